@@ -1,0 +1,89 @@
+//! The built-in sets of stage permutations. Each starts with the identity.
+
+use itertools::Itertools;
+use rand::{SeedableRng, seq::SliceRandom};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::{construction::error_probabilities, permutation::Permutation};
+
+/// The Hamming search tries every order of this many of the lowest stages. The best graphs of a polar
+/// code leave the top stages alone.
+const SEARCHED_STAGES: usize = 8;
+/// Orders of all stages that are sampled in addition, for distances that the lowest stages cannot give.
+const SAMPLED: usize = 2000;
+
+/// n!, or `usize::MAX` where that is larger.
+pub fn factorial(n: usize) -> usize {
+    (1..=n).fold(1, usize::saturating_mul)
+}
+
+/// The first `count` cyclic shifts; `count` is at most `stages`.
+pub fn cyclic(stages: usize, count: usize) -> Vec<Permutation> {
+    (0..count)
+        .filter_map(|shift| Permutation::new((0..stages).map(|s| (s + shift) % stages).collect()))
+        .collect()
+}
+
+/// `count` distinct permutations; `count` is at most `stages`!.
+pub fn random(stages: usize, count: usize, seed: u64) -> Vec<Permutation> {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
+    let shuffles = std::iter::from_fn(|| {
+        let mut sigma = (0..stages).collect_vec();
+        sigma.shuffle(&mut rng);
+        Permutation::new(sigma)
+    });
+    std::iter::once(Permutation::identity(stages)).chain(shuffles).unique().take(count).collect()
+}
+
+/// Candidate permutations, best first by the SC block error estimate of the permuted code.
+pub fn ranked(frozen: &[bool], sigma: f64) -> Vec<Permutation> {
+    let stages = frozen.len().ilog2() as usize;
+    let low_stages = stages.min(SEARCHED_STAGES);
+    let size = 1 << low_stages;
+    let error = error_probabilities(frozen.len(), sigma);
+
+    // cost[a][b]: what it adds to the estimate if the low address bits a map to b.
+    let mut cost = vec![vec![0.0; size]; size];
+    for position in (0..frozen.len()).filter(|&i| !frozen[i]) {
+        let block = position - position % size;
+        cost.iter_mut().enumerate().for_each(|(a, row)| row[position % size] += error[block + a]);
+    }
+    let searched = (0..low_stages).permutations(low_stages).filter_map(|low| {
+        let addresses = Permutation::new(low.clone())?.addresses();
+        let estimate = addresses.into_iter().zip(&cost).map(|(b, row)| row[b]).sum::<f64>();
+        Some((estimate, Permutation::new(low.into_iter().chain(low_stages..stages).collect())?))
+    });
+    let sampled = random(stages, if stages > low_stages { SAMPLED } else { 0 }, 0).into_iter().map(|p| {
+        let unfrozen = p.gather(frozen).into_iter().zip(&error).filter(|(frozen, _)| !frozen);
+        (unfrozen.map(|(_, error)| error).sum::<f64>(), p)
+    });
+    searched.chain(sampled).sorted_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, p)| p).collect()
+}
+
+/// The identity, then each of `ranked` that differs from all kept ones in `distance` places or more.
+/// Fewer than `count` come back if the candidates run out.
+pub fn spread(ranked: &[Permutation], distance: usize, count: usize) -> Vec<Permutation> {
+    let mut kept = vec![Permutation::identity(ranked[0].sigma().len())];
+    for candidate in ranked {
+        if kept.len() < count && kept.iter().all(|other| other.distance(candidate) >= distance.max(1)) {
+            kept.push(candidate.clone());
+        }
+    }
+    kept
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::code::construction::{freeze, nr};
+
+    #[test]
+    fn sets_are_distinct_and_start_with_the_identity() {
+        let hamming = spread(&ranked(&freeze(&nr(256), 128), 0.75), 5, 8);
+        assert!(hamming.iter().tuple_combinations().all(|(a, b)| a.distance(b) >= 5));
+        for (set, count) in [(hamming, 8), (cyclic(5, 5), 5), (random(3, 6, 9), 6)] {
+            assert!(set[0].is_identity());
+            assert_eq!(set.iter().unique().count(), count);
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! `design.json`: a design with everything resolved, so that it outlives changes to the constructions.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
+
+use super::{
+    Design,
+    options::{EarlyStop, Frozen, Metric, Options, Perms, Precision},
+    status,
+};
+use crate::error::{Error, Result, refuse};
+
+const FORMAT: &str = "hwgen-design";
+const VERSION: u64 = 1;
+
+/// The fields that decide what the core does. Changing their names or order changes every fingerprint.
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    #[serde(rename = "N")]
+    n: usize,
+    #[serde(rename = "K")]
+    k: usize,
+    #[serde(rename = "L")]
+    l: usize,
+    #[serde(rename = "T")]
+    t: usize,
+    /// `None` is float.
+    q: Option<usize>,
+    qc: Option<usize>,
+    #[serde(rename = "P")]
+    p: usize,
+    io_lanes: usize,
+    soft_out: bool,
+    metric: Metric,
+    early_stop: EarlyStop,
+    list_exit: usize,
+    prune: bool,
+    crc: Option<String>,
+    systematic: bool,
+    frozen: Vec<usize>,
+    perms: Vec<Vec<usize>>,
+}
+
+/// The fields that only label the design.
+#[derive(Serialize, Deserialize)]
+struct Labels {
+    name: String,
+    frozen_source: String,
+    perms_source: String,
+    file_flags: Vec<String>,
+}
+
+impl Design {
+    fn stored(&self) -> Stored {
+        let widths = self.widths().ok();
+        Stored {
+            n: self.n(),
+            k: self.k(),
+            l: self.l(),
+            t: self.max_iterations,
+            q: widths.map(|w| w.0),
+            qc: widths.map(|w| w.1),
+            p: self.elements,
+            io_lanes: self.io_lanes,
+            soft_out: self.soft_out,
+            metric: self.rules.metric,
+            early_stop: self.rules.early_stop,
+            list_exit: self.rules.list_exit,
+            prune: self.rules.prune,
+            crc: self.code.crc.map(|crc| crc.to_string()),
+            systematic: self.code.systematic,
+            frozen: (0..self.n()).filter(|&i| self.code.frozen[i]).collect(),
+            perms: self.perms.iter().map(|p| p.sigma().to_vec()).collect(),
+        }
+    }
+
+    /// Equal for two designs exactly when they behave alike; the name does not count.
+    pub(crate) fn fingerprint(&self) -> String {
+        format!("{:x}", Sha256::digest(json!(self.stored()).to_string()))[..16].to_owned()
+    }
+
+    /// The content of `design.json`.
+    pub(crate) fn to_value(&self) -> Value {
+        let labels = Labels {
+            name: self.name.clone(),
+            frozen_source: self.frozen_source.clone(),
+            perms_source: self.perms_source.clone(),
+            file_flags: self.file_flags.clone(),
+        };
+        let tuser: serde_json::Map<_, _> = status::FIELDS
+            .iter()
+            .map(|f| (f.name.to_owned(), json!({"lsb": f.lsb, "width": f.width})))
+            .collect();
+        let parts = [
+            json!({"format": FORMAT, "version": VERSION, "command": self.command()}),
+            json!(labels),
+            json!(self.stored()),
+            json!({"tuser_width": status::WIDTH, "tuser": tuser}),
+        ];
+        Value::Object(parts.iter().filter_map(Value::as_object).flat_map(Clone::clone).collect())
+    }
+
+    /// Checks the content of a `design.json` as strictly as the flags.
+    pub(crate) fn from_value(value: &Value) -> Result<Self> {
+        check_format(value, FORMAT, VERSION)?;
+        let damaged = |cause| Error::input(format!("{cause}; run `hwgen emit` again to rewrite it"));
+        let stored = Stored::deserialize(value).map_err(damaged)?;
+        let labels = Labels::deserialize(value).map_err(damaged)?;
+        if let Some(field) = ["q", "qc", "crc"].into_iter().find(|field| value.get(field).is_none()) {
+            refuse!("missing field `{field}`; run `hwgen emit` again to rewrite it");
+        }
+        if stored.l != stored.perms.len() {
+            refuse!("L is {}, but there are {} permutations", stored.l, stored.perms.len());
+        }
+        let design = Self::new(&Options {
+            n: Some(stored.n),
+            k: Some(stored.k),
+            l: Some(stored.l),
+            t: Some(stored.t),
+            q: Some(stored.q.map_or(Precision::Float, Precision::Bits)),
+            qc: stored.qc,
+            p: Some(stored.p),
+            frozen: Some(Frozen::Indices(stored.frozen)),
+            perms: Some(Perms::List(stored.perms)),
+            io_lanes: Some(stored.io_lanes),
+            soft_out: Some(stored.soft_out),
+            name: Some(labels.name),
+            preset: None,
+            metric: Some(stored.metric),
+            early_stop: Some(stored.early_stop),
+            list_exit: Some(stored.list_exit),
+            prune: Some(stored.prune),
+            crc: stored.crc.map(|crc| crc.parse()).transpose()?,
+            systematic: stored.systematic,
+        })?;
+        let Labels { frozen_source, perms_source, file_flags, .. } = labels;
+        Ok(Self { frozen_source, perms_source, file_flags, ..design })
+    }
+}
+
+/// Checks the `format` and `version` fields with which every stored JSON file starts.
+pub fn check_format(value: &Value, format: &str, newest: u64) -> Result<()> {
+    if value["format"] != format {
+        refuse!("this is not a {format} file: it lacks \"format\": \"{format}\"");
+    }
+    match value["version"].as_u64() {
+        Some(version) if (1..=newest).contains(&version) => Ok(()),
+        Some(version) if version > newest => {
+            refuse!("format version {version} is newer than this hwgen reads ({newest}); upgrade hwgen")
+        }
+        _ => refuse!("the format version is missing or not a number from 1 to {newest}"),
+    }
+}

@@ -1,0 +1,179 @@
+//! What a user asks for, before defaults and checks.
+
+use std::{fmt, str::FromStr};
+
+use crate::{
+    code::crc::Crc,
+    error::{Error, Result, refuse},
+};
+
+/// Defines an enum whose values are the words of one flag, in Rust, in JSON and on the command line.
+macro_rules! words {
+    ($(#[$doc:meta])* $name:ident for $flag:literal { $($(#[$value_doc:meta])* $value:ident = $word:literal,)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+        #[non_exhaustive]
+        pub enum $name {
+            $($(#[$value_doc])* #[serde(rename = $word)] $value,)*
+        }
+
+        impl std::str::FromStr for $name {
+            type Err = $crate::error::Error;
+
+            fn from_str(text: &str) -> $crate::error::Result<Self> {
+                match text {
+                    $($word => Ok(Self::$value),)*
+                    _ => $crate::error::refuse!("{} {text}: use one of {}", $flag, [$($word),*].join(", ")),
+                }
+            }
+        }
+
+        impl std::fmt::Display for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.pad(match self { $(Self::$value => $word,)* })
+            }
+        }
+    };
+}
+pub(crate) use words;
+
+words! {
+    /// When a graph stops before its T iterations are over.
+    EarlyStop for "--early-stop" {
+        /// Never; no graph counts as converged.
+        Off = "off",
+        /// When the signs of the soft output equal the candidate codeword.
+        Extrinsic = "extrinsic",
+        /// When the signs of the channel LLRs plus the soft output equal the candidate codeword.
+        Posterior = "posterior",
+    }
+}
+
+words! {
+    /// How the graphs' candidates are compared. The lowest metric wins.
+    Metric for "--metric" {
+        /// The LLRs at frozen leaves, negated and summed over all iterations.
+        Paper = "paper",
+        /// The channel magnitudes where the candidate contradicts the channel.
+        Correlation = "correlation",
+    }
+}
+
+words! {
+    /// Defaults for the metric, the early stop, the list exit and pruning.
+    Preset for "--preset" {
+        /// The rules of the SCANL paper.
+        Paper = "paper",
+        /// Correlation metric, posterior stop, list exit at 2, pruning.
+        Fast = "fast",
+    }
+}
+
+/// The number format of the messages.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Precision {
+    /// Saturating integers of this many bits.
+    Bits(usize),
+    /// Single-precision floats. The model has them, the core does not.
+    Float,
+}
+
+impl FromStr for Precision {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text.parse() {
+            Ok(bits) => Ok(Self::Bits(bits)),
+            Err(_) if text == "float" => Ok(Self::Float),
+            Err(_) => refuse!("--q {text}: use a number of bits from 3 to 16, or float"),
+        }
+    }
+}
+
+impl fmt::Display for Precision {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Bits(bits) => bits.fmt(f),
+            Self::Float => f.pad("float"),
+        }
+    }
+}
+
+/// Where the frozen set comes from. The `f64` values are the design Eb/N0 in dB.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Frozen {
+    /// The 5G NR sequence, up to N = 1024.
+    Nr,
+    /// The Gaussian approximation.
+    Ga(f64),
+    /// The Bhattacharyya bound.
+    Bhattacharyya(f64),
+    /// A seeded genie-aided simulation.
+    MonteCarlo(f64),
+    /// The Reed–Muller rule.
+    Rm,
+    /// These positions are frozen. K follows from their number.
+    Indices(Vec<usize>),
+    /// All N positions, least reliable first.
+    Order(Vec<usize>),
+}
+
+/// Where the stage permutations come from.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Perms {
+    /// The best graphs that differ in this many places; `None` tries 5 and lowers it until there are L.
+    Hamming(Option<usize>),
+    /// Cyclic shifts.
+    Cyclic,
+    /// Random permutations from this seed.
+    Random(u64),
+    /// σ(0) … σ(n−1) of each graph. L defaults to their number.
+    List(Vec<Vec<usize>>),
+}
+
+/// The parameters of a [`Design`](super::Design), named after their flags. `None` takes the default.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// `--N`: the block length.
+    pub n: Option<usize>,
+    /// `--K`: the payload bits.
+    pub k: Option<usize>,
+    /// `--L`: the number of graphs.
+    pub l: Option<usize>,
+    /// `--T`: the iteration limit of each graph.
+    pub t: Option<usize>,
+    /// `--q`: the message format.
+    pub q: Option<Precision>,
+    /// `--qc`: the bits of a channel LLR.
+    pub qc: Option<usize>,
+    /// `--P`: the processing elements.
+    pub p: Option<usize>,
+    /// `--frozen`.
+    pub frozen: Option<Frozen>,
+    /// `--perms`.
+    pub perms: Option<Perms>,
+    /// `--io-lanes`: the LLRs in a stream beat.
+    pub io_lanes: Option<usize>,
+    /// `--soft-out`.
+    pub soft_out: Option<bool>,
+    /// `--name`: the top module.
+    pub name: Option<String>,
+    /// `--preset`.
+    pub preset: Option<Preset>,
+    /// `--metric`.
+    pub metric: Option<Metric>,
+    /// `--early-stop`.
+    pub early_stop: Option<EarlyStop>,
+    /// `--list-exit`.
+    pub list_exit: Option<usize>,
+    /// `--prune`.
+    pub prune: Option<bool>,
+    /// `--crc`.
+    pub crc: Option<Crc>,
+    /// `--systematic`.
+    pub systematic: bool,
+}

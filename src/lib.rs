@@ -1,0 +1,36 @@
+//! hwgen generates a SCAN List (SCANL) polar decoder in Verilog. This library is its bit-accurate model.
+//!
+//! A [`Design`] is built from [`Options`], which mirror the command line's flags. It encodes payloads,
+//! and decodes frames to exactly the bits and soft values that the generated core gives.
+//!
+//! ```
+//! use hwgen::{Design, Options, Preset};
+//!
+//! let mut options = Options::default();
+//! options.n = Some(16);
+//! options.preset = Some(Preset::Fast);
+//! let design = Design::new(&options)?;
+//!
+//! let payload = [1, 0, 1, 1, 0, 0, 1, 0];
+//! let mut llr: Vec<f64> = design.encode(&payload)?.iter().map(|&bit| 6.0 - 12.0 * f64::from(bit)).collect();
+//! llr[3] *= -0.5; // the channel flips one bit
+//!
+//! let decoded = design.decode(&llr)?;
+//! assert_eq!(decoded.bits, payload);
+//! assert!(decoded.converged);
+//! # Ok::<(), hwgen::Error>(())
+//! ```
+
+mod code;
+mod design;
+mod error;
+mod model;
+mod schedule;
+
+pub use code::crc::Crc;
+pub use design::{
+    Design,
+    options::{EarlyStop, Frozen, Metric, Options, Perms, Precision, Preset},
+};
+pub use error::{Error, ErrorKind, Result};
+pub use model::Decoded;

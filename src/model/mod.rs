@@ -1,0 +1,56 @@
+//! The bit-accurate model, generic over fixed point and float.
+
+pub mod arithmetic;
+mod list;
+pub mod reference;
+mod scan;
+
+use crate::{
+    design::Design,
+    error::{Result, refuse},
+};
+use arithmetic::{Arithmetic, Fixed, Float};
+
+/// What the decoder gives for one frame. In fixed point every number is a whole one, equal to the core's.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Decoded {
+    /// The K payload bits, each 0 or 1.
+    pub bits: Vec<u8>,
+    /// The winner's N extrinsic LLRs, in natural order. In float they can be +∞.
+    pub soft: Vec<f64>,
+    /// The index of the winning graph.
+    pub winner: usize,
+    /// Whether the winning graph met the stop rule.
+    pub converged: bool,
+    /// The iterations of each graph that ran.
+    pub iterations: Vec<usize>,
+    /// The metric of each graph that ran.
+    pub metrics: Vec<f64>,
+    /// Whether the winner passes the CRC, where there is one.
+    pub crc_ok: Option<bool>,
+}
+
+impl Design {
+    /// Decodes one frame of N LLRs, where a positive value means bit 0.
+    ///
+    /// In fixed point each LLR is rounded half away from zero and clamped to `qc` bits. Infinities
+    /// saturate. A NaN or a wrong length is an error.
+    pub fn decode(&self, llr: &[f64]) -> Result<Decoded> {
+        if llr.len() != self.n() {
+            refuse!("a frame is N = {} LLRs; this one has {}", self.n(), llr.len());
+        }
+        if let Some(index) = llr.iter().position(|value| value.is_nan()) {
+            refuse!("LLR {index} of the frame is NaN; use 0 for an erased position");
+        }
+        Ok(match self.widths() {
+            Ok((q, qc)) => self.decode_with(Fixed::new(q, qc), llr),
+            Err(_) => self.decode_with(Float, llr),
+        })
+    }
+
+    fn decode_with<A: Arithmetic>(&self, arithmetic: A, llr: &[f64]) -> Decoded {
+        let channel: Vec<_> = llr.iter().map(|&value| arithmetic.channel(value)).collect();
+        reference::decode(self, arithmetic, &channel)
+    }
+}

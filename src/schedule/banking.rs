@@ -1,0 +1,133 @@
+//! Spreads a frame over RAM banks so that every graph can reach several values in one cycle.
+//!
+//! The bank of an address is a linear function over GF(2): the XOR of one column for each address bit
+//! that is set. The low address bits have unit columns, so consecutive addresses never collide. A graph
+//! steps through the address bits that π makes of its lane bits; it is free of collisions exactly when
+//! their columns are independent.
+
+use itertools::Itertools;
+
+use crate::{code::permutation::Permutation, design::Design};
+
+/// The widest remap. Its networks grow faster than the cycles that a wider one saves.
+const MAX_LANES: usize = 32;
+/// The columns tried at one width before the search settles for half of it.
+const SEARCH_BUDGET: usize = 20_000;
+
+/// The bank function, and how many values it lets a graph move in a cycle.
+pub struct Banking {
+    /// log2 of the number of banks.
+    pub bank_bits: usize,
+    /// log2 of the values moved in a cycle; at most `bank_bits`.
+    pub lane_bits: usize,
+    /// The column of each address bit.
+    pub columns: Vec<usize>,
+}
+
+impl Banking {
+    pub fn new(design: &Design) -> Self {
+        let widest = design.elements.min(MAX_LANES);
+        let bank_bits = widest.max(design.io_lanes).ilog2() as usize;
+        let mut banking = Self { bank_bits, lane_bits: widest.ilog2() as usize, columns: Vec::new() };
+        loop {
+            let lane_bits =
+                |perm: &Permutation| (0..banking.lane_bits).map(|bit| perm.address(1 << bit)).sum();
+            let strides = design.perms.iter().map(lane_bits).unique().collect_vec();
+            banking.columns = (0..bank_bits).map(|bit| 1 << bit).collect();
+            if banking.extend(design.code.stages(), &strides, &mut { SEARCH_BUDGET }) {
+                return banking;
+            }
+            banking.lane_bits -= 1; // a single lane always succeeds
+        }
+    }
+
+    /// Chooses the remaining columns by backtracking. Each of `strides` is a mask of address bits.
+    fn extend(&mut self, stages: usize, strides: &[usize], budget: &mut usize) -> bool {
+        if self.columns.len() == stages {
+            return true;
+        }
+        for column in (0..self.banks()).sorted_by_key(|column| column.count_ones()) {
+            if *budget == 0 {
+                break;
+            }
+            *budget -= 1;
+            self.columns.push(column);
+            if strides.iter().all(|&mask| self.independent(mask)) && self.extend(stages, strides, budget) {
+                return true;
+            }
+            self.columns.pop();
+        }
+        false
+    }
+
+    fn independent(&self, mask: usize) -> bool {
+        let mut basis: Vec<usize> = Vec::new();
+        self.columns.iter().enumerate().filter(|(bit, _)| mask >> bit & 1 == 1).all(|(_, &column)| {
+            let rest = basis.iter().fold(column, |rest, vector| rest.min(rest ^ vector));
+            basis.push(rest);
+            rest != 0
+        })
+    }
+
+    pub fn banks(&self) -> usize {
+        1 << self.bank_bits
+    }
+
+    pub fn lanes(&self) -> usize {
+        1 << self.lane_bits
+    }
+
+    pub fn bank(&self, address: usize) -> usize {
+        self.columns
+            .iter()
+            .enumerate()
+            .filter(|(bit, _)| address >> bit & 1 == 1)
+            .fold(0, |bank, (_, c)| bank ^ c)
+    }
+
+    /// The bank of each of a graph's lanes in its first step. Later steps XOR them all with one value.
+    pub fn lane_banks(&self, perm: &Permutation) -> Vec<usize> {
+        (0..self.lanes()).map(|lane| self.bank(perm.address(lane))).collect()
+    }
+
+    /// The columns of a linear map that takes each of [`Self::lane_banks`] to that lane's row.
+    pub fn row_columns(&self, perm: &Permutation) -> Vec<usize> {
+        let mut rows = vec![None; self.banks()];
+        for (lane, bank) in self.lane_banks(perm).into_iter().enumerate() {
+            rows[bank] = Some(perm.address(lane) >> self.bank_bits);
+        }
+        // Banks that no lane uses: extend the map by sending a unit vector to row 0.
+        for unit in (0..self.bank_bits).map(|bit| 1 << bit) {
+            if rows[unit].is_none() {
+                rows = (0..rows.len()).map(|bank| rows[bank].or(rows[bank ^ unit])).collect();
+            }
+        }
+        (0..self.bank_bits).filter_map(|bit| rows[1 << bit]).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Options, Perms};
+
+    #[test]
+    fn no_step_of_any_graph_uses_a_bank_twice() {
+        for (l, perms, least_lanes) in
+            [(8, Perms::Hamming(None), 32), (8, Perms::Cyclic, 32), (128, Perms::Random(1), 4)]
+        {
+            let design =
+                Design::new(&Options { l: Some(l), perms: Some(perms), ..Options::default() }).unwrap();
+            let banking = Banking::new(&design);
+            assert!(banking.lanes() >= least_lanes);
+            for perm in &design.perms {
+                let steps = perm.addresses();
+                assert!(
+                    steps
+                        .chunks(banking.lanes())
+                        .all(|step| step.iter().map(|&a| banking.bank(a)).all_unique())
+                );
+            }
+        }
+    }
+}

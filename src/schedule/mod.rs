@@ -1,0 +1,29 @@
+//! The schedule as data: the operations of each graph, the banking of the frame, and exact cycle counts.
+
+pub mod banking;
+pub mod program;
+pub mod timing;
+
+use crate::design::Design;
+use banking::Banking;
+use program::Program;
+pub use timing::Timing;
+
+/// Everything that is decided about a core before any Verilog is built.
+pub struct Schedule {
+    /// One iteration of each graph.
+    pub programs: Vec<Program>,
+    pub banking: Banking,
+    pub timing: Timing,
+}
+
+impl Schedule {
+    pub fn new(design: &Design) -> Self {
+        let program = |frozen: Vec<bool>| Program::new(&frozen, design.elements, design.rules.prune);
+        let programs: Vec<_> =
+            design.perms.iter().map(|perm| program(perm.gather(&design.code.frozen))).collect();
+        let banking = Banking::new(design);
+        let timing = Timing::new(design, &programs, &banking);
+        Self { programs, banking, timing }
+    }
+}
