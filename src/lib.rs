@@ -25,6 +25,7 @@ mod code;
 mod design;
 mod error;
 mod model;
+mod rtl;
 mod schedule;
 
 pub use code::crc::Crc;

@@ -10,7 +10,7 @@ pub const HARD_DELAY: usize = 3;
 /// From the last input beat to the first step of the first graph's load.
 const INPUT_TO_LOAD: u64 = 2;
 /// From the last step of a store to the first cycle in which a reader may be told of it.
-pub const STORE_TAIL: usize = 2;
+pub const STORE_TAIL: usize = 4;
 /// From a reader's start to the first beat of the soft stream.
 const SOFT_PIPELINE: u64 = 5;
 /// From a reader's start to the first word out of a bit packer.
@@ -39,7 +39,7 @@ impl Timing {
         let load = steps - 1 + load_tail(design) as u64;
         let store = steps + STORE_TAIL as u64;
         let packer = |positions: &[usize]| {
-            PACKER_PIPELINE + Packing::new(design, banking, positions).steps() as u64 - 1
+            PACKER_PIPELINE + Packing::new(design, banking, positions).read_groups().len() as u64 - 1
         };
         let crc = design.code.crc.map_or(0, |_| store + packer(&design.code.unfrozen) + 1);
         let soft = if design.soft_out { SOFT_PIPELINE + beats - 1 } else { 0 };
@@ -102,7 +102,8 @@ impl Packing {
         Self { lanes, groups, padding: positions.len().next_multiple_of(Self::WORD) - positions.len() }
     }
 
-    pub fn steps(&self) -> usize {
-        self.groups.len() + usize::from(self.padding > 0)
+    /// One for each step: the groups, and one beyond them if there is padding.
+    pub fn read_groups(&self) -> std::ops::Range<usize> {
+        self.groups.start..self.groups.end + usize::from(self.padding > 0)
     }
 }

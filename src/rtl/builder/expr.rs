@@ -1,0 +1,349 @@
+//! Unsigned expressions with checked widths. Constants fold as they are combined.
+
+use std::{borrow::Borrow, ops, rc::Rc};
+
+use itertools::Itertools;
+use rust_hdl::core::ast::{VerilogOp, VerilogOpUnary};
+
+/// A value of a known width.
+#[derive(Clone, Debug)]
+pub struct Expr {
+    pub(super) node: Rc<Node>,
+    width: usize,
+}
+
+#[derive(Debug)]
+pub(super) enum Node {
+    /// Bits above the 64th are zero.
+    Constant(u64),
+    /// A run of bits from `offset` of a signal that is `full` bits wide.
+    Signal {
+        name: Rc<str>,
+        full: usize,
+        offset: usize,
+    },
+    /// A run of bits of a computed value.
+    Slice(Expr, usize),
+    /// One bit, chosen at run time.
+    Pick(Expr, Expr),
+    Unary(VerilogOpUnary, Expr),
+    Binary(Expr, VerilogOp, Expr),
+    /// Lowest part first.
+    Concat(Vec<Expr>),
+    Mux(Expr, Expr, Expr),
+    Case(Expr, Vec<(Vec<usize>, Expr)>, Expr),
+}
+
+/// The bits that tell `count` things apart.
+pub fn index_bits(count: usize) -> usize {
+    count.next_power_of_two().ilog2() as usize
+}
+
+fn mask(width: usize) -> u64 {
+    u64::MAX.unbounded_shr(64u32.saturating_sub(width as u32))
+}
+
+pub fn constant(value: usize, width: usize) -> Expr {
+    assert_eq!(value as u64 & !mask(width), 0, "{value} does not fit {width} bits");
+    Expr::new(Node::Constant(value as u64), width)
+}
+
+pub fn zeros(width: usize) -> Expr {
+    constant(0, width)
+}
+
+/// Joins values, the first in the lowest bits.
+pub fn concat(parts: impl IntoIterator<Item = impl Borrow<Expr>>) -> Expr {
+    let flat = parts.into_iter().flat_map(|part| match &*part.borrow().node {
+        Node::Concat(inner) => inner.clone(),
+        _ => vec![part.borrow().clone()],
+    });
+    let joined = flat.filter(|part| part.width > 0).coalesce(|low, high| {
+        let width = low.width + high.width;
+        match (&*low.node, &*high.node) {
+            (Node::Constant(a), Node::Constant(b)) if width <= 64 || *b == 0 => {
+                Ok(Expr::new(Node::Constant(a | b.unbounded_shl(low.width as u32)), width))
+            }
+            (Node::Signal { name, offset, .. }, Node::Signal { name: next, offset: from, .. })
+                if name == next && offset + low.width == *from =>
+            {
+                Ok(Expr { node: low.node.clone(), width })
+            }
+            _ => Err((low, high)),
+        }
+    });
+    match joined.collect_vec() {
+        parts if parts.len() > 1 => {
+            let width = parts.iter().map(Expr::width).sum();
+            Expr::new(Node::Concat(parts), width)
+        }
+        mut parts => parts.pop().unwrap_or_else(|| zeros(0)),
+    }
+}
+
+pub fn mux(condition: impl Borrow<Expr>, then: impl Borrow<Expr>, otherwise: impl Borrow<Expr>) -> Expr {
+    let (condition, then, otherwise) = (condition.borrow(), then.borrow(), otherwise.borrow());
+    assert_eq!((condition.width, then.width), (1, otherwise.width), "widths of a mux");
+    match condition.value() {
+        Some(0) => otherwise.clone(),
+        Some(_) => then.clone(),
+        None if then.value().is_some() && then.value() == otherwise.value() => then.clone(),
+        None => Expr::new(Node::Mux(condition.clone(), then.clone(), otherwise.clone()), then.width),
+    }
+}
+
+/// A priority multiplexer under construction.
+pub struct Priority(Vec<(Expr, Expr)>);
+
+/// Starts `when(a, x).when(b, y).otherwise(z)`, in which the first true condition decides.
+pub fn when(condition: impl Borrow<Expr>, value: impl Borrow<Expr>) -> Priority {
+    Priority(Vec::new()).when(condition, value)
+}
+
+impl Priority {
+    pub fn when(mut self, condition: impl Borrow<Expr>, value: impl Borrow<Expr>) -> Self {
+        self.0.push((condition.borrow().clone(), value.borrow().clone()));
+        self
+    }
+
+    pub fn otherwise(self, value: impl Borrow<Expr>) -> Expr {
+        self.0
+            .into_iter()
+            .rev()
+            .fold(value.borrow().clone(), |rest, (condition, value)| mux(condition, value, rest))
+    }
+}
+
+/// A table indexed by `selector`. Indices with equal `key` share a branch, whose value `value` builds.
+/// An index that is not listed gives the last branch.
+pub fn case<K: PartialEq>(
+    selector: &Expr,
+    keys: impl IntoIterator<Item = (usize, K)>,
+    mut value: impl FnMut(&K) -> Expr,
+) -> Expr {
+    let mut groups: Vec<(K, Vec<usize>)> = Vec::new();
+    for (index, key) in keys {
+        assert!(index as u64 <= mask(selector.width), "case label {index} is out of reach");
+        match groups.iter_mut().find(|(other, _)| *other == key) {
+            Some((_, labels)) => labels.push(index),
+            None => groups.push((key, vec![index])),
+        }
+    }
+    table(selector, groups.into_iter().map(|(key, labels)| (labels, value(&key))).collect())
+}
+
+/// A table with the given branches, each with its labels. The last is the default.
+pub fn table(selector: &Expr, mut arms: Vec<(Vec<usize>, Expr)>) -> Expr {
+    let (_, default) = arms.pop().expect("a case has a branch");
+    assert!(arms.iter().all(|arm| arm.1.width == default.width), "widths of a case");
+    if arms.iter().all(|arm| arm.1.value().is_some() && arm.1.value() == default.value()) {
+        return default;
+    }
+    let width = default.width;
+    Expr::new(Node::Case(selector.clone(), arms, default), width)
+}
+
+impl From<bool> for Expr {
+    fn from(bit: bool) -> Self {
+        constant(bit.into(), 1)
+    }
+}
+
+impl Expr {
+    pub(super) fn new(node: Node, width: usize) -> Self {
+        Self { node: Rc::new(if width == 0 { Node::Constant(0) } else { node }), width }
+    }
+
+    pub(super) fn signal(name: &str, width: usize) -> Self {
+        Self::new(Node::Signal { name: name.into(), full: width, offset: 0 }, width)
+    }
+
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    pub(super) fn value(&self) -> Option<u64> {
+        if let Node::Constant(value) = *self.node { Some(value) } else { None }
+    }
+
+    /// Calls `visit` with the name and the bits of each signal that is read.
+    pub(super) fn reads(&self, visit: &mut impl FnMut(&str, ops::Range<usize>)) {
+        match &*self.node {
+            Node::Constant(_) => {}
+            Node::Signal { name, offset, .. } => visit(name, *offset..offset + self.width),
+            Node::Slice(a, _) | Node::Unary(_, a) => a.reads(visit),
+            Node::Pick(a, b) | Node::Binary(a, _, b) => [a, b].iter().for_each(|e| e.reads(visit)),
+            Node::Concat(parts) => parts.iter().for_each(|e| e.reads(visit)),
+            Node::Mux(a, b, c) => [a, b, c].iter().for_each(|e| e.reads(visit)),
+            Node::Case(a, arms, b) => {
+                arms.iter().map(|arm| &arm.1).chain([a, b]).for_each(|e| e.reads(visit))
+            }
+        }
+    }
+
+    pub fn slice(&self, from: usize, width: usize) -> Self {
+        assert!(from + width <= self.width, "bits {from}+{width} of {}", self.width);
+        match &*self.node {
+            _ if width == self.width => self.clone(),
+            Node::Constant(value) => {
+                Self::new(Node::Constant(value.unbounded_shr(from as u32) & mask(width)), width)
+            }
+            Node::Signal { name, full, offset } => {
+                Self::new(Node::Signal { name: name.clone(), full: *full, offset: offset + from }, width)
+            }
+            Node::Concat(parts) => concat(parts.iter().scan(0, |end: &mut usize, part| {
+                let start = std::mem::replace(end, *end + part.width);
+                let (low, high) = (from.clamp(start, *end), (from + width).clamp(start, *end));
+                Some(part.slice(low - start, high - low))
+            })),
+            _ => Self::new(Node::Slice(self.clone(), from), width),
+        }
+    }
+
+    pub fn bit(&self, index: usize) -> Self {
+        self.slice(index, 1)
+    }
+
+    pub fn msb(&self) -> Self {
+        self.bit(self.width - 1)
+    }
+
+    /// All but the lowest `count` bits.
+    pub fn above(&self, count: usize) -> Self {
+        self.slice(count, self.width - count)
+    }
+
+    /// Cuts the value into `count` equal parts, lowest first.
+    pub fn split(&self, count: usize) -> Vec<Self> {
+        assert_eq!(self.width % count, 0, "{} bits in {count} parts", self.width);
+        (0..count).map(|part| self.slice(part * self.width / count, self.width / count)).collect()
+    }
+
+    pub fn halves(&self) -> [Self; 2] {
+        [self.slice(0, self.width / 2), self.above(self.width / 2)]
+    }
+
+    /// Drops high bits, or adds zeros above.
+    pub fn resize(&self, width: usize) -> Self {
+        concat([self.slice(0, width.min(self.width)), zeros(width.saturating_sub(self.width))])
+    }
+
+    pub fn repeat(&self, count: usize) -> Self {
+        concat(std::iter::repeat_n(self, count))
+    }
+
+    /// The bit that `index` names.
+    pub fn pick(&self, index: &Self) -> Self {
+        assert_eq!(self.width, 1 << index.width, "width of a bit index");
+        if self.width == 1 { self.clone() } else { Self::new(Node::Pick(self.clone(), index.clone()), 1) }
+    }
+
+    /// The part that `index` names, of as many equal parts as it can tell apart.
+    pub fn part(&self, index: &Self) -> Self {
+        let parts = self.split(1 << index.width);
+        case(index, (0..parts.len()).map(|part| (part, part)), |&part| parts[part].clone())
+    }
+
+    fn reduce(&self, op: VerilogOpUnary, fold: fn(u64) -> bool) -> Self {
+        match self.value() {
+            Some(value) => fold(value).into(),
+            None if self.width == 1 => self.clone(),
+            None => Self::new(Node::Unary(op, self.clone()), 1),
+        }
+    }
+
+    pub fn any(&self) -> Self {
+        self.reduce(VerilogOpUnary::Any, |value| value != 0)
+    }
+
+    pub fn parity(&self) -> Self {
+        self.reduce(VerilogOpUnary::Xor, |value| value.count_ones() % 2 == 1)
+    }
+
+    fn binary(&self, op: VerilogOp, other: &Self) -> Self {
+        use VerilogOp::{Add, BitAnd, BitOr, BitXor, Eq, Lt, Ne, Sub};
+        assert_eq!(self.width, other.width, "widths of {op:?} on {self:?} and {other:?}");
+        let ones = (self.width <= 64).then(|| mask(self.width));
+        let width = if matches!(op, Eq | Ne | Lt) { 1 } else { self.width };
+        match (&op, self.value(), other.value()) {
+            (Eq, Some(a), Some(b)) => (a == b).into(),
+            (Ne, Some(a), Some(b)) => (a != b).into(),
+            (Lt, Some(a), Some(b)) => (a < b).into(),
+            (BitAnd, Some(0), _) | (BitAnd, _, Some(0)) => zeros(width),
+            (BitOr | BitXor | Add, Some(0), _) => other.clone(),
+            (BitOr | BitXor | Add | Sub, _, Some(0)) => self.clone(),
+            (BitAnd, a @ Some(_), _) | (BitOr, _, a @ Some(_)) if a == ones => other.clone(),
+            (BitAnd, _, a @ Some(_)) | (BitOr, a @ Some(_), _) if a == ones => self.clone(),
+            _ => Self::new(Node::Binary(self.clone(), op, other.clone()), width),
+        }
+    }
+
+    pub fn equals(&self, other: &Self) -> Self {
+        self.binary(VerilogOp::Eq, other)
+    }
+
+    pub fn differs(&self, other: &Self) -> Self {
+        self.binary(VerilogOp::Ne, other)
+    }
+
+    pub fn less_than(&self, other: &Self) -> Self {
+        self.binary(VerilogOp::Lt, other)
+    }
+
+    /// Whether the value is `number`, which may be out of its reach.
+    pub fn is(&self, number: usize) -> Self {
+        if number as u64 > mask(self.width) {
+            false.into()
+        } else {
+            self.equals(&constant(number, self.width))
+        }
+    }
+
+    /// The next number, wrapping round.
+    pub fn incremented(&self) -> Self {
+        if self.width == 0 { self.clone() } else { self + constant(1, self.width) }
+    }
+
+    pub fn shifted_left(&self, amount: &Self) -> Self {
+        Self::new(Node::Binary(self.clone(), VerilogOp::Shl, amount.clone()), self.width)
+    }
+}
+
+macro_rules! operators {
+    ($($name:ident $method:ident),*) => {$(
+        impl<T: Borrow<Expr>> ops::$name<T> for &Expr {
+            type Output = Expr;
+            fn $method(self, other: T) -> Expr {
+                self.binary(VerilogOp::$name, other.borrow())
+            }
+        }
+
+        impl<T: Borrow<Expr>> ops::$name<T> for Expr {
+            type Output = Expr;
+            fn $method(self, other: T) -> Expr {
+                self.binary(VerilogOp::$name, other.borrow())
+            }
+        }
+    )*};
+}
+operators!(Add add, Sub sub, BitAnd bitand, BitOr bitor, BitXor bitxor);
+
+impl ops::Not for &Expr {
+    type Output = Expr;
+    fn not(self) -> Expr {
+        match &*self.node {
+            Node::Constant(value) if self.width <= 64 => {
+                Expr::new(Node::Constant(!value & mask(self.width)), self.width)
+            }
+            Node::Unary(VerilogOpUnary::Not, inner) => inner.clone(),
+            _ => Expr::new(Node::Unary(VerilogOpUnary::Not, self.clone()), self.width),
+        }
+    }
+}
+
+impl ops::Not for Expr {
+    type Output = Expr;
+    fn not(self) -> Expr {
+        !&self
+    }
+}

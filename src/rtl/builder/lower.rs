@@ -1,0 +1,102 @@
+//! Turns expressions into rust_hdl's AST.
+
+use itertools::Itertools;
+use rust_hdl::core::ast::{
+    VerilogBlock, VerilogBlockOrConditional, VerilogCase, VerilogConditional, VerilogExpression,
+    VerilogMatch, VerilogOp, VerilogOpUnary, VerilogStatement,
+};
+
+use super::expr::{Expr, Node};
+
+/// The statements that give `target` its value. Each bit is assigned once on every path, so there is
+/// no latch, and no glitch for an event-driven simulator to chase.
+pub fn statements(target: &Expr, value: &Expr) -> VerilogBlock {
+    match &*value.node {
+        Node::Concat(parts) => {
+            let starts = parts.iter().scan(0, |end, part| Some(std::mem::replace(end, *end + part.width())));
+            parts
+                .iter()
+                .zip(starts)
+                .flat_map(|(part, from)| statements(&target.slice(from, part.width()), part))
+                .collect()
+        }
+        Node::Mux(test, then, otherwise) => {
+            let mut rest = statements(target, otherwise);
+            let otherwise = match *otherwise.node {
+                Node::Mux(..) => VerilogBlockOrConditional::Conditional(Box::new(rest.remove(0))),
+                _ => VerilogBlockOrConditional::Block(rest),
+            };
+            let then = statements(target, then);
+            vec![VerilogStatement::If(VerilogConditional { test: expression(test), then, otherwise })]
+        }
+        Node::Case(test, arms, default) => {
+            let label =
+                |labels: &[usize]| labels.iter().map(|label| format!("{}'d{label}", test.width())).join(", ");
+            let arms = arms
+                .iter()
+                .map(|(labels, arm)| (label(labels), arm))
+                .chain([("default".to_owned(), default)]);
+            let cases = arms
+                .map(|(condition, arm)| VerilogCase { condition, block: statements(target, arm) })
+                .collect();
+            vec![VerilogStatement::Match(VerilogMatch { test: expression(test), cases })]
+        }
+        _ => vec![VerilogStatement::Assignment(expression(target), expression(value))],
+    }
+}
+
+/// A constant or a run of bits, as it stands in a port connection.
+pub fn connection(value: &Expr) -> String {
+    match expression(value) {
+        VerilogExpression::Signal(text) => text,
+        VerilogExpression::Index(name, bits) => match (*name, *bits) {
+            (VerilogExpression::Signal(name), VerilogExpression::Signal(bits)) => format!("{name}[{bits}]"),
+            other => unreachable!("{other:?} at a port"),
+        },
+        other => unreachable!("{other:?} at a port"),
+    }
+}
+
+// The crate's literals take their width at compile time, so numbers and bit ranges travel as names.
+fn expression(value: &Expr) -> VerilogExpression {
+    let word = |text: String| Box::new(VerilogExpression::Signal(text));
+    let width = value.width();
+    match &*value.node {
+        Node::Constant(number) if width == 1 => *word(format!("1'b{number}")),
+        Node::Constant(number) if width <= 16 => *word(format!("{width}'d{number}")),
+        Node::Constant(number) => *word(format!("{width}'h{number:x}")),
+        Node::Signal { name, full, .. } if *full == width => *word(name.to_string()),
+        Node::Signal { name, offset, .. } => {
+            let bits =
+                if width == 1 { offset.to_string() } else { format!("{}:{offset}", offset + width - 1) };
+            VerilogExpression::Index(word(name.to_string()), word(bits))
+        }
+        Node::Pick(bits, index) => {
+            VerilogExpression::Index(expression(bits).into(), expression(index).into())
+        }
+        Node::Unary(op, a) => {
+            VerilogExpression::Unary(op.clone(), grouped(a, matches!(*a.node, Node::Unary(..))))
+        }
+        Node::Binary(a, op, b) => {
+            let chained = matches!(
+                (&*a.node, op),
+                (Node::Binary(_, VerilogOp::BitAnd, _), VerilogOp::BitAnd)
+                    | (Node::Binary(_, VerilogOp::BitOr, _), VerilogOp::BitOr)
+                    | (Node::Binary(_, VerilogOp::BitXor, _), VerilogOp::BitXor)
+            );
+            let left = if chained { expression(a).into() } else { grouped(a, false) };
+            VerilogExpression::Binary(left, op.clone(), grouped(b, false))
+        }
+        other => unreachable!("{other:?} inside an operator"),
+    }
+}
+
+/// The printer adds no parentheses of its own.
+fn grouped(value: &Expr, always: bool) -> Box<VerilogExpression> {
+    let bare = matches!(
+        *value.node,
+        Node::Constant(_) | Node::Signal { .. } | Node::Pick(..) | Node::Unary(VerilogOpUnary::Not, _)
+    );
+    let inner = Box::new(expression(value));
+    if bare && !always { inner } else { Box::new(VerilogExpression::Paren(inner)) }
+}

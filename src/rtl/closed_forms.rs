@@ -1,0 +1,78 @@
+//! Small repetition and single-parity nodes in one step.
+//!
+//! Both are the recursion with its constant β put in, so they give the same values and the same
+//! decisions as walking the subtree would, saturation and ties included.
+
+use itertools::Itertools;
+
+use super::{
+    bitwise::rate1_decisions,
+    builder::{Expr, Module, concat, zeros},
+    cells,
+};
+
+/// A node's β in the execute phase, and its û two cycles later.
+pub struct Outcome {
+    pub beta: Expr,
+    pub decisions: Expr,
+}
+
+/// Swaps the halves of a word.
+fn swapped(word: &Expr) -> Expr {
+    let [low, high] = word.halves();
+    concat([high, low])
+}
+
+fn apply(m: &mut Module, cell: Module, name: &str, q: usize, a: &Expr, b: &Expr) -> Expr {
+    let [result] = m.lanes(cell, a.width() / q, &[a, b], [name]);
+    result
+}
+
+/// `lambda`, then each of its folds in half, down to two values.
+fn folds(m: &mut Module, name: &str, cell: fn(usize) -> Module, q: usize, lambda: &Expr) -> Vec<Expr> {
+    let mut levels = vec![lambda.clone()];
+    while let Some([c, d]) = levels.last().filter(|level| level.width() > 2 * q).map(Expr::halves) {
+        levels.push(apply(m, cell(q), &format!("{name}_fold{}", levels.len()), q, &c, &d));
+    }
+    levels
+}
+
+/// Only the last bit is unfrozen: each position's β is the sum of all other λ.
+pub fn repetition(m: &mut Module, q: usize, lambda: &Expr) -> Outcome {
+    let levels = folds(m, "repetition", cells::add, q, lambda);
+    let pair = &levels[levels.len() - 1];
+    let beta = levels.iter().enumerate().rev().skip(1).fold(swapped(pair), |below, (depth, level)| {
+        apply(m, cells::add(q), &format!("repetition_beta{depth}"), q, &swapped(level), &below.repeat(2))
+    });
+    let [a, b] = m.flop("repetition_pair", pair).halves();
+    let vote = apply(m, cells::vote(q), "repetition_vote", q, &a, &b);
+    Outcome { beta, decisions: concat([zeros(lambda.width() / q - 1), m.flop("repetition_bit", vote)]) }
+}
+
+/// Only the first bit is frozen: each position's β is f of all other λ.
+pub fn parity(m: &mut Module, q: usize, lambda: &Expr) -> Outcome {
+    let levels = folds(m, "parity", cells::min, q, lambda);
+    // f is associative, so the deepest fold, which is ready last, can join last.
+    let mut betas = Vec::new();
+    for (depth, level) in levels.iter().enumerate() {
+        let wanted = if depth == 0 { swapped(level) } else { level.halves()[0].clone() };
+        betas.push(levels.iter().enumerate().skip(depth + 1).fold(wanted, |so_far, (deeper, fold)| {
+            let others = swapped(fold).repeat(so_far.width() / fold.width());
+            apply(m, cells::min(q), &format!("parity_beta{depth}_{deeper}"), q, &so_far, &others)
+        }));
+    }
+    let beta = betas[0].clone();
+    betas[0] = beta.halves()[1].clone();
+
+    // At each level the right child has no frozen bit, and its λ is the second half's λ + β.
+    let rights = levels.iter().zip(&betas).enumerate().map(|(depth, (level, beta))| {
+        let name = |part: &str| format!("parity{depth}_{part}");
+        let lambda = m.flop(&name("lambda"), &level.halves()[1]);
+        let beta = m.flop(&name("beta"), beta);
+        let flags =
+            m.lanes(cells::sum_flags(q), beta.width() / q, &[&lambda, &beta], [&name("sign"), &name("tie")]);
+        let (negative, zero) = (m.flop(&name("negative"), &flags[0]), m.flop(&name("zero"), &flags[1]));
+        rate1_decisions(m, &name("u"), &negative, &zero)
+    });
+    Outcome { beta, decisions: concat(rights.collect_vec().into_iter().chain([zeros(1)]).rev()) }
+}
