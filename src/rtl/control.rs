@@ -117,7 +117,8 @@ pub fn module(shape: &Shape) -> Module {
     m.output("graph", graph, "the graph being loaded or decoded");
     m.output("ended_graph", ended, "the graph whose results stand at the root");
     m.output("frame_done", done, "the frame is decoded");
-    m.output("frames_decoded", decoded, "the frames that are decoded, modulo 4; bit 0 is the slot in use");
+    m.output("slot", decoded.bit(0), "the slot in use, in the frame memory and the output memories");
+    m.output("frames_decoded", decoded, "the frames that are decoded, modulo 4");
     m.output(
         "status",
         concat([winner, iterations, converged, passes, framing_error]),

@@ -17,7 +17,7 @@ pub fn module(shape: &Shape) -> Module {
     let write = m.input("frame_write", 1, "write an input beat");
     let beat = m.input("frame_beat", shape.root - io_bits + 1, "its index, with the slot on top");
     let llrs = m.input("frame_llrs", io_lanes * shape.qc, "its LLRs");
-    let decoded = m.input("frames_decoded", 2, "the frames that are decoded, modulo 4");
+    let slot = m.input("slot", 1, "the slot of the frame being decoded");
     let graph = m.input("graph", shape.graph_bits(), "the graph to load");
     let loading = m.input("loading", 1, "read one step of it");
     let step = m.input("step", shape.step_bits(), "the step");
@@ -39,7 +39,7 @@ pub fn module(shape: &Shape) -> Module {
             write_addr: &address.above(banking.bank_bits),
             write_data: &placed[bank % io_lanes],
             read: &reads,
-            read_addr: &concat([&rows[bank], &decoded.bit(0)]),
+            read_addr: &concat([&rows[bank], &slot]),
         };
         m.ram(&format!("bank{bank}"), "channel LLRs, two frames", 2 << shape.bank_row_bits(), &ports)
     });

@@ -62,7 +62,7 @@ pub fn module(shape: &Shape, group: usize) -> Module {
     let backward = m.delay("execute_backward", &active & &g.op.returns, 2);
     let to_right = m.delay("execute_to_right", &active & &g.op.to_right, 2);
     let [left, right] =
-        m.lanes(cells::element(q), count, &[&backward, &c, &d, &beta_a, &beta_b], ["out_left", "out_right"]);
+        m.lanes(cells::element(q), count, &[&backward, &c, &d, &beta_a, &beta_b], ["pe_left", "pe_right"]);
     m.output("lambda_c", &c, "the first operand");
     m.output("lambda_d", &d, "the second operand");
     m.output("out_right", &right, "the elements' right outputs");

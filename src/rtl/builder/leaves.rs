@@ -62,13 +62,25 @@ Ports:
     input  wire [ADDR_WIDTH-1:0] read_addr,
     output reg  [WIDTH-1:0]      read_data
 );
-    (* no_rw_check *)
-    reg [WIDTH-1:0] words [0:DEPTH-1];
+    generate
+        if (WIDTH * DEPTH >= 256) begin : block
+            (* no_rw_check, ram_style = \"block\" *)
+            reg [WIDTH-1:0] words [0:DEPTH-1];
 
-    always @(posedge clk) begin
-        if (write) words[write_addr] <= write_data;
-        if (read) read_data <= words[read_addr];
-    end
+            always @(posedge clk) begin
+                if (write) words[write_addr] <= write_data;
+                if (read) read_data <= words[read_addr];
+            end
+        end else begin : tiny
+            (* no_rw_check *)
+            reg [WIDTH-1:0] words [0:DEPTH-1];
+
+            always @(posedge clk) begin
+                if (write) words[write_addr] <= write_data;
+                if (read) read_data <= words[read_addr];
+            end
+        end
+    endgenerate
 endmodule
 ",
 };

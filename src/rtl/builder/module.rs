@@ -223,7 +223,7 @@ impl Module {
         let mut widths = ports(Role::Output).map(|port| port.width * lanes);
         let gathered = outputs.map(|name| self.declare(name, widths.next().unwrap_or(0), Role::Local, ""));
         for lane in 0..lanes {
-            let name = format!("u_{}_{lane}", if N == 1 { outputs[0] } else { &cell.name });
+            let name = format!("u_{}_{lane}", outputs[0]);
             let mut share = |(port, value): (&Signal, &Expr)| {
                 assert!(
                     [port.width, port.width * lanes].contains(&value.width()),

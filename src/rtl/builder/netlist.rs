@@ -38,18 +38,20 @@ pub struct Port<'a> {
     pub doc: &'a str,
 }
 
-/// The signals that matter, by module.
+/// The signals that matter, by module. An output that a parent reads also has its [`exported`] entry.
 type Live = HashMap<String, HashSet<String>>;
+
+fn exported(port: &str) -> String {
+    format!(".{port}")
+}
 
 impl Netlist {
     pub fn new(top: Module) -> Self {
         let mut modules = Vec::new();
         collect(&top, &mut modules);
         let mut live: Live = modules.iter().map(|module| (module.name.clone(), HashSet::new())).collect();
-        live.insert(
-            top.name,
-            top.signals.into_iter().filter(|s| s.role != Role::Local).map(|s| s.name).collect(),
-        );
+        let ports = top.signals.into_iter().filter(|signal| signal.role != Role::Local);
+        live.insert(top.name, ports.flat_map(|port| [exported(&port.name), port.name]).collect());
         while modules.iter().rev().filter(|module| spread(module, &mut live)).count() > 0 {}
         modules.retain(|module| !live[&module.name].is_empty());
         modules.iter_mut().for_each(|module| sweep(module, &live));
@@ -144,7 +146,9 @@ fn spread(module: &Module, live: &mut Live) -> bool {
         }
         if let Definition::Module(child) = &instance.of {
             let inner = live.entry(child.name.clone()).or_default();
-            needed.iter().for_each(|(port, _)| grew |= inner.insert(port.clone()));
+            needed
+                .iter()
+                .for_each(|(port, _)| grew |= inner.insert(port.clone()) | inner.insert(exported(port)));
         }
         for (_, value) in instance.inputs.iter().filter(|(port, _)| has_port(instance, port, live)) {
             grew |= mark(value, &mut own);
@@ -156,6 +160,9 @@ fn spread(module: &Module, live: &mut Live) -> bool {
 
 fn has_port(instance: &Instance, port: &str, live: &Live) -> bool {
     match &instance.of {
+        Definition::Module(child) if instance.outputs.iter().any(|output| output.0 == port) => {
+            live[&child.name].contains(&exported(port))
+        }
         Definition::Module(child) => live[&child.name].contains(port),
         _ => true,
     }
@@ -165,6 +172,13 @@ fn has_port(instance: &Instance, port: &str, live: &Live) -> bool {
 /// picks a row, are gathered in one wire, so that lint can tell them from forgotten ones.
 fn sweep(module: &mut Module, live: &Live) {
     let mut own = live[&module.name].clone();
+    for signal in module
+        .signals
+        .iter_mut()
+        .filter(|signal| signal.role == Role::Output && !own.contains(&exported(&signal.name)))
+    {
+        signal.role = Role::Local;
+    }
     module.logic.retain(|logic| own.contains(&logic.target));
     module.instances.retain(|instance| instance.outputs.iter().any(|(_, value)| is_read(value, &own)));
     for instance in &mut module.instances {
