@@ -21,12 +21,17 @@
 //! # Ok::<(), hwgen::Error>(())
 //! ```
 
+#[doc(hidden)]
+pub mod cli;
 mod code;
 mod design;
 mod error;
+mod flow;
+mod formats;
 mod model;
 mod rtl;
 mod schedule;
+mod sim;
 
 pub use code::crc::Crc;
 pub use design::{

@@ -1,1 +1,5 @@
-fn main() {}
+//! The `hwgen` command.
+
+fn main() -> std::process::ExitCode {
+    hwgen::cli::main()
+}

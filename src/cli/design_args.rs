@@ -1,0 +1,199 @@
+//! The design flags that several commands share. They are held as text, so that errors name legal ranges.
+
+use std::path::{Path, PathBuf};
+
+use super::value::{given, parse, switch};
+use crate::{
+    design::{
+        DESIGN_EBN0, Design, LENGTHS,
+        options::{Frozen, Options, Perms},
+    },
+    error::{Result, refuse},
+    formats::{hdl, sets},
+};
+
+const LEGAL_N: &str = "a power of two from 8 to 16384";
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Design")]
+pub struct DesignArgs {
+    /// Load a design.json in place of the other design flags
+    #[arg(long, value_name = "FILE", conflicts_with = "DesignFlags")]
+    design: Option<PathBuf>,
+    #[command(flatten)]
+    flags: DesignFlags,
+}
+
+#[derive(Clone, clap::Args)]
+pub struct DesignFlags {
+    /// Block length: a power of two, 8 to 16384 [default: 1024]
+    #[arg(long = "N")]
+    n: Option<String>,
+    /// Payload bits: 1 to N less the CRC bits [default: N/2]
+    #[arg(long = "K")]
+    k: Option<String>,
+    /// Graphs in the list: 1 to min(128, n!), where N = 2^n [default: min(8, n!)]
+    #[arg(long = "L")]
+    l: Option<String>,
+    /// Most iterations of each graph: 1 to 64 [default: 5]
+    #[arg(long = "T")]
+    t: Option<String>,
+    /// Bits of a message: 3 to 16, or float in the model [default: 6]
+    #[arg(long, value_name = "BITS")]
+    q: Option<String>,
+    /// Bits of a channel LLR: 3 to q [default: q]
+    #[arg(long, value_name = "BITS")]
+    qc: Option<String>,
+    /// Processing elements: a power of two, 1 to min(512, N/2) [default: min(64, N/2)]
+    #[arg(long = "P")]
+    p: Option<String>,
+    #[arg(
+        long,
+        value_name = "SET",
+        help = "nr, ga[:EBN0], bhattacharyya[:EBN0], monte-carlo[:EBN0], rm, or a \
+        file of frozen indices [default: nr up to N = 1024, else ga]"
+    )]
+    frozen: Option<String>,
+    #[arg(
+        long,
+        value_name = "SET",
+        help = "hamming[:D], cyclic, random[:SEED], or a file with one stage \
+        permutation a line [default: hamming]"
+    )]
+    perms: Option<String>,
+    /// paper, or fast for the correlation metric, posterior stop, list exit 2 and pruning [default: paper]
+    #[arg(long)]
+    preset: Option<String>,
+    /// How the winner is chosen: paper or correlation [default: from the preset]
+    #[arg(long)]
+    metric: Option<String>,
+    /// When a graph stops: off, extrinsic or posterior [default: from the preset]
+    #[arg(long, value_name = "RULE")]
+    early_stop: Option<String>,
+    /// Leave the list once A converged graphs share the best metric, or one passes the CRC; 0 runs all
+    /// [default: from the preset]
+    #[arg(long, value_name = "A")]
+    list_exit: Option<String>,
+    /// Compute simple subtrees in closed form; needs --metric correlation [default: from the preset]
+    #[arg(long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
+    prune: Option<String>,
+    /// The CRC after the payload: 6, 11, 16, 24a, 24b, 24c, or BITS:HEXPOLY [default: none]
+    #[arg(long)]
+    crc: Option<String>,
+    /// Put the payload in the codeword itself [default: off]
+    #[arg(long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
+    systematic: Option<String>,
+    /// LLRs in a stream beat: a power of two, 1 to min(64, N) [default: min(16, N)]
+    #[arg(long, value_name = "LANES")]
+    io_lanes: Option<String>,
+    /// off drops the soft stream and its memory [default: on]
+    #[arg(long, value_name = "on|off")]
+    soft_out: Option<String>,
+    /// The top module, and the prefix of all others [default: scanl_decoder]
+    #[arg(long)]
+    name: Option<String>,
+}
+
+impl DesignArgs {
+    /// Builds the design, and tells the user of choices that were made for them.
+    pub fn resolve(&self) -> Result<Design> {
+        let design = self.design.as_deref().map_or_else(|| self.flags.resolve(), hdl::read_design)?;
+        super::tell_notes(&design.notes);
+        Ok(design)
+    }
+}
+
+impl DesignFlags {
+    pub fn resolve(&self) -> Result<Design> {
+        let options = self.options()?;
+        let mut design = Design::new(&options)?;
+        if let (Some(Frozen::Indices(_) | Frozen::Order(_)), Some(path)) = (&options.frozen, &self.frozen) {
+            design.frozen_source.clone_from(path);
+        }
+        if let (Some(Perms::List(_)), Some(path)) = (&options.perms, &self.perms) {
+            design.perms_source.clone_from(path);
+        }
+        Ok(design)
+    }
+
+    fn options(&self) -> Result<Options> {
+        let count = |flag, text, legal| given(text, |text| parse::<usize>(flag, text, legal));
+        // Files are read against N, so it is checked before them.
+        let n = count("--N", &self.n, LEGAL_N)?.unwrap_or(1024);
+        if !LENGTHS.contains(&n) || !n.is_power_of_two() {
+            refuse!("--N {n} is not allowed: use {LEGAL_N}");
+        }
+        Ok(Options {
+            n: Some(n),
+            k: count("--K", &self.k, &format!("1 to {n}, less the CRC bits"))?,
+            l: count("--L", &self.l, "1 to 128, and at most n! where N = 2^n")?,
+            t: count("--T", &self.t, "1 to 64")?,
+            q: given(&self.q, str::parse)?,
+            qc: count("--qc", &self.qc, "3 to 16, and at most --q")?,
+            p: count("--P", &self.p, &format!("a power of two from 1 to {}", (n / 2).min(512)))?,
+            frozen: given(&self.frozen, |text| frozen(text, n))?,
+            perms: given(&self.perms, |text| perms(text, n.ilog2() as usize))?,
+            io_lanes: count(
+                "--io-lanes",
+                &self.io_lanes,
+                &format!("a power of two from 1 to {}", n.min(64)),
+            )?,
+            soft_out: given(&self.soft_out, |text| switch("--soft-out", text))?,
+            name: self.name.clone(),
+            preset: given(&self.preset, str::parse)?,
+            metric: given(&self.metric, str::parse)?,
+            early_stop: given(&self.early_stop, str::parse)?,
+            list_exit: count("--list-exit", &self.list_exit, "0 to 128")?,
+            prune: given(&self.prune, |text| switch("--prune", text))?,
+            crc: given(&self.crc, str::parse)?,
+            systematic: given(&self.systematic, |text| switch("--systematic", text))?.unwrap_or(false),
+        })
+    }
+}
+
+/// Splits `word:argument`.
+fn split(text: &str) -> (&str, Option<&str>) {
+    text.split_once(':').map_or((text, None), |(word, argument)| (word, Some(argument)))
+}
+
+fn frozen(text: &str, n: usize) -> Result<Frozen> {
+    let ebn0 = |argument: Option<&str>| {
+        argument.map_or(Ok(DESIGN_EBN0), |value| parse("--frozen with EBN0 =", value, "-10 to 20 dB"))
+    };
+    Ok(match split(text) {
+        ("nr", None) => Frozen::Nr,
+        ("rm", None) => Frozen::Rm,
+        ("ga", argument) => Frozen::Ga(ebn0(argument)?),
+        ("bhattacharyya", argument) => Frozen::Bhattacharyya(ebn0(argument)?),
+        ("monte-carlo", argument) => Frozen::MonteCarlo(ebn0(argument)?),
+        _ => {
+            let words = "nr, ga[:EBN0], bhattacharyya[:EBN0], monte-carlo[:EBN0], rm";
+            sets::read_frozen(file("--frozen", text, words)?, n)?
+        }
+    })
+}
+
+fn perms(text: &str, stages: usize) -> Result<Perms> {
+    Ok(match split(text) {
+        ("cyclic", None) => Perms::Cyclic,
+        ("hamming", None) => Perms::Hamming(None),
+        ("hamming", Some(distance)) => {
+            Perms::Hamming(Some(parse("--perms hamming:D with D =", distance, &format!("1 to {stages}"))?))
+        }
+        ("random", seed) => Perms::Random(parse(
+            "--perms random:SEED with SEED =",
+            seed.unwrap_or("1"),
+            "a whole number from 0",
+        )?),
+        _ => sets::read_perms(file("--perms", text, "hamming[:D], cyclic, random[:SEED]")?, stages)?,
+    })
+}
+
+/// A value that is none of the flag's `words` must be a file.
+fn file<'a>(flag: &str, text: &'a str, words: &str) -> Result<&'a Path> {
+    let path = Path::new(text);
+    if text != "-" && matches!(path.try_exists(), Ok(false)) {
+        refuse!("{flag} {text}: there is no such file; use {words}, or a file");
+    }
+    Ok(path)
+}

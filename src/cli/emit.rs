@@ -1,0 +1,54 @@
+//! `hwgen emit`.
+
+use std::{io::Write, path::PathBuf};
+
+use itertools::Itertools;
+
+use super::design_args::DesignArgs;
+use crate::{error::Result, formats::hdl, rtl, schedule::Schedule};
+
+const EXAMPLES: &str = "\
+Examples:
+  hwgen emit --N 1024 --L 8 --q 6
+  hwgen emit --N 256 --K 100 --crc 11 --preset fast --name my_decoder --out rtl
+  hwgen emit --design rtl/design.json";
+
+/// Write the core: Verilog, files.f, an SDC file, design.json and a datasheet
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The folder to write to
+    #[arg(long, value_name = "DIR", default_value = "hdl_out")]
+    out: PathBuf,
+    #[command(flatten)]
+    design: DesignArgs,
+}
+
+impl Args {
+    pub fn run(self, out: &mut impl Write) -> Result<()> {
+        let design = self.design.resolve()?;
+        let (q, qc) = design.widths()?;
+        let schedule = Schedule::new(&design);
+        let core = rtl::generate(&design, &schedule)?;
+        super::tell_notes(&hdl::write(&self.out, &design, &core)?);
+
+        let (n, k, l, t) = (design.n(), design.k(), design.l(), design.max_iterations);
+        let timing = schedule.timing;
+        writeln!(
+            out,
+            "Wrote {} to {}: {} Verilog files and datasheet.md",
+            design.name,
+            self.out.display(),
+            core.files.len()
+        )?;
+        writeln!(out, "  code          ({n}, {k}), {l} graphs of at most {t} iterations")?;
+        writeln!(
+            out,
+            "  datapath      {} elements, {q}-bit messages, {qc}-bit channel LLRs",
+            design.elements
+        )?;
+        writeln!(out, "  memory        {} bits", core.memory_bits)?;
+        writeln!(out, "  an iteration  {} cycles, by graph", timing.iteration.iter().format(" "))?;
+        Ok(writeln!(out, "  latency       at most {} cycles", timing.worst_case())?)
+    }
+}

@@ -1,0 +1,82 @@
+//! The command line: one thin file a command.
+
+mod decode;
+mod design_args;
+mod emit;
+mod encode;
+mod perms;
+mod recipe_args;
+mod value;
+mod vectors;
+mod verify;
+
+use std::{
+    fmt,
+    io::{self, Write},
+    process::ExitCode,
+};
+
+use clap::{CommandFactory, FromArgMatches, Parser};
+
+use crate::error::{ErrorKind, Result};
+
+const EXAMPLES: &str = "\
+Examples:
+  hwgen emit --N 1024 --L 8 --q 6    Verilog and a datasheet in hdl_out/
+  hwgen vectors                      golden vectors in vectors/
+  hwgen verify                       replay them under Verilator
+
+Exit status: 0 done, 1 a check or an outside tool failed, 2 bad input.";
+
+/// Generates a SCAN List (SCANL) polar decoder in Verilog, and proves it against a bit-accurate model
+#[derive(Parser)]
+#[command(name = "hwgen", version, after_help = EXAMPLES, max_term_width = 110)]
+enum Command {
+    Emit(emit::Args),
+    Vectors(vectors::Args),
+    Verify(verify::Args),
+    Decode(decode::Args),
+    Encode(encode::Args),
+    Perms(perms::Args),
+}
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    // A negative number is a value, so that its own flag can accept it or name the legal range.
+    let negatives = |arg: clap::Arg| {
+        let takes_value = arg.get_action().takes_values();
+        arg.allow_negative_numbers(takes_value)
+    };
+    let matches = Command::command().mut_subcommands(|command| command.mut_args(negatives)).get_matches();
+    let command = Command::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    match run(command) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) if error.kind() == ErrorKind::ClosedPipe => ExitCode::SUCCESS,
+        Err(error) => {
+            tell(format_args!("error: {error}"));
+            ExitCode::from(if error.kind() == ErrorKind::Input { 2 } else { 1 })
+        }
+    }
+}
+
+fn run(command: Command) -> Result<()> {
+    let out = &mut io::stdout().lock();
+    match command {
+        Command::Emit(args) => args.run(out),
+        Command::Vectors(args) => args.run(out),
+        Command::Verify(args) => args.run(out),
+        Command::Decode(args) => args.run(out),
+        Command::Encode(args) => args.run(out),
+        Command::Perms(args) => args.run(out),
+    }?;
+    Ok(out.flush()?)
+}
+
+/// Writes a line to standard error. If that fails, there is nowhere left to say so.
+fn tell(message: impl fmt::Display) {
+    let _ = writeln!(io::stderr(), "{message}");
+}
+
+fn tell_notes(notes: &[String]) {
+    notes.iter().for_each(|note| tell(format_args!("note: {note}")));
+}

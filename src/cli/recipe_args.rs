@@ -1,0 +1,55 @@
+//! The flags that say how golden vectors are made.
+
+use std::path::PathBuf;
+
+use super::value::{given, positive, within};
+use crate::{
+    error::Result,
+    formats::vectors::MAX_FRAMES,
+    sim::{
+        channel::Quantiser,
+        golden::{Recipe, Source},
+    },
+};
+
+#[derive(Default, PartialEq, clap::Args)]
+#[command(next_help_heading = "Frames")]
+pub struct RecipeArgs {
+    /// The number of frames [default: 12, or all of --llr]
+    #[arg(long, value_name = "COUNT")]
+    frames: Option<String>,
+    /// One noise level, as Eb/N0 in dB [default: mixed levels and corner frames]
+    #[arg(long, value_name = "DB")]
+    ebn0: Option<String>,
+    /// The seed of payloads and noise [default: 1]
+    #[arg(long)]
+    seed: Option<String>,
+    /// Quantise a received value y as round(GAIN * y) [default: set by the design's qc]
+    #[arg(long)]
+    gain: Option<String>,
+    /// Quantise the true LLR with this many fraction bits instead
+    #[arg(long, value_name = "BITS", conflicts_with = "gain")]
+    frac: Option<String>,
+    /// Take the frames from a file, one a line; - is standard input
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["ebn0", "gain", "frac"])]
+    llr: Option<PathBuf>,
+    /// Multiply the LLRs of the file by this before they are rounded [default: 1]
+    #[arg(long, value_name = "SCALE", requires = "llr", conflicts_with_all = ["ebn0", "gain", "frac"])]
+    llr_scale: Option<String>,
+}
+
+impl RecipeArgs {
+    pub fn resolve(&self) -> Result<Recipe> {
+        let scale = given(&self.llr_scale, |text| positive("--llr-scale", text))?.unwrap_or(1.0);
+        let file = self.llr.clone().map(|path| Source::File(path, scale));
+        let noise = given(&self.ebn0, |text| within("--ebn0", text, -30.0..=60.0))?.map(Source::Noise);
+        let gain = given(&self.gain, |text| positive("--gain", text))?.map(Quantiser::Gain);
+        let fraction = given(&self.frac, |text| within("--frac", text, 0..=15))?.map(Quantiser::Fraction);
+        Ok(Recipe {
+            source: file.or(noise).unwrap_or(Source::Mixed),
+            frames: given(&self.frames, |text| within("--frames", text, 1..=MAX_FRAMES))?,
+            seed: given(&self.seed, |text| within("--seed", text, 0..=u64::MAX))?.unwrap_or(1),
+            quantiser: gain.or(fraction).unwrap_or_default(),
+        })
+    }
+}

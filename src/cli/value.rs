@@ -1,0 +1,42 @@
+//! The values of flags. Each error names the flag and what it takes.
+
+use std::{fmt::Display, ops::RangeInclusive, str::FromStr};
+
+use crate::error::{Error, Result, refuse};
+
+/// `legal` completes "use …".
+pub fn parse<T: FromStr>(flag: &str, text: &str, legal: &str) -> Result<T> {
+    checked(flag, text, legal, |_| true)
+}
+
+fn checked<T: FromStr>(flag: &str, text: &str, legal: &str, check: impl Fn(&T) -> bool) -> Result<T> {
+    text.parse()
+        .ok()
+        .filter(check)
+        .ok_or_else(|| Error::input(format!("{flag} {text} is not allowed: use {legal}")))
+}
+
+pub fn within<T: FromStr + PartialOrd + Display>(
+    flag: &str,
+    text: &str,
+    range: RangeInclusive<T>,
+) -> Result<T> {
+    checked(flag, text, &format!("{} to {}", range.start(), range.end()), |value| range.contains(value))
+}
+
+pub fn positive(flag: &str, text: &str) -> Result<f64> {
+    checked(flag, text, "a finite number above 0", |value: &f64| value.is_finite() && *value > 0.0)
+}
+
+pub fn switch(flag: &str, text: &str) -> Result<bool> {
+    match text {
+        "on" => Ok(true),
+        "off" => Ok(false),
+        _ => refuse!("{flag} {text} is not allowed: use on or off"),
+    }
+}
+
+/// Parses a flag's value, if the flag was given.
+pub fn given<T>(text: &Option<String>, parse: impl FnOnce(&str) -> Result<T>) -> Result<Option<T>> {
+    text.as_deref().map(parse).transpose()
+}

@@ -1,0 +1,20 @@
+//! Builds the Verilog bench with Icarus.
+
+use std::{fs, path::Path};
+
+use super::tools::{self, Program};
+use crate::error::Result;
+
+const BENCH: &str = include_str!("../../testbench/hwgen_bench.v");
+
+/// `sources` are relative to `work`.
+pub fn build(work: &Path, sources: &[String]) -> Result<Program> {
+    let (iverilog, vvp) = (tools::IVERILOG.find()?, tools::VVP.find()?);
+    fs::write(work.join("hwgen_bench.v"), BENCH)?;
+    let mut compile = iverilog.command(work);
+    // Icarus puts its temporary folder into shell commands unquoted.
+    compile.envs(["TMP", "TMPDIR", "TEMP"].map(|variable| (variable, ".")));
+    compile.args(["-g2001", "-s", "hwgen_bench", "-o", "bench.vvp"]).args(sources).arg("hwgen_bench.v");
+    tools::run(&mut compile, "compile the core")?;
+    Ok(Program { arguments: vec!["-n".to_owned(), "bench.vvp".to_owned()], ..vvp })
+}

@@ -1,0 +1,8 @@
+//! Outside tools. Each runs in a temporary folder on relative names, so no user's path reaches it.
+
+mod icarus;
+mod outcome;
+pub mod report;
+mod tools;
+pub mod verify;
+mod verilator;

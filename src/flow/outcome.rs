@@ -1,0 +1,73 @@
+//! What one pass of a bench found, gathered from the lines that it prints.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+
+/// The most messages that are kept.
+pub const MAX_MESSAGES: usize = 10;
+
+/// Running statistics of cycle counts.
+#[derive(Clone, Copy, Default)]
+pub struct Cycles {
+    pub count: usize,
+    pub min: u64,
+    pub max: u64,
+    sum: u64,
+}
+
+impl Cycles {
+    fn add(&mut self, cycles: u64) {
+        self.min = if self.count == 0 { cycles } else { self.min.min(cycles) };
+        self.max = self.max.max(cycles);
+        self.sum += cycles;
+        self.count += 1;
+    }
+
+    pub fn mean(&self) -> Option<f64> {
+        (self.count > 0).then(|| self.sum as f64 / self.count as f64)
+    }
+}
+
+#[derive(Default)]
+pub struct Outcome {
+    /// The bench's verdict, if it got that far.
+    pub passed: Option<bool>,
+    pub latency: Cycles,
+    pub interval: Cycles,
+    /// The frames with a wrong or missing output. The spare frame is −1.
+    pub wrong_values: BTreeSet<i64>,
+    pub wrong_cycles: BTreeSet<i64>,
+    pub messages: Vec<String>,
+    /// The first lines that are not the bench's own.
+    pub other: Vec<String>,
+}
+
+impl Outcome {
+    pub fn read(&mut self, line: &str) {
+        let mut keep = Some(&mut self.other);
+        match line.split([' ', ',', ':']).filter(|word| !word.is_empty()).take(4).collect_vec()[..] {
+            ["alive"] => keep = None,
+            [verdict @ ("PASS" | "FAIL")] => (self.passed, keep) = (Some(verdict == "PASS"), None),
+            [kind @ ("latency" | "interval"), cycles] => {
+                if let Ok(cycles) = cycles.parse() {
+                    if kind == "latency" { &mut self.latency } else { &mut self.interval }.add(cycles);
+                    keep = None;
+                }
+            }
+            ["mismatch" | "error", "frame", frame, field] => {
+                let frames = if field == "cycles" { &mut self.wrong_cycles } else { &mut self.wrong_values };
+                frames.insert(frame.parse().unwrap_or(-1));
+                keep = Some(&mut self.messages);
+            }
+            _ => {}
+        }
+        if let Some(lines) = keep.filter(|lines| lines.len() < MAX_MESSAGES) {
+            lines.push(line.to_owned());
+        }
+    }
+
+    pub fn first_wrong_frame(&self) -> Option<i64> {
+        self.wrong_values.union(&self.wrong_cycles).next().copied()
+    }
+}

@@ -1,0 +1,143 @@
+//! The outside tools: finding them, and running them.
+
+use std::{
+    env,
+    io::{self, BufRead, BufReader},
+    path::{Path, PathBuf},
+    process::{Command, Stdio},
+    sync::mpsc::{self, RecvTimeoutError},
+    thread,
+    time::Duration,
+};
+
+use itertools::Itertools;
+
+use crate::error::{Error, Result};
+
+/// A program that hwgen runs.
+pub struct Tool {
+    program: &'static str,
+    /// The environment variable that can name another command.
+    variable: Option<&'static str>,
+    debian: &'static str,
+    homebrew: &'static str,
+}
+
+pub const VERILATOR: Tool =
+    Tool { program: "verilator", variable: None, debian: "verilator", homebrew: "verilator" };
+pub const CXX: Tool = Tool { program: "c++", variable: Some("CXX"), debian: "g++", homebrew: "gcc" };
+pub const IVERILOG: Tool =
+    Tool { program: "iverilog", variable: None, debian: "iverilog", homebrew: "icarus-verilog" };
+pub const VVP: Tool = Tool { program: "vvp", ..IVERILOG };
+
+impl Tool {
+    pub fn find(&self) -> Result<Program> {
+        if let Some(program) = self.variable.map(Program::from_variable).transpose()?.flatten() {
+            return Ok(program);
+        }
+        let Self { program, debian, homebrew, .. } = self;
+        let path = locate(program).ok_or_else(|| {
+            Error::failure(format!(
+                "{program} is not on the PATH: install it with `apt-get install {debian}` or `brew install {homebrew}`"
+            ))
+        })?;
+        Ok(Program { path, arguments: Vec::new() })
+    }
+}
+
+fn locate(program: &str) -> Option<PathBuf> {
+    std::path::absolute(which::which(program).ok()?).ok()
+}
+
+/// A program that exists, with its first arguments.
+#[derive(Clone)]
+pub struct Program {
+    pub path: PathBuf,
+    pub arguments: Vec<String>,
+}
+
+impl Program {
+    /// The command in an environment variable: a path, or words as a shell splits them.
+    pub fn from_variable(variable: &str) -> Result<Option<Self>> {
+        let Some(value) = env::var(variable).ok().filter(|value| !value.trim().is_empty()) else {
+            return Ok(None);
+        };
+        let whole = locate(&value).map(|path| Self { path, arguments: Vec::new() });
+        let split = || {
+            let words = shlex::split(&value)?;
+            Some(Self { path: locate(words.first()?)?, arguments: words[1..].to_vec() })
+        };
+        let missing = || {
+            Error::failure(format!(
+                "${variable} names {value}, which is not found: install it, or unset {variable}"
+            ))
+        };
+        whole.or_else(split).map(Some).ok_or_else(missing)
+    }
+
+    pub fn command(&self, work: &Path) -> Command {
+        let mut command = Command::new(&self.path);
+        command.args(&self.arguments).current_dir(work).stdin(Stdio::null());
+        command
+    }
+}
+
+fn cannot_start(command: &Command, cause: io::Error) -> Error {
+    Error::failure(format!("cannot run {}: {cause}", command.get_program().display()))
+}
+
+/// Runs a tool to its end and returns its standard output. `job` completes "failed to …".
+pub fn run(command: &mut Command, job: &str) -> Result<String> {
+    let output = command.output().map_err(|cause| cannot_start(command, cause))?;
+    let (stdout, stderr) = (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
+    if !output.status.success() {
+        let log = stderr.lines().chain(stdout.lines()).take(30).join("\n");
+        let program = command.get_program().display();
+        return Err(Error::failure(format!("{program} failed to {job} ({}):\n{log}", output.status)));
+    }
+    Ok(stdout.into_owned())
+}
+
+/// Runs a program and hands over each line that it prints. Returns its exit status, or `None` if it was
+/// killed for printing nothing for `patience`.
+pub fn watch(
+    mut command: Command,
+    patience: Duration,
+    mut on_line: impl FnMut(&str),
+) -> Result<Option<std::process::ExitStatus>> {
+    let (pipe, writer) = io::pipe()?;
+    command.stdout(writer.try_clone()?).stderr(writer);
+    let mut child = command.spawn().map_err(|cause| cannot_start(&command, cause))?;
+    // The command holds the pipe's other end, which must close for the lines to end.
+    drop(command);
+    let (sender, lines) = mpsc::sync_channel(1024);
+    thread::spawn(move || {
+        BufReader::new(pipe).split(b'\n').map_while(io::Result::ok).try_for_each(|line| sender.send(line))
+    });
+    loop {
+        match lines.recv_timeout(patience) {
+            Ok(line) => on_line(String::from_utf8_lossy(&line).trim_end()),
+            Err(RecvTimeoutError::Disconnected) => return Ok(Some(child.wait()?)),
+            Err(RecvTimeoutError::Timeout) => {
+                child.kill()?;
+                child.wait()?;
+                return Ok(None);
+            }
+        }
+    }
+}
+
+/// Runs `job` on every item at once.
+pub fn in_parallel<I: Send, T: Send>(
+    items: impl IntoIterator<Item = I>,
+    job: impl Fn(I) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    let job = &job;
+    thread::scope(|scope| {
+        let threads: Vec<_> = items.into_iter().map(|item| scope.spawn(move || job(item))).collect();
+        threads
+            .into_iter()
+            .map(|thread| thread.join().unwrap_or_else(|p| std::panic::resume_unwind(p)))
+            .collect()
+    })
+}

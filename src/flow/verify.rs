@@ -1,0 +1,141 @@
+//! Replays golden vectors on the Verilog files of a core.
+
+use std::{
+    fs,
+    path::{Path, PathBuf},
+    time::Duration,
+};
+
+use super::{
+    icarus,
+    outcome::Outcome,
+    report::Report,
+    tools::{self, Program},
+    verilator,
+};
+use crate::{
+    design::{Design, options::words},
+    error::{Error, Result, refuse},
+    formats::{folder, hdl, vectors},
+    schedule::{Schedule, Timing},
+    sim::golden::Recipe,
+};
+
+words! {
+    /// The simulator that runs the bench.
+    Simulator for "--simulator" {
+        /// Fast, with random initial state.
+        Verilator = "verilator",
+        /// Slow, with unknown initial state.
+        Icarus = "icarus",
+    }
+}
+
+/// The passes of a bench. Each runs as a process of its own.
+const PASSES: [&str; 3] = ["idle", "stream", "robust"];
+
+/// The vectors to replay.
+pub enum Vectors {
+    Folder(PathBuf),
+    Fresh(Recipe),
+}
+
+/// A verification to run.
+pub struct Job {
+    pub hdl: PathBuf,
+    pub vectors: Vectors,
+    pub simulator: Simulator,
+    /// The chance in percent that a stream stalls in a cycle.
+    pub stall: u8,
+    /// Where the waveform goes.
+    pub trace: Option<PathBuf>,
+    /// How long the simulator may go without a sign of life.
+    pub patience: Duration,
+}
+
+impl Job {
+    /// A core that fails gives a report too; an error means that there is no result.
+    pub fn run(&self, progress: impl Fn(&str)) -> Result<Report> {
+        let design = hdl::design_in(&self.hdl)?;
+        let timing = Schedule::new(&design).timing;
+        self.trace.as_deref().map(check_trace_path).transpose()?;
+        let scratch = tempfile::Builder::new().prefix("hwgen-").tempdir()?;
+        let work = &std::path::absolute(scratch.path())?;
+        let sources = hdl::stage(&self.hdl, work)?;
+        let extent = self.stage_vectors(work, &design, &timing)?;
+
+        progress(&format!("building the bench with {}", self.simulator));
+        let mut bench = match self.simulator {
+            Simulator::Verilator => verilator::build(work, &design, &sources, &extent, self.trace.is_some())?,
+            Simulator::Icarus => icarus::build(work, &sources)?,
+        };
+        let parameters = vectors::parameters(&design, &timing, extent.frames);
+        bench.arguments.extend(parameters.map(|(name, value)| format!("+{name}={value}")));
+        bench.arguments.push(format!("+stall={}", self.stall));
+
+        progress(&format!("replaying {} frames", extent.frames));
+        let outcomes = tools::in_parallel(PASSES, |pass| self.replay(work, &bench, pass, None))?;
+        if let Some(path) = &self.trace {
+            let failure = PASSES
+                .iter()
+                .zip(&outcomes)
+                .find_map(|(pass, found)| Some((*pass, found.first_wrong_frame()?)));
+            let (pass, frame) = failure.unwrap_or((PASSES[0], 0));
+            self.replay(work, &bench, pass, Some(frame.max(0)))?;
+            fs::copy(work.join("trace.vcd"), path).map_err(|cause| Error::file("write", path, cause))?;
+            let part = if pass == "robust" { String::new() } else { format!("frame {frame} of ") };
+            progress(&format!("wrote the waveform of {part}the {pass} pass to {}", path.display()));
+        }
+        Ok(Report {
+            design,
+            timing,
+            simulator: self.simulator,
+            stall: self.stall,
+            frames: extent.frames,
+            outcomes,
+        })
+    }
+
+    fn stage_vectors(&self, work: &Path, design: &Design, timing: &Timing) -> Result<vectors::Extent> {
+        match &self.vectors {
+            Vectors::Folder(folder) => vectors::stage(folder, work, design, timing),
+            Vectors::Fresh(recipe) => {
+                let folder = work.join("fresh");
+                recipe.write(&folder, design, timing)?;
+                vectors::stage(&folder, work, design, timing)
+            }
+        }
+    }
+
+    fn replay(&self, work: &Path, bench: &Program, pass: &str, trace: Option<i64>) -> Result<Outcome> {
+        let mut command = bench.command(work);
+        command.arg(format!("+pass={pass}")).args(trace.map(|frame| format!("+trace={frame}")));
+        let mut outcome = Outcome::default();
+        let Some(status) = tools::watch(command, self.patience, |line| outcome.read(line))? else {
+            return Err(Error::failure(format!(
+                "the simulation timed out: its clock stood still for {} s in the {pass} pass. Look for a \
+                 combinational loop, or raise --timeout on a slow machine",
+                self.patience.as_secs()
+            )));
+        };
+        let explained = outcome.first_wrong_frame().is_some();
+        match outcome.passed {
+            Some(true) if status.success() && !explained => Ok(outcome),
+            Some(false) if explained => Ok(outcome),
+            _ => Err(Error::failure(format!(
+                "the simulation ended without a verdict in the {pass} pass ({status}):\n{}",
+                [outcome.messages, outcome.other].concat().join("\n")
+            ))),
+        }
+    }
+}
+
+fn check_trace_path(path: &Path) -> Result<()> {
+    if path.exists() && !folder::head(path).contains("$version") {
+        refuse!("--trace would overwrite {}, which is not a waveform: name another file", path.display());
+    }
+    match path.parent().filter(|parent| !parent.as_os_str().is_empty() && !parent.is_dir()) {
+        Some(parent) => refuse!("--trace {}: there is no folder {}", path.display(), parent.display()),
+        None => Ok(()),
+    }
+}

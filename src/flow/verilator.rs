@@ -1,0 +1,72 @@
+//! Builds the C++ bench. The compiler is called directly, since make cannot work in a path with a space.
+
+use std::{fs, path::Path};
+
+use itertools::Itertools;
+
+use super::tools::{self, Program};
+use crate::{design::Design, error::Result, formats::vectors::Extent};
+
+const BENCH: &str = include_str!("../../testbench/hwgen_bench.cpp");
+/// From this many cycles, optimising the model saves more time than it takes.
+const LONG_REPLAY: u64 = 200_000;
+
+/// `sources` are relative to `work`.
+pub fn build(
+    work: &Path,
+    design: &Design,
+    sources: &[String],
+    extent: &Extent,
+    trace: bool,
+) -> Result<Program> {
+    let (verilator, cxx) = (tools::VERILATOR.find()?, tools::CXX.find()?);
+    let cache = Program::from_variable("OBJCACHE")?;
+
+    let mut translate = verilator.command(work);
+    translate.args(["--cc", "--prefix", "Vcore", "--Mdir", "obj", "--top-module", &design.name]);
+    translate.args([
+        "--x-initial",
+        "unique",
+        "--x-assign",
+        "unique",
+        "-Wno-fatal",
+        "-Wno-lint",
+        "-Wno-style",
+    ]);
+    tools::run(translate.args(trace.then_some("--trace")).args(sources), "translate the core")?;
+    let root = tools::run(verilator.command(work).args(["--getenv", "VERILATOR_ROOT"]), "name its folder")?;
+    let include = Path::new(root.trim()).join("include");
+
+    // Two translation units, so that Verilator's headers are parsed only twice. The runtime's is the same
+    // for every design, so a compiler cache keeps it.
+    let names: Vec<_> = fs::read_dir(work.join("obj"))?.map_ok(|entry| entry.file_name()).try_collect()?;
+    let model = names.iter().filter_map(|name| name.to_str()).filter(|name| name.ends_with(".cpp"));
+    let model = model.filter(|name| !name.contains("_vm_classes_")).sorted().chain(["hwgen_bench.cpp"]);
+    let runtime =
+        ["verilated.cpp", "verilated_threads.cpp"].into_iter().chain(trace.then_some("verilated_vcd_c.cpp"));
+    fs::write(work.join("hwgen_bench.cpp"), BENCH)?;
+    let soft_out = format!("#define HWGEN_SOFT_OUT {}\n", u8::from(design.soft_out));
+    fs::write(work.join("model.cpp"), soft_out + &unity(model))?;
+    fs::write(work.join("runtime.cpp"), unity(runtime))?;
+
+    let level = if extent.cycles >= LONG_REPLAY { "-O1" } else { "-O0" };
+    tools::in_parallel([("model.cpp", level), ("runtime.cpp", "-O0")], |(unit, level)| {
+        let mut compile = cache.as_ref().unwrap_or(&cxx).command(work);
+        if cache.is_some() {
+            compile.arg(&cxx.path).args(&cxx.arguments);
+        }
+        compile.args(["-std=gnu++17", "-w", "-pthread", level, "-DVL_TIME_CONTEXT", "-Iobj"]);
+        compile.arg(format!("-DVM_TRACE={}", u8::from(trace)));
+        compile.arg("-I").arg(&include).arg("-I").arg(include.join("vltstd"));
+        tools::run(compile.args(["-c", unit]), "compile the bench")
+    })?;
+    tools::run(
+        cxx.command(work).args(["-pthread", "model.o", "runtime.o", "-o", "bench"]),
+        "link the bench",
+    )?;
+    Ok(Program { path: work.join("bench"), arguments: Vec::new() })
+}
+
+fn unity<'a>(files: impl Iterator<Item = &'a str>) -> String {
+    files.map(|file| format!("#include \"{file}\"\n")).collect()
+}

@@ -1,0 +1,68 @@
+//! The folder that `emit` writes.
+
+use std::{fs, path::Path};
+
+use super::{
+    folder::{Folder, is_plain},
+    json,
+    text::{Reader, excerpt},
+};
+use crate::{
+    design::Design,
+    error::{Error, Result, refuse},
+    rtl::Core,
+};
+
+const DESIGN: &str = "design.json";
+const FILE_LIST: &str = "files.f";
+
+/// Writes a core and returns notes for the user.
+pub fn write(path: &Path, design: &Design, core: &Core) -> Result<Vec<String>> {
+    let mut folder = Folder::stage(path)?;
+    for (name, text) in &core.files {
+        folder.write(name, text)?;
+    }
+    folder.write(FILE_LIST, &core.files.iter().map(|(name, _)| format!("{name}\n")).collect::<String>())?;
+    folder.write(&format!("{}.sdc", design.name), &core.sdc)?;
+    folder.write("datasheet.md", &core.datasheet)?;
+    folder.commit(DESIGN, design.to_value())
+}
+
+/// Reads a `design.json`.
+pub fn read_design(file: &Path) -> Result<Design> {
+    Design::from_value(&json::read(file)?).map_err(|error| error.at(file.display()))
+}
+
+/// The design of the core in `folder`.
+pub fn design_in(folder: &Path) -> Result<Design> {
+    let file = folder.join(DESIGN);
+    if !file.exists() {
+        refuse!("there is no {}: run `hwgen emit` first, or name its folder with --hdl", file.display());
+    }
+    let design = read_design(&file)?;
+    design.widths().map_err(|error| error.at(file.display()))?;
+    Ok(design)
+}
+
+/// Copies the Verilog files, as they are on disk, into `work/hdl`. Returns their paths relative to `work`.
+pub fn stage(folder: &Path, work: &Path) -> Result<Vec<String>> {
+    fs::create_dir(work.join("hdl"))?;
+    let mut list = Reader::open(&folder.join(FILE_LIST))?;
+    let mut staged = Vec::new();
+    while list.advance()? {
+        for name in list.fields() {
+            if !is_plain(name) {
+                return Err(
+                    list.error(format!("{} is not the bare name of a file in this folder", excerpt(name)))
+                );
+            }
+            let (source, copy) = (folder.join(name), format!("hdl/{name}"));
+            fs::copy(&source, work.join(&copy)).map_err(|cause| Error::file("read", &source, cause))?;
+            staged.push(copy);
+        }
+    }
+    if staged.is_empty() {
+        return Err(list.file_error("there are no file names; run `hwgen emit` again"));
+    }
+    Ok(staged)
+}

@@ -1,0 +1,9 @@
+//! The files that users give and get. Every text file is read through [`text::Reader`].
+
+pub mod folder;
+pub mod frames;
+pub mod hdl;
+pub mod json;
+pub mod sets;
+pub mod text;
+pub mod vectors;

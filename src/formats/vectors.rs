@@ -1,0 +1,176 @@
+//! Golden vectors on disk. `docs/vectors.md` describes the format.
+
+use std::{
+    fs::{self, File},
+    io::{self, BufWriter, Write},
+    ops::RangeInclusive,
+    path::Path,
+};
+
+use itertools::Itertools;
+use serde_json::{Value, json};
+
+use super::{
+    folder::{Folder, MARK},
+    json,
+    text::Reader,
+};
+use crate::{
+    design::{Design, check_format},
+    error::{Error, Result, refuse},
+    schedule::Timing,
+};
+
+pub const MANIFEST: &str = "manifest.json";
+pub const MAX_FRAMES: usize = 100_000_000;
+const FORMAT: &str = "hwgen-vectors";
+const VERSION: u64 = 1;
+/// One file for each row of a [`Frame`].
+const FILES: [&str; 4] = ["llr.txt", "bits.txt", "soft.txt", "status.txt"];
+const SPARE: &str = "spare.txt";
+const PARAMS: &str = "params.vh";
+
+/// The LLRs, the bits, the soft values, and the status: winner, iterations, converged, crc_ok, cycles.
+pub type Frame = [Vec<i32>; 4];
+
+/// The values that fit a lane of the streams.
+pub fn lane_range(design: &Design) -> RangeInclusive<i32> {
+    let half = 1 << (design.stream_bits() - 1);
+    -half..=half - 1
+}
+
+/// The beats of the spare frame that are not all zero, and so the place of its early `tlast`.
+pub fn short_beats(design: &Design) -> usize {
+    (design.n() / design.io_lanes * 7 / 8).max(1)
+}
+
+/// What both benches need to know.
+pub fn parameters(design: &Design, timing: &Timing, frames: usize) -> [(&'static str, u64); 7] {
+    [
+        ("N", design.n() as u64),
+        ("K", design.k() as u64),
+        ("LANES", design.io_lanes as u64),
+        ("LANE_BITS", design.stream_bits() as u64),
+        ("FRAMES", frames as u64),
+        ("SHORT_BEATS", short_beats(design) as u64),
+        ("TIMEOUT", 2 * timing.worst_case() + 1000),
+    ]
+}
+
+fn params_vh(design: &Design, timing: &Timing, frames: usize) -> String {
+    let soft = if design.soft_out { "`define HWGEN_SOFT_OUT\n" } else { "" };
+    let values =
+        parameters(design, timing, frames).map(|(name, value)| format!("localparam {name} = {value};\n"));
+    format!("// {MARK}, for hwgen_bench.v.\n`define HWGEN_CORE {}\n{soft}{}", design.name, values.concat())
+}
+
+fn write_row(file: &mut impl Write, row: &[i32]) -> io::Result<()> {
+    writeln!(file, "{}", row.iter().format(" "))
+}
+
+/// Streams `frames` into the folder at `path`. Returns their number, and notes for the user.
+pub fn write(
+    path: &Path,
+    design: &Design,
+    timing: &Timing,
+    frames: impl Iterator<Item = Result<Frame>>,
+    spare: &Frame,
+    made_by: Value,
+) -> Result<(usize, Vec<String>)> {
+    let unwritable = |cause| Error::file("write to the folder", path, cause);
+    let mut folder = Folder::stage(path)?;
+    let mut files: Vec<_> = FILES.iter().map(|name| folder.create(name)).try_collect()?;
+    let mut count = 0;
+    for frame in frames {
+        files.iter_mut().zip(frame?).try_for_each(|(file, row)| write_row(file, &row)).map_err(unwritable)?;
+        count += 1;
+    }
+    files.into_iter().try_for_each(|mut file| file.flush()).map_err(unwritable)?;
+    folder.write(SPARE, &spare.iter().map(|row| row.iter().join(" ") + "\n").collect::<String>())?;
+    folder.write(PARAMS, &params_vh(design, timing, count))?;
+    let manifest = json!({
+        "format": FORMAT,
+        "version": VERSION,
+        "fingerprint": design.fingerprint(),
+        "design": design.command(),
+        "frames": count,
+        "made_by": made_by,
+    });
+    Ok((count, folder.commit(MANIFEST, manifest)?))
+}
+
+/// The size of a replay.
+pub struct Extent {
+    pub frames: usize,
+    /// The predicted cycles of all frames.
+    pub cycles: u64,
+}
+
+/// Checks the vectors in `folder`, and copies them to `work` in the plain form that the benches read.
+pub fn stage(folder: &Path, work: &Path, design: &Design, timing: &Timing) -> Result<Extent> {
+    let manifest = folder.join(MANIFEST);
+    if !manifest.exists() {
+        refuse!("there is no {}: run `hwgen vectors` first, or drop --vectors", manifest.display());
+    }
+    let frames =
+        check_manifest(&json::read(&manifest)?, design).map_err(|error| error.at(manifest.display()))?;
+    let mut cycles = 0;
+    for (kind, name) in FILES.into_iter().enumerate() {
+        cycles += copy_rows(folder, work, name, design, std::iter::repeat_n(kind, frames))?;
+    }
+    copy_rows(folder, work, SPARE, design, 0..FILES.len())?;
+    fs::write(work.join(PARAMS), params_vh(design, timing, frames))?;
+    Ok(Extent { frames, cycles })
+}
+
+fn check_manifest(manifest: &Value, design: &Design) -> Result<usize> {
+    check_format(manifest, FORMAT, VERSION)?;
+    if manifest["fingerprint"] != design.fingerprint() {
+        refuse!(
+            "these vectors were made for another design; run `hwgen vectors` again\n  vectors: {}\n  core:    {}",
+            manifest["design"].as_str().unwrap_or("unknown"),
+            design.command()
+        );
+    }
+    match manifest["frames"].as_u64() {
+        Some(frames) if (1..=MAX_FRAMES as u64).contains(&frames) => Ok(frames as usize),
+        _ => refuse!("\"frames\" is not a number from 1 to {MAX_FRAMES}; run `hwgen vectors` again"),
+    }
+}
+
+/// Copies a file whose rows are of the given kinds, as indices into a [`Frame`]. Returns the cycles in it.
+fn copy_rows(
+    folder: &Path,
+    work: &Path,
+    name: &str,
+    design: &Design,
+    kinds: impl ExactSizeIterator<Item = usize>,
+) -> Result<u64> {
+    let (n, lane, rows) = (design.n(), lane_range(design), kinds.len());
+    let shapes = [(n, lane.clone()), (design.k(), 0..=1), (n, lane), (5, 0..=i32::MAX)];
+    let mut reader = Reader::open(&folder.join(name))?;
+    let mut copy = BufWriter::new(File::create(work.join(name))?);
+    let mut cycles = 0;
+    for (row, kind) in kinds.enumerate() {
+        if !reader.advance()? {
+            return Err(
+                reader.file_error(format!("it ends after {row} of {rows} rows; run `hwgen vectors` again"))
+            );
+        }
+        let (length, range) = &shapes[kind];
+        let what = format!("a whole number from {} to {}", range.start(), range.end());
+        let values = reader.values(&what, |value| range.contains(value))?;
+        if values.len() != *length {
+            return Err(reader.error(format!("the line has {} values instead of {length}", values.len())));
+        }
+        if FILES[kind] == "status.txt" {
+            cycles += values[4] as u64;
+        }
+        write_row(&mut copy, &values)?;
+    }
+    if reader.advance()? {
+        return Err(reader.error(format!("there are more than {rows} rows; run `hwgen vectors` again")));
+    }
+    copy.flush()?;
+    Ok(cycles)
+}

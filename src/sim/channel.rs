@@ -1,0 +1,114 @@
+//! BPSK over AWGN, and the receiver's quantiser.
+
+use rand::{Rng, RngCore, SeedableRng};
+use rand_distr::StandardNormal;
+use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
+
+use crate::{
+    code::noise_sigma,
+    design::{Design, options::Precision},
+    model::arithmetic::limit,
+};
+
+/// The generator of one frame. It depends on nothing else, so frames can be made in any order.
+pub fn frame_rng(seed: u64, frame: u64) -> Xoshiro256PlusPlus {
+    Xoshiro256PlusPlus::seed_from_u64(SplitMix64::seed_from_u64(seed).next_u64().wrapping_add(frame))
+}
+
+/// How a received value y becomes an LLR.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Quantiser {
+    /// round(gain·y), with the gain that suits the design's `qc`; the true LLR in float.
+    #[default]
+    Automatic,
+    /// round(gain·y).
+    Gain(f64),
+    /// The true LLR 2y/σ², with this many fraction bits.
+    Fraction(u8),
+}
+
+/// The gain that loses least at `bits` bits. Min-sum ignores scale, but saturation does not.
+fn default_gain(bits: usize) -> f64 {
+    match bits {
+        ..=3 => 1.0,
+        4 => 2.0,
+        5 => 3.5,
+        6 => 6.0,
+        _ => f64::from(10 << (bits - 7)),
+    }
+}
+
+/// The channel of one design at one noise level.
+pub struct Channel<'a> {
+    design: &'a Design,
+    sigma: f64,
+    scale: f64,
+}
+
+impl<'a> Channel<'a> {
+    pub fn new(design: &'a Design, ebn0_db: f64, quantiser: Quantiser) -> Self {
+        let sigma = noise_sigma(ebn0_db, design.code.rate());
+        let true_llr = 2.0 / (sigma * sigma);
+        let scale = match (quantiser, design.qc) {
+            (Quantiser::Automatic, Precision::Bits(qc)) => default_gain(qc),
+            (Quantiser::Automatic, Precision::Float) => true_llr,
+            (Quantiser::Gain(gain), _) => gain,
+            (Quantiser::Fraction(bits), _) => libm::ldexp(true_llr, bits.into()),
+        };
+        Self { design, sigma, scale }
+    }
+
+    /// Sends a random payload. Returns it with the N LLRs that arrive.
+    pub fn transmit(&self, rng: &mut impl Rng) -> (Vec<u8>, Vec<f64>) {
+        let payload: Vec<u8> = (0..self.design.k()).map(|_| rng.random::<bool>().into()).collect();
+        let receive = |bit: u8| {
+            let noise: f64 = rng.sample(StandardNormal);
+            self.quantise(1.0 - 2.0 * f64::from(bit) + self.sigma * noise)
+        };
+        let llr = self.design.code.encode(&payload).into_iter().map(receive).collect();
+        (payload, llr)
+    }
+
+    fn quantise(&self, y: f64) -> f64 {
+        match self.design.qc {
+            Precision::Bits(qc) => (self.scale * y).round().clamp((-limit(qc)).into(), limit(qc).into()),
+            Precision::Float => self.scale * y,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Options;
+
+    fn design(q: Precision, qc: Option<usize>) -> Design {
+        Design::new(&Options { q: Some(q), qc, l: Some(1), ..Options::default() }).unwrap()
+    }
+
+    #[test]
+    fn true_llrs_have_the_mean_and_variance_of_the_noise_level() {
+        // At rate 1/2 and 0 dB, σ = 1: the LLRs have mean 2 and variance 4.
+        let design = design(Precision::Float, None);
+        let channel = Channel::new(&design, 0.0, Quantiser::Automatic);
+        let (mut sum, mut squares) = (0.0, 0.0);
+        for frame in 0..100 {
+            let (payload, llr) = channel.transmit(&mut frame_rng(1, frame));
+            for (bit, llr) in design.code.encode(&payload).into_iter().zip(llr) {
+                let signed = if bit == 0 { llr } else { -llr };
+                sum += signed / 102_400.0;
+                squares += (signed - 2.0).powi(2) / 102_400.0;
+            }
+        }
+        assert!((sum - 2.0).abs() < 0.03 && (squares - 4.0).abs() < 0.08, "{sum} {squares}");
+    }
+
+    #[test]
+    fn the_quantiser_scales_rounds_and_clamps_to_the_channel_width() {
+        let design = design(Precision::Bits(8), Some(5));
+        let quantise = |quantiser| [1.0, -9.0].map(|y| Channel::new(&design, 0.0, quantiser).quantise(y));
+        assert_eq!(quantise(Quantiser::Automatic), [4.0, -15.0]);
+        assert_eq!(quantise(Quantiser::Gain(0.5)), [1.0, -5.0]);
+        assert_eq!(quantise(Quantiser::Fraction(2)), [8.0, -15.0]);
+    }
+}

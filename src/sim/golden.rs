@@ -1,0 +1,136 @@
+//! Golden vectors: input frames, with all that the model and the cycle model predict for them.
+
+use std::path::{Path, PathBuf};
+
+use rand::Rng;
+use serde_json::{Value, json};
+
+use super::channel::{Channel, Quantiser, frame_rng};
+use crate::{
+    design::Design,
+    error::Result,
+    formats::{
+        frames,
+        vectors::{self, Frame, MAX_FRAMES, lane_range, short_beats},
+    },
+    schedule::Timing,
+};
+
+#[derive(Clone, Copy)]
+enum Stimulus {
+    /// A codeword at this Eb/N0.
+    Noisy(f64),
+    Zero,
+    MostNegative,
+    FullScale,
+    Ties,
+}
+
+/// The frames of a mixed set, repeated as needed. The benches replay the first often, so it is a quick one.
+const MIX: [Stimulus; 12] = {
+    use Stimulus::*;
+    [
+        Noisy(5.0),
+        Noisy(2.0),
+        Zero,
+        MostNegative,
+        FullScale,
+        Ties,
+        Noisy(0.0),
+        Noisy(1.0),
+        Noisy(1.5),
+        Noisy(2.5),
+        Noisy(3.0),
+        Noisy(4.0),
+    ]
+};
+const SPARE_EBN0: f64 = 8.0;
+
+/// Where the input frames come from.
+pub enum Source {
+    /// Several noise levels, and corner frames.
+    Mixed,
+    /// One noise level, as Eb/N0 in dB.
+    Noise(f64),
+    /// A user's LLRs, and their scale.
+    File(PathBuf, f64),
+}
+
+/// How a set of vectors is made.
+pub struct Recipe {
+    pub source: Source,
+    /// `None` is one round of the mix, or all of a file.
+    pub frames: Option<usize>,
+    pub seed: u64,
+    pub quantiser: Quantiser,
+}
+
+impl Recipe {
+    /// Writes the vectors into the folder at `path`. Returns the number of frames, and notes for the user.
+    pub fn write(&self, path: &Path, design: &Design, timing: &Timing) -> Result<(usize, Vec<String>)> {
+        let simulated = |pattern: Vec<Stimulus>| {
+            let stimuli = pattern.into_iter().cycle().take(self.frames.unwrap_or(MIX.len()));
+            Box::new(stimuli.zip(0..).map(|(stimulus, index)| Ok(self.input(design, stimulus, index))))
+        };
+        let inputs: Box<dyn Iterator<Item = Result<Vec<f64>>>> = match &self.source {
+            Source::Mixed => simulated(MIX.to_vec()),
+            Source::Noise(ebn0) => simulated(vec![Stimulus::Noisy(*ebn0)]),
+            Source::File(file, scale) => {
+                Box::new(frames::llrs(file, design.n(), *scale)?.take(self.frames.unwrap_or(MAX_FRAMES)))
+            }
+        };
+        let mut spare = self.input(design, Stimulus::Noisy(SPARE_EBN0), u64::MAX);
+        spare[short_beats(design) * design.io_lanes..].fill(0.0);
+        let frames = inputs.map(|llr| predict(design, timing, &llr?));
+        vectors::write(path, design, timing, frames, &predict(design, timing, &spare)?, self.describe())
+    }
+
+    fn input(&self, design: &Design, stimulus: Stimulus, index: u64) -> Vec<f64> {
+        let mut rng = frame_rng(self.seed, index);
+        let lane = lane_range(design);
+        let range = match stimulus {
+            Stimulus::Noisy(ebn0) => return Channel::new(design, ebn0, self.quantiser).transmit(&mut rng).1,
+            Stimulus::Zero => 0..=0,
+            Stimulus::MostNegative => *lane.start()..=*lane.start(),
+            Stimulus::FullScale => lane,
+            Stimulus::Ties => -1..=1,
+        };
+        (0..design.n()).map(|_| rng.random_range(range.clone()).into()).collect()
+    }
+
+    fn describe(&self) -> Value {
+        let mut made_by = match &self.source {
+            Source::Mixed => json!({"source": "mixed"}),
+            Source::Noise(ebn0) => json!({"source": "noise", "ebn0_db": ebn0}),
+            Source::File(file, scale) => {
+                json!({"source": "file", "llr": file.to_string_lossy(), "llr_scale": scale})
+            }
+        };
+        made_by["seed"] = self.seed.into();
+        match self.quantiser {
+            Quantiser::Automatic => {}
+            Quantiser::Gain(gain) => made_by["gain"] = gain.into(),
+            Quantiser::Fraction(bits) => made_by["frac"] = bits.into(),
+        }
+        made_by
+    }
+}
+
+/// The LLRs are only fitted to the stream's lanes, so that the core's own clamp is tested.
+fn predict(design: &Design, timing: &Timing, llr: &[f64]) -> Result<Frame> {
+    let lane = lane_range(design);
+    let decoded = design.decode(llr)?;
+    let status = vec![
+        decoded.winner as i32,
+        decoded.iterations.iter().sum::<usize>() as i32,
+        decoded.converged.into(),
+        decoded.crc_ok.unwrap_or(false).into(),
+        timing.latency(&decoded.iterations, decoded.winner) as i32,
+    ];
+    Ok([
+        llr.iter().map(|value| (value.round() as i32).clamp(*lane.start(), *lane.end())).collect(),
+        decoded.bits.into_iter().map(i32::from).collect(),
+        decoded.soft.into_iter().map(|value| value as i32).collect(),
+        status,
+    ])
+}

@@ -1,0 +1,373 @@
+// A self-checking Verilog-2001 bench for a core from hwgen.
+//
+// Run it in a folder of golden vectors, with that folder on the include path. Its last line is PASS or
+// FAIL. hwgen_bench.cpp is the same bench in C++; docs/vectors.md describes the passes and the output.
+
+`default_nettype none
+
+module hwgen_bench;
+    `include "params.vh"
+
+    localparam WIDTH = LANES * LANE_BITS;
+    localparam BEATS = N / LANES;
+    localparam WORDS = (K + 31) / 32;
+    localparam SPARE = -1;     // the frame number of spare.txt
+    localparam NEVER = -2;
+    localparam AT_OUTPUT = -1; // as a reset time: once an output beat is offered
+    localparam IDLE_GAP = 16;  // cycles between frames that must not overlap
+    // The streams, and the files that hold their values.
+    localparam [1:0] LLR = 0, BITS = 1, SOFT = 2, STATUS = 3;
+
+    reg aclk = 0, aresetn = 0;
+    reg [WIDTH-1:0] llr_tdata = 0;
+    reg llr_tvalid = 0, llr_tlast = 0, bits_tready = 0, soft_tready = 0;
+    wire [WIDTH-1:0] soft_tdata;
+    wire [31:0] bits_tdata, bits_tuser;
+    wire llr_tready, bits_tvalid, bits_tlast, soft_tvalid, soft_tlast;
+
+    `HWGEN_CORE core (
+        .aclk(aclk), .aresetn(aresetn),
+        .s_axis_llr_tdata(llr_tdata), .s_axis_llr_tlast(llr_tlast),
+        .s_axis_llr_tvalid(llr_tvalid), .s_axis_llr_tready(llr_tready),
+`ifdef HWGEN_SOFT_OUT
+        .m_axis_soft_tdata(soft_tdata), .m_axis_soft_tlast(soft_tlast),
+        .m_axis_soft_tvalid(soft_tvalid), .m_axis_soft_tready(soft_tready),
+`endif
+        .m_axis_bits_tdata(bits_tdata), .m_axis_bits_tlast(bits_tlast), .m_axis_bits_tuser(bits_tuser),
+        .m_axis_bits_tvalid(bits_tvalid), .m_axis_bits_tready(bits_tready)
+    );
+
+`ifdef HWGEN_SOFT_OUT
+    localparam HAS_SOFT = 1;
+`else
+    localparam HAS_SOFT = 0;
+    assign {soft_tdata, soft_tvalid, soft_tlast} = 0;
+`endif
+
+    // The vectors: the current row of each file, and the rows of the spare frame, at N * file + index.
+    integer file [0:3];
+    integer row [0:4*N-1];
+    integer spare [0:4*N-1];
+
+    // The position of each stream in its sequence of frames.
+    integer frame [0:3];
+    integer beat [0:3];
+    reg [3:0] wrong;               // a mismatch in this frame has been reported
+    reg [3:0] waiting;             // a beat was offered and not taken
+    reg [WIDTH+64:0] offered [0:3];
+
+    // The scenario.
+    reg [8*20-1:0] scenario;
+    integer frames;                // taken from the vectors
+    integer spare_beats;           // if not 0, the spare frame goes first, with tlast on this beat
+    reg timed = 0;                 // frames go one at a time, and their latency is compared
+    reg spaced = 0;                // the intervals between frames are reported
+
+    reg [8*6-1:0] pass;
+    integer stall, trace;
+    integer cycle, start, done, ticks = 0;
+    reg passed = 1, moved, tracing = 0;
+
+    function integer length(input [1:0] kind);
+        length = kind == BITS ? K : kind == STATUS ? 5 : N;
+    endfunction
+
+    function integer at(input [1:0] kind, input integer index);
+        at = index < length(kind) ? row[N * kind + index] : 0;
+    endfunction
+
+    function integer row_of(input integer number);
+        row_of = number == SPARE ? SPARE : number % FRAMES;
+    endfunction
+
+    function stalls(input enabled);
+        stalls = enabled && {$random} % 100 < stall;
+    endfunction
+
+    task finish;
+        begin
+            if (passed) $display("PASS");
+            else $display("FAIL");
+            $finish;
+            #1; // no statement runs after the verdict
+        end
+    endtask
+
+    task fail(input [8*11-1:0] port, input [8*48-1:0] what);
+        begin
+            $display("error: frame %0d, %0s %0s (%0s)", row_of(done < frames ? done : frames - 1), port, what,
+                     scenario);
+            passed = 0;
+            finish;
+        end
+    endtask
+
+    task read(input integer from, output integer value);
+        if (from == 0 || $fscanf(from, "%d", value) != 1) begin
+            $display("a file of the vectors is missing or too short");
+            passed = 0;
+            finish;
+        end
+    endtask
+
+    // Frames must be asked for in order.
+    task load(input [1:0] kind, input integer number);
+        integer index, from;
+        begin
+            from = file[kind];
+            if (row_of(number) == 0) index = $fseek(from, 0, 0);
+            for (index = 0; index < length(kind); index = index + 1)
+                if (number == SPARE) row[N * kind + index] = spare[N * kind + index];
+                else read(from, row[N * kind + index]);
+        end
+    endtask
+
+    task step(input [1:0] stream, input integer beats);
+        begin
+            moved = 1;
+            beat[stream] = (beat[stream] + 1) % beats;
+            if (beat[stream] == 0) begin
+                frame[stream] = frame[stream] + 1;
+                wrong[stream] = 0;
+            end
+        end
+    endtask
+
+    // An X or a Z differs from every expected value.
+    task compare(input [1:0] stream, input [8*13-1:0] field, input integer index, expected, got);
+        if (got !== expected && !wrong[stream]) begin
+            $display("mismatch: frame %0d, %0s[%0d]: expected %0d, got %0d (%0s)", row_of(frame[stream]), field,
+                     index, expected, got, scenario);
+            wrong[stream] = 1;
+            passed = 0;
+        end
+    endtask
+
+    task check_bits;
+        integer index, word;
+        begin
+            word = beat[BITS];
+            if (word == 0) begin
+                load(BITS, frame[BITS]);
+                load(STATUS, frame[BITS]);
+            end
+            for (index = 32 * word; index < 32 * word + 32; index = index + 1)
+                compare(BITS, "bits", index, at(BITS, index), {31'd0, bits_tdata[index % 32]});
+            compare(BITS, "winner", word, at(STATUS, 0), {24'd0, bits_tuser[7:0]});
+            compare(BITS, "iterations", word, at(STATUS, 1), {16'd0, bits_tuser[23:8]});
+            compare(BITS, "converged", word, at(STATUS, 2), {31'd0, bits_tuser[24]});
+            compare(BITS, "crc_ok", word, at(STATUS, 3), {31'd0, bits_tuser[25]});
+            compare(BITS, "framing_error", word, {31'd0, frame[BITS] == SPARE && spare_beats != BEATS},
+                    {31'd0, bits_tuser[26]});
+            compare(BITS, "tuser_padding", word, 0, {27'd0, bits_tuser[31:27]});
+            compare(BITS, "bits_tlast", word, {31'd0, word == WORDS - 1}, {31'd0, bits_tlast});
+            step(BITS, WORDS);
+        end
+    endtask
+
+    task check_soft;
+        integer index;
+        reg [LANE_BITS-1:0] value;
+        begin
+            if (beat[SOFT] == 0) load(SOFT, frame[SOFT]);
+            for (index = LANES * beat[SOFT]; index < LANES * beat[SOFT] + LANES; index = index + 1) begin
+                value = soft_tdata[index % LANES * LANE_BITS +: LANE_BITS];
+                compare(SOFT, "soft", index, at(SOFT, index), {{32-LANE_BITS{value[LANE_BITS-1]}}, value});
+            end
+            compare(SOFT, "soft_tlast", beat[SOFT], {31'd0, beat[SOFT] == BEATS - 1}, {31'd0, soft_tlast});
+            step(SOFT, BEATS);
+        end
+    endtask
+
+    // Checks the AXI4-Stream rules on an output.
+    task check_rules(input [1:0] stream, input [8*11-1:0] port, input valid, ready, input [WIDTH+64:0] content);
+        begin
+            if (valid !== 0 && valid !== 1) fail(port, "has an unknown tvalid");
+            if (waiting[stream] && !valid) fail(port, "dropped tvalid before the beat was taken");
+            if (waiting[stream] && content !== offered[stream]) fail(port, "changed a beat before it was taken");
+            if (valid && frame[stream] >= frame[LLR] + (beat[LLR] > 0 ? 1 : 0))
+                fail(port, "offers a beat of no frame");
+            offered[stream] = content;
+            waiting[stream] = valid && !ready;
+        end
+    endtask
+
+    // Between beats, and past the frame's end, the lanes carry noise.
+    task drive(input may_send, input [1:0] blocked);
+        integer lane;
+        reg valid;
+        reg [WIDTH-1:0] data;
+        begin
+            if (!waiting[LLR]) begin
+                valid = may_send && frame[LLR] < frames && !stalls(!timed);
+                if (valid && beat[LLR] == 0) load(LLR, frame[LLR]);
+                if (valid || llr_tvalid) begin
+                    for (lane = 0; lane < LANES; lane = lane + 1)
+                        data[lane * LANE_BITS +: LANE_BITS] =
+                            low_bits(valid && beat[LLR] < BEATS ? at(LLR, beat[LLR] * LANES + lane) : $random);
+                    llr_tdata = data;
+                    llr_tlast = valid ? beat[LLR] == beats_in(frame[LLR]) - 1 : $random < 0;
+                end
+                llr_tvalid = valid;
+            end
+            bits_tready = !stalls(!timed) && !(blocked == BITS && frame[SOFT] <= frame[BITS]);
+            soft_tready = !stalls(!timed) && !(blocked == SOFT && frame[BITS] <= frame[SOFT]);
+        end
+    endtask
+
+    function [LANE_BITS-1:0] low_bits(input integer value);
+        integer index;
+        for (index = 0; index < LANE_BITS; index = index + 1) low_bits[index] = value[index];
+    endfunction
+
+    function integer beats_in(input integer number);
+        beats_in = number == SPARE ? spare_beats : BEATS;
+    endfunction
+
+    // Follows the handshakes of the coming clock edge.
+    task sample;
+        begin
+            moved = 0;
+            if (llr_tready !== 0 && llr_tready !== 1) fail("s_axis_llr", "has an unknown tready");
+            waiting[LLR] = llr_tvalid && !llr_tready;
+            if (llr_tvalid && llr_tready) begin
+                if (beat[LLR] == 0) start = cycle;
+                step(LLR, beats_in(frame[LLR]));
+            end
+            check_rules(BITS, "m_axis_bits", bits_tvalid, bits_tready,
+                        {{WIDTH{1'b0}}, bits_tlast, bits_tuser, bits_tdata});
+            check_rules(SOFT, "m_axis_soft", soft_tvalid, soft_tready, {64'd0, soft_tlast, soft_tdata});
+            if (bits_tvalid && bits_tready) check_bits;
+            if (soft_tvalid && soft_tready) check_soft;
+        end
+    endtask
+
+    // The inputs change at the falling edge, and are sampled just before the rising one.
+    task clock_edge;
+        begin
+            #1 aclk = 1;
+            #5 aclk = 0;
+            ticks = ticks + 1;
+            if (ticks % 256 == 0 && pass != "all") begin
+                $display("alive");
+                $fflush;
+            end
+        end
+    endtask
+
+    task reset;
+        begin
+            aresetn = 0;
+            llr_tvalid = 0;
+            #4 clock_edge;
+            aresetn = 1;
+        end
+    endtask
+
+    // `blocked` is the output that waits for the other, or LLR for neither.
+    task play(input [8*20-1:0] name, input integer count, lead_beats, reset_at, input [1:0] blocked);
+        integer stream, quiet, rest, last_end;
+        reg stop;
+        begin
+            scenario = name;
+            frames = count;
+            spare_beats = lead_beats;
+            done = spare_beats != 0 ? SPARE : 0;
+            for (stream = 0; stream < 4; stream = stream + 1) begin
+                frame[stream] = done;
+                beat[stream] = 0;
+            end
+            {wrong, waiting, stop, quiet, rest, last_end} = 0;
+            for (cycle = 0; !stop && (frame[LLR] < frames || done < frames || rest > 0); cycle = cycle + 1) begin
+                if (!tracing && trace != NEVER && (frame[LLR] >= trace || pass == "robust")) begin
+                    $dumpfile("trace.vcd");
+                    $dumpvars(0, core);
+                    tracing = 1;
+                end
+                drive(!timed || (rest == 0 && frame[LLR] == done), blocked);
+                #4 sample;
+                stop = cycle + 1 == reset_at || (reset_at == AT_OUTPUT && (bits_tvalid || soft_tvalid));
+                clock_edge;
+                quiet = moved ? 0 : quiet + 1;
+                if (rest > 0) rest = rest - 1;
+                if (frame[BITS] > done && (HAS_SOFT == 0 || frame[SOFT] > done)) begin
+                    if (timed) check_latency;
+                    if (spaced && done > 0) $display("interval %0d", cycle - last_end);
+                    if ((timed || spaced) && done == trace) finish;
+                    done = done + 1;
+                    last_end = cycle;
+                    rest = IDLE_GAP;
+                end
+                if (quiet > TIMEOUT) fail("timed out:", "no beat moved for twice the worst latency");
+            end
+            if (stop) reset;
+        end
+    endtask
+
+    task check_latency;
+        begin
+            $display("latency %0d", cycle - start);
+            if (cycle - start != at(STATUS, 4)) begin
+                $display("mismatch: frame %0d, cycles: expected %0d, got %0d (idle)", done, at(STATUS, 4),
+                         cycle - start);
+                passed = 0;
+            end
+        end
+    endtask
+
+    task interrupt(input [8*20-1:0] name, input integer reset_at);
+        begin
+            play(name, 0, BEATS, reset_at, LLR);
+            play(name, 1, 0, NEVER, LLR);
+        end
+    endtask
+
+    task open_vectors;
+        integer from, kind, index;
+        begin
+            file[LLR] = $fopen("llr.txt", "r");
+            file[BITS] = $fopen("bits.txt", "r");
+            file[SOFT] = $fopen("soft.txt", "r");
+            file[STATUS] = $fopen("status.txt", "r");
+            from = $fopen("spare.txt", "r");
+            for (kind = 0; kind < 4; kind = kind + 1)
+                for (index = 0; index < length(kind[1:0]); index = index + 1) read(from, spare[N * kind + index]);
+        end
+    endtask
+
+    initial begin
+        if (!$value$plusargs("pass=%s", pass)) pass = "all";
+        if (!$value$plusargs("stall=%d", stall)) stall = 0;
+        if (!$value$plusargs("trace=%d", trace)) trace = NEVER;
+        open_vectors;
+        reset;
+        if (pass == "all" || pass == "idle") begin
+            timed = 1;
+            play("idle", FRAMES, 0, NEVER, LLR);
+            timed = 0;
+        end
+        if (pass == "all" || pass == "stream") begin
+            spaced = 1;
+            play("back to back", FRAMES < 2 ? 2 : FRAMES, 0, NEVER, LLR);
+            spaced = 0;
+        end
+        if (pass == "all" || pass == "robust") begin
+            interrupt("reset while loading", (BEATS + 1) / 2);
+            interrupt("reset while decoding", (spare[N * STATUS + 4] + BEATS) / 2);
+            interrupt("reset while draining", AT_OUTPUT);
+            if (SHORT_BEATS < BEATS) play("early tlast", 1, SHORT_BEATS, NEVER, LLR);
+            play("late tlast", 1, BEATS + 3, NEVER, LLR);
+            if (HAS_SOFT != 0) begin
+                play("bits blocked", 1, BEATS, NEVER, BITS);
+                play("soft blocked", 1, BEATS, NEVER, SOFT);
+            end
+        end
+        if (ticks == 1) begin
+            $display("+pass takes idle, stream, robust or all");
+            passed = 0;
+        end
+        finish;
+    end
+endmodule
+
+`default_nettype wire
