@@ -6,6 +6,7 @@ mod emit;
 mod encode;
 mod perms;
 mod recipe_args;
+mod synth;
 mod value;
 mod vectors;
 mod verify;
@@ -38,6 +39,7 @@ enum Command {
     Decode(decode::Args),
     Encode(encode::Args),
     Perms(perms::Args),
+    Synth(synth::Args),
 }
 
 /// Runs the command that the process's arguments name.
@@ -68,6 +70,7 @@ fn run(command: Command) -> Result<()> {
         Command::Decode(args) => args.run(out),
         Command::Encode(args) => args.run(out),
         Command::Perms(args) => args.run(out),
+        Command::Synth(args) => args.run(out),
     }?;
     Ok(out.flush()?)
 }

@@ -80,7 +80,7 @@ mod tests {
     #[test]
     fn sets_are_distinct_and_start_with_the_identity() {
         let hamming = spread(&ranked(&freeze(&nr(256), 128), 0.75), 5, 8);
-        assert!(hamming.iter().tuple_combinations().all(|(a, b)| a.distance(b) >= 5));
+        assert!(hamming.iter().array_combinations().all(|[a, b]| a.distance(b) >= 5));
         for (set, count) in [(hamming, 8), (cyclic(5, 5), 5), (random(3, 6, 9), 6)] {
             assert!(set[0].is_identity());
             assert_eq!(set.iter().unique().count(), count);

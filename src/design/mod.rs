@@ -14,7 +14,7 @@ use crate::{
 };
 pub use json::check_format;
 use options::{EarlyStop, Metric, Options, Precision, Preset};
-pub use resolve::{DESIGN_EBN0, LENGTHS, MAX_GRAPHS};
+pub use resolve::{DESIGN_EBN0, LENGTHS};
 
 /// The rules that a preset chooses.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -12,7 +12,7 @@ use crate::{
 };
 
 pub const LENGTHS: RangeInclusive<usize> = 8..=16384;
-pub const MAX_GRAPHS: usize = 128;
+const MAX_GRAPHS: usize = 128;
 /// The Eb/N0 in dB at which frozen sets are built by default, and at which graphs are ranked.
 pub const DESIGN_EBN0: f64 = 2.5;
 pub const DEFAULT_NAME: &str = "scanl_decoder";

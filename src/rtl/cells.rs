@@ -24,26 +24,47 @@ pub fn rescaled(value: &Expr, width: usize) -> Expr {
     concat([magnitude(value).resize(width - 1), value.msb()])
 }
 
+/// Up to this width a comparison is written out as gates. A carry chain that short is larger and slower.
+const GATE_COMPARISON: usize = 8;
+
+/// x < y.
+fn below(m: &mut Module, name: &str, x: &Expr, y: &Expr) -> Expr {
+    if x.width() > GATE_COMPARISON {
+        return m.wire(name, x.less_than(y));
+    }
+    let less = m.wire(&format!("{name}_bits"), !x & y);
+    let same = m.wire(&format!("{name}_ties"), !(x.above(1) ^ y.above(1)));
+    // Pairs of bits from the top, so that each term fits a 4-input LUT.
+    let tie = |bit: usize| same.bit(bit - 1);
+    let verdict =
+        (x.width() % 2..x.width()).step_by(2).fold(less.slice(0, x.width() % 2).any(), |lower, bit| {
+            let pair = less.bit(bit + 1) | (tie(bit + 1) & less.bit(bit));
+            if bit == 0 { pair } else { pair | (tie(bit + 1) & tie(bit) & lower) }
+        });
+    m.wire(name, verdict)
+}
+
 /// f(a, b): the product of the signs, and the smaller magnitude.
 fn min_logic(m: &mut Module, name: &str, a: &Expr, b: &Expr) -> Expr {
-    let least = mux(magnitude(a).less_than(&magnitude(b)), magnitude(a), magnitude(b));
+    let (x, y) = (magnitude(a), magnitude(b));
+    let least = mux(below(m, &format!("{name}_first"), &x, &y), x, y);
     m.wire(name, concat([least, a.msb() ^ b.msb()]))
 }
 
-/// a + b, saturated. The sum and both differences are formed side by side, so one carry chain deep.
+/// a + b, saturated, one carry chain deep. With unlike signs the adder forms x + ~y, which carries if
+/// x > y, and otherwise is the complement of y − x.
 fn add_logic(m: &mut Module, name: &str, a: &Expr, b: &Expr) -> Expr {
     let q = a.width();
+    let unlike = m.wire(&format!("{name}_unlike"), a.msb() ^ b.msb());
     let x = m.wire(&format!("{name}_x"), magnitude(a).resize(q));
-    let y = m.wire(&format!("{name}_y"), magnitude(b).resize(q));
-    let total = m.wire(&format!("{name}_total"), &x + &y);
-    let lead = m.wire(&format!("{name}_lead"), &x - &y);
-    let lag = m.wire(&format!("{name}_lag"), magnitude(b) - magnitude(a));
-    let alike = m.wire(&format!("{name}_alike"), a.msb().equals(&b.msb()));
-    let size = when(&alike & total.msb(), magnitude(&certain(q)))
-        .when(&alike, magnitude(&total))
-        .when(lead.msb(), lag)
-        .otherwise(magnitude(&lead));
-    m.wire(name, concat([size, mux(lead.msb(), b.msb(), a.msb())]))
+    let y = m.wire(&format!("{name}_y"), concat([mux(&unlike, !magnitude(b), magnitude(b)), zeros(1)]));
+    let total = m.wire(&format!("{name}_total"), x + y);
+    let lead = m.wire(&format!("{name}_lead"), magnitude(a) - magnitude(b));
+    let size = when(&unlike & total.msb(), lead)
+        .when(&unlike, !magnitude(&total))
+        .when(total.msb(), magnitude(&certain(q)))
+        .otherwise(magnitude(&total));
+    m.wire(name, concat([size, mux(total.msb(), a.msb(), b.msb())]))
 }
 
 /// The processing element.
@@ -99,7 +120,8 @@ pub fn sum_flags(q: usize) -> Module {
     let mut m = Module::new("sum_flags", "Whether a + b is negative or zero, without forming the sum.");
     let (a, b) = (m.input("a", q, "a message"), m.input("b", q, "a message"));
     let (x, y) = (magnitude(&a), magnitude(&b));
-    m.output("negative", mux(x.less_than(&y), b.msb(), a.msb()), "the sign; either value for a zero");
+    let b_leads = below(&mut m, "b_leads", &x, &y);
+    m.output("negative", mux(b_leads, b.msb(), a.msb()), "the sign; either value for a zero");
     m.output("zero", x.equals(&y) & (a.msb().differs(&b.msb()) | !x.any()), "the sum is zero");
     m
 }
@@ -110,7 +132,7 @@ pub fn vote(q: usize) -> Module {
         m.comment("The signs break a tie between the magnitudes in favour of the negative message.");
         let x = m.wire("weight_a", concat([a.msb(), magnitude(a)]));
         let y = m.wire("weight_b", concat([b.msb(), magnitude(b)]));
-        mux(x.less_than(&y), b.msb(), hard(a))
+        mux(below(m, "b_leads", &x, &y), b.msb(), hard(a))
     })
 }
 

@@ -34,15 +34,16 @@ pub fn module(shape: &Shape) -> Module {
     let mut m = Module::new(
         "control",
         "Runs the list. While busy, one register marks each state.\n\
-         not busy: wait for a frame, and for room for its result.\n\
-         state_load: load a graph; the last one is written back meanwhile, if it is the best so far.\n\
+         not busy: wait for room for a result.\n\
+         state_load: load a graph, as its frame arrives; the last one is written back meanwhile, if it is the best so far.\n\
          (none set): iterate until the graph converges, or reaches the limit.\n\
          state_crc: write the candidate to the CRC check, whose answer leads on.\n\
          state_decide: compare the graph with the best so far.\n\
          state_store: write the last graph back, since it has won.",
     );
     let design = shape.design;
-    let waits = m.input("frame_waits", 1, "a frame waits to be decoded");
+    let whole = m.input("frame_waits", 1, "a whole frame waits to be decoded");
+    let arrived = m.input("steps_arrived", shape.step_bits(), "if not, the steps' worth of it that is there");
     let framing_error = m.input("framing_error", 1, "its tlast came early or late");
     let bits_room = m.input("bits_room", 1, "the bit stream has a free slot");
     let soft_room =
@@ -62,7 +63,11 @@ pub fn module(shape: &Shape) -> Module {
     let count = m.register("count", index_bits(load_end.max(store_end) + 1));
 
     m.comment("Events.");
-    let begins = m.wire("begins", !&busy & waits & bits_room & soft_room);
+    let begins = m.wire("begins", !&busy & bits_room & soft_room);
+    let step = count.slice(0, shape.step_bits());
+    // The identity reads the frame in the order in which it arrives, so its load can follow the input.
+    let flows =
+        m.wire("flows", whole | (Expr::from(design.perms[0].is_identity()) & step.less_than(&arrived)));
     let new_graph = m.wire("new_graph", &load & count.is(load_end));
     let graph_ends = m.wire("graph_ends", &checked & (&converged | iteration.is(design.max_iterations - 1)));
     let Verdict { wins, finishes, best } = verdict(&mut m, shape, &graph, &decide, &converged);
@@ -83,18 +88,19 @@ pub fn module(shape: &Shape) -> Module {
     m.output("crc_start", &crc & &stored, "the candidate stands in the CRC check's memory");
 
     m.comment("A pass over the frame takes one step a cycle; the count runs on while the pipelines drain.");
-    m.next(&count, mux(&load | &store | (&crc & &has_crc), count.incremented(), zeros(count.width())));
+    let counts = &load | &store | (&crc & &has_crc);
+    m.next(&count, when(!counts, zeros(count.width())).when(&flows, count.incremented()).otherwise(&count));
     let passes = [
         ("loading", loads, "load one step of the graph"),
         ("storing", stores, "write one step back to the output memories"),
         ("checking", checks, "write one step back to the CRC check"),
     ];
     for (name, begins, doc) in passes {
-        let active = m.register(name, 1);
-        m.next_reset(&active, begins | (&active & !count.is(shape.steps - 1)));
-        m.output(name, &active, doc);
+        let active = m.register(&format!("{name}_pass"), 1);
+        m.next_reset(&active, begins | (&active & !(&flows & count.is(shape.steps - 1))));
+        m.output(name, &active & &flows, doc);
     }
-    m.output("step", count.slice(0, shape.step_bits()), "the step");
+    m.output("step", step, "the step");
 
     m.comment("Counters.");
     let zero = |register: &Expr| zeros(register.width());

@@ -45,12 +45,14 @@ pub fn module(shape: &Shape) -> Module {
     let [clamped] = m.lanes(cells::clamp(stream_bits, shape.qc), lanes, &[&data], ["clamped"]);
     let llrs = m.flop("frame_llrs", mux(&padding, zeros(clamped.width()), clamped));
     let write = m.flop("frame_write", advances);
-    let address = m.flop("frame_beat", concat([beat, received.bit(0)]));
+    let address = m.flop("frame_beat", concat([&beat, &received.bit(0)]));
+    let arrived = concat([zeros(index_bits(lanes)), beat]).above(shape.banking.lane_bits);
     m.output("s_axis_llr_tready", ready, "the beat is taken");
     m.output("frame_write", write, "write a beat to the frame memory");
     m.output("frame_beat", address, "its index, with the slot on top");
     m.output("frame_llrs", llrs, "its LLRs, in sign and magnitude");
     m.output("frame_waits", received.differs(&decoded), "a whole frame waits to be decoded");
+    m.output("steps_arrived", arrived, "if not, the steps' worth of it that is there");
     m.output("framing_error", marks.pick(&decoded.bit(0)), "its tlast came early or late");
     m
 }

@@ -7,8 +7,6 @@ use crate::design::{Design, options::Metric};
 const START_TO_EXECUTE: u64 = 5;
 /// The hard decisions of a wide beat follow its soft values by this much.
 pub const HARD_DELAY: usize = 3;
-/// From the last input beat to the first step of the first graph's load.
-const INPUT_TO_LOAD: u64 = 2;
 /// From the last step of a store to the first cycle in which a reader may be told of it.
 pub const STORE_TAIL: usize = 4;
 /// From a reader's start to the first beat of the soft stream.
@@ -37,6 +35,10 @@ impl Timing {
         let steps = (design.n() / banking.lanes()) as u64;
         let beats = (design.n() / design.io_lanes) as u64;
         let load = steps - 1 + load_tail(design) as u64;
+        // The identity's load follows the input, a cycle behind. Any other graph waits for the whole frame.
+        let first_step = (banking.lanes() / design.io_lanes).max(1) as u64;
+        let last_load_step =
+            if design.perms[0].is_identity() { beats.max(first_step + steps - 1) } else { beats + steps - 1 };
         let store = steps + STORE_TAIL as u64;
         let packer = |positions: &[usize]| {
             PACKER_PIPELINE + Packing::new(design, banking, positions).read_groups().len() as u64 - 1
@@ -47,7 +49,7 @@ impl Timing {
         Self {
             iteration: programs.iter().map(|program| program.cycles() + overhead).collect(),
             graph_change: crc + 2 + load,
-            input: beats - 1 + INPUT_TO_LOAD + load,
+            input: last_load_step + load_tail(design) as u64,
             output: crc + 1 + soft.max(packer(design.code.payload_positions())),
             last_store: store,
             max_iterations: design.max_iterations as u64,

@@ -1,0 +1,82 @@
+//! `hwgen synth`.
+
+use std::{io::Write, path::PathBuf};
+
+use super::{tell, value::within};
+use crate::{
+    error::{Result, refuse},
+    flow::synth::{Job, Target, asic, ecp5},
+    formats::json,
+};
+
+const EXAMPLES: &str = "\
+Examples:
+  hwgen synth --target ecp5
+  hwgen synth --target xilinx --json
+  hwgen synth --target asic --liberty my_cells.lib --ram-access 0.6 --keep run1";
+
+/// Report a core's area and, where the target gives one, its clock
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The folder that `hwgen emit` wrote
+    #[arg(long, value_name = "DIR", default_value = "hdl_out")]
+    hdl: PathBuf,
+    /// ecp5 (Yosys and nextpnr), xilinx (Yosys) or asic (Yosys and OpenSTA)
+    #[arg(long)]
+    target: String,
+    /// ecp5: the speed grade, 6 to 8 [default: 6]
+    #[arg(long, value_name = "GRADE")]
+    speed: Option<String>,
+    /// ecp5: the placer's seed [default: 1]
+    #[arg(long)]
+    seed: Option<String>,
+    /// asic: the cell library [default: OSU 0.18 µm]
+    #[arg(long, value_name = "FILE")]
+    liberty: Option<PathBuf>,
+    /// asic: the time from the clock to a RAM's read data [default: 2]
+    #[arg(long, value_name = "NS")]
+    ram_access: Option<String>,
+    /// Keep the scripts, logs and netlists in this new folder
+    #[arg(long, value_name = "DIR")]
+    keep: Option<PathBuf>,
+    /// Print the report as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Args {
+    pub fn run(self, out: &mut impl Write) -> Result<()> {
+        let target = self.target.parse()?;
+        let given = [
+            ("--speed", self.speed.is_some(), Target::Ecp5),
+            ("--seed", self.seed.is_some(), Target::Ecp5),
+            ("--liberty", self.liberty.is_some(), Target::Asic),
+            ("--ram-access", self.ram_access.is_some(), Target::Asic),
+        ];
+        if let Some((flag, _, owner)) = given.into_iter().find(|&(_, given, owner)| given && owner != target)
+        {
+            refuse!("{flag} belongs to --target {owner}: drop it, or change the target");
+        }
+        let job = Job {
+            hdl: self.hdl,
+            target,
+            ecp5: ecp5::Settings {
+                speed: within("--speed", self.speed.as_deref().unwrap_or("6"), 6..=8)?,
+                seed: within("--seed", self.seed.as_deref().unwrap_or("1"), 0..=1_000_000_000)?,
+            },
+            asic: asic::Settings {
+                liberty: self.liberty,
+                ram_access_ns: within(
+                    "--ram-access",
+                    self.ram_access.as_deref().unwrap_or("2"),
+                    0.0..=100.0,
+                )?,
+            },
+            keep: self.keep,
+        };
+        let report = job.run(&|step| tell(step))?;
+        let text = if self.json { json::pretty(&serde_json::json!(report)) } else { report.to_string() };
+        Ok(out.write_all(text.as_bytes())?)
+    }
+}

@@ -1,0 +1,143 @@
+//! Standard cells: Yosys for area, OpenSTA for the clock.
+//!
+//! The RAMs are cut out, and their pins become ports with an access time and a set-up time. A plain
+//! black box would hide every path that starts or ends at one.
+
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
+
+use itertools::Itertools;
+
+use super::{CriticalPath, Report, Workspace, unreadable};
+use crate::{
+    error::{Error, Result, refuse},
+    flow::tools,
+};
+
+/// Where Debian's `qflow-tech-osu018` puts the OSU 0.18 µm library.
+const OPEN_LIBRARY: &str = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib";
+const RAM_SETUP_NS: f64 = 0.5;
+
+pub struct Settings {
+    pub liberty: Option<PathBuf>,
+    /// From the clock to a RAM's read data.
+    pub ram_access_ns: f64,
+}
+
+pub(super) fn run(work: &Workspace, settings: &Settings, hdl: &Path) -> Result<Report> {
+    let (liberty, driver) = stage_library(work, settings.liberty.as_deref())?;
+    let sdc = hdl.join(format!("{}.sdc", work.top));
+    fs::copy(&sdc, work.path.join("core.sdc")).map_err(|cause| Error::file("read", &sdc, cause))?;
+    let sta = tools::OPENSTA.find()?;
+
+    // ABC buffers the fan-out of a register only if it is told what drives its inputs.
+    fs::write(work.path.join("abc.constr"), format!("set_driving_cell {driver}\nset_load 0\n"))?;
+    let rams = format!("$paramod*\\{}_ram*", work.top);
+    work.yosys(&[
+        "proc",
+        &format!("blackbox {rams}"),
+        "flatten",
+        &format!("expose -evert t:{rams}"),
+        &format!("synth -top {} -noabc", work.top),
+        "rename -wire t:$_*DFF*",
+        "tee -q -o generic.json stat -json",
+        "dfflibmap -liberty cells.lib",
+        "abc -liberty cells.lib -constr abc.constr -script +strash;dch;map,-G,250;topo;buffer,-p,-N,8;upsize;dnsize",
+        "opt_clean -purge",
+        "select -assert-none t:$_*",
+        "splitnets",
+        "tee -q -o area.txt stat -liberty cells.lib",
+        "write_verilog -noattr -noexpr -simple-lhs netlist.v",
+    ])?;
+    let ffs = work
+        .cells("generic.json")?
+        .iter()
+        .filter(|(name, _)| name.contains("DFF"))
+        .map(|(_, count)| count)
+        .sum();
+    let area = work.read("area.txt")?.lines().rfind(|line| line.contains("Chip area")).and_then(last_number);
+    let area = area.ok_or_else(|| unreadable("area.txt", "it has no chip area"))?;
+
+    (work.progress)("timing with OpenSTA");
+    fs::write(work.path.join("timing.tcl"), timing_script(work.top, settings.ram_access_ns))?;
+    let log =
+        tools::run(sta.command(work.path).args(["-no_splash", "-exit", "timing.tcl"]), "time the core")?;
+    fs::write(work.path.join("timing.log"), &log)?;
+    // OpenSTA exits with 0 whatever happens, so only the script's last line shows that all of it ran.
+    let path = critical_path(&log).ok_or_else(|| {
+        Error::failure(format!("OpenSTA failed to time the core:\n{}", log.lines().take(20).join("\n")))
+    })?;
+    Ok(Report {
+        technology: liberty.display().to_string(),
+        ffs,
+        area: Some(area),
+        fmax_mhz: Some(1000.0 / path.delay_ns),
+        critical_path: Some(path),
+        leaves_out: vec![
+            format!(
+                "the RAMs, which are black boxes: no area, an assumed access time of {} ns (--ram-access), and a \
+                 set-up time of {RAM_SETUP_NS} ns",
+                settings.ram_access_ns
+            ),
+            "wires, the clock tree, hold fixing and scan: nothing is placed".to_owned(),
+        ],
+        ..Report::default()
+    })
+}
+
+/// Copies the library into the workspace. Returns its path, and the name of a plain buffer in it.
+fn stage_library<'a>(work: &Workspace, chosen: Option<&'a Path>) -> Result<(&'a Path, String)> {
+    let path = chosen.unwrap_or(Path::new(OPEN_LIBRARY));
+    let bytes = fs::read(path).map_err(|cause| match chosen {
+        Some(_) => Error::file("read", path, cause),
+        None => Error::failure(
+            "there is no cell library: `apt-get install qflow-tech-osu018`, or name one with --liberty",
+        ),
+    })?;
+    let text = String::from_utf8_lossy(&bytes);
+    let cells = text.lines().filter_map(|line| line.trim().strip_prefix("cell")?.trim().strip_prefix('('));
+    let names = cells.filter_map(|rest| Some(rest.split_once(')')?.0.trim_matches([' ', '"']))).collect_vec();
+    let named = |word: &str| {
+        let plain = |name: &&str| name.to_lowercase().rsplit('_').any(|part| part.starts_with(word));
+        names.iter().copied().find(plain)
+    };
+    let Some(driver) = named("buf").or(named("inv")).or(names.first().copied()) else {
+        refuse!("{} has no cells: --liberty takes an uncompressed Liberty (.lib) file", path.display());
+    };
+    fs::write(work.path.join("cells.lib"), &bytes)?;
+    Ok((path, driver.to_owned()))
+}
+
+fn timing_script(top: &str, ram_access_ns: f64) -> String {
+    format!(
+        "if {{[catch {{\n\
+         read_liberty cells.lib\n\
+         read_verilog netlist.v\n\
+         link_design {top}\n\
+         set_cmd_units -time ns\n\
+         source core.sdc\n\
+         set_input_delay -clock aclk {ram_access_ns} [get_ports *.read_data*]\n\
+         set_output_delay -clock aclk {RAM_SETUP_NS} [get_ports {{*.write* *.read_addr* *.read}}]\n\
+         set_false_path -to [get_ports *.clk]\n\
+         report_checks -path_delay max -digits 3\n\
+         puts \"period [get_property [get_clocks aclk] period]\"\n\
+         }} problem]}} {{ puts \"Error: $problem\" }}\n"
+    )
+}
+
+fn last_number(line: &str) -> Option<f64> {
+    line.split_whitespace().next_back()?.parse().ok()
+}
+
+/// The worst path. Its delay is the shortest period, so it includes set-up and port budgets.
+fn critical_path(log: &str) -> Option<CriticalPath> {
+    let first_word = |text: &str| Some(text.split_whitespace().next()?.to_owned());
+    let after = |label: &str| first_word(log.split_once(label)?.1);
+    let slack: f64 = first_word(log.lines().find(|line| line.contains("slack ("))?)?.parse().ok()?;
+    let period = log.lines().find(|line| line.starts_with("period ")).and_then(last_number)?;
+    let name = |label: &str| Some(after(label)?.split('$').next()?.to_owned());
+    let path = CriticalPath { from: name("Startpoint:")?, to: name("Endpoint:")?, delay_ns: period - slack };
+    (!log.contains("Error") && path.delay_ns > 0.0).then_some(path)
+}

@@ -1,0 +1,152 @@
+//! Area and clock of a core, from open tools.
+
+pub mod asic;
+pub mod ecp5;
+mod xilinx;
+
+use std::{
+    collections::BTreeMap,
+    fmt, fs,
+    path::{Path, PathBuf},
+};
+
+use serde::Serialize;
+use serde_json::Value;
+
+use super::tools;
+use crate::{
+    design::options::words,
+    error::{Error, Result},
+    formats::hdl,
+};
+
+words! {
+    /// What to synthesise for.
+    Target for "--target" {
+        /// Lattice ECP5, placed and routed.
+        Ecp5 = "ecp5",
+        /// Xilinx 7-series, mapped only.
+        Xilinx = "xilinx",
+        /// Standard cells, mapped and timed.
+        Asic = "asic",
+    }
+}
+
+/// A synthesis to run.
+pub struct Job {
+    pub hdl: PathBuf,
+    pub target: Target,
+    pub ecp5: ecp5::Settings,
+    pub asic: asic::Settings,
+    /// A new or empty folder in which the scripts, logs and netlists stay.
+    pub keep: Option<PathBuf>,
+}
+
+/// The slowest path.
+#[derive(Serialize)]
+pub struct CriticalPath {
+    pub from: String,
+    pub to: String,
+    pub delay_ns: f64,
+}
+
+/// The figures that a target gives. The others are null.
+#[derive(Default, Serialize)]
+pub struct Report {
+    pub target: String,
+    /// The device or the cell library.
+    pub technology: String,
+    pub luts: Option<u64>,
+    pub ffs: u64,
+    pub brams: Option<u64>,
+    pub area: Option<f64>,
+    pub fmax_mhz: Option<f64>,
+    pub critical_path: Option<CriticalPath>,
+    /// What the figures leave out.
+    pub leaves_out: Vec<String>,
+}
+
+/// A folder with the core's Verilog in it.
+struct Workspace<'a> {
+    path: &'a Path,
+    top: &'a str,
+    sources: Vec<String>,
+    progress: &'a dyn Fn(&str),
+}
+
+impl Job {
+    pub fn run(&self, progress: &dyn Fn(&str)) -> Result<Report> {
+        let design = hdl::design_in(&self.hdl)?;
+        let scratch = tempfile::Builder::new().prefix("hwgen-").tempdir()?;
+        let path = std::path::absolute(self.keep.as_deref().unwrap_or(scratch.path()))?;
+        fs::create_dir_all(&path).map_err(|cause| Error::file("create", &path, cause))?;
+        if fs::read_dir(&path)?.next().is_some() {
+            return Err(Error::file("keep the run in", &path, "it is not empty; name a new folder"));
+        }
+        let work =
+            Workspace { sources: hdl::stage(&self.hdl, &path)?, path: &path, top: &design.name, progress };
+        let report = match self.target {
+            Target::Ecp5 => ecp5::run(&work, &self.ecp5),
+            Target::Xilinx => xilinx::run(&work),
+            Target::Asic => asic::run(&work, &self.asic, &self.hdl),
+        }?;
+        Ok(Report { target: self.target.to_string(), ..report })
+    }
+}
+
+impl Workspace<'_> {
+    /// Reads the core, and runs `commands`.
+    fn yosys(&self, commands: &[&str]) -> Result<()> {
+        let yosys = tools::YOSYS.find()?;
+        (self.progress)("synthesising with Yosys");
+        let (sources, top) = (self.sources.join(" "), self.top);
+        let script =
+            format!("read_verilog {sources}\nhierarchy -check -top {top}\n{}\n", commands.join("\n"));
+        fs::write(self.path.join("synth.ys"), script)?;
+        // Yosys hands ABC its scratch paths unquoted, so they stay relative.
+        let mut command = yosys.command(self.path);
+        command.env("TMPDIR", ".").args(["-q", "-l", "yosys.log", "-s", "synth.ys"]);
+        tools::run(&mut command, "synthesise the core").map(drop)
+    }
+
+    fn read(&self, name: &str) -> Result<String> {
+        let bytes = fs::read(self.path.join(name)).map_err(|_| unreadable(name, "it was not written"))?;
+        Ok(String::from_utf8_lossy(&bytes).into_owned())
+    }
+
+    fn json(&self, name: &str) -> Result<Value> {
+        serde_json::from_str(&self.read(name)?).map_err(|cause| unreadable(name, cause))
+    }
+
+    /// The cells by type, from the file that `stat -json` wrote.
+    fn cells(&self, name: &str) -> Result<BTreeMap<String, u64>> {
+        let cells = self.json(name)?["design"]["num_cells_by_type"].take();
+        serde_json::from_value(cells).map_err(|cause| unreadable(name, cause))
+    }
+}
+
+fn unreadable(name: &str, cause: impl fmt::Display) -> Error {
+    Error::failure(format!(
+        "the tool gave no usable {name}: {cause}; run again with --keep DIR to see its log"
+    ))
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{} on {}", self.target, self.technology)?;
+        let path = self.critical_path.as_ref();
+        let rows = [
+            ("LUTs", self.luts.map(|count| count.to_string())),
+            ("cell area", self.area.map(|area| format!("{area:.0}, in the library's unit"))),
+            ("flip-flops", Some(self.ffs.to_string())),
+            ("block RAMs", self.brams.map(|count| count.to_string())),
+            ("clock", self.fmax_mhz.map(|clock| format!("{clock:.1} MHz"))),
+            ("critical path", path.map(|p| format!("{:.2} ns from {} to {}", p.delay_ns, p.from, p.to))),
+        ];
+        for (label, value) in rows {
+            value.map_or(Ok(()), |value| writeln!(f, "  {label:14} {value}"))?;
+        }
+        writeln!(f, "Left out:")?;
+        self.leaves_out.iter().try_for_each(|item| writeln!(f, "  - {item}"))
+    }
+}

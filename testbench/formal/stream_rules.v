@@ -1,0 +1,37 @@
+// Watches one AXI4-Stream output. `wrong` rises when it breaks a rule.
+
+`default_nettype none
+
+module stream_rules #(
+    parameter WIDTH = 8,
+    parameter BEATS = 2
+) (
+    input  wire             aclk,
+    input  wire             aresetn,
+    input  wire             tvalid,
+    input  wire             tready,
+    input  wire             tlast,
+    input  wire [WIDTH-1:0] payload,
+    output wire             wrong
+);
+    reg             was_reset;
+    reg             was_stalled;
+    reg [WIDTH:0]   offered;
+    reg [7:0]       beat;
+
+    always @(posedge aclk) begin
+        was_reset <= !aresetn;
+        was_stalled <= aresetn && tvalid && !tready;
+        offered <= {tlast, payload};
+        if (!aresetn) beat <= 0;
+        else if (tvalid && tready) beat <= tlast ? 0 : beat + 1;
+    end
+
+    wire offers_after_reset = was_reset && tvalid;
+    wire withdraws = was_stalled && !tvalid;
+    wire changes = was_stalled && offered != {tlast, payload};
+    wire misplaces_last = tvalid && tlast != (beat == BEATS - 1);
+    assign wrong = offers_after_reset || withdraws || changes || misplaces_last;
+endmodule
+
+`default_nettype wire

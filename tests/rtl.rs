@@ -1,0 +1,108 @@
+//! The headline core, the outside vectors on the RTL, and the committed output.
+
+mod common;
+mod hardware;
+
+use std::{fs, path::Path};
+
+use common::{Sandbox, files, reference};
+use itertools::Itertools;
+use serde_json::{Value, json};
+
+const HEADLINE: &str = "emit --N 1024 --L 8 --q 6";
+
+#[test]
+fn the_committed_core_and_vectors_are_current() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(HEADLINE);
+    sandbox.ok("vectors");
+    for folder in ["hdl_out", "vectors"] {
+        let (committed, fresh) =
+            (files(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)), sandbox.files(folder));
+        let stale = committed
+            .keys()
+            .merge(fresh.keys())
+            .dedup()
+            .filter(|name| committed.get(*name) != fresh.get(*name));
+        let stale = stale.collect_vec();
+        assert!(
+            stale.is_empty(),
+            "{folder}/ is stale in {stale:?}: run `hwgen {HEADLINE}` and `hwgen vectors`"
+        );
+    }
+}
+
+#[test]
+fn the_headline_core_replays_a_thousand_frames_within_its_cycle_budget() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(HEADLINE);
+    hardware::lint(&sandbox);
+    hardware::check_structure(&sandbox);
+    let report = hardware::verify(&sandbox, "--frames 1000 --ebn0 2.5 --stall 50");
+    assert_eq!(report["frames"], 1000);
+    assert_eq!(report["cycles_per_iteration"], json!(vec![2134; 8]));
+    assert!(report["latency_cycles"]["mean"].as_f64().unwrap() <= 23_500.0, "{report}");
+    assert!(sandbox.read("hdl_out/datasheet.md").contains("| each change of graph | 35 |"));
+}
+
+#[test]
+fn the_fast_core_replays_two_thousand_frames_within_its_cycle_budget() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(&format!("{HEADLINE} --preset fast"));
+    hardware::lint(&sandbox);
+    let report = hardware::verify(&sandbox, "--frames 2000 --ebn0 2.5");
+    let latency = report["latency_cycles"]["mean"].as_f64().unwrap();
+    assert!(latency <= 1400.0, "{report}");
+    // Input and output take 64 beats each. Back to back, they hide behind the neighbouring frames.
+    assert!(report["mean_frame_interval_cycles"].as_f64().unwrap() <= latency - 128.0, "{report}");
+}
+
+#[test]
+fn no_unknown_bit_reaches_an_output_beat() {
+    let designs = [
+        "--N 64 --P 8 --L 3 --T 2 --perms cyclic",
+        "--N 128 --K 30 --P 16 --L 3 --T 2 --preset fast --crc 6 --list-exit 0",
+        "--N 16 --P 1 --L 2 --T 2 --preset fast --systematic --soft-out off",
+    ];
+    for flags in designs {
+        let sandbox = Sandbox::new();
+        sandbox.ok(&format!("emit {flags}"));
+        hardware::verify(&sandbox, "--simulator icarus --stall 50 --frames 6");
+    }
+}
+
+/// The vectors that the core has just matched hold exactly what the outside implementation gave.
+#[test]
+fn the_core_equals_the_outside_vectors() {
+    let Some(folder) = reference("vectors") else { return };
+    let cases = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let cases = cases.filter(|case| case.join("args.txt").exists()).collect_vec();
+    assert!(cases.len() >= 6);
+    for case in cases {
+        let sandbox = Sandbox::new();
+        files(&case).iter().for_each(|(name, text)| sandbox.write(name, text));
+        sandbox.ok(&format!("emit {}", sandbox.read("args.txt").trim()));
+        sandbox.ok("vectors --llr llr.txt");
+        hardware::verify(&sandbox, "--vectors vectors");
+
+        let rows = |name: &str| -> Vec<Vec<i64>> {
+            let text = sandbox.read(&format!("vectors/{name}"));
+            text.lines()
+                .map(|line| line.split_whitespace().map(|word| word.parse().unwrap()).collect())
+                .collect()
+        };
+        let expected = sandbox.read("expected.jsonl");
+        let stored = itertools::izip!(rows("bits.txt"), rows("soft.txt"), rows("status.txt"));
+        for (line, (bits, soft, status)) in expected.lines().zip_eq(stored) {
+            let expected: Value = serde_json::from_str(line).unwrap();
+            assert_eq!((&expected["bits"], &expected["soft"]), (&json!(bits.iter().join("")), &json!(soft)));
+            if let Some(iterations) = expected["iterations"].as_array() {
+                let total: i64 = iterations.iter().filter_map(Value::as_i64).sum();
+                assert_eq!(
+                    status[..3],
+                    [expected["winner"].as_i64().unwrap(), total, (expected["converged"] == true).into()]
+                );
+            }
+        }
+    }
+}
