@@ -20,13 +20,16 @@ fn core(flags: &str) -> Sandbox {
 
 /// Whether the output `wrong` of module `top` stays 0 for ever. An open question is a failure of the test.
 fn holds(sandbox: &Sandbox, top: &str, parameters: &str) -> bool {
+    // The streams must obey the rules whatever the decoder behind them does. Leaving its signals free makes
+    // the claim stronger, and the proof far easier.
+    let cut = "cutpoint */u_control */u_write_back;";
     let script = format!(
-        "read_verilog pe_proof.v stream_rules.v stream_proof.v; hierarchy -top {top} {parameters}; proc; flatten; \
+        "read_verilog pe_proof.v stream_rules.v stream_proof.v; hierarchy -top {top} {parameters}; proc; {cut} flatten; opt_clean; expose -evert t:$anyseq; \
          delete -output o:* o:wrong %d; memory; opt_clean; techmap; setundef -undriven -zero; dffunmap; aigmap; \
          opt_clean; write_aiger -zinit proof.aig"
     );
     hardware::yosys(sandbox, &script).exits(0, &[]);
-    let engine = if top == "pe_proof" { "iprove" } else { "pdr" };
+    let engine = if top == "pe_proof" { "iprove" } else { "pdr -T 60" };
     let log = hardware::tool(
         sandbox,
         "yosys-abc",

@@ -25,19 +25,21 @@ pub fn module(shape: &Shape) -> Module {
         ("lambda_c", "the first operands, in the execute phase"),
         ("lambda_d", "the second operands"),
         ("out_chosen", "the right outputs if the beat goes right, else the left ones"),
+        ("out_left", "the left outputs"),
         ("out_right", "the right outputs"),
     ];
     let mut each = |name: &str, width: &dyn Fn(usize) -> usize| -> Vec<Expr> {
         (0..=top).map(|group| m.net(&format!("group{group}_{name}"), width(group))).collect()
     };
-    let [c, d, chosen, right] = outputs.map(|(name, _)| each(name, &|group| lanes(group).len() * q));
+    let results = outputs.map(|(name, _)| each(name, &|group| lanes(group).len() * q));
     let beta = each("beta", &|group| q << group);
     let mut u = each("u", &|group| 1 << group);
     u.resize(u.len().max(2), zeros(2));
     u[1] = leaf_u;
-    for ((name, doc), parts) in outputs.into_iter().zip([&c, &d, &chosen, &right]) {
+    for ((name, doc), parts) in outputs.into_iter().zip(&results) {
         m.output(name, concat(parts), doc);
     }
+    let [_, _, chosen, left, right] = &results;
     let all_chosen = m.net("out_chosen", shape.lanes * q);
 
     for group in 0..=top {
@@ -47,17 +49,11 @@ pub fn module(shape: &Shape) -> Module {
         let (child_beta, child_u) = (&beta[stage - 1], &u[stage - 1]);
         let mut ports = vec![("parent_lambda", &parent), ("child_beta", child_beta), ("child_u", child_u)];
         ports.extend(names.into_iter().zip(&own));
-        ports.extend(
-            outputs.iter().map(|output| output.0).zip([&c, &d, &chosen, &right].map(|parts| &parts[group])),
-        );
+        ports.extend(outputs.iter().map(|output| output.0).zip(results.iter().map(|parts| &parts[group])));
         ports.extend([("node_beta", &beta[group]), ("node_u", &u[group])]);
         m.attach_as(lane_group::module(shape, group), &ports);
     }
-    m.output(
-        "leaf_lambda",
-        concat([&chosen[0], &right[0]]),
-        "the lambda of both leaves of a 2-position node",
-    );
+    m.output("leaf_lambda", concat([&left[0], &right[0]]), "the lambda of both leaves of a 2-position node");
     m.output(
         "narrow_beta",
         if top > 0 { beta[top].clone() } else { zeros(q) },

@@ -65,7 +65,8 @@ pub fn module(shape: &Shape, group: usize) -> Module {
         m.lanes(cells::element(q), count, &[&backward, &c, &d, &beta_a, &beta_b], ["pe_left", "pe_right"]);
     m.output("lambda_c", &c, "the first operand");
     m.output("lambda_d", &d, "the second operand");
-    m.output("out_right", &right, "the elements' right outputs");
+    m.output("out_left", &left, "the elements' left outputs");
+    m.output("out_right", &right, "their right outputs");
     m.output("out_chosen", mux(to_right, &right, &left), "those if the beat goes right, else the left ones");
     if group > 0 {
         g.results(&mut m, &concat([c, d]), &left, &right);

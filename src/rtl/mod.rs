@@ -2,6 +2,7 @@
 //! the block diagram.
 
 mod array;
+mod beta_banks;
 mod bitwise;
 mod builder;
 mod cells;

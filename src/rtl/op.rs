@@ -52,8 +52,8 @@ control_word! {
     own_row: shape.row_bits(), "the beat's row in the wide stacks";
     child_row: shape.row_bits(), "the row of the children's word";
     child_high: 1, "that word is in the second half";
-    keep_read_row: index_bits(shape.keep_rows()), "where the right child's beta is kept";
-    keep_write_row: index_bits(shape.keep_rows()), "where the node's own beta is kept";
+    keep_read_row: index_bits(shape.beta_rows()), "where the right child's beta is kept";
+    keep_write_row: index_bits(shape.beta_rows()), "where the node's own beta is kept";
     forward_c: 1, "lambda_c is still in the result register";
     forward_d: 1, "lambda_d is still in the result register";
     forward_beta: 1, "the last child's beta is still there";
@@ -73,11 +73,5 @@ impl ControlWord {
     /// No β is kept from an earlier iteration. At T = 1 none ever is, and their memories vanish.
     pub fn fresh(&self, shape: &Shape) -> Expr {
         &self.first_iteration | Expr::from(shape.design.max_iterations == 1)
-    }
-
-    /// The beat puts a word in the first half, and in the second half, of the β result register.
-    pub fn writes_beta(&self, shape: &Shape) -> [Expr; 2] {
-        let high = &self.valid & &self.returns & &self.wide;
-        [&high | (self.at(shape.top) & &self.returns), high]
     }
 }

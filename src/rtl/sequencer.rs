@@ -114,7 +114,7 @@ fn decode(m: &mut Module, shape: &Shape, walk: &Walk, graph: &Expr, first_iterat
     let stack_row = |level: Option<usize>| {
         level.map_or(zeros(0), |bits| concat([beat.slice(0, bits), true.into()])).resize(shape.row_bits())
     };
-    let keep_bits = index_bits(shape.keep_rows());
+    let keep_bits = index_bits(shape.beta_rows());
     let keep_row = |parent: &Option<usize>| match *parent {
         Some(s) => {
             let within =

@@ -66,13 +66,14 @@ impl<'a> Shape<'a> {
         self.root - self.banking.bank_bits
     }
 
-    /// The first row that is kept for the right children of a wide `stage`. Each stage has N/4P rows,
-    /// from the root down; the lowest has half rows, and so twice as many.
+    /// The first β row that is kept for the right children of a wide `stage`. These rows follow the left
+    /// children's stack. Each stage has N/4P, from the root down; the lowest has half rows, so twice as many.
     pub fn keep_base(&self, stage: usize) -> usize {
-        (self.root - stage) * self.root_beats / 2
+        let stack = if self.design.soft_out { 2 * self.root_beats } else { self.root_beats };
+        stack + (self.root - stage) * self.root_beats / 2
     }
 
-    pub fn keep_rows(&self) -> usize {
+    pub fn beta_rows(&self) -> usize {
         self.keep_base(self.top + 1) + self.root_beats
     }
 

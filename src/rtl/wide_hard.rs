@@ -1,11 +1,11 @@
 //! The hard decisions of the wide stages.
 
 use super::{
+    beta_banks::{BetaBanks, bank_writes},
     bitwise::transform,
-    builder::{Expr, Module, concat, mux, when, zeros},
+    builder::{Expr, Module, concat, mux, zeros},
     op::ControlWord,
     shape::Shape,
-    wide_soft::{HALVES, Halves, write_enables},
 };
 use crate::schedule::timing::HARD_DELAY;
 
@@ -24,65 +24,49 @@ pub fn module(shape: &Shape) -> Module {
     let store_reads = m.input("store_reads", 1, "the write-back reads the root's bits");
     let store_row = m.input("store_row", shape.row_bits(), "the row that it reads");
     let u_bits = if shape.design.code.systematic { 0 } else { lanes };
-    let word = |x: &Expr, u: &Expr| concat([x.clone(), u.slice(0, u_bits)]);
-    let result = HALVES.map(|half| m.register(&format!("result_{half}"), lanes + u_bits));
-    let [load, execute, write] = [1, 2, 3].map(|phase| HARD_DELAY + phase);
+    let result = [0, 1].map(|bank| m.register(&format!("result{bank}"), lanes + u_bits));
+    let [load, execute] = [1, 2].map(|phase| HARD_DELAY + phase);
 
-    let child_row = m.delay("read_row", &op.child_row, HARD_DELAY);
-    let write_row = m.delay("write_row", &op.own_row, write);
-    let writes = write_enables(&mut m, "next", op.writes_beta(shape), execute);
-    let is_right = m.delay("execute_is_right", &op.is_right, execute);
-    let left = Halves {
-        name: "left",
-        holds: "left children's decisions and the root's",
-        depths: [2 * shape.root_beats; 2],
-        writes: write_enables(&mut m, "left", writes.each_ref().map(|write| write & !&is_right), 1),
-        write_row: &write_row,
-        read_row: &m.wire("left_row", mux(store_reads, store_row, &child_row)),
+    m.comment("Two stacks: the left children's rows and the root's, then the right children's.");
+    let banks = BetaBanks {
+        holds: "decisions of the wide stages",
+        depth: 3 * shape.root_beats,
+        lag: HARD_DELAY,
+        left_row: &op.child_row,
+        right_row: &concat([op.child_row.clone(), true.into()]),
+        write_row: &concat([&op.own_row, &op.is_right]),
+        stored: &true.into(),
+        store_reads: &store_reads,
+        store_row: &store_row,
     };
-    let left = left.build(&mut m, &result);
-    let right = Halves {
-        name: "right",
-        holds: "right children's decisions",
-        depths: [shape.root_beats; 2],
-        writes: write_enables(&mut m, "right", writes.each_ref().map(|write| write & &is_right), 1),
-        write_row: &write_row,
-        read_row: &child_row,
-    };
-    let right = right.build(&mut m, &result);
-
-    m.comment(
-        "The children's words. A right child of up to two beats is always still in the result register.",
-    );
-    let high = m.delay("load_high", &op.child_high, load);
+    let words = banks.build(&mut m, shape, &op, &result);
     let frozen = m.delay("load_left_frozen", &op.left_frozen & Expr::from(shape.design.rules.prune), load);
-    let forward = m.delay("load_forward", &op.forward_beta | Expr::from(shape.root_beats <= 2), load);
-    let a = m.flop("word_a", when(frozen, zeros(lanes + u_bits)).when(&high, &left[1]).otherwise(&left[0]));
-    let b =
-        m.flop("word_b", mux(forward, mux(&high, &result[1], &result[0]), mux(&high, &right[1], &right[0])));
-    let x = [m.wire("x_low", a.slice(0, lanes) ^ b.slice(0, lanes)), b.slice(0, lanes)];
+    let a = m.flop("word_a", mux(frozen, zeros(lanes + u_bits), words.left));
+    let b = m.flop("word_b", words.right);
+    let x = [m.wire("x_first", a.slice(0, lanes) ^ b.slice(0, lanes)), b.slice(0, lanes)];
     let joined = [concat([&x[0], &a.above(lanes)]), b.clone()];
 
     m.comment("A narrow node gives its decisions; their transform is its partial sums.");
     let u = m.flop("held_u", narrow);
     let sums = transform(&mut m, "sums", &u);
     let from_narrow = m.delay("execute_narrow", op.stage.is(top.max(1)), execute);
-    for half in 0..2 {
-        // At P = 1 the two leaves fill both halves of a row.
-        let value = match half * lanes < u.width() {
-            true => mux(
-                &from_narrow,
-                word(&sums.slice(half * lanes, lanes), &u.slice(half * lanes, lanes)),
-                &joined[half],
-            ),
-            false => joined[half].clone(),
-        };
-        m.next(&result[half], mux(&writes[half], value, &result[half]));
+    let halves = [0, 1].map(|half| {
+        // Only at P = 1 does it reach the second half: two leaves are then two words.
+        if half * lanes == u.width() {
+            return joined[half].clone();
+        }
+        let word = concat([sums.slice(half * lanes, lanes), u.slice(half * lanes, u_bits)]);
+        m.wire(&format!("half{half}"), mux(&from_narrow, word, &joined[half]))
+    });
+    let is_right = m.delay("execute_is_right", &op.is_right, execute);
+    for (bank, takes) in bank_writes(shape, &op).into_iter().enumerate() {
+        let takes = m.delay(&format!("execute_takes{bank}"), takes, execute);
+        m.next(&result[bank], mux(takes, mux(&is_right, &halves[1 - bank], &halves[bank]), &result[bank]));
     }
     m.output("codeword", concat(x), "a returning beat's partial sums");
     m.output(
         "stored_bits",
-        concat(left.map(|word| word.above(u_bits))),
+        concat(words.banks.map(|word| word.above(u_bits))),
         "the row that the write-back asked for",
     );
     m

@@ -1,48 +1,12 @@
 //! The messages of the wide stages.
 
 use super::{
+    beta_banks::{BetaBanks, bank_writes},
     builder::{Expr, Module, RamPorts, concat, index_bits, mux, when},
     cells,
     op::ControlWord,
     shape::Shape,
 };
-
-pub const HALVES: [&str; 2] = ["low", "high"];
-
-/// A memory of two banks, one for each half of a node. It is written from the result register.
-pub struct Halves<'a> {
-    pub name: &'a str,
-    pub holds: &'a str,
-    /// A bank of no rows is left out.
-    pub depths: [usize; 2],
-    pub writes: [Expr; 2],
-    pub write_row: &'a Expr,
-    pub read_row: &'a Expr,
-}
-
-impl Halves<'_> {
-    /// The words of both banks, a cycle after `read_row`.
-    pub fn build(&self, m: &mut Module, result: &[Expr; 2]) -> [Expr; 2] {
-        let mut bank = |half: usize| {
-            let ports = RamPorts {
-                write: &self.writes[half],
-                write_addr: self.write_row,
-                write_data: &result[half],
-                read: &true.into(),
-                read_addr: self.read_row,
-            };
-            m.ram(&format!("{}_{}", self.name, HALVES[half]), self.holds, self.depths[half], &ports)
-        };
-        let low = bank(0);
-        let high = if self.depths[1] > 0 { bank(1) } else { low.clone() };
-        [low, high]
-    }
-}
-
-/// The write enables of both banks, from the read phase to `cycles` later.
-pub fn write_enables(m: &mut Module, name: &str, enables: [Expr; 2], cycles: usize) -> [Expr; 2] {
-    [0, 1].map(|half| m.delay(&format!("write_{name}_{}", HALVES[half]), &enables[half], cycles))
-}
 
 pub fn module(shape: &Shape) -> Module {
     let mut m = Module::new(
@@ -54,51 +18,35 @@ pub fn module(shape: &Shape) -> Module {
     );
     let width = shape.lanes * shape.q;
     let op = ControlWord::inputs(&mut m, shape);
-    let result = HALVES.map(|half| m.register(&format!("result_{half}"), width));
+    let result = [0, 1].map(|bank| m.register(&format!("result{bank}"), width));
     let lambda = results_and_lambda(&mut m, shape, &op, &result);
-    let store_reads = m.input("store_reads", 1, "the write-back reads the root's beta");
-    let store_row = m.input("store_row", shape.row_bits(), "the row that it reads");
-
-    m.comment("The root counts as a left child. Its beta is the soft output.");
-    let (soft_out, rows) = (shape.design.soft_out, 2 * shape.root_beats);
-    let stacked = !&op.is_right & (Expr::from(soft_out) | !op.stage.is(shape.root));
-    let left = Halves {
-        name: "left",
-        holds: "left children's beta and the root's",
-        depths: if soft_out { [rows; 2] } else { [rows / 2, if rows > 2 { rows / 2 } else { 0 }] },
-        writes: write_enables(&mut m, "left", op.writes_beta(shape).map(|write| write & &stacked), 3),
-        write_row: &m.delay("write_left_row", &op.own_row, 3),
-        read_row: &m.wire("left_row", mux(store_reads & Expr::from(soft_out), store_row, &op.child_row)),
-    };
-    let left = left.build(&mut m, &result);
-    let right = Halves {
-        name: "right",
-        holds: "right children's beta, wide stages",
-        depths: [shape.keep_rows(), shape.keep_base(shape.top + 1)],
-        writes: write_enables(&mut m, "right", op.writes_beta(shape).map(|write| write & &op.is_right), 3),
-        write_row: &m.delay("write_right_row", &op.keep_write_row, 3),
-        read_row: &op.keep_read_row,
-    };
-    let right = right.build(&mut m, &result);
-
-    m.comment("The operands, in the load phase.");
-    let high = m.flop("load_high", &op.child_high);
-    let recent = m.wire("recent_beta", mux(&high, &result[1], &result[0]));
-    for (name, words, when_op) in [("a", &left, &op.to_right), ("b", &right, &op.returns)] {
-        let forward = m.flop(&format!("load_forward_{name}"), &op.forward_beta & when_op);
-        let word = when(forward, &recent).when(&high, &words[1]).otherwise(&words[0]);
-        m.output(&format!("wide_beta_{name}"), word, "a child's beta");
-    }
-    for (half, (name, forward)) in [("c", &op.forward_c), ("d", &op.forward_d)].into_iter().enumerate() {
+    for (bank, (name, forward)) in [("c", &op.forward_c), ("d", &op.forward_d)].into_iter().enumerate() {
         let forward = m.flop(&format!("load_forward_{name}"), forward);
         m.output(
             &format!("wide_lambda_{name}"),
-            mux(forward, &result[half], &lambda[half]),
-            "half of the node's lambda",
+            mux(forward, &result[bank], &lambda[bank]),
+            "an operand, in the load phase",
         );
     }
-    m.output("result_beta", concat(&result), "a returning beat's beta, in the write phase");
-    m.output("stored_soft", concat(left), "the row that the write-back asked for");
+
+    m.comment("The root counts as a left child. Its beta is the soft output.");
+    let soft_out = Expr::from(shape.design.soft_out);
+    let beta = BetaBanks {
+        holds: "beta of the wide stages",
+        depth: shape.beta_rows(),
+        lag: 0,
+        left_row: &op.child_row,
+        right_row: &op.keep_read_row,
+        write_row: &mux(&op.is_right, &op.keep_write_row, op.own_row.resize(op.keep_write_row.width())),
+        stored: &(&soft_out | !op.stage.is(shape.root)),
+        store_reads: &(m.input("store_reads", 1, "the write-back reads the root's beta") & &soft_out),
+        store_row: &m.input("store_row", shape.row_bits(), "the row that it reads"),
+    };
+    let beta = beta.build(&mut m, shape, &op, &result);
+    m.output("wide_beta_a", beta.left, "the left child's beta, in the load phase");
+    m.output("wide_beta_b", beta.right, "the right child's beta");
+    m.output("result_beta", concat(&result), "the root's beta, in the write phase");
+    m.output("stored_soft", concat(beta.banks), "the row that the write-back asked for");
     m
 }
 
@@ -106,8 +54,8 @@ pub fn module(shape: &Shape) -> Module {
 /// LLRs into whole words, which become the root's λ.
 fn results_and_lambda(m: &mut Module, shape: &Shape, op: &ControlWord, result: &[Expr; 2]) -> [Expr; 2] {
     let (width, moved) = (shape.lanes * shape.q, shape.banking.lanes());
-    let chosen = m.input("out_chosen", width, "the array's lambda, or the first half of its beta");
-    let right = m.input("out_right", width, "the second half of its beta");
+    let left = m.input("out_left", width, "the elements' left outputs");
+    let right = m.input("out_right", width, "their right outputs");
     let narrow = m.input("narrow_beta", width, "the largest narrow node's beta");
     let loaded = m.input("loaded", 1, "channel LLRs arrive");
     let step = m.input("loaded_step", shape.step_bits(), "their place in the graph's order");
@@ -115,36 +63,42 @@ fn results_and_lambda(m: &mut Module, shape: &Shape, op: &ControlWord, result: &
     let llrs = m.wire("channel", concat(llrs.split(moved).iter().map(|llr| cells::rescaled(llr, shape.q))));
     let parts = shape.lanes / moved;
     let (part, word) = (step.slice(0, index_bits(parts)), step.above(index_bits(parts)));
-    let loads = [&loaded & !word.msb(), &loaded & word.msb()];
+    let loads = [0, 1].map(|bank| &loaded & word.msb().is(bank));
+
+    m.comment("A bank takes the elements' right outputs, or this word.");
+    let wide = m.wire("wide", &op.valid & &op.wide);
+    let from_narrow = m.delay("execute_narrow", &op.valid & !&op.wide & Expr::from(shape.top > 0), 2);
+    let first = m.wire("first", when(from_narrow, narrow).when(&loaded, llrs.repeat(parts)).otherwise(left));
 
     m.comment("Lambda for a wide child goes to the half in which that child will look for it.");
-    let descends = m.wire("descends", &op.valid & &op.wide & !&op.returns & !op.stage.is(shape.top + 1));
-    let descends = [&descends & !&op.child_high, &descends & &op.child_high];
-    let betas = op.writes_beta(shape);
-    let other = [
-        (m.delay("execute_narrow", !&op.wide & Expr::from(shape.top > 0), 2), narrow),
-        (m.delay("execute_returns", &op.returns, 2), right),
-    ];
-    for half in 0..2 {
-        let takes = m.delay(&format!("execute_takes_{}", HALVES[half]), &descends[half] | &betas[half], 2);
-        let [old, chosen, special] = [&result[half], &chosen, &other[half].1].map(|word| word.split(parts));
-        let next = (0..parts).map(|index| {
-            let value = when(&loaded, &llrs).when(&other[half].0, &special[index]).otherwise(&chosen[index]);
-            mux(&takes | (&loads[half] & part.is(index)), value, &old[index])
-        });
-        m.next(&result[half], concat(next));
-    }
-
+    let descends = m.wire("descends", &wide & !&op.returns & !op.stage.is(shape.top + 1));
+    let descends = [0, 1].map(|bank| &descends & op.child_high.is(bank));
+    let returns = bank_writes(shape, op);
     let root_row = concat([word.slice(0, word.width() - 1), true.into()]);
     let child_row = m.delay("execute_child_row", &op.child_row, 2);
-    let descends = write_enables(m, "next", descends, 2);
-    Halves {
-        name: "lambda",
-        holds: "lambda of the open wide nodes",
-        depths: [2 * shape.root_beats; 2],
-        writes: write_enables(m, "lambda", [0, 1].map(|half| &descends[half] | &loads[half]), 1),
-        write_row: &m.flop("write_lambda_row", mux(&loaded, root_row, child_row)),
-        read_row: &op.own_row,
-    }
-    .build(m, result)
+    let write_addr = m.flop("write_lambda_row", mux(&loaded, root_row, child_row));
+    [0, 1].map(|bank| {
+        let takes = m.delay(&format!("execute_takes{bank}"), &descends[bank] | &returns[bank], 2);
+        let takes_right = &wide & (&op.to_right | (&op.returns & op.is_right.is(1 - bank)));
+        let takes_right = m.delay(&format!("execute_takes_right{bank}"), takes_right, 2);
+        let [old, first, right] = [&result[bank], &first, &right].map(|word| word.split(parts));
+        let next = (0..parts).map(|index| {
+            mux(
+                &takes | (&loads[bank] & part.is(index)),
+                mux(&takes_right, &right[index], &first[index]),
+                &old[index],
+            )
+        });
+        m.next(&result[bank], concat(next));
+
+        let descends = m.delay(&format!("execute_descends{bank}"), &descends[bank], 2);
+        let ports = RamPorts {
+            write: &m.flop(&format!("write_lambda{bank}"), descends | &loads[bank]),
+            write_addr: &write_addr,
+            write_data: &result[bank],
+            read: &true.into(),
+            read_addr: &op.own_row,
+        };
+        m.ram(&format!("lambda{bank}"), "lambda of the wide stages", 2 * shape.root_beats, &ports)
+    })
 }
