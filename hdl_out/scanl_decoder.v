@@ -86,8 +86,8 @@ module scanl_decoder (aclk, aresetn, s_axis_llr_tdata, s_axis_llr_tvalid, s_axis
     wire [3:0] op_own_row;
     wire [3:0] op_child_row;
     wire op_child_high;
-    wire [4:0] op_keep_read_row;
-    wire [4:0] op_keep_write_row;
+    wire [5:0] op_keep_read_row;
+    wire [5:0] op_keep_write_row;
     wire op_forward_c;
     wire op_forward_d;
     wire op_forward_beta;
@@ -96,7 +96,7 @@ module scanl_decoder (aclk, aresetn, s_axis_llr_tdata, s_axis_llr_tvalid, s_axis
     wire [383:0] wide_lambda_d;
     wire [383:0] wide_beta_a;
     wire [383:0] wide_beta_b;
-    wire [383:0] out_chosen;
+    wire [383:0] out_left;
     wire [383:0] out_right;
     wire [11:0] leaf_lambda;
     wire [383:0] narrow_beta;
@@ -139,7 +139,7 @@ module scanl_decoder (aclk, aresetn, s_axis_llr_tdata, s_axis_llr_tvalid, s_axis
         .op_left_frozen(op_left_frozen), .op_right_free(op_right_free), .op_rate1(op_rate1),
         .op_repetition(op_repetition), .op_parity(op_parity), .op_first_iteration(op_first_iteration),
         .start(start), .leaf_u(leaf_u), .wide_lambda_c(wide_lambda_c), .wide_lambda_d(wide_lambda_d),
-        .wide_beta_a(wide_beta_a), .wide_beta_b(wide_beta_b), .out_chosen(out_chosen), .out_right(out_right),
+        .wide_beta_a(wide_beta_a), .wide_beta_b(wide_beta_b), .out_left(out_left), .out_right(out_right),
         .leaf_lambda(leaf_lambda), .narrow_beta(narrow_beta), .narrow_u(narrow_u));
     scanl_decoder_leaves u_leaves (.aclk(aclk), .aresetn(aresetn), .op_valid(op_valid), .op_stage(op_stage),
         .op_left_frozen(op_left_frozen), .op_right_free(op_right_free), .leaf_lambda(leaf_lambda),
@@ -148,11 +148,10 @@ module scanl_decoder (aclk, aresetn, s_axis_llr_tdata, s_axis_llr_tvalid, s_axis
         .op_to_right(op_to_right), .op_returns(op_returns), .op_is_right(op_is_right), .op_own_row(op_own_row),
         .op_child_row(op_child_row), .op_child_high(op_child_high), .op_keep_read_row(op_keep_read_row),
         .op_keep_write_row(op_keep_write_row), .op_forward_c(op_forward_c), .op_forward_d(op_forward_d),
-        .op_forward_beta(op_forward_beta), .out_chosen(out_chosen), .out_right(out_right),
-        .narrow_beta(narrow_beta), .loaded(loaded), .loaded_step(loaded_step), .loaded_llrs(loaded_llrs),
-        .store_reads(store_reads), .store_row(store_row), .wide_beta_a(wide_beta_a), .wide_beta_b(wide_beta_b),
-        .wide_lambda_c(wide_lambda_c), .wide_lambda_d(wide_lambda_d), .result_beta(result_beta),
-        .stored_soft(stored_soft));
+        .op_forward_beta(op_forward_beta), .out_left(out_left), .out_right(out_right), .narrow_beta(narrow_beta),
+        .loaded(loaded), .loaded_step(loaded_step), .loaded_llrs(loaded_llrs), .store_reads(store_reads),
+        .store_row(store_row), .wide_lambda_c(wide_lambda_c), .wide_lambda_d(wide_lambda_d),
+        .wide_beta_a(wide_beta_a), .wide_beta_b(wide_beta_b), .result_beta(result_beta), .stored_soft(stored_soft));
     scanl_decoder_wide_hard u_wide_hard (.aclk(aclk), .op_valid(op_valid), .op_stage(op_stage), .op_wide(op_wide),
         .op_returns(op_returns), .op_is_right(op_is_right), .op_own_row(op_own_row), .op_child_row(op_child_row),
         .op_child_high(op_child_high), .op_forward_beta(op_forward_beta), .narrow_u(narrow_u),

@@ -26,7 +26,7 @@
 //   in   wide_lambda_d        384  a wide operand, in the load phase
 //   in   wide_beta_a          384  a wide operand, in the load phase
 //   in   wide_beta_b          384  a wide operand, in the load phase
-//   out  out_chosen           384  the right outputs if the beat goes right, else the left ones
+//   out  out_left             384  the left outputs
 //   out  out_right            384  the right outputs
 //   out  leaf_lambda           12  the lambda of both leaves of a 2-position node
 //   out  narrow_beta          384  the largest narrow node's beta
@@ -36,7 +36,7 @@
 
 module scanl_decoder_array (aclk, op_valid, op_stage, op_wide, op_to_right, op_returns, op_is_right, op_left_frozen,
     op_right_free, op_rate1, op_repetition, op_parity, op_first_iteration, start, leaf_u, wide_lambda_c,
-    wide_lambda_d, wide_beta_a, wide_beta_b, out_chosen, out_right, leaf_lambda, narrow_beta, narrow_u);
+    wide_lambda_d, wide_beta_a, wide_beta_b, out_left, out_right, leaf_lambda, narrow_beta, narrow_u);
     input wire aclk;
     input wire op_valid;
     input wire [3:0] op_stage;
@@ -56,7 +56,7 @@ module scanl_decoder_array (aclk, op_valid, op_stage, op_wide, op_to_right, op_r
     input wire [383:0] wide_lambda_d;
     input wire [383:0] wide_beta_a;
     input wire [383:0] wide_beta_b;
-    output wire [383:0] out_chosen;
+    output wire [383:0] out_left;
     output wire [383:0] out_right;
     output wire [11:0] leaf_lambda;
     output wire [383:0] narrow_beta;
@@ -69,6 +69,13 @@ module scanl_decoder_array (aclk, op_valid, op_stage, op_wide, op_to_right, op_r
     wire [47:0] group4_out_chosen;
     wire [95:0] group5_out_chosen;
     wire [191:0] group6_out_chosen;
+    wire [5:0] group0_out_left;
+    wire [5:0] group1_out_left;
+    wire [11:0] group2_out_left;
+    wire [23:0] group3_out_left;
+    wire [47:0] group4_out_left;
+    wire [95:0] group5_out_left;
+    wire [191:0] group6_out_left;
     wire [5:0] group0_out_right;
     wire [5:0] group1_out_right;
     wire [11:0] group2_out_right;
@@ -87,6 +94,7 @@ module scanl_decoder_array (aclk, op_valid, op_stage, op_wide, op_to_right, op_r
     wire [15:0] group4_u;
     wire [31:0] group5_u;
     wire [63:0] group6_u;
+    wire [383:0] out_chosen;
 
     assign out_chosen[5:0] = group0_out_chosen;
     assign out_chosen[11:6] = group1_out_chosen;
@@ -95,6 +103,13 @@ module scanl_decoder_array (aclk, op_valid, op_stage, op_wide, op_to_right, op_r
     assign out_chosen[95:48] = group4_out_chosen;
     assign out_chosen[191:96] = group5_out_chosen;
     assign out_chosen[383:192] = group6_out_chosen;
+    assign out_left[5:0] = group0_out_left;
+    assign out_left[11:6] = group1_out_left;
+    assign out_left[23:12] = group2_out_left;
+    assign out_left[47:24] = group3_out_left;
+    assign out_left[95:48] = group4_out_left;
+    assign out_left[191:96] = group5_out_left;
+    assign out_left[383:192] = group6_out_left;
     assign out_right[5:0] = group0_out_right;
     assign out_right[11:6] = group1_out_right;
     assign out_right[23:12] = group2_out_right;
@@ -102,7 +117,7 @@ module scanl_decoder_array (aclk, op_valid, op_stage, op_wide, op_to_right, op_r
     assign out_right[95:48] = group4_out_right;
     assign out_right[191:96] = group5_out_right;
     assign out_right[383:192] = group6_out_right;
-    assign leaf_lambda[5:0] = group0_out_chosen;
+    assign leaf_lambda[5:0] = group0_out_left;
     assign leaf_lambda[11:6] = group0_out_right;
     assign narrow_beta = group6_beta;
     assign narrow_u = group6_u;
@@ -111,53 +126,54 @@ module scanl_decoder_array (aclk, op_valid, op_stage, op_wide, op_to_right, op_r
         .op_to_right(op_to_right), .op_returns(op_returns), .op_left_frozen(op_left_frozen),
         .op_right_free(op_right_free), .op_first_iteration(op_first_iteration), .parent_lambda(group2_out_chosen),
         .wide_lambda_c(wide_lambda_c[5:0]), .wide_lambda_d(wide_lambda_d[5:0]), .wide_beta_a(wide_beta_a[5:0]),
-        .wide_beta_b(wide_beta_b[5:0]), .out_right(group0_out_right), .out_chosen(group0_out_chosen));
+        .wide_beta_b(wide_beta_b[5:0]), .out_left(group0_out_left), .out_right(group0_out_right),
+        .out_chosen(group0_out_chosen));
     scanl_decoder_group1 u_group1 (.aclk(aclk), .op_valid(op_valid), .op_stage(op_stage), .op_wide(op_wide),
         .op_to_right(op_to_right), .op_returns(op_returns), .op_left_frozen(op_left_frozen),
         .op_right_free(op_right_free), .op_first_iteration(op_first_iteration), .parent_lambda(group2_out_chosen),
         .wide_lambda_c(wide_lambda_c[11:6]), .wide_lambda_d(wide_lambda_d[11:6]), .wide_beta_a(wide_beta_a[11:6]),
-        .wide_beta_b(wide_beta_b[11:6]), .out_right(group1_out_right), .out_chosen(group1_out_chosen),
-        .node_beta(group1_beta));
+        .wide_beta_b(wide_beta_b[11:6]), .out_left(group1_out_left), .out_right(group1_out_right),
+        .out_chosen(group1_out_chosen), .node_beta(group1_beta));
     scanl_decoder_group2 u_group2 (.aclk(aclk), .op_valid(op_valid), .op_stage(op_stage), .op_wide(op_wide),
         .op_to_right(op_to_right), .op_returns(op_returns), .op_is_right(op_is_right),
         .op_left_frozen(op_left_frozen), .op_right_free(op_right_free), .op_rate1(op_rate1),
         .op_repetition(op_repetition), .op_parity(op_parity), .op_first_iteration(op_first_iteration),
         .parent_lambda(group3_out_chosen), .child_beta(group1_beta), .wide_lambda_c(wide_lambda_c[23:12]),
         .wide_lambda_d(wide_lambda_d[23:12]), .wide_beta_a(wide_beta_a[23:12]), .wide_beta_b(wide_beta_b[23:12]),
-        .start(start), .child_u(leaf_u), .out_right(group2_out_right), .out_chosen(group2_out_chosen),
-        .node_beta(group2_beta), .node_u(group2_u));
+        .start(start), .child_u(leaf_u), .out_left(group2_out_left), .out_right(group2_out_right),
+        .out_chosen(group2_out_chosen), .node_beta(group2_beta), .node_u(group2_u));
     scanl_decoder_group3 u_group3 (.aclk(aclk), .op_valid(op_valid), .op_stage(op_stage), .op_wide(op_wide),
         .op_to_right(op_to_right), .op_returns(op_returns), .op_is_right(op_is_right),
         .op_left_frozen(op_left_frozen), .op_right_free(op_right_free), .op_rate1(op_rate1),
         .op_repetition(op_repetition), .op_parity(op_parity), .op_first_iteration(op_first_iteration),
         .parent_lambda(group4_out_chosen), .child_beta(group2_beta), .wide_lambda_c(wide_lambda_c[47:24]),
         .wide_lambda_d(wide_lambda_d[47:24]), .wide_beta_a(wide_beta_a[47:24]), .wide_beta_b(wide_beta_b[47:24]),
-        .start(start), .child_u(group2_u), .out_right(group3_out_right), .out_chosen(group3_out_chosen),
-        .node_beta(group3_beta), .node_u(group3_u));
+        .start(start), .child_u(group2_u), .out_left(group3_out_left), .out_right(group3_out_right),
+        .out_chosen(group3_out_chosen), .node_beta(group3_beta), .node_u(group3_u));
     scanl_decoder_group4 u_group4 (.aclk(aclk), .op_valid(op_valid), .op_stage(op_stage), .op_wide(op_wide),
         .op_to_right(op_to_right), .op_returns(op_returns), .op_is_right(op_is_right),
         .op_left_frozen(op_left_frozen), .op_right_free(op_right_free), .op_rate1(op_rate1),
         .op_repetition(op_repetition), .op_parity(op_parity), .op_first_iteration(op_first_iteration),
         .parent_lambda(group5_out_chosen), .child_beta(group3_beta), .wide_lambda_c(wide_lambda_c[95:48]),
         .wide_lambda_d(wide_lambda_d[95:48]), .wide_beta_a(wide_beta_a[95:48]), .wide_beta_b(wide_beta_b[95:48]),
-        .start(start), .child_u(group3_u), .out_right(group4_out_right), .out_chosen(group4_out_chosen),
-        .node_beta(group4_beta), .node_u(group4_u));
+        .start(start), .child_u(group3_u), .out_left(group4_out_left), .out_right(group4_out_right),
+        .out_chosen(group4_out_chosen), .node_beta(group4_beta), .node_u(group4_u));
     scanl_decoder_group5 u_group5 (.aclk(aclk), .op_valid(op_valid), .op_stage(op_stage), .op_wide(op_wide),
         .op_to_right(op_to_right), .op_returns(op_returns), .op_is_right(op_is_right),
         .op_left_frozen(op_left_frozen), .op_right_free(op_right_free), .op_rate1(op_rate1),
         .op_repetition(op_repetition), .op_parity(op_parity), .op_first_iteration(op_first_iteration),
         .parent_lambda(group6_out_chosen), .child_beta(group4_beta), .wide_lambda_c(wide_lambda_c[191:96]),
         .wide_lambda_d(wide_lambda_d[191:96]), .wide_beta_a(wide_beta_a[191:96]), .wide_beta_b(wide_beta_b[191:96]),
-        .start(start), .child_u(group4_u), .out_right(group5_out_right), .out_chosen(group5_out_chosen),
-        .node_beta(group5_beta), .node_u(group5_u));
+        .start(start), .child_u(group4_u), .out_left(group5_out_left), .out_right(group5_out_right),
+        .out_chosen(group5_out_chosen), .node_beta(group5_beta), .node_u(group5_u));
     scanl_decoder_group6 u_group6 (.aclk(aclk), .op_valid(op_valid), .op_stage(op_stage), .op_wide(op_wide),
         .op_to_right(op_to_right), .op_returns(op_returns), .op_is_right(op_is_right),
         .op_left_frozen(op_left_frozen), .op_right_free(op_right_free), .op_rate1(op_rate1),
         .op_repetition(op_repetition), .op_parity(op_parity), .op_first_iteration(op_first_iteration),
         .parent_lambda(out_chosen), .child_beta(group5_beta), .wide_lambda_c(wide_lambda_c[383:192]),
         .wide_lambda_d(wide_lambda_d[383:192]), .wide_beta_a(wide_beta_a[383:192]),
-        .wide_beta_b(wide_beta_b[383:192]), .start(start), .child_u(group5_u), .out_right(group6_out_right),
-        .out_chosen(group6_out_chosen), .node_beta(group6_beta), .node_u(group6_u));
+        .wide_beta_b(wide_beta_b[383:192]), .start(start), .child_u(group5_u), .out_left(group6_out_left),
+        .out_right(group6_out_right), .out_chosen(group6_out_chosen), .node_beta(group6_beta), .node_u(group6_u));
 endmodule
 
 `default_nettype wire

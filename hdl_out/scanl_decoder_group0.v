@@ -19,14 +19,15 @@
 //   in   wide_lambda_d          6  a wide operand
 //   in   wide_beta_a            6  a wide operand
 //   in   wide_beta_b            6  a wide operand
-//   out  out_right              6  the elements' right outputs
+//   out  out_left               6  the elements' left outputs
+//   out  out_right              6  their right outputs
 //   out  out_chosen             6  those if the beat goes right, else the left ones
 
 `default_nettype none
 
 module scanl_decoder_group0 (aclk, op_valid, op_stage, op_wide, op_to_right, op_returns, op_left_frozen,
     op_right_free, op_first_iteration, parent_lambda, wide_lambda_c, wide_lambda_d, wide_beta_a, wide_beta_b,
-    out_right, out_chosen);
+    out_left, out_right, out_chosen);
     input wire aclk;
     input wire op_valid;
     input wire [3:0] op_stage;
@@ -41,6 +42,7 @@ module scanl_decoder_group0 (aclk, op_valid, op_stage, op_wide, op_to_right, op_
     input wire [5:0] wide_lambda_d;
     input wire [5:0] wide_beta_a;
     input wire [5:0] wide_beta_b;
+    output wire [5:0] out_left;
     output wire [5:0] out_right;
     output reg [5:0] out_chosen;
 
@@ -117,6 +119,7 @@ module scanl_decoder_group0 (aclk, op_valid, op_stage, op_wide, op_to_right, op_
     assign active = op_valid & op_wide;
     assign execute_backward_in1_next = active & op_returns;
     assign execute_to_right_in1_next = active & op_to_right;
+    assign out_left = pe_left;
     assign out_right = pe_right;
     always @(*) begin
         if (execute_to_right) out_chosen = pe_right;

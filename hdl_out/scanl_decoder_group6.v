@@ -25,7 +25,8 @@
 //   in   wide_beta_a          192  a wide operand
 //   in   wide_beta_b          192  a wide operand
 //   in   start                  1  an iteration begins
-//   out  out_right            192  the elements' right outputs
+//   out  out_left             192  the elements' left outputs
+//   out  out_right            192  their right outputs
 //   out  out_chosen           192  those if the beat goes right, else the left ones
 //   in   child_u               32  the child's decisions
 //   out  node_beta            384  the node's beta, on a beat that returns
@@ -35,8 +36,8 @@
 
 module scanl_decoder_group6 (aclk, op_valid, op_stage, op_wide, op_to_right, op_returns, op_is_right,
     op_left_frozen, op_right_free, op_rate1, op_repetition, op_parity, op_first_iteration, parent_lambda,
-    child_beta, wide_lambda_c, wide_lambda_d, wide_beta_a, wide_beta_b, start, out_right, out_chosen, child_u,
-    node_beta, node_u);
+    child_beta, wide_lambda_c, wide_lambda_d, wide_beta_a, wide_beta_b, start, out_left, out_right, out_chosen,
+    child_u, node_beta, node_u);
     input wire aclk;
     input wire op_valid;
     input wire [3:0] op_stage;
@@ -57,6 +58,7 @@ module scanl_decoder_group6 (aclk, op_valid, op_stage, op_wide, op_to_right, op_
     input wire [191:0] wide_beta_a;
     input wire [191:0] wide_beta_b;
     input wire start;
+    output wire [191:0] out_left;
     output wire [191:0] out_right;
     output reg [191:0] out_chosen;
     input wire [31:0] child_u;
@@ -176,6 +178,7 @@ module scanl_decoder_group6 (aclk, op_valid, op_stage, op_wide, op_to_right, op_
     assign active = (op_valid & op_wide) | here;
     assign execute_backward_in1_next = active & op_returns;
     assign execute_to_right_in1_next = active & op_to_right;
+    assign out_left = pe_left;
     assign out_right = pe_right;
     always @(*) begin
         if (execute_to_right) out_chosen = pe_right;

@@ -30,8 +30,9 @@ module scanl_decoder_ram #(
     input  wire [ADDR_WIDTH-1:0] read_addr,
     output reg  [WIDTH-1:0]      read_data
 );
+    // Shallow and one-bit memories are better left to LUT RAM or registers.
     generate
-        if (WIDTH * DEPTH >= 256) begin : block
+        if (DEPTH > 16 && WIDTH > 1) begin : block
             (* no_rw_check, ram_style = "block" *)
             reg [WIDTH-1:0] words [0:DEPTH-1];
 
@@ -39,7 +40,7 @@ module scanl_decoder_ram #(
                 if (write) words[write_addr] <= write_data;
                 if (read) read_data <= words[read_addr];
             end
-        end else begin : tiny
+        end else begin : shallow
             (* no_rw_check *)
             reg [WIDTH-1:0] words [0:DEPTH-1];
 

@@ -27,8 +27,8 @@
 //   out  op_own_row             4  the beat's row in the wide stacks
 //   out  op_child_row           4  the row of the children's word
 //   out  op_child_high          1  that word is in the second half
-//   out  op_keep_read_row       5  where the right child's beta is kept
-//   out  op_keep_write_row      5  where the node's own beta is kept
+//   out  op_keep_read_row       6  where the right child's beta is kept
+//   out  op_keep_write_row      6  where the node's own beta is kept
 //   out  op_forward_c           1  lambda_c is still in the result register
 //   out  op_forward_d           1  lambda_d is still in the result register
 //   out  op_forward_beta        1  the last child's beta is still there
@@ -60,8 +60,8 @@ module scanl_decoder_sequencer (aclk, aresetn, start, graph, first_iteration, op
     output wire [3:0] op_own_row;
     output wire [3:0] op_child_row;
     output wire op_child_high;
-    output wire [4:0] op_keep_read_row;
-    output wire [4:0] op_keep_write_row;
+    output wire [5:0] op_keep_read_row;
+    output wire [5:0] op_keep_write_row;
     output wire op_forward_c;
     output wire op_forward_d;
     output wire op_forward_beta;
@@ -79,14 +79,16 @@ module scanl_decoder_sequencer (aclk, aresetn, start, graph, first_iteration, op
     wire [3:0] own_row;
     wire [3:0] child_row;
     wire child_high;
-    wire [4:0] keep_read_row;
-    wire [4:0] keep_read_row_next_t0;
-    wire [4:0] keep_read_row_next_t1;
-    wire [4:0] keep_read_row_next_t2;
-    wire [4:0] keep_write_row;
-    wire [4:0] keep_write_row_next_t0;
-    wire [4:0] keep_write_row_next_t1;
-    wire [4:0] keep_write_row_next_t2;
+    wire [5:0] keep_read_row;
+    wire [5:0] keep_read_row_next_t0;
+    wire [5:0] keep_read_row_next_t1;
+    wire [5:0] keep_read_row_next_t2;
+    wire [5:0] keep_read_row_next_t3;
+    wire [5:0] keep_write_row;
+    wire [5:0] keep_write_row_next_t0;
+    wire [5:0] keep_write_row_next_t1;
+    wire [5:0] keep_write_row_next_t2;
+    wire [5:0] keep_write_row_next_t3;
     wire beat_returns;
     wire beat_valid;
     wire beat_valid_next;
@@ -118,8 +120,8 @@ module scanl_decoder_sequencer (aclk, aresetn, start, graph, first_iteration, op
     reg [3:0] own_row_next;
     reg [3:0] child_row_next;
     reg child_high_next;
-    reg [4:0] keep_read_row_next;
-    reg [4:0] keep_write_row_next;
+    reg [5:0] keep_read_row_next;
+    reg [5:0] keep_write_row_next;
     reg beat_wide_next;
     reg [19:0] leaf_positions_next;
 
@@ -265,41 +267,39 @@ module scanl_decoder_sequencer (aclk, aresetn, start, graph, first_iteration, op
         endcase
     end
     assign keep_read_row_next_t0[2:0] = turns[8:6];
-    assign keep_read_row_next_t0[4:3] = 2'd0;
+    assign keep_read_row_next_t0[5:3] = 3'd0;
     assign keep_read_row_next_t1[1:0] = turns[8:7];
-    assign keep_read_row_next_t1[4:2] = 3'd0;
+    assign keep_read_row_next_t1[5:2] = 4'd0;
     assign keep_read_row_next_t2[0] = beat[0];
     assign keep_read_row_next_t2[1] = turns[8];
-    assign keep_read_row_next_t2[4:2] = 3'd0;
+    assign keep_read_row_next_t2[5:2] = 4'd0;
+    assign keep_read_row_next_t3[1:0] = beat[1:0];
+    assign keep_read_row_next_t3[5:2] = 4'd0;
     always @(*) begin
         case (stage)
-            4'd1, 4'd2, 4'd3, 4'd4, 4'd5, 4'd6: keep_read_row_next = 5'd0;
-            4'd7: keep_read_row_next = keep_read_row_next_t0 + 5'd12;
-            4'd8: keep_read_row_next = keep_read_row_next_t1 + 5'd8;
-            4'd9: keep_read_row_next = keep_read_row_next_t2 + 5'd4;
-            default: begin
-                    keep_read_row_next[1:0] = beat[1:0];
-                    keep_read_row_next[4:2] = 3'd0;
-                end
+            4'd1, 4'd2, 4'd3, 4'd4, 4'd5, 4'd6: keep_read_row_next = 6'd0;
+            4'd7: keep_read_row_next = keep_read_row_next_t0 + 6'd28;
+            4'd8: keep_read_row_next = keep_read_row_next_t1 + 6'd24;
+            4'd9: keep_read_row_next = keep_read_row_next_t2 + 6'd20;
+            default: keep_read_row_next = keep_read_row_next_t3 + 6'd16;
         endcase
     end
     assign keep_write_row_next_t0[2:0] = turns[8:6];
-    assign keep_write_row_next_t0[4:3] = 2'd0;
+    assign keep_write_row_next_t0[5:3] = 3'd0;
     assign keep_write_row_next_t1[1:0] = turns[8:7];
-    assign keep_write_row_next_t1[4:2] = 3'd0;
+    assign keep_write_row_next_t1[5:2] = 4'd0;
     assign keep_write_row_next_t2[0] = beat[0];
     assign keep_write_row_next_t2[1] = turns[8];
-    assign keep_write_row_next_t2[4:2] = 3'd0;
+    assign keep_write_row_next_t2[5:2] = 4'd0;
+    assign keep_write_row_next_t3[1:0] = beat[1:0];
+    assign keep_write_row_next_t3[5:2] = 4'd0;
     always @(*) begin
         case (stage)
-            4'd1, 4'd2, 4'd3, 4'd4, 4'd5, 4'd10: keep_write_row_next = 5'd0;
-            4'd6: keep_write_row_next = keep_write_row_next_t0 + 5'd12;
-            4'd7: keep_write_row_next = keep_write_row_next_t1 + 5'd8;
-            4'd8: keep_write_row_next = keep_write_row_next_t2 + 5'd4;
-            default: begin
-                    keep_write_row_next[1:0] = beat[1:0];
-                    keep_write_row_next[4:2] = 3'd0;
-                end
+            4'd1, 4'd2, 4'd3, 4'd4, 4'd5, 4'd10: keep_write_row_next = 6'd0;
+            4'd6: keep_write_row_next = keep_write_row_next_t0 + 6'd28;
+            4'd7: keep_write_row_next = keep_write_row_next_t1 + 6'd24;
+            4'd8: keep_write_row_next = keep_write_row_next_t2 + 6'd20;
+            default: keep_write_row_next = keep_write_row_next_t3 + 6'd16;
         endcase
     end
     assign beat_valid_next = issue & aresetn;
@@ -469,8 +469,8 @@ module scanl_decoder_sequencer (aclk, aresetn, start, graph, first_iteration, op
     scanl_decoder_reg #(.WIDTH(4)) r_own_row (.clk(aclk), .d(own_row_next), .q(own_row));
     scanl_decoder_reg #(.WIDTH(4)) r_child_row (.clk(aclk), .d(child_row_next), .q(child_row));
     scanl_decoder_reg #(.WIDTH(1)) r_child_high (.clk(aclk), .d(child_high_next), .q(child_high));
-    scanl_decoder_reg #(.WIDTH(5)) r_keep_read_row (.clk(aclk), .d(keep_read_row_next), .q(keep_read_row));
-    scanl_decoder_reg #(.WIDTH(5)) r_keep_write_row (.clk(aclk), .d(keep_write_row_next), .q(keep_write_row));
+    scanl_decoder_reg #(.WIDTH(6)) r_keep_read_row (.clk(aclk), .d(keep_read_row_next), .q(keep_read_row));
+    scanl_decoder_reg #(.WIDTH(6)) r_keep_write_row (.clk(aclk), .d(keep_write_row_next), .q(keep_write_row));
     scanl_decoder_reg #(.WIDTH(1)) r_beat_returns (.clk(aclk), .d(kind[1]), .q(beat_returns));
     scanl_decoder_reg #(.WIDTH(1)) r_beat_valid (.clk(aclk), .d(beat_valid_next), .q(beat_valid));
     scanl_decoder_reg #(.WIDTH(1)) r_beat_wide (.clk(aclk), .d(beat_wide_next), .q(beat_wide));
@@ -495,8 +495,8 @@ module scanl_decoder_sequencer (aclk, aresetn, start, graph, first_iteration, op
     scanl_decoder_reg #(.WIDTH(4)) r_op_own_row (.clk(aclk), .d(own_row), .q(op_own_row));
     scanl_decoder_reg #(.WIDTH(4)) r_op_child_row (.clk(aclk), .d(child_row), .q(op_child_row));
     scanl_decoder_reg #(.WIDTH(1)) r_op_child_high (.clk(aclk), .d(child_high), .q(op_child_high));
-    scanl_decoder_reg #(.WIDTH(5)) r_op_keep_read_row (.clk(aclk), .d(keep_read_row), .q(op_keep_read_row));
-    scanl_decoder_reg #(.WIDTH(5)) r_op_keep_write_row (.clk(aclk), .d(keep_write_row), .q(op_keep_write_row));
+    scanl_decoder_reg #(.WIDTH(6)) r_op_keep_read_row (.clk(aclk), .d(keep_read_row), .q(op_keep_read_row));
+    scanl_decoder_reg #(.WIDTH(6)) r_op_keep_write_row (.clk(aclk), .d(keep_write_row), .q(op_keep_write_row));
     scanl_decoder_reg #(.WIDTH(1)) r_op_forward_c (.clk(aclk), .d(op_forward_c_next), .q(op_forward_c));
     scanl_decoder_reg #(.WIDTH(1)) r_op_forward_d (.clk(aclk), .d(op_forward_d_next), .q(op_forward_d));
     scanl_decoder_reg #(.WIDTH(1)) r_op_forward_beta (.clk(aclk), .d(op_forward_beta_next), .q(op_forward_beta));

@@ -43,57 +43,54 @@ module scanl_decoder_wide_hard (aclk, op_valid, op_stage, op_wide, op_returns, o
     output wire [127:0] codeword;
     output wire [127:0] stored_bits;
 
-    wire [127:0] result_low;
-    wire [127:0] result_high;
-    wire [3:0] read_row_in2;
-    wire [3:0] read_row_in1;
-    wire [3:0] read_row;
-    wire [3:0] write_row_in5;
-    wire [3:0] write_row_in4;
-    wire [3:0] write_row_in3;
-    wire [3:0] write_row_in2;
-    wire [3:0] write_row_in1;
-    wire [3:0] write_row;
-    wire write_next_low_in4;
-    wire write_next_low_in4_next;
-    wire write_next_low_in3;
-    wire write_next_low_in2;
-    wire write_next_low_in1;
-    wire write_next_low;
-    wire write_next_high_in4;
-    wire write_next_high_in4_next;
-    wire write_next_high_in3;
-    wire write_next_high_in2;
-    wire write_next_high_in1;
-    wire write_next_high;
-    wire execute_is_right_in4;
-    wire execute_is_right_in3;
-    wire execute_is_right_in2;
-    wire execute_is_right_in1;
-    wire execute_is_right;
-    wire write_left_low;
-    wire write_left_low_next;
-    wire write_left_high;
-    wire write_left_high_next;
-    wire [127:0] left_low;
-    wire [127:0] left_high;
-    wire write_right_low;
-    wire write_right_low_next;
-    wire write_right_high;
-    wire write_right_high_next;
-    wire [127:0] right_low;
-    wire [127:0] right_high;
+    wire [127:0] result0;
+    wire [127:0] result1;
+    wire [4:0] write_row_in5;
+    wire [4:0] write_row_in5_next;
+    wire [4:0] write_row_in4;
+    wire [4:0] write_row_in3;
+    wire [4:0] write_row_in2;
+    wire [4:0] write_row_in1;
+    wire [4:0] write_row;
+    wire [4:0] read_row0_in2;
+    wire [4:0] read_row0_in1;
+    wire [4:0] read_row0;
+    wire write_bank0_in5;
+    wire write_bank0_in5_next;
+    wire write_bank0_in4;
+    wire write_bank0_in3;
+    wire write_bank0_in2;
+    wire write_bank0_in1;
+    wire write_bank0;
+    wire [127:0] bank0;
+    wire [4:0] read_row1_in2;
+    wire [4:0] read_row1_in1;
+    wire [4:0] read_row1;
+    wire write_bank1_in5;
+    wire write_bank1_in5_next;
+    wire write_bank1_in4;
+    wire write_bank1_in3;
+    wire write_bank1_in2;
+    wire write_bank1_in1;
+    wire write_bank1;
+    wire [127:0] bank1;
+    wire load_forward0_in3;
+    wire load_forward0_in3_next;
+    wire load_forward0_in2;
+    wire load_forward0_in1;
+    wire load_forward0;
+    wire load_forward1_in3;
+    wire load_forward1_in3_next;
+    wire load_forward1_in2;
+    wire load_forward1_in1;
+    wire load_forward1;
     wire load_high_in3;
     wire load_high_in2;
     wire load_high_in1;
     wire load_high;
-    wire load_forward_in3;
-    wire load_forward_in2;
-    wire load_forward_in1;
-    wire load_forward;
     wire [127:0] word_a;
     wire [127:0] word_b;
-    wire [63:0] x_low;
+    wire [63:0] x_first;
     wire [63:0] held_u;
     wire [63:0] sums_0;
     wire [63:0] sums_1;
@@ -107,38 +104,97 @@ module scanl_decoder_wide_hard (aclk, op_valid, op_stage, op_wide, op_returns, o
     wire execute_narrow_in2;
     wire execute_narrow_in1;
     wire execute_narrow;
-    reg [3:0] left_row;
+    wire execute_is_right_in4;
+    wire execute_is_right_in3;
+    wire execute_is_right_in2;
+    wire execute_is_right_in1;
+    wire execute_is_right;
+    wire execute_takes0_in4;
+    wire execute_takes0_in4_next;
+    wire execute_takes0_in3;
+    wire execute_takes0_in2;
+    wire execute_takes0_in1;
+    wire execute_takes0;
+    wire execute_takes1_in4;
+    wire execute_takes1_in4_next;
+    wire execute_takes1_in3;
+    wire execute_takes1_in2;
+    wire execute_takes1_in1;
+    wire execute_takes1;
+    reg [4:0] read_row0_in2_next;
+    reg [4:0] bank0_read_addr;
+    reg [4:0] read_row1_in2_next;
+    reg [4:0] bank1_read_addr;
+    reg [127:0] word0;
+    reg [127:0] word1;
     reg [127:0] word_a_next;
     reg [127:0] word_b_next;
-    reg [127:0] result_low_next;
-    reg [127:0] result_high_next;
+    reg [127:0] half0;
+    reg [127:0] result0_next;
+    reg [127:0] result1_next;
 
-    assign write_next_low_in4_next = (op_valid & op_returns & op_wide) | (op_valid & (op_stage == 4'd6) &
-        op_returns);
-    assign write_next_high_in4_next = op_valid & op_returns & op_wide;
-    assign write_left_low_next = write_next_low & ~execute_is_right;
-    assign write_left_high_next = write_next_high & ~execute_is_right;
+    // Two stacks: the left children's rows and the root's, then the right children's.
+    assign write_row_in5_next[3:0] = op_own_row;
+    assign write_row_in5_next[4] = op_is_right;
     always @(*) begin
-        if (store_reads) left_row = store_row;
-        else left_row = read_row;
-    end
-    assign write_right_low_next = write_next_low & execute_is_right;
-    assign write_right_high_next = write_next_high & execute_is_right;
-
-    // The children's words. A right child of up to two beats is always still in the result register.
-    always @(*) begin
-        if (load_high) word_a_next = left_high;
-        else word_a_next = left_low;
-    end
-    always @(*) begin
-        if (load_forward) begin
-            if (load_high) word_b_next = result_high;
-            else word_b_next = result_low;
+        if (op_child_high == 1'b1) begin
+            read_row0_in2_next[3:0] = op_child_row;
+            read_row0_in2_next[4] = 1'b1;
         end
-        else if (load_high) word_b_next = right_high;
-        else word_b_next = right_low;
+        else begin
+            read_row0_in2_next[3:0] = op_child_row;
+            read_row0_in2_next[4] = 1'b0;
+        end
     end
-    assign x_low = word_a[63:0] ^ word_b[63:0];
+    assign write_bank0_in5_next = (op_valid & op_returns & op_wide) | (op_valid & (op_stage == 4'd6) & op_returns &
+        ~op_is_right);
+    always @(*) begin
+        if (store_reads) begin
+            bank0_read_addr[3:0] = store_row;
+            bank0_read_addr[4] = 1'b0;
+        end
+        else bank0_read_addr = read_row0;
+    end
+    always @(*) begin
+        if (op_child_high == 1'b0) begin
+            read_row1_in2_next[3:0] = op_child_row;
+            read_row1_in2_next[4] = 1'b1;
+        end
+        else begin
+            read_row1_in2_next[3:0] = op_child_row;
+            read_row1_in2_next[4] = 1'b0;
+        end
+    end
+    assign write_bank1_in5_next = (op_valid & op_returns & op_wide) | (op_valid & (op_stage == 4'd6) & op_returns &
+        op_is_right);
+    always @(*) begin
+        if (store_reads) begin
+            bank1_read_addr[3:0] = store_row;
+            bank1_read_addr[4] = 1'b0;
+        end
+        else bank1_read_addr = read_row1;
+    end
+
+    // The child that has just returned may still be in the result register.
+    assign load_forward0_in3_next = op_forward_beta & ((op_child_high ^ op_returns) == 1'b0);
+    always @(*) begin
+        if (load_forward0) word0 = result0;
+        else word0 = bank0;
+    end
+    assign load_forward1_in3_next = op_forward_beta & ((op_child_high ^ op_returns) == 1'b1);
+    always @(*) begin
+        if (load_forward1) word1 = result1;
+        else word1 = bank1;
+    end
+    always @(*) begin
+        if (load_high) word_a_next = word1;
+        else word_a_next = word0;
+    end
+    always @(*) begin
+        if (load_high) word_b_next = word0;
+        else word_b_next = word1;
+    end
+    assign x_first = word_a[63:0] ^ word_b[63:0];
 
     // A narrow node gives its decisions; their transform is its partial sums.
     assign sums_0[0] = held_u[0] ^ held_u[1];
@@ -269,84 +325,80 @@ module scanl_decoder_wide_hard (aclk, op_valid, op_stage, op_wide, op_returns, o
     assign sums_5[63:32] = sums_4[63:32];
     assign execute_narrow_in4_next = op_stage == 4'd6;
     always @(*) begin
-        if (write_next_low) begin
-            if (execute_narrow) begin
-                result_low_next[63:0] = sums_5;
-                result_low_next[127:64] = held_u;
-            end
-            else begin
-                result_low_next[63:0] = x_low;
-                result_low_next[127:64] = word_a[127:64];
-            end
+        if (execute_narrow) begin
+            half0[63:0] = sums_5;
+            half0[127:64] = held_u;
         end
-        else result_low_next = result_low;
+        else begin
+            half0[63:0] = x_first;
+            half0[127:64] = word_a[127:64];
+        end
     end
+    assign execute_takes0_in4_next = (op_valid & op_returns & op_wide) | (op_valid & (op_stage == 4'd6) & op_returns
+        & ~op_is_right);
     always @(*) begin
-        if (write_next_high) result_high_next = word_b;
-        else result_high_next = result_high;
+        if (execute_takes0) begin
+            if (execute_is_right) result0_next = word_b;
+            else result0_next = half0;
+        end
+        else result0_next = result0;
     end
-    assign codeword[63:0] = x_low;
+    assign execute_takes1_in4_next = (op_valid & op_returns & op_wide) | (op_valid & (op_stage == 4'd6) & op_returns
+        & op_is_right);
+    always @(*) begin
+        if (execute_takes1) begin
+            if (execute_is_right) result1_next = half0;
+            else result1_next = word_b;
+        end
+        else result1_next = result1;
+    end
+    assign codeword[63:0] = x_first;
     assign codeword[127:64] = word_b[63:0];
-    assign stored_bits[63:0] = left_low[127:64];
-    assign stored_bits[127:64] = left_high[127:64];
+    assign stored_bits[63:0] = bank0[127:64];
+    assign stored_bits[127:64] = bank1[127:64];
 
-    scanl_decoder_reg #(.WIDTH(4)) r_read_row_in2 (.clk(aclk), .d(op_child_row), .q(read_row_in2));
-    scanl_decoder_reg #(.WIDTH(4)) r_read_row_in1 (.clk(aclk), .d(read_row_in2), .q(read_row_in1));
-    scanl_decoder_reg #(.WIDTH(4)) r_read_row (.clk(aclk), .d(read_row_in1), .q(read_row));
-    scanl_decoder_reg #(.WIDTH(4)) r_write_row_in5 (.clk(aclk), .d(op_own_row), .q(write_row_in5));
-    scanl_decoder_reg #(.WIDTH(4)) r_write_row_in4 (.clk(aclk), .d(write_row_in5), .q(write_row_in4));
-    scanl_decoder_reg #(.WIDTH(4)) r_write_row_in3 (.clk(aclk), .d(write_row_in4), .q(write_row_in3));
-    scanl_decoder_reg #(.WIDTH(4)) r_write_row_in2 (.clk(aclk), .d(write_row_in3), .q(write_row_in2));
-    scanl_decoder_reg #(.WIDTH(4)) r_write_row_in1 (.clk(aclk), .d(write_row_in2), .q(write_row_in1));
-    scanl_decoder_reg #(.WIDTH(4)) r_write_row (.clk(aclk), .d(write_row_in1), .q(write_row));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_next_low_in4 (.clk(aclk), .d(write_next_low_in4_next),
-        .q(write_next_low_in4));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_next_low_in3 (.clk(aclk), .d(write_next_low_in4),
-        .q(write_next_low_in3));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_next_low_in2 (.clk(aclk), .d(write_next_low_in3),
-        .q(write_next_low_in2));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_next_low_in1 (.clk(aclk), .d(write_next_low_in2),
-        .q(write_next_low_in1));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_next_low (.clk(aclk), .d(write_next_low_in1), .q(write_next_low));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_next_high_in4 (.clk(aclk), .d(write_next_high_in4_next),
-        .q(write_next_high_in4));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_next_high_in3 (.clk(aclk), .d(write_next_high_in4),
-        .q(write_next_high_in3));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_next_high_in2 (.clk(aclk), .d(write_next_high_in3),
-        .q(write_next_high_in2));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_next_high_in1 (.clk(aclk), .d(write_next_high_in2),
-        .q(write_next_high_in1));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_next_high (.clk(aclk), .d(write_next_high_in1), .q(write_next_high));
-    scanl_decoder_reg #(.WIDTH(1)) r_execute_is_right_in4 (.clk(aclk), .d(op_is_right), .q(execute_is_right_in4));
-    scanl_decoder_reg #(.WIDTH(1)) r_execute_is_right_in3 (.clk(aclk), .d(execute_is_right_in4),
-        .q(execute_is_right_in3));
-    scanl_decoder_reg #(.WIDTH(1)) r_execute_is_right_in2 (.clk(aclk), .d(execute_is_right_in3),
-        .q(execute_is_right_in2));
-    scanl_decoder_reg #(.WIDTH(1)) r_execute_is_right_in1 (.clk(aclk), .d(execute_is_right_in2),
-        .q(execute_is_right_in1));
-    scanl_decoder_reg #(.WIDTH(1)) r_execute_is_right (.clk(aclk), .d(execute_is_right_in1), .q(execute_is_right));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_left_low (.clk(aclk), .d(write_left_low_next), .q(write_left_low));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_left_high (.clk(aclk), .d(write_left_high_next), .q(write_left_high));
-    scanl_decoder_ram #(.WIDTH(128), .DEPTH(16), .ADDR_WIDTH(4)) u_left_low (.clk(aclk), .write(write_left_low),
-        .write_addr(write_row), .write_data(result_low), .read(1'b1), .read_addr(left_row), .read_data(left_low));
-    scanl_decoder_ram #(.WIDTH(128), .DEPTH(16), .ADDR_WIDTH(4)) u_left_high (.clk(aclk), .write(write_left_high),
-        .write_addr(write_row), .write_data(result_high), .read(1'b1), .read_addr(left_row), .read_data(left_high));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_right_low (.clk(aclk), .d(write_right_low_next), .q(write_right_low));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_right_high (.clk(aclk), .d(write_right_high_next), .q(write_right_high));
-    scanl_decoder_ram #(.WIDTH(128), .DEPTH(8), .ADDR_WIDTH(3)) u_right_low (.clk(aclk), .write(write_right_low),
-        .write_addr(write_row[2:0]), .write_data(result_low), .read(1'b1), .read_addr(read_row[2:0]),
-        .read_data(right_low));
-    scanl_decoder_ram #(.WIDTH(128), .DEPTH(8), .ADDR_WIDTH(3)) u_right_high (.clk(aclk), .write(write_right_high),
-        .write_addr(write_row[2:0]), .write_data(result_high), .read(1'b1), .read_addr(read_row[2:0]),
-        .read_data(right_high));
+    scanl_decoder_reg #(.WIDTH(5)) r_write_row_in5 (.clk(aclk), .d(write_row_in5_next), .q(write_row_in5));
+    scanl_decoder_reg #(.WIDTH(5)) r_write_row_in4 (.clk(aclk), .d(write_row_in5), .q(write_row_in4));
+    scanl_decoder_reg #(.WIDTH(5)) r_write_row_in3 (.clk(aclk), .d(write_row_in4), .q(write_row_in3));
+    scanl_decoder_reg #(.WIDTH(5)) r_write_row_in2 (.clk(aclk), .d(write_row_in3), .q(write_row_in2));
+    scanl_decoder_reg #(.WIDTH(5)) r_write_row_in1 (.clk(aclk), .d(write_row_in2), .q(write_row_in1));
+    scanl_decoder_reg #(.WIDTH(5)) r_write_row (.clk(aclk), .d(write_row_in1), .q(write_row));
+    scanl_decoder_reg #(.WIDTH(5)) r_read_row0_in2 (.clk(aclk), .d(read_row0_in2_next), .q(read_row0_in2));
+    scanl_decoder_reg #(.WIDTH(5)) r_read_row0_in1 (.clk(aclk), .d(read_row0_in2), .q(read_row0_in1));
+    scanl_decoder_reg #(.WIDTH(5)) r_read_row0 (.clk(aclk), .d(read_row0_in1), .q(read_row0));
+    scanl_decoder_reg #(.WIDTH(1)) r_write_bank0_in5 (.clk(aclk), .d(write_bank0_in5_next), .q(write_bank0_in5));
+    scanl_decoder_reg #(.WIDTH(1)) r_write_bank0_in4 (.clk(aclk), .d(write_bank0_in5), .q(write_bank0_in4));
+    scanl_decoder_reg #(.WIDTH(1)) r_write_bank0_in3 (.clk(aclk), .d(write_bank0_in4), .q(write_bank0_in3));
+    scanl_decoder_reg #(.WIDTH(1)) r_write_bank0_in2 (.clk(aclk), .d(write_bank0_in3), .q(write_bank0_in2));
+    scanl_decoder_reg #(.WIDTH(1)) r_write_bank0_in1 (.clk(aclk), .d(write_bank0_in2), .q(write_bank0_in1));
+    scanl_decoder_reg #(.WIDTH(1)) r_write_bank0 (.clk(aclk), .d(write_bank0_in1), .q(write_bank0));
+    scanl_decoder_ram #(.WIDTH(128), .DEPTH(24), .ADDR_WIDTH(5)) u_bank0 (.clk(aclk), .write(write_bank0),
+        .write_addr(write_row), .write_data(result0), .read(1'b1), .read_addr(bank0_read_addr), .read_data(bank0));
+    scanl_decoder_reg #(.WIDTH(5)) r_read_row1_in2 (.clk(aclk), .d(read_row1_in2_next), .q(read_row1_in2));
+    scanl_decoder_reg #(.WIDTH(5)) r_read_row1_in1 (.clk(aclk), .d(read_row1_in2), .q(read_row1_in1));
+    scanl_decoder_reg #(.WIDTH(5)) r_read_row1 (.clk(aclk), .d(read_row1_in1), .q(read_row1));
+    scanl_decoder_reg #(.WIDTH(1)) r_write_bank1_in5 (.clk(aclk), .d(write_bank1_in5_next), .q(write_bank1_in5));
+    scanl_decoder_reg #(.WIDTH(1)) r_write_bank1_in4 (.clk(aclk), .d(write_bank1_in5), .q(write_bank1_in4));
+    scanl_decoder_reg #(.WIDTH(1)) r_write_bank1_in3 (.clk(aclk), .d(write_bank1_in4), .q(write_bank1_in3));
+    scanl_decoder_reg #(.WIDTH(1)) r_write_bank1_in2 (.clk(aclk), .d(write_bank1_in3), .q(write_bank1_in2));
+    scanl_decoder_reg #(.WIDTH(1)) r_write_bank1_in1 (.clk(aclk), .d(write_bank1_in2), .q(write_bank1_in1));
+    scanl_decoder_reg #(.WIDTH(1)) r_write_bank1 (.clk(aclk), .d(write_bank1_in1), .q(write_bank1));
+    scanl_decoder_ram #(.WIDTH(128), .DEPTH(24), .ADDR_WIDTH(5)) u_bank1 (.clk(aclk), .write(write_bank1),
+        .write_addr(write_row), .write_data(result1), .read(1'b1), .read_addr(bank1_read_addr), .read_data(bank1));
+    scanl_decoder_reg #(.WIDTH(1)) r_load_forward0_in3 (.clk(aclk), .d(load_forward0_in3_next),
+        .q(load_forward0_in3));
+    scanl_decoder_reg #(.WIDTH(1)) r_load_forward0_in2 (.clk(aclk), .d(load_forward0_in3), .q(load_forward0_in2));
+    scanl_decoder_reg #(.WIDTH(1)) r_load_forward0_in1 (.clk(aclk), .d(load_forward0_in2), .q(load_forward0_in1));
+    scanl_decoder_reg #(.WIDTH(1)) r_load_forward0 (.clk(aclk), .d(load_forward0_in1), .q(load_forward0));
+    scanl_decoder_reg #(.WIDTH(1)) r_load_forward1_in3 (.clk(aclk), .d(load_forward1_in3_next),
+        .q(load_forward1_in3));
+    scanl_decoder_reg #(.WIDTH(1)) r_load_forward1_in2 (.clk(aclk), .d(load_forward1_in3), .q(load_forward1_in2));
+    scanl_decoder_reg #(.WIDTH(1)) r_load_forward1_in1 (.clk(aclk), .d(load_forward1_in2), .q(load_forward1_in1));
+    scanl_decoder_reg #(.WIDTH(1)) r_load_forward1 (.clk(aclk), .d(load_forward1_in1), .q(load_forward1));
     scanl_decoder_reg #(.WIDTH(1)) r_load_high_in3 (.clk(aclk), .d(op_child_high), .q(load_high_in3));
     scanl_decoder_reg #(.WIDTH(1)) r_load_high_in2 (.clk(aclk), .d(load_high_in3), .q(load_high_in2));
     scanl_decoder_reg #(.WIDTH(1)) r_load_high_in1 (.clk(aclk), .d(load_high_in2), .q(load_high_in1));
     scanl_decoder_reg #(.WIDTH(1)) r_load_high (.clk(aclk), .d(load_high_in1), .q(load_high));
-    scanl_decoder_reg #(.WIDTH(1)) r_load_forward_in3 (.clk(aclk), .d(op_forward_beta), .q(load_forward_in3));
-    scanl_decoder_reg #(.WIDTH(1)) r_load_forward_in2 (.clk(aclk), .d(load_forward_in3), .q(load_forward_in2));
-    scanl_decoder_reg #(.WIDTH(1)) r_load_forward_in1 (.clk(aclk), .d(load_forward_in2), .q(load_forward_in1));
-    scanl_decoder_reg #(.WIDTH(1)) r_load_forward (.clk(aclk), .d(load_forward_in1), .q(load_forward));
     scanl_decoder_reg #(.WIDTH(128)) r_word_a (.clk(aclk), .d(word_a_next), .q(word_a));
     scanl_decoder_reg #(.WIDTH(128)) r_word_b (.clk(aclk), .d(word_b_next), .q(word_b));
     scanl_decoder_reg #(.WIDTH(64)) r_held_u (.clk(aclk), .d(narrow_u), .q(held_u));
@@ -359,8 +411,34 @@ module scanl_decoder_wide_hard (aclk, op_valid, op_stage, op_wide, op_returns, o
     scanl_decoder_reg #(.WIDTH(1)) r_execute_narrow_in1 (.clk(aclk), .d(execute_narrow_in2),
         .q(execute_narrow_in1));
     scanl_decoder_reg #(.WIDTH(1)) r_execute_narrow (.clk(aclk), .d(execute_narrow_in1), .q(execute_narrow));
-    scanl_decoder_reg #(.WIDTH(128)) r_result_low (.clk(aclk), .d(result_low_next), .q(result_low));
-    scanl_decoder_reg #(.WIDTH(128)) r_result_high (.clk(aclk), .d(result_high_next), .q(result_high));
+    scanl_decoder_reg #(.WIDTH(1)) r_execute_is_right_in4 (.clk(aclk), .d(op_is_right), .q(execute_is_right_in4));
+    scanl_decoder_reg #(.WIDTH(1)) r_execute_is_right_in3 (.clk(aclk), .d(execute_is_right_in4),
+        .q(execute_is_right_in3));
+    scanl_decoder_reg #(.WIDTH(1)) r_execute_is_right_in2 (.clk(aclk), .d(execute_is_right_in3),
+        .q(execute_is_right_in2));
+    scanl_decoder_reg #(.WIDTH(1)) r_execute_is_right_in1 (.clk(aclk), .d(execute_is_right_in2),
+        .q(execute_is_right_in1));
+    scanl_decoder_reg #(.WIDTH(1)) r_execute_is_right (.clk(aclk), .d(execute_is_right_in1), .q(execute_is_right));
+    scanl_decoder_reg #(.WIDTH(1)) r_execute_takes0_in4 (.clk(aclk), .d(execute_takes0_in4_next),
+        .q(execute_takes0_in4));
+    scanl_decoder_reg #(.WIDTH(1)) r_execute_takes0_in3 (.clk(aclk), .d(execute_takes0_in4),
+        .q(execute_takes0_in3));
+    scanl_decoder_reg #(.WIDTH(1)) r_execute_takes0_in2 (.clk(aclk), .d(execute_takes0_in3),
+        .q(execute_takes0_in2));
+    scanl_decoder_reg #(.WIDTH(1)) r_execute_takes0_in1 (.clk(aclk), .d(execute_takes0_in2),
+        .q(execute_takes0_in1));
+    scanl_decoder_reg #(.WIDTH(1)) r_execute_takes0 (.clk(aclk), .d(execute_takes0_in1), .q(execute_takes0));
+    scanl_decoder_reg #(.WIDTH(128)) r_result0 (.clk(aclk), .d(result0_next), .q(result0));
+    scanl_decoder_reg #(.WIDTH(1)) r_execute_takes1_in4 (.clk(aclk), .d(execute_takes1_in4_next),
+        .q(execute_takes1_in4));
+    scanl_decoder_reg #(.WIDTH(1)) r_execute_takes1_in3 (.clk(aclk), .d(execute_takes1_in4),
+        .q(execute_takes1_in3));
+    scanl_decoder_reg #(.WIDTH(1)) r_execute_takes1_in2 (.clk(aclk), .d(execute_takes1_in3),
+        .q(execute_takes1_in2));
+    scanl_decoder_reg #(.WIDTH(1)) r_execute_takes1_in1 (.clk(aclk), .d(execute_takes1_in2),
+        .q(execute_takes1_in1));
+    scanl_decoder_reg #(.WIDTH(1)) r_execute_takes1 (.clk(aclk), .d(execute_takes1_in1), .q(execute_takes1));
+    scanl_decoder_reg #(.WIDTH(128)) r_result1 (.clk(aclk), .d(result1_next), .q(result1));
 endmodule
 
 `default_nettype wire

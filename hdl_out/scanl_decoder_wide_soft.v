@@ -17,32 +17,32 @@
 //   in   op_own_row            4  the beat's row in the wide stacks
 //   in   op_child_row          4  the row of the children's word
 //   in   op_child_high         1  that word is in the second half
-//   in   op_keep_read_row      5  where the right child's beta is kept
-//   in   op_keep_write_row     5  where the node's own beta is kept
+//   in   op_keep_read_row      6  where the right child's beta is kept
+//   in   op_keep_write_row     6  where the node's own beta is kept
 //   in   op_forward_c          1  lambda_c is still in the result register
 //   in   op_forward_d          1  lambda_d is still in the result register
 //   in   op_forward_beta       1  the last child's beta is still there
-//   in   out_chosen          384  the array's lambda, or the first half of its beta
-//   in   out_right           384  the second half of its beta
+//   in   out_left            384  the elements' left outputs
+//   in   out_right           384  their right outputs
 //   in   narrow_beta         384  the largest narrow node's beta
 //   in   loaded                1  channel LLRs arrive
 //   in   loaded_step           5  their place in the graph's order
 //   in   loaded_llrs         192  their values
+//   out  wide_lambda_c       384  an operand, in the load phase
+//   out  wide_lambda_d       384  an operand, in the load phase
 //   in   store_reads           1  the write-back reads the root's beta
 //   in   store_row             4  the row that it reads
-//   out  wide_beta_a         384  a child's beta
-//   out  wide_beta_b         384  a child's beta
-//   out  wide_lambda_c       384  half of the node's lambda
-//   out  wide_lambda_d       384  half of the node's lambda
-//   out  result_beta         768  a returning beat's beta, in the write phase
+//   out  wide_beta_a         384  the left child's beta, in the load phase
+//   out  wide_beta_b         384  the right child's beta
+//   out  result_beta         768  the root's beta, in the write phase
 //   out  stored_soft         768  the row that the write-back asked for
 
 `default_nettype none
 
 module scanl_decoder_wide_soft (aclk, op_valid, op_stage, op_wide, op_to_right, op_returns, op_is_right, op_own_row,
     op_child_row, op_child_high, op_keep_read_row, op_keep_write_row, op_forward_c, op_forward_d, op_forward_beta,
-    out_chosen, out_right, narrow_beta, loaded, loaded_step, loaded_llrs, store_reads, store_row, wide_beta_a,
-    wide_beta_b, wide_lambda_c, wide_lambda_d, result_beta, stored_soft);
+    out_left, out_right, narrow_beta, loaded, loaded_step, loaded_llrs, wide_lambda_c, wide_lambda_d, store_reads,
+    store_row, wide_beta_a, wide_beta_b, result_beta, stored_soft);
     input wire aclk;
     input wire op_valid;
     input wire [3:0] op_stage;
@@ -53,135 +53,107 @@ module scanl_decoder_wide_soft (aclk, op_valid, op_stage, op_wide, op_to_right, 
     input wire [3:0] op_own_row;
     input wire [3:0] op_child_row;
     input wire op_child_high;
-    input wire [4:0] op_keep_read_row;
-    input wire [4:0] op_keep_write_row;
+    input wire [5:0] op_keep_read_row;
+    input wire [5:0] op_keep_write_row;
     input wire op_forward_c;
     input wire op_forward_d;
     input wire op_forward_beta;
-    input wire [383:0] out_chosen;
+    input wire [383:0] out_left;
     input wire [383:0] out_right;
     input wire [383:0] narrow_beta;
     input wire loaded;
     input wire [4:0] loaded_step;
     input wire [191:0] loaded_llrs;
+    output reg [383:0] wide_lambda_c;
+    output reg [383:0] wide_lambda_d;
     input wire store_reads;
     input wire [3:0] store_row;
     output reg [383:0] wide_beta_a;
     output reg [383:0] wide_beta_b;
-    output reg [383:0] wide_lambda_c;
-    output reg [383:0] wide_lambda_d;
     output wire [767:0] result_beta;
     output wire [767:0] stored_soft;
 
-    wire [383:0] result_low;
-    wire [383:0] result_high;
+    wire [383:0] result0;
+    wire [383:0] result1;
     wire [191:0] channel;
-    wire descends;
+    wire wide;
     wire execute_narrow_in1;
     wire execute_narrow_in1_next;
     wire execute_narrow;
-    wire execute_returns_in1;
-    wire execute_returns;
-    wire execute_takes_low_in1;
-    wire execute_takes_low_in1_next;
-    wire execute_takes_low;
-    wire execute_takes_high_in1;
-    wire execute_takes_high_in1_next;
-    wire execute_takes_high;
+    wire descends;
     wire [3:0] execute_child_row_in1;
     wire [3:0] execute_child_row;
-    wire write_next_low_in1;
-    wire write_next_low_in1_next;
-    wire write_next_low;
-    wire write_next_high_in1;
-    wire write_next_high_in1_next;
-    wire write_next_high;
-    wire write_lambda_low;
-    wire write_lambda_low_next;
-    wire write_lambda_high;
-    wire write_lambda_high_next;
     wire [3:0] write_lambda_row;
-    wire [383:0] lambda_low;
-    wire [383:0] lambda_high;
-    wire write_left_low_in2;
-    wire write_left_low_in2_next;
-    wire write_left_low_in1;
-    wire write_left_low;
-    wire write_left_high_in2;
-    wire write_left_high_in2_next;
-    wire write_left_high_in1;
-    wire write_left_high;
-    wire [3:0] write_left_row_in2;
-    wire [3:0] write_left_row_in1;
-    wire [3:0] write_left_row;
-    wire [383:0] left_low;
-    wire [383:0] left_high;
-    wire write_right_low_in2;
-    wire write_right_low_in2_next;
-    wire write_right_low_in1;
-    wire write_right_low;
-    wire write_right_high_in2;
-    wire write_right_high_in2_next;
-    wire write_right_high_in1;
-    wire write_right_high;
-    wire [4:0] write_right_row_in2;
-    wire [4:0] write_right_row_in1;
-    wire [4:0] write_right_row;
-    wire [383:0] right_low;
-    wire [383:0] right_high;
-    wire load_high;
-    wire load_forward_a;
-    wire load_forward_a_next;
-    wire load_forward_b;
-    wire load_forward_b_next;
+    wire execute_takes0_in1;
+    wire execute_takes0_in1_next;
+    wire execute_takes0;
+    wire execute_takes_right0_in1;
+    wire execute_takes_right0_in1_next;
+    wire execute_takes_right0;
+    wire execute_descends0_in1;
+    wire execute_descends0_in1_next;
+    wire execute_descends0;
+    wire write_lambda0;
+    wire write_lambda0_next;
+    wire [383:0] lambda0;
+    wire execute_takes1_in1;
+    wire execute_takes1_in1_next;
+    wire execute_takes1;
+    wire execute_takes_right1_in1;
+    wire execute_takes_right1_in1_next;
+    wire execute_takes_right1;
+    wire execute_descends1_in1;
+    wire execute_descends1_in1_next;
+    wire execute_descends1;
+    wire write_lambda1;
+    wire write_lambda1_next;
+    wire [383:0] lambda1;
     wire load_forward_c;
     wire load_forward_d;
-    reg [383:0] result_low_next;
-    reg [383:0] result_high_next;
+    wire [5:0] write_row_in2;
+    wire [5:0] write_row_in1;
+    wire [5:0] write_row;
+    wire write_bank0_in2;
+    wire write_bank0_in2_next;
+    wire write_bank0_in1;
+    wire write_bank0;
+    wire [383:0] bank0;
+    wire write_bank1_in2;
+    wire write_bank1_in2_next;
+    wire write_bank1_in1;
+    wire write_bank1;
+    wire [383:0] bank1;
+    wire load_forward0;
+    wire load_forward0_next;
+    wire load_forward1;
+    wire load_forward1_next;
+    wire load_high;
+    reg [383:0] first;
     reg [3:0] write_lambda_row_next;
-    reg [3:0] left_row;
-    reg [383:0] recent_beta;
+    reg [383:0] result0_next;
+    reg [383:0] result1_next;
+    reg [5:0] write_row_in2_next;
+    reg [5:0] bank0_read_addr;
+    reg [5:0] bank1_read_addr;
+    reg [383:0] word0;
+    reg [383:0] word1;
 
     assign channel = loaded_llrs;
 
+    // A bank takes the elements' right outputs, or this word.
+    assign wide = op_valid & op_wide;
+    assign execute_narrow_in1_next = op_valid & ~op_wide;
+    always @(*) begin
+        if (execute_narrow) first = narrow_beta;
+        else if (loaded) begin
+            first[191:0] = channel;
+            first[383:192] = channel;
+        end
+        else first = out_left;
+    end
+
     // Lambda for a wide child goes to the half in which that child will look for it.
-    assign descends = op_valid & op_wide & ~op_returns & ~(op_stage == 4'd7);
-    assign execute_narrow_in1_next = ~op_wide;
-    assign execute_takes_low_in1_next = (descends & ~op_child_high) | ((op_valid & op_returns & op_wide) | (op_valid
-        & (op_stage == 4'd6) & op_returns));
-    always @(*) begin
-        if (execute_takes_low | (loaded & ~loaded_step[4] & (loaded_step[0] == 1'b0))) begin
-            if (loaded) result_low_next[191:0] = channel;
-            else if (execute_narrow) result_low_next[191:0] = narrow_beta[191:0];
-            else result_low_next[191:0] = out_chosen[191:0];
-        end
-        else result_low_next[191:0] = result_low[191:0];
-        if (execute_takes_low | (loaded & ~loaded_step[4] & (loaded_step[0] == 1'b1))) begin
-            if (loaded) result_low_next[383:192] = channel;
-            else if (execute_narrow) result_low_next[383:192] = narrow_beta[383:192];
-            else result_low_next[383:192] = out_chosen[383:192];
-        end
-        else result_low_next[383:192] = result_low[383:192];
-    end
-    assign execute_takes_high_in1_next = (descends & op_child_high) | (op_valid & op_returns & op_wide);
-    always @(*) begin
-        if (execute_takes_high | (loaded & loaded_step[4] & (loaded_step[0] == 1'b0))) begin
-            if (loaded) result_high_next[191:0] = channel;
-            else if (execute_returns) result_high_next[191:0] = out_right[191:0];
-            else result_high_next[191:0] = out_chosen[191:0];
-        end
-        else result_high_next[191:0] = result_high[191:0];
-        if (execute_takes_high | (loaded & loaded_step[4] & (loaded_step[0] == 1'b1))) begin
-            if (loaded) result_high_next[383:192] = channel;
-            else if (execute_returns) result_high_next[383:192] = out_right[383:192];
-            else result_high_next[383:192] = out_chosen[383:192];
-        end
-        else result_high_next[383:192] = result_high[383:192];
-    end
-    assign write_next_low_in1_next = descends & ~op_child_high;
-    assign write_next_high_in1_next = descends & op_child_high;
-    assign write_lambda_low_next = write_next_low | (loaded & ~loaded_step[4]);
-    assign write_lambda_high_next = write_next_high | (loaded & loaded_step[4]);
+    assign descends = wide & ~op_returns & ~(op_stage == 4'd7);
     always @(*) begin
         if (loaded) begin
             write_lambda_row_next[2:0] = loaded_step[3:1];
@@ -189,130 +161,166 @@ module scanl_decoder_wide_soft (aclk, op_valid, op_stage, op_wide, op_to_right, 
         end
         else write_lambda_row_next = execute_child_row;
     end
+    assign execute_takes0_in1_next = (descends & (op_child_high == 1'b0)) | ((op_valid & op_returns & op_wide) |
+        (op_valid & (op_stage == 4'd6) & op_returns & ~op_is_right));
+    assign execute_takes_right0_in1_next = wide & (op_to_right | (op_returns & (op_is_right == 1'b1)));
+    always @(*) begin
+        if (execute_takes0 | (loaded & (loaded_step[4] == 1'b0) & (loaded_step[0] == 1'b0))) begin
+            if (execute_takes_right0) result0_next[191:0] = out_right[191:0];
+            else result0_next[191:0] = first[191:0];
+        end
+        else result0_next[191:0] = result0[191:0];
+        if (execute_takes0 | (loaded & (loaded_step[4] == 1'b0) & (loaded_step[0] == 1'b1))) begin
+            if (execute_takes_right0) result0_next[383:192] = out_right[383:192];
+            else result0_next[383:192] = first[383:192];
+        end
+        else result0_next[383:192] = result0[383:192];
+    end
+    assign execute_descends0_in1_next = descends & (op_child_high == 1'b0);
+    assign write_lambda0_next = execute_descends0 | (loaded & (loaded_step[4] == 1'b0));
+    assign execute_takes1_in1_next = (descends & (op_child_high == 1'b1)) | ((op_valid & op_returns & op_wide) |
+        (op_valid & (op_stage == 4'd6) & op_returns & op_is_right));
+    assign execute_takes_right1_in1_next = wide & (op_to_right | (op_returns & (op_is_right == 1'b0)));
+    always @(*) begin
+        if (execute_takes1 | (loaded & (loaded_step[4] == 1'b1) & (loaded_step[0] == 1'b0))) begin
+            if (execute_takes_right1) result1_next[191:0] = out_right[191:0];
+            else result1_next[191:0] = first[191:0];
+        end
+        else result1_next[191:0] = result1[191:0];
+        if (execute_takes1 | (loaded & (loaded_step[4] == 1'b1) & (loaded_step[0] == 1'b1))) begin
+            if (execute_takes_right1) result1_next[383:192] = out_right[383:192];
+            else result1_next[383:192] = first[383:192];
+        end
+        else result1_next[383:192] = result1[383:192];
+    end
+    assign execute_descends1_in1_next = descends & (op_child_high == 1'b1);
+    assign write_lambda1_next = execute_descends1 | (loaded & (loaded_step[4] == 1'b1));
+    always @(*) begin
+        if (load_forward_c) wide_lambda_c = result0;
+        else wide_lambda_c = lambda0;
+    end
+    always @(*) begin
+        if (load_forward_d) wide_lambda_d = result1;
+        else wide_lambda_d = lambda1;
+    end
 
     // The root counts as a left child. Its beta is the soft output.
-    assign write_left_low_in2_next = ((op_valid & op_returns & op_wide) | (op_valid & (op_stage == 4'd6) &
-        op_returns)) & ~op_is_right;
-    assign write_left_high_in2_next = op_valid & op_returns & op_wide & ~op_is_right;
     always @(*) begin
-        if (store_reads) left_row = store_row;
-        else left_row = op_child_row;
+        if (op_is_right) write_row_in2_next = op_keep_write_row;
+        else begin
+            write_row_in2_next[3:0] = op_own_row;
+            write_row_in2_next[5:4] = 2'd0;
+        end
     end
-    assign write_right_low_in2_next = ((op_valid & op_returns & op_wide) | (op_valid & (op_stage == 4'd6) &
-        op_returns)) & op_is_right;
-    assign write_right_high_in2_next = op_valid & op_returns & op_wide & op_is_right;
+    assign write_bank0_in2_next = (op_valid & op_returns & op_wide) | (op_valid & (op_stage == 4'd6) & op_returns &
+        ~op_is_right);
+    always @(*) begin
+        if (store_reads) begin
+            bank0_read_addr[3:0] = store_row;
+            bank0_read_addr[5:4] = 2'd0;
+        end
+        else if (op_child_high == 1'b1) bank0_read_addr = op_keep_read_row;
+        else begin
+            bank0_read_addr[3:0] = op_child_row;
+            bank0_read_addr[5:4] = 2'd0;
+        end
+    end
+    assign write_bank1_in2_next = (op_valid & op_returns & op_wide) | (op_valid & (op_stage == 4'd6) & op_returns &
+        op_is_right);
+    always @(*) begin
+        if (store_reads) begin
+            bank1_read_addr[3:0] = store_row;
+            bank1_read_addr[5:4] = 2'd0;
+        end
+        else if (op_child_high == 1'b0) bank1_read_addr = op_keep_read_row;
+        else begin
+            bank1_read_addr[3:0] = op_child_row;
+            bank1_read_addr[5:4] = 2'd0;
+        end
+    end
 
-    // The operands, in the load phase.
+    // The child that has just returned may still be in the result register.
+    assign load_forward0_next = op_forward_beta & ((op_child_high ^ op_returns) == 1'b0);
     always @(*) begin
-        if (load_high) recent_beta = result_high;
-        else recent_beta = result_low;
+        if (load_forward0) word0 = result0;
+        else word0 = bank0;
     end
-    assign load_forward_a_next = op_forward_beta & op_to_right;
+    assign load_forward1_next = op_forward_beta & ((op_child_high ^ op_returns) == 1'b1);
     always @(*) begin
-        if (load_forward_a) wide_beta_a = recent_beta;
-        else if (load_high) wide_beta_a = left_high;
-        else wide_beta_a = left_low;
-    end
-    assign load_forward_b_next = op_forward_beta & op_returns;
-    always @(*) begin
-        if (load_forward_b) wide_beta_b = recent_beta;
-        else if (load_high) wide_beta_b = right_high;
-        else wide_beta_b = right_low;
+        if (load_forward1) word1 = result1;
+        else word1 = bank1;
     end
     always @(*) begin
-        if (load_forward_c) wide_lambda_c = result_low;
-        else wide_lambda_c = lambda_low;
+        if (load_high) wide_beta_a = word1;
+        else wide_beta_a = word0;
     end
     always @(*) begin
-        if (load_forward_d) wide_lambda_d = result_high;
-        else wide_lambda_d = lambda_high;
+        if (load_high) wide_beta_b = word0;
+        else wide_beta_b = word1;
     end
-    assign result_beta[383:0] = result_low;
-    assign result_beta[767:384] = result_high;
-    assign stored_soft[383:0] = left_low;
-    assign stored_soft[767:384] = left_high;
+    assign result_beta[383:0] = result0;
+    assign result_beta[767:384] = result1;
+    assign stored_soft[383:0] = bank0;
+    assign stored_soft[767:384] = bank1;
 
     scanl_decoder_reg #(.WIDTH(1)) r_execute_narrow_in1 (.clk(aclk), .d(execute_narrow_in1_next),
         .q(execute_narrow_in1));
     scanl_decoder_reg #(.WIDTH(1)) r_execute_narrow (.clk(aclk), .d(execute_narrow_in1), .q(execute_narrow));
-    scanl_decoder_reg #(.WIDTH(1)) r_execute_returns_in1 (.clk(aclk), .d(op_returns), .q(execute_returns_in1));
-    scanl_decoder_reg #(.WIDTH(1)) r_execute_returns (.clk(aclk), .d(execute_returns_in1), .q(execute_returns));
-    scanl_decoder_reg #(.WIDTH(1)) r_execute_takes_low_in1 (.clk(aclk), .d(execute_takes_low_in1_next),
-        .q(execute_takes_low_in1));
-    scanl_decoder_reg #(.WIDTH(1)) r_execute_takes_low (.clk(aclk), .d(execute_takes_low_in1),
-        .q(execute_takes_low));
-    scanl_decoder_reg #(.WIDTH(384)) r_result_low (.clk(aclk), .d(result_low_next), .q(result_low));
-    scanl_decoder_reg #(.WIDTH(1)) r_execute_takes_high_in1 (.clk(aclk), .d(execute_takes_high_in1_next),
-        .q(execute_takes_high_in1));
-    scanl_decoder_reg #(.WIDTH(1)) r_execute_takes_high (.clk(aclk), .d(execute_takes_high_in1),
-        .q(execute_takes_high));
-    scanl_decoder_reg #(.WIDTH(384)) r_result_high (.clk(aclk), .d(result_high_next), .q(result_high));
     scanl_decoder_reg #(.WIDTH(4)) r_execute_child_row_in1 (.clk(aclk), .d(op_child_row),
         .q(execute_child_row_in1));
     scanl_decoder_reg #(.WIDTH(4)) r_execute_child_row (.clk(aclk), .d(execute_child_row_in1),
         .q(execute_child_row));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_next_low_in1 (.clk(aclk), .d(write_next_low_in1_next),
-        .q(write_next_low_in1));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_next_low (.clk(aclk), .d(write_next_low_in1), .q(write_next_low));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_next_high_in1 (.clk(aclk), .d(write_next_high_in1_next),
-        .q(write_next_high_in1));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_next_high (.clk(aclk), .d(write_next_high_in1), .q(write_next_high));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_lambda_low (.clk(aclk), .d(write_lambda_low_next), .q(write_lambda_low));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_lambda_high (.clk(aclk), .d(write_lambda_high_next),
-        .q(write_lambda_high));
     scanl_decoder_reg #(.WIDTH(4)) r_write_lambda_row (.clk(aclk), .d(write_lambda_row_next), .q(write_lambda_row));
-    scanl_decoder_ram #(.WIDTH(384), .DEPTH(16), .ADDR_WIDTH(4)) u_lambda_low (.clk(aclk), .write(write_lambda_low),
-        .write_addr(write_lambda_row), .write_data(result_low), .read(1'b1), .read_addr(op_own_row),
-        .read_data(lambda_low));
-    scanl_decoder_ram #(.WIDTH(384), .DEPTH(16), .ADDR_WIDTH(4)) u_lambda_high (.clk(aclk),
-        .write(write_lambda_high), .write_addr(write_lambda_row), .write_data(result_high), .read(1'b1),
-        .read_addr(op_own_row), .read_data(lambda_high));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_left_low_in2 (.clk(aclk), .d(write_left_low_in2_next),
-        .q(write_left_low_in2));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_left_low_in1 (.clk(aclk), .d(write_left_low_in2),
-        .q(write_left_low_in1));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_left_low (.clk(aclk), .d(write_left_low_in1), .q(write_left_low));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_left_high_in2 (.clk(aclk), .d(write_left_high_in2_next),
-        .q(write_left_high_in2));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_left_high_in1 (.clk(aclk), .d(write_left_high_in2),
-        .q(write_left_high_in1));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_left_high (.clk(aclk), .d(write_left_high_in1), .q(write_left_high));
-    scanl_decoder_reg #(.WIDTH(4)) r_write_left_row_in2 (.clk(aclk), .d(op_own_row), .q(write_left_row_in2));
-    scanl_decoder_reg #(.WIDTH(4)) r_write_left_row_in1 (.clk(aclk), .d(write_left_row_in2),
-        .q(write_left_row_in1));
-    scanl_decoder_reg #(.WIDTH(4)) r_write_left_row (.clk(aclk), .d(write_left_row_in1), .q(write_left_row));
-    scanl_decoder_ram #(.WIDTH(384), .DEPTH(16), .ADDR_WIDTH(4)) u_left_low (.clk(aclk), .write(write_left_low),
-        .write_addr(write_left_row), .write_data(result_low), .read(1'b1), .read_addr(left_row),
-        .read_data(left_low));
-    scanl_decoder_ram #(.WIDTH(384), .DEPTH(16), .ADDR_WIDTH(4)) u_left_high (.clk(aclk), .write(write_left_high),
-        .write_addr(write_left_row), .write_data(result_high), .read(1'b1), .read_addr(left_row),
-        .read_data(left_high));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_right_low_in2 (.clk(aclk), .d(write_right_low_in2_next),
-        .q(write_right_low_in2));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_right_low_in1 (.clk(aclk), .d(write_right_low_in2),
-        .q(write_right_low_in1));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_right_low (.clk(aclk), .d(write_right_low_in1), .q(write_right_low));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_right_high_in2 (.clk(aclk), .d(write_right_high_in2_next),
-        .q(write_right_high_in2));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_right_high_in1 (.clk(aclk), .d(write_right_high_in2),
-        .q(write_right_high_in1));
-    scanl_decoder_reg #(.WIDTH(1)) r_write_right_high (.clk(aclk), .d(write_right_high_in1), .q(write_right_high));
-    scanl_decoder_reg #(.WIDTH(5)) r_write_right_row_in2 (.clk(aclk), .d(op_keep_write_row),
-        .q(write_right_row_in2));
-    scanl_decoder_reg #(.WIDTH(5)) r_write_right_row_in1 (.clk(aclk), .d(write_right_row_in2),
-        .q(write_right_row_in1));
-    scanl_decoder_reg #(.WIDTH(5)) r_write_right_row (.clk(aclk), .d(write_right_row_in1), .q(write_right_row));
-    scanl_decoder_ram #(.WIDTH(384), .DEPTH(20), .ADDR_WIDTH(5)) u_right_low (.clk(aclk), .write(write_right_low),
-        .write_addr(write_right_row), .write_data(result_low), .read(1'b1), .read_addr(op_keep_read_row),
-        .read_data(right_low));
-    scanl_decoder_ram #(.WIDTH(384), .DEPTH(12), .ADDR_WIDTH(4)) u_right_high (.clk(aclk), .write(write_right_high),
-        .write_addr(write_right_row[3:0]), .write_data(result_high), .read(1'b1), .read_addr(op_keep_read_row[3:0]),
-        .read_data(right_high));
-    scanl_decoder_reg #(.WIDTH(1)) r_load_high (.clk(aclk), .d(op_child_high), .q(load_high));
-    scanl_decoder_reg #(.WIDTH(1)) r_load_forward_a (.clk(aclk), .d(load_forward_a_next), .q(load_forward_a));
-    scanl_decoder_reg #(.WIDTH(1)) r_load_forward_b (.clk(aclk), .d(load_forward_b_next), .q(load_forward_b));
+    scanl_decoder_reg #(.WIDTH(1)) r_execute_takes0_in1 (.clk(aclk), .d(execute_takes0_in1_next),
+        .q(execute_takes0_in1));
+    scanl_decoder_reg #(.WIDTH(1)) r_execute_takes0 (.clk(aclk), .d(execute_takes0_in1), .q(execute_takes0));
+    scanl_decoder_reg #(.WIDTH(1)) r_execute_takes_right0_in1 (.clk(aclk), .d(execute_takes_right0_in1_next),
+        .q(execute_takes_right0_in1));
+    scanl_decoder_reg #(.WIDTH(1)) r_execute_takes_right0 (.clk(aclk), .d(execute_takes_right0_in1),
+        .q(execute_takes_right0));
+    scanl_decoder_reg #(.WIDTH(384)) r_result0 (.clk(aclk), .d(result0_next), .q(result0));
+    scanl_decoder_reg #(.WIDTH(1)) r_execute_descends0_in1 (.clk(aclk), .d(execute_descends0_in1_next),
+        .q(execute_descends0_in1));
+    scanl_decoder_reg #(.WIDTH(1)) r_execute_descends0 (.clk(aclk), .d(execute_descends0_in1),
+        .q(execute_descends0));
+    scanl_decoder_reg #(.WIDTH(1)) r_write_lambda0 (.clk(aclk), .d(write_lambda0_next), .q(write_lambda0));
+    scanl_decoder_ram #(.WIDTH(384), .DEPTH(16), .ADDR_WIDTH(4)) u_lambda0 (.clk(aclk), .write(write_lambda0),
+        .write_addr(write_lambda_row), .write_data(result0), .read(1'b1), .read_addr(op_own_row),
+        .read_data(lambda0));
+    scanl_decoder_reg #(.WIDTH(1)) r_execute_takes1_in1 (.clk(aclk), .d(execute_takes1_in1_next),
+        .q(execute_takes1_in1));
+    scanl_decoder_reg #(.WIDTH(1)) r_execute_takes1 (.clk(aclk), .d(execute_takes1_in1), .q(execute_takes1));
+    scanl_decoder_reg #(.WIDTH(1)) r_execute_takes_right1_in1 (.clk(aclk), .d(execute_takes_right1_in1_next),
+        .q(execute_takes_right1_in1));
+    scanl_decoder_reg #(.WIDTH(1)) r_execute_takes_right1 (.clk(aclk), .d(execute_takes_right1_in1),
+        .q(execute_takes_right1));
+    scanl_decoder_reg #(.WIDTH(384)) r_result1 (.clk(aclk), .d(result1_next), .q(result1));
+    scanl_decoder_reg #(.WIDTH(1)) r_execute_descends1_in1 (.clk(aclk), .d(execute_descends1_in1_next),
+        .q(execute_descends1_in1));
+    scanl_decoder_reg #(.WIDTH(1)) r_execute_descends1 (.clk(aclk), .d(execute_descends1_in1),
+        .q(execute_descends1));
+    scanl_decoder_reg #(.WIDTH(1)) r_write_lambda1 (.clk(aclk), .d(write_lambda1_next), .q(write_lambda1));
+    scanl_decoder_ram #(.WIDTH(384), .DEPTH(16), .ADDR_WIDTH(4)) u_lambda1 (.clk(aclk), .write(write_lambda1),
+        .write_addr(write_lambda_row), .write_data(result1), .read(1'b1), .read_addr(op_own_row),
+        .read_data(lambda1));
     scanl_decoder_reg #(.WIDTH(1)) r_load_forward_c (.clk(aclk), .d(op_forward_c), .q(load_forward_c));
     scanl_decoder_reg #(.WIDTH(1)) r_load_forward_d (.clk(aclk), .d(op_forward_d), .q(load_forward_d));
+    scanl_decoder_reg #(.WIDTH(6)) r_write_row_in2 (.clk(aclk), .d(write_row_in2_next), .q(write_row_in2));
+    scanl_decoder_reg #(.WIDTH(6)) r_write_row_in1 (.clk(aclk), .d(write_row_in2), .q(write_row_in1));
+    scanl_decoder_reg #(.WIDTH(6)) r_write_row (.clk(aclk), .d(write_row_in1), .q(write_row));
+    scanl_decoder_reg #(.WIDTH(1)) r_write_bank0_in2 (.clk(aclk), .d(write_bank0_in2_next), .q(write_bank0_in2));
+    scanl_decoder_reg #(.WIDTH(1)) r_write_bank0_in1 (.clk(aclk), .d(write_bank0_in2), .q(write_bank0_in1));
+    scanl_decoder_reg #(.WIDTH(1)) r_write_bank0 (.clk(aclk), .d(write_bank0_in1), .q(write_bank0));
+    scanl_decoder_ram #(.WIDTH(384), .DEPTH(36), .ADDR_WIDTH(6)) u_bank0 (.clk(aclk), .write(write_bank0),
+        .write_addr(write_row), .write_data(result0), .read(1'b1), .read_addr(bank0_read_addr), .read_data(bank0));
+    scanl_decoder_reg #(.WIDTH(1)) r_write_bank1_in2 (.clk(aclk), .d(write_bank1_in2_next), .q(write_bank1_in2));
+    scanl_decoder_reg #(.WIDTH(1)) r_write_bank1_in1 (.clk(aclk), .d(write_bank1_in2), .q(write_bank1_in1));
+    scanl_decoder_reg #(.WIDTH(1)) r_write_bank1 (.clk(aclk), .d(write_bank1_in1), .q(write_bank1));
+    scanl_decoder_ram #(.WIDTH(384), .DEPTH(36), .ADDR_WIDTH(6)) u_bank1 (.clk(aclk), .write(write_bank1),
+        .write_addr(write_row), .write_data(result1), .read(1'b1), .read_addr(bank1_read_addr), .read_data(bank1));
+    scanl_decoder_reg #(.WIDTH(1)) r_load_forward0 (.clk(aclk), .d(load_forward0_next), .q(load_forward0));
+    scanl_decoder_reg #(.WIDTH(1)) r_load_forward1 (.clk(aclk), .d(load_forward1_next), .q(load_forward1));
+    scanl_decoder_reg #(.WIDTH(1)) r_load_high (.clk(aclk), .d(op_child_high), .q(load_high));
 endmodule
 
 `default_nettype wire

@@ -40,7 +40,7 @@ fn the_headline_core_replays_a_thousand_frames_within_its_cycle_budget() {
     hardware::check_structure(&sandbox);
     let report = hardware::verify(&sandbox, "--frames 1000 --ebn0 2.5 --stall 50");
     assert_eq!(report["frames"], 1000);
-    assert_eq!(report["cycles_per_iteration"], json!(vec![2134; 8]));
+    assert_eq!(report["cycles_per_iteration"], json!(vec![2137; 8]));
     assert!(report["latency_cycles"]["mean"].as_f64().unwrap() <= 23_500.0, "{report}");
     assert!(sandbox.read("hdl_out/datasheet.md").contains("| each change of graph | 35 |"));
 }
