@@ -53,8 +53,8 @@ fn the_fast_core_replays_two_thousand_frames_within_its_cycle_budget() {
     let report = hardware::verify(&sandbox, "--frames 2000 --ebn0 2.5");
     let latency = report["latency_cycles"]["mean"].as_f64().unwrap();
     assert!(latency <= 1400.0, "{report}");
-    // Input and output take 64 beats each. Back to back, they hide behind the neighbouring frames.
-    assert!(report["mean_frame_interval_cycles"].as_f64().unwrap() <= latency - 128.0, "{report}");
+    // Back to back, the 64 output beats hide, and so do the 32 input beats that outlast the first load.
+    assert!(report["mean_frame_interval_cycles"].as_f64().unwrap() <= latency - 96.0, "{report}");
 }
 
 #[test]

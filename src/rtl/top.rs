@@ -21,6 +21,7 @@ pub fn module(shape: &Shape) -> Module {
             shape.q
         ),
     );
+    m.avoid(&design.name);
     let beat = design.io_lanes * design.stream_bits();
     let packing =
         format!("{} signed values of {} bits, lowest index lowest", design.io_lanes, design.stream_bits());

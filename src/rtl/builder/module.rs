@@ -56,6 +56,8 @@ pub struct Module {
     pub(super) instances: Vec<Instance>,
     known: HashMap<String, usize>,
     comment: Option<String>,
+    /// A name that [`Self::attach`] must not give to a signal or an instance.
+    avoided: String,
 }
 
 impl Module {
@@ -68,6 +70,7 @@ impl Module {
             instances: Vec::new(),
             known: HashMap::new(),
             comment: None,
+            avoided: String::new(),
         };
         module.input("aclk", 1, "clock");
         module.input("aresetn", 1, "synchronous reset, active low");
@@ -180,6 +183,15 @@ impl Module {
         })
     }
 
+    /// Keeps the core's own name free in the top module, where lint would take it as hidden.
+    pub fn avoid(&mut self, name: &str) {
+        name.clone_into(&mut self.avoided);
+    }
+
+    fn unclashed(&self, name: &str) -> String {
+        if name == self.avoided { format!("{name}_i") } else { name.to_owned() }
+    }
+
     /// Instantiates `child`, and joins each of its ports to the signal of the same name.
     pub fn attach(&mut self, child: Module) {
         self.attach_as(child, &[]);
@@ -187,13 +199,13 @@ impl Module {
 
     /// As [`Self::attach`], but the ports in `other` are joined to the given values.
     pub fn attach_as(&mut self, child: Module, other: &[(&str, &Expr)]) {
-        let name = format!("u_{}", child.name);
+        let name = self.unclashed(&format!("u_{}", child.name));
         let mut instance =
             Instance { name, of: Definition::Register { width: 0 }, inputs: vec![], outputs: vec![] };
         for port in child.signals.iter().filter(|signal| signal.role != Role::Local) {
             let value = match other.iter().find(|(name, _)| *name == port.name) {
                 Some((_, value)) => self.simple(&format!("{}_{}", child.name, port.name), value),
-                None => self.net(&port.name, port.width),
+                None => self.net(&self.unclashed(&port.name), port.width),
             };
             assert_eq!(value.width(), port.width, "port {} of {}", port.name, child.name);
             let side = if port.role == Role::Input { &mut instance.inputs } else { &mut instance.outputs };
