@@ -36,7 +36,7 @@ mod sim;
 pub use code::crc::Crc;
 pub use design::{
     Design,
-    options::{EarlyStop, Frozen, Metric, Options, Perms, Precision, Preset},
+    options::{Boxplus, EarlyStop, Frozen, Metric, Options, Perms, Precision, Preset},
 };
 pub use error::{Error, ErrorKind, Result};
 pub use model::Decoded;

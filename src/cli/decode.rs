@@ -1,14 +1,20 @@
 //! `hwgen decode`.
 
-use std::{io::Write, path::PathBuf};
+use std::{
+    io::{BufWriter, Write},
+    path::PathBuf,
+};
 
 use serde::Serialize;
 
-use super::{design_args::DesignArgs, value::positive};
+use super::{decoder_args::DecoderArgs, design_args::DesignArgs, value::positive};
 use crate::{
-    error::Result,
+    error::{Result, refuse},
     formats::frames::{self, bit_string},
-    model::Decoded,
+    model::{
+        Decoded,
+        decoder::{Decoder, Kind},
+    },
 };
 
 const EXAMPLES: &str = "\
@@ -30,6 +36,8 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
+    decoder: DecoderArgs,
+    #[command(flatten)]
     design: DesignArgs,
 }
 
@@ -37,17 +45,23 @@ impl Args {
     pub fn run(self, out: &mut impl Write) -> Result<()> {
         let scale = positive("--llr-scale", &self.llr_scale)?;
         let design = self.design.resolve()?;
-        for llr in frames::llrs(&self.llr, design.n(), scale)? {
-            let decoded = design.decode(&llr?)?;
+        let decoder = match self.decoder.kinds()?[..] {
+            [kind] if kind != Kind::ScanlBound => Decoder::new(kind, &design, self.decoder.bp_limit()?),
+            _ => refuse!(
+                "decode takes one --decoder, and not scanl-bound, which must know the payload; use `hwgen sweep`"
+            ),
+        };
+        let mut out = BufWriter::new(out);
+        decoder.decode_all(frames::llrs(&self.llr, design.n(), scale)?, self.json, |decoded| {
             let line = match (self.json, design.widths().is_ok()) {
                 (false, _) => bit_string(&decoded.bits),
                 (true, true) => to_json(&decoded, |value| value as i64)?,
                 // JSON has no infinity.
                 (true, false) => to_json(&decoded, |value| (value as f32).clamp(f32::MIN, f32::MAX))?,
             };
-            writeln!(out, "{line}")?;
-        }
-        Ok(())
+            Ok(writeln!(out, "{line}")?)
+        })?;
+        Ok(out.flush()?)
     }
 }
 

@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::value::{given, parse, switch};
+use itertools::Itertools;
+
+use super::value::{given, list, parse, switch};
 use crate::{
     design::{
         DESIGN_EBN0, Design, LENGTHS,
@@ -44,6 +46,9 @@ pub struct DesignFlags {
     /// Bits of a channel LLR: 3 to q [default: q]
     #[arg(long, value_name = "BITS")]
     qc: Option<String>,
+    /// The check-node function: min-sum, or exact with --q float [default: min-sum]
+    #[arg(long, value_name = "FUNCTION")]
+    boxplus: Option<String>,
     /// Processing elements: a power of two, 1 to min(512, N/2) [default: min(64, N/2)]
     #[arg(long = "P")]
     p: Option<String>,
@@ -101,9 +106,64 @@ impl DesignArgs {
         super::tell_notes(&design.notes);
         Ok(design)
     }
+
+    /// The number of designs, with every flag read as a comma list.
+    pub fn combinations(&self) -> Result<usize> {
+        Ok(self.flags.lists()?.iter().map(Vec::len).fold(1, usize::saturating_mul))
+    }
+
+    /// Those designs.
+    pub fn resolve_all(&self) -> Result<Vec<Design>> {
+        if self.design.is_some() {
+            return Ok(vec![self.resolve()?]);
+        }
+        let designs = self.flags.lists()?.into_iter().multi_cartesian_product().map(|values| {
+            let mut flags = self.flags.clone();
+            flags.listable().into_iter().zip(values).for_each(|((_, flag), value)| *flag = value);
+            flags.resolve()
+        });
+        let designs: Vec<_> = designs.try_collect()?;
+        super::tell_notes(&designs.iter().flat_map(|design| design.notes.clone()).unique().collect_vec());
+        Ok(designs)
+    }
 }
 
 impl DesignFlags {
+    fn listable(&mut self) -> [(&'static str, &mut Option<String>); 19] {
+        [
+            ("--N", &mut self.n),
+            ("--K", &mut self.k),
+            ("--L", &mut self.l),
+            ("--T", &mut self.t),
+            ("--q", &mut self.q),
+            ("--qc", &mut self.qc),
+            ("--boxplus", &mut self.boxplus),
+            ("--P", &mut self.p),
+            ("--frozen", &mut self.frozen),
+            ("--perms", &mut self.perms),
+            ("--preset", &mut self.preset),
+            ("--metric", &mut self.metric),
+            ("--early-stop", &mut self.early_stop),
+            ("--list-exit", &mut self.list_exit),
+            ("--prune", &mut self.prune),
+            ("--crc", &mut self.crc),
+            ("--systematic", &mut self.systematic),
+            ("--io-lanes", &mut self.io_lanes),
+            ("--soft-out", &mut self.soft_out),
+        ]
+    }
+
+    /// The values of each flag. A file whose name has a comma is one value.
+    fn lists(&self) -> Result<Vec<Vec<Option<String>>>> {
+        let values = |(flag, text): (&str, &mut Option<String>)| match text {
+            Some(text) if !Path::new(text).is_file() => {
+                Ok(list(flag, text)?.into_iter().map(|item| Some(item.to_owned())).collect())
+            }
+            _ => Ok(vec![text.clone()]),
+        };
+        self.clone().listable().into_iter().map(values).collect()
+    }
+
     pub fn resolve(&self) -> Result<Design> {
         let options = self.options()?;
         let mut design = Design::new(&options)?;
@@ -131,6 +191,7 @@ impl DesignFlags {
             q: given(&self.q, str::parse)?,
             qc: count("--qc", &self.qc, "3 to 16, and at most --q")?,
             p: count("--P", &self.p, &format!("a power of two from 1 to {}", (n / 2).min(512)))?,
+            boxplus: given(&self.boxplus, str::parse)?,
             frozen: given(&self.frozen, |text| frozen(text, n))?,
             perms: given(&self.perms, |text| perms(text, n.ilog2() as usize))?,
             io_lanes: count(
@@ -145,7 +206,7 @@ impl DesignFlags {
             early_stop: given(&self.early_stop, str::parse)?,
             list_exit: count("--list-exit", &self.list_exit, "0 to 128")?,
             prune: given(&self.prune, |text| switch("--prune", text))?,
-            crc: given(&self.crc, str::parse)?,
+            crc: given(&self.crc.clone().filter(|text| text != "none"), str::parse)?,
             systematic: given(&self.systematic, |text| switch("--systematic", text))?.unwrap_or(false),
         })
     }

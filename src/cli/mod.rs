@@ -1,11 +1,17 @@
 //! The command line: one thin file a command.
 
 mod decode;
+mod decoder_args;
 mod design_args;
 mod emit;
 mod encode;
+mod levels;
+mod merge;
 mod perms;
+mod progress;
 mod recipe_args;
+mod results_args;
+mod sweep;
 mod synth;
 mod value;
 mod vectors;
@@ -39,6 +45,8 @@ enum Command {
     Decode(decode::Args),
     Encode(encode::Args),
     Perms(perms::Args),
+    Sweep(sweep::Args),
+    Merge(merge::Args),
     Synth(synth::Args),
 }
 
@@ -70,6 +78,8 @@ fn run(command: Command) -> Result<()> {
         Command::Decode(args) => args.run(out),
         Command::Encode(args) => args.run(out),
         Command::Perms(args) => args.run(out),
+        Command::Sweep(args) => args.run(out),
+        Command::Merge(args) => args.run(out),
         Command::Synth(args) => args.run(out),
     }?;
     Ok(out.flush()?)

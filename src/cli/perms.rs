@@ -2,24 +2,50 @@
 
 use std::io::Write;
 
-use super::design_args::DesignArgs;
-use crate::error::Result;
+use super::{
+    design_args::DesignArgs,
+    levels, tell,
+    value::{given, within},
+};
+use crate::{design::DESIGN_EBN0, error::Result, sim::greedy};
 
 const EXAMPLES: &str = "\
 Examples:
   hwgen perms --N 1024 --L 8 > perms.txt
-  hwgen perms --N 256 --L 16 --perms random:7";
+  hwgen perms --N 256 --L 8 --preset fast --greedy --ebn0 3 > perms.txt";
 
 /// Print the stage permutations of a design, as a file that --perms reads
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
+    /// Choose the set by Monte Carlo: each next graph decodes most of the frames that the others miss
+    #[arg(long)]
+    greedy: bool,
+    /// The noise level of --greedy [default: 2.5]
+    #[arg(long, value_name = "DB", requires = "greedy")]
+    ebn0: Option<String>,
+    /// The seed of --greedy [default: 1]
+    #[arg(long, requires = "greedy")]
+    seed: Option<String>,
     #[command(flatten)]
     design: DesignArgs,
 }
 
 impl Args {
     pub fn run(self, out: &mut impl Write) -> Result<()> {
-        Ok(self.design.resolve()?.perms.iter().try_for_each(|perm| writeln!(out, "{perm}"))?)
+        let ebn0 = given(&self.ebn0, levels::level)?.unwrap_or(DESIGN_EBN0);
+        let seed = given(&self.seed, |text| within("--seed", text, 0..=u64::MAX))?.unwrap_or(1);
+        let design = self.design.resolve()?;
+        let perms = if self.greedy {
+            let choice = greedy::choose(&design, ebn0, seed)?;
+            tell(format_args!(
+                "the set decodes {} of {} frames that the identity misses",
+                choice.rescued, choice.failures
+            ));
+            choice.perms
+        } else {
+            design.perms
+        };
+        Ok(perms.iter().try_for_each(|perm| writeln!(out, "{perm}"))?)
     }
 }

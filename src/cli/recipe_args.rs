@@ -42,14 +42,19 @@ impl RecipeArgs {
     pub fn resolve(&self) -> Result<Recipe> {
         let scale = given(&self.llr_scale, |text| positive("--llr-scale", text))?.unwrap_or(1.0);
         let file = self.llr.clone().map(|path| Source::File(path, scale));
-        let noise = given(&self.ebn0, |text| within("--ebn0", text, -30.0..=60.0))?.map(Source::Noise);
-        let gain = given(&self.gain, |text| positive("--gain", text))?.map(Quantiser::Gain);
-        let fraction = given(&self.frac, |text| within("--frac", text, 0..=15))?.map(Quantiser::Fraction);
+        let noise = given(&self.ebn0, super::levels::level)?.map(Source::Noise);
         Ok(Recipe {
             source: file.or(noise).unwrap_or(Source::Mixed),
             frames: given(&self.frames, |text| within("--frames", text, 1..=MAX_FRAMES))?,
             seed: given(&self.seed, |text| within("--seed", text, 0..=u64::MAX))?.unwrap_or(1),
-            quantiser: gain.or(fraction).unwrap_or_default(),
+            quantiser: quantiser(&self.gain, &self.frac)?,
         })
     }
+}
+
+/// The values of `--gain` and `--frac`.
+pub fn quantiser(gain: &Option<String>, frac: &Option<String>) -> Result<Quantiser> {
+    let gain = given(gain, |text| within("--gain", text, 1e-6..=1e6))?.map(Quantiser::Gain);
+    let fraction = given(frac, |text| within("--frac", text, 0..=15))?.map(Quantiser::Fraction);
+    Ok(gain.or(fraction).unwrap_or_default())
 }

@@ -40,3 +40,12 @@ pub fn switch(flag: &str, text: &str) -> Result<bool> {
 pub fn given<T>(text: &Option<String>, parse: impl FnOnce(&str) -> Result<T>) -> Result<Option<T>> {
     text.as_deref().map(parse).transpose()
 }
+
+/// The items of a comma list.
+pub fn list<'a>(flag: &str, text: &'a str) -> Result<Vec<&'a str>> {
+    let items: Vec<_> = text.split(',').map(str::trim).collect();
+    if items.contains(&"") {
+        refuse!("{flag} {text:?} is an empty list, or has an empty item: give values between single commas");
+    }
+    Ok(items)
+}

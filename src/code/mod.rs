@@ -4,6 +4,7 @@
 //!
 //! 1. E. Arıkan, "Channel polarization", IEEE Trans. Inf. Theory 55(7), 2009.
 
+pub mod bits;
 pub mod construction;
 pub mod crc;
 mod nr;
@@ -77,6 +78,7 @@ impl Code {
 }
 
 /// Multiplies by G in place. G is its own inverse.
+#[inline]
 pub fn transform<T: Copy + BitXorAssign>(word: &mut [T]) {
     for stage in 0..word.len().ilog2() {
         for node in word.chunks_exact_mut(2 << stage) {

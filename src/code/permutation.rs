@@ -45,6 +45,13 @@ impl Permutation {
         self.addresses().into_iter().map(|address| frame[address]).collect()
     }
 
+    /// Undoes [`Self::gather`].
+    pub fn scatter<T: Copy + Default>(&self, values: &[T]) -> Vec<T> {
+        let mut natural = vec![T::default(); values.len()];
+        self.addresses().into_iter().zip(values).for_each(|(address, &value)| natural[address] = value);
+        natural
+    }
+
     /// The number of places in which the two differ.
     pub fn distance(&self, other: &Self) -> usize {
         self.0.iter().zip(&other.0).filter(|(a, b)| a != b).count()

@@ -127,6 +127,7 @@ impl Design {
             soft_out: Some(stored.soft_out),
             name: Some(labels.name),
             preset: None,
+            boxplus: None,
             metric: Some(stored.metric),
             early_stop: Some(stored.early_stop),
             list_exit: Some(stored.list_exit),

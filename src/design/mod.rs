@@ -13,8 +13,8 @@ use crate::{
     error::{Result, refuse},
 };
 pub use json::check_format;
-use options::{EarlyStop, Metric, Options, Precision, Preset};
-pub use resolve::{DESIGN_EBN0, LENGTHS};
+use options::{Boxplus, EarlyStop, Metric, Options, Precision, Preset};
+pub use resolve::{DESIGN_EBN0, LENGTHS, MAX_GRAPHS};
 
 /// The rules that a preset chooses.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -51,6 +51,7 @@ pub struct Design {
     pub(crate) max_iterations: usize,
     pub(crate) q: Precision,
     pub(crate) qc: Precision,
+    pub(crate) boxplus: Boxplus,
     /// P.
     pub(crate) elements: usize,
     pub(crate) io_lanes: usize,

@@ -69,6 +69,16 @@ words! {
     }
 }
 
+words! {
+    /// The check-node function.
+    Boxplus for "--boxplus" {
+        /// The product of the signs and the lesser magnitude, as in the core.
+        MinSum = "min-sum",
+        /// The exact function. It needs float, and true LLRs.
+        Exact = "exact",
+    }
+}
+
 /// The number format of the messages.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
@@ -150,6 +160,8 @@ pub struct Options {
     pub q: Option<Precision>,
     /// `--qc`: the bits of a channel LLR.
     pub qc: Option<usize>,
+    /// `--boxplus`.
+    pub boxplus: Option<Boxplus>,
     /// `--P`: the processing elements.
     pub p: Option<usize>,
     /// `--frozen`.

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::{
     Design, Rules, names,
-    options::{EarlyStop, Frozen, Metric, Options, Perms, Precision, Preset},
+    options::{Boxplus, EarlyStop, Frozen, Metric, Options, Perms, Precision, Preset},
 };
 use crate::{
     code::{Code, construction, noise_sigma, perm_sets, permutation::Permutation},
@@ -12,7 +12,7 @@ use crate::{
 };
 
 pub const LENGTHS: RangeInclusive<usize> = 8..=16384;
-const MAX_GRAPHS: usize = 128;
+pub const MAX_GRAPHS: usize = 128;
 /// The Eb/N0 in dB at which frozen sets are built by default, and at which graphs are ranked.
 pub const DESIGN_EBN0: f64 = 2.5;
 pub const DEFAULT_NAME: &str = "scanl_decoder";
@@ -52,6 +52,10 @@ pub fn resolve(options: &Options) -> Result<Design> {
             (Precision::Bits(q), Precision::Bits(within("--qc", qc.unwrap_or(q), 3..=q, " (at most --q)")?))
         }
     };
+    let boxplus = options.boxplus.unwrap_or(Boxplus::MinSum);
+    if boxplus == Boxplus::Exact && q != Precision::Float {
+        refuse!("--boxplus exact needs --q float; --q {q} has only min-sum");
+    }
     let elements = options.p.unwrap_or((n / 2).min(64));
     let elements = power_of_two("--P", elements, 1..=(n / 2).min(512), " (at most N/2 and 512)")?;
     let io_lanes = options.io_lanes.unwrap_or(default_io_lanes(n));
@@ -71,6 +75,7 @@ pub fn resolve(options: &Options) -> Result<Design> {
         max_iterations,
         q,
         qc,
+        boxplus,
         elements,
         io_lanes,
         soft_out,

@@ -3,6 +3,7 @@
 mod icarus;
 mod outcome;
 pub mod report;
+pub mod slurm;
 pub mod synth;
 mod tools;
 pub mod verify;

@@ -4,6 +4,8 @@ pub mod folder;
 pub mod frames;
 pub mod hdl;
 pub mod json;
+mod plots;
+pub mod results;
 pub mod sets;
 pub mod text;
 pub mod vectors;

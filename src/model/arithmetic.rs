@@ -2,12 +2,33 @@
 
 use std::{fmt::Debug, ops::AddAssign};
 
+use libm::{atanh, exp, log1p, tanh};
+
+use crate::design::options::Boxplus;
+
+/// Evaluates `$body` with `$name` set to the arithmetic of `$design`.
+macro_rules! with_arithmetic {
+    ($design:expr, $name:ident => $body:expr) => {
+        match $design.widths() {
+            Ok((q, qc)) => {
+                let $name = $crate::model::arithmetic::Fixed::new(q, qc);
+                $body
+            }
+            Err(_) => {
+                let $name = $crate::model::arithmetic::Float($design.boxplus);
+                $body
+            }
+        }
+    };
+}
+pub(crate) use with_arithmetic;
+
 /// The operations that SCAN needs.
 pub trait Arithmetic: Copy {
     /// A message. Its default is zero.
     type Value: Copy + Default + PartialOrd + Debug + Into<f64>;
-    /// A metric, wide enough that it never overflows.
-    type Sum: Copy + Default + PartialOrd + Debug + AddAssign;
+    /// Holds the sum of a frame's values.
+    type Sum: Copy + Default + AddAssign + From<Self::Value> + Into<f64>;
 
     /// A scaled channel LLR as the decoder stores it.
     fn channel(self, llr: f64) -> Self::Value;
@@ -17,8 +38,18 @@ pub trait Arithmetic: Copy {
     /// The check-node function.
     fn f(self, a: Self::Value, b: Self::Value) -> Self::Value;
     fn negate(value: Self::Value) -> Self::Value;
-    fn widen(value: Self::Value) -> Self::Sum;
-    fn report(sum: Self::Sum) -> f64;
+
+    /// What deciding `bit` against `llr` adds to a path's metric in SCL.
+    fn penalty(self, llr: Self::Value, bit: u8) -> f64 {
+        against(llr.into(), bit).max(0.0)
+    }
+
+    /// The sum of up to N values, in their order.
+    fn sum(values: impl Iterator<Item = Self::Value>) -> f64 {
+        let mut sum = Self::Sum::default();
+        values.for_each(|value| sum += Self::Sum::from(value));
+        sum.into()
+    }
 
     /// The hard decision. A zero decides 1.
     fn hard(value: Self::Value) -> u8 {
@@ -50,7 +81,7 @@ impl Fixed {
 
 impl Arithmetic for Fixed {
     type Value = i32;
-    type Sum = i64;
+    type Sum = i32;
 
     fn channel(self, llr: f64) -> i32 {
         (llr.round() as i32).clamp(-self.channel_max, self.channel_max)
@@ -72,19 +103,11 @@ impl Arithmetic for Fixed {
     fn negate(value: i32) -> i32 {
         -value
     }
-
-    fn widen(value: i32) -> i64 {
-        value.into()
-    }
-
-    fn report(sum: i64) -> f64 {
-        sum as f64
-    }
 }
 
-/// Single-precision min-sum, with true infinity at frozen bits.
+/// Single precision, with true infinity at frozen bits.
 #[derive(Clone, Copy)]
-pub struct Float;
+pub struct Float(pub Boxplus);
 
 /// Channel LLRs are held below this, so that no sum of them reaches infinity and ∞ − ∞ cannot arise.
 pub const FLOAT_CHANNEL_MAX: f64 = 1e20;
@@ -106,6 +129,9 @@ impl Arithmetic for Float {
     }
 
     fn f(self, a: f32, b: f32) -> f32 {
+        if self.0 == Boxplus::Exact {
+            return boxplus(a.into(), b.into());
+        }
         let least = if a.abs() < b.abs() { a.abs() } else { b.abs() };
         if (a < 0.0) == (b < 0.0) { least } else { -least }
     }
@@ -114,11 +140,24 @@ impl Arithmetic for Float {
         -value
     }
 
-    fn widen(value: f32) -> f32 {
-        value
+    fn penalty(self, llr: f32, bit: u8) -> f64 {
+        let against = against(llr.into(), bit);
+        against.max(0.0) + if self.0 == Boxplus::Exact { log1p(exp(-against.abs())) } else { 0.0 }
     }
+}
 
-    fn report(sum: f32) -> f64 {
-        sum.into()
-    }
+/// How strongly `llr` speaks against `bit`.
+fn against(llr: f64, bit: u8) -> f64 {
+    if bit == 0 { -llr } else { llr }
+}
+
+/// The exact check-node function, in whichever form keeps its precision.
+pub fn boxplus(a: f64, b: f64) -> f32 {
+    let (least, most) = (a.abs().min(b.abs()), a.abs().max(b.abs()));
+    let size = match least {
+        _ if least == 0.0 || most == f64::INFINITY => least,
+        ..1.0 => 2.0 * atanh(tanh(least / 2.0) * tanh(most / 2.0)),
+        _ => least + log1p(exp(-least - most)) - log1p(exp(least - most)),
+    };
+    (if (a < 0.0) == (b < 0.0) { size } else { -size }) as f32
 }

@@ -1,15 +1,19 @@
 //! The bit-accurate model, generic over fixed point and float.
 
 pub mod arithmetic;
+mod cancellation;
+pub mod decoder;
 mod list;
-pub mod reference;
+mod reference;
 mod scan;
+pub mod vector;
 
 use crate::{
     design::Design,
     error::{Result, refuse},
 };
-use arithmetic::{Arithmetic, Fixed, Float};
+use arithmetic::{Arithmetic, with_arithmetic};
+use list::Report;
 
 /// What the decoder gives for one frame. In fixed point every number is a whole one, equal to the core's.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -43,14 +47,22 @@ impl Design {
         if let Some(index) = llr.iter().position(|value| value.is_nan()) {
             refuse!("LLR {index} of the frame is NaN; use 0 for an erased position");
         }
-        Ok(match self.widths() {
-            Ok((q, qc)) => self.decode_with(Fixed::new(q, qc), llr),
-            Err(_) => self.decode_with(Float, llr),
-        })
+        Ok(with_arithmetic!(self, a => {
+            let channel: Vec<_> = llr.iter().map(|&value| a.channel(value)).collect();
+            reference::decode(self, a, &channel)
+        }))
     }
+}
 
-    fn decode_with<A: Arithmetic>(&self, arithmetic: A, llr: &[f64]) -> Decoded {
-        let channel: Vec<_> = llr.iter().map(|&value| arithmetic.channel(value)).collect();
-        reference::decode(self, arithmetic, &channel)
+impl Decoded {
+    /// Takes the next graph's report, and passes `wins` on. The caller adds a winner's bits and soft values.
+    fn record(&mut self, iterations: usize, report: Report, wins: bool) -> bool {
+        if wins {
+            (self.winner, self.converged, self.crc_ok) =
+                (self.metrics.len(), report.converged, report.crc_ok);
+        }
+        self.iterations.push(iterations);
+        self.metrics.push(report.metric);
+        wins
     }
 }

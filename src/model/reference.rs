@@ -1,6 +1,4 @@
-//! SCANL on one frame: SCAN on each permuted graph in turn \[1\].
-//!
-//! 1. The SCANL paper; `docs/algorithm.md` has the rules that it leaves open.
+//! SCANL on one frame: SCAN on each permuted graph in turn, as `docs/algorithm.md` defines it.
 
 use super::{
     Decoded,
@@ -17,27 +15,22 @@ use crate::{
 };
 
 /// The outcome of one graph, in natural order.
-pub struct Candidate<V> {
+struct Candidate<V> {
     /// The payload, then the CRC.
-    pub message: Vec<u8>,
-    pub soft: Vec<V>,
-    pub iterations: usize,
-    pub report: Report,
+    message: Vec<u8>,
+    soft: Vec<V>,
+    iterations: usize,
+    report: Report,
 }
 
 pub fn decode<A: Arithmetic>(design: &Design, arithmetic: A, llr: &[A::Value]) -> Decoded {
     let mut list = List::default();
     let mut decoded = Decoded::default();
-    for (graph, perm) in design.perms.iter().enumerate() {
+    for perm in &design.perms {
         let candidate = run_graph(design, arithmetic, perm, llr);
-        decoded.iterations.push(candidate.iterations);
-        decoded.metrics.push(candidate.report.metric);
-        if list.offer(candidate.report) {
+        if decoded.record(candidate.iterations, candidate.report, list.offer(candidate.report)) {
             decoded.bits = candidate.message[..design.k()].to_vec();
             decoded.soft = candidate.soft.into_iter().map(Into::into).collect();
-            decoded.winner = graph;
-            decoded.converged = candidate.report.converged;
-            decoded.crc_ok = candidate.report.crc_ok;
         }
         if list.is_settled(design.rules.list_exit) {
             break;
@@ -46,25 +39,25 @@ pub fn decode<A: Arithmetic>(design: &Design, arithmetic: A, llr: &[A::Value]) -
     decoded
 }
 
-pub fn run_graph<A: Arithmetic>(
+fn run_graph<A: Arithmetic>(
     design: &Design,
     a: A,
     perm: &Permutation,
     llr: &[A::Value],
 ) -> Candidate<A::Value> {
     let rules = design.rules;
-    let addresses = perm.addresses();
+
     let mut scan = Scan::new(a, rules.prune, perm.gather(llr), perm.gather(&design.code.frozen));
-    let mut metric = A::Sum::default();
+    let mut metric = 0.0;
     let mut iterations = 0;
     loop {
         scan.iterate();
         iterations += 1;
         if rules.metric == Metric::Paper {
             let counts = |llr: &A::Value| rules.early_stop == EarlyStop::Off || *llr < A::Value::default();
-            scan.frozen_llrs().filter(counts).for_each(|llr| metric += A::widen(A::negate(llr)));
+            metric += A::sum(scan.frozen_llrs().filter(counts).map(A::negate));
         }
-        let (u, soft) = (scatter(&addresses, &scan.decisions()), scatter(&addresses, scan.soft()));
+        let (u, soft) = (perm.scatter(&scan.decisions()), perm.scatter(scan.soft()));
         let mut x = u.clone();
         transform(&mut x);
         let converged = match rules.early_stop {
@@ -78,24 +71,14 @@ pub fn run_graph<A: Arithmetic>(
             }
             let message = design.code.message(u);
             let crc_ok = design.code.crc.map(|crc| crc.passes(message.iter().copied()));
-            let report = Report { metric: A::report(metric), converged, crc_ok };
+            let report = Report { metric, converged, crc_ok };
             return Candidate { message, soft, iterations, report };
         }
     }
 }
 
 /// Summed in natural order, so that two graphs with one candidate agree in floating point too.
-pub fn correlation<A: Arithmetic>(llr: &[A::Value], codeword: &[u8]) -> A::Sum {
-    let mut sum = A::Sum::default();
-    for (&llr, _) in llr.iter().zip(codeword).filter(|(llr, bit)| A::hard(**llr) != **bit) {
-        sum += A::widen(A::magnitude(llr));
-    }
-    sum
-}
-
-/// Puts values in a graph's order back in natural order.
-pub fn scatter<T: Copy + Default>(addresses: &[usize], values: &[T]) -> Vec<T> {
-    let mut natural = vec![T::default(); values.len()];
-    addresses.iter().zip(values).for_each(|(&address, &value)| natural[address] = value);
-    natural
+pub fn correlation<A: Arithmetic>(llr: &[A::Value], codeword: &[u8]) -> f64 {
+    let contradicted = llr.iter().zip(codeword).filter(|(llr, bit)| A::hard(**llr) != **bit);
+    A::sum(contradicted.map(|(&llr, _)| A::magnitude(llr)))
 }

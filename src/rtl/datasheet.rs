@@ -84,7 +84,7 @@ fn memories(shape: &Shape, netlist: &Netlist) -> String {
         "{}\nIn all {} bits of RAM, and {} register bits before synthesis. Every RAM is an instance of \
          `{}_ram`.\n",
         table("holds | RAMs | words | width | bits", rows),
-        memories.iter().map(super::builder::Memory::bits).sum::<usize>(),
+        netlist.memory_bits(),
         netlist.register_bits(),
         shape.design.name
     )

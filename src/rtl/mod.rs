@@ -51,8 +51,13 @@ pub fn generate(design: &Design, schedule: &Schedule) -> Result<Core> {
         files: netlist.files(&design.name, &origin),
         datasheet: datasheet::markdown(&shape, &netlist),
         sdc: constraints(&origin),
-        memory_bits: netlist.memories().iter().map(builder::Memory::bits).sum(),
+        memory_bits: netlist.memory_bits(),
     })
+}
+
+/// The bits of RAM in the core, without printing it.
+pub fn memory_bits(design: &Design, schedule: &Schedule) -> Result<usize> {
+    Ok(Netlist::new(top::module(&Shape::new(design, schedule)?)).memory_bits())
 }
 
 fn constraints(origin: &str) -> String {

@@ -51,14 +51,26 @@ pub struct Program {
     /// log2 P, the highest narrow stage.
     top: usize,
     prune: bool,
+    /// Whether small repetition and single-parity nodes take one step.
+    fuse: bool,
 }
 
 impl Program {
     /// `frozen` is in the graph's order.
     pub fn new(frozen: &[bool], elements: usize, prune: bool) -> Self {
-        let mut program = Self { ops: Vec::new(), top: elements.ilog2() as usize, prune };
-        program.visit(frozen, 0);
-        program
+        Self { ops: Vec::new(), top: elements.ilog2() as usize, prune, fuse: true }.filled(frozen)
+    }
+
+    /// A program for a processor. It gains nothing from the fused steps, and with `skip_rate1` it skips
+    /// unfrozen nodes of any size.
+    pub fn for_software(frozen: &[bool], prune: bool, skip_rate1: bool) -> Self {
+        let top = if skip_rate1 { frozen.len().ilog2() as usize } else { 0 };
+        Self { ops: Vec::new(), top, prune, fuse: false }.filled(frozen)
+    }
+
+    fn filled(mut self, frozen: &[bool]) -> Self {
+        self.visit(frozen, 0);
+        self
     }
 
     fn visit(&mut self, frozen: &[bool], start: usize) {
@@ -69,7 +81,9 @@ impl Program {
         if stage == 1 {
             return self.ops.push(op(Kind::Up, left[0], !right[0]));
         }
-        if let Some(kind) = closed_form(frozen).filter(|_| shortcuts) {
+        if let Some(kind) =
+            closed_form(frozen).filter(|&kind| shortcuts && (self.fuse || kind == Kind::Rate1))
+        {
             return self.ops.push(op(kind, false, false));
         }
         let left_frozen = self.prune && !left.contains(&false);

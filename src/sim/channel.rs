@@ -7,7 +7,7 @@ use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 use crate::{
     code::noise_sigma,
     design::{Design, options::Precision},
-    model::arithmetic::limit,
+    model::arithmetic::{FLOAT_CHANNEL_MAX, limit},
 };
 
 /// The generator of one frame. It depends on nothing else, so frames can be made in any order.
@@ -16,7 +16,8 @@ pub fn frame_rng(seed: u64, frame: u64) -> Xoshiro256PlusPlus {
 }
 
 /// How a received value y becomes an LLR.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Quantiser {
     /// round(gain·y), with the gain that suits the design's `qc`; the true LLR in float.
     #[default]
@@ -67,6 +68,12 @@ impl<'a> Channel<'a> {
         };
         let llr = self.design.code.encode(&payload).into_iter().map(receive).collect();
         (payload, llr)
+    }
+
+    /// The LLR of a clean +1, the deviation of the noise on that scale, and the largest LLR.
+    pub fn levels(&self) -> (f32, f32, f32) {
+        let largest = self.design.widths().map_or(FLOAT_CHANNEL_MAX as f32, |(_, qc)| limit(qc) as f32);
+        (self.scale as f32, (self.scale * self.sigma) as f32, largest)
     }
 
     fn quantise(&self, y: f64) -> f64 {

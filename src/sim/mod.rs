@@ -1,4 +1,9 @@
 //! Simulated frames: the channel, and the golden vectors that the model makes of them.
 
 pub mod channel;
+pub mod counts;
 pub mod golden;
+pub mod greedy;
+mod simulator;
+pub mod source;
+pub mod sweep;

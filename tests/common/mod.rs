@@ -65,7 +65,9 @@ impl Sandbox {
         self.write(name, text.replacen(from, to, 1));
     }
 
-    /// The files of a folder, by name.
+    pub fn table(&self, name: &str) -> Vec<BTreeMap<String, String>> { read_table(&self.path(name)) }
+
+/// The files of a folder, by name.
     pub fn files(&self, folder: &str) -> BTreeMap<String, String> {
         files(&self.path(folder))
     }
@@ -77,6 +79,9 @@ pub fn files(folder: &Path) -> BTreeMap<String, String> {
         .map(|path| (path.file_name().unwrap().display().to_string(), fs::read_to_string(&path).unwrap()))
         .collect()
 }
+
+/// The rows of a CSV file, by column name.
+pub fn read_table(file: &Path) -> Vec<BTreeMap<String, String>> { csv::Reader::from_path(file).unwrap().deserialize().map(Result::unwrap).collect() }
 
 /// The reference data beside the repository. Where it is absent, this says that the test is skipped.
 pub fn reference(name: &str) -> Option<PathBuf> {

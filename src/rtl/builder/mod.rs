@@ -21,4 +21,4 @@ mod print;
 pub use expr::{Expr, case, concat, constant, index_bits, mux, table, when, zeros};
 pub use leaves::RamPorts;
 pub use module::Module;
-pub use netlist::{Memory, Netlist};
+pub use netlist::Netlist;

@@ -84,6 +84,10 @@ impl Netlist {
         counted.map(|(count, (holds, width, depth))| Memory { holds, width, depth, count }).collect()
     }
 
+    pub fn memory_bits(&self) -> usize {
+        self.memories().iter().map(Memory::bits).sum()
+    }
+
     pub fn register_bits(&self) -> usize {
         self.leaves()
             .iter()

@@ -1,0 +1,74 @@
+//! The speed of the vectorised decoder and of a whole sweep, beside the scalar reference.
+//!
+//! With `AFF3CT=/path/to/aff3ct` in the environment, that simulator runs the same case too.
+
+mod common;
+
+use std::{hint::black_box, process::Command, time::Instant};
+
+use common::{Measured, hwgen, number};
+use hwgen::{Design, EarlyStop, Options, Precision};
+use rand::{Rng, SeedableRng};
+use rand_distr::StandardNormal;
+
+const SCAN: &str = "--decoder scan --N 1024 --K 512 --T 5 --q 7 --early-stop off";
+
+/// What one point of a sweep cost.
+struct Speed {
+    /// Frames a second: in the decoder of one thread, and overall.
+    decoder: f64,
+    sweep: f64,
+    iterations: f64,
+}
+
+fn speed(flags: &str, frames: u32) -> Speed {
+    let run = hwgen(&format!("sweep {flags} --ebn0 2.5 --min-errors 1e12 --max-frames {frames} --json"));
+    let (seconds, frames) = (run.seconds, f64::from(frames));
+    let effort = &run.json()["effort"];
+    Speed { decoder: frames / number(&effort["decoder_seconds"]), sweep: frames / seconds, iterations: number(&effort["iterations"]) / frames }
+}
+
+fn reference() -> f64 {
+    let mut options = Options::default();
+    (options.l, options.q, options.early_stop) = (Some(1), Some(Precision::Bits(7)), Some(EarlyStop::Off));
+    let design = Design::new(&options).expect("a valid design");
+    let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
+    let frames: Vec<f64> = (0..4096 * 1024).map(|_| 10.0 + 7.5 * rng.sample::<f64, _>(StandardNormal)).collect();
+    let started = Instant::now();
+    frames.chunks(1024).for_each(|frame| _ = black_box(design.decode(frame)));
+    4096.0 / started.elapsed().as_secs_f64()
+}
+
+fn aff3ct(binary: std::ffi::OsString) -> f64 {
+    let flags = "-C POLAR -N 1024 -K 512 --enc-no-sys --dec-type SCAN --dec-implem NAIVE --dec-ite 5 --sim-prec 8 \
+                 -m 2.5 -M 2.5 --sim-threads 1 --sim-max-fra 20000 --mnt-max-fe 1000000";
+    20_000.0 / Measured::of(Command::new(binary).args(flags.split_whitespace())).seconds
+}
+
+fn main() {
+    println!("| SCAN, frames/s | decoder | whole sweep |\n|---|---|---|");
+    println!("| scalar reference | {:.0} | |", reference());
+    if let Some(binary) = std::env::var_os("AFF3CT") {
+        println!("| AFF3CT | | {:.0} |", aff3ct(binary));
+    }
+    let portable = speed(&format!("{SCAN} --threads 1 --simd portable"), 30_000);
+    println!("| portable, 1 thread | {:.0} | {:.0} |", portable.decoder, portable.sweep);
+    let [one, two] = [1, 2].map(|threads| speed(&format!("{SCAN} --threads {threads}"), 500_000));
+    println!("| best instruction set, 1 thread | {:.0} | {:.0} |", one.decoder, one.sweep);
+    println!("| 2 threads | | {:.0} ({:.2} times) |", two.sweep, two.sweep / one.sweep);
+
+    println!("\n| preset | mean iterations | decoding time, against what they imply |\n|---|---|---|");
+    for preset in ["paper", "fast"] {
+        let stopping = speed(&format!("--preset {preset} --threads 1"), 100_000);
+        let steady = speed(&format!("--preset {preset} --threads 1 --early-stop off --list-exit 0"), 20_000);
+        let ratio = (steady.decoder * steady.iterations) / (stopping.decoder * stopping.iterations);
+        println!("| {preset} | {:.2} | {ratio:.2} |", stopping.iterations);
+    }
+
+    println!("\n| sweep | seconds | MB |\n|---|---|---|");
+    let frames = |count: &str| format!("--N 256 --preset fast --ebn0 4 --min-errors 1e12 --max-frames {count}");
+    for flags in ["--N 1024 --L 8 --q 4,5,6,8,float --ebn0 1.5:3:0.5".to_owned(), frames("3e5"), frames("3e6")] {
+        let run = hwgen(&format!("sweep {flags}"));
+        println!("| `{flags}` | {:.1} | {:.0} |", run.seconds, run.peak_megabytes);
+    }
+}

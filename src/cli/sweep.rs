@@ -1,0 +1,201 @@
+//! `hwgen sweep`.
+
+use std::{
+    io::Write,
+    time::{Duration, Instant},
+};
+
+use itertools::Itertools;
+use serde_json::json;
+
+use super::{
+    decoder_args::DecoderArgs,
+    design_args::DesignArgs,
+    levels, merge,
+    progress::Display,
+    recipe_args::quantiser,
+    results_args::ResultsArgs,
+    tell,
+    value::{given, within},
+};
+use crate::{
+    error::{Result, refuse},
+    flow::slurm,
+    formats::results::Results,
+    model::{decoder::Decoder, vector::simd::Isa},
+    sim::sweep::{Settings, Shard, Subject, Sweep, runner},
+};
+
+const MAX_CURVES: usize = 256;
+const MAX_POINTS: usize = 4096;
+const MAX_SHARDS: usize = 1000;
+const SAVE_EVERY: Duration = Duration::from_secs(1);
+
+const EXAMPLES: &str = "\
+Design flags and --decoder take comma lists, and every combination runs: at most 256 designs and 4096
+points. Results are saved as they come, and the same command resumes.
+
+Examples:
+  hwgen sweep --N 1024 --L 8 --q 4,5,6,8,float --ebn0 1.5:3:0.5
+  hwgen sweep --N 256 --decoder sc,scan,scanl,scl --q float --ebn0 2,3,4 --out decoders
+  hwgen sweep --preset paper,fast --ebn0 2:4:0.25 --max-frames 1e8 --slurm 16 --out long";
+
+/// Measure error rates and latency, and find the cheapest core within a loss
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Eb/N0 in dB: START:STOP:STEP, or a comma list
+    #[arg(long, value_name = "LEVELS", allow_hyphen_values = true)]
+    ebn0: String,
+    /// A point ends at this many block errors
+    #[arg(long, value_name = "COUNT", default_value = "100")]
+    min_errors: String,
+    /// ... or at this many frames
+    #[arg(long, value_name = "COUNT", default_value = "1e6")]
+    max_frames: String,
+    /// The seed of payloads and noise; the counts depend on nothing else
+    #[arg(long, default_value = "1")]
+    seed: String,
+    /// Quantise a received value y as round(GAIN * y) [default: set by the design's qc]
+    #[arg(long)]
+    gain: Option<String>,
+    /// Quantise the true LLR with this many fraction bits instead
+    #[arg(long, value_name = "BITS", conflicts_with = "gain")]
+    frac: Option<String>,
+    /// [default: all cores]
+    #[arg(long, value_name = "COUNT")]
+    threads: Option<String>,
+    /// avx512, avx2 or portable [default: the best that the processor has]
+    #[arg(long, value_name = "SET")]
+    simd: Option<String>,
+    /// Run only part I of N of the points, for `hwgen merge` to join
+    #[arg(long, value_name = "I/N")]
+    shard: Option<String>,
+    /// Run this many shards as a Slurm job array, wait, and merge them [default: a shard a point]
+    #[arg(long, value_name = "SHARDS", num_args = 0..=1, conflicts_with = "shard")]
+    slurm: Option<Option<String>>,
+    #[arg(long, hide = true, requires = "slurm")]
+    slurm_task: Option<usize>,
+    #[command(flatten)]
+    results: ResultsArgs,
+    #[command(flatten)]
+    decoder: DecoderArgs,
+    #[command(flatten)]
+    design: DesignArgs,
+}
+
+impl Args {
+    pub fn run(self, out: &mut impl Write) -> Result<()> {
+        let settings = Settings {
+            ebn0_db: levels::parse(&self.ebn0)?,
+            seed: within("--seed", &self.seed, 0..=u64::MAX)?,
+            min_errors: count("--min-errors", &self.min_errors)?,
+            max_frames: count("--max-frames", &self.max_frames)?,
+            quantiser: quantiser(&self.gain, &self.frac)?,
+        };
+        let threads = given(&self.threads, |text| within("--threads", text, 1..=1024))?;
+        let isa = given(&self.simd, str::parse)?;
+        let shard = given(&self.shard, shard)?;
+        self.results.goal()?;
+        let decoders = self.decoders(settings.ebn0_db.len())?;
+        let mut sweep = Sweep::new(settings, shard, &decoders);
+
+        let mut folder = self.results.out.clone();
+        if let Some(shards) = &self.slurm {
+            let shards = given(shards, |text| within("--slurm", text, 1..=MAX_SHARDS))?;
+            let count = shards.unwrap_or(MAX_SHARDS).min(sweep.places().len());
+            let Some(index) = self.slurm_task else { return self.submit(&sweep, count, threads, out) };
+            sweep.shard =
+                Some(Shard { index: within("--slurm-task", &index.to_string(), 1..=count)?, count });
+            folder = slurm::shard_folder(&folder, index);
+        }
+        let granted = || self.slurm_task.and_then(|_| std::env::var("SLURM_CPUS_ON_NODE").ok()?.parse().ok());
+        let threads =
+            threads.or_else(granted).unwrap_or(std::thread::available_parallelism().map_or(1, usize::from));
+        let isa = Isa::choose(isa)?;
+
+        let (results, earlier) = Results::open(&folder, &sweep)?;
+        if let Some(earlier) = earlier {
+            tell(format_args!("resuming the sweep in {}", folder.display()));
+            for (curve, earlier) in sweep.curves.iter_mut().zip(earlier.curves) {
+                curve.points = earlier.points;
+            }
+        }
+        results.save(&sweep)?;
+        let (started, mut saved, mut display) = (Instant::now(), Instant::now(), Display::new());
+        let (sweep, effort) = runner::run(sweep, &decoders, threads, isa, |sweep, progress| {
+            display.show(progress);
+            if saved.elapsed() >= SAVE_EVERY {
+                results.save(sweep)?;
+                saved = Instant::now();
+            }
+            Ok(())
+        })?;
+        drop(display);
+        let seconds = started.elapsed().as_secs_f64();
+        tell(format_args!(
+            "{} frames in {seconds:.1} s, with {threads} × {isa}; results in {}",
+            effort.frames,
+            folder.display()
+        ));
+        let effort = json!({
+            "frames": effort.frames,
+            "iterations": effort.iterations,
+            "seconds": seconds,
+            "decoder_seconds": effort.decoding.as_secs_f64(),
+            "threads": threads,
+            "simd": isa,
+        });
+        self.results.report(&results, &sweep, effort, out)
+    }
+
+    /// Every combination, once. SC with two values of T is one decoder.
+    fn decoders(&self, levels: usize) -> Result<Vec<Decoder>> {
+        let (kinds, bp_limit) = (self.decoder.kinds()?, self.decoder.bp_limit()?);
+        let curves = self.design.combinations()?.saturating_mul(kinds.len());
+        if curves > MAX_CURVES || curves * levels > MAX_POINTS {
+            refuse!(
+                "the grid has {curves} designs at {levels} levels, past the limit of {MAX_CURVES} designs and \
+                 {MAX_POINTS} points: shorten a list, or split the sweep"
+            );
+        }
+        let designs = self.design.resolve_all()?;
+        let all = kinds
+            .iter()
+            .cartesian_product(&designs)
+            .map(|(&kind, design)| Decoder::new(kind, design, bp_limit));
+        Ok(all.unique_by(|decoder| Subject::new(decoder).parameters).collect())
+    }
+
+    fn submit(&self, sweep: &Sweep, shards: usize, cpus: Option<usize>, out: &mut impl Write) -> Result<()> {
+        let folder = &self.results.out;
+        let (results, earlier) = Results::open(folder, sweep)?;
+        let whole = match earlier.filter(Sweep::is_complete) {
+            Some(whole) => whole,
+            None => {
+                tell(format_args!("submitting {shards} shards to Slurm, and waiting for them"));
+                slurm::run_array(folder, shards, cpus)?;
+                merge::join(&(1..=shards).map(|index| slurm::shard_folder(folder, index)).collect_vec())?
+            }
+        };
+        self.results.report(&results, &whole, serde_json::Value::Null, out)
+    }
+}
+
+/// A whole number, which may be written as in 1e6.
+fn count(flag: &str, text: &str) -> Result<u64> {
+    match text.parse::<f64>() {
+        Ok(value @ 1.0..=1e12) if value.fract() == 0.0 => Ok(value as u64),
+        _ => refuse!("{flag} {text} is not allowed: use a whole number from 1 to 1e12"),
+    }
+}
+
+/// Shards count from 1. Part 0 is part N, so a loop from 0 to N − 1 covers them all as well.
+fn shard(text: &str) -> Result<Shard> {
+    match text.split_once('/').map(|(index, count)| (index.parse(), count.parse())) {
+        Some((Ok(index), Ok(count @ 1..=MAX_SHARDS))) if index <= count => {
+            Ok(Shard { index: if index == 0 { count } else { index }, count })
+        }
+        _ => refuse!("--shard {text} is not allowed: use I/N, with I from 1 to N and N up to {MAX_SHARDS}"),
+    }
+}

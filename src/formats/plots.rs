@@ -1,0 +1,114 @@
+//! SVG plots of a sweep against Eb/N0.
+
+use itertools::Itertools;
+use plotters::prelude::*;
+
+use crate::{
+    error::{Error, Result},
+    sim::{
+        counts::Counts,
+        sweep::{Sweep, summary::labels},
+    },
+};
+
+/// Paul Tol's muted scheme, which colour-blind readers can tell apart, and black.
+const COLOURS: [u32; 10] =
+    [0x332288, 0xcc6677, 0x117733, 0x88ccee, 0x882255, 0x999933, 0x44aa99, 0xaa4499, 0xddcc77, 0];
+const PLOT: (u32, u32) = (620, 440);
+const LEGEND_ROW: u32 = 20;
+
+/// A point's value, unless only its upper bound is known, and its interval.
+struct Mark {
+    value: Option<f64>,
+    range: (f64, f64),
+}
+
+/// Bars are 95% intervals. A triangle is the upper bound of a point without errors.
+pub fn bler(sweep: &Sweep) -> Result<String> {
+    let mark = |counts: &Counts| {
+        let (low, high) = counts.interval();
+        let seen = counts.block_errors > 0;
+        Some(Mark { value: seen.then(|| counts.bler()), range: (if seen { low } else { high }, high) })
+    };
+    draw(sweep, "BLER (bars: 95%; triangles: upper bounds)", mark, |value| format!("{value:.0e}"))
+}
+
+/// Only the decoders that have a core appear.
+pub fn cycles(sweep: &Sweep) -> Result<String> {
+    let mark = |counts: &Counts| {
+        let mean = counts.mean(counts.cycles);
+        (counts.cycles > 0).then_some(Mark { value: Some(mean), range: (mean, mean) })
+    };
+    draw(sweep, "mean latency in cycles", mark, |value| format!("{value:.0}"))
+}
+
+fn draw(
+    sweep: &Sweep,
+    quantity: &str,
+    mark: impl Fn(&Counts) -> Option<Mark>,
+    tick: fn(&f64) -> String,
+) -> Result<String> {
+    let levels = &sweep.settings.ebn0_db;
+    let curves = sweep.curves.iter().zip(labels(&sweep.curves)).map(|(curve, label)| {
+        (
+            label,
+            levels
+                .iter()
+                .zip(&curve.points)
+                .filter_map(|(&x, point)| Some((x, mark(&point.counts)?)))
+                .collect_vec(),
+        )
+    });
+    let curves = curves.enumerate().filter(|(_, (_, marks))| !marks.is_empty()).collect_vec();
+    let ends =
+        curves.iter().flat_map(|(_, (_, marks))| marks).flat_map(|(_, mark)| [mark.range.0, mark.range.1]);
+    let (low, high) = ends.minmax().into_option().unwrap_or((1.0, 1.0));
+    let decades =
+        10f64.powf(low.log10().floor())..10f64.powf(high.log10().ceil().max(low.log10().floor() + 1.0));
+    let margin = ((levels[levels.len() - 1] - levels[0]) * 0.04).max(0.05);
+    let longest = curves.iter().map(|(_, (label, _))| label.chars().count() as u32).max().unwrap_or(0);
+    let size = (PLOT.0 + 50 + 7 * longest, PLOT.1.max(LEGEND_ROW * (curves.len() as u32 + 2)));
+
+    let mut svg = String::new();
+    let mut paint =
+        || -> std::result::Result<(), DrawingAreaErrorKind<std::io::Error>> {
+            let page = SVGBackend::with_string(&mut svg, size).into_drawing_area();
+            page.fill(&WHITE)?;
+            let (plot, legend) = page.split_horizontally(PLOT.0);
+            let mut chart = ChartBuilder::on(&plot)
+                .margin(14)
+                .x_label_area_size(42)
+                .y_label_area_size(68)
+                .build_cartesian_2d(
+                    levels[0] - margin..levels[levels.len() - 1] + margin,
+                    decades.clone().log_scale(),
+                )?;
+            let font = ("sans-serif", 15);
+            let mut mesh = chart.configure_mesh();
+            mesh.x_desc("Eb/N0 in dB").y_desc(quantity).label_style(font).y_label_formatter(&tick);
+            mesh.x_max_light_lines(0).light_line_style(BLACK.mix(0.06)).draw()?;
+            for (row, (index, (label, marks))) in curves.iter().enumerate() {
+                let [_, red, green, blue] = COLOURS[index % COLOURS.len()].to_be_bytes();
+                let colour = RGBColor(red, green, blue);
+                let dot = if (index / COLOURS.len()).is_multiple_of(2) {
+                    colour.filled()
+                } else {
+                    colour.stroke_width(1)
+                };
+                let measured = || marks.iter().filter_map(|(x, mark)| Some((*x, mark.value?)));
+                chart.draw_series(LineSeries::new(measured(), colour.stroke_width(2)))?;
+                chart.draw_series(measured().map(|point| Circle::new(point, 4, dot)))?;
+                chart.draw_series(marks.iter().map(|&(x, Mark { range, .. })| {
+                    PathElement::new([(x, range.0), (x, range.1)], colour)
+                }))?;
+                let bounds = marks.iter().filter(|(_, mark)| mark.value.is_none());
+                chart.draw_series(bounds.map(|(x, mark)| TriangleMarker::new((*x, mark.range.1), 6, dot)))?;
+                let y = (row as i32 + 1) * LEGEND_ROW as i32;
+                legend.draw(&Circle::new((10, y + 5), 5, dot))?;
+                legend.draw(&Text::new(label.as_str(), (22, y), font))?;
+            }
+            page.present()
+        };
+    paint().map_err(|cause| Error::failure(format!("cannot draw the plot: {cause}")))?;
+    Ok(svg)
+}

@@ -1,0 +1,187 @@
+//! A sweep's folder: `results.json` holds its state, and everything else is derived from that.
+
+use std::{
+    fs::{self, File, TryLockError},
+    io::Write,
+    path::{Path, PathBuf},
+};
+
+use serde::Deserialize;
+use serde_json::json;
+
+use super::{json, plots};
+use crate::{
+    design::check_format,
+    error::{Error, Result, refuse},
+    sim::{
+        source::GROUP,
+        sweep::{PARAMETERS, Sweep, summary::Summary},
+    },
+};
+
+const FORMAT: &str = "hwgen-sweep";
+const VERSION: u64 = 1;
+pub const STATE: &str = "results.json";
+const DERIVED: [&str; 4] = ["results.csv", "bler.svg", "cycles.svg", "summary.txt"];
+/// The parameters that stand before the measurements in a row of `results.csv`.
+const LEADING: usize = 6;
+const MEASURED: [&str; 14] = [
+    "ebn0_db",
+    "frames",
+    "block_errors",
+    "bler",
+    "ber",
+    "mean_iterations",
+    "mean_cycles",
+    "bit_errors",
+    "bler_low",
+    "bler_high",
+    "channel_saturation",
+    "soft_saturation",
+    "memory_bits",
+    "complete",
+];
+
+/// The sweep in `folder`.
+pub fn read(folder: &Path) -> Result<Sweep> {
+    let file = folder.join(STATE);
+    let value = json::read(&file)?;
+    let parse = || {
+        check_format(&value, FORMAT, VERSION)?;
+        let sweep =
+            Sweep::deserialize(&value).map_err(|cause| Error::input(format!("it is damaged: {cause}")))?;
+        let (settings, points) = (&sweep.settings, sweep.curves.iter().flat_map(|curve| &curve.points));
+        let sound = !settings.ebn0_db.is_empty()
+            && sweep
+                .shard
+                .is_none_or(|shard| (1..=shard.count).contains(&shard.index) && shard.count <= 1 << 16)
+            && sweep.curves.iter().all(|curve| curve.points.len() == settings.ebn0_db.len())
+            && points.map(|point| point.counts).all(|counts| {
+                let resumable =
+                    counts.frames.is_multiple_of(GROUP as u64) || counts.frames == settings.max_frames;
+                resumable && counts.block_errors <= counts.frames.min(counts.bit_errors)
+            });
+        if !sound {
+            refuse!("it is damaged: its counts contradict each other; remove it, or name another --out");
+        }
+        Ok(sweep)
+    };
+    parse().map_err(|error| error.at(file.display()))
+}
+
+/// A folder that this process has to itself.
+pub struct Results {
+    folder: PathBuf,
+    _lock: Option<File>,
+}
+
+impl Results {
+    /// Takes `folder` for `sweep`, and returns what an earlier run of that sweep left there.
+    pub fn open(folder: &Path, sweep: &Sweep) -> Result<(Self, Option<Sweep>)> {
+        fs::create_dir_all(folder).map_err(|cause| Error::file("write to the folder", folder, cause))?;
+        let shown = folder.display();
+        // Some file systems have no locks; only a lock that is held elsewhere stops the run.
+        let lock = File::open(folder).ok();
+        if let Some(Err(TryLockError::WouldBlock)) = lock.as_ref().map(File::try_lock) {
+            refuse!("another hwgen is running in {shown}: wait for it, or name another --out");
+        }
+        let earlier = folder.join(STATE).exists().then(|| read(folder)).transpose()?;
+        if let Some(earlier) = &earlier {
+            if let Some(flags) =
+                earlier.difference(sweep).or((earlier.shard != sweep.shard).then_some("--shard"))
+            {
+                refuse!(
+                    "{shown} holds another sweep, which differs in {flags}: name another --out, or remove it"
+                );
+            }
+        } else if let Some(name) = DERIVED.iter().find(|name| folder.join(name).exists()) {
+            refuse!("{shown} holds a {name} that is not of this sweep: name another --out, or move it away");
+        }
+        Ok((Self { folder: folder.to_owned(), _lock: lock }, earlier))
+    }
+
+    /// Saves the counts so far.
+    pub fn save(&self, sweep: &Sweep) -> Result<()> {
+        self.replace(STATE, json::pretty(&to_value(sweep, None)).as_bytes())?;
+        self.replace(DERIVED[0], &to_csv(sweep)?)
+    }
+
+    /// Saves a complete sweep with its plots and its summary.
+    pub fn finish(&self, sweep: &Sweep, summary: &Summary) -> Result<()> {
+        self.replace(STATE, json::pretty(&to_value(sweep, Some(summary))).as_bytes())?;
+        let texts = [
+            to_csv(sweep)?,
+            plots::bler(sweep)?.into(),
+            plots::cycles(sweep)?.into(),
+            summary.to_string().trim_start().into(),
+        ];
+        DERIVED.iter().zip(texts).try_for_each(|(name, text)| self.replace(name, &text))
+    }
+
+    /// A kill at any moment leaves the old file or the new one.
+    fn replace(&self, name: &str, content: &[u8]) -> Result<()> {
+        let (draft, path) = (self.folder.join(format!(".hwgen-{name}")), self.folder.join(name));
+        let write = || {
+            let mut file = File::create(&draft)?;
+            file.write_all(content)?;
+            file.sync_data()?;
+            fs::rename(&draft, &path)
+        };
+        write().map_err(|cause| Error::file("write", &path, cause))
+    }
+}
+
+/// The content of `results.json`.
+pub fn to_value(sweep: &Sweep, summary: Option<&Summary>) -> serde_json::Value {
+    json!({
+        "format": FORMAT,
+        "version": VERSION,
+        "settings": sweep.settings,
+        "shard": sweep.shard,
+        "curves": sweep.curves,
+        "summary": summary,
+    })
+}
+
+fn to_csv(sweep: &Sweep) -> Result<Vec<u8>> {
+    let failed = |cause| Error::failure(format!("cannot make results.csv: {cause}"));
+    let mut table = csv::Writer::from_writer(Vec::new());
+    table
+        .write_record(PARAMETERS[..LEADING].iter().chain(&MEASURED).chain(&PARAMETERS[LEADING..]))
+        .map_err(failed)?;
+    for curve in &sweep.curves {
+        // A spreadsheet would run a path such as `=x` as a formula.
+        let cell = |name| match curve.subject.get(name) {
+            text if text.starts_with(['=', '+', '-', '@', '\t', '\r']) => format!("./{text}"),
+            text => text.to_owned(),
+        };
+        let parameters = PARAMETERS.map(cell);
+        let k = curve.subject.get("K").parse().unwrap_or(f64::NAN);
+        for (point, ebn0) in
+            curve.points.iter().zip(&sweep.settings.ebn0_db).filter(|(p, _)| p.counts.frames > 0)
+        {
+            let (counts, (low, high)) = (point.counts, point.counts.interval());
+            let optional = |value: Option<f64>| value.map_or(String::new(), |value| value.to_string());
+            let measured: [String; MEASURED.len()] = [
+                ebn0.to_string(),
+                counts.frames.to_string(),
+                counts.block_errors.to_string(),
+                format!("{:e}", counts.bler()),
+                format!("{:e}", counts.mean(counts.bit_errors) / k),
+                counts.mean(counts.iterations).to_string(),
+                optional((counts.cycles > 0).then(|| counts.mean(counts.cycles))),
+                counts.bit_errors.to_string(),
+                format!("{low:.4e}"),
+                format!("{high:.4e}"),
+                optional(point.saturation.map(|saturation| saturation.channel)),
+                optional(point.saturation.map(|saturation| saturation.soft)),
+                optional(curve.memory_bits.map(|bits| bits as f64)),
+                sweep.settings.is_enough(&counts).to_string(),
+            ];
+            table
+                .write_record(parameters[..LEADING].iter().chain(&measured).chain(&parameters[LEADING..]))
+                .map_err(failed)?;
+        }
+    }
+    Ok(table.into_inner().map_err(csv::IntoInnerError::into_error)?)
+}

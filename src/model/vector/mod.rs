@@ -1,0 +1,252 @@
+//! The vectorised decoder: one frame a lane, equal to the reference bit for bit.
+//!
+//! A batch of frames goes through the list one graph at a time. Each graph has a queue of the frames that
+//! still need it, and a lane whose frame stops takes the next one from the queue.
+
+mod kernel;
+mod round;
+pub mod simd;
+#[cfg(test)]
+mod tests;
+
+use super::{
+    Decoded,
+    arithmetic::limit,
+    list::{List, Report},
+};
+use crate::{
+    code::{bits::Packed, permutation::Permutation},
+    design::{
+        Design,
+        options::{Boxplus, Metric},
+    },
+    schedule::program::Program,
+};
+use kernel::{Frames, Propagation, Scan};
+use round::{Findings, Round};
+use simd::{Element, Isa, Job, Portable, Row};
+
+/// Calls `$body` with `$type` set to the lane type that suits `$design`.
+macro_rules! with_element {
+    ($design:expr, $type:ident => $body:expr) => {
+        match $design.widths() {
+            Ok((..=8, _)) => {
+                type $type = i8;
+                $body
+            }
+            Ok(_) => {
+                type $type = i16;
+                $body
+            }
+            Err(_) => {
+                type $type = f32;
+                $body
+            }
+        }
+    };
+}
+pub(crate) use with_element;
+
+/// What runs on each graph.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Algorithm {
+    Scan,
+    /// Belief propagation, with its own iteration limit. It needs the correlation metric.
+    Propagation(usize),
+}
+
+enum Messages {
+    Scan(Scan),
+    Propagation(Propagation),
+}
+
+struct Graph {
+    /// Where each position of the frame lies in the graph's order: the inverse of π.
+    places: Vec<usize>,
+    frozen: Vec<bool>,
+    program: Program,
+}
+
+impl Graph {
+    fn new(design: &Design, perm: &Permutation) -> Self {
+        let frozen = perm.gather(&design.code.frozen);
+        // The exact boxplus can round to zero, so its Rate-1 nodes must be walked.
+        let program = Program::for_software(&frozen, design.rules.prune, design.boxplus == Boxplus::MinSum);
+        Self { places: perm.scatter(&(0..design.n()).collect::<Vec<_>>()), frozen, program }
+    }
+}
+
+/// One frame's result on one graph.
+pub struct GraphEnd<'a> {
+    pub frame: usize,
+    pub graph: usize,
+    pub iterations: usize,
+    pub report: Report,
+    /// The graph is the best of this frame so far.
+    pub wins: bool,
+    /// 64 payload bits a word.
+    pub payload: &'a [u64],
+    lane: usize,
+    places: &'a [usize],
+    soft: &'a [Row],
+}
+
+/// A frame in flight.
+#[derive(Clone, Copy, Default)]
+struct Lane {
+    frame: usize,
+    iterations: usize,
+    metric: f64,
+}
+
+pub struct Engine<T> {
+    design: Design,
+    isa: Isa,
+    max_iterations: usize,
+    certain: T,
+    graphs: Vec<Graph>,
+    messages: Messages,
+    io: Frames,
+    findings: Findings,
+}
+
+impl<T: Element> Engine<T> {
+    /// `T` must come from [`with_element`], and `isa` from [`Isa::choose`].
+    pub fn new(design: &Design, algorithm: Algorithm, isa: Isa) -> Self {
+        let n = design.n();
+        let certain = T::nearest(design.widths().map_or(f32::INFINITY, |(q, _)| limit(q) as f32));
+        let (messages, max_iterations) = match algorithm {
+            Algorithm::Scan => (Messages::Scan(Scan::new(n, Row::splat(certain))), design.max_iterations),
+            Algorithm::Propagation(limit) => (Messages::Propagation(Propagation::new(n)), limit),
+        };
+        let frozen_llrs = (design.rules.metric == Metric::Paper).then(Vec::new);
+        Self {
+            graphs: design.perms.iter().map(|perm| Graph::new(design, perm)).collect(),
+            io: Frames {
+                channel: vec![Row::ZERO; n],
+                soft: vec![Row::ZERO; n],
+                decisions: vec![0; n],
+                frozen_llrs,
+            },
+            findings: Findings { codeword: vec![0; n], converged: 0, metrics: [0.0; 64] },
+            design: design.clone(),
+            isa,
+            max_iterations,
+            certain,
+            messages,
+        }
+    }
+
+    /// Decodes frames of N clamped LLRs. `on_end` hears of each graph that a frame runs, in list order.
+    pub fn run(&mut self, llrs: &[T], mut on_end: impl FnMut(GraphEnd)) {
+        let frames: Vec<&[T]> = llrs.chunks_exact(self.design.n()).collect();
+        let mut lists = vec![List::default(); frames.len()];
+        for graph in 0..self.graphs.len() {
+            let open =
+                (0..frames.len()).filter(|&frame| !lists[frame].is_settled(self.design.rules.list_exit));
+            let mut queue = open.collect::<Vec<_>>().into_iter();
+            let mut lanes = vec![Lane::default(); T::LANES];
+            let mut resumed = 0u64;
+            self.io.decisions.fill(0);
+            loop {
+                let mut active = resumed;
+                for (lane, frame) in (0..T::LANES).filter(|lane| resumed >> lane & 1 == 0).zip(&mut queue) {
+                    lanes[lane] = Lane { frame, ..Lane::default() };
+                    active |= 1 << lane;
+                }
+                if active == 0 {
+                    break;
+                }
+                let ending = active & self.round(graph, &frames, &mut lanes, active, resumed);
+                if ending != 0 {
+                    self.report(graph, &lanes, ending, &mut lists, &mut on_end);
+                }
+                resumed = active & !ending;
+            }
+        }
+    }
+
+    /// Returns the lanes that stop.
+    fn round(&mut self, graph: usize, frames: &[&[T]], lanes: &mut [Lane], active: u64, resumed: u64) -> u64 {
+        lanes.iter_mut().for_each(|lane| lane.iterations += 1);
+        let expiring = lanes
+            .iter()
+            .rev()
+            .fold(0, |bits, lane| bits << 1 | u64::from(lane.iterations == self.max_iterations));
+        let loaded: Vec<_> = lanes.iter().map(|lane| frames[lane.frame]).collect();
+        let round = Round {
+            rules: self.design.rules,
+            certain: self.certain,
+            graph: &self.graphs[graph],
+            frames: (active != resumed).then_some(&loaded),
+            resumed,
+            expiring,
+            messages: &mut self.messages,
+            io: &mut self.io,
+            findings: &mut self.findings,
+        };
+        match self.design.boxplus {
+            Boxplus::MinSum => T::dispatch(self.isa, round),
+            Boxplus::Exact => round.run(Portable::<T, true>::default()),
+        }
+        for (lane, metric) in lanes.iter_mut().zip(self.findings.metrics) {
+            lane.metric =
+                if self.design.rules.metric == Metric::Paper { lane.metric + metric } else { metric };
+        }
+        self.findings.converged | expiring
+    }
+
+    fn report(
+        &self,
+        graph: usize,
+        lanes: &[Lane],
+        ending: u64,
+        lists: &mut [List],
+        on_end: &mut impl FnMut(GraphEnd),
+    ) {
+        let (code, places) = (&self.design.code, &self.graphs[graph].places);
+        let word = if code.systematic { &self.findings.codeword } else { &self.io.decisions };
+        let message: Vec<u64> = code.unfrozen.iter().map(|&position| word[places[position]]).collect();
+        let (payload, parity) = message.split_at(self.design.k());
+        let failing =
+            code.crc.map(|crc| crc.parity(payload).iter().zip(parity).fold(0, |bad, (a, b)| bad | (a ^ b)));
+        let payloads = Packed::from_sliced(payload);
+        for (lane, state) in lanes.iter().enumerate().filter(|(lane, _)| ending >> lane & 1 == 1) {
+            let report = Report {
+                metric: state.metric,
+                converged: self.findings.converged >> lane & 1 == 1,
+                crc_ok: failing.map(|failing| failing >> lane & 1 == 0),
+            };
+            on_end(GraphEnd {
+                frame: state.frame,
+                graph,
+                iterations: state.iterations,
+                report,
+                wins: lists[state.frame].offer(report),
+                payload: payloads.frame(lane),
+                lane,
+                places,
+                soft: &self.io.soft,
+            });
+        }
+    }
+
+    /// The full result of each frame. The soft values stay empty unless they are wanted.
+    pub fn decode(&mut self, llrs: &[T], with_soft: bool) -> Vec<Decoded> {
+        let mut all = vec![Decoded::default(); llrs.len() / self.design.n()];
+        let k = self.design.k();
+        self.run(llrs, |end| {
+            let decoded = &mut all[end.frame];
+            if decoded.record(end.iterations, end.report, end.wins) {
+                decoded.bits = (0..k).map(|bit| (end.payload[bit / 64] >> (bit % 64) & 1) as u8).collect();
+                let soft = end
+                    .places
+                    .iter()
+                    .filter(|_| with_soft)
+                    .map(|&place| end.soft[place].lanes::<T>()[end.lane]);
+                decoded.soft = soft.map(Into::into).collect();
+            }
+        });
+        all
+    }
+}

@@ -1,0 +1,94 @@
+//! One round of the vectorised decoder: load new frames, iterate once, test and measure every lane.
+
+use itertools::izip;
+
+use super::{
+    Graph, Messages,
+    kernel::{Frames, Rules},
+    simd::{Element, Job, Ops, Row},
+};
+use crate::{
+    code::transform,
+    design::{
+        self,
+        options::{EarlyStop, Metric},
+    },
+};
+
+/// What a round finds out about its lanes.
+pub struct Findings {
+    /// The candidates, in the graph's order.
+    pub codeword: Vec<u64>,
+    pub converged: u64,
+    /// The correlation, or this iteration's share of the paper's metric.
+    pub metrics: [f64; 64],
+}
+
+pub struct Round<'a, T> {
+    pub rules: design::Rules,
+    /// +M.
+    pub certain: T,
+    pub graph: &'a Graph,
+    /// The frame of each lane, if any lane has a new one.
+    pub frames: Option<&'a [&'a [T]]>,
+    /// The lanes that go on with their frame, and those whose last iteration this is at the latest.
+    pub resumed: u64,
+    pub expiring: u64,
+    pub messages: &'a mut Messages,
+    pub io: &'a mut Frames,
+    pub findings: &'a mut Findings,
+}
+
+impl<T: Element> Job<T> for Round<'_, T> {
+    #[inline(always)]
+    fn run(self, ops: impl Ops<T>) {
+        let Self { rules, graph, io, findings, .. } = self;
+        if let Some(frames) = self.frames {
+            ops.transpose(frames, &graph.places, &mut io.channel);
+        }
+        io.frozen_llrs.iter_mut().for_each(Vec::clear);
+        let update = Rules { ops, max: Row::splat(self.certain), min: Row::splat(-self.certain) };
+        match self.messages {
+            Messages::Scan(scan) => scan.iterate(update, &graph.program.ops, io, self.resumed),
+            Messages::Propagation(bp) => bp.iterate(update, &graph.frozen, io, self.resumed),
+        }
+
+        let mut sums = [T::Sum::default(); 64];
+        for &llr in io.frozen_llrs.iter().flatten() {
+            let cost = ops.negate(llr);
+            add::<T>(
+                &mut sums,
+                if rules.early_stop == EarlyStop::Off { cost } else { ops.max(cost, Row::ZERO) },
+            );
+        }
+        findings.converged = 0;
+        if rules.early_stop != EarlyStop::Off || self.expiring != 0 {
+            findings.codeword.copy_from_slice(&io.decisions);
+            transform(&mut findings.codeword);
+        }
+        if rules.early_stop != EarlyStop::Off {
+            let mut differs = 0;
+            for (&llr, &soft, bits) in izip!(&io.channel, &io.soft, &findings.codeword) {
+                let tested =
+                    if rules.early_stop == EarlyStop::Posterior { ops.plus(llr, soft) } else { soft };
+                differs |= ops.hard(tested) ^ bits;
+            }
+            findings.converged = !differs;
+        }
+        if rules.metric == Metric::Correlation && findings.converged | self.expiring != 0 {
+            for &place in &graph.places {
+                let llr = io.channel[place];
+                let contradicted = ops.hard(llr) ^ findings.codeword[place];
+                add::<T>(&mut sums, ops.keep(contradicted, ops.max(llr, ops.negate(llr))));
+            }
+        }
+        findings.metrics = sums.map(Into::into);
+    }
+}
+
+#[inline(always)]
+fn add<T: Element>(sums: &mut [T::Sum; 64], row: Row) {
+    for (sum, &value) in sums.iter_mut().zip(row.lanes::<T>()) {
+        *sum += T::Sum::from(value);
+    }
+}

@@ -1,0 +1,106 @@
+use rand::{Rng, SeedableRng, seq::IndexedRandom};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::*;
+use crate::{
+    EarlyStop, Frozen, Options, Perms, Precision,
+    model::arithmetic::{Arithmetic, Fixed},
+    sim::channel::{Channel, Quantiser},
+};
+
+fn random_design(round: u64, rng: &mut impl Rng) -> Design {
+    let n = 1 << rng.random_range(3..=7);
+    let q = [3, 6, 8, 9, 16, 0, 0][round as usize % 7];
+    let metric = *[Metric::Paper, Metric::Correlation, Metric::Correlation].choose(rng).unwrap();
+    let scattered = round.is_multiple_of(3);
+    Design::new(&Options {
+        n: Some(n),
+        k: (!scattered).then(|| rng.random_range(1..=n - 3)),
+        frozen: scattered.then(|| Frozen::Indices((0..n - 4).filter(|_| rng.random()).collect())),
+        l: Some(rng.random_range(1..=4)),
+        t: Some(rng.random_range(1..=4)),
+        q: Some(if q == 0 { Precision::Float } else { Precision::Bits(q) }),
+        qc: (q > 0).then(|| rng.random_range(3..=q)),
+        boxplus: (q == 0 && round.is_multiple_of(2)).then_some(Boxplus::Exact),
+        perms: Some(Perms::Random(round)),
+        metric: Some(metric),
+        prune: Some(metric == Metric::Correlation && rng.random_bool(0.7)),
+        early_stop: [EarlyStop::Off, EarlyStop::Extrinsic, EarlyStop::Posterior].choose(rng).copied(),
+        list_exit: Some(rng.random_range(0..=2)),
+        crc: rng.random_bool(0.3).then(|| "3:3".parse().unwrap()),
+        systematic: rng.random_bool(0.3),
+        ..Options::default()
+    })
+    .unwrap()
+}
+
+/// More frames than lanes, so that lanes are refilled. Some are all ties, and some at full scale.
+fn frames(design: &Design, rng: &mut impl Rng) -> Vec<f64> {
+    let full = design.widths().map_or(50, |(_, qc)| limit(qc));
+    let frame = |index: i32| match index % 8 {
+        0 => (0..design.n()).map(|_| rng.random_range(-1..=1).into()).collect(),
+        1 => (0..design.n()).map(|_| [-full, full][rng.random_range(0..2)].into()).collect(),
+        level => Channel::new(design, f64::from(level - 2), Quantiser::Automatic).transmit(rng).1,
+    };
+    (0..90).flat_map(frame).collect()
+}
+
+fn decode(design: &Design, algorithm: Algorithm, isa: Isa, llrs: &[f64]) -> Vec<Decoded> {
+    with_element!(design, T => {
+        let llrs: Vec<T> = llrs.iter().map(|&llr| T::nearest(llr as f32)).collect();
+        Engine::new(design, algorithm, isa).decode(&llrs, true)
+    })
+}
+
+#[test]
+fn every_instruction_set_equals_the_reference_with_every_option() {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+    for round in 0..210 {
+        let design = random_design(round, &mut rng);
+        let llrs = frames(&design, &mut rng);
+        let expected: Vec<_> = llrs.chunks(design.n()).map(|frame| design.decode(frame).unwrap()).collect();
+        for isa in Isa::available() {
+            for (found, expected) in decode(&design, Algorithm::Scan, isa, &llrs).iter().zip(&expected) {
+                assert_eq!(found, expected, "{isa}: {}", design.command());
+            }
+        }
+    }
+}
+
+#[test]
+fn belief_propagation_equals_its_definition() {
+    let options = Options {
+        n: Some(32),
+        l: Some(1),
+        metric: Some(Metric::Correlation),
+        early_stop: Some(EarlyStop::Off),
+        ..Options::default()
+    };
+    let (design, a) = (Design::new(&options).unwrap(), Fixed::new(6, 6));
+    let llrs = frames(&design, &mut Xoshiro256PlusPlus::seed_from_u64(2));
+    let pairs = |stage: usize| {
+        (0..32).filter(move |i| i >> stage & 1 == 0).map(move |i| (stage, i, i + (1 << stage)))
+    };
+    for isa in Isa::available() {
+        for (frame, found) in llrs.chunks(32).zip(decode(&design, Algorithm::Propagation(7), isa, &llrs)) {
+            let (mut l, mut r) = ([[0; 32]; 6], [[0; 32]; 6]);
+            l[5] = std::array::from_fn(|i| frame[i] as i32);
+            r[0] = std::array::from_fn(|i| 31 * i32::from(design.code.frozen[i]));
+            for _ in 0..7 {
+                for (s, i, j) in (0..5).rev().flat_map(pairs) {
+                    l[s][i] = a.f(l[s + 1][i], a.add(l[s + 1][j], r[s][j]));
+                    l[s][j] = a.add(l[s + 1][j], a.f(l[s + 1][i], r[s][i]));
+                }
+                for (s, i, j) in (0..5).flat_map(pairs) {
+                    r[s + 1][i] = a.f(r[s][i], a.add(l[s + 1][j], r[s][j]));
+                    r[s + 1][j] = a.add(r[s][j], a.f(r[s][i], l[s + 1][i]));
+                }
+            }
+            assert_eq!(found.soft, r[5].map(f64::from));
+            assert_eq!(
+                found.bits,
+                design.code.unfrozen.iter().map(|&i| Fixed::hard(l[0][i])).collect::<Vec<_>>()
+            );
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! What a Monte Carlo run counts, and what that says about the true rates.
+
+use serde::{Deserialize, Serialize};
+
+/// The two-sided 95% quantile of the normal distribution.
+const Z: f64 = 1.959_963_984_540_054;
+
+/// Sums over frames.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Counts {
+    pub frames: u64,
+    pub block_errors: u64,
+    pub bit_errors: u64,
+    pub iterations: u64,
+    /// The core's latency; zero for other decoders.
+    pub cycles: u64,
+}
+
+impl std::ops::AddAssign for Counts {
+    fn add_assign(&mut self, other: Self) {
+        self.frames += other.frames;
+        self.block_errors += other.block_errors;
+        self.bit_errors += other.bit_errors;
+        self.iterations += other.iterations;
+        self.cycles += other.cycles;
+    }
+}
+
+impl Counts {
+    /// A sum, for each frame.
+    pub fn mean(&self, sum: u64) -> f64 {
+        sum as f64 / self.frames as f64
+    }
+
+    pub fn bler(&self) -> f64 {
+        self.mean(self.block_errors)
+    }
+
+    /// The 95% Wilson interval of the BLER. With no error seen, it is the exact one-sided bound.
+    pub fn interval(&self) -> (f64, f64) {
+        let (n, p) = (self.frames as f64, self.bler());
+        if self.block_errors == 0 {
+            return (0.0, -libm::expm1(libm::log(0.05) / n));
+        }
+        let (centre, scale) = (p + Z * Z / (2.0 * n), 1.0 + Z * Z / n);
+        let reach = Z * (p * (1.0 - p) / n + Z * Z / (4.0 * n * n)).sqrt();
+        ((centre - reach) / scale, ((centre + reach) / scale).clamp(p, 1.0))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn intervals_match_the_textbook() {
+        let interval = |block_errors, frames| Counts { frames, block_errors, ..Counts::default() }.interval();
+        let (low, high) = interval(10, 100);
+        assert!((low - 0.0552).abs() < 1e-4 && (high - 0.1744).abs() < 1e-4);
+        assert!((interval(0, 1_000_000).1 - 2.996e-6).abs() < 1e-9);
+    }
+}

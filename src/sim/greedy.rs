@@ -1,0 +1,96 @@
+//! Picks a permutation set by Monte Carlo \[1\]: each next graph is the one that decodes most of the
+//! frames on which all chosen ones fail.
+//!
+//! 1. N. Doan, S. A. Hashemi, M. Mondelli, W. Gross, "On the decoding of polar codes on permuted factor
+//!    graphs", GLOBECOM 2018.
+
+use itertools::Itertools;
+
+use super::{
+    channel::Quantiser,
+    source::{GROUP, Source},
+};
+use crate::{
+    code::{noise_sigma, perm_sets, permutation::Permutation},
+    design::Design,
+    error::{Result, refuse},
+    model::vector::{
+        Algorithm, Engine,
+        simd::{Element, Isa},
+        with_element,
+    },
+};
+
+/// The failures of the identity on which the candidates compete, and the LLRs spent to find them.
+const WANTED_FAILURES: usize = 1000;
+const LEAST_FAILURES: usize = 20;
+const MAX_VALUES: usize = 1 << 30;
+/// The candidates taken from the Hamming ranking at each of these distances.
+const CANDIDATES: [(usize, usize); 3] = [(2, 64), (4, 128), (5, 64)];
+
+pub struct Choice {
+    pub perms: Vec<Permutation>,
+    /// The frames on which the identity fails, and how many of them the set decodes.
+    pub failures: usize,
+    pub rescued: usize,
+}
+
+pub fn choose(design: &Design, ebn0_db: f64, seed: u64) -> Result<Choice> {
+    with_element!(design, T => choose_with::<T>(design, ebn0_db, seed))
+}
+
+fn choose_with<T: Element>(design: &Design, ebn0_db: f64, seed: u64) -> Result<Choice> {
+    let (n, isa) = (design.n(), Isa::choose(None)?);
+    let alone = |perm: &Permutation| {
+        Engine::<T>::new(&Design { perms: vec![perm.clone()], ..design.clone() }, Algorithm::Scan, isa)
+    };
+    let identity = Permutation::identity(design.code.stages());
+
+    let source = Source::new(design, ebn0_db, Quantiser::Automatic, seed);
+    let (mut engine, mut llrs) = (alone(&identity), vec![T::default(); 16 * GROUP * n]);
+    let (mut hard_llrs, mut hard_payloads) = (Vec::new(), Vec::new());
+    for first in (0..(MAX_VALUES / (GROUP * n)).min(1 << 15) as u64).step_by(16) {
+        let payloads = source.fill(first, &mut llrs);
+        engine.run(&llrs, |end| {
+            let sent = payloads[end.frame / GROUP].frame(end.frame % GROUP);
+            if end.payload != sent {
+                hard_llrs.extend_from_slice(&llrs[end.frame * n..][..n]);
+                hard_payloads.push(sent.to_vec());
+            }
+        });
+        if hard_payloads.len() >= WANTED_FAILURES {
+            break;
+        }
+    }
+    let failures = hard_payloads.len();
+    if failures < LEAST_FAILURES && design.l() > 1 {
+        refuse!(
+            "--greedy found only {failures} failing frames at {ebn0_db} dB, too few to choose by: lower --ebn0"
+        );
+    }
+
+    let ranked = perm_sets::ranked(&design.code.frozen, noise_sigma(ebn0_db, design.code.rate()));
+    let spread =
+        CANDIDATES.into_iter().flat_map(|(distance, count)| perm_sets::spread(&ranked, distance, count));
+    let candidates = design.perms.iter().cloned().chain(spread).unique().filter(|perm| *perm != identity);
+    let mut candidates = candidates
+        .map(|perm| {
+            let mut decodes = vec![false; failures];
+            alone(&perm).run(&hard_llrs, |end| decodes[end.frame] = end.payload == hard_payloads[end.frame]);
+            (perm, decodes)
+        })
+        .collect_vec();
+
+    let (mut perms, mut open) = (vec![identity], (0..failures).collect_vec());
+    let gain = |decodes: &[bool], open: &[usize]| {
+        std::cmp::Reverse(open.iter().filter(|&&frame| decodes[frame]).count())
+    };
+    while let Some(best) =
+        candidates.iter().position_min_by_key(|c| gain(&c.1, &open)).filter(|_| perms.len() < design.l())
+    {
+        let (perm, decodes) = candidates.remove(best);
+        open.retain(|&frame| !decodes[frame]);
+        perms.push(perm);
+    }
+    Ok(Choice { perms, failures, rescued: failures - open.len() })
+}

@@ -1,0 +1,230 @@
+//! A sweep: every decoder at every Eb/N0. Its state is also its stored result, `results.json`.
+
+pub mod runner;
+pub mod summary;
+
+use serde::{Deserialize, Serialize};
+
+use super::{channel::Quantiser, counts::Counts};
+use crate::{
+    error::{Result, refuse},
+    model::decoder::{Decoder, Kind},
+};
+
+/// What decides the counts, apart from the decoders.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Settings {
+    pub ebn0_db: Vec<f64>,
+    pub seed: u64,
+    pub min_errors: u64,
+    pub max_frames: u64,
+    pub quantiser: Quantiser,
+}
+
+impl Settings {
+    pub fn is_enough(&self, counts: &Counts) -> bool {
+        counts.block_errors >= self.min_errors || counts.frames >= self.max_frames
+    }
+}
+
+/// Part `index` of `count`, from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Shard {
+    pub index: usize,
+    pub count: usize,
+}
+
+impl std::fmt::Display for Shard {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}/{}", self.index, self.count)
+    }
+}
+
+/// The names of a curve's parameters. The first six are the first columns of `results.csv`.
+pub const PARAMETERS: [&str; 19] = [
+    "decoder",
+    "N",
+    "K",
+    "L",
+    "T",
+    "q",
+    "qc",
+    "boxplus",
+    "P",
+    "frozen",
+    "perms",
+    "metric",
+    "early_stop",
+    "list_exit",
+    "prune",
+    "crc",
+    "systematic",
+    "io_lanes",
+    "soft_out",
+];
+
+/// One decoder, described well enough to report it without building it again.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Subject {
+    /// The value of each of [`PARAMETERS`]; empty where the decoder ignores it.
+    pub parameters: serde_json::Map<String, serde_json::Value>,
+    pub fingerprint: String,
+    /// The command that builds it, if it is a core.
+    pub emit: Option<String>,
+}
+
+impl Subject {
+    pub fn new(decoder: &Decoder) -> Self {
+        let (kind, design, rules) = (decoder.kind, &decoder.design, decoder.design.rules);
+        let on = |flag: bool| if flag { "on" } else { "off" };
+        let scans = kind.is_core() || kind == Kind::ScanlBound;
+        let crc = design.code.crc.map_or("none".to_owned(), |crc| crc.to_string());
+        let values: [(bool, &dyn std::fmt::Display); PARAMETERS.len()] = [
+            (true, &kind),
+            (true, &design.n()),
+            (true, &design.k()),
+            (true, &decoder.list_size),
+            (true, &decoder.max_iterations),
+            (true, &design.q),
+            (true, &design.qc),
+            (true, &design.boxplus),
+            (kind.is_core(), &design.elements),
+            (true, &design.frozen_source),
+            (kind.permutes(), &design.perms_source),
+            (scans, &rules.metric),
+            (kind.iterates(), &rules.early_stop),
+            (kind.iterates(), &rules.list_exit),
+            (scans, &on(rules.prune)),
+            (true, &crc),
+            (true, &on(design.code.systematic)),
+            (kind.is_core(), &design.io_lanes),
+            (kind.is_core(), &on(design.soft_out)),
+        ];
+        let values = values.map(|(matters, value)| if matters { value.to_string() } else { String::new() });
+        let buildable = kind.is_core() && design.widths().is_ok();
+        Self {
+            parameters: PARAMETERS
+                .into_iter()
+                .zip(values)
+                .map(|(name, value)| (name.to_owned(), value.into()))
+                .collect(),
+            fingerprint: design.fingerprint(),
+            emit: buildable.then(|| design.command()),
+        }
+    }
+
+    pub fn get(&self, parameter: &str) -> &str {
+        self.parameters.get(parameter).and_then(|value| value.as_str()).unwrap_or_default()
+    }
+}
+
+/// The shares of values at full scale, in a sample of a point's frames.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Saturation {
+    pub channel: f64,
+    pub soft: f64,
+}
+
+/// One decoder at one Eb/N0. The counts always cover the frames from 0 up, without a gap.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Point {
+    #[serde(flatten)]
+    pub counts: Counts,
+    pub saturation: Option<Saturation>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Curve {
+    #[serde(flatten)]
+    pub subject: Subject,
+    pub memory_bits: Option<usize>,
+    /// One for each Eb/N0 of the settings.
+    pub points: Vec<Point>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Sweep {
+    pub settings: Settings,
+    pub shard: Option<Shard>,
+    pub curves: Vec<Curve>,
+}
+
+/// A curve's index, and an Eb/N0's.
+pub type Place = (usize, usize);
+
+impl Sweep {
+    pub fn new(settings: Settings, shard: Option<Shard>, decoders: &[Decoder]) -> Self {
+        let points = vec![Point::default(); settings.ebn0_db.len()];
+        let curve =
+            |decoder| Curve { subject: Subject::new(decoder), memory_bits: None, points: points.clone() };
+        Self { settings, shard, curves: decoders.iter().map(curve).collect() }
+    }
+
+    /// The points of this shard. They are dealt out by rising Eb/N0, so that the slow ones are spread.
+    pub fn places(&self) -> Vec<Place> {
+        let Shard { index, count } = self.shard.unwrap_or(Shard { index: 1, count: 1 });
+        let all = itertools::iproduct!(0..self.settings.ebn0_db.len(), 0..self.curves.len());
+        all.map(|(level, curve)| (curve, level)).skip(index - 1).step_by(count).collect()
+    }
+
+    pub fn point(&self, (curve, level): Place) -> &Point {
+        &self.curves[curve].points[level]
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.places().into_iter().all(|place| self.settings.is_enough(&self.point(place).counts))
+    }
+
+    /// The flags in which two sweeps differ, shards apart. `None` if they are the same sweep.
+    pub fn difference(&self, other: &Self) -> Option<&'static str> {
+        let (a, b) = (&self.settings, &other.settings);
+        let identity = |curve: &Curve| (curve.subject.parameters.clone(), curve.subject.fingerprint.clone());
+        let differences = [
+            (
+                !self.curves.iter().map(identity).eq(other.curves.iter().map(identity)),
+                "the designs or decoders",
+            ),
+            (a.ebn0_db != b.ebn0_db, "--ebn0"),
+            (a.seed != b.seed, "--seed"),
+            (a.min_errors != b.min_errors, "--min-errors"),
+            (a.max_frames != b.max_frames, "--max-frames"),
+            (a.quantiser != b.quantiser, "--gain or --frac"),
+        ];
+        differences.into_iter().find(|difference| difference.0).map(|difference| difference.1)
+    }
+
+    /// Joins all shards of one sweep. Each comes with the name under which the user knows it.
+    pub fn merge(parts: &[(String, Self)]) -> Result<Self> {
+        let Some((first_name, first)) = parts.first() else { refuse!("there are no shards to merge") };
+        let mut whole = Self { shard: None, ..first.clone() };
+        let mut owners = vec![None; first.shard.map_or(0, |shard| shard.count)];
+        for (name, part) in parts {
+            let Some(shard) = part.shard else {
+                refuse!("{name} is a whole sweep, not a shard: leave it out")
+            };
+            if let Some(flags) =
+                part.difference(first).or((shard.count != owners.len()).then_some("the number of shards"))
+            {
+                refuse!("{name} and {first_name} are parts of different sweeps: they differ in {flags}");
+            }
+            if let Some(twin) = owners[shard.index - 1].replace(name) {
+                refuse!("shard {shard} is duplicated, in {twin} and in {name}: name it once");
+            }
+            if !part.is_complete() {
+                refuse!("shard {shard} in {name} is unfinished: run its command again to resume it");
+            }
+            for (curve, level) in part.places() {
+                whole.curves[curve].points[level] = part.point((curve, level)).clone();
+            }
+        }
+        let missing = (1..=owners.len()).filter(|index| owners[index - 1].is_none());
+        let missing: Vec<_> = missing.map(|index| Shard { index, count: owners.len() }.to_string()).collect();
+        if !missing.is_empty() {
+            refuse!(
+                "missing shard {}: run the sweep with that --shard, and name its folder too",
+                missing.join(", ")
+            );
+        }
+        Ok(whole)
+    }
+}

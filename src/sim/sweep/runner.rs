@@ -1,0 +1,213 @@
+//! Spreads a sweep over threads.
+//!
+//! Batches may end in any order, but their groups are counted strictly in order, and the stop rule is
+//! tested after each group. So a point's counts depend on the seed alone, and a frame that takes long
+//! counts like any other. Whatever was decoded beyond the stop is thrown away.
+
+use std::{
+    collections::BTreeMap,
+    sync::{Mutex, MutexGuard, PoisonError, mpsc},
+    thread,
+    time::{Duration, Instant},
+};
+
+use super::{Place, Saturation, Sweep};
+use crate::{
+    error::Result,
+    model::{arithmetic::limit, decoder::Decoder, vector::simd::Isa},
+    rtl,
+    schedule::Schedule,
+    sim::{
+        counts::Counts,
+        simulator::{self, Batch},
+        source::{GROUP, Source},
+    },
+};
+
+/// A batch is cut to about this long, so that slow decoders still report and are saved often.
+const BATCH_SECONDS: f64 = 0.25;
+const TICK: Duration = Duration::from_millis(100);
+/// The values in the sample from which saturation rates are taken.
+const SATURATION_SAMPLE: usize = 1 << 14;
+
+/// The work done by this process, thrown-away frames included.
+#[derive(Clone, Copy, Default)]
+pub struct Effort {
+    pub frames: u64,
+    pub iterations: u64,
+    /// Summed over threads: all of it, and the decoder's share.
+    pub busy: Duration,
+    pub decoding: Duration,
+}
+
+pub struct Progress {
+    pub points_done: usize,
+    pub points: usize,
+    /// An estimate, once every point has had a batch.
+    pub time_left: Option<Duration>,
+}
+
+struct Task {
+    place: Place,
+    /// The first frame that no thread has taken.
+    issued: u64,
+    /// Groups that wait for earlier ones, by their first frame.
+    early: BTreeMap<u64, Counts>,
+    seconds_a_frame: Option<f64>,
+    started: bool,
+}
+
+struct Board {
+    sweep: Sweep,
+    tasks: Vec<Task>,
+    effort: Effort,
+    cancelled: bool,
+}
+
+/// Finishes `sweep`, whose curves are those of `decoders`. `on_tick` sees it several times a second.
+pub fn run(
+    mut sweep: Sweep,
+    decoders: &[Decoder],
+    threads: usize,
+    isa: Isa,
+    mut on_tick: impl FnMut(&Sweep, &Progress) -> Result<()>,
+) -> Result<(Sweep, Effort)> {
+    for (curve, decoder) in sweep.curves.iter_mut().zip(decoders) {
+        if curve.subject.emit.is_some() && curve.memory_bits.is_none() {
+            curve.memory_bits = Some(rtl::memory_bits(&decoder.design, &Schedule::new(&decoder.design))?);
+        }
+    }
+    let task = |place| {
+        let issued = sweep.point(place).counts.frames;
+        Task { place, issued, early: BTreeMap::new(), seconds_a_frame: None, started: false }
+    };
+    let tasks = sweep.places().into_iter().map(task).collect();
+    let board = Mutex::new(Board { sweep, tasks, effort: Effort::default(), cancelled: false });
+    let (alive, ended) = mpsc::channel::<()>();
+    thread::scope(|scope| {
+        for alive in std::iter::repeat_n(alive, threads) {
+            let board = &board;
+            scope.spawn(move || (work(board, decoders, threads, isa), drop(alive)));
+        }
+        while ended.recv_timeout(TICK) == Err(mpsc::RecvTimeoutError::Timeout) {
+            let (sweep, progress) = {
+                let board = lock(&board);
+                (board.sweep.clone(), board.progress(threads))
+            };
+            on_tick(&sweep, &progress).inspect_err(|_| lock(&board).cancelled = true)?;
+        }
+        Ok::<_, crate::Error>(())
+    })?;
+    let board = board.into_inner().unwrap_or_else(PoisonError::into_inner);
+    Ok((board.sweep, board.effort))
+}
+
+fn lock(board: &Mutex<Board>) -> MutexGuard<'_, Board> {
+    board.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn work(board: &Mutex<Board>, decoders: &[Decoder], threads: usize, isa: Isa) {
+    let mut current = None;
+    loop {
+        let Some((task, (curve, level), batch)) = lock(board).take(decoders, threads) else { return };
+        current.take_if(|(held, _)| *held != curve);
+        let (_, simulator) = current.get_or_insert_with(|| (curve, simulator::new(&decoders[curve], isa)));
+        let saturation = (batch.first_frame == 0).then(|| saturation(&decoders[curve], &batch));
+        let started = Instant::now();
+        let (groups, decoding) = simulator.run(&batch);
+        let busy = started.elapsed();
+
+        let mut board = lock(board);
+        if let Some(saturation) = saturation {
+            board.sweep.curves[curve].points[level].saturation = saturation;
+        }
+        board.effort.frames += batch.frames as u64;
+        board.effort.iterations += groups.iter().map(|group| group.iterations).sum::<u64>();
+        board.effort.busy += busy;
+        board.effort.decoding += decoding;
+        board.tasks[task].seconds_a_frame = Some(busy.as_secs_f64() / batch.frames as f64);
+        board.count(task, batch.first_frame, groups);
+    }
+}
+
+/// Of a core, on the point's first frames.
+fn saturation(decoder: &Decoder, batch: &Batch) -> Option<Saturation> {
+    let design = &decoder.design;
+    let (q, qc) = design.widths().ok().filter(|_| decoder.kind.is_core())?;
+    let mut llrs = vec![0i16; SATURATION_SAMPLE.min(GROUP * design.n())];
+    Source::new(design, batch.ebn0_db, batch.quantiser, batch.seed).fill(0, &mut llrs);
+    let llrs: Vec<f64> = llrs.into_iter().map(f64::from).collect();
+    let soft: Vec<f64> =
+        llrs.chunks(design.n()).flat_map(|frame| design.decode(frame)).flat_map(|d| d.soft).collect();
+    let share = |values: &[f64], bits: usize| {
+        values.iter().filter(|value| value.abs() >= limit(bits).into()).count() as f64 / values.len() as f64
+    };
+    Some(Saturation { channel: share(&llrs, qc), soft: share(&soft, q) })
+}
+
+impl Board {
+    fn is_open(&self, task: &Task) -> bool {
+        !self.sweep.settings.is_enough(&self.sweep.point(task.place).counts)
+    }
+
+    /// The frames that the point will probably need in all.
+    fn expected(&self, task: &Task) -> u64 {
+        let (counts, settings) = (self.sweep.point(task.place).counts, &self.sweep.settings);
+        let frames =
+            counts.frames as f64 * settings.min_errors as f64 / (counts.block_errors as f64).max(0.5);
+        (frames as u64).max(GROUP as u64).min(settings.max_frames)
+    }
+
+    /// The next batch: first a probe of every point, for the time estimate; then the points in order.
+    fn take(&mut self, decoders: &[Decoder], threads: usize) -> Option<(usize, Place, Batch)> {
+        let settings = &self.sweep.settings;
+        let open = self
+            .tasks
+            .iter()
+            .enumerate()
+            .filter(|(_, task)| self.is_open(task) && task.issued < settings.max_frames);
+        let chosen = open.min_by_key(|(_, task)| (task.started, task.issued >= self.expected(task)));
+        let (index, task) = chosen.filter(|_| !self.cancelled)?;
+        let wanted =
+            self.expected(task).saturating_sub(task.issued).div_ceil(threads as u64).max(task.issued / 16);
+        let affordable = task.seconds_a_frame.map_or(0.0, |seconds| BATCH_SECONDS / seconds) as u64;
+        let frames = wanted.min(affordable).min(simulator::capacity(&decoders[task.place.0]) as u64);
+        let frames = frames.max(1).next_multiple_of(GROUP as u64).min(settings.max_frames - task.issued);
+        let batch = Batch {
+            ebn0_db: settings.ebn0_db[task.place.1],
+            quantiser: settings.quantiser,
+            seed: settings.seed,
+            first_frame: task.issued,
+            frames: frames as usize,
+        };
+        let task = &mut self.tasks[index];
+        (task.issued, task.started) = (task.issued + frames, true);
+        Some((index, task.place, batch))
+    }
+
+    fn count(&mut self, task: usize, first_frame: u64, groups: Vec<Counts>) {
+        let Task { place: (curve, level), early, .. } = &mut self.tasks[task];
+        early.extend((first_frame..).step_by(GROUP).zip(groups));
+        let counts = &mut self.sweep.curves[*curve].points[*level].counts;
+        while !self.sweep.settings.is_enough(counts) {
+            let Some(group) = early.remove(&counts.frames) else { return };
+            *counts += group;
+        }
+        early.clear();
+    }
+
+    fn progress(&self, threads: usize) -> Progress {
+        let open = || self.tasks.iter().filter(|task| self.is_open(task));
+        let seconds = open().map(|task| {
+            let left = self.expected(task).saturating_sub(self.sweep.point(task.place).counts.frames);
+            Some(task.seconds_a_frame? * left as f64 / threads as f64)
+        });
+        Progress {
+            points_done: self.tasks.len() - open().count(),
+            points: self.tasks.len(),
+            time_left: seconds
+                .sum::<Option<f64>>()
+                .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()),
+        }
+    }
+}
