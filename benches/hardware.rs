@@ -9,9 +9,13 @@ use common::{hwgen_in, number};
 fn main() {
     let mut rows: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     if rows.is_empty() {
-        rows = itertools::iproduct!(["fast", "paper"], [16, 32, 64, 128]).map(|(preset, p)| format!("{preset}:{p}")).collect();
+        rows = itertools::iproduct!(["fast", "paper"], [16, 32, 64, 128])
+            .map(|(preset, p)| format!("{preset}:{p}"))
+            .collect();
     }
-    println!("| preset | P | BLER | mean cycles | worst cycles | MHz | mean µs | Mb/s | TRELLIS_COMB | flip-flops | block RAMs |");
+    println!(
+        "| preset | P | BLER | mean cycles | worst cycles | MHz | mean µs | Mb/s | TRELLIS_COMB | flip-flops | block RAMs |"
+    );
     println!("{}|", "|---".repeat(11));
     for row in rows {
         let (preset, p) = row.split_once(':').expect("PRESET:P, as in fast:64");

@@ -25,7 +25,11 @@ fn speed(flags: &str, frames: u32) -> Speed {
     let run = hwgen(&format!("sweep {flags} --ebn0 2.5 --min-errors 1e12 --max-frames {frames} --json"));
     let (seconds, frames) = (run.seconds, f64::from(frames));
     let effort = &run.json()["effort"];
-    Speed { decoder: frames / number(&effort["decoder_seconds"]), sweep: frames / seconds, iterations: number(&effort["iterations"]) / frames }
+    Speed {
+        decoder: frames / number(&effort["decoder_seconds"]),
+        sweep: frames / seconds,
+        iterations: number(&effort["iterations"]) / frames,
+    }
 }
 
 fn reference() -> f64 {
@@ -33,7 +37,8 @@ fn reference() -> f64 {
     (options.l, options.q, options.early_stop) = (Some(1), Some(Precision::Bits(7)), Some(EarlyStop::Off));
     let design = Design::new(&options).expect("a valid design");
     let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
-    let frames: Vec<f64> = (0..4096 * 1024).map(|_| 10.0 + 7.5 * rng.sample::<f64, _>(StandardNormal)).collect();
+    let frames: Vec<f64> =
+        (0..4096 * 1024).map(|_| 10.0 + 7.5 * rng.sample::<f64, _>(StandardNormal)).collect();
     let started = Instant::now();
     frames.chunks(1024).for_each(|frame| _ = black_box(design.decode(frame)));
     4096.0 / started.elapsed().as_secs_f64()
@@ -66,8 +71,11 @@ fn main() {
     }
 
     println!("\n| sweep | seconds | MB |\n|---|---|---|");
-    let frames = |count: &str| format!("--N 256 --preset fast --ebn0 4 --min-errors 1e12 --max-frames {count}");
-    for flags in ["--N 1024 --L 8 --q 4,5,6,8,float --ebn0 1.5:3:0.5".to_owned(), frames("3e5"), frames("3e6")] {
+    let frames =
+        |count: &str| format!("--N 256 --preset fast --ebn0 4 --min-errors 1e12 --max-frames {count}");
+    for flags in
+        ["--N 1024 --L 8 --q 4,5,6,8,float --ebn0 1.5:3:0.5".to_owned(), frames("3e5"), frames("3e6")]
+    {
         let run = hwgen(&format!("sweep {flags}"));
         println!("| `{flags}` | {:.1} | {:.0} |", run.seconds, run.peak_megabytes);
     }

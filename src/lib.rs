@@ -26,6 +26,8 @@ pub mod cli;
 mod code;
 mod design;
 mod error;
+#[allow(unsafe_code)]
+mod ffi;
 mod flow;
 mod formats;
 mod model;

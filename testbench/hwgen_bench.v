@@ -88,6 +88,9 @@ module hwgen_bench;
         begin
             if (passed) $display("PASS");
             else $display("FAIL");
+`ifdef HWGEN_FATAL // for flows that go by the exit status; Verilog-2001 has no way to set it
+            if (!passed) $fatal;
+`endif
             $finish;
             #1; // no statement runs after the verdict
         end

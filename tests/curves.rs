@@ -21,7 +21,9 @@ fn agree(sandbox: &Sandbox, flags: &str, errors: f64, frames: f64) -> f64 {
 
 #[test]
 fn the_fast_preset_meets_its_error_rate() {
-    let sweep = Sandbox::new().ok("sweep --N 1024 --L 8 --q 6 --preset fast --ebn0 2.5 --min-errors 1000 --json").json();
+    let sweep = Sandbox::new()
+        .ok("sweep --N 1024 --L 8 --q 6 --preset fast --ebn0 2.5 --min-errors 1000 --json")
+        .json();
     let point = &sweep["curves"][0]["points"][0];
     assert!(point["block_errors"].as_f64().unwrap() / point["frames"].as_f64().unwrap() <= 3.4e-3, "{point}");
 }
@@ -32,13 +34,17 @@ fn scanl_rows(least: f64, min_errors: usize) {
     let sandbox = Sandbox::new();
     let mut compared = 0;
     for row in read_table(&file) {
-        let (errors, frames): (f64, f64) = (row["block_errors"].parse().unwrap(), row["frames"].parse().unwrap());
+        let (errors, frames): (f64, f64) =
+            (row["block_errors"].parse().unwrap(), row["frames"].parse().unwrap());
         // Which random set the reference drew is not known.
         if errors / frames < least || row["perms"] == "random" {
             continue;
         }
         let mut flags = format!("--ebn0 {} --min-errors {min_errors} --max-frames 1e7", row["ebn0_db"]);
-        for column in ["decoder", "N", "K", "L", "T", "q", "perms"].into_iter().filter(|column| !row[*column].is_empty()) {
+        for column in ["decoder", "N", "K", "L", "T", "q", "perms"]
+            .into_iter()
+            .filter(|column| !row[*column].is_empty())
+        {
             flags += &format!(" --{column} {}", row[column]);
         }
         for rule in row["rules"].split_whitespace() {
@@ -52,7 +58,10 @@ fn scanl_rows(least: f64, min_errors: usize) {
         }
         let iterations = agree(&sandbox, &flags, errors, frames);
         if let Ok(expected) = row["mean_iterations"].parse::<f64>() {
-            assert!((iterations / expected - 1.0).abs() < 0.06, "{flags}: {iterations} iterations, not {expected}");
+            assert!(
+                (iterations / expected - 1.0).abs() < 0.06,
+                "{flags}: {iterations} iterations, not {expected}"
+            );
         }
         compared += 1;
     }
@@ -76,7 +85,11 @@ fn aff3ct_points(levels_1024: &[&str], levels_2048: &[&str], levels_scl: &[&str]
     for (name, decoder, levels) in curves {
         for level in levels {
             let row = rows.iter().find(|row| row["file"].contains(name) && row["ebn0_db"] == *level).unwrap();
-            let code = if name.contains("5G") { String::new() } else { format!("--N 2048 --K 1723 --systematic --frozen ga:{level}") };
+            let code = if name.contains("5G") {
+                String::new()
+            } else {
+                format!("--N 2048 --K 1723 --systematic --frozen ga:{level}")
+            };
             let flags = format!("{code} {decoder} --q float --ebn0 {level} --min-errors {min_errors}");
             agree(&sandbox, &flags, row["frame_errors"].parse().unwrap(), row["frames"].parse().unwrap());
         }

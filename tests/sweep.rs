@@ -30,8 +30,14 @@ fn designs_of_one_code_see_the_same_noise() {
     // SCAN is the first graph of SCANL, and the bound can only add to what that graph decodes.
     let sandbox = Sandbox::new();
     sandbox.ok("sweep --N 64 --L 1,4 --P 4,32 --decoder scanl,scanl-bound --ebn0 2 --min-errors 1e9 --max-frames 3000");
-    let errors: Vec<u64> = sandbox.table("sweep_out/results.csv").iter().map(|row| row["block_errors"].parse().unwrap()).collect();
-    let [one, one_wide, four, four_wide, bound_one, .., bound_four] = errors[..] else { panic!("{errors:?}") };
+    let errors: Vec<u64> = sandbox
+        .table("sweep_out/results.csv")
+        .iter()
+        .map(|row| row["block_errors"].parse().unwrap())
+        .collect();
+    let [one, one_wide, four, four_wide, bound_one, .., bound_four] = errors[..] else {
+        panic!("{errors:?}")
+    };
     assert_eq!((one, one, four), (one_wide, bound_one, four_wide));
     assert!(bound_four < four && four < one, "{errors:?}");
 }
@@ -61,7 +67,11 @@ fn the_results_answer_with_a_command_that_runs() {
 #[test]
 fn a_point_without_errors_gets_a_bound_and_no_estimate() {
     let run = Sandbox::new().ok("sweep --N 32 --ebn0 0,12 --max-frames 1000");
-    assert!(run.stdout.contains("below 2.99e-3") && run.stdout.contains("no error seen at 12 dB"), "{}", run.stdout);
+    assert!(
+        run.stdout.contains("below 2.99e-3") && run.stdout.contains("no error seen at 12 dB"),
+        "{}",
+        run.stdout
+    );
 }
 
 #[test]
@@ -104,8 +114,13 @@ fn a_killed_sweep_resumes_with_the_same_counts() {
     let sandbox = Sandbox::new();
     // The portable path keeps the first run busy until it is killed.
     let long = "sweep --N 256 --q 5,6 --ebn0 3 --min-errors 1e9 --max-frames 150000";
-    let mut child = sandbox.command(&format!("{long} --simd portable --threads 1")).stderr(Stdio::null()).spawn().unwrap();
-    while !sandbox.path("sweep_out/results.csv").exists() || sandbox.table("sweep_out/results.csv").is_empty() {
+    let mut child = sandbox
+        .command(&format!("{long} --simd portable --threads 1"))
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    while !sandbox.path("sweep_out/results.csv").exists() || sandbox.table("sweep_out/results.csv").is_empty()
+    {
         assert_eq!(child.try_wait().unwrap(), None);
         sleep(Duration::from_millis(20));
     }
@@ -155,7 +170,11 @@ struct Cluster(tempfile::TempDir);
 
 impl Cluster {
     fn script(&self, verb: &str) -> Run {
-        Run::of(Command::new(Path::new(env!("CARGO_MANIFEST_DIR")).join("scripts/slurm")).arg(verb).arg(self.0.path()))
+        Run::of(
+            Command::new(Path::new(env!("CARGO_MANIFEST_DIR")).join("scripts/slurm"))
+                .arg(verb)
+                .arg(self.0.path()),
+        )
     }
 }
 
@@ -184,7 +203,9 @@ fn a_greedy_set_beats_the_random_set_that_it_starts_from() {
     let greedy = sandbox.ok("perms --N 128 --L 3 --perms random --greedy --ebn0 3").stdout;
     assert!(greedy.starts_with("0 1 2 3 4 5 6\n") && greedy.lines().count() == 3, "{greedy}");
     sandbox.write("greedy.txt", greedy);
-    sandbox.ok("sweep --N 128 --L 3 --perms greedy.txt,random --ebn0 3 --seed 7 --min-errors 1e9 --max-frames 50000");
+    sandbox.ok(
+        "sweep --N 128 --L 3 --perms greedy.txt,random --ebn0 3 --seed 7 --min-errors 1e9 --max-frames 50000",
+    );
     let rows = sandbox.table("sweep_out/results.csv");
     assert!(rows[0]["bler_high"].parse::<f64>().unwrap() < rows[1]["bler_low"].parse().unwrap(), "{rows:?}");
 }

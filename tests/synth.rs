@@ -24,7 +24,10 @@ fn with_tool(sandbox: &Sandbox, tool: &str, script: &str, arguments: &str) -> Ru
 #[test]
 fn ecp5_gives_a_routed_clock_and_names_its_path() {
     let report = small_core().ok("synth --target ecp5 --json").json();
-    assert!((500..3000).contains(&report["luts"].as_u64().unwrap()) && report["brams"].as_u64() > Some(0), "{report}");
+    assert!(
+        (500..3000).contains(&report["luts"].as_u64().unwrap()) && report["brams"].as_u64() > Some(0),
+        "{report}"
+    );
     let period = 1000.0 / report["fmax_mhz"].as_f64().unwrap();
     assert!((period - report["critical_path"]["delay_ns"].as_f64().unwrap()).abs() < 0.05, "{report}");
     assert!(report["critical_path"]["to"].as_str().unwrap().starts_with("u_"), "{report}");
@@ -33,7 +36,10 @@ fn ecp5_gives_a_routed_clock_and_names_its_path() {
 #[test]
 fn xilinx_gives_area_and_no_clock() {
     let report = small_core().ok("synth --target xilinx --json").json();
-    assert!((300..3000).contains(&report["luts"].as_u64().unwrap()) && report["ffs"].as_u64() > Some(300), "{report}");
+    assert!(
+        (300..3000).contains(&report["luts"].as_u64().unwrap()) && report["ffs"].as_u64() > Some(300),
+        "{report}"
+    );
     assert!(report["fmax_mhz"].is_null());
 }
 
@@ -41,7 +47,10 @@ fn xilinx_gives_area_and_no_clock() {
 fn asic_times_the_paths_that_start_at_a_ram() {
     let sandbox = small_core();
     let report = sandbox.ok("synth --target asic --ram-access 30 --json").json();
-    assert!(report["area"].as_f64().unwrap() > 1e4 && report["fmax_mhz"].as_f64().unwrap() < 1000.0 / 30.0, "{report}");
+    assert!(
+        report["area"].as_f64().unwrap() > 1e4 && report["fmax_mhz"].as_f64().unwrap() < 1000.0 / 30.0,
+        "{report}"
+    );
     assert!(report["critical_path"]["from"].as_str().unwrap().contains("read_data"), "{report}");
     assert!(report["leaves_out"][0].as_str().unwrap().contains("black boxes"));
     sandbox.run("synth --target asic --liberty hdl_out/files.f").exits(2, &["has no cells"]);
@@ -57,6 +66,11 @@ fn a_tool_that_fails_gives_no_result() {
         ("yosys", "echo 'ERROR: out of luck' >&2; exit 1", "xilinx", "out of luck"),
     ];
     for (tool, script, target, cause) in failures {
-        assert_eq!(with_tool(&sandbox, tool, script, &format!("synth --target {target} --json")).exits(1, &[cause]).stdout, "");
+        assert_eq!(
+            with_tool(&sandbox, tool, script, &format!("synth --target {target} --json"))
+                .exits(1, &[cause])
+                .stdout,
+            ""
+        );
     }
 }

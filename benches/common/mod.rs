@@ -26,9 +26,16 @@ impl Measured {
         let output = tempfile::tempfile().expect("a temporary file");
         let started = Instant::now();
         command.stdout(output.try_clone().expect("a file handle")).stdin(Stdio::null());
-        let used = command.spawn().and_then(|mut child| child.wait4()).unwrap_or_else(|e| panic!("{command:?}: {e}"));
+        let used = command
+            .spawn()
+            .and_then(|mut child| child.wait4())
+            .unwrap_or_else(|e| panic!("{command:?}: {e}"));
         assert!(used.status.success(), "{command:?} failed");
-        Self { seconds: started.elapsed().as_secs_f64(), peak_megabytes: used.rusage.maxrss as f64 / 1e6, output }
+        Self {
+            seconds: started.elapsed().as_secs_f64(),
+            peak_megabytes: used.rusage.maxrss as f64 / 1e6,
+            output,
+        }
     }
 
     pub fn json(mut self) -> Value {
@@ -39,7 +46,9 @@ impl Measured {
 }
 
 pub fn hwgen_in(folder: &Path, arguments: &str) -> Measured {
-    Measured::of(Command::new(env!("CARGO_BIN_EXE_hwgen")).args(arguments.split_whitespace()).current_dir(folder))
+    Measured::of(
+        Command::new(env!("CARGO_BIN_EXE_hwgen")).args(arguments.split_whitespace()).current_dir(folder),
+    )
 }
 
 /// Runs in a folder of its own.

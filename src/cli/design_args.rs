@@ -4,16 +4,24 @@ use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 
-use super::value::{given, list, parse, switch};
+use super::{
+    frozen_args::FrozenArgs,
+    value::{given, list, parse, switch},
+};
 use crate::{
     design::{
         DESIGN_EBN0, Design, LENGTHS,
         options::{Frozen, Options, Perms},
     },
     error::{Result, refuse},
-    formats::{hdl, sets},
+    formats::{
+        frozen::{self, Hints},
+        hdl, perms,
+        text::Input,
+    },
 };
 
+const CONSTRUCTIONS: &str = "nr, ga[:EBN0], bhattacharyya[:EBN0], monte-carlo[:EBN0], rm";
 const LEGAL_N: &str = "a power of two from 8 to 16384";
 
 #[derive(clap::Args)]
@@ -24,6 +32,8 @@ pub struct DesignArgs {
     design: Option<PathBuf>,
     #[command(flatten)]
     flags: DesignFlags,
+    #[command(flatten)]
+    file: FrozenArgs,
 }
 
 #[derive(Clone, clap::Args)]
@@ -56,7 +66,7 @@ pub struct DesignFlags {
         long,
         value_name = "SET",
         help = "nr, ga[:EBN0], bhattacharyya[:EBN0], monte-carlo[:EBN0], rm, or a \
-        file of frozen indices [default: nr up to N = 1024, else ga]"
+        file: .pc, an order, a mask or a list [default: nr up to N = 1024, else ga]"
     )]
     frozen: Option<String>,
     #[arg(
@@ -102,7 +112,8 @@ pub struct DesignFlags {
 impl DesignArgs {
     /// Builds the design, and tells the user of choices that were made for them.
     pub fn resolve(&self) -> Result<Design> {
-        let design = self.design.as_deref().map_or_else(|| self.flags.resolve(), hdl::read_design)?;
+        let design =
+            self.design.as_deref().map_or_else(|| self.flags.resolve(&self.file), hdl::read_design)?;
         super::tell_notes(&design.notes);
         Ok(design)
     }
@@ -120,7 +131,7 @@ impl DesignArgs {
         let designs = self.flags.lists()?.into_iter().multi_cartesian_product().map(|values| {
             let mut flags = self.flags.clone();
             flags.listable().into_iter().zip(values).for_each(|((_, flag), value)| *flag = value);
-            flags.resolve()
+            flags.resolve(&self.file)
         });
         let designs: Vec<_> = designs.try_collect()?;
         super::tell_notes(&designs.iter().flat_map(|design| design.notes.clone()).unique().collect_vec());
@@ -164,27 +175,50 @@ impl DesignFlags {
         self.clone().listable().into_iter().map(values).collect()
     }
 
-    pub fn resolve(&self) -> Result<Design> {
-        let options = self.options()?;
-        let mut design = Design::new(&options)?;
-        if let (Some(Frozen::Indices(_) | Frozen::Order(_)), Some(path)) = (&options.frozen, &self.frozen) {
-            design.frozen_source.clone_from(path);
+    fn resolve(&self, file_args: &FrozenArgs) -> Result<Design> {
+        let mut options = self.options()?;
+        let (mut notes, file_flags) = (Vec::new(), file_args.words());
+        options.frozen = given(&self.frozen, construction)?.flatten();
+        let frozen_file = self.frozen.as_ref().filter(|_| options.frozen.is_none());
+        if let Some(path) = frozen_file {
+            let unfrozen = options.k.map(|k| k.saturating_add(options.crc.map_or(0, |crc| crc.bits())));
+            let hints = Hints { length: options.n, unfrozen, ..file_args.hints()? };
+            let (n, set) = frozen::read(open("--frozen", path, CONSTRUCTIONS)?, hints, &mut notes)?;
+            (options.n, options.frozen) = (Some(n), Some(set));
+        } else if let Some(flag) = file_flags.first() {
+            refuse!("{flag} describes a file, but --frozen names a construction: drop it");
+        }
+        let stages = options.n.unwrap_or(1024).ilog2() as usize;
+        options.perms = given(&self.perms, |text| permutations(text, stages, &mut notes))?;
+
+        let mut design = Design::new(&options).inspect_err(|_| super::tell_notes(&notes))?;
+        if let Some(path) = frozen_file {
+            frozen::doubt(&design.code.frozen).inspect(|doubt| super::warn(format_args!("{path}: {doubt}")));
+            if design.code.is_nr() {
+                notes.push(format!("{path}: this is the 5G frozen set, so the design says --frozen nr"));
+                design.frozen_source = "nr".to_owned();
+            } else {
+                (design.frozen_source, design.file_flags) = (path.clone(), file_flags);
+            }
         }
         if let (Some(Perms::List(_)), Some(path)) = (&options.perms, &self.perms) {
             design.perms_source.clone_from(path);
         }
+        design.notes.splice(0..0, notes);
         Ok(design)
     }
 
+    /// All but the two sets.
     fn options(&self) -> Result<Options> {
         let count = |flag, text, legal| given(text, |text| parse::<usize>(flag, text, legal));
         // Files are read against N, so it is checked before them.
-        let n = count("--N", &self.n, LEGAL_N)?.unwrap_or(1024);
+        let length = count("--N", &self.n, LEGAL_N)?;
+        let n = length.unwrap_or(1024);
         if !LENGTHS.contains(&n) || !n.is_power_of_two() {
             refuse!("--N {n} is not allowed: use {LEGAL_N}");
         }
         Ok(Options {
-            n: Some(n),
+            n: length,
             k: count("--K", &self.k, &format!("1 to {n}, less the CRC bits"))?,
             l: count("--L", &self.l, "1 to 128, and at most n! where N = 2^n")?,
             t: count("--T", &self.t, "1 to 64")?,
@@ -192,8 +226,8 @@ impl DesignFlags {
             qc: count("--qc", &self.qc, "3 to 16, and at most --q")?,
             p: count("--P", &self.p, &format!("a power of two from 1 to {}", (n / 2).min(512)))?,
             boxplus: given(&self.boxplus, str::parse)?,
-            frozen: given(&self.frozen, |text| frozen(text, n))?,
-            perms: given(&self.perms, |text| perms(text, n.ilog2() as usize))?,
+            frozen: None,
+            perms: None,
             io_lanes: count(
                 "--io-lanes",
                 &self.io_lanes,
@@ -217,24 +251,22 @@ fn split(text: &str) -> (&str, Option<&str>) {
     text.split_once(':').map_or((text, None), |(word, argument)| (word, Some(argument)))
 }
 
-fn frozen(text: &str, n: usize) -> Result<Frozen> {
+/// `None` if the text is no construction, and so a file.
+fn construction(text: &str) -> Result<Option<Frozen>> {
     let ebn0 = |argument: Option<&str>| {
         argument.map_or(Ok(DESIGN_EBN0), |value| parse("--frozen with EBN0 =", value, "-10 to 20 dB"))
     };
-    Ok(match split(text) {
+    Ok(Some(match split(text) {
         ("nr", None) => Frozen::Nr,
         ("rm", None) => Frozen::Rm,
         ("ga", argument) => Frozen::Ga(ebn0(argument)?),
         ("bhattacharyya", argument) => Frozen::Bhattacharyya(ebn0(argument)?),
         ("monte-carlo", argument) => Frozen::MonteCarlo(ebn0(argument)?),
-        _ => {
-            let words = "nr, ga[:EBN0], bhattacharyya[:EBN0], monte-carlo[:EBN0], rm";
-            sets::read_frozen(file("--frozen", text, words)?, n)?
-        }
-    })
+        _ => return Ok(None),
+    }))
 }
 
-fn perms(text: &str, stages: usize) -> Result<Perms> {
+fn permutations(text: &str, stages: usize, notes: &mut Vec<String>) -> Result<Perms> {
     Ok(match split(text) {
         ("cyclic", None) => Perms::Cyclic,
         ("hamming", None) => Perms::Hamming(None),
@@ -246,15 +278,15 @@ fn perms(text: &str, stages: usize) -> Result<Perms> {
             seed.unwrap_or("1"),
             "a whole number from 0",
         )?),
-        _ => sets::read_perms(file("--perms", text, "hamming[:D], cyclic, random[:SEED]")?, stages)?,
+        _ => perms::read(open("--perms", text, "hamming[:D], cyclic, random[:SEED]")?, stages, notes)?,
     })
 }
 
 /// A value that is none of the flag's `words` must be a file.
-fn file<'a>(flag: &str, text: &'a str, words: &str) -> Result<&'a Path> {
+fn open(flag: &str, text: &str, words: &str) -> Result<Input> {
     let path = Path::new(text);
     if text != "-" && matches!(path.try_exists(), Ok(false)) {
         refuse!("{flag} {text}: there is no such file; use {words}, or a file");
     }
-    Ok(path)
+    Input::open(path)
 }

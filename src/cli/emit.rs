@@ -5,7 +5,7 @@ use std::{io::Write, path::PathBuf};
 use itertools::Itertools;
 
 use super::design_args::DesignArgs;
-use crate::{error::Result, formats::hdl, rtl, schedule::Schedule};
+use crate::{error::Result, formats::hdl, rtl, schedule::Schedule, sim::golden};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -13,7 +13,7 @@ Examples:
   hwgen emit --N 256 --K 100 --crc 11 --preset fast --name my_decoder --out rtl
   hwgen emit --design rtl/design.json";
 
-/// Write the core: Verilog, files.f, an SDC file, design.json and a datasheet
+/// Write the core: Verilog, a datasheet, design.json, and files for SDC and FuseSoC flows
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -30,7 +30,8 @@ impl Args {
         let (q, qc) = design.widths()?;
         let schedule = Schedule::new(&design);
         let core = rtl::generate(&design, &schedule)?;
-        super::tell_notes(&hdl::write(&self.out, &design, &core)?);
+        let (frames, spare) = golden::sample(&design, &schedule.timing)?;
+        super::tell_notes(&hdl::write(&self.out, &design, &schedule.timing, &core, &frames, &spare)?);
 
         let (n, k, l, t) = (design.n(), design.k(), design.l(), design.max_iterations);
         let timing = schedule.timing;

@@ -2,8 +2,11 @@
 
 use std::{io::Write, path::PathBuf};
 
-use super::design_args::DesignArgs;
-use crate::{error::Result, formats::frames};
+use super::{design_args::DesignArgs, value::format};
+use crate::{
+    error::Result,
+    formats::frames::{FrameFile, bit_reversed, bit_string},
+};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -14,9 +17,15 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// K bits a line, separated or as one string; - is standard input
+    /// Payloads of K bits, separated or as strings; - is standard input
     #[arg(long, value_name = "FILE")]
     bits: PathBuf,
+    /// text, csv, npy, or raw i8, i16 or f32 with one value a bit [default: by content and extension]
+    #[arg(long, value_name = "FORMAT")]
+    bits_format: Option<String>,
+    /// Print the codewords in bit-reversed order, as in Arıkan's paper
+    #[arg(long)]
+    codeword_bit_reversed: bool,
     #[command(flatten)]
     design: DesignArgs,
 }
@@ -24,8 +33,18 @@ pub struct Args {
 impl Args {
     pub fn run(self, out: &mut impl Write) -> Result<()> {
         let design = self.design.resolve()?;
-        for payload in frames::payloads(&self.bits, design.k())? {
-            writeln!(out, "{}", frames::bit_string(&design.encode(&payload?)?))?;
+        let file =
+            FrameFile { path: self.bits, format: format("--bits-format", &self.bits_format)?, header: None };
+        let mut notes = Vec::new();
+        let payloads = file.payloads(design.k(), &mut notes)?;
+        super::tell_notes(&notes);
+        for payload in payloads {
+            let word = design.encode(&payload?)?;
+            writeln!(
+                out,
+                "{}",
+                bit_string(&if self.codeword_bit_reversed { bit_reversed(&word) } else { word })
+            )?;
         }
         Ok(())
     }

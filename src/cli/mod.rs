@@ -1,11 +1,15 @@
 //! The command line: one thin file a command.
 
+mod completions;
 mod decode;
 mod decoder_args;
 mod design_args;
+mod doctor;
 mod emit;
 mod encode;
+mod frozen_args;
 mod levels;
+mod llr_args;
 mod merge;
 mod perms;
 mod progress;
@@ -48,6 +52,8 @@ enum Command {
     Sweep(sweep::Args),
     Merge(merge::Args),
     Synth(synth::Args),
+    Doctor(doctor::Args),
+    Completions(completions::Args),
 }
 
 /// Runs the command that the process's arguments name.
@@ -81,6 +87,8 @@ fn run(command: Command) -> Result<()> {
         Command::Sweep(args) => args.run(out),
         Command::Merge(args) => args.run(out),
         Command::Synth(args) => args.run(out),
+        Command::Doctor(args) => args.run(out),
+        Command::Completions(args) => args.run(out),
     }?;
     Ok(out.flush()?)
 }
@@ -92,4 +100,8 @@ fn tell(message: impl fmt::Display) {
 
 fn tell_notes(notes: &[String]) {
     notes.iter().for_each(|note| tell(format_args!("note: {note}")));
+}
+
+fn warn(warning: impl fmt::Display) {
+    tell(format_args!("warning: {warning}"));
 }

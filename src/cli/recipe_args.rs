@@ -1,8 +1,11 @@
 //! The flags that say how golden vectors are made.
 
-use std::path::PathBuf;
+use serde_json::json;
 
-use super::value::{given, positive, within};
+use super::{
+    llr_args::LlrArgs,
+    value::{given, within},
+};
 use crate::{
     error::Result,
     formats::vectors::MAX_FRAMES,
@@ -19,29 +22,27 @@ pub struct RecipeArgs {
     #[arg(long, value_name = "COUNT")]
     frames: Option<String>,
     /// One noise level, as Eb/N0 in dB [default: mixed levels and corner frames]
-    #[arg(long, value_name = "DB")]
+    #[arg(long, value_name = "DB", conflicts_with = "llr")]
     ebn0: Option<String>,
     /// The seed of payloads and noise [default: 1]
     #[arg(long)]
     seed: Option<String>,
     /// Quantise a received value y as round(GAIN * y) [default: set by the design's qc]
-    #[arg(long)]
+    #[arg(long, conflicts_with = "llr")]
     gain: Option<String>,
     /// Quantise the true LLR with this many fraction bits instead
-    #[arg(long, value_name = "BITS", conflicts_with = "gain")]
+    #[arg(long, value_name = "BITS", conflicts_with_all = ["gain", "llr"])]
     frac: Option<String>,
-    /// Take the frames from a file, one a line; - is standard input
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["ebn0", "gain", "frac"])]
-    llr: Option<PathBuf>,
-    /// Multiply the LLRs of the file by this before they are rounded [default: 1]
-    #[arg(long, value_name = "SCALE", requires = "llr", conflicts_with_all = ["ebn0", "gain", "frac"])]
-    llr_scale: Option<String>,
+    #[command(flatten)]
+    file: LlrArgs,
 }
 
 impl RecipeArgs {
     pub fn resolve(&self) -> Result<Recipe> {
-        let scale = given(&self.llr_scale, |text| positive("--llr-scale", text))?.unwrap_or(1.0);
-        let file = self.llr.clone().map(|path| Source::File(path, scale));
+        let file = self.file.resolve()?.map(|llr| {
+let description = json!({"source": "file", "llr": llr.file.path.to_string_lossy(), "llr_scale": llr.convention.scale});
+Source::File(description, Box::new(move |design| llr.frames(design)))
+});
         let noise = given(&self.ebn0, super::levels::level)?.map(Source::Noise);
         Ok(Recipe {
             source: file.or(noise).unwrap_or(Source::Mixed),

@@ -2,7 +2,10 @@
 
 use std::{fmt::Display, ops::RangeInclusive, str::FromStr};
 
-use crate::error::{Error, Result, refuse};
+use crate::{
+    error::{Error, Result, refuse},
+    formats::binary::Format,
+};
 
 /// `legal` completes "use …".
 pub fn parse<T: FromStr>(flag: &str, text: &str, legal: &str) -> Result<T> {
@@ -48,4 +51,9 @@ pub fn list<'a>(flag: &str, text: &'a str) -> Result<Vec<&'a str>> {
         refuse!("{flag} {text:?} is an empty list, or has an empty item: give values between single commas");
     }
     Ok(items)
+}
+
+/// The value of a flag that names a file format.
+pub fn format(flag: &str, text: &Option<String>) -> Result<Option<Format>> {
+    given(text, |text| parse(flag, text, "text, csv, npy, i8, i16 or f32"))
 }

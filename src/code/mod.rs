@@ -10,6 +10,7 @@ pub mod crc;
 mod nr;
 pub mod perm_sets;
 pub mod permutation;
+pub mod plausibility;
 
 use std::ops::BitXorAssign;
 
@@ -46,6 +47,12 @@ impl Code {
     /// The K positions of the payload.
     pub fn payload_positions(&self) -> &[usize] {
         &self.unfrozen[..self.unfrozen.len() - self.crc.map_or(0, Crc::bits)]
+    }
+
+    /// Whether the frozen set is the 5G one.
+    pub fn is_nr(&self) -> bool {
+        self.length() <= construction::NR_MAX_LENGTH
+            && self.frozen == construction::freeze(&construction::nr(self.length()), self.unfrozen.len())
     }
 
     /// K / N.

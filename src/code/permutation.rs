@@ -16,6 +16,11 @@ impl Permutation {
         Self((0..stages).collect())
     }
 
+    /// Its address map reverses the bits of an index.
+    pub fn reversal(stages: usize) -> Self {
+        Self((0..stages).rev().collect())
+    }
+
     pub fn sigma(&self) -> &[usize] {
         &self.0
     }

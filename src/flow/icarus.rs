@@ -3,14 +3,12 @@
 use std::{fs, path::Path};
 
 use super::tools::{self, Program};
-use crate::error::Result;
-
-const BENCH: &str = include_str!("../../testbench/hwgen_bench.v");
+use crate::{error::Result, formats::vectors::VERILOG_BENCH};
 
 /// `sources` are relative to `work`.
 pub fn build(work: &Path, sources: &[String]) -> Result<Program> {
     let (iverilog, vvp) = (tools::IVERILOG.find()?, tools::VVP.find()?);
-    fs::write(work.join("hwgen_bench.v"), BENCH)?;
+    fs::write(work.join("hwgen_bench.v"), VERILOG_BENCH)?;
     let mut compile = iverilog.command(work);
     // Icarus puts its temporary folder into shell commands unquoted.
     compile.envs(["TMP", "TMPDIR", "TEMP"].map(|variable| (variable, ".")));

@@ -5,6 +5,6 @@ mod outcome;
 pub mod report;
 pub mod slurm;
 pub mod synth;
-mod tools;
+pub mod tools;
 pub mod verify;
 mod verilator;

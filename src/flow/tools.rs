@@ -39,7 +39,41 @@ pub const SBATCH: Tool =
     tool(&["sbatch"], "`apt-get install slurm-client`, or run on a cluster's login node");
 pub const OPENSTA: Tool = tool(&["sta"], "`apt-get install opensta`");
 
+/// Every tool, with what needs it.
+pub const ALL: [(Tool, &str); 8] = [
+    (VERILATOR, "verify"),
+    (CXX, "verify"),
+    (IVERILOG, "verify --simulator icarus"),
+    (VVP, "verify --simulator icarus"),
+    (YOSYS, "synth"),
+    (NEXTPNR_ECP5, "synth --target ecp5"),
+    (OPENSTA, "synth --target asic"),
+    (SBATCH, "sweep --slurm"),
+];
+
 impl Tool {
+    pub fn name(&self) -> &'static str {
+        self.programs[0]
+    }
+
+    /// The first line in which the tool names its version.
+    pub fn version(&self) -> Result<String> {
+        let flag = match self.name() {
+            "iverilog" | "vvp" | "yosys" => "-V",
+            "sta" => "-version",
+            _ => "--version",
+        };
+        let mut command = self.find()?.command(&env::temp_dir());
+        let output = command.arg(flag).output().map_err(|cause| cannot_start(&command, cause))?;
+        let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+        // Slurm's commands tell nothing without a cluster.
+        let line = text
+            .lines()
+            .find(|line| line.contains(|c: char| c.is_ascii_digit()))
+            .filter(|_| output.status.success());
+        Ok(line.map_or_else(|| format!("found, but `{} {flag}` fails", self.name()), str::to_owned))
+    }
+
     pub fn find(&self) -> Result<Program> {
         if let Some(program) = self.variable.map(Program::from_variable).transpose()?.flatten() {
             return Ok(program);

@@ -4,26 +4,37 @@ use std::{fs, path::Path};
 
 use super::{
     folder::{Folder, is_plain},
-    json,
+    json, packaging,
     text::{Reader, excerpt},
+    vectors::Frame,
 };
 use crate::{
     design::Design,
     error::{Error, Result, refuse},
     rtl::Core,
+    schedule::Timing,
 };
 
 const DESIGN: &str = "design.json";
 const FILE_LIST: &str = "files.f";
 
-/// Writes a core and returns notes for the user.
-pub fn write(path: &Path, design: &Design, core: &Core) -> Result<Vec<String>> {
+/// Writes a core, with golden frames for its own simulation. Returns notes for the user.
+pub fn write(
+    path: &Path,
+    design: &Design,
+    timing: &Timing,
+    core: &Core,
+    frames: &[Frame],
+    spare: &Frame,
+) -> Result<Vec<String>> {
     let mut folder = Folder::stage(path)?;
     for (name, text) in &core.files {
         folder.write(name, text)?;
     }
     folder.write(FILE_LIST, &core.files.iter().map(|(name, _)| format!("{name}\n")).collect::<String>())?;
     folder.write(&format!("{}.sdc", design.name), &core.sdc)?;
+    folder.write(&format!("{}.veo", design.name), &core.template)?;
+    packaging::write(&mut folder, design, timing, core, frames, spare)?;
     folder.write("datasheet.md", &core.datasheet)?;
     folder.commit(DESIGN, design.to_value())
 }

@@ -5,14 +5,14 @@ use std::{io::Read, path::Path};
 use itertools::Itertools;
 use serde_json::Value;
 
-use super::text;
+use super::text::Input;
 use crate::error::{Error, Result};
 
 const MAX_BYTES: u64 = 16 << 20;
 
 pub fn read(path: &Path) -> Result<Value> {
     let mut bytes = Vec::new();
-    let mut source = text::decoded(text::open_bytes(path)?).take(MAX_BYTES + 1);
+    let mut source = Input::open(path)?.text().take(MAX_BYTES + 1);
     source.read_to_end(&mut bytes).map_err(|cause| Error::file("read", path, cause))?;
     if bytes.len() as u64 > MAX_BYTES {
         return Err(Error::file(

@@ -1,31 +1,65 @@
-//! Text as people save it, a row at a time: any BOM, any line end, comments, commas or blanks.
+//! Text as people save it, a row at a time: any Unicode encoding, any line end, titles, comments.
 
 use std::{
+    collections::VecDeque,
     fmt,
     fs::File,
     io::{self, BufRead, BufReader, Read},
     path::{Path, PathBuf},
-    str::FromStr,
 };
 
+use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use itertools::Itertools;
 
+use super::cells::{Row, Splitter, number};
 use crate::error::{Error, Result};
 
 /// The longest line in bytes. The longest frame fits with 256 bytes a value.
 const MAX_LINE: usize = 4 << 20;
+/// The most lines in a row that hold no data.
+const MAX_IDLE_LINES: usize = 100_000;
+const MAX_TITLES: usize = 100;
 
-/// Opens a file, or standard input for `-`.
-pub fn open_bytes(path: &Path) -> Result<Box<dyn Read>> {
-    if path == Path::new("-") {
-        return Ok(Box::new(io::stdin()));
-    }
-    Ok(Box::new(File::open(path).map_err(|cause| Error::file("read", path, cause))?))
+/// A file, or standard input for `-`, whose first bytes have been looked at.
+pub struct Input {
+    /// What errors call it.
+    pub name: PathBuf,
+    pub start: Vec<u8>,
+    rest: Box<dyn Read>,
 }
 
-/// Turns UTF-16 into UTF-8 and drops the BOM.
-pub fn decoded(bytes: impl Read) -> impl Read {
-    DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(bytes)
+impl Input {
+    pub fn open(path: &Path) -> Result<Self> {
+        if path == Path::new("-") {
+            return Self::new(Path::new("standard input"), io::stdin());
+        }
+        Self::new(path, File::open(path).map_err(|cause| Error::file("read", path, cause))?)
+    }
+
+    pub fn new(name: &Path, mut bytes: impl Read + 'static) -> Result<Self> {
+        let mut start = Vec::new();
+        bytes.by_ref().take(12).read_to_end(&mut start).map_err(|cause| Error::file("read", name, cause))?;
+        Ok(Self { name: name.to_owned(), start, rest: Box::new(bytes) })
+    }
+
+    pub fn bytes(self) -> impl BufRead {
+        BufReader::with_capacity(1 << 16, io::Cursor::new(self.start).chain(self.rest))
+    }
+
+    /// As UTF-8 without a BOM. UTF-16 that has none shows in the zeros between its first characters.
+    pub fn text(self) -> impl Read {
+        let encoding = match self.start[..] {
+            [9..=126, 0, 9..=126, 0, 9..=126, 0, ..] => Some(UTF_16LE),
+            [0, 9..=126, 0, 9..=126, 0, 9..=126, ..] => Some(UTF_16BE),
+            _ => None,
+        };
+        DecodeReaderBytesBuilder::new()
+            .encoding(encoding)
+            .utf8_passthru(true)
+            .strip_bom(true)
+            .build(self.bytes())
+    }
 }
 
 /// Streams the rows of a file that hold data.
@@ -34,35 +68,64 @@ pub struct Reader {
     source: Box<dyn BufRead>,
     line: usize,
     after_return: bool,
-    text: String,
+    pub splitter: Splitter,
+    /// The current row, then the rest of its line.
+    rows: VecDeque<Row>,
+    none: Row,
 }
 
 impl Reader {
     pub fn open(path: &Path) -> Result<Self> {
-        let name = if path == Path::new("-") { Path::new("standard input") } else { path };
-        Ok(Self::new(name, open_bytes(path)?))
+        Input::open(path).map(Self::new)
     }
 
-    /// `path` only names the source in errors.
-    pub fn new(path: &Path, bytes: impl Read + 'static) -> Self {
-        let source = Box::new(BufReader::with_capacity(1 << 16, decoded(bytes)));
-        Self { path: path.to_owned(), source, line: 0, after_return: false, text: String::new() }
+    pub fn new(input: Input) -> Self {
+        let path = input.name.clone();
+        let source = Box::new(BufReader::with_capacity(1 << 16, input.text()));
+        let (splitter, rows, none) = Default::default();
+        Self { path, source, line: 0, after_return: false, splitter, rows, none }
     }
 
-    /// Moves to the next row that has a field. Returns false at the end of the file.
+    /// Moves to the next row that has a cell. Returns false at the end of the file.
     pub fn advance(&mut self) -> Result<bool> {
-        while let Some(line) = self.next_line()? {
-            if line.contains(&0) {
-                return Err(self.error("this is not text; save it as UTF-8, or as UTF-16 with a BOM"));
+        self.rows.pop_front();
+        let limit = self.line + MAX_IDLE_LINES;
+        while self.rows.is_empty() {
+            let Some(line) = self.next_line()? else {
+                let cut = self.splitter.is_inside_brackets();
+                return if cut {
+                    Err(self.file_error("a bracket is never closed; is the file cut short?"))
+                } else {
+                    Ok(false)
+                };
+            };
+            if self.line > limit {
+                return Err(self.error(format!("the limit is {MAX_IDLE_LINES} lines in a row without data")));
             }
-            self.text = String::from_utf8_lossy(&line).into_owned();
-            let comment = [self.text.find('#'), self.text.find('%'), self.text.find("//")];
-            self.text.truncate(comment.into_iter().flatten().min().unwrap_or(self.text.len()));
-            if self.fields().next().is_some() {
-                return Ok(true);
-            }
+            self.rows = self.splitter.rows(&String::from_utf8_lossy(&line)).into();
         }
-        Ok(false)
+        Ok(true)
+    }
+
+    /// Moves to the first row of data, and tells whether there is one. `on_title` sees each row before it.
+    pub fn advance_past_titles(&mut self, mut on_title: impl FnMut(&Self)) -> Result<bool> {
+        for _ in 0..=MAX_TITLES {
+            if !self.advance()? || !self.row().is_title() {
+                return Ok(!self.rows.is_empty());
+            }
+            on_title(self);
+        }
+        Err(self.error(format!("there is still no number, and the limit is {MAX_TITLES} title rows")))
+    }
+
+    /// What to tell the user about the current row, if it is skipped.
+    pub fn title_note(&self) -> String {
+        format!(
+            "{}, line {}: skipped {} as a title",
+            self.path.display(),
+            self.line,
+            excerpt(&self.fields().join(" "))
+        )
     }
 
     /// The bytes up to the next LF, CRLF or CR.
@@ -83,6 +146,9 @@ impl Reader {
             line.extend_from_slice(&buffer[..length]);
             self.after_return = buffer.get(length) == Some(&b'\r');
             self.source.consume(length + usize::from(end.is_some()));
+            if line[line.len() - length..].iter().any(|byte| matches!(byte, 0..=8 | 14..=25)) {
+                return Err(self.error("this is not text; for raw values give the format: i8, i16 or f32"));
+            }
             if line.len() > MAX_LINE {
                 let limit = MAX_LINE >> 20;
                 return Err(
@@ -95,19 +161,33 @@ impl Reader {
         }
     }
 
-    /// The fields of the current row.
-    pub fn fields(&self) -> impl Iterator<Item = &str> {
-        self.text.split(|c: char| c == ',' || c.is_whitespace()).filter(|field| !field.is_empty())
+    pub fn row(&self) -> &Row {
+        self.rows.front().unwrap_or(&self.none)
     }
 
-    /// The current row as values that pass `legal`. `what` describes one, as in "a number".
-    pub fn values<T: FromStr>(&self, what: &str, legal: impl Fn(&T) -> bool) -> Result<Vec<T>> {
-        let parse = |(index, field): (usize, &str)| {
-            let wrong =
-                || self.error(format!("value {} is {}, which is not {what}", index + 1, excerpt(field)));
-            field.parse().ok().filter(&legal).ok_or_else(wrong)
+    /// The cells of the current row.
+    pub fn fields(&self) -> impl Iterator<Item = &str> {
+        self.row().cells()
+    }
+
+    /// The current row as numbers that `accept` takes. `what` describes one, as in "a number".
+    pub fn values<T>(&self, what: &str, accept: impl Fn(f64) -> Option<T>) -> Result<Vec<T>> {
+        self.values_from(0, what, accept)
+    }
+
+    /// The same, from cell `first` on.
+    pub fn values_from<T>(
+        &self,
+        first: usize,
+        what: &str,
+        accept: impl Fn(f64) -> Option<T>,
+    ) -> Result<Vec<T>> {
+        let parse = |(index, cell): (usize, &str)| {
+            let shown = || if cell.is_empty() { "empty".to_owned() } else { excerpt(cell).to_string() };
+            let wrong = || self.error(format!("value {} is {}, which is not {what}", index + 1, shown()));
+            number(cell).and_then(&accept).ok_or_else(wrong)
         };
-        self.fields().enumerate().map(parse).collect()
+        self.fields().enumerate().skip(first).map(parse).collect()
     }
 
     /// The number of the current row's line, from 1.
@@ -117,7 +197,11 @@ impl Reader {
 
     /// An error in the current row.
     pub fn error(&self, cause: impl Into<String>) -> Error {
-        Error::input(cause).at(format_args!("{}, line {}", self.path.display(), self.line))
+        self.error_at(self.line, cause)
+    }
+
+    pub fn error_at(&self, line: usize, cause: impl Into<String>) -> Error {
+        Error::input(cause).at(format_args!("{}, line {line}", self.path.display()))
     }
 
     /// An error in the file as a whole.
@@ -139,10 +223,10 @@ mod tests {
     use super::*;
 
     fn rows(bytes: impl Into<Vec<u8>>) -> Result<Vec<(usize, Vec<i32>)>> {
-        let mut reader = Reader::new(Path::new("f"), io::Cursor::new(bytes.into()));
+        let mut reader = Reader::new(Input::new(Path::new("f"), io::Cursor::new(bytes.into()))?);
         let mut rows = Vec::new();
         while reader.advance()? {
-            rows.push((reader.line(), reader.values("a number", |_| true)?));
+            rows.push((reader.line(), reader.values("a number", |value| Some(value as i32))?));
         }
         Ok(rows)
     }
@@ -151,7 +235,7 @@ mod tests {
     fn every_way_of_saving_gives_the_same_rows() {
         let utf16: Vec<u8> = "\u{feff}1 -2\r\n\r\n3".encode_utf16().flat_map(u16::to_le_bytes).collect();
         let texts = ["1 -2\n\n3\n", "\u{feff}+1,\t-2 # a\r\n// b\r\n3", "1, -2,\r% c\r3\r"];
-        for bytes in texts.map(Vec::from).into_iter().chain([utf16]) {
+        for bytes in texts.map(Vec::from).into_iter().chain([utf16[2..].to_vec(), utf16]) {
             assert_eq!(rows(bytes).unwrap(), [(1, vec![1, -2]), (3, vec![3])]);
         }
     }
@@ -167,12 +251,12 @@ mod tests {
     #[test]
     fn random_bytes_give_rows_or_a_located_error() {
         let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
-        let alphabet = b"0123 ,-\r\n#/\0\xff\xfe\xef\xbb\xbf";
-        for length in (0..24).cycle().take(5000) {
+        let alphabet = b"0123 ,-\r\n#/;[]()\".=%\t\0\xff\xfe\xef\xbb\xbf";
+        for length in (0..24).cycle().take(50_000) {
             let bytes: Vec<u8> = (0..length).filter_map(|_| alphabet.choose(&mut rng).copied()).collect();
             match rows(bytes) {
                 Ok(rows) => assert!(rows.iter().all(|row| !row.1.is_empty())),
-                Err(error) => assert!(error.to_string().starts_with("f, line ")),
+                Err(error) => assert!(error.to_string().starts_with("f")),
             }
         }
     }

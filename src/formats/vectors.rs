@@ -21,6 +21,7 @@ use crate::{
     schedule::Timing,
 };
 
+pub const VERILOG_BENCH: &str = include_str!("../../testbench/hwgen_bench.v");
 pub const MANIFEST: &str = "manifest.json";
 pub const MAX_FRAMES: usize = 100_000_000;
 const FORMAT: &str = "hwgen-vectors";
@@ -68,6 +69,24 @@ fn write_row(file: &mut impl Write, row: &[i32]) -> io::Result<()> {
     writeln!(file, "{}", row.iter().format(" "))
 }
 
+fn rows_text<'a>(rows: impl IntoIterator<Item = &'a Vec<i32>>) -> String {
+    rows.into_iter().map(|row| row.iter().join(" ") + "\n").collect()
+}
+
+/// The files that a bench reads, for a few frames.
+pub fn texts(
+    design: &Design,
+    timing: &Timing,
+    frames: &[Frame],
+    spare: &Frame,
+) -> Vec<(&'static str, String)> {
+    let rows = FILES
+        .into_iter()
+        .enumerate()
+        .map(|(kind, name)| (name, rows_text(frames.iter().map(|frame| &frame[kind]))));
+    rows.chain([(SPARE, rows_text(spare)), (PARAMS, params_vh(design, timing, frames.len()))]).collect()
+}
+
 /// Streams `frames` into the folder at `path`. Returns their number, and notes for the user.
 pub fn write(
     path: &Path,
@@ -86,7 +105,7 @@ pub fn write(
         count += 1;
     }
     files.into_iter().try_for_each(|mut file| file.flush()).map_err(unwritable)?;
-    folder.write(SPARE, &spare.iter().map(|row| row.iter().join(" ") + "\n").collect::<String>())?;
+    folder.write(SPARE, &rows_text(spare))?;
     folder.write(PARAMS, &params_vh(design, timing, count))?;
     let manifest = json!({
         "format": FORMAT,
@@ -159,7 +178,9 @@ fn copy_rows(
         }
         let (length, range) = &shapes[kind];
         let what = format!("a whole number from {} to {}", range.start(), range.end());
-        let values = reader.values(&what, |value| range.contains(value))?;
+        let values = reader.values(&what, |value| {
+            Some(value as i32).filter(|&whole| f64::from(whole) == value && range.contains(&whole))
+        })?;
         if values.len() != *length {
             return Err(reader.error(format!("the line has {} values instead of {length}", values.len())));
         }

@@ -3,6 +3,7 @@
 pub mod arithmetic;
 mod cancellation;
 pub mod decoder;
+pub mod diagnosis;
 mod list;
 mod reference;
 mod scan;
@@ -11,6 +12,7 @@ pub mod vector;
 use crate::{
     design::Design,
     error::{Result, refuse},
+    schedule::Timing,
 };
 use arithmetic::{Arithmetic, with_arithmetic};
 use list::Report;
@@ -55,6 +57,19 @@ impl Design {
 }
 
 impl Decoded {
+    /// What the core reports: the winner, the iterations, converged, the CRC pass, and the latency.
+    pub(crate) fn status(&self, timing: &Timing) -> [i32; 5] {
+        let (iterations, latency) =
+            (self.iterations.iter().sum::<usize>(), timing.latency(&self.iterations, self.winner));
+        [
+            self.winner as i32,
+            iterations as i32,
+            self.converged.into(),
+            self.crc_ok.unwrap_or(false).into(),
+            latency as i32,
+        ]
+    }
+
     /// Takes the next graph's report, and passes `wins` on. The caller adds a winner's bits and soft values.
     fn record(&mut self, iterations: usize, report: Report, wins: bool) -> bool {
         if wins {

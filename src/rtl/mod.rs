@@ -39,6 +39,8 @@ pub struct Core {
     pub datasheet: String,
     /// Timing constraints.
     pub sdc: String,
+    /// An instantiation to copy.
+    pub template: String,
     pub memory_bits: usize,
 }
 
@@ -51,6 +53,7 @@ pub fn generate(design: &Design, schedule: &Schedule) -> Result<Core> {
         files: netlist.files(&design.name, &origin),
         datasheet: datasheet::markdown(&shape, &netlist),
         sdc: constraints(&origin),
+        template: template(&design.name, &origin, &netlist),
         memory_bits: netlist.memory_bits(),
     })
 }
@@ -70,5 +73,19 @@ fn constraints(origin: &str) -> String {
          set_input_delay -clock aclk 2.0 [get_ports {{aresetn m_axis_*_tready}}]\n\
          set_input_delay -clock aclk 2.0 [get_ports {{s_axis_llr_tdata* s_axis_llr_tvalid s_axis_llr_tlast}}]\n\
          set_output_delay -clock aclk 2.0 [all_outputs]\n"
+    )
+}
+
+fn template(name: &str, origin: &str, netlist: &Netlist) -> String {
+    let header: String = origin.lines().map(|line| format!("// {line}\n")).collect();
+    let ports = netlist.ports();
+    let joins = ports.iter().enumerate().map(|(index, port)| {
+        let join = format!(".{0}({0}){1}", port.name, if index + 1 < ports.len() { "," } else { "" });
+        let direction = if port.is_input { "in " } else { "out" };
+        format!("    {join:42} // {direction} {:4}  {}\n", port.width, port.doc)
+    });
+    format!(
+        "{header}// Copy this instance into your design.\n\n{name} u_{name} (\n{});\n",
+        joins.collect::<String>()
     )
 }

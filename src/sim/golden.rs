@@ -1,6 +1,6 @@
 //! Golden vectors: input frames, with all that the model and the cycle model predict for them.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use rand::Rng;
 use serde_json::{Value, json};
@@ -10,7 +10,7 @@ use crate::{
     design::Design,
     error::Result,
     formats::{
-        frames,
+        frames::Frames,
         vectors::{self, Frame, MAX_FRAMES, lane_range, short_beats},
     },
     schedule::Timing,
@@ -46,14 +46,16 @@ const MIX: [Stimulus; 12] = {
 };
 const SPARE_EBN0: f64 = 8.0;
 
+type Opener = Box<dyn Fn(&Design) -> Result<Frames<f64>> + Sync>;
+
 /// Where the input frames come from.
 pub enum Source {
     /// Several noise levels, and corner frames.
     Mixed,
     /// One noise level, as Eb/N0 in dB.
     Noise(f64),
-    /// A user's LLRs, and their scale.
-    File(PathBuf, f64),
+    /// A user's LLRs: how the manifest describes them, and what opens them for a design.
+    File(Value, Opener),
 }
 
 /// How a set of vectors is made.
@@ -75,14 +77,17 @@ impl Recipe {
         let inputs: Box<dyn Iterator<Item = Result<Vec<f64>>>> = match &self.source {
             Source::Mixed => simulated(MIX.to_vec()),
             Source::Noise(ebn0) => simulated(vec![Stimulus::Noisy(*ebn0)]),
-            Source::File(file, scale) => {
-                Box::new(frames::llrs(file, design.n(), *scale)?.take(self.frames.unwrap_or(MAX_FRAMES)))
-            }
+            Source::File(_, open) => Box::new(open(design)?.take(self.frames.unwrap_or(MAX_FRAMES))),
         };
-        let mut spare = self.input(design, Stimulus::Noisy(SPARE_EBN0), u64::MAX);
-        spare[short_beats(design) * design.io_lanes..].fill(0.0);
+
         let frames = inputs.map(|llr| predict(design, timing, &llr?));
-        vectors::write(path, design, timing, frames, &predict(design, timing, &spare)?, self.describe())
+        vectors::write(path, design, timing, frames, &self.spare(design, timing)?, self.describe())
+    }
+
+    fn spare(&self, design: &Design, timing: &Timing) -> Result<Frame> {
+        let mut llr = self.input(design, Stimulus::Noisy(SPARE_EBN0), u64::MAX);
+        llr[short_beats(design) * design.io_lanes..].fill(0.0);
+        predict(design, timing, &llr)
     }
 
     fn input(&self, design: &Design, stimulus: Stimulus, index: u64) -> Vec<f64> {
@@ -102,9 +107,7 @@ impl Recipe {
         let mut made_by = match &self.source {
             Source::Mixed => json!({"source": "mixed"}),
             Source::Noise(ebn0) => json!({"source": "noise", "ebn0_db": ebn0}),
-            Source::File(file, scale) => {
-                json!({"source": "file", "llr": file.to_string_lossy(), "llr_scale": scale})
-            }
+            Source::File(description, _) => description.clone(),
         };
         made_by["seed"] = self.seed.into();
         match self.quantiser {
@@ -120,17 +123,18 @@ impl Recipe {
 fn predict(design: &Design, timing: &Timing, llr: &[f64]) -> Result<Frame> {
     let lane = lane_range(design);
     let decoded = design.decode(llr)?;
-    let status = vec![
-        decoded.winner as i32,
-        decoded.iterations.iter().sum::<usize>() as i32,
-        decoded.converged.into(),
-        decoded.crc_ok.unwrap_or(false).into(),
-        timing.latency(&decoded.iterations, decoded.winner) as i32,
-    ];
+    let status = decoded.status(timing).to_vec();
     Ok([
         llr.iter().map(|value| (value.round() as i32).clamp(*lane.start(), *lane.end())).collect(),
         decoded.bits.into_iter().map(i32::from).collect(),
         decoded.soft.into_iter().map(|value| value as i32).collect(),
         status,
     ])
+}
+
+/// The first two frames of the mix, and the spare frame: enough for a quick simulation.
+pub fn sample(design: &Design, timing: &Timing) -> Result<(Vec<Frame>, Frame)> {
+    let recipe = Recipe { source: Source::Mixed, frames: None, seed: 1, quantiser: Quantiser::Automatic };
+    let frames = (0..2).map(|index| predict(design, timing, &recipe.input(design, MIX[index], index as u64)));
+    Ok((frames.collect::<Result<_>>()?, recipe.spare(design, timing)?))
 }

@@ -21,6 +21,11 @@ impl Sandbox {
         Self(tempfile::Builder::new().prefix("hwgen \"test's\" ").tempdir().unwrap())
     }
 
+    /// A plain name, for flows that go through make, which can take no other.
+    pub fn for_make() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
@@ -65,9 +70,11 @@ impl Sandbox {
         self.write(name, text.replacen(from, to, 1));
     }
 
-    pub fn table(&self, name: &str) -> Vec<BTreeMap<String, String>> { read_table(&self.path(name)) }
+    pub fn table(&self, name: &str) -> Vec<BTreeMap<String, String>> {
+        read_table(&self.path(name))
+    }
 
-/// The files of a folder, by name.
+    /// The files of a folder, by name.
     pub fn files(&self, folder: &str) -> BTreeMap<String, String> {
         files(&self.path(folder))
     }
@@ -81,7 +88,9 @@ pub fn files(folder: &Path) -> BTreeMap<String, String> {
 }
 
 /// The rows of a CSV file, by column name.
-pub fn read_table(file: &Path) -> Vec<BTreeMap<String, String>> { csv::Reader::from_path(file).unwrap().deserialize().map(Result::unwrap).collect() }
+pub fn read_table(file: &Path) -> Vec<BTreeMap<String, String>> {
+    csv::Reader::from_path(file).unwrap().deserialize().map(Result::unwrap).collect()
+}
 
 /// The reference data beside the repository. Where it is absent, this says that the test is skipped.
 pub fn reference(name: &str) -> Option<PathBuf> {

@@ -17,7 +17,9 @@ use crate::{
 };
 
 /// Where Debian's `qflow-tech-osu018` puts the OSU 0.18 µm library.
-const OPEN_LIBRARY: &str = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib";
+pub const OPEN_LIBRARY: &str = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib";
+/// Maps for delay, buffers every net of more than 8 loads, and sizes the gates.
+const ABC_SCRIPT: &str = "+strash;dch;map,-G,250;topo;buffer,-p,-N,8;upsize;dnsize";
 const RAM_SETUP_NS: f64 = 0.5;
 
 pub struct Settings {
@@ -34,6 +36,8 @@ pub(super) fn run(work: &Workspace, settings: &Settings, hdl: &Path) -> Result<R
 
     // ABC buffers the fan-out of a register only if it is told what drives its inputs.
     fs::write(work.path.join("abc.constr"), format!("set_driving_cell {driver}\nset_load 0\n"))?;
+    // Yosys makes these two paths absolute, and ABC trips over a quote in them.
+    let here = Some("/proc/self/cwd/").filter(|link| Path::new(link).is_dir()).unwrap_or_default();
     let rams = format!("$paramod*\\{}_ram*", work.top);
     work.yosys(&[
         "proc",
@@ -44,7 +48,7 @@ pub(super) fn run(work: &Workspace, settings: &Settings, hdl: &Path) -> Result<R
         "rename -wire t:$_*DFF*",
         "tee -q -o generic.json stat -json",
         "dfflibmap -liberty cells.lib",
-        "abc -liberty cells.lib -constr abc.constr -script +strash;dch;map,-G,250;topo;buffer,-p,-N,8;upsize;dnsize",
+        &format!("abc -liberty {here}cells.lib -constr {here}abc.constr -script {ABC_SCRIPT}"),
         "opt_clean -purge",
         "select -assert-none t:$_*",
         "splitnets",

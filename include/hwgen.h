@@ -1,0 +1,60 @@
+/* hwgen's bit-accurate model of a generated core. Link with -lhwgen.
+ *
+ * Functions that can fail return HWGEN_OK or an error code, and never abort. A model does not change
+ * once it is open, so threads may share it. The types suit SystemVerilog DPI as they are.
+ */
+#ifndef HWGEN_H
+#define HWGEN_H
+
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+enum {
+    HWGEN_OK = 0,
+    HWGEN_NULL_POINTER = 1, /* a required pointer is null */
+    HWGEN_BAD_DESIGN = 2,   /* the file cannot be read, or is not a valid design.json */
+    HWGEN_BAD_LENGTH = 3,   /* n or k is not the design's */
+    HWGEN_BAD_VALUE = 4,    /* a payload bit is neither 0 nor 1 */
+    HWGEN_INTERNAL = 5      /* a fault in the library */
+};
+
+typedef struct hwgen_model hwgen_model;
+
+/* The fields of m_axis_bits_tuser, and the frame's latency. */
+typedef struct {
+    int32_t winner;
+    int32_t iterations; /* summed over all graphs */
+    int32_t converged;
+    int32_t crc_ok; /* 0 without a CRC */
+    int32_t cycles; /* on an idle core with no stalls */
+} hwgen_status;
+
+/* Loads the design.json that `hwgen emit` wrote. The path is UTF-8. On an error *model is null. */
+int32_t hwgen_open(const char *path, hwgen_model **model);
+
+/* Frees a model, which must not be used again. Null is allowed. */
+void hwgen_close(hwgen_model *model);
+
+/* The block length and the payload length; 0 for null. */
+uint32_t hwgen_n(const hwgen_model *model);
+uint32_t hwgen_k(const hwgen_model *model);
+
+/* Encodes k payload bits, one a byte, into n code bits. */
+int32_t hwgen_encode(const hwgen_model *model, const uint8_t *bits, uint32_t k, uint8_t *codeword, uint32_t n);
+
+/* Decodes n LLRs into k bits, one a byte. A positive LLR means bit 0; any value is legal, and is clamped
+ * as in the core. soft takes n extrinsic LLRs. soft and status may be null. */
+int32_t hwgen_decode(const hwgen_model *model, const int32_t *llr, uint32_t n, uint8_t *bits, uint32_t k,
+                     int32_t *soft, hwgen_status *status);
+
+/* The message of this thread's last error. It is valid until the thread's next one. */
+const char *hwgen_last_error(void);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

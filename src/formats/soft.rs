@@ -1,0 +1,99 @@
+//! Soft output, in the formats that LLRs are read from.
+
+use std::{
+    fs::File,
+    io::{self, BufWriter, Seek, Write},
+    path::{Path, PathBuf},
+};
+
+use itertools::Itertools;
+use tempfile::NamedTempFile;
+
+use super::binary::Format;
+use crate::{
+    design::{Design, options::Precision},
+    error::{Error, Result, refuse},
+};
+
+/// Collects frames in a temporary file, so that a failed run leaves an earlier result whole.
+pub struct SoftWriter {
+    path: PathBuf,
+    format: Format,
+    /// The narrowest raw type that holds the values.
+    natural: Format,
+    draft: BufWriter<NamedTempFile>,
+    shape: [u64; 2],
+}
+
+/// Whether `path` is written through rather than replaced: standard output, a pipe, a device or a link.
+fn is_stream(path: &Path) -> bool {
+    path == Path::new("-") || path.symlink_metadata().is_ok_and(|kind| !kind.is_file())
+}
+
+fn draft_beside(path: &Path) -> io::Result<NamedTempFile> {
+    let folder =
+        if is_stream(path) { std::env::temp_dir() } else { std::path::absolute(path)?.with_file_name("") };
+    tempfile::Builder::new().prefix(".hwgen-").make_in(folder, |path| File::create_new(path))
+}
+
+impl SoftWriter {
+    pub fn create(path: &Path, format: Option<Format>, design: &Design) -> Result<Self> {
+        let format = format.map_or_else(|| Format::by_name(path, "--soft-format"), Ok)?;
+        let natural = match design.q {
+            Precision::Bits(..=8) => Format::I8,
+            Precision::Bits(_) => Format::I16,
+            Precision::Float => Format::F32,
+        };
+        if matches!((format, natural), (Format::I8, Format::I16 | Format::F32) | (Format::I16, Format::F32)) {
+            refuse!("{format} cannot hold the soft values of --q {}: use --soft-format {natural}", design.q);
+        }
+        let draft = draft_beside(path).map_err(|cause| Error::file("write", path, cause))?;
+        Ok(Self {
+            path: path.to_owned(),
+            format,
+            natural,
+            draft: BufWriter::new(draft),
+            shape: [0, design.n() as u64],
+        })
+    }
+
+    pub fn write(&mut self, soft: &[f64]) -> Result<()> {
+        self.shape[0] += 1;
+        let mut text =
+            |separator| writeln!(self.draft, "{}", soft.iter().map(|&value| value as f32).format(separator));
+        let written = match self.format {
+            Format::Text => text(" "),
+            Format::Csv => text(","),
+            Format::Npy => self.natural.write_raw(&mut self.draft, soft),
+            raw => raw.write_raw(&mut self.draft, soft),
+        };
+        written.map_err(|cause| Error::file("write", &self.path, cause))
+    }
+
+    /// `stdout` takes the frames if the path is `-`.
+    pub fn finish(self, stdout: &mut impl Write) -> Result<()> {
+        let Self { path, format, natural, draft, shape } = self;
+        let unwritable = |cause| Error::file("write", &path, cause);
+        let mut draft = draft.into_inner().map_err(|cause| unwritable(cause.into_error()))?;
+        // An array's header holds its length, so it can only be put in front now.
+        let mut copy = |mut out: &mut dyn Write| {
+            if format == Format::Npy {
+                natural.write_npy_header(&mut out, shape)?;
+            }
+            draft.rewind()?;
+            io::copy(&mut draft, out).map(drop)
+        };
+        if path == Path::new("-") {
+            return Ok(copy(stdout)?);
+        }
+        let mut write = || {
+            if is_stream(&path) {
+                return copy(&mut File::create(&path)?);
+            }
+            let mut whole = draft_beside(&path)?;
+            copy(&mut whole)?;
+            Ok(whole.persist(&path).map(drop)?)
+        };
+        write().map_err(unwritable)
+    }
+}

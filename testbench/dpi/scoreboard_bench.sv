@@ -1,0 +1,80 @@
+// Drives a core with random LLRs, stalls and misplaced tlasts, under the DPI scoreboard. It takes the
+// core's name and sizes from the params.vh of any golden vectors, and +design=PATH at run time.
+
+module scoreboard_bench;
+    `include "params.vh"
+
+    localparam int WIDTH = LANES * LANE_BITS;
+    localparam int BEATS = N / LANES;
+
+    logic aclk = 0, aresetn = 0;
+    logic [WIDTH-1:0] llr_tdata = 0, soft_tdata;
+    logic [31:0] bits_tdata, bits_tuser;
+    logic llr_tvalid = 0, llr_tlast = 0, bits_tready = 0, soft_tready = 0;
+    logic llr_tready, bits_tvalid, bits_tlast, soft_tvalid, soft_tlast;
+    int bits_frames, soft_frames, mismatches;
+    string design_json = "hdl_out/design.json";
+
+    `HWGEN_CORE core (
+        .aclk, .aresetn,
+        .s_axis_llr_tdata(llr_tdata), .s_axis_llr_tlast(llr_tlast),
+        .s_axis_llr_tvalid(llr_tvalid), .s_axis_llr_tready(llr_tready),
+`ifdef HWGEN_SOFT_OUT
+        .m_axis_soft_tdata(soft_tdata), .m_axis_soft_tlast(soft_tlast),
+        .m_axis_soft_tvalid(soft_tvalid), .m_axis_soft_tready(soft_tready),
+`endif
+        .m_axis_bits_tdata(bits_tdata), .m_axis_bits_tlast(bits_tlast), .m_axis_bits_tuser(bits_tuser),
+        .m_axis_bits_tvalid(bits_tvalid), .m_axis_bits_tready(bits_tready)
+    );
+
+`ifdef HWGEN_SOFT_OUT
+    localparam int SOFT_FRAMES = FRAMES;
+`else
+    localparam int SOFT_FRAMES = 0;
+    assign {soft_tdata, soft_tvalid, soft_tlast} = 0;
+`endif
+
+    hwgen_scoreboard #(.N(N), .K(K), .LANES(LANES), .LANE_BITS(LANE_BITS)) scoreboard (
+        .llr_moves(llr_tvalid && llr_tready), .bits_moves(bits_tvalid && bits_tready),
+        .soft_moves(soft_tvalid && soft_tready), .*
+    );
+
+    int sent = 0, beat = 0, cycle = 0;
+    wire taken = llr_tvalid && llr_tready;
+    wire [31:0] length = sent % 8 == 3 ? SHORT_BEATS : sent % 8 == 6 ? BEATS + 2 : BEATS;
+
+    initial begin
+        if ($value$plusargs("design=%s", design_json)) $display("design: %s", design_json);
+        forever #1 aclk = !aclk;
+    end
+
+    // The inputs change on the falling edge, so nothing races with the scoreboard.
+    logic was_taken = 0;
+    always @(posedge aclk) begin
+        was_taken <= taken;
+        cycle <= cycle + 1;
+        if (taken) beat <= llr_tlast ? 0 : beat + 1;
+        if (taken && llr_tlast) sent <= sent + 1;
+    end
+
+    always @(negedge aclk) begin
+        aresetn <= cycle > 2;
+        bits_tready <= $urandom % 4 != 0;
+        soft_tready <= $urandom % 4 != 0;
+        if (!llr_tvalid || was_taken) begin
+            llr_tvalid <= aresetn && sent < FRAMES && $urandom % 4 != 0;
+            llr_tlast <= beat == length - 1;
+            llr_tdata <= noisy_zeros();
+        end
+        if (mismatches != 0) $fatal(1, "FAIL: the core differs from the model");
+        if (cycle / FRAMES > TIMEOUT) $fatal(1, "FAIL: the core hangs");
+        if (bits_frames == FRAMES && soft_frames == SOFT_FRAMES) begin
+            $display("PASS: %0d frames", FRAMES);
+            $finish;
+        end
+    end
+
+    function automatic logic [WIDTH-1:0] noisy_zeros();
+        for (int i = 0; i < LANES; i++) noisy_zeros[i*LANE_BITS+:LANE_BITS] = LANE_BITS'($urandom % 17 - 4);
+    endfunction
+endmodule

@@ -1,0 +1,211 @@
+//! The core and the model in other people's tools. `scripts/setup` installs them.
+
+mod common;
+mod hardware;
+
+use std::{
+    ffi::OsStr,
+    fs,
+    path::{Path, PathBuf},
+    process::Command,
+};
+
+use common::{Run, Sandbox};
+
+const SMALL: &str = "emit --N 64 --K 40 --P 4 --L 3 --T 2 --io-lanes 8 --crc 6 --preset fast";
+
+fn project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// Cargo builds the C library beside the test binaries.
+fn library_folder() -> PathBuf {
+    std::env::current_exe().unwrap().parent().unwrap().to_owned()
+}
+
+fn command(sandbox: &Sandbox, program: impl AsRef<OsStr>) -> Command {
+    let mut command = Command::new(program);
+    command.current_dir(sandbox.path("")).env("OBJCACHE", "ccache").env("LD_LIBRARY_PATH", library_folder());
+    command
+}
+
+fn alter_element(sandbox: &Sandbox) {
+    sandbox.replace("hdl_out/scanl_decoder_pe.v", "belief_x + belief_y", "belief_x - belief_y");
+}
+
+#[test]
+fn the_fusesoc_targets_pass_and_the_simulation_can_fail() {
+    let sandbox = Sandbox::for_make();
+    sandbox.ok(SMALL);
+    let fusesoc = |flags: &str| {
+        let mut fusesoc = command(&sandbox, project(".tools/venv/bin/fusesoc"));
+        fusesoc.env("XDG_CACHE_HOME", sandbox.path("cache")).args([
+            "--cores-root",
+            "hdl_out",
+            "run",
+            "--clean",
+        ]);
+        Run::of(fusesoc.args(flags.split(' ')).arg("hwgen:polar:scanl_decoder"))
+    };
+    fusesoc("--target lint").exits(0, &[]);
+    for flags in ["--target sim", "--target sim --tool icarus"] {
+        assert!(fusesoc(flags).exits(0, &[]).stdout.contains("PASS"));
+    }
+    alter_element(&sandbox);
+    assert!(fusesoc("--target sim --tool icarus").exits(1, &[]).stdout.contains("FAIL"));
+}
+
+#[test]
+fn two_cores_build_in_one_design_from_their_templates() {
+    let sandbox = Sandbox::new();
+    let (mut ports, mut instances, mut files) = (Vec::new(), String::new(), vec!["both.v".to_owned()]);
+    for (name, flags) in [("first", "--N 32 --q 5"), ("second", "--N 64 --q 10 --preset fast --soft-out off")]
+    {
+        sandbox.ok(&format!("emit {flags} --name {name} --out hdl_out/{name}"));
+        let template = sandbox.read(&format!("hdl_out/{name}/{name}.veo"));
+        for line in template.lines().filter(|line| line.starts_with("    .")) {
+            let words: Vec<_> = line.split_whitespace().collect();
+            let (port, width) =
+                (&words[0][1..words[0].find('(').unwrap()], words[3].parse::<usize>().unwrap());
+            ports.push(format!("{}put wire [{}:0] {name}_{port}", words[2], width - 1));
+        }
+        instances += &template.lines().map(|line| if line.starts_with("    .") { line.replacen('(', &format!("({name}_"), 1) } else { line.to_owned() } + "\n").collect::<String>();
+        files.extend(
+            sandbox.read(&format!("hdl_out/{name}/files.f")).lines().map(|file| format!("{name}/{file}")),
+        );
+    }
+    sandbox.write("hdl_out/both.v", format!("module both ({});\n{instances}endmodule\n", ports.join(", ")));
+    for (tool, flags) in [("verilator", ["--lint-only", "-Wall"]), ("iverilog", ["-g2001", "-oboth"])] {
+        let arguments: Vec<_> = flags.into_iter().chain(files.iter().map(String::as_str)).collect();
+        assert_eq!(hardware::tool(&sandbox, tool, &arguments).exits(0, &[]).stderr, "");
+    }
+}
+
+#[test]
+fn the_cocotb_bench_passes_and_fails_on_an_altered_core() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(SMALL);
+    sandbox.ok("vectors --frames 6");
+    let cocotb = || {
+        Run::of(command(&sandbox, project(".tools/venv/bin/python")).arg(project("testbench/cocotb/run.py")))
+    };
+    assert!(cocotb().exits(0, &[]).stdout.ends_with("PASS\n"));
+    alter_element(&sandbox);
+    assert!(cocotb().exits(1, &[]).stdout.contains("differ"));
+}
+
+#[test]
+fn the_dpi_scoreboard_passes_and_fails_on_an_altered_core() {
+    let sandbox = Sandbox::for_make();
+    sandbox.ok(SMALL);
+    sandbox.ok("vectors --frames 40");
+    fs::copy(library_folder().join("libhwgen.so"), sandbox.path("libhwgen.so")).unwrap();
+    let simulate = || {
+        let mut build = command(&sandbox, "verilator");
+        build.args([
+            "--binary",
+            "-Wall",
+            "-Ivectors",
+            "-F",
+            "hdl_out/files.f",
+            "--top-module",
+            "scoreboard_bench",
+        ]);
+        build.args(
+            ["hwgen_scoreboard.sv", "scoreboard_bench.sv"].map(|file| project("testbench/dpi").join(file)),
+        );
+        Run::of(build.args(["-LDFLAGS", "-L.. -lhwgen", "-MAKEFLAGS", "OPT_FAST=-O0 OPT_GLOBAL=-O0"]))
+            .exits(0, &[]);
+        Run::of(&mut command(&sandbox, sandbox.path("obj_dir/Vscoreboard_bench")))
+    };
+    assert!(simulate().exits(0, &[]).stdout.contains("PASS: 40 frames"));
+    alter_element(&sandbox);
+    let failed = simulate();
+    assert!(failed.code != Some(0) && failed.stdout.contains("mismatch: frame"), "{}", failed.stdout);
+}
+
+#[test]
+fn the_c_library_decodes_and_gives_errors_as_codes() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("emit --N 8");
+    let mut compile = command(&sandbox, "cc");
+    compile.args(["-std=c99", "-Wall", "-Wextra", "-Werror", "-pedantic", "-I"]).arg(project("include"));
+    Run::of(compile.arg(project("tests/c/model.c")).arg("-L").arg(library_folder()).arg("-lhwgen"))
+        .exits(0, &[]);
+    Run::of(&mut command(&sandbox, sandbox.path("a.out"))).exits(0, &[]);
+
+    sandbox.ok("emit --N 256");
+    let mut python = command(&sandbox, "python3");
+    python
+        .arg(project("examples/decode.py"))
+        .arg(library_folder().join("libhwgen.so"))
+        .arg("hdl_out/design.json");
+    assert_eq!(Run::of(&mut python).exits(0, &[]).stdout.matches(": 0 bit errors").count(), 5);
+}
+
+#[test]
+fn verify_works_with_a_newer_verilator() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(SMALL);
+    let root = project(".tools/newer/verilator");
+    let path = format!("{}:{}", root.join("bin").display(), std::env::var("PATH").unwrap());
+    let newer =
+        |mut command: Command| Run::of(command.env("VERILATOR_ROOT", &root).env("PATH", &path)).exits(0, &[]);
+    let mut version = command(&sandbox, root.join("bin/verilator"));
+    version.arg("--version");
+    assert!(newer(sandbox.command("doctor")).stdout.contains(newer(version).stdout.trim()));
+    assert_eq!(newer(sandbox.command("verify --stall 30 --json")).json()["passed"], true);
+    let mut lint = command(&sandbox, root.join("bin/verilator"));
+    lint.args(["--lint-only", "-Wall", "-F", "hdl_out/files.f"]);
+    assert_eq!(newer(lint).stderr, "");
+}
+
+#[test]
+fn doctor_names_what_is_missing_and_every_command_has_examples_and_completions() {
+    let sandbox = Sandbox::new();
+    assert!(
+        Run::of(sandbox.command("doctor").env("PATH", ""))
+            .exits(0, &[])
+            .stdout
+            .contains("apt-get install verilator")
+    );
+    let completions = sandbox.ok("completions bash").stdout;
+    for name in [
+        "emit",
+        "vectors",
+        "verify",
+        "decode",
+        "encode",
+        "perms",
+        "sweep",
+        "merge",
+        "synth",
+        "doctor",
+        "completions",
+    ] {
+        assert!(
+            sandbox.ok(&format!("{name} --help")).stdout.contains(&format!("hwgen {name}"))
+                && completions.contains(name)
+        );
+        assert!(sandbox.ok(&format!("{name} --help")).stdout.contains("Examples:"));
+    }
+    assert_eq!(sandbox.ok("--version").stdout.trim(), concat!("hwgen ", env!("CARGO_PKG_VERSION")));
+}
+
+/// Each `$ hwgen` line of the tutorial runs, and prints the lines that stand under it, but for `...`.
+#[test]
+fn the_tutorial_runs_as_written() {
+    let sandbox = Sandbox::new();
+    let (mut printed, mut commands) = (String::new(), 0);
+    for line in fs::read_to_string(project("docs/tutorial.md"))
+        .unwrap()
+        .lines()
+        .filter_map(|line| line.strip_prefix("    "))
+    {
+        match line.strip_prefix("$ hwgen ") {
+            Some(arguments) => (printed, commands) = (sandbox.ok(arguments).stdout, commands + 1),
+            None => assert!(line == "..." || printed.contains(line), "{line:?} is not in:\n{printed}"),
+        }
+    }
+    assert!(commands >= 5);
+}
