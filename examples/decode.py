@@ -1,6 +1,6 @@
 """Sends noisy frames through hwgen's C model.
 
-    python3 examples/decode.py target/release/libhwgen.so hdl_out/design.json
+python3 examples/decode.py target/release/libhwgen.so hdl_out/design.json
 """
 
 import ctypes

@@ -73,7 +73,7 @@ struct Stream {
     int beat = 0;
     bool wrong = false;          // a mismatch in this frame has been reported
     bool waiting = false;        // a beat was offered and not taken
-    uint8_t offered[128 + 5];    // that beat: tdata, tlast, tuser
+    uint8_t offered[128 + 5]{};  // that beat: tdata, tlast, tuser
 
     void step(int beats) {
         if (++beat < beats) return;

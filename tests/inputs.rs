@@ -48,7 +48,8 @@ fn every_way_of_saving_llrs_gives_the_clean_result() {
             ",0,1,2,3,4,5,6,7\n{}",
             rows.lines().enumerate().map(|(index, row)| format!("{index},{row}\n")).join("")
         ),
-        format!("llr\n{}", plain("\n", "\n")),
+        format!("llr\n-\n{}", plain("\n", "\n")),
+        format!("llr,note\n{}", plain(",checked\n", ",seen twice\n")),
         format!("llr = [{}];", plain(" ", "; ")),
         json!(FRAMES).to_string(),
         format!("{:#}", json!(FRAMES)),
@@ -190,6 +191,7 @@ fn doubtful_frozen_sets_are_named() {
         ("16\nawgn\n*\n7 6 5 3 4 2 1 0", "", 2, "first line says 16"),
         ("7 6 5 3 4 2 1 0", "--N 16", 2, "too few for --N 16"),
         ("0 1\n2 9", "--N 8", 2, "set, line 2: 9 is not an index"),
+        ("0 1 2 4 8 3 5 9 6 10 12 7 11 13 15", "--N 16", 2, "with some missing"),
         ("3 5 6 7", "--N 8", 0, "its complement is not"),
         ("0 1 2 4 3 5 6 7", "--frozen-order descending", 0, "its complement is not"),
         ("0 4", "--N 8", 0, "its bit reversal is not"),

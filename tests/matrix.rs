@@ -28,7 +28,7 @@ const EDGES: [&str; 18] = [
     "--N 128 --P 64 --L 32 --T 2 --perms random:2 --preset fast --list-exit 3 --q 4",
     "--N 128 --K 96 --P 16 --crc 32:4c11db7 --preset fast --list-exit 0 --systematic",
     "--N 256 --P 32 --L 32 --T 1 --perms random:3 --q 5 --qc 4",
-    "--N 256 --K 100 --P 128 --L 2 --crc 11 --preset fast --q 4 --name top",
+    "--N 256 --K 100 --P 128 --L 2 --crc 11 --preset fast --q 4 --name verilator_top",
     "--N 512 --K 400 --P 16 --preset fast --perms cyclic --io-lanes 32 --name graph",
     "--N 1024 --P 8 --L 3 --T 2 --preset fast --soft-out off --perms random:4",
     "--N 2048 --K 1723 --P 16 --L 2 --T 2 --systematic --crc 16 --preset fast",

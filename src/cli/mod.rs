@@ -36,6 +36,7 @@ Examples:
   hwgen emit --N 1024 --L 8 --q 6    Verilog and a datasheet in hdl_out/
   hwgen vectors                      golden vectors in vectors/
   hwgen verify                       replay them under Verilator
+  hwgen sweep --q 5,6,float --ebn0 2:3:0.5
 
 Exit status: 0 done, 1 a check or an outside tool failed, 2 bad input.";
 

@@ -170,6 +170,9 @@ impl Args {
     fn submit(&self, sweep: &Sweep, shards: usize, cpus: Option<usize>, out: &mut impl Write) -> Result<()> {
         let folder = &self.results.out;
         let (results, earlier) = Results::open(folder, sweep)?;
+        if earlier.is_none() {
+            results.save(sweep)?;
+        }
         let whole = match earlier.filter(Sweep::is_complete) {
             Some(whole) => whole,
             None => {

@@ -46,9 +46,12 @@ pub fn check(name: &str) -> Result<()> {
             "--name {name} is a Verilog or SystemVerilog keyword: use another identifier, such as {name}_decoder"
         );
     }
-    if ["aclk", "aresetn"].contains(&name) || name.starts_with("s_axis_") || name.starts_with("m_axis_") {
+    if ["aclk", "aresetn", "hwgen_bench"].contains(&name)
+        || name.starts_with("s_axis_")
+        || name.starts_with("m_axis_")
+    {
         refuse!(
-            "--name {name} clashes with the core's port names: use another identifier, such as polar_decoder"
+            "--name {name} clashes with a port's name or the bench's: use another identifier, such as polar_decoder"
         );
     }
     Ok(())

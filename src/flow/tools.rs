@@ -154,11 +154,11 @@ pub fn run(command: &mut Command, job: &str) -> Result<String> {
 }
 
 /// Runs a program and hands over each line that it prints. Returns its exit status, or `None` if it was
-/// killed for printing nothing for `patience`.
+/// killed: for printing nothing for `patience`, or because `on_line` returned false.
 pub fn watch(
     mut command: Command,
     patience: Duration,
-    mut on_line: impl FnMut(&str),
+    mut on_line: impl FnMut(&str) -> bool,
 ) -> Result<Option<std::process::ExitStatus>> {
     let (pipe, writer) = io::pipe()?;
     command.stdout(writer.try_clone()?).stderr(writer);
@@ -171,9 +171,9 @@ pub fn watch(
     });
     loop {
         match lines.recv_timeout(patience) {
-            Ok(line) => on_line(String::from_utf8_lossy(&line).trim_end()),
+            Ok(line) if on_line(String::from_utf8_lossy(&line).trim_end()) => {}
             Err(RecvTimeoutError::Disconnected) => return Ok(Some(child.wait()?)),
-            Err(RecvTimeoutError::Timeout) => {
+            Ok(_) | Err(RecvTimeoutError::Timeout) => {
                 child.kill()?;
                 child.wait()?;
                 return Ok(None);

@@ -111,7 +111,11 @@ impl Job {
         let mut command = bench.command(work);
         command.arg(format!("+pass={pass}")).args(trace.map(|frame| format!("+trace={frame}")));
         let mut outcome = Outcome::default();
-        let Some(status) = tools::watch(command, self.patience, |line| outcome.read(line))? else {
+        let Some(status) = tools::watch(command, self.patience, |line| {
+            outcome.read(line);
+            true
+        })?
+        else {
             return Err(Error::failure(format!(
                 "the simulation timed out: its clock stood still for {} s in the {pass} pass. Look for a \
                  combinational loop, or raise --timeout on a slow machine",

@@ -29,20 +29,24 @@ impl Row {
         self.text.split_terminator('\n')
     }
 
-    /// Whether the row is words rather than data.
+    /// Whether the row is a title, a header or units rather than data.
     pub fn is_title(&self) -> bool {
-        let is_missing = |cell: &str| MISSING.iter().any(|word| word.eq_ignore_ascii_case(cell));
-        let words = self
-            .cells()
-            .filter(|cell| number(cell).is_none() && cell.chars().any(char::is_alphabetic))
-            .count();
-        let numbers = self.cells().filter(|cell| number(cell).is_some()).count();
-        // A title may have a number or two for each word, as in "Exported 2026 01" or "N 1024".
-        words > 0
-            && (numbers <= words
-                || (numbers <= 2 && number(self.cells().next().unwrap_or("")).is_none() && words > 1))
-            && !self.cells().any(is_missing)
+        let words = self.cells().filter(|cell| is_word(cell)).count();
+        let numbers = self.cells().filter_map(number).count();
+        // "2026 capture" is a title, but a table row that starts with a number is data with a remark.
+        let is_record = self.commas && self.cells().next().and_then(number).is_some();
+        let is_text =
+            if words > 0 { numbers <= words } else { numbers == 0 && !self.text.contains(char::is_numeric) };
+        is_text && !is_record && !self.cells().any(is_missing)
     }
+}
+
+fn is_missing(cell: &str) -> bool {
+    MISSING.iter().any(|word| word.eq_ignore_ascii_case(cell))
+}
+
+pub fn is_word(cell: &str) -> bool {
+    number(cell).is_none() && cell.contains(char::is_alphabetic) && !is_missing(cell)
 }
 
 /// A cell as a number. NaN is one here.

@@ -204,6 +204,15 @@ impl Reading<'_> {
             self.hints.direction.is_some(),
             "a list, not an order of all positions",
         )?;
+        let is_stated = self.hints.sense.is_some() || self.hints.unfrozen.is_some();
+        if self.values.len() >= n - n / 16
+            && self.values.len() < n
+            && !self.numbers().is_sorted()
+            && !is_stated
+        {
+            return Err(self.table.error(format!(
+"its {} indices look like an order of {n} positions with some missing: complete it, or give --mask-sense frozen if it is a list", self.values.len())));
+        }
         let marked = |base: usize| {
             let mut marked = vec![false; n];
             self.numbers()

@@ -12,7 +12,7 @@ use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use itertools::Itertools;
 
-use super::cells::{Row, Splitter, number};
+use super::cells::{Row, Splitter, is_word, number};
 use crate::error::{Error, Result};
 
 /// The longest line in bytes. The longest frame fits with 256 bytes a value.
@@ -72,6 +72,8 @@ pub struct Reader {
     /// The current row, then the rest of its line.
     rows: VecDeque<Row>,
     none: Row,
+    /// The cells of a row that are data. A column of remarks may follow them.
+    columns: usize,
 }
 
 impl Reader {
@@ -83,7 +85,7 @@ impl Reader {
         let path = input.name.clone();
         let source = Box::new(BufReader::with_capacity(1 << 16, input.text()));
         let (splitter, rows, none) = Default::default();
-        Self { path, source, line: 0, after_return: false, splitter, rows, none }
+        Self { path, source, line: 0, after_return: false, splitter, rows, none, columns: usize::MAX }
     }
 
     /// Moves to the next row that has a cell. Returns false at the end of the file.
@@ -109,10 +111,15 @@ impl Reader {
 
     /// Moves to the first row of data, and tells whether there is one. `on_title` sees each row before it.
     pub fn advance_past_titles(&mut self, mut on_title: impl FnMut(&Self)) -> Result<bool> {
+        let mut headings = 0;
         for _ in 0..=MAX_TITLES {
             if !self.advance()? || !self.row().is_title() {
+                let words = self.fields().position(is_word).filter(|&first| first > 0 && first < headings);
+                self.columns =
+                    words.filter(|&first| self.fields().skip(first).all(is_word)).unwrap_or(usize::MAX);
                 return Ok(!self.rows.is_empty());
             }
+            headings = self.fields().count();
             on_title(self);
         }
         Err(self.error(format!("there is still no number, and the limit is {MAX_TITLES} title rows")))
@@ -167,7 +174,7 @@ impl Reader {
 
     /// The cells of the current row.
     pub fn fields(&self) -> impl Iterator<Item = &str> {
-        self.row().cells()
+        self.row().cells().take(self.columns)
     }
 
     /// The current row as numbers that `accept` takes. `what` describes one, as in "a number".

@@ -10,7 +10,7 @@ from typing import Any
 import cocotb
 from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, with_timeout
-from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
+from cocotbext.axi.axis import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 
 PERIOD_NS = 10
 STATUS_FIELDS = ("winner", "iterations", "converged", "crc_ok")
@@ -40,7 +40,7 @@ async def replay(dut: Any) -> None:
         return end
 
     dut.aresetn.value = 0
-    cocotb.start_soon(Clock(dut.aclk, PERIOD_NS, "ns").start())
+    Clock(dut.aclk, PERIOD_NS, "ns").start()
     await ClockCycles(dut.aclk, 3)
     source = stream(AxiStreamSource, "s_axis_llr", lane_bits)
     bits_sink = stream(AxiStreamSink, "m_axis_bits", 1)

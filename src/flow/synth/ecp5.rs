@@ -1,13 +1,22 @@
 //! Lattice ECP5: Yosys, then nextpnr for a routed clock.
 
+use std::time::Duration;
+
 use serde_json::Value;
 
 use super::{CriticalPath, Report, Workspace, unreadable};
-use crate::{error::Result, flow::tools};
+use crate::{
+    error::{Error, Result},
+    flow::tools::{self, Program},
+};
 
 const REPORT: &str = "nextpnr.json";
 /// The clock that the placer aims for, in MHz. It need not be met.
 const GOAL: &str = "100";
+/// The router gets this many rounds, or this long between two of them, on each of so many placements.
+const ROUTER_ROUNDS: usize = 150;
+const SILENCE: Duration = Duration::from_secs(1800);
+const PLACEMENTS: usize = 3;
 
 pub struct Settings {
     /// The speed grade: 6, the slowest, to 8.
@@ -17,29 +26,66 @@ pub struct Settings {
 
 pub(super) fn run(work: &Workspace, settings: &Settings) -> Result<Report> {
     let nextpnr = tools::NEXTPNR_ECP5.find()?;
-    // LUTs of more than four inputs cost more area than they save time here. The script's own last step
-    // spends long on names; naming the registers is enough to read a path.
+    let synth = format!("synth_ecp5 -top {} -abc9 -nowidelut -run", work.top);
+    // Found by routing the headline core. LUTs of more than four inputs cost more area than they save
+    // time, and so do carry chains as short as a message. ABC is told what a wire really takes, in ps.
+    // The script's own last step spends long on names; naming the registers is enough to read a path.
     work.yosys(&[
-        &format!("synth_ecp5 -top {} -abc9 -nowidelut -run :check", work.top),
+        "scratchpad -set abc9.W 900",
+        &format!("{synth} :map_gates"),
+        "techmap t:$alu r:Y_WIDTH<=6 %i",
+        &format!("{synth} map_gates:check"),
         "rename -wire t:TRELLIS_FF",
         "blackbox =A:whitebox",
         "write_json netlist.json",
     ])?;
-    (work.progress)("placing and routing with nextpnr; a large core takes several minutes");
+    for seed in (settings.seed..).take(PLACEMENTS) {
+        (work.progress)(&format!(
+            "placing and routing with nextpnr, seed {seed}; a large core takes ten minutes or more"
+        ));
+        if route(work, &nextpnr, settings.speed, seed)? {
+            let report =
+                read(&work.json(REPORT)?).ok_or_else(|| unreadable(REPORT, "a figure is missing"))?;
+            return Ok(Report {
+                technology: format!("LFE5U-85F, speed grade {}, seed {seed}", settings.speed),
+                ..report
+            });
+        }
+    }
+    Err(Error::failure(format!(
+        "nextpnr could not route any of {PLACEMENTS} placements: try another --seed, or a smaller --P"
+    )))
+}
+
+/// Returns false if the router got stuck, which it would never say by itself.
+fn route(work: &Workspace, nextpnr: &Program, speed: u8, seed: u32) -> Result<bool> {
     let mut command = nextpnr.command(work.path);
-    command.args(["--85k", "--package", "CABGA756", "--speed", &settings.speed.to_string()]);
     command.args([
+        "--85k",
+        "--package",
+        "CABGA756",
+        "--speed",
+        &speed.to_string(),
         "--seed",
-        &settings.seed.to_string(),
-        "--freq",
-        GOAL,
-        "--timing-allow-fail",
-        "--out-of-context",
+        &seed.to_string(),
     ]);
-    command.args(["--json", "netlist.json", "--report", REPORT, "--quiet", "--log", "nextpnr.log"]);
-    tools::run(&mut command, "place and route the core on an LFE5U-85F")?;
-    let report = read(&work.json(REPORT)?).ok_or_else(|| unreadable(REPORT, "a figure is missing"))?;
-    Ok(Report { technology: format!("LFE5U-85F, speed grade {}", settings.speed), ..report })
+    command.args(["--freq", GOAL, "--timing-allow-fail", "--out-of-context", "--json", "netlist.json"]);
+    // The default placer and router do not finish on the headline core.
+    command.args(["--placer", "static", "--router", "router2", "--report", REPORT, "--log", "nextpnr.log"]);
+    let (mut rounds, mut last) = (0, String::new());
+    let status = tools::watch(command, SILENCE, |line| {
+        rounds += usize::from(line.contains("overused="));
+        if !last.starts_with("ERROR") {
+            line.clone_into(&mut last);
+        }
+        rounds <= ROUTER_ROUNDS
+    })?;
+    match status {
+        Some(status) if !status.success() => Err(Error::failure(format!(
+            "nextpnr failed to place and route the core on an LFE5U-85F ({status}); hwgen is tested with nextpnr 0.11:\n{last}"
+        ))),
+        _ => Ok(status.is_some()),
+    }
 }
 
 fn read(report: &Value) -> Option<Report> {
@@ -48,8 +94,15 @@ fn read(report: &Value) -> Option<Report> {
         ["from", "to"].iter().all(|end| path[end].as_str().is_some_and(|e| e.contains("aclk")))
     };
     let steps = report["critical_paths"].as_array()?.iter().find(clocked)?["path"].as_array()?;
-    let cell =
-        |step: Option<&Value>| Some(step?["to"]["cell"].as_str()?.trim_end_matches("$TRELLIS_FF").to_owned());
+    let cell = |step: Option<&Value>| {
+        Some(
+            step?["to"]["cell"]
+                .as_str()?
+                .trim_end_matches("TRELLIS_FF")
+                .trim_end_matches(['$', '\\'])
+                .to_owned(),
+        )
+    };
     let delay_ns = steps.iter().map(|step| step["delay"].as_f64()).sum::<Option<f64>>()?;
     Some(Report {
         luts: Some(used("TRELLIS_COMB")?),

@@ -15,9 +15,10 @@ fn wrapped(text: &str, first: &str, rest: &str) -> String {
     textwrap::fill(text, options) + "\n"
 }
 
-/// The file name and the text of a module with its header.
+/// The file name and the text of a module with its header. No line starts with the user's words, which
+/// a tool could take for a pragma.
 pub fn file(name: &str, origin: &str, about: &str, body: &str) -> (String, String) {
-    let header = format!("{name}\n{origin}\n\n{about}")
+    let header = format!("Module {name}\n{origin}\n\n{about}")
         .lines()
         .map(|line| format!("// {line}").trim_end().to_owned())
         .join("\n");
