@@ -29,7 +29,7 @@ typedef struct {
     int32_t iterations; /* summed over all graphs */
     int32_t converged;
     int32_t crc_ok; /* 0 without a CRC */
-    int32_t cycles; /* on an idle core with no stalls */
+    int32_t cycles; /* on an idle core with no stalls; saturates at INT32_MAX */
 } hwgen_status;
 
 /* Loads the design.json that `hwgen emit` wrote. The path is UTF-8. On an error *model is null. */

@@ -63,7 +63,7 @@ fn a_tool_that_fails_gives_no_result() {
     let failures = [
         ("sta", "echo 'Error: no such cell'", "asic", "OpenSTA failed"),
         ("nextpnr-ecp5", "exit 0", "ecp5", "no usable nextpnr.json"),
-        ("nextpnr-ecp5", "while echo 'iter=1 overused=9'; do :; done", "ecp5", "could not route"),
+        ("nextpnr-ecp5", "while echo 'Info: 1000 | 9'; do :; done", "ecp5", "could not route"),
         ("yosys", "echo 'ERROR: out of luck' >&2; exit 1", "xilinx", "out of luck"),
     ];
     for (tool, script, target, cause) in failures {

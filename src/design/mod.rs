@@ -16,6 +16,11 @@ pub use json::check_format;
 use options::{Boxplus, EarlyStop, Metric, Options, Precision, Preset};
 pub use resolve::{DESIGN_EBN0, LENGTHS, MAX_GRAPHS};
 
+/// The largest magnitude M of a symmetric `bits`-bit integer.
+pub fn limit(bits: usize) -> i32 {
+    (1 << (bits - 1)) - 1
+}
+
 /// The rules that a preset chooses.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Rules {

@@ -4,7 +4,7 @@ use std::{fmt::Debug, ops::AddAssign};
 
 use libm::{atanh, exp, log1p, tanh};
 
-use crate::design::options::Boxplus;
+use crate::design::{limit, options::Boxplus};
 
 /// Evaluates `$body` with `$name` set to the arithmetic of `$design`.
 macro_rules! with_arithmetic {
@@ -59,11 +59,6 @@ pub trait Arithmetic: Copy {
     fn magnitude(value: Self::Value) -> Self::Value {
         if value < Self::Value::default() { Self::negate(value) } else { value }
     }
-}
-
-/// The largest magnitude M of a symmetric `bits`-bit integer.
-pub fn limit(bits: usize) -> i32 {
-    (1 << (bits - 1)) - 1
 }
 
 /// Integers that saturate symmetrically, as in the core.

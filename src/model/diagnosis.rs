@@ -1,9 +1,8 @@
 //! Looks at the first frames of a user's LLRs for a wrong scale or a wrong sign.
 
-use super::arithmetic::limit;
 use crate::{
     code::permutation::Permutation,
-    design::{Design, Rules, options::Preset},
+    design::{Design, Rules, limit, options::Preset},
 };
 
 /// The frames that are worth looking at.

@@ -66,7 +66,7 @@ impl Decoded {
             iterations as i32,
             self.converged.into(),
             self.crc_ok.unwrap_or(false).into(),
-            latency as i32,
+            latency.try_into().unwrap_or(i32::MAX),
         ]
     }
 

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::{builder::Netlist, shape::Shape};
-use crate::{design::status, model::arithmetic::limit};
+use crate::design::{limit, status};
 
 fn table(header: &str, rows: impl IntoIterator<Item = String>) -> String {
     let rule = "|---".repeat(header.split('|').count());

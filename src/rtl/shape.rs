@@ -3,11 +3,10 @@
 use super::builder::index_bits;
 use crate::{
     design::{
-        Design,
+        Design, limit,
         options::{EarlyStop, Metric},
     },
     error::Result,
-    model::arithmetic::limit,
     schedule::{Schedule, banking::Banking, program::Op},
 };
 

@@ -6,8 +6,8 @@ use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 
 use crate::{
     code::noise_sigma,
-    design::{Design, options::Precision},
-    model::arithmetic::{FLOAT_CHANNEL_MAX, limit},
+    design::{Design, limit, options::Precision},
+    model::arithmetic::FLOAT_CHANNEL_MAX,
 };
 
 /// The generator of one frame. It depends on nothing else, so frames can be made in any order.

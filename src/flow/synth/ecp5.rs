@@ -13,8 +13,9 @@ use crate::{
 const REPORT: &str = "nextpnr.json";
 /// The clock that the placer aims for, in MHz. It need not be met.
 const GOAL: &str = "100";
-/// The router gets this many rounds, or this long between two of them, on each of so many placements.
-const ROUTER_ROUNDS: usize = 150;
+/// The router gets this many rounds of 1,000 connections, and this long for one, on each of so many
+/// placements. The headline core takes about 220 rounds.
+const ROUTER_ROUNDS: usize = 3000;
 const SILENCE: Duration = Duration::from_secs(1800);
 const PLACEMENTS: usize = 3;
 
@@ -70,11 +71,11 @@ fn route(work: &Workspace, nextpnr: &Program, speed: u8, seed: u32) -> Result<bo
         &seed.to_string(),
     ]);
     command.args(["--freq", GOAL, "--timing-allow-fail", "--out-of-context", "--json", "netlist.json"]);
-    // The default placer and router do not finish on the headline core.
-    command.args(["--placer", "static", "--router", "router2", "--report", REPORT, "--log", "nextpnr.log"]);
+    // The default placer leaves the headline core too tangled to route, and router2 gives a slower clock.
+    command.args(["--placer", "static", "--router", "router1", "--report", REPORT, "--log", "nextpnr.log"]);
     let (mut rounds, mut last) = (0, String::new());
     let status = tools::watch(command, SILENCE, |line| {
-        rounds += usize::from(line.contains("overused="));
+        rounds += usize::from(line.contains("000 |"));
         if !last.starts_with("ERROR") {
             line.clone_into(&mut last);
         }

@@ -11,13 +11,12 @@ mod tests;
 
 use super::{
     Decoded,
-    arithmetic::limit,
     list::{List, Report},
 };
 use crate::{
     code::{bits::Packed, permutation::Permutation},
     design::{
-        Design,
+        Design, limit,
         options::{Boxplus, Metric},
     },
     schedule::program::Program,

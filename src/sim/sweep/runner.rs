@@ -13,8 +13,9 @@ use std::{
 
 use super::{Place, Saturation, Sweep};
 use crate::{
+    design::limit,
     error::Result,
-    model::{arithmetic::limit, decoder::Decoder, vector::simd::Isa},
+    model::{decoder::Decoder, vector::simd::Isa},
     rtl,
     schedule::Schedule,
     sim::{
