@@ -36,8 +36,7 @@ pub(super) fn run(work: &Workspace, settings: &Settings, hdl: &Path) -> Result<R
 
     // ABC buffers the fan-out of a register only if it is told what drives its inputs.
     fs::write(work.path.join("abc.constr"), format!("set_driving_cell {driver}\nset_load 0\n"))?;
-    // Yosys makes these two paths absolute, and ABC trips over a quote in them.
-    let here = Some("/proc/self/cwd/").filter(|link| Path::new(link).is_dir()).unwrap_or_default();
+    let here = super::here();
     let rams = format!("$paramod*\\{}_ram*", work.top);
     work.yosys(&[
         "proc",
@@ -48,7 +47,7 @@ pub(super) fn run(work: &Workspace, settings: &Settings, hdl: &Path) -> Result<R
         "rename -wire t:$_*DFF*",
         "tee -q -o generic.json stat -json",
         "dfflibmap -liberty cells.lib",
-        &format!("abc -liberty {here}cells.lib -constr {here}abc.constr -script {ABC_SCRIPT}"),
+        &format!("abc -liberty {here}/cells.lib -constr {here}/abc.constr -script {ABC_SCRIPT}"),
         "opt_clean -purge",
         "select -assert-none t:$_*",
         "splitnets",

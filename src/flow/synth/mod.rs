@@ -103,9 +103,9 @@ impl Workspace<'_> {
         let script =
             format!("read_verilog {sources}\nhierarchy -check -top {top}\n{}\n", commands.join("\n"));
         fs::write(self.path.join("synth.ys"), script)?;
-        // Yosys hands ABC its scratch paths unquoted, so they stay relative.
+
         let mut command = yosys.command(self.path);
-        command.env("TMPDIR", ".").args(["-q", "-l", "yosys.log", "-s", "synth.ys"]);
+        command.env("TMPDIR", here()).args(["-q", "-l", "yosys.log", "-s", "synth.ys"]);
         tools::run(&mut command, "synthesise the core").map(drop)
     }
 
@@ -123,6 +123,12 @@ impl Workspace<'_> {
         let cells = self.json(name)?["design"]["num_cells_by_type"].take();
         serde_json::from_value(cells).map_err(|cause| unreadable(name, cause))
     }
+}
+
+/// The workspace, as Yosys should name it to ABC. Yosys makes a relative path absolute, and ABC trips over
+/// a quote in the result.
+fn here() -> &'static str {
+    Some("/proc/self/cwd").filter(|link| Path::new(link).is_dir()).unwrap_or(".")
 }
 
 fn unreadable(name: &str, cause: impl fmt::Display) -> Error {
