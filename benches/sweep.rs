@@ -21,7 +21,14 @@ struct Speed {
     iterations: f64,
 }
 
+/// The middle one of five runs.
 fn speed(flags: &str, frames: u32) -> Speed {
+    let mut runs: Vec<_> = (0..5).map(|_| once(flags, frames)).collect();
+    runs.sort_by(|a, b| a.sweep.total_cmp(&b.sweep));
+    runs.swap_remove(2)
+}
+
+fn once(flags: &str, frames: u32) -> Speed {
     let run = hwgen(&format!("sweep {flags} --ebn0 2.5 --min-errors 1e12 --max-frames {frames} --json"));
     let (seconds, frames) = (run.seconds, f64::from(frames));
     let effort = &run.json()["effort"];
@@ -58,14 +65,14 @@ fn main() {
     }
     let portable = speed(&format!("{SCAN} --threads 1 --simd portable"), 30_000);
     println!("| portable, 1 thread | {:.0} | {:.0} |", portable.decoder, portable.sweep);
-    let [one, two] = [1, 2].map(|threads| speed(&format!("{SCAN} --threads {threads}"), 500_000));
+    let [one, two] = [1, 2].map(|threads| speed(&format!("{SCAN} --threads {threads}"), 300_000));
     println!("| best instruction set, 1 thread | {:.0} | {:.0} |", one.decoder, one.sweep);
     println!("| 2 threads | | {:.0} ({:.2} times) |", two.sweep, two.sweep / one.sweep);
 
     println!("\n| preset | mean iterations | decoding time, against what they imply |\n|---|---|---|");
     for preset in ["paper", "fast"] {
-        let stopping = speed(&format!("--preset {preset} --threads 1"), 100_000);
-        let steady = speed(&format!("--preset {preset} --threads 1 --early-stop off --list-exit 0"), 20_000);
+        let stopping = speed(&format!("--preset {preset} --threads 1"), 50_000);
+        let steady = speed(&format!("--preset {preset} --threads 1 --early-stop off --list-exit 0"), 5_000);
         let ratio = (steady.decoder * steady.iterations) / (stopping.decoder * stopping.iterations);
         println!("| {preset} | {:.2} | {ratio:.2} |", stopping.iterations);
     }
