@@ -75,6 +75,9 @@ impl SoftWriter {
         let Self { path, format, natural, draft, shape } = self;
         let unwritable = |cause| Error::file("write", &path, cause);
         let mut draft = draft.into_inner().map_err(|cause| unwritable(cause.into_error()))?;
+        if format != Format::Npy && !is_stream(&path) {
+            return draft.persist(&path).map(drop).map_err(|failure| unwritable(failure.error));
+        }
         // An array's header holds its length, so it can only be put in front now.
         let mut copy = |mut out: &mut dyn Write| {
             if format == Format::Npy {

@@ -36,8 +36,7 @@ const SATURATION_SAMPLE: usize = 1 << 14;
 pub struct Effort {
     pub frames: u64,
     pub iterations: u64,
-    /// Summed over threads: all of it, and the decoder's share.
-    pub busy: Duration,
+    /// The time in the decoder, summed over threads.
     pub decoding: Duration,
 }
 
@@ -124,7 +123,7 @@ fn work(board: &Mutex<Board>, decoders: &[Decoder], threads: usize, isa: Isa) {
         }
         board.effort.frames += batch.frames as u64;
         board.effort.iterations += groups.iter().map(|group| group.iterations).sum::<u64>();
-        board.effort.busy += busy;
+
         board.effort.decoding += decoding;
         board.tasks[task].seconds_a_frame = Some(busy.as_secs_f64() / batch.frames as f64);
         board.count(task, batch.first_frame, groups);
