@@ -23,46 +23,95 @@ module scanl_decoder_pe (backward, lambda_c, lambda_d, beta_a, beta_b, out_left,
     input wire [5:0] lambda_d;
     input wire [5:0] beta_a;
     input wire [5:0] beta_b;
-    output reg [5:0] out_left;
+    output wire [5:0] out_left;
     output reg [5:0] out_right;
 
     wire belief_unlike;
-    wire [5:0] belief_x;
+    wire [4:0] belief_makes;
+    wire [3:0] belief_passes;
+    wire belief_carry1;
+    wire belief_carry2;
+    wire belief_carry3;
+    wire belief_carry4;
+    wire [4:0] belief_carries;
     wire [5:0] belief_total;
-    wire [4:0] belief_lead;
-    wire [4:0] out_left_first_bits;
-    wire [3:0] out_left_first_ties;
-    wire out_left_first;
-    wire [4:0] checked_first_bits;
-    wire [3:0] checked_first_ties;
-    wire checked_first;
+    wire [3:0] belief_differs;
+    wire [4:0] belief_flips;
+    wire [4:0] out_left_less;
+    wire [4:0] out_left_more;
+    wire out_left_below4;
+    wire out_left_above4;
+    wire out_left_below3;
+    wire out_left_above3;
+    wire out_left_below2;
+    wire out_left_above2;
+    wire out_left_below1;
+    wire out_left_above1;
+    wire [4:0] checked_less;
+    wire [4:0] checked_more;
+    wire checked_below4;
+    wire checked_above4;
+    wire checked_below3;
+    wire checked_above3;
+    wire checked_below2;
+    wire checked_above2;
+    wire checked_below1;
+    wire checked_above1;
+    wire [5:0] checked;
     wire out_right_unlike;
-    wire [5:0] out_right_x;
+    wire [4:0] out_right_makes;
+    wire [3:0] out_right_passes;
+    wire out_right_carry1;
+    wire out_right_carry2;
+    wire out_right_carry3;
+    wire out_right_carry4;
+    wire [4:0] out_right_carries;
     wire [5:0] out_right_total;
-    wire [4:0] out_right_lead;
-    reg [5:0] belief_y;
+    wire [3:0] out_right_differs;
+    wire [4:0] out_right_flips;
+    wire [3:0] unused_bits;
+    reg [4:0] belief_y;
+    reg [4:0] belief_plain;
     reg [5:0] belief;
     reg [5:0] partner;
-    reg [5:0] checked;
     reg [5:0] base;
-    reg [5:0] out_right_y;
+    reg [4:0] out_right_y;
+    reg [4:0] out_right_plain;
 
     // The left output: a sum, then f.
     assign belief_unlike = lambda_d[5] ^ beta_b[5];
-    assign belief_x[4:0] = lambda_d[4:0];
-    assign belief_x[5] = 1'b0;
     always @(*) begin
-        if (belief_unlike) belief_y[4:0] = ~beta_b[4:0];
-        else belief_y[4:0] = beta_b[4:0];
-        belief_y[5] = 1'b0;
+        if (belief_unlike) belief_y = ~beta_b[4:0];
+        else belief_y = beta_b[4:0];
     end
-    assign belief_total = belief_x + belief_y;
-    assign belief_lead = lambda_d[4:0] - beta_b[4:0];
+    assign belief_makes = lambda_d[4:0] & belief_y;
+    assign belief_passes = lambda_d[4:1] | belief_y[4:1];
+    assign belief_carry1 = belief_makes[0];
+    assign belief_carry2 = belief_makes[1] | (belief_passes[0] & belief_carry1);
+    assign belief_carry3 = belief_makes[2] | (belief_passes[1] & belief_carry2);
+    assign belief_carry4 = belief_makes[3] | (belief_passes[2] & belief_carry3);
+    assign belief_carries[0] = 1'b0;
+    assign belief_carries[1] = belief_carry1;
+    assign belief_carries[2] = belief_carry2;
+    assign belief_carries[3] = belief_carry3;
+    assign belief_carries[4] = belief_carry4;
+    assign belief_total[4:0] = lambda_d[4:0] ^ belief_y ^ belief_carries;
+    assign belief_total[5] = belief_makes[4] | (belief_passes[3] & belief_makes[3]) | (belief_passes[3] &
+        belief_passes[2] & belief_carry3);
     always @(*) begin
-        if (belief_unlike & belief_total[5]) belief[4:0] = belief_lead;
-        else if (belief_unlike) belief[4:0] = ~belief_total[4:0];
-        else if (belief_total[5]) belief[4:0] = 5'd31;
-        else belief[4:0] = belief_total[4:0];
+        if (belief_unlike) belief_plain = ~belief_total[4:0];
+        else belief_plain = belief_total[4:0];
+    end
+    assign belief_differs = lambda_d[3:0] ^ beta_b[3:0];
+    assign belief_flips[0] = 1'b0;
+    assign belief_flips[1] = belief_differs[0];
+    assign belief_flips[2] = |belief_differs[1:0];
+    assign belief_flips[3] = |belief_differs[2:0];
+    assign belief_flips[4] = |belief_differs;
+    always @(*) begin
+        if (~belief_total[5]) belief[4:0] = belief_plain;
+        else if (belief_unlike) belief[4:0] = belief_plain ^ belief_flips;
+        else belief[4:0] = 5'd31;
         if (belief_total[5]) belief[5] = lambda_d[5];
         else belief[5] = beta_b[5];
     end
@@ -70,50 +119,90 @@ module scanl_decoder_pe (backward, lambda_c, lambda_d, beta_a, beta_b, out_left,
         if (backward) partner = beta_a;
         else partner = lambda_c;
     end
-    assign out_left_first_bits = ~partner[4:0] & belief[4:0];
-    assign out_left_first_ties = ~(partner[4:1] ^ belief[4:1]);
-    assign out_left_first = out_left_first_bits[4] | (out_left_first_ties[3] & out_left_first_bits[3]) |
-        (out_left_first_ties[3] & out_left_first_ties[2] & (out_left_first_bits[2] | (out_left_first_ties[1] &
-        out_left_first_bits[1]) | (out_left_first_ties[1] & out_left_first_ties[0] & out_left_first_bits[0])));
-    always @(*) begin
-        if (out_left_first) out_left[4:0] = partner[4:0];
-        else out_left[4:0] = belief[4:0];
-        out_left[5] = partner[5] ^ belief[5];
-    end
+    assign out_left_less = ~partner[4:0] & belief[4:0];
+    assign out_left_more = partner[4:0] & ~belief[4:0];
+    assign out_left_below4 = out_left_less[4];
+    assign out_left_above4 = out_left_more[4];
+    assign out_left_below3 = out_left_less[4] | (~out_left_more[4] & out_left_less[3]);
+    assign out_left_above3 = out_left_more[4] | (~out_left_less[4] & out_left_more[3]);
+    assign out_left_below2 = out_left_below3 | (~out_left_above3 & out_left_less[2]);
+    assign out_left_above2 = out_left_above3 | (~out_left_below3 & out_left_more[2]);
+    assign out_left_below1 = out_left_below3 | (~out_left_above3 & (out_left_less[2] | (~out_left_more[2] &
+        out_left_less[1])));
+    assign out_left_above1 = out_left_above3 | (~out_left_below3 & (out_left_more[2] | (~out_left_less[2] &
+        out_left_more[1])));
+    assign out_left[0] = (partner[0] | out_left_above1) & (belief[0] | out_left_below1);
+    assign out_left[1] = (partner[1] | out_left_above2) & (belief[1] | out_left_below2);
+    assign out_left[2] = (partner[2] | out_left_above3) & (belief[2] | out_left_below3);
+    assign out_left[3] = (partner[3] | out_left_above4) & (belief[3] | out_left_below4);
+    assign out_left[4] = partner[4] & belief[4];
+    assign out_left[5] = partner[5] ^ belief[5];
 
     // The right output: f, then a sum.
-    assign checked_first_bits = ~lambda_c[4:0] & beta_a[4:0];
-    assign checked_first_ties = ~(lambda_c[4:1] ^ beta_a[4:1]);
-    assign checked_first = checked_first_bits[4] | (checked_first_ties[3] & checked_first_bits[3]) |
-        (checked_first_ties[3] & checked_first_ties[2] & (checked_first_bits[2] | (checked_first_ties[1] &
-        checked_first_bits[1]) | (checked_first_ties[1] & checked_first_ties[0] & checked_first_bits[0])));
-    always @(*) begin
-        if (checked_first) checked[4:0] = lambda_c[4:0];
-        else checked[4:0] = beta_a[4:0];
-        checked[5] = lambda_c[5] ^ beta_a[5];
-    end
+    assign checked_less = ~lambda_c[4:0] & beta_a[4:0];
+    assign checked_more = lambda_c[4:0] & ~beta_a[4:0];
+    assign checked_below4 = checked_less[4];
+    assign checked_above4 = checked_more[4];
+    assign checked_below3 = checked_less[4] | (~checked_more[4] & checked_less[3]);
+    assign checked_above3 = checked_more[4] | (~checked_less[4] & checked_more[3]);
+    assign checked_below2 = checked_below3 | (~checked_above3 & checked_less[2]);
+    assign checked_above2 = checked_above3 | (~checked_below3 & checked_more[2]);
+    assign checked_below1 = checked_below3 | (~checked_above3 & (checked_less[2] | (~checked_more[2] &
+        checked_less[1])));
+    assign checked_above1 = checked_above3 | (~checked_below3 & (checked_more[2] | (~checked_less[2] &
+        checked_more[1])));
+    assign checked[0] = (lambda_c[0] | checked_above1) & (beta_a[0] | checked_below1);
+    assign checked[1] = (lambda_c[1] | checked_above2) & (beta_a[1] | checked_below2);
+    assign checked[2] = (lambda_c[2] | checked_above3) & (beta_a[2] | checked_below3);
+    assign checked[3] = (lambda_c[3] | checked_above4) & (beta_a[3] | checked_below4);
+    assign checked[4] = lambda_c[4] & beta_a[4];
+    assign checked[5] = lambda_c[5] ^ beta_a[5];
     always @(*) begin
         if (backward) base = beta_b;
         else base = lambda_d;
     end
     assign out_right_unlike = base[5] ^ checked[5];
-    assign out_right_x[4:0] = base[4:0];
-    assign out_right_x[5] = 1'b0;
     always @(*) begin
-        if (out_right_unlike) out_right_y[4:0] = ~checked[4:0];
-        else out_right_y[4:0] = checked[4:0];
-        out_right_y[5] = 1'b0;
+        if (out_right_unlike) out_right_y = ~checked[4:0];
+        else out_right_y = checked[4:0];
     end
-    assign out_right_total = out_right_x + out_right_y;
-    assign out_right_lead = base[4:0] - checked[4:0];
+    assign out_right_makes = base[4:0] & out_right_y;
+    assign out_right_passes = base[4:1] | out_right_y[4:1];
+    assign out_right_carry1 = out_right_makes[0];
+    assign out_right_carry2 = out_right_makes[1] | (out_right_passes[0] & out_right_carry1);
+    assign out_right_carry3 = out_right_makes[2] | (out_right_passes[1] & out_right_carry2);
+    assign out_right_carry4 = out_right_makes[3] | (out_right_passes[2] & out_right_carry3);
+    assign out_right_carries[0] = 1'b0;
+    assign out_right_carries[1] = out_right_carry1;
+    assign out_right_carries[2] = out_right_carry2;
+    assign out_right_carries[3] = out_right_carry3;
+    assign out_right_carries[4] = out_right_carry4;
+    assign out_right_total[4:0] = base[4:0] ^ out_right_y ^ out_right_carries;
+    assign out_right_total[5] = out_right_makes[4] | (out_right_passes[3] & out_right_makes[3]) |
+        (out_right_passes[3] & out_right_passes[2] & out_right_carry3);
     always @(*) begin
-        if (out_right_unlike & out_right_total[5]) out_right[4:0] = out_right_lead;
-        else if (out_right_unlike) out_right[4:0] = ~out_right_total[4:0];
-        else if (out_right_total[5]) out_right[4:0] = 5'd31;
-        else out_right[4:0] = out_right_total[4:0];
+        if (out_right_unlike) out_right_plain = ~out_right_total[4:0];
+        else out_right_plain = out_right_total[4:0];
+    end
+    assign out_right_differs = base[3:0] ^ checked[3:0];
+    assign out_right_flips[0] = 1'b0;
+    assign out_right_flips[1] = out_right_differs[0];
+    assign out_right_flips[2] = |out_right_differs[1:0];
+    assign out_right_flips[3] = |out_right_differs[2:0];
+    assign out_right_flips[4] = |out_right_differs;
+    always @(*) begin
+        if (~out_right_total[5]) out_right[4:0] = out_right_plain;
+        else if (out_right_unlike) out_right[4:0] = out_right_plain ^ out_right_flips;
+        else out_right[4:0] = 5'd31;
         if (out_right_total[5]) out_right[5] = base[5];
         else out_right[5] = checked[5];
     end
+
+    // Bits that this design has no use for.
+    assign unused_bits[0] = out_left_less[0];
+    assign unused_bits[1] = out_left_more[0];
+    assign unused_bits[2] = checked_less[0];
+    assign unused_bits[3] = checked_more[0];
 endmodule
 
 `default_nettype wire

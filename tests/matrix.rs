@@ -15,7 +15,7 @@ use rand::{
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 /// The ends of each range. Random and cyclic sets move the top stage, and are not their own inverse.
-const EDGES: [&str; 18] = [
+const EDGES: [&str; 19] = [
     "--N 8 --K 1 --L 6 --P 1 --q 3 --io-lanes 1",
     "--N 8 --K 8 --L 1 --P 4 --q 16 --T 1",
     "--N 8 --K 2 --crc 6 --P 2 --preset fast",
@@ -34,8 +34,16 @@ const EDGES: [&str; 18] = [
     "--N 2048 --K 1723 --P 16 --L 2 --T 2 --systematic --crc 16 --preset fast",
     "--N 4096 --P 16 --L 2 --T 2 --perms cyclic --q 7",
     "--N 4096 --K 1000 --P 32 --L 2 --T 2 --preset fast --q 8 --qc 6",
+    "--N 256 --P 32 --L 3 --T 3 --preset fast --low-latency off --q 5",
 ];
-const RANDOM_DESIGNS: u64 = 26;
+const RANDOM_DESIGNS: usize = 26;
+/// Designs that load the next graph during an iteration: with no cycle left over, with a root of one beat and
+/// two steps to a word, and without pruning.
+const PREFETCHING: [&str; 3] = [
+    "--N 128 --K 36 --P 16 --L 3 --preset fast --q 4 --list-exit 0",
+    "--N 128 --K 40 --P 64 --L 3 --T 1 --low-latency on --crc 6 --q 4",
+    "--N 64 --P 8 --L 4 --T 2 --low-latency on --perms cyclic --early-stop off --soft-out off",
+];
 
 /// Flags that cross every option. A third of the designs freeze positions at random, against the usual
 /// partial order, which reaches the branches of the pruned tree that good codes never take.
@@ -69,6 +77,9 @@ fn random_design(seed: u64, sandbox: &Sandbox) -> String {
     for choice in choices {
         flags += &format!(" {}", choice.choose(&mut rng).unwrap());
     }
+    if seed % 7 < 4 {
+        flags += " --low-latency on";
+    }
     if crc > 0 {
         flags += " --crc 5:15";
     }
@@ -90,10 +101,15 @@ fn random_design(seed: u64, sandbox: &Sandbox) -> String {
 
 fn check(index: usize) {
     let sandbox = Sandbox::new();
-    let flags =
-        EDGES.get(index).map_or_else(|| random_design(index as u64, &sandbox), |&flags| flags.to_owned());
+    let flags = match EDGES.iter().chain(&PREFETCHING).nth(index) {
+        Some(&flags) => flags.to_owned(),
+        None => random_design(index as u64, &sandbox),
+    };
     println!("{flags}");
     sandbox.ok(&format!("emit {flags}"));
+    if PREFETCHING.contains(&flags.as_str()) {
+        assert!(sandbox.read("hdl_out/datasheet.md").contains("during the spare cycles"));
+    }
     hardware::lint(&sandbox);
     hardware::check_structure(&sandbox);
     hardware::spoil_ram_collisions(&sandbox);
@@ -107,7 +123,9 @@ fn every_design_of_the_matrix_equals_the_model() {
     std::thread::scope(|scope| {
         for _ in 0..std::thread::available_parallelism().map_or(1, usize::from) {
             scope.spawn(|| {
-                designs().take_while(|&index| index < EDGES.len() + RANDOM_DESIGNS as usize).for_each(check)
+                designs()
+                    .take_while(|&index| index < EDGES.len() + PREFETCHING.len() + RANDOM_DESIGNS)
+                    .for_each(check)
             });
         }
     });

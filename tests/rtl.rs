@@ -53,8 +53,37 @@ fn the_fast_core_replays_two_thousand_frames_within_its_cycle_budget() {
     let report = hardware::verify(&sandbox, "--frames 2000 --ebn0 2.5");
     let latency = report["latency_cycles"]["mean"].as_f64().unwrap();
     assert!(latency <= 1400.0, "{report}");
+    assert_eq!(report["cycles_per_iteration"], json!([396, 414, 414, 404, 444, 490, 426, 404]));
+    assert_eq!(report["computed"]["graph_change_cycles"], 3);
     // Back to back, the 64 output beats hide, and so do the 32 input beats that outlast the first load.
     assert!(report["mean_frame_interval_cycles"].as_f64().unwrap() <= latency - 96.0, "{report}");
+}
+
+#[test]
+fn the_fast_preset_takes_a_twentieth_of_the_papers_cycles() {
+    let sandbox = Sandbox::new();
+    let frames = "--min-errors 100000 --max-frames 20000";
+    let sweep = sandbox
+        .ok(&format!("sweep --N 1024 --L 8 --q 6 --preset paper,fast --ebn0 2.5 {frames} --json"))
+        .json();
+    let [paper, fast] = [0, 1].map(|curve| sweep["curves"][curve]["points"][0]["cycles"].as_u64().unwrap());
+    assert!(paper >= 20 * fast, "{paper} against {fast}");
+}
+
+#[test]
+fn low_latency_changes_the_cycles_and_nothing_else() {
+    let [off, on] = ["off", "on"].map(|switch| {
+        let sandbox = Sandbox::new();
+        sandbox.ok(&format!("emit --N 256 --P 32 --preset fast --low-latency {switch}"));
+        sandbox.ok("vectors");
+        let status = sandbox.read("vectors/status.txt");
+        let rows = status.lines().map(|row| row.rsplit_once(' ').unwrap());
+        let (status, cycles): (String, Vec<u64>) =
+            rows.map(|(status, cycles)| (status, cycles.parse::<u64>().unwrap())).unzip();
+        ([status, sandbox.read("vectors/bits.txt"), sandbox.read("vectors/soft.txt")], cycles)
+    });
+    assert_eq!(on.0, off.0);
+    assert!(on.1.iter().zip_eq(&off.1).all(|(on, off)| on < off));
 }
 
 #[test]
@@ -62,6 +91,7 @@ fn no_unknown_bit_reaches_an_output_beat() {
     let designs = [
         "--N 64 --P 8 --L 3 --T 2 --perms cyclic",
         "--N 128 --K 30 --P 16 --L 3 --T 2 --preset fast --crc 6 --list-exit 0",
+        "--N 64 --P 16 --L 3 --T 2 --q 4 --preset fast --list-exit 0",
         "--N 16 --P 1 --L 2 --T 2 --preset fast --systematic --soft-out off",
     ];
     for flags in designs {

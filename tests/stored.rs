@@ -1,34 +1,67 @@
 //! Files as released versions wrote them. They must open in every later release, so never regenerate
-//! `tests/stored/v1`; a new format version gets a folder of its own.
+//! a folder of `tests/stored`; a new format version gets a folder of its own.
 
 mod common;
 
 use std::path::Path;
 
 use common::{Sandbox, files};
+use itertools::Itertools;
 
-fn stored() -> Sandbox {
+fn stored(version: &str) -> Sandbox {
     let sandbox = Sandbox::new();
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored").join(version);
     for folder in ["design", "vectors", "sweep"] {
-        for (name, text) in files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored/v1").join(folder))
-        {
+        for (name, text) in files(&root.join(folder)) {
             sandbox.write(&format!("{folder}/{name}"), text);
         }
     }
     sandbox
 }
 
+const SWEEP: &str = "sweep --design design/design.json --ebn0 1,2 --out sweep --json";
+
 #[test]
-fn a_version_1_design_still_matches_its_vectors() {
-    let sandbox = stored();
-    sandbox.ok("emit --design design/design.json");
-    assert_eq!(sandbox.ok("verify --vectors vectors --simulator icarus --json").json()["frames"], 2);
+fn a_stored_design_still_matches_its_vectors() {
+    for version in ["v1", "v2"] {
+        let sandbox = stored(version);
+        sandbox.ok("emit --design design/design.json");
+        assert_eq!(sandbox.ok("verify --vectors vectors --simulator icarus --json").json()["frames"], 2);
+    }
 }
 
 #[test]
-fn a_version_1_sweep_resumes_with_nothing_left_to_do() {
-    let sandbox = stored();
-    let before = sandbox.read("sweep/results.csv");
-    let sweep = sandbox.ok("sweep --design design/design.json --ebn0 1,2 --out sweep --json").json();
-    assert_eq!((&sweep["effort"]["frames"], sandbox.read("sweep/results.csv")), (&0.into(), before));
+fn a_stored_sweep_resumes_with_nothing_left_to_do() {
+    for (version, added) in [("v1", [",low_latency", ",off", ",off"]), ("v2", [""; 3])] {
+        let sandbox = stored(version);
+        let before = sandbox.read("sweep/results.csv");
+        let expected: String =
+            before.lines().zip_eq(added).map(|(row, added)| format!("{row}{added}\n")).collect();
+        let sweep = sandbox.ok(SWEEP).json();
+        assert_eq!((&sweep["effort"]["frames"], sandbox.read("sweep/results.csv")), (&0.into(), expected));
+    }
+}
+
+#[test]
+fn version_1_means_low_latency_off() {
+    let sandbox = stored("v1");
+    let flags = "--N 16 --K 6 --L 2 --T 5 --q 6 --P 4 --preset fast --crc 3:0x3";
+    sandbox
+        .run(&format!("sweep {flags} --ebn0 1,2 --out sweep"))
+        .exits(2, &["another sweep", "--low-latency"]);
+    sandbox.ok(&format!("emit {flags}"));
+    sandbox.run("verify --vectors vectors").exits(2, &["another design"]);
+
+    // A shard's own command for its core is all that `merge` has.
+    sandbox.replace("sweep/results.json", "\"shard\": null", "\"shard\": {\"index\": 1, \"count\": 1}");
+    let merged = sandbox.ok("merge sweep --out whole --json").json();
+    assert_eq!(merged["curves"][0]["emit"], format!("hwgen emit {flags} --low-latency off"));
+    sandbox.ok(&format!("sweep {flags} --low-latency off --ebn0 1,2 --out whole"));
+}
+
+#[test]
+fn a_version_2_design_must_say_whether_it_has_low_latency() {
+    let sandbox = stored("v2");
+    sandbox.replace("design/design.json", "\"low_latency\": true,", "");
+    sandbox.run("emit --design design/design.json").exits(2, &["missing field `low_latency`"]);
 }

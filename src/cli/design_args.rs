@@ -76,7 +76,8 @@ pub struct DesignFlags {
         permutation a line [default: hamming]"
     )]
     perms: Option<String>,
-    /// paper, or fast for the correlation metric, posterior stop, list exit 2 and pruning [default: paper]
+    /// paper, or fast for the correlation metric, posterior stop, list exit 2, pruning and low latency
+    /// [default: paper]
     #[arg(long)]
     preset: Option<String>,
     /// How the winner is chosen: paper or correlation [default: from the preset]
@@ -92,6 +93,9 @@ pub struct DesignFlags {
     /// Compute simple subtrees in closed form; needs --metric correlation [default: from the preset]
     #[arg(long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
     prune: Option<String>,
+    /// Spend logic on fewer cycles; no decoded value changes [default: from the preset]
+    #[arg(long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
+    low_latency: Option<String>,
     /// The CRC after the payload: 6, 11, 16, 24a, 24b, 24c, or BITS:HEXPOLY [default: none]
     #[arg(long)]
     crc: Option<String>,
@@ -140,7 +144,7 @@ impl DesignArgs {
 }
 
 impl DesignFlags {
-    fn listable(&mut self) -> [(&'static str, &mut Option<String>); 19] {
+    fn listable(&mut self) -> [(&'static str, &mut Option<String>); 20] {
         [
             ("--N", &mut self.n),
             ("--K", &mut self.k),
@@ -157,6 +161,7 @@ impl DesignFlags {
             ("--early-stop", &mut self.early_stop),
             ("--list-exit", &mut self.list_exit),
             ("--prune", &mut self.prune),
+            ("--low-latency", &mut self.low_latency),
             ("--crc", &mut self.crc),
             ("--systematic", &mut self.systematic),
             ("--io-lanes", &mut self.io_lanes),
@@ -240,6 +245,7 @@ impl DesignFlags {
             early_stop: given(&self.early_stop, str::parse)?,
             list_exit: count("--list-exit", &self.list_exit, "0 to 128")?,
             prune: given(&self.prune, |text| switch("--prune", text))?,
+            low_latency: given(&self.low_latency, |text| switch("--low-latency", text))?,
             crc: given(&self.crc.clone().filter(|text| text != "none"), str::parse)?,
             systematic: given(&self.systematic, |text| switch("--systematic", text))?.unwrap_or(false),
         })

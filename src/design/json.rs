@@ -12,7 +12,7 @@ use super::{
 use crate::error::{Error, Result, refuse};
 
 const FORMAT: &str = "hwgen-design";
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
 
 /// The fields that decide what the core does. Changing their names or order changes every fingerprint.
 #[derive(Serialize, Deserialize)]
@@ -36,6 +36,9 @@ struct Stored {
     early_stop: EarlyStop,
     list_exit: usize,
     prune: bool,
+    /// Version 1 has no such field, and its cores were built without it.
+    #[serde(default)]
+    low_latency: bool,
     crc: Option<String>,
     systematic: bool,
     frozen: Vec<usize>,
@@ -68,6 +71,7 @@ impl Design {
             early_stop: self.rules.early_stop,
             list_exit: self.rules.list_exit,
             prune: self.rules.prune,
+            low_latency: self.rules.low_latency,
             crc: self.code.crc.map(|crc| crc.to_string()),
             systematic: self.code.systematic,
             frozen: (0..self.n()).filter(|&i| self.code.frozen[i]).collect(),
@@ -77,7 +81,12 @@ impl Design {
 
     /// Equal for two designs exactly when they behave alike; the name does not count.
     pub(crate) fn fingerprint(&self) -> String {
-        format!("{:x}", Sha256::digest(json!(self.stored()).to_string()))[..16].to_owned()
+        let mut fields = json!(self.stored());
+        // A design that version 1 can describe keeps the fingerprint that its stored vectors carry.
+        if let Some(fields) = fields.as_object_mut().filter(|_| !self.rules.low_latency) {
+            fields.shift_remove("low_latency");
+        }
+        format!("{:x}", Sha256::digest(fields.to_string()))[..16].to_owned()
     }
 
     /// The content of `design.json`.
@@ -107,7 +116,10 @@ impl Design {
         let damaged = |cause| Error::input(format!("{cause}; run `hwgen emit` again to rewrite it"));
         let stored = Stored::deserialize(value).map_err(damaged)?;
         let labels = Labels::deserialize(value).map_err(damaged)?;
-        if let Some(field) = ["q", "qc", "crc"].into_iter().find(|field| value.get(field).is_none()) {
+        let added = (value["version"] != 1).then_some("low_latency");
+        if let Some(field) =
+            ["q", "qc", "crc"].into_iter().chain(added).find(|field| value.get(field).is_none())
+        {
             refuse!("missing field `{field}`; run `hwgen emit` again to rewrite it");
         }
         if stored.l != stored.perms.len() {
@@ -132,6 +144,7 @@ impl Design {
             early_stop: Some(stored.early_stop),
             list_exit: Some(stored.list_exit),
             prune: Some(stored.prune),
+            low_latency: Some(stored.low_latency),
             crc: stored.crc.map(|crc| crc.parse()).transpose()?,
             systematic: stored.systematic,
         })?;

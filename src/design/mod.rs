@@ -21,6 +21,11 @@ pub fn limit(bits: usize) -> i32 {
     (1 << (bits - 1)) - 1
 }
 
+/// The word for a switch's position.
+pub fn on_off(switch: bool) -> &'static str {
+    if switch { "on" } else { "off" }
+}
+
 /// The rules that a preset chooses.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Rules {
@@ -28,19 +33,26 @@ pub struct Rules {
     pub early_stop: EarlyStop,
     pub list_exit: usize,
     pub prune: bool,
+    /// Spend logic on fewer cycles. No decoded value depends on it.
+    pub low_latency: bool,
 }
 
 impl Rules {
     pub fn of(preset: Preset) -> Self {
         match preset {
-            Preset::Paper => {
-                Self { metric: Metric::Paper, early_stop: EarlyStop::Extrinsic, list_exit: 0, prune: false }
-            }
+            Preset::Paper => Self {
+                metric: Metric::Paper,
+                early_stop: EarlyStop::Extrinsic,
+                list_exit: 0,
+                prune: false,
+                low_latency: false,
+            },
             Preset::Fast => Self {
                 metric: Metric::Correlation,
                 early_stop: EarlyStop::Posterior,
                 list_exit: 2,
                 prune: true,
+                low_latency: true,
             },
         }
     }
@@ -123,7 +135,7 @@ impl Design {
         let preset = if self.rules.prune { Preset::Fast } else { Preset::Paper };
         let (rules, usual) = (self.rules, Rules::of(preset));
         let crc = self.code.crc;
-        let shown: [(&str, bool, &dyn std::fmt::Display); 17] = [
+        let shown: [(&str, bool, &dyn std::fmt::Display); 18] = [
             ("--N", true, &n),
             ("--K", true, &self.k()),
             ("--L", true, &self.l()),
@@ -135,6 +147,7 @@ impl Design {
             ("--metric", rules.metric != usual.metric, &rules.metric),
             ("--early-stop", rules.early_stop != usual.early_stop, &rules.early_stop),
             ("--list-exit", rules.list_exit != usual.list_exit, &rules.list_exit),
+            ("--low-latency", rules.low_latency != usual.low_latency, &on_off(rules.low_latency)),
             ("--crc", crc.is_some(), &crc.iter().join("")),
             ("--frozen", self.frozen_source != "nr", &self.frozen_source),
             ("--perms", self.perms_source != "hamming", &self.perms_source),

@@ -60,11 +60,11 @@ words! {
 }
 
 words! {
-    /// Defaults for the metric, the early stop, the list exit and pruning.
+    /// Defaults for the metric, the early stop, the list exit, pruning and low latency.
     Preset for "--preset" {
         /// The rules of the SCANL paper.
         Paper = "paper",
-        /// Correlation metric, posterior stop, list exit at 2, pruning.
+        /// Correlation metric, posterior stop, list exit at 2, pruning, low latency.
         Fast = "fast",
     }
 }
@@ -184,6 +184,8 @@ pub struct Options {
     pub list_exit: Option<usize>,
     /// `--prune`.
     pub prune: Option<bool>,
+    /// `--low-latency`.
+    pub low_latency: Option<bool>,
     /// `--crc`.
     pub crc: Option<Crc>,
     /// `--systematic`.

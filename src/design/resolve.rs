@@ -94,6 +94,7 @@ fn rules(options: &Options, notes: &mut Vec<String>) -> Result<Rules> {
         early_stop: options.early_stop.unwrap_or(preset.early_stop),
         list_exit: within("--list-exit", options.list_exit.unwrap_or(preset.list_exit), 0..=MAX_GRAPHS, "")?,
         prune: options.prune.unwrap_or(preset.prune),
+        low_latency: options.low_latency.unwrap_or(preset.low_latency),
     };
     if rules.prune && rules.metric == Metric::Paper {
         refuse!(

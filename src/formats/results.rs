@@ -15,12 +15,12 @@ use crate::{
     error::{Error, Result, refuse},
     sim::{
         source::GROUP,
-        sweep::{PARAMETERS, Sweep, summary::Summary},
+        sweep::{PARAMETERS, Subject, Sweep, summary::Summary},
     },
 };
 
 const FORMAT: &str = "hwgen-sweep";
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
 pub const STATE: &str = "results.json";
 const DERIVED: [&str; 4] = ["results.csv", "bler.svg", "cycles.svg", "summary.txt"];
 /// The parameters that stand before the measurements in a row of `results.csv`.
@@ -48,8 +48,11 @@ pub fn read(folder: &Path) -> Result<Sweep> {
     let value = json::read(&file)?;
     let parse = || {
         check_format(&value, FORMAT, VERSION)?;
-        let sweep =
+        let mut sweep =
             Sweep::deserialize(&value).map_err(|cause| Error::input(format!("it is damaged: {cause}")))?;
+        if value["version"] == 1 {
+            sweep.curves.iter_mut().for_each(|curve| upgrade_version_1(&mut curve.subject));
+        }
         let (settings, points) = (&sweep.settings, sweep.curves.iter().flat_map(|curve| &curve.points));
         let sound = !settings.ebn0_db.is_empty()
             && sweep
@@ -67,6 +70,15 @@ pub fn read(folder: &Path) -> Result<Sweep> {
         Ok(sweep)
     };
     parse().map_err(|error| error.at(file.display()))
+}
+
+/// The cores of version 1 were all built as with `--low-latency off`.
+fn upgrade_version_1(subject: &mut Subject) {
+    let is_core = !subject.get("P").is_empty();
+    if subject.get("prune") == "on" {
+        subject.emit.iter_mut().for_each(|command| command.push_str(" --low-latency off"));
+    }
+    subject.parameters.insert("low_latency".to_owned(), if is_core { "off" } else { "" }.into());
 }
 
 /// A folder that this process has to itself.

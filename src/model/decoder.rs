@@ -95,6 +95,7 @@ impl Decoder {
             design.perms = vec![Permutation::identity(design.code.stages())];
             design.perms_source = "hamming".to_owned();
         }
+        design.rules.low_latency &= kind.is_core();
         let plain = Rules { metric: Metric::Correlation, prune: false, ..design.rules };
         design.rules = match kind {
             Kind::Scanl | Kind::Scan => design.rules,

@@ -18,7 +18,7 @@ pub fn module(shape: &Shape) -> Module {
     ControlWord::inputs(&mut m, shape);
     m.input("start", 1, "an iteration begins");
     let leaf_u = m.input("leaf_u", 2, "the decisions of a 2-position node");
-    let names = ["wide_lambda_c", "wide_lambda_d", "wide_beta_a", "wide_beta_b"];
+    let names = ["wide_lambda_c", "wide_lambda_d", "wide_beta_a", "wide_beta_b", "returning_beta"];
     let wide = names.map(|name| m.input(name, shape.lanes * q, "a wide operand, in the load phase"));
 
     let outputs = [
@@ -48,7 +48,7 @@ pub fn module(shape: &Shape) -> Module {
         let parent = chosen.get(stage + 1).cloned().unwrap_or_else(|| all_chosen.resize(q << stage));
         let (child_beta, child_u) = (&beta[stage - 1], &u[stage - 1]);
         let mut ports = vec![("parent_lambda", &parent), ("child_beta", child_beta), ("child_u", child_u)];
-        ports.extend(names.into_iter().zip(&own));
+        ports.extend(names.into_iter().zip(&own).chain([("descending_lambda", &chosen[group])]));
         ports.extend(outputs.iter().map(|output| output.0).zip(results.iter().map(|parts| &parts[group])));
         ports.extend([("node_beta", &beta[group]), ("node_u", &u[group])]);
         m.attach_as(lane_group::module(shape, group), &ports);

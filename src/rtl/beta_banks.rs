@@ -64,6 +64,7 @@ impl BetaBanks<'_> {
         m.comment("The child that has just returned may still be in the result register.");
         let words = [0, 1].map(|bank| {
             let is_recent = &op.forward_beta & (&op.child_high ^ &op.returns).is(bank);
+            let is_recent = is_recent | (&op.forward_left & Expr::from(shape.bypass && bank == 0));
             let forward = m.delay(&format!("load_forward{bank}"), is_recent, self.lag + 1);
             m.wire(&format!("word{bank}"), mux(forward, &result[bank], &banks[bank]))
         });

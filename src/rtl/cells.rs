@@ -24,12 +24,13 @@ pub fn rescaled(value: &Expr, width: usize) -> Expr {
     concat([magnitude(value).resize(width - 1), value.msb()])
 }
 
-/// Up to this width a comparison is written out as gates. A carry chain that short is larger and slower.
-const GATE_COMPARISON: usize = 8;
+/// Up to this width comparisons and sums are written out as gates. An FPGA's carry chain that short is
+/// larger and slower.
+const GATE_WIDTH: usize = 8;
 
 /// x < y.
 fn below(m: &mut Module, name: &str, x: &Expr, y: &Expr) -> Expr {
-    if x.width() > GATE_COMPARISON {
+    if x.width() > GATE_WIDTH {
         return m.wire(name, x.less_than(y));
     }
     let less = m.wire(&format!("{name}_bits"), !x & y);
@@ -44,26 +45,70 @@ fn below(m: &mut Module, name: &str, x: &Expr, y: &Expr) -> Expr {
     m.wire(name, verdict)
 }
 
-/// f(a, b): the product of the signs, and the smaller magnitude.
-fn min_logic(m: &mut Module, name: &str, a: &Expr, b: &Expr) -> Expr {
-    let (x, y) = (magnitude(a), magnitude(b));
-    let least = mux(below(m, &format!("{name}_first"), &x, &y), x, y);
-    m.wire(name, concat([least, a.msb() ^ b.msb()]))
+/// The lesser of two magnitudes. Each of its bits depends only on that bit and the higher ones, so the top
+/// bits do not wait for the whole comparison, and several of these in series overlap.
+fn least(m: &mut Module, name: &str, x: &Expr, y: &Expr) -> Expr {
+    if x.width() > GATE_WIDTH {
+        return mux(below(m, &format!("{name}_first"), x, y), x, y);
+    }
+    // Whether x is below y and whether it is above, in each bit and in all higher bits, two at a time.
+    let bits = [m.wire(&format!("{name}_less"), !x & y), m.wire(&format!("{name}_more"), x & !y)];
+    let at = |bit: usize| bits.each_ref().map(|flags| flags.bit(bit));
+    let then =
+        |high: &[Expr; 2], low: &[Expr; 2]| [0, 1].map(|side| &high[side] | (!&high[1 - side] & &low[side]));
+    let mut higher = vec![[zeros(1), zeros(1)]];
+    for (count, bit) in (1..x.width()).rev().enumerate() {
+        let [less, more] = match count % 2 {
+            0 => then(&higher[count], &at(bit)),
+            _ => then(&higher[count - 1], &then(&at(bit + 1), &at(bit))),
+        };
+        higher
+            .push([m.wire(&format!("{name}_below{bit}"), less), m.wire(&format!("{name}_above{bit}"), more)]);
+    }
+    concat(
+        higher.iter().rev().enumerate().map(|(bit, [less, more])| (x.bit(bit) | more) & (y.bit(bit) | less)),
+    )
 }
 
-/// a + b, saturated, one carry chain deep. With unlike signs the adder forms x + ~y, which carries if
-/// x > y, and otherwise is the complement of y − x.
+/// f(a, b): the product of the signs, and the smaller magnitude.
+fn min_logic(m: &mut Module, name: &str, a: &Expr, b: &Expr) -> Expr {
+    let size = least(m, name, &magnitude(a), &magnitude(b));
+    m.wire(name, concat([size, a.msb() ^ b.msb()]))
+}
+
+/// x + y, with the carry on top. That carry chooses among the results, so it skips a bit of the chain.
+fn sum(m: &mut Module, name: &str, x: &Expr, y: &Expr) -> Expr {
+    let width = x.width();
+    if width > GATE_WIDTH {
+        return m.wire(&format!("{name}_total"), x.resize(width + 1) + y.resize(width + 1));
+    }
+    let makes = m.wire(&format!("{name}_makes"), x & y);
+    let passes = m.wire(&format!("{name}_passes"), x.above(1) | y.above(1));
+    let passes = concat([zeros(1), passes]);
+    let mut carries = vec![zeros(1)];
+    for bit in 0..width - 1 {
+        let carry = makes.bit(bit) | (passes.bit(bit) & &carries[bit]);
+        carries.push(m.wire(&format!("{name}_carry{}", bit + 1), carry));
+    }
+    let (high, low) = (width - 1, width - 2);
+    let out = makes.bit(high)
+        | (passes.bit(high) & makes.bit(low))
+        | (passes.bit(high) & passes.bit(low) & &carries[low]);
+    let carries = m.wire(&format!("{name}_carries"), concat(carries));
+    m.wire(&format!("{name}_total"), concat([x ^ y ^ carries, out]))
+}
+
+/// a + b, saturated, with one carry chain. With unlike signs the adder forms x + ~y, the complement of
+/// y − x, and carries if x > y. Negating y − x then flips each bit above the lowest in which x and y differ.
 fn add_logic(m: &mut Module, name: &str, a: &Expr, b: &Expr) -> Expr {
     let q = a.width();
     let unlike = m.wire(&format!("{name}_unlike"), a.msb() ^ b.msb());
-    let x = m.wire(&format!("{name}_x"), magnitude(a).resize(q));
-    let y = m.wire(&format!("{name}_y"), concat([mux(&unlike, !magnitude(b), magnitude(b)), zeros(1)]));
-    let total = m.wire(&format!("{name}_total"), x + y);
-    let lead = m.wire(&format!("{name}_lead"), magnitude(a) - magnitude(b));
-    let size = when(&unlike & total.msb(), lead)
-        .when(&unlike, !magnitude(&total))
-        .when(total.msb(), magnitude(&certain(q)))
-        .otherwise(magnitude(&total));
+    let y = m.wire(&format!("{name}_y"), mux(&unlike, !magnitude(b), magnitude(b)));
+    let total = sum(m, name, &magnitude(a), &y);
+    let plain = m.wire(&format!("{name}_plain"), mux(&unlike, !magnitude(&total), magnitude(&total)));
+    let differs = m.wire(&format!("{name}_differs"), a.slice(0, q - 2) ^ b.slice(0, q - 2));
+    let flips = m.wire(&format!("{name}_flips"), concat((0..q - 1).map(|bit| differs.slice(0, bit).any())));
+    let size = when(!total.msb(), &plain).when(&unlike, &plain ^ flips).otherwise(magnitude(&certain(q)));
     m.wire(name, concat([size, mux(total.msb(), a.msb(), b.msb())]))
 }
 

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     design::options::{EarlyStop, Metric},
-    schedule::timing::{HARD_DELAY, check_depth},
+    schedule::timing::{HARD_DELAY, adders_in_series, check_depth},
 };
 
 pub fn module(shape: &Shape) -> Module {
@@ -51,21 +51,22 @@ pub fn module(shape: &Shape) -> Module {
     if shape.design.rules.metric == Metric::Correlation {
         let llrs = concat(channel.split(count).iter().map(|llr| cells::rescaled(llr, shape.qc)));
         let llrs = m.delay("llrs", llrs, HARD_DELAY - 1).split(count);
-        m.comment("The magnitudes that the candidate contradicts, then an adder tree with a register at each level.");
+        m.comment("The magnitudes that the candidate contradicts, then a pipelined adder tree.");
         let cost = |(lane, llr): (usize, &Expr)| {
             mux(llr.msb().equals(&codeword.bit(lane)), zeros(shape.qc - 1), cells::magnitude(llr))
         };
         let mut sums = m.flop("costs", concat(llrs.iter().enumerate().map(cost)));
-        let levels = index_bits(count);
+        let (levels, in_series) = (index_bits(count), adders_in_series(shape.design));
         for level in 1..=levels {
             let name = format!("sums{level}");
             let width = shape.qc - 1 + level;
             let terms = sums.split(count >> (level - 1));
             let terms = m.wire(&format!("{name}_terms"), concat(terms.iter().map(|term| term.resize(width))));
             let pairs = terms.split(count >> level).into_iter().map(|pair| pair.halves());
-            sums = m.flop(&name, concat(pairs.map(|[a, b]| a + b)));
+            let added = concat(pairs.map(|[a, b]| a + b));
+            sums = if level % in_series == 0 { m.flop(&name, added) } else { m.wire(&name, added) };
         }
-        let adds = m.strobe("adds", at_root, 1 + levels);
+        let adds = m.strobe("adds", at_root, 1 + levels / in_series);
         let metric = m.register("metric", shape.metric_bits());
         let total = &metric + sums.resize(metric.width());
         m.next(&metric, when(restart, zeros(metric.width())).when(adds, total).otherwise(&metric));

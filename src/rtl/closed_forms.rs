@@ -10,6 +10,7 @@ use super::{
     builder::{Expr, Module, concat, zeros},
     cells,
 };
+use crate::schedule::program::REPETITION_STAGES;
 
 /// A node's β in the execute phase, and its û two cycles later.
 pub struct Outcome {
@@ -37,9 +38,15 @@ fn folds(m: &mut Module, name: &str, cell: fn(usize) -> Module, q: usize, lambda
     levels
 }
 
-/// Only the last bit is unfrozen: each position's β is the sum of all other λ.
+/// Only the last bit is unfrozen: each position's β is the sum of all other λ. A node too large for one
+/// cycle folds its λ in the idle cycle before its beat.
 pub fn repetition(m: &mut Module, q: usize, lambda: &Expr) -> Outcome {
-    let levels = folds(m, "repetition", cells::add, q, lambda);
+    let mut levels = folds(m, "repetition", cells::add, q, lambda);
+    if levels.len() > REPETITION_STAGES {
+        for (depth, level) in levels.iter_mut().enumerate().skip(1) {
+            *level = m.flop(&format!("repetition_held{depth}"), &*level);
+        }
+    }
     let pair = &levels[levels.len() - 1];
     let beta = levels.iter().enumerate().rev().skip(1).fold(swapped(pair), |below, (depth, level)| {
         apply(m, cells::add(q), &format!("repetition_beta{depth}"), q, &swapped(level), &below.repeat(2))
@@ -64,15 +71,22 @@ pub fn parity(m: &mut Module, q: usize, lambda: &Expr) -> Outcome {
     let beta = betas[0].clone();
     betas[0] = beta.halves()[1].clone();
 
-    // At each level the right child has no frozen bit, and its λ is the second half's λ + β.
-    let rights = levels.iter().zip(&betas).enumerate().map(|(depth, (level, beta))| {
-        let name = |part: &str| format!("parity{depth}_{part}");
-        let lambda = m.flop(&name("lambda"), &level.halves()[1]);
-        let beta = m.flop(&name("beta"), beta);
-        let flags =
-            m.lanes(cells::sum_flags(q), beta.width() / q, &[&lambda, &beta], [&name("sign"), &name("tie")]);
-        let (negative, zero) = (m.flop(&name("negative"), &flags[0]), m.flop(&name("zero"), &flags[1]));
-        rate1_decisions(m, &name("u"), &negative, &zero)
-    });
+    // At each level the right child has no frozen bit.
+    let rights =
+        levels.iter().zip(&betas).enumerate().map(|(depth, (level, beta))| {
+            free_child(m, q, &format!("parity{depth}"), &level.halves()[1], beta)
+        });
     Outcome { beta, decisions: concat(rights.collect_vec().into_iter().chain([zeros(1)]).rev()) }
+}
+
+/// û of a right child without frozen bits, two cycles after the second half of its parent's λ and β.
+/// The child's λ is their sum.
+pub fn free_child(m: &mut Module, q: usize, name: &str, lambda: &Expr, beta: &Expr) -> Expr {
+    let name = |part: &str| format!("{name}_{part}");
+    let lambda = m.flop(&name("lambda"), lambda);
+    let beta = m.flop(&name("beta"), beta);
+    let flags =
+        m.lanes(cells::sum_flags(q), beta.width() / q, &[&lambda, &beta], [&name("sign"), &name("tie")]);
+    let (negative, zero) = (m.flop(&name("negative"), &flags[0]), m.flop(&name("zero"), &flags[1]));
+    rate1_decisions(m, &name("u"), &negative, &zero)
 }

@@ -2,9 +2,10 @@
 
 use super::{
     builder::{Expr, Module, concat, constant, index_bits, mux, when, zeros},
+    op::ControlWord,
     shape::Shape,
 };
-use crate::schedule::timing::{STORE_TAIL, load_tail};
+use crate::schedule::timing::{PREFETCHED_START, STORE_TAIL, load_tail};
 
 /// The bits that each of the status fields really needs.
 pub fn status_widths(shape: &Shape) -> [usize; 5] {
@@ -30,17 +31,25 @@ struct Verdict {
     best: [Expr; 3],
 }
 
-pub fn module(shape: &Shape) -> Module {
-    let mut m = Module::new(
-        "control",
+fn about(shape: &Shape) -> String {
+    let load = if shape.prefetch {
+        "load the first graph, as its frame arrives. Later loads and write-backs take an iteration's spare cycles."
+    } else {
+        "load a graph, as its frame arrives; the last one is written back meanwhile, if it is the best so far."
+    };
+    format!(
         "Runs the list. While busy, one register marks each state.\n\
          not busy: wait for room for a result.\n\
-         state_load: load a graph, as its frame arrives; the last one is written back meanwhile, if it is the best so far.\n\
+         state_load: {load}\n\
          (none set): iterate until the graph converges, or reaches the limit.\n\
          state_crc: write the candidate to the CRC check, whose answer leads on.\n\
          state_decide: compare the graph with the best so far.\n\
-         state_store: write the last graph back, since it has won.",
-    );
+         state_store: write the last graph back, since it has won."
+    )
+}
+
+pub fn module(shape: &Shape) -> Module {
+    let mut m = Module::new("control", &about(shape));
     let design = shape.design;
     let whole = m.input("frame_waits", 1, "a whole frame waits to be decoded");
     let arrived = m.input("steps_arrived", shape.step_bits(), "if not, the steps' worth of it that is there");
@@ -68,11 +77,15 @@ pub fn module(shape: &Shape) -> Module {
     // The identity reads the frame in the order in which it arrives, so its load can follow the input.
     let flows =
         m.wire("flows", whole | (Expr::from(design.perms[0].is_identity()) & step.less_than(&arrived)));
-    let new_graph = m.wire("new_graph", &load & count.is(load_end));
+    let prefetch = Expr::from(shape.prefetch);
+    let prefetched = m.register("prefetched", 1);
+    let new_graph = m.wire("new_graph", (&load & count.is(load_end)) | (&prefetched & &prefetch));
     let graph_ends = m.wire("graph_ends", &checked & (&converged | iteration.is(design.max_iterations - 1)));
     let Verdict { wins, finishes, best } = verdict(&mut m, shape, &graph, &decide, &converged);
     let next_graph = m.wire("next_graph", &decide & !&finishes);
-    let loads = m.wire("loads", &begins | &next_graph);
+    let switched = m.strobe("switched", &next_graph, PREFETCHED_START - 1);
+    m.next_reset(&prefetched, switched);
+    let loads = m.wire("loads", &begins | (&next_graph & !&prefetch));
     let stores = m.wire("stores", &decide & &wins);
     let checks = m.wire("checks", &graph_ends & &has_crc);
     let stored = m.wire("stored", count.is(store_end));
@@ -87,16 +100,26 @@ pub fn module(shape: &Shape) -> Module {
     m.next_reset(&crc, &checks | (&crc & !&stored));
     m.output("crc_start", &crc & &stored, "the candidate stands in the CRC check's memory");
 
-    m.comment("A pass over the frame takes one step a cycle; the count runs on while the pipelines drain.");
     let counts = &load | &store | (&crc & &has_crc);
-    m.next(&count, when(!counts, zeros(count.width())).when(&flows, count.incremented()).otherwise(&count));
+    let prefetches = &new_graph & !graph.is(design.l() - 1) & &prefetch;
     let passes = [
-        ("loading", loads, "load one step of the graph"),
+        ("loading", loads | prefetches, "load one step of the graph"),
         ("storing", stores, "write one step back to the output memories"),
         ("checking", checks, "write one step back to the CRC check"),
     ];
-    for (name, begins, doc) in passes {
-        let active = m.register(&format!("{name}_pass"), 1);
+    let active = passes.each_ref().map(|(name, ..)| m.register(&format!("{name}_pass"), 1));
+    let (counts, flows) = if shape.prefetch {
+        let op = ControlWord::inputs(&mut m, shape);
+        let taken = m.input("result_taken", 1, "the beat that executes needs the result register");
+        m.comment("While a graph iterates, a step needs a cycle in which the wide RAMs are left alone.");
+        let moves = m.wire("moves", mux(&counts, flows, op.stays_narrow(shape) & !taken));
+        ((counts | &active[0] | &active[1]) & !&new_graph, moves)
+    } else {
+        (counts, flows)
+    };
+    m.comment("A pass over the frame takes one step a cycle; the count runs on while the pipelines drain.");
+    m.next(&count, when(!counts, zeros(count.width())).when(&flows, count.incremented()).otherwise(&count));
+    for ((name, begins, doc), active) in passes.into_iter().zip(active) {
         m.next_reset(&active, begins | (&active & !(&flows & count.is(shape.steps - 1))));
         m.output(name, &active & &flows, doc);
     }
@@ -107,19 +130,25 @@ pub fn module(shape: &Shape) -> Module {
     m.next(&graph, when(!&busy, zero(&graph)).when(&next_graph, graph.incremented()).otherwise(&graph));
     m.next(
         &iteration,
-        when(&load, zero(&iteration)).when(&checked, iteration.incremented()).otherwise(&iteration),
+        when(&load | (&next_graph & prefetch), zero(&iteration))
+            .when(&checked, iteration.incremented())
+            .otherwise(&iteration),
     );
     m.next(
         &iterations,
         when(!&busy, zero(&iterations)).when(&checked, iterations.incremented()).otherwise(&iterations),
     );
     m.next_reset(&decoded, mux(&done, decoded.incremented(), &decoded));
+    let ahead = m.register("graph_ahead", graph.width());
+    m.next(&ahead, when(!&busy, zero(&ahead)).when(&new_graph, ahead.incremented()).otherwise(&ahead));
+    m.output("graph_ahead", ahead, "the graph being loaded");
     let ended = m.flop_when("ended_graph", &checked, &graph);
 
     let [winner, converged, passes] = best;
     m.output("start", &new_graph | (&checked & !&graph_ends), "begin an iteration");
     m.output("new_graph", new_graph, "it is a graph's first");
     m.output("first_iteration", iteration.is(0), "the graph is in its first iteration");
+    m.output("odd_graph", graph.resize(1), "the graph has an odd index");
     m.output("graph", graph, "the graph being loaded or decoded");
     m.output("ended_graph", ended, "the graph whose results stand at the root");
     m.output("frame_done", done, "the frame is decoded");

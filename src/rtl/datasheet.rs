@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::{builder::Netlist, shape::Shape};
-use crate::design::{limit, status};
+use crate::design::{limit, on_off, status};
 
 fn table(header: &str, rows: impl IntoIterator<Item = String>) -> String {
     let rule = "|---".repeat(header.split('|').count());
@@ -26,19 +26,20 @@ pub fn markdown(shape: &Shape, netlist: &Netlist) -> String {
 
 fn rules(shape: &Shape) -> String {
     let (design, rules) = (shape.design, shape.design.rules);
-    let on = |flag: bool| if flag { "on" } else { "off" };
+
     table(
         "parameter | value",
         [
             format!("block length N, payload K | {}, {}", design.n(), design.k()),
             format!("CRC | {}", design.code.crc.map_or("none".to_owned(), |crc| crc.to_string())),
-            format!("systematic | {}", on(design.code.systematic)),
+            format!("systematic | {}", on_off(design.code.systematic)),
             format!("graphs L, iteration limit T | {}, {}", design.l(), design.max_iterations),
             format!("processing elements P | {}", shape.lanes),
             format!("metric | {}", rules.metric),
             format!("early stop | {}", rules.early_stop),
             format!("list exit | {}", rules.list_exit),
-            format!("pruning | {}", on(rules.prune)),
+            format!("pruning | {}", on_off(rules.prune)),
+            format!("low latency | {}", on_off(rules.low_latency)),
         ],
     ) + "\nThe codeword is x = u·G in natural order. `design.json` lists the frozen set.\n"
 }
@@ -100,9 +101,14 @@ fn cycles(shape: &Shape) -> String {
         format!("last iteration to last output beat | {}", timing.output),
         format!("**worst case** | {}", timing.worst_case()),
     ];
+    let prefetch = match (shape.design.rules.low_latency && shape.design.l() > 1, shape.prefetch) {
+        (false, _) => "",
+        (true, true) => "It loads during the spare cycles of the graph before it.\n",
+        (true, false) => "An iteration has too few spare cycles to hide that; a larger P has more.\n",
+    };
     format!(
         "The latency on an idle core with no stalls is exactly the sum of these parts.\n\n{}\nThe next frame \
-         loads, and the last one drains, while a frame decodes. A graph moves {} values a cycle through {} banks.\n",
+         loads, and the last one drains, while a frame decodes. A graph moves {} values a cycle through {} banks.\n{prefetch}",
         table("part | cycles", rows),
         shape.banking.lanes(),
         shape.banking.banks()

@@ -57,6 +57,9 @@ control_word! {
     forward_c: 1, "lambda_c is still in the result register";
     forward_d: 1, "lambda_d is still in the result register";
     forward_beta: 1, "the last child's beta is still there";
+    forward_left: 1, "the left child's beta is still there too";
+    bypass_d: 1, "lambda_d is being computed as the beat loads";
+    bypass_beta: 1, "so is the last child's beta";
 }
 
 impl ControlWord {
@@ -68,6 +71,17 @@ impl ControlWord {
     /// The beat computes the left child's λ, and so needs the right child's β of the last iteration.
     pub fn to_left(&self) -> Expr {
         !&self.returns & !&self.to_right
+    }
+
+    /// A beat is issued that touches neither the wide RAMs nor their result register.
+    pub fn stays_narrow(&self, shape: &Shape) -> Expr {
+        &self.valid & !&self.wide & !(&self.returns & self.stage.is(shape.top))
+    }
+
+    /// The beat takes the left or the right child's β from the bypass.
+    pub fn bypasses_beta(&self, shape: &Shape, right: bool) -> Expr {
+        let side = if right { self.returns.clone() } else { !&self.returns };
+        &self.bypass_beta & side & Expr::from(shape.bypass)
     }
 
     /// No β is kept from an earlier iteration. At T = 1 none ever is, and their memories vanish.

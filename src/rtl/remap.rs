@@ -43,13 +43,14 @@ pub fn address_map(shape: &Shape) -> Module {
     let (banking, row_bits) = (shape.banking, shape.bank_row_bits());
     let graph = m.input("map_graph", shape.graph_bits(), "the graph");
     let step = m.input("map_step", shape.step_bits(), "the step, in the graph's order");
+    let run = m.input("map_runs", 1, "low to hold the map") | Expr::from(!shape.prefetch);
 
     m.comment("The address of the step's first lane, and what each bit of a lane's bank does to its row.");
-    let base = m.flop("base", address(shape, &graph, &concat([zeros(banking.lane_bits), step])));
+    let base = m.flop_when("base", &run, address(shape, &graph, &concat([zeros(banking.lane_bits), step])));
     let columns = shape.design.perms.iter().map(|perm| banking.row_columns(perm)).enumerate();
     let columns =
         case(&graph, columns, |columns| concat(columns.iter().map(|&column| constant(column, row_bits))));
-    let columns = m.flop("columns", columns);
+    let columns = m.flop_when("columns", &run, columns);
     let column = |bit: usize| columns.slice(bit * row_bits, row_bits);
 
     let first_bank = m.wire("first_bank", bank(shape, &base));
@@ -61,8 +62,8 @@ pub fn address_map(shape: &Shape) -> Module {
             .filter(|bit| bank >> bit & 1 == 1)
             .fold(origin.clone(), |row, bit| row ^ column(bit))
     };
-    let rows = m.flop("bank_rows", concat((0..banking.banks()).map(row)));
-    let rotation = m.flop("rotation", first_bank);
+    let rows = m.flop_when("bank_rows", &run, concat((0..banking.banks()).map(row)));
+    let rotation = m.flop_when("rotation", &run, first_bank);
     m.output("bank_rows", rows, "the row to use in each bank");
     m.output("rotation", rotation, "the bank of the step's first lane");
     m

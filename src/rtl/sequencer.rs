@@ -6,7 +6,7 @@ use super::{
     remap, rom,
     shape::Shape,
 };
-use crate::schedule::program::{beats, waits};
+use crate::schedule::program::{Op, REPETITION_STAGES, beats, waits};
 
 /// Where the walk stands.
 struct Walk {
@@ -68,8 +68,10 @@ fn walk(m: &mut Module, shape: &Shape, start: &Expr, graph: &Expr) -> Walk {
     };
     let (kind, returns) = (code.above(2), code.msb());
 
+    let summing = summing(m, shape, &running, &code, &stage);
+
     m.comment("An operation ends with its last beat. The iteration ends when the root returns.");
-    let issue = m.wire("issue", &running & !&waiting);
+    let issue = m.wire("issue", &running & !(&waiting & Expr::from(!shape.bypass)) & !summing);
     let last_beat =
         m.wire("last_beat", by_stage(shape, &stage, |s| beats(s, top), |beats| beat.is(beats - 1)));
     let advance = m.wire("advance", &issue & last_beat);
@@ -105,6 +107,19 @@ fn walk(m: &mut Module, shape: &Shape, start: &Expr, graph: &Expr) -> Walk {
     Walk { issue, code, stage, path, beat, is_right, came_up, last }
 }
 
+/// The first of the two cycles of a large repetition node.
+fn summing(m: &mut Module, shape: &Shape, running: &Expr, code: &Expr, stage: &Expr) -> Expr {
+    if shape.count(REPETITION_STAGES + 1, Op::takes_two_cycles) == 0 {
+        return false.into();
+    }
+    m.comment("A repetition node of 8 positions sums its lambda for a cycle before its beat.");
+    let summed = m.register("summed", 1);
+    let large = code.is(rom::CLOSED << 2 | rom::REPETITION) & stage.is(REPETITION_STAGES + 1);
+    let summing = m.wire("summing", running & large & !&summed);
+    m.next(&summed, &summing);
+    summing
+}
+
 /// Derives the control word, one cycle after the walk.
 fn decode(m: &mut Module, shape: &Shape, walk: &Walk, graph: &Expr, first_iteration: Expr) -> ControlWord {
     let (root, top) = (shape.root, shape.top);
@@ -129,6 +144,9 @@ fn decode(m: &mut Module, shape: &Shape, walk: &Walk, graph: &Expr, first_iterat
     let own_row = m.flop("own_row", by_stage(shape, stage, level, |&level| stack_row(level)));
     let child_row = m.flop("child_row", by_stage(shape, stage, |s| level(s - 1), |&level| stack_row(level)));
     let high = by_stage(shape, stage, |s| level(s - 1), |level| level.map_or(zeros(1), |bit| beat.bit(bit)));
+    let is_wide = by_stage(shape, stage, |s| s > top, |&wide| wide.into());
+    // With the bypass this bit also tells a narrow child's β from a bypassed one, which is never high.
+    let high = if shape.bypass { high | !&is_wide } else { high };
     let child_high = m.flop("child_high", high);
     let keep_read_row = m.flop("keep_read_row", by_stage(shape, stage, wide_stage, keep_row));
     let keep_write_row = m.flop("keep_write_row", by_stage(shape, stage, |s| wide_stage(s + 1), keep_row));
@@ -137,7 +155,7 @@ fn decode(m: &mut Module, shape: &Shape, walk: &Walk, graph: &Expr, first_iterat
     let probing = Expr::from(top == 0) & stage.is(1) & beat.is(0);
     let returns = m.flop("beat_returns", code.msb() & !probing);
     let valid = m.strobe("beat_valid", &walk.issue, 1);
-    let wide = m.flop("beat_wide", by_stage(shape, stage, |s| s > top, |&wide| wide.into()));
+    let wide = m.flop("beat_wide", is_wide);
     let is_right = m.flop("beat_is_right", &walk.is_right);
     let last = m.flop("beat_last", &walk.last);
     let came_up = m.flop("beat_came_up", &walk.came_up);
@@ -160,7 +178,17 @@ fn decode(m: &mut Module, shape: &Shape, walk: &Walk, graph: &Expr, first_iterat
     // Results that are not yet readable in RAM; `docs/architecture.md` derives the cases.
     let of_beats = |level: usize| stage.is(top + 1 + level);
     let from_parent = |level: usize| !&came_up & of_beats(level) & Expr::from(top + 1 + level < root);
+    let bypassed = &valid & Expr::from(shape.bypass);
+    let bypass_d = m.wire("bypass_d", &bypassed & from_parent(0));
+    let bypass_beta =
+        m.wire("bypass_beta", bypassed & &came_up & (of_beats(0) | (of_beats(1) & !&child_high)));
+    // A narrow child of one operation returns before the word that was bypassed has reached the RAM.
+    let recent_d = m.delay("recent_d", &bypass_d, 2) & &wide;
+    let forward_left = m.delay("recent_left", &bypass_beta & of_beats(0) & !&returns, 2);
     ControlWord {
+        bypass_d,
+        bypass_beta,
+        forward_left,
         valid,
         wide,
         to_right: kind.is(rom::RIGHT),
@@ -178,7 +206,7 @@ fn decode(m: &mut Module, shape: &Shape, walk: &Walk, graph: &Expr, first_iterat
         keep_read_row,
         keep_write_row,
         forward_c: from_parent(0),
-        forward_d: from_parent(0) | from_parent(1),
+        forward_d: from_parent(0) | from_parent(1) | recent_d,
         forward_beta: &came_up & (of_beats(0) | of_beats(1) | (of_beats(2) & !&child_high)),
         child_high,
         stage,

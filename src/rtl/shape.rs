@@ -7,7 +7,11 @@ use crate::{
         options::{EarlyStop, Metric},
     },
     error::Result,
-    schedule::{Schedule, banking::Banking, program::Op},
+    schedule::{
+        Schedule,
+        banking::Banking,
+        program::{Op, bypasses},
+    },
 };
 
 /// A design and its schedule, with the widths that follow from them.
@@ -28,6 +32,10 @@ pub struct Shape<'a> {
     pub root_beats: usize,
     /// The cycles in which a graph moves a whole frame.
     pub steps: usize,
+    /// Whether results go straight to the wide operands.
+    pub bypass: bool,
+    /// Whether graphs are loaded and written back while another one iterates.
+    pub prefetch: bool,
 }
 
 impl<'a> Shape<'a> {
@@ -44,6 +52,8 @@ impl<'a> Shape<'a> {
             root: design.code.stages(),
             root_beats: design.n() / (2 * design.elements),
             steps: design.n() / schedule.banking.lanes(),
+            bypass: bypasses(design),
+            prefetch: schedule.timing.prefetch,
         })
     }
 

@@ -43,6 +43,8 @@ pub fn module(shape: &Shape) -> Module {
     let frozen = m.delay("load_left_frozen", &op.left_frozen & Expr::from(shape.design.rules.prune), load);
     let a = m.flop("word_a", mux(frozen, zeros(lanes + u_bits), words.left));
     let b = m.flop("word_b", words.right);
+    let bypass = m.delay("execute_bypass", op.bypasses_beta(shape, true), execute);
+    let b = if shape.bypass { m.wire("bypassed_b", mux(bypass, &result[1], b)) } else { b };
     let x = [m.wire("x_first", a.slice(0, lanes) ^ b.slice(0, lanes)), b.slice(0, lanes)];
     let joined = [concat([&x[0], &a.above(lanes)]), b.clone()];
 
@@ -58,6 +60,7 @@ pub fn module(shape: &Shape) -> Module {
         let word = concat([sums.slice(half * lanes, lanes), u.slice(half * lanes, u_bits)]);
         m.wire(&format!("half{half}"), mux(&from_narrow, word, &joined[half]))
     });
+
     let is_right = m.delay("execute_is_right", &op.is_right, execute);
     for (bank, takes) in bank_writes(shape, &op).into_iter().enumerate() {
         let takes = m.delay(&format!("execute_takes{bank}"), takes, execute);

@@ -63,12 +63,21 @@ fn results_and_lambda(m: &mut Module, shape: &Shape, op: &ControlWord, result: &
     let llrs = m.wire("channel", concat(llrs.split(moved).iter().map(|llr| cells::rescaled(llr, shape.q))));
     let parts = shape.lanes / moved;
     let (part, word) = (step.slice(0, index_bits(parts)), step.above(index_bits(parts)));
+    let taken = m.strobe("result_taken", &op.valid & !op.stays_narrow(shape), 2);
+    m.output("result_taken", &taken, "the beat that executes needs the result register");
+    let loaded = loaded & (!&taken | Expr::from(!shape.prefetch));
     let loads = [0, 1].map(|bank| &loaded & word.msb().is(bank));
 
     m.comment("A bank takes the elements' right outputs, or this word.");
     let wide = m.wire("wide", &op.valid & &op.wide);
     let from_narrow = m.delay("execute_narrow", &op.valid & !&op.wide & Expr::from(shape.top > 0), 2);
-    let first = m.wire("first", when(from_narrow, narrow).when(&loaded, llrs.repeat(parts)).otherwise(left));
+    let first = if shape.prefetch {
+        when(!taken, llrs.repeat(parts)).when(from_narrow, narrow)
+    } else {
+        when(from_narrow, narrow).when(&loaded, llrs.repeat(parts))
+    };
+    let first = m.wire("first", first.otherwise(left));
+    m.output("returning_beta", &first, "the first word of a returning node's beta, in the execute phase");
 
     m.comment("Lambda for a wide child goes to the half in which that child will look for it.");
     let descends = m.wire("descends", &wide & !&op.returns & !op.stage.is(shape.top + 1));
@@ -76,7 +85,11 @@ fn results_and_lambda(m: &mut Module, shape: &Shape, op: &ControlWord, result: &
     let returns = bank_writes(shape, op);
     let root_row = concat([word.slice(0, word.width() - 1), true.into()]);
     let child_row = m.delay("execute_child_row", &op.child_row, 2);
-    let write_addr = m.flop("write_lambda_row", mux(&loaded, root_row, child_row));
+    let root_row = second_root(shape, &root_row, &m.input("loaded_odd", 1, "their graph's index is odd"));
+    let write_addr = m.flop("write_lambda_row", mux(&loaded, &root_row, child_row.resize(root_row.width())));
+    let odd = m.input("odd_graph", 1, "the graph being decoded has an odd index");
+    let read_addr = second_root(shape, &op.own_row, &odd);
+    let depth = (2 + usize::from(shape.prefetch)) * shape.root_beats;
     [0, 1].map(|bank| {
         let takes = m.delay(&format!("execute_takes{bank}"), &descends[bank] | &returns[bank], 2);
         let takes_right = &wide & (&op.to_right | (&op.returns & op.is_right.is(1 - bank)));
@@ -92,13 +105,27 @@ fn results_and_lambda(m: &mut Module, shape: &Shape, op: &ControlWord, result: &
         m.next(&result[bank], concat(next));
 
         let descends = m.delay(&format!("execute_descends{bank}"), &descends[bank], 2);
-        let ports = RamPorts {
-            write: &m.flop(&format!("write_lambda{bank}"), descends | &loads[bank]),
-            write_addr: &write_addr,
-            write_data: &result[bank],
-            read: &true.into(),
-            read_addr: &op.own_row,
-        };
-        m.ram(&format!("lambda{bank}"), "lambda of the wide stages", 2 * shape.root_beats, &ports)
+        // A beat may come between two steps of a prefetch, so each part of a word is then written alone.
+        let rams = if shape.prefetch { parts } else { 1 };
+        concat(result[bank].split(rams).iter().enumerate().map(|(index, data)| {
+            let name = if rams > 1 { format!("lambda{bank}_{index}") } else { format!("lambda{bank}") };
+            let loads = &loads[bank] & (part.is(index) | Expr::from(rams == 1));
+            let ports = RamPorts {
+                write: &m.flop(&format!("write_{name}"), &descends | loads),
+                write_addr: &write_addr,
+                write_data: data,
+                read: &true.into(),
+                read_addr: &read_addr,
+            };
+            m.ram(&name, "lambda of the wide stages", depth, &ports)
+        }))
     })
+}
+
+/// A row of the λ stack. With the prefetch, `odd` graphs have their root in further rows above it.
+fn second_root(shape: &Shape, row: &Expr, odd: &Expr) -> Expr {
+    if !shape.prefetch {
+        return row.clone();
+    }
+    concat([row.slice(0, row.width() - 1), row.msb() & !odd, row.msb() & odd])
 }

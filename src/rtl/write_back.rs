@@ -32,7 +32,10 @@ pub fn module(shape: &Shape) -> Module {
     let step = m.delay("late_step", step, DELAY - MAP_DELAY);
     let part = concat([step.slice(0, part_bits), step.msb()]);
     let part = m.wire("part", part);
-    m.attach_as(remap::address_map(shape), &[("map_graph", &graph), ("map_step", &step)]);
+    m.attach_as(
+        remap::address_map(shape),
+        &[("map_graph", &graph), ("map_step", &step), ("map_runs", &true.into())],
+    );
     let rows = m.net("bank_rows", banking.banks() * shape.bank_row_bits());
     let rotation = m.net("rotation", banking.bank_bits);
     m.output("bank_rows", rows, "the row to write in each bank");

@@ -19,7 +19,7 @@ pub struct Schedule {
 
 impl Schedule {
     pub fn new(design: &Design) -> Self {
-        let program = |frozen: Vec<bool>| Program::new(&frozen, design.elements, design.rules.prune);
+        let program = |frozen: Vec<bool>| Program::new(&frozen, design);
         let programs: Vec<_> =
             design.perms.iter().map(|perm| program(perm.gather(&design.code.frozen))).collect();
         let banking = Banking::new(design);

@@ -4,9 +4,16 @@
 //! *narrow*: they live in the array's registers, and an operation takes one cycle. Larger nodes are
 //! *wide*: they live in RAM, and an operation takes 2^s / 2P beats.
 
+use std::iter::{once, repeat_n};
+
+use itertools::Itertools;
+
+use crate::design::Design;
+
 /// The largest single-parity node that is computed in one step. Larger ones fold down to it.
 pub const PARITY_STAGES: usize = 3;
-/// The largest repetition node that is computed in one step: two adders in series fill a cycle.
+/// The largest repetition node that is computed in one cycle: two adders in series fill it. A low-latency
+/// core computes the next size in two.
 pub const REPETITION_STAGES: usize = 2;
 
 /// What an operation does at its node.
@@ -42,6 +49,11 @@ impl Op {
     pub fn returns(&self) -> bool {
         !matches!(self.kind, Kind::Left | Kind::Right)
     }
+
+    /// Whether it is a closed form that works through an idle cycle before its beat.
+    pub fn takes_two_cycles(&self) -> bool {
+        self.kind == Kind::Repetition && self.stage > REPETITION_STAGES
+    }
 }
 
 /// One iteration of one graph.
@@ -51,21 +63,31 @@ pub struct Program {
     /// log2 P, the highest narrow stage.
     top: usize,
     prune: bool,
-    /// Whether small repetition and single-parity nodes take one step.
-    fuse: bool,
+    /// The highest stages at which repetition and single-parity nodes are one operation.
+    repetition: usize,
+    parity: usize,
+    bypass: bool,
 }
 
 impl Program {
     /// `frozen` is in the graph's order.
-    pub fn new(frozen: &[bool], elements: usize, prune: bool) -> Self {
-        Self { ops: Vec::new(), top: elements.ilog2() as usize, prune, fuse: true }.filled(frozen)
+    pub fn new(frozen: &[bool], design: &Design) -> Self {
+        let program = Self {
+            ops: Vec::new(),
+            top: design.elements.ilog2() as usize,
+            prune: design.rules.prune,
+            repetition: REPETITION_STAGES + usize::from(design.rules.low_latency),
+            parity: PARITY_STAGES,
+            bypass: bypasses(design),
+        };
+        program.filled(frozen)
     }
 
     /// A program for a processor. It gains nothing from the fused steps, and with `skip_rate1` it skips
     /// unfrozen nodes of any size.
     pub fn for_software(frozen: &[bool], prune: bool, skip_rate1: bool) -> Self {
         let top = if skip_rate1 { frozen.len().ilog2() as usize } else { 0 };
-        Self { ops: Vec::new(), top, prune, fuse: false }.filled(frozen)
+        Self { ops: Vec::new(), top, prune, repetition: 0, parity: 0, bypass: false }.filled(frozen)
     }
 
     fn filled(mut self, frozen: &[bool]) -> Self {
@@ -81,9 +103,7 @@ impl Program {
         if stage == 1 {
             return self.ops.push(op(Kind::Up, left[0], !right[0]));
         }
-        if let Some(kind) =
-            closed_form(frozen).filter(|&kind| shortcuts && (self.fuse || kind == Kind::Rate1))
-        {
+        if let Some(kind) = self.closed_form(frozen).filter(|_| shortcuts) {
             return self.ops.push(op(kind, false, false));
         }
         let left_frozen = self.prune && !left.contains(&false);
@@ -99,27 +119,41 @@ impl Program {
         self.ops.push(op(Kind::Up, left_frozen, right_free));
     }
 
-    /// The cycles from the first operation's start to the last one's end.
-    pub fn cycles(&self) -> u64 {
-        let after_return = std::iter::once(false).chain(self.ops.iter().map(Op::returns));
-        let cycles = self.ops.iter().zip(after_return).map(|(op, after_return)| {
-            beats(op.stage, self.top) + usize::from(waits(op.stage, self.top, after_return))
-        });
-        cycles.sum::<usize>() as u64
+    fn closed_form(&self, frozen: &[bool]) -> Option<Kind> {
+        let count = frozen.iter().filter(|&&frozen| frozen).count();
+        let size = frozen.len();
+        match count {
+            0 => Some(Kind::Rate1),
+            1 if frozen[0] && size <= 1 << self.parity => Some(Kind::Parity),
+            _ if count == size - 1 && !frozen[size - 1] && size <= 1 << self.repetition => {
+                Some(Kind::Repetition)
+            }
+            _ => None,
+        }
+    }
+
+    /// The operation that has a beat in each cycle, from the first one's start to the last one's end.
+    pub fn cycles(&self) -> impl Iterator<Item = Option<&Op>> {
+        let after_return = once(false).chain(self.ops.iter().map(Op::returns));
+        self.ops.iter().zip(after_return).flat_map(|(op, after_return)| {
+            let idles = op.takes_two_cycles() || (!self.bypass && waits(op.stage, self.top, after_return));
+            repeat_n(None, idles.into()).chain(repeat_n(Some(op), beats(op.stage, self.top)))
+        })
+    }
+
+    /// The cycles in which another graph can move a step through the wide RAMs. In each, the beat that
+    /// reads and the one that executes, two cycles ahead of it, both stay within the array.
+    pub fn spare_cycles(&self) -> usize {
+        let stays = |op: &Op| op.stage + usize::from(op.returns()) <= self.top;
+        let within = self.cycles().map(|op| op.is_some_and(stays));
+        within.tuple_windows().filter(|&(executes, _, reads)| executes && reads).count()
     }
 }
 
-fn closed_form(frozen: &[bool]) -> Option<Kind> {
-    let count = frozen.iter().filter(|&&frozen| frozen).count();
-    let size = frozen.len();
-    match count {
-        0 => Some(Kind::Rate1),
-        1 if frozen[0] && size <= 1 << PARITY_STAGES => Some(Kind::Parity),
-        _ if count == size - 1 && !frozen[size - 1] && size <= 1 << REPETITION_STAGES => {
-            Some(Kind::Repetition)
-        }
-        _ => None,
-    }
+/// Whether results go straight to the wide operands, so that nothing [`waits`]. A lone element has no
+/// narrow stage, and gains nothing from that.
+pub fn bypasses(design: &Design) -> bool {
+    design.rules.low_latency && design.elements > 1
 }
 
 /// The beats of an operation at `stage`, where `top` is log2 P. A lone element needs a second beat at
@@ -128,7 +162,7 @@ pub fn beats(stage: usize, top: usize) -> usize {
     if top == 0 && stage == 1 { 2 } else { 1 << stage.saturating_sub(top + 1) }
 }
 
-/// Whether an operation idles for a cycle before its first beat.
+/// Whether an operation idles for a cycle before its first beat, in a core without the bypass.
 ///
 /// A result reaches a wide operand two cycles after its own beat at the earliest. That holds up the
 /// lowest wide stage always, and the next one where it follows the single beat of its child.
@@ -139,20 +173,25 @@ pub fn waits(stage: usize, top: usize, after_return: bool) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::code::construction::{freeze, nr};
+    use crate::{Options, Preset};
+
+    fn program(n: usize, elements: usize, preset: Preset) -> Program {
+        let options =
+            Options { n: Some(n), p: Some(elements), l: Some(1), preset: Some(preset), ..Options::default() };
+        let design = Design::new(&options).unwrap();
+        Program::new(&design.code.frozen, &design)
+    }
 
     #[test]
     fn the_whole_tree_has_the_textbook_number_of_beats() {
-        let frozen = freeze(&nr(1024), 512);
         for (elements, expected) in [(16, 2432), (32, 2192), (64, 2096), (128, 2060)] {
-            let program = Program::new(&frozen, elements, false);
-            assert_eq!(program.ops.iter().map(|op| beats(op.stage, program.top)).sum::<usize>(), expected);
+            assert_eq!(program(1024, elements, Preset::Paper).cycles().flatten().count(), expected);
         }
     }
 
     #[test]
     fn pruning_the_extended_hamming_code_leaves_two_closed_forms() {
-        let kinds: Vec<_> = Program::new(&freeze(&nr(8), 4), 4, true).ops.iter().map(|op| op.kind).collect();
+        let kinds: Vec<_> = program(8, 4, Preset::Fast).ops.iter().map(|op| op.kind).collect();
         assert_eq!(kinds, [Kind::Left, Kind::Repetition, Kind::Right, Kind::Parity, Kind::Up]);
     }
 }

@@ -7,6 +7,10 @@ use crate::design::{Design, options::Metric};
 const START_TO_EXECUTE: u64 = 5;
 /// The hard decisions of a wide beat follow its soft values by this much.
 pub const HARD_DELAY: usize = 3;
+/// From a step of a load to its arrival at the result register.
+pub const LOAD_DELAY: usize = 6;
+/// From the decision on a graph to the start of a prefetched one. The program ROM has to find its place.
+pub const PREFETCHED_START: usize = 2;
 /// From the last step of a store to the first cycle in which a reader may be told of it.
 pub const STORE_TAIL: usize = 4;
 /// From a reader's start to the first beat of the soft stream.
@@ -27,6 +31,8 @@ pub struct Timing {
     pub output: u64,
     /// What is added if the last graph wins, since no later load hides its write-back.
     pub last_store: u64,
+    /// Whether each graph's first iteration hides the next graph's load, and the last one's write-back.
+    pub prefetch: bool,
     max_iterations: u64,
 }
 
@@ -46,9 +52,12 @@ impl Timing {
         let crc = design.code.crc.map_or(0, |_| store + packer(&design.code.unfrozen) + 1);
         let soft = if design.soft_out { SOFT_PIPELINE + beats - 1 } else { 0 };
         let overhead = START_TO_EXECUTE - 1 + check_depth(design) as u64;
+        let hides_a_pass = |program: &Program| program.spare_cycles() >= steps as usize + LOAD_DELAY;
+        let prefetch = design.rules.low_latency && design.l() > 1 && programs.iter().all(hides_a_pass);
         Self {
-            iteration: programs.iter().map(|program| program.cycles() + overhead).collect(),
-            graph_change: crc + 2 + load,
+            prefetch,
+            iteration: programs.iter().map(|program| program.cycles().count() as u64 + overhead).collect(),
+            graph_change: crc + 1 + if prefetch { PREFETCHED_START as u64 } else { 1 + load },
             input: last_load_step + load_tail(design) as u64,
             output: crc + 1 + soft.max(packer(design.code.payload_positions())),
             last_store: store,
@@ -78,9 +87,14 @@ pub fn load_tail(design: &Design) -> usize {
     2 + 4usize.saturating_sub(design.n() / (2 * design.elements))
 }
 
+/// The levels of the correlation's adder tree from one register to the next.
+pub fn adders_in_series(design: &Design) -> usize {
+    if design.rules.low_latency { 3 } else { 1 }
+}
+
 /// From the root's last beat to the verdict on the iteration. The correlation needs an adder tree.
 pub fn check_depth(design: &Design) -> usize {
-    let tree = (2 * design.elements).ilog2() as usize;
+    let tree = (2 * design.elements).ilog2() as usize / adders_in_series(design);
     HARD_DELAY + 2 + if design.rules.metric == Metric::Correlation { tree } else { 0 }
 }
 

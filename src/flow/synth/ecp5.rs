@@ -29,10 +29,11 @@ pub(super) fn run(work: &Workspace, settings: &Settings) -> Result<Report> {
     let nextpnr = tools::NEXTPNR_ECP5.find()?;
     let synth = format!("synth_ecp5 -top {} -abc9 -nowidelut -run", work.top);
     // Found by routing the headline core. LUTs of more than four inputs cost more area than they save
-    // time, and so do carry chains as short as a message. ABC is told what a wire really takes, in ps.
+    // time, and so do carry chains as short as a message. ABC is told what a wire really takes, in ps, and
+    // its usual `&dc2` is left out: that makes the arithmetic cells deeper and no smaller.
     // The script's own last step spends long on names; naming the registers is enough to read a path.
     work.yosys(&[
-        "scratchpad -set abc9.W 900",
+        "scratchpad -set abc9.script +&scorr;&sweep;&dch,-f;&if,-W,900;&mfs",
         &format!("{synth} :map_gates"),
         "techmap t:$alu r:Y_WIDTH<=6 %i",
         &format!("{synth} map_gates:check"),

@@ -172,14 +172,33 @@ impl Module {
 
     /// `value`, `cycles` later. The registers on the way are numbered.
     pub fn delay(&mut self, name: &str, value: impl Borrow<Expr>, cycles: usize) -> Expr {
-        (1..=cycles).fold(value.borrow().clone(), |value, tap| self.flop(&tap_name(name, tap, cycles), value))
+        self.delay_when(name, &true.into(), value, cycles)
+    }
+
+    /// As [`Self::delay`], but only the cycles in which `enable` is set count.
+    pub fn delay_when(&mut self, name: &str, enable: &Expr, value: impl Borrow<Expr>, cycles: usize) -> Expr {
+        (1..=cycles).fold(value.borrow().clone(), |value, tap| {
+            self.flop_when(&tap_name(name, tap, cycles), enable, value)
+        })
     }
 
     /// As [`Self::delay`], for a strobe that must not survive a reset.
     pub fn strobe(&mut self, name: &str, value: impl Borrow<Expr>, cycles: usize) -> Expr {
+        self.strobe_when(name, &true.into(), value, cycles)
+    }
+
+    /// As [`Self::strobe`], but only the cycles in which `enable` is set count.
+    pub fn strobe_when(
+        &mut self,
+        name: &str,
+        enable: &Expr,
+        value: impl Borrow<Expr>,
+        cycles: usize,
+    ) -> Expr {
         let running = Expr::signal("aresetn", 1);
+        let enable = enable | !&running;
         (1..=cycles).fold(value.borrow().clone(), |value, tap| {
-            self.flop(&tap_name(name, tap, cycles), value & &running)
+            self.flop_when(&tap_name(name, tap, cycles), &enable, value & &running)
         })
     }
 

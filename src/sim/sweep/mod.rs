@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{channel::Quantiser, counts::Counts};
 use crate::{
+    design::on_off,
     error::{Result, refuse},
     model::decoder::{Decoder, Kind},
 };
@@ -41,7 +42,7 @@ impl std::fmt::Display for Shard {
 }
 
 /// The names of a curve's parameters. The first six are the first columns of `results.csv`.
-pub const PARAMETERS: [&str; 19] = [
+pub const PARAMETERS: [&str; 20] = [
     "decoder",
     "N",
     "K",
@@ -61,6 +62,7 @@ pub const PARAMETERS: [&str; 19] = [
     "systematic",
     "io_lanes",
     "soft_out",
+    "low_latency",
 ];
 
 /// One decoder, described well enough to report it without building it again.
@@ -76,7 +78,7 @@ pub struct Subject {
 impl Subject {
     pub fn new(decoder: &Decoder) -> Self {
         let (kind, design, rules) = (decoder.kind, &decoder.design, decoder.design.rules);
-        let on = |flag: bool| if flag { "on" } else { "off" };
+
         let scans = kind.is_core() || kind == Kind::ScanlBound;
         let crc = design.code.crc.map_or("none".to_owned(), |crc| crc.to_string());
         let values: [(bool, &dyn std::fmt::Display); PARAMETERS.len()] = [
@@ -94,11 +96,12 @@ impl Subject {
             (scans, &rules.metric),
             (kind.iterates(), &rules.early_stop),
             (kind.iterates(), &rules.list_exit),
-            (scans, &on(rules.prune)),
+            (scans, &on_off(rules.prune)),
             (true, &crc),
-            (true, &on(design.code.systematic)),
+            (true, &on_off(design.code.systematic)),
             (kind.is_core(), &design.io_lanes),
-            (kind.is_core(), &on(design.soft_out)),
+            (kind.is_core(), &on_off(design.soft_out)),
+            (kind.is_core(), &on_off(rules.low_latency)),
         ];
         let values = values.map(|(matters, value)| if matters { value.to_string() } else { String::new() });
         let buildable = kind.is_core() && design.widths().is_ok();
@@ -179,7 +182,10 @@ impl Sweep {
     pub fn difference(&self, other: &Self) -> Option<&'static str> {
         let (a, b) = (&self.settings, &other.settings);
         let identity = |curve: &Curve| (curve.subject.parameters.clone(), curve.subject.fingerprint.clone());
+        let low_latency =
+            |sweep: &Self| sweep.curves.iter().any(|curve| curve.subject.get("low_latency") == "on");
         let differences = [
+            (low_latency(self) != low_latency(other), "--low-latency"),
             (
                 !self.curves.iter().map(identity).eq(other.curves.iter().map(identity)),
                 "the designs or decoders",
