@@ -30,7 +30,7 @@ fn command(sandbox: &Sandbox, program: impl AsRef<OsStr>) -> Command {
 }
 
 fn alter_element(sandbox: &Sandbox) {
-    sandbox.replace("hdl_out/scanl_decoder_pe.v", "belief_x + belief_y", "belief_x - belief_y");
+    sandbox.replace("hdl_out/scanl_decoder_pe.v", "] & belief_y;", "] | belief_y;");
 }
 
 #[test]

@@ -119,9 +119,7 @@ fn one_altered_cycle_count_is_enough_to_fail() {
 
 #[test]
 fn an_altered_processing_element_fails() {
-    for (operator, wrong) in
-        [("belief_x + belief_y", "belief_x - belief_y"), ("checked_first_bits = ~", "checked_first_bits = ")]
-    {
+    for (operator, wrong) in [("] & belief_y;", "] | belief_y;"), ("checked_less = ~", "checked_less = ")] {
         let sandbox = small_core();
         sandbox.replace("hdl_out/dut_pe.v", operator, wrong);
         sandbox.run("verify").exits(1, &["mismatch: frame"]);

@@ -26,7 +26,6 @@ pub fn markdown(shape: &Shape, netlist: &Netlist) -> String {
 
 fn rules(shape: &Shape) -> String {
     let (design, rules) = (shape.design, shape.design.rules);
-
     table(
         "parameter | value",
         [
@@ -104,7 +103,7 @@ fn cycles(shape: &Shape) -> String {
     let prefetch = match (shape.design.rules.low_latency && shape.design.l() > 1, shape.prefetch) {
         (false, _) => "",
         (true, true) => "It loads during the spare cycles of the graph before it.\n",
-        (true, false) => "An iteration has too few spare cycles to hide that; a larger P has more.\n",
+        (true, false) => "An iteration has too few spare cycles to hide that.\n",
     };
     format!(
         "The latency on an idle core with no stalls is exactly the sum of these parts.\n\n{}\nThe next frame \

@@ -60,7 +60,6 @@ pub fn module(shape: &Shape) -> Module {
         let word = concat([sums.slice(half * lanes, lanes), u.slice(half * lanes, u_bits)]);
         m.wire(&format!("half{half}"), mux(&from_narrow, word, &joined[half]))
     });
-
     let is_right = m.delay("execute_is_right", &op.is_right, execute);
     for (bank, takes) in bank_writes(shape, &op).into_iter().enumerate() {
         let takes = m.delay(&format!("execute_takes{bank}"), takes, execute);
