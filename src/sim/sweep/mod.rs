@@ -78,7 +78,6 @@ pub struct Subject {
 impl Subject {
     pub fn new(decoder: &Decoder) -> Self {
         let (kind, design, rules) = (decoder.kind, &decoder.design, decoder.design.rules);
-
         let scans = kind.is_core() || kind == Kind::ScanlBound;
         let crc = design.code.crc.map_or("none".to_owned(), |crc| crc.to_string());
         let values: [(bool, &dyn std::fmt::Display); PARAMETERS.len()] = [

@@ -123,7 +123,6 @@ fn work(board: &Mutex<Board>, decoders: &[Decoder], threads: usize, isa: Isa) {
         }
         board.effort.frames += batch.frames as u64;
         board.effort.iterations += groups.iter().map(|group| group.iterations).sum::<u64>();
-
         board.effort.decoding += decoding;
         board.tasks[task].seconds_a_frame = Some(busy.as_secs_f64() / batch.frames as f64);
         board.count(task, batch.first_frame, groups);
