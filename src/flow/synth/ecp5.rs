@@ -14,7 +14,7 @@ const REPORT: &str = "nextpnr.json";
 /// The clock that the placer aims for, in MHz. It need not be met.
 const GOAL: &str = "100";
 /// The router gets this many rounds of 1,000 connections, and this long for one, on each of so many
-/// placements. The headline core takes about 220 rounds.
+/// placements. The headline core takes about 250 rounds.
 const ROUTER_ROUNDS: usize = 3000;
 const SILENCE: Duration = Duration::from_secs(1800);
 const PLACEMENTS: usize = 3;
@@ -114,7 +114,7 @@ fn read(report: &Value) -> Option<Report> {
         critical_path: Some(CriticalPath { from: cell(steps.first())?, to: cell(steps.last())?, delay_ns }),
         leaves_out: vec![
             "pins, the paths through the ports, and clock skew: the core is routed out of context".to_owned(),
-            "the spread between placements, a few percent; try --seed".to_owned(),
+            "the spread between placements, several percent; try --seed".to_owned(),
         ],
         ..Report::default()
     })
