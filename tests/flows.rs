@@ -29,10 +29,6 @@ fn command(sandbox: &Sandbox, program: impl AsRef<OsStr>) -> Command {
     command
 }
 
-fn alter_element(sandbox: &Sandbox) {
-    sandbox.replace("hdl_out/scanl_decoder_pe.v", "] & belief_y;", "] | belief_y;");
-}
-
 #[test]
 fn the_fusesoc_targets_pass_and_the_simulation_can_fail() {
     let sandbox = Sandbox::for_make();
@@ -51,7 +47,7 @@ fn the_fusesoc_targets_pass_and_the_simulation_can_fail() {
     for flags in ["--target sim", "--target sim --tool icarus"] {
         assert!(fusesoc(flags).exits(0, &[]).stdout.contains("PASS"));
     }
-    alter_element(&sandbox);
+    hardware::alter_element(&sandbox);
     assert!(fusesoc("--target sim --tool icarus").exits(1, &[]).stdout.contains("FAIL"));
 }
 
@@ -90,7 +86,7 @@ fn the_cocotb_bench_passes_and_fails_on_an_altered_core() {
         Run::of(command(&sandbox, project(".tools/venv/bin/python")).arg(project("testbench/cocotb/run.py")))
     };
     assert!(cocotb().exits(0, &[]).stdout.ends_with("PASS\n"));
-    alter_element(&sandbox);
+    hardware::alter_element(&sandbox);
     assert!(cocotb().exits(1, &[]).stdout.contains("differ"));
 }
 
@@ -119,7 +115,7 @@ fn the_dpi_scoreboard_passes_and_fails_on_an_altered_core() {
         Run::of(&mut command(&sandbox, sandbox.path("obj_dir/Vscoreboard_bench")))
     };
     assert!(simulate().exits(0, &[]).stdout.contains("PASS: 40 frames"));
-    alter_element(&sandbox);
+    hardware::alter_element(&sandbox);
     let failed = simulate();
     assert!(failed.code != Some(0) && failed.stdout.contains("mismatch: frame"), "{}", failed.stdout);
 }

@@ -47,7 +47,7 @@ fn the_processing_element_equals_its_definition_for_all_inputs() {
         let lint = ["--lint-only", "-Wall", &format!("-GQ={q}"), "pe_proof.v", "scanl_decoder_pe.v"];
         hardware::tool(&sandbox, "verilator", &lint).exits(0, &[]);
         assert!(holds(&sandbox, "pe_proof", &format!("-chparam Q {q}")));
-        sandbox.replace("hdl_out/scanl_decoder_pe.v", "] & belief_y;", "] | belief_y;");
+        hardware::alter_element(&sandbox);
         assert!(!holds(&sandbox, "pe_proof", &format!("-chparam Q {q}")));
     }
 }

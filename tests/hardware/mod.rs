@@ -69,3 +69,8 @@ pub fn verify(sandbox: &Sandbox, arguments: &str) -> Value {
     assert_eq!((&report["mismatches"], &report["cycle_mismatches"]), (&0.into(), &0.into()));
     report
 }
+
+/// Breaks an adder of the processing element, so that a check of it must fail.
+pub fn alter_element(sandbox: &Sandbox) {
+    sandbox.replace("hdl_out/scanl_decoder_pe.v", "] & belief_y;", "] | belief_y;");
+}
