@@ -38,7 +38,8 @@ mod sim;
 pub use code::crc::Crc;
 pub use design::{
     Design,
-    options::{Boxplus, EarlyStop, Frozen, Metric, Options, Perms, Precision, Preset},
+    correction::Correction,
+    options::{Boxplus, EarlyStop, Frozen, Metric, Options, Perms, Precision, Preset, SoftRule},
 };
 pub use error::{Error, ErrorKind, Result};
 pub use model::Decoded;

@@ -60,7 +60,7 @@ impl Args {
         let mut soft = self.soft_writer(&decoder, &llr.file.path)?;
         let prints_soft = self.soft.as_deref() == Some(Path::new("-"));
         let mut out = BufWriter::new(out);
-        decoder.decode_all(llr.frames(&design)?, self.json || soft.is_some(), |mut decoded| {
+        decoder.decode_all(llr.frames(&decoder.design)?, self.json || soft.is_some(), |mut decoded| {
             // Back to the user's convention. Adding zero keeps a negated zero plain.
             decoded.soft.iter_mut().for_each(|value| *value = *value * llr.convention.scale.signum() + 0.0);
             if llr.convention.bit_reversed && !decoded.soft.is_empty() {
@@ -70,7 +70,7 @@ impl Args {
             if prints_soft {
                 return Ok(());
             }
-            let line = match (self.json, design.widths().is_ok()) {
+            let line = match (self.json, decoder.design.widths().is_ok()) {
                 (false, _) => bit_string(&decoded.bits),
                 (true, true) => to_json(&decoded, |value| value as i64)?,
                 // JSON has no infinity.
@@ -84,7 +84,7 @@ impl Args {
 
     fn soft_writer(&self, decoder: &Decoder, input: &Path) -> Result<Option<SoftWriter>> {
         let Some(path) = &self.soft else { return Ok(None) };
-        if !decoder.kind.iterates() {
+        if !decoder.kind.has_soft_output() {
             refuse!("--decoder {} has no soft output: drop --soft", decoder.kind);
         }
         if self.json && path == Path::new("-") {

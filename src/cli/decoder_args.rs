@@ -9,7 +9,7 @@ use crate::{
 #[derive(clap::Args)]
 #[command(next_help_heading = "Decoder")]
 pub struct DecoderArgs {
-    /// scanl, scan, scanl-bound, sc, perm-sc, scl, bp or bpl
+    /// scanl, scan, scanl-bound, sc, perm-sc, scl, so-scl, bp or bpl
     #[arg(long, default_value = "scanl")]
     decoder: String,
     /// The iteration limit of bp and bpl: 1 to 100000, or equal for T*N/log2(N), the latency of SCAN [default: T]

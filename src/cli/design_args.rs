@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::{
     frozen_args::FrozenArgs,
-    value::{given, list, parse, switch},
+    value::{given, list_with_numbers, parse, switch},
 };
 use crate::{
     design::{
@@ -21,7 +21,7 @@ use crate::{
     },
 };
 
-const CONSTRUCTIONS: &str = "nr, ga[:EBN0], bhattacharyya[:EBN0], monte-carlo[:EBN0], rm";
+const CONSTRUCTIONS: &str = "nr, ga[:EBN0], bhattacharyya[:EBN0], monte-carlo[:EBN0], rm, min:I,J,…";
 const LEGAL_N: &str = "a power of two from 8 to 16384";
 
 #[derive(clap::Args)]
@@ -65,19 +65,19 @@ pub struct DesignFlags {
     #[arg(
         long,
         value_name = "SET",
-        help = "nr, ga[:EBN0], bhattacharyya[:EBN0], monte-carlo[:EBN0], rm, or a \
+        help = "nr, ga[:EBN0], bhattacharyya[:EBN0], monte-carlo[:EBN0], rm, min:I,J,…, or a \
         file: .pc, an order, a mask or a list [default: nr up to N = 1024, else ga]"
     )]
     frozen: Option<String>,
     #[arg(
         long,
         value_name = "SET",
-        help = "hamming[:D], cyclic, random[:SEED], or a file with one stage \
-        permutation a line [default: hamming]"
+        help = "hamming[:D], cyclic, random[:SEED], affine[:SEED], or a file as \
+        `hwgen perms` prints it [default: hamming]"
     )]
     perms: Option<String>,
-    /// paper, or fast for the correlation metric, posterior stop, list exit 2, pruning and low latency
-    /// [default: paper]
+    /// paper; fast, for the correlation metric, posterior stop, list exit 2, pruning and low latency; or
+    /// tuned, which adds --correct, --soft-rule mean and --margin [default: paper]
     #[arg(long)]
     preset: Option<String>,
     /// How the winner is chosen: paper or correlation [default: from the preset]
@@ -96,6 +96,17 @@ pub struct DesignFlags {
     /// Spend logic on fewer cycles; no decoded value changes [default: from the preset]
     #[arg(long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
     low_latency: Option<String>,
+    /// Corrected min-sum in nodes of SIZE or more: f loses OFFSET when its operands are within NEAR
+    /// [default: from the preset]
+    #[arg(long, value_name = "off|OFFSET:NEAR:SIZE")]
+    correct: Option<String>,
+    /// The soft output: that of the winner, or the mean of all graphs that ran [default: from the preset]
+    #[arg(long, value_name = "winner|mean")]
+    soft_rule: Option<String>,
+    /// Also leave the list when a converged graph leads with every posterior this large; 0 is off
+    /// [default: from the preset]
+    #[arg(long, value_name = "V")]
+    margin: Option<String>,
     /// The CRC after the payload: 6, 11, 16, 24a, 24b, 24c, or BITS:HEXPOLY [default: none]
     #[arg(long)]
     crc: Option<String>,
@@ -144,7 +155,7 @@ impl DesignArgs {
 }
 
 impl DesignFlags {
-    fn listable(&mut self) -> [(&'static str, &mut Option<String>); 20] {
+    fn listable(&mut self) -> [(&'static str, &mut Option<String>); 23] {
         [
             ("--N", &mut self.n),
             ("--K", &mut self.k),
@@ -162,6 +173,9 @@ impl DesignFlags {
             ("--list-exit", &mut self.list_exit),
             ("--prune", &mut self.prune),
             ("--low-latency", &mut self.low_latency),
+            ("--correct", &mut self.correct),
+            ("--soft-rule", &mut self.soft_rule),
+            ("--margin", &mut self.margin),
             ("--crc", &mut self.crc),
             ("--systematic", &mut self.systematic),
             ("--io-lanes", &mut self.io_lanes),
@@ -173,7 +187,7 @@ impl DesignFlags {
     fn lists(&self) -> Result<Vec<Vec<Option<String>>>> {
         let values = |(flag, text): (&str, &mut Option<String>)| match text {
             Some(text) if !Path::new(text).is_file() => {
-                Ok(list(flag, text)?.into_iter().map(|item| Some(item.to_owned())).collect())
+                Ok(list_with_numbers(flag, text, "min:")?.into_iter().map(Some).collect())
             }
             _ => Ok(vec![text.clone()]),
         };
@@ -206,7 +220,7 @@ impl DesignFlags {
                 (design.frozen_source, design.file_flags) = (path.clone(), file_flags);
             }
         }
-        if let (Some(Perms::List(_)), Some(path)) = (&options.perms, &self.perms) {
+        if let (Some(Perms::Matrices(_)), Some(path)) = (&options.perms, &self.perms) {
             design.perms_source.clone_from(path);
         }
         design.notes.splice(0..0, notes);
@@ -246,6 +260,9 @@ impl DesignFlags {
             list_exit: count("--list-exit", &self.list_exit, "0 to 128")?,
             prune: given(&self.prune, |text| switch("--prune", text))?,
             low_latency: given(&self.low_latency, |text| switch("--low-latency", text))?,
+            correct: given(&self.correct, str::parse)?,
+            soft_rule: given(&self.soft_rule, str::parse)?,
+            margin: given(&self.margin, |text| parse("--margin", text, "a number from 0, which is off"))?,
             crc: given(&self.crc.clone().filter(|text| text != "none"), str::parse)?,
             systematic: given(&self.systematic, |text| switch("--systematic", text))?.unwrap_or(false),
         })
@@ -265,6 +282,10 @@ fn construction(text: &str) -> Result<Option<Frozen>> {
     Ok(Some(match split(text) {
         ("nr", None) => Frozen::Nr,
         ("rm", None) => Frozen::Rm,
+        ("min", Some(indices)) => {
+            let index = |index: &str| parse("--frozen min:I,J,… with the index", index.trim(), "0 to N − 1");
+            Frozen::Minimal(indices.split(',').map(index).try_collect()?)
+        }
         ("ga", argument) => Frozen::Ga(ebn0(argument)?),
         ("bhattacharyya", argument) => Frozen::Bhattacharyya(ebn0(argument)?),
         ("monte-carlo", argument) => Frozen::MonteCarlo(ebn0(argument)?),
@@ -273,18 +294,22 @@ fn construction(text: &str) -> Result<Option<Frozen>> {
 }
 
 fn permutations(text: &str, stages: usize, notes: &mut Vec<String>) -> Result<Perms> {
+    let seed = |word: &str, argument: Option<&str>| {
+        parse(&format!("--perms {word}:SEED with SEED ="), argument.unwrap_or("1"), "a whole number from 0")
+    };
     Ok(match split(text) {
         ("cyclic", None) => Perms::Cyclic,
         ("hamming", None) => Perms::Hamming(None),
         ("hamming", Some(distance)) => {
             Perms::Hamming(Some(parse("--perms hamming:D with D =", distance, &format!("1 to {stages}"))?))
         }
-        ("random", seed) => Perms::Random(parse(
-            "--perms random:SEED with SEED =",
-            seed.unwrap_or("1"),
-            "a whole number from 0",
-        )?),
-        _ => perms::read(open("--perms", text, "hamming[:D], cyclic, random[:SEED]")?, stages, notes)?,
+        ("random", argument) => Perms::Random(seed("random", argument)?),
+        ("affine", argument) => Perms::Affine(seed("affine", argument)?),
+        _ => perms::read(
+            open("--perms", text, "hamming[:D], cyclic, random[:SEED], affine[:SEED]")?,
+            stages,
+            notes,
+        )?,
     })
 }
 

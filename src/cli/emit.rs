@@ -27,6 +27,7 @@ pub struct Args {
 impl Args {
     pub fn run(self, out: &mut impl Write) -> Result<()> {
         let design = self.design.resolve()?;
+        design.check_buildable()?;
         let (q, qc) = design.widths()?;
         let schedule = Schedule::new(&design);
         let core = rtl::generate(&design, &schedule)?;

@@ -12,7 +12,9 @@ mod levels;
 mod llr_args;
 mod merge;
 mod perms;
+mod plot;
 mod progress;
+mod receiver_args;
 mod recipe_args;
 mod results_args;
 mod sweep;
@@ -52,6 +54,7 @@ enum Command {
     Perms(perms::Args),
     Sweep(sweep::Args),
     Merge(merge::Args),
+    Plot(plot::Args),
     Synth(synth::Args),
     Doctor(doctor::Args),
     Completions(completions::Args),
@@ -87,6 +90,7 @@ fn run(command: Command) -> Result<()> {
         Command::Perms(args) => args.run(out),
         Command::Sweep(args) => args.run(out),
         Command::Merge(args) => args.run(out),
+        Command::Plot(args) => args.run(out),
         Command::Synth(args) => args.run(out),
         Command::Doctor(args) => args.run(out),
         Command::Completions(args) => args.run(out),

@@ -12,9 +12,10 @@ use crate::{design::DESIGN_EBN0, error::Result, sim::greedy};
 const EXAMPLES: &str = "\
 Examples:
   hwgen perms --N 1024 --L 8 > perms.txt
+  hwgen perms --N 128 --frozen min:27 --perms affine > matrices.txt
   hwgen perms --N 256 --L 8 --preset fast --greedy --ebn0 3 > perms.txt";
 
-/// Print the stage permutations of a design, as a file that --perms reads
+/// Print the graphs of a design, as a file that --perms reads
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -36,16 +37,16 @@ impl Args {
         let ebn0 = given(&self.ebn0, levels::level)?.unwrap_or(DESIGN_EBN0);
         let seed = given(&self.seed, |text| within("--seed", text, 0..=u64::MAX))?.unwrap_or(1);
         let design = self.design.resolve()?;
-        let perms = if self.greedy {
+        let graphs = if self.greedy {
             let choice = greedy::choose(&design, ebn0, seed)?;
             tell(format_args!(
                 "the set decodes {} of {} frames that the identity misses",
                 choice.rescued, choice.failures
             ));
-            choice.perms
+            choice.graphs
         } else {
-            design.perms
+            design.graphs
         };
-        Ok(perms.iter().try_for_each(|perm| writeln!(out, "{perm}"))?)
+        Ok(graphs.iter().try_for_each(|graph| writeln!(out, "{}", graph.map))?)
     }
 }

@@ -5,7 +5,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
 use serde_json::json;
 
 use super::{
@@ -13,6 +13,7 @@ use super::{
     design_args::DesignArgs,
     levels, merge,
     progress::Display,
+    receiver_args::ReceiverArgs,
     recipe_args::quantiser,
     results_args::ResultsArgs,
     tell,
@@ -23,7 +24,10 @@ use crate::{
     flow::slurm,
     formats::results::Results,
     model::{decoder::Decoder, vector::simd::Isa},
-    sim::sweep::{Settings, Shard, Subject, Sweep, runner},
+    sim::{
+        simulator::Trial,
+        sweep::{Settings, Shard, Subject, Sweep, runner},
+    },
 };
 
 const MAX_CURVES: usize = 256;
@@ -32,12 +36,13 @@ const MAX_SHARDS: usize = 1000;
 const SAVE_EVERY: Duration = Duration::from_secs(1);
 
 const EXAMPLES: &str = "\
-Design flags and --decoder take comma lists, and every combination runs: at most 256 designs and 4096
-points. Results are saved as they come, and the same command resumes.
+Design flags, --decoder and the loop's flags take comma lists, and every combination runs: at most 256
+designs and 4096 points. Results are saved as they come, and the same command resumes.
 
 Examples:
   hwgen sweep --N 1024 --L 8 --q 4,5,6,8,float --ebn0 1.5:3:0.5
   hwgen sweep --N 256 --decoder sc,scan,scanl,scl --q float --ebn0 2,3,4 --out decoders
+  hwgen sweep --preset tuned --q 5,6,7,float --channel epr4 --ebn0 4:4.6:0.2 --target-bler 1e-2 --out loop
   hwgen sweep --preset paper,fast --ebn0 2:4:0.25 --max-frames 1e8 --slurm 16 --out long";
 
 /// Measure error rates and latency, and find the cheapest core within a loss
@@ -59,7 +64,8 @@ pub struct Args {
     /// Quantise a received value y as round(GAIN * y) [default: set by the design's qc]
     #[arg(long)]
     gain: Option<String>,
-    /// Quantise the true LLR with this many fraction bits instead
+    /// Quantise the true LLR with this many fraction bits instead, as a detector's always is
+    /// [default behind a detector: set by the design's qc]
     #[arg(long, value_name = "BITS", conflicts_with = "gain")]
     frac: Option<String>,
     /// [default: all cores]
@@ -79,6 +85,8 @@ pub struct Args {
     #[command(flatten)]
     results: ResultsArgs,
     #[command(flatten)]
+    receiver: ReceiverArgs,
+    #[command(flatten)]
     decoder: DecoderArgs,
     #[command(flatten)]
     design: DesignArgs,
@@ -97,8 +105,8 @@ impl Args {
         let isa = given(&self.simd, str::parse)?;
         let shard = given(&self.shard, shard)?;
         self.results.goal()?;
-        let decoders = self.decoders(settings.ebn0_db.len())?;
-        let mut sweep = Sweep::new(settings, shard, &decoders);
+        let trials = self.trials(&settings)?;
+        let mut sweep = Sweep::new(settings, shard, &trials);
 
         let mut folder = self.results.out.clone();
         if let Some(shards) = &self.slurm {
@@ -123,7 +131,7 @@ impl Args {
         }
         results.save(&sweep)?;
         let (started, mut saved, mut display) = (Instant::now(), Instant::now(), Display::new());
-        let (sweep, effort) = runner::run(sweep, &decoders, threads, isa, |sweep, progress| {
+        let (sweep, effort) = runner::run(sweep, &trials, threads, isa, |sweep, progress| {
             display.show(progress);
             if saved.elapsed() >= SAVE_EVERY {
                 results.save(sweep)?;
@@ -150,9 +158,10 @@ impl Args {
     }
 
     /// Every combination, once. SC with two values of T is one decoder.
-    fn decoders(&self, levels: usize) -> Result<Vec<Decoder>> {
+    fn trials(&self, settings: &Settings) -> Result<Vec<Trial>> {
+        let (levels, receivers) = (settings.ebn0_db.len(), self.receiver.resolve(settings.quantiser)?);
         let (kinds, bp_limit) = (self.decoder.kinds()?, self.decoder.bp_limit()?);
-        let curves = self.design.combinations()?.saturating_mul(kinds.len());
+        let curves = self.design.combinations()?.saturating_mul(kinds.len() * receivers.len());
         if curves > MAX_CURVES || curves * levels > MAX_POINTS {
             refuse!(
                 "the grid has {curves} designs at {levels} levels, past the limit of {MAX_CURVES} designs and \
@@ -160,11 +169,11 @@ impl Args {
             );
         }
         let designs = self.design.resolve_all()?;
-        let all = kinds
-            .iter()
-            .cartesian_product(&designs)
-            .map(|(&kind, design)| Decoder::new(kind, design, bp_limit));
-        Ok(all.unique_by(|decoder| Subject::new(decoder).parameters).collect())
+        let all = iproduct!(kinds, &designs, &receivers).map(|(kind, design, receiver)| Trial {
+            decoder: Decoder::new(kind, design, bp_limit),
+            receiver: receiver.around(kind),
+        });
+        Ok(all.unique_by(|trial| Subject::new(trial).parameters).collect())
     }
 
     fn submit(&self, sweep: &Sweep, shards: usize, cpus: Option<usize>, out: &mut impl Write) -> Result<()> {

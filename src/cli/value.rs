@@ -2,6 +2,8 @@
 
 use std::{fmt::Display, ops::RangeInclusive, str::FromStr};
 
+use itertools::Itertools;
+
 use crate::{
     error::{Error, Result, refuse},
     formats::binary::Format,
@@ -51,6 +53,15 @@ pub fn list<'a>(flag: &str, text: &'a str) -> Result<Vec<&'a str>> {
         refuse!("{flag} {text:?} is an empty list, or has an empty item: give values between single commas");
     }
     Ok(items)
+}
+
+/// As [`list`], but an item that starts with `prefix` keeps the numbers after it, as `min:31,57` does.
+pub fn list_with_numbers(flag: &str, text: &str, prefix: &str) -> Result<Vec<String>> {
+    let joined = list(flag, text)?.into_iter().map(str::to_owned).coalesce(|item, next| {
+        let continues = item.starts_with(prefix) && next.parse::<f64>().is_ok();
+        if continues { Ok(format!("{item},{next}")) } else { Err((item, next)) }
+    });
+    Ok(joined.collect())
 }
 
 /// The value of a flag that names a file format.

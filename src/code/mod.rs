@@ -1,16 +1,18 @@
-//! Polar codes: frozen sets, the encoder, CRCs and stage permutations.
+//! Polar codes: frozen sets, the encoder, CRCs and factor graphs.
 //!
 //! The codeword is x = u·G in natural order, with no bit reversal \[1\].
 //!
 //! 1. E. Arıkan, "Channel polarization", IEEE Trans. Inf. Theory 55(7), 2009.
 
+pub mod address_map;
+pub mod automorphisms;
 pub mod bits;
 pub mod construction;
 pub mod crc;
+pub mod graph;
 mod nr;
+pub mod partial_order;
 pub mod perm_sets;
-pub mod permutation;
-pub mod plausibility;
 
 use std::ops::BitXorAssign;
 

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use rand::{SeedableRng, seq::SliceRandom};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::{construction::error_probabilities, permutation::Permutation};
+use super::{address_map::AddressMap, construction::error_probabilities};
 
 /// The Hamming search tries every order of this many of the lowest stages. The best graphs of a polar
 /// code leave the top stages alone.
@@ -18,25 +18,27 @@ pub fn factorial(n: usize) -> usize {
 }
 
 /// The first `count` cyclic shifts; `count` is at most `stages`.
-pub fn cyclic(stages: usize, count: usize) -> Vec<Permutation> {
+pub fn cyclic(stages: usize, count: usize) -> Vec<AddressMap> {
     (0..count)
-        .filter_map(|shift| Permutation::new((0..stages).map(|s| (s + shift) % stages).collect()))
+        .filter_map(|shift| {
+            AddressMap::from_stage_order(&(0..stages).map(|s| (s + shift) % stages).collect_vec())
+        })
         .collect()
 }
 
 /// `count` distinct permutations; `count` is at most `stages`!.
-pub fn random(stages: usize, count: usize, seed: u64) -> Vec<Permutation> {
+pub fn random(stages: usize, count: usize, seed: u64) -> Vec<AddressMap> {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
     let shuffles = std::iter::from_fn(|| {
         let mut sigma = (0..stages).collect_vec();
         sigma.shuffle(&mut rng);
-        Permutation::new(sigma)
+        AddressMap::from_stage_order(&sigma)
     });
-    std::iter::once(Permutation::identity(stages)).chain(shuffles).unique().take(count).collect()
+    std::iter::once(AddressMap::identity(stages)).chain(shuffles).unique().take(count).collect()
 }
 
 /// Candidate permutations, best first by the SC block error estimate of the permuted code.
-pub fn ranked(frozen: &[bool], sigma: f64) -> Vec<Permutation> {
+pub fn ranked(frozen: &[bool], sigma: f64) -> Vec<AddressMap> {
     let stages = frozen.len().ilog2() as usize;
     let low_stages = stages.min(SEARCHED_STAGES);
     let size = 1 << low_stages;
@@ -49,9 +51,12 @@ pub fn ranked(frozen: &[bool], sigma: f64) -> Vec<Permutation> {
         cost.iter_mut().enumerate().for_each(|(a, row)| row[position % size] += error[block + a]);
     }
     let searched = (0..low_stages).permutations(low_stages).filter_map(|low| {
-        let addresses = Permutation::new(low.clone())?.addresses();
+        let addresses = AddressMap::from_stage_order(&low)?.addresses();
         let estimate = addresses.into_iter().zip(&cost).map(|(b, row)| row[b]).sum::<f64>();
-        Some((estimate, Permutation::new(low.into_iter().chain(low_stages..stages).collect())?))
+        Some((
+            estimate,
+            AddressMap::from_stage_order(&low.into_iter().chain(low_stages..stages).collect_vec())?,
+        ))
     });
     let sampled = random(stages, if stages > low_stages { SAMPLED } else { 0 }, 0).into_iter().map(|p| {
         let unfrozen = p.gather(frozen).into_iter().zip(&error).filter(|(frozen, _)| !frozen);
@@ -62,8 +67,8 @@ pub fn ranked(frozen: &[bool], sigma: f64) -> Vec<Permutation> {
 
 /// The identity, then each of `ranked` that differs from all kept ones in `distance` places or more.
 /// Fewer than `count` come back if the candidates run out.
-pub fn spread(ranked: &[Permutation], distance: usize, count: usize) -> Vec<Permutation> {
-    let mut kept = vec![Permutation::identity(ranked[0].sigma().len())];
+pub fn spread(ranked: &[AddressMap], distance: usize, count: usize) -> Vec<AddressMap> {
+    let mut kept = vec![AddressMap::identity(ranked[0].stages())];
     for candidate in ranked {
         if kept.len() < count && kept.iter().all(|other| other.distance(candidate) >= distance.max(1)) {
             kept.push(candidate.clone());

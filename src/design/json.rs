@@ -75,7 +75,7 @@ impl Design {
             crc: self.code.crc.map(|crc| crc.to_string()),
             systematic: self.code.systematic,
             frozen: (0..self.n()).filter(|&i| self.code.frozen[i]).collect(),
-            perms: self.perms.iter().map(|p| p.sigma().to_vec()).collect(),
+            perms: self.maps().map(|map| map.stage_order().unwrap_or_else(|| map.rows())).collect(),
         }
     }
 
@@ -85,6 +85,9 @@ impl Design {
         // A design that version 1 can describe keeps the fingerprint that its stored vectors carry.
         if let Some(fields) = fields.as_object_mut().filter(|_| !self.rules.low_latency) {
             fields.shift_remove("low_latency");
+        }
+        for (flag, _) in self.model_only() {
+            fields[flag] = true.into();
         }
         format!("{:x}", Sha256::digest(fields.to_string()))[..16].to_owned()
     }
@@ -138,8 +141,6 @@ impl Design {
             io_lanes: Some(stored.io_lanes),
             soft_out: Some(stored.soft_out),
             name: Some(labels.name),
-            preset: None,
-            boxplus: None,
             metric: Some(stored.metric),
             early_stop: Some(stored.early_stop),
             list_exit: Some(stored.list_exit),
@@ -147,6 +148,7 @@ impl Design {
             low_latency: Some(stored.low_latency),
             crc: stored.crc.map(|crc| crc.parse()).transpose()?,
             systematic: stored.systematic,
+            ..Options::default()
         })?;
         let Labels { frozen_source, perms_source, file_flags, .. } = labels;
         Ok(Self { frozen_source, perms_source, file_flags, ..design })

@@ -1,20 +1,25 @@
 //! One validated description of a decoder. Nothing downstream checks parameters again.
 
+pub mod correction;
+mod graphs;
 mod json;
 pub mod names;
 pub mod options;
 mod resolve;
 pub mod status;
+mod tuned;
 
 use itertools::Itertools;
 
 use crate::{
-    code::{Code, permutation::Permutation},
+    code::{Code, address_map::AddressMap, graph::Graph},
     error::{Result, refuse},
 };
+use correction::Correction;
 pub use json::check_format;
-use options::{Boxplus, EarlyStop, Metric, Options, Precision, Preset};
+use options::{Boxplus, EarlyStop, Metric, Options, Precision, Preset, SoftRule};
 pub use resolve::{DESIGN_EBN0, LENGTHS, MAX_GRAPHS};
+pub use tuned::detector_fraction_bits;
 
 /// The largest magnitude M of a symmetric `bits`-bit integer.
 pub fn limit(bits: usize) -> i32 {
@@ -35,25 +40,39 @@ pub struct Rules {
     pub prune: bool,
     /// Spend logic on fewer cycles. No decoded value depends on it.
     pub low_latency: bool,
+    pub correct: Correction,
+    pub soft_rule: SoftRule,
+    /// The least |λ + β| with which a converged leader ends the list; 0 is off.
+    pub margin: f32,
 }
 
 impl Rules {
-    pub fn of(preset: Preset) -> Self {
+    pub const PAPER: Self = Self {
+        metric: Metric::Paper,
+        early_stop: EarlyStop::Extrinsic,
+        list_exit: 0,
+        prune: false,
+        low_latency: false,
+        correct: Correction::OFF,
+        soft_rule: SoftRule::Winner,
+        margin: 0.0,
+    };
+
+    pub const FAST: Self = Self {
+        metric: Metric::Correlation,
+        early_stop: EarlyStop::Posterior,
+        list_exit: 2,
+        prune: true,
+        low_latency: true,
+        ..Self::PAPER
+    };
+
+    /// The rules that `preset` gives to a design with this code, these graphs and this arithmetic.
+    fn of(preset: Preset, design: &Design) -> Self {
         match preset {
-            Preset::Paper => Self {
-                metric: Metric::Paper,
-                early_stop: EarlyStop::Extrinsic,
-                list_exit: 0,
-                prune: false,
-                low_latency: false,
-            },
-            Preset::Fast => Self {
-                metric: Metric::Correlation,
-                early_stop: EarlyStop::Posterior,
-                list_exit: 2,
-                prune: true,
-                low_latency: true,
-            },
+            Preset::Paper => Self::PAPER,
+            Preset::Fast => Self::FAST,
+            Preset::Tuned => tuned::rules(design),
         }
     }
 }
@@ -63,7 +82,7 @@ impl Rules {
 pub struct Design {
     pub(crate) name: String,
     pub(crate) code: Code,
-    pub(crate) perms: Vec<Permutation>,
+    pub(crate) graphs: Vec<Graph>,
     /// T.
     pub(crate) max_iterations: usize,
     pub(crate) q: Precision,
@@ -84,7 +103,7 @@ pub struct Design {
 }
 
 impl Design {
-    /// Applies the defaults, checks every range, and builds the frozen set and the permutations.
+    /// Applies the defaults, checks every range, and builds the frozen set and the graphs.
     pub fn new(options: &Options) -> Result<Self> {
         resolve::resolve(options)
     }
@@ -101,7 +120,7 @@ impl Design {
 
     /// The number of graphs L.
     pub fn l(&self) -> usize {
-        self.perms.len()
+        self.graphs.len()
     }
 
     /// Encodes K payload bits, each 0 or 1, to N code bits.
@@ -124,6 +143,42 @@ impl Design {
         }
     }
 
+    /// The address map of each graph.
+    pub(crate) fn maps(&self) -> impl Iterator<Item = &AddressMap> {
+        self.graphs.iter().map(|graph| &graph.map)
+    }
+
+    /// The flags of this design that only the model has, each with the value that a core needs.
+    fn model_only(&self) -> Vec<(String, &'static str)> {
+        let rules = self.rules;
+        let is_affine = self.maps().any(|map| map.stage_order().is_none());
+        let flags = [
+            (rules.correct != Correction::OFF, format!("--correct {}", rules.correct), "--correct off"),
+            (
+                rules.soft_rule != SoftRule::Winner,
+                format!("--soft-rule {}", rules.soft_rule),
+                "--soft-rule winner",
+            ),
+            (rules.margin > 0.0, format!("--margin {}", rules.margin), "--margin 0"),
+            (is_affine, "affine graphs".to_owned(), "--perms hamming"),
+        ];
+        flags.into_iter().filter(|flag| flag.0).map(|(_, given, needed)| (given, needed)).collect()
+    }
+
+    /// Refuses a design that no core can be generated for.
+    pub(crate) fn check_buildable(&self) -> Result<()> {
+        self.widths()?;
+        let (given, needed): (Vec<_>, Vec<_>) = self.model_only().into_iter().unzip();
+        if !given.is_empty() {
+            refuse!(
+                "the core does not have {} yet; only `decode` and `sweep` do. Use --preset fast, or {}",
+                given.join(", "),
+                needed.join(" ")
+            );
+        }
+        Ok(())
+    }
+
     /// The bits that one value takes on a stream.
     pub(crate) fn stream_bits(&self) -> usize {
         if self.q > Precision::Bits(8) { 16 } else { 8 }
@@ -132,10 +187,14 @@ impl Design {
     /// The flags that give this design, without those that only repeat a default.
     pub(crate) fn flags(&self) -> Vec<String> {
         let n = self.n();
-        let preset = if self.rules.prune { Preset::Fast } else { Preset::Paper };
-        let (rules, usual) = (self.rules, Rules::of(preset));
+        let preset = match (self.rules.prune, self.rules.soft_rule) {
+            (false, _) => Preset::Paper,
+            (true, SoftRule::Winner) => Preset::Fast,
+            (true, SoftRule::Mean) => Preset::Tuned,
+        };
+        let (rules, usual) = (self.rules, Rules::of(preset, self));
         let crc = self.code.crc;
-        let shown: [(&str, bool, &dyn std::fmt::Display); 18] = [
+        let shown: [(&str, bool, &dyn std::fmt::Display); 21] = [
             ("--N", true, &n),
             ("--K", true, &self.k()),
             ("--L", true, &self.l()),
@@ -148,6 +207,9 @@ impl Design {
             ("--early-stop", rules.early_stop != usual.early_stop, &rules.early_stop),
             ("--list-exit", rules.list_exit != usual.list_exit, &rules.list_exit),
             ("--low-latency", rules.low_latency != usual.low_latency, &on_off(rules.low_latency)),
+            ("--correct", rules.correct != usual.correct, &rules.correct),
+            ("--soft-rule", rules.soft_rule != usual.soft_rule, &rules.soft_rule),
+            ("--margin", rules.margin != usual.margin, &rules.margin),
             ("--crc", crc.is_some(), &crc.iter().join("")),
             ("--frozen", self.frozen_source != "nr", &self.frozen_source),
             ("--perms", self.perms_source != "hamming", &self.perms_source),

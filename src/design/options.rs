@@ -2,6 +2,7 @@
 
 use std::{fmt, str::FromStr};
 
+use super::correction::Correction;
 use crate::{
     code::crc::Crc,
     error::{Error, Result, refuse},
@@ -60,12 +61,24 @@ words! {
 }
 
 words! {
-    /// Defaults for the metric, the early stop, the list exit, pruning and low latency.
+    /// Defaults for the decoding rules.
     Preset for "--preset" {
         /// The rules of the SCANL paper.
         Paper = "paper",
         /// Correlation metric, posterior stop, list exit at 2, pruning, low latency.
         Fast = "fast",
+        /// `Fast` with corrected min-sum, the mean soft output and a margin, for use inside a receiver's loop.
+        Tuned = "tuned",
+    }
+}
+
+words! {
+    /// How the soft output is made of the graphs' root β.
+    SoftRule for "--soft-rule" {
+        /// That of the winning graph.
+        Winner = "winner",
+        /// The mean over all graphs that ran.
+        Mean = "mean",
     }
 }
 
@@ -128,9 +141,11 @@ pub enum Frozen {
     Indices(Vec<usize>),
     /// All N positions, least reliable first.
     Order(Vec<usize>),
+    /// These positions are unfrozen, and all above them in the partial order of polar codes. K follows.
+    Minimal(Vec<usize>),
 }
 
-/// Where the stage permutations come from.
+/// Where the graphs come from.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Perms {
@@ -142,6 +157,11 @@ pub enum Perms {
     Random(u64),
     /// σ(0) … σ(n−1) of each graph. L defaults to their number.
     List(Vec<Vec<usize>>),
+    /// Automorphisms of the code, drawn from this seed.
+    Affine(u64),
+    /// The n rows of each graph's matrix: bit s of π(i) is the parity of `rows[s] & i`. L defaults to
+    /// the number of matrices.
+    Matrices(Vec<Vec<usize>>),
 }
 
 /// The parameters of a [`Design`](super::Design), named after their flags. `None` takes the default.
@@ -186,6 +206,12 @@ pub struct Options {
     pub prune: Option<bool>,
     /// `--low-latency`.
     pub low_latency: Option<bool>,
+    /// `--correct`.
+    pub correct: Option<Correction>,
+    /// `--soft-rule`.
+    pub soft_rule: Option<SoftRule>,
+    /// `--margin`; 0 turns it off.
+    pub margin: Option<f32>,
     /// `--crc`.
     pub crc: Option<Crc>,
     /// `--systematic`.

@@ -1,14 +1,18 @@
-//! Turns options into a design: defaults, range checks, and the construction of both sets.
+//! Turns options into a design: defaults, range checks, and the construction of the code.
 
 use std::ops::RangeInclusive;
 
+use itertools::Itertools;
+
 use super::{
-    Design, Rules, names,
-    options::{Boxplus, EarlyStop, Frozen, Metric, Options, Perms, Precision, Preset},
+    Design, Rules,
+    correction::Correction,
+    graphs, limit, names,
+    options::{Boxplus, EarlyStop, Frozen, Metric, Options, Precision, Preset},
 };
 use crate::{
-    code::{Code, construction, noise_sigma, perm_sets, permutation::Permutation},
-    error::{Error, Result, refuse},
+    code::{Code, construction, noise_sigma, partial_order},
+    error::{Result, refuse},
 };
 
 pub const LENGTHS: RangeInclusive<usize> = 8..=16384;
@@ -16,14 +20,13 @@ pub const MAX_GRAPHS: usize = 128;
 /// The Eb/N0 in dB at which frozen sets are built by default, and at which graphs are ranked.
 pub const DESIGN_EBN0: f64 = 2.5;
 pub const DEFAULT_NAME: &str = "scanl_decoder";
-const DEFAULT_DISTANCE: usize = 5;
 
 pub fn default_io_lanes(n: usize) -> usize {
     n.min(16)
 }
 
 /// `why` explains the upper limit, where it depends on another flag.
-fn within(flag: &str, value: usize, range: RangeInclusive<usize>, why: &str) -> Result<usize> {
+pub fn within(flag: &str, value: usize, range: RangeInclusive<usize>, why: &str) -> Result<usize> {
     if !range.contains(&value) {
         refuse!("{flag} {value} is out of range: use {} to {}{why}", range.start(), range.end());
     }
@@ -64,14 +67,13 @@ pub fn resolve(options: &Options) -> Result<Design> {
     names::check(&name)?;
 
     let mut notes = Vec::new();
-    let rules = rules(options, &mut notes)?;
     let (code, frozen_source) = code(options, n)?;
-    let (perms, perms_source) = perms(options, &code, &mut notes)?;
+    let (graphs, perms_source) = graphs::resolve(options, &code, &mut notes)?;
     let soft_out = options.soft_out.unwrap_or(true);
-    Ok(Design {
+    let design = Design {
         name,
         code,
-        perms,
+        graphs,
         max_iterations,
         q,
         qc,
@@ -79,23 +81,30 @@ pub fn resolve(options: &Options) -> Result<Design> {
         elements,
         io_lanes,
         soft_out,
-        rules,
+        rules: Rules::PAPER,
         frozen_source,
         perms_source,
         file_flags: Vec::new(),
-        notes,
-    })
+        notes: Vec::new(),
+    };
+    let rules = rules(options, &design, &mut notes)?;
+    Ok(Design { rules, notes, ..design })
 }
 
-fn rules(options: &Options, notes: &mut Vec<String>) -> Result<Rules> {
-    let preset = Rules::of(options.preset.unwrap_or(Preset::Paper));
+/// `design` is complete but for its rules.
+fn rules(options: &Options, design: &Design, notes: &mut Vec<String>) -> Result<Rules> {
+    let preset = Rules::of(options.preset.unwrap_or(Preset::Paper), design);
     let rules = Rules {
         metric: options.metric.unwrap_or(preset.metric),
         early_stop: options.early_stop.unwrap_or(preset.early_stop),
         list_exit: within("--list-exit", options.list_exit.unwrap_or(preset.list_exit), 0..=MAX_GRAPHS, "")?,
         prune: options.prune.unwrap_or(preset.prune),
         low_latency: options.low_latency.unwrap_or(preset.low_latency),
+        correct: options.correct.unwrap_or(preset.correct),
+        soft_rule: options.soft_rule.unwrap_or(preset.soft_rule),
+        margin: options.margin.unwrap_or(preset.margin) + 0.0, // −0 is 0
     };
+    check_levels(rules, design)?;
     if rules.prune && rules.metric == Metric::Paper {
         refuse!(
             "--prune on skips the frozen leaves that --metric paper sums: use --metric correlation, or --prune off"
@@ -104,7 +113,35 @@ fn rules(options: &Options, notes: &mut Vec<String>) -> Result<Rules> {
     if rules.list_exit > 0 && rules.early_stop == EarlyStop::Off && options.crc.is_none() {
         notes.push("--list-exit has no effect: no graph converges with --early-stop off".to_owned());
     }
+    let can_leave = rules.list_exit > 0 && rules.early_stop != EarlyStop::Off && options.crc.is_none();
+    if options.margin.is_some_and(|margin| margin > 0.0) && !can_leave {
+        notes.push("--margin has no effect with --list-exit 0, --early-stop off or a --crc".to_owned());
+    }
+    if options.correct.is_some() && rules.correct != Correction::OFF && !rules.correct.covers(design.n()) {
+        notes.push(format!("--correct {} has no effect: its SIZE is above N", rules.correct));
+    }
     Ok(rules)
+}
+
+/// The margin and the correction are on the scale of the messages, so they must be values of a message.
+fn check_levels(rules: Rules, design: &Design) -> Result<()> {
+    let (is_level, legal): (&dyn Fn(f32) -> bool, _) = match design.q {
+        Precision::Bits(q) => (
+            &move |value| (0.0..=limit(q) as f32).contains(&value) && value.fract() == 0.0,
+            format!("whole numbers up to {} at --q {q}", limit(q)),
+        ),
+        Precision::Float => (&|value| (0.0..f32::INFINITY).contains(&value), "finite numbers".to_owned()),
+    };
+    if !is_level(rules.margin) {
+        refuse!("--margin {} is not allowed: use {legal}, or 0 for no margin", rules.margin);
+    }
+    if !is_level(rules.correct.offset) || !is_level(rules.correct.near) {
+        refuse!("--correct {} is not allowed: OFFSET and NEAR must be {legal}", rules.correct);
+    }
+    if design.boxplus == Boxplus::Exact && rules.correct != Correction::OFF {
+        refuse!("--correct mends min-sum, which --boxplus exact replaces: drop one of them");
+    }
+    Ok(())
 }
 
 fn code(options: &Options, n: usize) -> Result<(Code, String)> {
@@ -115,16 +152,12 @@ fn code(options: &Options, n: usize) -> Result<(Code, String)> {
             n - 1
         );
     }
-    let implied = match &options.frozen {
-        Some(Frozen::Indices(indices)) => {
-            check_positions(indices, n)?;
-            if indices.len() + parity >= n {
-                refuse!("--frozen freezes {} of {n} positions, which leaves no payload bit", indices.len());
-            }
-            Some(n - indices.len() - parity)
-        }
-        _ => None,
-    };
+    let given = given_set(options, n)?;
+    let frozen_count = given.as_ref().map(|frozen| frozen.iter().filter(|&&frozen| frozen).count());
+    if let Some(count) = frozen_count.filter(|count| count + parity >= n) {
+        refuse!("--frozen freezes {count} of {n} positions, which leaves no payload bit");
+    }
+    let implied = frozen_count.map(|count| n - count - parity);
     let why = if parity > 0 { " (N less the CRC bits)" } else { " (at most N)" };
     let k = within("--K", options.k.or(implied).unwrap_or(n / 2), 1..=n - parity, why)?;
     if let Some(implied) = implied.filter(|&implied| implied != k) {
@@ -140,6 +173,7 @@ fn code(options: &Options, n: usize) -> Result<(Code, String)> {
         }
         Ok((construct(n, noise_sigma(ebn0, rate)), format!("{name}:{ebn0}")))
     };
+    let given_order = || (0..n).sorted_by_key(|&i| given.as_ref().map(|frozen| !frozen[i])).collect();
     let default = if n <= construction::NR_MAX_LENGTH { Frozen::Nr } else { Frozen::Ga(DESIGN_EBN0) };
     let (order, source) = match options.frozen.as_ref().unwrap_or(&default) {
         Frozen::Nr if n > construction::NR_MAX_LENGTH => {
@@ -157,14 +191,27 @@ fn code(options: &Options, n: usize) -> Result<(Code, String)> {
             }
             (order.clone(), "FILE".to_owned())
         }
-        Frozen::Indices(indices) => {
-            let mut order: Vec<usize> = (0..n).collect();
-            let frozen: std::collections::HashSet<_> = indices.iter().collect();
-            order.sort_by_key(|i| !frozen.contains(i));
-            (order, "FILE".to_owned())
-        }
+        Frozen::Indices(_) => (given_order(), "FILE".to_owned()),
+        Frozen::Minimal(least) => (given_order(), format!("min:{}", least.iter().format(","))),
     };
     Ok((Code::new(construction::freeze(&order, k + parity), options.crc, options.systematic), source))
+}
+
+/// The frozen flags, where `--frozen` gives a set and so decides K.
+fn given_set(options: &Options, n: usize) -> Result<Option<Vec<bool>>> {
+    Ok(match &options.frozen {
+        Some(Frozen::Indices(indices)) => {
+            check_positions(indices, n)?;
+            let mut frozen = vec![false; n];
+            indices.iter().for_each(|&index| frozen[index] = true);
+            Some(frozen)
+        }
+        Some(Frozen::Minimal(least)) => {
+            check_positions(least, n)?;
+            Some(partial_order::frozen_below(n, least))
+        }
+        _ => None,
+    })
 }
 
 fn check_positions(positions: &[usize], n: usize) -> Result<()> {
@@ -177,68 +224,4 @@ fn check_positions(positions: &[usize], n: usize) -> Result<()> {
         }
     }
     Ok(())
-}
-
-fn perms(options: &Options, code: &Code, notes: &mut Vec<String>) -> Result<(Vec<Permutation>, String)> {
-    let stages = code.stages();
-    let possible = perm_sets::factorial(stages).min(MAX_GRAPHS);
-    let kind = options.perms.as_ref().unwrap_or(&Perms::Hamming(None));
-    let (default, most, why) = match kind {
-        Perms::Cyclic => (stages.min(8), stages, format!(" (--perms cyclic has log2 N = {stages} shifts)")),
-        Perms::List(list) if list.len() < possible => {
-            (list.len(), list.len(), " (the permutations that --perms holds)".to_owned())
-        }
-        Perms::List(list) => (list.len(), possible, format!(" (at most n! = {stages}! and {MAX_GRAPHS})")),
-        _ => (possible.min(8), possible, format!(" (at most n! = {stages}! and {MAX_GRAPHS})")),
-    };
-    let count = within("--L", options.l.unwrap_or(default), 1..=most, &why)?;
-
-    Ok(match kind {
-        Perms::Cyclic => (perm_sets::cyclic(stages, count), "cyclic".to_owned()),
-        Perms::Random(seed) => (perm_sets::random(stages, count, *seed), format!("random:{seed}")),
-        Perms::List(list) => {
-            let checked = list[..count].iter().map(|sigma| {
-                Permutation::new(sigma.clone()).filter(|_| sigma.len() == stages).ok_or_else(|| {
-                    Error::input(format!("--perms: {sigma:?} is not a permutation of 0 to {}", stages - 1))
-                })
-            });
-            (checked.collect::<Result<_>>()?, "FILE".to_owned())
-        }
-        Perms::Hamming(None) => (hamming(code, None, count, notes)?, "hamming".to_owned()),
-        Perms::Hamming(Some(distance)) => {
-            within("--perms hamming:D with D =", *distance, 1..=stages, " (at most log2 N)")?;
-            (hamming(code, Some(*distance), count, notes)?, format!("hamming:{distance}"))
-        }
-    })
-}
-
-fn hamming(
-    code: &Code,
-    wanted: Option<usize>,
-    count: usize,
-    notes: &mut Vec<String>,
-) -> Result<Vec<Permutation>> {
-    if count == 1 {
-        return Ok(vec![Permutation::identity(code.stages())]);
-    }
-    let ranked = perm_sets::ranked(&code.frozen, noise_sigma(DESIGN_EBN0, code.rate()));
-    let mut distance = wanted.unwrap_or(DEFAULT_DISTANCE);
-    let mut set = perm_sets::spread(&ranked, distance, count);
-    while set.len() < count {
-        if wanted.is_some() {
-            refuse!(
-                "--perms hamming:{distance} finds {0} permutations, not --L {count}: use --L 1 to {0}, a lower \
-                 distance, or plain --perms hamming",
-                set.len()
-            );
-        }
-        distance -= 1;
-        set = perm_sets::spread(&ranked, distance, count);
-    }
-    if wanted.is_none() && distance < DEFAULT_DISTANCE {
-        notes.push(format!(
-            "--perms hamming: lowered the distance from 5 to {distance} to find {count} permutations"
-        ));
-    }
-    Ok(set)
 }

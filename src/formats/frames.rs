@@ -7,7 +7,7 @@ use super::{
     text::{Input, Reader},
 };
 use crate::{
-    code::permutation::Permutation,
+    code::address_map::AddressMap,
     error::{Error, Result, refuse},
 };
 
@@ -33,7 +33,7 @@ pub struct Convention {
 
 /// The frame with its positions in bit-reversed order.
 pub fn bit_reversed<T: Copy>(frame: &[T]) -> Vec<T> {
-    Permutation::reversal(frame.len().ilog2() as usize).gather(frame)
+    AddressMap::reversal(frame.len().ilog2() as usize).gather(frame)
 }
 
 /// What one frame holds.

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::{frames::bit_reversed, integers::Table, text::Input};
 use crate::{
-    code::{permutation::Permutation, plausibility::is_plausible},
+    code::{address_map::AddressMap, partial_order::is_plausible},
     design::{
         LENGTHS,
         options::{Frozen, words},
@@ -159,7 +159,7 @@ impl Reading<'_> {
             order.reverse();
         }
         if self.hints.bit_reversed {
-            let reversal = Permutation::reversal(count.ilog2() as usize).addresses();
+            let reversal = AddressMap::reversal(count.ilog2() as usize).addresses();
             order.iter_mut().for_each(|index| *index = reversal[*index]);
         }
         let first = if direction == Direction::Ascending { "least" } else { "most" };

@@ -10,7 +10,7 @@ mod integers;
 pub mod json;
 mod packaging;
 pub mod perms;
-mod plots;
+pub mod plots;
 pub mod results;
 pub mod soft;
 pub mod text;

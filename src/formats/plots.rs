@@ -1,4 +1,4 @@
-//! SVG plots of a sweep against Eb/N0.
+//! SVG plots of sweeps against Eb/N0.
 
 use itertools::Itertools;
 use plotters::prelude::*;
@@ -17,6 +17,23 @@ const COLOURS: [u32; 10] =
 const PLOT: (u32, u32) = (620, 440);
 const LEGEND_ROW: u32 = 20;
 
+/// One curve of a plot.
+pub struct Series<'a> {
+    pub label: String,
+    /// The counts at each Eb/N0.
+    pub points: Vec<(f64, &'a Counts)>,
+}
+
+impl<'a> Series<'a> {
+    pub fn of(sweep: &'a Sweep) -> Vec<Self> {
+        let series = sweep.curves.iter().zip(labels(&sweep.curves)).map(|(curve, label)| {
+            let counts = curve.points.iter().map(|point| &point.counts);
+            Self { label, points: sweep.settings.ebn0_db.iter().copied().zip(counts).collect() }
+        });
+        series.collect()
+    }
+}
+
 /// A point's value, unless only its upper bound is known, and its interval.
 struct Mark {
     value: Option<f64>,
@@ -24,48 +41,42 @@ struct Mark {
 }
 
 /// Bars are 95% intervals. A triangle is the upper bound of a point without errors.
-pub fn bler(sweep: &Sweep) -> Result<String> {
+pub fn bler(series: &[Series]) -> Result<String> {
     let mark = |counts: &Counts| {
         let (low, high) = counts.interval();
         let seen = counts.block_errors > 0;
         Some(Mark { value: seen.then(|| counts.bler()), range: (if seen { low } else { high }, high) })
     };
-    draw(sweep, "BLER (bars: 95%; triangles: upper bounds)", mark, |value| format!("{value:.0e}"))
+    draw(series, "BLER (bars: 95%; triangles: upper bounds)", mark, |value| format!("{value:.0e}"))
 }
 
 /// Only the decoders that have a core appear.
-pub fn cycles(sweep: &Sweep) -> Result<String> {
+pub fn cycles(series: &[Series]) -> Result<String> {
     let mark = |counts: &Counts| {
         let mean = counts.mean(counts.cycles);
         (counts.cycles > 0).then_some(Mark { value: Some(mean), range: (mean, mean) })
     };
-    draw(sweep, "mean latency in cycles", mark, |value| format!("{value:.0}"))
+    draw(series, "mean latency in cycles", mark, |value| format!("{value:.0}"))
 }
 
 fn draw(
-    sweep: &Sweep,
+    series: &[Series],
     quantity: &str,
     mark: impl Fn(&Counts) -> Option<Mark>,
     tick: fn(&f64) -> String,
 ) -> Result<String> {
-    let levels = &sweep.settings.ebn0_db;
-    let curves = sweep.curves.iter().zip(labels(&sweep.curves)).map(|(curve, label)| {
-        (
-            label,
-            levels
-                .iter()
-                .zip(&curve.points)
-                .filter_map(|(&x, point)| Some((x, mark(&point.counts)?)))
-                .collect_vec(),
-        )
+    let curves = series.iter().map(|Series { label, points }| {
+        (label, points.iter().filter_map(|&(x, counts)| Some((x, mark(counts)?))).collect_vec())
     });
+    let levels = series.iter().flat_map(|series| &series.points).map(|point| point.0);
+    let (first, last) = levels.minmax().into_option().unwrap_or_default();
     let curves = curves.enumerate().filter(|(_, (_, marks))| !marks.is_empty()).collect_vec();
     let ends =
         curves.iter().flat_map(|(_, (_, marks))| marks).flat_map(|(_, mark)| [mark.range.0, mark.range.1]);
     let (low, high) = ends.minmax().into_option().unwrap_or((1.0, 1.0));
     let decades =
         10f64.powf(low.log10().floor())..10f64.powf(high.log10().ceil().max(low.log10().floor() + 1.0));
-    let margin = ((levels[levels.len() - 1] - levels[0]) * 0.04).max(0.05);
+    let margin = ((last - first) * 0.04).max(0.05);
     let longest = curves.iter().map(|(_, (label, _))| label.chars().count() as u32).max().unwrap_or(0);
     let size = (PLOT.0 + 50 + 7 * longest, PLOT.1.max(LEGEND_ROW * (curves.len() as u32 + 2)));
 
@@ -79,10 +90,7 @@ fn draw(
                 .margin(14)
                 .x_label_area_size(42)
                 .y_label_area_size(68)
-                .build_cartesian_2d(
-                    levels[0] - margin..levels[levels.len() - 1] + margin,
-                    decades.clone().log_scale(),
-                )?;
+                .build_cartesian_2d(first - margin..last + margin, decades.clone().log_scale())?;
             let font = ("sans-serif", 15);
             let mut mesh = chart.configure_mesh();
             mesh.x_desc("Eb/N0 in dB").y_desc(quantity).label_style(font).y_label_formatter(&tick);

@@ -6,21 +6,25 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use itertools::Itertools;
 use serde::Deserialize;
-use serde_json::json;
+use serde_json::{Map, Value, json};
 
-use super::{json, plots};
+use super::{
+    json,
+    plots::{self, Series},
+};
 use crate::{
     design::check_format,
     error::{Error, Result, refuse},
     sim::{
         source::GROUP,
-        sweep::{PARAMETERS, Subject, Sweep, summary::Summary},
+        sweep::{PARAMETERS, Sweep, summary::Summary},
     },
 };
 
 const FORMAT: &str = "hwgen-sweep";
-const VERSION: u64 = 2;
+const VERSION: u64 = 3;
 pub const STATE: &str = "results.json";
 const DERIVED: [&str; 4] = ["results.csv", "bler.svg", "cycles.svg", "summary.txt"];
 /// The parameters that stand before the measurements in a row of `results.csv`.
@@ -41,25 +45,31 @@ const MEASURED: [&str; 14] = [
     "memory_bits",
     "complete",
 ];
+/// The measurements that end a row.
+const OF_THE_LOOP: [&str; 2] = ["mean_passes", "bler_after_each_pass"];
 
 /// The sweep in `folder`.
 pub fn read(folder: &Path) -> Result<Sweep> {
     let file = folder.join(STATE);
-    let value = json::read(&file)?;
-    let parse = || {
+    let mut value = json::read(&file)?;
+    let mut parse = || {
         check_format(&value, FORMAT, VERSION)?;
-        let mut sweep =
-            Sweep::deserialize(&value).map_err(|cause| Error::input(format!("it is damaged: {cause}")))?;
-        if value["version"] == 1 {
-            sweep.curves.iter_mut().for_each(|curve| upgrade_version_1(&mut curve.subject));
+        let version = value["version"].as_u64();
+        if version < Some(2) {
+            curves(&mut value).for_each(upgrade_version_1);
         }
+        if version < Some(3) {
+            curves(&mut value).for_each(upgrade_version_2);
+        }
+        let sweep =
+            Sweep::deserialize(&value).map_err(|cause| Error::input(format!("it is damaged: {cause}")))?;
         let (settings, points) = (&sweep.settings, sweep.curves.iter().flat_map(|curve| &curve.points));
         let sound = !settings.ebn0_db.is_empty()
             && sweep
                 .shard
                 .is_none_or(|shard| (1..=shard.count).contains(&shard.index) && shard.count <= 1 << 16)
             && sweep.curves.iter().all(|curve| curve.points.len() == settings.ebn0_db.len())
-            && points.map(|point| point.counts).all(|counts| {
+            && points.map(|point| &point.counts).all(|counts| {
                 let resumable =
                     counts.frames.is_multiple_of(GROUP as u64) || counts.frames == settings.max_frames;
                 resumable && counts.block_errors <= counts.frames.min(counts.bit_errors)
@@ -72,13 +82,51 @@ pub fn read(folder: &Path) -> Result<Sweep> {
     parse().map_err(|error| error.at(file.display()))
 }
 
-/// The cores of version 1 were all built as with `--low-latency off`.
-fn upgrade_version_1(subject: &mut Subject) {
-    let is_core = !subject.get("P").is_empty();
-    if subject.get("prune") == "on" {
-        subject.emit.iter_mut().for_each(|command| command.push_str(" --low-latency off"));
+/// The curves of a stored sweep, as JSON.
+fn curves(value: &mut Value) -> impl Iterator<Item = &mut Map<String, Value>> {
+    value
+        .get_mut("curves")
+        .and_then(Value::as_array_mut)
+        .into_iter()
+        .flatten()
+        .filter_map(Value::as_object_mut)
+}
+
+fn parameter<'a>(curve: &'a Map<String, Value>, name: &str) -> &'a str {
+    curve.get("parameters").and_then(|parameters| parameters[name].as_str()).unwrap_or_default()
+}
+
+/// Adds a parameter. It has `value` where the parameter `like` has one, and is empty elsewhere.
+fn add_parameter(curve: &mut Map<String, Value>, name: &str, value: &str, like: &str) {
+    let value = if parameter(curve, like).is_empty() { "" } else { value };
+    if let Some(Value::Object(parameters)) = curve.get_mut("parameters") {
+        parameters.insert(name.to_owned(), value.into());
     }
-    subject.parameters.insert("low_latency".to_owned(), if is_core { "off" } else { "" }.into());
+}
+
+/// The cores of version 1 were all built as with `--low-latency off`.
+fn upgrade_version_1(curve: &mut Map<String, Value>) {
+    if parameter(curve, "prune") == "on"
+        && let Some(Value::String(command)) = curve.get_mut("emit")
+    {
+        command.push_str(" --low-latency off");
+    }
+    add_parameter(curve, "low_latency", "off", "P");
+}
+
+/// Version 2 has none of the tuned rules, and one pass over AWGN.
+fn upgrade_version_2(curve: &mut Map<String, Value>) {
+    add_parameter(curve, "correct", "off", "metric");
+    add_parameter(curve, "soft_rule", "winner", "early_stop");
+    add_parameter(curve, "margin", "0", "P");
+    add_parameter(curve, "channel", "awgn", "decoder");
+    add_parameter(curve, "passes", "", "decoder");
+    add_parameter(curve, "feedback_scale", "", "decoder");
+    let points = curve.get_mut("points").and_then(Value::as_array_mut).into_iter().flatten();
+    for point in points.filter_map(Value::as_object_mut) {
+        point.insert("passes".to_owned(), point.get("frames").cloned().unwrap_or_default());
+        point.insert("errors_before_last_pass".to_owned(), json!([]));
+    }
 }
 
 /// A folder that this process has to itself.
@@ -123,8 +171,8 @@ impl Results {
         self.replace(STATE, json::pretty(&to_value(sweep, Some(summary))).as_bytes())?;
         let texts = [
             to_csv(sweep)?,
-            plots::bler(sweep)?.into(),
-            plots::cycles(sweep)?.into(),
+            plots::bler(&Series::of(sweep))?.into(),
+            plots::cycles(&Series::of(sweep))?.into(),
             summary.to_string().trim_start().into(),
         ];
         DERIVED.iter().zip(texts).try_for_each(|(name, text)| self.replace(name, &text))
@@ -144,7 +192,7 @@ impl Results {
 }
 
 /// The content of `results.json`.
-pub fn to_value(sweep: &Sweep, summary: Option<&Summary>) -> serde_json::Value {
+pub fn to_value(sweep: &Sweep, summary: Option<&Summary>) -> Value {
     json!({
         "format": FORMAT,
         "version": VERSION,
@@ -159,7 +207,9 @@ fn to_csv(sweep: &Sweep) -> Result<Vec<u8>> {
     let failed = |cause| Error::failure(format!("cannot make results.csv: {cause}"));
     let mut table = csv::Writer::from_writer(Vec::new());
     table
-        .write_record(PARAMETERS[..LEADING].iter().chain(&MEASURED).chain(&PARAMETERS[LEADING..]))
+        .write_record(
+            PARAMETERS[..LEADING].iter().chain(&MEASURED).chain(&PARAMETERS[LEADING..]).chain(&OF_THE_LOOP),
+        )
         .map_err(failed)?;
     for curve in &sweep.curves {
         // A spreadsheet would run a path such as `=x` as a formula.
@@ -172,7 +222,7 @@ fn to_csv(sweep: &Sweep) -> Result<Vec<u8>> {
         for (point, ebn0) in
             curve.points.iter().zip(&sweep.settings.ebn0_db).filter(|(p, _)| p.counts.frames > 0)
         {
-            let (counts, (low, high)) = (point.counts, point.counts.interval());
+            let (counts, (low, high)) = (&point.counts, point.counts.interval());
             let optional = |value: Option<f64>| value.map_or(String::new(), |value| value.to_string());
             let measured: [String; MEASURED.len()] = [
                 ebn0.to_string(),
@@ -188,11 +238,14 @@ fn to_csv(sweep: &Sweep) -> Result<Vec<u8>> {
                 optional(point.saturation.map(|saturation| saturation.channel)),
                 optional(point.saturation.map(|saturation| saturation.soft)),
                 optional(curve.memory_bits.map(|bits| bits as f64)),
-                sweep.settings.is_enough(&counts).to_string(),
+                sweep.settings.is_enough(counts).to_string(),
             ];
-            table
-                .write_record(parameters[..LEADING].iter().chain(&measured).chain(&parameters[LEADING..]))
-                .map_err(failed)?;
+            let of_the_loop: [String; OF_THE_LOOP.len()] = [
+                counts.mean(counts.passes).to_string(),
+                counts.bler_after_each_pass().iter().map(|bler| format!("{bler:e}")).join(" "),
+            ];
+            let (leading, trailing) = parameters.split_at(LEADING);
+            table.write_record([leading, &measured, trailing, &of_the_loop].concat()).map_err(failed)?;
         }
     }
     Ok(table.into_inner().map_err(csv::IntoInnerError::into_error)?)

@@ -4,7 +4,7 @@ use std::{fmt::Debug, ops::AddAssign};
 
 use libm::{atanh, exp, log1p, tanh};
 
-use crate::design::{limit, options::Boxplus};
+use crate::design::{correction::Correction, limit, options::Boxplus};
 
 /// Evaluates `$body` with `$name` set to the arithmetic of `$design`.
 macro_rules! with_arithmetic {
@@ -38,6 +38,8 @@ pub trait Arithmetic: Copy {
     /// The check-node function.
     fn f(self, a: Self::Value, b: Self::Value) -> Self::Value;
     fn negate(value: Self::Value) -> Self::Value;
+    /// Whether f is the exact function, and not min-sum.
+    fn is_exact(self) -> bool;
 
     /// What deciding `bit` against `llr` adds to a path's metric in SCL.
     fn penalty(self, llr: Self::Value, bit: u8) -> f64 {
@@ -58,6 +60,28 @@ pub trait Arithmetic: Copy {
 
     fn magnitude(value: Self::Value) -> Self::Value {
         if value < Self::Value::default() { Self::negate(value) } else { value }
+    }
+}
+
+/// The operations that the tuned rules add.
+pub trait Tuning: Arithmetic {
+    /// A level of the design, which the format holds exactly.
+    fn level(value: f32) -> Self::Value;
+    /// In fixed point, the quarter that is taken off is rounded towards zero.
+    fn three_quarters(value: Self::Value) -> Self::Value;
+
+    /// Corrected min-sum.
+    fn corrected_f(self, a: Self::Value, b: Self::Value, correction: Correction) -> Self::Value {
+        let (plain, offset) = (self.f(a, b), Self::level(correction.offset));
+        // The sum saturates, so an operand at full scale is near to none.
+        let reach = self.add(Self::magnitude(plain), Self::level(correction.near));
+        let are_near = Self::magnitude(a) < reach && Self::magnitude(b) < reach;
+        match are_near {
+            false => plain,
+            true if plain > offset => self.add(plain, Self::negate(offset)),
+            true if plain < Self::negate(offset) => self.add(plain, offset),
+            true => Self::Value::default(),
+        }
     }
 }
 
@@ -98,6 +122,20 @@ impl Arithmetic for Fixed {
     fn negate(value: i32) -> i32 {
         -value
     }
+
+    fn is_exact(self) -> bool {
+        false
+    }
+}
+
+impl Tuning for Fixed {
+    fn level(value: f32) -> i32 {
+        value as i32
+    }
+
+    fn three_quarters(value: i32) -> i32 {
+        value - value / 4
+    }
 }
 
 /// Single precision, with true infinity at frozen bits.
@@ -123,8 +161,9 @@ impl Arithmetic for Float {
         a + b
     }
 
+    #[inline(always)]
     fn f(self, a: f32, b: f32) -> f32 {
-        if self.0 == Boxplus::Exact {
+        if self.is_exact() {
             return boxplus(a.into(), b.into());
         }
         let least = if a.abs() < b.abs() { a.abs() } else { b.abs() };
@@ -135,9 +174,23 @@ impl Arithmetic for Float {
         -value
     }
 
+    fn is_exact(self) -> bool {
+        self.0 == Boxplus::Exact
+    }
+
     fn penalty(self, llr: f32, bit: u8) -> f64 {
         let against = against(llr.into(), bit);
-        against.max(0.0) + if self.0 == Boxplus::Exact { log1p(exp(-against.abs())) } else { 0.0 }
+        against.max(0.0) + if self.is_exact() { log1p(exp(-against.abs())) } else { 0.0 }
+    }
+}
+
+impl Tuning for Float {
+    fn level(value: f32) -> f32 {
+        value
+    }
+
+    fn three_quarters(value: f32) -> f32 {
+        0.75 * value
     }
 }
 

@@ -1,9 +1,10 @@
-//! The choice among all decoders of the paper, and one way to run any of them on a batch of frames.
+//! The choice among all decoders, and one way to run any of them on a batch of frames.
 
 use super::{
     Decoded,
-    arithmetic::{Arithmetic, with_arithmetic},
-    cancellation,
+    arithmetic::{Arithmetic, Tuning, with_arithmetic},
+    paths::Paths,
+    soft_paths::SoftPaths,
     vector::{
         Algorithm, Engine,
         simd::{Element, Isa},
@@ -11,10 +12,11 @@ use super::{
     },
 };
 use crate::{
-    code::permutation::Permutation,
+    code::graph::Graph,
     design::{
         Design, Rules,
-        options::{EarlyStop, Metric, words},
+        correction::Correction,
+        options::{Boxplus, EarlyStop, Metric, Precision, SoftRule, words},
     },
     error::Result,
 };
@@ -37,6 +39,8 @@ words! {
         PermSc = "perm-sc",
         /// SC with L paths.
         Scl = "scl",
+        /// SCL with soft output. It always computes in float, with the exact boxplus.
+        SoScl = "so-scl",
         /// Belief propagation.
         Bp = "bp",
         /// BP on L graphs.
@@ -55,7 +59,11 @@ impl Kind {
     }
 
     pub fn iterates(self) -> bool {
-        !matches!(self, Self::Sc | Self::PermSc | Self::Scl)
+        !matches!(self, Self::Sc | Self::PermSc | Self::Scl | Self::SoScl)
+    }
+
+    pub fn has_soft_output(self) -> bool {
+        self.iterates() || self == Self::SoScl
     }
 }
 
@@ -79,9 +87,21 @@ pub struct Decoder {
     pub max_iterations: usize,
 }
 
+/// Decodes one frame of clamped LLRs.
+type FrameDecoder<T> = Box<dyn FnMut(&[T]) -> Decoded>;
+
+/// A decoder with its working memory.
+pub enum Prepared<T> {
+    /// It is vectorised across the frames of a batch.
+    Batches(Box<Engine<T>>),
+    /// It is vectorised across the paths of one frame.
+    Frames(FrameDecoder<T>),
+}
+
 impl Decoder {
     pub fn new(kind: Kind, design: &Design, bp_limit: BpLimit) -> Self {
-        let list_size = if kind.permutes() || kind == Kind::Scl { design.l() } else { 1 };
+        let list_size =
+            if kind.permutes() || matches!(kind, Kind::Scl | Kind::SoScl) { design.l() } else { 1 };
         let max_iterations = match (kind, bp_limit) {
             (Kind::Bp | Kind::Bpl, BpLimit::EqualLatency) => {
                 design.max_iterations * design.n() / design.code.stages()
@@ -92,29 +112,52 @@ impl Decoder {
         };
         let mut design = design.clone();
         if !kind.permutes() {
-            design.perms = vec![Permutation::identity(design.code.stages())];
+            design.graphs = vec![Graph::identity(&design.code)];
             design.perms_source = "hamming".to_owned();
         }
+        if kind == Kind::SoScl {
+            (design.q, design.qc, design.boxplus) = (Precision::Float, Precision::Float, Boxplus::Exact);
+        }
         design.rules.low_latency &= kind.is_core();
-        let plain = Rules { metric: Metric::Correlation, prune: false, ..design.rules };
+        let plain = Rules {
+            metric: Metric::Correlation,
+            prune: false,
+            correct: Correction::OFF,
+            margin: 0.0,
+            ..design.rules
+        };
         design.rules = match kind {
             Kind::Scanl | Kind::Scan => design.rules,
-            Kind::ScanlBound => Rules { list_exit: 0, ..design.rules },
+            Kind::ScanlBound => Rules { list_exit: 0, margin: 0.0, ..design.rules },
             Kind::Bp | Kind::Bpl => plain,
-            Kind::Sc | Kind::PermSc | Kind::Scl => {
-                Rules { early_stop: EarlyStop::Off, list_exit: 0, ..plain }
+            Kind::Sc | Kind::PermSc | Kind::Scl | Kind::SoScl => {
+                Rules { early_stop: EarlyStop::Off, list_exit: 0, soft_rule: SoftRule::Winner, ..plain }
             }
         };
         Self { kind, design, list_size, max_iterations }
     }
 
-    /// The vectorised form, which the decoders that iterate have.
-    pub fn engine<T: Element>(&self, isa: Isa) -> Option<Engine<T>> {
-        let algorithm = match self.kind {
-            Kind::Bp | Kind::Bpl => Algorithm::Propagation(self.max_iterations),
-            _ => Algorithm::Scan,
-        };
-        self.kind.iterates().then(|| Engine::new(&self.design, algorithm, isa))
+    /// `T` must come from [`with_element`].
+    pub fn prepare<T: Element>(&self, isa: Isa) -> Prepared<T> {
+        let (design, size) = (&self.design, self.list_size);
+        let batches = |algorithm| Prepared::Batches(Box::new(Engine::new(design, algorithm, isa)));
+        match self.kind {
+            Kind::Scanl | Kind::Scan | Kind::ScanlBound => batches(Algorithm::Scan),
+            Kind::Bp | Kind::Bpl => batches(Algorithm::Propagation(self.max_iterations)),
+            Kind::Sc | Kind::PermSc => batches(Algorithm::Cancellation),
+            Kind::Scl => with_arithmetic!(design, a => {
+                let mut paths = Paths::new(&design.code, a, size, isa);
+                Prepared::Frames(Box::new(move |llr| {
+                    paths.decode(&llr.iter().map(|&value| level_of(a, value)).collect::<Vec<_>>()).0
+                }))
+            }),
+            Kind::SoScl => {
+                let mut paths = SoftPaths::new(&design.code, size, isa);
+                Prepared::Frames(Box::new(move |llr| {
+                    paths.decode(&llr.iter().map(|&value| value.into()).collect::<Vec<_>>())
+                }))
+            }
+        }
     }
 
     /// Decodes a stream of frames in batches. The frames before a bad one are still delivered.
@@ -126,7 +169,7 @@ impl Decoder {
     ) -> Result<()> {
         let (n, isa) = (self.design.n(), Isa::choose(None)?);
         with_element!(self.design, T => {
-            let (mut engine, mut llrs) = (self.engine::<T>(isa), Vec::new());
+            let (mut prepared, mut llrs) = (self.prepare::<T>(isa), Vec::new());
             loop {
                 llrs.clear();
                 let read = frames.by_ref().take((BATCH_VALUES / n).min(1024)).try_for_each(|frame| {
@@ -135,9 +178,9 @@ impl Decoder {
                     });
                     Ok(())
                 });
-                let batch = match &mut engine {
-                    Some(engine) => engine.decode(&llrs, with_soft),
-                    None => llrs.chunks(n).map(|frame| self.cancel(frame)).collect(),
+                let batch = match &mut prepared {
+                    Prepared::Batches(engine) => engine.decode(&llrs, with_soft && self.kind.has_soft_output()),
+                    Prepared::Frames(decode) => llrs.chunks(n).map(decode).collect(),
                 };
                 batch.into_iter().try_for_each(&mut deliver)?;
                 if read.is_err() || llrs.is_empty() {
@@ -146,15 +189,9 @@ impl Decoder {
             }
         })
     }
+}
 
-    /// One frame of clamped LLRs through a decoder that has no vectorised form. It gives no soft values.
-    pub fn cancel<T: Element>(&self, llr: &[T]) -> Decoded {
-        with_arithmetic!(self.design, a => {
-            let llr: Vec<_> = llr.iter().map(|&value| a.channel(value.into())).collect();
-            match self.kind {
-                Kind::Scl => cancellation::listed(&self.design, a, self.list_size, &llr),
-                _ => cancellation::permuted(&self.design, a, &llr),
-            }
-        })
-    }
+/// A lane's value in the format of `A`.
+fn level_of<A: Tuning>(_: A, value: impl Element) -> A::Value {
+    A::level(value.into())
 }

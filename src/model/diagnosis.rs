@@ -1,8 +1,8 @@
 //! Looks at the first frames of a user's LLRs for a wrong scale or a wrong sign.
 
 use crate::{
-    code::permutation::Permutation,
-    design::{Design, Rules, limit, options::Preset},
+    code::graph::Graph,
+    design::{Design, Rules, limit},
 };
 
 /// The frames that are worth looking at.
@@ -32,8 +32,8 @@ pub fn warnings(design: &Design, frames: &[Vec<f64>]) -> Vec<String> {
 
     // The all-ones word is a codeword of every usual polar code, so without a CRC both signs decode equally
     // well. Then only the common test case, the all-zero codeword, gives a wrong sign away.
-    let perms = vec![Permutation::identity(design.code.stages())];
-    let probe = Design { perms, rules: Rules::of(Preset::Fast), max_iterations: 3, ..design.clone() };
+    let graphs = vec![Graph::identity(&design.code)];
+    let probe = Design { graphs, rules: Rules::FAST, max_iterations: 3, ..design.clone() };
     let results = |sign: f64| {
         let signed = frames.iter().map(|frame| frame.iter().map(|llr| sign * llr).collect::<Vec<_>>());
         signed.flat_map(|frame| probe.decode(&frame)).collect::<Vec<_>>()

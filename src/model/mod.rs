@@ -1,12 +1,14 @@
 //! The bit-accurate model, generic over fixed point and float.
 
 pub mod arithmetic;
-mod cancellation;
 pub mod decoder;
 pub mod diagnosis;
 mod list;
+mod paths;
 mod reference;
 mod scan;
+mod smooth;
+mod soft_paths;
 pub mod vector;
 
 use crate::{
@@ -23,7 +25,7 @@ use list::Report;
 pub struct Decoded {
     /// The K payload bits, each 0 or 1.
     pub bits: Vec<u8>,
-    /// The winner's N extrinsic LLRs, in natural order. In float they can be +∞.
+    /// The N extrinsic LLRs that `--soft-rule` gives, in natural order. In float they can be +∞.
     pub soft: Vec<f64>,
     /// The index of the winning graph.
     pub winner: usize,

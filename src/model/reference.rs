@@ -2,15 +2,15 @@
 
 use super::{
     Decoded,
-    arithmetic::Arithmetic,
+    arithmetic::{Arithmetic, Tuning},
     list::{List, Report},
     scan::Scan,
 };
 use crate::{
-    code::{permutation::Permutation, transform},
+    code::{graph::Graph, transform},
     design::{
         Design,
-        options::{EarlyStop, Metric},
+        options::{EarlyStop, Metric, SoftRule},
     },
 };
 
@@ -23,11 +23,13 @@ struct Candidate<V> {
     report: Report,
 }
 
-pub fn decode<A: Arithmetic>(design: &Design, arithmetic: A, llr: &[A::Value]) -> Decoded {
+pub fn decode<A: Tuning>(design: &Design, arithmetic: A, llr: &[A::Value]) -> Decoded {
     let mut list = List::default();
     let mut decoded = Decoded::default();
-    for perm in &design.perms {
-        let candidate = run_graph(design, arithmetic, perm, llr);
+    let mut sums = vec![0.0; llr.len()];
+    for graph in &design.graphs {
+        let candidate = run_graph(design, arithmetic, graph, llr);
+        sums.iter_mut().zip(&candidate.soft).for_each(|(sum, &beta)| *sum += beta.into() as f32);
         if decoded.record(candidate.iterations, candidate.report, list.offer(candidate.report)) {
             decoded.bits = candidate.message[..design.k()].to_vec();
             decoded.soft = candidate.soft.into_iter().map(Into::into).collect();
@@ -36,18 +38,17 @@ pub fn decode<A: Arithmetic>(design: &Design, arithmetic: A, llr: &[A::Value]) -
             break;
         }
     }
+    if design.rules.soft_rule == SoftRule::Mean {
+        list.average(&mut sums, design.q);
+        decoded.soft = sums.into_iter().map(Into::into).collect();
+    }
     decoded
 }
 
-fn run_graph<A: Arithmetic>(
-    design: &Design,
-    a: A,
-    perm: &Permutation,
-    llr: &[A::Value],
-) -> Candidate<A::Value> {
+fn run_graph<A: Tuning>(design: &Design, a: A, graph: &Graph, llr: &[A::Value]) -> Candidate<A::Value> {
     let rules = design.rules;
 
-    let mut scan = Scan::new(a, rules.prune, perm.gather(llr), perm.gather(&design.code.frozen));
+    let mut scan = Scan::new(a, rules, graph.map.gather(llr), graph.frozen.clone());
     let mut metric = 0.0;
     let mut iterations = 0;
     loop {
@@ -57,21 +58,27 @@ fn run_graph<A: Arithmetic>(
             let counts = |llr: &A::Value| rules.early_stop == EarlyStop::Off || *llr < A::Value::default();
             metric += A::sum(scan.frozen_llrs().filter(counts).map(A::negate));
         }
-        let (u, soft) = (perm.scatter(&scan.decisions()), perm.scatter(scan.soft()));
-        let mut x = u.clone();
-        transform(&mut x);
+        // Not every map commutes with the transform, so the candidate returns as a codeword.
+        let mut word = scan.decisions();
+        transform(&mut word);
+        let (x, soft) = (graph.map.scatter(&word), graph.map.scatter(scan.soft()));
+        let posterior = |i: usize| a.add(llr[i], soft[i]);
         let converged = match rules.early_stop {
             EarlyStop::Off => false,
             EarlyStop::Extrinsic => (0..x.len()).all(|i| A::hard(soft[i]) == x[i]),
-            EarlyStop::Posterior => (0..x.len()).all(|i| A::hard(a.add(llr[i], soft[i])) == x[i]),
+            EarlyStop::Posterior => (0..x.len()).all(|i| A::hard(posterior(i)) == x[i]),
         };
         if converged || iterations == design.max_iterations {
             if rules.metric == Metric::Correlation {
                 metric = correlation::<A>(llr, &x);
             }
+            let is_firm = |i| A::magnitude(posterior(i)) >= A::level(rules.margin);
+            let clears_margin = converged && rules.margin > 0.0 && (0..x.len()).all(is_firm);
+            let mut u = x;
+            transform(&mut u);
             let message = design.code.message(u);
             let crc_ok = design.code.crc.map(|crc| crc.passes(message.iter().copied()));
-            let report = Report { metric, converged, crc_ok };
+            let report = Report { metric, converged, clears_margin, crc_ok };
             return Candidate { message, soft, iterations, report };
         }
     }

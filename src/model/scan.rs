@@ -5,20 +5,21 @@
 //!
 //! 1. U. Fayyaz, J. Barry, "Low-complexity soft-output decoding of polar codes", IEEE JSAC 32(5), 2014.
 
-use super::arithmetic::Arithmetic;
+use super::arithmetic::Tuning;
+use crate::design::Rules;
 
 /// The messages of one graph. Both tables are indexed by stage, then by position; stage 0 is the leaves.
-pub struct Scan<A: Arithmetic> {
+pub struct Scan<A: Tuning> {
     arithmetic: A,
-    prune: bool,
+    rules: Rules,
     frozen: Vec<bool>,
     lambda: Vec<Vec<A::Value>>,
     beta: Vec<Vec<A::Value>>,
 }
 
-impl<A: Arithmetic> Scan<A> {
+impl<A: Tuning> Scan<A> {
     /// `llr` and `frozen` are in the graph's order.
-    pub fn new(arithmetic: A, prune: bool, llr: Vec<A::Value>, frozen: Vec<bool>) -> Self {
+    pub fn new(arithmetic: A, rules: Rules, llr: Vec<A::Value>, frozen: Vec<bool>) -> Self {
         let stages = llr.len().ilog2() as usize;
         let zeros = vec![A::Value::default(); llr.len()];
         let (mut lambda, mut beta) = (vec![zeros.clone(); stages], vec![zeros; stages + 1]);
@@ -26,7 +27,7 @@ impl<A: Arithmetic> Scan<A> {
         for (prior, _) in beta[0].iter_mut().zip(&frozen).filter(|(_, frozen)| **frozen) {
             *prior = arithmetic.certain();
         }
-        Self { arithmetic, prune, frozen, lambda, beta }
+        Self { arithmetic, rules, frozen, lambda, beta }
     }
 
     pub fn iterate(&mut self) {
@@ -60,28 +61,33 @@ impl<A: Arithmetic> Scan<A> {
         let a = self.arithmetic;
         let (child, half) = (stage - 1, 1 << (stage - 1));
         let left = start..start + half;
+        let correction = self.rules.correct;
+        let corrects = correction.applies(&self.frozen[start..start + 2 * half]);
+        let f = |x, y| if corrects { a.corrected_f(x, y, correction) } else { a.f(x, y) };
+        // The β of a leaf is given, not kept from the last iteration.
+        let recall = |kept| if corrects && child > 0 { A::three_quarters(kept) } else { kept };
 
         // The one place where pruning changes a value: the recursion would return M less a few LLRs here.
         // The other closed forms are this recursion with their constant β put in.
-        if self.prune && self.frozen[left.clone()].iter().all(|&frozen| frozen) {
+        if self.rules.prune && self.frozen[left.clone()].iter().all(|&frozen| frozen) {
             self.beta[child][left.clone()].fill(a.certain());
         } else {
             for i in left.clone() {
                 let (c, d) = (self.lambda[stage][i], self.lambda[stage][i + half]);
-                self.lambda[child][i] = a.f(c, a.add(d, self.beta[child][i + half]));
+                self.lambda[child][i] = f(c, a.add(d, recall(self.beta[child][i + half])));
             }
             self.node(child, start);
         }
         for i in left.clone() {
             let (c, d) = (self.lambda[stage][i], self.lambda[stage][i + half]);
-            self.lambda[child][i + half] = a.add(d, a.f(c, self.beta[child][i]));
+            self.lambda[child][i + half] = a.add(d, f(c, self.beta[child][i]));
         }
         self.node(child, start + half);
         for i in left {
             let (c, d) = (self.lambda[stage][i], self.lambda[stage][i + half]);
             let (beta_a, beta_b) = (self.beta[child][i], self.beta[child][i + half]);
-            self.beta[stage][i] = a.f(beta_a, a.add(d, beta_b));
-            self.beta[stage][i + half] = a.add(beta_b, a.f(beta_a, c));
+            self.beta[stage][i] = f(beta_a, a.add(d, beta_b));
+            self.beta[stage][i + half] = a.add(beta_b, f(beta_a, c));
         }
     }
 }

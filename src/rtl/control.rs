@@ -76,7 +76,7 @@ pub fn module(shape: &Shape) -> Module {
     let step = count.slice(0, shape.step_bits());
     // The identity reads the frame in the order in which it arrives, so its load can follow the input.
     let flows =
-        m.wire("flows", whole | (Expr::from(design.perms[0].is_identity()) & step.less_than(&arrived)));
+        m.wire("flows", whole | (Expr::from(design.graphs[0].map.is_identity()) & step.less_than(&arrived)));
     let prefetch = Expr::from(shape.prefetch);
     let prefetched = m.register("prefetched", 1);
     let new_graph = m.wire("new_graph", (&load & count.is(load_end)) | (&prefetched & &prefetch));

@@ -115,7 +115,7 @@ fn cycles(shape: &Shape) -> String {
 }
 
 fn permutations(shape: &Shape) -> String {
-    let rows = shape.design.perms.iter().enumerate().map(|(graph, perm)| format!("{graph} | {perm}"));
+    let rows = shape.design.maps().enumerate().map(|(graph, map)| format!("{graph} | {map}"));
     format!(
         "Position i of a graph is position π(i) of the frame; bit s of π(i) is bit σ(s) of i.\n\n{}",
         table("graph | σ(0) … σ(n−1)", rows)

@@ -57,7 +57,7 @@ pub fn module(shape: &Shape) -> Module {
     let rotation = m.delay_when("fetched_rotation", &run, rotation, 2);
     let rotated = remap::shuffle(&mut m, "rotating", &banks, &rotation);
     let rotated = m.flop_when("rotated", &run, rotated).split(banking.banks());
-    let patterns = shape.design.perms.iter().map(|perm| banking.lane_banks(perm)).enumerate();
+    let patterns = shape.design.maps().map(|map| banking.lane_banks(map)).enumerate();
     // Without the prefetch, the graph stays the same until its last step has arrived.
     let graph = m.delay_when("pattern", &run, graph, if shape.prefetch { LOAD_DELAY - 1 } else { 1 });
     let llrs = m.flop_when(

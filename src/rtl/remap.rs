@@ -5,10 +5,13 @@ use super::{
     shape::Shape,
 };
 
-/// π(`index`) in the given graph. It only reorders the bits.
+/// π(`index`) in the given graph.
 pub fn address(shape: &Shape, graph: &Expr, index: &Expr) -> Expr {
-    let orders = shape.design.perms.iter().map(|perm| perm.sigma()).enumerate();
-    case(graph, orders, |sigma| concat(sigma.iter().map(|&source| index.bit(source))))
+    let bit = |row: &usize| {
+        let sources = (0..index.width()).filter(|source| row >> source & 1 == 1);
+        sources.fold(zeros(1), |sum, source| sum ^ index.bit(source))
+    };
+    case(graph, shape.design.maps().map(|map| map.rows()).enumerate(), |rows| concat(rows.iter().map(bit)))
 }
 
 /// The bank that holds `address`.
@@ -47,7 +50,7 @@ pub fn address_map(shape: &Shape) -> Module {
 
     m.comment("The address of the step's first lane, and what each bit of a lane's bank does to its row.");
     let base = m.flop_when("base", &run, address(shape, &graph, &concat([zeros(banking.lane_bits), step])));
-    let columns = shape.design.perms.iter().map(|perm| banking.row_columns(perm)).enumerate();
+    let columns = shape.design.maps().map(|map| banking.row_columns(map)).enumerate();
     let columns =
         case(&graph, columns, |columns| concat(columns.iter().map(|&column| constant(column, row_bits))));
     let columns = m.flop_when("columns", &run, columns);

@@ -43,7 +43,7 @@ pub fn module(shape: &Shape) -> Module {
     // Each graph's own pattern, then the step's rotation.
     let steer = |m: &mut Module, name: &str, values: Expr| {
         let values = m.flop(&format!("{name}_lanes"), values).split(banking.lanes());
-        let patterns = shape.design.perms.iter().map(|perm| banking.lane_banks(perm)).enumerate();
+        let patterns = shape.design.maps().map(|map| banking.lane_banks(map)).enumerate();
         let placed = case(&graph, patterns, |banks| {
             let lane = |bank: usize| banks.iter().position(|&used| used == bank);
             concat(

@@ -1,13 +1,16 @@
 //! Spreads a frame over RAM banks so that every graph can reach several values in one cycle.
 //!
 //! The bank of an address is a linear function over GF(2): the XOR of one column for each address bit
-//! that is set. The low address bits have unit columns, so consecutive addresses never collide. A graph
-//! steps through the address bits that π makes of its lane bits; it is free of collisions exactly when
-//! their columns are independent.
+//! that is set. The low address bits have unit columns, so consecutive addresses never collide. The lanes
+//! of a graph's step differ by the addresses that π makes of its lane bits, its *strides*. The graph is
+//! free of collisions exactly when the banks of its strides are independent.
 
 use itertools::Itertools;
 
-use crate::{code::permutation::Permutation, design::Design};
+use crate::{
+    code::address_map::{AddressMap, basis},
+    design::Design,
+};
 
 /// The widest remap. Its networks grow faster than the cycles that a wider one saves.
 const MAX_LANES: usize = 32;
@@ -30,9 +33,8 @@ impl Banking {
         let bank_bits = widest.max(design.io_lanes).ilog2() as usize;
         let mut banking = Self { bank_bits, lane_bits: widest.ilog2() as usize, columns: Vec::new() };
         loop {
-            let lane_bits =
-                |perm: &Permutation| (0..banking.lane_bits).map(|bit| perm.address(1 << bit)).sum();
-            let strides = design.perms.iter().map(lane_bits).unique().collect_vec();
+            let strides_of = |map: &AddressMap| basis(map.columns()[..banking.lane_bits].iter().copied());
+            let strides = design.maps().map(strides_of).unique().collect_vec();
             banking.columns = (0..bank_bits).map(|bit| 1 << bit).collect();
             if banking.extend(design.code.stages(), &strides, &mut { SEARCH_BUDGET }) {
                 return banking;
@@ -41,8 +43,8 @@ impl Banking {
         }
     }
 
-    /// Chooses the remaining columns by backtracking. Each of `strides` is a mask of address bits.
-    fn extend(&mut self, stages: usize, strides: &[usize], budget: &mut usize) -> bool {
+    /// Chooses the remaining columns by backtracking. `strides` has an entry for each graph.
+    fn extend(&mut self, stages: usize, strides: &[Vec<usize>], budget: &mut usize) -> bool {
         if self.columns.len() == stages {
             return true;
         }
@@ -52,7 +54,8 @@ impl Banking {
             }
             *budget -= 1;
             self.columns.push(column);
-            if strides.iter().all(|&mask| self.independent(mask)) && self.extend(stages, strides, budget) {
+            if strides.iter().all(|strides| self.independent(strides)) && self.extend(stages, strides, budget)
+            {
                 return true;
             }
             self.columns.pop();
@@ -60,13 +63,10 @@ impl Banking {
         false
     }
 
-    fn independent(&self, mask: usize) -> bool {
-        let mut basis: Vec<usize> = Vec::new();
-        self.columns.iter().enumerate().filter(|(bit, _)| mask >> bit & 1 == 1).all(|(_, &column)| {
-            let rest = basis.iter().fold(column, |rest, vector| rest.min(rest ^ vector));
-            basis.push(rest);
-            rest != 0
-        })
+    /// Tests the strides that lie within the address bits whose columns are chosen.
+    fn independent(&self, strides: &[usize]) -> bool {
+        let known = strides.iter().filter(|&&stride| stride >> self.columns.len() == 0);
+        basis(known.clone().map(|&stride| self.bank(stride))).len() == known.count()
     }
 
     pub fn banks(&self) -> usize {
@@ -86,15 +86,15 @@ impl Banking {
     }
 
     /// The bank of each of a graph's lanes in its first step. Later steps XOR them all with one value.
-    pub fn lane_banks(&self, perm: &Permutation) -> Vec<usize> {
-        (0..self.lanes()).map(|lane| self.bank(perm.address(lane))).collect()
+    pub fn lane_banks(&self, map: &AddressMap) -> Vec<usize> {
+        (0..self.lanes()).map(|lane| self.bank(map.address(lane))).collect()
     }
 
     /// The columns of a linear map that takes each of [`Self::lane_banks`] to that lane's row.
-    pub fn row_columns(&self, perm: &Permutation) -> Vec<usize> {
+    pub fn row_columns(&self, map: &AddressMap) -> Vec<usize> {
         let mut rows = vec![None; self.banks()];
-        for (lane, bank) in self.lane_banks(perm).into_iter().enumerate() {
-            rows[bank] = Some(perm.address(lane) >> self.bank_bits);
+        for (lane, bank) in self.lane_banks(map).into_iter().enumerate() {
+            rows[bank] = Some(map.address(lane) >> self.bank_bits);
         }
         // Banks that no lane uses: extend the map by sending a unit vector to row 0.
         for unit in (0..self.bank_bits).map(|bit| 1 << bit) {
@@ -113,15 +113,18 @@ mod tests {
 
     #[test]
     fn no_step_of_any_graph_uses_a_bank_twice() {
-        for (l, perms, least_lanes) in
-            [(8, Perms::Hamming(None), 32), (8, Perms::Cyclic, 32), (128, Perms::Random(1), 4)]
-        {
+        for (l, perms, least_lanes) in [
+            (8, Perms::Hamming(None), 32),
+            (8, Perms::Affine(1), 16),
+            (8, Perms::Cyclic, 32),
+            (128, Perms::Random(1), 4),
+        ] {
             let design =
                 Design::new(&Options { l: Some(l), perms: Some(perms), ..Options::default() }).unwrap();
             let banking = Banking::new(&design);
             assert!(banking.lanes() >= least_lanes);
-            for perm in &design.perms {
-                let steps = perm.addresses();
+            for map in design.maps() {
+                let steps = map.addresses();
                 assert!(
                     steps
                         .chunks(banking.lanes())

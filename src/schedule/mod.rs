@@ -19,9 +19,8 @@ pub struct Schedule {
 
 impl Schedule {
     pub fn new(design: &Design) -> Self {
-        let program = |frozen: Vec<bool>| Program::new(&frozen, design);
         let programs: Vec<_> =
-            design.perms.iter().map(|perm| program(perm.gather(&design.code.frozen))).collect();
+            design.graphs.iter().map(|graph| Program::new(&graph.frozen, design)).collect();
         let banking = Banking::new(design);
         let timing = Timing::new(design, &programs, &banking);
         Self { programs, banking, timing }

@@ -43,8 +43,11 @@ impl Timing {
         let load = steps - 1 + load_tail(design) as u64;
         // The identity's load follows the input, a cycle behind. Any other graph waits for the whole frame.
         let first_step = (banking.lanes() / design.io_lanes).max(1) as u64;
-        let last_load_step =
-            if design.perms[0].is_identity() { beats.max(first_step + steps - 1) } else { beats + steps - 1 };
+        let last_load_step = if design.graphs[0].map.is_identity() {
+            beats.max(first_step + steps - 1)
+        } else {
+            beats + steps - 1
+        };
         let store = steps + STORE_TAIL as u64;
         let packer = |positions: &[usize]| {
             PACKER_PIPELINE + Packing::new(design, banking, positions).read_groups().len() as u64 - 1

@@ -6,7 +6,7 @@ use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 
 use crate::{
     code::noise_sigma,
-    design::{Design, limit, options::Precision},
+    design::{Design, detector_fraction_bits, limit, options::Precision},
     model::arithmetic::FLOAT_CHANNEL_MAX,
 };
 
@@ -26,6 +26,33 @@ pub enum Quantiser {
     Gain(f64),
     /// The true LLR 2y/σ², with this many fraction bits.
     Fraction(u8),
+}
+
+impl Quantiser {
+    /// What a detector's true LLRs are multiplied by. A gain cannot apply to them, and float takes them
+    /// as they are.
+    pub fn detector_scale(self, qc: Precision) -> f32 {
+        let fraction_bits = match (self, qc) {
+            (_, Precision::Float) => 0,
+            (Self::Fraction(bits), _) => bits.into(),
+            (_, Precision::Bits(qc)) => detector_fraction_bits(qc),
+        };
+        (1 << fraction_bits) as f32
+    }
+}
+
+/// The largest channel LLR that `design` takes.
+pub fn largest_llr(design: &Design) -> f32 {
+    design.widths().map_or(FLOAT_CHANNEL_MAX as f32, |(_, qc)| limit(qc) as f32)
+}
+
+/// A channel on the scale of its LLRs.
+pub struct Levels {
+    /// The LLR of a clean +1.
+    pub signal: f32,
+    /// That of the noise.
+    pub deviation: f32,
+    pub largest: f32,
 }
 
 /// The gain that loses least at `bits` bits. Min-sum ignores scale, but saturation does not.
@@ -70,10 +97,9 @@ impl<'a> Channel<'a> {
         (payload, llr)
     }
 
-    /// The LLR of a clean +1, the deviation of the noise on that scale, and the largest LLR.
-    pub fn levels(&self) -> (f32, f32, f32) {
-        let largest = self.design.widths().map_or(FLOAT_CHANNEL_MAX as f32, |(_, qc)| limit(qc) as f32);
-        (self.scale as f32, (self.scale * self.sigma) as f32, largest)
+    pub fn levels(&self) -> Levels {
+        let (signal, deviation) = (self.scale as f32, (self.scale * self.sigma) as f32);
+        Levels { signal, deviation, largest: largest_llr(self.design) }
     }
 
     fn quantise(&self, y: f64) -> f64 {

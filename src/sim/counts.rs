@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 const Z: f64 = 1.959_963_984_540_054;
 
 /// Sums over frames.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Counts {
     pub frames: u64,
     pub block_errors: u64,
@@ -14,6 +14,17 @@ pub struct Counts {
     pub iterations: u64,
     /// The core's latency; zero for other decoders.
     pub cycles: u64,
+    /// The runs of the decoder.
+    pub passes: u64,
+    /// The block errors after each pass of a loop but the last.
+    pub errors_before_last_pass: Vec<u64>,
+}
+
+/// The shares of values at full scale, in a sample of a point's frames.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Saturation {
+    pub channel: f64,
+    pub soft: f64,
 }
 
 impl std::ops::AddAssign for Counts {
@@ -23,6 +34,9 @@ impl std::ops::AddAssign for Counts {
         self.bit_errors += other.bit_errors;
         self.iterations += other.iterations;
         self.cycles += other.cycles;
+        self.passes += other.passes;
+        self.errors_before_last_pass.resize(other.errors_before_last_pass.len(), 0);
+        self.errors_before_last_pass.iter_mut().zip(other.errors_before_last_pass).for_each(|(a, b)| *a += b);
     }
 }
 
@@ -34,6 +48,14 @@ impl Counts {
 
     pub fn bler(&self) -> f64 {
         self.mean(self.block_errors)
+    }
+
+    pub fn bler_after_each_pass(&self) -> Vec<f64> {
+        self.errors_before_last_pass
+            .iter()
+            .chain([&self.block_errors])
+            .map(|&errors| self.mean(errors))
+            .collect()
     }
 
     /// The 95% Wilson interval of the BLER. With no error seen, it is the exact one-sided bound.

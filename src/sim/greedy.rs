@@ -11,7 +11,7 @@ use super::{
     source::{GROUP, Source},
 };
 use crate::{
-    code::{noise_sigma, perm_sets, permutation::Permutation},
+    code::{graph::Graph, noise_sigma, perm_sets},
     design::Design,
     error::{Result, refuse},
     model::vector::{
@@ -29,7 +29,7 @@ const MAX_VALUES: usize = 1 << 30;
 const CANDIDATES: [(usize, usize); 3] = [(2, 64), (4, 128), (5, 64)];
 
 pub struct Choice {
-    pub perms: Vec<Permutation>,
+    pub graphs: Vec<Graph>,
     /// The frames on which the identity fails, and how many of them the set decodes.
     pub failures: usize,
     pub rescued: usize,
@@ -41,17 +41,17 @@ pub fn choose(design: &Design, ebn0_db: f64, seed: u64) -> Result<Choice> {
 
 fn choose_with<T: Element>(design: &Design, ebn0_db: f64, seed: u64) -> Result<Choice> {
     let (n, isa) = (design.n(), Isa::choose(None)?);
-    let alone = |perm: &Permutation| {
-        Engine::<T>::new(&Design { perms: vec![perm.clone()], ..design.clone() }, Algorithm::Scan, isa)
+    let alone = |graph: &Graph| {
+        Engine::<T>::new(&Design { graphs: vec![graph.clone()], ..design.clone() }, Algorithm::Scan, isa)
     };
-    let identity = Permutation::identity(design.code.stages());
+    let identity = Graph::identity(&design.code);
 
-    let source = Source::new(design, ebn0_db, Quantiser::Automatic, seed);
+    let source = Source::new(design, ebn0_db, seed);
     let (mut engine, mut llrs) = (alone(&identity), vec![T::default(); 16 * GROUP * n]);
     let (mut hard_llrs, mut hard_payloads) = (Vec::new(), Vec::new());
     for first in (0..(MAX_VALUES / (GROUP * n)).min(1 << 15) as u64).step_by(16) {
-        let payloads = source.fill(first, &mut llrs);
-        engine.run(&llrs, |end| {
+        let payloads = source.fill(first, Quantiser::Automatic, isa, &mut llrs);
+        engine.run(&llrs, None, |end| {
             let sent = payloads[end.frame / GROUP].frame(end.frame % GROUP);
             if end.payload != sent {
                 hard_llrs.extend_from_slice(&llrs[end.frame * n..][..n]);
@@ -72,25 +72,27 @@ fn choose_with<T: Element>(design: &Design, ebn0_db: f64, seed: u64) -> Result<C
     let ranked = perm_sets::ranked(&design.code.frozen, noise_sigma(ebn0_db, design.code.rate()));
     let spread =
         CANDIDATES.into_iter().flat_map(|(distance, count)| perm_sets::spread(&ranked, distance, count));
-    let candidates = design.perms.iter().cloned().chain(spread).unique().filter(|perm| *perm != identity);
+    let spread = spread.filter_map(|map| Graph::new(&design.code, map));
+    let candidates = design.graphs.iter().cloned().chain(spread).unique().filter(|graph| *graph != identity);
     let mut candidates = candidates
-        .map(|perm| {
+        .map(|graph| {
             let mut decodes = vec![false; failures];
-            alone(&perm).run(&hard_llrs, |end| decodes[end.frame] = end.payload == hard_payloads[end.frame]);
-            (perm, decodes)
+            alone(&graph)
+                .run(&hard_llrs, None, |end| decodes[end.frame] = end.payload == hard_payloads[end.frame]);
+            (graph, decodes)
         })
         .collect_vec();
 
-    let (mut perms, mut open) = (vec![identity], (0..failures).collect_vec());
+    let (mut graphs, mut open) = (vec![identity], (0..failures).collect_vec());
     let gain = |decodes: &[bool], open: &[usize]| {
         std::cmp::Reverse(open.iter().filter(|&&frame| decodes[frame]).count())
     };
     while let Some(best) =
-        candidates.iter().position_min_by_key(|c| gain(&c.1, &open)).filter(|_| perms.len() < design.l())
+        candidates.iter().position_min_by_key(|c| gain(&c.1, &open)).filter(|_| graphs.len() < design.l())
     {
-        let (perm, decodes) = candidates.remove(best);
+        let (graph, decodes) = candidates.remove(best);
         open.retain(|&frame| !decodes[frame]);
-        perms.push(perm);
+        graphs.push(graph);
     }
-    Ok(Choice { perms, failures, rescued: failures - open.len() })
+    Ok(Choice { graphs, failures, rescued: failures - open.len() })
 }

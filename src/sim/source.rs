@@ -3,48 +3,89 @@
 //! A group depends on the seed, the Eb/N0, the code and its own number, and on nothing else. So groups can
 //! be made in any order on any thread, and all designs of one code see the same payloads and noise.
 
-use rand::{Rng, RngCore};
-use rand_distr::StandardNormal;
+use itertools::izip;
+use rand::RngCore;
+use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::channel::{Channel, Quantiser, frame_rng};
-use crate::{code::bits::Packed, design::Design, model::vector::simd::Element};
+use super::{
+    channel::{Channel, Levels, Quantiser, frame_rng},
+    noise,
+};
+use crate::{
+    code::bits::Packed,
+    design::Design,
+    model::vector::simd::{Element, Isa, vectorised},
+};
 
 /// The frames of a group: one for each bit of the words that the encoder works on.
 pub const GROUP: usize = 64;
 
 pub struct Source<'a> {
     design: &'a Design,
-    channel: Channel<'a>,
+    ebn0_db: f64,
     stream: u64,
 }
 
+/// The frames of a group, before the channel.
+pub struct Group {
+    pub payloads: Packed,
+    /// Bit j of word i is bit i of frame j.
+    pub codewords: Vec<u64>,
+    /// Draws the group's noise.
+    pub rng: Xoshiro256PlusPlus,
+}
+
 impl<'a> Source<'a> {
-    pub fn new(design: &'a Design, ebn0_db: f64, quantiser: Quantiser, seed: u64) -> Self {
-        let stream = frame_rng(seed, ebn0_db.to_bits()).next_u64();
-        Self { design, channel: Channel::new(design, ebn0_db, quantiser), stream }
+    pub fn new(design: &'a Design, ebn0_db: f64, seed: u64) -> Self {
+        Self { design, ebn0_db, stream: frame_rng(seed, ebn0_db.to_bits()).next_u64() }
     }
 
-    /// Fills `llrs` with the frames from group `first` on, and returns each group's payloads.
-    pub fn fill<T: Element>(&self, first: u64, llrs: &mut [T]) -> Vec<Packed> {
-        let n = self.design.n();
-        let (signal, noise, limit) = self.channel.levels();
-        let mut received = vec![0.0f32; n];
-        let group = |(llrs, index): (&mut [T], u64)| {
-            let mut rng = frame_rng(self.stream, index);
-            let payloads: Vec<u64> = (0..self.design.k()).map(|_| rng.next_u64()).collect();
-            let codewords = self.design.code.encode(&payloads);
-            for (frame, llrs) in llrs.chunks_exact_mut(n).enumerate() {
-                // The generator is serial; everything after it is in a loop that vectorises.
-                received.fill_with(|| rng.sample(StandardNormal));
-                for ((llr, &sample), &bits) in llrs.iter_mut().zip(&received).zip(&codewords) {
-                    let sent = f32::from_bits(signal.to_bits() | ((bits >> frame) as u32) << 31);
-                    let value = sent + noise * sample;
-                    let value = if value < limit { value } else { limit };
-                    *llr = T::nearest(if value > -limit { value } else { -limit });
-                }
-            }
-            Packed::from_sliced(&payloads)
-        };
-        llrs.chunks_mut(GROUP * n).zip(first..).map(group).collect()
+    pub fn group(&self, index: u64) -> Group {
+        let mut rng = frame_rng(self.stream, index);
+        let payloads: Vec<u64> = (0..self.design.k()).map(|_| rng.next_u64()).collect();
+        Group { payloads: Packed::from_sliced(&payloads), codewords: self.design.code.encode(&payloads), rng }
     }
+
+    /// Fills `llrs` with the frames from group `first` on, sent over AWGN. Returns each group's payloads.
+    pub fn fill<T: Element>(
+        &self,
+        first: u64,
+        quantiser: Quantiser,
+        isa: Isa,
+        llrs: &mut [T],
+    ) -> Vec<Packed> {
+        let n = self.design.n();
+        let Levels { signal, deviation, largest } =
+            Channel::new(self.design, self.ebn0_db, quantiser).levels();
+        let mut samples = vec![0.0f32; n];
+        let send = |(llrs, index): (&mut [T], u64)| {
+            let Group { payloads, codewords, mut rng } = self.group(index);
+            // Half-words are as wide as the samples, which keeps the loop below in one vector width.
+            let halves =
+                [0, 32].map(|low| codewords.iter().map(|&bits| (bits >> low) as u32).collect::<Vec<_>>());
+            for (frame, llrs) in llrs.chunks_exact_mut(n).enumerate() {
+                noise::fill(&mut rng, &mut samples);
+                let positions = izip!(llrs, &samples, &halves[frame / 32]);
+                vectorised(
+                    isa,
+                    #[inline(always)]
+                    move || {
+                        for (llr, &sample, &bits) in positions {
+                            let sent = f32::from_bits(signal.to_bits() | bits >> (frame % 32) << 31);
+                            *llr = T::nearest(clamped(sent + deviation * sample, largest));
+                        }
+                    },
+                );
+            }
+            payloads
+        };
+        llrs.chunks_mut(GROUP * n).zip(first..).map(send).collect()
+    }
+}
+
+/// `value` within ±`largest`, in a form that vectorises.
+#[inline(always)]
+pub fn clamped(value: f32, largest: f32) -> f32 {
+    let value = if value < largest { value } else { largest };
+    if value > -largest { value } else { -largest }
 }

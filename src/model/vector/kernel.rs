@@ -5,25 +5,70 @@ use itertools::izip;
 use super::simd::{Element, Ops, Row};
 use crate::{
     code::transform,
+    design::correction::Correction,
     schedule::program::{Kind, Op},
 };
 
-/// The update rules of one polar kernel, within ±M.
+/// The update rules of one polar kernel, within ±M. `CORRECTS` chooses corrected min-sum.
 #[derive(Clone, Copy)]
-pub struct Rules<O> {
+pub struct Rules<O, const CORRECTS: bool = false> {
     pub ops: O,
-    pub max: Row,
-    pub min: Row,
+    max: Row,
+    min: Row,
+    offset: Row,
+    near: Row,
 }
 
 impl<O> Rules<O> {
+    #[inline(always)]
+    pub fn new<T: Element>(ops: O, certain: T, correction: Correction) -> Self
+    where
+        O: Ops<T>,
+    {
+        let [offset, near] = [correction.offset, correction.near].map(|level| Row::splat(T::nearest(level)));
+        let max = Row::splat(certain);
+        Self { ops, max, min: ops.negate(max), offset, near }
+    }
+
+    #[inline(always)]
+    fn corrected(self) -> Rules<O, true> {
+        let Self { ops, max, min, offset, near } = self;
+        Rules { ops, max, min, offset, near }
+    }
+}
+
+impl<O, const CORRECTS: bool> Rules<O, CORRECTS> {
+    #[inline(always)]
+    fn f<T: Element>(self, x: Row, y: Row) -> Row
+    where
+        O: Ops<T>,
+    {
+        let (ops, plain) = (self.ops, self.ops.f(x, y));
+        if !CORRECTS {
+            return plain;
+        }
+        let larger = ops.max(ops.max(x, y), ops.negate(ops.min(x, y)));
+        let reach = ops.min(ops.plus(ops.magnitude(plain), self.near), self.max);
+        let excess = ops.max(ops.min(plain, self.offset), ops.negate(self.offset));
+        ops.minus(plain, ops.keep_if_below(larger, reach, excess))
+    }
+
+    /// x + y.
+    #[inline(always)]
+    pub fn sum<T: Element>(self, x: Row, y: Row) -> Row
+    where
+        O: Ops<T>,
+    {
+        self.ops.max(self.ops.min(self.ops.plus(x, y), self.max), self.min)
+    }
+
     /// f(x, y + z). f is never larger than x, so the sum need not be clamped.
     #[inline(always)]
     fn check<T: Element>(self, x: Row, y: Row, z: Row) -> Row
     where
         O: Ops<T>,
     {
-        self.ops.f(x, self.ops.plus(y, z))
+        self.f(x, self.ops.plus(y, z))
     }
 
     /// z + f(x, y).
@@ -32,11 +77,11 @@ impl<O> Rules<O> {
     where
         O: Ops<T>,
     {
-        self.ops.max(self.ops.min(self.ops.plus(z, self.ops.f(x, y)), self.max), self.min)
+        self.sum(z, self.f(x, y))
     }
 }
 
-/// What both algorithms read and give, in the graph's order.
+/// What every algorithm reads and gives, in the graph's order.
 pub struct Frames {
     pub channel: Vec<Row>,
     /// The root's β.
@@ -45,6 +90,12 @@ pub struct Frames {
     pub decisions: Vec<u64>,
     /// λ at the frozen leaves, where the paper's metric asks for it.
     pub frozen_llrs: Option<Vec<Row>>,
+}
+
+/// An operation of a program, and whether its node is corrected.
+pub struct Step {
+    pub op: Op,
+    pub corrects: bool,
 }
 
 /// SCAN's messages below the root. A stack keeps stage s at rows 2^s and up.
@@ -76,69 +127,85 @@ impl Scan {
     pub fn iterate<T: Element, O: Ops<T>>(
         &mut self,
         rules: Rules<O>,
-        program: &[Op],
+        steps: &[Step],
         io: &mut Frames,
         resumed: u64,
     ) {
-        let length = io.channel.len();
+        for step in steps {
+            if step.corrects {
+                self.execute(rules.corrected(), &step.op, io, resumed);
+            } else {
+                self.execute(rules, &step.op, io, resumed);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn execute<T: Element, O: Ops<T>, const CORRECTS: bool>(
+        &mut self,
+        rules: Rules<O, CORRECTS>,
+        op: &Op,
+        io: &mut Frames,
+        resumed: u64,
+    ) {
+        let (ops, length) = (rules.ops, io.channel.len());
         let kept = |stage: usize, start: usize| stage * length / 2 + (start >> (stage + 1) << stage);
-        for op in program {
-            let (size, half) = (1 << op.stage, 1 << (op.stage - 1));
-            let (below, above) = self.lambda.split_at_mut(size);
-            let own = if size == length { &io.channel[..] } else { &above[..size] };
-            let ((c, d), child) = (own.split_at(half), &mut below[half..]);
-            let (left_below, left_above) = self.left.split_at_mut(size);
-            let (right_below, right_above) = self.right.split_at_mut(op.stage * length / 2);
-            // A leaf that is not frozen is free, and the other way round.
-            let (leaves, closed) = (op.stage == 1, op.kind == Kind::Rate1);
-            let a = match (op.left_frozen, leaves || closed) {
-                (true, _) => &self.certain[..half],
-                (false, true) => &self.zero[..half],
-                (false, false) => &left_below[half..],
-            };
-            let b = match (op.right_free || closed, leaves) {
-                (true, _) => &self.zero[..half],
-                (false, true) => &self.certain[..half],
-                (false, false) => &right_below[kept(op.stage - 1, op.start)..][..half],
-            };
-            let decisions = &mut io.decisions[op.start..][..size];
+        let (size, half) = (1 << op.stage, 1 << (op.stage - 1));
+        let (below, above) = self.lambda.split_at_mut(size);
+        let own = if size == length { &io.channel[..] } else { &above[..size] };
+        let ((c, d), child) = (own.split_at(half), &mut below[half..]);
+        let (left_below, left_above) = self.left.split_at_mut(size);
+        let (right_below, right_above) = self.right.split_at_mut(op.stage * length / 2);
+        // A leaf that is not frozen is free, and the other way round.
+        let (leaves, closed) = (op.stage == 1, op.kind == Kind::Rate1);
+        let a = match (op.left_frozen, leaves || closed) {
+            (true, _) => &self.certain[..half],
+            (false, true) => &self.zero[..half],
+            (false, false) => &left_below[half..],
+        };
+        let b = match (op.right_free || closed, leaves) {
+            (true, _) => &self.zero[..half],
+            (false, true) => &self.certain[..half],
+            (false, false) => &right_below[kept(op.stage - 1, op.start)..][..half],
+        };
+        let decisions = &mut io.decisions[op.start..][..size];
 
-            if op.kind == Kind::Left {
-                for (out, &c, &d, &b) in izip!(&mut *child, c, d, b) {
-                    *out = rules.check(c, d, rules.ops.keep(resumed, b));
-                }
-                continue;
+        if op.kind == Kind::Left {
+            for (out, &c, &d, &b) in izip!(&mut *child, c, d, b) {
+                let recalled = if CORRECTS { ops.three_quarters(b) } else { b };
+                *out = rules.check(c, d, ops.keep(resumed, recalled));
             }
-            if op.kind == Kind::Right || (op.right_free && !leaves) {
-                for (out, &c, &d, &a) in izip!(&mut *child, c, d, a) {
-                    *out = rules.join(d, c, a);
-                }
-                if op.kind == Kind::Right {
-                    continue;
-                }
-                decide_free(rules.ops, child, &mut decisions[half..], &mut self.erased);
-            } else if closed {
-                decide_free(rules.ops, own, decisions, &mut self.erased);
-            } else if leaves {
-                let llrs = [rules.check(c[0], d[0], b[0]), rules.join(d[0], c[0], a[0])];
-                for (decision, llr, frozen) in izip!(decisions, llrs, [op.left_frozen, !op.right_free]) {
-                    match &mut io.frozen_llrs {
-                        Some(frozen_llrs) if frozen => frozen_llrs.push(llr),
-                        _ if frozen => {}
-                        _ => *decision = rules.ops.hard(llr),
-                    }
+            return;
+        }
+        if op.kind == Kind::Right || (op.right_free && !leaves) {
+            for (out, &c, &d, &a) in izip!(&mut *child, c, d, a) {
+                *out = rules.join(d, c, a);
+            }
+            if op.kind == Kind::Right {
+                return;
+            }
+            decide_free(ops, child, &mut decisions[half..], &mut self.erased);
+        } else if closed {
+            decide_free(ops, own, decisions, &mut self.erased);
+        } else if leaves {
+            let llrs = [rules.check(c[0], d[0], b[0]), rules.join(d[0], c[0], a[0])];
+            for (decision, llr, frozen) in izip!(decisions, llrs, [op.left_frozen, !op.right_free]) {
+                match &mut io.frozen_llrs {
+                    Some(frozen_llrs) if frozen => frozen_llrs.push(llr),
+                    _ if frozen => {}
+                    _ => *decision = ops.hard(llr),
                 }
             }
+        }
 
-            let beta = match op.start >> op.stage & 1 {
-                _ if size == length => &mut io.soft[..],
-                0 => &mut left_above[..size],
-                _ => &mut right_above[kept(op.stage, op.start) - op.stage * length / 2..][..size],
-            };
-            let (first, second) = beta.split_at_mut(half);
-            for (first, second, &c, &d, &a, &b) in izip!(first, second, c, d, a, b) {
-                (*first, *second) = (rules.check(a, d, b), rules.join(b, a, c));
-            }
+        let beta = match op.start >> op.stage & 1 {
+            _ if size == length => &mut io.soft[..],
+            0 => &mut left_above[..size],
+            _ => &mut right_above[kept(op.stage, op.start) - op.stage * length / 2..][..size],
+        };
+        let (first, second) = beta.split_at_mut(half);
+        for (first, second, &c, &d, &a, &b) in izip!(first, second, c, d, a, b) {
+            (*first, *second) = (rules.check(a, d, b), rules.join(b, a, c));
         }
     }
 }

@@ -3,9 +3,11 @@
 //! A batch of frames goes through the list one graph at a time. Each graph has a queue of the frames that
 //! still need it, and a lane whose frame stops takes the next one from the queue.
 
+mod cancellation;
 mod kernel;
 mod round;
 pub mod simd;
+mod soft;
 #[cfg(test)]
 mod tests;
 
@@ -14,16 +16,18 @@ use super::{
     list::{List, Report},
 };
 use crate::{
-    code::{bits::Packed, permutation::Permutation},
+    code::{bits::Packed, graph::Graph, transform},
     design::{
         Design, limit,
-        options::{Boxplus, Metric},
+        options::{Boxplus, Metric, SoftRule},
     },
-    schedule::program::Program,
+    schedule::program::{Op, Program},
 };
-use kernel::{Frames, Propagation, Scan};
+use cancellation::Cancellation;
+use kernel::{Frames, Propagation, Scan, Step};
 use round::{Findings, Round};
-use simd::{Element, Isa, Job, Portable, Row};
+use simd::{Element, Isa, Job, Portable, Row, vectorised};
+use soft::Collect;
 
 /// Calls `$body` with `$type` set to the lane type that suits `$design`.
 macro_rules! with_element {
@@ -52,26 +56,33 @@ pub enum Algorithm {
     Scan,
     /// Belief propagation, with its own iteration limit. It needs the correlation metric.
     Propagation(usize),
+    /// One pass of successive cancellation. It needs the correlation metric, and has no soft output.
+    Cancellation,
 }
 
 enum Messages {
     Scan(Scan),
     Propagation(Propagation),
+    Cancellation(Cancellation),
 }
 
-struct Graph {
+/// What the lanes need to run one graph.
+struct Plan {
     /// Where each position of the frame lies in the graph's order: the inverse of π.
     places: Vec<usize>,
     frozen: Vec<bool>,
-    program: Program,
+    steps: Vec<Step>,
 }
 
-impl Graph {
-    fn new(design: &Design, perm: &Permutation) -> Self {
-        let frozen = perm.gather(&design.code.frozen);
+impl Plan {
+    fn new(design: &Design, graph: &Graph) -> Self {
+        let (frozen, rules) = (graph.frozen.clone(), design.rules);
         // The exact boxplus can round to zero, so its Rate-1 nodes must be walked.
-        let program = Program::for_software(&frozen, design.rules.prune, design.boxplus == Boxplus::MinSum);
-        Self { places: perm.scatter(&(0..design.n()).collect::<Vec<_>>()), frozen, program }
+        let program = Program::for_software(&frozen, rules.prune, design.boxplus == Boxplus::MinSum);
+        let step =
+            |op: Op| Step { op, corrects: rules.correct.applies(&frozen[op.start..][..1 << op.stage]) };
+        let steps = program.ops.into_iter().map(step).collect();
+        Self { places: graph.map.scatter(&(0..design.n()).collect::<Vec<_>>()), frozen, steps }
     }
 }
 
@@ -85,9 +96,6 @@ pub struct GraphEnd<'a> {
     pub wins: bool,
     /// 64 payload bits a word.
     pub payload: &'a [u64],
-    lane: usize,
-    places: &'a [usize],
-    soft: &'a [Row],
 }
 
 /// A frame in flight.
@@ -103,10 +111,12 @@ pub struct Engine<T> {
     isa: Isa,
     max_iterations: usize,
     certain: T,
-    graphs: Vec<Graph>,
+    plans: Vec<Plan>,
     messages: Messages,
     io: Frames,
     findings: Findings,
+    /// Room for the soft values of each lane.
+    scratch: Vec<T>,
 }
 
 impl<T: Element> Engine<T> {
@@ -117,17 +127,21 @@ impl<T: Element> Engine<T> {
         let (messages, max_iterations) = match algorithm {
             Algorithm::Scan => (Messages::Scan(Scan::new(n, Row::splat(certain))), design.max_iterations),
             Algorithm::Propagation(limit) => (Messages::Propagation(Propagation::new(n)), limit),
+            Algorithm::Cancellation => {
+                (Messages::Cancellation(Cancellation::new(n, design.boxplus == Boxplus::MinSum)), 1)
+            }
         };
         let frozen_llrs = (design.rules.metric == Metric::Paper).then(Vec::new);
         Self {
-            graphs: design.perms.iter().map(|perm| Graph::new(design, perm)).collect(),
+            plans: design.graphs.iter().map(|graph| Plan::new(design, graph)).collect(),
             io: Frames {
                 channel: vec![Row::ZERO; n],
                 soft: vec![Row::ZERO; n],
                 decisions: vec![0; n],
                 frozen_llrs,
             },
-            findings: Findings { codeword: vec![0; n], converged: 0, metrics: [0.0; 64] },
+            findings: Findings { codeword: vec![0; n], converged: 0, clears_margin: 0, metrics: [0.0; 64] },
+            scratch: vec![T::default(); T::LANES * n],
             design: design.clone(),
             isa,
             max_iterations,
@@ -137,10 +151,12 @@ impl<T: Element> Engine<T> {
     }
 
     /// Decodes frames of N clamped LLRs. `on_end` hears of each graph that a frame runs, in list order.
-    pub fn run(&mut self, llrs: &[T], mut on_end: impl FnMut(GraphEnd)) {
+    /// `soft` gets N values for each frame.
+    pub fn run(&mut self, llrs: &[T], mut soft: Option<&mut [f32]>, mut on_end: impl FnMut(GraphEnd)) {
         let frames: Vec<&[T]> = llrs.chunks_exact(self.design.n()).collect();
         let mut lists = vec![List::default(); frames.len()];
-        for graph in 0..self.graphs.len() {
+        let averages = self.design.rules.soft_rule == SoftRule::Mean;
+        for graph in 0..self.plans.len() {
             let open =
                 (0..frames.len()).filter(|&frame| !lists[frame].is_settled(self.design.rules.list_exit));
             let mut queue = open.collect::<Vec<_>>().into_iter();
@@ -158,10 +174,25 @@ impl<T: Element> Engine<T> {
                 }
                 let ending = active & self.round(graph, &frames, &mut lanes, active, resumed);
                 if ending != 0 {
-                    self.report(graph, &lanes, ending, &mut lists, &mut on_end);
+                    let winning = self.report(graph, &lanes, ending, &mut lists, &mut on_end);
+                    if let Some(soft) = &mut soft {
+                        self.collect(graph, &lanes, if averages { ending } else { winning }, soft);
+                    }
                 }
                 resumed = active & !ending;
             }
+        }
+        if let Some(soft) = soft.filter(|_| averages) {
+            let (frames, q) = (soft.chunks_exact_mut(self.design.n()).zip(lists), self.design.q);
+            vectorised(
+                self.isa,
+                #[inline(always)]
+                || {
+                    for (sums, list) in frames {
+                        list.average(sums, q);
+                    }
+                },
+            );
         }
     }
 
@@ -176,7 +207,7 @@ impl<T: Element> Engine<T> {
         let round = Round {
             rules: self.design.rules,
             certain: self.certain,
-            graph: &self.graphs[graph],
+            plan: &self.plans[graph],
             frames: (active != resumed).then_some(&loaded),
             resumed,
             expiring,
@@ -195,6 +226,7 @@ impl<T: Element> Engine<T> {
         self.findings.converged | expiring
     }
 
+    /// Offers the `ending` lanes to their lists, and returns those that win.
     fn report(
         &self,
         graph: usize,
@@ -202,50 +234,58 @@ impl<T: Element> Engine<T> {
         ending: u64,
         lists: &mut [List],
         on_end: &mut impl FnMut(GraphEnd),
-    ) {
-        let (code, places) = (&self.design.code, &self.graphs[graph].places);
-        let word = if code.systematic { &self.findings.codeword } else { &self.io.decisions };
-        let message: Vec<u64> = code.unfrozen.iter().map(|&position| word[places[position]]).collect();
+    ) -> u64 {
+        let (code, places) = (&self.design.code, &self.plans[graph].places);
+        let mut word: Vec<u64> = places.iter().map(|&place| self.findings.codeword[place]).collect();
+        if !code.systematic {
+            transform(&mut word);
+        }
+        let message: Vec<u64> = code.unfrozen.iter().map(|&position| word[position]).collect();
         let (payload, parity) = message.split_at(self.design.k());
         let failing =
             code.crc.map(|crc| crc.parity(payload).iter().zip(parity).fold(0, |bad, (a, b)| bad | (a ^ b)));
         let payloads = Packed::from_sliced(payload);
+        let mut winning = 0;
         for (lane, state) in lanes.iter().enumerate().filter(|(lane, _)| ending >> lane & 1 == 1) {
             let report = Report {
                 metric: state.metric,
                 converged: self.findings.converged >> lane & 1 == 1,
+                clears_margin: self.findings.clears_margin >> lane & 1 == 1,
                 crc_ok: failing.map(|failing| failing >> lane & 1 == 0),
             };
-            on_end(GraphEnd {
-                frame: state.frame,
-                graph,
-                iterations: state.iterations,
-                report,
-                wins: lists[state.frame].offer(report),
-                payload: payloads.frame(lane),
-                lane,
-                places,
-                soft: &self.io.soft,
-            });
+            let Lane { frame, iterations, .. } = *state;
+            let wins = lists[frame].offer(report);
+            winning |= u64::from(wins) << lane;
+            on_end(GraphEnd { frame, graph, iterations, report, wins, payload: payloads.frame(lane) });
+        }
+        winning
+    }
+
+    /// Moves the root β of the `taken` lanes to their frames.
+    fn collect(&mut self, graph: usize, lanes: &[Lane], taken: u64, soft: &mut [f32]) {
+        let frames = lanes.iter().map(|lane| lane.frame).enumerate();
+        let lanes: Vec<_> = frames.filter(|(lane, _)| taken >> lane & 1 == 1).collect();
+        if !lanes.is_empty() {
+            let adds = graph > 0 && self.design.rules.soft_rule == SoftRule::Mean;
+            let (rows, places, scratch) = (&self.io.soft, &self.plans[graph].places, &mut self.scratch);
+            T::dispatch(self.isa, Collect { rows, places, lanes: &lanes, adds, scratch, soft });
         }
     }
 
     /// The full result of each frame. The soft values stay empty unless they are wanted.
     pub fn decode(&mut self, llrs: &[T], with_soft: bool) -> Vec<Decoded> {
-        let mut all = vec![Decoded::default(); llrs.len() / self.design.n()];
-        let k = self.design.k();
-        self.run(llrs, |end| {
+        let (n, k) = (self.design.n(), self.design.k());
+        let mut all = vec![Decoded::default(); llrs.len() / n];
+        let mut soft = vec![0.0; if with_soft { llrs.len() } else { 0 }];
+        self.run(llrs, with_soft.then_some(&mut soft), |end| {
             let decoded = &mut all[end.frame];
             if decoded.record(end.iterations, end.report, end.wins) {
                 decoded.bits = (0..k).map(|bit| (end.payload[bit / 64] >> (bit % 64) & 1) as u8).collect();
-                let soft = end
-                    .places
-                    .iter()
-                    .filter(|_| with_soft)
-                    .map(|&place| end.soft[place].lanes::<T>()[end.lane]);
-                decoded.soft = soft.map(Into::into).collect();
             }
         });
+        for (decoded, soft) in all.iter_mut().zip(soft.chunks(n)) {
+            decoded.soft = soft.iter().map(|&value| value.into()).collect();
+        }
         all
     }
 }

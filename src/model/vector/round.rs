@@ -3,7 +3,7 @@
 use itertools::izip;
 
 use super::{
-    Graph, Messages,
+    Messages, Plan,
     kernel::{Frames, Rules},
     simd::{Element, Job, Ops, Row},
 };
@@ -20,6 +20,7 @@ pub struct Findings {
     /// The candidates, in the graph's order.
     pub codeword: Vec<u64>,
     pub converged: u64,
+    pub clears_margin: u64,
     /// The correlation, or this iteration's share of the paper's metric.
     pub metrics: [f64; 64],
 }
@@ -28,7 +29,7 @@ pub struct Round<'a, T> {
     pub rules: design::Rules,
     /// +M.
     pub certain: T,
-    pub graph: &'a Graph,
+    pub plan: &'a Plan,
     /// The frame of each lane, if any lane has a new one.
     pub frames: Option<&'a [&'a [T]]>,
     /// The lanes that go on with their frame, and those whose last iteration this is at the latest.
@@ -42,15 +43,16 @@ pub struct Round<'a, T> {
 impl<T: Element> Job<T> for Round<'_, T> {
     #[inline(always)]
     fn run(self, ops: impl Ops<T>) {
-        let Self { rules, graph, io, findings, .. } = self;
+        let Self { rules, plan, io, findings, .. } = self;
         if let Some(frames) = self.frames {
-            ops.transpose(frames, &graph.places, &mut io.channel);
+            ops.transpose(frames, &plan.places, &mut io.channel);
         }
         io.frozen_llrs.iter_mut().for_each(Vec::clear);
-        let update = Rules { ops, max: Row::splat(self.certain), min: Row::splat(-self.certain) };
+        let update = Rules::new(ops, self.certain, rules.correct);
         match self.messages {
-            Messages::Scan(scan) => scan.iterate(update, &graph.program.ops, io, self.resumed),
-            Messages::Propagation(bp) => bp.iterate(update, &graph.frozen, io, self.resumed),
+            Messages::Scan(scan) => scan.iterate(update, &plan.steps, io, self.resumed),
+            Messages::Propagation(bp) => bp.iterate(update, &plan.frozen, io, self.resumed),
+            Messages::Cancellation(sc) => sc.decode(update, &plan.frozen, io),
         }
 
         let mut sums = [T::Sum::default(); 64];
@@ -75,11 +77,20 @@ impl<T: Element> Job<T> for Round<'_, T> {
             }
             findings.converged = !differs;
         }
+        findings.clears_margin = 0;
+        if rules.margin > 0.0 {
+            let margin = Row::splat(T::nearest(rules.margin));
+            let mut weakest = margin;
+            for (&llr, &soft) in izip!(&io.channel, &io.soft) {
+                weakest = ops.min(weakest, ops.magnitude(ops.plus(llr, soft)));
+            }
+            findings.clears_margin = findings.converged & ops.hard(ops.minus(margin, weakest));
+        }
         if rules.metric == Metric::Correlation && findings.converged | self.expiring != 0 {
-            for &place in &graph.places {
+            for &place in &plan.places {
                 let llr = io.channel[place];
                 let contradicted = ops.hard(llr) ^ findings.codeword[place];
-                add::<T>(&mut sums, ops.keep(contradicted, ops.max(llr, ops.negate(llr))));
+                add::<T>(&mut sums, ops.keep(contradicted, ops.magnitude(llr)));
             }
         }
         findings.metrics = sums.map(Into::into);

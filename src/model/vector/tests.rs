@@ -4,7 +4,11 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::*;
 use crate::{
     EarlyStop, Frozen, Options, Perms, Precision,
-    model::arithmetic::{Arithmetic, Fixed},
+    model::{
+        arithmetic::{Arithmetic, Fixed, with_arithmetic},
+        decoder::{BpLimit, Decoder, Kind},
+        paths::Paths,
+    },
     sim::channel::{Channel, Quantiser},
 };
 
@@ -13,7 +17,14 @@ fn random_design(round: u64, rng: &mut impl Rng) -> Design {
     let q = [3, 6, 8, 9, 16, 0, 0][round as usize % 7];
     let metric = *[Metric::Paper, Metric::Correlation, Metric::Correlation].choose(rng).unwrap();
     let scattered = round.is_multiple_of(3);
+    let unit = if q == 0 { 0.5 } else { (limit(q) / 30).max(1) as f32 };
+    let mut level = |most: i32| unit * rng.random_range(1..=most) as f32;
+    let correction = format!("{}:{}:{}", level(2), level(3), 2 << (round % 5));
+    let (margin, is_exact) = (level(3), q == 0 && round.is_multiple_of(2));
     Design::new(&Options {
+        correct: (!is_exact && rng.random()).then(|| correction.parse().unwrap()),
+        soft_rule: [SoftRule::Winner, SoftRule::Mean].choose(rng).copied(),
+        margin: rng.random_bool(0.5).then_some(margin),
         n: Some(n),
         k: (!scattered).then(|| rng.random_range(1..=n - 3)),
         frozen: scattered.then(|| Frozen::Indices((0..n - 4).filter(|_| rng.random()).collect())),
@@ -21,8 +32,8 @@ fn random_design(round: u64, rng: &mut impl Rng) -> Design {
         t: Some(rng.random_range(1..=4)),
         q: Some(if q == 0 { Precision::Float } else { Precision::Bits(q) }),
         qc: (q > 0).then(|| rng.random_range(3..=q)),
-        boxplus: (q == 0 && round.is_multiple_of(2)).then_some(Boxplus::Exact),
-        perms: Some(Perms::Random(round)),
+        boxplus: is_exact.then_some(Boxplus::Exact),
+        perms: Some(if rng.random() { Perms::Random(round) } else { Perms::Affine(round) }),
         metric: Some(metric),
         prune: Some(metric == Metric::Correlation && rng.random_bool(0.7)),
         early_stop: [EarlyStop::Off, EarlyStop::Extrinsic, EarlyStop::Posterior].choose(rng).copied(),
@@ -55,7 +66,7 @@ fn decode(design: &Design, algorithm: Algorithm, isa: Isa, llrs: &[f64]) -> Vec<
 #[test]
 fn every_instruction_set_equals_the_reference_with_every_option() {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
-    for round in 0..210 {
+    for round in 0..280 {
         let design = random_design(round, &mut rng);
         let llrs = frames(&design, &mut rng);
         let expected: Vec<_> = llrs.chunks(design.n()).map(|frame| design.decode(frame).unwrap()).collect();
@@ -101,6 +112,24 @@ fn belief_propagation_equals_its_definition() {
                 found.bits,
                 design.code.unfrozen.iter().map(|&i| Fixed::hard(l[0][i])).collect::<Vec<_>>()
             );
+        }
+    }
+}
+
+#[test]
+fn successive_cancellation_equals_a_list_of_one_path() {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(3);
+    for round in 0..70 {
+        let design = Decoder::new(Kind::Sc, &random_design(round, &mut rng), BpLimit::Same).design;
+        let llrs = frames(&design, &mut rng);
+        for isa in Isa::available() {
+            with_arithmetic!(design, a => {
+                let mut list = Paths::new(&design.code, a, 1, isa);
+                for (frame, found) in llrs.chunks(design.n()).zip(decode(&design, Algorithm::Cancellation, isa, &llrs)) {
+                    let frame: Vec<_> = frame.iter().map(|&llr| a.channel(llr)).collect();
+                    assert_eq!(found.bits, list.decode(&frame).0.bits, "{isa}: {}", design.command());
+                }
+            });
         }
     }
 }

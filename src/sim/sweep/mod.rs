@@ -3,13 +3,20 @@
 pub mod runner;
 pub mod summary;
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 
-use super::{channel::Quantiser, counts::Counts};
+use super::{
+    channel::Quantiser,
+    counts::{Counts, Saturation},
+    receiver::Medium,
+    simulator::Trial,
+};
 use crate::{
     design::on_off,
     error::{Result, refuse},
-    model::decoder::{Decoder, Kind},
+    model::decoder::Kind,
 };
 
 /// What decides the counts, apart from the decoders.
@@ -42,7 +49,7 @@ impl std::fmt::Display for Shard {
 }
 
 /// The names of a curve's parameters. The first six are the first columns of `results.csv`.
-pub const PARAMETERS: [&str; 20] = [
+pub const PARAMETERS: [&str; 26] = [
     "decoder",
     "N",
     "K",
@@ -63,9 +70,15 @@ pub const PARAMETERS: [&str; 20] = [
     "io_lanes",
     "soft_out",
     "low_latency",
+    "correct",
+    "soft_rule",
+    "margin",
+    "channel",
+    "passes",
+    "feedback_scale",
 ];
 
-/// One decoder, described well enough to report it without building it again.
+/// One decoder in its receiver, described well enough to report it without building it again.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Subject {
     /// The value of each of [`PARAMETERS`]; empty where the decoder ignores it.
@@ -76,7 +89,7 @@ pub struct Subject {
 }
 
 impl Subject {
-    pub fn new(decoder: &Decoder) -> Self {
+    pub fn new(Trial { decoder, receiver }: &Trial) -> Self {
         let (kind, design, rules) = (decoder.kind, &decoder.design, decoder.design.rules);
         let scans = kind.is_core() || kind == Kind::ScanlBound;
         let crc = design.code.crc.map_or("none".to_owned(), |crc| crc.to_string());
@@ -101,6 +114,12 @@ impl Subject {
             (kind.is_core(), &design.io_lanes),
             (kind.is_core(), &on_off(design.soft_out)),
             (kind.is_core(), &on_off(rules.low_latency)),
+            (scans, &rules.correct),
+            (kind.iterates(), &rules.soft_rule),
+            (kind.is_core(), &rules.margin),
+            (true, &receiver.medium),
+            (receiver.medium != Medium::Awgn, &receiver.passes),
+            (receiver.passes > 1, &receiver.feedback_scale),
         ];
         let values = values.map(|(matters, value)| if matters { value.to_string() } else { String::new() });
         let buildable = kind.is_core() && design.widths().is_ok();
@@ -118,13 +137,6 @@ impl Subject {
     pub fn get(&self, parameter: &str) -> &str {
         self.parameters.get(parameter).and_then(|value| value.as_str()).unwrap_or_default()
     }
-}
-
-/// The shares of values at full scale, in a sample of a point's frames.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Saturation {
-    pub channel: f64,
-    pub soft: f64,
 }
 
 /// One decoder at one Eb/N0. The counts always cover the frames from 0 up, without a gap.
@@ -155,11 +167,10 @@ pub struct Sweep {
 pub type Place = (usize, usize);
 
 impl Sweep {
-    pub fn new(settings: Settings, shard: Option<Shard>, decoders: &[Decoder]) -> Self {
+    pub fn new(settings: Settings, shard: Option<Shard>, trials: &[Trial]) -> Self {
         let points = vec![Point::default(); settings.ebn0_db.len()];
-        let curve =
-            |decoder| Curve { subject: Subject::new(decoder), memory_bits: None, points: points.clone() };
-        Self { settings, shard, curves: decoders.iter().map(curve).collect() }
+        let curve = |trial| Curve { subject: Subject::new(trial), memory_bits: None, points: points.clone() };
+        Self { settings, shard, curves: trials.iter().map(curve).collect() }
     }
 
     /// The points of this shard. They are dealt out by rising Eb/N0, so that the slow ones are spread.
@@ -181,10 +192,16 @@ impl Sweep {
     pub fn difference(&self, other: &Self) -> Option<&'static str> {
         let (a, b) = (&self.settings, &other.settings);
         let identity = |curve: &Curve| (curve.subject.parameters.clone(), curve.subject.fingerprint.clone());
-        let low_latency =
-            |sweep: &Self| sweep.curves.iter().any(|curve| curve.subject.get("low_latency") == "on");
+        let values = |sweep: &Self, parameter: &str| {
+            sweep.curves.iter().map(|curve| curve.subject.get(parameter).to_owned()).collect::<BTreeSet<_>>()
+        };
+        let differs = |parameter: &str| values(self, parameter) != values(other, parameter);
+        let low_latency = |sweep: &Self| values(sweep, "low_latency").contains("on");
         let differences = [
             (low_latency(self) != low_latency(other), "--low-latency"),
+            (differs("channel"), "--channel"),
+            (!differs("decoder") && differs("passes"), "--passes"),
+            (!differs("decoder") && differs("feedback_scale"), "--feedback-scale"),
             (
                 !self.curves.iter().map(identity).eq(other.curves.iter().map(identity)),
                 "the designs or decoders",

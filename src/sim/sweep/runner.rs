@@ -11,25 +11,22 @@ use std::{
     time::{Duration, Instant},
 };
 
-use super::{Place, Saturation, Sweep};
+use super::{Place, Sweep};
 use crate::{
-    design::limit,
     error::Result,
-    model::{decoder::Decoder, vector::simd::Isa},
+    model::vector::simd::Isa,
     rtl,
     schedule::Schedule,
     sim::{
         counts::Counts,
-        simulator::{self, Batch},
-        source::{GROUP, Source},
+        simulator::{Batch, Trial},
+        source::GROUP,
     },
 };
 
 /// A batch is cut to about this long, so that slow decoders still report and are saved often.
 const BATCH_SECONDS: f64 = 0.25;
 const TICK: Duration = Duration::from_millis(100);
-/// The values in the sample from which saturation rates are taken.
-const SATURATION_SAMPLE: usize = 1 << 14;
 
 /// The work done by this process, thrown-away frames included.
 #[derive(Clone, Copy, Default)]
@@ -64,15 +61,15 @@ struct Board {
     cancelled: bool,
 }
 
-/// Finishes `sweep`, whose curves are those of `decoders`. `on_tick` sees it several times a second.
+/// Finishes `sweep`, whose curves are those of `trials`. `on_tick` sees it several times a second.
 pub fn run(
     mut sweep: Sweep,
-    decoders: &[Decoder],
+    trials: &[Trial],
     threads: usize,
     isa: Isa,
     mut on_tick: impl FnMut(&Sweep, &Progress) -> Result<()>,
 ) -> Result<(Sweep, Effort)> {
-    for (curve, decoder) in sweep.curves.iter_mut().zip(decoders) {
+    for (curve, Trial { decoder, .. }) in sweep.curves.iter_mut().zip(trials) {
         if curve.subject.emit.is_some() && curve.memory_bits.is_none() {
             curve.memory_bits = Some(rtl::memory_bits(&decoder.design, &Schedule::new(&decoder.design))?);
         }
@@ -87,7 +84,7 @@ pub fn run(
     thread::scope(|scope| {
         for alive in std::iter::repeat_n(alive, threads) {
             let board = &board;
-            scope.spawn(move || (work(board, decoders, threads, isa), drop(alive)));
+            scope.spawn(move || (work(board, trials, threads, isa), drop(alive)));
         }
         while ended.recv_timeout(TICK) == Err(mpsc::RecvTimeoutError::Timeout) {
             let (sweep, progress) = {
@@ -106,13 +103,13 @@ fn lock(board: &Mutex<Board>) -> MutexGuard<'_, Board> {
     board.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn work(board: &Mutex<Board>, decoders: &[Decoder], threads: usize, isa: Isa) {
+fn work(board: &Mutex<Board>, trials: &[Trial], threads: usize, isa: Isa) {
     let mut current = None;
     loop {
-        let Some((task, (curve, level), batch)) = lock(board).take(decoders, threads) else { return };
+        let Some((task, (curve, level), batch)) = lock(board).take(trials, threads) else { return };
         current.take_if(|(held, _)| *held != curve);
-        let (_, simulator) = current.get_or_insert_with(|| (curve, simulator::new(&decoders[curve], isa)));
-        let saturation = (batch.first_frame == 0).then(|| saturation(&decoders[curve], &batch));
+        let (_, simulator) = current.get_or_insert_with(|| (curve, trials[curve].simulator(isa)));
+        let saturation = (batch.first_frame == 0).then(|| simulator.saturation(&batch));
         let started = Instant::now();
         let (groups, decoding) = simulator.run(&batch);
         let busy = started.elapsed();
@@ -129,21 +126,6 @@ fn work(board: &Mutex<Board>, decoders: &[Decoder], threads: usize, isa: Isa) {
     }
 }
 
-/// Of a core, on the point's first frames.
-fn saturation(decoder: &Decoder, batch: &Batch) -> Option<Saturation> {
-    let design = &decoder.design;
-    let (q, qc) = design.widths().ok().filter(|_| decoder.kind.is_core())?;
-    let mut llrs = vec![0i16; SATURATION_SAMPLE.min(GROUP * design.n())];
-    Source::new(design, batch.ebn0_db, batch.quantiser, batch.seed).fill(0, &mut llrs);
-    let llrs: Vec<f64> = llrs.into_iter().map(f64::from).collect();
-    let soft: Vec<f64> =
-        llrs.chunks(design.n()).flat_map(|frame| design.decode(frame)).flat_map(|d| d.soft).collect();
-    let share = |values: &[f64], bits: usize| {
-        values.iter().filter(|value| value.abs() >= limit(bits).into()).count() as f64 / values.len() as f64
-    };
-    Some(Saturation { channel: share(&llrs, qc), soft: share(&soft, q) })
-}
-
 impl Board {
     fn is_open(&self, task: &Task) -> bool {
         !self.sweep.settings.is_enough(&self.sweep.point(task.place).counts)
@@ -151,14 +133,14 @@ impl Board {
 
     /// The frames that the point will probably need in all.
     fn expected(&self, task: &Task) -> u64 {
-        let (counts, settings) = (self.sweep.point(task.place).counts, &self.sweep.settings);
+        let (counts, settings) = (&self.sweep.point(task.place).counts, &self.sweep.settings);
         let frames =
             counts.frames as f64 * settings.min_errors as f64 / (counts.block_errors as f64).max(0.5);
         (frames as u64).max(GROUP as u64).min(settings.max_frames)
     }
 
     /// The next batch: first a probe of every point, for the time estimate; then the points in order.
-    fn take(&mut self, decoders: &[Decoder], threads: usize) -> Option<(usize, Place, Batch)> {
+    fn take(&mut self, trials: &[Trial], threads: usize) -> Option<(usize, Place, Batch)> {
         let settings = &self.sweep.settings;
         let open = self
             .tasks
@@ -170,7 +152,7 @@ impl Board {
         let wanted =
             self.expected(task).saturating_sub(task.issued).div_ceil(threads as u64).max(task.issued / 16);
         let affordable = task.seconds_a_frame.map_or(0.0, |seconds| BATCH_SECONDS / seconds) as u64;
-        let frames = wanted.min(affordable).min(simulator::capacity(&decoders[task.place.0]) as u64);
+        let frames = wanted.min(affordable).min(trials[task.place.0].capacity() as u64);
         let frames = frames.max(1).next_multiple_of(GROUP as u64).min(settings.max_frames - task.issued);
         let batch = Batch {
             ebn0_db: settings.ebn0_db[task.place.1],

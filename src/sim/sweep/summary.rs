@@ -23,17 +23,22 @@ pub struct Row {
     pub gap: Option<String>,
     pub loss_db: Option<f64>,
     pub memory_bits: Option<usize>,
+    /// In a loop, summed over the passes.
     pub mean_cycles: Option<f64>,
+    pub mean_passes: Option<f64>,
     pub channel_saturation: Option<f64>,
     pub soft_saturation: Option<f64>,
     /// No other core of this code is as good in loss, memory and cycles, and better in one.
     pub pareto: bool,
 }
 
-/// The rows of one (N, K).
+/// The rows of one (N, K) on one channel.
 #[derive(Serialize)]
 pub struct Comparison {
     pub code: String,
+    pub channel: String,
+    /// When a frame leaves the loop, if there is one.
+    pub loop_exit: Option<&'static str>,
     /// The design against which losses are taken.
     pub reference: Option<String>,
     pub rows: Vec<Row>,
@@ -104,13 +109,29 @@ fn row(curve: &Curve, design: String, levels: &[f64], target: f64) -> Row {
         mean_cycles: measured(|point| {
             (point.counts.cycles > 0).then(|| point.counts.mean(point.counts.cycles))
         }),
+        mean_passes: measured(|point| Some(point.counts.mean(point.counts.passes))),
         channel_saturation: saturation(|point| Some(point.saturation?.channel)),
         soft_saturation: saturation(|point| Some(point.saturation?.soft)),
         pareto: false,
     }
 }
 
-fn compare(code: String, curves: Vec<(&Curve, String)>, levels: &[f64], goal: Goal) -> Comparison {
+fn loop_exit(curves: &[(&Curve, String)]) -> Option<&'static str> {
+    let subjects = curves.iter().map(|(curve, _)| &curve.subject);
+    let looping = subjects.filter(|subject| !subject.get("feedback_scale").is_empty());
+    Some(match looping.map(|subject| subject.get("crc") != "none").all_equal_value() {
+        Ok(true) => "when its CRC passes",
+        Ok(false) => "when it is right, which a real receiver cannot know without a CRC",
+        Err(mixed) => mixed.0.map(|_| "when its CRC passes or, without a CRC, when it is right")?,
+    })
+}
+
+fn compare(
+    (code, channel): (String, String),
+    curves: Vec<(&Curve, String)>,
+    levels: &[f64],
+    goal: Goal,
+) -> Comparison {
     let mut rows =
         curves.iter().map(|(curve, label)| row(curve, label.clone(), levels, goal.target_bler)).collect_vec();
     // The best SCANL or SCAN in float; failing that, the best in fixed point; failing that, the best of all.
@@ -137,6 +158,8 @@ fn compare(code: String, curves: Vec<(&Curve, String)>, levels: &[f64], goal: Go
     let cheapest = within.min_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
     Comparison {
         code,
+        channel,
+        loop_exit: loop_exit(&curves),
         reference: reference.map(|(_, i)| {
             format!("{}{}", rows[i].design, if class(i).1 { " (there is no float design)" } else { "" })
         }),
@@ -148,7 +171,9 @@ fn compare(code: String, curves: Vec<(&Curve, String)>, levels: &[f64], goal: Go
 impl Summary {
     /// Of a complete sweep.
     pub fn new(sweep: &Sweep, goal: Goal) -> Self {
-        let code = |curve: &Curve| format!("({}, {})", curve.subject.get("N"), curve.subject.get("K"));
+        let code = |Curve { subject, .. }: &Curve| {
+            (format!("({}, {})", subject.get("N"), subject.get("K")), subject.get("channel").to_owned())
+        };
         let labelled = || sweep.curves.iter().zip(labels(&sweep.curves));
         let codes = sweep.curves.iter().map(code).unique().map(|name| {
             let curves = labelled().filter(|(curve, _)| code(curve) == name).collect();
@@ -163,18 +188,21 @@ impl fmt::Display for Summary {
         let Goal { target_bler, max_loss_db } = self.goal;
         let figure =
             |value: Option<f64>, digits: usize| value.map_or("-".to_owned(), |v| format!("{v:.digits$}"));
-        for Comparison { code, reference, rows, emit } in &self.codes {
+        for Comparison { code, channel, loop_exit, reference, rows, emit } in &self.codes {
             let width = rows.iter().map(|row| row.design.chars().count()).max().unwrap_or(0).max(6);
-            writeln!(f, "\nThe {code} code at a BLER of {target_bler:e}")?;
+            let over = if channel == "awgn" { String::new() } else { format!(" over {channel}") };
+            writeln!(f, "\nThe {code} code{over} at a BLER of {target_bler:e}")?;
+            let passes = |text: String| loop_exit.map_or(String::new(), |_| format!("  {text:>6}"));
             writeln!(
                 f,
-                "{:width$}  Eb/N0 dB  loss dB  memory bits    cycles  % saturated: channel   soft",
-                "design"
+                "{:width$}  Eb/N0 dB  loss dB  memory bits    cycles  % saturated: channel   soft{}",
+                "design",
+                passes("passes".to_owned())
             )?;
             for row in rows {
                 writeln!(
                     f,
-                    "{:width$}  {:>8}  {:>7}  {:>11}  {:>8}  {:>20}  {:>5}{}{}",
+                    "{:width$}  {:>8}  {:>7}  {:>11}  {:>8}  {:>20}  {:>5}{}{}{}",
                     row.design,
                     figure(row.ebn0_db, 2),
                     figure(row.loss_db, 2),
@@ -182,9 +210,13 @@ impl fmt::Display for Summary {
                     figure(row.mean_cycles, 0),
                     figure(row.channel_saturation.map(|share| 100.0 * share), 2),
                     figure(row.soft_saturation.map(|share| 100.0 * share), 1),
+                    passes(figure(row.mean_passes, 2)),
                     if row.pareto { "  *" } else { "" },
                     row.gap.as_ref().map_or(String::new(), |gap| format!("  {gap}")),
                 )?;
+            }
+            if let Some(exit) = loop_exit {
+                writeln!(f, "A frame leaves the loop {exit}. Cycles are summed over its passes.")?;
             }
             let Some(reference) = reference else {
                 writeln!(
@@ -215,7 +247,7 @@ mod tests {
     use crate::{
         Design, Options, Precision,
         model::decoder::{BpLimit, Decoder, Kind},
-        sim::{channel::Quantiser, counts::Counts, sweep::Settings},
+        sim::{channel::Quantiser, counts::Counts, receiver::Receiver, simulator::Trial, sweep::Settings},
     };
 
     #[test]
@@ -244,7 +276,8 @@ mod tests {
             max_frames: 1,
             quantiser: Quantiser::Automatic,
         };
-        let mut sweep = Sweep::new(settings, None, &decoders);
+        let mut sweep =
+            Sweep::new(settings, None, &decoders.map(|decoder| Trial { decoder, receiver: Receiver::AWGN }));
         for (curve, (q, errors)) in sweep.curves.iter_mut().zip(table) {
             curve.memory_bits = (q > 0).then_some(q);
             for (point, block_errors) in curve.points.iter_mut().zip(errors) {

@@ -24,6 +24,7 @@ pub struct Row([u8; 64]);
 impl Row {
     pub const ZERO: Self = Self([0; 64]);
 
+    #[inline(always)]
     pub fn splat<T: Element>(value: T) -> Self {
         let mut row = Self::ZERO;
         row.lanes_mut().fill(value);
@@ -42,28 +43,40 @@ impl Row {
 }
 
 /// The type of a lane: `i8` up to q = 8, `i16` above, or `f32`.
-pub trait Element:
-    Pod + Default + PartialOrd + Into<f64> + std::ops::Neg<Output = Self> + Send + 'static
-{
+pub trait Element: Pod + Default + PartialOrd + Into<f32> + Into<f64> + Send + 'static {
     const LANES: usize = size_of::<Row>() / size_of::<Self>();
     /// Holds the sum of a frame's values.
     type Sum: Copy + Default + AddAssign + From<Self> + Into<f64>;
 
     /// The sum, held within the type's range.
     fn plus(self, other: Self) -> Self;
+    /// The difference, held likewise.
+    fn minus(self, other: Self) -> Self;
+    /// As in the reference.
+    fn three_quarters(self) -> Self;
     /// The nearest value, for one within the type's range.
     fn nearest(value: f32) -> Self;
     fn dispatch(isa: Isa, job: impl Job<Self>);
 }
 
 macro_rules! element {
-    ($type:ty, $sum:ty, $plus:expr, $nearest:expr) => {
+    ($type:ty, $sum:ty, $plus:expr, $minus:expr, $three_quarters:expr, $nearest:expr) => {
         impl Element for $type {
             type Sum = $sum;
 
             #[inline(always)]
             fn plus(self, other: Self) -> Self {
                 $plus(self, other)
+            }
+
+            #[inline(always)]
+            fn minus(self, other: Self) -> Self {
+                $minus(self, other)
+            }
+
+            #[inline(always)]
+            fn three_quarters(self) -> Self {
+                $three_quarters(self)
             }
 
             #[inline(always)]
@@ -85,11 +98,16 @@ macro_rules! element {
 }
 
 /// Adding 1.5·2^23 leaves the rounded integer in a float's low bits, and unlike a cast it vectorises.
-const ROUNDER: f32 = 12_582_912.0;
+pub const ROUNDER: f32 = 12_582_912.0;
 
-element!(i8, i32, i8::saturating_add, |value: f32| (value + ROUNDER).to_bits() as i8);
-element!(i16, i32, i16::saturating_add, |value: f32| (value + ROUNDER).to_bits() as i16);
-element!(f32, f32, std::ops::Add::add, std::convert::identity);
+element!(i8, i32, i8::saturating_add, i8::saturating_sub, |v: i8| v - v / 4, |value: f32| (value + ROUNDER)
+    .to_bits()
+    as i8);
+element!(i16, i32, i16::saturating_add, i16::saturating_sub, |v: i16| v - v / 4, |value: f32| (value
+    + ROUNDER)
+    .to_bits()
+    as i16);
+element!(f32, f32, std::ops::Add::add, std::ops::Sub::sub, |v: f32| 0.75 * v, std::convert::identity);
 
 words! {
     /// An instruction set.
@@ -130,17 +148,61 @@ pub trait Job<T: Element> {
     fn run(self, ops: impl Ops<T>);
 }
 
+/// Runs plain loops that the compiler vectorises for `isa`. `body` and all that it calls must be inlined.
+#[inline(always)]
+pub fn vectorised<R>(isa: Isa, body: impl FnOnce() -> R) -> R {
+    struct Plain<F>(F);
+    impl<F: FnOnce()> Job<f32> for Plain<F> {
+        #[inline(always)]
+        fn run(self, _: impl Ops<f32>) {
+            self.0();
+        }
+    }
+    let mut result = None;
+    f32::dispatch(
+        isa,
+        Plain(
+            #[inline(always)]
+            || result = Some(body()),
+        ),
+    );
+    result.expect("a job runs once")
+}
+
 /// Operations on all lanes of a row. A `u64` holds one bit a lane.
 pub trait Ops<T: Element>: Copy {
     /// Saturates at the range of `T`.
     fn plus(self, a: Row, b: Row) -> Row;
+    fn minus(self, a: Row, b: Row) -> Row;
     fn min(self, a: Row, b: Row) -> Row;
     fn max(self, a: Row, b: Row) -> Row;
-    fn negate(self, a: Row) -> Row;
     /// The lanes that are not above zero.
     fn hard(self, a: Row) -> u64;
     /// Clears all lanes but the given ones.
     fn keep(self, lanes: u64, a: Row) -> Row;
+    /// Clears all lanes of `a` but those in which `low` is below `high`.
+    fn keep_if_below(self, low: Row, high: Row, a: Row) -> Row;
+
+    #[inline(always)]
+    fn negate(self, a: Row) -> Row {
+        self.minus(Row::ZERO, a)
+    }
+
+    #[inline(always)]
+    fn magnitude(self, a: Row) -> Row {
+        self.max(a, self.negate(a))
+    }
+
+    #[inline(always)]
+    fn three_quarters(self, a: Row) -> Row {
+        each(a, a, |a: T, _| a.three_quarters())
+    }
+
+    /// For floats alone.
+    #[inline(always)]
+    fn times(self, a: Row, b: Row) -> Row {
+        each(a, b, |a: f32, b| a * b)
+    }
 
     /// Min-sum. The larger of min(a, b) and −max(a, b) has the product's sign and the lesser magnitude.
     #[inline(always)]
@@ -153,6 +215,14 @@ pub trait Ops<T: Element>: Copy {
     fn transpose(self, frames: &[&[T]], places: &[usize], rows: &mut [Row]) {
         for (position, &place) in places.iter().enumerate() {
             rows[place].lanes_mut().iter_mut().zip(frames).for_each(|(lane, frame)| *lane = frame[position]);
+        }
+    }
+
+    /// Undoes [`Self::transpose`]. `frames` gets one lane's frame after another.
+    #[inline(always)]
+    fn transpose_back(self, rows: &[Row], places: &[usize], frames: &mut [T]) {
+        for (lane, frame) in frames.chunks_exact_mut(places.len()).enumerate() {
+            frame.iter_mut().zip(places).for_each(|(value, &place)| *value = rows[place].lanes()[lane]);
         }
     }
 }
@@ -184,8 +254,16 @@ impl<T: Element, const EXACT: bool> Ops<T> for Portable<T, EXACT> {
     }
 
     #[inline(always)]
-    fn negate(self, a: Row) -> Row {
-        each(a, a, |a: T, _| -a)
+    fn minus(self, a: Row, b: Row) -> Row {
+        each(a, b, T::minus)
+    }
+
+    #[inline(always)]
+    fn keep_if_below(self, low: Row, high: Row, mut a: Row) -> Row {
+        for (a, low, high) in itertools::izip!(a.lanes_mut::<T>(), low.lanes::<T>(), high.lanes()) {
+            *a = if low < high { *a } else { T::default() };
+        }
+        a
     }
 
     #[inline(always)]

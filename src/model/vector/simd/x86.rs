@@ -53,14 +53,28 @@ macro_rules! methods {
     )*};
 }
 
-/// Defines `transpose` with SSE2, which every x86-64 processor has. Squares of 16 bytes a side are turned
-/// by interleaving their first half of lines with their second, once for each bit of a line's index.
+/// Transposes a square of 16 bytes a side with SSE2, which every x86-64 processor has. It interleaves the
+/// first half of the lines with the second, once for each bit of a line's index.
+macro_rules! turn {
+    ($square:ident, $low:ident, $high:ident) => {
+        for _ in 0..$square.len().ilog2() {
+            let before = $square;
+            for line in 0..$square.len() / 2 {
+                let (a, b) = (before[line], before[line + $square.len() / 2]);
+                // SAFETY: SSE2 is part of x86-64.
+                ($square[2 * line], $square[2 * line + 1]) = unsafe { ($low(a, b), $high(a, b)) };
+            }
+        }
+    };
+}
+
+/// Defines both transpositions, a square at a time.
 macro_rules! transpose {
     ($type:ty, $low:ident, $high:ident) => {
         #[inline(always)]
         fn transpose(self, frames: &[&[$type]], places: &[usize], rows: &mut [Row]) {
             const SIDE: usize = 16 / size_of::<$type>();
-            if places.len() < SIDE {
+            if !places.len().is_multiple_of(SIDE) {
                 return Portable::<$type>::default().transpose(frames, places, rows);
             }
             for (column, places) in places.chunks_exact(SIDE).enumerate() {
@@ -69,16 +83,31 @@ macro_rules! transpose {
                     for (line, frame) in square.iter_mut().zip(frames) {
                         *line = pod_read_unaligned(bytemuck::cast_slice(&frame[column * SIDE..][..SIDE]));
                     }
-                    for _ in 0..SIDE.ilog2() {
-                        let before = square;
-                        for line in 0..SIDE / 2 {
-                            let (a, b) = (before[line], before[line + SIDE / 2]);
-                            // SAFETY: SSE2 is part of x86-64.
-                            (square[2 * line], square[2 * line + 1]) = unsafe { ($low(a, b), $high(a, b)) };
-                        }
-                    }
+                    turn!(square, $low, $high);
                     for (&place, line) in places.iter().zip(square) {
                         bytemuck::cast_mut::<Row, [__m128i; 4]>(&mut rows[place])[quarter] = line;
+                    }
+                }
+            }
+        }
+
+        #[inline(always)]
+        fn transpose_back(self, rows: &[Row], places: &[usize], frames: &mut [$type]) {
+            const SIDE: usize = 16 / size_of::<$type>();
+            let length = places.len();
+            if !length.is_multiple_of(SIDE) {
+                return Portable::<$type>::default().transpose_back(rows, places, frames);
+            }
+            for (quarter, frames) in frames.chunks_exact_mut(SIDE * length).enumerate() {
+                for (column, places) in places.chunks_exact(SIDE).enumerate() {
+                    let mut square: [__m128i; SIDE] = bytemuck::Zeroable::zeroed();
+                    for (line, &place) in square.iter_mut().zip(places) {
+                        *line = bytemuck::cast_ref::<Row, [__m128i; 4]>(&rows[place])[quarter];
+                    }
+                    turn!(square, $low, $high);
+                    for (lane, line) in square.into_iter().enumerate() {
+                        let values: [$type; SIDE] = cast(line);
+                        frames[lane * length + column * SIDE..][..SIDE].copy_from_slice(&values);
                     }
                 }
             }
@@ -87,15 +116,17 @@ macro_rules! transpose {
 }
 
 macro_rules! avx512 {
-    ($type:ty, $add:ident, $sub:ident, $min:ident, $max:ident, $not_above:ident, $keep:ident, $low:ident, $high:ident) => {
+    ($type:ty, $add:ident, $sub:ident, $min:ident, $max:ident, $not_above:ident, $below:ident, $keep:ident, $low:ident, $high:ident) => {
         impl Ops<$type> for Avx512 {
             methods! {
                 fn plus(a: Row, b: Row) -> Row = cast($add(cast(a), cast(b)));
                 fn min(a: Row, b: Row) -> Row = cast($min(cast(a), cast(b)));
                 fn max(a: Row, b: Row) -> Row = cast($max(cast(a), cast(b)));
-                fn negate(a: Row) -> Row = cast($sub(cast(Row::ZERO), cast(a)));
+                fn minus(a: Row, b: Row) -> Row = cast($sub(cast(a), cast(b)));
                 fn hard(a: Row) -> u64 = $not_above(cast(a), cast(Row::ZERO)).into();
                 fn keep(lanes: u64, a: Row) -> Row = cast($keep(lanes as _, cast(a)));
+                fn keep_if_below(low: Row, high: Row, a: Row) -> Row =
+                    cast($keep($below(cast(low), cast(high)), cast(a)));
             }
             transpose!($type, $low, $high);
         }
@@ -103,14 +134,14 @@ macro_rules! avx512 {
 }
 
 #[rustfmt::skip]
-avx512!(i8, _mm512_adds_epi8, _mm512_sub_epi8, _mm512_min_epi8, _mm512_max_epi8,
-    _mm512_cmple_epi8_mask, _mm512_maskz_mov_epi8, _mm_unpacklo_epi8, _mm_unpackhi_epi8);
+avx512!(i8, _mm512_adds_epi8, _mm512_subs_epi8, _mm512_min_epi8, _mm512_max_epi8,
+    _mm512_cmple_epi8_mask, _mm512_cmplt_epi8_mask, _mm512_maskz_mov_epi8, _mm_unpacklo_epi8, _mm_unpackhi_epi8);
 #[rustfmt::skip]
-avx512!(i16, _mm512_adds_epi16, _mm512_sub_epi16, _mm512_min_epi16, _mm512_max_epi16,
-    _mm512_cmple_epi16_mask, _mm512_maskz_mov_epi16, _mm_unpacklo_epi16, _mm_unpackhi_epi16);
+avx512!(i16, _mm512_adds_epi16, _mm512_subs_epi16, _mm512_min_epi16, _mm512_max_epi16,
+    _mm512_cmple_epi16_mask, _mm512_cmplt_epi16_mask, _mm512_maskz_mov_epi16, _mm_unpacklo_epi16, _mm_unpackhi_epi16);
 #[rustfmt::skip]
 avx512!(f32, _mm512_add_ps, _mm512_sub_ps, _mm512_min_ps, _mm512_max_ps,
-    _mm512_cmple_ps_mask, _mm512_maskz_mov_ps, _mm_unpacklo_epi32, _mm_unpackhi_epi32);
+    _mm512_cmple_ps_mask, _mm512_cmplt_ps_mask, _mm512_maskz_mov_ps, _mm_unpacklo_epi32, _mm_unpackhi_epi32);
 
 /// Applies a 256-bit intrinsic to both halves of two rows.
 macro_rules! halves {
@@ -123,16 +154,20 @@ macro_rules! halves {
 /// `$above` gives a bit for each lane that is above zero. `$spread` turns the low bits of a word into
 /// lanes of all ones.
 macro_rules! avx2 {
-    ($type:ty, $add:ident, $sub:ident, $min:ident, $max:ident, $above:ident, $spread:ident, $low:ident, $high:ident) => {
+    ($type:ty, $add:ident, $sub:ident, $min:ident, $max:ident, $greater:ident, $above:ident, $spread:ident, $low:ident, $high:ident) => {
         impl Ops<$type> for Avx2 {
             methods! {
                 fn plus(a: Row, b: Row) -> Row = halves!($add, a, b);
                 fn min(a: Row, b: Row) -> Row = halves!($min, a, b);
                 fn max(a: Row, b: Row) -> Row = halves!($max, a, b);
-                fn negate(a: Row) -> Row = halves!($sub, Row::ZERO, a);
+                fn minus(a: Row, b: Row) -> Row = halves!($sub, a, b);
                 fn hard(a: Row) -> u64 = !$above(cast(a)) & u64::MAX >> (64 - <$type>::LANES);
                 fn keep(lanes: u64, a: Row) -> Row =
                     halves!(_mm256_and_si256, [$spread(lanes), $spread(lanes >> (<$type>::LANES / 2))], a);
+                fn keep_if_below(low: Row, high: Row, a: Row) -> Row = {
+                    let below: Row = halves!($greater, high, low);
+                    halves!(_mm256_and_si256, below, a)
+                };
             }
             transpose!($type, $low, $high);
         }
@@ -140,14 +175,20 @@ macro_rules! avx2 {
 }
 
 #[rustfmt::skip]
-avx2!(i8, _mm256_adds_epi8, _mm256_sub_epi8, _mm256_min_epi8, _mm256_max_epi8,
-    above_i8, spread_i8, _mm_unpacklo_epi8, _mm_unpackhi_epi8);
+avx2!(i8, _mm256_adds_epi8, _mm256_subs_epi8, _mm256_min_epi8, _mm256_max_epi8,
+    _mm256_cmpgt_epi8, above_i8, spread_i8, _mm_unpacklo_epi8, _mm_unpackhi_epi8);
 #[rustfmt::skip]
-avx2!(i16, _mm256_adds_epi16, _mm256_sub_epi16, _mm256_min_epi16, _mm256_max_epi16,
-    above_i16, spread_i16, _mm_unpacklo_epi16, _mm_unpackhi_epi16);
+avx2!(i16, _mm256_adds_epi16, _mm256_subs_epi16, _mm256_min_epi16, _mm256_max_epi16,
+    _mm256_cmpgt_epi16, above_i16, spread_i16, _mm_unpacklo_epi16, _mm_unpackhi_epi16);
 #[rustfmt::skip]
 avx2!(f32, _mm256_add_ps, _mm256_sub_ps, _mm256_min_ps, _mm256_max_ps,
-    above_f32, spread_f32, _mm_unpacklo_epi32, _mm_unpackhi_epi32);
+    greater_f32, above_f32, spread_f32, _mm_unpacklo_epi32, _mm_unpackhi_epi32);
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn greater_f32(a: __m256, b: __m256) -> __m256 {
+    _mm256_cmp_ps::<_CMP_GT_OQ>(a, b)
+}
 
 #[inline]
 #[target_feature(enable = "avx2")]

@@ -1,4 +1,4 @@
-//! Whether a frozen set looks like a polar code's.
+//! The partial order of polar codes.
 //!
 //! On any symmetric channel a position gets more reliable when a 0 of its index becomes a 1, and when a 1
 //! moves to a higher place \[1\]. A set that is reversed, complemented, shifted by one or bit-reversed
@@ -6,18 +6,32 @@
 //!
 //! 1. C. Schürch, "A partial order for the synthesized channels of a polar code", ISIT 2016.
 
+/// The positions that are one such change better than `position`, or equal to it. None is lower.
+fn better_neighbours(position: usize, length: usize) -> impl Iterator<Item = usize> {
+    let raised = (0..length.ilog2()).map(move |bit| position | 1 << bit);
+    let movable = (0..length.ilog2() - 1).filter(move |bit| position >> bit & 3 == 1);
+    raised.chain(movable.map(move |bit| position ^ 3 << bit))
+}
+
+/// Freezes all positions but those in `least`, and those that are better than one of them.
+pub fn frozen_below(length: usize, least: &[usize]) -> Vec<bool> {
+    let mut frozen = vec![true; length];
+    least.iter().for_each(|&position| frozen[position] = false);
+    for position in 0..length {
+        if !frozen[position] {
+            better_neighbours(position, length).for_each(|better| frozen[better] = false);
+        }
+    }
+    frozen
+}
+
 /// The unfrozen positions that have a better neighbour which is frozen.
 fn violations(frozen: &[bool]) -> usize {
-    let stages = frozen.len().ilog2();
-    let has_frozen_better = |i: usize| {
-        let raised = (0..stages).map(|bit| i | 1 << bit);
-        let moved = (1..stages).filter(|bit| i >> (bit - 1) & 3 == 1).map(|bit| i ^ 3 << (bit - 1));
-        raised.chain(moved).any(|better| frozen[better])
-    };
+    let has_frozen_better = |i: usize| better_neighbours(i, frozen.len()).any(|better| frozen[better]);
     (0..frozen.len()).filter(|&i| !frozen[i] && has_frozen_better(i)).count()
 }
 
-/// A few violations pass, since a Monte Carlo construction has some.
+/// Whether a frozen set looks like a polar code's. A few violations pass, since a Monte Carlo construction has some.
 pub fn is_plausible(frozen: &[bool]) -> bool {
     let count = frozen.iter().filter(|&&frozen| frozen).count();
     violations(frozen) <= count.min(frozen.len() - count) / 32
@@ -27,8 +41,8 @@ pub fn is_plausible(frozen: &[bool]) -> bool {
 mod tests {
     use super::*;
     use crate::code::{
+        address_map::AddressMap,
         construction::{freeze, gaussian, nr},
-        permutation::Permutation,
     };
 
     #[test]
@@ -39,7 +53,7 @@ mod tests {
                 let mut shifted = frozen.clone();
                 shifted.rotate_right(1);
                 let complement = frozen.iter().map(|frozen| !frozen).collect();
-                let reversed = Permutation::reversal(order.len().ilog2() as usize).gather(&frozen);
+                let reversed = AddressMap::reversal(order.len().ilog2() as usize).gather(&frozen);
                 let verdicts = [frozen, shifted, complement, reversed].map(|set| is_plausible(&set));
                 assert_eq!(verdicts, [true, false, false, false], "({}, {unfrozen})", order.len());
             }

@@ -1,0 +1,50 @@
+//! `hwgen plot`.
+
+use std::{io::Write, path::Path};
+
+use itertools::Itertools;
+
+use crate::{
+    error::{Result, refuse},
+    formats::{
+        plots::{self, Series},
+        results,
+    },
+};
+
+const EXAMPLES: &str = "\
+Examples:
+  hwgen plot epr4 dicode > bler.svg
+  hwgen plot 'our core=tuned' 'SO-SCL=baseline' > bler.svg";
+
+/// Print one SVG plot of the block error rates of several sweeps
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The folder of each sweep, with a name for the legend [default name: the folder]
+    #[arg(value_name = "[NAME=]DIR", required = true)]
+    sweeps: Vec<String>,
+}
+
+impl Args {
+    pub fn run(self, out: &mut impl Write) -> Result<()> {
+        let named = self.sweeps.iter().map(|text| {
+            let split = text.rsplit_once('=').filter(|_| !Path::new(text).is_dir());
+            let (name, folder) = split.unwrap_or((text, text));
+            let sweep = results::read(Path::new(folder))?;
+            if sweep.shard.is_some() || !sweep.is_complete() {
+                refuse!("{folder} holds part of a sweep: run its command again to finish it, or `hwgen merge` its shards");
+            }
+            Ok((name.replace(char::is_control, " "), sweep))
+        });
+        let named: Vec<_> = named.try_collect()?;
+        let series = named.iter().flat_map(|(name, sweep)| {
+            Series::of(sweep).into_iter().map(move |series| {
+                let label =
+                    if sweep.curves.len() == 1 { name.clone() } else { format!("{name}: {}", series.label) };
+                Series { label, ..series }
+            })
+        });
+        Ok(out.write_all(plots::bler(&series.collect_vec())?.as_bytes())?)
+    }
+}
