@@ -9,6 +9,7 @@ pub mod automorphisms;
 pub mod bits;
 pub mod construction;
 pub mod crc;
+pub mod estimates;
 pub mod graph;
 mod nr;
 pub mod partial_order;

@@ -6,6 +6,7 @@ mod json;
 pub mod names;
 pub mod options;
 mod resolve;
+pub mod scale;
 pub mod status;
 mod tuned;
 
@@ -19,7 +20,6 @@ use correction::Correction;
 pub use json::check_format;
 use options::{Boxplus, EarlyStop, Metric, Options, Precision, Preset, SoftRule};
 pub use resolve::{DESIGN_EBN0, LENGTHS, MAX_GRAPHS};
-pub use tuned::detector_fraction_bits;
 
 /// The largest magnitude M of a symmetric `bits`-bit integer.
 pub fn limit(bits: usize) -> i32 {

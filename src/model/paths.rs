@@ -51,7 +51,8 @@ pub struct Paths<A: Arithmetic> {
     metrics: Vec<f64>,
     /// The metrics of each path's two forks: with its LLR, and against it.
     forks: [Vec<f64>; 2],
-    frozen_to_come: usize,
+    /// The frozen bits from each position to the end.
+    frozen_from: Vec<usize>,
     /// −ln of the probability of the codewords below each dropped fork, if the arithmetic is exact.
     pub dropped: Vec<f64>,
 }
@@ -61,6 +62,10 @@ impl<A: Arithmetic> Paths<A> {
         let lengths = || (0..=code.stages()).map(|stage| size.next_multiple_of(STEP) << stage);
         let lambda: Vec<_> = lengths().map(|length| vec![A::Value::default(); length]).collect();
         let sums: Vec<_> = lengths().map(|length| vec![0; length]).collect();
+        let mut frozen_from = vec![0; code.length() + 1];
+        for (position, &frozen) in code.frozen.iter().enumerate().rev() {
+            frozen_from[position] = frozen_from[position + 1] + usize::from(frozen);
+        }
         Self {
             a,
             isa,
@@ -73,7 +78,7 @@ impl<A: Arithmetic> Paths<A> {
             sums,
             metrics: Vec::new(),
             forks: from_fn(|_| vec![0.0; size.next_multiple_of(STEP)]),
-            frozen_to_come: 0,
+            frozen_from,
             dropped: Vec::new(),
         }
     }
@@ -84,7 +89,6 @@ impl<A: Arithmetic> Paths<A> {
         izip!(&mut self.lambda[root], &self.reversal).for_each(|(value, &source)| *value = llr[source]);
         self.metrics = vec![0.0];
         self.dropped.clear();
-        self.frozen_to_come = llr.len() - self.code.unfrozen.len();
         self.node(root, 0);
 
         let (mut list, mut decoded, mut survivors) = (List::default(), Decoded::default(), Vec::new());
@@ -107,16 +111,15 @@ impl<A: Arithmetic> Paths<A> {
 
     /// Decodes the node of 2^`stage` positions from `start`, and leaves its partial sums in `sums`.
     fn node(&mut self, stage: usize, start: usize) -> Origins {
-        let frozen = &self.code.frozen[start..][..1 << stage];
-        let (any_frozen, any_free) = (frozen.contains(&true), frozen.contains(&false));
-        if !any_free {
+        let frozen = self.frozen_from[start] - self.frozen_from[start + (1 << stage)];
+        if frozen == 1 << stage {
             self.freeze(stage);
             return None;
         }
         if stage == 0 {
-            return self.fork();
+            return self.fork(start);
         }
-        if !any_frozen && self.no_fork_survives(stage) {
+        if frozen == 0 && self.no_fork_survives(stage) {
             let count = self.metrics.len() << stage;
             izip!(&mut self.sums[stage][..count], &self.lambda[stage])
                 .for_each(|(bit, &llr)| *bit = A::hard(llr));
@@ -190,7 +193,8 @@ impl<A: Arithmetic> Paths<A> {
             right.as_chunks::<STEP>().0
         );
         for (joined, &left, &right) in steps.take((paths << child).div_ceil(STEP)) {
-            *joined = from_fn(|i| if i % 2 == 0 { left[i / 2] ^ right[i / 2] } else { right[i / 2] });
+            let pairs: [u16; STEP] = from_fn(|i| u16::from_ne_bytes([left[i] ^ right[i], right[i]]));
+            *joined = bytemuck::cast(pairs);
         }
     }
 
@@ -207,7 +211,6 @@ impl<A: Arithmetic> Paths<A> {
             },
         );
         self.sums[stage][..self.metrics.len() << stage].fill(0);
-        self.frozen_to_come -= 1 << stage;
     }
 
     /// Whether every path will follow its hard decisions through a node without frozen bits. Under
@@ -226,7 +229,7 @@ impl<A: Arithmetic> Paths<A> {
     }
 
     /// Tries both values of an unfrozen bit on every path, and keeps the best.
-    fn fork(&mut self) -> Origins {
+    fn fork(&mut self, position: usize) -> Origins {
         let (a, paths, llrs) = (self.a, self.metrics.len(), &self.lambda[0]);
         let [with, against] = &mut self.forks;
         vectorised(
@@ -250,7 +253,7 @@ impl<A: Arithmetic> Paths<A> {
                 self.sums[0][self.metrics.len()] = A::hard(llrs[path]) ^ side as u8;
                 self.metrics.push(metric);
             } else if a.is_exact() {
-                self.dropped.push(metric + LN_2 * self.frozen_to_come as f64);
+                self.dropped.push(metric + LN_2 * self.frozen_from[position] as f64);
             }
         }
         (kept[1] != 0).then_some(origins)
@@ -262,25 +265,24 @@ impl<A: Arithmetic> Paths<A> {
 fn select(with: &[f64], against: &[f64], size: usize) -> [u128; 2] {
     let mut kept = [u128::MAX >> (128 - with.len()), 0];
     let mut room = size - with.len();
-    loop {
-        let (mut worst, mut best) = ((f64::NEG_INFINITY, 0), (f64::INFINITY, 0));
-        for (path, (&with, &against)) in with.iter().zip(against).enumerate() {
-            if with >= worst.0 && kept[0] >> path & 1 == 1 {
-                worst = (with, path);
-            }
-            if against < best.0 && kept[1] >> path & 1 == 0 {
-                best = (against, path);
-            }
-        }
-        if room > 0 && best.0 < f64::INFINITY {
+    while let Some(best) = keys(against, !kept[1]).min() {
+        if room > 0 {
             room -= 1;
-        } else if best.0 < worst.0 {
-            kept[0] ^= 1 << worst.1;
+        } else if let Some(worst) = keys(with, kept[0]).max().filter(|worst| best >> 8 < worst >> 8) {
+            kept[0] ^= 1 << (worst as u8);
         } else {
-            return kept;
+            break;
         }
-        kept[1] |= 1 << best.1;
+        kept[1] |= 1 << (best as u8);
     }
+    kept
+}
+
+/// For each of the paths `among`, its metric above its index. Metrics are never negative, so their bits rise
+/// with them, and the keys compare without a branch.
+fn keys(metrics: &[f64], among: u128) -> impl Iterator<Item = u128> {
+    let chosen = metrics.iter().zip(0..).filter(move |(_, path)| among >> path & 1 == 1);
+    chosen.map(|(metric, path): (_, u32)| u128::from(metric.to_bits()) << 8 | u128::from(path))
 }
 
 fn reorder<T: Copy>(table: &mut Vec<T>, spare: &mut Vec<T>, stage: usize, origins: &[u8]) {

@@ -6,7 +6,11 @@ use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 
 use crate::{
     code::noise_sigma,
-    design::{Design, detector_fraction_bits, limit, options::Precision},
+    design::{
+        Design, limit,
+        options::Precision,
+        scale::{default_gain, detector_fraction_bits},
+    },
     model::arithmetic::FLOAT_CHANNEL_MAX,
 };
 
@@ -53,17 +57,6 @@ pub struct Levels {
     /// That of the noise.
     pub deviation: f32,
     pub largest: f32,
-}
-
-/// The gain that loses least at `bits` bits. Min-sum ignores scale, but saturation does not.
-fn default_gain(bits: usize) -> f64 {
-    match bits {
-        ..=3 => 1.0,
-        4 => 2.0,
-        5 => 3.5,
-        6 => 6.0,
-        _ => f64::from(10 << (bits - 7)),
-    }
 }
 
 /// The channel of one design at one noise level.

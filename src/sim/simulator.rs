@@ -25,7 +25,7 @@ use crate::{
 };
 
 /// What is held at once. The more frames in a batch, the fuller the lanes on the later graphs and passes.
-const BATCH_LLR_BYTES: usize = 8 << 20;
+const BATCH_LLR_BYTES: usize = 16 << 20;
 const BATCH_SAMPLES: usize = 6 << 20;
 /// The LLRs in the sample from which saturation rates are taken.
 const SATURATION_SAMPLE: usize = 1 << 14;
@@ -80,7 +80,7 @@ impl Trial {
         let design = &self.decoder.design;
         let by_llrs = BATCH_LLR_BYTES / (design.n() * with_element!(design, T => size_of::<T>()));
         let by_samples = BATCH_SAMPLES / exchange::samples(&self.receiver, design.n()).max(1);
-        by_llrs.min(by_samples).clamp(GROUP, 128 * GROUP)
+        by_llrs.min(by_samples).clamp(GROUP, 256 * GROUP)
     }
 }
 

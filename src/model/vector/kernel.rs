@@ -158,12 +158,12 @@ impl Scan {
         let (right_below, right_above) = self.right.split_at_mut(op.stage * length / 2);
         // A leaf that is not frozen is free, and the other way round.
         let (leaves, closed) = (op.stage == 1, op.kind == Kind::Rate1);
-        let a = match (op.left_frozen, leaves || closed) {
+        let a = match (op.left_frozen, leaves) {
             (true, _) => &self.certain[..half],
             (false, true) => &self.zero[..half],
             (false, false) => &left_below[half..],
         };
-        let b = match (op.right_free || closed, leaves) {
+        let b = match (op.right_free, leaves) {
             (true, _) => &self.zero[..half],
             (false, true) => &self.certain[..half],
             (false, false) => &right_below[kept(op.stage - 1, op.start)..][..half],
@@ -177,18 +177,29 @@ impl Scan {
             }
             return;
         }
-        if op.kind == Kind::Right || (op.right_free && !leaves) {
-            for (out, &c, &d, &a) in izip!(&mut *child, c, d, a) {
-                *out = rules.join(d, c, a);
+        let beta = match op.start >> op.stage & 1 {
+            _ if size == length => &mut io.soft[..],
+            0 => &mut left_above[..size],
+            _ => &mut right_above[kept(op.stage, op.start) - op.stage * length / 2..][..size],
+        };
+        let (first, second) = beta.split_at_mut(half);
+
+        // The right child's λ and the second half of the node's β share f(λc, βa). It waits in that half.
+        if op.kind == Kind::Right || op.right_free || leaves {
+            for (out, shared, &c, &d, &a) in izip!(&mut *child, &mut *second, c, d, a) {
+                *shared = rules.f(c, a);
+                *out = rules.sum(d, *shared);
             }
-            if op.kind == Kind::Right {
-                return;
-            }
-            decide_free(ops, child, &mut decisions[half..], &mut self.erased);
-        } else if closed {
+        }
+        if op.kind == Kind::Right {
+            return;
+        }
+        if closed {
             decide_free(ops, own, decisions, &mut self.erased);
-        } else if leaves {
-            let llrs = [rules.check(c[0], d[0], b[0]), rules.join(d[0], c[0], a[0])];
+            return beta.fill(Row::ZERO);
+        }
+        if leaves {
+            let llrs = [rules.check(c[0], d[0], b[0]), child[0]];
             for (decision, llr, frozen) in izip!(decisions, llrs, [op.left_frozen, !op.right_free]) {
                 match &mut io.frozen_llrs {
                     Some(frozen_llrs) if frozen => frozen_llrs.push(llr),
@@ -196,16 +207,11 @@ impl Scan {
                     _ => *decision = ops.hard(llr),
                 }
             }
+        } else if op.right_free {
+            decide_free(ops, child, &mut decisions[half..], &mut self.erased);
         }
-
-        let beta = match op.start >> op.stage & 1 {
-            _ if size == length => &mut io.soft[..],
-            0 => &mut left_above[..size],
-            _ => &mut right_above[kept(op.stage, op.start) - op.stage * length / 2..][..size],
-        };
-        let (first, second) = beta.split_at_mut(half);
-        for (first, second, &c, &d, &a, &b) in izip!(first, second, c, d, a, b) {
-            (*first, *second) = (rules.check(a, d, b), rules.join(b, a, c));
+        for (first, second, &d, &a, &b) in izip!(first, second, d, a, b) {
+            (*first, *second) = (rules.check(a, d, b), rules.sum(b, *second));
         }
     }
 }
