@@ -28,6 +28,8 @@ fn pruned_and_unpruned_decoders_agree_on_random_frozen_sets() {
         options.early_stop =
             [EarlyStop::Off, EarlyStop::Extrinsic, EarlyStop::Posterior].choose(&mut rng).copied();
         (options.metric, options.list_exit) = (Some(Metric::Correlation), Some(rng.random_range(0..=2)));
+        let correction = format!("1:{}:{}", rng.random_range(1..=3), 2 << rng.random_range(0..5));
+        options.correct = rng.random_bool(0.5).then(|| correction.parse().unwrap());
         let whole = Design::new(&options).unwrap();
         options.prune = Some(true);
         let pruned = Design::new(&options).unwrap();

@@ -32,11 +32,17 @@ fn a_stored_design_still_matches_its_vectors() {
 
 #[test]
 fn a_stored_sweep_resumes_with_nothing_left_to_do() {
-    for (version, added) in [("v1", [",low_latency", ",off", ",off"]), ("v2", [""; 3])] {
+    for (version, added) in [("v1", ",off"), ("v2", "")] {
         let sandbox = stored(version);
         let before = sandbox.read("sweep/results.csv");
-        let expected: String =
-            before.lines().zip_eq(added).map(|(row, added)| format!("{row}{added}\n")).collect();
+        let rows = sandbox.table("sweep/results.csv");
+        let header = before.lines().next().unwrap().trim_end_matches(",low_latency");
+        let mut expected = format!(
+            "{header},low_latency,correct,soft_rule,margin,channel,passes,feedback_scale,mean_passes,bler_after_each_pass\n"
+        );
+        for (line, row) in before.lines().skip(1).zip_eq(rows) {
+            expected += &format!("{line}{added},off,winner,0,awgn,,,1,{}\n", row["bler"]);
+        }
         let sweep = sandbox.ok(SWEEP).json();
         assert_eq!((&sweep["effort"]["frames"], sandbox.read("sweep/results.csv")), (&0.into(), expected));
     }

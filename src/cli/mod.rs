@@ -52,7 +52,7 @@ enum Command {
     Decode(decode::Args),
     Encode(encode::Args),
     Perms(perms::Args),
-    Sweep(sweep::Args),
+    Sweep(Box<sweep::Args>),
     Merge(merge::Args),
     Plot(plot::Args),
     Synth(synth::Args),

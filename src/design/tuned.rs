@@ -46,9 +46,9 @@ fn correction(code: &Code, qc: usize) -> Correction {
     let near = (unit * unit * f64::from(FOR_TRUE_LLRS.offset * FOR_TRUE_LLRS.near) / offset).round().max(1.0);
 
     // On a clean frame all magnitudes are near each other, and every corrected f takes its offset.
-    let signal = gain.floor();
+    let signal = gain.round();
     let mut sizes = (FOR_TRUE_LLRS.size.ilog2()..=code.length().ilog2()).map(|stage| 1 << stage);
-    let size = sizes.find(|&size| weakest(&code.frozen, signal, offset, size) >= signal / 3.0);
+    let size = sizes.find(|&size| weakest(&code.frozen, signal, offset, size) >= signal / 4.0);
     size.map_or(Correction::OFF, |size| Correction { offset: offset as f32, near: near as f32, size })
 }
 

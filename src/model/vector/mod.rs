@@ -79,10 +79,11 @@ impl Plan {
         let (frozen, rules) = (graph.frozen.clone(), design.rules);
         // The exact boxplus can round to zero, so its Rate-1 nodes must be walked.
         let program = Program::for_software(&frozen, rules.prune, design.boxplus == Boxplus::MinSum);
-        // Beside a frozen left child every f has an operand at full scale, which no correction touches.
-        let corrects =
-            |op: Op| !op.left_frozen && rules.correct.applies(&frozen[op.start..][..1 << op.stage]);
-        let step = |op: Op| Step { op, corrects: corrects(op) };
+        // Where a frozen left child is skipped, every f has an operand at full scale, and needs no correction.
+        let step = |op: Op| {
+            let skips_left = op.left_frozen && op.stage > 1;
+            Step { op, corrects: !skips_left && rules.correct.applies(&frozen[op.start..][..1 << op.stage]) }
+        };
         let steps = program.ops.into_iter().map(step).collect();
         Self { places: graph.map.scatter(&(0..design.n()).collect::<Vec<_>>()), frozen, steps }
     }
