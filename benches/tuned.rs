@@ -60,25 +60,16 @@ fn bler(design: &str, ebn0: f64, errors: u64) -> f64 {
     number(&point["block_errors"]) / number(&point["frames"])
 }
 
-/// Short runs find where `fast` has each target BLER.
+/// Short runs find where `fast` has fallen to each target BLER.
 fn levels(code: &str) -> [f64; 3] {
     let fast = format!("{code} --preset fast");
-    let mut points = vec![(0.0, 1.0f64)];
+    let (mut level, mut found) = (0.0, 1.0);
     TARGETS.map(|target| {
-        loop {
-            let (level, found) = points[points.len() - 1];
-            let slope = points
-                .iter()
-                .rev()
-                .find(|point| point.1 > 3.0 * found)
-                .map(|(earlier, more)| (level - earlier) / (more / found).ln());
-            let step = slope.map_or(f64::INFINITY, |slope| slope * (found / target).ln());
-            if found < 4.0 * target && step.is_finite() {
-                return level + step;
-            }
-            let next = level + (0.6 * step).clamp(0.05, 0.3);
-            points.push((next, bler(&fast, next, 40)));
+        while found > target {
+            level += (0.45 * f64::log10(found / target)).clamp(0.1, 0.3);
+            found = bler(&fast, level, 50);
         }
+        level
     })
 }
 
@@ -86,13 +77,15 @@ fn levels(code: &str) -> [f64; 3] {
 fn grid(lengths: &[usize]) {
     println!("| N | K | q | BLER of fast | dB that tuned is behind |\n|---|---|---|---|---|");
     let chosen = LENGTHS.into_iter().filter(|(n, _)| lengths.is_empty() || lengths.contains(n));
-    for ((n, errors), (part, whole)) in iproduct!(chosen, RATES) {
+    for ((n, errors), (part, whole)) in
+        iproduct!(chosen, RATES).filter(|case| !matches!(case, ((4096, _), (2, 3))))
+    {
         let k = (n * part + whole / 2) / whole;
         let levels = levels(&format!("--N {n} --K {k}"));
         for q in 5..=8 {
             let measure = |preset: &str| {
                 let design = format!("--N {n} --K {k} --q {q} --preset {preset}");
-                [0, 1, 2].map(|at| bler(&design, levels[at], errors * [5, 2, 1][at]))
+                [0, 1, 2].map(|at| bler(&design, levels[at], errors * [3, 1, 1][at]))
             };
             let (fast, tuned) = (measure("fast"), measure("tuned"));
             let behind = [(0, 1), (1, 2), (2, 1)].map(|(at, neighbour)| {

@@ -12,6 +12,8 @@ use crate::code::{Code, estimates::sc_over_ml};
 
 /// The correction that suits true LLRs.
 const FOR_TRUE_LLRS: Correction = Correction { offset: 0.5, near: 1.5, size: 32 };
+/// With fewer levels than this to a true LLR of 1, even the least correction takes too much.
+const COARSEST_UNIT: f64 = 0.7;
 /// The margin at rate 1/2: as a true LLR, and in clean received values.
 const MARGIN_LLR: f64 = 5.0;
 const MARGIN_SIGNALS: f64 = 4.0 / 3.0;
@@ -40,6 +42,9 @@ fn correction(code: &Code, qc: usize) -> Correction {
     let gain = default_gain(qc);
     let over_awgn = gain / (3.0 * (libm::pow(4.0, rate(code)) - 1.0));
     let unit = over_awgn.min(f64::from(1 << detector_fraction_bits(qc)));
+    if unit < COARSEST_UNIT {
+        return Correction::OFF;
+    }
 
     // Where rounding changes the offset, the reach makes up for it.
     let offset = (unit * f64::from(FOR_TRUE_LLRS.offset)).round().max(1.0);
