@@ -74,7 +74,7 @@ unsafe extern "C" fn hwgen_open(path: *const c_char, model: *mut *mut Model) -> 
             .to_str()
             .map_err(|_| (BAD_DESIGN, "the path is not UTF-8".to_owned()))?;
         let design = hdl::read_design(Path::new(path)).map_err(coded(BAD_DESIGN))?;
-        design.widths().map_err(coded(BAD_DESIGN))?;
+        design.format.core_widths().map_err(coded(BAD_DESIGN))?;
         let opened = Box::new(Model { timing: Schedule::new(&design).timing, design });
         // SAFETY: as for the first write.
         unsafe { model.write(Box::into_raw(opened)) };

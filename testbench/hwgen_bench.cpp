@@ -27,6 +27,7 @@ constexpr long SPARE = -1;       // the frame number of spare.txt
 constexpr long NEVER = LONG_MAX;
 constexpr long AT_OUTPUT = -1;   // as a reset time: once an output beat is offered
 constexpr int IDLE_GAP = 16;     // cycles between frames that must not overlap
+constexpr long BUSY_STALL = 50;  // the least percentage of stalls in the scenario that always has them
 
 [[noreturn]] void give_up(const std::string& why) {
     std::printf("%s\n", why.c_str());
@@ -83,14 +84,16 @@ struct Stream {
     }
 };
 
-enum class Blocked { Neither, Bits, Soft };
+// How the outputs are taken: as they come; with stalls everywhere; one stream only after the other's frame; or
+// not before the core is full, and then each beat only after it has been offered.
+enum class Taking { Freely, Stalled, BitsLast, SoftLast, Late };
 
 struct Scenario {
     const char* name;
     long frames;                 // taken from the vectors
     int spare_beats = 0;         // if not 0, the spare frame goes first, with tlast on this beat
     long reset_at = NEVER;       // the cycle of a reset, which ends the scenario
-    Blocked blocked = Blocked::Neither;
+    Taking taking = Taking::Freely;
 };
 
 class Bench {
@@ -100,6 +103,7 @@ public:
     [[noreturn]] void run() {
         const std::string pass = text("pass").empty() ? "all" : text("pass");
         reset();
+        if (pass != "all") std::puts("reset");
         if (pass == "all" || pass == "idle") {
             timed_ = true;
             play({"idle", frames_});
@@ -128,14 +132,17 @@ private:
         }
         if (short_beats_ < beats_) play({"early tlast", 1, short_beats_});
         play({"late tlast", 1, beats_ + 3});
+        play({"stalls", 2, beats_, NEVER, Taking::Stalled});
+        play({"late tready", 4, beats_, NEVER, Taking::Late});
         if (HWGEN_SOFT_OUT) {
-            play({"bits blocked", 1, beats_, NEVER, Blocked::Bits});
-            play({"soft blocked", 1, beats_, NEVER, Blocked::Soft});
+            play({"bits blocked", 1, beats_, NEVER, Taking::BitsLast});
+            play({"soft blocked", 1, beats_, NEVER, Taking::SoftLast});
         }
     }
 
     void play(const Scenario& scenario) {
         scenario_ = scenario;
+        holding_ = scenario.taking == Taking::Late;
         in_ = bits_ = soft_ = Stream{scenario.spare_beats ? SPARE : 0};
         long quiet = 0, rest = 0, last_end = 0;
         for (cycle_ = 0; in_.frame < scenario.frames || done() < scenario.frames || rest > 0; ++cycle_) {
@@ -145,6 +152,10 @@ private:
             const bool output = core_.m_axis_bits_tvalid || soft_valid();
             quiet = sample() ? 0 : quiet + 1;
             edge();
+            if (holding_ && quiet > timeout_ / 2) {
+                holding_ = false;
+                quiet = 0;
+            }
             if (rest > 0) --rest;
             if (done() > before) {
                 if (timed_) check_latency(before);
@@ -162,7 +173,17 @@ private:
     long done() const { return HWGEN_SOFT_OUT ? std::min(bits_.frame, soft_.frame) : bits_.frame; }
     int input_beats() const { return in_.frame == SPARE ? scenario_.spare_beats : beats_; }
     long row(long frame) const { return frame == SPARE ? SPARE : frame % frames_; }
-    bool stalls() { return !timed_ && long(random() % 100) < stall_; }
+
+    bool stalls() {
+        const long percent = scenario_.taking == Taking::Stalled ? std::max(stall_, BUSY_STALL) : stall_;
+        return !timed_ && long(random() % 100) < percent;
+    }
+
+    // `is_last` is whether this stream waits for the `other` in the present scenario.
+    bool takes(const Stream& stream, const Stream& other, bool is_last) {
+        const bool is_late = scenario_.taking == Taking::Late && (holding_ || !stream.waiting);
+        return !stalls() && !is_late && !(is_last && other.frame <= stream.frame);
+    }
 
     void drive(bool may_send) {
         if (!in_.waiting) {
@@ -180,9 +201,9 @@ private:
             }
             core_.s_axis_llr_tvalid = valid;
         }
-        core_.m_axis_bits_tready = !stalls() && !(scenario_.blocked == Blocked::Bits && soft_.frame <= bits_.frame);
+        core_.m_axis_bits_tready = takes(bits_, soft_, scenario_.taking == Taking::BitsLast);
 #if HWGEN_SOFT_OUT
-        core_.m_axis_soft_tready = !stalls() && !(scenario_.blocked == Blocked::Soft && bits_.frame <= soft_.frame);
+        core_.m_axis_soft_tready = takes(soft_, bits_, scenario_.taking == Taking::SoftLast);
 #endif
     }
 
@@ -360,6 +381,7 @@ private:
     Stream in_, bits_, soft_;
     bool timed_ = false;         // frames go one at a time, and their latency is compared
     bool spaced_ = false;        // the intervals between frames are reported
+    bool holding_ = false;       // no output is taken until the core is full
     bool passed_ = true;
     long cycle_ = 0, start_ = 0, ticks_ = 0;
     uint32_t state_ = 0x2545f491;
@@ -372,6 +394,7 @@ int main(int argc, char** argv) {
     VerilatedContext context;
     context.randReset(2);
     context.randSeed(1);
+    context.fatalOnError(false);  // a RAM model may complain of its random inputs before the first reset
     context.traceEverOn(VM_TRACE);
     context.commandArgs(argc, argv);
     hwgen::Bench(context).run();

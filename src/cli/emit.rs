@@ -4,7 +4,7 @@ use std::{io::Write, path::PathBuf};
 
 use itertools::Itertools;
 
-use super::design_args::DesignArgs;
+use super::{budget_args::BudgetArgs, design_args::DesignArgs};
 use crate::{error::Result, formats::hdl, rtl, schedule::Schedule, sim::golden};
 
 const EXAMPLES: &str = "\
@@ -22,15 +22,17 @@ pub struct Args {
     out: PathBuf,
     #[command(flatten)]
     design: DesignArgs,
+    #[command(flatten)]
+    budgets: BudgetArgs,
 }
 
 impl Args {
     pub fn run(self, out: &mut impl Write) -> Result<()> {
         let design = self.design.resolve()?;
         design.check_buildable()?;
-        let (q, qc) = design.widths()?;
+        let (q, qc) = (design.format.q(), design.format.qc());
         let schedule = Schedule::new(&design);
-        let core = rtl::generate(&design, &schedule)?;
+        let core = rtl::generate(&design, &schedule, self.budgets.resolve()?.unwrap_or_default())?;
         let (frames, spare) = golden::sample(&design, &schedule.timing)?;
         super::tell_notes(&hdl::write(&self.out, &design, &schedule.timing, &core, &frames, &spare)?);
 

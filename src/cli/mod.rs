@@ -1,5 +1,6 @@
 //! The command line: one thin file a command.
 
+mod budget_args;
 mod completions;
 mod decode;
 mod decoder_args;

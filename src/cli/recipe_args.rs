@@ -8,10 +8,9 @@ use super::{
 };
 use crate::{
     error::Result,
-    formats::vectors::MAX_FRAMES,
     sim::{
         channel::Quantiser,
-        golden::{Recipe, Source},
+        golden::{MAX_FRAMES, Recipe, Source},
     },
 };
 
@@ -40,9 +39,10 @@ pub struct RecipeArgs {
 impl RecipeArgs {
     pub fn resolve(&self) -> Result<Recipe> {
         let file = self.file.resolve()?.map(|llr| {
-let description = json!({"source": "file", "llr": llr.file.path.to_string_lossy(), "llr_scale": llr.convention.scale});
-Source::File(description, Box::new(move |design| llr.frames(design)))
-});
+            let (path, scale) = (llr.file.path.to_string_lossy(), llr.convention.scale);
+            let description = json!({"source": "file", "llr": path, "llr_scale": scale});
+            Source::File(description, Box::new(move |design| Ok(Box::new(llr.frames(design)?))))
+        });
         let noise = given(&self.ebn0, super::levels::level)?.map(Source::Noise);
         Ok(Recipe {
             source: file.or(noise).unwrap_or(Source::Mixed),

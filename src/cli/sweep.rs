@@ -185,9 +185,17 @@ impl Args {
         let whole = match earlier.filter(Sweep::is_complete) {
             Some(whole) => whole,
             None => {
-                tell(format_args!("submitting {shards} shards to Slurm, and waiting for them"));
-                slurm::run_array(folder, shards, cpus)?;
-                merge::join(&(1..=shards).map(|index| slurm::shard_folder(folder, index)).collect_vec())?
+                let (job, verb) = match slurm::Job::still_running(folder)? {
+                    Some(job) => (job, "found"),
+                    None => (slurm::Job::submit(folder, shards, cpus)?, "submitted"),
+                };
+                tell(format_args!(
+                    "{verb} Slurm job {0} with {1} shards, and waiting for it. It goes on if this command is \
+                     interrupted; `scancel {0}` ends it",
+                    job.number, job.shards
+                ));
+                job.wait(folder)?;
+                merge::join(&(1..=job.shards).map(|index| slurm::shard_folder(folder, index)).collect_vec())?
             }
         };
         self.results.report(&results, &whole, serde_json::Value::Null, out)

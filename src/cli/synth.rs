@@ -2,7 +2,7 @@
 
 use std::{io::Write, path::PathBuf};
 
-use super::{tell, value::within};
+use super::{budget_args::BudgetArgs, tell, value::within};
 use crate::{
     error::{Result, refuse},
     flow::synth::{Job, Target, asic, ecp5},
@@ -10,6 +10,8 @@ use crate::{
 };
 
 const EXAMPLES: &str = "\
+The target asic reads the core's SDC file, unless a timing constraint is given; then all three replace it.
+
 Examples:
   hwgen synth --target ecp5
   hwgen synth --target xilinx --json
@@ -37,22 +39,30 @@ pub struct Args {
     /// asic: the time from the clock to a RAM's read data [default: 2]
     #[arg(long, value_name = "NS")]
     ram_access: Option<String>,
+    /// asic: the set-up time of a RAM's inputs [default: 0.5]
+    #[arg(long, value_name = "NS")]
+    ram_setup: Option<String>,
     /// Keep the scripts, logs and netlists in this new folder
     #[arg(long, value_name = "DIR")]
     keep: Option<PathBuf>,
     /// Print the report as JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    budgets: BudgetArgs,
 }
 
 impl Args {
     pub fn run(self, out: &mut impl Write) -> Result<()> {
         let target = self.target.parse()?;
+        let budgets = self.budgets.resolve()?;
         let given = [
             ("--speed", self.speed.is_some(), Target::Ecp5),
             ("--seed", self.seed.is_some(), Target::Ecp5),
             ("--liberty", self.liberty.is_some(), Target::Asic),
             ("--ram-access", self.ram_access.is_some(), Target::Asic),
+            ("--ram-setup", self.ram_setup.is_some(), Target::Asic),
+            ("a timing constraint", budgets.is_some(), Target::Asic),
         ];
         if let Some((flag, _, owner)) = given.into_iter().find(|&(_, given, owner)| given && owner != target)
         {
@@ -72,6 +82,8 @@ impl Args {
                     self.ram_access.as_deref().unwrap_or("2"),
                     0.0..=100.0,
                 )?,
+                ram_setup_ns: within("--ram-setup", self.ram_setup.as_deref().unwrap_or("0.5"), 0.0..=100.0)?,
+                budgets,
             },
             keep: self.keep,
         };

@@ -3,7 +3,7 @@
 use std::{io::Write, path::PathBuf};
 
 use super::recipe_args::RecipeArgs;
-use crate::{error::Result, formats::hdl, schedule::Schedule};
+use crate::{error::Result, formats::{hdl, vectors}, schedule::Schedule};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,7 +29,7 @@ impl Args {
     pub fn run(self, out: &mut impl Write) -> Result<()> {
         let recipe = self.recipe.resolve()?;
         let design = hdl::design_in(&self.hdl)?;
-        let (frames, notes) = recipe.write(&self.out, &design, &Schedule::new(&design).timing)?;
+        let (frames, notes) = vectors::write(&self.out, &design, &Schedule::new(&design).timing, &recipe)?;
         super::tell_notes(&notes);
         Ok(writeln!(out, "Wrote {frames} frames for {} to {}", design.name, self.out.display())?)
     }

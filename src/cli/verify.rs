@@ -69,7 +69,7 @@ impl Args {
         if !report.passed() {
             let hint =
                 if job.trace.is_none() { "; --trace writes a waveform of the first failure" } else { "" };
-            return Err(Error::failure(format!("the core does not match the vectors{hint}")));
+            return Err(Error::failure(format!("{}{hint}", report.fault())));
         }
         Ok(printed?)
     }

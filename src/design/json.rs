@@ -56,14 +56,14 @@ struct Labels {
 
 impl Design {
     fn stored(&self) -> Stored {
-        let widths = self.widths().ok();
+        let widths = self.format.widths();
         Stored {
             n: self.n(),
             k: self.k(),
             l: self.l(),
             t: self.max_iterations,
-            q: widths.map(|w| w.0),
-            qc: widths.map(|w| w.1),
+            q: widths.map(|widths| widths.q),
+            qc: widths.map(|widths| widths.qc),
             p: self.elements,
             io_lanes: self.io_lanes,
             soft_out: self.soft_out,

@@ -1,6 +1,7 @@
 //! One validated description of a decoder. Nothing downstream checks parameters again.
 
 pub mod correction;
+pub mod format;
 mod graphs;
 mod json;
 pub mod names;
@@ -17,8 +18,9 @@ use crate::{
     error::{Result, refuse},
 };
 use correction::Correction;
+use format::Format;
 pub use json::check_format;
-use options::{Boxplus, EarlyStop, Metric, Options, Precision, Preset, SoftRule};
+use options::{EarlyStop, Metric, Options, Precision, Preset, SoftRule};
 pub use resolve::{DESIGN_EBN0, LENGTHS, MAX_GRAPHS};
 
 /// The largest magnitude M of a symmetric `bits`-bit integer.
@@ -85,9 +87,7 @@ pub struct Design {
     pub(crate) graphs: Vec<Graph>,
     /// T.
     pub(crate) max_iterations: usize,
-    pub(crate) q: Precision,
-    pub(crate) qc: Precision,
-    pub(crate) boxplus: Boxplus,
+    pub(crate) format: Format,
     /// P.
     pub(crate) elements: usize,
     pub(crate) io_lanes: usize,
@@ -135,16 +135,8 @@ impl Design {
         Ok(self.code.encode(payload))
     }
 
-    /// The message and channel widths (q, qc), which only a design that can be built has.
-    pub(crate) fn widths(&self) -> Result<(usize, usize)> {
-        match (self.q, self.qc) {
-            (Precision::Bits(q), Precision::Bits(qc)) => Ok((q, qc)),
-            _ => refuse!("--q float exists in the model alone; a core needs --q from 3 to 16"),
-        }
-    }
-
     /// The address map of each graph.
-    pub(crate) fn maps(&self) -> impl Iterator<Item = &AddressMap> {
+    pub(crate) fn maps(&self) -> impl Iterator<Item = &AddressMap> + Clone {
         self.graphs.iter().map(|graph| &graph.map)
     }
 
@@ -167,7 +159,7 @@ impl Design {
 
     /// Refuses a design that no core can be generated for.
     pub(crate) fn check_buildable(&self) -> Result<()> {
-        self.widths()?;
+        self.format.core_widths()?;
         let (given, needed): (Vec<_>, Vec<_>) = self.model_only().into_iter().unzip();
         if !given.is_empty() {
             refuse!(
@@ -181,12 +173,12 @@ impl Design {
 
     /// The bits that one value takes on a stream.
     pub(crate) fn stream_bits(&self) -> usize {
-        if self.q > Precision::Bits(8) { 16 } else { 8 }
+        if self.format.q() > Precision::Bits(8) { 16 } else { 8 }
     }
 
     /// The flags that give this design, without those that only repeat a default.
     pub(crate) fn flags(&self) -> Vec<String> {
-        let n = self.n();
+        let (n, q, qc) = (self.n(), self.format.q(), self.format.qc());
         let preset = match (self.rules.prune, self.rules.soft_rule) {
             (false, _) => Preset::Paper,
             (true, SoftRule::Winner) => Preset::Fast,
@@ -199,8 +191,8 @@ impl Design {
             ("--K", true, &self.k()),
             ("--L", true, &self.l()),
             ("--T", true, &self.max_iterations),
-            ("--q", true, &self.q),
-            ("--qc", self.qc != self.q, &self.qc),
+            ("--q", true, &q),
+            ("--qc", qc != q, &qc),
             ("--P", true, &self.elements),
             ("--preset", true, &preset),
             ("--metric", rules.metric != usual.metric, &rules.metric),

@@ -7,6 +7,7 @@ use itertools::Itertools;
 use super::{
     Design, Rules,
     correction::Correction,
+    format::{Format, Widths},
     graphs, limit, names,
     options::{Boxplus, EarlyStop, Frozen, Metric, Options, Precision, Preset},
 };
@@ -47,18 +48,7 @@ fn power_of_two(flag: &str, value: usize, range: RangeInclusive<usize>, why: &st
 pub fn resolve(options: &Options) -> Result<Design> {
     let n = power_of_two("--N", options.n.unwrap_or(1024), LENGTHS, "")?;
     let max_iterations = within("--T", options.t.unwrap_or(5), 1..=64, "")?;
-    let (q, qc) = match (options.q.unwrap_or(Precision::Bits(6)), options.qc) {
-        (Precision::Float, None) => (Precision::Float, Precision::Float),
-        (Precision::Float, Some(qc)) => refuse!("--qc {qc} needs a fixed-point --q from 3 to 16, not float"),
-        (Precision::Bits(q), qc) => {
-            let q = within("--q", q, 3..=16, "")?;
-            (Precision::Bits(q), Precision::Bits(within("--qc", qc.unwrap_or(q), 3..=q, " (at most --q)")?))
-        }
-    };
-    let boxplus = options.boxplus.unwrap_or(Boxplus::MinSum);
-    if boxplus == Boxplus::Exact && q != Precision::Float {
-        refuse!("--boxplus exact needs --q float; --q {q} has only min-sum");
-    }
+    let format = format(options)?;
     let elements = options.p.unwrap_or((n / 2).min(64));
     let elements = power_of_two("--P", elements, 1..=(n / 2).min(512), " (at most N/2 and 512)")?;
     let io_lanes = options.io_lanes.unwrap_or(default_io_lanes(n));
@@ -75,9 +65,7 @@ pub fn resolve(options: &Options) -> Result<Design> {
         code,
         graphs,
         max_iterations,
-        q,
-        qc,
-        boxplus,
+        format,
         elements,
         io_lanes,
         soft_out,
@@ -89,6 +77,22 @@ pub fn resolve(options: &Options) -> Result<Design> {
     };
     let rules = rules(options, &design, &mut notes)?;
     Ok(Design { rules, notes, ..design })
+}
+
+fn format(options: &Options) -> Result<Format> {
+    let boxplus = options.boxplus.unwrap_or(Boxplus::MinSum);
+    match (options.q.unwrap_or(Precision::Bits(6)), options.qc) {
+        (Precision::Float, None) => Ok(Format::Float(boxplus)),
+        (Precision::Float, Some(qc)) => refuse!("--qc {qc} needs a fixed-point --q from 3 to 16, not float"),
+        (Precision::Bits(q), qc) => {
+            let q = within("--q", q, 3..=16, "")?;
+            let qc = within("--qc", qc.unwrap_or(q), 3..=q, " (at most --q)")?;
+            if boxplus == Boxplus::Exact {
+                refuse!("--boxplus exact needs --q float; --q {q} has only min-sum");
+            }
+            Ok(Format::Fixed(Widths { q, qc }))
+        }
+    }
 }
 
 /// `design` is complete but for its rules.
@@ -125,7 +129,7 @@ fn rules(options: &Options, design: &Design, notes: &mut Vec<String>) -> Result<
 
 /// The margin and the correction are on the scale of the messages, so they must be values of a message.
 fn check_levels(rules: Rules, design: &Design) -> Result<()> {
-    let (is_level, legal): (&dyn Fn(f32) -> bool, _) = match design.q {
+    let (is_level, legal): (&dyn Fn(f32) -> bool, _) = match design.format.q() {
         Precision::Bits(q) => (
             &move |value| (0.0..=limit(q) as f32).contains(&value) && value.fract() == 0.0,
             format!("whole numbers up to {} at --q {q}", limit(q)),
@@ -138,7 +142,7 @@ fn check_levels(rules: Rules, design: &Design) -> Result<()> {
     if !is_level(rules.correct.offset) || !is_level(rules.correct.near) {
         refuse!("--correct {} is not allowed: OFFSET and NEAR must be {legal}", rules.correct);
     }
-    if design.boxplus == Boxplus::Exact && rules.correct != Correction::OFF {
+    if design.format.boxplus() == Boxplus::Exact && rules.correct != Correction::OFF {
         refuse!("--correct mends min-sum, which --boxplus exact replaces: drop one of them");
     }
     Ok(())

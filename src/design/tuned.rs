@@ -4,8 +4,9 @@
 use super::{
     Design, Rules,
     correction::Correction,
+    format::{Format, Widths},
     limit,
-    options::{Boxplus, Precision, SoftRule},
+    options::{Boxplus, SoftRule},
     scale::{default_gain, detector_fraction_bits},
 };
 use crate::code::{Code, estimates::sc_over_ml};
@@ -22,10 +23,10 @@ const MARGIN_SIGNALS: f64 = 4.0 / 3.0;
 const MARGIN_NEEDS_SC_WITHIN: f64 = 16.0;
 
 pub fn rules(design: &Design) -> Rules {
-    let correct = match (design.qc, design.boxplus) {
-        (_, Boxplus::Exact) => Correction::OFF,
-        (Precision::Float, _) => FOR_TRUE_LLRS,
-        (Precision::Bits(qc), _) => correction(&design.code, qc),
+    let correct = match design.format {
+        Format::Float(Boxplus::Exact) => Correction::OFF,
+        Format::Float(_) => FOR_TRUE_LLRS,
+        Format::Fixed(widths) => correction(&design.code, widths.qc),
     };
     Rules { correct, soft_rule: SoftRule::Mean, margin: margin(design), ..Rules::FAST }
 }
@@ -75,11 +76,11 @@ fn margin(design: &Design) -> f32 {
     if code.crc.is_some() || sc_over_ml(&code.frozen) > MARGIN_NEEDS_SC_WITHIN {
         return 0.0;
     }
-    match design.widths() {
-        Ok((q, qc)) => {
+    match design.format {
+        Format::Fixed(Widths { q, qc }) => {
             let signals = (MARGIN_SIGNALS * 0.5 / rate(code)).clamp(1.0, 3.0);
             (signals * default_gain(qc)).round().min(limit(q).into()) as f32
         }
-        Err(_) => MARGIN_LLR as f32,
+        Format::Float(_) => MARGIN_LLR as f32,
     }
 }

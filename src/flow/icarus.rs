@@ -12,7 +12,9 @@ pub fn build(work: &Path, sources: &[String]) -> Result<Program> {
     let mut compile = iverilog.command(work);
     // Icarus puts its temporary folder into shell commands unquoted.
     compile.envs(["TMP", "TMPDIR", "TEMP"].map(|variable| (variable, ".")));
-    compile.args(["-g2001", "-s", "hwgen_bench", "-o", "bench.vvp"]).args(sources).arg("hwgen_bench.v");
+    compile.args(["-g2012", "-s", "hwgen_bench", "-o", "bench.vvp"]);
+    // The bench goes first, so that a RAM model without a time scale takes the bench's.
+    compile.arg("hwgen_bench.v").args(sources);
     tools::run(&mut compile, "compile the core")?;
     Ok(Program { arguments: vec!["-n".to_owned(), "bench.vvp".to_owned()], ..vvp })
 }

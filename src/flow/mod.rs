@@ -3,6 +3,7 @@
 mod icarus;
 mod outcome;
 pub mod report;
+mod simulator;
 pub mod slurm;
 pub mod synth;
 pub mod tools;

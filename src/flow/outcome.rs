@@ -29,6 +29,11 @@ impl Cycles {
     }
 }
 
+/// Whether this is how Icarus or Verilator shows an `$error`, a `$fatal` or a failed assertion.
+fn is_complaint(line: &str) -> bool {
+    ["ERROR: ", "FATAL: "].iter().any(|mark| line.starts_with(mark)) || (line.contains("%Error") && !line.ends_with("$stop"))
+}
+
 #[derive(Default)]
 pub struct Outcome {
     /// The bench's verdict, if it got that far.
@@ -39,6 +44,9 @@ pub struct Outcome {
     pub wrong_values: BTreeSet<i64>,
     pub wrong_cycles: BTreeSet<i64>,
     pub messages: Vec<String>,
+    /// The core or one of its RAM models reported an error after the first reset.
+    pub complained: bool,
+    is_reset: bool,
     /// The first lines that are not the bench's own.
     pub other: Vec<String>,
 }
@@ -48,6 +56,8 @@ impl Outcome {
         let mut keep = Some(&mut self.other);
         match line.split([' ', ',', ':']).filter(|word| !word.is_empty()).take(4).collect_vec()[..] {
             ["alive"] => keep = None,
+            ["reset"] => (self.is_reset, keep) = (true, None),
+            _ if self.is_reset && is_complaint(line) => (self.complained, keep) = (true, Some(&mut self.messages)),
             [verdict @ ("PASS" | "FAIL")] => (self.passed, keep) = (Some(verdict == "PASS"), None),
             [kind @ ("latency" | "interval"), cycles] => {
                 if let Ok(cycles) = cycles.parse() {

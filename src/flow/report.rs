@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::{
     outcome::{Cycles, MAX_MESSAGES, Outcome},
-    verify::Simulator,
+    simulator::Simulator,
 };
 use crate::{design::Design, schedule::Timing};
 
@@ -23,8 +23,16 @@ pub struct Report {
 
 impl Report {
     pub fn passed(&self) -> bool {
-        self.outcomes.iter().all(|outcome| outcome.passed == Some(true))
+        self.outcomes.iter().all(|outcome| outcome.passed == Some(true) && !outcome.complained)
             && self.latency().count == self.frames
+    }
+
+    /// What went wrong, in a few words.
+    pub fn fault(&self) -> &'static str {
+        match self.mismatches() + self.cycle_mismatches() {
+            0 if self.outcomes.iter().any(|outcome| outcome.complained) => "the core or a RAM model reported errors",
+            _ => "the core does not match the vectors",
+        }
     }
 
     /// The first mismatches and protocol errors.

@@ -10,26 +10,17 @@ use super::{
     icarus,
     outcome::Outcome,
     report::Report,
+    simulator::Simulator,
     tools::{self, Program},
     verilator,
 };
 use crate::{
-    design::{Design, options::words},
+    design::Design,
     error::{Error, Result, refuse},
     formats::{folder, hdl, vectors},
     schedule::{Schedule, Timing},
     sim::golden::Recipe,
 };
-
-words! {
-    /// The simulator that runs the bench.
-    Simulator for "--simulator" {
-        /// Fast, with random initial state.
-        Verilator = "verilator",
-        /// Slow, with unknown initial state.
-        Icarus = "icarus",
-    }
-}
 
 /// The passes of a bench. Each runs as a process of its own.
 const PASSES: [&str; 3] = ["idle", "stream", "robust"];
@@ -101,7 +92,7 @@ impl Job {
             Vectors::Folder(folder) => vectors::stage(folder, work, design, timing),
             Vectors::Fresh(recipe) => {
                 let folder = work.join("fresh");
-                recipe.write(&folder, design, timing)?;
+                vectors::write(&folder, design, timing, recipe)?;
                 vectors::stage(&folder, work, design, timing)
             }
         }

@@ -24,6 +24,8 @@ pub fn build(
 
     let mut translate = verilator.command(work);
     translate.args(["--cc", "--prefix", "Vcore", "--Mdir", "obj", "--top-module", &design.name]);
+    // A RAM model may have delays, which a bench that goes by cycles can ignore, and assertions.
+    translate.args(["--no-timing", "--assert"]);
     translate.args([
         "--x-initial",
         "unique",

@@ -6,13 +6,13 @@ use super::{
     folder::{Folder, is_plain},
     json, packaging,
     text::{Reader, excerpt},
-    vectors::Frame,
 };
 use crate::{
     design::Design,
     error::{Error, Result, refuse},
     rtl::Core,
     schedule::Timing,
+    sim::golden::Frame,
 };
 
 const DESIGN: &str = "design.json";
@@ -51,7 +51,7 @@ pub fn design_in(folder: &Path) -> Result<Design> {
         refuse!("there is no {}: run `hwgen emit` first, or name its folder with --hdl", file.display());
     }
     let design = read_design(&file)?;
-    design.widths().map_err(|error| error.at(file.display()))?;
+    design.format.core_widths().map_err(|error| error.at(file.display()))?;
     Ok(design)
 }
 

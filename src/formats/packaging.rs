@@ -4,9 +4,9 @@ use itertools::Itertools;
 
 use super::{
     folder::{Folder, MARK},
-    vectors::{self, Frame},
+    vectors,
 };
-use crate::{design::Design, error::Result, rtl::Core, schedule::Timing};
+use crate::{design::Design, error::Result, rtl::Core, schedule::Timing, sim::golden::Frame};
 
 /// The bench is Verilog-2001. Its extension keeps it out of `*.v`, which is the synthesisable core.
 const BENCH: &str = "sim_bench.sv";

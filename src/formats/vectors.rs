@@ -3,7 +3,6 @@
 use std::{
     fs::{self, File},
     io::{self, BufWriter, Write},
-    ops::RangeInclusive,
     path::Path,
 };
 
@@ -19,31 +18,17 @@ use crate::{
     design::{Design, check_format},
     error::{Error, Result, refuse},
     schedule::Timing,
+    sim::golden::{Frame, MAX_FRAMES, Recipe, lane_range, short_beats},
 };
 
 pub const VERILOG_BENCH: &str = include_str!("../../testbench/hwgen_bench.v");
 pub const MANIFEST: &str = "manifest.json";
-pub const MAX_FRAMES: usize = 100_000_000;
 const FORMAT: &str = "hwgen-vectors";
 const VERSION: u64 = 1;
 /// One file for each row of a [`Frame`].
 const FILES: [&str; 4] = ["llr.txt", "bits.txt", "soft.txt", "status.txt"];
 const SPARE: &str = "spare.txt";
 const PARAMS: &str = "params.vh";
-
-/// The LLRs, the bits, the soft values, and the status: winner, iterations, converged, crc_ok, cycles.
-pub type Frame = [Vec<i32>; 4];
-
-/// The values that fit a lane of the streams.
-pub fn lane_range(design: &Design) -> RangeInclusive<i32> {
-    let half = 1 << (design.stream_bits() - 1);
-    -half..=half - 1
-}
-
-/// The beats of the spare frame that are not all zero, and so the place of its early `tlast`.
-pub fn short_beats(design: &Design) -> usize {
-    (design.n() / design.io_lanes * 7 / 8).max(1)
-}
 
 /// What both benches need to know.
 pub fn parameters(design: &Design, timing: &Timing, frames: usize) -> [(&'static str, u64); 7] {
@@ -87,15 +72,14 @@ pub fn texts(
     rows.chain([(SPARE, rows_text(spare)), (PARAMS, params_vh(design, timing, frames.len()))]).collect()
 }
 
-/// Streams `frames` into the folder at `path`. Returns their number, and notes for the user.
+/// Streams the frames of `recipe` into the folder at `path`. Returns their number, and notes for the user.
 pub fn write(
     path: &Path,
     design: &Design,
     timing: &Timing,
-    frames: impl Iterator<Item = Result<Frame>>,
-    spare: &Frame,
-    made_by: Value,
+    recipe: &Recipe,
 ) -> Result<(usize, Vec<String>)> {
+    let (frames, spare) = (recipe.frames(design, timing)?, &recipe.spare(design, timing)?);
     let unwritable = |cause| Error::file("write to the folder", path, cause);
     let mut folder = Folder::stage(path)?;
     let mut files: Vec<_> = FILES.iter().map(|name| folder.create(name)).try_collect()?;
@@ -113,7 +97,7 @@ pub fn write(
         "fingerprint": design.fingerprint(),
         "design": design.command(),
         "frames": count,
-        "made_by": made_by,
+        "made_by": recipe.describe(),
     });
     Ok((count, folder.commit(MANIFEST, manifest)?))
 }

@@ -9,13 +9,13 @@ use crate::design::{correction::Correction, limit, options::Boxplus};
 /// Evaluates `$body` with `$name` set to the arithmetic of `$design`.
 macro_rules! with_arithmetic {
     ($design:expr, $name:ident => $body:expr) => {
-        match $design.widths() {
-            Ok((q, qc)) => {
-                let $name = $crate::model::arithmetic::Fixed::new(q, qc);
+        match $design.format {
+            $crate::design::format::Format::Fixed(widths) => {
+                let $name = $crate::model::arithmetic::Fixed::new(widths.q, widths.qc);
                 $body
             }
-            Err(_) => {
-                let $name = $crate::model::arithmetic::Float($design.boxplus);
+            $crate::design::format::Format::Float(boxplus) => {
+                let $name = $crate::model::arithmetic::Float(boxplus);
                 $body
             }
         }

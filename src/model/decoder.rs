@@ -16,7 +16,8 @@ use crate::{
     design::{
         Design, Rules,
         correction::Correction,
-        options::{Boxplus, EarlyStop, Metric, Precision, SoftRule, words},
+format::Format,
+        options::{Boxplus, EarlyStop, Metric, SoftRule, words},
     },
     error::Result,
 };
@@ -116,7 +117,7 @@ impl Decoder {
             design.perms_source = "hamming".to_owned();
         }
         if kind == Kind::SoScl {
-            (design.q, design.qc, design.boxplus) = (Precision::Float, Precision::Float, Boxplus::Exact);
+            design.format = Format::Float(Boxplus::Exact);
         }
         design.rules.low_latency &= kind.is_core();
         let plain = Rules {

@@ -1,6 +1,6 @@
 //! The choice among the graphs of one frame, the decision to leave the list, and the mean of its soft values.
 
-use crate::design::options::Precision;
+use crate::design::format::Format;
 
 /// The bits of 1/graphs that the mean multiplies by in fixed point.
 const RECIPROCAL_BITS: u32 = 5;
@@ -50,8 +50,8 @@ impl List {
     /// Fixed point has no divider: it multiplies by the leading bits of the reciprocal, which is exact for
     /// a power of two, and rounds half away from zero.
     #[inline(always)]
-    pub fn average(&self, sums: &mut [f32], q: Precision) {
-        if q == Precision::Float {
+    pub fn average(&self, sums: &mut [f32], format: Format) {
+        if let Format::Float(_) = format {
             return sums.iter_mut().for_each(|sum| *sum /= self.graphs as f32);
         }
         let unit = self.graphs.next_power_of_two() << (RECIPROCAL_BITS - 1);
@@ -70,7 +70,7 @@ mod tests {
     fn the_fixed_point_mean_is_close_and_never_overflows() {
         let mean = |graphs: usize, sum: f32| {
             let mut sums = [sum];
-            List { graphs, ..List::default() }.average(&mut sums, Precision::Bits(16));
+            List { graphs, ..List::default() }.average(&mut sums, Format::Fixed(crate::design::format::Widths { q: 16, qc: 16 }));
             sums[0]
         };
         assert_eq!(

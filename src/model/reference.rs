@@ -39,7 +39,7 @@ pub fn decode<A: Tuning>(design: &Design, arithmetic: A, llr: &[A::Value]) -> De
         }
     }
     if design.rules.soft_rule == SoftRule::Mean {
-        list.average(&mut sums, design.q);
+        list.average(&mut sums, design.format);
         decoded.soft = sums.into_iter().map(Into::into).collect();
     }
     decoded

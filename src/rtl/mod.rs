@@ -1,35 +1,21 @@
-//! The core, built through rust_hdl. One file describes one hardware module; `docs/architecture.md` has
-//! the block diagram.
+//! The core, built through rust_hdl. `docs/architecture.md` has the block diagram.
+//!
+//! `top` lists the blocks, and `links` the signals between them. The blocks are in `io`, `control` and
+//! `datapath`. `builder` turns them into Verilog, and `collateral` writes what goes beside it.
 
-mod array;
-mod beta_banks;
-mod bitwise;
 mod builder;
-mod cells;
-mod check;
-mod closed_forms;
+mod collateral;
 mod control;
-mod crc_check;
-mod datasheet;
-mod egress;
-mod frame_memory;
-mod ingest;
-mod lane_group;
-mod leaf_unit;
-mod op;
-mod packer;
-mod remap;
-mod result_memory;
-mod rom;
-mod sequencer;
+mod datapath;
+mod io;
+mod links;
 mod shape;
 mod top;
-mod wide_hard;
-mod wide_soft;
-mod write_back;
 
 use crate::{design::Design, error::Result, schedule::Schedule};
 use builder::Netlist;
+pub use collateral::constraints::{Budgets, INPUT_PORTS, OUTPUT_PORTS};
+use collateral::{constraints, datasheet, template};
 use shape::Shape;
 
 /// A generated core.
@@ -44,7 +30,7 @@ pub struct Core {
     pub memory_bits: usize,
 }
 
-pub fn generate(design: &Design, schedule: &Schedule) -> Result<Core> {
+pub fn generate(design: &Design, schedule: &Schedule, budgets: Budgets) -> Result<Core> {
     let shape = Shape::new(design, schedule)?;
     let netlist = Netlist::new(top::module(&shape));
     let origin =
@@ -52,8 +38,8 @@ pub fn generate(design: &Design, schedule: &Schedule) -> Result<Core> {
     Ok(Core {
         files: netlist.files(&design.name, &origin),
         datasheet: datasheet::markdown(&shape, &netlist),
-        sdc: constraints(&origin),
-        template: template(&design.name, &origin, &netlist),
+        sdc: constraints::sdc(&origin, budgets),
+        template: template::verilog(&design.name, &origin, &netlist),
         memory_bits: netlist.memory_bits(),
     })
 }
@@ -61,31 +47,4 @@ pub fn generate(design: &Design, schedule: &Schedule) -> Result<Core> {
 /// The bits of RAM in the core, without printing it.
 pub fn memory_bits(design: &Design, schedule: &Schedule) -> Result<usize> {
     Ok(Netlist::new(top::module(&Shape::new(design, schedule)?)).memory_bits())
-}
-
-fn constraints(origin: &str) -> String {
-    // A backslash at the end of a Tcl comment would continue it; the blank line absorbs that.
-    let header: String = origin.lines().map(|line| format!("# {line}\n")).collect();
-    format!(
-        "{header}\n\
-         # One clock, no false paths, no multicycle paths. Set the period and the port budgets for your chip.\n\
-         create_clock -name aclk -period 10.0 [get_ports aclk]\n\
-         set_input_delay -clock aclk 2.0 [get_ports {{aresetn m_axis_*_tready}}]\n\
-         set_input_delay -clock aclk 2.0 [get_ports {{s_axis_llr_tdata* s_axis_llr_tvalid s_axis_llr_tlast}}]\n\
-         set_output_delay -clock aclk 2.0 [all_outputs]\n"
-    )
-}
-
-fn template(name: &str, origin: &str, netlist: &Netlist) -> String {
-    let header: String = origin.lines().map(|line| format!("// {line}\n")).collect();
-    let ports = netlist.ports();
-    let joins = ports.iter().enumerate().map(|(index, port)| {
-        let join = format!(".{0}({0}){1}", port.name, if index + 1 < ports.len() { "," } else { "" });
-        let direction = if port.is_input { "in " } else { "out" };
-        format!("    {join:42} // {direction} {:4}  {}\n", port.width, port.doc)
-    });
-    format!(
-        "{header}// Copy this instance into your design.\n\n{name} u_{name} (\n{});\n",
-        joins.collect::<String>()
-    )
 }

@@ -1,9 +1,12 @@
 //! The sizes that the hardware modules share.
 
+use itertools::Itertools;
+
 use super::builder::index_bits;
 use crate::{
     design::{
-        Design, limit,
+        Design,
+ format::Widths, limit,
         options::{EarlyStop, Metric},
     },
     error::Result,
@@ -15,6 +18,7 @@ use crate::{
 };
 
 /// A design and its schedule, with the widths that follow from them.
+#[derive(Clone, Copy)]
 pub struct Shape<'a> {
     pub design: &'a Design,
     pub schedule: &'a Schedule,
@@ -23,7 +27,7 @@ pub struct Shape<'a> {
     pub q: usize,
     pub qc: usize,
     /// P.
-    pub lanes: usize,
+    pub elements: usize,
     /// log2 P: the highest narrow stage.
     pub top: usize,
     /// log2 N: the root's stage.
@@ -40,14 +44,14 @@ pub struct Shape<'a> {
 
 impl<'a> Shape<'a> {
     pub fn new(design: &'a Design, schedule: &'a Schedule) -> Result<Self> {
-        let (q, qc) = design.widths()?;
+        let Widths { q, qc } = design.format.core_widths()?;
         Ok(Self {
             design,
             schedule,
             banking: &schedule.banking,
             q,
             qc,
-            lanes: design.elements,
+            elements: design.elements,
             top: index_bits(design.elements),
             root: design.code.stages(),
             root_beats: design.n() / (2 * design.elements),
@@ -55,6 +59,63 @@ impl<'a> Shape<'a> {
             bypass: bypasses(design),
             prefetch: schedule.timing.prefetch,
         })
+    }
+
+    /// The shape as a group of so many elements sees it.
+    pub fn narrowed_to(&self, elements: usize) -> Self {
+        Self { elements, ..*self }
+    }
+
+    pub fn has_crc(&self) -> bool {
+        self.design.code.crc.is_some()
+    }
+
+    pub fn can_converge(&self) -> bool {
+        self.design.rules.early_stop != EarlyStop::Off
+    }
+
+    /// Whether any β outlives its iteration.
+    pub fn keeps_beta(&self) -> bool {
+        self.design.max_iterations > 1
+    }
+
+    /// The bits of one message for each element.
+    pub fn word_bits(&self) -> usize {
+        self.elements * self.q
+    }
+
+    pub fn wide_stages(&self) -> usize {
+        self.root - self.top
+    }
+
+    /// The beats of a frame on the input stream.
+    pub fn stream_beats(&self) -> usize {
+        self.design.n() / self.design.io_lanes
+    }
+
+    /// The bits that number a graph's iterations from 0.
+    pub fn iteration_bits(&self) -> usize {
+        index_bits(self.design.max_iterations)
+    }
+
+    /// The bits that count the iterations of all graphs.
+    pub fn total_iteration_bits(&self) -> usize {
+        index_bits(self.design.l() * self.design.max_iterations + 1)
+    }
+
+    /// The banks of a frame, in classes that have the same row in every step of every graph.
+    pub fn row_classes(&self) -> Vec<Vec<usize>> {
+        let by_graph = self.design.maps().map(|map| self.banking.row_columns(map)).collect_vec();
+        let offset = |columns: &Vec<usize>, bank: usize| {
+            columns.iter().enumerate().filter(|(bit, _)| bank >> bit & 1 == 1).fold(0, |row, (_, column)| row ^ column)
+        };
+        let offsets = |&bank: &usize| by_graph.iter().map(|columns| offset(columns, bank)).collect_vec();
+        (0..self.banking.banks()).into_group_map_by(offsets).into_values().sorted().collect()
+    }
+
+    /// Whether any operation of any graph passes `test`.
+    pub fn any_op(&self, test: impl Fn(&Op) -> bool) -> bool {
+        self.schedule.programs.iter().flat_map(|program| &program.ops).any(test)
     }
 
     pub fn graph_bits(&self) -> usize {
@@ -67,7 +128,7 @@ impl<'a> Shape<'a> {
 
     /// The bits of a row of the wide stacks. A stage of b beats has rows b to 2b − 1.
     pub fn row_bits(&self) -> usize {
-        self.root - self.top
+        self.wide_stages()
     }
 
     /// The bits of a row within a bank of the frame.

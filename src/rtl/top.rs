@@ -1,10 +1,12 @@
-//! The top module: the ports, and the blocks joined by the names of their signals.
+//! The top module: the ports, and the blocks. `links` has the signals that join them.
 
 use super::{
-    array, builder::Module, check, control, crc_check, egress, frame_memory, ingest, leaf_unit, sequencer,
-    shape::Shape, wide_hard, wide_soft, write_back,
+    builder::Module,
+    control::{check, list, sequencer, transfer, verdict},
+    datapath::{array, leaf_unit, wide_hard, wide_soft},
+    io::{crc_check, egress, frame_memory, ingest, streams::Stream, write_back},
+    shape::Shape,
 };
-use crate::design::status;
 
 pub fn module(shape: &Shape) -> Module {
     let design = shape.design;
@@ -17,60 +19,24 @@ pub fn module(shape: &Shape) -> Module {
             design.k(),
             design.l(),
             design.max_iterations,
-            shape.lanes,
+            shape.elements,
             shape.q
         ),
     );
     m.avoid(&design.name);
-    let beat = design.io_lanes * design.stream_bits();
-    let packing =
-        format!("{} signed values of {} bits, lowest index lowest", design.io_lanes, design.stream_bits());
-    let mut stream = |name: &str, width: usize, carries: &str| {
-        let is_input = name.starts_with('s');
-        let user = if name == "m_axis_bits" { status::WIDTH } else { 0 };
-        let fields = status::FIELDS.iter().map(|field| field.name).collect::<Vec<_>>().join(", ");
-        let ports = [
-            ("tdata", width, carries),
-            ("tvalid", 1, "a beat is offered"),
-            ("tready", 1, "the beat is taken"),
-            ("tlast", 1, "the frame's last beat"),
-            ("tuser", user, &fields),
-        ];
-        for (port, width, doc) in ports {
-            let name = format!("{name}_{port}");
-            if is_input == (port == "tready") {
-                let net = m.net(&name, width);
-                m.output(&name, net, doc);
-            } else {
-                m.input(&name, width, doc);
-            }
-        }
-    };
-    stream("s_axis_llr", beat, &format!("channel LLRs: {packing}"));
-    stream("m_axis_bits", 32, "payload bits, first bit lowest, zero padded");
-    if design.soft_out {
-        stream("m_axis_soft", beat, &format!("extrinsic LLRs: {packing}"));
+    for stream in [Stream::Llr, Stream::Bits].into_iter().chain(design.soft_out.then_some(Stream::Soft)) {
+        stream.ports(&mut m, shape);
     }
 
-    let blocks = [
-        ingest::module,
-        frame_memory::module,
-        control::module,
-        sequencer::module,
-        array::module,
-        leaf_unit::module,
-        wide_soft::module,
-        wide_hard::module,
-        check::module,
-        write_back::module,
-        egress::bits,
-    ];
-    blocks.into_iter().for_each(|block| m.attach(block(shape)));
-    if design.soft_out {
-        m.attach(egress::soft(shape));
-    }
-    if let Some(crc) = design.code.crc {
-        m.attach(crc_check::module(shape, crc));
+    let input = vec![ingest::module(shape), frame_memory::module(shape)];
+    let control = [list::module, verdict::module, transfer::module, sequencer::module].map(|block| block(shape));
+    let datapath = [array::module, leaf_unit::module, wide_soft::module, wide_hard::module, check::module].map(|block| block(shape));
+    let mut output = vec![write_back::module(shape), egress::bits(shape)];
+    output.extend(design.soft_out.then(|| egress::soft(shape)));
+    output.extend(design.code.crc.map(|crc| crc_check::module(shape, crc)));
+    for (heading, blocks) in [("Input.", input), ("Control.", control.into()), ("The datapath.", datapath.into()), ("Output.", output)] {
+        m.comment(heading);
+        blocks.into_iter().for_each(|block| m.attach(block));
     }
     m
 }

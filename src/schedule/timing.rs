@@ -1,22 +1,16 @@
-//! The exact cycle model. Each constant is the depth of one pipeline in the core.
+//! The exact cycle model: a sum over the program's beats and the phases of `pipeline`.
 
-use super::{banking::Banking, program::Program};
+use super::{
+    banking::Banking,
+    pipeline::{Drain, Load, Phase, Pipeline, Store},
+    program::Program,
+};
 use crate::design::{Design, options::Metric};
 
-/// From the sequencer's start pulse to the first operation's beat in the array.
-const START_TO_EXECUTE: u64 = 5;
-/// The hard decisions of a wide beat follow its soft values by this much.
-pub const HARD_DELAY: usize = 3;
-/// From a step of a load to its arrival at the result register.
-pub const LOAD_DELAY: usize = 6;
 /// From the decision on a graph to the start of a prefetched one. The program ROM has to find its place.
 pub const PREFETCHED_START: usize = 2;
-/// From the last step of a store to the first cycle in which a reader may be told of it.
-pub const STORE_TAIL: usize = 4;
-/// From a reader's start to the first beat of the soft stream.
-const SOFT_PIPELINE: u64 = 5;
-/// From a reader's start to the first word out of a bit packer.
-const PACKER_PIPELINE: u64 = 7;
+/// A load must have left the result register before the first beat executes.
+const LEAST_LOAD_TAIL: usize = Load::Arrive as usize + 1 - (Phase::Execute as usize - Phase::Start as usize);
 
 /// The cycle counts of one core. Nothing in them depends on the data but the iterations and the winners.
 #[derive(Clone, Debug)]
@@ -48,14 +42,16 @@ impl Timing {
         } else {
             beats + steps - 1
         };
-        let store = steps + STORE_TAIL as u64;
+        let store = steps + store_tail() as u64;
+        // A reader starts a cycle after it is told of a frame, and its last chunk follows the others.
+        let drain = |offered: Drain, chunks: u64| 1 + offered.since(Drain::Start) as u64 + chunks - 1;
         let packer = |positions: &[usize]| {
-            PACKER_PIPELINE + Packing::new(design, banking, positions).read_groups().len() as u64 - 1
+            drain(Drain::Word, Packing::new(design, banking, positions).read_chunks().len() as u64)
         };
         let crc = design.code.crc.map_or(0, |_| store + packer(&design.code.unfrozen) + 1);
-        let soft = if design.soft_out { SOFT_PIPELINE + beats - 1 } else { 0 };
-        let overhead = START_TO_EXECUTE - 1 + check_depth(design) as u64;
-        let hides_a_pass = |program: &Program| program.spare_cycles() >= steps as usize + LOAD_DELAY;
+        let soft = if design.soft_out { drain(Drain::Chunk, beats) } else { 0 };
+        let overhead = (Phase::Join.since(Phase::Start) + check_delay(design) - 1) as u64;
+        let hides_a_pass = |program: &Program| program.spare_cycles() >= steps as usize + Load::Arrive.since(Load::Step);
         let prefetch = design.rules.low_latency && design.l() > 1 && programs.iter().all(hides_a_pass);
         Self {
             prefetch,
@@ -87,7 +83,14 @@ impl Timing {
 /// From the last step of a load to the sequencer's start pulse. The root's first beats may overtake the
 /// end of the load, since they read rows that were written earlier.
 pub fn load_tail(design: &Design) -> usize {
-    2 + 4usize.saturating_sub(design.n() / (2 * design.elements))
+    let readable = Load::Arrive.since(Load::Step) + Phase::Write.since(Phase::Execute) + 1;
+    let last_read = Phase::Read.since(Phase::Start) + design.n() / (2 * design.elements) - 1;
+    readable.saturating_sub(last_read).max(LEAST_LOAD_TAIL)
+}
+
+/// From the last step of a write-back to the first cycle in which a reader may be told of it.
+pub fn store_tail() -> usize {
+    Store::Write.since(Store::Step)
 }
 
 /// The levels of the correlation's adder tree from one register to the next.
@@ -95,19 +98,20 @@ pub fn adders_in_series(design: &Design) -> usize {
     if design.rules.low_latency { 3 } else { 1 }
 }
 
-/// From the root's last beat to the verdict on the iteration. The correlation needs an adder tree.
-pub fn check_depth(design: &Design) -> usize {
+/// From the join phase of the root's last beat to the end of the iteration: a register for the beat's own
+/// findings, the correlation's adder tree, and a register for the findings of all beats.
+pub fn check_delay(design: &Design) -> usize {
     let tree = (2 * design.elements).ilog2() as usize / adders_in_series(design);
-    HARD_DELAY + 2 + if design.rules.metric == Metric::Correlation { tree } else { 0 }
+    2 + if design.rules.metric == Metric::Correlation { tree } else { 0 }
 }
 
 /// How the bits at some positions of a frame are gathered into 32-bit words.
 pub struct Packing {
     /// The positions that are read in a cycle.
     pub lanes: usize,
-    /// The groups of `lanes` positions that are read.
-    pub groups: std::ops::Range<usize>,
-    /// The zeros that fill the last word. They take one more step.
+    /// The chunks of `lanes` positions that are read.
+    pub chunks: std::ops::Range<usize>,
+    /// The zeros that fill the last word. They take one more chunk.
     pub padding: usize,
 }
 
@@ -117,12 +121,12 @@ impl Packing {
     /// `positions` are rising.
     pub fn new(design: &Design, banking: &Banking, positions: &[usize]) -> Self {
         let lanes = design.io_lanes.clamp(16, Self::WORD).min(banking.banks());
-        let groups = positions[0] / lanes..positions[positions.len() - 1] / lanes + 1;
-        Self { lanes, groups, padding: positions.len().next_multiple_of(Self::WORD) - positions.len() }
+        let chunks = positions[0] / lanes..positions[positions.len() - 1] / lanes + 1;
+        Self { lanes, chunks, padding: positions.len().next_multiple_of(Self::WORD) - positions.len() }
     }
 
-    /// One for each step: the groups, and one beyond them if there is padding.
-    pub fn read_groups(&self) -> std::ops::Range<usize> {
-        self.groups.start..self.groups.end + usize::from(self.padding > 0)
+    /// The chunks, and one beyond them if there is padding.
+    pub fn read_chunks(&self) -> std::ops::Range<usize> {
+        self.chunks.start..self.chunks.end + usize::from(self.padding > 0)
     }
 }

@@ -47,7 +47,7 @@ impl Quantiser {
 
 /// The largest channel LLR that `design` takes.
 pub fn largest_llr(design: &Design) -> f32 {
-    design.widths().map_or(FLOAT_CHANNEL_MAX as f32, |(_, qc)| limit(qc) as f32)
+    design.format.widths().map_or(FLOAT_CHANNEL_MAX as f32, |widths| limit(widths.qc) as f32)
 }
 
 /// A channel on the scale of its LLRs.
@@ -70,7 +70,7 @@ impl<'a> Channel<'a> {
     pub fn new(design: &'a Design, ebn0_db: f64, quantiser: Quantiser) -> Self {
         let sigma = noise_sigma(ebn0_db, design.code.rate());
         let true_llr = 2.0 / (sigma * sigma);
-        let scale = match (quantiser, design.qc) {
+        let scale = match (quantiser, design.format.qc()) {
             (Quantiser::Automatic, Precision::Bits(qc)) => default_gain(qc),
             (Quantiser::Automatic, Precision::Float) => true_llr,
             (Quantiser::Gain(gain), _) => gain,
@@ -96,7 +96,7 @@ impl<'a> Channel<'a> {
     }
 
     fn quantise(&self, y: f64) -> f64 {
-        match self.design.qc {
+        match self.design.format.qc() {
             Precision::Bits(qc) => (self.scale * y).round().clamp((-limit(qc)).into(), limit(qc).into()),
             Precision::Float => self.scale * y,
         }

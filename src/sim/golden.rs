@@ -1,6 +1,6 @@
 //! Golden vectors: input frames, with all that the model and the cycle model predict for them.
 
-use std::path::Path;
+use std::ops::RangeInclusive;
 
 use rand::Rng;
 use serde_json::{Value, json};
@@ -9,12 +9,24 @@ use super::channel::{Channel, Quantiser, frame_rng};
 use crate::{
     design::Design,
     error::Result,
-    formats::{
-        frames::Frames,
-        vectors::{self, Frame, MAX_FRAMES, lane_range, short_beats},
-    },
     schedule::Timing,
 };
+
+pub const MAX_FRAMES: usize = 100_000_000;
+
+/// The LLRs, the bits, the soft values, and the status: winner, iterations, converged, crc_ok, cycles.
+pub type Frame = [Vec<i32>; 4];
+
+/// The values that fit a lane of the streams.
+pub fn lane_range(design: &Design) -> RangeInclusive<i32> {
+    let half = 1 << (design.stream_bits() - 1);
+    -half..=half - 1
+}
+
+/// The beats of the spare frame that are not all zero, and so the place of its early `tlast`.
+pub fn short_beats(design: &Design) -> usize {
+    (design.n() / design.io_lanes * 7 / 8).max(1)
+}
 
 #[derive(Clone, Copy)]
 enum Stimulus {
@@ -46,7 +58,9 @@ const MIX: [Stimulus; 12] = {
 };
 const SPARE_EBN0: f64 = 8.0;
 
-type Opener = Box<dyn Fn(&Design) -> Result<Frames<f64>> + Sync>;
+/// Frames of LLRs.
+pub type Inputs<'a> = Box<dyn Iterator<Item = Result<Vec<f64>>> + 'a>;
+type Opener = Box<dyn Fn(&Design) -> Result<Inputs<'static>> + Sync>;
 
 /// Where the input frames come from.
 pub enum Source {
@@ -68,23 +82,22 @@ pub struct Recipe {
 }
 
 impl Recipe {
-    /// Writes the vectors into the folder at `path`. Returns the number of frames, and notes for the user.
-    pub fn write(&self, path: &Path, design: &Design, timing: &Timing) -> Result<(usize, Vec<String>)> {
+    /// Each frame is made as it is asked for.
+    pub fn frames<'a>(&'a self, design: &'a Design, timing: &'a Timing) -> Result<impl Iterator<Item = Result<Frame>> + 'a> {
         let simulated = |pattern: Vec<Stimulus>| {
             let stimuli = pattern.into_iter().cycle().take(self.frames.unwrap_or(MIX.len()));
-            Box::new(stimuli.zip(0..).map(|(stimulus, index)| Ok(self.input(design, stimulus, index))))
+            Box::new(stimuli.zip(0..).map(move |(stimulus, index)| Ok(self.input(design, stimulus, index))))
         };
-        let inputs: Box<dyn Iterator<Item = Result<Vec<f64>>>> = match &self.source {
+        let inputs: Inputs = match &self.source {
             Source::Mixed => simulated(MIX.to_vec()),
             Source::Noise(ebn0) => simulated(vec![Stimulus::Noisy(*ebn0)]),
             Source::File(_, open) => Box::new(open(design)?.take(self.frames.unwrap_or(MAX_FRAMES))),
         };
-
-        let frames = inputs.map(|llr| predict(design, timing, &llr?));
-        vectors::write(path, design, timing, frames, &self.spare(design, timing)?, self.describe())
+        Ok(inputs.map(|llr| predict(design, timing, &llr?)))
     }
 
-    fn spare(&self, design: &Design, timing: &Timing) -> Result<Frame> {
+    /// The frame that the benches disturb.
+    pub fn spare(&self, design: &Design, timing: &Timing) -> Result<Frame> {
         let mut llr = self.input(design, Stimulus::Noisy(SPARE_EBN0), u64::MAX);
         llr[short_beats(design) * design.io_lanes..].fill(0.0);
         predict(design, timing, &llr)
@@ -103,7 +116,8 @@ impl Recipe {
         (0..design.n()).map(|_| rng.random_range(range.clone()).into()).collect()
     }
 
-    fn describe(&self) -> Value {
+    /// For the manifest.
+    pub fn describe(&self) -> Value {
         let mut made_by = match &self.source {
             Source::Mixed => json!({"source": "mixed"}),
             Source::Noise(ebn0) => json!({"source": "noise", "ebn0_db": ebn0}),

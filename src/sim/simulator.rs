@@ -101,7 +101,7 @@ impl<T: Element> Simulator for Typed<'_, T> {
 
     fn saturation(&mut self, batch: &Batch) -> Option<Saturation> {
         let Decoder { design, kind, .. } = &self.trial.decoder;
-        let (q, _) = design.widths().ok().filter(|_| kind.is_core())?;
+        let q = design.format.widths().filter(|_| kind.is_core())?.q;
         let (mut values, mut full_llrs, mut full_soft) = (0, 0, 0);
         let mut watch = |llrs: &[T], soft: &[f32]| {
             values += llrs.len();

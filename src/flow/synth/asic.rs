@@ -1,7 +1,8 @@
 //! Standard cells: Yosys for area, OpenSTA for the clock.
 //!
 //! The RAMs are cut out, and their pins become ports with an access time and a set-up time. A plain
-//! black box would hide every path that starts or ends at one.
+//! black box would hide every path that starts or ends at one. The clock is that of the paths inside the core;
+//! those through its ports depend on the rest of the chip, and are given apart.
 
 use std::{
     fs,
@@ -10,28 +11,35 @@ use std::{
 
 use itertools::Itertools;
 
-use super::{CriticalPath, Report, Workspace, unreadable};
+use super::{CriticalPath, PortPath, PortPaths, Report, Workspace, unreadable};
 use crate::{
     error::{Error, Result, refuse},
     flow::tools,
+    rtl::{Budgets, INPUT_PORTS, OUTPUT_PORTS},
 };
 
 /// Where Debian's `qflow-tech-osu018` puts the OSU 0.18 µm library.
 pub const OPEN_LIBRARY: &str = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib";
 /// Maps for delay, buffers every net of more than 8 loads, and sizes the gates.
 const ABC_SCRIPT: &str = "+strash;dch;map,-G,250;topo;buffer,-p,-N,8;upsize;dnsize";
-const RAM_SETUP_NS: f64 = 0.5;
 
 pub struct Settings {
     pub liberty: Option<PathBuf>,
     /// From the clock to a RAM's read data.
     pub ram_access_ns: f64,
+    pub ram_setup_ns: f64,
+    /// Replace those of the core's SDC file.
+    pub budgets: Option<Budgets>,
 }
 
 pub(super) fn run(work: &Workspace, settings: &Settings, hdl: &Path) -> Result<Report> {
     let (liberty, driver) = stage_library(work, settings.liberty.as_deref())?;
     let sdc = hdl.join(format!("{}.sdc", work.top));
-    fs::copy(&sdc, work.path.join("core.sdc")).map_err(|cause| Error::file("read", &sdc, cause))?;
+    let constraints = match settings.budgets {
+        Some(budgets) => budgets.commands().into_bytes(),
+        None => fs::read(&sdc).map_err(|cause| Error::file("read", &sdc, cause))?,
+    };
+    fs::write(work.path.join("core.sdc"), constraints)?;
     let sta = tools::OPENSTA.find()?;
 
     // ABC buffers the fan-out of a register only if it is told what drives its inputs.
@@ -64,12 +72,12 @@ pub(super) fn run(work: &Workspace, settings: &Settings, hdl: &Path) -> Result<R
     let area = area.ok_or_else(|| unreadable("area.txt", "it has no chip area"))?;
 
     (work.progress)("timing with OpenSTA");
-    fs::write(work.path.join("timing.tcl"), timing_script(work.top, settings.ram_access_ns))?;
+    fs::write(work.path.join("timing.tcl"), timing_script(work.top, settings))?;
     let log =
         tools::run(sta.command(work.path).args(["-no_splash", "-exit", "timing.tcl"]), "time the core")?;
     fs::write(work.path.join("timing.log"), &log)?;
     // OpenSTA exits with 0 whatever happens, so only the script's last line shows that all of it ran.
-    let path = critical_path(&log).ok_or_else(|| {
+    let (path, port_paths) = paths(&log).ok_or_else(|| {
         Error::failure(format!("OpenSTA failed to time the core:\n{}", log.lines().take(20).join("\n")))
     })?;
     Ok(Report {
@@ -78,11 +86,12 @@ pub(super) fn run(work: &Workspace, settings: &Settings, hdl: &Path) -> Result<R
         area: Some(area),
         fmax_mhz: Some(1000.0 / path.delay_ns),
         critical_path: Some(path),
+        port_paths: Some(port_paths),
         leaves_out: vec![
             format!(
                 "the RAMs, which are black boxes: no area, an assumed access time of {} ns (--ram-access), and a \
-                 set-up time of {RAM_SETUP_NS} ns",
-                settings.ram_access_ns
+                 set-up time of {} ns (--ram-setup)",
+                settings.ram_access_ns, settings.ram_setup_ns
             ),
             "wires, the clock tree, hold fixing and scan: nothing is placed".to_owned(),
         ],
@@ -113,7 +122,10 @@ fn stage_library<'a>(work: &Workspace, chosen: Option<&'a Path>) -> Result<(&'a 
     Ok((path, driver.to_owned()))
 }
 
-fn timing_script(top: &str, ram_access_ns: f64) -> String {
+/// Reports five paths: the worst input and the worst output, with the budgets and without, then the worst inside.
+fn timing_script(top: &str, Settings { ram_access_ns, ram_setup_ns, .. }: &Settings) -> String {
+    let report = "report_checks -path_delay max -digits 4";
+    let ports = format!("{report} -from {INPUT_PORTS}\n{report} -to {OUTPUT_PORTS}");
     format!(
         "if {{[catch {{\n\
          read_liberty cells.lib\n\
@@ -122,9 +134,15 @@ fn timing_script(top: &str, ram_access_ns: f64) -> String {
          set_cmd_units -time ns\n\
          source core.sdc\n\
          set_input_delay -clock aclk {ram_access_ns} [get_ports *.read_data*]\n\
-         set_output_delay -clock aclk {RAM_SETUP_NS} [get_ports {{*.write* *.read_addr* *.read}}]\n\
+         set_output_delay -clock aclk {ram_setup_ns} [get_ports {{*.write* *.read_addr* *.read}}]\n\
          set_false_path -to [get_ports *.clk]\n\
-         report_checks -path_delay max -digits 3\n\
+         {ports}\n\
+         set_input_delay -clock aclk 0 {INPUT_PORTS}\n\
+         set_output_delay -clock aclk 0 {OUTPUT_PORTS}\n\
+         {ports}\n\
+         set_false_path -from {INPUT_PORTS}\n\
+         set_false_path -to {OUTPUT_PORTS}\n\
+         {report}\n\
          puts \"period [get_property [get_clocks aclk] period]\"\n\
          }} problem]}} {{ puts \"Error: $problem\" }}\n"
     )
@@ -134,13 +152,18 @@ fn last_number(line: &str) -> Option<f64> {
     line.split_whitespace().next_back()?.parse().ok()
 }
 
-/// The worst path. Its delay is the shortest period, so it includes set-up and port budgets.
-fn critical_path(log: &str) -> Option<CriticalPath> {
-    let first_word = |text: &str| Some(text.split_whitespace().next()?.to_owned());
-    let after = |label: &str| first_word(log.split_once(label)?.1);
-    let slack: f64 = first_word(log.lines().find(|line| line.contains("slack ("))?)?.parse().ok()?;
+/// The worst path inside the core, and those through its ports. A delay includes the set-up time.
+fn paths(log: &str) -> Option<(CriticalPath, PortPaths)> {
+    let first_word = |text: &str| Some(text.split_whitespace().next()?.split('$').next()?.to_owned());
     let period = log.lines().find(|line| line.starts_with("period ")).and_then(last_number)?;
-    let name = |label: &str| Some(after(label)?.split('$').next()?.to_owned());
-    let path = CriticalPath { from: name("Startpoint:")?, to: name("Endpoint:")?, delay_ns: period - slack };
-    (!log.contains("Error") && path.delay_ns > 0.0).then_some(path)
+    let path = |report: &str| {
+        let slack: f64 = first_word(report.lines().find(|line| line.contains("slack ("))?)?.parse().ok()?;
+        let to = first_word(report.split_once("Endpoint:")?.1)?;
+        Some(CriticalPath { from: first_word(report)?, to, delay_ns: period - slack })
+    };
+    let reports: Option<Vec<_>> = log.split("Startpoint:").skip(1).map(path).collect();
+    let (budgeted_input, budgeted_output, input, output, inner) = reports?.into_iter().collect_tuple()?;
+    let port = |path, budgeted: CriticalPath| PortPath { path, slack_ns: period - budgeted.delay_ns };
+    let ports = PortPaths { clock_period_ns: period, input: port(input, budgeted_input), output: port(output, budgeted_output) };
+    (!log.contains("Error") && inner.delay_ns > 0.0).then_some((inner, ports))
 }

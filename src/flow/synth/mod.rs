@@ -50,6 +50,23 @@ pub struct CriticalPath {
     pub delay_ns: f64,
 }
 
+/// The slowest path through the inputs, or through the outputs.
+#[derive(Serialize)]
+pub struct PortPath {
+    /// Its part inside the core.
+    #[serde(flatten)]
+    pub path: CriticalPath,
+    /// What is left of the clock period after that and the port's budget.
+    pub slack_ns: f64,
+}
+
+#[derive(Serialize)]
+pub struct PortPaths {
+    pub clock_period_ns: f64,
+    pub input: PortPath,
+    pub output: PortPath,
+}
+
 /// The figures that a target gives. The others are null.
 #[derive(Default, Serialize)]
 pub struct Report {
@@ -62,6 +79,7 @@ pub struct Report {
     pub area: Option<f64>,
     pub fmax_mhz: Option<f64>,
     pub critical_path: Option<CriticalPath>,
+    pub port_paths: Option<PortPaths>,
     /// What the figures leave out.
     pub leaves_out: Vec<String>,
 }
@@ -140,14 +158,22 @@ fn unreadable(name: &str, cause: impl fmt::Display) -> Error {
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{} on {}", self.target, self.technology)?;
-        let path = self.critical_path.as_ref();
+        let describe = |path: &CriticalPath| format!("{:.2} ns from {} to {}", path.delay_ns, path.from, path.to);
+        let port = |side: fn(&PortPaths) -> &PortPath| {
+            self.port_paths.as_ref().map(|paths| {
+                let PortPath { path, slack_ns } = side(paths);
+                format!("{}; slack {slack_ns:.2} ns of a {} ns period", describe(path), paths.clock_period_ns)
+            })
+        };
         let rows = [
             ("LUTs", self.luts.map(|count| count.to_string())),
             ("cell area", self.area.map(|area| format!("{area:.0}, in the library's unit"))),
             ("flip-flops", Some(self.ffs.to_string())),
             ("block RAMs", self.brams.map(|count| count.to_string())),
             ("clock", self.fmax_mhz.map(|clock| format!("{clock:.1} MHz"))),
-            ("critical path", path.map(|p| format!("{:.2} ns from {} to {}", p.delay_ns, p.from, p.to))),
+            ("critical path", self.critical_path.as_ref().map(describe)),
+            ("slowest input", port(|paths| &paths.input)),
+            ("slowest output", port(|paths| &paths.output)),
         ];
         for (label, value) in rows {
             value.map_or(Ok(()), |value| writeln!(f, "  {label:14} {value}"))?;

@@ -18,7 +18,7 @@ use super::{
 use crate::{
     code::{bits::Packed, graph::Graph, transform},
     design::{
-        Design, limit,
+        Design,
         options::{Boxplus, Metric, SoftRule},
     },
     schedule::program::{Op, Program},
@@ -32,16 +32,16 @@ use soft::Collect;
 /// Calls `$body` with `$type` set to the lane type that suits `$design`.
 macro_rules! with_element {
     ($design:expr, $type:ident => $body:expr) => {
-        match $design.widths() {
-            Ok((..=8, _)) => {
+        match $design.format.widths().map(|widths| widths.q) {
+            Some(..=8) => {
                 type $type = i8;
                 $body
             }
-            Ok(_) => {
+            Some(_) => {
                 type $type = i16;
                 $body
             }
-            Err(_) => {
+            None => {
                 type $type = f32;
                 $body
             }
@@ -78,7 +78,7 @@ impl Plan {
     fn new(design: &Design, graph: &Graph) -> Self {
         let (frozen, rules) = (graph.frozen.clone(), design.rules);
         // The exact boxplus can round to zero, so its Rate-1 nodes must be walked.
-        let program = Program::for_software(&frozen, rules.prune, design.boxplus == Boxplus::MinSum);
+        let program = Program::for_software(&frozen, rules.prune, design.format.boxplus() == Boxplus::MinSum);
         // Where a frozen left child is skipped, every f has an operand at full scale, and needs no correction.
         let step = |op: Op| {
             let skips_left = op.left_frozen && op.stage > 1;
@@ -126,12 +126,12 @@ impl<T: Element> Engine<T> {
     /// `T` must come from [`with_element`], and `isa` from [`Isa::choose`].
     pub fn new(design: &Design, algorithm: Algorithm, isa: Isa) -> Self {
         let n = design.n();
-        let certain = T::nearest(design.widths().map_or(f32::INFINITY, |(q, _)| limit(q) as f32));
+        let certain = T::nearest(design.format.largest_message());
         let (messages, max_iterations) = match algorithm {
             Algorithm::Scan => (Messages::Scan(Scan::new(n, Row::splat(certain))), design.max_iterations),
             Algorithm::Propagation(limit) => (Messages::Propagation(Propagation::new(n)), limit),
             Algorithm::Cancellation => {
-                (Messages::Cancellation(Cancellation::new(n, design.boxplus == Boxplus::MinSum)), 1)
+                (Messages::Cancellation(Cancellation::new(n, design.format.boxplus() == Boxplus::MinSum)), 1)
             }
         };
         let frozen_llrs = (design.rules.metric == Metric::Paper).then(Vec::new);
@@ -186,13 +186,13 @@ impl<T: Element> Engine<T> {
             }
         }
         if let Some(soft) = soft.filter(|_| averages) {
-            let (frames, q) = (soft.chunks_exact_mut(self.design.n()).zip(lists), self.design.q);
+            let (frames, format) = (soft.chunks_exact_mut(self.design.n()).zip(lists), self.design.format);
             vectorised(
                 self.isa,
                 #[inline(always)]
                 || {
                     for (sums, list) in frames {
-                        list.average(sums, q);
+                        list.average(sums, format);
                     }
                 },
             );
@@ -218,7 +218,7 @@ impl<T: Element> Engine<T> {
             io: &mut self.io,
             findings: &mut self.findings,
         };
-        match self.design.boxplus {
+        match self.design.format.boxplus() {
             Boxplus::MinSum => T::dispatch(self.isa, round),
             Boxplus::Exact => round.run(Portable::<T, true>::default()),
         }

@@ -5,6 +5,8 @@ use std::{borrow::Borrow, ops, rc::Rc};
 use itertools::Itertools;
 use rust_hdl::core::ast::{VerilogOp, VerilogOpUnary};
 
+use super::choice::case;
+
 /// A value of a known width.
 #[derive(Clone, Debug)]
 pub struct Expr {
@@ -16,6 +18,8 @@ pub struct Expr {
 pub(super) enum Node {
     /// Bits above the 64th are zero.
     Constant(u64),
+    /// A constant that the Verilog declares as a `localparam`.
+    Named(&'static str, u64),
     /// A run of bits from `offset` of a signal that is `full` bits wide.
     Signal {
         name: Rc<str>,
@@ -46,6 +50,11 @@ fn mask(width: usize) -> u64 {
 pub fn constant(value: usize, width: usize) -> Expr {
     assert_eq!(value as u64 & !mask(width), 0, "{value} does not fit {width} bits");
     Expr::new(Node::Constant(value as u64), width)
+}
+
+/// A constant with a name, such as a state or an operation's code.
+pub fn named(name: &'static str, value: usize, width: usize) -> Expr {
+    Expr::new(Node::Named(name, value as u64), constant(value, width).width)
 }
 
 pub fn zeros(width: usize) -> Expr {
@@ -81,68 +90,6 @@ pub fn concat(parts: impl IntoIterator<Item = impl Borrow<Expr>>) -> Expr {
     }
 }
 
-pub fn mux(condition: impl Borrow<Expr>, then: impl Borrow<Expr>, otherwise: impl Borrow<Expr>) -> Expr {
-    let (condition, then, otherwise) = (condition.borrow(), then.borrow(), otherwise.borrow());
-    assert_eq!((condition.width, then.width), (1, otherwise.width), "widths of a mux");
-    match condition.value() {
-        Some(0) => otherwise.clone(),
-        Some(_) => then.clone(),
-        None if then.value().is_some() && then.value() == otherwise.value() => then.clone(),
-        None => Expr::new(Node::Mux(condition.clone(), then.clone(), otherwise.clone()), then.width),
-    }
-}
-
-/// A priority multiplexer under construction.
-pub struct Priority(Vec<(Expr, Expr)>);
-
-/// Starts `when(a, x).when(b, y).otherwise(z)`, in which the first true condition decides.
-pub fn when(condition: impl Borrow<Expr>, value: impl Borrow<Expr>) -> Priority {
-    Priority(Vec::new()).when(condition, value)
-}
-
-impl Priority {
-    pub fn when(mut self, condition: impl Borrow<Expr>, value: impl Borrow<Expr>) -> Self {
-        self.0.push((condition.borrow().clone(), value.borrow().clone()));
-        self
-    }
-
-    pub fn otherwise(self, value: impl Borrow<Expr>) -> Expr {
-        self.0
-            .into_iter()
-            .rev()
-            .fold(value.borrow().clone(), |rest, (condition, value)| mux(condition, value, rest))
-    }
-}
-
-/// A table indexed by `selector`. Indices with equal `key` share a branch, whose value `value` builds.
-/// An index that is not listed gives the last branch.
-pub fn case<K: PartialEq>(
-    selector: &Expr,
-    keys: impl IntoIterator<Item = (usize, K)>,
-    mut value: impl FnMut(&K) -> Expr,
-) -> Expr {
-    let mut groups: Vec<(K, Vec<usize>)> = Vec::new();
-    for (index, key) in keys {
-        assert!(index as u64 <= mask(selector.width), "case label {index} is out of reach");
-        match groups.iter_mut().find(|(other, _)| *other == key) {
-            Some((_, labels)) => labels.push(index),
-            None => groups.push((key, vec![index])),
-        }
-    }
-    table(selector, groups.into_iter().map(|(key, labels)| (labels, value(&key))).collect())
-}
-
-/// A table with the given branches, each with its labels. The last is the default.
-pub fn table(selector: &Expr, mut arms: Vec<(Vec<usize>, Expr)>) -> Expr {
-    let (_, default) = arms.pop().expect("a case has a branch");
-    assert!(arms.iter().all(|arm| arm.1.width == default.width), "widths of a case");
-    if arms.iter().all(|arm| arm.1.value().is_some() && arm.1.value() == default.value()) {
-        return default;
-    }
-    let width = default.width;
-    Expr::new(Node::Case(selector.clone(), arms, default), width)
-}
-
 impl From<bool> for Expr {
     fn from(bit: bool) -> Self {
         constant(bit.into(), 1)
@@ -163,29 +110,64 @@ impl Expr {
     }
 
     pub(super) fn value(&self) -> Option<u64> {
-        if let Node::Constant(value) = *self.node { Some(value) } else { None }
+        if let Node::Constant(value) | Node::Named(_, value) = *self.node { Some(value) } else { None }
+    }
+
+    /// The signal of which this is some bits.
+    pub(super) fn base_name(&self) -> Option<&str> {
+        if let Node::Signal { name, .. } = &*self.node { Some(name) } else { None }
+    }
+
+    /// The signal of which this is all bits.
+    pub(super) fn name(&self) -> Option<&str> {
+        self.base_name().filter(|_| matches!(*self.node, Node::Signal { full, .. } if full == self.width))
+    }
+
+    /// Whether the two are plainly equal, whatever the signals hold.
+    pub(super) fn is_same(&self, other: &Self) -> bool {
+        match (&*self.node, &*other.node) {
+            (Node::Signal { name, offset, .. }, Node::Signal { name: b_name, offset: b_offset, .. }) => {
+                (name, offset) == (b_name, b_offset)
+            }
+            _ => Rc::ptr_eq(&self.node, &other.node) || (self.value().is_some() && self.value() == other.value()),
+        }
+    }
+
+    /// Calls `visit` with each constant and each run of a signal's bits in the expression.
+    fn leaves(&self, visit: &mut impl FnMut(&Self)) {
+        match &*self.node {
+            Node::Constant(_) | Node::Named(..) | Node::Signal { .. } => visit(self),
+            Node::Slice(a, _) | Node::Unary(_, a) => a.leaves(visit),
+            Node::Pick(a, b) | Node::Binary(a, _, b) => [a, b].iter().for_each(|e| e.leaves(visit)),
+            Node::Concat(parts) => parts.iter().for_each(|e| e.leaves(visit)),
+            Node::Mux(a, b, c) => [a, b, c].iter().for_each(|e| e.leaves(visit)),
+            Node::Case(a, arms, b) => arms.iter().map(|arm| &arm.1).chain([a, b]).for_each(|e| e.leaves(visit)),
+        }
     }
 
     /// Calls `visit` with the name and the bits of each signal that is read.
     pub(super) fn reads(&self, visit: &mut impl FnMut(&str, ops::Range<usize>)) {
-        match &*self.node {
-            Node::Constant(_) => {}
-            Node::Signal { name, offset, .. } => visit(name, *offset..offset + self.width),
-            Node::Slice(a, _) | Node::Unary(_, a) => a.reads(visit),
-            Node::Pick(a, b) | Node::Binary(a, _, b) => [a, b].iter().for_each(|e| e.reads(visit)),
-            Node::Concat(parts) => parts.iter().for_each(|e| e.reads(visit)),
-            Node::Mux(a, b, c) => [a, b, c].iter().for_each(|e| e.reads(visit)),
-            Node::Case(a, arms, b) => {
-                arms.iter().map(|arm| &arm.1).chain([a, b]).for_each(|e| e.reads(visit))
+        self.leaves(&mut |leaf| {
+            if let Node::Signal { name, offset, .. } = &*leaf.node {
+                visit(name, *offset..offset + leaf.width);
             }
-        }
+        });
+    }
+
+    /// Calls `visit` with the name, the value and the width of each named constant.
+    pub(super) fn named_constants(&self, visit: &mut impl FnMut(&str, u64, usize)) {
+        self.leaves(&mut |leaf| {
+            if let Node::Named(name, value) = *leaf.node {
+                visit(name, value, leaf.width);
+            }
+        });
     }
 
     pub fn slice(&self, from: usize, width: usize) -> Self {
         assert!(from + width <= self.width, "bits {from}+{width} of {}", self.width);
         match &*self.node {
             _ if width == self.width => self.clone(),
-            Node::Constant(value) => {
+            Node::Constant(value) | Node::Named(_, value) => {
                 Self::new(Node::Constant(value.unbounded_shr(from as u32) & mask(width)), width)
             }
             Node::Signal { name, full, offset } => {
@@ -241,7 +223,7 @@ impl Expr {
     /// The part that `index` names, of as many equal parts as it can tell apart.
     pub fn part(&self, index: &Self) -> Self {
         let parts = self.split(1 << index.width);
-        case(index, (0..parts.len()).map(|part| (part, part)), |&part| parts[part].clone())
+        case(index, (0..parts.len()).rev().map(|part| (part, part)), |&part| parts[part].clone())
     }
 
     fn reduce(&self, op: VerilogOpUnary, fold: fn(u64) -> bool) -> Self {
@@ -268,7 +250,9 @@ impl Expr {
         match (&op, self.value(), other.value()) {
             (Eq, Some(a), Some(b)) => (a == b).into(),
             (Ne, Some(a), Some(b)) => (a != b).into(),
+            (Eq, None, Some(bit)) if self.width == 1 => if bit == 1 { self.clone() } else { !self },
             (Lt, Some(a), Some(b)) => (a < b).into(),
+            (Lt, _, Some(0)) => false.into(),
             (BitAnd, Some(0), _) | (BitAnd, _, Some(0)) => zeros(width),
             (BitOr | BitXor | Add, Some(0), _) => other.clone(),
             (BitOr | BitXor | Add | Sub, _, Some(0)) => self.clone(),
@@ -301,7 +285,7 @@ impl Expr {
 
     /// The next number, wrapping round.
     pub fn incremented(&self) -> Self {
-        if self.width == 0 { self.clone() } else { self + constant(1, self.width) }
+        if self.width <= 1 { !self } else { self + constant(1, self.width) }
     }
 
     pub fn shifted_left(&self, amount: &Self) -> Self {
@@ -336,6 +320,7 @@ impl ops::Not for &Expr {
                 Expr::new(Node::Constant(!value & mask(self.width)), self.width)
             }
             Node::Unary(VerilogOpUnary::Not, inner) => inner.clone(),
+            Node::Binary(a, VerilogOp::Eq, b) => a.differs(b),
             _ => Expr::new(Node::Unary(VerilogOpUnary::Not, self.clone()), self.width),
         }
     }

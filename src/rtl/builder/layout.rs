@@ -1,98 +1,195 @@
-//! Lays rust_hdl's output out for people who review it. Nothing here changes what the code means.
+//! Lays a module out as a file: its header, its ports, and its body in the order in which it was built.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use itertools::Itertools;
+use rust_hdl::core::ast::{VerilogBlock, VerilogStatement};
 
-use super::module::{Module, Role};
+use super::{
+    checks,
+    expr::{Expr, index_bits},
+    lower,
+    module::{CLOCK, Definition, Instance, Item, Module, Role, Signal},
+    ram,
+    statements::{INDENT, Writer, line, wrapped},
+};
 
-const COLUMNS: usize = 116;
-const INDENT: &str = "    ";
+/// Verilator objects to any design in which only some modules have a time scale, so for it the core can be
+/// right neither with one nor without. The waiver leaves the choice to the bench.
+const OPENING: &str = "\
+`default_nettype none
+// The core has no delays, so any time scale suits it.
+`ifdef VERILATOR
+/* verilator lint_save */
+/* verilator lint_off TIMESCALEMOD */
+`else
+`timescale 1ns / 1ps
+`endif
+";
+const CLOSING: &str = "\
+`ifdef VERILATOR
+/* verilator lint_restore */
+`endif
+`default_nettype wire
+";
 
-fn wrapped(text: &str, first: &str, rest: &str) -> String {
-    let options =
-        textwrap::Options::new(COLUMNS).initial_indent(first).subsequent_indent(rest).break_words(false);
-    textwrap::fill(text, options) + "\n"
+fn full_name(core: &str, module: &str) -> String {
+    if module.is_empty() { core.to_owned() } else { format!("{core}_{module}") }
 }
 
-/// The file name and the text of a module with its header. No line starts with the user's words, which
-/// a tool could take for a pragma.
-pub fn file(name: &str, origin: &str, about: &str, body: &str) -> (String, String) {
-    let header = format!("Module {name}\n{origin}\n\n{about}")
-        .lines()
-        .map(|line| format!("// {line}").trim_end().to_owned())
-        .join("\n");
-    (format!("{name}.v"), format!("{header}\n\n`default_nettype none\n\n{body}\n`default_nettype wire\n"))
+/// The name and the text of a file. No line starts with the user's words, which a tool could take for a
+/// pragma.
+fn file(name: &str, origin: &str, about: &str, body: &str) -> (String, String) {
+    let header = format!("Module {name}\n{origin}\n\n{}", wrapped(about, "", ""));
+    let header = header.lines().map(|line| format!("// {line}").trim_end().to_owned()).join("\n");
+    (format!("{name}.v"), format!("{header}\n\n{OPENING}\nmodule {name} {body}\n{CLOSING}"))
 }
 
-/// What the module does, and a table of its ports.
-pub fn description(module: &Module) -> String {
-    let ports = module.signals.iter().filter(|signal| signal.role != Role::Local).collect_vec();
-    let column = ports.iter().map(|port| port.name.len()).max().unwrap_or(0);
-    let rows = ports.iter().map(|port| {
-        let direction = if port.role == Role::Input { "in " } else { "out" };
-        format!("  {direction}  {:column$}  {:>4}  {}", port.name, port.width, port.doc)
+pub fn ram(core: &str, origin: &str) -> (String, String) {
+    file(&full_name(core, ram::NAME), origin, ram::ABOUT, ram::BODY)
+}
+
+pub fn module(module: &Module, core: &str, origin: &str) -> (String, String) {
+    let blocks = module.items.iter().map(lower::item).collect_vec();
+    checks::run(module, &blocks);
+    let procedural = module.items.iter().zip(&blocks).filter(|(item, block)| {
+        matches!(item, Item::Register { .. }) || matches!(block[..], [VerilogStatement::Match(_)])
     });
-    format!("{}\nPorts:\n{}", wrapped(&module.about, "", ""), rows.format("\n"))
+    let mut body = Body {
+        core,
+        regs: procedural.flat_map(|(item, _)| item.targets()).filter_map(Expr::base_name).collect(),
+        undeclared: module.signals.iter().filter(|signal| !signal.is_port()).map(|s| (s.name.as_str(), s)).collect(),
+        writer: Writer::default(),
+        text: constants(module),
+        clocked: Vec::new(),
+    };
+    module.items.iter().zip(&blocks).for_each(|(item, block)| body.add(item, block));
+    body.end_clocked();
+    let text = format!("(\n{});\n{}\nendmodule\n", ports(module, &body.regs), body.text.trim_matches('\n'));
+    file(&full_name(core, &module.name), origin, &module.about, &text.replace("\n\n\n", "\n\n"))
 }
 
-/// One signal's `always` block. It becomes `assign`s if it is `continuous`; otherwise single statements
-/// lose their `begin` and `end`.
-pub fn logic(printed: &str, continuous: bool, comment: Option<&str>) -> String {
-    let lead = format!("{INDENT}// ");
-    let mut text =
-        comment.map_or_else(String::new, |comment| format!("\n{}", wrapped(comment, &lead, &lead)));
-    let lines = printed.lines().filter(|line| !line.is_empty()).collect_vec();
-    let mut joined: Vec<String> = Vec::new();
-    if continuous {
-        joined.extend(lines[1..lines.len() - 1].iter().map(|line| format!("assign {}", line.trim())));
-    } else {
-        let mut rest = &lines[..];
-        while let [line, tail @ ..] = rest {
-            let (mut line, mut used) = ((*line).to_owned(), 0);
-            if let [only, end, ..] = tail
-                && line.ends_with("begin")
-                && only.ends_with(';')
-                && end.trim() == "end"
-            {
-                (line, used) = (format!("{}{}", line.trim_end_matches("begin"), only.trim()), 2);
-            }
-            match joined.last_mut().filter(|label| label.ends_with(':')) {
-                Some(label) => *label += &format!(" {}", line.trim()),
-                None => joined.push(line),
-            }
-            rest = &tail[used..];
-        }
-    }
-    for line in joined {
-        let indent = format!("{INDENT}{}", &line[..line.len() - line.trim_start().len()]);
-        text += &wrapped(line.trim(), &indent, &format!("{indent}{INDENT}"));
-    }
-    text
+fn range(width: usize) -> String {
+    if width > 1 { format!("[{}:0] ", width - 1) } else { String::new() }
 }
 
-/// The declarations and instances as `printed`, then the `logic`. rust_hdl gives each port of an
-/// instance a stub signal; `connections` says what takes its place.
-pub fn module(printed: &str, connections: &HashMap<String, String>, logic: &str) -> String {
-    let (mut ports, mut declarations, mut instances) = (String::new(), String::new(), String::new());
-    let mut head = String::new();
-    let mut lines = printed.lines().map(|line| line.split_whitespace().join(" "));
-    while let Some(line) = lines.next() {
-        match line.split(' ').next().unwrap_or_default() {
-            "module" => head = wrapped(&line.replace(',', ", ").replace('(', " ("), "", INDENT),
-            "input" | "output" => ports += &format!("{INDENT}{line}\n"),
-            "wire" | "reg" if !line.contains('$') => declarations += &format!("{INDENT}{line}\n"),
-            _ if line.ends_with('(') => {
-                let joins = lines.by_ref().take_while(|line| line != ");").filter_map(|line| {
-                    let (port, stub) = line.trim_end_matches([',', ')']).split_once('(')?;
-                    Some(format!("{port}({})", connections[stub]))
-                });
-                let instance = format!("{} ({});", line.trim_end_matches('('), joins.format(", "));
-                instances += &wrapped(&instance, INDENT, &INDENT.repeat(2));
+/// An ANSI port list, in groups under their headings.
+fn ports(module: &Module, regs: &HashSet<&str>) -> String {
+    let ports = module.signals.iter().filter(|signal| signal.is_port()).collect_vec();
+    let headings = ports.iter().map(|port| &port.heading).unique().collect_vec();
+    let ports = ports.iter().sorted_by_key(|port| headings.iter().position(|&heading| *heading == port.heading));
+    let ports = ports.collect_vec();
+    let range_column = ports.iter().map(|port| range(port.width).len()).max().unwrap_or(0);
+    let name_column = ports.iter().map(|port| port.name.len() + 1).max().unwrap_or(0);
+    let row = |(index, port): (usize, &&&Signal)| {
+        let starts_group = !port.heading.is_empty() && (index == 0 || ports[index - 1].heading != port.heading);
+        let gap = if index == 0 { "" } else { "\n" };
+        let heading = if starts_group { format!("{gap}{INDENT}// {}\n", port.heading) } else { String::new() };
+        let direction = if port.role == Role::Input { "input " } else { "output" };
+        let kind = if regs.contains(port.name.as_str()) { "reg " } else { "wire" };
+        let name = format!("{}{}", port.name, if index + 1 < ports.len() { "," } else { "" });
+        format!("{heading}{INDENT}{direction} {kind} {:range_column$}{name:name_column$}  // {}\n", range(port.width), port.doc)
+    };
+    ports.iter().enumerate().map(row).collect()
+}
+
+/// The named constants that the module uses. Names with one first word stand together, by rising value.
+fn constants(module: &Module) -> String {
+    let mut found = BTreeMap::new();
+    for source in module.items.iter().flat_map(Item::sources) {
+        source.named_constants(&mut |name, value, width| {
+            found.insert((name.split('_').next().unwrap_or(name).to_owned(), value, name.to_owned()), width);
+        });
+    }
+    let declare = |((_, value, name), width): ((String, u64, String), usize)| {
+        line(1, &format!("localparam [{}:0] {name} = {width}'d{value};", width - 1))
+    };
+    found.into_iter().map(declare).collect::<String>() + "\n"
+}
+
+/// A module's body so far. Each signal is declared just before it is first needed.
+struct Body<'a> {
+    core: &'a str,
+    /// The signals that an `always` block drives.
+    regs: HashSet<&'a str>,
+    undeclared: HashMap<&'a str, &'a Signal>,
+    writer: Writer,
+    text: String,
+    /// The registers that follow each other, and so share one clocked block, with their next states.
+    clocked: Vec<(String, &'a [VerilogStatement])>,
+}
+
+impl<'a> Body<'a> {
+    fn add(&mut self, item: &Item, block: &'a VerilogBlock) {
+        let signal = item.targets().first().and_then(|target| self.undeclared.get(target.base_name()?)).copied();
+        let is_nested = signal.is_some_and(|signal| signal.role == Role::Nested);
+        if !is_nested && !matches!(item, Item::Register { .. }) {
+            self.end_clocked();
+        }
+        item.sources().into_iter().for_each(|source| self.declare(source));
+        let name = |writer: &Writer, value: &Expr| writer.expression(&lower::expression(value));
+        match item {
+            Item::Comment(text) => {
+                let lead = format!("{INDENT}// ");
+                self.text += &format!("\n{}", wrapped(text, &lead, &lead));
             }
-            _ => {}
+            Item::Wire { target, .. } if is_nested => self.writer.nest(&name(&self.writer, target), block),
+            Item::Wire { target, .. } => {
+                let name = name(&self.writer, target);
+                if self.regs.contains(name.as_str()) {
+                    self.declare(target);
+                    self.text += &(line(1, "always @(*)") + &self.writer.assignment(2, &format!("{name} ="), block));
+                } else {
+                    let is_new = self.undeclared.remove(name.as_str()).is_some();
+                    let lead = if is_new { format!("wire {}", range(target.width())) } else { "assign ".to_owned() };
+                    self.text += &self.writer.assignment(1, &format!("{lead}{name} ="), block);
+                }
+            }
+            Item::Register { target, .. } => {
+                self.declare(target);
+                self.clocked.push((name(&self.writer, target), block));
+            }
+            Item::Instance(instance) => {
+                item.targets().into_iter().for_each(|target| self.declare(target));
+                self.text += &self.instance(instance);
+            }
         }
     }
-    let parts = [ports.as_str(), &declarations, logic.trim_start_matches('\n'), &instances];
-    format!("{head}{}endmodule\n", parts.iter().filter(|part| !part.is_empty()).join("\n"))
+
+    fn declare(&mut self, value: &Expr) {
+        value.reads(&mut |name, _| {
+            if let Some(signal) = self.undeclared.remove(name).filter(|signal| signal.role == Role::Local) {
+                let kind = if self.regs.contains(name) { "reg" } else { "wire" };
+                self.text += &line(1, &format!("{kind} {}{name};", range(signal.width)));
+            }
+        });
+    }
+
+    fn end_clocked(&mut self) {
+        let always = format!("always @(posedge {CLOCK})");
+        self.text += &match (self.clocked.len(), self.writer.clocked(2, &self.clocked)) {
+            (0, _) => String::new(),
+            (1, statements) => line(1, &always) + &statements,
+            (_, statements) => line(1, &format!("{always} begin")) + &statements + &line(1, "end"),
+        };
+        self.clocked.clear();
+    }
+
+    fn instance(&self, instance: &Instance) -> String {
+        let (module, order) = match &instance.of {
+            Definition::Ram { width, depth, .. } => {
+                let (name, address) = (full_name(self.core, ram::NAME), index_bits(*depth));
+                (format!("{name} #(.WIDTH({width}), .DEPTH({depth}), .ADDR_WIDTH({address}))"), &[][..])
+            }
+            Definition::Module(child) => (full_name(self.core, &child.name), &child.signals[..]),
+        };
+        let joins = instance.inputs.iter().chain(&instance.outputs);
+        let joins = joins.sorted_by_key(|(port, _)| order.iter().position(|signal| signal.name == *port)).collect_vec();
+        let ends = std::iter::repeat_n(",", joins.len() - 1).chain([""]);
+        let joins = joins.iter().zip(ends).map(|((port, value), end)| {
+            line(2, &format!(".{port}({}){end}", self.writer.expression(&lower::expression(value))))
+        });
+        let head = format!("{module} {} {}(", instance.name, range(instance.count));
+        line(1, &head) + &joins.collect::<String>() + &line(1, ");") + "\n"
+    }
 }

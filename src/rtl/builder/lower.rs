@@ -6,11 +6,43 @@ use rust_hdl::core::ast::{
     VerilogMatch, VerilogOp, VerilogOpUnary, VerilogStatement,
 };
 
-use super::expr::{Expr, Node};
+use super::{
+    expr::{Expr, Node},
+    module::Item,
+};
+
+/// The comment on the arm in which a register's next state is its present one.
+pub const HOLDS: &str = "holds";
+
+/// The logic of a wire, or of a register's next state.
+pub fn item(item: &Item) -> VerilogBlock {
+    let (register, update) = match item {
+        Item::Wire { target, value } => return statements(target, value),
+        Item::Register { target, update } => (target, update),
+        Item::Comment(_) | Item::Instance(_) => return Vec::new(),
+    };
+    let next = Expr::signal(&next_state(register), register.width());
+    let holds = [vec![VerilogStatement::Comment(HOLDS.to_owned())], statements(&next, register)].concat();
+    update.0.iter().rev().fold(holds, |rest, (condition, value)| {
+        let then = statements(&next, value);
+        if condition.value().is_some() {
+            return then;
+        }
+        let otherwise = VerilogBlockOrConditional::Block(rest);
+        vec![VerilogStatement::If(VerilogConditional { test: expression(condition), then, otherwise })]
+    })
+}
+
+/// The name under which rust_hdl sees the next state of these bits of a register.
+pub fn next_state(register: &Expr) -> String {
+    let mut next = String::new();
+    register.reads(&mut |name, bits| next = format!("{name}__next{}", bits.start));
+    next
+}
 
 /// The statements that give `target` its value. Each bit is assigned once on every path, so there is
-/// no latch, and no glitch for an event-driven simulator to chase.
-pub fn statements(target: &Expr, value: &Expr) -> VerilogBlock {
+/// no latch.
+fn statements(target: &Expr, value: &Expr) -> VerilogBlock {
     match &*value.node {
         Node::Concat(parts) => {
             let starts = parts.iter().scan(0, |end, part| Some(std::mem::replace(end, *end + part.width())));
@@ -21,11 +53,7 @@ pub fn statements(target: &Expr, value: &Expr) -> VerilogBlock {
                 .collect()
         }
         Node::Mux(test, then, otherwise) => {
-            let mut rest = statements(target, otherwise);
-            let otherwise = match *otherwise.node {
-                Node::Mux(..) => VerilogBlockOrConditional::Conditional(Box::new(rest.remove(0))),
-                _ => VerilogBlockOrConditional::Block(rest),
-            };
+            let otherwise = VerilogBlockOrConditional::Block(statements(target, otherwise));
             let then = statements(target, then);
             vec![VerilogStatement::If(VerilogConditional { test: expression(test), then, otherwise })]
         }
@@ -45,26 +73,15 @@ pub fn statements(target: &Expr, value: &Expr) -> VerilogBlock {
     }
 }
 
-/// A constant or a run of bits, as it stands in a port connection.
-pub fn connection(value: &Expr) -> String {
-    match expression(value) {
-        VerilogExpression::Signal(text) => text,
-        VerilogExpression::Index(name, bits) => match (*name, *bits) {
-            (VerilogExpression::Signal(name), VerilogExpression::Signal(bits)) => format!("{name}[{bits}]"),
-            other => unreachable!("{other:?} at a port"),
-        },
-        other => unreachable!("{other:?} at a port"),
-    }
-}
-
 // The crate's literals take their width at compile time, so numbers and bit ranges travel as names.
-fn expression(value: &Expr) -> VerilogExpression {
+pub fn expression(value: &Expr) -> VerilogExpression {
     let word = |text: String| Box::new(VerilogExpression::Signal(text));
     let width = value.width();
     match &*value.node {
         Node::Constant(number) if width == 1 => *word(format!("1'b{number}")),
-        Node::Constant(number) if width <= 16 => *word(format!("{width}'d{number}")),
+        Node::Constant(number) if width <= 6 || *number < 10 => *word(format!("{width}'d{number}")),
         Node::Constant(number) => *word(format!("{width}'h{number:x}")),
+        Node::Named(name, _) => *word((*name).to_owned()),
         Node::Signal { name, full, .. } if *full == width => *word(name.to_string()),
         Node::Signal { name, offset, .. } => {
             let bits =
@@ -95,7 +112,7 @@ fn expression(value: &Expr) -> VerilogExpression {
 fn grouped(value: &Expr, always: bool) -> Box<VerilogExpression> {
     let bare = matches!(
         *value.node,
-        Node::Constant(_) | Node::Signal { .. } | Node::Pick(..) | Node::Unary(VerilogOpUnary::Not, _)
+        Node::Constant(_) | Node::Named(..) | Node::Signal { .. } | Node::Pick(..) | Node::Unary(VerilogOpUnary::Not, _)
     );
     let inner = Box::new(expression(value));
     if bare && !always { inner } else { Box::new(VerilogExpression::Paren(inner)) }

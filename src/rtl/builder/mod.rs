@@ -1,7 +1,8 @@
 //! A width-checked builder of run-time modules on top of rust_hdl.
 //!
-//! rust_hdl's `#[hdl_gen]` fixes widths at compile time and emits one definition for each instance.
-//! This builder makes the crate's own AST instead, runs its checks, and prints with its printer.
+//! rust_hdl's `#[hdl_gen]` fixes widths at compile time and emits one definition for each instance. This
+//! builder makes the crate's own AST instead (`lower`), runs the crate's checks on it (`checks`), and lays
+//! that AST out as a reviewer expects Verilog (`statements`, `layout`).
 //!
 //! Two conveniences keep degenerate designs free of special cases. A value may have no bits, as the
 //! graph index has at L = 1; it then needs no port and no register. And logic that reaches no output
@@ -10,15 +11,25 @@
 //! A wrong width or an undriven signal is a fault in the generator, never in the user's input, so the
 //! builder asserts.
 
+mod checks;
+mod choice;
 mod expr;
+mod instances;
 mod layout;
-mod leaves;
+mod link;
 mod lower;
 mod module;
 mod netlist;
-mod print;
+mod ram;
+mod registers;
+mod statements;
+#[cfg(test)]
+mod tests;
 
-pub use expr::{Expr, case, concat, constant, index_bits, mux, table, when, zeros};
-pub use leaves::RamPorts;
+pub use choice::{case, mux, table, when};
+pub use expr::{Expr, concat, constant, index_bits, named, zeros};
+pub use link::Field;
+pub(crate) use link::links;
 pub use module::Module;
 pub use netlist::Netlist;
+pub use ram::RamPorts;

@@ -6,9 +6,8 @@ use itertools::Itertools;
 
 use super::{
     expr::{Expr, concat},
-    leaves::{RAM, REGISTER},
-    module::{Definition, Instance, Module, Role},
-    print,
+    layout,
+    module::{CLOCK, Definition, Instance, Item, Module, Role, Signal},
 };
 
 /// The finished modules, each after those that it instantiates. The top module is last.
@@ -50,7 +49,7 @@ impl Netlist {
         let mut modules = Vec::new();
         collect(&top, &mut modules);
         let mut live: Live = modules.iter().map(|module| (module.name.clone(), HashSet::new())).collect();
-        let ports = top.signals.into_iter().filter(|signal| signal.role != Role::Local);
+        let ports = top.signals.into_iter().filter(Signal::is_port);
         live.insert(top.name, ports.flat_map(|port| [exported(&port.name), port.name]).collect());
         while modules.iter().rev().filter(|module| spread(module, &mut live)).count() > 0 {}
         modules.retain(|module| !live[&module.name].is_empty());
@@ -60,24 +59,21 @@ impl Netlist {
 
     /// The file name and the text of each module. `origin` is the header's first paragraph.
     pub fn files(&self, core: &str, origin: &str) -> Vec<(String, String)> {
-        let leaves = [REGISTER, RAM].map(|leaf| print::leaf(&leaf, core, origin));
-        leaves
-            .into_iter()
-            .chain(self.modules.iter().map(|module| print::module(module, core, origin)))
-            .collect()
+        let modules = self.modules.iter().map(|module| layout::module(module, core, origin));
+        std::iter::once(layout::ram(core, origin)).chain(modules).collect()
     }
 
     pub fn ports(&self) -> Vec<Port<'_>> {
         let ports =
-            self.modules.last().into_iter().flat_map(|top| &top.signals).filter(|s| s.role != Role::Local);
+            self.modules.last().into_iter().flat_map(|top| &top.signals).filter(|s| s.is_port());
         ports
             .map(|s| Port { name: &s.name, is_input: s.role == Role::Input, width: s.width, doc: &s.doc })
             .collect()
     }
 
     pub fn memories(&self) -> Vec<Memory> {
-        let rams = self.leaves().into_iter().filter_map(|leaf| match leaf {
-            Definition::Ram { width, depth, holds } => Some((holds.clone(), *width, *depth)),
+        let rams = self.state().into_iter().filter_map(|item| match item {
+            Item::Instance(Instance { of: Definition::Ram { width, depth, holds }, .. }) => Some((holds.clone(), *width, *depth)),
             _ => None,
         });
         let counted = rams.sorted().dedup_with_count();
@@ -89,21 +85,19 @@ impl Netlist {
     }
 
     pub fn register_bits(&self) -> usize {
-        self.leaves()
-            .iter()
-            .map(|leaf| if let Definition::Register { width } = leaf { *width } else { 0 })
-            .sum()
+        self.state().iter().map(|item| if let Item::Register { target, .. } = item { target.width() } else { 0 }).sum()
     }
 
-    /// Every instance of a register or a RAM in the hierarchy.
-    fn leaves(&self) -> Vec<&Definition> {
-        let mut below: HashMap<&str, Vec<&Definition>> = HashMap::new();
+    /// Every register and RAM in the hierarchy. Arrays of cells have neither.
+    fn state(&self) -> Vec<&Item> {
+        let mut below: HashMap<&str, Vec<&Item>> = HashMap::new();
         for module in &self.modules {
-            let leaves = module.instances.iter().flat_map(|instance| match &instance.of {
-                Definition::Module(child) => below[child.name.as_str()].clone(),
-                leaf => vec![leaf],
+            let state = module.items.iter().flat_map(|item| match item {
+                Item::Instance(Instance { of: Definition::Module(child), .. }) => below[child.name.as_str()].clone(),
+                Item::Instance(_) | Item::Register { .. } => vec![item],
+                Item::Comment(_) | Item::Wire { .. } => Vec::new(),
             });
-            below.insert(&module.name, leaves.collect());
+            below.insert(&module.name, state.collect());
         }
         below.remove("").unwrap_or_default()
     }
@@ -111,8 +105,8 @@ impl Netlist {
 
 fn collect(module: &Module, modules: &mut Vec<Module>) {
     if modules.iter().all(|known| known.name != module.name) {
-        for instance in &module.instances {
-            if let Definition::Module(child) = &instance.of {
+        for item in &module.items {
+            if let Item::Instance(Instance { of: Definition::Module(child), .. }) = item {
                 collect(child, modules);
             }
         }
@@ -124,6 +118,10 @@ fn is_read(value: &Expr, signals: &HashSet<String>) -> bool {
     let mut found = false;
     value.reads(&mut |name, _| found |= signals.contains(name));
     found
+}
+
+fn is_live(item: &Item, signals: &HashSet<String>) -> bool {
+    item.targets().into_iter().any(|target| is_read(target, signals))
 }
 
 fn mark(value: &Expr, signals: &mut HashSet<String>) -> bool {
@@ -140,14 +138,16 @@ fn mark(value: &Expr, signals: &mut HashSet<String>) -> bool {
 fn spread(module: &Module, live: &mut Live) -> bool {
     let mut own = live.remove(&module.name).unwrap_or_default();
     let mut grew = false;
-    for logic in module.logic.iter().rev() {
-        grew |= own.contains(&logic.target) && mark(&logic.value, &mut own);
-    }
-    for instance in module.instances.iter().rev() {
-        let needed = instance.outputs.iter().filter(|(_, value)| is_read(value, &own)).collect_vec();
-        if needed.is_empty() {
+    for item in module.items.iter().rev() {
+        if !is_live(item, &own) {
             continue;
         }
+        let Item::Instance(instance) = item else {
+            item.sources().into_iter().for_each(|source| grew |= mark(source, &mut own));
+            grew |= matches!(item, Item::Register { .. }) && own.insert(CLOCK.to_owned());
+            continue;
+        };
+        let needed = instance.outputs.iter().filter(|(_, value)| is_read(value, &own)).collect_vec();
         if let Definition::Module(child) = &instance.of {
             let inner = live.entry(child.name.clone()).or_default();
             needed
@@ -183,9 +183,9 @@ fn sweep(module: &mut Module, live: &Live) {
     {
         signal.role = Role::Local;
     }
-    module.logic.retain(|logic| own.contains(&logic.target));
-    module.instances.retain(|instance| instance.outputs.iter().any(|(_, value)| is_read(value, &own)));
-    for instance in &mut module.instances {
+    module.items.retain(|item| matches!(item, Item::Comment(_)) || is_live(item, &own));
+    for item in &mut module.items {
+        let Item::Instance(instance) = item else { continue };
         let kept = |ports: &[(String, Expr)]| {
             ports.iter().filter(|p| has_port(instance, &p.0, live)).cloned().collect()
         };
@@ -199,8 +199,10 @@ fn sweep(module: &mut Module, live: &Live) {
     {
         unread.insert(&signal.name, vec![true; signal.width]);
     }
-    let inputs = module.instances.iter().flat_map(|instance| &instance.inputs).map(|(_, value)| value);
-    for value in module.logic.iter().map(|logic| &logic.value).chain(inputs) {
+    if module.items.iter().any(|item| matches!(item, Item::Register { .. })) {
+        unread.remove(CLOCK);
+    }
+    for value in module.items.iter().flat_map(Item::sources) {
         value.reads(&mut |name, bits| {
             unread.get_mut(name).into_iter().for_each(|flags| flags[bits.clone()].fill(false))
         });
@@ -212,4 +214,11 @@ fn sweep(module: &mut Module, live: &Live) {
     module.comment("Bits that this design has no use for.");
     module.drive("unused_bits", &stray);
     module.signals.retain(|signal| own.contains(&signal.name) || signal.name == "unused_bits");
+
+    // A comment goes with the logic under it.
+    let explains_nothing = |at: usize| {
+        matches!(module.items[at], Item::Comment(_)) && matches!(module.items.get(at + 1), None | Some(Item::Comment(_)))
+    };
+    let mut kept = (0..module.items.len()).map(|at| !explains_nothing(at)).collect_vec().into_iter();
+    module.items.retain(|_| kept.next().unwrap_or(true));
 }

@@ -63,7 +63,7 @@ impl<'a> Exchange<'a> {
             receiver.medium.detector(design.n(), noise_sigma(batch.ebn0_db, design.code.rate()), isa)?;
         let mut interleaver: Vec<usize> = (0..design.n()).collect();
         interleaver.shuffle(&mut frame_rng(batch.seed, u64::MAX));
-        let to_decoder = Quantiser::detector_scale(batch.quantiser, design.qc);
+        let to_decoder = Quantiser::detector_scale(batch.quantiser, design.format.qc());
         Some(Self {
             in_order: (0..detector.samples().next_multiple_of(4)).collect(),
             detector,

@@ -99,9 +99,9 @@ impl Subject {
             (true, &design.k()),
             (true, &decoder.list_size),
             (true, &decoder.max_iterations),
-            (true, &design.q),
-            (true, &design.qc),
-            (true, &design.boxplus),
+            (true, &design.format.q()),
+            (true, &design.format.qc()),
+            (true, &design.format.boxplus()),
             (kind.is_core(), &design.elements),
             (true, &design.frozen_source),
             (kind.permutes(), &design.perms_source),
@@ -122,7 +122,7 @@ impl Subject {
             (receiver.passes > 1, &receiver.feedback_scale),
         ];
         let values = values.map(|(matters, value)| if matters { value.to_string() } else { String::new() });
-        let buildable = kind.is_core() && design.widths().is_ok();
+        let buildable = kind.is_core() && design.format.widths().is_some();
         Self {
             parameters: PARAMETERS
                 .into_iter()

@@ -1,0 +1,45 @@
+//! The SDC file.
+
+/// The ports that take the input budget, as OpenSTA and other readers of SDC name them.
+pub const INPUT_PORTS: &str = "[get_ports {aresetn m_axis_*_tready s_axis_llr_tdata* s_axis_llr_tvalid s_axis_llr_tlast}]";
+pub const OUTPUT_PORTS: &str = "[get_ports {s_axis_llr_tready m_axis_*_tdata* m_axis_*_tvalid m_axis_*_tlast m_axis_*_tuser*}]";
+
+/// The clock, and the time that the rest of the chip takes on the paths through the ports, in ns.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Budgets {
+    pub clock_period: Option<f64>,
+    pub input_delay: Option<f64>,
+    pub output_delay: Option<f64>,
+}
+
+impl Budgets {
+    pub const DEFAULT_PERIOD: f64 = 10.0;
+    /// The share of the period that a port gets by default.
+    const PORT_SHARE: f64 = 0.2;
+
+    /// With every default applied.
+    fn resolved(self) -> [f64; 3] {
+        let period = self.clock_period.unwrap_or(Self::DEFAULT_PERIOD);
+        let usual = (1000.0 * Self::PORT_SHARE * period).round() / 1000.0;
+        [period, self.input_delay.unwrap_or(usual), self.output_delay.unwrap_or(usual)]
+    }
+
+    pub fn commands(self) -> String {
+        let [period, input, output] = self.resolved();
+        format!(
+            "create_clock -name aclk -period {period:?} [get_ports aclk]\n\
+             set_input_delay -clock aclk {input:?} {INPUT_PORTS}\n\
+             set_output_delay -clock aclk {output:?} {OUTPUT_PORTS}\n"
+        )
+    }
+}
+
+pub fn sdc(origin: &str, budgets: Budgets) -> String {
+    // A backslash at the end of a Tcl comment would continue it; the blank line absorbs that.
+    let header: String = origin.lines().map(|line| format!("# {line}\n")).collect();
+    format!(
+        "{header}\n\
+         # One clock, no false paths, no multicycle paths. --clock-period, --input-delay and --output-delay set these times.\n{}",
+        budgets.commands()
+    )
+}

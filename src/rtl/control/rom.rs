@@ -1,0 +1,150 @@
+//! The two read-only tables: the frozen set, and the programs of a pruned core.
+
+use itertools::Itertools;
+
+use crate::{
+    rtl::{
+        builder::{Expr, Module, case, constant, index_bits, mux, named, table, when},
+        links::Progress,
+        shape::Shape,
+    },
+    schedule::program::{Kind, Op},
+};
+
+pub const CODE_PORT: &str = "operation";
+pub const CODE_BITS: usize = 4;
+const OPS_PER_WORD: usize = 8;
+
+/// Where an operation goes. The last two return, which their high bit shows.
+#[derive(Clone, Copy)]
+pub enum Move {
+    Left,
+    Right,
+    Up,
+    Closed,
+}
+
+/// The closed forms.
+#[derive(Clone, Copy)]
+pub enum Form {
+    Rate1,
+    Repetition,
+    Parity,
+}
+
+impl Move {
+    pub fn code(self) -> Expr {
+        named(["OP_LEFT", "OP_RIGHT", "OP_UP", "OP_CLOSED"][self as usize], self as usize, 2)
+    }
+}
+
+/// An operation's code.
+pub struct Code {
+    pub movement: Expr,
+    /// Which closed form it is; or else whether it skips its left child, and its right one.
+    pub detail: Expr,
+}
+
+impl Code {
+    pub fn unpacked(code: &Expr) -> Self {
+        let [detail, movement] = code.halves();
+        Self { movement, detail }
+    }
+
+    pub fn returns(&self) -> Expr {
+        self.movement.msb()
+    }
+
+    pub fn moves(&self, to: Move) -> Expr {
+        self.movement.equals(&to.code())
+    }
+
+    pub fn solves(&self, form: Form) -> Expr {
+        let name = ["FORM_RATE1", "FORM_REPETITION", "FORM_PARITY"][form as usize];
+        self.moves(Move::Closed) & self.detail.equals(&named(name, form as usize, 2))
+    }
+
+    /// Whether the left child is all frozen, and whether the right one has no frozen bit.
+    pub fn skipped_children(&self) -> [Expr; 2] {
+        [0, 1].map(|bit| !self.moves(Move::Closed) & self.detail.bit(bit))
+    }
+}
+
+fn code(op: &Op) -> usize {
+    let skipped = usize::from(op.left_frozen) | usize::from(op.right_free) << 1;
+    let (movement, detail) = match op.kind {
+        Kind::Left => (Move::Left, skipped),
+        Kind::Right => (Move::Right, skipped),
+        Kind::Up => (Move::Up, skipped),
+        Kind::Rate1 => (Move::Closed, Form::Rate1 as usize),
+        Kind::Repetition => (Move::Closed, Form::Repetition as usize),
+        Kind::Parity => (Move::Closed, Form::Parity as usize),
+    };
+    (movement as usize) << 2 | detail
+}
+
+/// A table with one branch a word, the form that synthesis tools recognise as a ROM.
+fn rom(address: &Expr, words: &[usize], width: usize) -> Expr {
+    table(
+        address,
+        words.iter().enumerate().map(|(index, &word)| (vec![index], constant(word, width))).collect(),
+    )
+}
+
+/// The one copy of the frozen set. Each graph looks its leaves up through its address map.
+pub fn frozen_set(shape: &Shape) -> Module {
+    let mut m = Module::new("frozen_rom", "The frozen set in natural order, 32 positions a word.");
+    let position = m.input("position", shape.root, "an index of u");
+    let low = shape.root.min(5);
+    let pack = |word: &[bool]| word.iter().rev().fold(0, |bits, &frozen| bits << 1 | usize::from(frozen));
+    let words = shape.design.code.frozen.chunks(1 << low).map(pack).collect_vec();
+    let word = m.wire("flags", rom(&position.above(low), &words, 1 << low));
+    m.output("frozen", word.pick(&position.slice(0, low)), "the position is frozen");
+    m
+}
+
+/// The operations of each graph's pruned tree.
+pub fn programs(shape: &Shape) -> Module {
+    let mut m = Module::new(
+        "program_rom",
+        "The operations of each graph, a hex digit each, read from the right. The high two bits are left (0), \
+         right (1), up (2) or closed form (3). The low two are left_frozen and right_free, or which closed form: \
+         Rate-1 (0), repetition (1), single parity (2). Graphs with equal programs share them.",
+    );
+    let graph = Progress::inputs(&mut m, shape).graph;
+    let [running, advances] = m.ports("The walk", |m| {
+        [m.input("running", 1, "an iteration is under way"), m.input("advances", 1, "the present operation ends")]
+    });
+
+    let all = &shape.schedule.programs;
+    let mut words = Vec::new();
+    let mut starts = vec![0; all.len()];
+    for (index, program) in all.iter().enumerate() {
+        let twin = all[..index].iter().position(|other| other == program);
+        starts[index] = twin.map_or(words.len() * OPS_PER_WORD, |twin| starts[twin]);
+        if twin.is_none() {
+            let pack = |ops: &[Op]| ops.iter().rev().fold(0, |word, op| word << CODE_BITS | code(op));
+            words.extend(program.ops[1..].chunks(OPS_PER_WORD).map(pack));
+        }
+    }
+    let bits = index_bits(words.len() * OPS_PER_WORD);
+    let digit_bits = index_bits(OPS_PER_WORD);
+
+    m.comment("While idle, hold the graph's first operation, and fetch its second.");
+    let firsts = all.iter().map(|program| code(&program.ops[0])).enumerate();
+    let first = m.wire("first_operation", case(&graph, firsts, |&code| constant(code, CODE_BITS)));
+    let start = m.flop("second_address", case(&graph, starts.into_iter().enumerate(), |&start| constant(start, bits)));
+    let next_address = m.register("next_address", bits);
+    let fetches = m.wire("fetches", !&running | &advances);
+    let address = m.wire("address", mux(&running, &next_address, start));
+    m.update(&next_address, when(&fetches, address.incremented()));
+
+    m.comment("The programs.");
+    let stored = m.wire("stored", rom(&address.above(digit_bits), &words, CODE_BITS * OPS_PER_WORD));
+    let word = m.sample("fetched", &fetches, stored);
+    let digit = m.sample("digit", &fetches, address.slice(0, digit_bits));
+    let following = m.wire("next_operation", word.part(&digit));
+    let present = m.sample(CODE_PORT, &fetches, mux(&running, following, first));
+    m.ports("The walk", |m| m.output(CODE_PORT, present, "the code of the present operation"));
+    m
+}

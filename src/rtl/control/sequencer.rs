@@ -1,0 +1,133 @@
+//! Walks the decoding tree, a beat a cycle.
+
+use super::{
+    decode,
+    rom::{self, Code, Form, Move},
+};
+use crate::{
+    rtl::{
+        builder::{Expr, Module, case, concat, constant, index_bits, mux, when, zeros},
+        links::Progress,
+        shape::Shape,
+    },
+    schedule::{
+        pipeline::{Phase, Pipeline},
+        program::{Op, REPETITION_STAGES, beats, waits},
+    },
+};
+
+/// Where the walk stands.
+pub(super) struct Walk {
+    /// A beat is issued in this cycle.
+    pub issues: Expr,
+    pub code: Code,
+    pub stage: Expr,
+    /// The node's first position, but for the bits below its stage, which are stale.
+    pub path: Expr,
+    pub beat: Expr,
+    pub is_right: Expr,
+    /// The last operation was a child's, not the parent's.
+    pub came_up: Expr,
+    pub is_last: Expr,
+}
+
+pub fn module(shape: &Shape) -> Module {
+    let source = if shape.design.rules.prune { "come from the program ROM" } else { "follow from the position" };
+    let mut m = Module::new(
+        "sequencer",
+        &format!(
+            "Walks the decoding tree depth first, and issues one beat a cycle, from {} cycles after start. The \
+             operations {source}. Nothing here depends on the data.",
+            Phase::Read.since(Phase::Start)
+        ),
+    );
+    let progress = Progress::inputs(&mut m, shape);
+    let walk = walk(&mut m, shape, &progress);
+    let word = decode::control_word(&mut m, shape, &walk, &progress);
+
+    m.comment("The control word is issued.");
+    let issued = word.map(|name, field| if name == "op_valid" { m.strobe(name, field) } else { m.flop(name, field) });
+    issued.outputs(&mut m, shape);
+    m
+}
+
+/// A table over the stages.
+pub(super) fn by_stage<K: PartialEq>(
+    shape: &Shape,
+    stage: &Expr,
+    key: impl Fn(usize) -> K,
+    value: impl FnMut(&K) -> Expr,
+) -> Expr {
+    case(stage, (1..=shape.root).map(|s| (s, key(s))), value)
+}
+
+fn walk(m: &mut Module, shape: &Shape, progress: &Progress) -> Walk {
+    let (root, top) = (shape.root, shape.top);
+    let running = m.register("running", 1);
+    let stage = m.register("stage", index_bits(root + 1));
+    let beat = m.register("beat", index_bits(beats(root, top)));
+    let turns = m.register("turns", root - 1);
+    let path = concat([&zeros(1), &turns]);
+    let code = match shape.design.rules.prune {
+        true => Code::unpacked(&m.net(rom::CODE_PORT, rom::CODE_BITS)),
+        false => Code { movement: m.register("movement", 2), detail: zeros(2) },
+    };
+    let waiting = if shape.bypass { false.into() } else { m.register("waiting", 1) };
+    let summing = summing(m, shape, &running, &code, &stage);
+
+    m.comment("An operation ends with its last beat. The iteration ends when the root returns.");
+    let returns = m.wire("returns", code.returns());
+    let issues = m.wire("issues", &running & !&waiting & !summing);
+    let is_last_beat = m.wire("is_last_beat", by_stage(shape, &stage, |s| beats(s, top), |beats| beat.is(beats - 1)));
+    let advances = m.wire("advances", &issues & is_last_beat);
+    let is_last = m.wire("is_last", &advances & &returns & stage.is(root));
+    m.update_from_zero(&running, &progress.start | (&running & !&is_last));
+    m.update(&beat, mux(&issues & !&advances, beat.incremented(), zeros(beat.width())));
+
+    m.comment("The next operation is one stage up or down.");
+    let came_up = m.register("came_up", 1);
+    m.update(&came_up, when(!&running, Expr::from(false)).when(&advances, &returns));
+    let moved = mux(&returns, stage.incremented(), &stage - constant(1, stage.width()));
+    m.update(&stage, when(!&running, constant(root, stage.width())).when(&advances, moved));
+
+    m.comment("One bit a stage: whether the walk turned right there.");
+    let descends = m.wire("descends", &running & !&returns);
+    for parent in 2..=root {
+        m.update(&turns.bit(parent - 2), when(&descends & stage.is(parent), code.moves(Move::Right)));
+    }
+    let is_right = m.wire("is_right", by_stage(shape, &stage, |s| s, |&s| path.resize(root + 1).bit(s)));
+
+    if !shape.bypass {
+        m.comment("Some operations idle for a cycle, until the last result can reach them.");
+        let neighbours = |s: usize| (waits(s + 1, top, true), waits(s - 1, top, false));
+        let idles = by_stage(shape, &stage, neighbours, |&(up, down)| mux(&returns, Expr::from(up), Expr::from(down)));
+        let idles = m.wire("next_idles", idles);
+        m.update(&waiting, mux(&running, &advances & idles, Expr::from(waits(root, top, false))));
+    }
+
+    if shape.design.rules.prune {
+        m.comment("The operations.");
+        m.attach(rom::programs(shape));
+    } else {
+        m.comment("Left, right, then up; a node of two leaves goes up at once.");
+        let following = when(&returns & &is_right, Move::Up.code())
+            .when(&returns, Move::Right.code())
+            .when(stage.is(2), Move::Up.code())
+            .otherwise(Move::Left.code());
+        m.update(&code.movement, when(!&running, Move::Left.code()).when(&advances, following));
+    }
+    Walk { issues, code, stage, path, beat, is_right, came_up, is_last }
+}
+
+/// The first of the two cycles of a large repetition node.
+fn summing(m: &mut Module, shape: &Shape, running: &Expr, code: &Code, stage: &Expr) -> Expr {
+    if !shape.any_op(Op::takes_two_cycles) {
+        return false.into();
+    }
+    m.comment("A repetition node of 8 positions sums its lambda for a cycle before its beat.");
+    let summed = m.register("summed", 1);
+    let is_large = code.solves(Form::Repetition) & stage.is(REPETITION_STAGES + 1);
+    let summing = m.wire("summing", running & is_large & !&summed);
+    m.update(&summed, &summing);
+    summing
+}

@@ -1,0 +1,77 @@
+//! What a group's node returns to its parent: β, and the decisions.
+
+use super::Group;
+use crate::{
+    rtl::{
+        builder::{Expr, Module, concat, mux, zeros},
+        datapath::{bitwise::rate1_decisions, cells, closed_forms},
+        links::Side,
+    },
+    schedule::{pipeline::Phase, program::Kind},
+};
+
+type Form = fn(&mut Module, usize, &Expr) -> closed_forms::Outcome;
+
+impl Group<'_> {
+    /// The node's β in the execute phase, and its û in the decide phase. A node of two leaves has no û,
+    /// since the leaf unit decides for it.
+    pub(super) fn results(&self, m: &mut Module, lambda: &Expr, left: &Expr, right: &Expr) -> (Expr, Expr) {
+        let mut beta = concat([left, right]);
+        if self.place.stage() == 1 {
+            return (beta, zeros(0));
+        }
+        let mut u = self.decisions(m, lambda, right);
+        let forms: [(&str, Kind, &Expr, Form); 2] = [
+            ("repetition", Kind::Repetition, &self.op.repetition, closed_forms::repetition),
+            ("parity", Kind::Parity, &self.op.parity, closed_forms::parity),
+        ];
+        for (name, kind, flag, build) in forms {
+            if self.count(|op| op.kind == kind) > 0 {
+                m.comment(&format!("A {name} node in closed form."));
+                let outcome = build(m, self.place.shape.q, lambda);
+                let executes = m.at(Phase::Execute, name, flag);
+                beta = mux(&executes, outcome.beta, beta);
+                u = mux(m.carry(Phase::Execute, Phase::Decide, name, executes), outcome.decisions, u);
+            }
+        }
+        m.comment("What the node returns.");
+        (beta, u)
+    }
+
+    /// û of a node that is walked, or that has no frozen bit.
+    fn decisions(&self, m: &mut Module, lambda: &Expr, right: &Expr) -> Expr {
+        let (op, shape) = (&self.op, self.place.shape);
+        m.comment("The children's decisions. A frozen left child decides zeros.");
+        let [u_a, u_b] = [("u_a", Side::Left), ("u_b", Side::Right)].map(|(name, side)| {
+            let takes = m.at(Phase::Decide, &format!("take_{name}"), self.child_returns(side));
+            m.sample(name, &takes, &self.neighbours.child_u)
+        });
+        let left_frozen = m.at(Phase::Decide, "left_frozen", self.if_used(&op.left_frozen, |op| op.left_frozen));
+        let u_a = mux(left_frozen, zeros(u_a.width()), &u_a);
+
+        // With the bypass, a wide beat takes the elements right after the largest narrow node's.
+        let free_u = if shape.bypass && self.place.stage() == shape.top {
+            m.comment("A free right child is not visited. Its lambda is the second half of this beat's lambda plus beta.");
+            closed_forms::free_child(m, shape.q, "free", &lambda.halves()[1], right)
+        } else {
+            m.comment("A free right child is not visited. Its lambda stands at the elements a cycle after the node's beat.");
+            self.rate1(m, "free", Phase::Write, right)
+        };
+        let right_free = m.at(Phase::Decide, "right_free", self.if_used(&op.right_free, |op| op.right_free));
+        let u_b = mux(right_free, free_u, u_b);
+
+        m.comment("A node without frozen bits decides from its own lambda.");
+        let own_u = self.rate1(m, "rate1", Phase::Execute, lambda);
+        mux(m.at(Phase::Decide, "rate1", self.is_rate1()), own_u, concat([u_a, u_b]))
+    }
+
+    /// û of a node without frozen bits, whose λ stands in `phase`.
+    fn rate1(&self, m: &mut Module, name: &str, phase: Phase, lambda: &Expr) -> Expr {
+        let values = lambda.split(lambda.width() / self.place.shape.q);
+        let negative = concat(values.iter().map(Expr::msb));
+        let zero = concat(values.iter().map(|value| !cells::magnitude(value).any()));
+        let negative = m.carry(phase, Phase::Decide, &format!("{name}_negative"), negative);
+        let zero = m.carry(phase, Phase::Decide, &format!("{name}_zero"), zero);
+        rate1_decisions(m, &format!("{name}_u"), &negative, &zero)
+    }
+}

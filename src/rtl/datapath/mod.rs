@@ -1,0 +1,11 @@
+//! The blocks that compute: the array of processing elements, and the memories around it.
+
+pub mod array;
+mod beta_banks;
+mod bitwise;
+pub mod cells;
+mod closed_forms;
+mod group;
+pub mod leaf_unit;
+pub mod wide_hard;
+pub mod wide_soft;

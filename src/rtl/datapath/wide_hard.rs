@@ -1,0 +1,78 @@
+//! The hard decisions of the wide stages.
+
+use super::{
+    beta_banks::{BankPhases, BetaBanks, bank_writes},
+    bitwise::transform,
+};
+use crate::{
+    rtl::{
+        builder::{Expr, Module, concat, mux, when, zeros},
+        links::{Candidate, ControlWord, NarrowDecisions, RootBits, RootRead, Side},
+        shape::Shape,
+    },
+    schedule::pipeline::{Phase, Pipeline},
+};
+
+pub fn module(shape: &Shape) -> Module {
+    let mut m = Module::new(
+        "wide_hard",
+        &format!(
+            "Carries the hard decisions up through the wide stages, {} cycles behind the messages. A word holds \
+             the partial sums x, which become the candidate codeword at the root. Unless the code is systematic \
+             it also holds the decisions u, which only change places.",
+            Phase::Join.since(Phase::Execute)
+        ),
+    );
+    let op = ControlWord::inputs(&mut m, shape);
+    let narrow_u = NarrowDecisions::inputs(&mut m, shape).u;
+    let root_read = RootRead::inputs(&mut m, shape);
+    let x_bits = shape.elements;
+    let u_bits = if shape.design.code.systematic { 0 } else { x_bits };
+    let result = [0, 1].map(|bank| m.register(&format!("result{bank}"), x_bits + u_bits));
+
+    // Two stacks: the left children's rows and the root's, then the right children's.
+    let writes = bank_writes(&mut m, shape, &op);
+    let banks = BetaBanks {
+        holds: "decisions of the wide stages",
+        depth: 3 * shape.root_beats,
+        phases: BankPhases { read: Phase::Write, select: Phase::Decide, write: Phase::Commit },
+        left_row: &op.child_row,
+        right_row: &concat([op.child_row.clone(), true.into()]),
+        write_row: &concat([&op.own_row, &op.is_right]),
+        is_stored: &true.into(),
+        root_read: &root_read,
+    };
+    let words = banks.build(&mut m, &op, &writes, &result);
+    RootBits { bits: concat(words.banks.map(|word| word.above(u_bits))) }.outputs(&mut m, shape);
+
+    m.comment("A wide node joins its children's words. A frozen left child gives zeros.");
+    let left_frozen = m.at(Phase::Decide, "left_frozen", &op.left_frozen & Expr::from(shape.design.rules.prune));
+    let left = m.carry(Phase::Decide, Phase::Join, "left", mux(left_frozen, zeros(x_bits + u_bits), words.left));
+    let right = m.carry(Phase::Decide, Phase::Join, "right", words.right);
+    let bypasses = m.at(Phase::Join, "bypasses", op.bypasses_beta(Side::Right));
+    let right = if shape.bypass { m.wire("newest_right", mux(bypasses, &result[1], right)) } else { right };
+    let x = [m.wire("x_first_half", left.slice(0, x_bits) ^ right.slice(0, x_bits)), right.slice(0, x_bits)];
+    let joined = [concat([&x[0], &left.above(x_bits)]), right];
+    Candidate { bits: concat(x) }.outputs(&mut m, shape);
+
+    m.comment("A narrow node gives its decisions; their transform is its partial sums.");
+    let u = m.carry(Phase::Decide, Phase::Join, "u", narrow_u);
+    let sums = transform(&mut m, "sums", &u);
+    let from_narrow = m.at(Phase::Join, "narrow", op.stage.is(shape.top.max(1)));
+    let halves = [0, 1].map(|half| {
+        // Only at P = 1 does it reach the second half: two leaves are then two words.
+        if half * x_bits == u.width() {
+            return joined[half].clone();
+        }
+        let word = concat([sums.slice(half * x_bits, x_bits), u.slice(half * x_bits, u_bits)]);
+        m.wire(&format!("half{half}"), mux(&from_narrow, word, &joined[half]))
+    });
+
+    m.comment("The result register. A right child's halves change banks.");
+    let is_right = m.at(Phase::Join, "is_right", &op.is_right);
+    for (bank, takes) in writes.iter().enumerate() {
+        let takes = m.at(Phase::Join, &format!("takes{bank}"), takes);
+        m.update(&result[bank], when(takes, mux(&is_right, &halves[1 - bank], &halves[bank])));
+    }
+    m
+}

@@ -1,0 +1,70 @@
+//! A frame's banks: which one holds an address, the networks before and behind them, and their RAMs.
+
+use itertools::Itertools;
+
+use crate::rtl::{
+    builder::{Expr, Module, RamPorts, concat, mux, zeros},
+    shape::Shape,
+};
+
+/// The bank that holds `address`.
+pub fn bank_of(shape: &Shape, address: &Expr) -> Expr {
+    concat((0..shape.banking.bank_bits).map(|bit| {
+        let sources = shape.banking.columns.iter().enumerate().filter(|(_, column)| *column >> bit & 1 == 1);
+        sources.fold(zeros(1), |sum, (source, _)| sum ^ address.bit(source))
+    }))
+}
+
+/// Part i of the result is part i ^ `rotation` of `word`. The network is its own inverse.
+pub fn rotate(m: &mut Module, name: &str, word: &Expr, rotation: &Expr) -> Expr {
+    (0..rotation.width()).fold(word.clone(), |word, level| {
+        let blocks = word.split(1 << (rotation.width() - level));
+        let crossed = concat((0..blocks.len()).map(|block| &blocks[block ^ 1]));
+        m.wire(&format!("{name}_{level}"), mux(rotation.bit(level), crossed, &word))
+    })
+}
+
+/// What a bank's RAM needs beside its data.
+pub struct BankAccess {
+    pub write: Expr,
+    pub write_addr: Expr,
+    pub read: Expr,
+    pub read_addr: Expr,
+}
+
+/// A memory with a value in each bank.
+pub struct Banks<'a> {
+    pub holds: &'a str,
+    /// What is written to each bank.
+    pub data: &'a [Expr],
+    /// The row of each class of banks, from the address map.
+    pub rows: &'a Expr,
+}
+
+impl Banks<'_> {
+    /// Returns what each bank reads. Banks of one class share a RAM if they also have the same `enable_key`,
+    /// which must be equal only for banks that are always written together. `access` gets a bank and its row.
+    pub fn build<K: Ord>(
+        &self,
+        m: &mut Module,
+        shape: &Shape,
+        enable_key: impl Fn(usize) -> K,
+        access: impl Fn(usize, &Expr) -> BankAccess,
+    ) -> Expr {
+        let classes = shape.row_classes();
+        let mut read_data = self.data.to_vec();
+        let mut count = 0;
+        for (class, row) in classes.iter().zip(self.rows.split(classes.len())) {
+            for (_, banks) in &class.iter().copied().sorted_by_key(|&bank| enable_key(bank)).chunk_by(|&bank| enable_key(bank)) {
+                let banks = banks.collect_vec();
+                let BankAccess { write, write_addr, read, read_addr } = &access(banks[0], &row);
+                let write_data = &concat(banks.iter().map(|&bank| &self.data[bank]));
+                let ports = RamPorts { write, write_addr, write_data, read, read_addr };
+                let word = m.ram(&format!("banks{count}"), self.holds, 1 << read_addr.width(), &ports);
+                banks.iter().zip(word.split(banks.len())).for_each(|(&bank, value)| read_data[bank] = value);
+                count += 1;
+            }
+        }
+        concat(read_data)
+    }
+}

@@ -1,0 +1,234 @@
+//! The arrows of the block diagram: every signal that runs from one block of the core to another.
+
+use super::{
+    builder::{Expr, Field, Module, index_bits, links},
+    shape::Shape,
+};
+use crate::schedule::program::Kind;
+
+links! {
+    shape: &Shape;
+
+    InputBeat "input_" "An input beat on its way to the frame memory" {
+        valid: 1, "there is a beat to write";
+        index: index_bits(shape.stream_beats()) + 1, "the beat's index in its frame, with the frame's slot on top";
+        llrs: shape.design.io_lanes * shape.qc, "the beat's LLRs, in sign and magnitude";
+    }
+
+    Arrival "frame_" "The input of the frame that is decoded next" {
+        is_whole: 1, "the whole frame has arrived";
+        steps: shape.step_bits(), "until then, the steps of a load that its beats so far allow";
+        misframed: 1, "the frame's tlast came early or late";
+    }
+
+    Progress "" "The controller's progress" {
+        start: 1, "an iteration begins";
+        new_graph: 1, "a graph's first iteration begins";
+        first_iteration: shape.keeps_beta(), "the graph is in its first iteration";
+        deciding: 1, "the graph that has ended meets the best so far";
+        graph: shape.graph_bits(), "the graph being decoded";
+        graph_is_odd: shape.prefetch, "the graph being decoded has an odd index";
+        graph_to_load: shape.graph_bits(), "the graph that a load is for";
+        graph_to_store: shape.graph_bits(), "the graph whose results stand at the root";
+        frame_done: 1, "a frame is decoded";
+        frames_decoded: 2, "the frames that are decoded, modulo 4; the low bit is the slot in use";
+    }
+
+    Status "status_" "The status of the frame being decoded" {
+        winner: shape.graph_bits(), "the best graph so far";
+        iterations: shape.total_iteration_bits(), "the iterations of all graphs";
+        converged: usize::from(shape.can_converge()), "the best graph met the stop rule";
+        crc_ok: usize::from(shape.has_crc()), "the best graph's candidate passes the CRC";
+        framing_error: 1, "the input's tlast came early or late";
+    }
+
+    Verdict "verdict_" "The list's verdict on the graph that has ended" {
+        wins: 1, "the graph is the best so far";
+        ends_list: 1, "no further graph is to run";
+    }
+
+    Leader "leader_" "The best graph so far" {
+        graph: shape.graph_bits(), "the best graph's index";
+        converged: usize::from(shape.can_converge()), "the best graph met the stop rule";
+        crc_ok: usize::from(shape.has_crc()), "the best graph's candidate passes the CRC";
+    }
+
+    TransferOrder "transfer_" "The controller's orders to move a frame" {
+        begin_load: 1, "begin to load a graph into the root";
+        begin_store: 1, "begin to write the root back to the output memories";
+        begin_check: shape.has_crc(), "begin to write the root back to the CRC check";
+        awaited: 1, "the controller waits for the transfer, so no iteration runs";
+    }
+
+    TransferEnd "transfer_" "The end of a transfer that the controller waits for" {
+        loaded: 1, "enough of the graph is in the root for an iteration to start";
+        stored: 1, "the write-back is in its memory";
+    }
+
+    Step "step_" "One step of a transfer" {
+        loads: 1, "the step goes from the frame memory to the root";
+        stores: 1, "the step goes from the root to the output memories";
+        checks: shape.has_crc(), "the step goes from the root to the CRC check";
+        index: shape.step_bits(), "the step's place in the graph's order";
+    }
+
+    Loaded "loaded_" "A step of channel LLRs on its way to the root" {
+        valid: 1, "a step arrives";
+        step: shape.step_bits(), "the step's place in the graph's order";
+        graph_is_odd: shape.prefetch, "the step is for a graph with an odd index";
+        llrs: shape.banking.lanes() * shape.qc, "the step's LLRs, in the graph's order";
+    }
+
+    ControlWord "op_" "The control word of a beat, in the read phase" {
+        valid: 1, "a beat is issued";
+        stage: index_bits(shape.root + 1), "log2 of the node's size";
+        wide: 1, "the node lives in RAM";
+        to_right: 1, "the beat computes the right child's lambda";
+        returns: 1, "the beat computes the node's beta";
+        is_right: 1, "the node is a right child";
+        left_frozen: shape.any_op(|op| op.left_frozen), "the left child is all frozen: its beta is +M";
+        right_free: shape.any_op(|op| op.right_free), "the right child has no frozen bit: its beta is 0";
+        rate1: shape.any_op(|op| op.kind == Kind::Rate1), "the node has no frozen bit, and is solved in closed form";
+        repetition: shape.any_op(|op| op.kind == Kind::Repetition), "the node is a repetition code, in closed form";
+        parity: shape.any_op(|op| op.kind == Kind::Parity), "the node is a single parity check, in closed form";
+        first_iteration: shape.keeps_beta(), "no beta is kept from an earlier iteration yet";
+        last: 1, "the beat is the iteration's last";
+        own_row: shape.row_bits(), "the beat's row in the wide stacks";
+        child_row: shape.row_bits(), "the row that holds the children's word of this beat";
+        child_high: 1, "the children's word is in the second half of their nodes";
+        keep_read_row: index_bits(shape.beta_rows()), "the row in which the right child's beta is kept";
+        keep_write_row: index_bits(shape.beta_rows()), "the row in which the node's own beta is to be kept";
+        forward_c: shape.wide_stages() > 1, "lambda_c is still in the result register";
+        forward_d: shape.wide_stages() > 1, "lambda_d is still in the result register";
+        forward_beta: 1, "the beta of the child that returned last is still in the result register";
+        forward_left: shape.bypass, "the left child's beta is still in the result register";
+        bypass_d: shape.bypass && shape.wide_stages() > 1, "lambda_d is being computed as the beat selects it";
+        bypass_beta: shape.bypass, "the beta of the child that returned last is being computed as the beat selects it";
+    }
+
+    WideOperands "wide_" "The operands of a wide beat, in the select phase" {
+        lambda_c: shape.word_bits(), "lambda of the node's first half";
+        lambda_d: shape.word_bits(), "lambda of the node's second half";
+        beta_a: shape.word_bits(), "the left child's beta";
+        beta_b: shape.word_bits(), "the right child's beta";
+        returning_beta: shape.word_bits(), "the first word of the beta that the beat before this one returns";
+    }
+
+    Executed "array_" "The array's operands and results, in the execute phase" {
+        lambda_c: shape.word_bits(), "each element's lambda of the first half";
+        lambda_d: shape.word_bits(), "each element's lambda of the second half";
+        left: shape.word_bits(), "each element's left output";
+        right: shape.word_bits(), "each element's right output";
+        narrow_beta: if shape.top > 0 { shape.word_bits() } else { 0 }, "the beta of the largest narrow node";
+        leaf_lambda: 2 * shape.q, "the lambda of both leaves of a 2-position node";
+    }
+
+    LeafDecisions "leaf_" "The leaves' decisions, in the decide phase" {
+        u: 2, "the decisions of a 2-position node";
+    }
+
+    NarrowDecisions "narrow_" "The array's decisions, in the decide phase" {
+        u: shape.elements.max(2), "the decisions of the largest narrow node";
+    }
+
+    ResultRegister "result_" "The register between the array and the message RAMs" {
+        beta: 2 * shape.word_bits(), "both words of a wide node's beta, in the write phase";
+        is_taken: shape.prefetch, "the beat that executes needs the result register, so a load must wait";
+    }
+
+    Candidate "candidate_" "The candidate codeword, in the join phase" {
+        bits: 2 * shape.elements, "the partial sums of a returning beat; at the root, the candidate's bits";
+    }
+
+    IterationEnd "iteration_" "The end of an iteration" {
+        ends: 1, "an iteration has ended, and has been checked";
+        converged: shape.can_converge(), "the iteration's candidate meets the stop rule";
+    }
+
+    Score "graph_" "The score of the graph being decoded" {
+        metric: shape.metric_bits(), "the graph's metric, offset so that it is never negative";
+    }
+
+    RootRead "root_" "The write-back's read of the root" {
+        read: 1, "the write-back reads a row of the root";
+        row: shape.row_bits(), "the row that the write-back reads";
+    }
+
+    RootSoft "root_" "The root's soft values, a cycle after their read" {
+        beta: 2 * shape.word_bits(), "a row of the root's beta";
+    }
+
+    RootBits "root_" "The root's bits, a cycle after their read" {
+        bits: 2 * shape.elements, "a row of the decisions, or of the codeword if the code is systematic";
+    }
+
+    BankWrite "bank_" "A step of the write-back, at the banks of the result memories" {
+        stores: 1, "write the output memories";
+        checks: shape.has_crc(), "write the CRC check's memory";
+        rows: shape.row_classes().len() * shape.bank_row_bits(), "the row to write, for each class of banks";
+        used: if shape.banking.lanes() < shape.banking.banks() { shape.banking.banks() } else { 0 }, "the banks that the step reaches";
+        beta: shape.banking.banks() * shape.q, "a soft value for each bank";
+        bits: shape.banking.banks(), "a bit for each bank";
+    }
+
+    CrcOrder "crc_" "The controller's order to the CRC check" {
+        start: shape.has_crc(), "the candidate is in the CRC check's memory: check it";
+    }
+
+    CrcResult "crc_" "The answer of the CRC check" {
+        done: shape.has_crc(), "the CRC check has ended";
+        passes: shape.has_crc(), "the candidate passes the CRC";
+    }
+
+    BitsRoom "bits_" "The state of the bit stream's memory" {
+        is_full: 1, "the bit stream has no free slot for a result";
+    }
+
+    SoftRoom "soft_" "The state of the soft stream's memory" {
+        is_full: shape.design.soft_out, "the soft stream has no free slot for a result";
+    }
+}
+
+/// One of a node's two children.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Side {
+    Left,
+    Right,
+}
+
+impl ControlWord {
+    /// A beat is issued at `stage`.
+    pub fn at(&self, stage: usize) -> Expr {
+        &self.valid & self.stage.is(stage)
+    }
+
+    /// A beat is issued at a wide stage.
+    pub fn wide_beat(&self) -> Expr {
+        &self.valid & &self.wide
+    }
+
+    /// The beat computes the left child's λ, and so needs the right child's β of the last iteration.
+    pub fn to_left(&self) -> Expr {
+        !&self.returns & !&self.to_right
+    }
+
+    /// The node is its parent's child on `side`.
+    pub fn is_child_on(&self, side: Side) -> Expr {
+        self.is_right.is((side == Side::Right).into())
+    }
+
+    /// If a beat is issued, it touches the wide RAMs or their result register.
+    pub fn leaves_array(&self, shape: &Shape) -> Expr {
+        &self.wide | (&self.returns & self.stage.is(shape.top) & Expr::from(shape.top > 0))
+    }
+
+    /// The beat takes the β of the child on `side` from the bypass.
+    pub fn bypasses_beta(&self, side: Side) -> Expr {
+        &self.bypass_beta & self.returns.is((side == Side::Right).into())
+    }
+
+    /// No β is kept from an earlier iteration. At T = 1 none ever is, and their memories vanish.
+    pub fn is_fresh(&self, shape: &Shape) -> Expr {
+        &self.first_iteration | Expr::from(!shape.keeps_beta())
+    }
+}
