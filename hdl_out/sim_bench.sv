@@ -5,6 +5,7 @@
 // FAIL. hwgen_bench.cpp is the same bench in C++; docs/vectors.md describes the passes and the output.
 
 `default_nettype none
+`timescale 1ns / 1ps
 
 module hwgen_bench;
     `include "params.vh"
@@ -16,8 +17,12 @@ module hwgen_bench;
     localparam NEVER = -2;
     localparam AT_OUTPUT = -1; // as a reset time: once an output beat is offered
     localparam IDLE_GAP = 16;  // cycles between frames that must not overlap
+    localparam BUSY_STALL = 50; // the least percentage of stalls in the scenario that always has them
     // The streams, and the files that hold their values.
     localparam [1:0] LLR = 0, BITS = 1, SOFT = 2, STATUS = 3;
+    // How the outputs are taken: as they come; with stalls everywhere; one stream only after the other's
+    // frame; or not before the core is full, and then each beat only after it has been offered.
+    localparam [2:0] FREELY = 0, STALLED = 1, BITS_LAST = 2, SOFT_LAST = 3, LATE = 4;
 
     reg aclk = 0, aresetn = 0;
     reg [WIDTH-1:0] llr_tdata = 0;
@@ -61,6 +66,8 @@ module hwgen_bench;
     reg [8*20-1:0] scenario;
     integer frames;                // taken from the vectors
     integer spare_beats;           // if not 0, the spare frame goes first, with tlast on this beat
+    reg [2:0] taking;              // how the outputs are taken
+    reg holding;                   // no output is taken until the core is full
     reg timed = 0;                 // frames go one at a time, and their latency is compared
     reg spaced = 0;                // the intervals between frames are reported
 
@@ -82,7 +89,8 @@ module hwgen_bench;
     endfunction
 
     function stalls(input enabled);
-        stalls = enabled && {$random} % 100 < stall;
+        if (!enabled || (stall == 0 && taking != STALLED)) stalls = 0;
+        else stalls = {$random} % 100 < (taking == STALLED && stall < BUSY_STALL ? BUSY_STALL : stall);
     endfunction
 
     task finish;
@@ -197,7 +205,7 @@ module hwgen_bench;
     endtask
 
     // Between beats, and past the frame's end, the lanes carry noise.
-    task drive(input may_send, input [1:0] blocked);
+    task drive(input may_send);
         integer lane;
         reg valid;
         reg [WIDTH-1:0] data;
@@ -214,10 +222,14 @@ module hwgen_bench;
                 end
                 llr_tvalid = valid;
             end
-            bits_tready = !stalls(!timed) && !(blocked == BITS && frame[SOFT] <= frame[BITS]);
-            soft_tready = !stalls(!timed) && !(blocked == SOFT && frame[BITS] <= frame[SOFT]);
+            bits_tready = takes(BITS, taking == BITS_LAST && frame[SOFT] <= frame[BITS]);
+            soft_tready = takes(SOFT, taking == SOFT_LAST && frame[BITS] <= frame[SOFT]);
         end
     endtask
+
+    function takes(input [1:0] stream, input blocked);
+        takes = !stalls(!timed) && !blocked && (taking != LATE || (!holding && waiting[stream]));
+    endfunction
 
     function [LANE_BITS-1:0] low_bits(input integer value);
         integer index;
@@ -268,13 +280,14 @@ module hwgen_bench;
         end
     endtask
 
-    // `blocked` is the output that waits for the other, or LLR for neither.
-    task play(input [8*20-1:0] name, input integer count, lead_beats, reset_at, input [1:0] blocked);
+    task play(input [8*20-1:0] name, input integer count, lead_beats, reset_at, input [2:0] how);
         integer stream, quiet, rest, last_end;
         reg stop;
         begin
             scenario = name;
             frames = count;
+            taking = how;
+            holding = 1;
             spare_beats = lead_beats;
             done = spare_beats != 0 ? SPARE : 0;
             for (stream = 0; stream < 4; stream = stream + 1) begin
@@ -288,11 +301,12 @@ module hwgen_bench;
                     $dumpvars(0, core);
                     tracing = 1;
                 end
-                drive(!timed || (rest == 0 && frame[LLR] == done), blocked);
+                drive(!timed || (rest == 0 && frame[LLR] == done));
                 #4 sample;
                 stop = cycle + 1 == reset_at || (reset_at == AT_OUTPUT && (bits_tvalid || soft_tvalid));
                 clock_edge;
                 quiet = moved ? 0 : quiet + 1;
+                if (holding && taking == LATE && quiet > TIMEOUT / 2) {holding, quiet} = 0;
                 if (rest > 0) rest = rest - 1;
                 if (frame[BITS] > done && (HAS_SOFT == 0 || frame[SOFT] > done)) begin
                     if (timed) check_latency;
@@ -321,8 +335,8 @@ module hwgen_bench;
 
     task interrupt(input [8*20-1:0] name, input integer reset_at);
         begin
-            play(name, 0, BEATS, reset_at, LLR);
-            play(name, 1, 0, NEVER, LLR);
+            play(name, 0, BEATS, reset_at, FREELY);
+            play(name, 1, 0, NEVER, FREELY);
         end
     endtask
 
@@ -345,25 +359,28 @@ module hwgen_bench;
         if (!$value$plusargs("trace=%d", trace)) trace = NEVER;
         open_vectors;
         reset;
+        if (pass != "all") $display("reset");
         if (pass == "all" || pass == "idle") begin
             timed = 1;
-            play("idle", FRAMES, 0, NEVER, LLR);
+            play("idle", FRAMES, 0, NEVER, FREELY);
             timed = 0;
         end
         if (pass == "all" || pass == "stream") begin
             spaced = 1;
-            play("back to back", FRAMES < 2 ? 2 : FRAMES, 0, NEVER, LLR);
+            play("back to back", FRAMES < 2 ? 2 : FRAMES, 0, NEVER, FREELY);
             spaced = 0;
         end
         if (pass == "all" || pass == "robust") begin
             interrupt("reset while loading", (BEATS + 1) / 2);
             interrupt("reset while decoding", (spare[N * STATUS + 4] + BEATS) / 2);
             interrupt("reset while draining", AT_OUTPUT);
-            if (SHORT_BEATS < BEATS) play("early tlast", 1, SHORT_BEATS, NEVER, LLR);
-            play("late tlast", 1, BEATS + 3, NEVER, LLR);
+            if (SHORT_BEATS < BEATS) play("early tlast", 1, SHORT_BEATS, NEVER, FREELY);
+            play("late tlast", 1, BEATS + 3, NEVER, FREELY);
+            play("stalls", 2, BEATS, NEVER, STALLED);
+            play("late tready", 4, BEATS, NEVER, LATE);
             if (HAS_SOFT != 0) begin
-                play("bits blocked", 1, BEATS, NEVER, BITS);
-                play("soft blocked", 1, BEATS, NEVER, SOFT);
+                play("bits blocked", 1, BEATS, NEVER, BITS_LAST);
+                play("soft blocked", 1, BEATS, NEVER, SOFT_LAST);
             end
         end
         if (ticks == 1) begin

@@ -7,4 +7,4 @@ localparam LANES = 16;
 localparam LANE_BITS = 8;
 localparam FRAMES = 2;
 localparam SHORT_BEATS = 56;
-localparam TIMEOUT = 172792;
+localparam TIMEOUT = 35304;

@@ -88,6 +88,11 @@ fn the_cocotb_bench_passes_and_fails_on_an_altered_core() {
     assert!(cocotb().exits(0, &[]).stdout.ends_with("PASS\n"));
     hardware::alter_element(&sandbox);
     assert!(cocotb().exits(1, &[]).stdout.contains("differ"));
+    sandbox.ok(SMALL);
+    for name in ["llr", "bits", "soft", "status"] {
+        sandbox.write(&format!("vectors/{name}.txt"), "");
+    }
+    assert!(cocotb().exits(1, &[]).stdout.contains("llr.txt has 0 of 6 frames"));
 }
 
 #[test]
@@ -175,6 +180,7 @@ fn doctor_names_what_is_missing_and_every_command_has_examples_and_completions()
         "perms",
         "sweep",
         "merge",
+        "plot",
         "synth",
         "doctor",
         "completions",
@@ -186,6 +192,16 @@ fn doctor_names_what_is_missing_and_every_command_has_examples_and_completions()
         assert!(sandbox.ok(&format!("{name} --help")).stdout.contains("Examples:"));
     }
     assert_eq!(sandbox.ok("--version").stdout.trim(), concat!("hwgen ", env!("CARGO_PKG_VERSION")));
+}
+
+#[test]
+fn a_binary_that_cargo_built_elsewhere_finds_the_checkouts_tools() {
+    let sandbox = Sandbox::new();
+    fs::create_dir_all(sandbox.path("a/b/c")).unwrap();
+    fs::copy(env!("CARGO_BIN_EXE_hwgen"), sandbox.path("a/b/c/hwgen")).unwrap();
+    let mut doctor = command(&sandbox, sandbox.path("a/b/c/hwgen"));
+    let report = Run::of(doctor.arg("doctor").env("PATH", "/usr/bin:/bin")).exits(0, &[]).stdout;
+    assert!(report.contains("nextpnr") && !report.contains("pip install yowasp"), "{report}");
 }
 
 /// Each `$ hwgen` line of the tutorial runs, and prints the lines that stand under it, but for `...`.

@@ -22,14 +22,14 @@ fn core(flags: &str) -> Sandbox {
 fn holds(sandbox: &Sandbox, top: &str, parameters: &str) -> bool {
     // The streams must obey the rules whatever the decoder behind them does. Leaving its signals free makes
     // the claim stronger, and the proof far easier.
-    let cut = "cutpoint */u_control */u_write_back;";
+    let cut = if top == "stream_proof" { "cutpoint */u_control */u_write_back;" } else { "" };
     let script = format!(
-        "read_verilog pe_proof.v stream_rules.v stream_proof.v; hierarchy -top {top} {parameters}; proc; {cut} flatten; opt_clean; expose -evert t:$anyseq; \
+        "read_verilog stream_rules.v {top}.v; hierarchy -top {top} {parameters}; proc; {cut} flatten; opt_clean; expose -evert t:$anyseq; \
          delete -output o:* o:wrong %d; memory; opt_clean; techmap; setundef -undriven -zero; dffunmap; aigmap; \
          opt_clean; write_aiger -zinit proof.aig"
     );
     hardware::yosys(sandbox, &script).exits(0, &[]);
-    let engine = if top == "pe_proof" { "iprove" } else { "pdr -T 60" };
+    let engine = if parameters.is_empty() { "pdr -T 60" } else { "iprove" };
     let log = hardware::tool(
         sandbox,
         "yosys-abc",
@@ -44,7 +44,7 @@ fn holds(sandbox: &Sandbox, top: &str, parameters: &str) -> bool {
 fn the_processing_element_equals_its_definition_for_all_inputs() {
     for q in [4, 6, 8] {
         let sandbox = core(&format!("--N 8 --q {q}"));
-        let lint = ["--lint-only", "-Wall", &format!("-GQ={q}"), "pe_proof.v", "scanl_decoder_pe.v"];
+        let lint = ["--lint-only", "-Wall", &format!("-GQ={q}"), "-y", ".", "pe_proof.v"];
         hardware::tool(&sandbox, "verilator", &lint).exits(0, &[]);
         assert!(holds(&sandbox, "pe_proof", &format!("-chparam Q {q}")));
         hardware::alter_element(&sandbox);
@@ -59,14 +59,38 @@ fn the_output_streams_obey_the_axi_rules_for_ever() {
     let lint = ["--lint-only", "-Wall", "-f", "files.f", "stream_rules.v", "stream_proof.v"];
     hardware::tool(&sandbox, "verilator", &lint).exits(0, &[]);
     assert!(holds(&sandbox, "stream_proof", ""));
-    for stream in ["bits", "soft"] {
+    let faults = [
+        ("bits", "is_free = ~out_valid | out_ready", "is_free = 1'b1"),
+        ("soft", "is_free = ~out_valid | out_ready", "is_free = 1'b1"),
+        // A tvalid that waits for tready.
+        ("bits", "is_free = ~out_valid | out_ready", "is_free = out_ready"),
+        ("soft", "is_free = ~out_valid | out_ready", "is_free = out_ready"),
+    ];
+    for (stream, good, bad) in faults {
         let sandbox = core(small);
-        let file = format!("hdl_out/scanl_decoder_{stream}_out.v");
-        sandbox.replace(
-            &file,
-            &format!("run = ~m_axis_{stream}_tvalid | m_axis_{stream}_tready"),
-            "run = 1'b1",
-        );
-        assert!(!holds(&sandbox, "stream_proof", ""));
+        sandbox.replace(&format!("hdl_out/scanl_decoder_{stream}_register.v"), good, bad);
+        assert!(!holds(&sandbox, "stream_proof", ""), "{stream}: {bad}");
+    }
+}
+
+#[test]
+fn the_output_register_passes_every_beat_once_and_in_order() {
+    let sandbox = core("--N 8 --q 3 --io-lanes 1");
+    hardware::tool(&sandbox, "verilator", &["--lint-only", "-Wall", "-y", ".", "register_proof.v"])
+        .exits(0, &[]);
+    assert!(holds(&sandbox, "register_proof", ""));
+    sandbox.replace("hdl_out/scanl_decoder_soft_register.v", "if (in_ready) spare", "spare");
+    assert!(!holds(&sandbox, "register_proof", ""));
+}
+
+#[test]
+fn the_small_cells_equal_their_definitions_for_all_inputs() {
+    for q in [4, 5, 6, 8] {
+        let sandbox = core(&format!("--N 64 --P 8 --preset fast --q {q}"));
+        let lint = ["--lint-only", "-Wall", &format!("-GQ={q}"), "-y", ".", "cells_proof.v"];
+        hardware::tool(&sandbox, "verilator", &lint).exits(0, &[]);
+        assert!(holds(&sandbox, "cells_proof", &format!("-chparam Q {q}")));
+        sandbox.replace("hdl_out/scanl_decoder_sum_flags.v", " == ", " != ");
+        assert!(!holds(&sandbox, "cells_proof", &format!("-chparam Q {q}")));
     }
 }

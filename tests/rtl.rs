@@ -3,7 +3,11 @@
 mod common;
 mod hardware;
 
-use std::{fs, path::Path};
+use std::{
+    collections::BTreeMap,
+    fs,
+    path::{Path, PathBuf},
+};
 
 use common::{Sandbox, files, reference};
 use itertools::Itertools;
@@ -11,25 +15,70 @@ use serde_json::{Value, json};
 
 const HEADLINE: &str = "emit --N 1024 --L 8 --q 6";
 
-#[test]
-fn the_committed_core_and_vectors_are_current() {
+fn project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// Users work in the checkout, so the two folders may hold any design. Each must be what this generator
+/// makes of the design that it names.
+fn stale_files(root: &Path) -> Vec<String> {
+    let (core, vectors) = (files(&root.join("hdl_out")), files(&root.join("vectors")));
     let sandbox = Sandbox::new();
-    sandbox.ok(HEADLINE);
+    sandbox.write("design.json", &core["design.json"]);
+    sandbox.ok("emit --design design.json");
+    // The timing constraints are flags of `emit`, not part of the design, and the design lists their file's hash.
+    let has_own_constraints = !core.values().any(|text| text.contains("-period 10.0 "));
+    let mut pairs = vec![(core, sandbox.files("hdl_out"), if has_own_constraints { ".v" } else { "" })];
+    // Vectors that a user asked for in another way, or for an earlier core, are theirs.
     sandbox.ok("vectors");
-    for folder in ["hdl_out", "vectors"] {
-        let (committed, fresh) =
-            (files(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)), sandbox.files(folder));
-        let stale = committed
+    let recipe = |files: &BTreeMap<String, String>| {
+        let manifest: Value = serde_json::from_str(&files["manifest.json"]).unwrap();
+        ["design", "frames", "made_by"].map(|field| manifest[field].clone())
+    };
+    if recipe(&vectors) == recipe(&sandbox.files("vectors")) {
+        pairs.push((vectors, sandbox.files("vectors"), ""));
+    }
+    let stale = pairs.iter().flat_map(|(found, fresh, ending)| {
+        found
             .keys()
             .merge(fresh.keys())
             .dedup()
-            .filter(|name| committed.get(*name) != fresh.get(*name));
-        let stale = stale.collect_vec();
-        assert!(
-            stale.is_empty(),
-            "{folder}/ is stale in {stale:?}: run `hwgen {HEADLINE}` and `hwgen vectors`"
-        );
+            .filter(move |name| name.ends_with(ending) && found.get(*name) != fresh.get(*name))
+    });
+    stale.cloned().collect()
+}
+
+#[test]
+fn the_committed_core_and_vectors_are_current() {
+    assert_eq!(
+        stale_files(&project("")),
+        [""; 0],
+        "run `hwgen {HEADLINE} --preset fast` and `hwgen vectors`"
+    );
+}
+
+#[test]
+fn working_in_the_checkout_leaves_it_current() {
+    let sandbox = Sandbox::new();
+    for folder in ["hdl_out", "vectors"] {
+        files(&project(folder))
+            .iter()
+            .for_each(|(name, text)| sandbox.write(&format!("{folder}/{name}"), text));
     }
+    let readme = fs::read_to_string(project("README.md")).unwrap();
+    let commands = readme.lines().filter_map(|line| line.strip_prefix("    hwgen ")?.split('#').next());
+    let writers = commands
+        .filter(|command| command.starts_with("emit") || command.starts_with("vectors"))
+        .collect_vec();
+    assert_eq!(writers.len(), 2);
+    for command in
+        writers.into_iter().chain(["emit --N 64 --clock-period 3", "vectors", "vectors --frames 3"])
+    {
+        sandbox.ok(command);
+        assert_eq!(stale_files(&sandbox.path("")), [""; 0], "{command}");
+    }
+    sandbox.replace("hdl_out/scanl_decoder_pe.v", "partner", "older");
+    assert_eq!(stale_files(&sandbox.path("")), ["scanl_decoder_pe.v"]);
 }
 
 #[test]

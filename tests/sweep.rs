@@ -3,6 +3,7 @@
 mod common;
 
 use std::{
+    io::{BufRead, BufReader},
     path::Path,
     process::{Command, Stdio},
     thread::sleep,
@@ -195,6 +196,40 @@ fn a_slurm_job_array_gives_the_counts_of_one_run() {
     assert_eq!(sandbox.read("100% $HOME; x/results.csv"), sandbox.read("whole/results.csv"));
     let shard: Value = serde_json::from_str(&sandbox.read("100% $HOME; x/shard-2/results.json")).unwrap();
     assert_eq!(shard["shard"]["count"], 3);
+    an_interrupted_command_waits_for_its_job_and_a_cancelled_job_shows_why(configuration.trim());
+}
+
+/// Part of the test above, since one machine runs one cluster at a time.
+fn an_interrupted_command_waits_for_its_job_and_a_cancelled_job_shows_why(configuration: &str) {
+    let sandbox = Sandbox::new();
+    let start = || {
+        let mut command = sandbox.command("sweep --N 64 --ebn0 20 --max-frames 1e12 --threads 1 --slurm 1");
+        let mut child = command.env("SLURM_CONF", configuration).stderr(Stdio::piped()).spawn().unwrap();
+        let mut lines = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
+        let announcement = lines.find(|line| line.contains("Slurm job")).unwrap();
+        (child, announcement, lines)
+    };
+    let slurm = |program: &str, arguments: &[&str]| {
+        Run::of(Command::new(program).args(arguments).env("SLURM_CONF", configuration)).exits(0, &[]).stdout
+    };
+    let (mut first, announcement, _) = start();
+    let job = serde_json::from_str::<Value>(&sandbox.read("sweep_out/slurm-job.json")).unwrap()["number"]
+        .to_string();
+    assert!(announcement.starts_with(&format!("submitted Slurm job {job} ")), "{announcement}");
+    first.kill().unwrap();
+    first.wait().unwrap();
+    while !sandbox.path("sweep_out/shard-1/results.json").exists() {
+        assert!(!slurm("squeue", &["--noheader"]).is_empty());
+        sleep(Duration::from_millis(100));
+    }
+
+    let (mut second, announcement, rest) = start();
+    assert!(announcement.starts_with(&format!("found Slurm job {job} ")), "{announcement}");
+    assert_eq!(slurm("squeue", &["--noheader"]).lines().count(), 1);
+    slurm("scancel", &[&job]);
+    assert!(rest.collect::<String>().contains("shard 1: CANCELLED"));
+    assert_eq!(second.wait().unwrap().code(), Some(1));
+    assert!(sandbox.read("sweep_out/shard-1.log").contains("CANCELLED AT"));
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod common;
 use std::{fs, os::unix::fs::PermissionsExt};
 
 use common::{Run, Sandbox};
+use serde_json::Value;
 
 fn small_core() -> Sandbox {
     let sandbox = Sandbox::new();
@@ -24,10 +25,7 @@ fn with_tool(sandbox: &Sandbox, tool: &str, script: &str, arguments: &str) -> Ru
 #[test]
 fn ecp5_gives_a_routed_clock_and_names_its_path() {
     let report = small_core().ok("synth --target ecp5 --json").json();
-    assert!(
-        (500..3000).contains(&report["luts"].as_u64().unwrap()) && report["brams"].as_u64() > Some(0),
-        "{report}"
-    );
+    assert!((500..3000).contains(&report["luts"].as_u64().unwrap()) && report["brams"].is_u64(), "{report}");
     let period = 1000.0 / report["fmax_mhz"].as_f64().unwrap();
     assert!((period - report["critical_path"]["delay_ns"].as_f64().unwrap()).abs() < 0.05, "{report}");
     assert!(report["critical_path"]["to"].as_str().unwrap().starts_with("u_"), "{report}");
@@ -41,6 +39,46 @@ fn xilinx_gives_area_and_no_clock() {
         "{report}"
     );
     assert!(report["fmax_mhz"].is_null());
+}
+
+#[test]
+fn small_memories_take_no_block_ram() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("emit --N 32 --P 2 --io-lanes 2 --L 2");
+    assert_eq!(sandbox.ok("synth --target xilinx --json").json()["brams"], 0);
+}
+
+#[test]
+fn asic_gives_the_inner_clock_and_the_port_paths_apart() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("emit --N 8 --P 1 --L 1 --q 3 --io-lanes 1 --clock-period 40 --input-delay 30");
+    let sdc = sandbox.read("hdl_out/scanl_decoder.sdc");
+    assert!(
+        ["-period 40.0 ", "input_delay -clock aclk 30.0 ", "output_delay -clock aclk 8.0 "]
+            .iter()
+            .all(|line| sdc.contains(line))
+    );
+    let [by_sdc, by_flags] = ["", "--clock-period 2 --input-delay 0.25 --output-delay 0.5"].map(|flags| {
+        sandbox.ok(&format!("synth --target asic --ram-access 0.1 --ram-setup 0.1 --json {flags}")).json()
+    });
+    let number = |report: &Value, pointer: &str| report.pointer(pointer).unwrap().as_f64().unwrap();
+    assert!(
+        (number(&by_sdc, "/fmax_mhz") - number(&by_flags, "/fmax_mhz")).abs() < 0.1
+            && number(&by_sdc, "/fmax_mhz") > 400.0,
+        "{by_sdc}"
+    );
+    for (report, side, left) in [
+        (&by_sdc, "input", 10.0),
+        (&by_sdc, "output", 32.0),
+        (&by_flags, "input", 1.75),
+        (&by_flags, "output", 1.5),
+    ] {
+        let [delay, slack] =
+            ["delay_ns", "slack_ns"].map(|field| number(report, &format!("/port_paths/{side}/{field}")));
+        assert!(delay > 0.0 && (delay + slack - left).abs() < 0.01, "{report}");
+    }
+    sandbox.run("emit --clock-period 1 --input-delay 1").exits(2, &["leaves nothing"]);
+    sandbox.run("synth --target ecp5 --clock-period 5").exits(2, &["belongs to --target asic"]);
 }
 
 #[test]

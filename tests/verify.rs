@@ -31,9 +31,10 @@ fn wrap(sandbox: &Sandbox, port: &str, faulty: &str, extra: &str) {
         m_axis_soft_tready";
     let outputs = "s_axis_llr_tready m_axis_bits_tdata m_axis_bits_tvalid m_axis_bits_tlast m_axis_bits_tuser \
         m_axis_soft_tdata m_axis_soft_tvalid m_axis_soft_tlast";
+    let core = sandbox.read("hdl_out/dut.v");
     let (mut ports, mut wires, mut pins) = (Vec::new(), String::new(), Vec::new());
     for (direction, names) in [("input", inputs), ("output", outputs)] {
-        for name in names.split(' ') {
+        for name in names.split(' ').filter(|name| core.contains(name)) {
             let range = if name.ends_with("tdata") || name.ends_with("tuser") { "[31:0]" } else { "" };
             ports.push(format!("{direction} wire {range} {name}"));
             pins.push(match (name == port, direction) {
@@ -119,9 +120,9 @@ fn one_altered_cycle_count_is_enough_to_fail() {
 
 #[test]
 fn an_altered_processing_element_fails() {
-    for (operator, wrong) in [("] & belief_y;", "] | belief_y;"), ("checked_less = ~", "checked_less = ")] {
+    for (cell, operator, wrong) in [("sum5", "x & y;", "x | y;"), ("least5", "less = ~", "less = ")] {
         let sandbox = small_core();
-        sandbox.replace("hdl_out/dut_pe.v", operator, wrong);
+        sandbox.replace(&format!("hdl_out/dut_{cell}.v"), operator, wrong);
         sandbox.run("verify").exits(1, &["mismatch: frame"]);
     }
 }
@@ -139,6 +140,26 @@ fn faults_at_the_ports_fail_under_both_simulators() {
         wrap(&sandbox, port, faulty, extra);
         for simulator in SIMULATORS {
             sandbox.run(&format!("verify --simulator {simulator} --stall 30")).exits(1, &words);
+        }
+    }
+}
+
+#[test]
+fn plain_verify_finds_a_core_that_mishandles_a_handshake() {
+    let in_frame = "reg inside_frame = 0; always @(posedge aclk) \
+        if (!aresetn) inside_frame <= 0; else if (s_axis_llr_tvalid && s_axis_llr_tready) inside_frame <= !s_axis_llr_tlast;";
+    let faults = [
+        ("on", "s_axis_llr_tvalid", "good | inside_frame", in_frame, "(stalls)"),
+        ("off", "m_axis_bits_tready", "1'b1", "", "dropped tvalid"),
+        ("off", "m_axis_bits_tvalid", "good & m_axis_bits_tready", "", "timed out"),
+        ("on", "m_axis_soft_tvalid", "good & m_axis_soft_tready", "", "timed out"),
+    ];
+    for (soft_out, port, faulty, extra, cause) in faults {
+        let sandbox = Sandbox::new();
+        sandbox.ok(&format!("emit --N 16 --L 2 --T 2 --P 2 --io-lanes 4 --name dut --soft-out {soft_out}"));
+        wrap(&sandbox, port, faulty, extra);
+        for simulator in SIMULATORS {
+            sandbox.run(&format!("verify --simulator {simulator}")).exits(1, &[cause]);
         }
     }
 }

@@ -28,7 +28,9 @@ impl BudgetArgs {
         let delay = |flag: &str, text: &Option<String>| {
             given(text, |text| match within(flag, text, 0.0..=1e4)? {
                 delay if delay < period => Ok(delay),
-                _ => refuse!("{flag} {text} leaves nothing of a period of {period} ns: lower it, or raise --clock-period"),
+                _ => refuse!(
+                    "{flag} {text} leaves nothing of a period of {period} ns: lower it, or raise --clock-period"
+                ),
             })
         };
         let budgets = Budgets {

@@ -3,7 +3,11 @@
 use std::{io::Write, path::PathBuf};
 
 use super::recipe_args::RecipeArgs;
-use crate::{error::Result, formats::{hdl, vectors}, schedule::Schedule};
+use crate::{
+    error::Result,
+    formats::{hdl, vectors},
+    schedule::Schedule,
+};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -31,7 +31,8 @@ impl Cycles {
 
 /// Whether this is how Icarus or Verilator shows an `$error`, a `$fatal` or a failed assertion.
 fn is_complaint(line: &str) -> bool {
-    ["ERROR: ", "FATAL: "].iter().any(|mark| line.starts_with(mark)) || (line.contains("%Error") && !line.ends_with("$stop"))
+    ["ERROR: ", "FATAL: "].iter().any(|mark| line.starts_with(mark))
+        || (line.contains("%Error") && !line.ends_with("$stop"))
 }
 
 #[derive(Default)]
@@ -57,7 +58,9 @@ impl Outcome {
         match line.split([' ', ',', ':']).filter(|word| !word.is_empty()).take(4).collect_vec()[..] {
             ["alive"] => keep = None,
             ["reset"] => (self.is_reset, keep) = (true, None),
-            _ if self.is_reset && is_complaint(line) => (self.complained, keep) = (true, Some(&mut self.messages)),
+            _ if self.is_reset && is_complaint(line) => {
+                (self.complained, keep) = (true, Some(&mut self.messages))
+            }
             [verdict @ ("PASS" | "FAIL")] => (self.passed, keep) = (Some(verdict == "PASS"), None),
             [kind @ ("latency" | "interval"), cycles] => {
                 if let Ok(cycles) = cycles.parse() {

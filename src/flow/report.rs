@@ -30,7 +30,9 @@ impl Report {
     /// What went wrong, in a few words.
     pub fn fault(&self) -> &'static str {
         match self.mismatches() + self.cycle_mismatches() {
-            0 if self.outcomes.iter().any(|outcome| outcome.complained) => "the core or a RAM model reported errors",
+            0 if self.outcomes.iter().any(|outcome| outcome.complained) => {
+                "the core or a RAM model reported errors"
+            }
             _ => "the core does not match the vectors",
         }
     }

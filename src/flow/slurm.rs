@@ -28,8 +28,17 @@ const VERSION: u64 = 1;
 /// The pause between two looks at the queue grows from the first to the second.
 const PAUSES: (Duration, Duration) = (Duration::from_millis(200), Duration::from_secs(30));
 /// The states in which a task will not run again.
-const ENDED: [&str; 9] =
-    ["COMPLETED", "CANCELLED", "FAILED", "TIMEOUT", "OUT_OF_MEMORY", "NODE_FAIL", "BOOT_FAIL", "DEADLINE", "PREEMPTED"];
+const ENDED: [&str; 9] = [
+    "COMPLETED",
+    "CANCELLED",
+    "FAILED",
+    "TIMEOUT",
+    "OUT_OF_MEMORY",
+    "NODE_FAIL",
+    "BOOT_FAIL",
+    "DEADLINE",
+    "PREEMPTED",
+];
 
 /// Each task runs the very command that the user gave, with its own number added. The words reach it as
 /// arguments of the script, so no path is ever parsed by a shell.
@@ -73,7 +82,8 @@ impl Job {
         fs::write(&script, SCRIPT)?;
         let name = script.path().file_name().unwrap_or_default().to_string_lossy().into_owned();
         let here = env::current_dir()?;
-        let words = [OsString::from(&here), env::current_exe()?.into()].into_iter().chain(env::args_os().skip(1));
+        let words =
+            [OsString::from(&here), env::current_exe()?.into()].into_iter().chain(env::args_os().skip(1));
 
         // Slurm writes its own messages, such as why it ended a task, to the task's log.
         let folder = std::path::absolute(out)?.to_string_lossy().replace('%', "%%");
@@ -88,7 +98,8 @@ impl Job {
         let job = Self { number, shards, name };
         let record = serde_json::json!({"format": FORMAT, "version": VERSION, "number": number, "shards": shards, "name": job.name});
         let file = out.join(RECORD);
-        fs::write(&file, json::pretty(&record)).map_err(|cause| Error::file(&format!("note job {number} in"), &file, cause))?;
+        fs::write(&file, json::pretty(&record))
+            .map_err(|cause| Error::file(&format!("note job {number} in"), &file, cause))?;
         Ok(job)
     }
 
@@ -109,7 +120,12 @@ impl Job {
         }
         let describe = |task: &&Task| {
             let log = fs::read_to_string(out.join(format!("shard-{}.log", task.shards))).unwrap_or_default();
-            format!("shard {}: {}{}", task.shards, task.state, log.lines().last().map_or(String::new(), |line| format!(": {line}")))
+            format!(
+                "shard {}: {}{}",
+                task.shards,
+                task.state,
+                log.lines().last().map_or(String::new(), |line| format!(": {line}"))
+            )
         };
         Err(Error::failure(format!(
             "Slurm job {} did not complete:\n{}\nTasks that ran left their logs in {}. The same command resumes.",
@@ -126,7 +142,8 @@ impl Job {
         let job = format!("show job {}, which may still run; the same command waits for it", self.number);
         let task = |line: &str| {
             let (number, shards, state) = line.split_whitespace().collect_tuple()?;
-            (number.parse() == Ok(self.number)).then(|| Task { shards: shards.to_owned(), state: state.to_owned() })
+            (number.parse() == Ok(self.number))
+                .then(|| Task { shards: shards.to_owned(), state: state.to_owned() })
         };
         Ok(tools::run(&mut command, &job)?.lines().filter_map(task).collect())
     }

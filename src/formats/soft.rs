@@ -45,7 +45,10 @@ impl SoftWriter {
             Precision::Float => Format::F32,
         };
         if matches!((format, natural), (Format::I8, Format::I16 | Format::F32) | (Format::I16, Format::F32)) {
-            refuse!("{format} cannot hold the soft values of --q {}: use --soft-format {natural}", design.format.q());
+            refuse!(
+                "{format} cannot hold the soft values of --q {}: use --soft-format {natural}",
+                design.format.q()
+            );
         }
         let draft = draft_beside(path).map_err(|cause| Error::file("write", path, cause))?;
         Ok(Self {

@@ -73,12 +73,7 @@ pub fn texts(
 }
 
 /// Streams the frames of `recipe` into the folder at `path`. Returns their number, and notes for the user.
-pub fn write(
-    path: &Path,
-    design: &Design,
-    timing: &Timing,
-    recipe: &Recipe,
-) -> Result<(usize, Vec<String>)> {
+pub fn write(path: &Path, design: &Design, timing: &Timing, recipe: &Recipe) -> Result<(usize, Vec<String>)> {
     let (frames, spare) = (recipe.frames(design, timing)?, &recipe.spare(design, timing)?);
     let unwritable = |cause| Error::file("write to the folder", path, cause);
     let mut folder = Folder::stage(path)?;

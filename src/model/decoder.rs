@@ -16,7 +16,7 @@ use crate::{
     design::{
         Design, Rules,
         correction::Correction,
-format::Format,
+        format::Format,
         options::{Boxplus, EarlyStop, Metric, SoftRule, words},
     },
     error::Result,

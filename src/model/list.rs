@@ -70,7 +70,8 @@ mod tests {
     fn the_fixed_point_mean_is_close_and_never_overflows() {
         let mean = |graphs: usize, sum: f32| {
             let mut sums = [sum];
-            List { graphs, ..List::default() }.average(&mut sums, Format::Fixed(crate::design::format::Widths { q: 16, qc: 16 }));
+            List { graphs, ..List::default() }
+                .average(&mut sums, Format::Fixed(crate::design::format::Widths { q: 16, qc: 16 }));
             sums[0]
         };
         assert_eq!(

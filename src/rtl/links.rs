@@ -197,9 +197,9 @@ pub enum Side {
 }
 
 impl ControlWord {
-    /// A beat is issued at `stage`.
-    pub fn at(&self, stage: usize) -> Expr {
-        &self.valid & self.stage.is(stage)
+    /// A beat is issued at `stage`. Pruning can leave a stage without any, and its logic then vanishes.
+    pub fn at(&self, shape: &Shape, stage: usize) -> Expr {
+        &self.valid & self.stage.is(stage) & Expr::from(shape.any_op(|op| op.stage == stage))
     }
 
     /// A beat is issued at a wide stage.

@@ -6,7 +6,8 @@ use super::builder::index_bits;
 use crate::{
     design::{
         Design,
- format::Widths, limit,
+        format::Widths,
+        limit,
         options::{EarlyStop, Metric},
     },
     error::Result,
@@ -107,7 +108,11 @@ impl<'a> Shape<'a> {
     pub fn row_classes(&self) -> Vec<Vec<usize>> {
         let by_graph = self.design.maps().map(|map| self.banking.row_columns(map)).collect_vec();
         let offset = |columns: &Vec<usize>, bank: usize| {
-            columns.iter().enumerate().filter(|(bit, _)| bank >> bit & 1 == 1).fold(0, |row, (_, column)| row ^ column)
+            columns
+                .iter()
+                .enumerate()
+                .filter(|(bit, _)| bank >> bit & 1 == 1)
+                .fold(0, |row, (_, column)| row ^ column)
         };
         let offsets = |&bank: &usize| by_graph.iter().map(|columns| offset(columns, bank)).collect_vec();
         (0..self.banking.banks()).into_group_map_by(offsets).into_values().sorted().collect()

@@ -29,12 +29,19 @@ pub fn module(shape: &Shape) -> Module {
     }
 
     let input = vec![ingest::module(shape), frame_memory::module(shape)];
-    let control = [list::module, verdict::module, transfer::module, sequencer::module].map(|block| block(shape));
-    let datapath = [array::module, leaf_unit::module, wide_soft::module, wide_hard::module, check::module].map(|block| block(shape));
+    let control =
+        [list::module, verdict::module, transfer::module, sequencer::module].map(|block| block(shape));
+    let datapath = [array::module, leaf_unit::module, wide_soft::module, wide_hard::module, check::module]
+        .map(|block| block(shape));
     let mut output = vec![write_back::module(shape), egress::bits(shape)];
     output.extend(design.soft_out.then(|| egress::soft(shape)));
     output.extend(design.code.crc.map(|crc| crc_check::module(shape, crc)));
-    for (heading, blocks) in [("Input.", input), ("Control.", control.into()), ("The datapath.", datapath.into()), ("Output.", output)] {
+    for (heading, blocks) in [
+        ("Input.", input),
+        ("Control.", control.into()),
+        ("The datapath.", datapath.into()),
+        ("Output.", output),
+    ] {
         m.comment(heading);
         blocks.into_iter().for_each(|block| m.attach(block));
     }

@@ -51,7 +51,8 @@ impl Timing {
         let crc = design.code.crc.map_or(0, |_| store + packer(&design.code.unfrozen) + 1);
         let soft = if design.soft_out { drain(Drain::Chunk, beats) } else { 0 };
         let overhead = (Phase::Join.since(Phase::Start) + check_delay(design) - 1) as u64;
-        let hides_a_pass = |program: &Program| program.spare_cycles() >= steps as usize + Load::Arrive.since(Load::Step);
+        let hides_a_pass =
+            |program: &Program| program.spare_cycles() >= steps as usize + Load::Arrive.since(Load::Step);
         let prefetch = design.rules.low_latency && design.l() > 1 && programs.iter().all(hides_a_pass);
         Self {
             prefetch,

@@ -6,11 +6,7 @@ use rand::Rng;
 use serde_json::{Value, json};
 
 use super::channel::{Channel, Quantiser, frame_rng};
-use crate::{
-    design::Design,
-    error::Result,
-    schedule::Timing,
-};
+use crate::{design::Design, error::Result, schedule::Timing};
 
 pub const MAX_FRAMES: usize = 100_000_000;
 
@@ -83,7 +79,11 @@ pub struct Recipe {
 
 impl Recipe {
     /// Each frame is made as it is asked for.
-    pub fn frames<'a>(&'a self, design: &'a Design, timing: &'a Timing) -> Result<impl Iterator<Item = Result<Frame>> + 'a> {
+    pub fn frames<'a>(
+        &'a self,
+        design: &'a Design,
+        timing: &'a Timing,
+    ) -> Result<impl Iterator<Item = Result<Frame>> + 'a> {
         let simulated = |pattern: Vec<Stimulus>| {
             let stimuli = pattern.into_iter().cycle().take(self.frames.unwrap_or(MIX.len()));
             Box::new(stimuli.zip(0..).map(move |(stimulus, index)| Ok(self.input(design, stimulus, index))))

@@ -17,8 +17,12 @@ STATUS_FIELDS = ("winner", "iterations", "converged", "crc_ok")
 
 
 def rows(name: str) -> list[list[int]]:
-    lines = (Path(os.environ["HWGEN_VECTORS"]) / name).read_text().splitlines()
-    return [[int(word) for word in line.split()] for line in lines if line.strip()]
+    folder = Path(os.environ["HWGEN_VECTORS"])
+    lines = (folder / name).read_text().splitlines()
+    found = [[int(word) for word in line.split()] for line in lines if line.strip()]
+    frames = json.loads((folder / "manifest.json").read_text())["frames"]
+    assert len(found) == frames > 0, f"{name} has {len(found)} of {frames} frames: run `hwgen vectors` again"
+    return found
 
 
 def pauses(seed: int) -> Iterator[bool]:

@@ -36,12 +36,22 @@ module stream_proof (
         .m_axis_soft_tlast(soft_tlast)
     );
 
+    // The one signal from inside the core: Yosys joins this wire to its namesake when it flattens.
+`ifdef YOSYS
+    (* hierconn *) wire [1:0] \core.frames_decoded ;
+    wire [1:0] frames_decoded = \core.frames_decoded ;
+`else
+    wire [1:0] frames_decoded = core.frames_decoded;
+`endif
+
     stream_rules #(.WIDTH(64), .BEATS(1)) bits_rules (
-        .aclk(aclk), .aresetn(aresetn), .tvalid(bits_tvalid), .tready(bits_tready), .tlast(bits_tlast),
+        .aclk(aclk), .aresetn(aresetn), .frames_decoded(frames_decoded),
+        .tvalid(bits_tvalid), .tready(bits_tready), .tlast(bits_tlast),
         .payload({bits_tuser, bits_tdata}), .wrong(bits_wrong)
     );
     stream_rules #(.WIDTH(16), .BEATS(4)) soft_rules (
-        .aclk(aclk), .aresetn(aresetn), .tvalid(soft_tvalid), .tready(soft_tready), .tlast(soft_tlast),
+        .aclk(aclk), .aresetn(aresetn), .frames_decoded(frames_decoded),
+        .tvalid(soft_tvalid), .tready(soft_tready), .tlast(soft_tlast),
         .payload(soft_tdata), .wrong(soft_wrong)
     );
 

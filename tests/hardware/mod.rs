@@ -3,7 +3,7 @@
 // Each test file uses its own share of these.
 #![allow(dead_code)]
 
-use std::process::Command;
+use std::{path::Path, process::Command};
 
 use serde_json::Value;
 
@@ -26,7 +26,7 @@ pub fn yosys(sandbox: &Sandbox, script: &str) -> Run {
     tool(sandbox, "yosys", &["-q", "-p", &format!("read_verilog {files}; {script}")])
 }
 
-/// Verilator has nothing to say about the core as Verilog-2001, and nothing is waived.
+/// Verilator has nothing to say about the core as Verilog-2001, and nor has slang. Only the time scale is waived.
 #[track_caller]
 pub fn lint(sandbox: &Sandbox) {
     let run = tool(
@@ -36,8 +36,16 @@ pub fn lint(sandbox: &Sandbox) {
     );
     assert_eq!(run.exits(0, &[]).stderr, "");
     for file in sandbox.read("hdl_out/files.f").lines() {
-        assert!(!sandbox.read(&format!("hdl_out/{file}")).contains("lint_off"));
+        let text = sandbox.read(&format!("hdl_out/{file}"));
+        assert_eq!(text.matches("lint_off").count(), text.matches("lint_off TIMESCALEMOD").count());
     }
+    slang(sandbox).exits(0, &[]);
+}
+
+pub fn slang(sandbox: &Sandbox) -> Run {
+    let project = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let mut python = Command::new(project.join(".tools/venv/bin/python"));
+    Run::of(python.arg(project.join("testbench/slang_lint.py")).current_dir(sandbox.path("")))
 }
 
 /// Yosys finds no latch, no loop, and no signal with two drivers or none.
@@ -72,5 +80,5 @@ pub fn verify(sandbox: &Sandbox, arguments: &str) -> Value {
 
 /// Breaks an adder of the processing element, so that a check of it must fail.
 pub fn alter_element(sandbox: &Sandbox) {
-    sandbox.replace("hdl_out/scanl_decoder_pe.v", "] & belief_y;", "] | belief_y;");
+    sandbox.replace("hdl_out/scanl_decoder_add.v", "] ^ b[", "] | b[");
 }

@@ -164,6 +164,10 @@ fn paths(log: &str) -> Option<(CriticalPath, PortPaths)> {
     let reports: Option<Vec<_>> = log.split("Startpoint:").skip(1).map(path).collect();
     let (budgeted_input, budgeted_output, input, output, inner) = reports?.into_iter().collect_tuple()?;
     let port = |path, budgeted: CriticalPath| PortPath { path, slack_ns: period - budgeted.delay_ns };
-    let ports = PortPaths { clock_period_ns: period, input: port(input, budgeted_input), output: port(output, budgeted_output) };
+    let ports = PortPaths {
+        clock_period_ns: period,
+        input: port(input, budgeted_input),
+        output: port(output, budgeted_output),
+    };
     (!log.contains("Error") && inner.delay_ns > 0.0).then_some((inner, ports))
 }

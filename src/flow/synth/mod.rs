@@ -158,7 +158,8 @@ fn unreadable(name: &str, cause: impl fmt::Display) -> Error {
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{} on {}", self.target, self.technology)?;
-        let describe = |path: &CriticalPath| format!("{:.2} ns from {} to {}", path.delay_ns, path.from, path.to);
+        let describe =
+            |path: &CriticalPath| format!("{:.2} ns from {} to {}", path.delay_ns, path.from, path.to);
         let port = |side: fn(&PortPaths) -> &PortPath| {
             self.port_paths.as_ref().map(|paths| {
                 let PortPath { path, slack_ns } = side(paths);

@@ -116,6 +116,8 @@ pub fn run(module: &Module, blocks: &[VerilogBlock]) {
     // Next states come last, since they may read any wire.
     let (next_states, logic): (Vec<_>, Vec<_>) =
         module.items.iter().zip(blocks).partition(|(item, _)| matches!(item, Item::Register { .. }));
-    let code = Verilog::Combinatorial(logic.into_iter().chain(next_states).flat_map(|(_, block)| block.clone()).collect());
+    let code = Verilog::Combinatorial(
+        logic.into_iter().chain(next_states).flat_map(|(_, block)| block.clone()).collect(),
+    );
     assert_eq!(check_all(&Scope { wires, code }), Ok(()), "rust_hdl rejects the module {:?}", module.name);
 }

@@ -37,7 +37,10 @@ impl Priority {
     }
 
     pub fn otherwise(self, value: impl Borrow<Expr>) -> Expr {
-        self.0.into_iter().rev().fold(value.borrow().clone(), |rest, (condition, value)| mux(condition, value, rest))
+        self.0
+            .into_iter()
+            .rev()
+            .fold(value.borrow().clone(), |rest, (condition, value)| mux(condition, value, rest))
     }
 }
 
@@ -68,7 +71,8 @@ pub fn case<K: PartialEq>(
             None => branches.push((key, vec![index])),
         }
     }
-    let mut arms: Vec<(Vec<usize>, Expr)> = branches.into_iter().map(|(key, labels)| (labels, value(&key))).collect();
+    let mut arms: Vec<(Vec<usize>, Expr)> =
+        branches.into_iter().map(|(key, labels)| (labels, value(&key))).collect();
     let default = arms.pop().expect("a case has a branch");
     arms.retain(|arm| !arm.1.is_same(&default.1));
     arms.push(default);

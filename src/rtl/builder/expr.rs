@@ -129,7 +129,10 @@ impl Expr {
             (Node::Signal { name, offset, .. }, Node::Signal { name: b_name, offset: b_offset, .. }) => {
                 (name, offset) == (b_name, b_offset)
             }
-            _ => Rc::ptr_eq(&self.node, &other.node) || (self.value().is_some() && self.value() == other.value()),
+            _ => {
+                Rc::ptr_eq(&self.node, &other.node)
+                    || (self.value().is_some() && self.value() == other.value())
+            }
         }
     }
 
@@ -141,7 +144,9 @@ impl Expr {
             Node::Pick(a, b) | Node::Binary(a, _, b) => [a, b].iter().for_each(|e| e.leaves(visit)),
             Node::Concat(parts) => parts.iter().for_each(|e| e.leaves(visit)),
             Node::Mux(a, b, c) => [a, b, c].iter().for_each(|e| e.leaves(visit)),
-            Node::Case(a, arms, b) => arms.iter().map(|arm| &arm.1).chain([a, b]).for_each(|e| e.leaves(visit)),
+            Node::Case(a, arms, b) => {
+                arms.iter().map(|arm| &arm.1).chain([a, b]).for_each(|e| e.leaves(visit))
+            }
         }
     }
 
@@ -250,7 +255,13 @@ impl Expr {
         match (&op, self.value(), other.value()) {
             (Eq, Some(a), Some(b)) => (a == b).into(),
             (Ne, Some(a), Some(b)) => (a != b).into(),
-            (Eq, None, Some(bit)) if self.width == 1 => if bit == 1 { self.clone() } else { !self },
+            (Eq, None, Some(bit)) if self.width == 1 => {
+                if bit == 1 {
+                    self.clone()
+                } else {
+                    !self
+                }
+            }
             (Lt, Some(a), Some(b)) => (a < b).into(),
             (Lt, _, Some(0)) => false.into(),
             (BitAnd, Some(0), _) | (BitAnd, _, Some(0)) => zeros(width),

@@ -31,7 +31,8 @@ impl Module {
                 None => self.net(&self.unclashed(&port.name), port.width),
             };
             assert_eq!(value.width(), port.width, "port {} of {}", port.name, child.name);
-            if port.role == Role::Input { &mut inputs } else { &mut outputs }.push((port.name.clone(), value));
+            if port.role == Role::Input { &mut inputs } else { &mut outputs }
+                .push((port.name.clone(), value));
         }
         let (name, of) = (self.unclashed(&format!("u_{}", child.name)), Definition::Module(Rc::new(child)));
         self.items.push(Item::Instance(Instance { name, of, count: 1, inputs, outputs }));
@@ -40,28 +41,49 @@ impl Module {
     /// Instantiates a combinational `cell` `count` times. `inputs` follow the order of its ports; each is
     /// split among the cells, or shared if it is as wide as the port. The cells' outputs are gathered in
     /// signals of the given names.
-    pub fn cells<const N: usize>(&mut self, cell: Module, count: usize, inputs: &[&Expr], outputs: [&str; N]) -> [Expr; N] {
+    pub fn cells<const N: usize>(
+        &mut self,
+        cell: Module,
+        count: usize,
+        inputs: &[&Expr],
+        outputs: [&str; N],
+    ) -> [Expr; N] {
         let ports = |role| {
-            let is_own = move |signal: &&Signal| signal.role == role && ![CLOCK, RESET].contains(&signal.name.as_str());
+            let is_own = move |signal: &&Signal| {
+                signal.role == role && ![CLOCK, RESET].contains(&signal.name.as_str())
+            };
             cell.signals.iter().filter(is_own).collect::<Vec<_>>()
         };
         let (input_ports, output_ports) = (ports(Role::Input), ports(Role::Output));
         assert_eq!((input_ports.len(), output_ports.len()), (inputs.len(), N), "ports of {}", cell.name);
         let join = |(port, value): (&Signal, &&Expr)| {
-            assert!([port.width, port.width * count].contains(&value.width()), "{} of {}", port.name, cell.name);
+            assert!(
+                [port.width, port.width * count].contains(&value.width()),
+                "{} of {}",
+                port.name,
+                cell.name
+            );
             (port.name.clone(), self.connection(outputs[0], value))
         };
         let inputs = input_ports.into_iter().zip(inputs).map(join).collect();
-        let gathered: [Expr; N] = std::array::from_fn(|index| self.net(outputs[index], output_ports[index].width * count));
+        let gathered: [Expr; N] =
+            std::array::from_fn(|index| self.net(outputs[index], output_ports[index].width * count));
         let name = format!("u_{}", outputs[0]);
         let outputs = output_ports.iter().map(|port| port.name.clone()).zip(gathered.clone()).collect();
-        self.items.push(Item::Instance(Instance { name, of: Definition::Module(Rc::new(cell)), count, inputs, outputs }));
+        self.items.push(Item::Instance(Instance {
+            name,
+            of: Definition::Module(Rc::new(cell)),
+            count,
+            inputs,
+            outputs,
+        }));
         gathered
     }
 
     /// As [`Self::cells`], for a cell with one output. The last input tells how many there are.
     pub fn apply(&mut self, cell: Module, name: &str, inputs: &[&Expr]) -> Expr {
-        let last_port = cell.signals.iter().rfind(|signal| signal.role == Role::Input).expect("a cell has an input");
+        let last_port =
+            cell.signals.iter().rfind(|signal| signal.role == Role::Input).expect("a cell has an input");
         let count = inputs[inputs.len() - 1].width() / last_port.width;
         let [result] = self.cells(cell, count, inputs, [name]);
         result

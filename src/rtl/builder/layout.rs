@@ -58,7 +58,12 @@ pub fn module(module: &Module, core: &str, origin: &str) -> (String, String) {
     let mut body = Body {
         core,
         regs: procedural.flat_map(|(item, _)| item.targets()).filter_map(Expr::base_name).collect(),
-        undeclared: module.signals.iter().filter(|signal| !signal.is_port()).map(|s| (s.name.as_str(), s)).collect(),
+        undeclared: module
+            .signals
+            .iter()
+            .filter(|signal| !signal.is_port())
+            .map(|s| (s.name.as_str(), s))
+            .collect(),
         writer: Writer::default(),
         text: constants(module),
         clocked: Vec::new(),
@@ -77,18 +82,25 @@ fn range(width: usize) -> String {
 fn ports(module: &Module, regs: &HashSet<&str>) -> String {
     let ports = module.signals.iter().filter(|signal| signal.is_port()).collect_vec();
     let headings = ports.iter().map(|port| &port.heading).unique().collect_vec();
-    let ports = ports.iter().sorted_by_key(|port| headings.iter().position(|&heading| *heading == port.heading));
+    let ports =
+        ports.iter().sorted_by_key(|port| headings.iter().position(|&heading| *heading == port.heading));
     let ports = ports.collect_vec();
     let range_column = ports.iter().map(|port| range(port.width).len()).max().unwrap_or(0);
     let name_column = ports.iter().map(|port| port.name.len() + 1).max().unwrap_or(0);
     let row = |(index, port): (usize, &&&Signal)| {
-        let starts_group = !port.heading.is_empty() && (index == 0 || ports[index - 1].heading != port.heading);
+        let starts_group =
+            !port.heading.is_empty() && (index == 0 || ports[index - 1].heading != port.heading);
         let gap = if index == 0 { "" } else { "\n" };
-        let heading = if starts_group { format!("{gap}{INDENT}// {}\n", port.heading) } else { String::new() };
+        let heading =
+            if starts_group { format!("{gap}{INDENT}// {}\n", port.heading) } else { String::new() };
         let direction = if port.role == Role::Input { "input " } else { "output" };
         let kind = if regs.contains(port.name.as_str()) { "reg " } else { "wire" };
         let name = format!("{}{}", port.name, if index + 1 < ports.len() { "," } else { "" });
-        format!("{heading}{INDENT}{direction} {kind} {:range_column$}{name:name_column$}  // {}\n", range(port.width), port.doc)
+        format!(
+            "{heading}{INDENT}{direction} {kind} {:range_column$}{name:name_column$}  // {}\n",
+            range(port.width),
+            port.doc
+        )
     };
     ports.iter().enumerate().map(row).collect()
 }
@@ -121,7 +133,8 @@ struct Body<'a> {
 
 impl<'a> Body<'a> {
     fn add(&mut self, item: &Item, block: &'a VerilogBlock) {
-        let signal = item.targets().first().and_then(|target| self.undeclared.get(target.base_name()?)).copied();
+        let signal =
+            item.targets().first().and_then(|target| self.undeclared.get(target.base_name()?)).copied();
         let is_nested = signal.is_some_and(|signal| signal.role == Role::Nested);
         if !is_nested && !matches!(item, Item::Register { .. }) {
             self.end_clocked();
@@ -138,10 +151,12 @@ impl<'a> Body<'a> {
                 let name = name(&self.writer, target);
                 if self.regs.contains(name.as_str()) {
                     self.declare(target);
-                    self.text += &(line(1, "always @(*)") + &self.writer.assignment(2, &format!("{name} ="), block));
+                    self.text +=
+                        &(line(1, "always @(*)") + &self.writer.assignment(2, &format!("{name} ="), block));
                 } else {
                     let is_new = self.undeclared.remove(name.as_str()).is_some();
-                    let lead = if is_new { format!("wire {}", range(target.width())) } else { "assign ".to_owned() };
+                    let lead =
+                        if is_new { format!("wire {}", range(target.width())) } else { "assign ".to_owned() };
                     self.text += &self.writer.assignment(1, &format!("{lead}{name} ="), block);
                 }
             }
@@ -184,7 +199,9 @@ impl<'a> Body<'a> {
             Definition::Module(child) => (full_name(self.core, &child.name), &child.signals[..]),
         };
         let joins = instance.inputs.iter().chain(&instance.outputs);
-        let joins = joins.sorted_by_key(|(port, _)| order.iter().position(|signal| signal.name == *port)).collect_vec();
+        let joins = joins
+            .sorted_by_key(|(port, _)| order.iter().position(|signal| signal.name == *port))
+            .collect_vec();
         let ends = std::iter::repeat_n(",", joins.len() - 1).chain([""]);
         let joins = joins.iter().zip(ends).map(|((port, value), end)| {
             line(2, &format!(".{port}({}){end}", self.writer.expression(&lower::expression(value))))

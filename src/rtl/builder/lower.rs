@@ -112,7 +112,11 @@ pub fn expression(value: &Expr) -> VerilogExpression {
 fn grouped(value: &Expr, always: bool) -> Box<VerilogExpression> {
     let bare = matches!(
         *value.node,
-        Node::Constant(_) | Node::Named(..) | Node::Signal { .. } | Node::Pick(..) | Node::Unary(VerilogOpUnary::Not, _)
+        Node::Constant(_)
+            | Node::Named(..)
+            | Node::Signal { .. }
+            | Node::Pick(..)
+            | Node::Unary(VerilogOpUnary::Not, _)
     );
     let inner = Box::new(expression(value));
     if bare && !always { inner } else { Box::new(VerilogExpression::Paren(inner)) }

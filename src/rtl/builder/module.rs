@@ -39,9 +39,15 @@ impl Signal {
 pub(super) enum Item {
     /// Explains what follows it.
     Comment(String),
-    Wire { target: Expr, value: Expr },
+    Wire {
+        target: Expr,
+        value: Expr,
+    },
     /// The target may be some bits of a register.
-    Register { target: Expr, update: Priority },
+    Register {
+        target: Expr,
+        update: Priority,
+    },
     Instance(Instance),
 }
 
@@ -77,7 +83,9 @@ impl Item {
         match self {
             Self::Comment(_) => Vec::new(),
             Self::Wire { value, .. } => vec![value],
-            Self::Register { update, .. } => update.0.iter().flat_map(|(test, value)| [test, value]).collect(),
+            Self::Register { update, .. } => {
+                update.0.iter().flat_map(|(test, value)| [test, value]).collect()
+            }
             Self::Instance(instance) => instance.inputs.iter().map(|(_, value)| value).collect(),
         }
     }
@@ -123,7 +131,13 @@ impl Module {
         assert!(!is_keyword(name) && !self.known.contains_key(name), "{name} is taken in {}", self.name);
         if width > 0 {
             self.known.insert(name.to_owned(), self.signals.len());
-            self.signals.push(Signal { name: name.to_owned(), width, role, doc: String::new(), heading: String::new() });
+            self.signals.push(Signal {
+                name: name.to_owned(),
+                width,
+                role,
+                doc: String::new(),
+                heading: String::new(),
+            });
         }
         Expr::signal(name, width)
     }
@@ -191,7 +205,8 @@ impl Module {
         match &*value.node {
             Node::Case(selector, arms, default) => {
                 let selector = self.operand(owner, selector);
-                let arms = arms.iter().map(|(labels, arm)| (labels.clone(), self.branch(owner, arm))).collect();
+                let arms =
+                    arms.iter().map(|(labels, arm)| (labels.clone(), self.branch(owner, arm))).collect();
                 Expr::new(Node::Case(selector, arms, self.branch(owner, default)), value.width())
             }
             _ => self.branch(owner, value),
@@ -202,7 +217,9 @@ impl Module {
     fn branch(&mut self, owner: &str, value: &Expr) -> Expr {
         let node = match &*value.node {
             Node::Concat(parts) => Node::Concat(parts.iter().map(|part| self.branch(owner, part)).collect()),
-            Node::Mux(test, a, b) => Node::Mux(self.operand(owner, test), self.branch(owner, a), self.branch(owner, b)),
+            Node::Mux(test, a, b) => {
+                Node::Mux(self.operand(owner, test), self.branch(owner, a), self.branch(owner, b))
+            }
             _ => return self.operand(owner, value),
         };
         Expr::new(node, value.width())
@@ -214,13 +231,18 @@ impl Module {
             Node::Constant(_) | Node::Named(..) | Node::Signal { .. } => return value.clone(),
             Node::Concat(_) | Node::Mux(..) => return self.nested(owner, value),
             Node::Case(..) => return self.helper(owner, "table", value),
-            Node::Slice(whole, from) => return self.helper(owner, "whole", whole).slice(*from, value.width()),
+            Node::Slice(whole, from) => {
+                return self.helper(owner, "whole", whole).slice(*from, value.width());
+            }
             Node::Pick(word, index) => {
-                let word = if word.name().is_some() { word.clone() } else { self.helper(owner, "whole", word) };
+                let word =
+                    if word.name().is_some() { word.clone() } else { self.helper(owner, "whole", word) };
                 Node::Pick(word, self.operand(owner, index))
             }
             Node::Unary(op, a) => Node::Unary(op.clone(), self.operand(owner, a)),
-            Node::Binary(a, op, b) => Node::Binary(self.operand(owner, a), op.clone(), self.operand(owner, b)),
+            Node::Binary(a, op, b) => {
+                Node::Binary(self.operand(owner, a), op.clone(), self.operand(owner, b))
+            }
         };
         Expr::new(node, value.width())
     }
@@ -234,7 +256,9 @@ impl Module {
 
     /// A wire for a value that Verilog itself cannot write inside an expression.
     fn helper(&mut self, owner: &str, kind: &str, value: &Expr) -> Expr {
-        let names = (1..).map(|count| format!("{owner}_{kind}{}", if count > 1 { count.to_string() } else { String::new() }));
+        let names = (1..).map(|count| {
+            format!("{owner}_{kind}{}", if count > 1 { count.to_string() } else { String::new() })
+        });
         let name = names.into_iter().find(|name| !self.known.contains_key(name));
         self.drive(&name.unwrap_or_default(), value)
     }

@@ -64,8 +64,7 @@ impl Netlist {
     }
 
     pub fn ports(&self) -> Vec<Port<'_>> {
-        let ports =
-            self.modules.last().into_iter().flat_map(|top| &top.signals).filter(|s| s.is_port());
+        let ports = self.modules.last().into_iter().flat_map(|top| &top.signals).filter(|s| s.is_port());
         ports
             .map(|s| Port { name: &s.name, is_input: s.role == Role::Input, width: s.width, doc: &s.doc })
             .collect()
@@ -73,7 +72,9 @@ impl Netlist {
 
     pub fn memories(&self) -> Vec<Memory> {
         let rams = self.state().into_iter().filter_map(|item| match item {
-            Item::Instance(Instance { of: Definition::Ram { width, depth, holds }, .. }) => Some((holds.clone(), *width, *depth)),
+            Item::Instance(Instance { of: Definition::Ram { width, depth, holds }, .. }) => {
+                Some((holds.clone(), *width, *depth))
+            }
             _ => None,
         });
         let counted = rams.sorted().dedup_with_count();
@@ -85,7 +86,10 @@ impl Netlist {
     }
 
     pub fn register_bits(&self) -> usize {
-        self.state().iter().map(|item| if let Item::Register { target, .. } = item { target.width() } else { 0 }).sum()
+        self.state()
+            .iter()
+            .map(|item| if let Item::Register { target, .. } = item { target.width() } else { 0 })
+            .sum()
     }
 
     /// Every register and RAM in the hierarchy. Arrays of cells have neither.
@@ -93,7 +97,9 @@ impl Netlist {
         let mut below: HashMap<&str, Vec<&Item>> = HashMap::new();
         for module in &self.modules {
             let state = module.items.iter().flat_map(|item| match item {
-                Item::Instance(Instance { of: Definition::Module(child), .. }) => below[child.name.as_str()].clone(),
+                Item::Instance(Instance { of: Definition::Module(child), .. }) => {
+                    below[child.name.as_str()].clone()
+                }
                 Item::Instance(_) | Item::Register { .. } => vec![item],
                 Item::Comment(_) | Item::Wire { .. } => Vec::new(),
             });
@@ -217,7 +223,8 @@ fn sweep(module: &mut Module, live: &Live) {
 
     // A comment goes with the logic under it.
     let explains_nothing = |at: usize| {
-        matches!(module.items[at], Item::Comment(_)) && matches!(module.items.get(at + 1), None | Some(Item::Comment(_)))
+        matches!(module.items[at], Item::Comment(_))
+            && matches!(module.items.get(at + 1), None | Some(Item::Comment(_)))
     };
     let mut kept = (0..module.items.len()).map(|at| !explains_nothing(at)).collect_vec().into_iter();
     module.items.retain(|_| kept.next().unwrap_or(true));

@@ -93,7 +93,13 @@ impl Module {
     }
 
     /// As [`Self::carry`], for a pulse that must not survive a reset.
-    pub fn carry_strobe<P: Pipeline>(&mut self, from: P, to: P, name: &str, value: impl Borrow<Expr>) -> Expr {
+    pub fn carry_strobe<P: Pipeline>(
+        &mut self,
+        from: P,
+        to: P,
+        name: &str,
+        value: impl Borrow<Expr>,
+    ) -> Expr {
         names(from, to, name).fold(value.borrow().clone(), |value, name| self.strobe(&name, value))
     }
 

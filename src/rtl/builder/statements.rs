@@ -19,7 +19,8 @@ pub const INDENT: &str = "    ";
 
 /// Breaks a line that is too long at its blanks.
 pub fn wrapped(text: &str, first: &str, rest: &str) -> String {
-    let options = textwrap::Options::new(COLUMNS).initial_indent(first).subsequent_indent(rest).break_words(false);
+    let options =
+        textwrap::Options::new(COLUMNS).initial_indent(first).subsequent_indent(rest).break_words(false);
     textwrap::fill(text, options.word_splitter(textwrap::WordSplitter::NoHyphenation)) + "\n"
 }
 
@@ -55,9 +56,11 @@ impl Writer {
     }
 
     pub fn expression(&self, expression: &VerilogExpression) -> String {
-        let assignment = VerilogStatement::Assignment(VerilogExpression::Signal("_".to_owned()), expression.clone());
+        let assignment =
+            VerilogStatement::Assignment(VerilogExpression::Signal("_".to_owned()), expression.clone());
         let printed = verilog_combinatorial(&vec![assignment]);
-        let text = printed.split_once("_ = ").and_then(|(_, rest)| rest.split_once(';')).map_or("", |split| split.0);
+        let text =
+            printed.split_once("_ = ").and_then(|(_, rest)| rest.split_once(';')).map_or("", |split| split.0);
         if let Some((whole, _)) = self.nested.get(text) {
             return whole.clone();
         }
@@ -77,12 +80,17 @@ impl Writer {
             [VerilogStatement::If(_)] => self.choices(block).join(" : "),
             [other] => unreachable!("{other:?} inside an expression"),
             _ => {
-                let parts = block.iter().rev().map(|part| self.value(std::slice::from_ref(part))).collect_vec();
+                let parts =
+                    block.iter().rev().map(|part| self.value(std::slice::from_ref(part))).collect_vec();
                 let runs = parts.into_iter().dedup_with_count().collect_vec();
                 let repeated = |(count, part): &(usize, String)| {
                     if *count == 1 { part.clone() } else { format!("{{{count}{{{part}}}}}") }
                 };
-                if let [only] = &runs[..] { repeated(only) } else { format!("{{{}}}", runs.iter().map(repeated).format(", ")) }
+                if let [only] = &runs[..] {
+                    repeated(only)
+                } else {
+                    format!("{{{}}}", runs.iter().map(repeated).format(", "))
+                }
             }
         }
     }
@@ -93,7 +101,8 @@ impl Writer {
             let value = self.value(then);
             let value = if matches!(then, [VerilogStatement::If(_)]) { format!("({value})") } else { value };
             let Some(test) = test else { return value };
-            let is_plain = !matches!(test, VerilogExpression::Binary(..)) && !self.expression(test).contains('?');
+            let is_plain =
+                !matches!(test, VerilogExpression::Binary(..)) && !self.expression(test).contains('?');
             let test = self.expression(test);
             if is_plain { format!("{test} ? {value}") } else { format!("({test}) ? {value}") }
         };
@@ -104,7 +113,8 @@ impl Writer {
     pub fn assignment(&self, depth: usize, head: &str, block: &[VerilogStatement]) -> String {
         if let [VerilogStatement::Match(table)] = block {
             let cases = table.cases.iter();
-            let cases = cases.map(|case| self.assignment(depth + 1, &format!("{}: {head}", case.condition), &case.block));
+            let cases = cases
+                .map(|case| self.assignment(depth + 1, &format!("{}: {head}", case.condition), &case.block));
             let selector = format!("case ({})", self.expression(&table.test));
             return line(depth, &selector) + &cases.collect::<String>() + &line(depth, "endcase");
         }
@@ -114,29 +124,45 @@ impl Writer {
         }
         let choices = self.choices(block);
         let ends = std::iter::repeat_n(" :", choices.len() - 1).chain([";"]);
-        let choices = choices.iter().zip(ends).map(|(choice, end)| line(depth + 1, &format!("{choice}{end}")));
+        let choices =
+            choices.iter().zip(ends).map(|(choice, end)| line(depth + 1, &format!("{choice}{end}")));
         line(depth, head) + &choices.collect::<String>()
     }
 
     /// The statements of a clocked block, for registers with the logic of their next states. Registers with
     /// the same conditions share one `if`.
     pub fn clocked(&self, depth: usize, registers: &[(String, &[VerilogStatement])]) -> String {
-        let holds = |then: &[VerilogStatement]| matches!(then, [VerilogStatement::Comment(mark), _] if mark == HOLDS);
+        let holds =
+            |then: &[VerilogStatement]| matches!(then, [VerilogStatement::Comment(mark), _] if mark == HOLDS);
         let guards = |block: &[VerilogStatement]| {
             let tests = arms(block).into_iter().filter(|(_, then)| !holds(then)).map(|(test, _)| test);
             let guard = |(index, test): (usize, Option<&VerilogExpression>)| {
-                let test = test.map(|test| format!("if ({})", self.expression(test).replace("~aresetn", "!aresetn")));
+                let test = test
+                    .map(|test| format!("if ({})", self.expression(test).replace("~aresetn", "!aresetn")));
                 (index > 0).then(|| "else".to_owned()).into_iter().chain(test).join(" ")
             };
             tests.enumerate().map(guard).collect_vec()
         };
         let all_guards = registers.iter().map(|(_, block)| guards(block)).collect_vec();
         let statement = |shared: &Vec<String>| {
-            let members = registers.iter().zip(&all_guards).filter(|(_, own)| *own == shared).map(|(register, _)| register);
+            let members = registers
+                .iter()
+                .zip(&all_guards)
+                .filter(|(_, own)| *own == shared)
+                .map(|(register, _)| register);
             let arm = |(index, guard): (usize, &String)| {
-                self.guarded(depth, guard, &members.clone().map(|(name, block)| (name.as_str(), arms(block)[index].1)).collect_vec())
+                self.guarded(
+                    depth,
+                    guard,
+                    &members.clone().map(|(name, block)| (name.as_str(), arms(block)[index].1)).collect_vec(),
+                )
             };
-            shared.iter().enumerate().map(arm).collect::<String>().replace(&format!("end\n{}else", INDENT.repeat(depth)), "end else")
+            shared
+                .iter()
+                .enumerate()
+                .map(arm)
+                .collect::<String>()
+                .replace(&format!("end\n{}else", INDENT.repeat(depth)), "end else")
         };
         all_guards.iter().unique().map(statement).collect()
     }
@@ -144,7 +170,10 @@ impl Writer {
     /// Non-blocking assignments under one condition.
     fn guarded(&self, depth: usize, guard: &str, updates: &[(&str, &[VerilogStatement])]) -> String {
         let all = |depth: usize| -> String {
-            updates.iter().map(|(register, block)| self.assignment(depth, &format!("{register} <="), block)).collect()
+            updates
+                .iter()
+                .map(|(register, block)| self.assignment(depth, &format!("{register} <="), block))
+                .collect()
         };
         match updates {
             _ if guard.is_empty() => all(depth),

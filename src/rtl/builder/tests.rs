@@ -8,7 +8,11 @@ fn body(build: impl FnOnce(&mut Module, &Expr, &Expr)) -> String {
     build(&mut m, &flag, &word);
     let (_, text) = Netlist::new(m).files("test", "").pop().unwrap();
     let body = text.split_once("\n);\n").unwrap().1.split_once("endmodule").unwrap().0;
-    body.lines().filter(|line| !line.contains("unused") && !line.is_empty()).map(str::trim).collect::<Vec<_>>().join("\n")
+    body.lines()
+        .filter(|line| !line.contains("unused") && !line.is_empty())
+        .map(str::trim)
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 #[test]
@@ -39,7 +43,10 @@ fn choices_that_decide_nothing_fold_away() {
         m.output("inverse", mux(flag, Expr::from(false), Expr::from(true)), "");
         m.output("picked", word.slice(0, 2).part(flag), "");
     });
-    assert_eq!(text, "assign same = word;\nassign inverse = ~flag;\nassign picked = flag ? word[1] : word[0];");
+    assert_eq!(
+        text,
+        "assign same = word;\nassign inverse = ~flag;\nassign picked = flag ? word[1] : word[0];"
+    );
 }
 
 #[test]
@@ -48,7 +55,10 @@ fn a_pipeline_names_its_registers_after_their_phases() {
         let late = m.stalled_by(flag, |m| m.at(Phase::Execute, "word", word));
         m.output("execute_word", late, "");
     });
-    assert!(text.contains("if (flag) begin\nselect_word <= word;\nexecute_word <= select_word;\nend"), "{text}");
+    assert!(
+        text.contains("if (flag) begin\nselect_word <= word;\nexecute_word <= select_word;\nend"),
+        "{text}"
+    );
 }
 
 #[test]

@@ -1,8 +1,10 @@
 //! The SDC file.
 
 /// The ports that take the input budget, as OpenSTA and other readers of SDC name them.
-pub const INPUT_PORTS: &str = "[get_ports {aresetn m_axis_*_tready s_axis_llr_tdata* s_axis_llr_tvalid s_axis_llr_tlast}]";
-pub const OUTPUT_PORTS: &str = "[get_ports {s_axis_llr_tready m_axis_*_tdata* m_axis_*_tvalid m_axis_*_tlast m_axis_*_tuser*}]";
+pub const INPUT_PORTS: &str =
+    "[get_ports {aresetn m_axis_*_tready s_axis_llr_tdata* s_axis_llr_tvalid s_axis_llr_tlast}]";
+pub const OUTPUT_PORTS: &str =
+    "[get_ports {s_axis_llr_tready m_axis_*_tdata* m_axis_*_tvalid m_axis_*_tlast m_axis_*_tuser*}]";
 
 /// The clock, and the time that the rest of the chip takes on the paths through the ports, in ns.
 #[derive(Clone, Copy, Default, PartialEq)]

@@ -2,7 +2,10 @@
 
 use itertools::Itertools;
 
-use crate::{design::{limit, on_off, status}, rtl::{builder::Netlist, shape::Shape}};
+use crate::{
+    design::{limit, on_off, status},
+    rtl::{builder::Netlist, shape::Shape},
+};
 
 fn table(header: &str, rows: impl IntoIterator<Item = String>) -> String {
     let rule = "|---".repeat(header.split('|').count());

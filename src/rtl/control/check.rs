@@ -33,8 +33,10 @@ pub fn module(shape: &Shape) -> Module {
     let Executed { lambda_c, lambda_d, .. } = Executed::inputs(&mut m, shape);
 
     m.comment("The root's lambda is the channel. It is taken only as the root returns, so all that follows rests meanwhile.");
-    let executes = m.strobe_at(Phase::Execute, "root_returns", op.at(shape.root) & &op.returns);
-    let channel = m.stalled_by(&executes, |m| m.carry(Phase::Execute, Phase::Write, "channel", concat([lambda_c, lambda_d])));
+    let executes = m.strobe_at(Phase::Execute, "root_returns", op.at(shape, shape.root) & &op.returns);
+    let channel = m.stalled_by(&executes, |m| {
+        m.carry(Phase::Execute, Phase::Write, "channel", concat([lambda_c, lambda_d]))
+    });
 
     m.comment("The root's last beat ends the iteration.");
     let beat = RootBeat {
@@ -56,7 +58,9 @@ pub fn module(shape: &Shape) -> Module {
 /// `channel` is in the write phase.
 fn stop_test(m: &mut Module, shape: &Shape, channel: &Expr, beat: &RootBeat) -> Expr {
     let beta = ResultRegister::inputs(m, shape).beta;
-    m.comment("The stop test: the iteration has converged unless some hard decision differs from the candidate.");
+    m.comment(
+        "The stop test: the iteration has converged unless some hard decision differs from the candidate.",
+    );
     let signs = match shape.design.rules.early_stop {
         EarlyStop::Off => return false.into(),
         EarlyStop::Extrinsic => concat(beta.split(2 * shape.elements).iter().map(cells::hard)),
@@ -87,6 +91,9 @@ fn correlation(m: &mut Module, shape: &Shape, channel: &Expr, beat: &RootBeat) -
     }
     let adds = m.strobe_after(check_delay(shape.design) - 1, "adds", &beat.is_there);
     let metric = m.register("graph_metric", shape.metric_bits());
-    m.update(&metric, when(&beat.restarts, zeros(metric.width())).when(adds, &metric + sums.resize(metric.width())));
+    m.update(
+        &metric,
+        when(&beat.restarts, zeros(metric.width())).when(adds, &metric + sums.resize(metric.width())),
+    );
     metric
 }

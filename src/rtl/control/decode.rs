@@ -33,14 +33,19 @@ pub fn control_word(m: &mut Module, shape: &Shape, walk: &Walk, progress: &Progr
     let last = decoded(m, "last", &walk.is_last);
     let came_up = decoded(m, "came_up", &walk.came_up);
     let stage = decoded(m, "stage", &walk.stage);
-    let code = Code { movement: decoded(m, "movement", &walk.code.movement), detail: decoded(m, "detail", &walk.code.detail) };
+    let code = Code {
+        movement: decoded(m, "movement", &walk.code.movement),
+        detail: decoded(m, "detail", &walk.code.detail),
+    };
     let [left_frozen, right_free] = match shape.design.rules.prune {
         true => code.skipped_children(),
         false => leaves(m, shape, walk, &progress.graph, &stage),
     };
 
     // `docs/architecture.md` derives these cases.
-    m.comment("Operands that are not yet in RAM. They depend on the node's beats, and on what came before it.");
+    m.comment(
+        "Operands that are not yet in RAM. They depend on the node's beats, and on what came before it.",
+    );
     let has_beats = |beats: usize| {
         let own = shape.top + 1 + index_bits(beats);
         stage.is(own) & Expr::from(own <= shape.root)
@@ -48,9 +53,12 @@ pub fn control_word(m: &mut Module, shape: &Shape, walk: &Walk, progress: &Progr
     let after_parent = |beats: usize| !&came_up & has_beats(beats) & Expr::from(beats < shape.root_beats);
     let bypasses = &valid & Expr::from(shape.bypass);
     let bypass_d = m.wire("bypass_d", &bypasses & after_parent(1));
-    let bypass_beta = m.wire("bypass_beta", bypasses & &came_up & (has_beats(1) | (has_beats(2) & !&rows.child_high)));
+    let bypass_beta =
+        m.wire("bypass_beta", bypasses & &came_up & (has_beats(1) | (has_beats(2) & !&rows.child_high)));
 
-    m.comment("A narrow child of one operation returns before the word that was bypassed has reached the RAM.");
+    m.comment(
+        "A narrow child of one operation returns before the word that was bypassed has reached the RAM.",
+    );
     let in_flight = Phase::Write.since(Phase::Select);
     let recent_d = m.strobe_after(in_flight, "recent_d", &bypass_d) & &wide;
     let forward_left = m.strobe_after(in_flight, "recent_left", &bypass_beta & has_beats(1) & !&returns);
@@ -108,7 +116,8 @@ fn rows(m: &mut Module, shape: &Shape, Walk { stage, beat, path, .. }: &Walk, is
     let if_wide = |s: usize| Some(s).filter(|&s| s > top && s <= root);
 
     m.comment("Addresses in the wide memories.");
-    let high = by_stage(shape, stage, |s| beat_bits(s - 1), |bits| bits.map_or(zeros(1), |bit| beat.bit(bit)));
+    let high =
+        by_stage(shape, stage, |s| beat_bits(s - 1), |bits| bits.map_or(zeros(1), |bit| beat.bit(bit)));
     // With the bypass this bit also tells a narrow child's β from a bypassed one, which is never high.
     let high = m.wire("in_second_half", high) | (!is_wide & Expr::from(shape.bypass));
     Rows {

@@ -4,8 +4,8 @@ use crate::{
     rtl::{
         builder::{Expr, Module, mux, named, when, zeros},
         links::{
-            Arrival, BitsRoom, CrcOrder, CrcResult, IterationEnd, Leader, Progress, SoftRoom, Status, TransferEnd,
-            TransferOrder, Verdict,
+            Arrival, BitsRoom, CrcOrder, CrcResult, IterationEnd, Leader, Progress, SoftRoom, Status,
+            TransferEnd, TransferOrder, Verdict,
         },
         shape::Shape,
     },
@@ -43,7 +43,8 @@ impl State {
 
 fn about(shape: &Shape) -> String {
     let used = if shape.has_crc() { STATES.len() } else { State::CrcWrite as usize };
-    let states: String = STATES[..used].iter().map(|(name, meaning)| format!("\n  {name}: {meaning}.")).collect();
+    let states: String =
+        STATES[..used].iter().map(|(name, meaning)| format!("\n  {name}: {meaning}.")).collect();
     let overlap = match shape.prefetch {
         true => "Later loads and write-backs take the spare cycles of the next iteration.",
         false => "A write-back runs beside the next graph's load.",
@@ -80,7 +81,11 @@ pub fn module(shape: &Shape) -> Module {
 
     m.comment("A graph ends when it converges, or with its last iteration.");
     let iteration = m.register("iteration", shape.iteration_bits());
-    m.update(&iteration, when(!is(State::Iterate), zeros(iteration.width())).when(&iteration_end.ends, iteration.incremented()));
+    m.update(
+        &iteration,
+        when(!is(State::Iterate), zeros(iteration.width()))
+            .when(&iteration_end.ends, iteration.incremented()),
+    );
     let may_end = &iteration_end.converged | iteration.is(shape.design.max_iterations - 1);
     let graph_ends = m.wire("graph_ends", &iteration_end.ends & may_end);
 
@@ -112,7 +117,11 @@ pub fn module(shape: &Shape) -> Module {
     let events = Events { frame_begins, graph_begins, graph_ends, list_continues, frame_done };
     let progress = progress(&mut m, shape, &events, &iteration_end, (&idle, &deciding), &iteration);
 
-    m.comment(if shape.prefetch { "Transfers. A graph's start also starts the load of the next." } else { "Transfers." });
+    m.comment(if shape.prefetch {
+        "Transfers. A graph's start also starts the load of the next."
+    } else {
+        "Transfers."
+    });
     let has_next = !progress.graph.is(shape.design.l() - 1);
     let next_load = mux(&prefetches, &events.graph_begins & has_next, &events.list_continues);
     TransferOrder {
@@ -125,7 +134,10 @@ pub fn module(shape: &Shape) -> Module {
 
     m.comment("The status.");
     let iterations = m.register("status_iterations", shape.total_iteration_bits());
-    m.update(&iterations, when(&idle, zeros(iterations.width())).when(&iteration_end.ends, iterations.incremented()));
+    m.update(
+        &iterations,
+        when(&idle, zeros(iterations.width())).when(&iteration_end.ends, iterations.incremented()),
+    );
     let Leader { graph: winner, converged, crc_ok } = leader;
     Status { winner, iterations, converged, crc_ok, framing_error: arrival.misframed }.outputs(&mut m, shape);
     m
@@ -147,7 +159,8 @@ fn progress(
         graph
     };
     let graph = count_graphs("graph", &events.list_continues);
-    let graph_to_load = if shape.prefetch { count_graphs("graph_to_load", &events.graph_begins) } else { graph.clone() };
+    let graph_to_load =
+        if shape.prefetch { count_graphs("graph_to_load", &events.graph_begins) } else { graph.clone() };
     let frames_decoded = m.register("frames_decoded", 2);
     m.update_from_zero(&frames_decoded, when(&events.frame_done, frames_decoded.incremented()));
     let progress = Progress {

@@ -113,7 +113,10 @@ pub fn programs(shape: &Shape) -> Module {
     );
     let graph = Progress::inputs(&mut m, shape).graph;
     let [running, advances] = m.ports("The walk", |m| {
-        [m.input("running", 1, "an iteration is under way"), m.input("advances", 1, "the present operation ends")]
+        [
+            m.input("running", 1, "an iteration is under way"),
+            m.input("advances", 1, "the present operation ends"),
+        ]
     });
 
     let all = &shape.schedule.programs;
@@ -133,7 +136,8 @@ pub fn programs(shape: &Shape) -> Module {
     m.comment("While idle, hold the graph's first operation, and fetch its second.");
     let firsts = all.iter().map(|program| code(&program.ops[0])).enumerate();
     let first = m.wire("first_operation", case(&graph, firsts, |&code| constant(code, CODE_BITS)));
-    let start = m.flop("second_address", case(&graph, starts.into_iter().enumerate(), |&start| constant(start, bits)));
+    let start = m
+        .flop("second_address", case(&graph, starts.into_iter().enumerate(), |&start| constant(start, bits)));
     let next_address = m.register("next_address", bits);
     let fetches = m.wire("fetches", !&running | &advances);
     let address = m.wire("address", mux(&running, &next_address, start));

@@ -32,7 +32,8 @@ pub(super) struct Walk {
 }
 
 pub fn module(shape: &Shape) -> Module {
-    let source = if shape.design.rules.prune { "come from the program ROM" } else { "follow from the position" };
+    let source =
+        if shape.design.rules.prune { "come from the program ROM" } else { "follow from the position" };
     let mut m = Module::new(
         "sequencer",
         &format!(
@@ -46,7 +47,8 @@ pub fn module(shape: &Shape) -> Module {
     let word = decode::control_word(&mut m, shape, &walk, &progress);
 
     m.comment("The control word is issued.");
-    let issued = word.map(|name, field| if name == "op_valid" { m.strobe(name, field) } else { m.flop(name, field) });
+    let issued =
+        word.map(|name, field| if name == "op_valid" { m.strobe(name, field) } else { m.flop(name, field) });
     issued.outputs(&mut m, shape);
     m
 }
@@ -78,7 +80,8 @@ fn walk(m: &mut Module, shape: &Shape, progress: &Progress) -> Walk {
     m.comment("An operation ends with its last beat. The iteration ends when the root returns.");
     let returns = m.wire("returns", code.returns());
     let issues = m.wire("issues", &running & !&waiting & !summing);
-    let is_last_beat = m.wire("is_last_beat", by_stage(shape, &stage, |s| beats(s, top), |beats| beat.is(beats - 1)));
+    let is_last_beat =
+        m.wire("is_last_beat", by_stage(shape, &stage, |s| beats(s, top), |beats| beat.is(beats - 1)));
     let advances = m.wire("advances", &issues & is_last_beat);
     let is_last = m.wire("is_last", &advances & &returns & stage.is(root));
     m.update_from_zero(&running, &progress.start | (&running & !&is_last));
@@ -100,7 +103,9 @@ fn walk(m: &mut Module, shape: &Shape, progress: &Progress) -> Walk {
     if !shape.bypass {
         m.comment("Some operations idle for a cycle, until the last result can reach them.");
         let neighbours = |s: usize| (waits(s + 1, top, true), waits(s - 1, top, false));
-        let idles = by_stage(shape, &stage, neighbours, |&(up, down)| mux(&returns, Expr::from(up), Expr::from(down)));
+        let idles = by_stage(shape, &stage, neighbours, |&(up, down)| {
+            mux(&returns, Expr::from(up), Expr::from(down))
+        });
         let idles = m.wire("next_idles", idles);
         m.update(&waiting, mux(&running, &advances & idles, Expr::from(waits(root, top, false))));
     }

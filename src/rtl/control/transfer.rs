@@ -25,7 +25,8 @@ pub fn module(shape: &Shape) -> Module {
 
     m.comment("A step needs its LLRs. The identity takes them in the order in which they arrive, so it can follow the input.");
     let follows_input = Expr::from(shape.design.graphs[0].map.is_identity());
-    let has_input = m.wire("has_input", &arrival.is_whole | (follows_input & index.less_than(&arrival.steps)));
+    let has_input =
+        m.wire("has_input", &arrival.is_whole | (follows_input & index.less_than(&arrival.steps)));
     let (counts, moves) = if shape.prefetch {
         m.comment("While a graph iterates, a step needs a cycle in which the wide RAMs are left alone.");
         let op = ControlWord::inputs(&mut m, shape);
@@ -44,9 +45,12 @@ pub fn module(shape: &Shape) -> Module {
 
     m.comment("Each kind of transfer lasts from its order to the last step.");
     let ends = m.wire("last_step_moves", &moves & count.is(last_step));
-    for (active, begins) in [(&loading, &order.begin_load), (&storing, &order.begin_store), (&checking, &order.begin_check)] {
+    for (active, begins) in
+        [(&loading, &order.begin_load), (&storing, &order.begin_store), (&checking, &order.begin_check)]
+    {
         m.update_from_zero(active, begins | (active & !&ends));
     }
-    Step { loads: loading & &moves, stores: storing & &moves, checks: checking & &moves, index }.outputs(&mut m, shape);
+    Step { loads: loading & &moves, stores: storing & &moves, checks: checking & &moves, index }
+        .outputs(&mut m, shape);
     m
 }

@@ -26,7 +26,8 @@ pub fn module(shape: &Shape) -> Module {
     let passes = m.flop("passes", crc.passes.resize(best_passes.width()));
 
     m.comment("The lower metric wins, unless only one of the two passes the CRC.");
-    let is_better = if shape.has_crc() { mux(passes.equals(&best_passes), is_lower, &passes) } else { is_lower };
+    let is_better =
+        if shape.has_crc() { mux(passes.equals(&best_passes), is_lower, &passes) } else { is_lower };
     let wins = m.wire("wins", is_first | is_better);
     let takes_lead = m.wire("takes_lead", &deciding & &wins);
     m.update(&best_metric, when(&takes_lead, metric));

@@ -22,7 +22,10 @@ pub fn module(shape: &Shape) -> Module {
     let leaf_u = LeafDecisions::inputs(&mut m, shape).u;
 
     let places = (0..=shape.top).map(|index| Place { shape, index }).collect_vec();
-    let groups = places.iter().map(|place| Outputs::nets(&mut m, place, &format!("group{}_", place.index))).collect_vec();
+    let groups = places
+        .iter()
+        .map(|place| Outputs::nets(&mut m, place, &format!("group{}_", place.index)))
+        .collect_vec();
     let row = |signal: fn(&Outputs) -> &Expr| concat(groups.iter().map(signal));
     let decisions = |stage: usize| if stage <= 1 { leaf_u.clone() } else { groups[stage].node_u.clone() };
 

@@ -45,7 +45,7 @@ pub struct Words {
 pub fn bank_writes(m: &mut Module, shape: &Shape, op: &ControlWord) -> [Expr; 2] {
     m.comment("A wide node returns a word to each bank, and the largest narrow node to its own side's.");
     let wide_returns = m.wire("wide_returns", op.wide_beat() & &op.returns);
-    let narrow_returns = m.wire("narrow_returns", op.at(shape.top) & &op.returns & Expr::from(shape.top > 0));
+    let narrow_returns = m.wire("narrow_returns", op.at(shape, shape.top) & &op.returns);
     [(0, Side::Left), (1, Side::Right)].map(|(bank, side)| {
         m.wire(&format!("returns_to_bank{bank}"), &wide_returns | (&narrow_returns & op.is_child_on(side)))
     })
@@ -65,7 +65,11 @@ impl BetaBanks<'_> {
             let row = mux(holds_right, self.right_row.resize(bits), self.left_row.resize(bits));
             let row = m.at(phases.read, &format!("children_row{bank}"), row);
             let ports = RamPorts {
-                write: &m.strobe_at(phases.write, &format!("writes_bank{bank}"), &writes[bank] & self.is_stored),
+                write: &m.strobe_at(
+                    phases.write,
+                    &format!("writes_bank{bank}"),
+                    &writes[bank] & self.is_stored,
+                ),
                 write_addr: &write_row,
                 write_data: &result[bank],
                 read: &read,

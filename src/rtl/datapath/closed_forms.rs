@@ -47,7 +47,13 @@ pub fn repetition(m: &mut Module, q: usize, lambda: &Expr) -> Outcome {
     });
     let [a, b] = m.carry(Phase::Execute, Phase::Write, "repetition_pair", pair).halves();
     let vote = m.apply(cells::vote(q), "repetition_vote", &[&a, &b]);
-    Outcome { beta, decisions: concat([zeros(lambda.width() / q - 1), m.carry(Phase::Write, Phase::Decide, "repetition_bit", vote)]) }
+    Outcome {
+        beta,
+        decisions: concat([
+            zeros(lambda.width() / q - 1),
+            m.carry(Phase::Write, Phase::Decide, "repetition_bit", vote),
+        ]),
+    }
 }
 
 /// Only the first bit is frozen: each position's β is f of all other λ.

@@ -29,7 +29,7 @@ pub fn module(shape: &Shape) -> Module {
     LeafDecisions { u }.outputs(&mut m, shape);
 
     if shape.design.rules.metric == Metric::Paper {
-        let gives_leaves = if is_alone { op.at(1) & !&op.returns } else { op.at(1) };
+        let gives_leaves = if is_alone { op.at(shape, 1) & !&op.returns } else { op.at(shape, 1) };
         m.comment("What each frozen leaf adds to the metric.");
         let counts = m.strobe_at(Phase::Write, "counts", gives_leaves);
         let metric = metric(&mut m, shape, &lambda, &(counts.repeat(2) & frozen));
@@ -46,10 +46,15 @@ fn metric(m: &mut Module, shape: &Shape, lambda: &[Expr; 2], counted: &Expr) -> 
     let terms = [0, 1].map(|leaf| {
         let (name, value) = (format!("term{leaf}"), &lambda[leaf]);
         if shape.metric_is_signed() {
-            let negated = m.apply(cells::twos(q), &format!("negated{leaf}"), &[&concat([cells::magnitude(value), !value.msb()])]);
+            let negated = m.apply(
+                cells::twos(q),
+                &format!("negated{leaf}"),
+                &[&concat([cells::magnitude(value), !value.msb()])],
+            );
             cells::sign_extended(&m.flop(&name, mux(counted.bit(leaf), negated, zeros(q))), q + 1)
         } else {
-            m.flop(&name, mux(counted.bit(leaf) & value.msb(), cells::magnitude(value), zeros(q - 1))).resize(q)
+            m.flop(&name, mux(counted.bit(leaf) & value.msb(), cells::magnitude(value), zeros(q - 1)))
+                .resize(q)
         }
     });
 

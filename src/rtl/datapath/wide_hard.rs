@@ -46,8 +46,10 @@ pub fn module(shape: &Shape) -> Module {
     RootBits { bits: concat(words.banks.map(|word| word.above(u_bits))) }.outputs(&mut m, shape);
 
     m.comment("A wide node joins its children's words. A frozen left child gives zeros.");
-    let left_frozen = m.at(Phase::Decide, "left_frozen", &op.left_frozen & Expr::from(shape.design.rules.prune));
-    let left = m.carry(Phase::Decide, Phase::Join, "left", mux(left_frozen, zeros(x_bits + u_bits), words.left));
+    let left_frozen =
+        m.at(Phase::Decide, "left_frozen", &op.left_frozen & Expr::from(shape.design.rules.prune));
+    let left =
+        m.carry(Phase::Decide, Phase::Join, "left", mux(left_frozen, zeros(x_bits + u_bits), words.left));
     let right = m.carry(Phase::Decide, Phase::Join, "right", words.right);
     let bypasses = m.at(Phase::Join, "bypasses", op.bypasses_beta(Side::Right));
     let right = if shape.bypass { m.wire("newest_right", mux(bypasses, &result[1], right)) } else { right };

@@ -42,13 +42,15 @@ pub fn module(shape: &Shape) -> Module {
 
     let returns = bank_writes(&mut m, shape, &op);
     m.comment("A beat has the result register before a load does.");
-    let is_taken = m.strobe_at(Phase::Execute, "taken", &op.valid & op.leaves_array(shape) & Expr::from(shape.prefetch));
+    let is_taken =
+        m.strobe_at(Phase::Execute, "taken", &op.valid & op.leaves_array(shape) & Expr::from(shape.prefetch));
     let arrives = m.wire("step_arrives", &loaded.valid & !&is_taken);
     let intake = intake(&mut m, shape, &op, &loaded, &arrives);
 
     m.comment("A bank takes the elements' right outputs, or this word.");
     let llrs = loaded.llrs.split(shape.banking.lanes());
-    let llrs = m.wire("channel", concat(llrs.iter().map(|llr| cells::rescaled(llr, shape.q)))).repeat(intake.parts);
+    let llrs =
+        m.wire("channel", concat(llrs.iter().map(|llr| cells::rescaled(llr, shape.q)))).repeat(intake.parts);
     let from_narrow = m.at(Phase::Execute, "narrow", &op.valid & !&op.wide & Expr::from(shape.top > 0));
     let narrow_beta = executed.narrow_beta.resize(shape.word_bits());
     let first = match shape.prefetch {
@@ -62,7 +64,8 @@ pub fn module(shape: &Shape) -> Module {
         let takes = m.wire(&format!("takes{bank}"), takes);
         let takes_right = op.wide_beat() & (&op.to_right | (&op.returns & op.is_right.is(1 - bank)));
         let takes_right = m.at(Phase::Execute, &format!("takes_right{bank}"), takes_right);
-        let [parts, first, right] = [&result[bank], &first, &executed.right].map(|word| word.split(intake.parts));
+        let [parts, first, right] =
+            [&result[bank], &first, &executed.right].map(|word| word.split(intake.parts));
         for (index, part) in parts.iter().enumerate() {
             let enable = &takes | (&intake.loads[bank] & intake.part.is(index));
             m.update(part, when(enable, mux(&takes_right, &right[index], &first[index])));
@@ -83,7 +86,8 @@ pub fn module(shape: &Shape) -> Module {
         root_read: &RootRead { read: &root_read.read & soft_out, ..root_read },
     };
     let beta = banks.build(&mut m, &op, &returns, &result);
-    WideOperands { lambda_c, lambda_d, beta_a: beta.left, beta_b: beta.right, returning_beta: first }.outputs(&mut m, shape);
+    WideOperands { lambda_c, lambda_d, beta_a: beta.left, beta_b: beta.right, returning_beta: first }
+        .outputs(&mut m, shape);
     ResultRegister { beta: concat(&result), is_taken }.outputs(&mut m, shape);
     RootSoft { beta: concat(beta.banks) }.outputs(&mut m, shape);
     m
@@ -98,7 +102,9 @@ fn intake(m: &mut Module, shape: &Shape, op: &ControlWord, loaded: &Loaded, arri
     let has_wide_child = !op.stage.is(shape.top + 1) & Expr::from(shape.wide_stages() > 1);
     let descends = m.wire("descends", op.wide_beat() & !&op.returns & has_wide_child);
     Intake {
-        descends: [0, 1].map(|bank| m.strobe_at(Phase::Execute, &format!("descends{bank}"), &descends & op.child_high.is(bank))),
+        descends: [0, 1].map(|bank| {
+            m.strobe_at(Phase::Execute, &format!("descends{bank}"), &descends & op.child_high.is(bank))
+        }),
         loads: [0, 1].map(|bank| m.wire(&format!("loads{bank}"), arrives & word.msb().is(bank))),
         parts,
         part: loaded.step.slice(0, index_bits(parts)),
@@ -107,7 +113,13 @@ fn intake(m: &mut Module, shape: &Shape, op: &ControlWord, loaded: &Loaded, arri
 }
 
 /// Returns λc and λd of a wide beat, in its select phase.
-fn lambda_stack(m: &mut Module, shape: &Shape, op: &ControlWord, intake: &Intake, result: &[Expr; 2]) -> [Expr; 2] {
+fn lambda_stack(
+    m: &mut Module,
+    shape: &Shape,
+    op: &ControlWord,
+    intake: &Intake,
+    result: &[Expr; 2],
+) -> [Expr; 2] {
     m.comment("The lambda stack.");
     let child_row = m.at(Phase::Execute, "child_row", &op.child_row).resize(intake.root_row.width());
     let write_row = mux(&intake.loads[0] | &intake.loads[1], &intake.root_row, child_row);
@@ -123,7 +135,8 @@ fn lambda_stack(m: &mut Module, shape: &Shape, op: &ControlWord, intake: &Intake
             let name = if rams > 1 { format!("stack_{letter}{index}") } else { format!("stack_{letter}") };
             let loads = &intake.loads[bank] & (intake.part.is(index) | Expr::from(rams == 1));
             let write = &m.carry_strobe(Phase::Execute, Phase::Write, &name, &intake.descends[bank] | loads);
-            let ports = RamPorts { write, write_addr: &write_addr, write_data, read: &read, read_addr: &read_addr };
+            let ports =
+                RamPorts { write, write_addr: &write_addr, write_data, read: &read, read_addr: &read_addr };
             m.ram(&name, "lambda of the wide stages", depth, &ports)
         }));
         mux(m.at(Phase::Select, &format!("forwards_{letter}"), forwards), &result[bank], stored)

@@ -53,7 +53,9 @@ fn module(shape: &Shape) -> Module {
     let (banking, row_bits) = (shape.banking, shape.bank_row_bits());
     let MapRequest { graph, step, waits } = MapRequest::inputs(&mut m, shape);
     let mapped = m.stalled_by(&!waits, |m| {
-        m.comment("The address of the step's first lane, and what each bit of a lane's bank does to its row.");
+        m.comment(
+            "The address of the step's first lane, and what each bit of a lane's bank does to its row.",
+        );
         let base = m.at(Load::Map, "base", address(shape, &graph, &concat([zeros(banking.lane_bits), step])));
         let mut columns = Vec::new();
         for bit in 0..banking.bank_bits {
@@ -69,7 +71,10 @@ fn module(shape: &Shape) -> Module {
         let flips = columns.iter().map(|(bit, column)| mux(first_bank.bit(*bit), column, zeros(row_bits)));
         let origin = m.wire("origin", flips.fold(base.above(banking.bank_bits), |row, flip| row ^ flip));
         let row = |bank: usize| {
-            columns.iter().filter(|(bit, _)| bank >> bit & 1 == 1).fold(origin.clone(), |row, (_, column)| row ^ column)
+            columns
+                .iter()
+                .filter(|(bit, _)| bank >> bit & 1 == 1)
+                .fold(origin.clone(), |row, (_, column)| row ^ column)
         };
         let rows = concat(shape.row_classes().iter().map(|class| row(class[0])));
         Mapped { rows: m.flop("mapped_rows", rows), rotation: m.flop("mapped_rotation", first_bank) }

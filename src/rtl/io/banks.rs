@@ -55,7 +55,12 @@ impl Banks<'_> {
         let mut read_data = self.data.to_vec();
         let mut count = 0;
         for (class, row) in classes.iter().zip(self.rows.split(classes.len())) {
-            for (_, banks) in &class.iter().copied().sorted_by_key(|&bank| enable_key(bank)).chunk_by(|&bank| enable_key(bank)) {
+            for (_, banks) in &class
+                .iter()
+                .copied()
+                .sorted_by_key(|&bank| enable_key(bank))
+                .chunk_by(|&bank| enable_key(bank))
+            {
                 let banks = banks.collect_vec();
                 let BankAccess { write, write_addr, read, read_addr } = &access(banks[0], &row);
                 let write_data = &concat(banks.iter().map(|&bank| &self.data[bank]));

@@ -73,20 +73,23 @@ impl Egress {
 }
 
 pub fn soft(shape: &Shape) -> Module {
-    let mut m = Module::new("soft_out", "Holds the soft values of two frames, and streams them in natural order.");
+    let mut m =
+        Module::new("soft_out", "Holds the soft values of two frames, and streams them in natural order.");
     let (lanes, lane_bits) = (shape.design.io_lanes, shape.design.stream_bits());
     let egress = Egress::new(&mut m, shape, Stream::Soft);
     SoftRoom { is_full: egress.is_full() }.outputs(&mut m, shape);
     let whole_frame = Packing { lanes, chunks: 0..shape.stream_beats(), padding: 0 };
     let chunk = egress.read(&mut m, shape, "soft output, two frames", &egress.step.beta, &whole_frame);
     let data = m.apply(cells::twos(shape.q), "numbers", &[&chunk.values]);
-    let widen = |data: &Expr| concat(data.split(lanes).iter().map(|number| cells::sign_extended(number, lane_bits)));
+    let widen =
+        |data: &Expr| concat(data.split(lanes).iter().map(|number| cells::sign_extended(number, lane_bits)));
     egress.send(&mut m, "soft", &Beat { valid: chunk.valid, data, last: chunk.last }, widen);
     m
 }
 
 pub fn bits(shape: &Shape) -> Module {
-    let mut m = Module::new("bits_out", "Holds the bits and the status of two frames, and streams the payload.");
+    let mut m =
+        Module::new("bits_out", "Holds the bits and the status of two frames, and streams the payload.");
     let positions = shape.design.code.payload_positions();
     let packing = Packing::new(shape.design, shape.banking, positions);
     let egress = Egress::new(&mut m, shape, Stream::Bits);
@@ -95,13 +98,13 @@ pub fn bits(shape: &Shape) -> Module {
     let word = pack(&mut m, &packing, positions, &chunk, &egress.runs);
     egress.send(&mut m, "bits", &word, Expr::clone);
 
-    m.comment("Each slot has its frame's status, which stands beside every beat of that frame.");
-    let Progress { frame_done, frames_decoded, .. } = &egress.progress;
+    m.comment("A frame's status waits for its turn, then stands beside every beat. No later frame can be done meanwhile.");
     let shown = Status::inputs(&mut m, shape).map(|name, field| {
-        let slots = [0, 1].map(|slot| m.sample(&format!("{name}{slot}"), &(frame_done & frames_decoded.bit(0).is(slot)), field));
-        m.sample(&format!("shown_{name}"), &egress.starts, concat(slots).part(&egress.frames_sent.bit(0)))
+        let waiting = m.sample(&format!("next_{name}"), &egress.progress.frame_done, field);
+        m.sample(&format!("shown_{name}"), &egress.starts, waiting)
     });
-    let fields = status::FIELDS.iter().zip(shown.joins()).map(|(field, (_, value))| value.resize(field.width));
+    let fields =
+        status::FIELDS.iter().zip(shown.joins()).map(|(field, (_, value))| value.resize(field.width));
     m.drive(&Stream::Bits.port("tuser"), &concat(fields).resize(egress.ports.user.width()));
     m
 }

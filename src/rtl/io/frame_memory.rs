@@ -54,7 +54,8 @@ pub fn module(shape: &Shape) -> Module {
 
         m.comment("Undo the graph's pattern of banks.");
         // Without the prefetch, the graph stays the same until its last step has arrived.
-        let graph = m.carry(if shape.prefetch { Load::Step } else { Load::Rotate }, Load::Pattern, "graph", graph);
+        let graph =
+            m.carry(if shape.prefetch { Load::Step } else { Load::Rotate }, Load::Pattern, "graph", graph);
         let patterns = shape.design.maps().map(|map| banking.lane_banks(map)).enumerate();
         let llrs = case(&graph, patterns, |banks| concat(banks.iter().map(|&bank| &words[bank])));
         Loaded {

@@ -40,7 +40,11 @@ pub fn module(shape: &Shape) -> Module {
     m.update_from_zero(&padding, (&padding | comes_early) & !&completes);
     m.update_from_zero(&dropping, mux(&dropping, !(&stream.valid & &stream.last), comes_late));
     let marks = concat([0, 1].map(|slot| {
-        m.sample(&format!("misframed{slot}"), &(&completes & received.bit(0).is(slot)), &padding | !&stream.last)
+        m.sample(
+            &format!("misframed{slot}"),
+            &(&completes & received.bit(0).is(slot)),
+            &padding | !&stream.last,
+        )
     }));
 
     m.comment("The beat.");

@@ -13,16 +13,20 @@ use crate::{
 pub fn pack(m: &mut Module, packing: &Packing, positions: &[usize], chunk: &Chunk, runs: &Expr) -> Beat {
     let (lanes, fill_bits) = (packing.lanes, index_bits(Packing::WORD));
     let by_chunk = positions.iter().map(|position| (position / lanes, position % lanes)).into_group_map();
-    let chosen = packing.read_chunks().map(|index| (index, by_chunk.get(&index).cloned().unwrap_or_default()));
+    let chosen =
+        packing.read_chunks().map(|index| (index, by_chunk.get(&index).cloned().unwrap_or_default()));
     let counts = chosen.clone().map(|(index, chosen)| {
         (index, if packing.chunks.contains(&index) { chosen.len() } else { packing.padding })
     });
 
-    m.comment("Close the gaps in each chunk, and count its bits. A last chunk pads the last word with zeros.");
+    m.comment(
+        "Close the gaps in each chunk, and count its bits. A last chunk pads the last word with zeros.",
+    );
     let (dense, count, arrives, last) = m.stalled_by(runs, |m| {
         let bits = m.carry(Drain::Rotate, Drain::Chunk, "bits", &chunk.values);
         let index = m.carry(Drain::Rotate, Drain::Chunk, "index", &chunk.index);
-        let dense = case(&index, chosen, |chosen| concat(chosen.iter().map(|&lane| bits.bit(lane))).resize(lanes));
+        let dense =
+            case(&index, chosen, |chosen| concat(chosen.iter().map(|&lane| bits.bit(lane))).resize(lanes));
         let count = case(&index, counts, |&count| constant(count, fill_bits + 1));
         (
             m.carry(Drain::Chunk, Drain::Append, "bits", dense),

@@ -58,7 +58,8 @@ impl ResultMemory<'_> {
         m.comment("A chunk lies in one block of banks, rotated within it.");
         m.stalled_by(self.runs, |m| {
             let first_bank = m.at(Drain::Pick, "first_bank", bank_of(shape, &address));
-            let block = m.carry(Drain::Pick, Drain::Rotate, "block", words.part(&first_bank.above(lane_bits)));
+            let block =
+                m.carry(Drain::Pick, Drain::Rotate, "block", words.part(&first_bank.above(lane_bits)));
             let rotation = m.carry(Drain::Pick, Drain::Rotate, "rotation", first_bank.slice(0, lane_bits));
             Chunk {
                 valid: m.strobe_at(Drain::Rotate, "valid", &reading),

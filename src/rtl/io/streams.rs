@@ -41,7 +41,9 @@ impl Stream {
         let packing = format!("{lanes} signed values of {lane_bits} bits, lowest index lowest");
         let (heading, width, carries) = match self {
             Self::Llr => ("The input stream", lanes * lane_bits, format!("channel LLRs: {packing}")),
-            Self::Bits => ("The bit stream", Packing::WORD, "payload bits, first bit lowest, zero padded".to_owned()),
+            Self::Bits => {
+                ("The bit stream", Packing::WORD, "payload bits, first bit lowest, zero padded".to_owned())
+            }
             Self::Soft => ("The soft stream", lanes * lane_bits, format!("extrinsic LLRs: {packing}")),
         };
         let user_width = if self == Self::Bits { status::WIDTH } else { 0 };

@@ -27,7 +27,8 @@ pub fn module(shape: &Shape) -> Module {
     let moves = m.wire("moves", &step.stores | &step.checks);
     let index = m.stalled_by(&moves, |m| m.at(Store::Read, "index", &step.index));
     let read = m.strobe_at(Store::Read, "enable", moves);
-    RootRead { read: read.clone(), row: concat([index.slice(part_bits, shape.row_bits() - 1), true.into()]) }.outputs(&mut m, shape);
+    RootRead { read: read.clone(), row: concat([index.slice(part_bits, shape.row_bits() - 1), true.into()]) }
+        .outputs(&mut m, shape);
     let index = m.carry(Store::Read, Store::Pick, "index", index);
     let picks = m.carry(Store::Read, Store::Pick, "enable", &read);
     let part = m.wire("part", concat([index.slice(0, part_bits), index.msb()]));
@@ -38,11 +39,14 @@ pub fn module(shape: &Shape) -> Module {
 
     let steer = |m: &mut Module, name: &str, values: Expr| {
         m.comment(&format!("The step's {name}: the graph's pattern of banks, then the step's rotation."));
-        let values = m.stalled_by(&picks, |m| m.carry(Store::Pick, Store::Pattern, name, values)).split(banking.lanes());
+        let values = m
+            .stalled_by(&picks, |m| m.carry(Store::Pick, Store::Pattern, name, values))
+            .split(banking.lanes());
         let patterns = shape.design.maps().map(|map| banking.lane_banks(map)).enumerate();
         let placed = case(&graph, patterns, |banks| {
             let lane = |bank: usize| banks.iter().position(|&used| used == bank);
-            let value = |bank: usize| lane(bank).map_or(zeros(values[0].width()), |lane| values[lane].clone());
+            let value =
+                |bank: usize| lane(bank).map_or(zeros(values[0].width()), |lane| values[lane].clone());
             concat((0..banking.banks()).map(value))
         });
         let placed = m.carry(Store::Pattern, Store::Write, name, placed);
@@ -51,7 +55,8 @@ pub fn module(shape: &Shape) -> Module {
     let beta = steer(&mut m, "beta", beta.part(&part));
     let bits = steer(&mut m, "bits", bits.part(&part));
     let fills_banks = banking.lanes() == banking.banks();
-    let used = if fills_banks { zeros(0) } else { steer(&mut m, "lanes", Expr::from(true).repeat(banking.lanes())) };
+    let used =
+        if fills_banks { zeros(0) } else { steer(&mut m, "lanes", Expr::from(true).repeat(banking.lanes())) };
 
     m.comment("The step reaches the banks.");
     let stores = m.strobe_at(Store::Write, "stores", &step.stores);

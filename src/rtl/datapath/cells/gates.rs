@@ -1,18 +1,24 @@
 //! Comparisons and sums of magnitudes.
 //!
-//! Short ones are written as gates, each in a small module. An FPGA's tools turn `<` and `+` into a carry
-//! chain, which at this width is larger and slower than LUTs, and through which they cannot optimise.
+//! Those of middle width are written as gates, each in a small module. Under the ECP5 flow the element is then
+//! 6, 7 and 9 LUTs deep at q = 5, 6 and 8, against 7, 8 and 12 with `<` and `+`, for an eighth more LUTs at
+//! q = 6. At q = 4 the two are level, and wide operands are best left to a carry chain.
 
 use crate::rtl::builder::{Expr, Module, concat, mux, zeros};
 
-/// The widest operands that get gates.
-const GATE_WIDTH: usize = 8;
-const REASON: &str = "It is written as gates, since at this width an FPGA's carry chain is larger and slower than LUTs.";
+/// The narrowest and the widest operands that get gates.
+const NARROWEST: usize = 4;
+const WIDEST: usize = 8;
+const REASON: &str =
+    "It is written as gates, since at this width they map to fewer levels of logic than the operator.";
 
 /// A module of two unsigned operands, `width` bits each.
 fn cell(job: &str, about: &str, width: usize, logic: fn(&mut Module, &Expr, &Expr) -> Expr) -> Module {
     let mut m = Module::new(&format!("{job}{width}"), &format!("{about} {REASON}"));
-    let (x, y) = (m.input("x", width, "the first operand, unsigned"), m.input("y", width, "the second operand, unsigned"));
+    let (x, y) = (
+        m.input("x", width, "the first operand, unsigned"),
+        m.input("y", width, "the second operand, unsigned"),
+    );
     let result = logic(&mut m, &x, &y);
     m.output("result", result, about.split('.').next().unwrap_or_default());
     m
@@ -21,7 +27,7 @@ fn cell(job: &str, about: &str, width: usize, logic: fn(&mut Module, &Expr, &Exp
 /// x < y.
 pub fn below(m: &mut Module, name: &str, x: &Expr, y: &Expr) -> Expr {
     match x.width() {
-        width @ ..=GATE_WIDTH => m.apply(cell("below", "x < y.", width, below_gates), name, &[x, y]),
+        width @ NARROWEST..=WIDEST => m.apply(cell("below", "x < y.", width, below_gates), name, &[x, y]),
         _ => m.wire(name, x.less_than(y)),
     }
 }
@@ -31,7 +37,7 @@ pub fn least(m: &mut Module, name: &str, x: &Expr, y: &Expr) -> Expr {
     let about = "x < y ? x : y. Each bit depends only on that bit and the higher ones, so the top bits do not wait \
                  for the whole comparison, and several of these in series overlap.";
     match x.width() {
-        width @ ..=GATE_WIDTH => m.apply(cell("least", about, width, least_gates), name, &[x, y]),
+        width @ NARROWEST..=WIDEST => m.apply(cell("least", about, width, least_gates), name, &[x, y]),
         _ => m.wire(name, mux(x.less_than(y), x, y)),
     }
 }
@@ -40,7 +46,7 @@ pub fn least(m: &mut Module, name: &str, x: &Expr, y: &Expr) -> Expr {
 pub fn sum(m: &mut Module, name: &str, x: &Expr, y: &Expr) -> Expr {
     let about = "x + y, with the carry on top. That carry chooses among later results, so it skips a bit of the chain.";
     match x.width() {
-        width @ ..=GATE_WIDTH => m.apply(cell("sum", about, width, sum_gates), name, &[x, y]),
+        width @ NARROWEST..=WIDEST => m.apply(cell("sum", about, width, sum_gates), name, &[x, y]),
         width => m.wire(name, x.resize(width + 1) + y.resize(width + 1)),
     }
 }
@@ -57,10 +63,13 @@ fn below_gates(m: &mut Module, x: &Expr, y: &Expr) -> Expr {
 }
 
 fn least_gates(m: &mut Module, x: &Expr, y: &Expr) -> Expr {
-    m.comment("Whether x is below y and whether it is above: in each bit, and then from the top down to a bit.");
+    m.comment(
+        "Whether x is below y and whether it is above: in each bit, and then from the top down to a bit.",
+    );
     let bits = [m.wire("less", !x & y), m.wire("more", x & !y)];
     let at = |bit: usize| bits.each_ref().map(|flags| flags.bit(bit));
-    let then = |high: &[Expr; 2], low: &[Expr; 2]| [0, 1].map(|side| &high[side] | (!&high[1 - side] & &low[side]));
+    let then =
+        |high: &[Expr; 2], low: &[Expr; 2]| [0, 1].map(|side| &high[side] | (!&high[1 - side] & &low[side]));
     let mut higher = vec![[zeros(1), zeros(1)]];
     for (count, bit) in (1..x.width()).rev().enumerate() {
         let [less, more] = match count % 2 {
@@ -84,7 +93,9 @@ fn sum_gates(m: &mut Module, x: &Expr, y: &Expr) -> Expr {
         carries.push(m.wire(&format!("carry{}", bit + 1), carry));
     }
     let (high, low) = (x.width() - 1, x.width() - 2);
-    let out = makes.bit(high) | (passes.bit(high) & makes.bit(low)) | (passes.bit(high) & passes.bit(low) & &carries[low]);
+    let out = makes.bit(high)
+        | (passes.bit(high) & makes.bit(low))
+        | (passes.bit(high) & passes.bit(low) & &carries[low]);
     let out = m.wire("carry_out", out);
     concat([x ^ y ^ concat(carries), out])
 }

@@ -85,14 +85,18 @@ pub fn add(q: usize) -> Module {
 }
 
 pub fn min(q: usize) -> Module {
-    binary_cell("min", "The min-sum check function f(a, b): the product of the signs, and the lesser magnitude.", q, |m, a, b| {
-        concat([least(m, "size", &magnitude(a), &magnitude(b)), a.msb() ^ b.msb()])
-    })
+    binary_cell(
+        "min",
+        "The min-sum check function f(a, b): the product of the signs, and the lesser magnitude.",
+        q,
+        |m, a, b| concat([least(m, "size", &magnitude(a), &magnitude(b)), a.msb() ^ b.msb()]),
+    )
 }
 
 /// What one position adds to the correlation metric.
 pub fn cost(qc: usize) -> Module {
-    let mut m = Module::new("cost", "The magnitude of a channel LLR if the candidate's bit contradicts it, else 0.");
+    let mut m =
+        Module::new("cost", "The magnitude of a channel LLR if the candidate's bit contradicts it, else 0.");
     let (bit, llr) = (m.input("code_bit", 1, "the candidate's bit"), m.input("llr", qc, "the channel LLR"));
     m.output("cost", mux(llr.msb().equals(&bit), zeros(qc - 1), magnitude(&llr)), "the position's cost");
     m

@@ -29,21 +29,36 @@ impl Group<'_> {
         let left_frozen = self.if_used(&op.left_frozen, |op| op.left_frozen);
         let right_free = self.if_used(&op.right_free, |op| op.right_free);
         let has_two = m.wire("has_two_children", &self.here & !left_frozen & !right_free);
-        let forms = [(&op.rate1, Kind::Rate1), (&op.repetition, Kind::Repetition), (&op.parity, Kind::Parity)];
-        let is_closed = forms.into_iter().fold(Expr::from(false), |any, (flag, kind)| any | self.if_used(flag, |op| op.kind == kind));
+        let forms =
+            [(&op.rate1, Kind::Rate1), (&op.repetition, Kind::Repetition), (&op.parity, Kind::Parity)];
+        let is_closed = forms
+            .into_iter()
+            .fold(Expr::from(false), |any, (flag, kind)| any | self.if_used(flag, |op| op.kind == kind));
         let recalls = m.at(Phase::Select, "recalls", &has_two & op.to_left());
         let keeps = m.strobe_at(Phase::Execute, "keeps", &has_two & &op.returns & !is_closed);
 
-        m.comment("Both counters restart with each iteration. The RAM always reads the next word to be recalled.");
+        m.comment(
+            "Both counters restart with each iteration. The RAM always reads the next word to be recalled.",
+        );
         let restarts = m.carry(Phase::Start, Phase::Walk, "restarts", start);
-        let [read_addr, write_addr] = [("recall_row", &recalls), ("keep_row", &keeps)].map(|(name, advances)| {
-            let row = m.register(name, index_bits(depth));
-            m.update(&row, when(&restarts, zeros(row.width())).when(advances, row.incremented()));
-            row
-        });
+        let [read_addr, write_addr] =
+            [("recall_row", &recalls), ("keep_row", &keeps)].map(|(name, advances)| {
+                let row = m.register(name, index_bits(depth));
+                m.update(&row, when(&restarts, zeros(row.width())).when(advances, row.incremented()));
+                row
+            });
         let in_use = m.register("has_iterated", 1);
         m.update_from_zero(&in_use, when(&restarts, Expr::from(true)));
-        let ports = RamPorts { write: &keeps, write_addr: &write_addr, write_data: beta_b, read: &in_use, read_addr: &read_addr };
-        KeptBeta { is_wanted: recalls, word: m.ram("kept_beta", "right children's beta, narrow stages", depth, &ports) }
+        let ports = RamPorts {
+            write: &keeps,
+            write_addr: &write_addr,
+            write_data: beta_b,
+            read: &in_use,
+            read_addr: &read_addr,
+        };
+        KeptBeta {
+            is_wanted: recalls,
+            word: m.ram("kept_beta", "right children's beta, narrow stages", depth, &ports),
+        }
     }
 }

@@ -18,13 +18,17 @@ pub struct LateChoice<'a> {
 
 impl LateChoice<'_> {
     pub fn build(&self, m: &mut Module, name: &str) -> Expr {
-        let stored_or = |rest: Expr| self.stored.iter().rev().fold(rest, |rest, (takes, word)| mux(*takes, *word, rest));
+        let stored_or =
+            |rest: Expr| self.stored.iter().rev().fold(rest, |rest, (takes, word)| mux(*takes, *word, rest));
         let Some((picks_second, second_result)) = self.second_result else {
             return stored_or(self.first_result.clone());
         };
         m.comment("The word from memory, or else all 0 for one result and all 1 for the other. The late results cross one LUT.");
         let early = m.wire(&format!("early_{name}"), stored_or(picks_second.repeat(second_result.width())));
         let is_stored = self.stored.iter().fold(Expr::from(false), |any, (takes, _)| any | *takes);
-        m.wire(&format!("late_{name}"), mux(is_stored, &early, (&early & second_result) | (!&early & self.first_result)))
+        m.wire(
+            &format!("late_{name}"),
+            mux(is_stored, &early, (&early & second_result) | (!&early & self.first_result)),
+        )
     }
 }

@@ -51,9 +51,13 @@ impl Place<'_> {
     pub fn about(&self) -> String {
         let Range { start, end } = self.elements();
         match self.index {
-            0 => "Element 0. Between wide beats it gives the lambda of both leaves of a 2-position node.".to_owned(),
+            0 => "Element 0. Between wide beats it gives the lambda of both leaves of a 2-position node."
+                .to_owned(),
             1 => "Element 1. Between wide beats it holds the open node of 2 positions.".to_owned(),
-            _ => format!("Elements {start} to {}. Between wide beats they hold the open node of {end} positions.", end - 1),
+            _ => format!(
+                "Elements {start} to {}. Between wide beats they hold the open node of {end} positions.",
+                end - 1
+            ),
         }
     }
 }
@@ -92,11 +96,12 @@ struct Group<'a> {
 
 pub fn module(place: &Place) -> Module {
     let shape = place.shape;
-    let mut m = Module::new(&format!("group{}", place.index), &format!("Part of the array. {}", place.about()));
+    let mut m =
+        Module::new(&format!("group{}", place.index), &format!("Part of the array. {}", place.about()));
     let op = ControlWord::inputs(&mut m, shape);
     let neighbours = Neighbours::inputs(&mut m, place);
     m.comment("The beats that use this group: all wide ones, and those of its own stage.");
-    let (wide, here) = (m.wire("wide", op.wide_beat()), m.wire("here", op.at(place.stage())));
+    let (wide, here) = (m.wire("wide", op.wide_beat()), m.wire("here", op.at(shape, place.stage())));
     let group = Group { place, op, neighbours, wide, here };
     let Operands { lambda_c, lambda_d, beta_a, beta_b } = group.operands(&mut m);
 
@@ -105,7 +110,8 @@ pub fn module(place: &Place) -> Module {
     let backward = m.at(Phase::Execute, "backward", &works & &group.op.returns);
     let to_right = m.at(Phase::Execute, "to_right", &works & &group.op.to_right);
     let operands = [&backward, &lambda_c, &lambda_d, &beta_a, &beta_b];
-    let [left, right] = m.cells(cells::element(shape.q), place.elements().len(), &operands, ["left", "right"]);
+    let [left, right] =
+        m.cells(cells::element(shape.q), place.elements().len(), &operands, ["left", "right"]);
     let chosen = m.wire("chosen", mux(to_right, &right, &left));
 
     let (node_beta, node_u) = match place.index {
@@ -133,7 +139,9 @@ impl Group<'_> {
 
     /// The beat in which the narrow child on `side` returns is issued.
     fn child_returns(&self, side: Side) -> Expr {
-        let stage = self.place.stage();
-        self.op.at(stage - 1) & &self.op.returns & self.op.is_child_on(side) & Expr::from(stage > 1)
+        let (shape, child) = (self.place.shape, self.place.stage() - 1);
+        let is_visited =
+            shape.any_op(|op| op.stage == child && (op.start >> child & 1 == 1) == (side == Side::Right));
+        self.op.at(shape, child) & &self.op.returns & self.op.is_child_on(side) & Expr::from(is_visited)
     }
 }

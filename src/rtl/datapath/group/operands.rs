@@ -10,7 +10,7 @@ use crate::{
         datapath::cells,
         links::{Side, WideOperands},
     },
-    schedule::pipeline::Phase,
+    schedule::{pipeline::Phase, program::Kind},
 };
 
 /// The operand registers.
@@ -56,7 +56,9 @@ impl Group<'_> {
         let [c, d] = ["lambda_c", "lambda_d"].map(|name| self.register(m, name));
 
         m.comment("Lambda comes straight from the parent, or from RAM.");
-        let parent_descends = op.at(self.place.stage() + 1) & !&op.returns & Expr::from(shape.top > 0);
+        let parent = self.place.stage() + 1;
+        let is_visited = shape.top > 0 && shape.any_op(|op| op.stage == parent && !op.returns());
+        let parent_descends = op.at(shape, parent) & !&op.returns & Expr::from(is_visited);
         let from_parent = m.at(Phase::Execute, "parent_descends", parent_descends);
         m.update(&c, when(&from_parent, parent_c).when(&wide.is_selected, &wide.words.lambda_c));
         if !shape.bypass || shape.wide_stages() == 1 {
@@ -65,10 +67,11 @@ impl Group<'_> {
         }
         let is_stored = m.at(Phase::Select, "stored_d", &self.wide & !&op.bypass_d);
         let is_recent = m.at(Phase::Select, "recent_d", &op.forward_d);
+        let bypassed = &self.neighbours.own_lambda;
         let choice = LateChoice {
             stored: &[(&is_stored, &wide.words.lambda_d)],
-            first_result: &parent_d,
-            second_result: Some((&is_recent, &self.neighbours.own_lambda)),
+            first_result: if is_visited { &parent_d } else { bypassed },
+            second_result: is_visited.then_some((&is_recent, bypassed)),
         };
         let next = choice.build(m, "d");
         m.update(&d, when(from_parent | &wide.is_selected, next));
@@ -82,7 +85,8 @@ impl Group<'_> {
     fn beta_a(&self, m: &mut Module, wide: &WideBeat) -> Expr {
         let (op, beta_a) = (&self.op, self.register(m, "beta_a"));
         // Without pruning, only a leaf is ever skipped.
-        let may_skip = if self.place.shape.design.rules.prune { &self.wide | &self.here } else { self.is_leaf_pair() };
+        let may_skip =
+            if self.place.shape.design.rules.prune { &self.wide | &self.here } else { self.is_leaf_pair() };
         let presets = Presets {
             certain: may_skip & &op.left_frozen,
             zero: (self.is_leaf_pair() & !&op.left_frozen) | (&self.here & self.is_rate1()),
@@ -94,21 +98,36 @@ impl Group<'_> {
     fn beta_b(&self, m: &mut Module, wide: &WideBeat) -> Expr {
         let (op, beta_b) = (&self.op, self.register(m, "beta_b"));
         let kept = self.kept_beta(m, &beta_b);
-        let has_no_history = (&self.wide | &self.here) & op.to_left() & op.is_fresh(self.place.shape);
+        let has_no_history = (&self.wide | self.if_used(&self.here, |op| op.kind == Kind::Left))
+            & op.to_left()
+            & op.is_fresh(self.place.shape);
         let is_free = self.if_used(&op.right_free, |op| op.right_free) | self.is_rate1();
-        let presets = Presets { certain: self.is_leaf_pair() & !&op.right_free, zero: has_no_history | (&self.here & is_free) };
+        let presets = Presets {
+            certain: self.is_leaf_pair() & !&op.right_free,
+            zero: has_no_history | (&self.here & is_free),
+        };
         self.update_beta(m, &beta_b, Side::Right, presets, wide, &[(&kept.is_wanted, &kept.word)]);
         beta_b
     }
 
     /// `kept` holds a further word from memory, with the condition under which it is taken.
-    fn update_beta(&self, m: &mut Module, beta: &Expr, side: Side, presets: Presets, wide: &WideBeat, kept: &[(&Expr, &Expr)]) {
+    fn update_beta(
+        &self,
+        m: &mut Module,
+        beta: &Expr,
+        side: Side,
+        presets: Presets,
+        wide: &WideBeat,
+        kept: &[(&Expr, &Expr)],
+    ) {
         let (shape, child_beta) = (self.place.shape, &self.neighbours.child_beta);
         let (letter, child, from_ram) = match side {
             Side::Left => ("a", "left", &wide.words.beta_a),
             Side::Right => ("b", "right", &wide.words.beta_b),
         };
-        m.comment(&format!("The {child} child's beta is a constant, or comes straight from that child, or from RAM."));
+        m.comment(&format!(
+            "The {child} child's beta is a constant, or comes straight from that child, or from RAM."
+        ));
         let is_certain = m.at(Phase::Select, &format!("certain_{letter}"), presets.certain);
         let is_zero = m.at(Phase::Select, &format!("zero_{letter}"), presets.zero);
         let from_child = m.at(Phase::Execute, &format!("take_{letter}"), self.child_returns(side));
@@ -120,11 +139,13 @@ impl Group<'_> {
             let update = kept.iter().fold(update, |update, (takes, word)| update.when(*takes, *word));
             return m.update(beta, update.when(&wide.is_selected, from_ram));
         }
-        let is_stored = m.at(Phase::Select, &format!("stored_{letter}"), &self.wide & !self.op.bypasses_beta(side));
+        let has_child = shape.any_op(|op| op.stage + 1 == self.place.stage());
+        let is_stored =
+            m.at(Phase::Select, &format!("stored_{letter}"), &self.wide & !self.op.bypasses_beta(side));
         let choice = LateChoice {
             stored: &[kept, &[(&is_stored, from_ram)]].concat(),
             first_result: &wide.words.returning_beta,
-            second_result: (child_beta.width() > 0).then_some((&wide.child_high, child_beta)),
+            second_result: has_child.then_some((&wide.child_high, child_beta)),
         };
         let next = choice.build(m, letter);
         let loads = kept.iter().fold(from_child | &wide.is_selected, |any, (takes, _)| any | *takes);

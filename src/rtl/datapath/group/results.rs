@@ -41,12 +41,13 @@ impl Group<'_> {
     /// û of a node that is walked, or that has no frozen bit.
     fn decisions(&self, m: &mut Module, lambda: &Expr, right: &Expr) -> Expr {
         let (op, shape) = (&self.op, self.place.shape);
-        m.comment("The children's decisions. A frozen left child decides zeros.");
-        let [u_a, u_b] = [("u_a", Side::Left), ("u_b", Side::Right)].map(|(name, side)| {
-            let takes = m.at(Phase::Decide, &format!("take_{name}"), self.child_returns(side));
-            m.sample(name, &takes, &self.neighbours.child_u)
-        });
-        let left_frozen = m.at(Phase::Decide, "left_frozen", self.if_used(&op.left_frozen, |op| op.left_frozen));
+        m.comment("The children's decisions. The right child returns just before its parent; a frozen left one decides zeros.");
+        let takes_left = m.at(Phase::Decide, "take_u_a", self.child_returns(Side::Left));
+        let u_a = m.sample("u_a", &takes_left, &self.neighbours.child_u);
+        let visits_right = self.count(|op| op.kind == Kind::Right) > 0;
+        let u_b = visits_right.then(|| m.flop("u_b", &self.neighbours.child_u));
+        let left_frozen =
+            m.at(Phase::Decide, "left_frozen", self.if_used(&op.left_frozen, |op| op.left_frozen));
         let u_a = mux(left_frozen, zeros(u_a.width()), &u_a);
 
         // With the bypass, a wide beat takes the elements right after the largest narrow node's.
@@ -58,7 +59,7 @@ impl Group<'_> {
             self.rate1(m, "free", Phase::Write, right)
         };
         let right_free = m.at(Phase::Decide, "right_free", self.if_used(&op.right_free, |op| op.right_free));
-        let u_b = mux(right_free, free_u, u_b);
+        let u_b = u_b.map_or(free_u.clone(), |u_b| mux(right_free, &free_u, u_b));
 
         m.comment("A node without frozen bits decides from its own lambda.");
         let own_u = self.rate1(m, "rate1", Phase::Execute, lambda);
