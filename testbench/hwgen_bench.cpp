@@ -132,11 +132,11 @@ private:
         }
         if (short_beats_ < beats_) play({"early tlast", 1, short_beats_});
         play({"late tlast", 1, beats_ + 3});
-        play({"stalls", 2, beats_, NEVER, Taking::Stalled});
-        play({"late tready", 4, beats_, NEVER, Taking::Late});
+        play({"stalls", 2, 0, NEVER, Taking::Stalled});
+        play({"late tready", 5, 0, NEVER, Taking::Late});
         if (HWGEN_SOFT_OUT) {
-            play({"bits blocked", 1, beats_, NEVER, Taking::BitsLast});
-            play({"soft blocked", 1, beats_, NEVER, Taking::SoftLast});
+            play({"bits blocked", 2, 0, NEVER, Taking::BitsLast});
+            play({"soft blocked", 2, 0, NEVER, Taking::SoftLast});
         }
     }
 

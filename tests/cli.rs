@@ -113,13 +113,13 @@ fn emit_clears_only_its_own_unedited_files() {
     sandbox.write("hdl_out/old_wrapper.v", "mine");
     sandbox.write("hdl_out/old_ram.v", "my macro");
     // A listed name that leads out of the folder is not followed, even with the right hash.
-    sandbox.write("old_reg.v", sandbox.read("hdl_out/old_reg.v"));
-    sandbox.replace("hdl_out/design.json", "\"old_reg.v\"", "\"../old_reg.v\"");
+    sandbox.write("old_pe.v", sandbox.read("hdl_out/old_pe.v"));
+    sandbox.replace("hdl_out/design.json", "\"old_pe.v\"", "\"../old_pe.v\"");
 
     sandbox.run("emit --N 8 --name fresh").exits(0, &["kept hdl_out/old_ram.v"]);
     let left: Vec<_> = sandbox.files("hdl_out").into_keys().filter(|name| name.starts_with("old")).collect();
-    assert_eq!(left, ["old_ram.v", "old_reg.v", "old_wrapper.v"]);
-    assert!(sandbox.path("old_reg.v").exists());
+    assert_eq!(left, ["old_pe.v", "old_ram.v", "old_wrapper.v"]);
+    assert!(sandbox.path("old_pe.v").exists());
 }
 
 #[test]

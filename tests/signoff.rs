@@ -79,7 +79,7 @@ fn no_output_depends_on_an_input_within_a_cycle_and_tready_stops_at_a_register()
 /// Gives the RAM a delay on its read data, and `checks` at each clock edge.
 fn replace_ram(sandbox: &Sandbox, checks: &str) {
     let file = "hdl_out/scanl_decoder_ram.v";
-    let text = sandbox.read(file).replace("read_data <= ", "read_data <= #1 ");
+    let text = sandbox.read(file).replace("<= words[", "<= #1 words[");
     sandbox.write(
         file,
         text.replace("endmodule", &format!("always @(posedge clk) begin {checks} end\nendmodule")),

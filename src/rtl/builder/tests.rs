@@ -9,7 +9,7 @@ fn body(build: impl FnOnce(&mut Module, &Expr, &Expr)) -> String {
     let (_, text) = Netlist::new(m).files("test", "").pop().unwrap();
     let body = text.split_once("\n);\n").unwrap().1.split_once("endmodule").unwrap().0;
     body.lines()
-        .filter(|line| !line.contains("unused") && !line.is_empty())
+        .filter(|line| !line.contains("unused") && !line.contains("no use") && !line.is_empty())
         .map(str::trim)
         .collect::<Vec<_>>()
         .join("\n")
