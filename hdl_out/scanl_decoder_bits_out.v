@@ -89,9 +89,8 @@ module scanl_decoder_bits_out (
     );
 
     // A chunk lies in one block of banks, rotated within it.
-    reg [4:0] pick_first_bank;
+    reg pick_block_index;
     reg [15:0] rotate_block;
-    reg [3:0] rotate_rotation;
     reg pick_valid;
     reg rotate_valid;
     reg [5:0] pick_index;
@@ -100,9 +99,8 @@ module scanl_decoder_bits_out (
     reg rotate_last;
     always @(posedge aclk) begin
         if (runs) begin
-            pick_first_bank <= {chunk[0] ^ chunk[1], 4'd0};
-            rotate_block <= pick_first_bank[4] ? banks1 : banks0;
-            rotate_rotation <= pick_first_bank[3:0];
+            pick_block_index <= chunk[0] ^ chunk[1];
+            rotate_block <= pick_block_index ? banks1 : banks0;
             pick_index <= chunk;
             rotate_index <= pick_index;
             pick_last <= last_chunk;
@@ -116,19 +114,6 @@ module scanl_decoder_bits_out (
             rotate_valid <= pick_valid;
         end
     end
-    wire [15:0] rotating_0 =
-        rotate_rotation[0] ? {rotate_block[14], rotate_block[15], rotate_block[12], rotate_block[13],
-            rotate_block[10], rotate_block[11], rotate_block[8], rotate_block[9], rotate_block[6], rotate_block[7],
-            rotate_block[4], rotate_block[5], rotate_block[2], rotate_block[3], rotate_block[0], rotate_block[1]} :
-        rotate_block;
-    wire [15:0] rotating_1 =
-        rotate_rotation[1] ? {rotating_0[13:12], rotating_0[15:14], rotating_0[9:8], rotating_0[11:10],
-            rotating_0[5:4], rotating_0[7:6], rotating_0[1:0], rotating_0[3:2]} :
-        rotating_0;
-    wire [15:0] rotating_2 =
-        rotate_rotation[2] ? {rotating_1[11:8], rotating_1[15:12], rotating_1[3:0], rotating_1[7:4]} :
-        rotating_1;
-    wire [15:0] rotating_3 = rotate_rotation[3] ? {rotating_2[7:0], rotating_2[15:8]} : rotating_2;
 
     // Close the gaps in each chunk, and count its bits. A last chunk pads the last word with zeros.
     reg [15:0] chunk_bits;
@@ -141,7 +126,7 @@ module scanl_decoder_bits_out (
     reg append_last;
     always @(posedge aclk) begin
         if (runs) begin
-            chunk_bits <= rotating_3;
+            chunk_bits <= rotate_block;
             chunk_index <= rotate_index;
             case (chunk_index)
                 6'd7, 6'd11, 6'd20, 6'd24, 6'd33, 6'd34, 6'd36: append_bits <= {15'd0, chunk_bits[15]};

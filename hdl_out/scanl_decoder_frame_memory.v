@@ -41,21 +41,7 @@ module scanl_decoder_frame_memory (
     output wire [191:0] loaded_llrs           // the step's LLRs, in the graph's order
 );
     // An input beat goes to one block of banks, rotated within it.
-    wire [4:0] first_bank = {input_index[0] ^ input_index[1], 4'd0};
-    wire [95:0] placed_0 =
-        first_bank[0] ? {input_llrs[89:84], input_llrs[95:90], input_llrs[77:72], input_llrs[83:78],
-            input_llrs[65:60], input_llrs[71:66], input_llrs[53:48], input_llrs[59:54], input_llrs[41:36],
-            input_llrs[47:42], input_llrs[29:24], input_llrs[35:30], input_llrs[17:12], input_llrs[23:18],
-            input_llrs[5:0], input_llrs[11:6]} :
-        input_llrs;
-    wire [95:0] placed_1 =
-        first_bank[1] ? {placed_0[83:72], placed_0[95:84], placed_0[59:48], placed_0[71:60], placed_0[35:24],
-            placed_0[47:36], placed_0[11:0], placed_0[23:12]} :
-        placed_0;
-    wire [95:0] placed_2 =
-        first_bank[2] ? {placed_1[71:48], placed_1[95:72], placed_1[23:0], placed_1[47:24]} :
-        placed_1;
-    wire [95:0] placed_3 = first_bank[3] ? {placed_2[47:0], placed_2[95:48]} : placed_2;
+    wire block = input_index[0] ^ input_index[1];
 
     // A step reads every bank, each in the row that the graph's map gives.
     wire [9:0] mapped_rows;
@@ -83,9 +69,9 @@ module scanl_decoder_frame_memory (
     wire [95:0] banks0;
     scanl_decoder_ram #(.WIDTH(96), .DEPTH(64), .ADDR_WIDTH(6)) u_banks0 (
         .clk(aclk),
-        .write(input_valid & ~first_bank[4]),
+        .write(input_valid & ~block),
         .write_addr(input_index[6:1]),
-        .write_data(placed_3),
+        .write_data(input_llrs),
         .read(read_valid & ~result_is_taken),
         .read_addr({frames_decoded[0], mapped_rows[4:0]}),
         .read_data(banks0)
@@ -94,9 +80,9 @@ module scanl_decoder_frame_memory (
     wire [95:0] banks1;
     scanl_decoder_ram #(.WIDTH(96), .DEPTH(64), .ADDR_WIDTH(6)) u_banks1 (
         .clk(aclk),
-        .write(input_valid & first_bank[4]),
+        .write(input_valid & block),
         .write_addr(input_index[6:1]),
-        .write_data(placed_3),
+        .write_data(input_llrs),
         .read(read_valid & ~result_is_taken),
         .read_addr({frames_decoded[0], mapped_rows[9:5]}),
         .read_data(banks1)

@@ -103,15 +103,14 @@ module scanl_decoder_group0 (
     end
 
     // The elements run forward unless their beat returns.
-    wire works = wide;
     reg select_backward;
     reg execute_backward;
     reg select_to_right;
     reg execute_to_right;
     always @(posedge aclk) begin
-        select_backward <= works & op_returns;
+        select_backward <= wide & op_returns;
         execute_backward <= select_backward;
-        select_to_right <= works & op_to_right;
+        select_to_right <= wide & op_to_right;
         execute_to_right <= select_to_right;
     end
     scanl_decoder_pe u_left (

@@ -81,18 +81,16 @@ module scanl_decoder_soft_out (
     );
 
     // A chunk lies in one block of banks, rotated within it.
-    reg [4:0] pick_first_bank;
+    reg pick_block_index;
     reg [95:0] rotate_block;
-    reg [3:0] rotate_rotation;
     reg pick_valid;
     reg rotate_valid;
     reg pick_last;
     reg rotate_last;
     always @(posedge aclk) begin
         if (runs) begin
-            pick_first_bank <= {chunk[0] ^ chunk[1], 4'd0};
-            rotate_block <= pick_first_bank[4] ? banks1 : banks0;
-            rotate_rotation <= pick_first_bank[3:0];
+            pick_block_index <= chunk[0] ^ chunk[1];
+            rotate_block <= pick_block_index ? banks1 : banks0;
             pick_last <= last_chunk;
             rotate_last <= pick_last;
         end
@@ -104,23 +102,9 @@ module scanl_decoder_soft_out (
             rotate_valid <= pick_valid;
         end
     end
-    wire [95:0] rotating_0 =
-        rotate_rotation[0] ? {rotate_block[89:84], rotate_block[95:90], rotate_block[77:72], rotate_block[83:78],
-            rotate_block[65:60], rotate_block[71:66], rotate_block[53:48], rotate_block[59:54], rotate_block[41:36],
-            rotate_block[47:42], rotate_block[29:24], rotate_block[35:30], rotate_block[17:12], rotate_block[23:18],
-            rotate_block[5:0], rotate_block[11:6]} :
-        rotate_block;
-    wire [95:0] rotating_1 =
-        rotate_rotation[1] ? {rotating_0[83:72], rotating_0[95:84], rotating_0[59:48], rotating_0[71:60],
-            rotating_0[35:24], rotating_0[47:36], rotating_0[11:0], rotating_0[23:12]} :
-        rotating_0;
-    wire [95:0] rotating_2 =
-        rotate_rotation[2] ? {rotating_1[71:48], rotating_1[95:72], rotating_1[23:0], rotating_1[47:24]} :
-        rotating_1;
-    wire [95:0] rotating_3 = rotate_rotation[3] ? {rotating_2[47:0], rotating_2[95:48]} : rotating_2;
     wire [95:0] numbers;
     scanl_decoder_twos u_numbers [15:0] (
-        .message(rotating_3),
+        .message(rotate_block),
         .number(numbers)
     );
 

@@ -112,14 +112,13 @@ module scanl_decoder_wide_soft (
     wire loads1 = step_arrives & loaded_step[4];
 
     // A bank takes the elements' right outputs, or this word.
-    wire [191:0] channel = loaded_llrs;
     reg select_narrow;
     reg execute_narrow;
     always @(posedge aclk) begin
         select_narrow <= op_valid & ~op_wide;
         execute_narrow <= select_narrow;
     end
-    wire [383:0] first_word = ~execute_taken ? {2{channel}} : execute_narrow ? array_narrow_beta : array_left;
+    wire [383:0] first_word = ~execute_taken ? {2{loaded_llrs}} : execute_narrow ? array_narrow_beta : array_left;
 
     // Bank 0 of the result register.
     reg select_returns0;

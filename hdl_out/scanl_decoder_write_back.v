@@ -42,13 +42,12 @@ module scanl_decoder_write_back (
     output wire [31:0]  bank_bits        // a bit for each bank
 );
     // A row of the root holds a word of each half of the frame, and a word holds one step or more.
-    wire moves = step_stores;
     reg [4:0] read_index;
     reg read_enable;
     always @(posedge aclk) begin
-        if (moves) read_index <= step_index;
+        if (step_stores) read_index <= step_index;
         if (!aresetn) read_enable <= 1'b0;
-        else read_enable <= moves;
+        else read_enable <= step_stores;
     end
     assign root_read = read_enable;
     assign root_row = {1'b1, read_index[3:1]};

@@ -88,8 +88,12 @@ module hwgen_bench;
         row_of = number == SPARE ? SPARE : number % FRAMES;
     endfunction
 
+    function may_stall(input enabled);
+        may_stall = enabled && (stall > 0 || taking == STALLED);
+    endfunction
+
     function stalls(input enabled);
-        if (!enabled || (stall == 0 && taking != STALLED)) stalls = 0;
+        if (!may_stall(enabled)) stalls = 0;
         else stalls = {$random} % 100 < (taking == STALLED && stall < BUSY_STALL ? BUSY_STALL : stall);
     endfunction
 
@@ -271,6 +275,24 @@ module hwgen_bench;
         end
     endtask
 
+    // While no beat can move, nothing in the bench changes, so it only turns the clock. That saves an
+    // event-driven simulator much time. It returns before the next sign of life is due.
+    wire is_silent = {bits_tvalid, soft_tvalid} === 0 && (llr_tready === 0 || {llr_tready, llr_tvalid} === 2'b10);
+    task coast(inout integer quiet);
+        integer most, turned;
+        begin
+            most = 255 - ticks % 256;
+            for (turned = 0; is_silent && turned < most; turned = turned + 1) begin
+                #1 aclk = 1;
+                #5 aclk = 0;
+                #4;
+            end
+            ticks = ticks + turned;
+            cycle = cycle + turned;
+            quiet = quiet + turned;
+        end
+    endtask
+
     task reset;
         begin
             aresetn = 0;
@@ -302,7 +324,8 @@ module hwgen_bench;
                     tracing = 1;
                 end
                 drive(!timed || (rest == 0 && frame[LLR] == done));
-                #4 sample;
+                #4 if (rest == 0 && reset_at < 0 && !may_stall(!timed)) coast(quiet);
+                sample;
                 stop = cycle + 1 == reset_at || (reset_at == AT_OUTPUT && (bits_tvalid || soft_tvalid));
                 clock_edge;
                 quiet = moved ? 0 : quiet + 1;
@@ -376,11 +399,11 @@ module hwgen_bench;
             interrupt("reset while draining", AT_OUTPUT);
             if (SHORT_BEATS < BEATS) play("early tlast", 1, SHORT_BEATS, NEVER, FREELY);
             play("late tlast", 1, BEATS + 3, NEVER, FREELY);
-            play("stalls", 2, BEATS, NEVER, STALLED);
-            play("late tready", 4, BEATS, NEVER, LATE);
+            play("stalls", 2, 0, NEVER, STALLED);
+            play("late tready", 5, 0, NEVER, LATE);
             if (HAS_SOFT != 0) begin
-                play("bits blocked", 1, BEATS, NEVER, BITS_LAST);
-                play("soft blocked", 1, BEATS, NEVER, SOFT_LAST);
+                play("bits blocked", 2, 0, NEVER, BITS_LAST);
+                play("soft blocked", 2, 0, NEVER, SOFT_LAST);
             end
         end
         if (ticks == 1) begin

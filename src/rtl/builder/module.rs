@@ -183,10 +183,14 @@ impl Module {
         self.items.push(Item::Comment(text.to_owned()));
     }
 
-    /// Names a value. A constant stays one, so that it goes on folding.
+    /// Names a value. A constant stays one, so that it goes on folding, and a signal keeps its own name.
     pub fn wire(&mut self, name: &str, value: impl Borrow<Expr>) -> Expr {
         let value = value.borrow();
-        if value.value().is_some() { value.clone() } else { self.drive(name, value) }
+        if value.value().is_some() || value.name().is_some() {
+            value.clone()
+        } else {
+            self.drive(name, value)
+        }
     }
 
     /// Drives a signal, which [`Self::net`] may have declared earlier.

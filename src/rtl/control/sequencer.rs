@@ -112,7 +112,7 @@ fn walk(m: &mut Module, shape: &Shape, progress: &Progress) -> Walk {
 
     if shape.design.rules.prune {
         m.comment("The operations.");
-        m.attach(rom::programs(shape));
+        m.attach_with(rom::programs(shape), &[("advances", advances)]);
     } else {
         m.comment("Left, right, then up; a node of two leaves goes up at once.");
         let following = when(&returns & &is_right, Move::Up.code())

@@ -29,7 +29,8 @@ pub fn module(shape: &Shape) -> Module {
 
     m.comment("An input beat goes to one block of banks, rotated within it.");
     let address = concat([&zeros(io_bits), &beat.index]);
-    let first_bank = m.wire("first_bank", bank_of(shape, &address));
+    let first_bank = bank_of(shape, &address);
+    let block = m.wire("block", first_bank.above(io_bits));
     let placed = rotate(&mut m, "placed", &beat.llrs, &first_bank.slice(0, io_bits));
 
     m.comment("A step reads every bank, each in the row that the graph's map gives.");
@@ -37,7 +38,7 @@ pub fn module(shape: &Shape) -> Module {
     let reads = m.stalled_by(&runs, |m| m.strobe_at(Load::Read, "valid", &step.loads));
     let data = placed.repeat(banking.banks() / io_lanes).split(banking.banks());
     let access = |bank: usize, row: &_| BankAccess {
-        write: &beat.valid & first_bank.above(io_bits).is(bank / io_lanes),
+        write: &beat.valid & block.is(bank / io_lanes),
         write_addr: address.above(banking.bank_bits),
         read: &reads & &runs,
         read_addr: concat([row, &frames_decoded.bit(0)]),

@@ -57,10 +57,13 @@ impl ResultMemory<'_> {
 
         m.comment("A chunk lies in one block of banks, rotated within it.");
         m.stalled_by(self.runs, |m| {
-            let first_bank = m.at(Drain::Pick, "first_bank", bank_of(shape, &address));
-            let block =
-                m.carry(Drain::Pick, Drain::Rotate, "block", words.part(&first_bank.above(lane_bits)));
-            let rotation = m.carry(Drain::Pick, Drain::Rotate, "rotation", first_bank.slice(0, lane_bits));
+            let first_bank = bank_of(shape, &address);
+            let block_index = m.at(Drain::Pick, "block_index", first_bank.above(lane_bits));
+            let block = m.carry(Drain::Pick, Drain::Rotate, "block", words.part(&block_index));
+            // A register for each bit, so that those which are always 0 vanish with their multiplexers.
+            let rotation =
+                (0..lane_bits).map(|bit| m.at(Drain::Rotate, &format!("swaps{bit}"), first_bank.bit(bit)));
+            let rotation = concat(rotation);
             Chunk {
                 valid: m.strobe_at(Drain::Rotate, "valid", &reading),
                 index: m.at(Drain::Rotate, "index", &index),
