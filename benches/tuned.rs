@@ -1,7 +1,7 @@
 //! `--preset tuned` beside `fast`.
 //!
 //! `speed` compares the time of their sweeps. `grid` compares their error rates over AWGN for many codes
-//! and precisions, which takes about an hour of one core; lengths after it choose a part.
+//! and precisions, which takes about two hours of one core; lengths after it choose a part.
 
 mod common;
 
@@ -48,6 +48,11 @@ fn speed() {
         let [fast, tuned, looped] = best.map(|[all, decoder]| format!("{all:.2} ({decoder:.2})"));
         let (gain, cost) = (best[0][0] / best[1][0], best[2][0] / best[1][0]);
         println!("| {set} | {fast} | {tuned} | {gain:.2} | {looped} | {cost:.1} |");
+    }
+    println!("\n| baseline | µs a frame in the decoder |\n|---|---|");
+    for (decoder, frames) in [("sc", 100_000), ("scl", 3000), ("so-scl", 1000)] {
+        let times = (0..5).map(|_| frame_time(&format!("--decoder {decoder} --ebn0 2.5"), frames)[1]);
+        println!("| {decoder} | {:.1} |", times.fold(f64::INFINITY, f64::min));
     }
 }
 

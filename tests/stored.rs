@@ -11,7 +11,7 @@ use itertools::Itertools;
 fn stored(version: &str) -> Sandbox {
     let sandbox = Sandbox::new();
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored").join(version);
-    for folder in ["design", "vectors", "sweep"] {
+    for folder in ["design", "vectors", "sweep"].into_iter().filter(|folder| root.join(folder).exists()) {
         for (name, text) in files(&root.join(folder)) {
             sandbox.write(&format!("{folder}/{name}"), text);
         }
@@ -46,6 +46,16 @@ fn a_stored_sweep_resumes_with_nothing_left_to_do() {
         let sweep = sandbox.ok(SWEEP).json();
         assert_eq!((&sweep["effort"]["frames"], sandbox.read("sweep/results.csv")), (&0.into(), expected));
     }
+}
+
+#[test]
+fn a_stored_loop_keeps_the_errors_of_each_pass() {
+    let sandbox = stored("v3");
+    let before = sandbox.read("sweep/results.csv");
+    let sweep = sandbox
+        .ok("sweep --N 32 --L 2 --preset tuned --channel dicode --passes 3 --ebn0 2,3 --out sweep --json")
+        .json();
+    assert_eq!((&sweep["effort"]["frames"], sandbox.read("sweep/results.csv")), (&0.into(), before));
 }
 
 #[test]
