@@ -84,9 +84,10 @@ struct Stream {
     }
 };
 
-// How the outputs are taken: as they come; with stalls everywhere; one stream only after the other's frame; or
-// not before the core is full, and then each beat only after it has been offered.
-enum class Taking { Freely, Stalled, BitsLast, SoftLast, Late };
+// How the outputs are taken: as they come; with stalls everywhere; or with one stream blocked. That one waits for the
+// other's frame, takes its first two frames only when the core is full, and takes each beat only after it has been
+// offered.
+enum class Taking { Freely, Stalled, BitsBlocked, SoftBlocked };
 
 struct Scenario {
     const char* name;
@@ -131,18 +132,16 @@ private:
             play({scenario.name, 1});
         }
         if (short_beats_ < beats_) play({"early tlast", 1, short_beats_});
+        play({"late tlast", 0, beats_ + 3});
         play({"late tlast", 1, beats_ + 3});
         play({"stalls", 2, 0, NEVER, Taking::Stalled});
-        play({"late tready", 5, 0, NEVER, Taking::Late});
-        if (HWGEN_SOFT_OUT) {
-            play({"bits blocked", 2, 0, NEVER, Taking::BitsLast});
-            play({"soft blocked", 2, 0, NEVER, Taking::SoftLast});
-        }
+        play({"bits blocked", 5, 0, NEVER, Taking::BitsBlocked});
+        if (HWGEN_SOFT_OUT) play({"soft blocked", 4, 0, NEVER, Taking::SoftBlocked});
     }
 
     void play(const Scenario& scenario) {
         scenario_ = scenario;
-        holding_ = scenario.taking == Taking::Late;
+        released_ = 0;
         in_ = bits_ = soft_ = Stream{scenario.spare_beats ? SPARE : 0};
         long quiet = 0, rest = 0, last_end = 0;
         for (cycle_ = 0; in_.frame < scenario.frames || done() < scenario.frames || rest > 0; ++cycle_) {
@@ -152,8 +151,10 @@ private:
             const bool output = core_.m_axis_bits_tvalid || soft_valid();
             quiet = sample() ? 0 : quiet + 1;
             edge();
-            if (holding_ && quiet > timeout_ / 2) {
-                holding_ = false;
+            // A core that is silent for longer than its worst latency is full.
+            const Stream& blocked = scenario.taking == Taking::BitsBlocked ? bits_ : soft_;
+            if (scenario.taking >= Taking::BitsBlocked && is_held(blocked) && quiet > timeout_ / 2 - 450) {
+                ++released_;
                 quiet = 0;
             }
             if (rest > 0) --rest;
@@ -179,10 +180,11 @@ private:
         return !timed_ && long(random() % 100) < percent;
     }
 
-    // `is_last` is whether this stream waits for the `other` in the present scenario.
-    bool takes(const Stream& stream, const Stream& other, bool is_last) {
-        const bool is_late = scenario_.taking == Taking::Late && (holding_ || !stream.waiting);
-        return !stalls() && !is_late && !(is_last && other.frame <= stream.frame);
+    bool is_held(const Stream& stream) const { return stream.frame < 2 && stream.frame >= released_; }
+
+    bool takes(const Stream& stream, const Stream& other, Taking blocked_when) {
+        const bool is_blocked = !stream.waiting || is_held(stream) || (HWGEN_SOFT_OUT && other.frame <= stream.frame);
+        return !stalls() && !(scenario_.taking == blocked_when && is_blocked);
     }
 
     void drive(bool may_send) {
@@ -201,9 +203,9 @@ private:
             }
             core_.s_axis_llr_tvalid = valid;
         }
-        core_.m_axis_bits_tready = takes(bits_, soft_, scenario_.taking == Taking::BitsLast);
+        core_.m_axis_bits_tready = takes(bits_, soft_, Taking::BitsBlocked);
 #if HWGEN_SOFT_OUT
-        core_.m_axis_soft_tready = takes(soft_, bits_, scenario_.taking == Taking::SoftLast);
+        core_.m_axis_soft_tready = takes(soft_, bits_, Taking::SoftBlocked);
 #endif
     }
 
@@ -381,7 +383,7 @@ private:
     Stream in_, bits_, soft_;
     bool timed_ = false;         // frames go one at a time, and their latency is compared
     bool spaced_ = false;        // the intervals between frames are reported
-    bool holding_ = false;       // no output is taken until the core is full
+    long released_ = 0;          // the frames that a blocked stream has been allowed to take
     bool passed_ = true;
     long cycle_ = 0, start_ = 0, ticks_ = 0;
     uint32_t state_ = 0x2545f491;

@@ -36,7 +36,30 @@ const CHANGES: [(&str, &str); 14] = [
 ];
 
 /// Altered lines that no stimulus can tell from the original at the ports: a part of the line, and why.
-const EQUIVALENT: &[(&str, &str)] = &[];
+const EQUIVALENT: [(&str, &str); 7] = [
+    (
+        "wire wide = op_valid | op_wide",
+        "a pair of leaves is used in the cycle after its parent sets it, and its parent comes first",
+    ),
+    (".read(reading | runs)", "a payload of one word is read in full before the stream can stall"),
+    (
+        "origin = map_base[4:2] | ",
+        "under a stage permutation the columns flip only bits that are 0 in the base",
+    ),
+    ("{map_base[2] | map_base[3]", "in each graph one of the two is a lane's bit, and so 0 in the base"),
+    ("iteration <= iteration - 2'd1", "counting down from 0 also reaches 2 in the third iteration"),
+    (
+        "narrow_returns = op_valid | ",
+        "the further writes go to rows that are written again before they are read",
+    ),
+    (
+        "== OP_CLOSED) | (decode_detail == FORM_REP",
+        "this code's other nodes of four are parity checks, which take priority",
+    ),
+];
+
+/// Longer vectors, for the survivors.
+const LONGER: &str = "verify --frames 1200 --stall 30";
 
 #[derive(Clone)]
 struct Mutant {
@@ -84,14 +107,14 @@ fn draw(core: &'static str, count: usize, rng: &mut Xoshiro256PlusPlus) -> Vec<M
         .collect()
 }
 
-fn survives(mutant: &Mutant) -> bool {
+fn survives(mutant: &Mutant, verify: &str) -> bool {
     let (sandbox, file) = (Sandbox::new(), format!("hdl_out/{}", mutant.file));
     sandbox.ok(&format!("emit {}", mutant.core));
     let text = sandbox.read(&file);
     let mut lines = text.lines().collect_vec();
     lines[mutant.line] = &mutant.altered;
     sandbox.write(&file, lines.join("\n") + "\n");
-    let run = sandbox.run("verify");
+    let run = sandbox.run(verify);
     if run.code == Some(0) {
         return true;
     }
@@ -108,8 +131,8 @@ fn trial(count_a_core: usize, seed: u64) -> (Vec<String>, f64) {
     std::thread::scope(|scope| {
         for _ in 0..std::thread::available_parallelism().map_or(1, usize::from) {
             scope.spawn(|| {
-                for mutant in
-                    std::iter::from_fn(|| queue.lock().unwrap().next()).filter(|mutant| survives(mutant))
+                for mutant in std::iter::from_fn(|| queue.lock().unwrap().next())
+                    .filter(|mutant| survives(mutant, "verify"))
                 {
                     survivors.lock().unwrap().push(mutant);
                 }
@@ -117,11 +140,13 @@ fn trial(count_a_core: usize, seed: u64) -> (Vec<String>, f64) {
         }
     });
     let (survivors, mut unexplained) = (survivors.into_inner().unwrap(), Vec::new());
-    for Mutant { core, file, line, altered } in &survivors {
+    for mutant @ Mutant { core, file, line, altered } in &survivors {
         let place = format!("{core}: {file}:{}: {}", line + 1, altered.trim());
-        match EQUIVALENT.iter().find(|(part, _)| altered.contains(part)) {
-            Some((_, reason)) => println!("{place}\n    equivalent: {reason}"),
-            None => unexplained.push(place),
+        let reason = EQUIVALENT.iter().find(|(part, _)| altered.contains(part));
+        match (survives(mutant, LONGER), reason) {
+            (false, _) => println!("{place}\n    caught by `{LONGER}`"),
+            (true, Some((_, reason))) => println!("{place}\n    equivalent: {reason}"),
+            (true, None) => unexplained.push(place),
         }
     }
     println!("caught {} of {}", mutants.len() - survivors.len(), mutants.len());
