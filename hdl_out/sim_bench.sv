@@ -17,12 +17,14 @@ module hwgen_bench;
     localparam NEVER = -2;
     localparam AT_OUTPUT = -1; // as a reset time: once an output beat is offered
     localparam IDLE_GAP = 16;  // cycles between frames that must not overlap
+    localparam FULL = TIMEOUT / 2 - 450; // a core that is silent for longer than its worst latency is full
     localparam BUSY_STALL = 50; // the least percentage of stalls in the scenario that always has them
     // The streams, and the files that hold their values.
     localparam [1:0] LLR = 0, BITS = 1, SOFT = 2, STATUS = 3;
-    // How the outputs are taken: as they come; with stalls everywhere; one stream only after the other's
-    // frame; or not before the core is full, and then each beat only after it has been offered.
-    localparam [2:0] FREELY = 0, STALLED = 1, BITS_LAST = 2, SOFT_LAST = 3, LATE = 4;
+    // How the outputs are taken: as they come; with stalls everywhere; or with one stream blocked. That one
+    // waits for the other's frame, takes its first two frames only when the core is full, and takes each beat
+    // only after it has been offered.
+    localparam [1:0] FREELY = 0, STALLED = 1, BITS_BLOCKED = 2, SOFT_BLOCKED = 3;
 
     reg aclk = 0, aresetn = 0;
     reg [WIDTH-1:0] llr_tdata = 0;
@@ -66,8 +68,8 @@ module hwgen_bench;
     reg [8*20-1:0] scenario;
     integer frames;                // taken from the vectors
     integer spare_beats;           // if not 0, the spare frame goes first, with tlast on this beat
-    reg [2:0] taking;              // how the outputs are taken
-    reg holding;                   // no output is taken until the core is full
+    reg [1:0] taking;              // how the outputs are taken
+    integer released;              // the frames that a blocked stream has been allowed to take
     reg timed = 0;                 // frames go one at a time, and their latency is compared
     reg spaced = 0;                // the intervals between frames are reported
 
@@ -226,13 +228,17 @@ module hwgen_bench;
                 end
                 llr_tvalid = valid;
             end
-            bits_tready = takes(BITS, taking == BITS_LAST && frame[SOFT] <= frame[BITS]);
-            soft_tready = takes(SOFT, taking == SOFT_LAST && frame[BITS] <= frame[SOFT]);
+            bits_tready = !stalls(!timed) && !(taking == BITS_BLOCKED && is_blocked(BITS, SOFT));
+            soft_tready = !stalls(!timed) && !(taking == SOFT_BLOCKED && is_blocked(SOFT, BITS));
         end
     endtask
 
-    function takes(input [1:0] stream, input blocked);
-        takes = !stalls(!timed) && !blocked && (taking != LATE || (!holding && waiting[stream]));
+    function is_blocked(input [1:0] stream, other);
+        is_blocked = !waiting[stream] || is_held(stream) || (HAS_SOFT != 0 && frame[other] <= frame[stream]);
+    endfunction
+
+    function is_held(input [1:0] stream);
+        is_held = frame[stream] < 2 && frame[stream] >= released;
     endfunction
 
     function [LANE_BITS-1:0] low_bits(input integer value);
@@ -277,7 +283,9 @@ module hwgen_bench;
 
     // While no beat can move, nothing in the bench changes, so it only turns the clock. That saves an
     // event-driven simulator much time. It returns before the next sign of life is due.
-    wire is_silent = {bits_tvalid, soft_tvalid} === 0 && (llr_tready === 0 || {llr_tready, llr_tvalid} === 2'b10);
+    wire is_silent = {soft_tvalid, bits_tvalid} === waiting[SOFT:BITS]
+        && (waiting[SOFT:BITS] & {soft_tready, bits_tready}) == 0
+        && (llr_tready === 0 || {llr_tready, llr_tvalid} === 2'b10);
     task coast(inout integer quiet);
         integer most, turned;
         begin
@@ -302,14 +310,14 @@ module hwgen_bench;
         end
     endtask
 
-    task play(input [8*20-1:0] name, input integer count, lead_beats, reset_at, input [2:0] how);
+    task play(input [8*20-1:0] name, input integer count, lead_beats, reset_at, input [1:0] how);
         integer stream, quiet, rest, last_end;
         reg stop;
         begin
             scenario = name;
             frames = count;
             taking = how;
-            holding = 1;
+            released = 0;
             spare_beats = lead_beats;
             done = spare_beats != 0 ? SPARE : 0;
             for (stream = 0; stream < 4; stream = stream + 1) begin
@@ -324,12 +332,15 @@ module hwgen_bench;
                     tracing = 1;
                 end
                 drive(!timed || (rest == 0 && frame[LLR] == done));
-                #4 if (rest == 0 && reset_at < 0 && !may_stall(!timed)) coast(quiet);
+                #4 if (is_silent && rest == 0 && reset_at < 0 && !may_stall(!timed)) coast(quiet);
                 sample;
                 stop = cycle + 1 == reset_at || (reset_at == AT_OUTPUT && (bits_tvalid || soft_tvalid));
                 clock_edge;
                 quiet = moved ? 0 : quiet + 1;
-                if (holding && taking == LATE && quiet > TIMEOUT / 2) {holding, quiet} = 0;
+                if (taking >= BITS_BLOCKED && is_held(taking == BITS_BLOCKED ? BITS : SOFT) && quiet > FULL) begin
+                    released = released + 1;
+                    quiet = 0;
+                end
                 if (rest > 0) rest = rest - 1;
                 if (frame[BITS] > done && (HAS_SOFT == 0 || frame[SOFT] > done)) begin
                     if (timed) check_latency;
@@ -398,13 +409,11 @@ module hwgen_bench;
             interrupt("reset while decoding", (spare[N * STATUS + 4] + BEATS) / 2);
             interrupt("reset while draining", AT_OUTPUT);
             if (SHORT_BEATS < BEATS) play("early tlast", 1, SHORT_BEATS, NEVER, FREELY);
+            play("late tlast", 0, BEATS + 3, NEVER, FREELY);
             play("late tlast", 1, BEATS + 3, NEVER, FREELY);
             play("stalls", 2, 0, NEVER, STALLED);
-            play("late tready", 5, 0, NEVER, LATE);
-            if (HAS_SOFT != 0) begin
-                play("bits blocked", 2, 0, NEVER, BITS_LAST);
-                play("soft blocked", 2, 0, NEVER, SOFT_LAST);
-            end
+            play("bits blocked", 5, 0, NEVER, BITS_BLOCKED);
+            if (HAS_SOFT != 0) play("soft blocked", 4, 0, NEVER, SOFT_BLOCKED);
         end
         if (ticks == 1) begin
             $display("+pass takes idle, stream, robust or all");
