@@ -36,7 +36,7 @@ const CHANGES: [(&str, &str); 14] = [
 ];
 
 /// Altered lines that no stimulus can tell from the original at the ports: a part of the line, and why.
-const EQUIVALENT: [(&str, &str); 7] = [
+const EQUIVALENT: [(&str, &str); 9] = [
     (
         "wire wide = op_valid | op_wide",
         "a pair of leaves is used in the cycle after its parent sets it, and its parent comes first",
@@ -55,6 +55,14 @@ const EQUIVALENT: [(&str, &str); 7] = [
     (
         "== OP_CLOSED) | (decode_detail == FORM_REP",
         "this code's other nodes of four are parity checks, which take priority",
+    ),
+    (
+        ".read(read_valid | ~result_is_taken)",
+        "a step moves only two cycles before a free one, so its read never waits",
+    ),
+    (
+        "~(op_wide & (op_returns",
+        "loads wait for the result register anyway, and in this core the earlier steps meet no beat that reads a beta",
     ),
 ];
 
@@ -159,7 +167,7 @@ fn verify_catches_a_few_mutants() {
 }
 
 #[test]
-#[ignore = "takes ten minutes"]
+#[ignore = "takes twenty minutes of one core"]
 fn verify_catches_nineteen_of_twenty_mutants() {
     let (unexplained, caught) =
         trial(100, std::env::var("MUTATION_SEED").map_or(1, |seed| seed.parse().unwrap()));
