@@ -77,7 +77,7 @@ pub struct DesignFlags {
     )]
     perms: Option<String>,
     /// paper; fast, for the correlation metric, posterior stop, list exit 2, pruning and low latency; or
-    /// tuned, which adds --correct, --soft-rule mean and --margin [default: paper]
+    /// tuned, which adds --correct, --soft-rule mean, --margin and --interleave 2 [default: paper]
     #[arg(long)]
     preset: Option<String>,
     /// How the winner is chosen: paper or correlation [default: from the preset]
@@ -107,6 +107,16 @@ pub struct DesignFlags {
     /// [default: from the preset]
     #[arg(long, value_name = "V")]
     margin: Option<String>,
+    /// Frames that take turns in the one array, for a faster clock: 1 to 4 [default: from the preset]
+    #[arg(long, value_name = "C")]
+    interleave: Option<String>,
+    /// Frames held before the array, and again behind it: a power of two, 2 to 32 [default: 2, 8, 16 or 16
+    /// for --interleave 1 to 4]
+    #[arg(long, value_name = "FRAMES")]
+    queue: Option<String>,
+    /// Decoders behind the one set of streams: 1 to 16 [default: 1]
+    #[arg(long, value_name = "M")]
+    cores: Option<String>,
     /// The CRC after the payload: 6, 11, 16, 24a, 24b, 24c, or BITS:HEXPOLY [default: none]
     #[arg(long)]
     crc: Option<String>,
@@ -155,7 +165,7 @@ impl DesignArgs {
 }
 
 impl DesignFlags {
-    fn listable(&mut self) -> [(&'static str, &mut Option<String>); 23] {
+    fn listable(&mut self) -> [(&'static str, &mut Option<String>); 26] {
         [
             ("--N", &mut self.n),
             ("--K", &mut self.k),
@@ -176,6 +186,9 @@ impl DesignFlags {
             ("--correct", &mut self.correct),
             ("--soft-rule", &mut self.soft_rule),
             ("--margin", &mut self.margin),
+            ("--interleave", &mut self.interleave),
+            ("--queue", &mut self.queue),
+            ("--cores", &mut self.cores),
             ("--crc", &mut self.crc),
             ("--systematic", &mut self.systematic),
             ("--io-lanes", &mut self.io_lanes),
@@ -263,6 +276,9 @@ impl DesignFlags {
             correct: given(&self.correct, str::parse)?,
             soft_rule: given(&self.soft_rule, str::parse)?,
             margin: given(&self.margin, |text| parse("--margin", text, "a number from 0, which is off"))?,
+            interleave: count("--interleave", &self.interleave, "1 to 4")?,
+            queue: count("--queue", &self.queue, "a power of two from 2 to 32")?,
+            cores: count("--cores", &self.cores, "1 to 16")?,
             crc: given(&self.crc.clone().filter(|text| text != "none"), str::parse)?,
             systematic: given(&self.systematic, |text| switch("--systematic", text))?.unwrap_or(false),
         })

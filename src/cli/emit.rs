@@ -29,7 +29,7 @@ pub struct Args {
 impl Args {
     pub fn run(self, out: &mut impl Write) -> Result<()> {
         let design = self.design.resolve()?;
-        design.check_buildable()?;
+        design.format.core_widths()?;
         let (q, qc) = (design.format.q(), design.format.qc());
         let schedule = Schedule::new(&design);
         let core = rtl::generate(&design, &schedule, self.budgets.resolve()?.unwrap_or_default())?;

@@ -71,8 +71,7 @@ impl AddressMap {
 
     /// π(index): where the graph's position `index` lies in the frame.
     pub fn address(&self, index: usize) -> usize {
-        let chosen = self.columns.iter().enumerate().filter(|(bit, _)| index >> bit & 1 == 1);
-        chosen.fold(0, |address, (_, column)| address ^ column)
+        image(&self.columns, index)
     }
 
     /// π(0) … π(N−1).
@@ -112,6 +111,12 @@ impl std::fmt::Display for AddressMap {
             None => write!(f, "{}", self.rows().into_iter().map(entries).format("  ")),
         }
     }
+}
+
+/// The XOR of one of `columns` for each bit that is set in `vector`.
+pub fn image(columns: &[usize], vector: usize) -> usize {
+    let chosen = columns.iter().enumerate().filter(|(bit, _)| vector >> bit & 1 == 1);
+    chosen.fold(0, |sum, (_, column)| sum ^ column)
 }
 
 fn transposed(vectors: &[usize]) -> Vec<usize> {

@@ -6,13 +6,30 @@ use sha2::{Digest, Sha256};
 
 use super::{
     Design,
-    options::{EarlyStop, Frozen, Metric, Options, Perms, Precision},
+    options::{EarlyStop, Frozen, Metric, Options, Perms, Precision, SoftRule},
     status,
 };
-use crate::error::{Error, Result, refuse};
+use crate::{
+    code::address_map::AddressMap,
+    error::{Error, Result, refuse},
+};
 
 const FORMAT: &str = "hwgen-design";
-const VERSION: u64 = 2;
+const VERSION: u64 = 3;
+
+/// The fields that came after version 1: each with its version, and the value that earlier designs had.
+fn later_fields() -> [(&'static str, u64, Value); 8] {
+    [
+        ("low_latency", 2, json!(false)),
+        ("correct", 3, json!("off")),
+        ("soft_rule", 3, json!("winner")),
+        ("margin", 3, json!(0.0)),
+        ("interleave", 3, json!(1)),
+        ("queue", 3, json!(2)),
+        ("cores", 3, json!(1)),
+        ("affine", 3, json!(false)),
+    ]
+}
 
 /// The fields that decide what the core does. Changing their names or order changes every fingerprint.
 #[derive(Serialize, Deserialize)]
@@ -36,12 +53,18 @@ struct Stored {
     early_stop: EarlyStop,
     list_exit: usize,
     prune: bool,
-    /// Version 1 has no such field, and its cores were built without it.
-    #[serde(default)]
     low_latency: bool,
+    correct: String,
+    soft_rule: SoftRule,
+    margin: f32,
+    interleave: usize,
+    queue: usize,
+    cores: usize,
     crc: Option<String>,
     systematic: bool,
     frozen: Vec<usize>,
+    /// Whether `perms` holds the rows of each graph's matrix, and not its order of stages.
+    affine: bool,
     perms: Vec<Vec<usize>>,
 }
 
@@ -57,6 +80,7 @@ struct Labels {
 impl Design {
     fn stored(&self) -> Stored {
         let widths = self.format.widths();
+        let stage_orders: Option<Vec<_>> = self.maps().map(AddressMap::stage_order).collect();
         Stored {
             n: self.n(),
             k: self.k(),
@@ -72,22 +96,27 @@ impl Design {
             list_exit: self.rules.list_exit,
             prune: self.rules.prune,
             low_latency: self.rules.low_latency,
+            correct: self.rules.correct.to_string(),
+            soft_rule: self.rules.soft_rule,
+            margin: self.rules.margin,
+            interleave: self.rules.interleave,
+            queue: self.queue,
+            cores: self.cores,
             crc: self.code.crc.map(|crc| crc.to_string()),
             systematic: self.code.systematic,
             frozen: (0..self.n()).filter(|&i| self.code.frozen[i]).collect(),
-            perms: self.maps().map(|map| map.stage_order().unwrap_or_else(|| map.rows())).collect(),
+            affine: stage_orders.is_none(),
+            perms: stage_orders.unwrap_or_else(|| self.maps().map(AddressMap::rows).collect()),
         }
     }
 
     /// Equal for two designs exactly when they behave alike; the name does not count.
     pub(crate) fn fingerprint(&self) -> String {
         let mut fields = json!(self.stored());
-        // A design that version 1 can describe keeps the fingerprint that its stored vectors carry.
-        if let Some(fields) = fields.as_object_mut().filter(|_| !self.rules.low_latency) {
-            fields.shift_remove("low_latency");
-        }
-        for (flag, _) in self.model_only() {
-            fields[flag] = true.into();
+        // A design that an earlier version can describe keeps the fingerprint that its stored vectors carry.
+        if let Some(fields) = fields.as_object_mut() {
+            let later = later_fields();
+            fields.retain(|name, value| !later.iter().any(|(field, _, earlier)| field == name && earlier == value));
         }
         format!("{:x}", Sha256::digest(fields.to_string()))[..16].to_owned()
     }
@@ -116,13 +145,16 @@ impl Design {
     /// Checks the content of a `design.json` as strictly as the flags.
     pub(crate) fn from_value(value: &Value) -> Result<Self> {
         check_format(value, FORMAT, VERSION)?;
+        let mut value = value.clone();
+        for (field, version, earlier) in later_fields() {
+            if value["version"].as_u64() < Some(version) && value.get(field).is_none() {
+                value[field] = earlier;
+            }
+        }
         let damaged = |cause| Error::input(format!("{cause}; run `hwgen emit` again to rewrite it"));
-        let stored = Stored::deserialize(value).map_err(damaged)?;
-        let labels = Labels::deserialize(value).map_err(damaged)?;
-        let added = (value["version"] != 1).then_some("low_latency");
-        if let Some(field) =
-            ["q", "qc", "crc"].into_iter().chain(added).find(|field| value.get(field).is_none())
-        {
+        let stored = Stored::deserialize(&value).map_err(damaged)?;
+        let labels = Labels::deserialize(&value).map_err(damaged)?;
+        if let Some(field) = ["q", "qc", "crc"].into_iter().find(|field| value.get(field).is_none()) {
             refuse!("missing field `{field}`; run `hwgen emit` again to rewrite it");
         }
         if stored.l != stored.perms.len() {
@@ -137,7 +169,7 @@ impl Design {
             qc: stored.qc,
             p: Some(stored.p),
             frozen: Some(Frozen::Indices(stored.frozen)),
-            perms: Some(Perms::List(stored.perms)),
+            perms: Some(if stored.affine { Perms::Matrices(stored.perms) } else { Perms::List(stored.perms) }),
             io_lanes: Some(stored.io_lanes),
             soft_out: Some(stored.soft_out),
             name: Some(labels.name),
@@ -146,6 +178,12 @@ impl Design {
             list_exit: Some(stored.list_exit),
             prune: Some(stored.prune),
             low_latency: Some(stored.low_latency),
+            correct: Some(stored.correct.parse()?),
+            soft_rule: Some(stored.soft_rule),
+            margin: Some(stored.margin),
+            interleave: Some(stored.interleave),
+            queue: Some(stored.queue),
+            cores: Some(stored.cores),
             crc: stored.crc.map(|crc| crc.parse()).transpose()?,
             systematic: stored.systematic,
             ..Options::default()

@@ -23,6 +23,9 @@ pub use json::check_format;
 use options::{EarlyStop, Metric, Options, Precision, Preset, SoftRule};
 pub use resolve::{DESIGN_EBN0, LENGTHS, MAX_GRAPHS};
 
+/// The leading bits of 1/graphs that `--soft-rule mean` multiplies by in fixed point.
+pub const RECIPROCAL_BITS: usize = 5;
+
 /// The largest magnitude M of a symmetric `bits`-bit integer.
 pub fn limit(bits: usize) -> i32 {
     (1 << (bits - 1)) - 1
@@ -46,6 +49,8 @@ pub struct Rules {
     pub soft_rule: SoftRule,
     /// The least |λ + β| with which a converged leader ends the list; 0 is off.
     pub margin: f32,
+    /// C: the frames that take turns in the array. No decoded value depends on it.
+    pub interleave: usize,
 }
 
 impl Rules {
@@ -58,6 +63,7 @@ impl Rules {
         correct: Correction::OFF,
         soft_rule: SoftRule::Winner,
         margin: 0.0,
+        interleave: 1,
     };
 
     pub const FAST: Self = Self {
@@ -92,6 +98,10 @@ pub struct Design {
     pub(crate) elements: usize,
     pub(crate) io_lanes: usize,
     pub(crate) soft_out: bool,
+    /// The frames that a decoder holds on its input side, and again on its output side.
+    pub(crate) queue: usize,
+    /// The decoders behind the one set of streams.
+    pub(crate) cores: usize,
     pub(crate) rules: Rules,
     /// The values of `--frozen` and `--perms` that gave the sets.
     pub(crate) frozen_source: String,
@@ -140,35 +150,31 @@ impl Design {
         self.graphs.iter().map(|graph| &graph.map)
     }
 
-    /// The flags of this design that only the model has, each with the value that a core needs.
-    fn model_only(&self) -> Vec<(String, &'static str)> {
-        let rules = self.rules;
-        let is_affine = self.maps().any(|map| map.stage_order().is_none());
-        let flags = [
-            (rules.correct != Correction::OFF, format!("--correct {}", rules.correct), "--correct off"),
-            (
-                rules.soft_rule != SoftRule::Winner,
-                format!("--soft-rule {}", rules.soft_rule),
-                "--soft-rule winner",
-            ),
-            (rules.margin > 0.0, format!("--margin {}", rules.margin), "--margin 0"),
-            (is_affine, "affine graphs".to_owned(), "--perms hamming"),
-        ];
-        flags.into_iter().filter(|flag| flag.0).map(|(_, given, needed)| (given, needed)).collect()
+    /// Whether any graph is more than a stage permutation.
+    pub(crate) fn has_affine_graphs(&self) -> bool {
+        self.maps().any(|map| map.stage_order().is_none())
     }
 
-    /// Refuses a design that no core can be generated for.
-    pub(crate) fn check_buildable(&self) -> Result<()> {
-        self.format.core_widths()?;
-        let (given, needed): (Vec<_>, Vec<_>) = self.model_only().into_iter().unzip();
-        if !given.is_empty() {
-            refuse!(
-                "the core does not have {} yet; only `decode` and `sweep` do. Use --preset fast, or {}",
-                given.join(", "),
-                needed.join(" ")
-            );
-        }
-        Ok(())
+    /// Whether a core needs the soft values of every graph, and not only the winner's.
+    pub(crate) fn averages(&self) -> bool {
+        self.rules.soft_rule == SoftRule::Mean && self.soft_out && self.l() > 1
+    }
+
+    /// Whether converged graphs can end the list. With a CRC only the CRC does.
+    pub(crate) fn exits_on_convergence(&self) -> bool {
+        self.rules.list_exit > 0 && self.rules.early_stop != EarlyStop::Off && self.code.crc.is_none()
+    }
+
+    /// The most frames that can be between the input stream and the outputs. With several cores, the registers
+    /// around each can hold the first or last beat of four more.
+    pub(crate) fn capacity(&self) -> usize {
+        self.cores * (2 * self.queue + if self.cores > 1 { 4 } else { 0 })
+    }
+
+    /// Resets the options that only shape a core, so that they do not tell two software decoders apart.
+    pub(crate) fn drop_hardware_options(&mut self) {
+        self.rules = Rules { low_latency: false, interleave: 1, ..self.rules };
+        (self.queue, self.cores) = (resolve::default_queue(1), 1);
     }
 
     /// The bits that one value takes on a stream.
@@ -186,7 +192,7 @@ impl Design {
         };
         let (rules, usual) = (self.rules, Rules::of(preset, self));
         let crc = self.code.crc;
-        let shown: [(&str, bool, &dyn std::fmt::Display); 21] = [
+        let shown: [(&str, bool, &dyn std::fmt::Display); 24] = [
             ("--N", true, &n),
             ("--K", true, &self.k()),
             ("--L", true, &self.l()),
@@ -202,6 +208,9 @@ impl Design {
             ("--correct", rules.correct != usual.correct, &rules.correct),
             ("--soft-rule", rules.soft_rule != usual.soft_rule, &rules.soft_rule),
             ("--margin", rules.margin != usual.margin, &rules.margin),
+            ("--interleave", rules.interleave != usual.interleave, &rules.interleave),
+            ("--queue", self.queue != resolve::default_queue(rules.interleave), &self.queue),
+            ("--cores", self.cores > 1, &self.cores),
             ("--crc", crc.is_some(), &crc.iter().join("")),
             ("--frozen", self.frozen_source != "nr", &self.frozen_source),
             ("--perms", self.perms_source != "hamming", &self.perms_source),

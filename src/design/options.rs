@@ -67,7 +67,7 @@ words! {
         Paper = "paper",
         /// Correlation metric, posterior stop, list exit at 2, pruning, low latency.
         Fast = "fast",
-        /// `Fast` with corrected min-sum, the mean soft output and a margin, for use inside a receiver's loop.
+        /// `Fast` with corrected min-sum, the mean soft output, a margin and two interleaved frames.
         Tuned = "tuned",
     }
 }
@@ -212,6 +212,12 @@ pub struct Options {
     pub soft_rule: Option<SoftRule>,
     /// `--margin`; 0 turns it off.
     pub margin: Option<f32>,
+    /// `--interleave`: the frames that share the array.
+    pub interleave: Option<usize>,
+    /// `--queue`: the frames that wait on each side of it.
+    pub queue: Option<usize>,
+    /// `--cores`: the decoders behind the streams.
+    pub cores: Option<usize>,
     /// `--crc`.
     pub crc: Option<Crc>,
     /// `--systematic`.

@@ -26,6 +26,11 @@ pub fn default_io_lanes(n: usize) -> usize {
     n.min(16)
 }
 
+/// While one context works on a slow frame, the others need room for the results that must wait for it.
+pub fn default_queue(interleave: usize) -> usize {
+    if interleave > 1 { 4 * interleave.next_power_of_two() } else { 2 }
+}
+
 /// `why` explains the upper limit, where it depends on another flag.
 pub fn within(flag: &str, value: usize, range: RangeInclusive<usize>, why: &str) -> Result<usize> {
     if !range.contains(&value) {
@@ -69,14 +74,21 @@ pub fn resolve(options: &Options) -> Result<Design> {
         elements,
         io_lanes,
         soft_out,
+        queue: default_queue(1),
+        cores: within("--cores", options.cores.unwrap_or(1), 1..=16, "")?,
         rules: Rules::PAPER,
         frozen_source,
         perms_source,
         file_flags: Vec::new(),
         notes: Vec::new(),
     };
-    let rules = rules(options, &design, &mut notes)?;
-    Ok(Design { rules, notes, ..design })
+    let rules = rules(options, &design)?;
+    let queue = options.queue.unwrap_or(default_queue(rules.interleave));
+    let least = rules.interleave.next_power_of_two().max(2);
+    let queue = power_of_two("--queue", queue, least..=32, " (at least --interleave)")?;
+    let design = Design { rules, queue, ..design };
+    notes.extend(idle_flags(options, &design));
+    Ok(Design { notes, ..design })
 }
 
 fn format(options: &Options) -> Result<Format> {
@@ -96,7 +108,7 @@ fn format(options: &Options) -> Result<Format> {
 }
 
 /// `design` is complete but for its rules.
-fn rules(options: &Options, design: &Design, notes: &mut Vec<String>) -> Result<Rules> {
+fn rules(options: &Options, design: &Design) -> Result<Rules> {
     let preset = Rules::of(options.preset.unwrap_or(Preset::Paper), design);
     let rules = Rules {
         metric: options.metric.unwrap_or(preset.metric),
@@ -107,6 +119,7 @@ fn rules(options: &Options, design: &Design, notes: &mut Vec<String>) -> Result<
         correct: options.correct.unwrap_or(preset.correct),
         soft_rule: options.soft_rule.unwrap_or(preset.soft_rule),
         margin: options.margin.unwrap_or(preset.margin) + 0.0, // −0 is 0
+        interleave: within("--interleave", options.interleave.unwrap_or(preset.interleave), 1..=4, "")?,
     };
     check_levels(rules, design)?;
     if rules.prune && rules.metric == Metric::Paper {
@@ -114,17 +127,22 @@ fn rules(options: &Options, design: &Design, notes: &mut Vec<String>) -> Result<
             "--prune on skips the frozen leaves that --metric paper sums: use --metric correlation, or --prune off"
         );
     }
+    Ok(rules)
+}
+
+/// A note for each flag that has no effect.
+fn idle_flags(options: &Options, design: &Design) -> Vec<String> {
+    let (rules, mut notes) = (design.rules, Vec::new());
     if rules.list_exit > 0 && rules.early_stop == EarlyStop::Off && options.crc.is_none() {
         notes.push("--list-exit has no effect: no graph converges with --early-stop off".to_owned());
     }
-    let can_leave = rules.list_exit > 0 && rules.early_stop != EarlyStop::Off && options.crc.is_none();
-    if options.margin.is_some_and(|margin| margin > 0.0) && !can_leave {
+    if options.margin.is_some_and(|margin| margin > 0.0) && !design.exits_on_convergence() {
         notes.push("--margin has no effect with --list-exit 0, --early-stop off or a --crc".to_owned());
     }
     if options.correct.is_some() && rules.correct != Correction::OFF && !rules.correct.covers(design.n()) {
         notes.push(format!("--correct {} has no effect: its SIZE is above N", rules.correct));
     }
-    Ok(rules)
+    notes
 }
 
 /// The margin and the correction are on the scale of the messages, so they must be values of a message.

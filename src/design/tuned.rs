@@ -28,7 +28,7 @@ pub fn rules(design: &Design) -> Rules {
         Format::Float(_) => FOR_TRUE_LLRS,
         Format::Fixed(widths) => correction(&design.code, widths.qc),
     };
-    Rules { correct, soft_rule: SoftRule::Mean, margin: margin(design), ..Rules::FAST }
+    Rules { correct, soft_rule: SoftRule::Mean, margin: margin(design), interleave: 2, ..Rules::FAST }
 }
 
 fn rate(code: &Code) -> f64 {

@@ -24,7 +24,7 @@ use crate::{
 };
 
 const FORMAT: &str = "hwgen-sweep";
-const VERSION: u64 = 3;
+const VERSION: u64 = 4;
 pub const STATE: &str = "results.json";
 const DERIVED: [&str; 4] = ["results.csv", "bler.svg", "cycles.svg", "summary.txt"];
 /// The parameters that stand before the measurements in a row of `results.csv`.
@@ -60,6 +60,9 @@ pub fn read(folder: &Path) -> Result<Sweep> {
         }
         if version < Some(3) {
             curves(&mut value).for_each(upgrade_version_2);
+        }
+        if version < Some(4) {
+            curves(&mut value).for_each(upgrade_version_3);
         }
         let sweep =
             Sweep::deserialize(&value).map_err(|cause| Error::input(format!("it is damaged: {cause}")))?;
@@ -127,6 +130,19 @@ fn upgrade_version_2(curve: &mut Map<String, Value>) {
         point.insert("passes".to_owned(), point.get("frames").cloned().unwrap_or_default());
         point.insert("errors_before_last_pass".to_owned(), json!([]));
     }
+}
+
+/// The cores of version 3 were single ones, without interleaving.
+fn upgrade_version_3(curve: &mut Map<String, Value>) {
+    if parameter(curve, "prune") == "on"
+        && parameter(curve, "soft_rule") == "mean"
+        && let Some(Value::String(command)) = curve.get_mut("emit")
+    {
+        command.push_str(" --interleave 1");
+    }
+    add_parameter(curve, "interleave", "1", "P");
+    add_parameter(curve, "queue", "2", "P");
+    add_parameter(curve, "cores", "1", "P");
 }
 
 /// A folder that this process has to itself.

@@ -119,7 +119,9 @@ impl Decoder {
         if kind == Kind::SoScl {
             design.format = Format::Float(Boxplus::Exact);
         }
-        design.rules.low_latency &= kind.is_core();
+        if !kind.is_core() {
+            design.drop_hardware_options();
+        }
         let plain = Rules {
             metric: Metric::Correlation,
             prune: false,

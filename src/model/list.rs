@@ -1,9 +1,6 @@
 //! The choice among the graphs of one frame, the decision to leave the list, and the mean of its soft values.
 
-use crate::design::format::Format;
-
-/// The bits of 1/graphs that the mean multiplies by in fixed point.
-const RECIPROCAL_BITS: u32 = 5;
+use crate::design::{RECIPROCAL_BITS, format::Format};
 
 /// What one graph reports.
 #[derive(Clone, Copy, Debug)]

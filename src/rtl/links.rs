@@ -11,27 +11,32 @@ links! {
 
     InputBeat "input_" "An input beat on its way to the frame memory" {
         valid: 1, "there is a beat to write";
-        index: index_bits(shape.stream_beats()) + 1, "the beat's index in its frame, with the frame's slot on top";
+        index: index_bits(shape.stream_beats()) + shape.slot_bits(), "the beat's index in its frame, with the frame's slot on top";
         llrs: shape.design.io_lanes * shape.qc, "the beat's LLRs, in sign and magnitude";
     }
 
-    Arrival "frame_" "The input of the frame that is decoded next" {
-        is_whole: 1, "the whole frame has arrived";
-        steps: shape.step_bits(), "until then, the steps of a load that its beats so far allow";
-        misframed: 1, "the frame's tlast came early or late";
+    Arrival "arrival_" "The frames that have arrived" {
+        frames: shape.frame_count_bits(), "the count of whole frames";
+        steps: shape.step_bits(), "the steps of a load that the beats of the next frame allow so far";
+        misframed: shape.design.queue, "for each slot: its frame's tlast came early or late";
     }
 
-    Progress "" "The controller's progress" {
+    Queue "" "The frames in the core" {
+        frame_may_begin: 1, "the next frame may go to an idle context";
+        frames_begun: shape.frame_count_bits(), "the count of frames that have gone to a context";
+        frames_decoded: shape.frame_count_bits(), "the count of frames whose results may be sent";
+    }
+
+    Progress "" "The controller's progress, for the context whose turn it is" {
         start: 1, "an iteration begins";
         new_graph: 1, "a graph's first iteration begins";
         first_iteration: shape.keeps_beta(), "the graph is in its first iteration";
         deciding: 1, "the graph that has ended meets the best so far";
         graph: shape.graph_bits(), "the graph being decoded";
-        graph_is_odd: shape.prefetch, "the graph being decoded has an odd index";
-        graph_to_load: shape.graph_bits(), "the graph that a load is for";
-        graph_to_store: shape.graph_bits(), "the graph whose results stand at the root";
-        frame_done: 1, "a frame is decoded";
-        frames_decoded: 2, "the frames that are decoded, modulo 4; the low bit is the slot in use";
+        context_index: shape.context_bits(), "the context whose turn it is";
+        slot: shape.slot_bits(), "the slot of the frame being decoded";
+        frame_begins: 1, "the context takes the next frame";
+        frame_ends: 1, "the context is done with its frame";
     }
 
     Status "status_" "The status of the frame being decoded" {
@@ -53,30 +58,48 @@ links! {
         crc_ok: usize::from(shape.has_crc()), "the best graph's candidate passes the CRC";
     }
 
-    TransferOrder "transfer_" "The controller's orders to move a frame" {
-        begin_load: 1, "begin to load a graph into the root";
-        begin_store: 1, "begin to write the root back to the output memories";
-        begin_check: shape.has_crc(), "begin to write the root back to the CRC check";
-        awaited: 1, "the controller waits for the transfer, so no iteration runs";
+    LoadOrder "load_order_" "The controller's order to load a graph into the root" {
+        opens_frame: !shape.is_interleaved(), "load the first graph of the next frame";
+        valid: 1, "load a later graph of the frame being decoded";
+        graph: shape.graph_bits(), "the later graph to load";
     }
 
-    TransferEnd "transfer_" "The end of a transfer that the controller waits for" {
-        loaded: 1, "enough of the graph is in the root for an iteration to start";
-        stored: 1, "the write-back is in its memory";
+    StoreOrder "store_order_" "The controller's order to write the root back" {
+        valid: 1, "write the root of the frame being decoded back";
+        checks: shape.has_crc(), "the write-back is to go to the CRC check, and not to the output memories";
+        wins: shape.design.averages(), "the graph to write back is the best so far";
+        graph: shape.graph_bits(), "the graph to write back";
     }
 
-    Step "step_" "One step of a transfer" {
-        loads: 1, "the step goes from the frame memory to the root";
-        stores: 1, "the step goes from the root to the output memories";
-        checks: shape.has_crc(), "the step goes from the root to the CRC check";
-        index: shape.step_bits(), "the step's place in the graph's order";
+    Loading "loader_" "The load under way" {
+        is_busy: 1, "a load is under way, and no iteration may start on it yet";
+        slot: shape.slot_bits(), "the slot of the frame being loaded";
+        graph: shape.graph_bits(), "the graph being loaded";
+        steps: 1, "a step goes from the frame memory to the root";
+        step: shape.step_bits(), "the load's step, in the graph's order";
+        frames: shape.frame_count_bits(), "the count of frames whose first graph is loaded";
+    }
+
+    Storing "storer_" "The write-back under way" {
+        is_busy: 1, "a write-back, or the CRC check behind it, is under way";
+        slot: shape.slot_bits(), "the slot of the frame being written back";
+        graph: shape.graph_bits(), "the graph being written back";
+        context_index: shape.context_bits(), "the context that ordered the write-back";
+        checks: shape.has_crc(), "the write-back goes to the CRC check";
+        loses: shape.design.averages(), "the graph being written back is not the best, so its bits are dropped";
+        steps: 1, "a step leaves the root";
+        step: shape.step_bits(), "the write-back's step, in the graph's order";
     }
 
     Loaded "loaded_" "A step of channel LLRs on its way to the root" {
         valid: 1, "a step arrives";
         step: shape.step_bits(), "the step's place in the graph's order";
-        graph_is_odd: shape.prefetch, "the step is for a graph with an odd index";
+        page: shape.root_page_bits(), "the copy of the root that the step is for";
         llrs: shape.banking.lanes() * shape.qc, "the step's LLRs, in the graph's order";
+    }
+
+    NextBeat "next_beat_" "The beat in the decode phase" {
+        is_wide: shape.transfers_meet_beats(), "a wide beat is issued in the next cycle";
     }
 
     ControlWord "op_" "The control word of a beat, in the read phase" {
@@ -91,6 +114,9 @@ links! {
         rate1: shape.any_op(|op| op.kind == Kind::Rate1), "the node has no frozen bit, and is solved in closed form";
         repetition: shape.any_op(|op| op.kind == Kind::Repetition), "the node is a repetition code, in closed form";
         parity: shape.any_op(|op| op.kind == Kind::Parity), "the node is a single parity check, in closed form";
+        corrects: shape.corrects_at(shape.root), "the node's min-sum is corrected";
+        context_index: shape.context_bits(), "the context whose turn it is, even if it issues no beat";
+        root_page: shape.root_page_bits(), "the copy of the root that the beat's graph uses";
         first_iteration: shape.keeps_beta(), "no beta is kept from an earlier iteration yet";
         last: 1, "the beat is the iteration's last";
         own_row: shape.row_bits(), "the beat's row in the wide stacks";
@@ -101,12 +127,12 @@ links! {
         forward_c: shape.wide_stages() > 1, "lambda_c is still in the result register";
         forward_d: shape.wide_stages() > 1, "lambda_d is still in the result register";
         forward_beta: 1, "the beta of the child that returned last is still in the result register";
-        forward_left: shape.bypass, "the left child's beta is still in the result register";
+        forward_left: shape.bypass && !shape.is_interleaved(), "the left child's beta is still in the result register";
         bypass_d: shape.bypass && shape.wide_stages() > 1, "lambda_d is being computed as the beat selects it";
         bypass_beta: shape.bypass, "the beta of the child that returned last is being computed as the beat selects it";
     }
 
-    WideOperands "wide_" "The operands of a wide beat, in the select phase" {
+    WideOperands "wide_" "The operands of a wide beat, in the select phase. In an interleaved core they are 0 on other beats" {
         lambda_c: shape.word_bits(), "lambda of the node's first half";
         lambda_d: shape.word_bits(), "lambda of the node's second half";
         beta_a: shape.word_bits(), "the left child's beta";
@@ -114,7 +140,7 @@ links! {
         returning_beta: shape.word_bits(), "the first word of the beta that the beat before this one returns";
     }
 
-    Executed "array_" "The array's operands and results, in the execute phase" {
+    Executed "array_" "The array's operands as a beat enters the elements, and their results as it executes" {
         lambda_c: shape.word_bits(), "each element's lambda of the first half";
         lambda_d: shape.word_bits(), "each element's lambda of the second half";
         left: shape.word_bits(), "each element's left output";
@@ -133,7 +159,7 @@ links! {
 
     ResultRegister "result_" "The register between the array and the message RAMs" {
         beta: 2 * shape.word_bits(), "both words of a wide node's beta, in the write phase";
-        is_taken: shape.prefetch, "the beat that executes needs the result register, so a load must wait";
+        is_taken: shape.transfers_meet_beats(), "the beat that executes needs the result register, so a load must wait";
     }
 
     Candidate "candidate_" "The candidate codeword, in the join phase" {
@@ -143,6 +169,7 @@ links! {
     IterationEnd "iteration_" "The end of an iteration" {
         ends: 1, "an iteration has ended, and has been checked";
         converged: shape.can_converge(), "the iteration's candidate meets the stop rule";
+        clears_margin: shape.has_margin(), "every posterior at the root is as large as the margin";
     }
 
     Score "graph_" "The score of the graph being decoded" {
@@ -151,7 +178,8 @@ links! {
 
     RootRead "root_" "The write-back's read of the root" {
         read: 1, "the write-back reads a row of the root";
-        row: shape.row_bits(), "the row that the write-back reads";
+        row: index_bits(shape.root_beats), "the row that the write-back reads";
+        page: shape.result_page_bits(), "the copy of the root that the write-back reads";
     }
 
     RootSoft "root_" "The root's soft values, a cycle after their read" {
@@ -159,11 +187,12 @@ links! {
     }
 
     RootBits "root_" "The root's bits, a cycle after their read" {
-        bits: 2 * shape.elements, "a row of the decisions, or of the codeword if the code is systematic";
+        bits: 2 * shape.elements, "a row of the decisions, or of the codeword if the code is systematic or a graph affine";
     }
 
     BankWrite "bank_" "A step of the write-back, at the banks of the result memories" {
-        stores: 1, "write the output memories";
+        stores_soft: 1, "take the step's soft values";
+        stores_bits: 1, "write the bit stream's memory";
         checks: shape.has_crc(), "write the CRC check's memory";
         rows: shape.row_classes().len() * shape.bank_row_bits(), "the row to write, for each class of banks";
         used: if shape.banking.lanes() < shape.banking.banks() { shape.banking.banks() } else { 0 }, "the banks that the step reaches";
@@ -171,7 +200,14 @@ links! {
         bits: shape.banking.banks(), "a bit for each bank";
     }
 
-    CrcOrder "crc_" "The controller's order to the CRC check" {
+    MeanWrite "mean_" "A step of the mean over the graphs so far, at the banks of the soft stream's memory" {
+        stores: 1, "write the soft stream's memory";
+        rows: shape.row_classes().len() * shape.bank_row_bits(), "the row to write, for each class of banks";
+        used: if shape.banking.lanes() < shape.banking.banks() { shape.banking.banks() } else { 0 }, "the banks that the step reaches";
+        numbers: shape.banking.banks() * shape.q, "a mean for each bank, in two's complement";
+    }
+
+    CrcOrder "crc_" "The storer's order to the CRC check" {
         start: shape.has_crc(), "the candidate is in the CRC check's memory: check it";
     }
 

@@ -1,11 +1,12 @@
 //! The core, built through rust_hdl. `docs/architecture.md` has the block diagram.
 //!
 //! `top` lists the blocks, and `links` the signals between them. The blocks are in `io`, `control` and
-//! `datapath`. `builder` turns them into Verilog, and `collateral` writes what goes beside it.
+//! `datapath`, and `cores` puts several cores behind one set of streams. `builder` turns them into Verilog, and `collateral` writes what goes beside it.
 
 mod builder;
 mod collateral;
 mod control;
+mod cores;
 mod datapath;
 mod io;
 mod links;

@@ -2,8 +2,9 @@
 
 use itertools::Itertools;
 
-use super::builder::index_bits;
+use super::builder::{Expr, Module, index_bits};
 use crate::{
+    code::address_map::image,
     design::{
         Design,
         format::Widths,
@@ -41,6 +42,8 @@ pub struct Shape<'a> {
     pub bypass: bool,
     /// Whether graphs are loaded and written back while another one iterates.
     pub prefetch: bool,
+    /// C: the contexts that take turns, a cycle each.
+    pub turn: usize,
 }
 
 impl<'a> Shape<'a> {
@@ -59,7 +62,66 @@ impl<'a> Shape<'a> {
             steps: design.n() / schedule.banking.lanes(),
             bypass: bypasses(design),
             prefetch: schedule.timing.prefetch,
+            turn: design.rules.interleave,
         })
+    }
+
+    /// A new module of this core.
+    pub fn module(&self, name: &str, about: &str) -> Module {
+        Module::new(name, about).interleaved(self.turn)
+    }
+
+    pub fn is_interleaved(&self) -> bool {
+        self.turn > 1
+    }
+
+    /// Whether loads and write-backs go on while the array works, and so must leave its beats the RAMs.
+    pub fn transfers_meet_beats(&self) -> bool {
+        self.prefetch || self.is_interleaved()
+    }
+
+    pub fn context_bits(&self) -> usize {
+        index_bits(self.turn)
+    }
+
+    /// The bits of a frame's slot in the queue.
+    pub fn slot_bits(&self) -> usize {
+        index_bits(self.design.queue)
+    }
+
+    /// The bits of a count of frames: the slot, and one more to tell a full queue from an empty one.
+    pub fn frame_count_bits(&self) -> usize {
+        self.slot_bits() + 1
+    }
+
+    /// The bits that choose among the copies of the root's results. An interleaved core has one for each slot.
+    pub fn result_page_bits(&self) -> usize {
+        if self.is_interleaved() { self.slot_bits() } else { 0 }
+    }
+
+    /// The same for the root's λ, of which the prefetch needs two.
+    pub fn root_page_bits(&self) -> usize {
+        self.result_page_bits() + usize::from(self.prefetch)
+    }
+
+    /// The copy of the root's λ that a graph of the frame in `slot` uses.
+    pub fn root_page(&self, slot: &Expr, graph: &Expr) -> Expr {
+        if self.prefetch { graph } else { slot }.resize(self.root_page_bits())
+    }
+
+    /// Whether the correction covers the nodes of `stage`.
+    pub fn corrects_at(&self, stage: usize) -> bool {
+        self.design.rules.correct.covers(1 << stage)
+    }
+
+    /// Whether a graph that clears the margin can end the list.
+    pub fn has_margin(&self) -> bool {
+        self.design.rules.margin > 0.0 && self.design.exits_on_convergence() && self.design.l() > 1
+    }
+
+    /// Whether the write-back takes the candidate codeword, and not the decisions.
+    pub fn returns_codeword(&self) -> bool {
+        self.design.code.systematic || self.design.has_affine_graphs()
     }
 
     /// The shape as a group of so many elements sees it.
@@ -107,14 +169,7 @@ impl<'a> Shape<'a> {
     /// The banks of a frame, in classes that have the same row in every step of every graph.
     pub fn row_classes(&self) -> Vec<Vec<usize>> {
         let by_graph = self.design.maps().map(|map| self.banking.row_columns(map)).collect_vec();
-        let offset = |columns: &Vec<usize>, bank: usize| {
-            columns
-                .iter()
-                .enumerate()
-                .filter(|(bit, _)| bank >> bit & 1 == 1)
-                .fold(0, |row, (_, column)| row ^ column)
-        };
-        let offsets = |&bank: &usize| by_graph.iter().map(|columns| offset(columns, bank)).collect_vec();
+        let offsets = |&bank: &usize| by_graph.iter().map(|columns| image(columns, bank)).collect_vec();
         (0..self.banking.banks()).into_group_map_by(offsets).into_values().sorted().collect()
     }
 
@@ -144,10 +199,10 @@ impl<'a> Shape<'a> {
     /// The first β row that is kept for the right children of a wide `stage`. These rows follow the left
     /// children's stack. Each stage has N/4P, from the root down; the lowest has half rows, so twice as many.
     pub fn keep_base(&self, stage: usize) -> usize {
-        let stack = if self.design.soft_out { 2 * self.root_beats } else { self.root_beats };
-        stack + (self.root - stage) * self.root_beats / 2
+        self.root_beats + (self.root - stage) * self.root_beats / 2
     }
 
+    /// The β rows of one context.
     pub fn beta_rows(&self) -> usize {
         self.keep_base(self.top + 1) + self.root_beats
     }

@@ -8,12 +8,14 @@
 use itertools::Itertools;
 
 use crate::{
-    code::address_map::{AddressMap, basis},
+    code::address_map::{AddressMap, basis, image},
     design::Design,
 };
 
 /// The widest remap. Its networks grow faster than the cycles that a wider one saves.
 const MAX_LANES: usize = 32;
+/// An interleaved core hides most transfers behind other frames, so half as wide a remap will do.
+const MAX_INTERLEAVED_LANES: usize = 16;
 /// The columns tried at one width before the search settles for half of it.
 const SEARCH_BUDGET: usize = 20_000;
 
@@ -29,7 +31,8 @@ pub struct Banking {
 
 impl Banking {
     pub fn new(design: &Design) -> Self {
-        let widest = design.elements.min(MAX_LANES);
+        let most = if design.rules.interleave > 1 { MAX_INTERLEAVED_LANES } else { MAX_LANES };
+        let widest = design.elements.min(most);
         let bank_bits = widest.max(design.io_lanes).ilog2() as usize;
         let mut banking = Self { bank_bits, lane_bits: widest.ilog2() as usize, columns: Vec::new() };
         loop {
@@ -78,11 +81,7 @@ impl Banking {
     }
 
     pub fn bank(&self, address: usize) -> usize {
-        self.columns
-            .iter()
-            .enumerate()
-            .filter(|(bit, _)| address >> bit & 1 == 1)
-            .fold(0, |bank, (_, c)| bank ^ c)
+        image(&self.columns, address)
     }
 
     /// The bank of each of a graph's lanes in its first step. Later steps XOR them all with one value.

@@ -1,6 +1,7 @@
 //! The schedule as data: the operations of each graph, the banking of the frame, and exact cycle counts.
 
 pub mod banking;
+pub mod packing;
 pub mod pipeline;
 pub mod program;
 pub mod timing;

@@ -1,23 +1,29 @@
-//! The core's pipelines, one phase a cycle. The RTL places its registers by these tables, and the cycle
-//! model adds up the same ones.
+//! The core's pipelines. The RTL places its registers by these tables, and the cycle model adds up the same ones.
+//!
+//! With `--interleave C`, C contexts take turns, a cycle each, so a *turn* is C cycles. Each loop through the
+//! array then has C times the registers. A phase lasts one cycle unless its table says otherwise. A phase
+//! that lasts no cycle falls together with the next one.
 
 /// The phases of one pipeline.
 pub trait Pipeline: Copy + 'static {
-    /// Each phase's name, in order. A register carries the name of the phase in which it is read.
-    const NAMES: &'static [&'static str];
     /// The phase in which the pipeline's control signals are given.
     const ORIGIN: Self;
+
+    /// Each phase's name and its cycles, in order.
+    fn phases(turn: usize) -> Vec<(&'static str, usize)>;
 
     fn index(self) -> usize;
 
     /// The cycles from `earlier` to this phase.
-    fn since(self, earlier: Self) -> usize {
-        self.index() - earlier.index()
+    fn since(self, earlier: Self, turn: usize) -> usize {
+        Self::phases(turn)[earlier.index()..self.index()].iter().map(|(_, cycles)| cycles).sum()
     }
 }
 
 macro_rules! pipelines {
-    ($($(#[$doc:meta])* $name:ident from $origin:ident { $($(#[$phase_doc:meta])* $phase:ident = $word:literal,)* })*) => {$(
+    ($turn:ident; $($(#[$doc:meta])* $name:ident from $origin:ident {
+        $($(#[$phase_doc:meta])* $phase:ident = $word:literal $(for $cycles:expr)?,)*
+    })*) => {$(
         $(#[$doc])*
         #[derive(Clone, Copy)]
         pub enum $name {
@@ -25,8 +31,13 @@ macro_rules! pipelines {
         }
 
         impl Pipeline for $name {
-            const NAMES: &'static [&'static str] = &[$($word),*];
             const ORIGIN: Self = Self::$origin;
+
+            #[allow(unused_variables)] // not every pipeline grows with the turn
+            fn phases($turn: usize) -> Vec<(&'static str, usize)> {
+                let phases = [$((Self::$phase, $word, [$($cycles,)? 1][0])),*];
+                phases.map(|(_, word, cycles)| (word, cycles)).into()
+            }
 
             fn index(self) -> usize {
                 self as usize
@@ -36,24 +47,37 @@ macro_rules! pipelines {
 }
 
 pipelines! {
+    turn;
+
     /// One beat of an operation. Decisions never feed back into the messages, so they trail them.
+    ///
+    /// A beat selects its operands as its context's last beat executes, and fetches as the beat before that
+    /// one is written. `program::waits` and the sequencer's forwarding rest on these two distances.
     Phase from Read {
         /// The controller starts an iteration. Only its first beat has this phase.
-        Start = "start",
+        Start = "start" for turn,
         /// The sequencer stands at the beat's node.
         Walk = "walk",
         /// It derives the control word.
         Decode = "decode",
         /// The control word is issued, and the message RAMs take their addresses.
         Read = "read",
+        /// They give their words.
+        Fetch = "fetch" for turn - 1,
         /// The operand registers choose their next values.
         Select = "select",
-        /// The elements compute.
+        /// The operands stand in their registers, and the elements' first halves compute.
+        Prepare = "prepare" for usize::from(turn > 1),
+        /// The second halves compute.
+        Finish = "finish" for turn.saturating_sub(2),
+        /// The results go to the registers that want them.
         Execute = "execute",
-        /// The result register goes to the message RAMs, and the decision RAMs take their addresses.
+        /// The result register goes to the message RAMs.
         Write = "write",
-        /// A narrow node's decisions are formed, and a wide node's are selected.
-        Decide = "decide",
+        /// The decisions wait for what the idle elements give in the next turn.
+        Wait = "wait" for turn - 1,
+        /// A narrow node's decisions are formed, and the decision RAMs give a wide node's.
+        Decide = "decide" for (turn - 1).max(1),
         /// A wide node joins its children's decisions.
         Join = "join",
         /// They go to the decision RAMs.
@@ -84,12 +108,24 @@ pipelines! {
         Step = "step",
         /// The root's RAMs take its row.
         Read = "read",
+        /// They give their words.
+        Fetch = "fetch" for turn - 1,
         /// The step's values are picked from that row.
         Pick = "pick",
         /// They take the graph's pattern.
         Pattern = "pattern",
-        /// They are rotated, and written.
+        /// They are rotated, and written. The phases from here on are those of `--soft-rule mean`.
         Write = "write",
+        /// The RAM gives the sums of the earlier graphs.
+        Recall = "recall",
+        /// This graph's values are added.
+        Add = "add",
+        /// The sums are kept, and multiplied by the reciprocal of their number.
+        Scale = "scale",
+        /// The products are rounded.
+        Round = "round",
+        /// The means are written.
+        Deliver = "deliver",
     }
 
     /// One chunk of a result memory on its way out.
@@ -111,5 +147,16 @@ pipelines! {
     }
 }
 
-// `program::waits` and the sequencer's forwarding list their cases for these distances alone.
-const _: () = assert!(Phase::Write as usize - Phase::Read as usize == 3);
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_loops_through_the_array_are_whole_turns() {
+        for turn in 1..=4 {
+            assert_eq!(Phase::Execute.since(Phase::Select, turn), turn);
+            assert_eq!(Phase::Write.since(Phase::Fetch, turn), 2 * turn);
+            assert_eq!(Phase::Decide.since(Phase::Fetch, turn), 3 * turn);
+        }
+    }
+}

@@ -8,7 +8,7 @@ use std::iter::{once, repeat_n};
 
 use itertools::Itertools;
 
-use crate::design::Design;
+use crate::design::{Design, correction::Correction};
 
 /// The largest single-parity node that is computed in one step. Larger ones fold down to it.
 pub const PARITY_STAGES: usize = 3;
@@ -42,6 +42,8 @@ pub struct Op {
     pub left_frozen: bool,
     /// The right child is all unfrozen and is not visited: βb is 0.
     pub right_free: bool,
+    /// The node is large enough for the correction, but has no frozen leaf and is walked all the same.
+    pub exempt: bool,
 }
 
 impl Op {
@@ -67,6 +69,8 @@ pub struct Program {
     repetition: usize,
     parity: usize,
     bypass: bool,
+    /// The least node that the correction covers. The closed forms have plain min-sum, so they stay below it.
+    corrected: usize,
 }
 
 impl Program {
@@ -79,6 +83,7 @@ impl Program {
             repetition: REPETITION_STAGES + usize::from(design.rules.low_latency),
             parity: PARITY_STAGES,
             bypass: bypasses(design),
+            corrected: design.rules.correct.size,
         };
         program.filled(frozen)
     }
@@ -87,7 +92,8 @@ impl Program {
     /// unfrozen nodes of any size.
     pub fn for_software(frozen: &[bool], prune: bool, skip_rate1: bool) -> Self {
         let top = if skip_rate1 { frozen.len().ilog2() as usize } else { 0 };
-        Self { ops: Vec::new(), top, prune, repetition: 0, parity: 0, bypass: false }.filled(frozen)
+        let corrected = Correction::OFF.size;
+        Self { ops: Vec::new(), top, prune, repetition: 0, parity: 0, bypass: false, corrected }.filled(frozen)
     }
 
     fn filled(mut self, frozen: &[bool]) -> Self {
@@ -99,12 +105,13 @@ impl Program {
         let stage = frozen.len().ilog2() as usize;
         let (left, right) = frozen.split_at(frozen.len() / 2);
         let shortcuts = self.prune && stage <= self.top;
-        let op = |kind, left_frozen, right_free| Op { kind, stage, start, left_frozen, right_free };
+        let exempt = frozen.len() >= self.corrected && !frozen.contains(&true);
+        let op = |kind, left_frozen, right_free| Op { kind, stage, start, left_frozen, right_free, exempt };
         if stage == 1 {
             return self.ops.push(op(Kind::Up, left[0], !right[0]));
         }
         if let Some(kind) = self.closed_form(frozen).filter(|_| shortcuts) {
-            return self.ops.push(op(kind, false, false));
+            return self.ops.push(Op { exempt: false, ..op(kind, false, false) });
         }
         let left_frozen = self.prune && !left.contains(&false);
         let right_free = shortcuts && !right.contains(&true);
@@ -124,6 +131,7 @@ impl Program {
         let size = frozen.len();
         match count {
             0 => Some(Kind::Rate1),
+            _ if size >= self.corrected => None,
             1 if frozen[0] && size <= 1 << self.parity => Some(Kind::Parity),
             _ if count == size - 1 && !frozen[size - 1] && size <= 1 << self.repetition => {
                 Some(Kind::Repetition)
@@ -132,7 +140,7 @@ impl Program {
         }
     }
 
-    /// The operation that has a beat in each cycle, from the first one's start to the last one's end.
+    /// The operation that has a beat in each turn, from the first one's start to the last one's end.
     pub fn cycles(&self) -> impl Iterator<Item = Option<&Op>> {
         let after_return = once(false).chain(self.ops.iter().map(Op::returns));
         self.ops.iter().zip(after_return).flat_map(|(op, after_return)| {
@@ -154,6 +162,12 @@ impl Program {
 /// narrow stage, and gains nothing from that.
 pub fn bypasses(design: &Design) -> bool {
     design.rules.low_latency && design.elements > 1
+}
+
+/// Whether the sequencer reads the operations from a ROM. Otherwise it walks the whole tree, and looks the leaves
+/// up in the one frozen set; that serves neither an affine graph nor the correction.
+pub fn has_rom(design: &Design) -> bool {
+    design.rules.prune || design.has_affine_graphs() || design.rules.correct.covers(design.n())
 }
 
 /// The beats of an operation at `stage`, where `top` is log2 P. A lone element needs a second beat at

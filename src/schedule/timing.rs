@@ -2,6 +2,7 @@
 
 use super::{
     banking::Banking,
+    packing::Packing,
     pipeline::{Drain, Load, Phase, Pipeline, Store},
     program::Program,
 };
@@ -9,8 +10,6 @@ use crate::design::{Design, options::Metric};
 
 /// From the decision on a graph to the start of a prefetched one. The program ROM has to find its place.
 pub const PREFETCHED_START: usize = 2;
-/// A load must have left the result register before the first beat executes.
-const LEAST_LOAD_TAIL: usize = Load::Arrive as usize + 1 - (Phase::Execute as usize - Phase::Start as usize);
 
 /// The cycle counts of one core. Nothing in them depends on the data but the iterations and the winners.
 #[derive(Clone, Debug)]
@@ -21,7 +20,7 @@ pub struct Timing {
     pub graph_change: u64,
     /// From the first input beat to the start of the first iteration.
     pub input: u64,
-    /// From the end of the last iteration to the last output beat, if the last graph does not win.
+    /// From the end of the last iteration to the last output beat, without `last_store`.
     pub output: u64,
     /// What is added if the last graph wins, since no later load hides its write-back.
     pub last_store: u64,
@@ -32,35 +31,49 @@ pub struct Timing {
 
 impl Timing {
     pub fn new(design: &Design, programs: &[Program], banking: &Banking) -> Self {
-        let steps = (design.n() / banking.lanes()) as u64;
-        let beats = (design.n() / design.io_lanes) as u64;
-        let load = steps - 1 + load_tail(design) as u64;
-        // The identity's load follows the input, a cycle behind. Any other graph waits for the whole frame.
-        let first_step = (banking.lanes() / design.io_lanes).max(1) as u64;
-        let last_load_step = if design.graphs[0].map.is_identity() {
-            beats.max(first_step + steps - 1)
-        } else {
-            beats + steps - 1
-        };
-        let store = steps + store_tail() as u64;
-        // A reader starts a cycle after it is told of a frame, and its last chunk follows the others.
-        let drain = |offered: Drain, chunks: u64| 1 + offered.since(Drain::Start) as u64 + chunks - 1;
+        let turn = design.rules.interleave;
+        let is_interleaved = turn > 1;
+        let steps = design.n() / banking.lanes();
+        let (load, store) = (steps + load_tail(design), steps + store_tail(design));
+        // An interleaved context gives an order in its next turn, and sees the job's end in a turn of its own.
+        let awaited = |job: usize| if is_interleaved { turn + job.next_multiple_of(turn) } else { job };
+
         let packer = |positions: &[usize]| {
-            drain(Drain::Word, Packing::new(design, banking, positions).read_chunks().len() as u64)
+            let packing = Packing::new(design, banking, positions);
+            drain(Drain::Word, packing.read_chunks().len()) + usize::from(packing.lag.is_some())
         };
-        let crc = design.code.crc.map_or(0, |_| store + packer(&design.code.unfrozen) + 1);
-        let soft = if design.soft_out { drain(Drain::Chunk, beats) } else { 0 };
-        let overhead = (Phase::Join.since(Phase::Start) + check_delay(design) - 1) as u64;
-        let hides_a_pass =
-            |program: &Program| program.spare_cycles() >= steps as usize + Load::Arrive.since(Load::Step);
-        let prefetch = design.rules.low_latency && design.l() > 1 && programs.iter().all(hides_a_pass);
+        let crc = design.code.crc.map_or(0, |_| awaited(store + packer(&design.code.unfrozen) + 1));
+        let decision = crc + turn;
+
+        let spare_cycles_needed = steps + Load::Arrive.since(Load::Step, turn);
+        let prefetch = design.rules.low_latency
+            && design.l() > 1
+            && !is_interleaved
+            && programs.iter().all(|program| program.spare_cycles() >= spare_cycles_needed);
+        let next_graph = match (prefetch, is_interleaved) {
+            (true, _) => PREFETCHED_START,
+            (false, true) => awaited(load.max(store)),
+            (false, false) => load,
+        };
+
+        // An interleaved context hands its frame to the queue a turn after deciding. The queue takes a cycle,
+        // which a write-back hides.
+        let (to_queue, store) = if is_interleaved { (turn + 1, store - 1) } else { (0, store) };
+        // Several cores have a register before them, and one behind them.
+        let crossing = usize::from(design.cores > 1);
+        let soft = if design.soft_out { drain(Drain::Chunk, design.n() / design.io_lanes) } else { 0 };
+        let streams = soft.max(packer(design.code.payload_positions()));
+        let (every_store, last_store) = if design.averages() { (store, 0) } else { (0, store) };
+
+        let overhead = Phase::Join.since(Phase::Walk, turn) + check_delay(design);
+        let iteration = |program: &Program| (turn * program.cycles().count() + overhead) as u64;
         Self {
             prefetch,
-            iteration: programs.iter().map(|program| program.cycles().count() as u64 + overhead).collect(),
-            graph_change: crc + 1 + if prefetch { PREFETCHED_START as u64 } else { 1 + load },
-            input: last_load_step + load_tail(design) as u64,
-            output: crc + 1 + soft.max(packer(design.code.payload_positions())),
-            last_store: store,
+            iteration: programs.iter().map(iteration).collect(),
+            graph_change: (decision + next_graph) as u64,
+            input: (crossing + last_load_step(design, banking) + load_tail(design)) as u64,
+            output: (decision + every_store + to_queue + streams + crossing) as u64,
+            last_store: last_store as u64,
             max_iterations: design.max_iterations as u64,
         }
     }
@@ -81,17 +94,40 @@ impl Timing {
     }
 }
 
-/// From the last step of a load to the sequencer's start pulse. The root's first beats may overtake the
-/// end of the load, since they read rows that were written earlier.
+/// From the first input beat to the last step of the first graph's load. The identity's load follows the
+/// input, a cycle behind. Any other graph waits for the whole frame.
+fn last_load_step(design: &Design, banking: &Banking) -> usize {
+    let (steps, beats) = (design.n() / banking.lanes(), design.n() / design.io_lanes);
+    let first_step = (banking.lanes() / design.io_lanes).max(1);
+    if design.graphs[0].map.is_identity() { beats.max(first_step + steps - 1) } else { beats + steps - 1 }
+}
+
+/// From the cycle in which a reader is told of a frame until it offers the last of its `chunks`.
+fn drain(offered: Drain, chunks: usize) -> usize {
+    offered.since(Drain::Start, 1) + chunks
+}
+
+/// From the last step of a load to the cycle in which an iteration may start.
+///
+/// The root's first beats may overtake the end of the load, since they read rows that were written earlier.
+/// Not so where another context's beats can hold the load up.
 pub fn load_tail(design: &Design) -> usize {
-    let readable = Load::Arrive.since(Load::Step) + Phase::Write.since(Phase::Execute) + 1;
-    let last_read = Phase::Read.since(Phase::Start) + design.n() / (2 * design.elements) - 1;
-    readable.saturating_sub(last_read).max(LEAST_LOAD_TAIL)
+    let turn = design.rules.interleave;
+    let arrives = Load::Arrive.since(Load::Step, turn);
+    if turn > 1 {
+        return arrives;
+    }
+    let readable = arrives + Phase::Write.since(Phase::Execute, turn) + 1;
+    let last_read = Phase::Read.since(Phase::Start, turn) + design.n() / (2 * design.elements) - 1;
+    // The load must have left the result register before the first beat executes.
+    let least = arrives + 1 - Phase::Execute.since(Phase::Start, turn);
+    readable.saturating_sub(last_read).max(least)
 }
 
 /// From the last step of a write-back to the first cycle in which a reader may be told of it.
-pub fn store_tail() -> usize {
-    Store::Write.since(Store::Step)
+pub fn store_tail(design: &Design) -> usize {
+    let last = if design.averages() { Store::Deliver } else { Store::Write };
+    last.since(Store::Step, design.rules.interleave)
 }
 
 /// The levels of the correlation's adder tree from one register to the next.
@@ -99,35 +135,22 @@ pub fn adders_in_series(design: &Design) -> usize {
     if design.rules.low_latency { 3 } else { 1 }
 }
 
-/// From the join phase of the root's last beat to the end of the iteration: a register for the beat's own
-/// findings, the correlation's adder tree, and a register for the findings of all beats.
-pub fn check_delay(design: &Design) -> usize {
+/// The cycles from the join phase until the check has a beat's findings: a register for the positions' own,
+/// then the correlation's adder tree.
+pub fn findings_delay(design: &Design) -> usize {
     let tree = (2 * design.elements).ilog2() as usize / adders_in_series(design);
-    2 + if design.rules.metric == Metric::Correlation { tree } else { 0 }
+    1 + if design.rules.metric == Metric::Correlation { tree } else { 0 }
 }
 
-/// How the bits at some positions of a frame are gathered into 32-bit words.
-pub struct Packing {
-    /// The positions that are read in a cycle.
-    pub lanes: usize,
-    /// The chunks of `lanes` positions that are read.
-    pub chunks: std::ops::Range<usize>,
-    /// The zeros that fill the last word. They take one more chunk.
-    pub padding: usize,
+/// From the join phase of the root's last beat to the end of the iteration. The beat's findings wait for
+/// their context's turn, and then take one turn to join those of the other beats.
+pub fn check_delay(design: &Design) -> usize {
+    let (turn, found) = (design.rules.interleave, findings_delay(design));
+    found + wait_for_turn(Phase::Join, found, turn) + turn
 }
 
-impl Packing {
-    pub const WORD: usize = 32;
-
-    /// `positions` are rising.
-    pub fn new(design: &Design, banking: &Banking, positions: &[usize]) -> Self {
-        let lanes = design.io_lanes.clamp(16, Self::WORD).min(banking.banks());
-        let chunks = positions[0] / lanes..positions[positions.len() - 1] / lanes + 1;
-        Self { lanes, chunks, padding: positions.len().next_multiple_of(Self::WORD) - positions.len() }
-    }
-
-    /// The chunks, and one beyond them if there is padding.
-    pub fn read_chunks(&self) -> std::ops::Range<usize> {
-        self.chunks.start..self.chunks.end + usize::from(self.padding > 0)
-    }
+/// The cycles from `delay` cycles after a beat's `phase` until the controller stands at that beat's context.
+pub fn wait_for_turn(phase: Phase, delay: usize, turn: usize) -> usize {
+    let since_start = phase.since(Phase::Start, turn) + delay;
+    since_start.next_multiple_of(turn) - since_start
 }

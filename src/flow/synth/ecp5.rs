@@ -35,7 +35,7 @@ pub(super) fn run(work: &Workspace, settings: &Settings) -> Result<Report> {
     work.yosys(&[
         "scratchpad -set abc9.script +&scorr;&sweep;&dch,-f;&if,-W,900;&mfs",
         &format!("{synth} :map_gates"),
-        "techmap t:$alu r:Y_WIDTH<=6 %i",
+        "techmap t:$alu r:Y_WIDTH<=5 %i",
         &format!("{synth} map_gates:check"),
         "rename -wire t:TRELLIS_FF",
         "blackbox =A:whitebox",

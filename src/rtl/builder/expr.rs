@@ -123,6 +123,12 @@ impl Expr {
         self.base_name().filter(|_| matches!(*self.node, Node::Signal { full, .. } if full == self.width))
     }
 
+    /// The same bits of another signal of the same width.
+    pub(super) fn renamed(&self, name: &str) -> Self {
+        let Node::Signal { full, offset, .. } = *self.node else { unreachable!("{self:?} is no signal") };
+        Self::new(Node::Signal { name: name.into(), full, offset }, self.width)
+    }
+
     /// Whether the two are plainly equal, whatever the signals hold.
     pub(super) fn is_same(&self, other: &Self) -> bool {
         match (&*self.node, &*other.node) {
@@ -243,6 +249,13 @@ impl Expr {
         self.reduce(VerilogOpUnary::Any, |value| value != 0)
     }
 
+    pub fn all(&self) -> Self {
+        match self.value() {
+            Some(value) => (value == mask(self.width)).into(),
+            None => self.reduce(VerilogOpUnary::All, |_| true),
+        }
+    }
+
     pub fn parity(&self) -> Self {
         self.reduce(VerilogOpUnary::Xor, |value| value.count_ones() % 2 == 1)
     }
@@ -294,6 +307,18 @@ impl Expr {
         }
     }
 
+    /// Whether the value is less than `limit`. It is written as gates, since a comparator's carry chain would
+    /// be both slower and larger.
+    pub fn is_below(&self, limit: usize) -> Self {
+        if limit as u64 > mask(self.width) {
+            return true.into();
+        }
+        (0..self.width).fold(false.into(), |lower_bits: Self, bit| match limit >> bit & 1 {
+            1 => !self.bit(bit) | lower_bits,
+            _ => !self.bit(bit) & lower_bits,
+        })
+    }
+
     /// The next number, wrapping round.
     pub fn incremented(&self) -> Self {
         if self.width <= 1 { !self } else { self + constant(1, self.width) }
@@ -321,7 +346,7 @@ macro_rules! operators {
         }
     )*};
 }
-operators!(Add add, Sub sub, BitAnd bitand, BitOr bitor, BitXor bitxor);
+operators!(Add add, Sub sub, Mul mul, BitAnd bitand, BitOr bitor, BitXor bitxor);
 
 impl ops::Not for &Expr {
     type Output = Expr;

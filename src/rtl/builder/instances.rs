@@ -24,6 +24,11 @@ impl Module {
 
     /// As [`Self::attach`], but the ports in `joins` get the given values.
     pub fn attach_with(&mut self, child: Module, joins: &[(&str, Expr)]) {
+        self.attach_as(&format!("u_{}", child.name), child, joins);
+    }
+
+    /// As [`Self::attach_with`], under the given name, for a module with several instances.
+    pub fn attach_as(&mut self, name: &str, child: Module, joins: &[(&str, Expr)]) {
         let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
         for port in child.signals.iter().filter(|signal| signal.is_port()) {
             let value = match joins.iter().find(|(name, _)| *name == port.name) {
@@ -34,11 +39,11 @@ impl Module {
             if port.role == Role::Input { &mut inputs } else { &mut outputs }
                 .push((port.name.clone(), value));
         }
-        let (name, of) = (self.unclashed(&format!("u_{}", child.name)), Definition::Module(Rc::new(child)));
+        let (name, of) = (self.unclashed(name), Definition::Module(Rc::new(child)));
         self.items.push(Item::Instance(Instance { name, of, count: 1, inputs, outputs }));
     }
 
-    /// Instantiates a combinational `cell` `count` times. `inputs` follow the order of its ports; each is
+    /// Instantiates `cell` `count` times. `inputs` follow the order of its ports; each is
     /// split among the cells, or shared if it is as wide as the port. The cells' outputs are gathered in
     /// signals of the given names.
     pub fn cells<const N: usize>(
@@ -65,7 +70,8 @@ impl Module {
             );
             (port.name.clone(), self.connection(outputs[0], value))
         };
-        let inputs = input_ports.into_iter().zip(inputs).map(join).collect();
+        let clock = (CLOCK.to_owned(), Expr::signal(CLOCK, 1));
+        let inputs = input_ports.into_iter().zip(inputs).map(join).chain([clock]).collect();
         let gathered: [Expr; N] =
             std::array::from_fn(|index| self.net(outputs[index], output_ports[index].width * count));
         let name = format!("u_{}", outputs[0]);

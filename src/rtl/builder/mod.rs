@@ -13,6 +13,7 @@
 
 mod checks;
 mod choice;
+mod contexts;
 mod expr;
 mod instances;
 mod layout;
@@ -20,6 +21,7 @@ mod link;
 mod lower;
 mod module;
 mod netlist;
+mod phases;
 mod ram;
 mod registers;
 mod statements;

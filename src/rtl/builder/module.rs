@@ -1,6 +1,6 @@
 //! A module under construction: its ports and wires. `registers` and `instances` add the rest.
 
-use std::{borrow::Borrow, collections::HashMap, rc::Rc};
+use std::{borrow::Borrow, collections::{HashMap, HashSet}, rc::Rc};
 
 use super::{
     choice::Priority,
@@ -104,6 +104,10 @@ pub struct Module {
     pub(super) items: Vec<Item>,
     /// While this is low, the registers of a pipeline hold.
     pub(super) runs: Expr,
+    /// The cycles of a turn: the contexts that share the module's logic.
+    pub(super) turn: usize,
+    /// The registers that have a copy for each context.
+    pub(super) rings: HashSet<String>,
     /// A name that an attached block must not give to a signal or an instance.
     pub(super) avoided: String,
     known: HashMap<String, usize>,
@@ -118,6 +122,8 @@ impl Module {
             signals: Vec::new(),
             items: Vec::new(),
             runs: true.into(),
+            turn: 1,
+            rings: HashSet::new(),
             avoided: String::new(),
             known: HashMap::new(),
             heading: String::new(),

@@ -92,13 +92,13 @@ impl Netlist {
             .sum()
     }
 
-    /// Every register and RAM in the hierarchy. Arrays of cells have neither.
+    /// Every register and RAM in the hierarchy.
     fn state(&self) -> Vec<&Item> {
         let mut below: HashMap<&str, Vec<&Item>> = HashMap::new();
         for module in &self.modules {
             let state = module.items.iter().flat_map(|item| match item {
-                Item::Instance(Instance { of: Definition::Module(child), .. }) => {
-                    below[child.name.as_str()].clone()
+                Item::Instance(Instance { of: Definition::Module(child), count, .. }) => {
+                    below[child.name.as_str()].repeat(*count)
                 }
                 Item::Instance(_) | Item::Register { .. } => vec![item],
                 Item::Comment(_) | Item::Wire { .. } => Vec::new(),

@@ -1,13 +1,12 @@
-//! Registers, and pipelines of them.
+//! Registers, and chains of them.
 
 use std::borrow::Borrow;
 
 use super::{
-    choice::{Priority, when},
-    expr::{Expr, zeros},
+    choice::{Priority, mux, when},
+    expr::{Expr, index_bits, zeros},
     module::{Item, Module, RESET, Role},
 };
-use crate::schedule::pipeline::Pipeline;
 
 impl Module {
     /// A register whose update is given later.
@@ -17,9 +16,28 @@ impl Module {
 
     /// Gives a register, or some of its bits, a value for every cycle or a [`when`].
     pub fn update(&mut self, register: &Expr, update: impl Into<Priority>) {
+        for (copy, update) in self.copies(register, update.into()) {
+            self.clock(&copy, update);
+        }
+    }
+
+    /// As [`Self::update`], for a register that a reset sets to `initial`.
+    pub fn update_from(&mut self, register: &Expr, initial: &Expr, update: impl Into<Priority>) {
+        for (copy, update) in self.copies(register, update.into()) {
+            let reset = when(!Expr::signal(RESET, 1), initial);
+            self.clock(&copy, Priority([reset.0, update.0].concat()));
+        }
+    }
+
+    /// As [`Self::update`], for a register that a reset clears.
+    pub fn update_from_zero(&mut self, register: &Expr, update: impl Into<Priority>) {
+        self.update_from(register, &zeros(register.width()), update);
+    }
+
+    fn clock(&mut self, register: &Expr, update: Priority) {
         let Some(name) = register.base_name() else { return };
         let mut arms = Vec::new();
-        for (condition, value) in update.into().0.iter().filter(|arm| arm.0.value() != Some(0)) {
+        for (condition, value) in update.0.iter().filter(|arm| arm.0.value() != Some(0)) {
             assert_eq!((condition.width(), value.width()), (1, register.width()), "update of {name}");
             arms.push((self.operand(name, condition), self.statement(name, value)));
             if condition.value().is_some() {
@@ -31,24 +49,35 @@ impl Module {
         self.items.push(Item::Register { target: register.clone(), update });
     }
 
-    /// As [`Self::update`], for a register that a reset sets to `initial`.
-    pub fn update_from(&mut self, register: &Expr, initial: &Expr, update: impl Into<Priority>) {
-        let reset = when(!Expr::signal(RESET, 1), initial);
-        self.update(register, Priority([reset.0, update.into().0].concat()));
+    /// Makes a register count from a reset, wrapping round.
+    pub fn count_up(&mut self, register: &Expr, advances: &Expr) {
+        self.update_from_zero(register, when(advances, register.incremented()));
     }
 
-    /// As [`Self::update`], for a register that a reset clears.
-    pub fn update_from_zero(&mut self, register: &Expr, update: impl Into<Priority>) {
-        self.update_from(register, &zeros(register.width()), update);
+    /// A register that counts from a reset, up to `modulus` − 1 and round again.
+    pub fn counter(&mut self, name: &str, modulus: usize, advances: &Expr) -> Expr {
+        let count = self.register(name, index_bits(modulus));
+        let wraps = count.is(modulus - 1) & Expr::from(!modulus.is_power_of_two());
+        self.update_from_zero(&count, when(advances, mux(wraps, zeros(count.width()), count.incremented())));
+        count
     }
 
     /// `value` as it was in the last cycle in which `enable` was set. A constant stays one.
     pub fn sample(&mut self, name: &str, enable: &Expr, value: impl Borrow<Expr>) -> Expr {
-        let value = value.borrow();
+        self.sample_into(Self::register, name, enable, value.borrow())
+    }
+
+    pub(super) fn sample_into(
+        &mut self,
+        declare: fn(&mut Self, &str, usize) -> Expr,
+        name: &str,
+        enable: &Expr,
+        value: &Expr,
+    ) -> Expr {
         if value.value().is_some() || enable.value() == Some(0) {
             return if value.value().is_some() { value.clone() } else { zeros(value.width()) };
         }
-        let register = self.register(name, value.width());
+        let register = declare(self, name, value.width());
         self.update(&register, when(enable, value));
         register
     }
@@ -77,39 +106,18 @@ impl Module {
         register
     }
 
-    /// Takes `value` from one phase to a later one. Each register on the way is named after its phase.
-    pub fn carry<P: Pipeline>(&mut self, from: P, to: P, name: &str, value: impl Borrow<Expr>) -> Expr {
-        names(from, to, name).fold(value.borrow().clone(), |value, name| self.flop(&name, value))
+    /// `value`, `cycles` later, outside any table of phases.
+    pub fn after(&mut self, cycles: usize, name: &str, value: impl Borrow<Expr>) -> Expr {
+        countdown(cycles, name).fold(value.borrow().clone(), |value, name| self.flop(&name, value))
     }
 
-    /// As [`Self::carry`], from the phase in which the pipeline's control signals are given.
-    pub fn at<P: Pipeline>(&mut self, phase: P, name: &str, value: impl Borrow<Expr>) -> Expr {
-        self.carry(P::ORIGIN, phase, name, value)
-    }
-
-    /// As [`Self::at`], for a pulse that must not survive a reset.
-    pub fn strobe_at<P: Pipeline>(&mut self, phase: P, name: &str, value: impl Borrow<Expr>) -> Expr {
-        self.carry_strobe(P::ORIGIN, phase, name, value)
-    }
-
-    /// As [`Self::carry`], for a pulse that must not survive a reset.
-    pub fn carry_strobe<P: Pipeline>(
-        &mut self,
-        from: P,
-        to: P,
-        name: &str,
-        value: impl Borrow<Expr>,
-    ) -> Expr {
-        names(from, to, name).fold(value.borrow().clone(), |value, name| self.strobe(&name, value))
-    }
-
-    /// A pulse, `cycles` later, outside any table of phases. The registers on the way count down to it.
+    /// As [`Self::after`], for a pulse that must not survive a reset.
     pub fn strobe_after(&mut self, cycles: usize, name: &str, value: impl Borrow<Expr>) -> Expr {
-        let tap = |left: usize| if left == 0 { name.to_owned() } else { format!("{name}_in{left}") };
-        (0..cycles).rev().fold(value.borrow().clone(), |value, left| self.strobe(&tap(left), value))
+        countdown(cycles, name).fold(value.borrow().clone(), |value, name| self.strobe(&name, value))
     }
 }
 
-fn names<P: Pipeline>(from: P, to: P, name: &str) -> impl Iterator<Item = String> {
-    P::NAMES[from.index() + 1..][..to.since(from)].iter().map(move |phase| format!("{phase}_{name}"))
+/// The names of a chain of registers that ends in `name`. Each says in how many cycles its value gets there.
+pub(super) fn countdown(cycles: usize, name: &str) -> impl Iterator<Item = String> {
+    (0..cycles).rev().map(move |left| if left == 0 { name.to_owned() } else { format!("{name}_in{left}") })
 }

@@ -1,4 +1,4 @@
-//! The stop test and the correlation metric. Both ride on the root's last pass, and cost no beats.
+//! The stop test, the margin and the correlation metric. All ride on the root's last pass, and cost no beats.
 
 use crate::{
     design::options::{EarlyStop, Metric},
@@ -9,21 +9,30 @@ use crate::{
         shape::Shape,
     },
     schedule::{
-        pipeline::Phase,
-        timing::{adders_in_series, check_delay},
+        pipeline::{Phase, Pipeline},
+        timing::{adders_in_series, check_delay, findings_delay},
     },
 };
 
-/// A beat of the root's return, in the join phase.
+/// The positions whose faults are gathered into one register.
+const GATHERED: usize = 8;
+
+/// A beat of the root's return.
 struct RootBeat {
-    is_there: Expr,
+    /// In the write phase.
+    channel: Expr,
+    /// In the join phase.
     codeword: Expr,
+    /// The cycles from there until the beat's findings join those of the other beats.
+    delay: usize,
+    /// They do so now.
+    counts: Expr,
     /// An iteration has just begun.
     restarts: Expr,
 }
 
 pub fn module(shape: &Shape) -> Module {
-    let mut m = Module::new(
+    let mut m = shape.module(
         "check",
         "Watches the root return, and gives the verdict on the iteration: whether the candidate codeword meets \
          the stop rule and, for the correlation metric, how much of the channel it contradicts.",
@@ -33,50 +42,75 @@ pub fn module(shape: &Shape) -> Module {
     let Executed { lambda_c, lambda_d, .. } = Executed::inputs(&mut m, shape);
 
     m.comment("The root's lambda is the channel. It is taken only as the root returns, so all that follows rests meanwhile.");
-    let executes = m.strobe_at(Phase::Execute, "root_returns", op.at(shape, shape.root) & &op.returns);
-    let channel = m.stalled_by(&executes, |m| {
-        m.carry(Phase::Execute, Phase::Write, "channel", concat([lambda_c, lambda_d]))
-    });
+    let enters = m.strobe_at(Phase::Prepare, "root_returns", op.at(shape, shape.root) & &op.returns);
+    let channel = m.sample("channel", &enters, concat([lambda_c, lambda_d]));
+    let channel = m.after(Phase::Write.since(Phase::Prepare, shape.turn) - 1, "write_channel", channel);
 
     m.comment("The root's last beat ends the iteration.");
+    let delay = check_delay(shape.design) - shape.turn;
+    let joins = m.carry_strobe(Phase::Prepare, Phase::Join, "root_returns", enters);
     let beat = RootBeat {
-        is_there: m.carry_strobe(Phase::Execute, Phase::Join, "root_returns", executes),
+        channel,
         codeword: Candidate::inputs(&mut m, shape).bits,
+        delay,
+        counts: m.strobe_after(delay, "beat_counts", joins),
         restarts: m.carry(Phase::Start, Phase::Walk, "restarts", start),
     };
     let is_last = m.strobe_at(Phase::Join, "is_last", &op.valid & &op.last);
     let ends = m.strobe_after(check_delay(shape.design), "iteration_ends", is_last);
-    let converged = stop_test(&mut m, shape, &channel, &beat);
-    IterationEnd { ends, converged }.outputs(&mut m, shape);
+    let [converged, clears_margin] = tests(&mut m, shape, &beat);
+    IterationEnd { ends, converged, clears_margin }.outputs(&mut m, shape);
     if shape.design.rules.metric == Metric::Correlation {
-        let metric = correlation(&mut m, shape, &channel, &beat);
+        let metric = correlation(&mut m, shape, &beat);
         Score { metric }.outputs(&mut m, shape);
     }
     m
 }
 
-/// `channel` is in the write phase.
-fn stop_test(m: &mut Module, shape: &Shape, channel: &Expr, beat: &RootBeat) -> Expr {
-    let beta = ResultRegister::inputs(m, shape).beta;
-    m.comment(
-        "The stop test: the iteration has converged unless some hard decision differs from the candidate.",
-    );
+/// Whether the iteration has converged, and whether it clears the margin.
+fn tests(m: &mut Module, shape: &Shape, beat: &RootBeat) -> [Expr; 2] {
+    if !shape.can_converge() {
+        return [false.into(), false.into()];
+    }
+    let (beta, count) = (ResultRegister::inputs(m, shape).beta, 2 * shape.elements);
+    m.comment("The posteriors.");
+    let [votes, is_weak] = if shape.has_margin() {
+        let cell = cells::posterior(shape.q, shape.design.rules.margin as usize);
+        m.cells(cell, count, &[&beat.channel, &beta], ["votes", "is_weak"])
+    } else {
+        [m.apply(cells::vote(shape.q), "votes", &[&beat.channel, &beta]), zeros(count)]
+    };
+
+    m.comment("The stop test: the iteration has converged unless some hard decision differs from the candidate.");
     let signs = match shape.design.rules.early_stop {
-        EarlyStop::Off => return false.into(),
-        EarlyStop::Extrinsic => concat(beta.split(2 * shape.elements).iter().map(cells::hard)),
-        EarlyStop::Posterior => m.apply(cells::vote(shape.q), "votes", &[channel, &beta]),
+        EarlyStop::Posterior => votes,
+        _ => concat(beta.split(count).iter().map(cells::hard)),
     };
     let signs = m.carry(Phase::Write, Phase::Join, "signs", signs);
-    let differs = m.flop("differs", &beat.is_there & signs.differs(&beat.codeword));
-    let converged = m.register("iteration_converged", 1);
-    m.update(&converged, &beat.restarts | (&converged & !differs));
-    converged
+    let differs = m.wire("differs", signs ^ &beat.codeword);
+    let converged = never(m, "iteration_converged", "differing", &differs, beat.delay, beat);
+
+    m.comment("The iteration clears the margin unless some posterior is weak.");
+    let delay = Phase::Join.since(Phase::Write, shape.turn) - 1 + beat.delay;
+    let is_weak = m.flop("was_weak", is_weak);
+    [converged, never(m, "iteration_clears_margin", "weak", &is_weak, delay, beat)]
 }
 
-fn correlation(m: &mut Module, shape: &Shape, channel: &Expr, beat: &RootBeat) -> Expr {
+/// The register `name`: no position of any beat of the iteration has had a fault. `faults` come `delay`
+/// cycles before their beat counts.
+fn never(m: &mut Module, name: &str, fault: &str, faults: &Expr, delay: usize, beat: &RootBeat) -> Expr {
+    let groups = faults.split(faults.width().div_ceil(GATHERED));
+    let groups = m.flop(&format!("{fault}_groups"), concat(groups.iter().map(Expr::any)));
+    let has_fault = m.after(delay - 1, &format!("has_{fault}"), groups.any());
+    let is_clean = m.context_register(name, 1);
+    m.update(&is_clean, &beat.restarts | (&is_clean & !(&beat.counts & has_fault)));
+    is_clean
+}
+
+fn correlation(m: &mut Module, shape: &Shape, beat: &RootBeat) -> Expr {
     let count = 2 * shape.elements;
     m.comment("The correlation: first the magnitudes that the candidate contradicts.");
-    let llrs = concat(channel.split(count).iter().map(|llr| cells::rescaled(llr, shape.qc)));
+    let llrs = concat(beat.channel.split(count).iter().map(|llr| cells::rescaled(llr, shape.qc)));
     let llrs = m.carry(Phase::Write, Phase::Join, "llrs", llrs);
     let costs = m.apply(cells::cost(shape.qc), "contradicted", &[&beat.codeword, &llrs]);
     let mut sums = m.flop("costs", costs);
@@ -89,11 +123,11 @@ fn correlation(m: &mut Module, shape: &Shape, channel: &Expr, beat: &RootBeat) -
         let added = concat(pairs.map(|[a, b]| a.resize(width) + b.resize(width)));
         sums = if level % in_series == 0 { m.flop(&name, added) } else { m.wire(&name, added) };
     }
-    let adds = m.strobe_after(check_delay(shape.design) - 1, "adds", &beat.is_there);
-    let metric = m.register("graph_metric", shape.metric_bits());
+    let sum = m.after(beat.delay - findings_delay(shape.design), "beat_sum", sums);
+    let metric = m.context_register("graph_metric", shape.metric_bits());
     m.update(
         &metric,
-        when(&beat.restarts, zeros(metric.width())).when(adds, &metric + sums.resize(metric.width())),
+        when(&beat.restarts, zeros(metric.width())).when(&beat.counts, &metric + sum.resize(metric.width())),
     );
     metric
 }

@@ -11,7 +11,7 @@ use crate::{
         links::{ControlWord, Progress},
         shape::Shape,
     },
-    schedule::pipeline::{Phase, Pipeline},
+    schedule::{pipeline::{Phase, Pipeline}, program::has_rom},
 };
 
 fn decoded(m: &mut Module, name: &str, value: &Expr) -> Expr {
@@ -36,11 +36,19 @@ pub fn control_word(m: &mut Module, shape: &Shape, walk: &Walk, progress: &Progr
     let code = Code {
         movement: decoded(m, "movement", &walk.code.movement),
         detail: decoded(m, "detail", &walk.code.detail),
+        exempt: decoded(m, "exempt", &walk.code.exempt),
     };
-    let [left_frozen, right_free] = match shape.design.rules.prune {
+    let [left_frozen, right_free] = match has_rom(shape.design) {
         true => code.skipped_children(),
         false => leaves(m, shape, walk, &progress.graph, &stage),
     };
+
+    let least_corrected = (1..=shape.root).find(|&stage| shape.corrects_at(stage));
+    let is_covered = least_corrected.map_or(false.into(), |least| !stage.is_below(least));
+    let corrects = m.wire("corrects", is_covered & !&code.exempt);
+    let first_iteration = decoded(m, "first_iteration", &progress.first_iteration);
+    let context_index = decoded(m, "context_index", &progress.context_index);
+    let root_page = decoded(m, "root_page", &shape.root_page(&progress.slot, &progress.graph));
 
     // `docs/architecture.md` derives these cases.
     m.comment(
@@ -59,15 +67,19 @@ pub fn control_word(m: &mut Module, shape: &Shape, walk: &Walk, progress: &Progr
     m.comment(
         "A narrow child of one operation returns before the word that was bypassed has reached the RAM.",
     );
-    let in_flight = Phase::Write.since(Phase::Select);
-    let recent_d = m.strobe_after(in_flight, "recent_d", &bypass_d) & &wide;
-    let forward_left = m.strobe_after(in_flight, "recent_left", &bypass_beta & has_beats(1) & !&returns);
+    // In an interleaved core the word has had twice the cycles.
+    let (in_flight, is_late) = (Phase::Write.since(Phase::Select, 1), Expr::from(!shape.is_interleaved()));
+    let recent_d = m.strobe_after(in_flight, "recent_d", &is_late & &bypass_d) & &wide;
+    let forward_left = m.strobe_after(in_flight, "recent_left", is_late & &bypass_beta & has_beats(1) & !&returns);
     ControlWord {
         to_right: code.moves(Move::Right),
         rate1: code.solves(Form::Rate1),
         repetition: code.solves(Form::Repetition),
         parity: code.solves(Form::Parity),
-        first_iteration: progress.first_iteration.clone(),
+        corrects,
+        context_index,
+        root_page,
+        first_iteration,
         forward_c: after_parent(1),
         forward_d: after_parent(1) | after_parent(2) | recent_d,
         forward_beta: &came_up & (has_beats(1) | has_beats(2) | (has_beats(4) & !&rows.child_high)),
@@ -129,7 +141,7 @@ fn rows(m: &mut Module, shape: &Shape, Walk { stage, beat, path, .. }: &Walk, is
     }
 }
 
-/// Whether the left leaf is frozen, and whether the right one is not, in a core without programs.
+/// Whether the left leaf is frozen, and whether the right one is not, in a core without a program ROM.
 fn leaves(m: &mut Module, shape: &Shape, walk: &Walk, graph: &Expr, stage: &Expr) -> [Expr; 2] {
     m.comment("Both leaves are looked up in the one frozen set, through the graph's address map.");
     let positions = [("left_leaf", false), ("right_leaf", true)].map(|(name, is_right)| {

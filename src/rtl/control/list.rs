@@ -3,9 +3,9 @@
 use crate::{
     rtl::{
         builder::{Expr, Module, mux, named, when, zeros},
+        io::slot_of,
         links::{
-            Arrival, BitsRoom, CrcOrder, CrcResult, IterationEnd, Leader, Progress, SoftRoom, Status,
-            TransferEnd, TransferOrder, Verdict,
+            Arrival, IterationEnd, Leader, LoadOrder, Loading, Progress, Queue, Status, StoreOrder, Storing, Verdict,
         },
         shape::Shape,
     },
@@ -19,19 +19,17 @@ enum State {
     Iterate,
     Decide,
     Store,
-    CrcWrite,
-    CrcWait,
+    Check,
 }
 
 /// The name and the meaning of each [`State`].
-const STATES: [(&str, &str); 7] = [
-    ("STATE_IDLE", "wait for room for a result"),
-    ("STATE_LOAD", "load a graph into the root; the first graph loads as its frame arrives"),
+const STATES: [(&str, &str); 6] = [
+    ("STATE_IDLE", "wait until the next frame may begin"),
+    ("STATE_LOAD", "wait for a graph's load into the root"),
     ("STATE_ITERATE", "iterate until the graph converges, or reaches the limit"),
-    ("STATE_DECIDE", "compare the graph with the best so far; if it wins, begin to write it back"),
-    ("STATE_STORE", "wait for the write-back of the last graph"),
-    ("STATE_CRC_WRITE", "write the candidate to the CRC check"),
-    ("STATE_CRC_WAIT", "wait for the CRC check"),
+    ("STATE_DECIDE", "compare the graph with the best so far, and order what follows from that"),
+    ("STATE_STORE", "see to the write-back of the last graph"),
+    ("STATE_CHECK", "wait for the CRC check of the candidate"),
 ];
 const STATE_BITS: usize = 3;
 
@@ -42,12 +40,16 @@ impl State {
 }
 
 fn about(shape: &Shape) -> String {
-    let used = if shape.has_crc() { STATES.len() } else { State::CrcWrite as usize };
+    let used = if shape.has_crc() { STATES.len() } else { State::Check as usize };
     let states: String =
         STATES[..used].iter().map(|(name, meaning)| format!("\n  {name}: {meaning}.")).collect();
-    let overlap = match shape.prefetch {
-        true => "Later loads and write-backs take the spare cycles of the next iteration.",
-        false => "A write-back runs beside the next graph's load.",
+    let overlap = if shape.is_interleaved() {
+        "Each context has its own state: a register x is a ring, and x_in1 is the copy whose turn comes next. A \
+         frame's first load and its last write-back run while the contexts work on other frames."
+    } else if shape.prefetch {
+        "Later loads and write-backs take the spare cycles of the next iteration."
+    } else {
+        "A write-back runs beside the next graph's load."
     };
     format!("Runs the list. {overlap}{states}")
 }
@@ -57,30 +59,40 @@ struct Events {
     frame_begins: Expr,
     graph_begins: Expr,
     graph_ends: Expr,
+    /// The graph that has ended is to be written back to the output memories.
+    graph_is_kept: Expr,
     /// The list goes on to another graph.
     list_continues: Expr,
-    frame_done: Expr,
+}
+
+/// What the context has to wait for.
+struct Waits {
+    for_load: Expr,
+    for_store: Expr,
+    /// The last write-back keeps it from leaving its frame.
+    to_leave: Expr,
 }
 
 pub fn module(shape: &Shape) -> Module {
-    let mut m = Module::new("control", &about(shape));
-    let arrival = Arrival::inputs(&mut m, shape);
-    let is_full = BitsRoom::inputs(&mut m, shape).is_full | SoftRoom::inputs(&mut m, shape).is_full;
-    let transfer = TransferEnd::inputs(&mut m, shape);
+    let mut m = shape.module("control", &about(shape));
+    let queue = Queue::inputs(&mut m, shape);
     let iteration_end = IterationEnd::inputs(&mut m, shape);
-    let crc = CrcResult::inputs(&mut m, shape);
     let verdict = Verdict::inputs(&mut m, shape);
-    let leader = Leader::inputs(&mut m, shape);
     let (has_crc, prefetches) = (Expr::from(shape.has_crc()), Expr::from(shape.prefetch));
+    let is_interleaved = Expr::from(shape.is_interleaved());
 
-    let state = m.register("state", STATE_BITS);
+    let state = m.context_register("state", STATE_BITS);
     let is = |wanted: State| state.equals(&wanted.code());
     let idle = m.wire("idle", is(State::Idle));
     let deciding = m.wire("deciding", is(State::Decide));
-    let writing_crc = is(State::CrcWrite) & &has_crc;
+
+    m.comment("A frame begins when the queue allows it.");
+    let frame_begins = m.wire("frame_begins", &idle & &queue.frame_may_begin);
+    let slot = m.context_sample("slot", &frame_begins, slot_of(&queue.frames_begun));
+    let context_index = m.counter("context_index", shape.turn, &true.into());
 
     m.comment("A graph ends when it converges, or with its last iteration.");
-    let iteration = m.register("iteration", shape.iteration_bits());
+    let iteration = m.context_register("iteration", shape.iteration_bits());
     m.update(
         &iteration,
         when(!is(State::Iterate), zeros(iteration.width()))
@@ -89,92 +101,96 @@ pub fn module(shape: &Shape) -> Module {
     let may_end = &iteration_end.converged | iteration.is(shape.design.max_iterations - 1);
     let graph_ends = m.wire("graph_ends", &iteration_end.ends & may_end);
 
-    let if_ahead = if shape.prefetch { ", or if it was loaded ahead, soon after the decision" } else { "" };
-    m.comment(&format!("A graph begins when its load is far enough{if_ahead}."));
+    m.comment("The verdict says whether the list goes on.");
     let list_continues = m.wire("list_continues", &deciding & !&verdict.ends_list);
-    let load_ends = m.wire("load_ends", is(State::Load) & &transfer.loaded);
-    let switches = m.strobe_after(PREFETCHED_START, "switches", &list_continues & &prefetches);
-    let graph_begins = m.wire("new_graph", &load_ends | switches);
+    let graph_is_kept = m.wire("graph_is_kept", &deciding & (&verdict.wins | Expr::from(shape.design.averages())));
+    let graph = m.context_register("graph", shape.graph_bits());
+    m.update_from_zero(&graph, when(&deciding, mux(&verdict.ends_list, zeros(graph.width()), graph.incremented())));
 
-    m.comment("A frame needs a free slot in each output, and is done when its winner is in that slot.");
-    let frame_begins = m.wire("frame_begins", &idle & !is_full);
-    let winner_was_stored = &deciding & &verdict.ends_list & !&verdict.wins;
-    let frame_done = m.wire("frame_done", winner_was_stored | (is(State::Store) & &transfer.stored));
+    let graph_begins = m.net("new_graph", 1);
+    let events = Events { frame_begins, graph_begins, graph_ends, graph_is_kept, list_continues };
+    let waits = orders(&mut m, shape, &events, &verdict, &graph, &slot);
+    let Events { frame_begins, graph_begins, graph_ends, graph_is_kept, list_continues } = events;
+
+    m.comment("A graph begins when its load is far enough. One that was loaded ahead need not wait.");
+    let load_ends = m.wire("load_ends", is(State::Load) & !&waits.for_load);
+    let switches = m.strobe_after(PREFETCHED_START, "switches", &list_continues & &prefetches);
+    m.drive("new_graph", &(&load_ends | switches | (&frame_begins & &is_interleaved)));
+
+    m.comment("A frame ends with its last write-back.");
+    let needs_no_store = &deciding & &verdict.ends_list & !graph_is_kept & !&is_interleaved;
+    let frame_ends = m.wire("frame_ends", needs_no_store | (is(State::Store) & !&waits.to_leave));
 
     m.comment("The states.");
-    let crc_start = m.wire("crc_start", &writing_crc & &transfer.stored);
-    let transitions = when(&frame_done, State::Idle.code())
-        .when(&frame_begins, State::Load.code())
-        .when(&load_ends, State::Iterate.code())
-        .when(&graph_ends, mux(&has_crc, State::CrcWrite.code(), State::Decide.code()))
-        .when(&crc_start, State::CrcWait.code())
-        .when(&crc.done, State::Decide.code())
+    let transitions = when(&frame_ends, State::Idle.code())
+        .when(&graph_begins, State::Iterate.code())
+        .when(&frame_begins & !&is_interleaved, State::Load.code())
+        .when(&graph_ends, mux(&has_crc, State::Check.code(), State::Decide.code()))
+        .when(&has_crc & is(State::Check) & !&waits.for_store, State::Decide.code())
         .when(&list_continues, mux(&prefetches, State::Iterate.code(), State::Load.code()))
         .when(&deciding, State::Store.code());
     m.update_from(&state, &State::Idle.code(), transitions);
-    CrcOrder { start: crc_start }.outputs(&mut m, shape);
 
-    let events = Events { frame_begins, graph_begins, graph_ends, list_continues, frame_done };
-    let progress = progress(&mut m, shape, &events, &iteration_end, (&idle, &deciding), &iteration);
-
-    m.comment(if shape.prefetch {
-        "Transfers. A graph's start also starts the load of the next."
-    } else {
-        "Transfers."
-    });
-    let has_next = !progress.graph.is(shape.design.l() - 1);
-    let next_load = mux(&prefetches, &events.graph_begins & has_next, &events.list_continues);
-    TransferOrder {
-        begin_load: &events.frame_begins | next_load,
-        begin_store: &deciding & &verdict.wins,
-        begin_check: events.graph_ends,
-        awaited: is(State::Load) | is(State::Store) | writing_crc,
+    status(&mut m, shape, &idle, &iteration_end.ends, &slot);
+    Progress {
+        start: &graph_begins | (&iteration_end.ends & !graph_ends),
+        new_graph: graph_begins,
+        first_iteration: iteration.is(0),
+        deciding,
+        graph,
+        context_index,
+        slot,
+        frame_begins,
+        frame_ends,
     }
     .outputs(&mut m, shape);
-
-    m.comment("The status.");
-    let iterations = m.register("status_iterations", shape.total_iteration_bits());
-    m.update(
-        &iterations,
-        when(&idle, zeros(iterations.width())).when(&iteration_end.ends, iterations.incremented()),
-    );
-    let Leader { graph: winner, converged, crc_ok } = leader;
-    Status { winner, iterations, converged, crc_ok, framing_error: arrival.misframed }.outputs(&mut m, shape);
     m
 }
 
-/// Counts the graphs and the frames, and tells the other blocks.
-fn progress(
-    m: &mut Module,
-    shape: &Shape,
-    events: &Events,
-    iteration_end: &IterationEnd,
-    (idle, deciding): (&Expr, &Expr),
-    iteration: &Expr,
-) -> Progress {
-    m.comment("The counts of graphs and frames.");
-    let mut count_graphs = |name: &str, advances: &Expr| {
-        let graph = m.register(name, shape.graph_bits());
-        m.update(&graph, when(idle, zeros(graph.width())).when(advances, graph.incremented()));
-        graph
+/// Gives the loader and the storer their orders.
+fn orders(m: &mut Module, shape: &Shape, events: &Events, verdict: &Verdict, graph: &Expr, slot: &Expr) -> Waits {
+    let (loading, storing) = (Loading::inputs(m, shape), Storing::inputs(m, shape));
+    let next_load = match shape.prefetch {
+        true => &events.graph_begins & !graph.is(shape.design.l() - 1),
+        false => events.list_continues.clone(),
     };
-    let graph = count_graphs("graph", &events.list_continues);
-    let graph_to_load =
-        if shape.prefetch { count_graphs("graph_to_load", &events.graph_begins) } else { graph.clone() };
-    let frames_decoded = m.register("frames_decoded", 2);
-    m.update_from_zero(&frames_decoded, when(&events.frame_done, frames_decoded.incremented()));
-    let progress = Progress {
-        start: &events.graph_begins | (&iteration_end.ends & !&events.graph_ends),
-        new_graph: events.graph_begins.clone(),
-        first_iteration: iteration.is(0),
-        deciding: deciding.clone(),
-        graph_is_odd: graph.resize(1),
-        graph_to_store: m.sample("graph_to_store", &iteration_end.ends, &graph),
-        graph_to_load,
-        graph,
-        frame_done: events.frame_done.clone(),
-        frames_decoded,
+    let load = LoadOrder { opens_frame: events.frame_begins.clone(), valid: next_load, graph: graph.incremented() };
+    let checks = &events.graph_ends & Expr::from(shape.has_crc());
+    let store =
+        StoreOrder { valid: &events.graph_is_kept | &checks, checks, wins: verdict.wins.clone(), graph: graph.clone() };
+
+    if !shape.is_interleaved() {
+        m.comment(if shape.prefetch { "The orders. A graph's start orders the load of the next." } else { "The orders." });
+        load.outputs(m, shape);
+        store.outputs(m, shape);
+        return Waits { for_load: loading.is_busy, for_store: storing.is_busy.clone(), to_leave: storing.is_busy };
+    }
+
+    m.comment("The orders. The contexts share the loader and the storer, so an order stands until it is taken.");
+    let standing = |m: &mut Module, name: &str, field: &Expr, given: &Expr, is_refused: &Expr| {
+        if !name.ends_with("valid") {
+            return m.context_sample(name, given, field);
+        }
+        let stands = m.context_register(name, 1);
+        m.update_from_zero(&stands, given | (&stands & is_refused));
+        stands
     };
-    progress.outputs(m, shape);
-    progress
+    let load = load.map(|name, field| standing(m, name, field, &load.valid, &loading.is_busy));
+    let store = store.map(|name, field| standing(m, name, field, &store.valid, &storing.is_busy));
+    load.outputs(m, shape);
+    store.outputs(m, shape);
+
+    m.comment("The next graph needs its load, and must not overwrite the root before the last one is written back.");
+    let for_store = m.wire("awaits_store", &store.valid | (&storing.is_busy & storing.slot.equals(slot)));
+    let for_load = m.wire("awaits_load", &load.valid | (&loading.is_busy & loading.slot.equals(slot)));
+    Waits { for_load: for_load | &for_store, for_store, to_leave: store.valid & storing.is_busy }
+}
+
+fn status(m: &mut Module, shape: &Shape, idle: &Expr, iteration_ends: &Expr, slot: &Expr) {
+    let Leader { graph: winner, converged, crc_ok } = Leader::inputs(m, shape);
+    let misframed = Arrival::inputs(m, shape).misframed;
+    m.comment("The status.");
+    let iterations = m.context_register("status_iterations", shape.total_iteration_bits());
+    m.update(&iterations, when(idle, zeros(iterations.width())).when(iteration_ends, iterations.incremented()));
+    Status { winner, iterations, converged, crc_ok, framing_error: misframed.pick(slot) }.outputs(m, shape);
 }

@@ -1,10 +1,10 @@
-//! The two read-only tables: the frozen set, and the programs of a pruned core.
+//! The two read-only tables: the frozen set, and the programs.
 
 use itertools::Itertools;
 
 use crate::{
     rtl::{
-        builder::{Expr, Module, case, constant, index_bits, mux, named, table, when},
+        builder::{Expr, Module, case, concat, constant, index_bits, mux, named, table, when},
         links::Progress,
         shape::Shape,
     },
@@ -12,7 +12,7 @@ use crate::{
 };
 
 pub const CODE_PORT: &str = "operation";
-pub const CODE_BITS: usize = 4;
+const DIGIT_BITS: usize = 4;
 const OPS_PER_WORD: usize = 8;
 
 /// Where an operation goes. The last two return, which their high bit shows.
@@ -43,12 +43,19 @@ pub struct Code {
     pub movement: Expr,
     /// Which closed form it is; or else whether it skips its left child, and its right one.
     pub detail: Expr,
+    /// The correction leaves the node alone, although it is large enough.
+    pub exempt: Expr,
+}
+
+/// The bits of a code: a hex digit, and a flag on top if any operation is exempt.
+pub fn code_bits(shape: &Shape) -> usize {
+    DIGIT_BITS + usize::from(shape.any_op(|op| op.exempt))
 }
 
 impl Code {
     pub fn unpacked(code: &Expr) -> Self {
-        let [detail, movement] = code.halves();
-        Self { movement, detail }
+        let [detail, movement] = code.slice(0, DIGIT_BITS).halves();
+        Self { movement, detail, exempt: code.above(DIGIT_BITS).any() }
     }
 
     pub fn returns(&self) -> Expr {
@@ -70,7 +77,7 @@ impl Code {
     }
 }
 
-fn code(op: &Op) -> usize {
+fn digit(op: &Op) -> usize {
     let skipped = usize::from(op.left_frozen) | usize::from(op.right_free) << 1;
     let (movement, detail) = match op.kind {
         Kind::Left => (Move::Left, skipped),
@@ -81,6 +88,13 @@ fn code(op: &Op) -> usize {
         Kind::Parity => (Move::Closed, Form::Parity as usize),
     };
     (movement as usize) << 2 | detail
+}
+
+/// A word of the ROM: the operations' digits, then their flags.
+fn packed(ops: &[Op]) -> usize {
+    let digits = ops.iter().rev().fold(0, |word, op| word << DIGIT_BITS | digit(op));
+    let flags = ops.iter().rev().fold(0, |word, op| word << 1 | usize::from(op.exempt));
+    flags << (DIGIT_BITS * OPS_PER_WORD) | digits
 }
 
 /// A table with one branch a word, the form that synthesis tools recognise as a ROM.
@@ -103,13 +117,14 @@ pub fn frozen_set(shape: &Shape) -> Module {
     m
 }
 
-/// The operations of each graph's pruned tree.
+/// The operations of each graph's tree.
 pub fn programs(shape: &Shape) -> Module {
-    let mut m = Module::new(
+    let mut m = shape.module(
         "program_rom",
         "The operations of each graph, a hex digit each, read from the right. The high two bits are left (0), \
          right (1), up (2) or closed form (3). The low two are left_frozen and right_free, or which closed form: \
-         Rate-1 (0), repetition (1), single parity (2). Graphs with equal programs share them.",
+         Rate-1 (0), repetition (1), single parity (2). Graphs with equal programs share them. Any bits above a word's \
+         eight digits mark the operations that the correction leaves alone.",
     );
     let graph = Progress::inputs(&mut m, shape).graph;
     let [running, advances] = m.ports("The walk", |m| {
@@ -126,29 +141,30 @@ pub fn programs(shape: &Shape) -> Module {
         let twin = all[..index].iter().position(|other| other == program);
         starts[index] = twin.map_or(words.len() * OPS_PER_WORD, |twin| starts[twin]);
         if twin.is_none() {
-            let pack = |ops: &[Op]| ops.iter().rev().fold(0, |word, op| word << CODE_BITS | code(op));
-            words.extend(program.ops[1..].chunks(OPS_PER_WORD).map(pack));
+            words.extend(program.ops[1..].chunks(OPS_PER_WORD).map(packed));
         }
     }
     let bits = index_bits(words.len() * OPS_PER_WORD);
-    let digit_bits = index_bits(OPS_PER_WORD);
+    let (place_bits, code_bits) = (index_bits(OPS_PER_WORD), code_bits(shape));
 
     m.comment("While idle, hold the graph's first operation, and fetch its second.");
+    let code = |op: &Op| usize::from(op.exempt) << DIGIT_BITS | digit(op);
     let firsts = all.iter().map(|program| code(&program.ops[0])).enumerate();
-    let first = m.wire("first_operation", case(&graph, firsts, |&code| constant(code, CODE_BITS)));
-    let start = m
-        .flop("second_address", case(&graph, starts.into_iter().enumerate(), |&start| constant(start, bits)));
-    let next_address = m.register("next_address", bits);
-    let fetches = m.wire("fetches", !&running | &advances);
-    let address = m.wire("address", mux(&running, &next_address, start));
-    m.update(&next_address, when(&fetches, address.incremented()));
+    let first = m.wire("first_operation", case(&graph, firsts, |&code| constant(code, code_bits)));
+    let starts = case(&graph, starts.into_iter().enumerate(), |&start| constant(start, bits));
+    let start = m.next_turn("second_address", starts);
+    let next_address = m.context_register("next_address", bits);
+    let address =
+        m.wire("address", when(!&running, start).when(&advances, next_address.incremented()).otherwise(&next_address));
+    m.update(&next_address, &address);
 
     m.comment("The programs.");
-    let stored = m.wire("stored", rom(&address.above(digit_bits), &words, CODE_BITS * OPS_PER_WORD));
-    let word = m.sample("fetched", &fetches, stored);
-    let digit = m.sample("digit", &fetches, address.slice(0, digit_bits));
-    let following = m.wire("next_operation", word.part(&digit));
-    let present = m.sample(CODE_PORT, &fetches, mux(&running, following, first));
+    let stored = m.wire("stored", rom(&address.above(place_bits), &words, code_bits * OPS_PER_WORD));
+    let word = m.next_turn("fetched", stored);
+    let (digits, flags) = (word.slice(0, DIGIT_BITS * OPS_PER_WORD), word.above(DIGIT_BITS * OPS_PER_WORD));
+    let place = next_address.slice(0, place_bits);
+    let following = m.wire("next_operation", concat([digits.part(&place), flags.part(&place)]));
+    let present = m.context_sample(CODE_PORT, &(!&running | &advances), mux(&running, following, first));
     m.ports("The walk", |m| m.output(CODE_PORT, present, "the code of the present operation"));
     m
 }

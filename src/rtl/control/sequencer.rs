@@ -1,4 +1,4 @@
-//! Walks the decoding tree, a beat a cycle.
+//! Walks the decoding tree, a beat a turn.
 
 use super::{
     decode,
@@ -7,12 +7,12 @@ use super::{
 use crate::{
     rtl::{
         builder::{Expr, Module, case, concat, constant, index_bits, mux, when, zeros},
-        links::Progress,
+        links::{NextBeat, Progress},
         shape::Shape,
     },
     schedule::{
         pipeline::{Phase, Pipeline},
-        program::{Op, REPETITION_STAGES, beats, waits},
+        program::{Op, REPETITION_STAGES, beats, has_rom, waits},
     },
 };
 
@@ -33,18 +33,20 @@ pub(super) struct Walk {
 
 pub fn module(shape: &Shape) -> Module {
     let source =
-        if shape.design.rules.prune { "come from the program ROM" } else { "follow from the position" };
-    let mut m = Module::new(
+        if has_rom(shape.design) { "come from the program ROM" } else { "follow from the position" };
+    let mut m = shape.module(
         "sequencer",
         &format!(
-            "Walks the decoding tree depth first, and issues one beat a cycle, from {} cycles after start. The \
+            "Walks the decoding tree depth first, and issues one beat a turn, from {} cycles after start. The \
              operations {source}. Nothing here depends on the data.",
-            Phase::Read.since(Phase::Start)
+            Phase::Read.since(Phase::Start, shape.turn)
         ),
     );
     let progress = Progress::inputs(&mut m, shape);
     let walk = walk(&mut m, shape, &progress);
     let word = decode::control_word(&mut m, shape, &walk, &progress);
+
+    NextBeat { is_wide: word.wide_beat() }.outputs(&mut m, shape);
 
     m.comment("The control word is issued.");
     let issued =
@@ -65,16 +67,16 @@ pub(super) fn by_stage<K: PartialEq>(
 
 fn walk(m: &mut Module, shape: &Shape, progress: &Progress) -> Walk {
     let (root, top) = (shape.root, shape.top);
-    let running = m.register("running", 1);
-    let stage = m.register("stage", index_bits(root + 1));
-    let beat = m.register("beat", index_bits(beats(root, top)));
-    let turns = m.register("turns", root - 1);
+    let running = m.context_register("running", 1);
+    let stage = m.context_register("stage", index_bits(root + 1));
+    let beat = m.context_register("beat", index_bits(beats(root, top)));
+    let turns = m.context_register("turns", root - 1);
     let path = concat([&zeros(1), &turns]);
-    let code = match shape.design.rules.prune {
-        true => Code::unpacked(&m.net(rom::CODE_PORT, rom::CODE_BITS)),
-        false => Code { movement: m.register("movement", 2), detail: zeros(2) },
+    let code = match has_rom(shape.design) {
+        true => Code::unpacked(&m.net(rom::CODE_PORT, rom::code_bits(shape))),
+        false => Code { movement: m.context_register("movement", 2), detail: zeros(2), exempt: false.into() },
     };
-    let waiting = if shape.bypass { false.into() } else { m.register("waiting", 1) };
+    let waiting = if shape.bypass { false.into() } else { m.context_register("waiting", 1) };
     let summing = summing(m, shape, &running, &code, &stage);
 
     m.comment("An operation ends with its last beat. The iteration ends when the root returns.");
@@ -88,7 +90,7 @@ fn walk(m: &mut Module, shape: &Shape, progress: &Progress) -> Walk {
     m.update(&beat, mux(&issues & !&advances, beat.incremented(), zeros(beat.width())));
 
     m.comment("The next operation is one stage up or down.");
-    let came_up = m.register("came_up", 1);
+    let came_up = m.context_register("came_up", 1);
     m.update(&came_up, when(!&running, Expr::from(false)).when(&advances, &returns));
     let moved = mux(&returns, stage.incremented(), &stage - constant(1, stage.width()));
     m.update(&stage, when(!&running, constant(root, stage.width())).when(&advances, moved));
@@ -101,7 +103,7 @@ fn walk(m: &mut Module, shape: &Shape, progress: &Progress) -> Walk {
     let is_right = m.wire("is_right", by_stage(shape, &stage, |s| s, |&s| path.resize(root + 1).bit(s)));
 
     if !shape.bypass {
-        m.comment("Some operations idle for a cycle, until the last result can reach them.");
+        m.comment("Some operations idle for a turn, until the last result can reach them.");
         let neighbours = |s: usize| (waits(s + 1, top, true), waits(s - 1, top, false));
         let idles = by_stage(shape, &stage, neighbours, |&(up, down)| {
             mux(&returns, Expr::from(up), Expr::from(down))
@@ -110,7 +112,7 @@ fn walk(m: &mut Module, shape: &Shape, progress: &Progress) -> Walk {
         m.update(&waiting, mux(&running, &advances & idles, Expr::from(waits(root, top, false))));
     }
 
-    if shape.design.rules.prune {
+    if has_rom(shape.design) {
         m.comment("The operations.");
         m.attach_with(rom::programs(shape), &[("advances", advances)]);
     } else {
@@ -124,13 +126,13 @@ fn walk(m: &mut Module, shape: &Shape, progress: &Progress) -> Walk {
     Walk { issues, code, stage, path, beat, is_right, came_up, is_last }
 }
 
-/// The first of the two cycles of a large repetition node.
+/// The first of the two turns of a large repetition node.
 fn summing(m: &mut Module, shape: &Shape, running: &Expr, code: &Code, stage: &Expr) -> Expr {
     if !shape.any_op(Op::takes_two_cycles) {
         return false.into();
     }
-    m.comment("A repetition node of 8 positions sums its lambda for a cycle before its beat.");
-    let summed = m.register("summed", 1);
+    m.comment("A repetition node of 8 positions sums its lambda for a turn before its beat.");
+    let summed = m.context_register("summed", 1);
     let is_large = code.solves(Form::Repetition) & stage.is(REPETITION_STAGES + 1);
     let summing = m.wire("summing", running & is_large & !&summed);
     m.update(&summed, &summing);

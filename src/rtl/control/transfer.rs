@@ -1,56 +1,53 @@
-//! Counts the steps in which a frame moves into the root, or out of it.
+//! The count of a transfer: the steps in which a frame moves into the root, or out of it.
 
-use crate::{
-    rtl::{
-        builder::{Expr, Module, index_bits, mux, when, zeros},
-        links::{Arrival, ControlWord, Progress, ResultRegister, Step, TransferEnd, TransferOrder},
-        shape::Shape,
-    },
-    schedule::timing::{load_tail, store_tail},
+use crate::rtl::{
+    builder::{Expr, Module, index_bits, when, zeros},
+    shape::Shape,
 };
 
-pub fn module(shape: &Shape) -> Module {
-    let mut m = Module::new(
-        "transfer",
-        "Counts the steps of a transfer: a graph's load, a write-back, or both side by side. The count runs on \
-         past the last step, while the pipelines drain.",
-    );
-    let order = TransferOrder::inputs(&mut m, shape);
-    let arrival = Arrival::inputs(&mut m, shape);
-    let last_step = shape.steps - 1;
-    let (load_end, store_end) = (last_step + load_tail(shape.design), last_step + store_tail());
-    let count = m.register("count", index_bits(load_end.max(store_end) + 1));
-    let index = count.slice(0, shape.step_bits());
-    let [loading, storing, checking] = ["loading", "storing", "checking"].map(|name| m.register(name, 1));
+/// The registers of a transfer. Its count runs on past the last step, while the pipeline drains.
+pub struct Transfer {
+    pub is_counting: Expr,
+    count: Expr,
+    has_steps_left: Expr,
+    steps: usize,
+    last_count: usize,
+}
 
-    m.comment("A step needs its LLRs. The identity takes them in the order in which they arrive, so it can follow the input.");
-    let follows_input = Expr::from(shape.design.graphs[0].map.is_identity());
-    let has_input =
-        m.wire("has_input", &arrival.is_whole | (follows_input & index.less_than(&arrival.steps)));
-    let (counts, moves) = if shape.prefetch {
-        m.comment("While a graph iterates, a step needs a cycle in which the wide RAMs are left alone.");
-        let op = ControlWord::inputs(&mut m, shape);
-        let is_taken = ResultRegister::inputs(&mut m, shape).is_taken;
-        let is_spare = m.wire("is_spare_cycle", &op.valid & !op.leaves_array(shape) & !is_taken);
-        let restarts = Progress::inputs(&mut m, shape).new_graph;
-        let counts = m.wire("counts", (&order.awaited | &loading | &storing) & !restarts);
-        (counts, m.wire("moves", mux(&order.awaited, has_input, is_spare)))
-    } else {
-        (order.awaited.clone(), has_input)
-    };
+/// What a transfer does in this cycle.
+pub struct Movement {
+    pub steps: Expr,
+    /// The count ends, so the transfer is over in the next cycle.
+    pub finishes: Expr,
+}
 
-    m.comment("The count.");
-    m.update(&count, when(!counts, zeros(count.width())).when(&moves, count.incremented()));
-    TransferEnd { loaded: count.is(load_end), stored: count.is(store_end) }.outputs(&mut m, shape);
-
-    m.comment("Each kind of transfer lasts from its order to the last step.");
-    let ends = m.wire("last_step_moves", &moves & count.is(last_step));
-    for (active, begins) in
-        [(&loading, &order.begin_load), (&storing, &order.begin_store), (&checking, &order.begin_check)]
-    {
-        m.update_from_zero(active, begins | (active & !&ends));
+impl Transfer {
+    /// The transfer is over `tail` cycles after its last step.
+    pub fn new(m: &mut Module, shape: &Shape, tail: usize) -> Self {
+        let last_count = shape.steps - 1 + tail - 1;
+        Self {
+            is_counting: m.register("is_counting", 1),
+            count: m.register("count", index_bits(last_count + 1)),
+            has_steps_left: m.register("has_steps_left", 1),
+            steps: shape.steps,
+            last_count,
+        }
     }
-    Step { loads: loading & &moves, stores: storing & &moves, checks: checking & &moves, index }
-        .outputs(&mut m, shape);
-    m
+
+    /// The step that moves next.
+    pub fn step(&self) -> Expr {
+        self.count.resize(index_bits(self.steps))
+    }
+
+    /// Counts from the cycle after `begins`, whenever it `may_move`.
+    pub fn run(&self, m: &mut Module, begins: &Expr, may_move: &Expr) -> Movement {
+        m.comment("The count. It runs on past the last step, while the pipeline drains.");
+        let moves = m.wire("moves", &self.is_counting & may_move);
+        let last_step_moves = m.wire("last_step_moves", &moves & self.count.is(self.steps - 1));
+        let finishes = m.wire("finishes", &moves & self.count.is(self.last_count));
+        m.update(&self.count, when(begins, zeros(self.count.width())).when(&moves, self.count.incremented()));
+        m.update_from_zero(&self.has_steps_left, begins | (&self.has_steps_left & !last_step_moves));
+        m.update_from_zero(&self.is_counting, begins | (&self.is_counting & !&finishes));
+        Movement { steps: &self.has_steps_left & may_move, finishes }
+    }
 }

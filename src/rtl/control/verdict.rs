@@ -7,23 +7,23 @@ use crate::rtl::{
 };
 
 pub fn module(shape: &Shape) -> Module {
-    let mut m = Module::new(
+    let mut m = shape.module(
         "verdict",
         "Compares the graph that has ended with the best so far, and tells whether the list is to go on.",
     );
     let Progress { graph, deciding, .. } = Progress::inputs(&mut m, shape);
-    let converged = IterationEnd::inputs(&mut m, shape).converged;
+    let IterationEnd { converged, clears_margin, .. } = IterationEnd::inputs(&mut m, shape);
     let metric = Score::inputs(&mut m, shape).metric;
     let crc = CrcResult::inputs(&mut m, shape);
-    let best_metric = m.register("best_metric", metric.width());
-    let best_passes = m.register("leader_crc_ok", shape.has_crc().into());
+    let best_metric = m.context_register("best_metric", metric.width());
+    let best_passes = m.context_register("leader_crc_ok", shape.has_crc().into());
 
-    m.comment("The comparisons take the cycle before the decision.");
-    let is_lower = m.flop("is_lower", metric.less_than(&best_metric));
-    let is_level = m.flop("is_level", metric.equals(&best_metric));
-    let is_first = m.flop("is_first", graph.is(0));
-    let is_last = m.flop("is_last", graph.is(shape.design.l() - 1));
-    let passes = m.flop("passes", crc.passes.resize(best_passes.width()));
+    m.comment("The comparisons take the turn before the decision.");
+    let is_lower = m.next_turn("is_lower", metric.less_than(&best_metric));
+    let is_level = m.next_turn("is_level", metric.equals(&best_metric));
+    let is_first = m.next_turn("is_first", graph.is(0));
+    let is_last = m.next_turn("is_last", graph.is(shape.design.l() - 1));
+    let passes = m.next_turn("passes", crc.passes.resize(best_passes.width()));
 
     m.comment("The lower metric wins, unless only one of the two passes the CRC.");
     let is_better =
@@ -33,8 +33,8 @@ pub fn module(shape: &Shape) -> Module {
     m.update(&best_metric, when(&takes_lead, metric));
     m.update(&best_passes, when(&takes_lead, &passes));
     Leader {
-        graph: m.sample("leader_graph", &takes_lead, &graph),
-        converged: m.sample("leader_converged", &takes_lead, converged.resize(shape.can_converge().into())),
+        graph: m.context_sample("leader_graph", &takes_lead, &graph),
+        converged: m.context_sample("leader_converged", &takes_lead, converged.resize(shape.can_converge().into())),
         crc_ok: best_passes,
     }
     .outputs(&mut m, shape);
@@ -42,7 +42,11 @@ pub fn module(shape: &Shape) -> Module {
     let is_settled = match shape.design.rules.list_exit {
         0 => false.into(),
         _ if shape.has_crc() => passes,
-        needed => enough_agree(&mut m, needed, &deciding, &wins, &(converged & (&wins | is_level))),
+        needed => {
+            let agreed = enough_agree(&mut m, needed, &deciding, &wins, &(&converged & (&wins | is_level)));
+            m.comment("A converged graph that takes the lead and clears the margin needs no other to agree.");
+            agreed | m.wire("is_sure", clears_margin & converged & &wins)
+        }
     };
     Verdict { ends_list: is_last | is_settled, wins }.outputs(&mut m, shape);
     m
@@ -52,7 +56,7 @@ pub fn module(shape: &Shape) -> Module {
 fn enough_agree(m: &mut Module, needed: usize, deciding: &Expr, wins: &Expr, agrees: &Expr) -> Expr {
     m.comment("The list ends when enough converged graphs have reported the best metric. A new best restarts the count.");
     let agrees = m.wire("agrees", agrees);
-    let agreeing = m.register("agreeing", index_bits(needed));
+    let agreeing = m.context_register("agreeing", index_bits(needed));
     let before = m.wire("agreed_before", mux(wins, zeros(agreeing.width()), &agreeing));
     m.update(&agreeing, when(deciding, mux(&agrees, before.incremented(), &before)));
     agrees & before.is(needed - 1)

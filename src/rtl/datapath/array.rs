@@ -5,19 +5,18 @@ use itertools::Itertools;
 use super::group::{self, Neighbours, Outputs, Place};
 use crate::rtl::{
     builder::{Expr, Module, concat, zeros},
-    links::{ControlWord, Executed, LeafDecisions, NarrowDecisions, Progress, WideOperands},
+    links::{ControlWord, Executed, LeafDecisions, NarrowDecisions, WideOperands},
     shape::Shape,
 };
 
 pub fn module(shape: &Shape) -> Module {
-    let mut m = Module::new(
+    let mut m = shape.module(
         "array",
         "The one datapath that all graphs share. On a wide beat it is a row of processing elements between the \
          RAMs. Between wide beats its groups form a tree: each holds one stage, takes lambda from the next \
          larger group, and beta from the next smaller one.",
     );
     ControlWord::inputs(&mut m, shape);
-    Progress::inputs(&mut m, shape);
     let wide = WideOperands::inputs(&mut m, shape);
     let leaf_u = LeafDecisions::inputs(&mut m, shape).u;
 

@@ -3,19 +3,20 @@
 //! A beat writes one word of each half of its node, and reads the same word of both its children. A left
 //! child keeps its first half in bank 0 and a right child in bank 1, so neither access meets a bank twice.
 
+use super::pages::Pages;
 use crate::{
     rtl::{
-        builder::{Expr, Module, RamPorts, index_bits, mux},
+        builder::{Expr, Module, RamPorts, mux, zeros},
         links::{ControlWord, RootRead, Side},
         shape::Shape,
     },
     schedule::pipeline::Phase,
 };
 
-/// The phases in which a pair of banks takes its read address, gives its words, and is written.
+/// The phases in which a pair of banks gives its words, has them sorted by child, and is written.
 #[derive(Clone, Copy)]
 pub struct BankPhases {
-    pub read: Phase,
+    pub fetch: Phase,
     pub select: Phase,
     pub write: Phase,
 }
@@ -23,18 +24,20 @@ pub struct BankPhases {
 /// The rows, in the read phase, and the rest of what sets one pair of banks apart from the other.
 pub struct BetaBanks<'a> {
     pub holds: &'a str,
-    pub depth: usize,
+    pub pages: Pages<'a>,
     pub phases: BankPhases,
     pub left_row: &'a Expr,
     pub right_row: &'a Expr,
     pub write_row: &'a Expr,
     /// Low for a node that is not to be stored.
     pub is_stored: &'a Expr,
+    /// The child that has just returned is still in the result register when the beat fetches its word.
+    pub child_is_recent: &'a Expr,
     pub root_read: &'a RootRead,
 }
 
 pub struct Words {
-    /// The children's words, as they are selected.
+    /// The children's words, as they are selected. In an interleaved core they are 0 unless the beat is wide.
     pub left: Expr,
     pub right: Expr,
     /// The banks' own outputs. For the root's row they are its two halves.
@@ -55,15 +58,16 @@ impl BetaBanks<'_> {
     /// `writes` come from [`bank_writes`]. `result` is the register from which each bank is written; it stands
     /// in for a word that is not yet in the RAM.
     pub fn build(&self, m: &mut Module, op: &ControlWord, writes: &[Expr; 2], result: &[Expr; 2]) -> Words {
-        let (bits, phases, root) = (index_bits(self.depth), self.phases, self.root_read);
+        let (pages, phases, root) = (self.pages, self.phases, self.root_read);
         m.comment("The banks serve the wide beats, and between them the write-back.");
-        let write_row = m.at(phases.write, "row", self.write_row.resize(bits));
-        let read = m.strobe_at(phases.read, "reads_banks", op.wide_beat());
-        let read = m.wire("bank_read", read | &root.read);
+        let write_row = m.at(phases.write, "row", pages.of_own_node(op, self.write_row));
+        let reads = m.strobe_before(phases.fetch, "reads_banks", op.wide_beat());
+        let read = m.wire("bank_read", &reads | &root.read);
+        let root_row = m.wire("root_address", pages.of_root(&root.page, &root.row));
         let banks = [0, 1].map(|bank| {
             let holds_right = op.child_high.is(1 - bank);
-            let row = mux(holds_right, self.right_row.resize(bits), self.left_row.resize(bits));
-            let row = m.at(phases.read, &format!("children_row{bank}"), row);
+            let row = mux(holds_right, pages.of_context(op, self.right_row), pages.of_context(op, self.left_row));
+            let row = m.before(phases.fetch, &format!("children_row{bank}"), row);
             let ports = RamPorts {
                 write: &m.strobe_at(
                     phases.write,
@@ -73,17 +77,19 @@ impl BetaBanks<'_> {
                 write_addr: &write_row,
                 write_data: &result[bank],
                 read: &read,
-                read_addr: &mux(&root.read, root.row.resize(bits), row),
+                read_addr: &mux(&root.read, &root_row, row),
             };
-            m.ram(&format!("bank{bank}"), self.holds, self.depth, &ports)
+            m.ram(&format!("bank{bank}"), self.holds, pages.depth(), &ports)
         });
 
         m.comment("The child that has just returned may still be in the result register.");
+        let is_wanted = if pages.shape.is_interleaved() { m.flop("has_words", reads) } else { true.into() };
         let words = [0, 1].map(|bank| {
-            let is_recent = &op.forward_beta & (&op.child_high ^ &op.returns).is(bank);
+            let is_recent = self.child_is_recent & (&op.child_high ^ &op.returns).is(bank);
             let is_recent = is_recent | (&op.forward_left & Expr::from(bank == 0));
-            let forwards = m.at(phases.select, &format!("forwards{bank}"), is_recent);
-            m.wire(&format!("word{bank}"), mux(forwards, &result[bank], &banks[bank]))
+            let forwards = m.at(phases.fetch, &format!("forwards{bank}"), is_recent);
+            let word = m.wire(&format!("word{bank}"), mux(forwards, &result[bank], &banks[bank]));
+            m.carry(phases.fetch, phases.select, &format!("word{bank}"), mux(&is_wanted, &word, zeros(word.width())))
         });
         let high = m.at(phases.select, "child_high", &op.child_high);
         Words { left: mux(&high, &words[1], &words[0]), right: mux(&high, &words[0], &words[1]), banks }

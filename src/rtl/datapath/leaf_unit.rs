@@ -8,11 +8,11 @@ use crate::{
         links::{ControlWord, Executed, LeafDecisions, Progress, Score},
         shape::Shape,
     },
-    schedule::pipeline::Phase,
+    schedule::{pipeline::Phase, timing::wait_for_turn},
 };
 
 pub fn module(shape: &Shape) -> Module {
-    let mut m = Module::new(
+    let mut m = shape.module(
         "leaves",
         "Decides the two leaves of a 2-position node. For the paper's metric it also sums over the frozen ones.",
     );
@@ -25,7 +25,7 @@ pub fn module(shape: &Shape) -> Module {
     let u = m.carry(Phase::Write, Phase::Decide, "u", concat(lambda.iter().map(cells::hard)) & !&frozen);
     // A lone element gives the leaves' λ one beat before their node returns.
     let is_alone = shape.top == 0;
-    let u = if is_alone { m.flop("leaf_u", u) } else { u };
+    let u = if is_alone { m.next_turn("leaf_u", u) } else { u };
     LeafDecisions { u }.outputs(&mut m, shape);
 
     if shape.design.rules.metric == Metric::Paper {
@@ -59,12 +59,12 @@ fn metric(m: &mut Module, shape: &Shape, lambda: &[Expr; 2], counted: &Expr) -> 
     });
 
     m.comment("The sum over the graph's iterations.");
-    let pair = m.flop("pair", &terms[0] + &terms[1]);
+    let pair = m.after(1 + wait_for_turn(Phase::Write, 2, shape.turn), "pair", &terms[0] + &terms[1]);
     let (pair, origin) = match shape.metric_is_signed() {
         true => (cells::sign_extended(&pair, bits), constant(1 << (bits - 1), bits)),
         false => (pair.resize(bits), zeros(bits)),
     };
-    let metric = m.register("graph_metric", bits);
+    let metric = m.context_register("graph_metric", bits);
     m.update(&metric, mux(new_graph, origin, &metric + pair));
     metric
 }

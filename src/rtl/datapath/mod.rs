@@ -2,10 +2,11 @@
 
 pub mod array;
 mod beta_banks;
-mod bitwise;
+pub mod bitwise;
 pub mod cells;
 mod closed_forms;
 mod group;
 pub mod leaf_unit;
+mod pages;
 pub mod wide_hard;
 pub mod wide_soft;

@@ -3,6 +3,7 @@
 use super::{
     beta_banks::{BankPhases, BetaBanks, bank_writes},
     bitwise::transform,
+    pages::Pages,
 };
 use crate::{
     rtl::{
@@ -14,45 +15,45 @@ use crate::{
 };
 
 pub fn module(shape: &Shape) -> Module {
-    let mut m = Module::new(
+    let mut m = shape.module(
         "wide_hard",
         &format!(
             "Carries the hard decisions up through the wide stages, {} cycles behind the messages. A word holds \
-             the partial sums x, which become the candidate codeword at the root. Unless the code is systematic \
+             the partial sums x, which become the candidate codeword at the root. Unless the write-back takes that, \
              it also holds the decisions u, which only change places.",
-            Phase::Join.since(Phase::Execute)
+            Phase::Join.since(Phase::Execute, shape.turn)
         ),
     );
     let op = ControlWord::inputs(&mut m, shape);
     let narrow_u = NarrowDecisions::inputs(&mut m, shape).u;
     let root_read = RootRead::inputs(&mut m, shape);
     let x_bits = shape.elements;
-    let u_bits = if shape.design.code.systematic { 0 } else { x_bits };
+    let u_bits = if shape.returns_codeword() { 0 } else { x_bits };
     let result = [0, 1].map(|bank| m.register(&format!("result{bank}"), x_bits + u_bits));
 
-    // Two stacks: the left children's rows and the root's, then the right children's.
+    // A context has two stacks: the left children's in its even rows, and the right children's in the odd ones.
     let writes = bank_writes(&mut m, shape, &op);
     let banks = BetaBanks {
         holds: "decisions of the wide stages",
-        depth: 3 * shape.root_beats,
-        phases: BankPhases { read: Phase::Write, select: Phase::Decide, write: Phase::Commit },
-        left_row: &op.child_row,
-        right_row: &concat([op.child_row.clone(), true.into()]),
-        write_row: &concat([&op.own_row, &op.is_right]),
+        pages: Pages { shape, context_rows: 2 * shape.root_beats, page_bits: Some(shape.result_page_bits()) },
+        phases: BankPhases { fetch: Phase::Decide, select: Phase::Join, write: Phase::Commit },
+        left_row: &concat([false.into(), op.child_row.clone()]),
+        right_row: &concat([true.into(), op.child_row.clone()]),
+        write_row: &concat([&op.is_right, &op.own_row]),
         is_stored: &true.into(),
+        // In an interleaved core this loop is one turn long, and not two as that of the messages.
+        child_is_recent: if shape.is_interleaved() { &op.bypass_beta } else { &op.forward_beta },
         root_read: &root_read,
     };
     let words = banks.build(&mut m, &op, &writes, &result);
     RootBits { bits: concat(words.banks.map(|word| word.above(u_bits))) }.outputs(&mut m, shape);
 
     m.comment("A wide node joins its children's words. A frozen left child gives zeros.");
-    let left_frozen =
-        m.at(Phase::Decide, "left_frozen", &op.left_frozen & Expr::from(shape.design.rules.prune));
-    let left =
-        m.carry(Phase::Decide, Phase::Join, "left", mux(left_frozen, zeros(x_bits + u_bits), words.left));
-    let right = m.carry(Phase::Decide, Phase::Join, "right", words.right);
-    let bypasses = m.at(Phase::Join, "bypasses", op.bypasses_beta(Side::Right));
-    let right = if shape.bypass { m.wire("newest_right", mux(bypasses, &result[1], right)) } else { right };
+    let left_frozen = m.at(Phase::Join, "left_frozen", &op.left_frozen & Expr::from(shape.design.rules.prune));
+    let left = m.wire("left", mux(left_frozen, zeros(x_bits + u_bits), words.left));
+    let bypasses = op.bypasses_beta(Side::Right) & Expr::from(!shape.is_interleaved());
+    let bypasses = m.at(Phase::Join, "bypasses", bypasses);
+    let right = m.wire("right", mux(bypasses, &result[1], words.right));
     let x = [m.wire("x_first_half", left.slice(0, x_bits) ^ right.slice(0, x_bits)), right.slice(0, x_bits)];
     let joined = [concat([&x[0], &left.above(x_bits)]), right];
     Candidate { bits: concat(x) }.outputs(&mut m, shape);

@@ -3,11 +3,12 @@
 use super::{
     beta_banks::{BankPhases, BetaBanks, bank_writes},
     cells,
+    pages::Pages,
 };
 use crate::{
     rtl::{
-        builder::{Expr, Module, RamPorts, concat, index_bits, mux, when},
-        links::{ControlWord, Executed, Loaded, Progress, ResultRegister, RootRead, RootSoft, WideOperands},
+        builder::{Expr, Module, RamPorts, concat, index_bits, mux, when, zeros},
+        links::{ControlWord, Executed, Loaded, ResultRegister, RootRead, RootSoft, WideOperands},
         shape::Shape,
     },
     schedule::pipeline::Phase,
@@ -21,12 +22,13 @@ struct Intake {
     /// A step fills one part of a word.
     parts: usize,
     part: Expr,
-    /// The root's row that the step belongs to.
+    /// The root's row that the step belongs to, and the copy of the root.
     root_row: Expr,
+    root_page: Expr,
 }
 
 pub fn module(shape: &Shape) -> Module {
-    let mut m = Module::new(
+    let mut m = shape.module(
         "wide_soft",
         "The messages of the nodes that are wider than the array. A row holds one word from each half of a \
          node. Lambda and the left children's beta are stacks, with one open node a stage. The right \
@@ -42,8 +44,8 @@ pub fn module(shape: &Shape) -> Module {
 
     let returns = bank_writes(&mut m, shape, &op);
     m.comment("A beat has the result register before a load does.");
-    let is_taken =
-        m.strobe_at(Phase::Execute, "taken", &op.valid & op.leaves_array(shape) & Expr::from(shape.prefetch));
+    let meets_loads = Expr::from(shape.transfers_meet_beats());
+    let is_taken = m.strobe_at(Phase::Execute, "taken", &op.valid & op.leaves_array(shape) & meets_loads);
     let arrives = m.wire("step_arrives", &loaded.valid & !&is_taken);
     let intake = intake(&mut m, shape, &op, &loaded, &arrives);
 
@@ -53,15 +55,13 @@ pub fn module(shape: &Shape) -> Module {
         m.wire("channel", concat(llrs.iter().map(|llr| cells::rescaled(llr, shape.q)))).repeat(intake.parts);
     let from_narrow = m.at(Phase::Execute, "narrow", &op.valid & !&op.wide & Expr::from(shape.top > 0));
     let narrow_beta = executed.narrow_beta.resize(shape.word_bits());
-    let first = match shape.prefetch {
-        true => when(!&is_taken, llrs).when(from_narrow, narrow_beta),
-        false => when(from_narrow, narrow_beta).when(&arrives, llrs),
-    };
-    let first = m.wire("first_word", first.otherwise(&executed.left));
+    let returning_beta = m.wire("returning_beta", mux(from_narrow, narrow_beta, &executed.left));
+    let takes_llrs = if shape.transfers_meet_beats() { !&is_taken } else { arrives };
+    let first = m.wire("first_word", mux(takes_llrs, llrs, &returning_beta));
+    let results_return = [0, 1].map(|bank| m.at(Phase::Execute, &format!("returns{bank}"), &returns[bank]));
     for bank in [0, 1] {
         m.comment(&format!("Bank {bank} of the result register."));
-        let takes = m.at(Phase::Execute, &format!("returns{bank}"), &returns[bank]) | &intake.descends[bank];
-        let takes = m.wire(&format!("takes{bank}"), takes);
+        let takes = m.wire(&format!("takes{bank}"), &results_return[bank] | &intake.descends[bank]);
         let takes_right = op.wide_beat() & (&op.to_right | (&op.returns & op.is_right.is(1 - bank)));
         let takes_right = m.at(Phase::Execute, &format!("takes_right{bank}"), takes_right);
         let [parts, first, right] =
@@ -77,26 +77,48 @@ pub fn module(shape: &Shape) -> Module {
     let soft_out = Expr::from(shape.design.soft_out);
     let banks = BetaBanks {
         holds: "beta of the wide stages",
-        depth: shape.beta_rows(),
-        phases: BankPhases { read: Phase::Read, select: Phase::Select, write: Phase::Write },
+        pages: Pages {
+            shape,
+            context_rows: shape.beta_rows(),
+            page_bits: shape.design.soft_out.then(|| shape.result_page_bits()),
+        },
+        phases: BankPhases { fetch: Phase::Fetch, select: Phase::Select, write: Phase::Write },
         left_row: &op.child_row,
         right_row: &op.keep_read_row,
         write_row: &mux(&op.is_right, &op.keep_write_row, op.own_row.resize(op.keep_write_row.width())),
         is_stored: &(&soft_out | !op.stage.is(shape.root)),
+        child_is_recent: &(&op.forward_beta & is_fresh(shape, &(&results_return[0] | &results_return[1]))),
         root_read: &RootRead { read: &root_read.read & soft_out, ..root_read },
     };
     let beta = banks.build(&mut m, &op, &returns, &result);
-    WideOperands { lambda_c, lambda_d, beta_a: beta.left, beta_b: beta.right, returning_beta: first }
+    let beta_b = recalled(&mut m, shape, &op, &beta.right);
+    WideOperands { lambda_c, lambda_d, beta_a: beta.left, beta_b, returning_beta }
         .outputs(&mut m, shape);
     ResultRegister { beta: concat(&result), is_taken }.outputs(&mut m, shape);
     RootSoft { beta: concat(beta.banks) }.outputs(&mut m, shape);
     m
 }
 
+/// Whether a word that is marked for forwarding is still in the result register when the beat that is now
+/// issued fetches it. A lone context's word stays there. In an interleaved core it `enters` in this very
+/// cycle, or else it is in RAM by now.
+fn is_fresh(shape: &Shape, enters: &Expr) -> Expr {
+    enters | Expr::from(!shape.is_interleaved())
+}
+
+/// βb as the beat uses it, in its select phase.
+fn recalled(m: &mut Module, shape: &Shape, op: &ControlWord, beta_b: &Expr) -> Expr {
+    if !shape.corrects_at(shape.root) || !shape.keeps_beta() {
+        return beta_b.clone();
+    }
+    m.comment("In a corrected node, the beta of the last iteration counts for three quarters.");
+    let scales = m.at(Phase::Select, "scales", &op.corrects & op.to_left());
+    m.apply(cells::three_quarters(shape.q), "recalled", &[&scales, beta_b])
+}
+
 fn intake(m: &mut Module, shape: &Shape, op: &ControlWord, loaded: &Loaded, arrives: &Expr) -> Intake {
     let parts = shape.elements / shape.banking.lanes();
     let word = loaded.step.above(index_bits(parts));
-    let row = concat([word.slice(0, word.width() - 1), true.into()]);
 
     m.comment("Lambda for a wide child goes to the half in which that child will look for it.");
     let has_wide_child = !op.stage.is(shape.top + 1) & Expr::from(shape.wide_stages() > 1);
@@ -108,7 +130,8 @@ fn intake(m: &mut Module, shape: &Shape, op: &ControlWord, loaded: &Loaded, arri
         loads: [0, 1].map(|bank| m.wire(&format!("loads{bank}"), arrives & word.msb().is(bank))),
         parts,
         part: loaded.step.slice(0, index_bits(parts)),
-        root_row: stack_row(shape, &row, &loaded.graph_is_odd),
+        root_row: word.slice(0, word.width() - 1),
+        root_page: loaded.page.clone(),
     }
 }
 
@@ -121,15 +144,16 @@ fn lambda_stack(
     result: &[Expr; 2],
 ) -> [Expr; 2] {
     m.comment("The lambda stack.");
-    let child_row = m.at(Phase::Execute, "child_row", &op.child_row).resize(intake.root_row.width());
-    let write_row = mux(&intake.loads[0] | &intake.loads[1], &intake.root_row, child_row);
+    let pages = Pages { shape, context_rows: shape.root_beats, page_bits: Some(shape.root_page_bits()) };
+    let child_row = m.at(Phase::Execute, "child_row", pages.of_context(op, &op.child_row));
+    let root_row = pages.of_root(&intake.root_page, &intake.root_row);
+    let write_row = mux(&intake.loads[0] | &intake.loads[1], root_row, child_row);
     let write_addr = m.carry(Phase::Execute, Phase::Write, "lambda_row", write_row);
-    let graph_is_odd = Progress::inputs(m, shape).graph_is_odd;
-    let read_addr = m.wire("read_lambda_row", stack_row(shape, &op.own_row, &graph_is_odd));
+    let read_addr = m.wire("read_lambda_row", pages.of_own_node(op, &op.own_row));
     let read = m.wire("lambda_read", op.wide_beat());
-    let depth = (2 + usize::from(shape.prefetch)) * shape.root_beats;
-    // A beat may come between two steps of a prefetch, so each part of a word is then written alone.
-    let rams = if shape.prefetch { intake.parts } else { 1 };
+    let is_wanted = if shape.is_interleaved() { m.at(Phase::Fetch, "is_wide", &read) } else { true.into() };
+    // A beat may come between two steps of a load, so each part of a word is then written alone.
+    let rams = if shape.transfers_meet_beats() { intake.parts } else { 1 };
     [(0, "c", &op.forward_c), (1, "d", &op.forward_d)].map(|(bank, letter, forwards)| {
         let stored = concat(result[bank].split(rams).iter().enumerate().map(|(index, write_data)| {
             let name = if rams > 1 { format!("stack_{letter}{index}") } else { format!("stack_{letter}") };
@@ -137,16 +161,11 @@ fn lambda_stack(
             let write = &m.carry_strobe(Phase::Execute, Phase::Write, &name, &intake.descends[bank] | loads);
             let ports =
                 RamPorts { write, write_addr: &write_addr, write_data, read: &read, read_addr: &read_addr };
-            m.ram(&name, "lambda of the wide stages", depth, &ports)
+            m.ram(&name, "lambda of the wide stages", pages.depth(), &ports)
         }));
-        mux(m.at(Phase::Select, &format!("forwards_{letter}"), forwards), &result[bank], stored)
+        let forwards = forwards & is_fresh(shape, &intake.descends[bank]);
+        let word = mux(m.at(Phase::Fetch, &format!("forwards_{letter}"), forwards), &result[bank], stored);
+        let word = mux(&is_wanted, word, zeros(shape.word_bits()));
+        m.carry(Phase::Fetch, Phase::Select, &format!("lambda_{letter}"), word)
     })
-}
-
-/// A row of the λ stack. With the prefetch, odd graphs have their root in further rows above it.
-fn stack_row(shape: &Shape, row: &Expr, graph_is_odd: &Expr) -> Expr {
-    if !shape.prefetch {
-        return row.clone();
-    }
-    concat([row.slice(0, row.width() - 1), row.msb() & !graph_is_odd, row.msb() & graph_is_odd])
 }

@@ -1,6 +1,6 @@
 //! The address maps of the graphs.
 
-use super::banks::bank_of;
+use super::banks::{bank_of, linear};
 use crate::{
     rtl::{
         builder::{Expr, Field, Module, case, concat, constant, links, mux, zeros},
@@ -15,7 +15,7 @@ links! {
     MapRequest "map_" "The step to map" {
         graph: shape.graph_bits(), "the graph whose map is used";
         step: shape.step_bits(), "the step's place in the graph's order";
-        waits: shape.prefetch, "the map's pipeline holds";
+        waits: shape.transfers_meet_beats(), "the map's pipeline holds";
     }
 
     Mapped "mapped_" "Where the step's values lie" {
@@ -26,11 +26,7 @@ links! {
 
 /// π(`index`) in the given graph.
 pub fn address(shape: &Shape, graph: &Expr, index: &Expr) -> Expr {
-    let bit = |row: &usize| {
-        let sources = (0..index.width()).filter(|source| row >> source & 1 == 1);
-        sources.fold(zeros(1), |sum, source| sum ^ index.bit(source))
-    };
-    case(graph, shape.design.maps().map(|map| map.rows()).enumerate(), |rows| concat(rows.iter().map(bit)))
+    case(graph, shape.design.maps().map(|map| map.columns()).enumerate(), |columns| linear(columns, index, shape.root))
 }
 
 impl MapRequest {

@@ -7,12 +7,17 @@ use crate::rtl::{
     shape::Shape,
 };
 
+/// The XOR of one of `columns` for each bit that is set in `vector`. The result has `width` bits.
+pub fn linear(columns: &[usize], vector: &Expr, width: usize) -> Expr {
+    concat((0..width).map(|bit| {
+        let sources = columns.iter().positions(|column| column >> bit & 1 == 1);
+        sources.fold(zeros(1), |sum, source| sum ^ vector.bit(source))
+    }))
+}
+
 /// The bank that holds `address`.
 pub fn bank_of(shape: &Shape, address: &Expr) -> Expr {
-    concat((0..shape.banking.bank_bits).map(|bit| {
-        let sources = shape.banking.columns.iter().enumerate().filter(|(_, column)| *column >> bit & 1 == 1);
-        sources.fold(zeros(1), |sum, (source, _)| sum ^ address.bit(source))
-    }))
+    linear(&shape.banking.columns, address, shape.banking.bank_bits)
 }
 
 /// Part i of the result is part i ^ `rotation` of `word`. The network is its own inverse.
@@ -71,5 +76,26 @@ impl Banks<'_> {
             }
         }
         concat(read_data)
+    }
+
+    /// As [`Self::build`], for a memory that the write-back fills. A step reaches the banks that are `used`.
+    pub fn build_for_steps(
+        &self,
+        m: &mut Module,
+        shape: &Shape,
+        used: &Expr,
+        access: impl Fn(&Expr) -> BankAccess,
+    ) -> Expr {
+        // A step reaches its graph's pattern of banks, XORed with some bank. Two banks are always reached
+        // together if they differ by a bank of every pattern.
+        let patterns = shape.design.maps().map(|map| shape.banking.lane_banks(map)).collect_vec();
+        let reached_with = |bank: usize| {
+            patterns.iter().map(|pattern| pattern.iter().map(|other| bank ^ other).min()).collect_vec()
+        };
+        self.build(m, shape, reached_with, |bank, row| {
+            let access = access(row);
+            let is_used = if used.width() == 0 { true.into() } else { used.bit(bank) };
+            BankAccess { write: &access.write & is_used, ..access }
+        })
     }
 }

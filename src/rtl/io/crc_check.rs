@@ -1,6 +1,6 @@
 //! The CRC check of each graph's candidate.
 
-use super::{packer::pack, result_memory::ResultMemory};
+use super::{packer::pack, result_memory::{ResultMemory, Written}};
 use crate::{
     code::crc::Crc,
     rtl::{
@@ -8,7 +8,7 @@ use crate::{
         links::{BankWrite, CrcOrder, CrcResult},
         shape::Shape,
     },
-    schedule::{pipeline::Drain, timing::Packing},
+    schedule::{packing::Packing, pipeline::Drain},
 };
 
 pub fn module(shape: &Shape, crc: Crc) -> Module {
@@ -27,9 +27,7 @@ pub fn module(shape: &Shape, crc: Crc) -> Module {
     let runs = Expr::from(true);
     let memory = ResultMemory {
         holds: "the candidate under the CRC check",
-        step: &step,
-        data: &step.bits,
-        write: &step.checks,
+        step: &Written::new(&step, &step.checks, &step.bits),
         write_slot: &zeros(0),
         read_slot: &zeros(0),
         lanes: packing.lanes,

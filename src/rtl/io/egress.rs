@@ -1,31 +1,33 @@
 //! The two output streams. Each has its own memory, so neither waits for the other.
 
+use itertools::Itertools;
+
 use super::{
-    output_register::{self, Beat},
     packer::pack,
-    result_memory::{Chunk, ResultMemory},
+    result_memory::{Chunk, ResultMemory, Written},
+    slots::{Sender, is_full, slot_of},
+    stream_register::{self, Beat},
     streams::{Stream, StreamPorts},
 };
 use crate::{
     design::status,
     rtl::{
-        builder::{Expr, Module, concat, when},
+        builder::{Expr, Module, RamPorts, concat},
         datapath::cells,
-        links::{BankWrite, BitsRoom, Progress, SoftRoom, Status},
+        links::{BankWrite, BitsRoom, MeanWrite, Progress, Queue, SoftRoom, Status, Storing},
         shape::Shape,
     },
-    schedule::timing::Packing,
+    schedule::packing::Packing,
 };
 
-/// What both streams have: the ports, the two slots, and the state of the reader.
+/// What both streams have: the ports, the slots, and the state of the reader.
 struct Egress {
     stream: Stream,
     ports: StreamPorts,
-    progress: Progress,
     step: BankWrite,
-    frames_sent: Expr,
-    /// The reader begins a frame.
-    starts: Expr,
+    write_slot: Expr,
+    sender: Sender,
+    is_full: Expr,
     /// The reader's pipeline may move.
     runs: Expr,
 }
@@ -33,78 +35,82 @@ struct Egress {
 impl Egress {
     fn new(m: &mut Module, shape: &Shape, stream: Stream) -> Self {
         let ports = stream.ports(m, shape);
-        let (progress, step) = (Progress::inputs(m, shape), BankWrite::inputs(m, shape));
-
-        m.comment("One frame is sent at a time. Its slot is free once its last beat is taken.");
-        let (frames_sent, sending) = (m.register("frames_sent", 2), m.register("sending", 1));
-        let starts = m.wire("starts", !&sending & frames_sent.differs(&progress.frames_decoded));
-        let ends = m.wire("ends", &ports.valid & &ports.ready & &ports.last);
-        m.update_from_zero(&sending, &starts | (&sending & !&ends));
-        m.update_from_zero(&frames_sent, when(&ends, frames_sent.incremented()));
-        Self { stream, ports, progress, step, frames_sent, starts, runs: m.net("runs", 1) }
+        let (queue, step) = (Queue::inputs(m, shape), BankWrite::inputs(m, shape));
+        let write_slot = Storing::inputs(m, shape).slot;
+        let sender = Sender::new(m, &queue.frames_decoded, &(&ports.valid & &ports.ready & &ports.last));
+        let is_full = is_full(&queue.frames_begun, &sender.frames_sent);
+        Self { stream, ports, step, write_slot, sender, is_full, runs: m.net("runs", 1) }
     }
 
-    fn is_full(&self) -> Expr {
-        (&self.progress.frames_decoded - &self.frames_sent).is(2)
-    }
-
-    fn read(&self, m: &mut Module, shape: &Shape, holds: &str, data: &Expr, packing: &Packing) -> Chunk {
+    fn read(&self, m: &mut Module, shape: &Shape, holds: &str, step: &Written, packing: &Packing) -> Chunk {
         let memory = ResultMemory {
-            holds,
-            step: &self.step,
-            data,
-            write: &self.step.stores,
-            write_slot: &self.progress.frames_decoded.bit(0),
-            read_slot: &self.frames_sent.bit(0),
+            holds: &format!("{holds}, {} frames", shape.design.queue),
+            step,
+            write_slot: &self.write_slot,
+            read_slot: &slot_of(&self.sender.frames_sent),
             lanes: packing.lanes,
             chunks: packing.read_chunks(),
-            start: &self.starts,
+            start: &self.sender.starts,
             runs: &self.runs,
         };
         memory.build(m, shape)
     }
 
     /// Puts `beat` on the stream. `widen` makes the port's data of the beat's.
-    fn send(&self, m: &mut Module, name: &str, beat: &Beat, widen: impl Fn(&Expr) -> Expr) {
+    fn send(&self, m: &mut Module, beat: &Beat, widen: impl Fn(&Expr) -> Expr) {
         m.comment("The stream.");
-        let data = output_register::attach(m, name, beat, &self.runs, &self.ports);
+        let data = stream_register::attach(m, self.stream.word(), beat, &self.runs, &self.ports);
         m.drive(&self.stream.port("tdata"), &widen(&data));
     }
 }
 
 pub fn soft(shape: &Shape) -> Module {
-    let mut m =
-        Module::new("soft_out", "Holds the soft values of two frames, and streams them in natural order.");
+    let mut m = Module::new("soft_out", "Holds the soft values of each slot, and streams them in natural order.");
     let (lanes, lane_bits) = (shape.design.io_lanes, shape.design.stream_bits());
     let egress = Egress::new(&mut m, shape, Stream::Soft);
-    SoftRoom { is_full: egress.is_full() }.outputs(&mut m, shape);
-    let whole_frame = Packing { lanes, chunks: 0..shape.stream_beats(), padding: 0 };
-    let chunk = egress.read(&mut m, shape, "soft output, two frames", &egress.step.beta, &whole_frame);
-    let data = m.apply(cells::twos(shape.q), "numbers", &[&chunk.values]);
+    SoftRoom { is_full: egress.is_full.clone() }.outputs(&mut m, shape);
+    let step = if shape.design.averages() {
+        let MeanWrite { stores, rows, used, numbers } = MeanWrite::inputs(&mut m, shape);
+        Written { write: stores, rows, used, data: numbers }
+    } else {
+        Written::new(&egress.step, &egress.step.stores_soft, &egress.step.beta)
+    };
+    let whole_frame = Packing { lanes, chunks: 0..shape.stream_beats(), padding: 0, lag: None };
+    let Chunk { valid, values, last, .. } = egress.read(&mut m, shape, "soft output", &step, &whole_frame);
+    let data = if shape.design.averages() { values } else { m.apply(cells::twos(shape.q), "numbers", &[&values]) };
     let widen =
         |data: &Expr| concat(data.split(lanes).iter().map(|number| cells::sign_extended(number, lane_bits)));
-    egress.send(&mut m, "soft", &Beat { valid: chunk.valid, data, last: chunk.last }, widen);
+    egress.send(&mut m, &Beat { valid, data, last }, widen);
     m
 }
 
 pub fn bits(shape: &Shape) -> Module {
-    let mut m =
-        Module::new("bits_out", "Holds the bits and the status of two frames, and streams the payload.");
+    let mut m = Module::new("bits_out", "Holds the bits and the status of each slot, and streams the payload.");
     let positions = shape.design.code.payload_positions();
     let packing = Packing::new(shape.design, shape.banking, positions);
     let egress = Egress::new(&mut m, shape, Stream::Bits);
-    BitsRoom { is_full: egress.is_full() }.outputs(&mut m, shape);
-    let chunk = egress.read(&mut m, shape, "output bits, two frames", &egress.step.bits, &packing);
+    BitsRoom { is_full: egress.is_full.clone() }.outputs(&mut m, shape);
+    let step = Written::new(&egress.step, &egress.step.stores_bits, &egress.step.bits);
+    let chunk = egress.read(&mut m, shape, "output bits", &step, &packing);
     let word = pack(&mut m, &packing, positions, &chunk, &egress.runs);
-    egress.send(&mut m, "bits", &word, Expr::clone);
+    egress.send(&mut m, &word, Expr::clone);
 
-    m.comment("A frame's status waits for its turn, then stands beside every beat. No later frame can be done meanwhile.");
-    let shown = Status::inputs(&mut m, shape).map(|name, field| {
-        let waiting = m.sample(&format!("next_{name}"), &egress.progress.frame_done, field);
-        m.sample(&format!("shown_{name}"), &egress.starts, waiting)
-    });
-    let fields =
-        status::FIELDS.iter().zip(shown.joins()).map(|(field, (_, value))| value.resize(field.width));
-    m.drive(&Stream::Bits.port("tuser"), &concat(fields).resize(egress.ports.user.width()));
+    m.comment("A frame's status waits in its slot, then stands beside every beat.");
+    let progress = Progress::inputs(&mut m, shape);
+    let fields = Status::inputs(&mut m, shape).joins().into_iter().map(|(_, field)| field).collect_vec();
+    let ports = RamPorts {
+        write: &progress.frame_ends,
+        write_addr: &progress.slot,
+        write_data: &concat(&fields),
+        read: &egress.sender.starts,
+        read_addr: &slot_of(&egress.sender.frames_sent),
+    };
+    let mut rest = m.ram("shown_status", "the status of each frame", shape.design.queue, &ports);
+    let user = concat(status::FIELDS.iter().zip(&fields).map(|(place, field)| {
+        let value = rest.slice(0, field.width());
+        rest = rest.above(field.width());
+        value.resize(place.width)
+    }));
+    m.drive(&Stream::Bits.port("tuser"), &user.resize(egress.ports.user.width()));
     m
 }

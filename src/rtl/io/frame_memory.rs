@@ -7,7 +7,7 @@ use super::{
 use crate::{
     rtl::{
         builder::{Module, case, concat, index_bits, zeros},
-        links::{InputBeat, Loaded, Progress, ResultRegister, Step},
+        links::{InputBeat, Loaded, Loading, ResultRegister},
         shape::Shape,
     },
     schedule::pipeline::Load,
@@ -16,14 +16,13 @@ use crate::{
 pub fn module(shape: &Shape) -> Module {
     let mut m = Module::new(
         "frame_memory",
-        "Holds the frame being decoded, once and in natural order, and the next frame beside it. Each graph \
-         reads the same banks through its own address map.",
+        "Holds each frame in its slot, once and in natural order. Each graph reads the same banks through its own \
+         address map.",
     );
     let (banking, io_lanes) = (shape.banking, shape.design.io_lanes);
     let io_bits = index_bits(io_lanes);
     let beat = InputBeat::inputs(&mut m, shape);
-    let Progress { graph_to_load: graph, frames_decoded, .. } = Progress::inputs(&mut m, shape);
-    let step = Step::inputs(&mut m, shape);
+    let Loading { graph, slot, steps, step, .. } = Loading::inputs(&mut m, shape);
     let waits = ResultRegister::inputs(&mut m, shape).is_taken;
     let runs = !&waits;
 
@@ -34,16 +33,17 @@ pub fn module(shape: &Shape) -> Module {
     let placed = rotate(&mut m, "placed", &beat.llrs, &first_bank.slice(0, io_bits));
 
     m.comment("A step reads every bank, each in the row that the graph's map gives.");
-    let mapped = MapRequest { graph: graph.clone(), step: step.index.clone(), waits }.attach(&mut m, shape);
-    let reads = m.stalled_by(&runs, |m| m.strobe_at(Load::Read, "valid", &step.loads));
+    let mapped = MapRequest { graph: graph.clone(), step: step.clone(), waits }.attach(&mut m, shape);
+    let reads = m.stalled_by(&runs, |m| m.strobe_at(Load::Read, "valid", &steps));
     let data = placed.repeat(banking.banks() / io_lanes).split(banking.banks());
     let access = |bank: usize, row: &_| BankAccess {
         write: &beat.valid & block.is(bank / io_lanes),
         write_addr: address.above(banking.bank_bits),
         read: &reads & &runs,
-        read_addr: concat([row, &frames_decoded.bit(0)]),
+        read_addr: concat([row, &slot]),
     };
-    let banks = Banks { holds: "channel LLRs, two frames", data: &data, rows: &mapped.rows };
+    let holds = &format!("channel LLRs, {} frames", shape.design.queue);
+    let banks = Banks { holds, data: &data, rows: &mapped.rows };
     let words = banks.build(&mut m, shape, |bank| bank / io_lanes, access);
 
     let loaded = m.stalled_by(&runs, |m| {
@@ -54,15 +54,14 @@ pub fn module(shape: &Shape) -> Module {
         let words = m.carry(Load::Rotate, Load::Pattern, "words", words).split(banking.banks());
 
         m.comment("Undo the graph's pattern of banks.");
-        // Without the prefetch, the graph stays the same until its last step has arrived.
-        let graph =
-            m.carry(if shape.prefetch { Load::Step } else { Load::Rotate }, Load::Pattern, "graph", graph);
+        // Only a prefetch begins before the last load has passed this phase.
+        let graph = if shape.prefetch { m.at(Load::Pattern, "graph", graph) } else { graph };
         let patterns = shape.design.maps().map(|map| banking.lane_banks(map)).enumerate();
         let llrs = case(&graph, patterns, |banks| concat(banks.iter().map(|&bank| &words[bank])));
         Loaded {
             llrs: m.carry(Load::Pattern, Load::Arrive, "llrs", llrs),
-            graph_is_odd: m.carry(Load::Pattern, Load::Arrive, "graph_is_odd", graph.resize(1)),
-            step: m.at(Load::Arrive, "step", &step.index),
+            page: m.carry(Load::Pattern, Load::Arrive, "page", shape.root_page(&slot, &graph)),
+            step: m.at(Load::Arrive, "step", &step),
             valid: m.carry_strobe(Load::Read, Load::Arrive, "valid", &reads),
         }
     });

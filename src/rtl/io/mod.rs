@@ -6,10 +6,14 @@ pub mod crc_check;
 pub mod egress;
 pub mod frame_memory;
 pub mod ingest;
-mod output_register;
+pub mod mean;
 mod packer;
 mod result_memory;
+mod slots;
+pub mod stream_register;
 pub mod streams;
+mod transform;
 pub mod write_back;
 
 pub use address_map::address;
+pub use slots::{Sender, slot_of};

@@ -2,19 +2,21 @@
 
 use itertools::Itertools;
 
-use super::{output_register::Beat, result_memory::Chunk};
+use super::{result_memory::Chunk, stream_register::Beat, transform::transformed};
 use crate::{
     rtl::builder::{Expr, Module, case, concat, constant, index_bits, mux, when},
-    schedule::{pipeline::Drain, timing::Packing},
+    schedule::{packing::Packing, pipeline::Drain},
 };
 
 /// Packs `positions` from the chunks of a frame. A word is offered in the append phase, and counts as taken
 /// when `runs` is set.
 pub fn pack(m: &mut Module, packing: &Packing, positions: &[usize], chunk: &Chunk, runs: &Expr) -> Beat {
+    let transformed = packing.lag.map(|lag| transformed(m, packing, lag, chunk, runs));
+    let chunk = transformed.as_ref().unwrap_or(chunk);
     let (lanes, fill_bits) = (packing.lanes, index_bits(Packing::WORD));
     let by_chunk = positions.iter().map(|position| (position / lanes, position % lanes)).into_group_map();
     let chosen =
-        packing.read_chunks().map(|index| (index, by_chunk.get(&index).cloned().unwrap_or_default()));
+        packing.packed_chunks().map(|index| (index, by_chunk.get(&index).cloned().unwrap_or_default()));
     let counts = chosen.clone().map(|(index, chosen)| {
         (index, if packing.chunks.contains(&index) { chosen.len() } else { packing.padding })
     });

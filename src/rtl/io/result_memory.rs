@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use itertools::Itertools;
-
 use super::banks::{BankAccess, Banks, bank_of, rotate};
 use crate::{
     rtl::{
@@ -14,14 +12,26 @@ use crate::{
     schedule::pipeline::Drain,
 };
 
+/// A step of the write-back, as one memory sees it.
+pub struct Written {
+    pub write: Expr,
+    /// The row for each class of banks, the banks that the step reaches, and a value for each bank.
+    pub rows: Expr,
+    pub used: Expr,
+    pub data: Expr,
+}
+
+impl Written {
+    pub fn new(step: &BankWrite, write: &Expr, data: &Expr) -> Self {
+        Self { write: write.clone(), rows: step.rows.clone(), used: step.used.clone(), data: data.clone() }
+    }
+}
+
 /// The memory and its reader.
 pub struct ResultMemory<'a> {
     pub holds: &'a str,
-    pub step: &'a BankWrite,
-    /// A value for each bank, and whether to write it.
-    pub data: &'a Expr,
-    pub write: &'a Expr,
-    /// One bit if the memory holds two frames, none if it holds one.
+    pub step: &'a Written,
+    /// They have no bits if the memory holds one frame.
     pub write_slot: &'a Expr,
     pub read_slot: &'a Expr,
     /// The values of a chunk, and which chunks are read. The last may lie beyond the frame.
@@ -74,20 +84,14 @@ impl ResultMemory<'_> {
     }
 
     fn banks(&self, m: &mut Module, shape: &Shape, read: &Expr, read_row: &Expr) -> Expr {
-        let (banking, used) = (shape.banking, &self.step.used);
-        // A step reaches its graph's pattern of banks, XORed with some bank. Two banks are always reached
-        // together if they differ by a bank of every pattern.
-        let patterns = shape.design.maps().map(|map| banking.lane_banks(map)).collect_vec();
-        let reached_with = |bank: usize| {
-            patterns.iter().map(|pattern| pattern.iter().map(|other| bank ^ other).min()).collect_vec()
-        };
-        let access = |bank: usize, row: &_| BankAccess {
-            write: if used.width() == 0 { self.write.clone() } else { self.write & used.bit(bank) },
+        let Written { write, rows, used, data } = self.step;
+        let access = |row: &_| BankAccess {
+            write: write.clone(),
             write_addr: concat([row, self.write_slot]),
             read: read.clone(),
             read_addr: concat([read_row, self.read_slot]),
         };
-        let data = self.data.split(banking.banks());
-        Banks { holds: self.holds, data: &data, rows: &self.step.rows }.build(m, shape, reached_with, access)
+        let data = data.split(shape.banking.banks());
+        Banks { holds: self.holds, data: &data, rows }.build_for_steps(m, shape, used, access)
     }
 }

@@ -8,7 +8,7 @@ use crate::{
         builder::{Expr, Module},
         shape::Shape,
     },
-    schedule::timing::Packing,
+    schedule::packing::Packing,
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -27,13 +27,31 @@ pub struct StreamPorts {
     pub user: Expr,
 }
 
+impl StreamPorts {
+    /// Each signal, with the last part of its port's name.
+    pub fn signals(&self) -> [(&'static str, &Expr); 5] {
+        let Self { data, valid, ready, last, user } = self;
+        [("tdata", data), ("tvalid", valid), ("tready", ready), ("tlast", last), ("tuser", user)]
+    }
+}
+
 impl Stream {
-    pub fn port(self, signal: &str) -> String {
+    /// The output streams of a design.
+    pub fn outputs(shape: &Shape) -> impl Iterator<Item = Self> {
+        std::iter::once(Self::Bits).chain(shape.design.soft_out.then_some(Self::Soft))
+    }
+
+    pub fn word(self) -> &'static str {
         match self {
-            Self::Llr => format!("s_axis_llr_{signal}"),
-            Self::Bits => format!("m_axis_bits_{signal}"),
-            Self::Soft => format!("m_axis_soft_{signal}"),
+            Self::Llr => "llr",
+            Self::Bits => "bits",
+            Self::Soft => "soft",
         }
+    }
+
+    pub fn port(self, signal: &str) -> String {
+        let side = if self == Self::Llr { 's' } else { 'm' };
+        format!("{side}_axis_{}_{signal}", self.word())
     }
 
     pub fn ports(self, m: &mut Module, shape: &Shape) -> StreamPorts {

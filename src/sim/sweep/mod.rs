@@ -49,7 +49,7 @@ impl std::fmt::Display for Shard {
 }
 
 /// The names of a curve's parameters. The first six are the first columns of `results.csv`.
-pub const PARAMETERS: [&str; 26] = [
+pub const PARAMETERS: [&str; 29] = [
     "decoder",
     "N",
     "K",
@@ -73,6 +73,9 @@ pub const PARAMETERS: [&str; 26] = [
     "correct",
     "soft_rule",
     "margin",
+    "interleave",
+    "queue",
+    "cores",
     "channel",
     "passes",
     "feedback_scale",
@@ -117,6 +120,9 @@ impl Subject {
             (scans, &rules.correct),
             (kind.iterates(), &rules.soft_rule),
             (kind.is_core(), &rules.margin),
+            (kind.is_core(), &rules.interleave),
+            (kind.is_core(), &design.queue),
+            (kind.is_core(), &design.cores),
             (true, &receiver.medium),
             (receiver.medium != Medium::Awgn, &receiver.passes),
             (receiver.passes > 1, &receiver.feedback_scale),

@@ -3,8 +3,8 @@
 use super::Group;
 use crate::{
     rtl::{
-        builder::{Expr, Module, RamPorts, index_bits, when, zeros},
-        links::Progress,
+        builder::{Expr, Module, RamPorts, concat, index_bits, when, zeros},
+        datapath::cells,
     },
     schedule::{pipeline::Phase, program::Kind},
 };
@@ -23,7 +23,6 @@ impl Group<'_> {
         if depth == 0 || !shape.keeps_beta() {
             return KeptBeta { is_wanted: false.into(), word: zeros(beta_b.width()) };
         }
-        let start = Progress::inputs(m, shape).start;
 
         m.comment("A node with two visited children keeps the right one's beta for the next iteration.");
         let left_frozen = self.if_used(&op.left_frozen, |op| op.left_frozen);
@@ -34,31 +33,36 @@ impl Group<'_> {
         let is_closed = forms
             .into_iter()
             .fold(Expr::from(false), |any, (flag, kind)| any | self.if_used(flag, |op| op.kind == kind));
-        let recalls = m.at(Phase::Select, "recalls", &has_two & op.to_left());
-        let keeps = m.strobe_at(Phase::Execute, "keeps", &has_two & &op.returns & !is_closed);
+        let recalls = m.strobe_at(Phase::Select, "recalls", &has_two & op.to_left());
+        let keeps = m.strobe_at(Phase::Prepare, "keeps", &has_two & &op.returns & !is_closed);
 
-        m.comment(
-            "Both counters restart with each iteration. The RAM always reads the next word to be recalled.",
-        );
-        let restarts = m.carry(Phase::Start, Phase::Walk, "restarts", start);
-        let [read_addr, write_addr] =
-            [("recall_row", &recalls), ("keep_row", &keeps)].map(|(name, advances)| {
-                let row = m.register(name, index_bits(depth));
-                m.update(&row, when(&restarts, zeros(row.width())).when(advances, row.incremented()));
-                row
-            });
-        let in_use = m.register("has_iterated", 1);
-        m.update_from_zero(&in_use, when(&restarts, Expr::from(true)));
+        let kept = if shape.corrects_at(self.place.stage()) {
+            m.comment("The node is corrected, so what it keeps counts for three quarters.");
+            m.apply(cells::three_quarters(shape.q), "scaled_beta", &[&true.into(), beta_b])
+        } else {
+            beta_b.clone()
+        };
+
+        m.comment("Both counters restart after each iteration. Every beat reads the next word to be recalled.");
+        let select_restarts = m.strobe_at(Phase::Select, "restarts", &op.valid & &op.last);
+        let select_context = m.at(Phase::Select, "context_index", &op.context_index);
+        let restarts = m.carry_strobe(Phase::Select, Phase::Prepare, "restarts", &select_restarts);
+        let context = m.carry(Phase::Select, Phase::Prepare, "context_index", &select_context);
+        let counters =
+            [("recall_row", &recalls, select_restarts, select_context), ("keep_row", &keeps, restarts, context)];
+        let [read_addr, write_addr] = counters.map(|(name, advances, restarts, context)| {
+            let row = m.context_register(name, index_bits(depth));
+            m.update_from_zero(&row, when(restarts, zeros(row.width())).when(advances, row.incremented()));
+            concat([context, row])
+        });
         let ports = RamPorts {
             write: &keeps,
             write_addr: &write_addr,
-            write_data: beta_b,
-            read: &in_use,
+            write_data: &kept,
+            read: &m.strobe_at(Phase::Select, "valid", &op.valid),
             read_addr: &read_addr,
         };
-        KeptBeta {
-            is_wanted: recalls,
-            word: m.ram("kept_beta", "right children's beta, narrow stages", depth, &ports),
-        }
+        let word = m.ram("kept_beta", "right children's beta, narrow stages", depth << shape.context_bits(), &ports);
+        KeptBeta { is_wanted: recalls, word: m.carry(Phase::Fetch, Phase::Select, "kept_beta", word) }
     }
 }

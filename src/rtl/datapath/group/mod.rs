@@ -72,7 +72,7 @@ links! {
         child_u: if place.stage() > 1 { place.elements().len() } else { 0 }, "the child's decisions, in the decide phase";
     }
 
-    Outputs "" "The group's operands and results, in the execute phase" {
+    Outputs "" "The group's operands as a beat enters the elements, and their results as it executes" {
         lambda_c: place.word_bits(), "each element's lambda of the first half";
         lambda_d: place.word_bits(), "each element's lambda of the second half";
         left: place.word_bits(), "each element's left output";
@@ -96,8 +96,7 @@ struct Group<'a> {
 
 pub fn module(place: &Place) -> Module {
     let shape = place.shape;
-    let mut m =
-        Module::new(&format!("group{}", place.index), &format!("Part of the array. {}", place.about()));
+    let mut m = shape.module(&format!("group{}", place.index), &format!("Part of the array. {}", place.about()));
     let op = ControlWord::inputs(&mut m, shape);
     let neighbours = Neighbours::inputs(&mut m, place);
     m.comment("The beats that use this group: all wide ones, and those of its own stage.");
@@ -107,11 +106,14 @@ pub fn module(place: &Place) -> Module {
 
     m.comment("The elements run forward unless their beat returns.");
     let works = m.wire("works", &group.wide | (&group.here & Expr::from(place.index > 0)));
-    let backward = m.at(Phase::Execute, "backward", &works & &group.op.returns);
+    let backward = m.at(Phase::Prepare, "backward", &works & &group.op.returns);
     let to_right = m.at(Phase::Execute, "to_right", &works & &group.op.to_right);
-    let operands = [&backward, &lambda_c, &lambda_d, &beta_a, &beta_b];
+    // Idle elements give the λ of their node's free child, so they keep their node's rule.
+    let is_covered = Expr::from(shape.corrects_at(place.stage()));
+    let corrects = m.at(Phase::Prepare, "corrects", mux(&group.wide | &group.here, &group.op.corrects, is_covered));
+    let operands = [&backward, &corrects, &lambda_c, &lambda_d, &beta_a, &beta_b];
     let [left, right] =
-        m.cells(cells::element(shape.q), place.elements().len(), &operands, ["left", "right"]);
+        m.cells(cells::element(shape), place.elements().len(), &operands, ["left", "right"]);
     let chosen = m.wire("chosen", mux(to_right, &right, &left));
 
     let (node_beta, node_u) = match place.index {

@@ -2,11 +2,14 @@
 //!
 //! A beat's own constants and RAM words arrive in its select phase. A narrow parent's or child's result
 //! arrives in the execute phase of *that* node's beat, which is the same cycle if the two beats are neighbours.
+//!
+//! In an interleaved core an operand register serves another context in every cycle. Its value goes round
+//! through further registers, and comes back a turn later unless something else arrives.
 
 use super::{Group, late_choice::LateChoice};
 use crate::{
     rtl::{
-        builder::{Expr, Module, when, zeros},
+        builder::{Expr, Module, mux, when, zeros},
         datapath::cells,
         links::{Side, WideOperands},
     },
@@ -23,10 +26,13 @@ pub struct Operands {
 
 /// What a wide beat offers to this group, in its select phase.
 struct WideBeat {
-    is_selected: Expr,
     words: WideOperands,
+    /// The registers take the word that [`Group::standing`] gives, unless a result arrives.
+    takes_word: Expr,
     /// Picks a narrow child's β over a bypassed one.
     child_high: Expr,
+    /// The beat is wide, in the fetch phase.
+    is_fetched: Expr,
 }
 
 /// When a β is a constant, in the read phase.
@@ -37,10 +43,13 @@ struct Presets {
 
 impl Group<'_> {
     pub(super) fn operands(&self, m: &mut Module) -> Operands {
+        let shape = self.place.shape;
+        let is_fetched = m.at(Phase::Fetch, "wide", &self.wide);
         let wide = WideBeat {
-            words: WideOperands::inputs(m, &self.place.shape.narrowed_to(self.place.elements().len())),
-            is_selected: m.at(Phase::Select, "wide", &self.wide),
+            words: WideOperands::inputs(m, &shape.narrowed_to(self.place.elements().len())),
+            takes_word: &is_fetched | Expr::from(shape.is_interleaved()),
             child_high: m.at(Phase::Select, "child_high", &self.op.child_high),
+            is_fetched,
         };
         let [lambda_c, lambda_d] = self.lambda(m, &wide);
         Operands { lambda_c, lambda_d, beta_a: self.beta_a(m, &wide), beta_b: self.beta_b(m, &wide) }
@@ -50,31 +59,45 @@ impl Group<'_> {
         m.register(name, self.place.word_bits())
     }
 
+    /// A wide beat's `word`. In an interleaved core it is, on any other beat, what `register` held a turn ago.
+    /// One of the two is always 0, so an OR joins them. The held value is also dropped if `is_dropped`.
+    fn standing(&self, m: &mut Module, name: &str, register: &Expr, word: &Expr, is_dropped: &Expr) -> Expr {
+        if !self.place.shape.is_interleaved() {
+            return word.clone();
+        }
+        let leaving = mux(is_dropped, zeros(register.width()), register);
+        let held = m.after(self.place.shape.turn - 1, &format!("held_{name}"), leaving);
+        m.wire(&format!("standing_{name}"), word | held)
+    }
+
     fn lambda(&self, m: &mut Module, wide: &WideBeat) -> [Expr; 2] {
         let (op, shape) = (&self.op, self.place.shape);
         let [parent_c, parent_d] = self.neighbours.parent_lambda.halves();
         let [c, d] = ["lambda_c", "lambda_d"].map(|name| self.register(m, name));
 
         m.comment("Lambda comes straight from the parent, or from RAM.");
+        let word_c = self.standing(m, "c", &c, &wide.words.lambda_c, &wide.is_fetched);
+        let word_d = self.standing(m, "d", &d, &wide.words.lambda_d, &wide.is_fetched);
         let parent = self.place.stage() + 1;
         let is_visited = shape.top > 0 && shape.any_op(|op| op.stage == parent && !op.returns());
         let parent_descends = op.at(shape, parent) & !&op.returns & Expr::from(is_visited);
         let from_parent = m.at(Phase::Execute, "parent_descends", parent_descends);
-        m.update(&c, when(&from_parent, parent_c).when(&wide.is_selected, &wide.words.lambda_c));
+        m.update(&c, when(&from_parent, parent_c).when(&wide.takes_word, word_c));
         if !shape.bypass || shape.wide_stages() == 1 {
-            m.update(&d, when(&from_parent, parent_d).when(&wide.is_selected, &wide.words.lambda_d));
+            m.update(&d, when(&from_parent, parent_d).when(&wide.takes_word, word_d));
             return [c, d];
         }
-        let is_stored = m.at(Phase::Select, "stored_d", &self.wide & !&op.bypass_d);
+        let bypasses = m.at(Phase::Select, "bypasses_d", &op.bypass_d);
+        let is_stored = m.wire("stored_d", !&from_parent & !bypasses);
         let is_recent = m.at(Phase::Select, "recent_d", &op.forward_d);
         let bypassed = &self.neighbours.own_lambda;
         let choice = LateChoice {
-            stored: &[(&is_stored, &wide.words.lambda_d)],
+            stored: &[(&is_stored, &word_d)],
             first_result: if is_visited { &parent_d } else { bypassed },
             second_result: is_visited.then_some((&is_recent, bypassed)),
         };
         let next = choice.build(m, "d");
-        m.update(&d, when(from_parent | &wide.is_selected, next));
+        m.update(&d, when(from_parent | &wide.takes_word, next));
         [c, d]
     }
 
@@ -83,21 +106,26 @@ impl Group<'_> {
     }
 
     fn beta_a(&self, m: &mut Module, wide: &WideBeat) -> Expr {
-        let (op, beta_a) = (&self.op, self.register(m, "beta_a"));
+        let (op, shape, beta_a) = (&self.op, self.place.shape, self.register(m, "beta_a"));
+        m.comment("The left child's beta is a constant, or comes straight from that child, or from RAM.");
         // Without pruning, only a leaf is ever skipped.
-        let may_skip =
-            if self.place.shape.design.rules.prune { &self.wide | &self.here } else { self.is_leaf_pair() };
+        let may_skip = if shape.design.rules.prune { &self.wide | &self.here } else { self.is_leaf_pair() };
+        // A register has one constant for free. Where a value goes round, dropping it gives the zero.
+        let is_rate1 = &self.here & self.is_rate1();
+        let is_dropped = m.at(Phase::Fetch, "drops_a", &self.wide | &is_rate1);
         let presets = Presets {
             certain: may_skip & &op.left_frozen,
-            zero: (self.is_leaf_pair() & !&op.left_frozen) | (&self.here & self.is_rate1()),
+            zero: (self.is_leaf_pair() & !&op.left_frozen) | (is_rate1 & Expr::from(!shape.is_interleaved())),
         };
-        self.update_beta(m, &beta_a, Side::Left, presets, wide, &[]);
+        let word = self.standing(m, "a", &beta_a, &wide.words.beta_a, &is_dropped);
+        self.update_beta(m, &beta_a, Side::Left, presets, wide, (&word, &[]));
         beta_a
     }
 
     fn beta_b(&self, m: &mut Module, wide: &WideBeat) -> Expr {
         let (op, beta_b) = (&self.op, self.register(m, "beta_b"));
         let kept = self.kept_beta(m, &beta_b);
+        m.comment("The right child's beta is a constant, or comes straight from that child, or from RAM.");
         let has_no_history = (&self.wide | self.if_used(&self.here, |op| op.kind == Kind::Left))
             & op.to_left()
             & op.is_fresh(self.place.shape);
@@ -106,11 +134,12 @@ impl Group<'_> {
             certain: self.is_leaf_pair() & !&op.right_free,
             zero: has_no_history | (&self.here & is_free),
         };
-        self.update_beta(m, &beta_b, Side::Right, presets, wide, &[(&kept.is_wanted, &kept.word)]);
+        let word = self.standing(m, "b", &beta_b, &wide.words.beta_b, &wide.is_fetched);
+        self.update_beta(m, &beta_b, Side::Right, presets, wide, (&word, &[(&kept.is_wanted, &kept.word)]));
         beta_b
     }
 
-    /// `kept` holds a further word from memory, with the condition under which it is taken.
+    /// `kept` holds a word from memory that goes before `word`, with the condition under which it is taken.
     fn update_beta(
         &self,
         m: &mut Module,
@@ -118,16 +147,10 @@ impl Group<'_> {
         side: Side,
         presets: Presets,
         wide: &WideBeat,
-        kept: &[(&Expr, &Expr)],
+        (word, kept): (&Expr, &[(&Expr, &Expr)]),
     ) {
         let (shape, child_beta) = (self.place.shape, &self.neighbours.child_beta);
-        let (letter, child, from_ram) = match side {
-            Side::Left => ("a", "left", &wide.words.beta_a),
-            Side::Right => ("b", "right", &wide.words.beta_b),
-        };
-        m.comment(&format!(
-            "The {child} child's beta is a constant, or comes straight from that child, or from RAM."
-        ));
+        let letter = if side == Side::Left { "a" } else { "b" };
         let is_certain = m.at(Phase::Select, &format!("certain_{letter}"), presets.certain);
         let is_zero = m.at(Phase::Select, &format!("zero_{letter}"), presets.zero);
         let from_child = m.at(Phase::Execute, &format!("take_{letter}"), self.child_returns(side));
@@ -137,18 +160,18 @@ impl Group<'_> {
         if !shape.bypass {
             let update = preset.when(from_child, child_beta.resize(beta.width()));
             let update = kept.iter().fold(update, |update, (takes, word)| update.when(*takes, *word));
-            return m.update(beta, update.when(&wide.is_selected, from_ram));
+            return m.update(beta, update.when(&wide.takes_word, word));
         }
         let has_child = shape.any_op(|op| op.stage + 1 == self.place.stage());
-        let is_stored =
-            m.at(Phase::Select, &format!("stored_{letter}"), &self.wide & !self.op.bypasses_beta(side));
+        let bypasses = m.at(Phase::Select, &format!("bypasses_{letter}"), self.op.bypasses_beta(side));
+        let is_stored = m.wire(&format!("stored_{letter}"), !&from_child & !bypasses);
         let choice = LateChoice {
-            stored: &[kept, &[(&is_stored, from_ram)]].concat(),
+            stored: &[kept, &[(&is_stored, word)]].concat(),
             first_result: &wide.words.returning_beta,
             second_result: has_child.then_some((&wide.child_high, child_beta)),
         };
         let next = choice.build(m, letter);
-        let loads = kept.iter().fold(from_child | &wide.is_selected, |any, (takes, _)| any | *takes);
+        let loads = kept.iter().fold(from_child | &wide.takes_word, |any, (takes, _)| any | *takes);
         m.update(beta, preset.when(loads, next));
     }
 }

@@ -6,11 +6,12 @@ use crate::{
         builder::{Expr, Module, concat, mux, zeros},
         datapath::{bitwise::rate1_decisions, cells, closed_forms},
         links::Side,
+        shape::Shape,
     },
-    schedule::{pipeline::Phase, program::Kind},
+    schedule::{pipeline::{Phase, Pipeline}, program::Kind},
 };
 
-type Form = fn(&mut Module, usize, &Expr) -> closed_forms::Outcome;
+type Form = fn(&mut Module, &Shape, &Expr) -> closed_forms::Outcome;
 
 impl Group<'_> {
     /// The node's β in the execute phase, and its û in the decide phase. A node of two leaves has no û,
@@ -28,7 +29,7 @@ impl Group<'_> {
         for (name, kind, flag, build) in forms {
             if self.count(|op| op.kind == kind) > 0 {
                 m.comment(&format!("A {name} node in closed form."));
-                let outcome = build(m, self.place.shape.q, lambda);
+                let outcome = build(m, self.place.shape, lambda);
                 let executes = m.at(Phase::Execute, name, flag);
                 beta = mux(&executes, outcome.beta, beta);
                 u = mux(m.carry(Phase::Execute, Phase::Decide, name, executes), outcome.decisions, u);
@@ -43,9 +44,9 @@ impl Group<'_> {
         let (op, shape) = (&self.op, self.place.shape);
         m.comment("The children's decisions. The right child returns just before its parent; a frozen left one decides zeros.");
         let takes_left = m.at(Phase::Decide, "take_u_a", self.child_returns(Side::Left));
-        let u_a = m.sample("u_a", &takes_left, &self.neighbours.child_u);
+        let u_a = m.context_sample("u_a", &takes_left, &self.neighbours.child_u);
         let visits_right = self.count(|op| op.kind == Kind::Right) > 0;
-        let u_b = visits_right.then(|| m.flop("u_b", &self.neighbours.child_u));
+        let u_b = visits_right.then(|| m.next_turn("u_b", &self.neighbours.child_u));
         let left_frozen =
             m.at(Phase::Decide, "left_frozen", self.if_used(&op.left_frozen, |op| op.left_frozen));
         let u_a = mux(left_frozen, zeros(u_a.width()), &u_a);
@@ -55,24 +56,24 @@ impl Group<'_> {
             m.comment("A free right child is not visited. Its lambda is the second half of this beat's lambda plus beta.");
             closed_forms::free_child(m, shape.q, "free", &lambda.halves()[1], right)
         } else {
-            m.comment("A free right child is not visited. Its lambda stands at the elements a cycle after the node's beat.");
-            self.rate1(m, "free", Phase::Write, right)
+            m.comment("A free right child is not visited. Its lambda stands at the elements a turn after the node's beat.");
+            self.rate1(m, "free", 1, right)
         };
         let right_free = m.at(Phase::Decide, "right_free", self.if_used(&op.right_free, |op| op.right_free));
         let u_b = u_b.map_or(free_u.clone(), |u_b| mux(right_free, &free_u, u_b));
 
         m.comment("A node without frozen bits decides from its own lambda.");
-        let own_u = self.rate1(m, "rate1", Phase::Execute, lambda);
+        let own_u = self.rate1(m, "rate1", Phase::Decide.since(Phase::Prepare, shape.turn), lambda);
         mux(m.at(Phase::Decide, "rate1", self.is_rate1()), own_u, concat([u_a, u_b]))
     }
 
-    /// û of a node without frozen bits, whose λ stands in `phase`.
-    fn rate1(&self, m: &mut Module, name: &str, phase: Phase, lambda: &Expr) -> Expr {
+    /// û of a node without frozen bits, whose λ stands `cycles` before the decide phase.
+    fn rate1(&self, m: &mut Module, name: &str, cycles: usize, lambda: &Expr) -> Expr {
         let values = lambda.split(lambda.width() / self.place.shape.q);
         let negative = concat(values.iter().map(Expr::msb));
         let zero = concat(values.iter().map(|value| !cells::magnitude(value).any()));
-        let negative = m.carry(phase, Phase::Decide, &format!("{name}_negative"), negative);
-        let zero = m.carry(phase, Phase::Decide, &format!("{name}_zero"), zero);
+        let negative = m.after(cycles, &format!("decide_{name}_negative"), negative);
+        let zero = m.after(cycles, &format!("decide_{name}_zero"), zero);
         rate1_decisions(m, &format!("{name}_u"), &negative, &zero)
     }
 }

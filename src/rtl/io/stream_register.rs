@@ -1,4 +1,4 @@
-//! The last register of an output stream. It keeps `tready` away from the pipeline behind it.
+//! A register in a stream. It keeps `tready` away from the pipeline behind it.
 
 use super::streams::StreamPorts;
 use crate::rtl::builder::{Expr, Field, Module, concat, links, mux, when};
@@ -24,15 +24,19 @@ links! {
 pub fn attach(m: &mut Module, stream: &str, beat: &Beat, runs: &Expr, ports: &StreamPorts) -> Expr {
     let data = m.net("out_data", beat.data.width());
     let offer = Offer { valid: ports.valid.clone(), data: data.clone(), last: ports.last.clone() };
-    let handshakes = vec![("in_ready", runs.clone()), ("out_ready", ports.ready.clone())];
-    m.attach_with(module(stream, data.width()), &[beat.joins(), offer.joins(), handshakes].concat());
+    m.attach_with(module(stream, data.width()), &joins(beat, runs, &offer, &ports.ready));
     data
 }
 
-fn module(stream: &str, width: usize) -> Module {
+/// What to attach a [`module`] with.
+pub fn joins(beat: &Beat, runs: &Expr, offer: &Offer, is_taken: &Expr) -> Vec<(&'static str, Expr)> {
+    [beat.joins(), offer.joins(), vec![("in_ready", runs.clone()), ("out_ready", is_taken.clone())]].concat()
+}
+
+pub fn module(stream: &str, width: usize) -> Module {
     let mut m = Module::new(
         &format!("{stream}_register"),
-        "The output register of a stream, with a spare one beside it. The pipeline learns of a stall a cycle \
+        "The register of a stream, with a spare one beside it. The pipeline learns of a stall a cycle \
          late, from a register, and the spare catches the beat that it sent in that cycle.",
     );
     let beat = Beat::inputs(&mut m, width);

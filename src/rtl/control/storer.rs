@@ -1,0 +1,56 @@
+//! Counts the steps of a write-back.
+
+use super::transfer::Transfer;
+use crate::{
+    rtl::{
+        builder::{Expr, Module},
+        links::{ControlWord, CrcOrder, CrcResult, NextBeat, Progress, StoreOrder, Storing},
+        shape::Shape,
+    },
+    schedule::{
+        pipeline::{Phase, Pipeline},
+        timing::store_tail,
+    },
+};
+
+pub fn module(shape: &Shape) -> Module {
+    let mut m = shape.module("storer", "Counts the steps of a write-back, on the controller's order.");
+    let order = StoreOrder::inputs(&mut m, shape);
+    let progress = Progress::inputs(&mut m, shape);
+    let crc = CrcResult::inputs(&mut m, shape);
+    let transfer = Transfer::new(&mut m, shape, store_tail(shape.design));
+    let has_crc = Expr::from(shape.has_crc());
+    let awaits_crc = m.register("awaits_crc", 1);
+
+    m.comment("What is written back.");
+    let is_busy = m.wire("storer_is_busy", &transfer.is_counting | (&has_crc & &awaits_crc & !&crc.done));
+    // A lone context never orders a write-back before its last one is over.
+    let begins = m.wire("begins", &order.valid & !(&is_busy & Expr::from(shape.is_interleaved())));
+    let slot = m.sample("storer_slot", &begins, &progress.slot);
+    let graph = m.sample("storer_graph", &begins, &order.graph);
+    let context_index = m.sample("storer_context_index", &begins, &progress.context_index);
+    let checks = m.sample("storer_checks", &begins, &order.checks);
+    let loses = m.sample("storer_loses", &begins, !&order.wins & Expr::from(shape.design.averages()));
+
+    let rams_are_free = rams_are_free(&mut m, shape);
+    let movement = transfer.run(&mut m, &begins, &rams_are_free);
+
+    m.comment("The CRC check follows its write-back. It has room for one candidate, so the next order waits for it.");
+    m.update_from_zero(&awaits_crc, (&begins & &order.checks) | (&awaits_crc & !&crc.done));
+    CrcOrder { start: m.strobe("crc_start", movement.finishes & &checks) }.outputs(&mut m, shape);
+    Storing { is_busy, slot, graph, context_index, checks, loses, steps: movement.steps, step: transfer.step() }
+        .outputs(&mut m, shape);
+    m
+}
+
+fn rams_are_free(m: &mut Module, shape: &Shape) -> Expr {
+    if !shape.transfers_meet_beats() {
+        return true.into();
+    }
+    let op = ControlWord::inputs(m, shape);
+    let next_reads_messages = NextBeat::inputs(m, shape).is_wide;
+    m.comment("A step reads the root in the next cycle. No wide beat may read the messages or the decisions then.");
+    let until_decisions_are_read = Phase::Decide.since(Phase::Read, shape.turn) - 1;
+    let next_reads_decisions = m.strobe_after(until_decisions_are_read - 1, "next_reads_decisions", op.wide_beat());
+    m.wire("rams_are_free", !next_reads_messages & !next_reads_decisions)
+}

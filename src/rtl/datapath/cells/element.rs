@@ -1,0 +1,111 @@
+//! The processing element, and the check function in it.
+
+use super::{add, magnitude, operands, pipelined};
+use crate::{
+    design::correction::Correction,
+    rtl::{
+        builder::{Expr, Module, concat, constant, mux, zeros},
+        shape::Shape,
+    },
+    schedule::pipeline::Phase,
+};
+
+/// The processing element. Its inputs are those of the prepare phase, and its outputs those of the execute phase.
+pub fn element(shape: &Shape) -> Module {
+    let (q, turn) = (shape.q, shape.turn);
+    let delay = match turn {
+        1 => String::new(),
+        _ => format!("\nThe outputs come {} clock edge(s) after the inputs.", turn - 1),
+    };
+    let mut m = shape.module(
+        "pe",
+        &format!(
+            "The processing element: one polar kernel of SCAN, in sign and magnitude. Sums saturate, and f is min-sum.\n\
+             Forward:  out_left = f(lambda_c, lambda_d + beta_b), out_right = lambda_d + f(lambda_c, beta_a).\n\
+             Backward: out_left = f(beta_a, lambda_d + beta_b), out_right = beta_b + f(lambda_c, beta_a).{delay}"
+        ),
+    );
+    let backward = m.input("backward", 1, "0: the children's lambda; 1: the node's beta");
+    let corrects = m.input("corrects", 1, "both f are corrected");
+    let lambda_c = m.input("lambda_c", q, "lambda from the node's first half");
+    let lambda_d = m.input("lambda_d", q, "lambda from its second half");
+    let beta_a = m.input("beta_a", q, "beta of the left child");
+    let beta_b = m.input("beta_b", q, "beta of the right child");
+    let f = |m: &mut Module, name: &str, turn: usize, a: &Expr, b: &Expr| match shape.corrects_at(shape.root) {
+        true => m.apply(corrected_min(q, shape.design.rules.correct, turn), name, &[&corrects, a, b]),
+        false => m.apply(min(q, turn), name, &[a, b]),
+    };
+
+    m.comment("The left output: a sum, then f.");
+    let belief = m.apply(add(q, 1), "belief", &[&lambda_d, &beta_b]);
+    let partner = m.wire("partner", mux(&backward, &beta_a, &lambda_c));
+    let left = f(&mut m, "left", turn, &partner, &belief);
+    let left = m.carry(Phase::Finish, Phase::Execute, "left", left);
+    m.output("out_left", left, "the left child's lambda, or the first half of beta");
+
+    m.comment("The right output: f, then a sum.");
+    let checked = f(&mut m, "checked", 1, &lambda_c, &beta_a);
+    let base = m.wire("base", mux(&backward, &beta_b, &lambda_d));
+    let right = m.apply(add(q, turn), "right", &[&checked, &base]);
+    let right = m.carry(Phase::Finish, Phase::Execute, "right", right);
+    m.output("out_right", right, "the right child's lambda, or the second half of beta");
+    m
+}
+
+/// What both forms of f start from, in the finish phase.
+struct Compared {
+    sign: Expr,
+    least: Expr,
+    /// |a| − |b|, in two's complement.
+    difference: Expr,
+}
+
+fn compare(m: &mut Module, a: &Expr, b: &Expr) -> Compared {
+    let difference = m.wire("difference", magnitude(a).resize(a.width()) - magnitude(b).resize(b.width()));
+    let values = [("sign", a.msb() ^ b.msb()), ("x", magnitude(a)), ("y", magnitude(b)), ("difference", difference)];
+    let [sign, x, y, difference] = values.map(|(name, value)| m.carry(Phase::Prepare, Phase::Finish, name, value));
+    Compared { sign, least: m.wire("least", mux(difference.msb(), x, y)), difference }
+}
+
+/// f. With a `turn` above 1 the operands are those of the prepare phase, and the result comes in the next one.
+pub fn min(q: usize, turn: usize) -> Module {
+    let about = "The min-sum check function f(a, b): the product of the signs, and the lesser magnitude.";
+    let mut m = pipelined("min", about, turn);
+    let (a, b) = operands(&mut m, q);
+    let Compared { sign, least, .. } = compare(&mut m, &a, &b);
+    m.output("result", concat([least, sign]), "f(a, b)");
+    m
+}
+
+/// As [`min`], with the correction.
+fn corrected_min(q: usize, correction: Correction, turn: usize) -> Module {
+    let (offset, near) = (correction.offset as usize, correction.near as usize);
+    let about = format!(
+        "Corrected min-sum: the product of the signs, and the lesser magnitude. That loses {offset}, down to 0, if the \
+         magnitudes differ by less than {near} and neither is at full scale."
+    );
+    let mut m = pipelined("corrected_min", &about, turn);
+    let corrects = m.input("corrects", 1, "0: plain min-sum");
+    let (a, b) = operands(&mut m, q);
+    let may_correct = m.wire("may_correct", corrects & !magnitude(&a).all() & !magnitude(&b).all());
+    let may_correct = m.carry(Phase::Prepare, Phase::Finish, "may_correct", may_correct);
+    let Compared { sign, least, difference } = compare(&mut m, &a, &b);
+
+    m.comment("The complement of a negative difference is one less than its magnitude.");
+    let gap = m.wire("gap", mux(difference.msb(), !magnitude(&difference), magnitude(&difference)));
+    let are_near = m.wire("are_near", mux(difference.msb(), gap.is_below(near - 1), gap.is_below(near)));
+    let lowered = m.wire("lowered", mux(least.is_below(offset), zeros(q - 1), &least - constant(offset, q - 1)));
+    m.output("result", concat([mux(may_correct & are_near, lowered, least), sign]), "f(a, b)");
+    m
+}
+
+/// The weight of a β from the last iteration in a corrected node.
+pub fn three_quarters(q: usize) -> Module {
+    let mut m = Module::new("three_quarters", "Takes a quarter, rounded towards zero, off a message.");
+    let scales = m.input("scales", 1, "0: the message passes as it is");
+    let message = m.input("message", q, "sign and magnitude");
+    let size = magnitude(&message);
+    let quarter = m.wire("quarter", mux(scales, size.above(2).resize(q - 1), zeros(q - 1)));
+    m.output("result", concat([size - quarter, message.msb()]), "sign and magnitude");
+    m
+}

@@ -1,0 +1,73 @@
+//! Sums of two messages, and what a decision needs of them.
+
+use super::{certain, hard, magnitude, operands, pipelined};
+use crate::{
+    rtl::builder::{Module, concat, mux},
+    schedule::pipeline::Phase,
+};
+
+const ONE_ADDER: &str =
+    "With unlike signs the adder forms |a| + ~|b|, the complement of |b| - |a|, and carries if |a| > |b|.";
+
+/// a + b. With a `turn` above 1 the operands are those of the prepare phase, and the sum comes in the next one.
+pub fn add(q: usize, turn: usize) -> Module {
+    let mut m = pipelined("add", "a + b in sign and magnitude, saturated, with one adder.", turn);
+    let (a, b) = operands(&mut m, q);
+    m.comment(ONE_ADDER);
+    let unlike = m.wire("unlike", a.msb() ^ b.msb());
+    let addend = m.wire("addend", mux(&unlike, !magnitude(&b), magnitude(&b)));
+    let [a, addend, unlike] = [("a", a), ("addend", addend), ("unlike", unlike)]
+        .map(|(name, value)| m.carry(Phase::Prepare, Phase::Finish, name, value));
+    let total = m.wire("total", magnitude(&a).resize(q) + addend.resize(q));
+    let (carries, low) = (total.msb(), magnitude(&total));
+
+    m.comment("A carry means that a sum has overflowed, or that a difference is one too low.");
+    let flips = m.wire("flips", concat((0..q - 1).map(|bit| low.slice(0, bit).all())));
+    let with_carry = m.wire("with_carry", mux(&unlike, &low ^ flips, magnitude(&certain(q))));
+    let without_carry = m.wire("without_carry", mux(&unlike, !&low, &low));
+    let size = m.wire("size", mux(&carries, with_carry, without_carry));
+    m.output("result", concat([size, a.msb() ^ (unlike & !carries)]), "the sum");
+    m
+}
+
+/// The sign and the zero flag of a sum: all that a decision needs of it.
+pub fn sum_flags(q: usize) -> Module {
+    let mut m = Module::new("sum_flags", "Whether a + b is negative or zero, without forming the sum.");
+    let (a, b) = operands(&mut m, q);
+    let (x, y) = (magnitude(&a), magnitude(&b));
+    m.output("negative", mux(x.less_than(&y), b.msb(), a.msb()), "the sign; either value for a zero");
+    m.output("zero", x.equals(&y) & (a.msb().differs(&b.msb()) | !x.any()), "the sum is zero");
+    m
+}
+
+/// The hard decision of a sum.
+pub fn vote(q: usize) -> Module {
+    let mut m = Module::new("vote", "The hard decision of a + b: 1 unless the sum is above zero.");
+    let (a, b) = operands(&mut m, q);
+    m.comment("The signs break a tie between the magnitudes in favour of the negative message.");
+    let x = m.wire("weight_a", concat([a.msb(), magnitude(&a)]));
+    let y = m.wire("weight_b", concat([b.msb(), magnitude(&b)]));
+    m.output("result", mux(x.less_than(&y), b.msb(), hard(&a)), "the hard decision");
+    m
+}
+
+/// The hard decision of a sum, and whether its magnitude is below `margin`.
+pub fn posterior(q: usize, margin: usize) -> Module {
+    let mut m = Module::new(
+        "posterior",
+        &format!("The hard decision of a + b, and whether the sum's magnitude is below the margin of {margin}."),
+    );
+    let (a, b) = operands(&mut m, q);
+    m.comment(ONE_ADDER);
+    let unlike = m.wire("unlike", a.msb() ^ b.msb());
+    let addend = m.wire("addend", mux(&unlike, !magnitude(&b), magnitude(&b)));
+    let total = m.wire("total", magnitude(&a).resize(q) + addend.resize(q));
+    let (carries, low) = (total.msb(), magnitude(&total));
+
+    m.comment("Without a carry this is the magnitude. With one, a difference is one more than the adder's.");
+    let size = m.wire("size", mux(&unlike, !&low, &low));
+    let is_weak = mux(&carries, unlike & low.is_below(margin - 1), size.is_below(margin));
+    m.output("decision", mux(&carries, a.msb(), b.msb() | !size.any()), "1 unless the sum is above zero");
+    m.output("is_weak", is_weak, "the sum's magnitude is below the margin");
+    m
+}

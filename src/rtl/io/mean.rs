@@ -1,0 +1,92 @@
+//! The mean of the graphs' soft values.
+
+use itertools::Itertools;
+
+use super::banks::{BankAccess, Banks};
+use crate::{
+    design::RECIPROCAL_BITS,
+    rtl::{
+        builder::{Expr, Module, case, concat, constant, index_bits, mux, zeros},
+        datapath::cells,
+        links::{BankWrite, MeanWrite, Storing},
+        shape::Shape,
+    },
+    schedule::pipeline::Store,
+};
+
+pub fn module(shape: &Shape) -> Module {
+    let mut m = shape.module(
+        "mean",
+        "Adds each graph's soft values to those of the graphs before it, and passes the mean so far on to the soft \
+         stream's memory. The last graph's mean stays there.",
+    );
+    let step = BankWrite::inputs(&mut m, shape);
+    let storing = Storing::inputs(&mut m, shape);
+    let (banks, classes) = (shape.banking.banks(), shape.row_classes().len());
+    let sum_bits = shape.q + shape.graph_bits();
+
+    m.comment("The step, as its sums are written.");
+    let stores = m.carry_strobe(Store::Write, Store::Scale, "stores", &step.stores_soft);
+    let rows = m.carry(Store::Write, Store::Scale, "rows", &step.rows);
+    let used = m.carry(Store::Write, Store::Scale, "used", &step.used);
+
+    m.comment("The sums of each context. A frame's first graph starts from 0.");
+    let sums = m.register("scale_sums", banks * sum_bits);
+    let row_pairs = concat(step.rows.split(classes).into_iter().interleave(rows.split(classes)));
+    let access = |pair: &Expr| {
+        let [read_row, write_row] = pair.halves();
+        BankAccess {
+            write: stores.clone(),
+            write_addr: concat([&write_row, &storing.context_index]),
+            read: step.stores_soft.clone(),
+            read_addr: concat([&read_row, &storing.context_index]),
+        }
+    };
+    let memory = Banks { holds: "sums of the graphs' soft values", data: &sums.split(banks), rows: &row_pairs };
+    let earlier = memory.build_for_steps(&mut m, shape, &used, access);
+    let is_first_graph = m.flop("is_first_graph", storing.graph.is(0));
+    let earlier = m.carry(Store::Recall, Store::Add, "earlier", mux(is_first_graph, zeros(earlier.width()), &earlier));
+    let beta = m.carry(Store::Write, Store::Recall, "beta", &step.beta);
+    let numbers = m.apply(cells::twos(shape.q), "numbers", &[&beta]);
+    let numbers = m.carry(Store::Recall, Store::Add, "numbers", numbers);
+    let terms = earlier.split(banks).into_iter().zip(numbers.split(banks));
+    m.update(&sums, concat(terms.map(|(sum, number)| sum + cells::sign_extended(&number, sum_bits))));
+
+    m.comment(&format!("The {RECIPROCAL_BITS} leading bits of 1 / graphs, as a binary fraction."));
+    let fraction_bits = shape.graph_bits() + RECIPROCAL_BITS - 1;
+    let reciprocal = |graphs: usize| {
+        let places = index_bits(graphs) + RECIPROCAL_BITS - 1;
+        ((1 << places) / graphs) << (fraction_bits - places)
+    };
+    let reciprocals = (0..shape.design.l()).map(|graph| (graph, reciprocal(graph + 1)));
+    let reciprocal = m.flop("reciprocal", case(&storing.graph, reciprocals, |&bits| constant(bits, fraction_bits + 1)));
+    let means = m.apply(scale(shape, sum_bits, fraction_bits), "means", &[&reciprocal, &sums]);
+
+    m.comment("The step, as its means are written.");
+    MeanWrite {
+        stores: m.carry_strobe(Store::Scale, Store::Deliver, "stores", stores),
+        rows: m.carry(Store::Scale, Store::Deliver, "rows", rows),
+        used: m.carry(Store::Scale, Store::Deliver, "used", used),
+        numbers: means,
+    }
+    .outputs(&mut m, shape);
+    m
+}
+
+/// One bank's multiplier, from the scale phase to the deliver phase.
+fn scale(shape: &Shape, sum_bits: usize, fraction_bits: usize) -> Module {
+    let mut m = shape.module("scale", "Multiplies a sum by a fraction, and rounds half away from zero, in two cycles.");
+    let fraction = m.input("fraction", fraction_bits + 1, "at most 1, which is the top bit");
+    let sum = m.input("sum", sum_bits, "two's complement");
+    let width = shape.q + fraction_bits;
+    let product = m.carry(Store::Scale, Store::Round, "product", cells::sign_extended(&sum, width) * fraction.resize(width));
+
+    m.comment("Dropping the fraction rounds down. Half a step or more goes up, but for exactly half below zero.");
+    let has_more_than_half = product.slice(0, fraction_bits - 1).any();
+    let rounds_up = m.wire("rounds_up", product.bit(fraction_bits - 1) & (has_more_than_half | !product.msb()));
+    let whole = product.above(fraction_bits);
+    let flips = m.wire("flips", concat((0..shape.q).map(|bit| &rounds_up & whole.slice(0, bit).all())));
+    let mean = m.carry(Store::Round, Store::Deliver, "mean", whole ^ flips);
+    m.output("mean", mean, "two's complement");
+    m
+}

@@ -1,0 +1,33 @@
+//! Counts of frames in a queue. The low bits of a count are a slot, and the top bit tells one lap from the next.
+
+use crate::rtl::builder::{Expr, Module, concat};
+
+pub fn slot_of(frames: &Expr) -> Expr {
+    frames.slice(0, frames.width() - 1)
+}
+
+/// Whether every slot is in use, when so many frames have `entered` and so many have `left`.
+pub fn is_full(entered: &Expr, left: &Expr) -> Expr {
+    entered.equals(&concat([slot_of(left), !left.msb()]))
+}
+
+/// The end of a queue, which sends one frame at a time.
+pub struct Sender {
+    pub frames_sent: Expr,
+    pub sending: Expr,
+    /// The next frame is there, and is sent from the next cycle on.
+    pub starts: Expr,
+}
+
+impl Sender {
+    /// `frames_ready` counts the frames that may be sent. A frame's last beat goes when it `ends`.
+    pub fn new(m: &mut Module, frames_ready: &Expr, ends: &Expr) -> Self {
+        m.comment("One frame is sent at a time. Its slot is free once its last beat is taken.");
+        let (frames_sent, sending) = (m.register("frames_sent", frames_ready.width()), m.register("sending", 1));
+        let starts = m.wire("starts", !&sending & frames_sent.differs(frames_ready));
+        let ends = m.wire("ends", ends);
+        m.update_from_zero(&sending, &starts | (&sending & !&ends));
+        m.count_up(&frames_sent, &ends);
+        Self { frames_sent, sending, starts }
+    }
+}
