@@ -9,6 +9,11 @@
 
 module hwgen_bench;
     `include "params.vh"
+`ifdef HWGEN_CAPACITY
+    localparam CAPACITY = `HWGEN_CAPACITY; // the frames that fill the core
+`else
+    localparam CAPACITY = 4;
+`endif
 
     localparam WIDTH = LANES * LANE_BITS;
     localparam BEATS = N / LANES;
@@ -412,8 +417,8 @@ module hwgen_bench;
             play("late tlast", 0, BEATS + 3, NEVER, FREELY);
             play("late tlast", 1, BEATS + 3, NEVER, FREELY);
             play("stalls", 2, 0, NEVER, STALLED);
-            play("bits blocked", 5, 0, NEVER, BITS_BLOCKED);
-            if (HAS_SOFT != 0) play("soft blocked", 4, 0, NEVER, SOFT_BLOCKED);
+            play("bits blocked", CAPACITY + 1, 0, NEVER, BITS_BLOCKED);
+            if (HAS_SOFT != 0) play("soft blocked", CAPACITY, 0, NEVER, SOFT_BLOCKED);
         end
         if (ticks == 1) begin
             $display("+pass takes idle, stream, robust or all");

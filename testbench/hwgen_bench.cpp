@@ -135,8 +135,8 @@ private:
         play({"late tlast", 0, beats_ + 3});
         play({"late tlast", 1, beats_ + 3});
         play({"stalls", 2, 0, NEVER, Taking::Stalled});
-        play({"bits blocked", 5, 0, NEVER, Taking::BitsBlocked});
-        if (HWGEN_SOFT_OUT) play({"soft blocked", 4, 0, NEVER, Taking::SoftBlocked});
+        play({"bits blocked", capacity_ + 1, 0, NEVER, Taking::BitsBlocked});
+        if (HWGEN_SOFT_OUT) play({"soft blocked", capacity_, 0, NEVER, Taking::SoftBlocked});
     }
 
     void play(const Scenario& scenario) {
@@ -373,6 +373,7 @@ private:
     const int n_ = number("N"), k_ = number("K"), lanes_ = number("LANES"), beats_ = n_ / lanes_;
     const int lane_bytes_ = number("LANE_BITS") / 8, short_beats_ = number("SHORT_BEATS");
     const long frames_ = number("FRAMES"), timeout_ = number("TIMEOUT");
+    const long capacity_ = number("CAPACITY", 4);  // the frames that fill the core
     const long stall_ = number("stall", 0), trace_ = number("trace", NEVER);
 
     FILE* spare_ = Rows::open("spare.txt");

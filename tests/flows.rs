@@ -13,6 +13,9 @@ use std::{
 use common::{Run, Sandbox};
 
 const SMALL: &str = "emit --N 64 --K 40 --P 4 --L 3 --T 2 --io-lanes 8 --crc 6 --preset fast";
+/// Two interleaved cores, with every tuned rule and affine graphs.
+const TUNED: &str = "emit --N 32 --P 4 --L 3 --T 2 --io-lanes 8 --preset tuned --correct 1:3:8 --margin 6 --perms affine \
+                     --queue 2 --cores 2";
 
 fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
@@ -31,8 +34,12 @@ fn command(sandbox: &Sandbox, program: impl AsRef<OsStr>) -> Command {
 
 #[test]
 fn the_fusesoc_targets_pass_and_the_simulation_can_fail() {
+    [SMALL, TUNED].into_iter().for_each(try_fusesoc);
+}
+
+fn try_fusesoc(emit: &str) {
     let sandbox = Sandbox::for_make();
-    sandbox.ok(SMALL);
+    sandbox.ok(emit);
     let fusesoc = |flags: &str| {
         let mut fusesoc = command(&sandbox, project(".tools/venv/bin/fusesoc"));
         fusesoc.env("XDG_CACHE_HOME", sandbox.path("cache")).args([
@@ -79,8 +86,12 @@ fn two_cores_build_in_one_design_from_their_templates() {
 
 #[test]
 fn the_cocotb_bench_passes_and_fails_on_an_altered_core() {
+    [SMALL, TUNED].into_iter().for_each(try_cocotb);
+}
+
+fn try_cocotb(emit: &str) {
     let sandbox = Sandbox::new();
-    sandbox.ok(SMALL);
+    sandbox.ok(emit);
     sandbox.ok("vectors --frames 6");
     let cocotb = || {
         Run::of(command(&sandbox, project(".tools/venv/bin/python")).arg(project("testbench/cocotb/run.py")))
@@ -88,7 +99,7 @@ fn the_cocotb_bench_passes_and_fails_on_an_altered_core() {
     assert!(cocotb().exits(0, &[]).stdout.ends_with("PASS\n"));
     hardware::alter_element(&sandbox);
     assert!(cocotb().exits(1, &[]).stdout.contains("differ"));
-    sandbox.ok(SMALL);
+    sandbox.ok(emit);
     for name in ["llr", "bits", "soft", "status"] {
         sandbox.write(&format!("vectors/{name}.txt"), "");
     }
@@ -97,8 +108,13 @@ fn the_cocotb_bench_passes_and_fails_on_an_altered_core() {
 
 #[test]
 fn the_dpi_scoreboard_passes_and_fails_on_an_altered_core() {
+    [SMALL, TUNED].into_iter().for_each(try_dpi);
+}
+
+/// The scoreboard asks the C model.
+fn try_dpi(emit: &str) {
     let sandbox = Sandbox::for_make();
-    sandbox.ok(SMALL);
+    sandbox.ok(emit);
     sandbox.ok("vectors --frames 40");
     fs::copy(library_folder().join("libhwgen.so"), sandbox.path("libhwgen.so")).unwrap();
     let simulate = || {

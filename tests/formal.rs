@@ -20,16 +20,25 @@ fn core(flags: &str) -> Sandbox {
 
 /// Whether the output `wrong` of module `top` stays 0 for ever. An open question is a failure of the test.
 fn holds(sandbox: &Sandbox, top: &str, parameters: &str) -> bool {
+    holds_with(sandbox, top, parameters, "")
+}
+
+/// As [`holds`], with `defines` for the preprocessor.
+fn holds_with(sandbox: &Sandbox, top: &str, parameters: &str, defines: &str) -> bool {
     // The streams must obey the rules whatever the decoder behind them does. Leaving its signals free makes
     // the claim stronger, and the proof far easier.
     let cut = if top == "stream_proof" { "cutpoint */u_control */u_write_back;" } else { "" };
     let script = format!(
-        "read_verilog stream_rules.v {top}.v; hierarchy -top {top} {parameters}; proc; {cut} flatten; opt_clean; expose -evert t:$anyseq; \
+        "read_verilog {defines} stream_rules.v {top}.v; hierarchy -top {top} {parameters}; proc; {cut} flatten; opt_clean; expose -evert t:$anyseq; \
          delete -output o:* o:wrong %d; memory; opt_clean; techmap; setundef -undriven -zero; dffunmap; aigmap; \
          opt_clean; write_aiger -zinit proof.aig"
     );
     hardware::yosys(sandbox, &script).exits(0, &[]);
-    let engine = if parameters.is_empty() { "pdr -T 60" } else { "iprove" };
+    let engine = match (parameters.is_empty(), defines.contains("DELAY")) {
+        (true, _) => "pdr -T 60",
+        (false, true) => "dprove",
+        (false, false) => "iprove",
+    };
     let log = hardware::tool(
         sandbox,
         "yosys-abc",
@@ -49,6 +58,34 @@ fn the_processing_element_equals_its_definition_for_all_inputs() {
         assert!(holds(&sandbox, "pe_proof", &format!("-chparam Q {q}")));
         hardware::alter_element(&sandbox);
         assert!(!holds(&sandbox, "pe_proof", &format!("-chparam Q {q}")));
+    }
+}
+
+#[test]
+fn the_corrected_element_equals_its_definition_for_all_inputs_at_every_depth() {
+    for (q, offset, near, interleave) in
+        [(6, 1, 3, 2), (6, 1, 3, 1), (5, 1, 1, 3), (7, 2, 4, 2), (8, 3, 11, 1), (4, 7, 7, 4)]
+    {
+        let sandbox = core(&format!("--N 8 --q {q} --correct {offset}:{near}:4 --interleave {interleave}"));
+        let delay = if interleave > 1 { format!("-DDELAY={}", interleave - 1) } else { String::new() };
+        let defines = format!("-DOFFSET={offset} -DNEAR={near} {delay}");
+        let lint = format!("--lint-only -Wall -GQ={q} {defines} -y . pe_proof.v");
+        hardware::tool(&sandbox, "verilator", &lint.split_whitespace().collect::<Vec<_>>()).exits(0, &[]);
+        assert!(holds_with(&sandbox, "pe_proof", &format!("-chparam Q {q}"), &defines));
+        sandbox.replace("hdl_out/scanl_decoder_corrected_min.v", "is_within = corrects & ", "is_within = ");
+        assert!(!holds_with(&sandbox, "pe_proof", &format!("-chparam Q {q}"), &defines));
+    }
+}
+
+#[test]
+fn the_margin_and_the_recall_equal_their_definitions_for_all_inputs() {
+    for (q, margin) in [(4, 1), (5, 15), (6, 8), (8, 27)] {
+        let sandbox =
+            core(&format!("--N 64 --P 8 --preset tuned --correct 1:3:32 --q {q} --margin {margin}"));
+        let lint = ["--lint-only", "-Wall", &format!("-GQ={q}"), "-y", ".", "tuned_proof.v"];
+        hardware::tool(&sandbox, "verilator", &lint).exits(0, &[]);
+        assert!(holds(&sandbox, "tuned_proof", &format!("-chparam Q {q} -chparam MARGIN {margin}")));
+        assert!(!holds(&sandbox, "tuned_proof", &format!("-chparam Q {q} -chparam MARGIN {}", margin + 1)));
     }
 }
 

@@ -4,15 +4,8 @@
 mod common;
 mod hardware;
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-
 use common::Sandbox;
-use itertools::Itertools;
-use rand::{
-    Rng, SeedableRng,
-    seq::{IndexedRandom, SliceRandom},
-};
-use rand_xoshiro::Xoshiro256PlusPlus;
+use hardware::designs;
 
 /// The ends of each range. Random and cyclic sets move the top stage, and are not their own inverse.
 const EDGES: [&str; 19] = [
@@ -45,88 +38,32 @@ const PREFETCHING: [&str; 3] = [
     "--N 64 --P 8 --L 4 --T 2 --low-latency on --perms cyclic --early-stop off --soft-out off",
 ];
 
-/// Flags that cross every option. A third of the designs freeze positions at random, against the usual
-/// partial order, which reaches the branches of the pruned tree that good codes never take.
-fn random_design(seed: u64, sandbox: &Sandbox) -> String {
-    let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
-    let stages = rng.random_range(3..=7u32);
-    let n = 1usize << stages;
-    let q = 3 + seed % 14;
-    let crc = if seed % 4 == 1 { 5 } else { 0 };
-    let k = rng.random_range(1..n - crc);
-    let mut flags = format!(
-        "--N {n} --K {k} --q {q} --qc {} --P {} --io-lanes {} --L {} --T {} --perms random:{seed} --list-exit {}",
-        rng.random_range(3..=q),
-        1 << rng.random_range(0..stages.min(5)),
-        1 << rng.random_range(0..=stages.min(5)),
-        rng.random_range(1..=5),
-        rng.random_range(1..=4),
-        rng.random_range(0..=3),
-    );
-    let choices: [&[&str]; 4] = [
-        &["--early-stop off", "--early-stop extrinsic", "--early-stop posterior"],
-        &[
-            "--metric paper",
-            "--metric correlation",
-            "--metric correlation --prune on",
-            "--metric correlation --prune on",
-        ],
-        &["", "", "--systematic"],
-        &["", "", "", "--soft-out off"],
-    ];
-    for choice in choices {
-        flags += &format!(" {}", choice.choose(&mut rng).unwrap());
-    }
-    if seed % 7 < 4 {
-        flags += " --low-latency on";
-    }
-    if crc > 0 {
-        flags += " --crc 5:15";
-    }
-    if seed.is_multiple_of(3) {
-        let mut positions = (0..n).collect_vec();
-        positions.shuffle(&mut rng);
-        let frozen = positions[..n - k - crc].iter().sorted().join("\n");
-        sandbox.write("frozen.txt", frozen);
-        flags += " --frozen frozen.txt";
-    }
-    if seed % 5 == 2 {
-        // A list that does not start with the identity.
-        let shifts = (1..=5).map(|shift| (0..stages).map(|stage| (stage + shift) % stages).join(" "));
-        sandbox.write("perms.txt", shifts.format("\n").to_string());
-        flags = flags.replace(&format!("random:{seed}"), "perms.txt");
-    }
-    flags
-}
-
-fn check(index: usize) {
-    let sandbox = Sandbox::new();
-    let flags = match EDGES.iter().chain(&PREFETCHING).nth(index) {
-        Some(&flags) => flags.to_owned(),
-        None => random_design(index as u64, &sandbox),
-    };
-    println!("{flags}");
-    sandbox.ok(&format!("emit {flags}"));
-    if PREFETCHING.contains(&flags.as_str()) {
-        assert!(sandbox.read("hdl_out/datasheet.md").contains("during the spare cycles"));
-    }
-    hardware::lint(&sandbox);
-    hardware::check_structure(&sandbox);
-    hardware::spoil_ram_collisions(&sandbox);
-    hardware::verify(&sandbox, "--stall 50");
-}
+/// The tuned rules and the shared array, at the ends of their ranges.
+const TUNED: [&str; 10] = [
+    "--N 8 --K 3 --P 1 --L 3 --q 3 --io-lanes 1 --interleave 4 --queue 4 --correct 1:2:2 --soft-rule mean",
+    "--N 16 --P 8 --preset tuned --interleave 3 --correct 3:3:4 --q 3 --margin 3 --cores 2 --io-lanes 16",
+    "--N 32 --K 10 --crc 6 --P 2 --L 4 --preset tuned --queue 2 --perms affine --low-latency off",
+    "--N 64 --P 4 --L 128 --T 1 --preset tuned --list-exit 0 --perms random:5 --q 16 --io-lanes 4 --queue 2",
+    "--N 128 --frozen min:27 --P 16 --preset tuned --perms affine --q 5 --margin 6",
+    "--N 128 --K 36 --P 16 --L 3 --preset tuned --interleave 1 --perms affine --crc 6 --list-exit 0 --q 5",
+    "--N 256 --K 200 --P 8 --L 3 --T 3 --preset tuned --correct 1:3:8 --margin 4 --systematic --perms affine",
+    "--N 256 --P 32 --L 5 --T 2 --preset tuned --interleave 1 --queue 4 --early-stop extrinsic --q 7",
+    "--N 64 --P 4 --L 2 --T 2 --preset fast --cores 5 --soft-out off --io-lanes 2 --q 4",
+    "--N 512 --P 64 --L 2 --T 2 --preset tuned --q 5 --io-lanes 64 --soft-rule winner",
+];
 
 #[test]
 fn every_design_of_the_matrix_equals_the_model() {
-    let next = AtomicUsize::new(0);
-    let designs = || std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-    std::thread::scope(|scope| {
-        for _ in 0..std::thread::available_parallelism().map_or(1, usize::from) {
-            scope.spawn(|| {
-                designs()
-                    .take_while(|&index| index < EDGES.len() + PREFETCHING.len() + RANDOM_DESIGNS)
-                    .for_each(check)
-            });
+    let chosen = [&EDGES[..], &PREFETCHING, &TUNED].concat();
+    designs::for_each_index(chosen.len() + RANDOM_DESIGNS, |index| {
+        let sandbox = Sandbox::new();
+        let flags = match chosen.get(index) {
+            Some(&flags) => flags.to_owned(),
+            None => designs::random_design(index as u64, &sandbox),
+        };
+        designs::check(&sandbox, &flags);
+        if PREFETCHING.contains(&flags.as_str()) {
+            assert!(sandbox.read("hdl_out/datasheet.md").contains("during the spare cycles"));
         }
     });
 }

@@ -53,7 +53,7 @@ fn the_committed_core_and_vectors_are_current() {
     assert_eq!(
         stale_files(&project("")),
         [""; 0],
-        "run `hwgen {HEADLINE} --preset fast` and `hwgen vectors`"
+        "run `hwgen {HEADLINE} --preset tuned` and `hwgen vectors`"
     );
 }
 
@@ -109,6 +109,55 @@ fn the_fast_core_replays_two_thousand_frames_within_its_cycle_budget() {
 }
 
 #[test]
+fn the_tuned_core_has_its_exact_cycle_counts_and_keeps_its_array_busy() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(&format!("{HEADLINE} --preset tuned"));
+    hardware::lint(&sandbox);
+    let report = hardware::verify(&sandbox, "--frames 300 --ebn0 3.5");
+    assert_eq!(report["cycles_per_iteration"], json!([786, 822, 822, 802, 882, 974, 846, 802]));
+    assert_eq!(report["computed"]["graph_change_cycles"], 78);
+    assert_eq!(report["latency_cycles"]["min"], 1004);
+    // Two frames of one iteration each take 786 cycles together, and all of their transfers hide.
+    assert!(report["mean_frame_interval_cycles"].as_f64().unwrap() <= 1.05 * 786.0 / 2.0, "{report}");
+}
+
+/// The bench compares the frames in order, so a pass shows that none was lost or moved.
+#[test]
+fn one_slow_frame_among_fast_ones_loses_and_reorders_nothing() {
+    let code = "--N 64 --P 8 --L 8 --io-lanes 16 --preset tuned --margin 4";
+    for (flags, overtaking) in
+        [("", 7), ("--interleave 3 --queue 4", 3), ("--cores 2 --interleave 1", 2), ("--cores 3", 16)]
+    {
+        let sandbox = Sandbox::new();
+        sandbox.ok(&format!("emit {code} {flags}"));
+        sandbox.ok("vectors --frames 40 --ebn0 9");
+        let fast = sandbox.read("vectors/llr.txt").lines().map(str::to_owned).collect_vec();
+        assert!(fast.iter().all_unique());
+        sandbox.ok("vectors --frames 40 --ebn0=-10");
+        let cycles = |sandbox: &Sandbox| {
+            let status = sandbox.read("vectors/status.txt");
+            status.lines().map(|row| row.rsplit_once(' ').unwrap().1.parse::<u64>().unwrap()).collect_vec()
+        };
+        let slowest = cycles(&sandbox).into_iter().position_max().unwrap();
+        let slow = sandbox.read("vectors/llr.txt").lines().nth(slowest).unwrap().to_owned();
+        let replay = |frames: &[String], stall: u8| {
+            sandbox.write("frames.txt", frames.join("\n"));
+            sandbox.ok("vectors --llr frames.txt");
+            hardware::verify(&sandbox, &format!("--stall {stall}"))["mean_frame_interval_cycles"]
+                .as_f64()
+                .unwrap()
+        };
+        replay(&[&fast[..5], std::slice::from_ref(&slow), &fast[5..]].concat(), 30);
+        let latencies = cycles(&sandbox);
+        assert!(latencies[5] > 10 * latencies[4], "{latencies:?}");
+
+        // The frames behind the slow one are done before it, and so leave as fast as the stream can take them.
+        let interval = replay(&[std::slice::from_ref(&slow), &fast[..overtaking]].concat(), 0);
+        assert!(interval < 16.0, "{flags}: {interval}");
+    }
+}
+
+#[test]
 fn the_fast_preset_takes_a_twentieth_of_the_papers_cycles() {
     let sandbox = Sandbox::new();
     let frames = "--min-errors 100000 --max-frames 20000";
@@ -142,6 +191,9 @@ fn no_unknown_bit_reaches_an_output_beat() {
         "--N 128 --K 30 --P 16 --L 3 --T 2 --preset fast --crc 6 --list-exit 0",
         "--N 64 --P 16 --L 3 --T 2 --q 4 --preset fast --list-exit 0",
         "--N 16 --P 1 --L 2 --T 2 --preset fast --systematic --soft-out off",
+        "--N 64 --P 8 --L 3 --T 2 --preset tuned --correct 1:3:8 --io-lanes 4 --queue 2",
+        "--N 32 --K 10 --P 4 --L 2 --T 2 --preset tuned --interleave 3 --queue 4 --crc 6 --perms affine --q 4",
+        "--N 16 --P 2 --L 2 --T 2 --interleave 2 --queue 2 --cores 2 --io-lanes 2 --q 4",
     ];
     for flags in designs {
         let sandbox = Sandbox::new();

@@ -128,7 +128,7 @@ fn the_headline_core_has_clocked_blocks_named_constants_and_merged_banks() {
     let element = &files["scanl_decoder_pe.v"];
     assert_eq!((element.matches(" u_").count(), element.matches(" ? ").count()), (4, 2));
     for memory in ["channel LLRs", "soft output", "output bits"] {
-        assert!(files["datasheet.md"].contains(&format!("| {memory}, two frames | 2 | 64 |")), "{memory}");
+        assert!(files["datasheet.md"].contains(&format!("| {memory}, 2 frames | 2 | 64 |")), "{memory}");
     }
 }
 

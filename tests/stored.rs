@@ -23,7 +23,7 @@ const SWEEP: &str = "sweep --design design/design.json --ebn0 1,2 --out sweep --
 
 #[test]
 fn a_stored_design_still_matches_its_vectors() {
-    for version in ["v1", "v2"] {
+    for version in ["v1", "v2", "v3"] {
         let sandbox = stored(version);
         sandbox.ok("emit --design design/design.json");
         assert_eq!(sandbox.ok("verify --vectors vectors --simulator icarus --json").json()["frames"], 2);
@@ -38,24 +38,43 @@ fn a_stored_sweep_resumes_with_nothing_left_to_do() {
         let rows = sandbox.table("sweep/results.csv");
         let header = before.lines().next().unwrap().trim_end_matches(",low_latency");
         let mut expected = format!(
-            "{header},low_latency,correct,soft_rule,margin,channel,passes,feedback_scale,mean_passes,bler_after_each_pass\n"
+            "{header},low_latency,correct,soft_rule,margin,interleave,queue,cores,channel,passes,feedback_scale,mean_passes,bler_after_each_pass\n"
         );
         for (line, row) in before.lines().skip(1).zip_eq(rows) {
-            expected += &format!("{line}{added},off,winner,0,awgn,,,1,{}\n", row["bler"]);
+            expected += &format!("{line}{added},off,winner,0,1,2,1,awgn,,,1,{}\n", row["bler"]);
         }
         let sweep = sandbox.ok(SWEEP).json();
         assert_eq!((&sweep["effort"]["frames"], sandbox.read("sweep/results.csv")), (&0.into(), expected));
     }
 }
 
+const LOOP: &str =
+    "sweep --N 32 --L 2 --preset tuned --channel dicode --passes 3 --ebn0 2,3 --out sweep --json";
+
 #[test]
 fn a_stored_loop_keeps_the_errors_of_each_pass() {
-    let sandbox = stored("v3");
+    let sandbox = stored("v4");
     let before = sandbox.read("sweep/results.csv");
-    let sweep = sandbox
-        .ok("sweep --N 32 --L 2 --preset tuned --channel dicode --passes 3 --ebn0 2,3 --out sweep --json")
-        .json();
+    let sweep = sandbox.ok(LOOP).json();
     assert_eq!((&sweep["effort"]["frames"], sandbox.read("sweep/results.csv")), (&0.into(), before));
+}
+
+#[test]
+fn a_version_3_sweep_opens_whole_as_one_without_interleaving() {
+    let sandbox = stored("v3");
+    sandbox.run(LOOP).exits(2, &["another sweep", "--interleave"]);
+    sandbox.replace("sweep/results.json", "\"shard\": null", "\"shard\": {\"index\": 1, \"count\": 1}");
+    let merged = sandbox.ok("merge sweep --out whole --json").json();
+    assert!(merged["curves"][0]["emit"].as_str().unwrap().ends_with("--preset tuned --interleave 1"));
+    for (mut expected, row) in
+        sandbox.table("sweep/results.csv").into_iter().zip_eq(sandbox.table("whole/results.csv"))
+    {
+        expected.extend(
+            [("interleave", "1"), ("queue", "2"), ("cores", "1")]
+                .map(|(name, value)| (name.into(), value.into())),
+        );
+        assert_eq!(row, expected);
+    }
 }
 
 #[test]

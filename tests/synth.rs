@@ -32,6 +32,28 @@ fn ecp5_gives_a_routed_clock_and_names_its_path() {
 }
 
 #[test]
+fn several_seeds_give_each_clock_and_their_median() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("emit --N 8 --P 1 --L 3 --q 4 --io-lanes 1 --preset tuned --queue 2");
+    let run = sandbox
+        .run("synth --target ecp5 --seed 5,2,3 --json")
+        .exits(0, &["seed 5: routing", "seed 3: routing"]);
+    let report = run.json();
+    let placements = report["placements"].as_array().unwrap();
+    assert_eq!(placements.iter().map(|placement| &placement["seed"]).collect::<Vec<_>>(), [5, 2, 3]);
+    let mut by_clock = placements.clone();
+    by_clock.sort_by(|a, b| a["fmax_mhz"].as_f64().partial_cmp(&b["fmax_mhz"].as_f64()).unwrap());
+    assert_ne!(by_clock[0]["fmax_mhz"], by_clock[2]["fmax_mhz"]);
+    assert_eq!(
+        (&report["fmax_mhz"], &report["critical_path"]),
+        (&by_clock[1]["fmax_mhz"], &by_clock[1]["critical_path"])
+    );
+    assert_eq!(report["dsps"], 1);
+    sandbox.run("synth --target ecp5 --seed 1,2,1").exits(2, &["names 1 twice"]);
+    sandbox.run("synth --target ecp5 --seed 1,,2").exits(2, &["--seed"]);
+}
+
+#[test]
 fn xilinx_gives_area_and_no_clock() {
     let report = small_core().ok("synth --target xilinx --json").json();
     assert!(

@@ -4,7 +4,7 @@ mod common;
 
 use common::Sandbox;
 use hwgen::{Design, Frozen, Options, Precision, Preset};
-use itertools::iproduct;
+use itertools::{Itertools, iproduct};
 use serde_json::{Value, json};
 
 fn decode(flags: &str, llr: &str) -> Value {
@@ -102,13 +102,37 @@ fn the_preset_never_erases_a_clean_frame() {
 }
 
 #[test]
-fn emit_refuses_what_only_the_model_has() {
+fn design_json_keeps_each_tuned_rule_and_hardware_option() {
     let sandbox = Sandbox::new();
-    for flags in ["--preset tuned", "--correct 1:3:32", "--soft-rule mean", "--margin 9", "--perms affine"] {
-        sandbox.run(&format!("emit --N 64 {flags}")).exits(2, &["the core does not have"]);
+    let each = [
+        "",
+        "--preset tuned",
+        "--correct 1:3:32",
+        "--soft-rule mean",
+        "--margin 9",
+        "--perms affine",
+        "--interleave 3",
+        "--queue 4",
+        "--cores 2",
+    ];
+    let fingerprints = each.map(|flags| {
+        sandbox.ok(&format!("emit --N 32 --P 4 {flags}"));
+        sandbox.ok("emit --design hdl_out/design.json --out loaded");
+        assert_eq!(sandbox.files("loaded"), sandbox.files("hdl_out"), "{flags}");
+        sandbox.ok("vectors --frames 1");
+        serde_json::from_str::<Value>(&sandbox.read("vectors/manifest.json")).unwrap()["fingerprint"]
+            .to_string()
+    });
+    assert!(fingerprints.iter().all_unique());
+    for (flags, cause) in [
+        ("--interleave 5", "use 1 to 4"),
+        ("--interleave 0", "use 1 to 4"),
+        ("--interleave 3 --queue 2", "from 4 to 32"),
+        ("--queue 3", "a power of two"),
+        ("--cores 0", "use 1 to 16"),
+    ] {
+        sandbox.run(&format!("emit --N 32 {flags}")).exits(2, &[cause]);
     }
-    assert!(!sandbox.path("hdl_out").exists());
-    sandbox.ok("emit --N 128 --frozen min:27 --preset tuned --correct off --soft-rule winner");
 }
 
 #[test]

@@ -51,6 +51,14 @@ impl Args {
             "  datapath      {} elements, {q}-bit messages, {qc}-bit channel LLRs",
             design.elements
         )?;
+        if design.rules.interleave > 1 || design.cores > 1 {
+            let (contexts, cores) = (design.rules.interleave, design.cores);
+            writeln!(
+                out,
+                "  frames        {} decode at once: --interleave {contexts}, --cores {cores}",
+                contexts * cores
+            )?;
+        }
         writeln!(out, "  memory        {} bits", core.memory_bits)?;
         writeln!(out, "  an iteration  {} cycles, by graph", timing.iteration.iter().format(" "))?;
         Ok(writeln!(out, "  latency       at most {} cycles", timing.worst_case())?)

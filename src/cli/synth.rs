@@ -2,6 +2,8 @@
 
 use std::{io::Write, path::PathBuf};
 
+use itertools::Itertools;
+
 use super::{budget_args::BudgetArgs, tell, value::within};
 use crate::{
     error::{Result, refuse},
@@ -14,6 +16,7 @@ The target asic reads the core's SDC file, unless a timing constraint is given; 
 
 Examples:
   hwgen synth --target ecp5
+  hwgen synth --target ecp5 --seed 1,2,3
   hwgen synth --target xilinx --json
   hwgen synth --target asic --liberty my_cells.lib --ram-access 0.6 --keep run1";
 
@@ -30,8 +33,8 @@ pub struct Args {
     /// ecp5: the speed grade, 6 to 8 [default: 6]
     #[arg(long, value_name = "GRADE")]
     speed: Option<String>,
-    /// ecp5: the placer's seed [default: 1]
-    #[arg(long)]
+    /// ecp5: the placer's seed, or a comma list of them for each clock and their median [default: 1]
+    #[arg(long, alias = "seeds")]
     seed: Option<String>,
     /// asic: the cell library [default: OSU 0.18 µm]
     #[arg(long, value_name = "FILE")]
@@ -50,6 +53,15 @@ pub struct Args {
     json: bool,
     #[command(flatten)]
     budgets: BudgetArgs,
+}
+
+fn seeds(text: &str) -> Result<Vec<u32>> {
+    let seeds: Vec<u32> =
+        text.split(',').map(|seed| within("--seed", seed.trim(), 0..=1_000_000_000)).try_collect()?;
+    if let Some(seed) = seeds.iter().duplicates().next() {
+        refuse!("--seed names {seed} twice, which would give the same placement: name each seed once");
+    }
+    Ok(seeds)
 }
 
 impl Args {
@@ -73,7 +85,7 @@ impl Args {
             target,
             ecp5: ecp5::Settings {
                 speed: within("--speed", self.speed.as_deref().unwrap_or("6"), 6..=8)?,
-                seed: within("--seed", self.seed.as_deref().unwrap_or("1"), 0..=1_000_000_000)?,
+                seeds: seeds(self.seed.as_deref().unwrap_or("1"))?,
             },
             asic: asic::Settings {
                 liberty: self.liberty,

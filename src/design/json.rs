@@ -116,7 +116,9 @@ impl Design {
         // A design that an earlier version can describe keeps the fingerprint that its stored vectors carry.
         if let Some(fields) = fields.as_object_mut() {
             let later = later_fields();
-            fields.retain(|name, value| !later.iter().any(|(field, _, earlier)| field == name && earlier == value));
+            fields.retain(|name, value| {
+                !later.iter().any(|(field, _, earlier)| field == name && earlier == value)
+            });
         }
         format!("{:x}", Sha256::digest(fields.to_string()))[..16].to_owned()
     }
@@ -169,7 +171,11 @@ impl Design {
             qc: stored.qc,
             p: Some(stored.p),
             frozen: Some(Frozen::Indices(stored.frozen)),
-            perms: Some(if stored.affine { Perms::Matrices(stored.perms) } else { Perms::List(stored.perms) }),
+            perms: Some(if stored.affine {
+                Perms::Matrices(stored.perms)
+            } else {
+                Perms::List(stored.perms)
+            }),
             io_lanes: Some(stored.io_lanes),
             soft_out: Some(stored.soft_out),
             name: Some(labels.name),

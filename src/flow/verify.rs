@@ -62,7 +62,9 @@ impl Job {
         };
         let parameters = vectors::parameters(&design, &timing, extent.frames);
         bench.arguments.extend(parameters.map(|(name, value)| format!("+{name}={value}")));
-        bench.arguments.push(format!("+stall={}", self.stall));
+        bench
+            .arguments
+            .extend([format!("+CAPACITY={}", design.capacity()), format!("+stall={}", self.stall)]);
 
         progress(&format!("replaying {} frames", extent.frames));
         let outcomes = tools::in_parallel(PASSES, |pass| self.replay(work, &bench, pass, None))?;

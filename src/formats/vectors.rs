@@ -39,7 +39,8 @@ pub fn parameters(design: &Design, timing: &Timing, frames: usize) -> [(&'static
         ("LANE_BITS", design.stream_bits() as u64),
         ("FRAMES", frames as u64),
         ("SHORT_BEATS", short_beats(design) as u64),
-        ("TIMEOUT", 2 * timing.worst_case() + 1000),
+        // A context may also have to wait for the transfers of all others.
+        ("TIMEOUT", 2 * design.rules.interleave as u64 * timing.worst_case() + 1000),
     ]
 }
 
@@ -47,7 +48,10 @@ fn params_vh(design: &Design, timing: &Timing, frames: usize) -> String {
     let soft = if design.soft_out { "`define HWGEN_SOFT_OUT\n" } else { "" };
     let values =
         parameters(design, timing, frames).map(|(name, value)| format!("localparam {name} = {value};\n"));
-    format!("// {MARK}, for hwgen_bench.v.\n`define HWGEN_CORE {}\n{soft}{}", design.name, values.concat())
+    let (name, capacity, values) = (&design.name, design.capacity(), values.concat());
+    format!(
+        "// {MARK}, for hwgen_bench.v.\n`define HWGEN_CORE {name}\n`define HWGEN_CAPACITY {capacity}\n{soft}{values}"
+    )
 }
 
 fn write_row(file: &mut impl Write, row: &[i32]) -> io::Result<()> {

@@ -58,7 +58,8 @@ fn core_ports(m: &mut Module, shape: &Shape, stream: Stream, outer: &StreamPorts
     let cores = shape.design.cores;
     let [data, valid, ready, last, user] = m.ports("The cores, the first in the lowest bits", |m| {
         outer.signals().map(|(signal, port)| {
-            let (name, width, doc) = (gathered(stream, signal), cores * port.width(), format!("each core's {signal}"));
+            let (name, width, doc) =
+                (gathered(stream, signal), cores * port.width(), format!("each core's {signal}"));
             if (stream == Stream::Llr) == (signal == "tready") {
                 return m.input(&name, width, &doc).split(cores);
             }
@@ -89,7 +90,9 @@ fn dispatcher(shape: &Shape) -> Module {
     let moves_on = m.net("moves_on", 1);
     let has_room = m.net("register_has_room", count);
 
-    m.comment("The target stays for a whole frame. Between frames it passes over the cores that are not free.");
+    m.comment(
+        "The target stays for a whole frame. Between frames it passes over the cores that are not free.",
+    );
     let target = m.counter("dispatch_core", count, &moves_on);
     let are_free = m.strobe("are_free", concat(cores.iter().map(|core| &core.ready & !&core.valid)));
     let in_frame = m.register("in_frame", 1);
@@ -109,7 +112,11 @@ fn dispatcher(shape: &Shape) -> Module {
         let beat = Beat { valid, data: input.data.clone(), last: input.last.clone() };
         let offer = Offer { valid: core.valid, data: core.data, last: core.last };
         let joins = stream_register::joins(&beat, &has_room.bit(index), &offer, &core.ready);
-        m.attach_as(&format!("u_register{index}"), stream_register::module("llr", input.data.width()), &joins);
+        m.attach_as(
+            &format!("u_register{index}"),
+            stream_register::module("llr", input.data.width()),
+            &joins,
+        );
     }
     Dispatch { begins, core: target, frames }.outputs(&mut m, shape);
     m
@@ -117,7 +124,10 @@ fn dispatcher(shape: &Shape) -> Module {
 
 fn collector(shape: &Shape, stream: Stream) -> Module {
     let name = format!("{}_collector", stream.word());
-    let mut m = Module::new(&name, "Takes the frames of one output stream from the cores, in the order in which they came in.");
+    let mut m = Module::new(
+        &name,
+        "Takes the frames of one output stream from the cores, in the order in which they came in.",
+    );
     let output = stream.ports(&mut m, shape);
     let cores = core_ports(&mut m, shape, stream, &output);
     let dispatch = Dispatch::inputs(&mut m, shape);

@@ -23,7 +23,8 @@ links! {
 
     Queue "" "The frames in the core" {
         frame_may_begin: 1, "the next frame may go to an idle context";
-        frames_begun: shape.frame_count_bits(), "the count of frames that have gone to a context";
+        next_slot: shape.slot_bits(), "the slot of the frame that begins next";
+        frame_is_decoded: 1, "the oldest frame is decoded, and gives up its slot in the frame memory";
         frames_decoded: shape.frame_count_bits(), "the count of frames whose results may be sent";
     }
 
@@ -99,10 +100,10 @@ links! {
     }
 
     NextBeat "next_beat_" "The beat in the decode phase" {
-        is_wide: shape.transfers_meet_beats(), "a wide beat is issued in the next cycle";
+        is_wide: shape.prefetch, "a wide beat is issued in the next cycle";
     }
 
-    ControlWord "op_" "The control word of a beat, in the read phase" {
+    ControlWord "op_" "The control word of a beat, as it is issued" {
         valid: 1, "a beat is issued";
         stage: index_bits(shape.root + 1), "log2 of the node's size";
         wide: 1, "the node lives in RAM";
@@ -159,7 +160,7 @@ links! {
 
     ResultRegister "result_" "The register between the array and the message RAMs" {
         beta: 2 * shape.word_bits(), "both words of a wide node's beta, in the write phase";
-        is_taken: shape.transfers_meet_beats(), "the beat that executes needs the result register, so a load must wait";
+        is_claimed: shape.transfers_meet_beats(), "the beat that executes next needs the result register, so a load must wait then";
     }
 
     Candidate "candidate_" "The candidate codeword, in the join phase" {
@@ -191,6 +192,7 @@ links! {
     }
 
     BankWrite "bank_" "A step of the write-back, at the banks of the result memories" {
+        slot: shape.slot_bits(), "the slot of the step's frame";
         stores_soft: 1, "take the step's soft values";
         stores_bits: 1, "write the bit stream's memory";
         checks: shape.has_crc(), "write the CRC check's memory";
@@ -217,11 +219,11 @@ links! {
     }
 
     BitsRoom "bits_" "The state of the bit stream's memory" {
-        is_full: 1, "the bit stream has no free slot for a result";
+        frames_sent: shape.frame_count_bits(), "the count of frames that have left on the bit stream";
     }
 
     SoftRoom "soft_" "The state of the soft stream's memory" {
-        is_full: shape.design.soft_out, "the soft stream has no free slot for a result";
+        frames_sent: if shape.design.soft_out { shape.frame_count_bits() } else { 0 }, "the count of frames that have left on the soft stream";
     }
 }
 

@@ -11,7 +11,11 @@ use super::{
 
 pub fn module(shape: &Shape) -> Module {
     let design = shape.design;
-    let several = if design.cores > 1 { format!(" It has {} cores, each as follows.", design.cores) } else { String::new() };
+    let several = if design.cores > 1 {
+        format!(" It has {} cores, each as follows.", design.cores)
+    } else {
+        String::new()
+    };
     let about = format!(
         "A SCAN List decoder for a ({}, {}) polar code.{several} {} graphs of at most {} iterations run on {} shared \
          processing elements of {} bits. A positive LLR means bit 0. datasheet.md has the details.",
@@ -27,7 +31,8 @@ pub fn module(shape: &Shape) -> Module {
     if design.cores == 1 {
         return core(top, shape);
     }
-    let core = core(Module::new("core", "One of the decoder's cores. It has the streams of the top module."), shape);
+    let core =
+        core(Module::new("core", "One of the decoder's cores. It has the streams of the top module."), shape);
     cores::join(top, &core, shape)
 }
 
@@ -39,8 +44,9 @@ fn core(mut m: Module, shape: &Shape) -> Module {
     }
 
     let input = vec![ingest::module(shape), frame_memory::module(shape)];
-    let control = [queue::module, list::module, verdict::module, loader::module, storer::module, sequencer::module]
-        .map(|block| block(shape));
+    let control =
+        [queue::module, list::module, verdict::module, loader::module, storer::module, sequencer::module]
+            .map(|block| block(shape));
     let datapath = [array::module, leaf_unit::module, wide_soft::module, wide_hard::module, check::module]
         .map(|block| block(shape));
     let mut output = vec![write_back::module(shape), egress::bits(shape)];

@@ -20,6 +20,12 @@ pub trait Pipeline: Copy + 'static {
     }
 }
 
+/// The cycles that a signal gets to travel from one end of the core to the other. At the clock of an interleaved
+/// core that leaves no time for logic, so such signals have a register of their own.
+pub fn crossing(turn: usize) -> usize {
+    usize::from(turn > 1)
+}
+
 macro_rules! pipelines {
     ($turn:ident; $($(#[$doc:meta])* $name:ident from $origin:ident {
         $($(#[$phase_doc:meta])* $phase:ident = $word:literal $(for $cycles:expr)?,)*
@@ -53,14 +59,16 @@ pipelines! {
     ///
     /// A beat selects its operands as its context's last beat executes, and fetches as the beat before that
     /// one is written. `program::waits` and the sequencer's forwarding rest on these two distances.
-    Phase from Read {
+    Phase from Issue {
         /// The controller starts an iteration. Only its first beat has this phase.
         Start = "start" for turn,
         /// The sequencer stands at the beat's node.
         Walk = "walk",
         /// It derives the control word.
         Decode = "decode",
-        /// The control word is issued, and the message RAMs take their addresses.
+        /// The control word is issued, and crosses the core.
+        Issue = "issue" for crossing(turn),
+        /// The message RAMs take their addresses.
         Read = "read",
         /// They give their words.
         Fetch = "fetch" for turn - 1,

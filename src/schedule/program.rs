@@ -93,7 +93,8 @@ impl Program {
     pub fn for_software(frozen: &[bool], prune: bool, skip_rate1: bool) -> Self {
         let top = if skip_rate1 { frozen.len().ilog2() as usize } else { 0 };
         let corrected = Correction::OFF.size;
-        Self { ops: Vec::new(), top, prune, repetition: 0, parity: 0, bypass: false, corrected }.filled(frozen)
+        Self { ops: Vec::new(), top, prune, repetition: 0, parity: 0, bypass: false, corrected }
+            .filled(frozen)
     }
 
     fn filled(mut self, frozen: &[bool]) -> Self {

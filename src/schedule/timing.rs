@@ -3,7 +3,7 @@
 use super::{
     banking::Banking,
     packing::Packing,
-    pipeline::{Drain, Load, Phase, Pipeline, Store},
+    pipeline::{Drain, Load, Phase, Pipeline, Store, crossing},
     program::Program,
 };
 use crate::design::{Design, options::Metric};
@@ -59,8 +59,9 @@ impl Timing {
         // An interleaved context hands its frame to the queue a turn after deciding. The queue takes a cycle,
         // which a write-back hides.
         let (to_queue, store) = if is_interleaved { (turn + 1, store - 1) } else { (0, store) };
-        // Several cores have a register before them, and one behind them.
-        let crossing = usize::from(design.cores > 1);
+        // On its way in, and again on its way out, the news of a frame crosses the core. Several cores have a
+        // register before them, and one behind them.
+        let border = crossing(turn) + usize::from(design.cores > 1);
         let soft = if design.soft_out { drain(Drain::Chunk, design.n() / design.io_lanes) } else { 0 };
         let streams = soft.max(packer(design.code.payload_positions()));
         let (every_store, last_store) = if design.averages() { (store, 0) } else { (0, store) };
@@ -71,8 +72,8 @@ impl Timing {
             prefetch,
             iteration: programs.iter().map(iteration).collect(),
             graph_change: (decision + next_graph) as u64,
-            input: (crossing + last_load_step(design, banking) + load_tail(design)) as u64,
-            output: (decision + every_store + to_queue + streams + crossing) as u64,
+            input: (border + last_load_step(design, banking) + load_tail(design)) as u64,
+            output: (decision + every_store + to_queue + streams + border) as u64,
             last_store: last_store as u64,
             max_iterations: design.max_iterations as u64,
         }

@@ -1,11 +1,19 @@
 // The processing element against its arithmetic definition, which is written here in plain integers.
 // `wrong` is 0 for every input exactly when the two agree.
+//
+// For a core with --correct, define OFFSET and NEAR. For one with --interleave C above 1, define DELAY as C - 1.
 
 `default_nettype none
 
 module pe_proof #(
     parameter Q = 6
 ) (
+`ifdef DELAY
+    input  wire         aclk,
+`endif
+`ifdef OFFSET
+    input  wire         corrects,
+`endif
     input  wire         backward,
     input  wire [Q-1:0] lambda_c,
     input  wire [Q-1:0] lambda_d,
@@ -30,6 +38,10 @@ module pe_proof #(
     function signed [Q:0] f(input signed [Q:0] x, input signed [Q:0] y);
         begin
             f = size(x) < size(y) ? size(x) : size(y);
+`ifdef OFFSET
+            if (corrects && size(size(x) - size(y)) < `NEAR && size(x) < M && size(y) < M)
+                f = f > `OFFSET ? f - `OFFSET : 0;
+`endif
             if ((x < 0) != (y < 0)) f = -f;
         end
     endfunction
@@ -44,11 +56,30 @@ module pe_proof #(
     wire [Q-1:0] out_left;
     wire [Q-1:0] out_right;
     scanl_decoder_pe pe (
+`ifdef DELAY
+        .aclk(aclk),
+`endif
+`ifdef OFFSET
+        .corrects(corrects),
+`endif
         .backward(backward), .lambda_c(lambda_c), .lambda_d(lambda_d), .beta_a(beta_a), .beta_b(beta_b),
         .out_left(out_left), .out_right(out_right)
     );
 
-    assign wrong = value(out_left) != left || value(out_right) != right;
+    // The right outputs, under a bit that says that they are known.
+    localparam WIDTH = 2 * Q + 3;
+    wire [WIDTH-1:0] now = {1'b1, left, right};
+`ifdef DELAY
+    reg [`DELAY*WIDTH-1:0] on_the_way;
+    wire [WIDTH-1:0] expected;
+    wire [`DELAY*WIDTH-1:0] moved_on;
+    assign {expected, moved_on} = {on_the_way, now};
+    initial on_the_way = 0;
+    always @(posedge aclk) on_the_way <= moved_on;
+`else
+    wire [WIDTH-1:0] expected = now;
+`endif
+    assign wrong = expected[WIDTH-1] && {value(out_left), value(out_right)} != expected[WIDTH-2:0];
 endmodule
 
 `default_nettype wire

@@ -3,6 +3,8 @@
 // Each test file uses its own share of these.
 #![allow(dead_code)]
 
+pub mod designs;
+
 use std::{path::Path, process::Command};
 
 use serde_json::Value;

@@ -71,7 +71,7 @@ pub(super) fn run(work: &Workspace, settings: &Settings, hdl: &Path) -> Result<R
     let area = work.read("area.txt")?.lines().rfind(|line| line.contains("Chip area")).and_then(last_number);
     let area = area.ok_or_else(|| unreadable("area.txt", "it has no chip area"))?;
 
-    (work.progress)("timing with OpenSTA");
+    work.progress.step("OpenSTA", "timing");
     fs::write(work.path.join("timing.tcl"), timing_script(work.top, settings))?;
     let log =
         tools::run(sta.command(work.path).args(["-no_splash", "-exit", "timing.tcl"]), "time the core")?;

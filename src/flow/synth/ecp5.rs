@@ -1,16 +1,16 @@
 //! Lattice ECP5: Yosys, then nextpnr for a routed clock.
 
-use std::time::Duration;
+use std::{sync::Mutex, thread, time::Duration};
 
+use itertools::Itertools;
 use serde_json::Value;
 
-use super::{CriticalPath, Report, Workspace, unreadable};
+use super::{CriticalPath, Placement, Report, Workspace, unreadable};
 use crate::{
     error::{Error, Result},
     flow::tools::{self, Program},
 };
 
-const REPORT: &str = "nextpnr.json";
 /// The clock that the placer aims for, in MHz. It need not be met.
 const GOAL: &str = "100";
 /// The router gets this many rounds of 1,000 connections, and this long for one, on each of so many
@@ -19,48 +19,111 @@ const ROUTER_ROUNDS: usize = 3000;
 const SILENCE: Duration = Duration::from_secs(1800);
 const PLACEMENTS: usize = 3;
 
+/// ABC lets every path of a module grow as deep as its deepest, and knows nothing of long wires. So the arithmetic
+/// cells and the outlying blocks are mapped each on its own. That is also three times as quick.
+const MAPPED_APART: [&str; 15] = [
+    "add*",
+    "min*",
+    "corrected_min*",
+    "late_choice",
+    "posterior",
+    "scale",
+    "check",
+    "wide_hard",
+    "write_back",
+    "frame_memory",
+    "mean",
+    "*_out",
+    "ingest",
+    "sequencer",
+    "loader",
+];
+
 pub struct Settings {
     /// The speed grade: 6, the slowest, to 8.
     pub speed: u8,
-    pub seed: u32,
+    /// Each gives one placement.
+    pub seeds: Vec<u32>,
 }
 
 pub(super) fn run(work: &Workspace, settings: &Settings) -> Result<Report> {
     let nextpnr = tools::NEXTPNR_ECP5.find()?;
-    let synth = format!("synth_ecp5 -top {} -abc9 -nowidelut -run", work.top);
-    // Found by routing the headline core. LUTs of more than four inputs cost more area than they save
-    // time, and so do carry chains as short as a message. ABC is told what a wire really takes, in ps, and
-    // its usual `&dc2` is left out: that makes the arithmetic cells deeper and no smaller.
-    // The script's own last step spends long on names; naming the registers is enough to read a path.
-    work.yosys(&[
-        "scratchpad -set abc9.script +&scorr;&sweep;&dch,-f;&if,-W,900;&mfs",
-        &format!("{synth} :map_gates"),
-        "techmap t:$alu r:Y_WIDTH<=5 %i",
-        &format!("{synth} map_gates:check"),
-        "rename -wire t:TRELLIS_FF",
-        "blackbox =A:whitebox",
-        "write_json netlist.json",
-    ])?;
-    for seed in (settings.seed..).take(PLACEMENTS) {
-        (work.progress)(&format!(
-            "placing and routing with nextpnr, seed {seed}; a large core takes ten minutes or more"
-        ));
-        if route(work, &nextpnr, settings.speed, seed)? {
-            let report =
-                read(&work.json(REPORT)?).ok_or_else(|| unreadable(REPORT, "a figure is missing"))?;
-            return Ok(Report {
-                technology: format!("LFE5U-85F, speed grade {}, seed {seed}", settings.speed),
-                ..report
-            });
+    synthesise(work)?;
+
+    // A placement that cannot be routed gives way to a seed that nobody has asked for.
+    let last_seed = settings.seeds.iter().copied().max().unwrap_or(0);
+    let spare_seeds = Mutex::new(last_seed + 1..);
+    let place = |seed: u32| {
+        let seeds = std::iter::once(seed).chain(std::iter::from_fn(|| spare_seeds.lock().ok()?.next()));
+        for seed in seeds.take(PLACEMENTS) {
+            let files =
+                if settings.seeds.len() > 1 { format!("nextpnr-{seed}") } else { "nextpnr".to_owned() };
+            if route(work, &nextpnr, settings.speed, seed, &files)? {
+                let file = format!("{files}.json");
+                return read(&work.json(&file)?, seed)
+                    .ok_or_else(|| unreadable(&file, "a figure is missing"));
+            }
         }
+        Err(Error::failure(format!(
+            "nextpnr could not route any of {PLACEMENTS} placements: try another --seed, or a smaller --P"
+        )))
+    };
+    let mut reports = Vec::new();
+    for seeds in settings.seeds.chunks(thread::available_parallelism().map_or(1, usize::from)) {
+        reports.extend(tools::in_parallel(seeds.iter().copied(), place)?);
     }
-    Err(Error::failure(format!(
-        "nextpnr could not route any of {PLACEMENTS} placements: try another --seed, or a smaller --P"
-    )))
+    Ok(summary(reports, settings.speed))
 }
 
-/// Returns false if the router got stuck, which it would never say by itself.
-fn route(work: &Workspace, nextpnr: &Program, speed: u8, seed: u32) -> Result<bool> {
+/// The choices here were found by routing the headline cores.
+fn synthesise(work: &Workspace) -> Result<()> {
+    let top = work.top;
+    let synth = format!("synth_ecp5 -top {top} -abc9 -nowidelut -run");
+    let apart = MAPPED_APART.iter().map(|module| format!("{top}_{module}")).join(" ");
+    work.yosys(&[
+        &format!("setattr -mod -set keep_hierarchy 1 {apart}"),
+        // ABC is told what a wire really takes, in ps. Its usual `&dc2` makes the cells deeper and no smaller.
+        "scratchpad -set abc9.script +&scorr;&sweep;&dch,-f;&if,-W,900;&mfs",
+        &format!("{synth} :map_gates"),
+        // Carry chains shorter than a message cost more area than they save time, as LUTs of over four inputs do.
+        "techmap t:$alu r:Y_WIDTH<=5 %i",
+        &format!("{synth} map_gates:check"),
+        // The script's own last step spends long on names. Those of the registers are enough to read a path.
+        "rename -wire t:TRELLIS_FF",
+        "setattr -mod -unset keep_hierarchy",
+        "flatten",
+        "opt_clean -purge",
+        &format!("hierarchy -top {top}"),
+        "blackbox =A:whitebox",
+        "write_json netlist.json",
+    ])
+}
+
+/// One report of all placements. They share a netlist, so they differ only in their timing. Of an even number,
+/// the slower of the middle two is the median.
+fn summary(reports: Vec<(Report, Placement)>, speed: u8) -> Report {
+    let (mut areas, placements): (Vec<_>, Vec<_>) = reports.into_iter().unzip();
+    let median =
+        placements.iter().sorted_by(|a, b| a.fmax_mhz.total_cmp(&b.fmax_mhz)).nth((placements.len() - 1) / 2);
+    let seeds = placements.iter().map(|placement| placement.seed).join(", ");
+    let mut leaves_out = vec![
+        "pins, the paths through the ports, and clock skew: the core is routed out of context".to_owned(),
+    ];
+    if placements.len() == 1 {
+        leaves_out.push("the spread between placements, several percent; try --seed 1,2,3".to_owned());
+    }
+    Report {
+        technology: format!("LFE5U-85F, speed grade {speed}, seed {seeds}"),
+        fmax_mhz: median.map(|median| median.fmax_mhz),
+        critical_path: median.map(|median| median.critical_path.clone()),
+        placements,
+        leaves_out,
+        ..areas.swap_remove(0)
+    }
+}
+
+/// Returns false if the router got stuck, which it would never say by itself. `files` names its log and its report.
+fn route(work: &Workspace, nextpnr: &Program, speed: u8, seed: u32, files: &str) -> Result<bool> {
     let mut command = nextpnr.command(work.path);
     command.args([
         "--85k",
@@ -73,15 +136,20 @@ fn route(work: &Workspace, nextpnr: &Program, speed: u8, seed: u32) -> Result<bo
     ]);
     command.args(["--freq", GOAL, "--timing-allow-fail", "--out-of-context", "--json", "netlist.json"]);
     // The default placer leaves the headline core too tangled to route, and router2 gives a slower clock.
-    command.args(["--placer", "static", "--router", "router1", "--report", REPORT, "--log", "nextpnr.log"]);
+    command.args(["--placer", "static", "--router", "router1"]);
+    command.args(["--report", &format!("{files}.json"), "--log", &format!("{files}.log")]);
+    let job = format!("seed {seed}");
+    work.progress.step(&job, "placing with nextpnr; a large core takes ten minutes or more");
     let (mut rounds, mut last) = (0, String::new());
     let status = tools::watch(command, SILENCE, |line| {
         rounds += usize::from(line.contains("000 |"));
+        follow(work, &job, line);
         if !last.starts_with("ERROR") {
             line.clone_into(&mut last);
         }
         rounds <= ROUTER_ROUNDS
     })?;
+    work.progress.end(&job);
     match status {
         Some(status) if !status.success() => Err(Error::failure(format!(
             "nextpnr failed to place and route the core on an LFE5U-85F ({status}); hwgen is tested with nextpnr 0.11:\n{last}"
@@ -90,7 +158,21 @@ fn route(work: &Workspace, nextpnr: &Program, speed: u8, seed: u32) -> Result<bo
     }
 }
 
-fn read(report: &Value) -> Option<Report> {
+/// Passes on what a line of nextpnr's says of its progress.
+fn follow(work: &Workspace, job: &str, line: &str) {
+    if line.contains("Running Static placer") {
+        work.progress.detail(job, "placing");
+    } else if line.contains("placer for refinement") {
+        work.progress.detail(job, "refining the placement");
+    } else if line.contains("Routing..") {
+        work.progress.step(job, "routing");
+    } else if let Some(left) = line.split('|').nth(3).filter(|_| line.contains("000 |")) {
+        work.progress.detail(job, &format!("routing, {} connections left", left.trim()));
+    }
+}
+
+/// The area, and the timing.
+fn read(report: &Value, seed: u32) -> Option<(Report, Placement)> {
     let used = |resource: &str| report["utilization"][resource]["used"].as_u64();
     let clocked = |path: &&Value| {
         ["from", "to"].iter().all(|end| path[end].as_str().is_some_and(|e| e.contains("aclk")))
@@ -106,16 +188,13 @@ fn read(report: &Value) -> Option<Report> {
         )
     };
     let delay_ns = steps.iter().map(|step| step["delay"].as_f64()).sum::<Option<f64>>()?;
-    Some(Report {
+    let area = Report {
         luts: Some(used("TRELLIS_COMB")?),
         ffs: used("TRELLIS_FF")?,
         brams: Some(used("DP16KD")?),
-        fmax_mhz: Some(report["fmax"]["aclk"]["achieved"].as_f64()?),
-        critical_path: Some(CriticalPath { from: cell(steps.first())?, to: cell(steps.last())?, delay_ns }),
-        leaves_out: vec![
-            "pins, the paths through the ports, and clock skew: the core is routed out of context".to_owned(),
-            "the spread between placements, several percent; try --seed".to_owned(),
-        ],
+        dsps: Some(used("MULT18X18D")?),
         ..Report::default()
-    })
+    };
+    let critical_path = CriticalPath { from: cell(steps.first())?, to: cell(steps.last())?, delay_ns };
+    Some((area, Placement { seed, fmax_mhz: report["fmax"]["aclk"]["achieved"].as_f64()?, critical_path }))
 }

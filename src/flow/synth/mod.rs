@@ -2,6 +2,7 @@
 
 pub mod asic;
 pub mod ecp5;
+mod progress;
 mod xilinx;
 
 use std::{
@@ -19,6 +20,7 @@ use crate::{
     error::{Error, Result},
     formats::hdl,
 };
+use progress::Progress;
 
 words! {
     /// What to synthesise for.
@@ -42,8 +44,16 @@ pub struct Job {
     pub keep: Option<PathBuf>,
 }
 
-/// The slowest path.
+/// One seed's placement, routed.
 #[derive(Serialize)]
+pub struct Placement {
+    pub seed: u32,
+    pub fmax_mhz: f64,
+    pub critical_path: CriticalPath,
+}
+
+/// The slowest path.
+#[derive(Clone, Serialize)]
 pub struct CriticalPath {
     pub from: String,
     pub to: String,
@@ -76,9 +86,13 @@ pub struct Report {
     pub luts: Option<u64>,
     pub ffs: u64,
     pub brams: Option<u64>,
+    /// Hard multipliers.
+    pub dsps: Option<u64>,
     pub area: Option<f64>,
+    /// These two are of the median placement, where there are several.
     pub fmax_mhz: Option<f64>,
     pub critical_path: Option<CriticalPath>,
+    pub placements: Vec<Placement>,
     pub port_paths: Option<PortPaths>,
     /// What the figures leave out.
     pub leaves_out: Vec<String>,
@@ -89,11 +103,11 @@ struct Workspace<'a> {
     path: &'a Path,
     top: &'a str,
     sources: Vec<String>,
-    progress: &'a dyn Fn(&str),
+    progress: &'a Progress<'a>,
 }
 
 impl Job {
-    pub fn run(&self, progress: &dyn Fn(&str)) -> Result<Report> {
+    pub fn run(&self, tell: &(dyn Fn(&str) + Sync)) -> Result<Report> {
         let design = hdl::design_in(&self.hdl)?;
         let scratch = tempfile::Builder::new().prefix("hwgen-").tempdir()?;
         let path = std::path::absolute(self.keep.as_deref().unwrap_or(scratch.path()))?;
@@ -101,13 +115,15 @@ impl Job {
         if fs::read_dir(&path)?.next().is_some() {
             return Err(Error::file("keep the run in", &path, "it is not empty; name a new folder"));
         }
-        let work =
-            Workspace { sources: hdl::stage(&self.hdl, &path)?, path: &path, top: &design.name, progress };
-        let report = match self.target {
-            Target::Ecp5 => ecp5::run(&work, &self.ecp5),
-            Target::Xilinx => xilinx::run(&work),
-            Target::Asic => asic::run(&work, &self.asic, &self.hdl),
-        }?;
+        let sources = hdl::stage(&self.hdl, &path)?;
+        let report = Progress::during(tell, |progress| {
+            let work = Workspace { sources, path: &path, top: &design.name, progress };
+            match self.target {
+                Target::Ecp5 => ecp5::run(&work, &self.ecp5),
+                Target::Xilinx => xilinx::run(&work),
+                Target::Asic => asic::run(&work, &self.asic, &self.hdl),
+            }
+        })?;
         Ok(Report { target: self.target.to_string(), ..report })
     }
 }
@@ -116,7 +132,7 @@ impl Workspace<'_> {
     /// Reads the core, and runs `commands`.
     fn yosys(&self, commands: &[&str]) -> Result<()> {
         let yosys = tools::YOSYS.find()?;
-        (self.progress)("synthesising with Yosys");
+        self.progress.step("Yosys", "synthesising");
         let (sources, top) = (self.sources.join(" "), self.top);
         let script =
             format!("read_verilog {sources}\nhierarchy -check -top {top}\n{}\n", commands.join("\n"));
@@ -124,7 +140,9 @@ impl Workspace<'_> {
 
         let mut command = yosys.command(self.path);
         command.env("TMPDIR", here()).args(["-q", "-l", "yosys.log", "-s", "synth.ys"]);
-        tools::run(&mut command, "synthesise the core").map(drop)
+        tools::run(&mut command, "synthesise the core")?;
+        self.progress.end("Yosys");
+        Ok(())
     }
 
     fn read(&self, name: &str) -> Result<String> {
@@ -166,18 +184,24 @@ impl fmt::Display for Report {
                 format!("{}; slack {slack_ns:.2} ns of a {} ns period", describe(path), paths.clock_period_ns)
             })
         };
+        let has_several = self.placements.len() > 1;
+        let median = if has_several { ", the median" } else { "" };
         let rows = [
             ("LUTs", self.luts.map(|count| count.to_string())),
             ("cell area", self.area.map(|area| format!("{area:.0}, in the library's unit"))),
             ("flip-flops", Some(self.ffs.to_string())),
             ("block RAMs", self.brams.map(|count| count.to_string())),
-            ("clock", self.fmax_mhz.map(|clock| format!("{clock:.1} MHz"))),
+            ("multipliers", self.dsps.filter(|&count| count > 0).map(|count| count.to_string())),
+            ("clock", self.fmax_mhz.map(|clock| format!("{clock:.1} MHz{median}"))),
             ("critical path", self.critical_path.as_ref().map(describe)),
             ("slowest input", port(|paths| &paths.input)),
             ("slowest output", port(|paths| &paths.output)),
         ];
         for (label, value) in rows {
             value.map_or(Ok(()), |value| writeln!(f, "  {label:14} {value}"))?;
+        }
+        for Placement { seed, fmax_mhz, critical_path } in self.placements.iter().filter(|_| has_several) {
+            writeln!(f, "  {:14} {fmax_mhz:.1} MHz; {}", format!("seed {seed}"), describe(critical_path))?;
         }
         writeln!(f, "Left out:")?;
         self.leaves_out.iter().try_for_each(|item| writeln!(f, "  - {item}"))

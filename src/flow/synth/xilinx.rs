@@ -35,6 +35,7 @@ pub(super) fn run(work: &Workspace) -> Result<Report> {
         luts: Some(count(&LUTS)),
         ffs: count(&[("FD", 1)]),
         brams: Some(count(&[("RAMB18", 1), ("RAMB36", 2)])),
+        dsps: Some(count(&[("DSP48", 1)])),
         leaves_out: vec![
             "the clock and the critical path: nothing is placed or routed".to_owned(),
             "the packing of two small functions into one LUT, which vendor tools do".to_owned(),

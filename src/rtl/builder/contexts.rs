@@ -7,12 +7,8 @@ use std::borrow::Borrow;
 
 use itertools::Itertools;
 
-use super::{
-    choice::Priority,
-    expr::Expr,
-    module::Module,
-    registers::countdown,
-};
+use super::{choice::Priority, expr::Expr, module::Module, registers::countdown};
+use crate::schedule::pipeline::crossing;
 
 impl Module {
     /// The module, for `turn` contexts.
@@ -38,6 +34,11 @@ impl Module {
     /// `value`, when its context has its next turn.
     pub fn next_turn(&mut self, name: &str, value: impl Borrow<Expr>) -> Expr {
         self.after(self.turn, name, value)
+    }
+
+    /// `value` from a distant block, after its [`crossing`]. A reset clears it.
+    pub fn across(&mut self, name: &str, value: impl Borrow<Expr>) -> Expr {
+        self.strobe_after(crossing(self.turn), name, value)
     }
 
     /// The copies of these bits of a register, each with its own update.

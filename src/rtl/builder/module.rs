@@ -1,6 +1,10 @@
 //! A module under construction: its ports and wires. `registers` and `instances` add the rest.
 
-use std::{borrow::Borrow, collections::{HashMap, HashSet}, rc::Rc};
+use std::{
+    borrow::Borrow,
+    collections::{HashMap, HashSet},
+    rc::Rc,
+};
 
 use super::{
     choice::Priority,

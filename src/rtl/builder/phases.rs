@@ -12,7 +12,13 @@ impl Module {
     }
 
     /// As [`Self::carry`], for a pulse that must not survive a reset.
-    pub fn carry_strobe<P: Pipeline>(&mut self, from: P, to: P, name: &str, value: impl Borrow<Expr>) -> Expr {
+    pub fn carry_strobe<P: Pipeline>(
+        &mut self,
+        from: P,
+        to: P,
+        name: &str,
+        value: impl Borrow<Expr>,
+    ) -> Expr {
         self.chain(Self::strobe, &self.names(from, to, name), value.borrow())
     }
 

@@ -41,6 +41,11 @@ fn rules(shape: &Shape) -> String {
             format!("list exit | {}", rules.list_exit),
             format!("pruning | {}", on_off(rules.prune)),
             format!("low latency | {}", on_off(rules.low_latency)),
+            format!("correction | {}", rules.correct),
+            format!("soft rule | {}", rules.soft_rule),
+            format!("margin | {}", rules.margin),
+            format!("interleaved frames C, queue | {}, {}", rules.interleave, design.queue),
+            format!("cores | {}", design.cores),
         ],
     ) + "\nThe codeword is x = u·G in natural order. `design.json` lists the frozen set.\n"
 }
@@ -73,8 +78,13 @@ fn numbers(shape: &Shape) -> String {
         format!("message and soft output; sums saturate | {}", range(shape.q)),
         format!("metric | {} | never overflows", shape.metric_bits()),
     ];
+    let scale = match shape.corrects_at(shape.root) || shape.has_margin() {
+        true => "The correction and the margin count in the units of the input, so its scale matters.\n",
+        false => "",
+    };
     table("value | bits | range", rows)
         + "\nA positive LLR means bit 0, and a zero decides 1. The soft output is extrinsic.\n"
+        + scale
 }
 
 fn memories(shape: &Shape, netlist: &Netlist) -> String {
@@ -103,6 +113,9 @@ fn cycles(shape: &Shape) -> String {
         format!("**worst case** | {}", timing.worst_case()),
     ];
     let prefetch = match (shape.design.rules.low_latency && shape.design.l() > 1, shape.prefetch) {
+        _ if shape.is_interleaved() => {
+            "The contexts take turns, so under load the array finishes an iteration in a C-th of its cycles.\n"
+        }
         (false, _) => "",
         (true, true) => "It loads during the spare cycles of the graph before it.\n",
         (true, false) => "An iteration has too few spare cycles to hide that.\n",
@@ -118,8 +131,14 @@ fn cycles(shape: &Shape) -> String {
 
 fn permutations(shape: &Shape) -> String {
     let rows = shape.design.maps().enumerate().map(|(graph, map)| format!("{graph} | {map}"));
+    let matrices = match shape.design.has_affine_graphs() {
+        true => {
+            " An affine graph shows its matrix instead,\nrow after row: bit s of π(i) is the parity of the bits of i that row s marks."
+        }
+        false => "",
+    };
     format!(
-        "Position i of a graph is position π(i) of the frame; bit s of π(i) is bit σ(s) of i.\n\n{}",
+        "Position i of a graph is position π(i) of the frame; bit s of π(i) is bit σ(s) of i.{matrices}\n\n{}",
         table("graph | σ(0) … σ(n−1)", rows)
     )
 }

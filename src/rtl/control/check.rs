@@ -9,7 +9,7 @@ use crate::{
         shape::Shape,
     },
     schedule::{
-        pipeline::{Phase, Pipeline},
+        pipeline::{Phase, Pipeline, crossing},
         timing::{adders_in_series, check_delay, findings_delay},
     },
 };
@@ -19,8 +19,10 @@ const GATHERED: usize = 8;
 
 /// A beat of the root's return.
 struct RootBeat {
-    /// In the write phase.
+    /// These two come `lead` cycles before the join phase.
     channel: Expr,
+    beta: Expr,
+    lead: usize,
     /// In the join phase.
     codeword: Expr,
     /// The cycles from there until the beat's findings join those of the other beats.
@@ -44,13 +46,18 @@ pub fn module(shape: &Shape) -> Module {
     m.comment("The root's lambda is the channel. It is taken only as the root returns, so all that follows rests meanwhile.");
     let enters = m.strobe_at(Phase::Prepare, "root_returns", op.at(shape, shape.root) & &op.returns);
     let channel = m.sample("channel", &enters, concat([lambda_c, lambda_d]));
-    let channel = m.after(Phase::Write.since(Phase::Prepare, shape.turn) - 1, "write_channel", channel);
+    let crossing = crossing(shape.turn);
+    let channel =
+        m.after(Phase::Write.since(Phase::Prepare, shape.turn) - 1 + crossing, "root_lambda", channel);
 
     m.comment("The root's last beat ends the iteration.");
     let delay = check_delay(shape.design) - shape.turn;
     let joins = m.carry_strobe(Phase::Prepare, Phase::Join, "root_returns", enters);
+    let beta = ResultRegister::inputs(&mut m, shape).beta;
     let beat = RootBeat {
         channel,
+        beta: m.after(crossing, "root_beta", beta),
+        lead: Phase::Join.since(Phase::Write, shape.turn) - crossing,
         codeword: Candidate::inputs(&mut m, shape).bits,
         delay,
         counts: m.strobe_after(delay, "beat_counts", joins),
@@ -72,26 +79,28 @@ fn tests(m: &mut Module, shape: &Shape, beat: &RootBeat) -> [Expr; 2] {
     if !shape.can_converge() {
         return [false.into(), false.into()];
     }
-    let (beta, count) = (ResultRegister::inputs(m, shape).beta, 2 * shape.elements);
+    let (beta, count) = (&beat.beta, 2 * shape.elements);
     m.comment("The posteriors.");
     let [votes, is_weak] = if shape.has_margin() {
         let cell = cells::posterior(shape.q, shape.design.rules.margin as usize);
-        m.cells(cell, count, &[&beat.channel, &beta], ["votes", "is_weak"])
+        m.cells(cell, count, &[&beat.channel, beta], ["votes", "is_weak"])
     } else {
-        [m.apply(cells::vote(shape.q), "votes", &[&beat.channel, &beta]), zeros(count)]
+        [m.apply(cells::vote(shape.q), "votes", &[&beat.channel, beta]), zeros(count)]
     };
 
-    m.comment("The stop test: the iteration has converged unless some hard decision differs from the candidate.");
+    m.comment(
+        "The stop test: the iteration has converged unless some hard decision differs from the candidate.",
+    );
     let signs = match shape.design.rules.early_stop {
         EarlyStop::Posterior => votes,
         _ => concat(beta.split(count).iter().map(cells::hard)),
     };
-    let signs = m.carry(Phase::Write, Phase::Join, "signs", signs);
+    let signs = m.after(beat.lead, "join_signs", signs);
     let differs = m.wire("differs", signs ^ &beat.codeword);
     let converged = never(m, "iteration_converged", "differing", &differs, beat.delay, beat);
 
     m.comment("The iteration clears the margin unless some posterior is weak.");
-    let delay = Phase::Join.since(Phase::Write, shape.turn) - 1 + beat.delay;
+    let delay = beat.lead - 1 + beat.delay;
     let is_weak = m.flop("was_weak", is_weak);
     [converged, never(m, "iteration_clears_margin", "weak", &is_weak, delay, beat)]
 }
@@ -111,7 +120,7 @@ fn correlation(m: &mut Module, shape: &Shape, beat: &RootBeat) -> Expr {
     let count = 2 * shape.elements;
     m.comment("The correlation: first the magnitudes that the candidate contradicts.");
     let llrs = concat(beat.channel.split(count).iter().map(|llr| cells::rescaled(llr, shape.qc)));
-    let llrs = m.carry(Phase::Write, Phase::Join, "llrs", llrs);
+    let llrs = m.after(beat.lead, "join_llrs", llrs);
     let costs = m.apply(cells::cost(shape.qc), "contradicted", &[&beat.codeword, &llrs]);
     let mut sums = m.flop("costs", costs);
 

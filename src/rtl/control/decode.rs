@@ -11,7 +11,10 @@ use crate::{
         links::{ControlWord, Progress},
         shape::Shape,
     },
-    schedule::{pipeline::{Phase, Pipeline}, program::has_rom},
+    schedule::{
+        pipeline::{Phase, Pipeline},
+        program::has_rom,
+    },
 };
 
 fn decoded(m: &mut Module, name: &str, value: &Expr) -> Expr {
@@ -70,7 +73,8 @@ pub fn control_word(m: &mut Module, shape: &Shape, walk: &Walk, progress: &Progr
     // In an interleaved core the word has had twice the cycles.
     let (in_flight, is_late) = (Phase::Write.since(Phase::Select, 1), Expr::from(!shape.is_interleaved()));
     let recent_d = m.strobe_after(in_flight, "recent_d", &is_late & &bypass_d) & &wide;
-    let forward_left = m.strobe_after(in_flight, "recent_left", is_late & &bypass_beta & has_beats(1) & !&returns);
+    let forward_left =
+        m.strobe_after(in_flight, "recent_left", is_late & &bypass_beta & has_beats(1) & !&returns);
     ControlWord {
         to_right: code.moves(Move::Right),
         rate1: code.solves(Form::Rate1),

@@ -1,12 +1,10 @@
 //! The controller: the states of a frame, and the counts of graphs and iterations.
 
+use super::orders::Orders;
 use crate::{
     rtl::{
         builder::{Expr, Module, mux, named, when, zeros},
-        io::slot_of,
-        links::{
-            Arrival, IterationEnd, Leader, LoadOrder, Loading, Progress, Queue, Status, StoreOrder, Storing, Verdict,
-        },
+        links::{Arrival, IterationEnd, Leader, LoadOrder, Progress, Queue, Status, StoreOrder, Verdict},
         shape::Shape,
     },
     schedule::timing::PREFETCHED_START,
@@ -54,25 +52,6 @@ fn about(shape: &Shape) -> String {
     format!("Runs the list. {overlap}{states}")
 }
 
-/// What moves the controller on. Each is set for one cycle.
-struct Events {
-    frame_begins: Expr,
-    graph_begins: Expr,
-    graph_ends: Expr,
-    /// The graph that has ended is to be written back to the output memories.
-    graph_is_kept: Expr,
-    /// The list goes on to another graph.
-    list_continues: Expr,
-}
-
-/// What the context has to wait for.
-struct Waits {
-    for_load: Expr,
-    for_store: Expr,
-    /// The last write-back keeps it from leaving its frame.
-    to_leave: Expr,
-}
-
 pub fn module(shape: &Shape) -> Module {
     let mut m = shape.module("control", &about(shape));
     let queue = Queue::inputs(&mut m, shape);
@@ -88,7 +67,7 @@ pub fn module(shape: &Shape) -> Module {
 
     m.comment("A frame begins when the queue allows it.");
     let frame_begins = m.wire("frame_begins", &idle & &queue.frame_may_begin);
-    let slot = m.context_sample("slot", &frame_begins, slot_of(&queue.frames_begun));
+    let slot = m.context_sample("slot", &frame_begins, &queue.next_slot);
     let context_index = m.counter("context_index", shape.turn, &true.into());
 
     m.comment("A graph ends when it converges, or with its last iteration.");
@@ -103,33 +82,46 @@ pub fn module(shape: &Shape) -> Module {
 
     m.comment("The verdict says whether the list goes on.");
     let list_continues = m.wire("list_continues", &deciding & !&verdict.ends_list);
-    let graph_is_kept = m.wire("graph_is_kept", &deciding & (&verdict.wins | Expr::from(shape.design.averages())));
+    let graph_is_kept =
+        m.wire("graph_is_kept", &deciding & (&verdict.wins | Expr::from(shape.design.averages())));
     let graph = m.context_register("graph", shape.graph_bits());
-    m.update_from_zero(&graph, when(&deciding, mux(&verdict.ends_list, zeros(graph.width()), graph.incremented())));
+    m.update_from_zero(
+        &graph,
+        when(&deciding, mux(&verdict.ends_list, zeros(graph.width()), graph.incremented())),
+    );
 
-    let graph_begins = m.net("new_graph", 1);
-    let events = Events { frame_begins, graph_begins, graph_ends, graph_is_kept, list_continues };
-    let waits = orders(&mut m, shape, &events, &verdict, &graph, &slot);
-    let Events { frame_begins, graph_begins, graph_ends, graph_is_kept, list_continues } = events;
+    let orders = Orders::new(&mut m, shape, &slot);
 
     m.comment("A graph begins when its load is far enough. One that was loaded ahead need not wait.");
-    let load_ends = m.wire("load_ends", is(State::Load) & !&waits.for_load);
+    let load_ends = m.wire("load_ends", is(State::Load) & !&orders.awaits_load);
     let switches = m.strobe_after(PREFETCHED_START, "switches", &list_continues & &prefetches);
-    m.drive("new_graph", &(&load_ends | switches | (&frame_begins & &is_interleaved)));
+    let graph_begins = m.wire("new_graph", load_ends | switches | (&frame_begins & &is_interleaved));
 
     m.comment("A frame ends with its last write-back.");
-    let needs_no_store = &deciding & &verdict.ends_list & !graph_is_kept & !&is_interleaved;
-    let frame_ends = m.wire("frame_ends", needs_no_store | (is(State::Store) & !&waits.to_leave));
+    let needs_no_store = &deciding & &verdict.ends_list & !&graph_is_kept & !&is_interleaved;
+    let frame_ends = m.wire("frame_ends", needs_no_store | (is(State::Store) & !&orders.holds_frame));
 
     m.comment("The states.");
     let transitions = when(&frame_ends, State::Idle.code())
         .when(&graph_begins, State::Iterate.code())
         .when(&frame_begins & !&is_interleaved, State::Load.code())
         .when(&graph_ends, mux(&has_crc, State::Check.code(), State::Decide.code()))
-        .when(&has_crc & is(State::Check) & !&waits.for_store, State::Decide.code())
+        .when(&has_crc & is(State::Check) & !&orders.awaits_store, State::Decide.code())
         .when(&list_continues, mux(&prefetches, State::Iterate.code(), State::Load.code()))
         .when(&deciding, State::Store.code());
     m.update_from(&state, &State::Idle.code(), transitions);
+
+    m.comment(if shape.prefetch {
+        "The orders. A graph's start orders the load of the next."
+    } else {
+        "The orders."
+    });
+    let loads = if shape.prefetch { &graph_begins & !graph.is(shape.design.l() - 1) } else { list_continues };
+    let load = LoadOrder { opens_frame: frame_begins.clone(), valid: loads, graph: graph.incremented() };
+    let checks = &graph_ends & has_crc;
+    let store =
+        StoreOrder { valid: graph_is_kept | &checks, checks, wins: verdict.wins, graph: graph.clone() };
+    orders.give(&mut m, shape, load, store);
 
     status(&mut m, shape, &idle, &iteration_end.ends, &slot);
     Progress {
@@ -147,50 +139,14 @@ pub fn module(shape: &Shape) -> Module {
     m
 }
 
-/// Gives the loader and the storer their orders.
-fn orders(m: &mut Module, shape: &Shape, events: &Events, verdict: &Verdict, graph: &Expr, slot: &Expr) -> Waits {
-    let (loading, storing) = (Loading::inputs(m, shape), Storing::inputs(m, shape));
-    let next_load = match shape.prefetch {
-        true => &events.graph_begins & !graph.is(shape.design.l() - 1),
-        false => events.list_continues.clone(),
-    };
-    let load = LoadOrder { opens_frame: events.frame_begins.clone(), valid: next_load, graph: graph.incremented() };
-    let checks = &events.graph_ends & Expr::from(shape.has_crc());
-    let store =
-        StoreOrder { valid: &events.graph_is_kept | &checks, checks, wins: verdict.wins.clone(), graph: graph.clone() };
-
-    if !shape.is_interleaved() {
-        m.comment(if shape.prefetch { "The orders. A graph's start orders the load of the next." } else { "The orders." });
-        load.outputs(m, shape);
-        store.outputs(m, shape);
-        return Waits { for_load: loading.is_busy, for_store: storing.is_busy.clone(), to_leave: storing.is_busy };
-    }
-
-    m.comment("The orders. The contexts share the loader and the storer, so an order stands until it is taken.");
-    let standing = |m: &mut Module, name: &str, field: &Expr, given: &Expr, is_refused: &Expr| {
-        if !name.ends_with("valid") {
-            return m.context_sample(name, given, field);
-        }
-        let stands = m.context_register(name, 1);
-        m.update_from_zero(&stands, given | (&stands & is_refused));
-        stands
-    };
-    let load = load.map(|name, field| standing(m, name, field, &load.valid, &loading.is_busy));
-    let store = store.map(|name, field| standing(m, name, field, &store.valid, &storing.is_busy));
-    load.outputs(m, shape);
-    store.outputs(m, shape);
-
-    m.comment("The next graph needs its load, and must not overwrite the root before the last one is written back.");
-    let for_store = m.wire("awaits_store", &store.valid | (&storing.is_busy & storing.slot.equals(slot)));
-    let for_load = m.wire("awaits_load", &load.valid | (&loading.is_busy & loading.slot.equals(slot)));
-    Waits { for_load: for_load | &for_store, for_store, to_leave: store.valid & storing.is_busy }
-}
-
 fn status(m: &mut Module, shape: &Shape, idle: &Expr, iteration_ends: &Expr, slot: &Expr) {
     let Leader { graph: winner, converged, crc_ok } = Leader::inputs(m, shape);
     let misframed = Arrival::inputs(m, shape).misframed;
     m.comment("The status.");
     let iterations = m.context_register("status_iterations", shape.total_iteration_bits());
-    m.update(&iterations, when(idle, zeros(iterations.width())).when(iteration_ends, iterations.incremented()));
+    m.update(
+        &iterations,
+        when(idle, zeros(iterations.width())).when(iteration_ends, iterations.incremented()),
+    );
     Status { winner, iterations, converged, crc_ok, framing_error: misframed.pick(slot) }.outputs(m, shape);
 }

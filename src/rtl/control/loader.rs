@@ -13,18 +13,24 @@ use crate::{
 
 pub fn module(shape: &Shape) -> Module {
     let ahead = match shape.is_interleaved() {
-        true => " Between orders it loads the first graph of each frame that arrives, so that no context waits for that.",
+        true => {
+            " Between orders it loads the first graph of each frame that arrives, so that no context waits for that."
+        }
         false => "",
     };
-    let mut m = shape.module("loader", &format!("Counts the steps of a graph's load, on the controller's order.{ahead}"));
+    let mut m = shape
+        .module("loader", &format!("Counts the steps of a graph's load, on the controller's order.{ahead}"));
     let order = LoadOrder::inputs(&mut m, shape);
     let arrival = Arrival::inputs(&mut m, shape);
     let ordered_slot = Progress::inputs(&mut m, shape).slot;
     let frames_decoded = Queue::inputs(&mut m, shape).frames_decoded;
-    let is_taken = ResultRegister::inputs(&mut m, shape).is_taken;
+    let is_claimed = ResultRegister::inputs(&mut m, shape).is_claimed;
+    let is_taken = m.strobe("result_is_taken", is_claimed);
+    let (frames_arrived, steps_arrived) =
+        (m.across("frames_arrived", arrival.frames), m.across("steps_arrived", arrival.steps));
     let transfer = Transfer::new(&mut m, shape, load_tail(shape.design));
     let frames = m.register("loader_frames", shape.frame_count_bits());
-    let frame_is_whole = m.wire("frame_is_whole", arrival.frames.differs(&frames));
+    let frame_is_whole = m.wire("frame_is_whole", frames_arrived.differs(&frames));
 
     let (begins, opens_frame) = if shape.is_interleaved() {
         m.comment("The input may pause for any time, so a load waits for its whole frame, unless the core is empty.");
@@ -42,12 +48,13 @@ pub fn module(shape: &Shape) -> Module {
 
     m.comment("A step needs its LLRs. The identity takes them in the order in which they arrive, so it can follow the input.");
     let follows_input = Expr::from(shape.design.graphs[0].map.is_identity());
-    let has_arrived = frame_is_whole | (follows_input & transfer.step().less_than(&arrival.steps));
+    let has_arrived = frame_is_whole | (follows_input & transfer.step().less_than(&steps_arrived));
     let has_input = m.wire("has_input", !&is_first_graph | has_arrived);
     let movement = transfer.run(&mut m, &begins, &(has_input & !is_taken));
     m.count_up(&frames, &(movement.finishes & is_first_graph));
 
     let step = transfer.step();
-    Loading { is_busy: transfer.is_counting, slot, graph, steps: movement.steps, step, frames }.outputs(&mut m, shape);
+    Loading { is_busy: transfer.is_counting, slot, graph, steps: movement.steps, step, frames }
+        .outputs(&mut m, shape);
     m
 }

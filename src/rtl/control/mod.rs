@@ -4,6 +4,7 @@ pub mod check;
 mod decode;
 pub mod list;
 pub mod loader;
+mod orders;
 pub mod queue;
 mod rom;
 pub mod sequencer;

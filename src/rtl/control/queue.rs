@@ -2,7 +2,7 @@
 
 use crate::rtl::{
     builder::{Expr, Module, concat},
-    io::slot_of,
+    io::{is_full, slot_of},
     links::{BitsRoom, Loading, Progress, Queue, SoftRoom, Storing},
     shape::Shape,
 };
@@ -17,19 +17,31 @@ pub fn module(shape: &Shape) -> Module {
         ),
     );
     let progress = Progress::inputs(&mut m, shape);
-    let is_full = BitsRoom::inputs(&mut m, shape).is_full | SoftRoom::inputs(&mut m, shape).is_full;
+    let (bits, soft) = (BitsRoom::inputs(&mut m, shape), SoftRoom::inputs(&mut m, shape));
     let frames_loaded = Loading::inputs(&mut m, shape).frames;
     let [frames_begun, frames_decoded] =
         ["frames_begun", "frames_decoded"].map(|name| m.register(name, shape.frame_count_bits()));
 
     m.comment("A frame needs a free slot in each output.");
     m.count_up(&frames_begun, &progress.frame_begins);
+    let bits_are_full = is_full(&frames_begun, &m.across("bits_sent", bits.frames_sent));
+    let soft_is_full =
+        shape.design.soft_out.then(|| is_full(&frames_begun, &m.across("soft_sent", soft.frames_sent)));
+    let has_room = m.wire("has_room", !bits_are_full & !soft_is_full.unwrap_or(false.into()));
     let (is_at_hand, is_decoded) = match shape.is_interleaved() {
-        true => (frames_begun.differs(&frames_loaded), oldest_is_done(&mut m, shape, &progress, &frames_decoded)),
+        true => {
+            (frames_begun.differs(&frames_loaded), oldest_is_done(&mut m, shape, &progress, &frames_decoded))
+        }
         false => (true.into(), progress.frame_ends),
     };
     m.count_up(&frames_decoded, &is_decoded);
-    Queue { frame_may_begin: !is_full & is_at_hand, frames_begun, frames_decoded }.outputs(&mut m, shape);
+    Queue {
+        frame_may_begin: has_room & is_at_hand,
+        next_slot: slot_of(&frames_begun),
+        frame_is_decoded: is_decoded,
+        frames_decoded,
+    }
+    .outputs(&mut m, shape);
     m
 }
 
@@ -38,7 +50,9 @@ fn oldest_is_done(m: &mut Module, shape: &Shape, progress: &Progress, frames_dec
     let has_ended = m.register("has_ended", shape.design.queue);
     let oldest = slot_of(frames_decoded);
 
-    m.comment("Frames end in any order. The oldest is decoded once it has ended, and its last write-back is over.");
+    m.comment(
+        "Frames end in any order. The oldest is decoded once it has ended, and its last write-back is over.",
+    );
     let is_being_stored = m.wire("is_being_stored", &storing.is_busy & storing.slot.equals(&oldest));
     let is_done = m.wire("oldest_is_done", has_ended.pick(&oldest) & !is_being_stored);
     let mark = |slot: &Expr, event: &Expr| concat((0..has_ended.width()).map(|index| event & slot.is(index)));

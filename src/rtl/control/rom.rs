@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::{
     rtl::{
-        builder::{Expr, Module, case, concat, constant, index_bits, mux, named, table, when},
+        builder::{Expr, Module, case, concat, constant, index_bits, mux, named, table},
         links::Progress,
         shape::Shape,
     },
@@ -90,11 +90,12 @@ fn digit(op: &Op) -> usize {
     (movement as usize) << 2 | detail
 }
 
-/// A word of the ROM: the operations' digits, then their flags.
+/// A word of the ROM: the digits of the first of `ops`, then their flags.
 fn packed(ops: &[Op]) -> usize {
+    let ops = &ops[..ops.len().min(OPS_PER_WORD + 1)];
     let digits = ops.iter().rev().fold(0, |word, op| word << DIGIT_BITS | digit(op));
     let flags = ops.iter().rev().fold(0, |word, op| word << 1 | usize::from(op.exempt));
-    flags << (DIGIT_BITS * OPS_PER_WORD) | digits
+    flags << (DIGIT_BITS * (OPS_PER_WORD + 1)) | digits
 }
 
 /// A table with one branch a word, the form that synthesis tools recognise as a ROM.
@@ -124,7 +125,7 @@ pub fn programs(shape: &Shape) -> Module {
         "The operations of each graph, a hex digit each, read from the right. The high two bits are left (0), \
          right (1), up (2) or closed form (3). The low two are left_frozen and right_free, or which closed form: \
          Rate-1 (0), repetition (1), single parity (2). Graphs with equal programs share them. Any bits above a word's \
-         eight digits mark the operations that the correction leaves alone.",
+         nine digits mark the operations that the correction leaves alone.",
     );
     let graph = Progress::inputs(&mut m, shape).graph;
     let [running, advances] = m.ports("The walk", |m| {
@@ -141,7 +142,8 @@ pub fn programs(shape: &Shape) -> Module {
         let twin = all[..index].iter().position(|other| other == program);
         starts[index] = twin.map_or(words.len() * OPS_PER_WORD, |twin| starts[twin]);
         if twin.is_none() {
-            words.extend(program.ops[1..].chunks(OPS_PER_WORD).map(packed));
+            let ops = &program.ops[1..];
+            words.extend((0..ops.len()).step_by(OPS_PER_WORD).map(|first| packed(&ops[first..])));
         }
     }
     let bits = index_bits(words.len() * OPS_PER_WORD);
@@ -154,16 +156,20 @@ pub fn programs(shape: &Shape) -> Module {
     let starts = case(&graph, starts.into_iter().enumerate(), |&start| constant(start, bits));
     let start = m.next_turn("second_address", starts);
     let next_address = m.context_register("next_address", bits);
-    let address =
-        m.wire("address", when(!&running, start).when(&advances, next_address.incremented()).otherwise(&next_address));
-    m.update(&next_address, &address);
+    let address = m.wire("address", mux(&running, &next_address, start));
+    m.update(&next_address, mux(&advances, address.incremented(), &address));
 
-    m.comment("The programs.");
-    let stored = m.wire("stored", rom(&address.above(place_bits), &words, code_bits * OPS_PER_WORD));
+    m.comment("The programs. A word repeats the next one's first operation, so that its address need not wait for `advances`.");
+    let stored = m.wire("stored", rom(&address.above(place_bits), &words, code_bits * (OPS_PER_WORD + 1)));
     let word = m.next_turn("fetched", stored);
-    let (digits, flags) = (word.slice(0, DIGIT_BITS * OPS_PER_WORD), word.above(DIGIT_BITS * OPS_PER_WORD));
-    let place = next_address.slice(0, place_bits);
-    let following = m.wire("next_operation", concat([digits.part(&place), flags.part(&place)]));
+    let place = address.slice(0, place_bits).resize(place_bits + 1);
+    let place = m.next_turn("place", mux(&advances, place.incremented(), &place));
+    let code_at = |&place: &usize| {
+        let flags = word.above(DIGIT_BITS * (OPS_PER_WORD + 1));
+        concat([word.slice(DIGIT_BITS * place, DIGIT_BITS), flags.split(OPS_PER_WORD + 1)[place].clone()])
+    };
+    let following =
+        m.wire("next_operation", case(&place, (0..=OPS_PER_WORD).map(|place| (place, place)), code_at));
     let present = m.context_sample(CODE_PORT, &(!&running | &advances), mux(&running, following, first));
     m.ports("The walk", |m| m.output(CODE_PORT, present, "the code of the present operation"));
     m

@@ -32,14 +32,13 @@ pub(super) struct Walk {
 }
 
 pub fn module(shape: &Shape) -> Module {
-    let source =
-        if has_rom(shape.design) { "come from the program ROM" } else { "follow from the position" };
+    let source = if has_rom(shape.design) { "come from the program ROM" } else { "follow from the position" };
     let mut m = shape.module(
         "sequencer",
         &format!(
             "Walks the decoding tree depth first, and issues one beat a turn, from {} cycles after start. The \
              operations {source}. Nothing here depends on the data.",
-            Phase::Read.since(Phase::Start, shape.turn)
+            Phase::Issue.since(Phase::Start, shape.turn)
         ),
     );
     let progress = Progress::inputs(&mut m, shape);

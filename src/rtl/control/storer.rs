@@ -38,8 +38,17 @@ pub fn module(shape: &Shape) -> Module {
     m.comment("The CRC check follows its write-back. It has room for one candidate, so the next order waits for it.");
     m.update_from_zero(&awaits_crc, (&begins & &order.checks) | (&awaits_crc & !&crc.done));
     CrcOrder { start: m.strobe("crc_start", movement.finishes & &checks) }.outputs(&mut m, shape);
-    Storing { is_busy, slot, graph, context_index, checks, loses, steps: movement.steps, step: transfer.step() }
-        .outputs(&mut m, shape);
+    Storing {
+        is_busy,
+        slot,
+        graph,
+        context_index,
+        checks,
+        loses,
+        steps: movement.steps,
+        step: transfer.step(),
+    }
+    .outputs(&mut m, shape);
     m
 }
 
@@ -48,9 +57,13 @@ fn rams_are_free(m: &mut Module, shape: &Shape) -> Expr {
         return true.into();
     }
     let op = ControlWord::inputs(m, shape);
-    let next_reads_messages = NextBeat::inputs(m, shape).is_wide;
-    m.comment("A step reads the root in the next cycle. No wide beat may read the messages or the decisions then.");
-    let until_decisions_are_read = Phase::Decide.since(Phase::Read, shape.turn) - 1;
-    let next_reads_decisions = m.strobe_after(until_decisions_are_read - 1, "next_reads_decisions", op.wide_beat());
+    let is_issued_next = NextBeat::inputs(m, shape).is_wide;
+    m.comment(
+        "A step reads the root in the next cycle. No wide beat may read the messages or the decisions then.",
+    );
+    let next_reads_messages = if shape.is_interleaved() { op.wide_beat() } else { is_issued_next };
+    let until_decisions_are_read = Phase::Decide.since(Phase::Issue, shape.turn) - 1;
+    let next_reads_decisions =
+        m.strobe_after(until_decisions_are_read - 1, "next_reads_decisions", op.wide_beat());
     m.wire("rams_are_free", !next_reads_messages & !next_reads_decisions)
 }

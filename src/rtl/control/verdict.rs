@@ -34,7 +34,11 @@ pub fn module(shape: &Shape) -> Module {
     m.update(&best_passes, when(&takes_lead, &passes));
     Leader {
         graph: m.context_sample("leader_graph", &takes_lead, &graph),
-        converged: m.context_sample("leader_converged", &takes_lead, converged.resize(shape.can_converge().into())),
+        converged: m.context_sample(
+            "leader_converged",
+            &takes_lead,
+            converged.resize(shape.can_converge().into()),
+        ),
         crc_ok: best_passes,
     }
     .outputs(&mut m, shape);

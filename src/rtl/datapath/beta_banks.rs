@@ -21,7 +21,7 @@ pub struct BankPhases {
     pub write: Phase,
 }
 
-/// The rows, in the read phase, and the rest of what sets one pair of banks apart from the other.
+/// The rows, as the beat is issued, and the rest of what sets one pair of banks apart from the other.
 pub struct BetaBanks<'a> {
     pub holds: &'a str,
     pub pages: Pages<'a>,
@@ -33,6 +33,8 @@ pub struct BetaBanks<'a> {
     pub is_stored: &'a Expr,
     /// The child that has just returned is still in the result register when the beat fetches its word.
     pub child_is_recent: &'a Expr,
+    /// That word has not left the register early. This one is given as the banks take their addresses.
+    pub is_in_register: &'a Expr,
     pub root_read: &'a RootRead,
 }
 
@@ -66,7 +68,8 @@ impl BetaBanks<'_> {
         let root_row = m.wire("root_address", pages.of_root(&root.page, &root.row));
         let banks = [0, 1].map(|bank| {
             let holds_right = op.child_high.is(1 - bank);
-            let row = mux(holds_right, pages.of_context(op, self.right_row), pages.of_context(op, self.left_row));
+            let row =
+                mux(holds_right, pages.of_context(op, self.right_row), pages.of_context(op, self.left_row));
             let row = m.before(phases.fetch, &format!("children_row{bank}"), row);
             let ports = RamPorts {
                 write: &m.strobe_at(
@@ -87,9 +90,15 @@ impl BetaBanks<'_> {
         let words = [0, 1].map(|bank| {
             let is_recent = self.child_is_recent & (&op.child_high ^ &op.returns).is(bank);
             let is_recent = is_recent | (&op.forward_left & Expr::from(bank == 0));
-            let forwards = m.at(phases.fetch, &format!("forwards{bank}"), is_recent);
+            let is_recent = m.before(phases.fetch, &format!("is_recent{bank}"), is_recent);
+            let forwards = m.flop(&format!("forwards{bank}"), is_recent & self.is_in_register);
             let word = m.wire(&format!("word{bank}"), mux(forwards, &result[bank], &banks[bank]));
-            m.carry(phases.fetch, phases.select, &format!("word{bank}"), mux(&is_wanted, &word, zeros(word.width())))
+            m.carry(
+                phases.fetch,
+                phases.select,
+                &format!("word{bank}"),
+                mux(&is_wanted, &word, zeros(word.width())),
+            )
         });
         let high = m.at(phases.select, "child_high", &op.child_high);
         Words { left: mux(&high, &words[1], &words[0]), right: mux(&high, &words[0], &words[1]), banks }

@@ -8,8 +8,14 @@ use itertools::Itertools;
 
 use super::{bitwise::rate1_decisions, cells};
 use crate::{
-    rtl::{builder::{Expr, Module, concat, zeros}, shape::Shape},
-    schedule::{pipeline::{Phase, Pipeline}, program::REPETITION_STAGES},
+    rtl::{
+        builder::{Expr, Module, concat, zeros},
+        shape::Shape,
+    },
+    schedule::{
+        pipeline::{Phase, Pipeline},
+        program::REPETITION_STAGES,
+    },
 };
 
 /// A node's β in the execute phase, and its û in the decide phase.
@@ -35,7 +41,8 @@ pub fn repetition(m: &mut Module, shape: &Shape, lambda: &Expr) -> Outcome {
         let pair = m.apply(cells::add(q, turn), "repetition_fold2", &[&c, &d]);
         let pair = m.after(turn - Phase::Finish.since(Phase::Prepare, turn), "repetition_held2", pair);
         let fold = m.next_turn("repetition_held1", fold);
-        let below = m.apply(cells::add(q, 1), "repetition_beta1", &[&swapped(&fold), &swapped(&pair).repeat(2)]);
+        let below =
+            m.apply(cells::add(q, 1), "repetition_beta1", &[&swapped(&fold), &swapped(&pair).repeat(2)]);
         (pair, below)
     } else {
         (fold.clone(), swapped(&fold))
@@ -72,7 +79,8 @@ pub fn parity(m: &mut Module, shape: &Shape, lambda: &Expr) -> Outcome {
             f(m, format!("parity_beta{depth}_{deeper}"), so_far, &others)
         };
         let wanted = if depth == 0 { swapped(level) } else { level.halves()[0].clone() };
-        let so_far = (depth + 1..deepest).fold(wanted, |so_far, deeper| join(m, deeper, &so_far, &levels[deeper]));
+        let so_far =
+            (depth + 1..deepest).fold(wanted, |so_far, deeper| join(m, deeper, &so_far, &levels[deeper]));
         let so_far = m.carry(Phase::Prepare, Phase::Finish, &format!("parity_so_far{depth}"), so_far);
         betas.push(join(m, deepest, &so_far, &pair));
     }

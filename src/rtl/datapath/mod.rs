@@ -6,6 +6,7 @@ pub mod bitwise;
 pub mod cells;
 mod closed_forms;
 mod group;
+mod late_choice;
 pub mod leaf_unit;
 mod pages;
 pub mod wide_hard;

@@ -33,7 +33,8 @@ impl Pages<'_> {
     pub fn of_root(&self, page: &Expr, row: &Expr) -> Expr {
         let bits = index_bits(self.depth());
         let Some(page_bits) = self.page_bits else { return zeros(bits) };
-        let within = concat([row.resize(index_bits(self.shape.root_beats)), page.resize(page_bits)]).resize(bits);
+        let within =
+            concat([row.resize(index_bits(self.shape.root_beats)), page.resize(page_bits)]).resize(bits);
         // The low bits need no adder.
         let low = self.first_root_row().trailing_zeros() as usize;
         concat([within.slice(0, low), within.above(low) + constant(self.first_root_row() >> low, bits - low)])

@@ -43,13 +43,15 @@ pub fn module(shape: &Shape) -> Module {
         is_stored: &true.into(),
         // In an interleaved core this loop is one turn long, and not two as that of the messages.
         child_is_recent: if shape.is_interleaved() { &op.bypass_beta } else { &op.forward_beta },
+        is_in_register: &true.into(),
         root_read: &root_read,
     };
     let words = banks.build(&mut m, &op, &writes, &result);
     RootBits { bits: concat(words.banks.map(|word| word.above(u_bits))) }.outputs(&mut m, shape);
 
     m.comment("A wide node joins its children's words. A frozen left child gives zeros.");
-    let left_frozen = m.at(Phase::Join, "left_frozen", &op.left_frozen & Expr::from(shape.design.rules.prune));
+    let left_frozen =
+        m.at(Phase::Join, "left_frozen", &op.left_frozen & Expr::from(shape.design.rules.prune));
     let left = m.wire("left", mux(left_frozen, zeros(x_bits + u_bits), words.left));
     let bypasses = op.bypasses_beta(Side::Right) & Expr::from(!shape.is_interleaved());
     let bypasses = m.at(Phase::Join, "bypasses", bypasses);

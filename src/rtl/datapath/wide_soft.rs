@@ -3,6 +3,7 @@
 use super::{
     beta_banks::{BankPhases, BetaBanks, bank_writes},
     cells,
+    late_choice::LateChoice,
     pages::Pages,
 };
 use crate::{
@@ -45,7 +46,9 @@ pub fn module(shape: &Shape) -> Module {
     let returns = bank_writes(&mut m, shape, &op);
     m.comment("A beat has the result register before a load does.");
     let meets_loads = Expr::from(shape.transfers_meet_beats());
-    let is_taken = m.strobe_at(Phase::Execute, "taken", &op.valid & op.leaves_array(shape) & meets_loads);
+    let is_claimed =
+        m.strobe_before(Phase::Execute, "taken", &op.valid & op.leaves_array(shape) & meets_loads);
+    let is_taken = m.strobe("execute_taken", &is_claimed);
     let arrives = m.wire("step_arrives", &loaded.valid & !&is_taken);
     let intake = intake(&mut m, shape, &op, &loaded, &arrives);
 
@@ -55,13 +58,20 @@ pub fn module(shape: &Shape) -> Module {
         m.wire("channel", concat(llrs.iter().map(|llr| cells::rescaled(llr, shape.q)))).repeat(intake.parts);
     let from_narrow = m.at(Phase::Execute, "narrow", &op.valid & !&op.wide & Expr::from(shape.top > 0));
     let narrow_beta = executed.narrow_beta.resize(shape.word_bits());
-    let returning_beta = m.wire("returning_beta", mux(from_narrow, narrow_beta, &executed.left));
     let takes_llrs = if shape.transfers_meet_beats() { !&is_taken } else { arrives };
-    let first = m.wire("first_word", mux(takes_llrs, llrs, &returning_beta));
+    let choice = LateChoice {
+        stored: &[(&takes_llrs, &llrs)],
+        first_result: &executed.left,
+        second_result: (shape.top > 0).then_some((&from_narrow, &narrow_beta)),
+    };
+    let first = choice.build(&mut m, shape.q, "word");
+    let first = m.wire("first_word", first);
     let results_return = [0, 1].map(|bank| m.at(Phase::Execute, &format!("returns{bank}"), &returns[bank]));
     for bank in [0, 1] {
         m.comment(&format!("Bank {bank} of the result register."));
-        let takes = m.wire(&format!("takes{bank}"), &results_return[bank] | &intake.descends[bank]);
+        // In an interleaved core the word is used in the next cycle or never, so the register need not hold.
+        let takes = &results_return[bank] | &intake.descends[bank] | Expr::from(shape.is_interleaved());
+        let takes = m.wire(&format!("takes{bank}"), takes);
         let takes_right = op.wide_beat() & (&op.to_right | (&op.returns & op.is_right.is(1 - bank)));
         let takes_right = m.at(Phase::Execute, &format!("takes_right{bank}"), takes_right);
         let [parts, first, right] =
@@ -87,20 +97,21 @@ pub fn module(shape: &Shape) -> Module {
         right_row: &op.keep_read_row,
         write_row: &mux(&op.is_right, &op.keep_write_row, op.own_row.resize(op.keep_write_row.width())),
         is_stored: &(&soft_out | !op.stage.is(shape.root)),
-        child_is_recent: &(&op.forward_beta & is_fresh(shape, &(&results_return[0] | &results_return[1]))),
+        child_is_recent: &op.forward_beta,
+        is_in_register: &is_fresh(shape, &(&results_return[0] | &results_return[1])),
         root_read: &RootRead { read: &root_read.read & soft_out, ..root_read },
     };
     let beta = banks.build(&mut m, &op, &returns, &result);
     let beta_b = recalled(&mut m, shape, &op, &beta.right);
-    WideOperands { lambda_c, lambda_d, beta_a: beta.left, beta_b, returning_beta }
+    WideOperands { lambda_c, lambda_d, beta_a: beta.left, beta_b, returning_beta: first }
         .outputs(&mut m, shape);
-    ResultRegister { beta: concat(&result), is_taken }.outputs(&mut m, shape);
+    ResultRegister { beta: concat(&result), is_claimed }.outputs(&mut m, shape);
     RootSoft { beta: concat(beta.banks) }.outputs(&mut m, shape);
     m
 }
 
-/// Whether a word that is marked for forwarding is still in the result register when the beat that is now
-/// issued fetches it. A lone context's word stays there. In an interleaved core it `enters` in this very
+/// Whether a word that is marked for forwarding is still in the result register when the beat that now
+/// reads fetches it. A lone context's word stays there. In an interleaved core it `enters` in this very
 /// cycle, or else it is in RAM by now.
 fn is_fresh(shape: &Shape, enters: &Expr) -> Expr {
     enters | Expr::from(!shape.is_interleaved())
@@ -149,9 +160,14 @@ fn lambda_stack(
     let root_row = pages.of_root(&intake.root_page, &intake.root_row);
     let write_row = mux(&intake.loads[0] | &intake.loads[1], root_row, child_row);
     let write_addr = m.carry(Phase::Execute, Phase::Write, "lambda_row", write_row);
-    let read_addr = m.wire("read_lambda_row", pages.of_own_node(op, &op.own_row));
-    let read = m.wire("lambda_read", op.wide_beat());
-    let is_wanted = if shape.is_interleaved() { m.at(Phase::Fetch, "is_wide", &read) } else { true.into() };
+    let read_addr = m.wire("own_address", pages.of_own_node(op, &op.own_row));
+    let read_addr = m.at(Phase::Read, "address", read_addr);
+    let read = m.strobe_at(Phase::Read, "is_wide", op.wide_beat());
+    let is_wanted = if shape.is_interleaved() {
+        m.carry(Phase::Read, Phase::Fetch, "is_wide", &read)
+    } else {
+        true.into()
+    };
     // A beat may come between two steps of a load, so each part of a word is then written alone.
     let rams = if shape.transfers_meet_beats() { intake.parts } else { 1 };
     [(0, "c", &op.forward_c), (1, "d", &op.forward_d)].map(|(bank, letter, forwards)| {
@@ -163,8 +179,9 @@ fn lambda_stack(
                 RamPorts { write, write_addr: &write_addr, write_data, read: &read, read_addr: &read_addr };
             m.ram(&name, "lambda of the wide stages", pages.depth(), &ports)
         }));
-        let forwards = forwards & is_fresh(shape, &intake.descends[bank]);
-        let word = mux(m.at(Phase::Fetch, &format!("forwards_{letter}"), forwards), &result[bank], stored);
+        let name = format!("forwards_{letter}");
+        let forwards = m.at(Phase::Read, &name, forwards) & is_fresh(shape, &intake.descends[bank]);
+        let word = mux(m.carry(Phase::Read, Phase::Fetch, &name, forwards), &result[bank], stored);
         let word = mux(&is_wanted, word, zeros(shape.word_bits()));
         m.carry(Phase::Fetch, Phase::Select, &format!("lambda_{letter}"), word)
     })

@@ -26,7 +26,9 @@ links! {
 
 /// π(`index`) in the given graph.
 pub fn address(shape: &Shape, graph: &Expr, index: &Expr) -> Expr {
-    case(graph, shape.design.maps().map(|map| map.columns()).enumerate(), |columns| linear(columns, index, shape.root))
+    case(graph, shape.design.maps().map(|map| map.columns()).enumerate(), |columns| {
+        linear(columns, index, shape.root)
+    })
 }
 
 impl MapRequest {

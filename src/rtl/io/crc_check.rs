@@ -1,6 +1,9 @@
 //! The CRC check of each graph's candidate.
 
-use super::{packer::pack, result_memory::{ResultMemory, Written}};
+use super::{
+    packer::pack,
+    result_memory::{ResultMemory, Written},
+};
 use crate::{
     code::crc::Crc,
     rtl::{

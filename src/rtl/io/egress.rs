@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::{
     packer::pack,
     result_memory::{Chunk, ResultMemory, Written},
-    slots::{Sender, is_full, slot_of},
+    slots::{Sender, slot_of},
     stream_register::{self, Beat},
     streams::{Stream, StreamPorts},
 };
@@ -14,7 +14,7 @@ use crate::{
     rtl::{
         builder::{Expr, Module, RamPorts, concat},
         datapath::cells,
-        links::{BankWrite, BitsRoom, MeanWrite, Progress, Queue, SoftRoom, Status, Storing},
+        links::{BankWrite, BitsRoom, MeanWrite, Progress, Queue, SoftRoom, Status},
         shape::Shape,
     },
     schedule::packing::Packing,
@@ -25,9 +25,7 @@ struct Egress {
     stream: Stream,
     ports: StreamPorts,
     step: BankWrite,
-    write_slot: Expr,
     sender: Sender,
-    is_full: Expr,
     /// The reader's pipeline may move.
     runs: Expr,
 }
@@ -36,17 +34,16 @@ impl Egress {
     fn new(m: &mut Module, shape: &Shape, stream: Stream) -> Self {
         let ports = stream.ports(m, shape);
         let (queue, step) = (Queue::inputs(m, shape), BankWrite::inputs(m, shape));
-        let write_slot = Storing::inputs(m, shape).slot;
-        let sender = Sender::new(m, &queue.frames_decoded, &(&ports.valid & &ports.ready & &ports.last));
-        let is_full = is_full(&queue.frames_begun, &sender.frames_sent);
-        Self { stream, ports, step, write_slot, sender, is_full, runs: m.net("runs", 1) }
+        let frames_decoded = m.across("frames_ready", queue.frames_decoded);
+        let sender = Sender::new(m, &frames_decoded, &(&ports.valid & &ports.ready & &ports.last));
+        Self { stream, ports, step, sender, runs: m.net("runs", 1) }
     }
 
     fn read(&self, m: &mut Module, shape: &Shape, holds: &str, step: &Written, packing: &Packing) -> Chunk {
         let memory = ResultMemory {
             holds: &format!("{holds}, {} frames", shape.design.queue),
             step,
-            write_slot: &self.write_slot,
+            write_slot: &self.step.slot,
             read_slot: &slot_of(&self.sender.frames_sent),
             lanes: packing.lanes,
             chunks: packing.read_chunks(),
@@ -65,10 +62,11 @@ impl Egress {
 }
 
 pub fn soft(shape: &Shape) -> Module {
-    let mut m = Module::new("soft_out", "Holds the soft values of each slot, and streams them in natural order.");
+    let mut m =
+        shape.module("soft_out", "Holds the soft values of each slot, and streams them in natural order.");
     let (lanes, lane_bits) = (shape.design.io_lanes, shape.design.stream_bits());
     let egress = Egress::new(&mut m, shape, Stream::Soft);
-    SoftRoom { is_full: egress.is_full.clone() }.outputs(&mut m, shape);
+    SoftRoom { frames_sent: egress.sender.frames_sent.clone() }.outputs(&mut m, shape);
     let step = if shape.design.averages() {
         let MeanWrite { stores, rows, used, numbers } = MeanWrite::inputs(&mut m, shape);
         Written { write: stores, rows, used, data: numbers }
@@ -77,7 +75,8 @@ pub fn soft(shape: &Shape) -> Module {
     };
     let whole_frame = Packing { lanes, chunks: 0..shape.stream_beats(), padding: 0, lag: None };
     let Chunk { valid, values, last, .. } = egress.read(&mut m, shape, "soft output", &step, &whole_frame);
-    let data = if shape.design.averages() { values } else { m.apply(cells::twos(shape.q), "numbers", &[&values]) };
+    let data =
+        if shape.design.averages() { values } else { m.apply(cells::twos(shape.q), "numbers", &[&values]) };
     let widen =
         |data: &Expr| concat(data.split(lanes).iter().map(|number| cells::sign_extended(number, lane_bits)));
     egress.send(&mut m, &Beat { valid, data, last }, widen);
@@ -85,11 +84,12 @@ pub fn soft(shape: &Shape) -> Module {
 }
 
 pub fn bits(shape: &Shape) -> Module {
-    let mut m = Module::new("bits_out", "Holds the bits and the status of each slot, and streams the payload.");
+    let mut m =
+        shape.module("bits_out", "Holds the bits and the status of each slot, and streams the payload.");
     let positions = shape.design.code.payload_positions();
     let packing = Packing::new(shape.design, shape.banking, positions);
     let egress = Egress::new(&mut m, shape, Stream::Bits);
-    BitsRoom { is_full: egress.is_full.clone() }.outputs(&mut m, shape);
+    BitsRoom { frames_sent: egress.sender.frames_sent.clone() }.outputs(&mut m, shape);
     let step = Written::new(&egress.step, &egress.step.stores_bits, &egress.step.bits);
     let chunk = egress.read(&mut m, shape, "output bits", &step, &packing);
     let word = pack(&mut m, &packing, positions, &chunk, &egress.runs);
@@ -99,9 +99,9 @@ pub fn bits(shape: &Shape) -> Module {
     let progress = Progress::inputs(&mut m, shape);
     let fields = Status::inputs(&mut m, shape).joins().into_iter().map(|(_, field)| field).collect_vec();
     let ports = RamPorts {
-        write: &progress.frame_ends,
-        write_addr: &progress.slot,
-        write_data: &concat(&fields),
+        write: &m.across("frame_has_ended", progress.frame_ends),
+        write_addr: &m.across("ended_slot", progress.slot),
+        write_data: &m.across("ended_status", concat(&fields)),
         read: &egress.sender.starts,
         read_addr: &slot_of(&egress.sender.frames_sent),
     };

@@ -14,7 +14,7 @@ use crate::{
 };
 
 pub fn module(shape: &Shape) -> Module {
-    let mut m = Module::new(
+    let mut m = shape.module(
         "frame_memory",
         "Holds each frame in its slot, once and in natural order. Each graph reads the same banks through its own \
          address map.",
@@ -23,7 +23,9 @@ pub fn module(shape: &Shape) -> Module {
     let io_bits = index_bits(io_lanes);
     let beat = InputBeat::inputs(&mut m, shape);
     let Loading { graph, slot, steps, step, .. } = Loading::inputs(&mut m, shape);
-    let waits = ResultRegister::inputs(&mut m, shape).is_taken;
+    let is_claimed = ResultRegister::inputs(&mut m, shape).is_claimed;
+    let waits = m.strobe("result_is_taken", is_claimed);
+    let slot = m.across("load_slot", slot);
     let runs = !&waits;
 
     m.comment("An input beat goes to one block of banks, rotated within it.");
@@ -55,7 +57,8 @@ pub fn module(shape: &Shape) -> Module {
 
         m.comment("Undo the graph's pattern of banks.");
         // Only a prefetch begins before the last load has passed this phase.
-        let graph = if shape.prefetch { m.at(Load::Pattern, "graph", graph) } else { graph };
+        let graph =
+            if shape.prefetch { m.at(Load::Pattern, "graph", graph) } else { m.flop("pattern_graph", graph) };
         let patterns = shape.design.maps().map(|map| banking.lane_banks(map)).enumerate();
         let llrs = case(&graph, patterns, |banks| concat(banks.iter().map(|&bank| &words[bank])));
         Loaded {

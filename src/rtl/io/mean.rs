@@ -22,6 +22,8 @@ pub fn module(shape: &Shape) -> Module {
     );
     let step = BankWrite::inputs(&mut m, shape);
     let storing = Storing::inputs(&mut m, shape);
+    let (graph, context) =
+        (m.across("own_graph", storing.graph), m.across("own_context", storing.context_index));
     let (banks, classes) = (shape.banking.banks(), shape.row_classes().len());
     let sum_bits = shape.q + shape.graph_bits();
 
@@ -37,15 +39,17 @@ pub fn module(shape: &Shape) -> Module {
         let [read_row, write_row] = pair.halves();
         BankAccess {
             write: stores.clone(),
-            write_addr: concat([&write_row, &storing.context_index]),
+            write_addr: concat([&write_row, &context]),
             read: step.stores_soft.clone(),
-            read_addr: concat([&read_row, &storing.context_index]),
+            read_addr: concat([&read_row, &context]),
         }
     };
-    let memory = Banks { holds: "sums of the graphs' soft values", data: &sums.split(banks), rows: &row_pairs };
+    let memory =
+        Banks { holds: "sums of the graphs' soft values", data: &sums.split(banks), rows: &row_pairs };
     let earlier = memory.build_for_steps(&mut m, shape, &used, access);
-    let is_first_graph = m.flop("is_first_graph", storing.graph.is(0));
-    let earlier = m.carry(Store::Recall, Store::Add, "earlier", mux(is_first_graph, zeros(earlier.width()), &earlier));
+    let is_first_graph = m.flop("is_first_graph", graph.is(0));
+    let earlier =
+        m.carry(Store::Recall, Store::Add, "earlier", mux(is_first_graph, zeros(earlier.width()), &earlier));
     let beta = m.carry(Store::Write, Store::Recall, "beta", &step.beta);
     let numbers = m.apply(cells::twos(shape.q), "numbers", &[&beta]);
     let numbers = m.carry(Store::Recall, Store::Add, "numbers", numbers);
@@ -59,7 +63,8 @@ pub fn module(shape: &Shape) -> Module {
         ((1 << places) / graphs) << (fraction_bits - places)
     };
     let reciprocals = (0..shape.design.l()).map(|graph| (graph, reciprocal(graph + 1)));
-    let reciprocal = m.flop("reciprocal", case(&storing.graph, reciprocals, |&bits| constant(bits, fraction_bits + 1)));
+    let reciprocal =
+        m.flop("reciprocal", case(&graph, reciprocals, |&bits| constant(bits, fraction_bits + 1)));
     let means = m.apply(scale(shape, sum_bits, fraction_bits), "means", &[&reciprocal, &sums]);
 
     m.comment("The step, as its means are written.");
@@ -75,15 +80,24 @@ pub fn module(shape: &Shape) -> Module {
 
 /// One bank's multiplier, from the scale phase to the deliver phase.
 fn scale(shape: &Shape, sum_bits: usize, fraction_bits: usize) -> Module {
-    let mut m = shape.module("scale", "Multiplies a sum by a fraction, and rounds half away from zero, in two cycles.");
+    let mut m = shape
+        .module("scale", "Multiplies a sum by a fraction, and rounds half away from zero, in two cycles.");
     let fraction = m.input("fraction", fraction_bits + 1, "at most 1, which is the top bit");
     let sum = m.input("sum", sum_bits, "two's complement");
     let width = shape.q + fraction_bits;
-    let product = m.carry(Store::Scale, Store::Round, "product", cells::sign_extended(&sum, width) * fraction.resize(width));
+    let product = m.carry(
+        Store::Scale,
+        Store::Round,
+        "product",
+        cells::sign_extended(&sum, width) * fraction.resize(width),
+    );
 
-    m.comment("Dropping the fraction rounds down. Half a step or more goes up, but for exactly half below zero.");
+    m.comment(
+        "Dropping the fraction rounds down. Half a step or more goes up, but for exactly half below zero.",
+    );
     let has_more_than_half = product.slice(0, fraction_bits - 1).any();
-    let rounds_up = m.wire("rounds_up", product.bit(fraction_bits - 1) & (has_more_than_half | !product.msb()));
+    let rounds_up =
+        m.wire("rounds_up", product.bit(fraction_bits - 1) & (has_more_than_half | !product.msb()));
     let whole = product.above(fraction_bits);
     let flips = m.wire("flips", concat((0..shape.q).map(|bit| &rounds_up & whole.slice(0, bit).all())));
     let mean = m.carry(Store::Round, Store::Deliver, "mean", whole ^ flips);

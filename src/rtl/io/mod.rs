@@ -16,4 +16,4 @@ mod transform;
 pub mod write_back;
 
 pub use address_map::address;
-pub use slots::{Sender, slot_of};
+pub use slots::{Sender, is_full, slot_of};

@@ -23,7 +23,8 @@ impl Sender {
     /// `frames_ready` counts the frames that may be sent. A frame's last beat goes when it `ends`.
     pub fn new(m: &mut Module, frames_ready: &Expr, ends: &Expr) -> Self {
         m.comment("One frame is sent at a time. Its slot is free once its last beat is taken.");
-        let (frames_sent, sending) = (m.register("frames_sent", frames_ready.width()), m.register("sending", 1));
+        let (frames_sent, sending) =
+            (m.register("frames_sent", frames_ready.width()), m.register("sending", 1));
         let starts = m.wire("starts", !&sending & frames_sent.differs(frames_ready));
         let ends = m.wire("ends", ends);
         m.update_from_zero(&sending, &starts | (&sending & !&ends));

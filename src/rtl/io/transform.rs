@@ -11,7 +11,9 @@ use crate::{
 
 /// The chunks of x·G, from those of x. They come a cycle and `lag` chunks later, and move when `runs` is set.
 pub fn transformed(m: &mut Module, packing: &Packing, lag: usize, chunk: &Chunk, runs: &Expr) -> Chunk {
-    m.comment("The memory holds the codeword, and the bits are its transform. First the stages within a chunk.");
+    m.comment(
+        "The memory holds the codeword, and the bits are its transform. First the stages within a chunk.",
+    );
     let within = bitwise::transform(m, "within_chunk", &chunk.values);
     let count = chunk.index.resize(index_bits(packing.read_chunks().end + 1));
     let (values, valid, last, index, seen) = m.stalled_by(runs, |m| {

@@ -18,7 +18,18 @@ pub fn module(shape: &Shape) -> Module {
     );
     let banking = shape.banking;
     let storing = Storing::inputs(&mut m, shape);
-    let graph = &storing.graph;
+
+    m.comment(
+        "The order stands from the first step until the last one is written, so a copy of it may come late.",
+    );
+    let [graph, slot, checks, loses] = [
+        ("graph", &storing.graph),
+        ("slot", &storing.slot),
+        ("checks", &storing.checks),
+        ("loses", &storing.loses),
+    ]
+    .map(|(name, field)| m.across(&format!("own_{name}"), field));
+    let graph = &graph;
     let beta = RootSoft::inputs(&mut m, shape).beta;
     let bits = RootBits::inputs(&mut m, shape).bits;
 
@@ -26,7 +37,8 @@ pub fn module(shape: &Shape) -> Module {
     let part_bits = index_bits(shape.elements / banking.lanes());
     let index = m.stalled_by(&storing.steps, |m| m.at(Store::Read, "index", &storing.step));
     let read = m.strobe_at(Store::Read, "enable", &storing.steps);
-    let (row, page) = (index.slice(part_bits, index_bits(shape.root_beats)), storing.slot.resize(shape.result_page_bits()));
+    let (row, page) =
+        (index.slice(part_bits, index_bits(shape.root_beats)), slot.resize(shape.result_page_bits()));
     RootRead { read: read.clone(), row, page }.outputs(&mut m, shape);
     let fetched_index = m.carry(Store::Read, Store::Fetch, "index", index);
     let index = m.carry(Store::Fetch, Store::Pick, "index", &fetched_index);
@@ -63,8 +75,9 @@ pub fn module(shape: &Shape) -> Module {
 
     m.comment("The step reaches the banks.");
     let writes = m.carry_strobe(Store::Pick, Store::Write, "enable", picks);
-    let stores_soft = m.wire("bank_stores_soft", &writes & !&storing.checks);
-    let (stores_bits, checks) = (&stores_soft & !&storing.loses, writes & &storing.checks);
-    BankWrite { stores_soft, stores_bits, checks, rows: mapped.rows, used, beta, bits }.outputs(&mut m, shape);
+    let stores_soft = m.wire("bank_stores_soft", &writes & !&checks);
+    let (stores_bits, checks) = (&stores_soft & !loses, writes & checks);
+    BankWrite { slot, stores_soft, stores_bits, checks, rows: mapped.rows, used, beta, bits }
+        .outputs(&mut m, shape);
     m
 }

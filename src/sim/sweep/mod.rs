@@ -205,6 +205,7 @@ impl Sweep {
         let low_latency = |sweep: &Self| values(sweep, "low_latency").contains("on");
         let differences = [
             (low_latency(self) != low_latency(other), "--low-latency"),
+            (!differs("decoder") && differs("interleave"), "--interleave"),
             (differs("channel"), "--channel"),
             (!differs("decoder") && differs("passes"), "--passes"),
             (!differs("decoder") && differs("feedback_scale"), "--feedback-scale"),

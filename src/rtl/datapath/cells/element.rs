@@ -4,7 +4,7 @@ use super::{add, magnitude, operands, pipelined};
 use crate::{
     design::correction::Correction,
     rtl::{
-        builder::{Expr, Module, concat, constant, mux, zeros},
+        builder::{Expr, Module, concat, constant, index_bits, mux, zeros},
         shape::Shape,
     },
     schedule::pipeline::Phase,
@@ -31,7 +31,8 @@ pub fn element(shape: &Shape) -> Module {
     let lambda_d = m.input("lambda_d", q, "lambda from its second half");
     let beta_a = m.input("beta_a", q, "beta of the left child");
     let beta_b = m.input("beta_b", q, "beta of the right child");
-    let f = |m: &mut Module, name: &str, turn: usize, a: &Expr, b: &Expr| match shape.corrects_at(shape.root) {
+    let f = |m: &mut Module, name: &str, turn: usize, a: &Expr, b: &Expr| match shape.corrects_at(shape.root)
+    {
         true => m.apply(corrected_min(q, shape.design.rules.correct, turn), name, &[&corrects, a, b]),
         false => m.apply(min(q, turn), name, &[a, b]),
     };
@@ -55,6 +56,7 @@ pub fn element(shape: &Shape) -> Module {
 /// What both forms of f start from, in the finish phase.
 struct Compared {
     sign: Expr,
+    sizes: [Expr; 2],
     least: Expr,
     /// |a| − |b|, in two's complement.
     difference: Expr,
@@ -62,9 +64,15 @@ struct Compared {
 
 fn compare(m: &mut Module, a: &Expr, b: &Expr) -> Compared {
     let difference = m.wire("difference", magnitude(a).resize(a.width()) - magnitude(b).resize(b.width()));
-    let values = [("sign", a.msb() ^ b.msb()), ("x", magnitude(a)), ("y", magnitude(b)), ("difference", difference)];
-    let [sign, x, y, difference] = values.map(|(name, value)| m.carry(Phase::Prepare, Phase::Finish, name, value));
-    Compared { sign, least: m.wire("least", mux(difference.msb(), x, y)), difference }
+    let values = [
+        ("sign", a.msb() ^ b.msb()),
+        ("size_a", magnitude(a)),
+        ("size_b", magnitude(b)),
+        ("difference", difference),
+    ];
+    let [sign, x, y, difference] =
+        values.map(|(name, value)| m.carry(Phase::Prepare, Phase::Finish, name, value));
+    Compared { sign, least: m.wire("least", mux(difference.msb(), &x, &y)), sizes: [x, y], difference }
 }
 
 /// f. With a `turn` above 1 the operands are those of the prepare phase, and the result comes in the next one.
@@ -87,16 +95,34 @@ fn corrected_min(q: usize, correction: Correction, turn: usize) -> Module {
     let mut m = pipelined("corrected_min", &about, turn);
     let corrects = m.input("corrects", 1, "0: plain min-sum");
     let (a, b) = operands(&mut m, q);
-    let may_correct = m.wire("may_correct", corrects & !magnitude(&a).all() & !magnitude(&b).all());
-    let may_correct = m.carry(Phase::Prepare, Phase::Finish, "may_correct", may_correct);
-    let Compared { sign, least, difference } = compare(&mut m, &a, &b);
+    let Compared { sign, sizes, least, difference } = compare(&mut m, &a, &b);
+    let corrects = m.carry(Phase::Prepare, Phase::Finish, "corrects", corrects);
 
-    m.comment("The complement of a negative difference is one less than its magnitude.");
-    let gap = m.wire("gap", mux(difference.msb(), !magnitude(&difference), magnitude(&difference)));
-    let are_near = m.wire("are_near", mux(difference.msb(), gap.is_below(near - 1), gap.is_below(near)));
-    let lowered = m.wire("lowered", mux(least.is_below(offset), zeros(q - 1), &least - constant(offset, q - 1)));
-    m.output("result", concat([mux(may_correct & are_near, lowered, least), sign]), "f(a, b)");
+    m.comment("A small difference is all sign above its low bits. If it is negative, their complement is one less than its size.");
+    let low = difference.slice(0, index_bits(near));
+    let is_small = m.wire("is_small", are_equal(&difference.above(low.width())));
+    let is_within = mux(difference.msb(), m.wire("complement", !&low).is_below(near - 1), low.is_below(near));
+    let is_within = m.wire("is_within", corrects & is_within);
+
+    let (are_excluded, lowered) = if offset == 1 {
+        m.comment("Neither 0 nor full scale is corrected. Taking 1 off flips each bit up to the lowest that is set.");
+        let flips = m.wire("flips", concat((0..q - 1).map(|bit| !least.slice(0, bit).any())));
+        (sizes.map(|size| are_equal(&size.above(1)) & are_equal(&size.slice(0, 2))), &least ^ flips)
+    } else {
+        m.comment("Full scale is not corrected.");
+        let lowered = mux(least.is_below(offset), zeros(q - 1), &least - constant(offset, q - 1));
+        (sizes.map(|size| size.all()), lowered)
+    };
+    let [excludes_a, excludes_b] = are_excluded;
+    let lowers = m.wire("lowers", (is_small & !excludes_a) & (is_within & !excludes_b));
+    let size = m.wire("size", mux(lowers, lowered, least));
+    m.output("result", concat([size, sign]), "f(a, b)");
     m
+}
+
+/// Whether all of `bits` are 0, or all are 1.
+fn are_equal(bits: &Expr) -> Expr {
+    bits.all() | !bits.any()
 }
 
 /// The weight of a β from the last iteration in a corrected node.

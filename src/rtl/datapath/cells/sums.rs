@@ -2,7 +2,7 @@
 
 use super::{certain, hard, magnitude, operands, pipelined};
 use crate::{
-    rtl::builder::{Module, concat, mux},
+    rtl::builder::{Module, concat, index_bits, mux},
     schedule::pipeline::Phase,
 };
 
@@ -55,7 +55,9 @@ pub fn vote(q: usize) -> Module {
 pub fn posterior(q: usize, margin: usize) -> Module {
     let mut m = Module::new(
         "posterior",
-        &format!("The hard decision of a + b, and whether the sum's magnitude is below the margin of {margin}."),
+        &format!(
+            "The hard decision of a + b, and whether the sum's magnitude is below the margin of {margin}."
+        ),
     );
     let (a, b) = operands(&mut m, q);
     m.comment(ONE_ADDER);
@@ -66,8 +68,13 @@ pub fn posterior(q: usize, margin: usize) -> Module {
 
     m.comment("Without a carry this is the magnitude. With one, a difference is one more than the adder's.");
     let size = m.wire("size", mux(&unlike, !&low, &low));
-    let is_weak = mux(&carries, unlike & low.is_below(margin - 1), size.is_below(margin));
-    m.output("decision", mux(&carries, a.msb(), b.msb() | !size.any()), "1 unless the sum is above zero");
+    let bits = index_bits(margin);
+    let is_small = m.wire("is_small", !&carries & !size.above(bits).any());
+    let is_small_difference = m.wire("is_small_difference", &carries & unlike & !low.above(bits).any());
+    let is_weak = (&is_small & size.slice(0, bits).is_below(margin))
+        | (is_small_difference & low.slice(0, bits).is_below(margin - 1));
+    let is_zero = m.wire("is_zero", is_small & !size.slice(0, bits).any());
+    m.output("decision", mux(carries, a.msb(), b.msb()) | is_zero, "1 unless the sum is above zero");
     m.output("is_weak", is_weak, "the sum's magnitude is below the margin");
     m
 }

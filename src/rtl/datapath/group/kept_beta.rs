@@ -43,13 +43,17 @@ impl Group<'_> {
             beta_b.clone()
         };
 
-        m.comment("Both counters restart after each iteration. Every beat reads the next word to be recalled.");
+        m.comment(
+            "Both counters restart after each iteration. Every beat reads the next word to be recalled.",
+        );
         let select_restarts = m.strobe_at(Phase::Select, "restarts", &op.valid & &op.last);
         let select_context = m.at(Phase::Select, "context_index", &op.context_index);
         let restarts = m.carry_strobe(Phase::Select, Phase::Prepare, "restarts", &select_restarts);
         let context = m.carry(Phase::Select, Phase::Prepare, "context_index", &select_context);
-        let counters =
-            [("recall_row", &recalls, select_restarts, select_context), ("keep_row", &keeps, restarts, context)];
+        let counters = [
+            ("recall_row", &recalls, select_restarts, select_context),
+            ("keep_row", &keeps, restarts, context),
+        ];
         let [read_addr, write_addr] = counters.map(|(name, advances, restarts, context)| {
             let row = m.context_register(name, index_bits(depth));
             m.update_from_zero(&row, when(restarts, zeros(row.width())).when(advances, row.incremented()));
@@ -62,7 +66,8 @@ impl Group<'_> {
             read: &m.strobe_at(Phase::Select, "valid", &op.valid),
             read_addr: &read_addr,
         };
-        let word = m.ram("kept_beta", "right children's beta, narrow stages", depth << shape.context_bits(), &ports);
+        let word =
+            m.ram("kept_beta", "right children's beta, narrow stages", depth << shape.context_bits(), &ports);
         KeptBeta { is_wanted: recalls, word: m.carry(Phase::Fetch, Phase::Select, "kept_beta", word) }
     }
 }

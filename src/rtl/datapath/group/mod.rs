@@ -7,7 +7,6 @@
 //! Element 0 is left over; it mirrors element 1 to give the leaves' λ while that gives their node's β.
 
 mod kept_beta;
-mod late_choice;
 mod operands;
 mod results;
 
@@ -96,7 +95,8 @@ struct Group<'a> {
 
 pub fn module(place: &Place) -> Module {
     let shape = place.shape;
-    let mut m = shape.module(&format!("group{}", place.index), &format!("Part of the array. {}", place.about()));
+    let mut m =
+        shape.module(&format!("group{}", place.index), &format!("Part of the array. {}", place.about()));
     let op = ControlWord::inputs(&mut m, shape);
     let neighbours = Neighbours::inputs(&mut m, place);
     m.comment("The beats that use this group: all wide ones, and those of its own stage.");
@@ -110,10 +110,10 @@ pub fn module(place: &Place) -> Module {
     let to_right = m.at(Phase::Execute, "to_right", &works & &group.op.to_right);
     // Idle elements give the λ of their node's free child, so they keep their node's rule.
     let is_covered = Expr::from(shape.corrects_at(place.stage()));
-    let corrects = m.at(Phase::Prepare, "corrects", mux(&group.wide | &group.here, &group.op.corrects, is_covered));
+    let corrects =
+        m.at(Phase::Prepare, "corrects", mux(&group.wide | &group.here, &group.op.corrects, is_covered));
     let operands = [&backward, &corrects, &lambda_c, &lambda_d, &beta_a, &beta_b];
-    let [left, right] =
-        m.cells(cells::element(shape), place.elements().len(), &operands, ["left", "right"]);
+    let [left, right] = m.cells(cells::element(shape), place.elements().len(), &operands, ["left", "right"]);
     let chosen = m.wire("chosen", mux(to_right, &right, &left));
 
     let (node_beta, node_u) = match place.index {

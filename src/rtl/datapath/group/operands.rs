@@ -6,11 +6,11 @@
 //! In an interleaved core an operand register serves another context in every cycle. Its value goes round
 //! through further registers, and comes back a turn later unless something else arrives.
 
-use super::{Group, late_choice::LateChoice};
+use super::Group;
 use crate::{
     rtl::{
         builder::{Expr, Module, mux, when, zeros},
-        datapath::cells,
+        datapath::{cells, late_choice::LateChoice},
         links::{Side, WideOperands},
     },
     schedule::{pipeline::Phase, program::Kind},
@@ -35,7 +35,7 @@ struct WideBeat {
     is_fetched: Expr,
 }
 
-/// When a β is a constant, in the read phase.
+/// When a β is a constant, as the beat is issued.
 struct Presets {
     certain: Expr,
     zero: Expr,
@@ -81,14 +81,15 @@ impl Group<'_> {
         let parent = self.place.stage() + 1;
         let is_visited = shape.top > 0 && shape.any_op(|op| op.stage == parent && !op.returns());
         let parent_descends = op.at(shape, parent) & !&op.returns & Expr::from(is_visited);
-        let from_parent = m.at(Phase::Execute, "parent_descends", parent_descends);
+        let is_due = m.before(Phase::Execute, "parent_descends", parent_descends);
+        let from_parent = m.flop("execute_parent_descends", &is_due);
         m.update(&c, when(&from_parent, parent_c).when(&wide.takes_word, word_c));
         if !shape.bypass || shape.wide_stages() == 1 {
             m.update(&d, when(&from_parent, parent_d).when(&wide.takes_word, word_d));
             return [c, d];
         }
-        let bypasses = m.at(Phase::Select, "bypasses_d", &op.bypass_d);
-        let is_stored = m.wire("stored_d", !&from_parent & !bypasses);
+        let bypasses = m.before(Phase::Select, "bypasses_d", &op.bypass_d);
+        let is_stored = m.flop("select_stored_d", !is_due & !bypasses);
         let is_recent = m.at(Phase::Select, "recent_d", &op.forward_d);
         let bypassed = &self.neighbours.own_lambda;
         let choice = LateChoice {
@@ -96,7 +97,7 @@ impl Group<'_> {
             first_result: if is_visited { &parent_d } else { bypassed },
             second_result: is_visited.then_some((&is_recent, bypassed)),
         };
-        let next = choice.build(m, "d");
+        let next = choice.build(m, shape.q, "d");
         m.update(&d, when(from_parent | &wide.takes_word, next));
         [c, d]
     }
@@ -153,7 +154,8 @@ impl Group<'_> {
         let letter = if side == Side::Left { "a" } else { "b" };
         let is_certain = m.at(Phase::Select, &format!("certain_{letter}"), presets.certain);
         let is_zero = m.at(Phase::Select, &format!("zero_{letter}"), presets.zero);
-        let from_child = m.at(Phase::Execute, &format!("take_{letter}"), self.child_returns(side));
+        let is_due = m.before(Phase::Execute, &format!("take_{letter}"), self.child_returns(side));
+        let from_child = m.flop(&format!("execute_take_{letter}"), &is_due);
         let certain = cells::certain(shape.q).repeat(self.place.elements().len());
         let preset = when(is_certain, certain).when(is_zero, zeros(beta.width()));
 
@@ -163,14 +165,14 @@ impl Group<'_> {
             return m.update(beta, update.when(&wide.takes_word, word));
         }
         let has_child = shape.any_op(|op| op.stage + 1 == self.place.stage());
-        let bypasses = m.at(Phase::Select, &format!("bypasses_{letter}"), self.op.bypasses_beta(side));
-        let is_stored = m.wire(&format!("stored_{letter}"), !&from_child & !bypasses);
+        let bypasses = m.before(Phase::Select, &format!("bypasses_{letter}"), self.op.bypasses_beta(side));
+        let is_stored = m.flop(&format!("select_stored_{letter}"), !is_due & !bypasses);
         let choice = LateChoice {
             stored: &[kept, &[(&is_stored, word)]].concat(),
             first_result: &wide.words.returning_beta,
             second_result: has_child.then_some((&wide.child_high, child_beta)),
         };
-        let next = choice.build(m, letter);
+        let next = choice.build(m, shape.q, letter);
         let loads = kept.iter().fold(from_child | &wide.takes_word, |any, (takes, _)| any | *takes);
         m.update(beta, preset.when(loads, next));
     }

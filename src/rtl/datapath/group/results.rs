@@ -8,7 +8,10 @@ use crate::{
         links::Side,
         shape::Shape,
     },
-    schedule::{pipeline::{Phase, Pipeline}, program::Kind},
+    schedule::{
+        pipeline::{Phase, Pipeline},
+        program::Kind,
+    },
 };
 
 type Form = fn(&mut Module, &Shape, &Expr) -> closed_forms::Outcome;
