@@ -114,11 +114,11 @@ fn the_tuned_core_has_its_exact_cycle_counts_and_keeps_its_array_busy() {
     sandbox.ok(&format!("{HEADLINE} --preset tuned"));
     hardware::lint(&sandbox);
     let report = hardware::verify(&sandbox, "--frames 300 --ebn0 3.5");
-    assert_eq!(report["cycles_per_iteration"], json!([786, 822, 822, 802, 882, 974, 846, 802]));
+    assert_eq!(report["cycles_per_iteration"], json!([788, 824, 824, 804, 884, 976, 848, 804]));
     assert_eq!(report["computed"]["graph_change_cycles"], 78);
-    assert_eq!(report["latency_cycles"]["min"], 1004);
-    // Two frames of one iteration each take 786 cycles together, and all of their transfers hide.
-    assert!(report["mean_frame_interval_cycles"].as_f64().unwrap() <= 1.05 * 786.0 / 2.0, "{report}");
+    assert_eq!(report["latency_cycles"]["min"], 1006);
+    // Two frames of one iteration each take 788 cycles together, and all of their transfers hide.
+    assert!(report["mean_frame_interval_cycles"].as_f64().unwrap() <= 1.05 * 788.0 / 2.0, "{report}");
 }
 
 /// The bench compares the frames in order, so a pass shows that none was lost or moved.

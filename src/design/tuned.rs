@@ -18,8 +18,9 @@ const COARSEST_UNIT: f64 = 0.7;
 /// The margin at rate 1/2: as a true LLR, and in clean received values.
 const MARGIN_LLR: f64 = 5.0;
 const MARGIN_SIGNALS: f64 = 4.0 / 3.0;
-/// From this length a wrong word has so many chances of a weak position that one clean value will do.
+/// From this length a wrong word has so many chances of a weak position that a smaller margin will do.
 const LONG_CODE: usize = 1024;
+const LONG_CODE_SIGNALS: f64 = 5.0 / 6.0;
 /// Where SC errs more often than this many times maximum likelihood, a graph is often sure of a word that
 /// another graph would beat. No margin is both safe and of use there.
 const MARGIN_NEEDS_SC_WITHIN: f64 = 16.0;
@@ -80,8 +81,8 @@ fn margin(design: &Design) -> f32 {
     }
     match design.format {
         Format::Fixed(Widths { q, qc }) => {
-            let at_half_rate = if code.length() < LONG_CODE { MARGIN_SIGNALS } else { 1.0 };
-            let signals = (at_half_rate * 0.5 / rate(code)).clamp(1.0, 3.0);
+            let at_half_rate = if code.length() < LONG_CODE { MARGIN_SIGNALS } else { LONG_CODE_SIGNALS };
+            let signals = (at_half_rate * 0.5 / rate(code)).clamp(at_half_rate.min(1.0), 3.0);
             (signals * default_gain(qc)).round().min(limit(q).into()) as f32
         }
         Format::Float(_) => MARGIN_LLR as f32,

@@ -133,7 +133,11 @@ pub fn store_tail(design: &Design) -> usize {
 
 /// The levels of the correlation's adder tree from one register to the next.
 pub fn adders_in_series(design: &Design) -> usize {
-    if design.rules.low_latency { 3 } else { 1 }
+    match (design.rules.low_latency, design.rules.interleave) {
+        (false, _) => 1,
+        (true, 1) => 3,
+        (true, _) => 2,
+    }
 }
 
 /// The cycles from the join phase until the check has a beat's findings: a register for the positions' own,

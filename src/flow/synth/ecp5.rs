@@ -20,14 +20,16 @@ const SILENCE: Duration = Duration::from_secs(1800);
 const PLACEMENTS: usize = 3;
 
 /// ABC lets every path of a module grow as deep as its deepest, and knows nothing of long wires. So the arithmetic
-/// cells and the outlying blocks are mapped each on its own. That is also three times as quick.
-const MAPPED_APART: [&str; 15] = [
+/// cells and the blocks are mapped each on its own. That is also three times as quick.
+const MAPPED_APART: [&str; 17] = [
     "add*",
     "min*",
     "corrected_min*",
     "late_choice",
     "posterior",
+    "three_quarters",
     "scale",
+    "group*",
     "check",
     "wide_hard",
     "write_back",
@@ -140,6 +142,7 @@ fn route(work: &Workspace, nextpnr: &Program, speed: u8, seed: u32, files: &str)
     command.args(["--report", &format!("{files}.json"), "--log", &format!("{files}.log")]);
     let job = format!("seed {seed}");
     work.progress.step(&job, "placing with nextpnr; a large core takes ten minutes or more");
+    work.progress.detail(&job, "placing");
     let (mut rounds, mut last) = (0, String::new());
     let status = tools::watch(command, SILENCE, |line| {
         rounds += usize::from(line.contains("000 |"));
@@ -160,9 +163,7 @@ fn route(work: &Workspace, nextpnr: &Program, speed: u8, seed: u32, files: &str)
 
 /// Passes on what a line of nextpnr's says of its progress.
 fn follow(work: &Workspace, job: &str, line: &str) {
-    if line.contains("Running Static placer") {
-        work.progress.detail(job, "placing");
-    } else if line.contains("placer for refinement") {
+    if line.contains("placer for refinement") {
         work.progress.detail(job, "refining the placement");
     } else if line.contains("Routing..") {
         work.progress.step(job, "routing");

@@ -1,6 +1,6 @@
-//! The multiplexer before an operand register or the result register.
+//! A multiplexer on the critical path.
 //!
-//! The register takes a word from memory, or one of two results that are still being computed. That choice fits
+//! It takes a word that is ready early, as one from memory is, or one of two results that are still being computed. That choice fits
 //! two 4-input LUTs a bit instead of three. The first LUT passes the word from memory, or else the signal
 //! that picks a result. The second passes that word on, or lets it pick. The results, which are on the
 //! critical path, then cross one LUT.
@@ -23,6 +23,9 @@ impl LateChoice<'_> {
         let Some((picks_second, second_result)) = self.second_result else {
             return stored_or(self.first_result.clone());
         };
+        if self.stored.is_empty() {
+            return mux(picks_second, second_result, self.first_result);
+        }
         m.comment("The word from memory, or else all 0 for one result and all 1 for the other. The late results cross one LUT.");
         let early = m.wire(&format!("early_{name}"), stored_or(picks_second.repeat(second_result.width())));
         let is_stored = self.stored.iter().fold(Expr::from(false), |any, (takes, _)| any | *takes);

@@ -1,7 +1,7 @@
-//! The layout of a wide RAM: the rows of each context, then the copies of the root.
+//! The layout of a wide RAM: the copies of the root, then the rows of the contexts.
 
 use crate::rtl::{
-    builder::{Expr, concat, constant, index_bits, mux, zeros},
+    builder::{Expr, concat, constant, index_bits, mux},
     links::ControlWord,
     shape::Shape,
 };
@@ -16,28 +16,27 @@ pub struct Pages<'a> {
 }
 
 impl Pages<'_> {
-    fn first_root_row(&self) -> usize {
-        self.context_rows << self.shape.context_bits()
+    fn root_rows(&self) -> usize {
+        self.page_bits.map_or(0, |bits| self.shape.root_beats << bits)
     }
 
     pub fn depth(&self) -> usize {
-        self.first_root_row() + self.page_bits.map_or(0, |bits| self.shape.root_beats << bits)
+        self.root_rows() + (self.context_rows << self.shape.context_bits())
     }
 
     /// The address of a row of the beat's context.
     pub fn of_context(&self, op: &ControlWord, row: &Expr) -> Expr {
-        concat([&op.context_index, row]).resize(index_bits(self.depth()))
+        let bits = index_bits(self.depth());
+        let within = concat([&op.context_index, row]).resize(bits);
+        // The root's rows are a power of two, so the low bits need no adder.
+        let low = index_bits(self.root_rows());
+        concat([within.slice(0, low), within.above(low) + constant(self.root_rows() >> low, bits - low)])
     }
 
     /// The address of a row of the root.
     pub fn of_root(&self, page: &Expr, row: &Expr) -> Expr {
-        let bits = index_bits(self.depth());
-        let Some(page_bits) = self.page_bits else { return zeros(bits) };
-        let within =
-            concat([row.resize(index_bits(self.shape.root_beats)), page.resize(page_bits)]).resize(bits);
-        // The low bits need no adder.
-        let low = self.first_root_row().trailing_zeros() as usize;
-        concat([within.slice(0, low), within.above(low) + constant(self.first_root_row() >> low, bits - low)])
+        let page = page.resize(self.page_bits.unwrap_or(0));
+        concat([row.resize(index_bits(self.shape.root_beats)), page]).resize(index_bits(self.depth()))
     }
 
     /// The address of the beat's own node: in the root if it is the root, or else `row` of its context.

@@ -52,20 +52,16 @@ pub fn module(shape: &Shape) -> Module {
     let arrives = m.wire("step_arrives", &loaded.valid & !&is_taken);
     let intake = intake(&mut m, shape, &op, &loaded, &arrives);
 
-    m.comment("A bank takes the elements' right outputs, or this word.");
+    m.comment(
+        "A bank takes a step of a load, the elements' right outputs, or the first word of their results.",
+    );
     let llrs = loaded.llrs.split(shape.banking.lanes());
     let llrs =
         m.wire("channel", concat(llrs.iter().map(|llr| cells::rescaled(llr, shape.q)))).repeat(intake.parts);
     let from_narrow = m.at(Phase::Execute, "narrow", &op.valid & !&op.wide & Expr::from(shape.top > 0));
     let narrow_beta = executed.narrow_beta.resize(shape.word_bits());
+    let first = m.wire("first_word", mux(from_narrow, narrow_beta, &executed.left));
     let takes_llrs = if shape.transfers_meet_beats() { !&is_taken } else { arrives };
-    let choice = LateChoice {
-        stored: &[(&takes_llrs, &llrs)],
-        first_result: &executed.left,
-        second_result: (shape.top > 0).then_some((&from_narrow, &narrow_beta)),
-    };
-    let first = choice.build(&mut m, shape.q, "word");
-    let first = m.wire("first_word", first);
     let results_return = [0, 1].map(|bank| m.at(Phase::Execute, &format!("returns{bank}"), &returns[bank]));
     for bank in [0, 1] {
         m.comment(&format!("Bank {bank} of the result register."));
@@ -74,11 +70,16 @@ pub fn module(shape: &Shape) -> Module {
         let takes = m.wire(&format!("takes{bank}"), takes);
         let takes_right = op.wide_beat() & (&op.to_right | (&op.returns & op.is_right.is(1 - bank)));
         let takes_right = m.at(Phase::Execute, &format!("takes_right{bank}"), takes_right);
-        let [parts, first, right] =
-            [&result[bank], &first, &executed.right].map(|word| word.split(intake.parts));
-        for (index, part) in parts.iter().enumerate() {
-            let enable = &takes | (&intake.loads[bank] & intake.part.is(index));
-            m.update(part, when(enable, mux(&takes_right, &right[index], &first[index])));
+        let choice = LateChoice {
+            stored: &[(&takes_llrs, &llrs)],
+            first_result: &first,
+            second_result: Some((&takes_right, &executed.right)),
+        };
+        let word = choice.build(&mut m, shape.q, &format!("result{bank}"));
+        for (index, (part, value)) in
+            result[bank].split(intake.parts).iter().zip(word.split(intake.parts)).enumerate()
+        {
+            m.update(part, when(&takes | (&intake.loads[bank] & intake.part.is(index)), value));
         }
     }
     let [lambda_c, lambda_d] = lambda_stack(&mut m, shape, &op, &intake, &result);

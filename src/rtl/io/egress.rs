@@ -1,7 +1,5 @@
 //! The two output streams. Each has its own memory, so neither waits for the other.
 
-use itertools::Itertools;
-
 use super::{
     packer::pack,
     result_memory::{Chunk, ResultMemory, Written},
@@ -12,7 +10,7 @@ use super::{
 use crate::{
     design::status,
     rtl::{
-        builder::{Expr, Module, RamPorts, concat},
+        builder::{Expr, Module, concat},
         datapath::cells,
         links::{BankWrite, BitsRoom, MeanWrite, Progress, Queue, SoftRoom, Status},
         shape::Shape,
@@ -97,20 +95,17 @@ pub fn bits(shape: &Shape) -> Module {
 
     m.comment("A frame's status waits in its slot, then stands beside every beat.");
     let progress = Progress::inputs(&mut m, shape);
-    let fields = Status::inputs(&mut m, shape).joins().into_iter().map(|(_, field)| field).collect_vec();
-    let ports = RamPorts {
-        write: &m.across("frame_has_ended", progress.frame_ends),
-        write_addr: &m.across("ended_slot", progress.slot),
-        write_data: &m.across("ended_status", concat(&fields)),
-        read: &egress.sender.starts,
-        read_addr: &slot_of(&egress.sender.frames_sent),
-    };
-    let mut rest = m.ram("shown_status", "the status of each frame", shape.design.queue, &ports);
-    let user = concat(status::FIELDS.iter().zip(&fields).map(|(place, field)| {
-        let value = rest.slice(0, field.width());
-        rest = rest.above(field.width());
-        value.resize(place.width)
-    }));
+    let (has_ended, slot) =
+        (m.across("frame_has_ended", progress.frame_ends), m.across("ended_slot", progress.slot));
+    let shown = Status::inputs(&mut m, shape).map(|name, field| {
+        let field = m.across(&format!("ended_{name}"), field);
+        let slots = (0..shape.design.queue)
+            .map(|index| m.sample(&format!("{name}{index}"), &(&has_ended & slot.is(index)), &field));
+        let next = concat(slots).part(&slot_of(&egress.sender.frames_sent));
+        m.sample(&format!("shown_{name}"), &egress.sender.starts, next)
+    });
+    let user =
+        concat(status::FIELDS.iter().zip(shown.joins()).map(|(field, (_, value))| value.resize(field.width)));
     m.drive(&Stream::Bits.port("tuser"), &user.resize(egress.ports.user.width()));
     m
 }

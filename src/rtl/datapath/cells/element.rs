@@ -131,7 +131,16 @@ pub fn three_quarters(q: usize) -> Module {
     let scales = m.input("scales", 1, "0: the message passes as it is");
     let message = m.input("message", q, "sign and magnitude");
     let size = magnitude(&message);
-    let quarter = m.wire("quarter", mux(scales, size.above(2).resize(q - 1), zeros(q - 1)));
-    m.output("result", concat([size - quarter, message.msb()]), "sign and magnitude");
+    let quarter = m.wire("quarter", size.above(2).resize(q - 1));
+    let [(low, high), (quarter_low, quarter_high)] =
+        [&size, &quarter].map(|value| (value.slice(0, 2), value.above(2)));
+    let low_result = m.wire("low", mux(&scales, &low - &quarter_low, &low));
+
+    m.comment("The high bits are formed with and without a borrow, so that they need not wait for it.");
+    let borrows = m.wire("borrows", low.less_than(&quarter_low));
+    let without_borrow = m.wire("without_borrow", mux(&scales, &high - &quarter_high, &high));
+    let with_borrow = m.wire("with_borrow", mux(&scales, &high + !quarter_high, &high));
+    let high_result = mux(borrows, with_borrow, without_borrow);
+    m.output("result", concat([low_result, high_result, message.msb()]), "sign and magnitude");
     m
 }

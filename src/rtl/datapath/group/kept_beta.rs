@@ -9,7 +9,7 @@ use crate::{
     schedule::{pipeline::Phase, program::Kind},
 };
 
-/// A kept word, in the select phase.
+/// A kept word, in the fetch phase.
 pub struct KeptBeta {
     pub is_wanted: Expr,
     pub word: Expr,
@@ -33,7 +33,8 @@ impl Group<'_> {
         let is_closed = forms
             .into_iter()
             .fold(Expr::from(false), |any, (flag, kind)| any | self.if_used(flag, |op| op.kind == kind));
-        let recalls = m.strobe_at(Phase::Select, "recalls", &has_two & op.to_left());
+        let is_wanted = m.strobe_at(Phase::Fetch, "recalls", &has_two & op.to_left());
+        let recalls = m.carry_strobe(Phase::Fetch, Phase::Select, "recalls", &is_wanted);
         let keeps = m.strobe_at(Phase::Prepare, "keeps", &has_two & &op.returns & !is_closed);
 
         let kept = if shape.corrects_at(self.place.stage()) {
@@ -68,6 +69,6 @@ impl Group<'_> {
         };
         let word =
             m.ram("kept_beta", "right children's beta, narrow stages", depth << shape.context_bits(), &ports);
-        KeptBeta { is_wanted: recalls, word: m.carry(Phase::Fetch, Phase::Select, "kept_beta", word) }
+        KeptBeta { is_wanted, word }
     }
 }

@@ -135,8 +135,13 @@ impl Group<'_> {
             certain: self.is_leaf_pair() & !&op.right_free,
             zero: has_no_history | (&self.here & is_free),
         };
-        let word = self.standing(m, "b", &beta_b, &wide.words.beta_b, &wide.is_fetched);
-        self.update_beta(m, &beta_b, Side::Right, presets, wide, (&word, &[(&kept.is_wanted, &kept.word)]));
+        // In an interleaved core the kept word has time to take the place of the one that goes round.
+        let (leaving, kept) = match self.place.shape.is_interleaved() {
+            true => (mux(&kept.is_wanted, &kept.word, &beta_b), Vec::new()),
+            false => (beta_b.clone(), vec![(&kept.is_wanted, &kept.word)]),
+        };
+        let word = self.standing(m, "b", &leaving, &wide.words.beta_b, &wide.is_fetched);
+        self.update_beta(m, &beta_b, Side::Right, presets, wide, (&word, &kept));
         beta_b
     }
 

@@ -4,7 +4,7 @@ use super::Group;
 use crate::{
     rtl::{
         builder::{Expr, Module, concat, mux, zeros},
-        datapath::{bitwise::rate1_decisions, cells, closed_forms},
+        datapath::{bitwise::rate1_decisions, cells, closed_forms, late_choice::LateChoice},
         links::Side,
         shape::Shape,
     },
@@ -20,26 +20,34 @@ impl Group<'_> {
     /// The node's β in the execute phase, and its û in the decide phase. A node of two leaves has no û,
     /// since the leaf unit decides for it.
     pub(super) fn results(&self, m: &mut Module, lambda: &Expr, left: &Expr, right: &Expr) -> (Expr, Expr) {
-        let mut beta = concat([left, right]);
+        let walked = concat([left, right]);
         if self.place.stage() == 1 {
-            return (beta, zeros(0));
+            return (walked, zeros(0));
         }
         let mut u = self.decisions(m, lambda, right);
         let forms: [(&str, Kind, &Expr, Form); 2] = [
             ("repetition", Kind::Repetition, &self.op.repetition, closed_forms::repetition),
             ("parity", Kind::Parity, &self.op.parity, closed_forms::parity),
         ];
-        for (name, kind, flag, build) in forms {
-            if self.count(|op| op.kind == kind) > 0 {
-                m.comment(&format!("A {name} node in closed form."));
-                let outcome = build(m, self.place.shape, lambda);
-                let executes = m.at(Phase::Execute, name, flag);
-                beta = mux(&executes, outcome.beta, beta);
-                u = mux(m.carry(Phase::Execute, Phase::Decide, name, executes), outcome.decisions, u);
+        let [repetition, parity] = forms.map(|(name, kind, flag, build)| {
+            if self.count(|op| op.kind == kind) == 0 {
+                return None;
             }
-        }
+            m.comment(&format!("A {name} node in closed form."));
+            let outcome = build(m, self.place.shape, lambda);
+            let executes = m.at(Phase::Execute, name, flag);
+            u = mux(m.carry(Phase::Execute, Phase::Decide, name, &executes), outcome.decisions, &u);
+            Some((executes, outcome.beta))
+        });
+
         m.comment("What the node returns.");
-        (beta, u)
+        // The parity's β is ready first.
+        let choice = LateChoice {
+            stored: &Vec::from_iter(parity.iter().map(|(executes, beta)| (executes, beta))),
+            first_result: &walked,
+            second_result: repetition.as_ref().map(|(executes, beta)| (executes, beta)),
+        };
+        (choice.build(m, self.place.shape.q, "beta"), u)
     }
 
     /// û of a node that is walked, or that has no frozen bit.
