@@ -1,6 +1,6 @@
 //! Cycles, clock, area and throughput of the (1024, 512) core on an ECP5, at 2.5 dB.
 //!
-//! Everything takes hours. `cargo bench --bench hardware -- fast:64 ratio sharing` picks some parts.
+//! Everything takes hours. `cargo bench --bench hardware -- tuned:64 ratio sharing` picks some parts.
 
 mod common;
 
@@ -10,23 +10,23 @@ use common::{Measured, hwgen, hwgen_in, number};
 use serde_json::Value;
 
 const CODE: &str = "--N 1024 --q 6";
-const HEADER: &str = "| preset | P | mean cycles | worst cycles | MHz | mean µs | Mb/s | TRELLIS_COMB | flip-flops | block RAMs |";
+const HEADER: &str = "| preset | P | mean cycles | worst cycles | frame interval | MHz | mean µs | Mb/s | TRELLIS_COMB | flip-flops | block RAMs |";
 
 fn row(preset: &str, p: &str) {
     let folder = tempfile::tempdir().expect("a temporary folder");
     let run = |arguments: &str| hwgen_in(folder.path(), arguments);
     run(&format!("emit {CODE} --L 8 --preset {preset} --P {p}"));
-    let frames = if preset == "fast" { 2000 } else { 400 };
+    let frames = if preset == "paper" { 400 } else { 10_000 };
     let replay = run(&format!("verify --frames {frames} --ebn0 2.5 --json")).json();
     let (cycles, interval) =
         (number(&replay["latency_cycles"]["mean"]), number(&replay["mean_frame_interval_cycles"]));
     let worst = &replay["computed"]["worst_case_latency_cycles"];
     eprintln!("{preset}:{p}: latency {cycles:.1}, at worst {worst}; a frame every {interval:.1} cycles");
-    let chip = run("synth --target ecp5 --json").json();
+    let chip = run("synth --target ecp5 --seed 1,2,3 --json").json();
     let clock = number(&chip["fmax_mhz"]);
     eprintln!("{}: {}", chip["technology"], chip["critical_path"]);
     println!(
-        "| {preset} | {p} | {cycles:.0} | {worst} | {clock:.1} | {:.1} | {:.1} | {} | {} | {} |",
+        "| {preset} | {p} | {cycles:.0} | {worst} | {interval:.0} | {clock:.1} | {:.1} | {:.1} | {} | {} | {} |",
         cycles / clock,
         512.0 * clock / interval,
         chip["luts"],
@@ -65,12 +65,12 @@ fn luts(folder: &Path, l: usize) -> f64 {
 fn main() {
     let mut parts: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     if parts.is_empty() {
-        let rows = itertools::iproduct!(["fast", "paper"], [16, 32, 64, 128])
+        let rows = itertools::iproduct!(["tuned", "fast", "paper"], [16, 32, 64, 128])
             .map(|(preset, p)| format!("{preset}:{p}"));
         parts = rows.chain(["ratio".to_owned(), "sharing".to_owned()]).collect();
     }
     if parts.iter().any(|part| part.contains(':')) {
-        println!("{HEADER}\n{}|", "|---".repeat(10));
+        println!("{HEADER}\n{}|", "|---".repeat(11));
     }
     for part in parts {
         match part.split_once(':') {

@@ -254,31 +254,155 @@ module scanl_decoder_bits_out (
     // A frame's status waits in its slot, then stands beside every beat.
     reg frame_has_ended;
     reg [2:0] ended_slot;
-    reg [10:0] ended_status;
+    reg [2:0] ended_status_winner;
+    reg [2:0] status_winner0;
+    reg [2:0] status_winner1;
+    reg [2:0] status_winner2;
+    reg [2:0] status_winner3;
+    reg [2:0] status_winner4;
+    reg [2:0] status_winner5;
+    reg [2:0] status_winner6;
+    reg [2:0] status_winner7;
+    reg [2:0] shown_status_winner;
+    reg [5:0] ended_status_iterations;
+    reg [5:0] status_iterations0;
+    reg [5:0] status_iterations1;
+    reg [5:0] status_iterations2;
+    reg [5:0] status_iterations3;
+    reg [5:0] status_iterations4;
+    reg [5:0] status_iterations5;
+    reg [5:0] status_iterations6;
+    reg [5:0] status_iterations7;
+    reg [5:0] shown_status_iterations;
+    reg ended_status_converged;
+    reg status_converged0;
+    reg status_converged1;
+    reg status_converged2;
+    reg status_converged3;
+    reg status_converged4;
+    reg status_converged5;
+    reg status_converged6;
+    reg status_converged7;
+    reg shown_status_converged;
+    reg ended_status_framing_error;
+    reg status_framing_error0;
+    reg status_framing_error1;
+    reg status_framing_error2;
+    reg status_framing_error3;
+    reg status_framing_error4;
+    reg status_framing_error5;
+    reg status_framing_error6;
+    reg status_framing_error7;
+    reg shown_status_framing_error;
     always @(posedge aclk) begin
         if (!aresetn) begin
             frame_has_ended <= 1'b0;
             ended_slot <= 3'd0;
-            ended_status <= 11'd0;
+            ended_status_winner <= 3'd0;
+            ended_status_iterations <= 6'd0;
+            ended_status_converged <= 1'b0;
+            ended_status_framing_error <= 1'b0;
         end else begin
             frame_has_ended <= frame_ends;
             ended_slot <= slot;
-            ended_status <= {status_framing_error, status_converged, status_iterations, status_winner};
+            ended_status_winner <= status_winner;
+            ended_status_iterations <= status_iterations;
+            ended_status_converged <= status_converged;
+            ended_status_framing_error <= status_framing_error;
+        end
+        if (frame_has_ended & (ended_slot == 3'd0)) begin
+            status_winner0 <= ended_status_winner;
+            status_iterations0 <= ended_status_iterations;
+            status_converged0 <= ended_status_converged;
+            status_framing_error0 <= ended_status_framing_error;
+        end
+        if (frame_has_ended & (ended_slot == 3'd1)) begin
+            status_winner1 <= ended_status_winner;
+            status_iterations1 <= ended_status_iterations;
+            status_converged1 <= ended_status_converged;
+            status_framing_error1 <= ended_status_framing_error;
+        end
+        if (frame_has_ended & (ended_slot == 3'd2)) begin
+            status_winner2 <= ended_status_winner;
+            status_iterations2 <= ended_status_iterations;
+            status_converged2 <= ended_status_converged;
+            status_framing_error2 <= ended_status_framing_error;
+        end
+        if (frame_has_ended & (ended_slot == 3'd3)) begin
+            status_winner3 <= ended_status_winner;
+            status_iterations3 <= ended_status_iterations;
+            status_converged3 <= ended_status_converged;
+            status_framing_error3 <= ended_status_framing_error;
+        end
+        if (frame_has_ended & (ended_slot == 3'd4)) begin
+            status_winner4 <= ended_status_winner;
+            status_iterations4 <= ended_status_iterations;
+            status_converged4 <= ended_status_converged;
+            status_framing_error4 <= ended_status_framing_error;
+        end
+        if (frame_has_ended & (ended_slot == 3'd5)) begin
+            status_winner5 <= ended_status_winner;
+            status_iterations5 <= ended_status_iterations;
+            status_converged5 <= ended_status_converged;
+            status_framing_error5 <= ended_status_framing_error;
+        end
+        if (frame_has_ended & (ended_slot == 3'd6)) begin
+            status_winner6 <= ended_status_winner;
+            status_iterations6 <= ended_status_iterations;
+            status_converged6 <= ended_status_converged;
+            status_framing_error6 <= ended_status_framing_error;
+        end
+        if (frame_has_ended & (ended_slot == 3'd7)) begin
+            status_winner7 <= ended_status_winner;
+            status_iterations7 <= ended_status_iterations;
+            status_converged7 <= ended_status_converged;
+            status_framing_error7 <= ended_status_framing_error;
+        end
+        if (starts) begin
+            case (frames_sent[2:0])
+                3'd7: shown_status_winner <= status_winner7;
+                3'd6: shown_status_winner <= status_winner6;
+                3'd5: shown_status_winner <= status_winner5;
+                3'd4: shown_status_winner <= status_winner4;
+                3'd3: shown_status_winner <= status_winner3;
+                3'd2: shown_status_winner <= status_winner2;
+                3'd1: shown_status_winner <= status_winner1;
+                default: shown_status_winner <= status_winner0;
+            endcase
+            case (frames_sent[2:0])
+                3'd7: shown_status_iterations <= status_iterations7;
+                3'd6: shown_status_iterations <= status_iterations6;
+                3'd5: shown_status_iterations <= status_iterations5;
+                3'd4: shown_status_iterations <= status_iterations4;
+                3'd3: shown_status_iterations <= status_iterations3;
+                3'd2: shown_status_iterations <= status_iterations2;
+                3'd1: shown_status_iterations <= status_iterations1;
+                default: shown_status_iterations <= status_iterations0;
+            endcase
+            case (frames_sent[2:0])
+                3'd7: shown_status_converged <= status_converged7;
+                3'd6: shown_status_converged <= status_converged6;
+                3'd5: shown_status_converged <= status_converged5;
+                3'd4: shown_status_converged <= status_converged4;
+                3'd3: shown_status_converged <= status_converged3;
+                3'd2: shown_status_converged <= status_converged2;
+                3'd1: shown_status_converged <= status_converged1;
+                default: shown_status_converged <= status_converged0;
+            endcase
+            case (frames_sent[2:0])
+                3'd7: shown_status_framing_error <= status_framing_error7;
+                3'd6: shown_status_framing_error <= status_framing_error6;
+                3'd5: shown_status_framing_error <= status_framing_error5;
+                3'd4: shown_status_framing_error <= status_framing_error4;
+                3'd3: shown_status_framing_error <= status_framing_error3;
+                3'd2: shown_status_framing_error <= status_framing_error2;
+                3'd1: shown_status_framing_error <= status_framing_error1;
+                default: shown_status_framing_error <= status_framing_error0;
+            endcase
         end
     end
-    wire [10:0] shown_status;
-    scanl_decoder_ram #(.WIDTH(11), .DEPTH(8), .ADDR_WIDTH(3)) u_shown_status (
-        .clk(aclk),
-        .write(frame_has_ended),
-        .write_addr(ended_slot),
-        .write_data(ended_status),
-        .read(starts),
-        .read_addr(frames_sent[2:0]),
-        .read_data(shown_status)
-    );
-
-    assign m_axis_bits_tuser = {5'd0, shown_status[10], 1'b0, shown_status[9], 10'd0, shown_status[8:3], 5'd0,
-        shown_status[2:0]};
+    assign m_axis_bits_tuser = {5'd0, shown_status_framing_error, 1'b0, shown_status_converged, 10'd0,
+        shown_status_iterations, 5'd0, shown_status_winner};
 endmodule
 
 `ifdef VERILATOR

@@ -77,6 +77,8 @@ module scanl_decoder_check (
     reg decide_root_returns;
     reg join_root_returns;
     reg [767:0] root_beta;
+    reg beat_counts_in4;
+    reg beat_counts_in3;
     reg beat_counts_in2;
     reg beat_counts_in1;
     reg beat_counts;
@@ -91,6 +93,8 @@ module scanl_decoder_check (
     reg wait_is_last;
     reg decide_is_last;
     reg join_is_last;
+    reg iteration_ends_in6;
+    reg iteration_ends_in5;
     reg iteration_ends_in4;
     reg iteration_ends_in3;
     reg iteration_ends_in2;
@@ -102,6 +106,8 @@ module scanl_decoder_check (
             wait_root_returns <= 1'b0;
             decide_root_returns <= 1'b0;
             join_root_returns <= 1'b0;
+            beat_counts_in4 <= 1'b0;
+            beat_counts_in3 <= 1'b0;
             beat_counts_in2 <= 1'b0;
             beat_counts_in1 <= 1'b0;
             beat_counts <= 1'b0;
@@ -114,6 +120,8 @@ module scanl_decoder_check (
             wait_is_last <= 1'b0;
             decide_is_last <= 1'b0;
             join_is_last <= 1'b0;
+            iteration_ends_in6 <= 1'b0;
+            iteration_ends_in5 <= 1'b0;
             iteration_ends_in4 <= 1'b0;
             iteration_ends_in3 <= 1'b0;
             iteration_ends_in2 <= 1'b0;
@@ -125,7 +133,9 @@ module scanl_decoder_check (
             wait_root_returns <= write_root_returns;
             decide_root_returns <= wait_root_returns;
             join_root_returns <= decide_root_returns;
-            beat_counts_in2 <= join_root_returns;
+            beat_counts_in4 <= join_root_returns;
+            beat_counts_in3 <= beat_counts_in4;
+            beat_counts_in2 <= beat_counts_in3;
             beat_counts_in1 <= beat_counts_in2;
             beat_counts <= beat_counts_in1;
             read_is_last <= op_valid & op_last;
@@ -137,7 +147,9 @@ module scanl_decoder_check (
             wait_is_last <= write_is_last;
             decide_is_last <= wait_is_last;
             join_is_last <= decide_is_last;
-            iteration_ends_in4 <= join_is_last;
+            iteration_ends_in6 <= join_is_last;
+            iteration_ends_in5 <= iteration_ends_in6;
+            iteration_ends_in4 <= iteration_ends_in5;
             iteration_ends_in3 <= iteration_ends_in4;
             iteration_ends_in2 <= iteration_ends_in3;
             iteration_ends_in1 <= iteration_ends_in2;
@@ -167,6 +179,8 @@ module scanl_decoder_check (
     end
     wire [127:0] differs = join_signs ^ candidate_bits;
     reg [15:0] differing_groups;
+    reg has_differing_in3;
+    reg has_differing_in2;
     reg has_differing_in1;
     reg has_differing;
     reg iteration_converged_in1;
@@ -174,7 +188,9 @@ module scanl_decoder_check (
         differing_groups <= {|differs[127:120], |differs[119:112], |differs[111:104], |differs[103:96],
             |differs[95:88], |differs[87:80], |differs[79:72], |differs[71:64], |differs[63:56], |differs[55:48],
             |differs[47:40], |differs[39:32], |differs[31:24], |differs[23:16], |differs[15:8], |differs[7:0]};
-        has_differing_in1 <= |differing_groups;
+        has_differing_in3 <= |differing_groups;
+        has_differing_in2 <= has_differing_in3;
+        has_differing_in1 <= has_differing_in2;
         has_differing <= has_differing_in1;
         iteration_converged_in1 <= walk_restarts | (iteration_converged & ~(beat_counts & has_differing));
         iteration_converged <= iteration_converged_in1;
@@ -183,6 +199,8 @@ module scanl_decoder_check (
     // The iteration clears the margin unless some posterior is weak.
     reg [127:0] was_weak;
     reg [15:0] weak_groups;
+    reg has_weak_in4;
+    reg has_weak_in3;
     reg has_weak_in2;
     reg has_weak_in1;
     reg has_weak;
@@ -193,7 +211,9 @@ module scanl_decoder_check (
             |was_weak[95:88], |was_weak[87:80], |was_weak[79:72], |was_weak[71:64], |was_weak[63:56],
             |was_weak[55:48], |was_weak[47:40], |was_weak[39:32], |was_weak[31:24], |was_weak[23:16],
             |was_weak[15:8], |was_weak[7:0]};
-        has_weak_in2 <= |weak_groups;
+        has_weak_in4 <= |weak_groups;
+        has_weak_in3 <= has_weak_in4;
+        has_weak_in2 <= has_weak_in3;
         has_weak_in1 <= has_weak_in2;
         has_weak <= has_weak_in1;
         iteration_clears_margin_in1 <= walk_restarts | (iteration_clears_margin & ~(beat_counts & has_weak));
@@ -251,48 +271,52 @@ module scanl_decoder_check (
         costs[54:50]} + {1'b0, costs[59:55]}, {1'b0, costs[44:40]} + {1'b0, costs[49:45]}, {1'b0, costs[34:30]} +
         {1'b0, costs[39:35]}, {1'b0, costs[24:20]} + {1'b0, costs[29:25]}, {1'b0, costs[14:10]} + {1'b0,
         costs[19:15]}, {1'b0, costs[4:0]} + {1'b0, costs[9:5]}};
-    wire [223:0] sums2 = {{1'b0, sums1[377:372]} + {1'b0, sums1[383:378]}, {1'b0, sums1[365:360]} + {1'b0,
-        sums1[371:366]}, {1'b0, sums1[353:348]} + {1'b0, sums1[359:354]}, {1'b0, sums1[341:336]} + {1'b0,
-        sums1[347:342]}, {1'b0, sums1[329:324]} + {1'b0, sums1[335:330]}, {1'b0, sums1[317:312]} + {1'b0,
-        sums1[323:318]}, {1'b0, sums1[305:300]} + {1'b0, sums1[311:306]}, {1'b0, sums1[293:288]} + {1'b0,
-        sums1[299:294]}, {1'b0, sums1[281:276]} + {1'b0, sums1[287:282]}, {1'b0, sums1[269:264]} + {1'b0,
-        sums1[275:270]}, {1'b0, sums1[257:252]} + {1'b0, sums1[263:258]}, {1'b0, sums1[245:240]} + {1'b0,
-        sums1[251:246]}, {1'b0, sums1[233:228]} + {1'b0, sums1[239:234]}, {1'b0, sums1[221:216]} + {1'b0,
-        sums1[227:222]}, {1'b0, sums1[209:204]} + {1'b0, sums1[215:210]}, {1'b0, sums1[197:192]} + {1'b0,
-        sums1[203:198]}, {1'b0, sums1[185:180]} + {1'b0, sums1[191:186]}, {1'b0, sums1[173:168]} + {1'b0,
-        sums1[179:174]}, {1'b0, sums1[161:156]} + {1'b0, sums1[167:162]}, {1'b0, sums1[149:144]} + {1'b0,
-        sums1[155:150]}, {1'b0, sums1[137:132]} + {1'b0, sums1[143:138]}, {1'b0, sums1[125:120]} + {1'b0,
-        sums1[131:126]}, {1'b0, sums1[113:108]} + {1'b0, sums1[119:114]}, {1'b0, sums1[101:96]} + {1'b0,
-        sums1[107:102]}, {1'b0, sums1[89:84]} + {1'b0, sums1[95:90]}, {1'b0, sums1[77:72]} + {1'b0, sums1[83:78]},
-        {1'b0, sums1[65:60]} + {1'b0, sums1[71:66]}, {1'b0, sums1[53:48]} + {1'b0, sums1[59:54]}, {1'b0,
-        sums1[41:36]} + {1'b0, sums1[47:42]}, {1'b0, sums1[29:24]} + {1'b0, sums1[35:30]}, {1'b0, sums1[17:12]} +
-        {1'b0, sums1[23:18]}, {1'b0, sums1[5:0]} + {1'b0, sums1[11:6]}};
-    reg [127:0] sums3;
+    reg [223:0] sums2;
     always @(posedge aclk)
-        sums3 <= {{1'b0, sums2[216:210]} + {1'b0, sums2[223:217]}, {1'b0, sums2[202:196]} + {1'b0, sums2[209:203]},
-            {1'b0, sums2[188:182]} + {1'b0, sums2[195:189]}, {1'b0, sums2[174:168]} + {1'b0, sums2[181:175]}, {1'b0,
-            sums2[160:154]} + {1'b0, sums2[167:161]}, {1'b0, sums2[146:140]} + {1'b0, sums2[153:147]}, {1'b0,
-            sums2[132:126]} + {1'b0, sums2[139:133]}, {1'b0, sums2[118:112]} + {1'b0, sums2[125:119]}, {1'b0,
-            sums2[104:98]} + {1'b0, sums2[111:105]}, {1'b0, sums2[90:84]} + {1'b0, sums2[97:91]}, {1'b0,
-            sums2[76:70]} + {1'b0, sums2[83:77]}, {1'b0, sums2[62:56]} + {1'b0, sums2[69:63]}, {1'b0, sums2[48:42]}
-            + {1'b0, sums2[55:49]}, {1'b0, sums2[34:28]} + {1'b0, sums2[41:35]}, {1'b0, sums2[20:14]} + {1'b0,
-            sums2[27:21]}, {1'b0, sums2[6:0]} + {1'b0, sums2[13:7]}};
-    wire [71:0] sums4 = {{1'b0, sums3[119:112]} + {1'b0, sums3[127:120]}, {1'b0, sums3[103:96]} + {1'b0,
-        sums3[111:104]}, {1'b0, sums3[87:80]} + {1'b0, sums3[95:88]}, {1'b0, sums3[71:64]} + {1'b0, sums3[79:72]},
-        {1'b0, sums3[55:48]} + {1'b0, sums3[63:56]}, {1'b0, sums3[39:32]} + {1'b0, sums3[47:40]}, {1'b0,
-        sums3[23:16]} + {1'b0, sums3[31:24]}, {1'b0, sums3[7:0]} + {1'b0, sums3[15:8]}};
+        sums2 <= {{1'b0, sums1[377:372]} + {1'b0, sums1[383:378]}, {1'b0, sums1[365:360]} + {1'b0, sums1[371:366]},
+            {1'b0, sums1[353:348]} + {1'b0, sums1[359:354]}, {1'b0, sums1[341:336]} + {1'b0, sums1[347:342]}, {1'b0,
+            sums1[329:324]} + {1'b0, sums1[335:330]}, {1'b0, sums1[317:312]} + {1'b0, sums1[323:318]}, {1'b0,
+            sums1[305:300]} + {1'b0, sums1[311:306]}, {1'b0, sums1[293:288]} + {1'b0, sums1[299:294]}, {1'b0,
+            sums1[281:276]} + {1'b0, sums1[287:282]}, {1'b0, sums1[269:264]} + {1'b0, sums1[275:270]}, {1'b0,
+            sums1[257:252]} + {1'b0, sums1[263:258]}, {1'b0, sums1[245:240]} + {1'b0, sums1[251:246]}, {1'b0,
+            sums1[233:228]} + {1'b0, sums1[239:234]}, {1'b0, sums1[221:216]} + {1'b0, sums1[227:222]}, {1'b0,
+            sums1[209:204]} + {1'b0, sums1[215:210]}, {1'b0, sums1[197:192]} + {1'b0, sums1[203:198]}, {1'b0,
+            sums1[185:180]} + {1'b0, sums1[191:186]}, {1'b0, sums1[173:168]} + {1'b0, sums1[179:174]}, {1'b0,
+            sums1[161:156]} + {1'b0, sums1[167:162]}, {1'b0, sums1[149:144]} + {1'b0, sums1[155:150]}, {1'b0,
+            sums1[137:132]} + {1'b0, sums1[143:138]}, {1'b0, sums1[125:120]} + {1'b0, sums1[131:126]}, {1'b0,
+            sums1[113:108]} + {1'b0, sums1[119:114]}, {1'b0, sums1[101:96]} + {1'b0, sums1[107:102]}, {1'b0,
+            sums1[89:84]} + {1'b0, sums1[95:90]}, {1'b0, sums1[77:72]} + {1'b0, sums1[83:78]}, {1'b0, sums1[65:60]}
+            + {1'b0, sums1[71:66]}, {1'b0, sums1[53:48]} + {1'b0, sums1[59:54]}, {1'b0, sums1[41:36]} + {1'b0,
+            sums1[47:42]}, {1'b0, sums1[29:24]} + {1'b0, sums1[35:30]}, {1'b0, sums1[17:12]} + {1'b0, sums1[23:18]},
+            {1'b0, sums1[5:0]} + {1'b0, sums1[11:6]}};
+    wire [127:0] sums3 = {{1'b0, sums2[216:210]} + {1'b0, sums2[223:217]}, {1'b0, sums2[202:196]} + {1'b0,
+        sums2[209:203]}, {1'b0, sums2[188:182]} + {1'b0, sums2[195:189]}, {1'b0, sums2[174:168]} + {1'b0,
+        sums2[181:175]}, {1'b0, sums2[160:154]} + {1'b0, sums2[167:161]}, {1'b0, sums2[146:140]} + {1'b0,
+        sums2[153:147]}, {1'b0, sums2[132:126]} + {1'b0, sums2[139:133]}, {1'b0, sums2[118:112]} + {1'b0,
+        sums2[125:119]}, {1'b0, sums2[104:98]} + {1'b0, sums2[111:105]}, {1'b0, sums2[90:84]} + {1'b0,
+        sums2[97:91]}, {1'b0, sums2[76:70]} + {1'b0, sums2[83:77]}, {1'b0, sums2[62:56]} + {1'b0, sums2[69:63]},
+        {1'b0, sums2[48:42]} + {1'b0, sums2[55:49]}, {1'b0, sums2[34:28]} + {1'b0, sums2[41:35]}, {1'b0,
+        sums2[20:14]} + {1'b0, sums2[27:21]}, {1'b0, sums2[6:0]} + {1'b0, sums2[13:7]}};
+    reg [71:0] sums4;
+    always @(posedge aclk)
+        sums4 <= {{1'b0, sums3[119:112]} + {1'b0, sums3[127:120]}, {1'b0, sums3[103:96]} + {1'b0, sums3[111:104]},
+            {1'b0, sums3[87:80]} + {1'b0, sums3[95:88]}, {1'b0, sums3[71:64]} + {1'b0, sums3[79:72]}, {1'b0,
+            sums3[55:48]} + {1'b0, sums3[63:56]}, {1'b0, sums3[39:32]} + {1'b0, sums3[47:40]}, {1'b0, sums3[23:16]}
+            + {1'b0, sums3[31:24]}, {1'b0, sums3[7:0]} + {1'b0, sums3[15:8]}};
     wire [39:0] sums5 = {{1'b0, sums4[62:54]} + {1'b0, sums4[71:63]}, {1'b0, sums4[44:36]} + {1'b0, sums4[53:45]},
         {1'b0, sums4[26:18]} + {1'b0, sums4[35:27]}, {1'b0, sums4[8:0]} + {1'b0, sums4[17:9]}};
     reg [21:0] sums6;
     always @(posedge aclk)
         sums6 <= {{1'b0, sums5[29:20]} + {1'b0, sums5[39:30]}, {1'b0, sums5[9:0]} + {1'b0, sums5[19:10]}};
     wire [11:0] sums7 = {1'b0, sums6[10:0]} + {1'b0, sums6[21:11]};
+    reg [11:0] beat_sum;
     reg [14:0] graph_metric_in1;
     always @(posedge aclk) begin
-        if (walk_restarts) graph_metric_in1 <= 15'd0;
-        else if (beat_counts) graph_metric_in1 <= graph_metric + {3'd0, sums7};
-        else graph_metric_in1 <= graph_metric;
+        beat_sum <= sums7;
         graph_metric <= graph_metric_in1;
+        if (walk_restarts) graph_metric_in1 <= 15'd0;
+        else if (beat_counts) graph_metric_in1 <= graph_metric + {3'd0, beat_sum};
+        else graph_metric_in1 <= graph_metric;
     end
 endmodule
 

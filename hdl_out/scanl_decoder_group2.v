@@ -269,14 +269,11 @@ module scanl_decoder_group2 (
         .read_data(kept_beta)
     );
 
-    reg [11:0] select_kept_beta;
-    always @(posedge aclk)
-        select_kept_beta <= kept_beta;
-
     // The right child's beta is a constant, or comes straight from that child, or from RAM.
     reg [11:0] held_b;
     always @(posedge aclk)
         if (fetch_wide) held_b <= 12'd0;
+        else if (fetch_recalls) held_b <= kept_beta;
         else held_b <= beta_b;
     wire [11:0] standing_b = wide_beta_b | held_b;
     reg read_zero_b;
@@ -303,13 +300,10 @@ module scanl_decoder_group2 (
     end
 
     // The word from memory, or else all 0 for one result and all 1 for the other. The late results cross one LUT.
-    wire [11:0] early_b =
-        select_recalls ? select_kept_beta :
-        select_stored_b ? standing_b :
-        {12{select_child_high}};
+    wire [11:0] early_b = select_stored_b ? standing_b : {12{select_child_high}};
     wire [11:0] late_b;
     scanl_decoder_late_choice u_late_b [1:0] (
-        .is_stored(select_recalls | select_stored_b),
+        .is_stored(select_stored_b),
         .early(early_b),
         .first(wide_returning_beta),
         .second(child_beta),
@@ -589,8 +583,18 @@ module scanl_decoder_group2 (
         decide_parity <= wait_parity;
     end
 
-    // What the node returns.
-    assign node_beta = execute_parity ? parity_beta0_1 : execute_repetition ? repetition_beta0 : {right, left};
+    // The word from memory, or else all 0 for one result and all 1 for the other. The late results cross one LUT.
+    wire [23:0] early_beta = execute_parity ? parity_beta0_1 : {24{execute_repetition}};
+    wire [23:0] late_beta;
+    scanl_decoder_late_choice u_late_beta [3:0] (
+        .is_stored(execute_parity),
+        .early(early_beta),
+        .first({right, left}),
+        .second(repetition_beta0),
+        .chosen(late_beta)
+    );
+
+    assign node_beta = late_beta;
     assign node_u =
         decide_parity ? {parity0_u, parity1_u, 1'b0} :
         decide_repetition ? {decide_repetition_bit, 3'd0} :

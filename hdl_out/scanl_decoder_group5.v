@@ -275,14 +275,11 @@ module scanl_decoder_group5 (
         .read_data(kept_beta)
     );
 
-    reg [95:0] select_kept_beta;
-    always @(posedge aclk)
-        select_kept_beta <= kept_beta;
-
     // The right child's beta is a constant, or comes straight from that child, or from RAM.
     reg [95:0] held_b;
     always @(posedge aclk)
         if (fetch_wide) held_b <= 96'd0;
+        else if (fetch_recalls) held_b <= kept_beta;
         else held_b <= beta_b;
     wire [95:0] standing_b = wide_beta_b | held_b;
     reg read_zero_b;
@@ -309,13 +306,10 @@ module scanl_decoder_group5 (
     end
 
     // The word from memory, or else all 0 for one result and all 1 for the other. The late results cross one LUT.
-    wire [95:0] early_b =
-        select_recalls ? select_kept_beta :
-        select_stored_b ? standing_b :
-        {96{select_child_high}};
+    wire [95:0] early_b = select_stored_b ? standing_b : {96{select_child_high}};
     wire [95:0] late_b;
     scanl_decoder_late_choice u_late_b [15:0] (
-        .is_stored(select_recalls | select_stored_b),
+        .is_stored(select_stored_b),
         .early(early_b),
         .first(wide_returning_beta),
         .second(child_beta),

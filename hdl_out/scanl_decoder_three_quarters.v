@@ -18,8 +18,14 @@ module scanl_decoder_three_quarters (
     input  wire [5:0] message,  // sign and magnitude
     output wire [5:0] result    // sign and magnitude
 );
-    wire [4:0] quarter = scales ? {2'd0, message[4:2]} : 5'd0;
-    assign result = {message[5], message[4:0] - quarter};
+    wire [4:0] quarter = {2'd0, message[4:2]};
+    wire [1:0] low = scales ? message[1:0] - quarter[1:0] : message[1:0];
+
+    // The high bits are formed with and without a borrow, so that they need not wait for it.
+    wire borrows = message[1:0] < quarter[1:0];
+    wire [2:0] without_borrow = scales ? message[4:2] - quarter[4:2] : message[4:2];
+    wire [2:0] with_borrow = scales ? message[4:2] + ~quarter[4:2] : message[4:2];
+    assign result = {message[5], borrows ? with_borrow : without_borrow, low};
 endmodule
 
 `ifdef VERILATOR

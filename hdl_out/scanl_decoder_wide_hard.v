@@ -72,8 +72,8 @@ module scanl_decoder_wide_hard (
     reg write_reads_banks;
     reg wait_reads_banks;
     always @(posedge aclk) begin
-        if (op_own_row[3]) read_row <= {{1'b0, op_root_page[2]} + 2'd1, op_root_page[1:0], op_own_row[2:0]};
-        else read_row <= {1'b0, op_own_row, op_is_right, op_context_index};
+        if (op_own_row[3]) read_row <= {1'b0, op_root_page, op_own_row[2:0]};
+        else read_row <= {1'b1, op_own_row, op_is_right, op_context_index};
         fetch_row <= read_row;
         select_row <= fetch_row;
         prepare_row <= select_row;
@@ -102,7 +102,7 @@ module scanl_decoder_wide_hard (
         end
     end
     wire bank_read = wait_reads_banks | root_read;
-    wire [6:0] root_address = {{1'b0, root_page[2]} + 2'd1, root_page[1:0], root_row};
+    wire [6:0] root_address = {1'b0, root_page, root_row};
     reg [6:0] read_children_row0;
     reg [6:0] fetch_children_row0;
     reg [6:0] select_children_row0;
@@ -121,8 +121,8 @@ module scanl_decoder_wide_hard (
     reg join_writes_bank0;
     reg commit_writes_bank0;
     always @(posedge aclk) begin
-        if (op_child_high) read_children_row0 <= {1'b0, op_child_row, 1'b1, op_context_index};
-        else read_children_row0 <= {1'b0, op_child_row, 1'b0, op_context_index};
+        if (op_child_high) read_children_row0 <= {1'b1, op_child_row, 1'b1, op_context_index};
+        else read_children_row0 <= {1'b1, op_child_row, 1'b0, op_context_index};
         fetch_children_row0 <= read_children_row0;
         select_children_row0 <= fetch_children_row0;
         prepare_children_row0 <= select_children_row0;
@@ -183,8 +183,8 @@ module scanl_decoder_wide_hard (
     reg join_writes_bank1;
     reg commit_writes_bank1;
     always @(posedge aclk) begin
-        if (~op_child_high) read_children_row1 <= {1'b0, op_child_row, 1'b1, op_context_index};
-        else read_children_row1 <= {1'b0, op_child_row, 1'b0, op_context_index};
+        if (~op_child_high) read_children_row1 <= {1'b1, op_child_row, 1'b1, op_context_index};
+        else read_children_row1 <= {1'b1, op_child_row, 1'b0, op_context_index};
         fetch_children_row1 <= read_children_row1;
         select_children_row1 <= fetch_children_row1;
         prepare_children_row1 <= select_children_row1;

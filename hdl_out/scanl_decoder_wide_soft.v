@@ -138,7 +138,7 @@ module scanl_decoder_wide_soft (
     wire loads0 = step_arrives & ~loaded_step[5];
     wire loads1 = step_arrives & loaded_step[5];
 
-    // A bank takes the elements' right outputs, or this word.
+    // A bank takes a step of a load, the elements' right outputs, or the first word of their results.
     reg read_narrow;
     reg fetch_narrow;
     reg select_narrow;
@@ -151,18 +151,7 @@ module scanl_decoder_wide_soft (
         prepare_narrow <= select_narrow;
         execute_narrow <= prepare_narrow;
     end
-
-    // The word from memory, or else all 0 for one result and all 1 for the other. The late results cross one LUT.
-    wire [383:0] early_word = ~execute_taken ? {4{loaded_llrs}} : {384{execute_narrow}};
-    wire [383:0] late_word;
-    scanl_decoder_late_choice u_late_word [63:0] (
-        .is_stored(~execute_taken),
-        .early(early_word),
-        .first(array_left),
-        .second(array_narrow_beta),
-        .chosen(late_word)
-    );
-
+    wire [383:0] first_word = execute_narrow ? array_narrow_beta : array_left;
     reg read_returns0;
     reg fetch_returns0;
     reg select_returns0;
@@ -192,24 +181,31 @@ module scanl_decoder_wide_soft (
     reg select_takes_right0;
     reg prepare_takes_right0;
     reg execute_takes_right0;
-    reg [383:0] result0;
     always @(posedge aclk) begin
         read_takes_right0 <= op_valid & op_wide & (op_to_right | (op_returns & op_is_right));
         fetch_takes_right0 <= read_takes_right0;
         select_takes_right0 <= fetch_takes_right0;
         prepare_takes_right0 <= select_takes_right0;
         execute_takes_right0 <= prepare_takes_right0;
-        if (execute_takes_right0) begin
-            result0[95:0] <= array_right[95:0];
-            result0[191:96] <= array_right[191:96];
-            result0[287:192] <= array_right[287:192];
-            result0[383:288] <= array_right[383:288];
-        end else begin
-            result0[95:0] <= late_word[95:0];
-            result0[191:96] <= late_word[191:96];
-            result0[287:192] <= late_word[287:192];
-            result0[383:288] <= late_word[383:288];
-        end
+    end
+
+    // The word from memory, or else all 0 for one result and all 1 for the other. The late results cross one LUT.
+    wire [383:0] early_result0 = ~execute_taken ? {4{loaded_llrs}} : {384{execute_takes_right0}};
+    wire [383:0] late_result0;
+    scanl_decoder_late_choice u_late_result0 [63:0] (
+        .is_stored(~execute_taken),
+        .early(early_result0),
+        .first(first_word),
+        .second(array_right),
+        .chosen(late_result0)
+    );
+
+    reg [383:0] result0;
+    always @(posedge aclk) begin
+        result0[95:0] <= late_result0[95:0];
+        result0[191:96] <= late_result0[191:96];
+        result0[287:192] <= late_result0[287:192];
+        result0[383:288] <= late_result0[383:288];
     end
 
     // Bank 1 of the result register.
@@ -218,24 +214,31 @@ module scanl_decoder_wide_soft (
     reg select_takes_right1;
     reg prepare_takes_right1;
     reg execute_takes_right1;
-    reg [383:0] result1;
     always @(posedge aclk) begin
         read_takes_right1 <= op_valid & op_wide & (op_to_right | (op_returns & ~op_is_right));
         fetch_takes_right1 <= read_takes_right1;
         select_takes_right1 <= fetch_takes_right1;
         prepare_takes_right1 <= select_takes_right1;
         execute_takes_right1 <= prepare_takes_right1;
-        if (execute_takes_right1) begin
-            result1[95:0] <= array_right[95:0];
-            result1[191:96] <= array_right[191:96];
-            result1[287:192] <= array_right[287:192];
-            result1[383:288] <= array_right[383:288];
-        end else begin
-            result1[95:0] <= late_word[95:0];
-            result1[191:96] <= late_word[191:96];
-            result1[287:192] <= late_word[287:192];
-            result1[383:288] <= late_word[383:288];
-        end
+    end
+
+    // The word from memory, or else all 0 for one result and all 1 for the other. The late results cross one LUT.
+    wire [383:0] early_result1 = ~execute_taken ? {4{loaded_llrs}} : {384{execute_takes_right1}};
+    wire [383:0] late_result1;
+    scanl_decoder_late_choice u_late_result1 [63:0] (
+        .is_stored(~execute_taken),
+        .early(early_result1),
+        .first(first_word),
+        .second(array_right),
+        .chosen(late_result1)
+    );
+
+    reg [383:0] result1;
+    always @(posedge aclk) begin
+        result1[95:0] <= late_result1[95:0];
+        result1[191:96] <= late_result1[191:96];
+        result1[287:192] <= late_result1[287:192];
+        result1[383:288] <= late_result1[383:288];
     end
 
     // The lambda stack.
@@ -246,18 +249,17 @@ module scanl_decoder_wide_soft (
     reg [6:0] execute_child_row;
     reg [6:0] write_lambda_row;
     always @(posedge aclk) begin
-        read_child_row <= {2'd0, op_child_row, op_context_index};
+        read_child_row <= {2'd2, op_child_row, op_context_index};
         fetch_child_row <= read_child_row;
         select_child_row <= fetch_child_row;
         prepare_child_row <= select_child_row;
         execute_child_row <= prepare_child_row;
-        if (loads0 | loads1)
-            write_lambda_row <= {{1'b0, loaded_page[2:1]} + 3'd1, loaded_page[0], loaded_step[4:2]};
+        if (loads0 | loads1) write_lambda_row <= {1'b0, loaded_page, loaded_step[4:2]};
         else write_lambda_row <= execute_child_row;
     end
     wire [6:0] own_address =
-        op_own_row[3] ? {{1'b0, op_root_page[2:1]} + 3'd1, op_root_page[0], op_own_row[2:0]} :
-        {2'd0, op_own_row, op_context_index};
+        op_own_row[3] ? {1'b0, op_root_page, op_own_row[2:0]} :
+        {2'd2, op_own_row, op_context_index};
     reg [6:0] read_address;
     reg read_is_wide;
     reg fetch_is_wide;
@@ -416,8 +418,8 @@ module scanl_decoder_wide_soft (
     reg [6:0] write_row;
     reg read_reads_banks;
     always @(posedge aclk) begin
-        if (op_own_row[3]) read_row <= {{1'b0, op_root_page} + 4'd7, op_own_row[2:0]};
-        else read_row <= {1'b0, op_is_right ? op_keep_write_row : {1'b0, op_own_row}, op_context_index};
+        if (op_own_row[3]) read_row <= {1'b0, op_root_page, op_own_row[2:0]};
+        else read_row <= {1'b1, op_is_right ? op_keep_write_row : {1'b0, op_own_row}, op_context_index};
         fetch_row <= read_row;
         select_row <= fetch_row;
         prepare_row <= select_row;
@@ -427,7 +429,7 @@ module scanl_decoder_wide_soft (
         else read_reads_banks <= op_valid & op_wide;
     end
     wire bank_read = read_reads_banks | root_read;
-    wire [6:0] root_address = {{1'b0, root_page} + 4'd7, root_row};
+    wire [6:0] root_address = {1'b0, root_page, root_row};
     reg [6:0] read_children_row0;
     reg read_writes_bank0;
     reg fetch_writes_bank0;
@@ -436,8 +438,8 @@ module scanl_decoder_wide_soft (
     reg execute_writes_bank0;
     reg write_writes_bank0;
     always @(posedge aclk) begin
-        if (op_child_high) read_children_row0 <= {1'b0, op_keep_read_row, op_context_index};
-        else read_children_row0 <= {2'd0, op_child_row, op_context_index};
+        if (op_child_high) read_children_row0 <= {1'b1, op_keep_read_row, op_context_index};
+        else read_children_row0 <= {2'd2, op_child_row, op_context_index};
         if (!aresetn) begin
             read_writes_bank0 <= 1'b0;
             fetch_writes_bank0 <= 1'b0;
@@ -473,8 +475,8 @@ module scanl_decoder_wide_soft (
     reg execute_writes_bank1;
     reg write_writes_bank1;
     always @(posedge aclk) begin
-        if (~op_child_high) read_children_row1 <= {1'b0, op_keep_read_row, op_context_index};
-        else read_children_row1 <= {2'd0, op_child_row, op_context_index};
+        if (~op_child_high) read_children_row1 <= {1'b1, op_keep_read_row, op_context_index};
+        else read_children_row1 <= {2'd2, op_child_row, op_context_index};
         if (!aresetn) begin
             read_writes_bank1 <= 1'b0;
             fetch_writes_bank1 <= 1'b0;
@@ -554,7 +556,7 @@ module scanl_decoder_wide_soft (
     assign wide_lambda_d = select_lambda_d;
     assign wide_beta_a = select_child_high ? select_word1 : select_word0;
     assign wide_beta_b = recalled;
-    assign wide_returning_beta = late_word;
+    assign wide_returning_beta = first_word;
     assign result_beta = {result1, result0};
     assign result_is_claimed = prepare_taken;
     assign root_beta = {bank1, bank0};

@@ -204,6 +204,8 @@ fn an_interrupted_command_waits_for_its_job_and_a_cancelled_job_shows_why(config
     let sandbox = Sandbox::new();
     let start = || {
         let mut command = sandbox.command("sweep --N 64 --ebn0 20 --max-frames 1e12 --threads 1 --slurm 1");
+        // This filter hides every job from a plain `squeue`.
+        command.env("SQUEUE_USERS", "nobody");
         let mut child = command.env("SLURM_CONF", configuration).stderr(Stdio::piped()).spawn().unwrap();
         let mut lines = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
         let announcement = lines.find(|line| line.contains("Slurm job")).unwrap();

@@ -13,7 +13,7 @@ use std::{
 };
 
 use itertools::Itertools;
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use super::tools;
 use crate::{
@@ -49,7 +49,7 @@ exec "$@" --slurm-task "$SLURM_ARRAY_TASK_ID"
 "#;
 
 /// A job array that was submitted for the sweep in a folder.
-#[derive(Serialize, Deserialize)]
+#[derive(Deserialize)]
 pub struct Job {
     pub number: u64,
     pub shards: usize,
@@ -138,7 +138,11 @@ impl Job {
     /// Empty once Slurm has forgotten the job.
     fn tasks(&self) -> Result<Vec<Task>> {
         let mut command = tools::SQUEUE.find()?.command(&env::temp_dir());
-        command.args(["--noheader", "--states=all", "--format=%F %K %T", &format!("--name={}", self.name)]);
+        // A hidden partition, or a filter in the user's environment, would make a live job look forgotten.
+        for (variable, _) in env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"SQUEUE_")) {
+            command.env_remove(variable);
+        }
+        command.args(["--all", "--noheader", "--states=all", "--format=%F %K %T", &format!("--name={}", self.name)]);
         let job = format!("show job {}, which may still run; the same command waits for it", self.number);
         let task = |line: &str| {
             let (number, shards, state) = line.split_whitespace().collect_tuple()?;
