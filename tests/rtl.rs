@@ -126,7 +126,7 @@ fn the_tuned_core_has_its_exact_cycle_counts_and_keeps_its_array_busy() {
 fn one_slow_frame_among_fast_ones_loses_and_reorders_nothing() {
     let code = "--N 64 --P 8 --L 8 --io-lanes 16 --preset tuned --margin 4";
     for (flags, overtaking) in
-        [("", 7), ("--interleave 3 --queue 4", 3), ("--cores 2 --interleave 1", 2), ("--cores 3", 16)]
+        [("", 7), ("--interleave 3 --queue 4", 3), ("--cores 2 --interleave 1", 1), ("--cores 3", 16)]
     {
         let sandbox = Sandbox::new();
         sandbox.ok(&format!("emit {code} {flags}"));

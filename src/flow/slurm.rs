@@ -139,10 +139,18 @@ impl Job {
     fn tasks(&self) -> Result<Vec<Task>> {
         let mut command = tools::SQUEUE.find()?.command(&env::temp_dir());
         // A hidden partition, or a filter in the user's environment, would make a live job look forgotten.
-        for (variable, _) in env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"SQUEUE_")) {
+        for (variable, _) in
+            env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"SQUEUE_"))
+        {
             command.env_remove(variable);
         }
-        command.args(["--all", "--noheader", "--states=all", "--format=%F %K %T", &format!("--name={}", self.name)]);
+        command.args([
+            "--all",
+            "--noheader",
+            "--states=all",
+            "--format=%F %K %T",
+            &format!("--name={}", self.name),
+        ]);
         let job = format!("show job {}, which may still run; the same command waits for it", self.number);
         let task = |line: &str| {
             let (number, shards, state) = line.split_whitespace().collect_tuple()?;

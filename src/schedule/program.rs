@@ -1,7 +1,7 @@
 //! The operations of one SCAN iteration, in depth-first order.
 //!
 //! A node at stage s has 2^s positions. With P processing elements, nodes of up to P positions are
-//! *narrow*: they live in the array's registers, and an operation takes one cycle. Larger nodes are
+//! *narrow*: they live in the array's registers, and an operation takes one beat. Larger nodes are
 //! *wide*: they live in RAM, and an operation takes 2^s / 2P beats.
 
 use std::iter::{once, repeat_n};
@@ -12,7 +12,7 @@ use crate::design::{Design, correction::Correction};
 
 /// The largest single-parity node that is computed in one step. Larger ones fold down to it.
 pub const PARITY_STAGES: usize = 3;
-/// The largest repetition node that is computed in one cycle: two adders in series fill it. A low-latency
+/// The largest repetition node that is computed in one turn: two adders in series fill it. A low-latency
 /// core computes the next size in two.
 pub const REPETITION_STAGES: usize = 2;
 
@@ -52,8 +52,8 @@ impl Op {
         !matches!(self.kind, Kind::Left | Kind::Right)
     }
 
-    /// Whether it is a closed form that works through an idle cycle before its beat.
-    pub fn takes_two_cycles(&self) -> bool {
+    /// Whether it is a closed form that works through an idle turn before its beat.
+    pub fn takes_two_turns(&self) -> bool {
         self.kind == Kind::Repetition && self.stage > REPETITION_STAGES
     }
 }
@@ -145,7 +145,7 @@ impl Program {
     pub fn cycles(&self) -> impl Iterator<Item = Option<&Op>> {
         let after_return = once(false).chain(self.ops.iter().map(Op::returns));
         self.ops.iter().zip(after_return).flat_map(|(op, after_return)| {
-            let idles = op.takes_two_cycles() || (!self.bypass && waits(op.stage, self.top, after_return));
+            let idles = op.takes_two_turns() || (!self.bypass && waits(op.stage, self.top, after_return));
             repeat_n(None, idles.into()).chain(repeat_n(Some(op), beats(op.stage, self.top)))
         })
     }
@@ -177,9 +177,9 @@ pub fn beats(stage: usize, top: usize) -> usize {
     if top == 0 && stage == 1 { 2 } else { 1 << stage.saturating_sub(top + 1) }
 }
 
-/// Whether an operation idles for a cycle before its first beat, in a core without the bypass.
+/// Whether an operation idles for a turn before its first beat, in a core without the bypass.
 ///
-/// A result reaches a wide operand two cycles after its own beat at the earliest. That holds up the
+/// A result reaches a wide operand two turns after its own beat at the earliest. That holds up the
 /// lowest wide stage always, and the next one where it follows the single beat of its child.
 pub fn waits(stage: usize, top: usize, after_return: bool) -> bool {
     stage == top + 1 || (stage == top + 2 && after_return)

@@ -22,7 +22,8 @@ pub struct Timing {
     pub input: u64,
     /// From the end of the last iteration to the last output beat, without `last_store`.
     pub output: u64,
-    /// What is added if the last graph wins, since no later load hides its write-back.
+    /// What is added if the last graph wins, since no later load hides its write-back. Where every graph is
+    /// written back, that is part of `output` instead.
     pub last_store: u64,
     /// Whether each graph's first iteration hides the next graph's load, and the last one's write-back.
     pub prefetch: bool,

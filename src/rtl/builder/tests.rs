@@ -62,6 +62,19 @@ fn a_pipeline_names_its_registers_after_their_phases() {
 }
 
 #[test]
+fn a_context_register_is_a_ring_that_one_cycle_of_reset_clears() {
+    let text = body(|m, flag, word| {
+        m.turn = 2;
+        let held = m.context_register("held", 4);
+        m.update_from_zero(&held, when(flag, word));
+        m.output("held", held, "");
+    });
+    let expected = "if (!aresetn) held_in1 <= 4'd0;\nelse if (flag) held_in1 <= word;\nelse held_in1 <= held;\n\
+                    if (!aresetn) held <= 4'd0;\nelse held <= held_in1;";
+    assert!(text.contains(expected), "{text}");
+}
+
+#[test]
 #[should_panic(expected = "rust_hdl rejects")]
 fn rust_hdl_finds_a_loop_inside_a_nested_choice() {
     body(|m, flag, word| {

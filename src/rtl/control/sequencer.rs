@@ -127,7 +127,7 @@ fn walk(m: &mut Module, shape: &Shape, progress: &Progress) -> Walk {
 
 /// The first of the two turns of a large repetition node.
 fn summing(m: &mut Module, shape: &Shape, running: &Expr, code: &Code, stage: &Expr) -> Expr {
-    if !shape.any_op(Op::takes_two_cycles) {
+    if !shape.any_op(Op::takes_two_turns) {
         return false.into();
     }
     m.comment("A repetition node of 8 positions sums its lambda for a turn before its beat.");

@@ -20,6 +20,9 @@ struct Intake {
     /// For each bank: a beat computes a word of a wide child's λ, and a step of a load arrives.
     descends: [Expr; 2],
     loads: [Expr; 2],
+    /// The step's LLRs, and whether the register takes them if it takes anything.
+    llrs: Expr,
+    takes_llrs: Expr,
     /// A step fills one part of a word.
     parts: usize,
     part: Expr,
@@ -49,39 +52,9 @@ pub fn module(shape: &Shape) -> Module {
     let is_claimed =
         m.strobe_before(Phase::Execute, "taken", &op.valid & op.leaves_array(shape) & meets_loads);
     let is_taken = m.strobe("execute_taken", &is_claimed);
-    let arrives = m.wire("step_arrives", &loaded.valid & !&is_taken);
-    let intake = intake(&mut m, shape, &op, &loaded, &arrives);
+    let intake = intake(&mut m, shape, &op, &loaded, &is_taken);
 
-    m.comment(
-        "A bank takes a step of a load, the elements' right outputs, or the first word of their results.",
-    );
-    let llrs = loaded.llrs.split(shape.banking.lanes());
-    let llrs =
-        m.wire("channel", concat(llrs.iter().map(|llr| cells::rescaled(llr, shape.q)))).repeat(intake.parts);
-    let from_narrow = m.at(Phase::Execute, "narrow", &op.valid & !&op.wide & Expr::from(shape.top > 0));
-    let narrow_beta = executed.narrow_beta.resize(shape.word_bits());
-    let first = m.wire("first_word", mux(from_narrow, narrow_beta, &executed.left));
-    let takes_llrs = if shape.transfers_meet_beats() { !&is_taken } else { arrives };
-    let results_return = [0, 1].map(|bank| m.at(Phase::Execute, &format!("returns{bank}"), &returns[bank]));
-    for bank in [0, 1] {
-        m.comment(&format!("Bank {bank} of the result register."));
-        // In an interleaved core the word is used in the next cycle or never, so the register need not hold.
-        let takes = &results_return[bank] | &intake.descends[bank] | Expr::from(shape.is_interleaved());
-        let takes = m.wire(&format!("takes{bank}"), takes);
-        let takes_right = op.wide_beat() & (&op.to_right | (&op.returns & op.is_right.is(1 - bank)));
-        let takes_right = m.at(Phase::Execute, &format!("takes_right{bank}"), takes_right);
-        let choice = LateChoice {
-            stored: &[(&takes_llrs, &llrs)],
-            first_result: &first,
-            second_result: Some((&takes_right, &executed.right)),
-        };
-        let word = choice.build(&mut m, shape.q, &format!("result{bank}"));
-        for (index, (part, value)) in
-            result[bank].split(intake.parts).iter().zip(word.split(intake.parts)).enumerate()
-        {
-            m.update(part, when(&takes | (&intake.loads[bank] & intake.part.is(index)), value));
-        }
-    }
+    let (first, has_beta) = fill_result(&mut m, shape, &op, &executed, &intake, &returns, &result);
     let [lambda_c, lambda_d] = lambda_stack(&mut m, shape, &op, &intake, &result);
 
     // The root counts as a left child. Its β is the soft output.
@@ -99,7 +72,7 @@ pub fn module(shape: &Shape) -> Module {
         write_row: &mux(&op.is_right, &op.keep_write_row, op.own_row.resize(op.keep_write_row.width())),
         is_stored: &(&soft_out | !op.stage.is(shape.root)),
         child_is_recent: &op.forward_beta,
-        is_in_register: &is_fresh(shape, &(&results_return[0] | &results_return[1])),
+        is_in_register: &is_fresh(shape, &has_beta),
         root_read: &RootRead { read: &root_read.read & soft_out, ..root_read },
     };
     let beta = banks.build(&mut m, &op, &returns, &result);
@@ -109,6 +82,49 @@ pub fn module(shape: &Shape) -> Module {
     ResultRegister { beta: concat(&result), is_claimed }.outputs(&mut m, shape);
     RootSoft { beta: concat(beta.banks) }.outputs(&mut m, shape);
     m
+}
+
+/// Updates the `result` register. Returns the first word of a beat's results, and whether the beat that executes
+/// puts a β there. `returns` come from [`bank_writes`].
+fn fill_result(
+    m: &mut Module,
+    shape: &Shape,
+    op: &ControlWord,
+    executed: &Executed,
+    intake: &Intake,
+    returns: &[Expr; 2],
+    result: &[Expr; 2],
+) -> (Expr, Expr) {
+    m.comment(
+        "A bank takes a step of a load, the elements' right outputs, or the first word of their results.",
+    );
+    let llrs = intake.llrs.split(shape.banking.lanes());
+    let llrs =
+        m.wire("channel", concat(llrs.iter().map(|llr| cells::rescaled(llr, shape.q)))).repeat(intake.parts);
+    let from_narrow = m.at(Phase::Execute, "narrow", &op.valid & !&op.wide & Expr::from(shape.top > 0));
+    let narrow_beta = executed.narrow_beta.resize(shape.word_bits());
+    let first = m.wire("first_word", mux(from_narrow, narrow_beta, &executed.left));
+    let results_return = [0, 1].map(|bank| m.at(Phase::Execute, &format!("returns{bank}"), &returns[bank]));
+    for bank in [0, 1] {
+        m.comment(&format!("Bank {bank} of the result register."));
+        // In an interleaved core the word is used in the next cycle or never, so the register need not hold.
+        let takes = &results_return[bank] | &intake.descends[bank] | Expr::from(shape.is_interleaved());
+        let takes = m.wire(&format!("takes{bank}"), takes);
+        let takes_right = op.wide_beat() & (&op.to_right | (&op.returns & op.is_right.is(1 - bank)));
+        let takes_right = m.at(Phase::Execute, &format!("takes_right{bank}"), takes_right);
+        let choice = LateChoice {
+            stored: &[(&intake.takes_llrs, &llrs)],
+            first_result: &first,
+            second_result: Some((&takes_right, &executed.right)),
+        };
+        let word = choice.build(m, shape.q, &format!("result{bank}"));
+        for (index, (part, value)) in
+            result[bank].split(intake.parts).iter().zip(word.split(intake.parts)).enumerate()
+        {
+            m.update(part, when(&takes | (&intake.loads[bank] & intake.part.is(index)), value));
+        }
+    }
+    (first, &results_return[0] | &results_return[1])
 }
 
 /// Whether a word that is marked for forwarding is still in the result register when the beat that now
@@ -128,7 +144,8 @@ fn recalled(m: &mut Module, shape: &Shape, op: &ControlWord, beta_b: &Expr) -> E
     m.apply(cells::three_quarters(shape.q), "recalled", &[&scales, beta_b])
 }
 
-fn intake(m: &mut Module, shape: &Shape, op: &ControlWord, loaded: &Loaded, arrives: &Expr) -> Intake {
+fn intake(m: &mut Module, shape: &Shape, op: &ControlWord, loaded: &Loaded, is_taken: &Expr) -> Intake {
+    let arrives = &m.wire("step_arrives", &loaded.valid & !is_taken);
     let parts = shape.elements / shape.banking.lanes();
     let word = loaded.step.above(index_bits(parts));
 
@@ -140,6 +157,8 @@ fn intake(m: &mut Module, shape: &Shape, op: &ControlWord, loaded: &Loaded, arri
             m.strobe_at(Phase::Execute, &format!("descends{bank}"), &descends & op.child_high.is(bank))
         }),
         loads: [0, 1].map(|bank| m.wire(&format!("loads{bank}"), arrives & word.msb().is(bank))),
+        llrs: loaded.llrs.clone(),
+        takes_llrs: if shape.transfers_meet_beats() { !is_taken } else { arrives.clone() },
         parts,
         part: loaded.step.slice(0, index_bits(parts)),
         root_row: word.slice(0, word.width() - 1),
