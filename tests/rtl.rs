@@ -157,6 +157,14 @@ fn one_slow_frame_among_fast_ones_loses_and_reorders_nothing() {
     }
 }
 
+/// At this depth a write-back's pipeline is longer than a load's.
+#[test]
+fn a_change_of_graph_takes_as_long_after_a_loser_as_after_a_winner() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("emit --N 16 --K 10 --P 8 --io-lanes 2 --L 4 --T 3 --q 4 --interleave 4 --queue 4");
+    assert_eq!(hardware::verify(&sandbox, "")["computed"]["graph_change_cycles"], 20);
+}
+
 #[test]
 fn the_fast_preset_takes_a_twentieth_of_the_papers_cycles() {
     let sandbox = Sandbox::new();

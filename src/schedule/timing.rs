@@ -117,7 +117,9 @@ pub fn load_tail(design: &Design) -> usize {
     let turn = design.rules.interleave;
     let arrives = Load::Arrive.since(Load::Step, turn);
     if turn > 1 {
-        return arrives;
+        // A context also waits for the write-back beside the load. If only winners have one, it must not end later,
+        // or the latency would depend on every graph that ever led.
+        return if design.averages() { arrives } else { arrives.max(store_tail(design)) };
     }
     let readable = arrives + Phase::Write.since(Phase::Execute, turn) + 1;
     let last_read = Phase::Read.since(Phase::Start, turn) + design.n() / (2 * design.elements) - 1;
