@@ -120,7 +120,7 @@ fn one_altered_cycle_count_is_enough_to_fail() {
 
 #[test]
 fn an_altered_processing_element_fails() {
-    for (cell, operator, wrong) in [("add", " + ", " - "), ("min", "} - {", "} + {")] {
+    for (cell, operator, wrong) in [("add", "} + {", "} - {"), ("min", "} - {", "} + {")] {
         let sandbox = small_core();
         sandbox.replace(&format!("hdl_out/dut_{cell}.v"), operator, wrong);
         sandbox.run("verify").exits(1, &["mismatch: frame"]);

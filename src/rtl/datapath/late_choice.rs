@@ -1,9 +1,9 @@
 //! A multiplexer on the critical path.
 //!
-//! It takes a word that is ready early, as one from memory is, or one of two results that are still being computed. That choice fits
-//! two 4-input LUTs a bit instead of three. The first LUT passes the word from memory, or else the signal
-//! that picks a result. The second passes that word on, or lets it pick. The results, which are on the
-//! critical path, then cross one LUT.
+//! It takes a word that is ready early, as one from memory is, or one of two results that are still being
+//! computed. That choice fits two 4-input LUTs a bit instead of three. The first LUT passes the early word, or
+//! else the signal that picks a result. The second passes that word on, or lets it pick. The results, which are
+//! on the critical path, then cross one LUT.
 
 use crate::rtl::builder::{Expr, Module, mux};
 
