@@ -17,7 +17,7 @@ enum {
     HWGEN_NULL_POINTER = 1, /* a required pointer is null */
     HWGEN_BAD_DESIGN = 2,   /* the file cannot be read, or is not a valid design.json */
     HWGEN_BAD_LENGTH = 3,   /* n or k is not the design's */
-    HWGEN_BAD_VALUE = 4,    /* a payload bit is neither 0 nor 1 */
+    HWGEN_BAD_VALUE = 4,    /* a payload bit is neither 0 nor 1, or a code or an RNTI is out of range */
     HWGEN_INTERNAL = 5      /* a fault in the library */
 };
 
@@ -32,13 +32,27 @@ typedef struct {
     int32_t cycles; /* on an idle core with no stalls; saturates at INT32_MAX */
 } hwgen_status;
 
-/* Loads the design.json that `hwgen emit` wrote. The path is UTF-8. On an error *model is null. */
+/* Loads the design.json that `hwgen emit` wrote. The path is UTF-8. On an error *model is null.
+ * Of a table of codes, the model stands for row 0. */
 int32_t hwgen_open(const char *path, hwgen_model **model);
+
+/* Makes a new model for one row of the table, with that row's cycle counts in the table's core. A single code is
+ * row 0. Only a downlink code heeds the RNTI. Close each model by itself, in any order. On an error *selected is null. */
+int32_t hwgen_select(const hwgen_model *model, uint32_t code, uint32_t rnti, hwgen_model **selected);
 
 /* Frees a model, which must not be used again. Null is allowed. */
 void hwgen_close(hwgen_model *model);
 
-/* The block length and the payload length; 0 for null. */
+/* The rows of the table; 0 for null. */
+uint32_t hwgen_codes(const hwgen_model *model);
+
+/* The frames that one frame is on the core's ports: 2 for a long 5G NR uplink code, or else 1; 0 for null.
+ * hwgen_encode and hwgen_decode take a whole frame, or one segment: n / 2 rounded down, and k / 2 rounded up. The
+ * status of a whole frame sums its segments' iterations and cycles, has the last one's winner, and has converged and
+ * crc_ok if both do. */
+uint32_t hwgen_segments(const hwgen_model *model);
+
+/* The values of a frame and its payload bits: N and K, or E and A of a 5G NR code; 0 for null. */
 uint32_t hwgen_n(const hwgen_model *model);
 uint32_t hwgen_k(const hwgen_model *model);
 

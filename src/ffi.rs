@@ -9,13 +9,14 @@ use std::{
     panic::{AssertUnwindSafe, catch_unwind},
     path::Path,
     slice,
+    sync::Arc,
 };
 
 use crate::{
-    design::Design,
+    design::{Design, table::Table},
     error::Error,
     formats::hdl,
-    schedule::{Schedule, Timing},
+    schedule::Schedule,
 };
 
 const OK: i32 = 0;
@@ -28,8 +29,26 @@ const INTERNAL: i32 = 5;
 type Outcome<T = ()> = Result<T, (i32, String)>;
 
 pub struct Model {
+    core: Arc<(Table, Schedule)>,
+    /// The selected row, and its design with the selected RNTI.
+    row: usize,
     design: Design,
-    timing: Timing,
+    /// The same for one segment.
+    segment: Design,
+}
+
+impl Model {
+    /// As in the core, only a downlink code heeds an `rnti`.
+    fn select(core: Arc<(Table, Schedule)>, row: usize, rnti: Option<u16>) -> Box<Self> {
+        let mut design = core.0.rows[row].clone();
+        design.code.rnti = design.code.rnti.map(|own| rnti.unwrap_or(own));
+        Box::new(Self { core, row, segment: design.segment(), design })
+    }
+
+    /// The design for a frame of `n` values.
+    fn design_for(&self, n: u32) -> &Design {
+        if n as usize == self.segment.n() { &self.segment } else { &self.design }
+    }
 }
 
 thread_local! {
@@ -73,9 +92,10 @@ unsafe extern "C" fn hwgen_open(path: *const c_char, model: *mut *mut Model) -> 
         let path = unsafe { CStr::from_ptr(path) }
             .to_str()
             .map_err(|_| (BAD_DESIGN, "the path is not UTF-8".to_owned()))?;
-        let design = hdl::read_design(Path::new(path)).map_err(coded(BAD_DESIGN))?;
-        design.format.core_widths().map_err(coded(BAD_DESIGN))?;
-        let opened = Box::new(Model { timing: Schedule::new(&design).timing, design });
+        let table = hdl::read_design(Path::new(path)).map_err(coded(BAD_DESIGN))?;
+        table.limits().format.core_widths().map_err(coded(BAD_DESIGN))?;
+        let schedule = Schedule::new(&table);
+        let opened = Model::select(Arc::new((table, schedule)), 0, None);
         // SAFETY: as for the first write.
         unsafe { model.write(Box::into_raw(opened)) };
         Ok(())
@@ -83,7 +103,39 @@ unsafe extern "C" fn hwgen_open(path: *const c_char, model: *mut *mut Model) -> 
 }
 
 #[unsafe(no_mangle)]
+unsafe extern "C" fn hwgen_select(
+    model: Option<&Model>,
+    code: u32,
+    rnti: u32,
+    selected: *mut *mut Model,
+) -> i32 {
+    guarded(|| {
+        present("selected", (!selected.is_null()).then_some(()))?;
+        // SAFETY: `selected` is not null, so it can be written.
+        unsafe { selected.write(std::ptr::null_mut()) };
+        let core = &present("model", model)?.core;
+        let rnti = u16::try_from(rnti).map_err(|_| (BAD_VALUE, format!("the RNTI {rnti} is above 65535")))?;
+        if code as usize >= core.0.rows.len() {
+            return Err((BAD_VALUE, format!("code {code} is past the table of {}", core.0.rows.len())));
+        }
+        // SAFETY: as for the first write.
+        unsafe { selected.write(Box::into_raw(Model::select(core.clone(), code as usize, Some(rnti)))) };
+        Ok(())
+    })
+}
+
+#[unsafe(no_mangle)]
 extern "C" fn hwgen_close(_model: Option<Box<Model>>) {}
+
+#[unsafe(no_mangle)]
+extern "C" fn hwgen_codes(model: Option<&Model>) -> u32 {
+    model.map_or(0, |model| model.core.0.rows.len() as u32)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn hwgen_segments(model: Option<&Model>) -> u32 {
+    model.map_or(0, |model| model.design.segments() as u32)
+}
 
 #[unsafe(no_mangle)]
 extern "C" fn hwgen_n(model: Option<&Model>) -> u32 {
@@ -104,7 +156,7 @@ unsafe extern "C" fn hwgen_encode(
     n: u32,
 ) -> i32 {
     guarded(|| {
-        let design = &present("model", model)?.design;
+        let design = present("model", model)?.design_for(n);
         let (k, n) = (checked("bits", bits, k, design.k())?, checked("codeword", codeword, n, design.n())?);
         // SAFETY: `bits` is not null, so it holds `k` values.
         let encoded = design.encode(unsafe { slice::from_raw_parts(bits, k) }).map_err(coded(BAD_VALUE))?;
@@ -125,12 +177,15 @@ unsafe extern "C" fn hwgen_decode(
     status: *mut [i32; 5],
 ) -> i32 {
     guarded(|| {
-        let Model { design, timing } = present("model", model)?;
+        let model = present("model", model)?;
+        let (design, timing) = (model.design_for(n), &model.core.1.plans[model.row].timing);
         let (n, k) = (checked("llr", llr, n, design.n())?, checked("bits", bits, k, design.k())?);
         // SAFETY: `llr` is not null, so it holds `n` values. They are copied before anything is written.
         let llr: Vec<f64> =
             unsafe { slice::from_raw_parts(llr, n) }.iter().map(|&value| value.into()).collect();
-        let decoded = design.decode(&llr).map_err(coded(BAD_VALUE))?;
+        let segments = design.decode_segments(&llr).map_err(coded(BAD_VALUE))?;
+        let cycles = segments.iter().map(|segment| timing.latency(&segment.iterations, segment.winner)).sum();
+        let decoded = design.joined(segments);
         // SAFETY: `bits` is not null, so it has room for `k` values.
         unsafe { bits.copy_from_nonoverlapping(decoded.bits.as_ptr(), k) };
         if !soft.is_null() {
@@ -140,7 +195,7 @@ unsafe extern "C" fn hwgen_decode(
         }
         if !status.is_null() {
             // SAFETY: `status` is not null, so it is a `hwgen_status`, which is five `int32_t`.
-            unsafe { status.write(decoded.status(timing)) };
+            unsafe { status.write(decoded.status(cycles)) };
         }
         Ok(())
     })

@@ -34,8 +34,9 @@ mod model;
 mod rtl;
 mod schedule;
 mod sim;
+mod words;
 
-pub use code::crc::Crc;
+pub use code::{crc::Crc, nr::NrChannel};
 pub use design::{
     Design,
     correction::Correction,

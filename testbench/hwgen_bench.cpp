@@ -20,6 +20,21 @@
 #ifndef HWGEN_SOFT_OUT
 #define HWGEN_SOFT_OUT 1
 #endif
+#ifndef HWGEN_TAG_BITS
+#define HWGEN_TAG_BITS 0
+#endif
+#ifndef HWGEN_ENCODER
+#define HWGEN_ENCODER 0
+#endif
+
+// A signal of the input stream, and of the output stream that carries bits.
+#if HWGEN_ENCODER
+#define INPUT(signal) core_.s_axis_bits_##signal
+#define OUTPUT(signal) core_.m_axis_code_##signal
+#else
+#define INPUT(signal) core_.s_axis_llr_##signal
+#define OUTPUT(signal) core_.m_axis_bits_##signal
+#endif
 
 namespace hwgen {
 
@@ -34,37 +49,60 @@ constexpr long BUSY_STALL = 50;  // the least percentage of stalls in the scenar
     std::exit(2);
 }
 
+FILE* open(const char* name) {
+    FILE* file = std::fopen(name, "r");
+    if (!file) give_up(std::string("cannot read ") + name);
+    return file;
+}
+
+int read(FILE* file, const char* name) {
+    int value;
+    if (std::fscanf(file, "%d", &value) != 1) give_up(std::string("too few values for ") + name);
+    return value;
+}
+
+// A frame's line of codes.txt.
+struct Code {
+    int index, rnti, inputs, outputs, is_error;
+
+    // A single code has no such file, and keeps its sizes.
+    Code next(FILE* file) const {
+        const auto value = [file] { return read(file, "codes.txt"); };
+        return HWGEN_TAG_BITS ? Code{value(), value(), value(), value(), value()} : *this;
+    }
+};
+
 // One file of the vectors, a row at a time. It starts again after its last row.
 class Rows {
 public:
-    Rows(const char* name, int length, FILE* spare) : name_(name), file_(open(name)), row_(length), spare_(length) {
-        read(spare, spare_);
-    }
-    ~Rows() { std::fclose(file_); }
-
-    static FILE* open(const char* name) {
-        FILE* file = std::fopen(name, "r");
-        if (!file) give_up(std::string("cannot read ") + name);
-        return file;
-    }
+    // `length` picks the size of a row from its frame's code. Without it a row is a status.
+    Rows(const char* name, int Code::*length, FILE* spare, const Code& spare_code)
+        : name_(name), length_(length), file_(open(name)), codes_(HWGEN_TAG_BITS ? open("codes.txt") : nullptr),
+          code_(spare_code), spare_code_(spare_code), spare_(read_row(spare)) {}
 
     // Frames must be asked for in order.
     void load(long frame) {
         if (frame == 0) std::rewind(file_);
-        if (frame == SPARE) row_ = spare_;
-        else read(file_, row_);
+        if (frame == 0 && codes_) std::rewind(codes_);
+        code_ = frame == SPARE ? spare_code_ : code_.next(codes_);
+        row_ = frame == SPARE ? spare_ : read_row(file_);
     }
 
-    int operator[](size_t index) const { return index < row_.size() ? row_[index] : 0; }
+    const Code& code() const { return code_; }
+    int size() const { return row_.size(); }
+    int operator[](int index) const { return index < size() ? row_[index] : 0; }
 
 private:
-    void read(FILE* file, std::vector<int>& row) {
-        for (int& value : row)
-            if (std::fscanf(file, "%d", &value) != 1) give_up(std::string("too few values for ") + name_);
+    std::vector<int> read_row(FILE* file) const {
+        std::vector<int> row(length_ ? code_.*length_ : 5);
+        std::generate(row.begin(), row.end(), [&] { return read(file, name_); });
+        return row;
     }
 
     const char* name_;
-    FILE* file_;
+    int Code::*length_;
+    FILE *file_, *codes_;
+    Code code_, spare_code_;
     std::vector<int> row_, spare_;
 };
 
@@ -74,7 +112,7 @@ struct Stream {
     int beat = 0;
     bool wrong = false;          // a mismatch in this frame has been reported
     bool waiting = false;        // a beat was offered and not taken
-    uint8_t offered[128 + 5]{};  // that beat: tdata, tlast, tuser
+    uint8_t offered[128 + 9]{};  // that beat: tdata, tlast, tuser
 
     void step(int beats) {
         if (++beat < beats) return;
@@ -148,7 +186,7 @@ private:
             const long before = done();
             drive(!timed_ || (rest == 0 && in_.frame == before));
             settle();
-            const bool output = core_.m_axis_bits_tvalid || soft_valid();
+            const bool output = OUTPUT(tvalid) || soft_valid();
             quiet = sample() ? 0 : quiet + 1;
             edge();
             // A core that is silent for longer than its worst latency is full.
@@ -172,7 +210,8 @@ private:
 
     // The first frame that has not left the core in full.
     long done() const { return HWGEN_SOFT_OUT ? std::min(bits_.frame, soft_.frame) : bits_.frame; }
-    int input_beats() const { return in_.frame == SPARE ? scenario_.spare_beats : beats_; }
+    int beats_of(int values) const { return (values + lanes_ - 1) / lanes_; }
+    int input_beats() const { return in_.frame == SPARE ? scenario_.spare_beats : beats_of(input_.size()); }
     long row(long frame) const { return frame == SPARE ? SPARE : frame % frames_; }
 
     bool stalls() {
@@ -187,23 +226,32 @@ private:
         return !stalls() && !(scenario_.taking == blocked_when && is_blocked);
     }
 
+    void set_lane(int lane, int value) {
+        auto* bytes = reinterpret_cast<uint8_t*>(&INPUT(tdata));
+        if (HWGEN_ENCODER) bytes[lane / 8] = (bytes[lane / 8] & ~(1 << lane % 8)) | (value & 1) << lane % 8;
+        else std::memcpy(bytes + lane * lane_bytes_, &value, lane_bytes_);
+    }
+
     void drive(bool may_send) {
         if (!in_.waiting) {
             const bool valid = may_send && in_.frame < scenario_.frames && !stalls();
-            if (valid && in_.beat == 0) llr_.load(row(in_.frame));
+            if (valid && in_.beat == 0) input_.load(row(in_.frame));
             // Between beats, and past the frame's end, the lanes carry noise. While the core decodes they
             // rest, which keeps the simulation fast.
-            if (valid || core_.s_axis_llr_tvalid) {
-                auto* bytes = reinterpret_cast<uint8_t*>(&core_.s_axis_llr_tdata);
+            if (valid || INPUT(tvalid)) {
                 for (int lane = 0; lane < lanes_; ++lane) {
-                    const int value = valid && in_.beat < beats_ ? llr_[in_.beat * lanes_ + lane] : int(random());
-                    std::memcpy(bytes + lane * lane_bytes_, &value, lane_bytes_);
+                    const int index = in_.beat * lanes_ + lane;
+                    set_lane(lane, valid && index < input_.size() ? input_[index] : int(random()));
                 }
-                core_.s_axis_llr_tlast = valid ? in_.beat == input_beats() - 1 : random() & 1;
+#if HWGEN_TAG_BITS
+                const uint32_t tag = valid && in_.beat == 0 ? input_.code().rnti << 8 | input_.code().index : random();
+                INPUT(tuser) = tag % (1 << HWGEN_TAG_BITS);
+#endif
+                INPUT(tlast) = valid ? in_.beat == input_beats() - 1 : random() & 1;
             }
-            core_.s_axis_llr_tvalid = valid;
+            INPUT(tvalid) = valid;
         }
-        core_.m_axis_bits_tready = takes(bits_, soft_, Taking::BitsBlocked);
+        OUTPUT(tready) = takes(bits_, soft_, Taking::BitsBlocked);
 #if HWGEN_SOFT_OUT
         core_.m_axis_soft_tready = takes(soft_, bits_, Taking::SoftBlocked);
 #endif
@@ -211,14 +259,14 @@ private:
 
     // Follows the handshakes of the coming clock edge. Returns whether there is any.
     bool sample() {
-        bool moved = core_.s_axis_llr_tvalid && core_.s_axis_llr_tready;
-        in_.waiting = core_.s_axis_llr_tvalid && !moved;
+        bool moved = INPUT(tvalid) && INPUT(tready);
+        in_.waiting = INPUT(tvalid) && !moved;
         if (moved) {
             if (in_.beat == 0) start_ = cycle_;
             in_.step(input_beats());
         }
-        if (taken(bits_, "m_axis_bits", core_.m_axis_bits_tvalid, core_.m_axis_bits_tready,
-                  core_.m_axis_bits_tdata, core_.m_axis_bits_tlast, core_.m_axis_bits_tuser)) {
+        if (taken(bits_, HWGEN_ENCODER ? "m_axis_code" : "m_axis_bits", OUTPUT(tvalid), OUTPUT(tready),
+                  OUTPUT(tdata), OUTPUT(tlast), OUTPUT(tuser))) {
             check_bits();
             moved = true;
         }
@@ -234,17 +282,17 @@ private:
 
     // Checks the AXI4-Stream rules on an output. Returns whether a beat moves.
     template <typename Data>
-    bool taken(Stream& stream, const char* port, bool valid, bool ready, const Data& data, bool last, uint32_t user) {
+    bool taken(Stream& stream, const char* port, bool valid, bool ready, const Data& data, bool last, uint64_t user) {
         if (!valid) {
             if (stream.waiting) fail(std::string(port) + " dropped tvalid before the beat was taken");
             return false;
         }
         if (stream.frame >= in_.frame + (in_.beat > 0)) fail(std::string(port) + " offers a beat of no frame");
-        uint8_t beat[sizeof data + 5];
+        uint8_t beat[sizeof data + 9];
         static_assert(sizeof beat <= sizeof stream.offered, "a beat has at most 64 lanes of 16 bits");
         std::memcpy(beat, &data, sizeof data);
         beat[sizeof data] = last;
-        std::memcpy(beat + sizeof data + 1, &user, 4);
+        std::memcpy(beat + sizeof data + 1, &user, 8);
         if (stream.waiting && std::memcmp(beat, stream.offered, sizeof beat))
             fail(std::string(port) + " changed a beat before it was taken");
         std::memcpy(stream.offered, beat, sizeof beat);
@@ -253,22 +301,25 @@ private:
     }
 
     void check_bits() {
-        const int beat = bits_.beat, beats = (k_ + 31) / 32;
+        const int beat = bits_.beat;
         if (beat == 0) {
-            payload_.load(row(bits_.frame));
+            output_.load(row(bits_.frame));
             status_.load(row(bits_.frame));
         }
+        const int beats = (output_.size() + 31) / 32;
         for (int bit = 0; bit < 32; ++bit)
-            compare(bits_, "bits", 32 * beat + bit, payload_[32 * beat + bit], core_.m_axis_bits_tdata >> bit & 1);
-        const uint32_t user = core_.m_axis_bits_tuser;
+            compare(bits_, "bits", 32 * beat + bit, output_[32 * beat + bit], OUTPUT(tdata) >> bit & 1);
+        const uint64_t user = OUTPUT(tuser);
         const bool misframed = bits_.frame == SPARE && scenario_.spare_beats != beats_;
         compare(bits_, "winner", beat, status_[0], user & 0xff);
         compare(bits_, "iterations", beat, status_[1], user >> 8 & 0xffff);
         compare(bits_, "converged", beat, status_[2], user >> 24 & 1);
         compare(bits_, "crc_ok", beat, status_[3], user >> 25 & 1);
         compare(bits_, "framing_error", beat, misframed, user >> 26 & 1);
-        compare(bits_, "tuser_padding", beat, 0, user >> 27);
-        compare(bits_, "bits_tlast", beat, beat == beats - 1, core_.m_axis_bits_tlast);
+        compare(bits_, "code_error", beat, output_.code().is_error, user >> 27 & 1);
+        compare(bits_, "tuser_padding", beat, 0, user >> 28 & 0xf);
+        compare(bits_, "code", beat, output_.code().index, user >> 32);
+        compare(bits_, "bits_tlast", beat, beat == beats - 1, OUTPUT(tlast));
         bits_.step(beats);
     }
 
@@ -283,8 +334,9 @@ private:
             const int value = lane_bytes_ == 1 ? int8_t(bytes[0]) : int16_t(bytes[0] | bytes[1] << 8);
             compare(soft_, "soft", index, extrinsic_[index], value);
         }
-        compare(soft_, "soft_tlast", soft_.beat, soft_.beat == beats_ - 1, core_.m_axis_soft_tlast);
-        soft_.step(beats_);
+        const int beats = beats_of(extrinsic_.size());
+        compare(soft_, "soft_tlast", soft_.beat, soft_.beat == beats - 1, core_.m_axis_soft_tlast);
+        soft_.step(beats);
     }
 #else
     bool soft_valid() const { return false; }
@@ -323,7 +375,7 @@ private:
 
     void reset() {
         core_.aresetn = 0;
-        core_.s_axis_llr_tvalid = 0;
+        INPUT(tvalid) = 0;
         settle();
         edge();
         core_.aresetn = 1;
@@ -370,15 +422,21 @@ private:
 #if VM_TRACE
     VerilatedVcdC wave_;
 #endif
-    const int n_ = number("N"), k_ = number("K"), lanes_ = number("LANES"), beats_ = n_ / lanes_;
+    const int n_ = number("N"), k_ = number("K"), lanes_ = number("LANES");
     const int lane_bytes_ = number("LANE_BITS") / 8, short_beats_ = number("SHORT_BEATS");
     const long frames_ = number("FRAMES"), timeout_ = number("TIMEOUT");
     const long capacity_ = number("CAPACITY", 4);  // the frames that fill the core
     const long stall_ = number("stall", 0), trace_ = number("trace", NEVER);
 
-    FILE* spare_ = Rows::open("spare.txt");
-    Rows llr_{"llr.txt", n_, spare_}, payload_{"bits.txt", k_, spare_};
-    Rows extrinsic_{"soft.txt", n_, spare_}, status_{"status.txt", 5, spare_};
+    FILE* spare_ = open("spare.txt");
+    const Code spare_code_ = Code{0, 0, n_, k_, 0}.next(spare_);
+    const int beats_ = beats_of(spare_code_.inputs);  // of the spare frame
+    Rows input_{HWGEN_ENCODER ? "payload.txt" : "llr.txt", &Code::inputs, spare_, spare_code_};
+    Rows output_{"bits.txt", &Code::outputs, spare_, spare_code_};
+#if !HWGEN_ENCODER
+    Rows extrinsic_{"soft.txt", &Code::inputs, spare_, spare_code_};
+#endif
+    Rows status_{"status.txt", nullptr, spare_, spare_code_};
 
     Scenario scenario_{"reset", 0};
     Stream in_, bits_, soft_;

@@ -70,7 +70,7 @@ impl Args {
             if prints_soft {
                 return Ok(());
             }
-            let line = match (self.json, decoder.design.format.widths().is_some()) {
+            let line = match (self.json, decoder.design.limits.format.widths().is_some()) {
                 (false, _) => bit_string(&decoded.bits),
                 (true, true) => to_json(&decoded, |value| value as i64)?,
                 // JSON has no infinity.

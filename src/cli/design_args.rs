@@ -1,339 +1,121 @@
-//! The design flags that several commands share. They are held as text, so that errors name legal ranges.
+//! Where a command gets its design from: flags, a table of codes, or a `design.json`.
 
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 
 use super::{
+    design_flags::DesignFlags,
     frozen_args::FrozenArgs,
-    value::{given, list_with_numbers, parse, switch},
+    tell_notes,
+    value::{code, given, list, rnti},
 };
 use crate::{
-    design::{
-        DESIGN_EBN0, Design, LENGTHS,
-        options::{Frozen, Options, Perms},
-    },
+    design::{Design, table::Table},
     error::{Result, refuse},
     formats::{
-        frozen::{self, Hints},
-        hdl, perms,
+        codes::{self, Record},
+        hdl,
         text::Input,
     },
 };
-
-const CONSTRUCTIONS: &str = "nr, ga[:EBN0], bhattacharyya[:EBN0], monte-carlo[:EBN0], rm, min:I,J,…";
-const LEGAL_N: &str = "a power of two from 8 to 16384";
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Design")]
 pub struct DesignArgs {
     /// Load a design.json in place of the other design flags
-    #[arg(long, value_name = "FILE", conflicts_with = "DesignFlags")]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["DesignFlags", "FrozenArgs", "codes"])]
     design: Option<PathBuf>,
     #[command(flatten)]
     flags: DesignFlags,
+    /// A CSV table of up to 256 codes for one core. Its columns are N,K,frozen,crc,L,T,perms or nr,A,E; an empty cell
+    /// takes the flag's value
+    #[arg(long, value_name = "FILE")]
+    codes: Option<PathBuf>,
+    /// Take only this row of the table, counted from 0
+    #[arg(long, value_name = "INDEX")]
+    code: Option<String>,
+    /// The mask on a dci code's CRC: 0 to 65535, or as in 0x4601 [default: 0]
+    #[arg(long)]
+    rnti: Option<String>,
     #[command(flatten)]
     file: FrozenArgs,
 }
 
-#[derive(Clone, clap::Args)]
-pub struct DesignFlags {
-    /// Block length: a power of two, 8 to 16384 [default: 1024]
-    #[arg(long = "N")]
-    n: Option<String>,
-    /// Payload bits: 1 to N less the CRC bits [default: N/2]
-    #[arg(long = "K")]
-    k: Option<String>,
-    /// Graphs in the list: 1 to min(128, n!), where N = 2^n [default: min(8, n!)]
-    #[arg(long = "L")]
-    l: Option<String>,
-    /// Most iterations of each graph: 1 to 64 [default: 5]
-    #[arg(long = "T")]
-    t: Option<String>,
-    /// Bits of a message: 3 to 16, or float in the model [default: 6]
-    #[arg(long, value_name = "BITS")]
-    q: Option<String>,
-    /// Bits of a channel LLR: 3 to q [default: q]
-    #[arg(long, value_name = "BITS")]
-    qc: Option<String>,
-    /// The check-node function: min-sum, or exact with --q float [default: min-sum]
-    #[arg(long, value_name = "FUNCTION")]
-    boxplus: Option<String>,
-    /// Processing elements: a power of two, 1 to min(512, N/2) [default: min(64, N/2)]
-    #[arg(long = "P")]
-    p: Option<String>,
-    #[arg(
-        long,
-        value_name = "SET",
-        help = "nr, ga[:EBN0], bhattacharyya[:EBN0], monte-carlo[:EBN0], rm, min:I,J,…, or a \
-        file: .pc, an order, a mask or a list [default: nr up to N = 1024, else ga]"
-    )]
-    frozen: Option<String>,
-    #[arg(
-        long,
-        value_name = "SET",
-        help = "hamming[:D], cyclic, random[:SEED], affine[:SEED], or a file as \
-        `hwgen perms` prints it [default: hamming]"
-    )]
-    perms: Option<String>,
-    /// paper; fast, for the correlation metric, posterior stop, list exit 2, pruning and low latency; or
-    /// tuned, which adds --correct, --soft-rule mean, --margin and --interleave 2 [default: paper]
-    #[arg(long)]
-    preset: Option<String>,
-    /// How the winner is chosen: paper or correlation [default: from the preset]
-    #[arg(long)]
-    metric: Option<String>,
-    /// When a graph stops: off, extrinsic or posterior [default: from the preset]
-    #[arg(long, value_name = "RULE")]
-    early_stop: Option<String>,
-    /// Leave the list once A converged graphs share the best metric, or one passes the CRC; 0 runs all
-    /// [default: from the preset]
-    #[arg(long, value_name = "A")]
-    list_exit: Option<String>,
-    /// Compute simple subtrees in closed form; needs --metric correlation [default: from the preset]
-    #[arg(long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
-    prune: Option<String>,
-    /// Spend logic on fewer cycles; no decoded value changes [default: from the preset]
-    #[arg(long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
-    low_latency: Option<String>,
-    /// Corrected min-sum in nodes of SIZE or more: f loses OFFSET when its operands are within NEAR
-    /// [default: from the preset]
-    #[arg(long, value_name = "off|OFFSET:NEAR:SIZE")]
-    correct: Option<String>,
-    /// The soft output: that of the winner, or the mean of all graphs that ran [default: from the preset]
-    #[arg(long, value_name = "winner|mean")]
-    soft_rule: Option<String>,
-    /// Also leave the list when a converged graph leads with every posterior this large; 0 is off
-    /// [default: from the preset]
-    #[arg(long, value_name = "V")]
-    margin: Option<String>,
-    /// Frames that take turns in the one array, for a faster clock: 1 to 4 [default: from the preset]
-    #[arg(long, value_name = "C")]
-    interleave: Option<String>,
-    /// Frames held before the array, and again behind it: a power of two, 2 to 32 [default: 2, 8, 16 or 16
-    /// for --interleave 1 to 4]
-    #[arg(long, value_name = "FRAMES")]
-    queue: Option<String>,
-    /// Decoders behind the one set of streams: 1 to 16 [default: 1]
-    #[arg(long, value_name = "M")]
-    cores: Option<String>,
-    /// The CRC after the payload: 6, 11, 16, 24a, 24b, 24c, or BITS:HEXPOLY [default: none]
-    #[arg(long)]
-    crc: Option<String>,
-    /// Put the payload in the codeword itself [default: off]
-    #[arg(long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
-    systematic: Option<String>,
-    /// LLRs in a stream beat: a power of two, 1 to min(64, N) [default: min(16, N)]
-    #[arg(long, value_name = "LANES")]
-    io_lanes: Option<String>,
-    /// off drops the soft stream and its memory [default: on]
-    #[arg(long, value_name = "on|off")]
-    soft_out: Option<String>,
-    /// The top module, and the prefix of all others [default: scanl_decoder]
-    #[arg(long)]
-    name: Option<String>,
-}
-
 impl DesignArgs {
-    /// Builds the design, and tells the user of choices that were made for them.
+    /// The one design. The user hears of choices that were made for them.
     pub fn resolve(&self) -> Result<Design> {
-        let design =
-            self.design.as_deref().map_or_else(|| self.flags.resolve(&self.file), hdl::read_design)?;
-        super::tell_notes(&design.notes);
+        let design = self.row(&self.table(&self.flags)?, self.code.as_deref())?;
+        tell_notes(&design.notes);
         Ok(design)
+    }
+
+    /// What `emit` builds: the whole table, unless `--code` picks a row.
+    pub fn resolve_core(&self, is_encoder: bool) -> Result<Table> {
+        let mut table = self.table(&self.flags)?;
+        let is_encoder = is_encoder || table.is_encoder;
+        if !table.is_tagged() || self.code.is_some() {
+            let row = Table::from(self.row(&table, self.code.as_deref())?);
+            table = if table.is_encoder { row.into_encoder(true)? } else { row };
+        } else if self.rnti.is_some() {
+            refuse!("--rnti does not apply to a table, whose frames bring their RNTI in tuser: drop it");
+        }
+        tell_notes(&table.rows.iter().flat_map(|row| row.notes.clone()).unique().collect_vec());
+        if is_encoder { table.into_encoder(self.flags.has_name()) } else { Ok(table) }
     }
 
     /// The number of designs, with every flag read as a comma list.
     pub fn combinations(&self) -> Result<usize> {
-        Ok(self.flags.lists()?.iter().map(Vec::len).fold(1, usize::saturating_mul))
+        Ok(self.flags.combinations()?.saturating_mul(self.picked_rows()?.len()))
     }
 
     /// Those designs.
     pub fn resolve_all(&self) -> Result<Vec<Design>> {
-        if self.design.is_some() {
-            return Ok(vec![self.resolve()?]);
+        let mut designs = Vec::new();
+        for flags in self.flags.each()? {
+            let table = self.table(&flags)?;
+            for index in self.picked_rows()? {
+                designs.push(self.row(&table, index)?);
+            }
         }
-        let designs = self.flags.lists()?.into_iter().multi_cartesian_product().map(|values| {
-            let mut flags = self.flags.clone();
-            flags.listable().into_iter().zip(values).for_each(|((_, flag), value)| *flag = value);
-            flags.resolve(&self.file)
-        });
-        let designs: Vec<_> = designs.try_collect()?;
-        super::tell_notes(&designs.iter().flat_map(|design| design.notes.clone()).unique().collect_vec());
+        tell_notes(&designs.iter().flat_map(|design| design.notes.clone()).unique().collect_vec());
         Ok(designs)
     }
-}
 
-impl DesignFlags {
-    fn listable(&mut self) -> [(&'static str, &mut Option<String>); 26] {
-        [
-            ("--N", &mut self.n),
-            ("--K", &mut self.k),
-            ("--L", &mut self.l),
-            ("--T", &mut self.t),
-            ("--q", &mut self.q),
-            ("--qc", &mut self.qc),
-            ("--boxplus", &mut self.boxplus),
-            ("--P", &mut self.p),
-            ("--frozen", &mut self.frozen),
-            ("--perms", &mut self.perms),
-            ("--preset", &mut self.preset),
-            ("--metric", &mut self.metric),
-            ("--early-stop", &mut self.early_stop),
-            ("--list-exit", &mut self.list_exit),
-            ("--prune", &mut self.prune),
-            ("--low-latency", &mut self.low_latency),
-            ("--correct", &mut self.correct),
-            ("--soft-rule", &mut self.soft_rule),
-            ("--margin", &mut self.margin),
-            ("--interleave", &mut self.interleave),
-            ("--queue", &mut self.queue),
-            ("--cores", &mut self.cores),
-            ("--crc", &mut self.crc),
-            ("--systematic", &mut self.systematic),
-            ("--io-lanes", &mut self.io_lanes),
-            ("--soft-out", &mut self.soft_out),
-        ]
+    fn picked_rows(&self) -> Result<Vec<Option<&str>>> {
+        self.code
+            .as_deref()
+            .map_or(Ok(vec![None]), |text| Ok(list("--code", text)?.into_iter().map(Some).collect()))
     }
 
-    /// The values of each flag. A file whose name has a comma is one value.
-    fn lists(&self) -> Result<Vec<Vec<Option<String>>>> {
-        let values = |(flag, text): (&str, &mut Option<String>)| match text {
-            Some(text) if !Path::new(text).is_file() => {
-                Ok(list_with_numbers(flag, text, "min:")?.into_iter().map(Some).collect())
-            }
-            _ => Ok(vec![text.clone()]),
+    fn row(&self, table: &Table, index: Option<&str>) -> Result<Design> {
+        let design = table.design(index.map(code).transpose()?)?;
+        match given(&self.rnti, rnti)? {
+            Some(rnti) => design.with_rnti(rnti),
+            None => Ok(design),
+        }
+    }
+
+    fn table(&self, flags: &DesignFlags) -> Result<Table> {
+        match (&self.design, &self.codes) {
+            (Some(file), _) => hdl::read_design(file),
+            (None, Some(file)) => self.read_table(flags, file),
+            (None, None) => flags.resolve(&self.file).map(Table::from),
+        }
+    }
+
+    fn read_table(&self, flags: &DesignFlags, file: &Path) -> Result<Table> {
+        let mut notes = Vec::new();
+        let records = codes::read(Input::open(file)?, &mut notes);
+        tell_notes(&notes);
+        let row = |record: &Record| {
+            let flags = flags.of_row(record, file.parent().unwrap_or(Path::new("")));
+            let file_args = if flags.has_frozen_file() { self.file.clone() } else { FrozenArgs::default() };
+            flags.resolve(&file_args).map_err(|error| error.at(&record.place))
         };
-        self.clone().listable().into_iter().map(values).collect()
+        let rows = records?.iter().map(row).try_collect()?;
+        let words =
+            [vec!["--codes".to_owned(), file.display().to_string()], flags.words(), self.file.words()];
+        Table::new(rows, flags.elements()?, words.concat())
     }
-
-    fn resolve(&self, file_args: &FrozenArgs) -> Result<Design> {
-        let mut options = self.options()?;
-        let (mut notes, file_flags) = (Vec::new(), file_args.words());
-        options.frozen = given(&self.frozen, construction)?.flatten();
-        let frozen_file = self.frozen.as_ref().filter(|_| options.frozen.is_none());
-        if let Some(path) = frozen_file {
-            let unfrozen = options.k.map(|k| k.saturating_add(options.crc.map_or(0, |crc| crc.bits())));
-            let hints = Hints { length: options.n, unfrozen, ..file_args.hints()? };
-            let (n, set) = frozen::read(open("--frozen", path, CONSTRUCTIONS)?, hints, &mut notes)?;
-            (options.n, options.frozen) = (Some(n), Some(set));
-        } else if let Some(flag) = file_flags.first() {
-            refuse!("{flag} describes a file, but --frozen names a construction: drop it");
-        }
-        let stages = options.n.unwrap_or(1024).ilog2() as usize;
-        options.perms = given(&self.perms, |text| permutations(text, stages, &mut notes))?;
-
-        let mut design = Design::new(&options).inspect_err(|_| super::tell_notes(&notes))?;
-        if let Some(path) = frozen_file {
-            frozen::doubt(&design.code.frozen).inspect(|doubt| super::warn(format_args!("{path}: {doubt}")));
-            if design.code.is_nr() {
-                notes.push(format!("{path}: this is the 5G frozen set, so the design says --frozen nr"));
-                design.frozen_source = "nr".to_owned();
-            } else {
-                (design.frozen_source, design.file_flags) = (path.clone(), file_flags);
-            }
-        }
-        if let (Some(Perms::Matrices(_)), Some(path)) = (&options.perms, &self.perms) {
-            design.perms_source.clone_from(path);
-        }
-        design.notes.splice(0..0, notes);
-        Ok(design)
-    }
-
-    /// All but the two sets.
-    fn options(&self) -> Result<Options> {
-        let count = |flag, text, legal| given(text, |text| parse::<usize>(flag, text, legal));
-        // Files are read against N, so it is checked before them.
-        let length = count("--N", &self.n, LEGAL_N)?;
-        let n = length.unwrap_or(1024);
-        if !LENGTHS.contains(&n) || !n.is_power_of_two() {
-            refuse!("--N {n} is not allowed: use {LEGAL_N}");
-        }
-        Ok(Options {
-            n: length,
-            k: count("--K", &self.k, &format!("1 to {n}, less the CRC bits"))?,
-            l: count("--L", &self.l, "1 to 128, and at most n! where N = 2^n")?,
-            t: count("--T", &self.t, "1 to 64")?,
-            q: given(&self.q, str::parse)?,
-            qc: count("--qc", &self.qc, "3 to 16, and at most --q")?,
-            p: count("--P", &self.p, &format!("a power of two from 1 to {}", (n / 2).min(512)))?,
-            boxplus: given(&self.boxplus, str::parse)?,
-            frozen: None,
-            perms: None,
-            io_lanes: count(
-                "--io-lanes",
-                &self.io_lanes,
-                &format!("a power of two from 1 to {}", n.min(64)),
-            )?,
-            soft_out: given(&self.soft_out, |text| switch("--soft-out", text))?,
-            name: self.name.clone(),
-            preset: given(&self.preset, str::parse)?,
-            metric: given(&self.metric, str::parse)?,
-            early_stop: given(&self.early_stop, str::parse)?,
-            list_exit: count("--list-exit", &self.list_exit, "0 to 128")?,
-            prune: given(&self.prune, |text| switch("--prune", text))?,
-            low_latency: given(&self.low_latency, |text| switch("--low-latency", text))?,
-            correct: given(&self.correct, str::parse)?,
-            soft_rule: given(&self.soft_rule, str::parse)?,
-            margin: given(&self.margin, |text| parse("--margin", text, "a number from 0, which is off"))?,
-            interleave: count("--interleave", &self.interleave, "1 to 4")?,
-            queue: count("--queue", &self.queue, "a power of two from 2 to 32")?,
-            cores: count("--cores", &self.cores, "1 to 16")?,
-            crc: given(&self.crc.clone().filter(|text| text != "none"), str::parse)?,
-            systematic: given(&self.systematic, |text| switch("--systematic", text))?.unwrap_or(false),
-        })
-    }
-}
-
-/// Splits `word:argument`.
-fn split(text: &str) -> (&str, Option<&str>) {
-    text.split_once(':').map_or((text, None), |(word, argument)| (word, Some(argument)))
-}
-
-/// `None` if the text is no construction, and so a file.
-fn construction(text: &str) -> Result<Option<Frozen>> {
-    let ebn0 = |argument: Option<&str>| {
-        argument.map_or(Ok(DESIGN_EBN0), |value| parse("--frozen with EBN0 =", value, "-10 to 20 dB"))
-    };
-    Ok(Some(match split(text) {
-        ("nr", None) => Frozen::Nr,
-        ("rm", None) => Frozen::Rm,
-        ("min", Some(indices)) => {
-            let index = |index: &str| parse("--frozen min:I,J,… with the index", index.trim(), "0 to N − 1");
-            Frozen::Minimal(indices.split(',').map(index).try_collect()?)
-        }
-        ("ga", argument) => Frozen::Ga(ebn0(argument)?),
-        ("bhattacharyya", argument) => Frozen::Bhattacharyya(ebn0(argument)?),
-        ("monte-carlo", argument) => Frozen::MonteCarlo(ebn0(argument)?),
-        _ => return Ok(None),
-    }))
-}
-
-fn permutations(text: &str, stages: usize, notes: &mut Vec<String>) -> Result<Perms> {
-    let seed = |word: &str, argument: Option<&str>| {
-        parse(&format!("--perms {word}:SEED with SEED ="), argument.unwrap_or("1"), "a whole number from 0")
-    };
-    Ok(match split(text) {
-        ("cyclic", None) => Perms::Cyclic,
-        ("hamming", None) => Perms::Hamming(None),
-        ("hamming", Some(distance)) => {
-            Perms::Hamming(Some(parse("--perms hamming:D with D =", distance, &format!("1 to {stages}"))?))
-        }
-        ("random", argument) => Perms::Random(seed("random", argument)?),
-        ("affine", argument) => Perms::Affine(seed("affine", argument)?),
-        _ => perms::read(
-            open("--perms", text, "hamming[:D], cyclic, random[:SEED], affine[:SEED]")?,
-            stages,
-            notes,
-        )?,
-    })
-}
-
-/// A value that is none of the flag's `words` must be a file.
-fn open(flag: &str, text: &str, words: &str) -> Result<Input> {
-    let path = Path::new(text);
-    if text != "-" && matches!(path.try_exists(), Ok(false)) {
-        refuse!("{flag} {text}: there is no such file; use {words}, or a file");
-    }
-    Input::open(path)
 }

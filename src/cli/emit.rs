@@ -5,13 +5,14 @@ use std::{io::Write, path::PathBuf};
 use itertools::Itertools;
 
 use super::{budget_args::BudgetArgs, design_args::DesignArgs};
-use crate::{error::Result, formats::hdl, rtl, schedule::Schedule, sim::golden};
+use crate::{design::table::Table, error::Result, formats::hdl, rtl, schedule::Schedule, sim::golden};
 
 const EXAMPLES: &str = "\
 Examples:
   hwgen emit --N 1024 --L 8 --q 6
   hwgen emit --N 256 --K 100 --crc 11 --preset fast --name my_decoder --out rtl
-  hwgen emit --design rtl/design.json";
+  hwgen emit --codes codes.csv --preset tuned
+  hwgen emit --design rtl/design.json --encoder --out encoder_rtl";
 
 /// Write the core: Verilog, a datasheet, design.json, and files for SDC and FuseSoC flows
 #[derive(clap::Args)]
@@ -20,6 +21,9 @@ pub struct Args {
     /// The folder to write to
     #[arg(long, value_name = "DIR", default_value = "hdl_out")]
     out: PathBuf,
+    /// Write the matching encoder, and not the decoder
+    #[arg(long)]
+    encoder: bool,
     #[command(flatten)]
     design: DesignArgs,
     #[command(flatten)]
@@ -28,39 +32,44 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, out: &mut impl Write) -> Result<()> {
-        let design = self.design.resolve()?;
-        design.format.core_widths()?;
-        let (q, qc) = (design.format.q(), design.format.qc());
-        let schedule = Schedule::new(&design);
-        let core = rtl::generate(&design, &schedule, self.budgets.resolve()?.unwrap_or_default())?;
-        let (frames, spare) = golden::sample(&design, &schedule.timing)?;
-        super::tell_notes(&hdl::write(&self.out, &design, &schedule.timing, &core, &frames, &spare)?);
+        let table = self.design.resolve_core(self.encoder)?;
+        table.limits().format.core_widths()?;
+        let schedule = Schedule::new(&table);
+        let core = rtl::generate(&table, &schedule, self.budgets.resolve()?.unwrap_or_default())?;
+        let (frames, spare) = golden::sample(&table, &schedule)?;
+        super::tell_notes(&hdl::write(&self.out, &table, &schedule, &core, &frames, &spare)?);
 
-        let (n, k, l, t) = (design.n(), design.k(), design.l(), design.max_iterations);
-        let timing = schedule.timing;
-        writeln!(
-            out,
-            "Wrote {} to {}: {} Verilog files and datasheet.md",
-            design.name,
-            self.out.display(),
-            core.files.len()
-        )?;
-        writeln!(out, "  code          ({n}, {k}), {l} graphs of at most {t} iterations")?;
-        writeln!(
-            out,
-            "  datapath      {} elements, {q}-bit messages, {qc}-bit channel LLRs",
-            design.elements
-        )?;
-        if design.rules.interleave > 1 || design.cores > 1 {
-            let (contexts, cores) = (design.rules.interleave, design.cores);
-            writeln!(
-                out,
-                "  frames        {} decode at once: --interleave {contexts}, --cores {cores}",
-                contexts * cores
-            )?;
+        let (name, folder, files) = (&table.limits().name, self.out.display(), core.files.len());
+        writeln!(out, "Wrote {name} to {folder}: {files} Verilog files and datasheet.md")?;
+        for (label, text) in summary(&table, &schedule, core.memory_bits) {
+            text.map_or(Ok(()), |text| writeln!(out, "  {label:13} {text}"))?;
         }
-        writeln!(out, "  memory        {} bits", core.memory_bits)?;
-        writeln!(out, "  an iteration  {} cycles, by graph", timing.iteration.iter().format(" "))?;
-        Ok(writeln!(out, "  latency       at most {} cycles", timing.worst_case())?)
+        Ok(())
     }
+}
+
+/// Each line's label, and its text if the core has any for it.
+fn summary(table: &Table, schedule: &Schedule, memory_bits: usize) -> [(&'static str, Option<String>); 6] {
+    let (limits, first, contexts) = (table.limits(), &table.rows[0], table.rules().interleave);
+    let (q, qc, cores) = (limits.format.q(), limits.format.qc(), limits.cores);
+    let (decodes, is_single) = (!table.is_encoder, !table.is_tagged());
+    let mut code = if is_single && first.chain.is_none() {
+        format!("({}, {})", first.n(), first.k())
+    } else {
+        table.subject()
+    };
+    if decodes && is_single {
+        code += &format!(", {} graphs of at most {} iterations", first.l(), first.max_iterations);
+    }
+    let datapath = format!("{} elements, {q}-bit messages, {qc}-bit channel LLRs", limits.elements);
+    let frames = format!("{} decode at once: --interleave {contexts}, --cores {cores}", contexts * cores);
+    let iteration = format!("{} cycles, by graph", schedule.plans[0].timing.iteration.iter().format(" "));
+    [
+        ("code", Some(code)),
+        ("datapath", decodes.then_some(datapath)),
+        ("frames", (decodes && contexts * cores > 1).then_some(frames)),
+        ("memory", Some(format!("{memory_bits} bits"))),
+        ("an iteration", (decodes && is_single).then_some(iteration)),
+        ("latency", Some(format!("at most {} cycles", schedule.worst_case(table)))),
+    ]
 }

@@ -5,19 +5,20 @@ use std::{io::Write, path::PathBuf};
 use super::{design_args::DesignArgs, value::format};
 use crate::{
     error::Result,
-    formats::frames::{FrameFile, bit_reversed, bit_string},
+    formats::frames::{FrameFile, bit_reversed, bit_string, check_bit_reversal},
 };
 
 const EXAMPLES: &str = "\
 Examples:
   echo 1011 | hwgen encode --N 8 --bits -
-  hwgen encode --design hdl_out/design.json --bits payloads.txt";
+  hwgen encode --design hdl_out/design.json --bits payloads.txt
+  hwgen encode --nr dci --A 39 --E 216 --rnti 0x4601 --bits payloads.txt";
 
 /// Encode payloads, and print the codewords
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// Payloads of K bits, separated or as strings; - is standard input
+    /// Payloads of K or A bits, separated or as strings; - is standard input
     #[arg(long, value_name = "FILE")]
     bits: PathBuf,
     /// text, csv, npy, or raw i8, i16 or f32 with one value a bit [default: by content and extension]
@@ -33,10 +34,13 @@ pub struct Args {
 impl Args {
     pub fn run(self, out: &mut impl Write) -> Result<()> {
         let design = self.design.resolve()?;
+        if self.codeword_bit_reversed {
+            check_bit_reversal(&design)?;
+        }
         let file =
             FrameFile { path: self.bits, format: format("--bits-format", &self.bits_format)?, header: None };
         let mut notes = Vec::new();
-        let payloads = file.payloads(design.k(), &mut notes)?;
+        let payloads = file.payloads(&design, &mut notes)?;
         super::tell_notes(&notes);
         for payload in payloads {
             let word = design.encode(&payload?)?;

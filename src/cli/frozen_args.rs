@@ -3,20 +3,20 @@
 use super::value::{given, switch, within};
 use crate::{error::Result, formats::frozen::Hints};
 
-#[derive(Clone, clap::Args)]
+#[derive(Clone, Default, clap::Args)]
 #[command(next_help_heading = "Frozen-set file")]
 pub struct FrozenArgs {
     /// An order is ascending (least reliable first) or descending [default: inferred]
-    #[arg(long, value_name = "DIRECTION", requires = "frozen")]
+    #[arg(long, value_name = "DIRECTION")]
     frozen_order: Option<String>,
     /// Indices count from 0 or from 1 [default: inferred]
-    #[arg(long, value_name = "0|1", requires = "frozen")]
+    #[arg(long, value_name = "0|1")]
     index_base: Option<String>,
     /// A 1 in a mask, or an index in a list, is frozen or info [default: inferred; frozen for a list]
-    #[arg(long, value_name = "SENSE", requires = "frozen")]
+    #[arg(long, value_name = "SENSE")]
     mask_sense: Option<String>,
     /// The file's positions are in bit-reversed order [default: off]
-    #[arg(long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on", requires = "frozen")]
+    #[arg(long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
     bit_reversed: Option<String>,
 }
 

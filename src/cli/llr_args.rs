@@ -13,7 +13,7 @@ use crate::{
 #[derive(Default, PartialEq, clap::Args)]
 #[command(next_help_heading = "LLR file")]
 pub struct LlrArgs {
-    /// Frames of N LLRs, where a positive one means bit 0; - is standard input
+    /// Frames of N or E LLRs, where a positive one means bit 0; - is standard input
     #[arg(long, value_name = "FILE")]
     pub llr: Option<PathBuf>,
     /// text, csv, npy, or raw little-endian i8, i16 or f32 [default: by content and extension]
@@ -58,7 +58,7 @@ impl LlrFile {
     /// The frames. The user hears what was assumed, and what looks wrong in the first of them.
     pub fn frames(&self, design: &Design) -> Result<Frames<f64>> {
         let mut notes = Vec::new();
-        let frames = self.file.llrs(design.n(), self.convention, &mut notes);
+        let frames = self.file.llrs(design, self.convention, &mut notes);
         super::tell_notes(&notes);
         let mut frames = frames?;
         let mut first = Vec::new();

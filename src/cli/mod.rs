@@ -5,6 +5,7 @@ mod completions;
 mod decode;
 mod decoder_args;
 mod design_args;
+mod design_flags;
 mod doctor;
 mod emit;
 mod encode;

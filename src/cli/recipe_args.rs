@@ -1,13 +1,17 @@
 //! The flags that say how golden vectors are made.
 
+use std::path::PathBuf;
+
+use itertools::Itertools;
 use serde_json::json;
 
 use super::{
     llr_args::LlrArgs,
-    value::{given, within},
+    value::{code, given, rnti, within},
 };
 use crate::{
-    error::Result,
+    error::{Result, refuse},
+    formats::frames::FrameFile,
     sim::{
         channel::Quantiser,
         golden::{MAX_FRAMES, Recipe, Source},
@@ -17,7 +21,7 @@ use crate::{
 #[derive(Default, PartialEq, clap::Args)]
 #[command(next_help_heading = "Frames")]
 pub struct RecipeArgs {
-    /// The number of frames [default: 12, or all of --llr]
+    /// The number of frames [default: 12, or two for each row of a table; all of a file]
     #[arg(long, value_name = "COUNT")]
     frames: Option<String>,
     /// One noise level, as Eb/N0 in dB [default: mixed levels and corner frames]
@@ -32,6 +36,15 @@ pub struct RecipeArgs {
     /// Quantise the true LLR with this many fraction bits instead
     #[arg(long, value_name = "BITS", conflicts_with_all = ["gain", "llr"])]
     frac: Option<String>,
+    /// Give every frame this row of the core's table [default: all rows]
+    #[arg(long, value_name = "INDEX")]
+    code: Option<String>,
+    /// Give every frame of a table this RNTI [default: random ones; 0 with a file]
+    #[arg(long)]
+    rnti: Option<String>,
+    /// Payloads for an encoder; - is standard input
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["llr", "ebn0", "gain", "frac"])]
+    bits: Option<PathBuf>,
     #[command(flatten)]
     file: LlrArgs,
 }
@@ -41,16 +54,43 @@ impl RecipeArgs {
         let file = self.file.resolve()?.map(|llr| {
             let (path, scale) = (llr.file.path.to_string_lossy(), llr.convention.scale);
             let description = json!({"source": "file", "llr": path, "llr_scale": scale});
-            Source::File(description, Box::new(move |design| Ok(Box::new(llr.frames(design)?))))
+            Source::File(
+                description,
+                Box::new(move |design, is_encoder| match is_encoder {
+                    true => refuse!("--llr does not apply to an encoder: give its payloads with --bits"),
+                    false => Ok(Box::new(llr.frames(design)?)),
+                }),
+            )
         });
+        let file = file.or(self.bits.clone().map(payloads));
         let noise = given(&self.ebn0, super::levels::level)?.map(Source::Noise);
         Ok(Recipe {
             source: file.or(noise).unwrap_or(Source::Mixed),
             frames: given(&self.frames, |text| within("--frames", text, 1..=MAX_FRAMES))?,
             seed: given(&self.seed, |text| within("--seed", text, 0..=u64::MAX))?.unwrap_or(1),
             quantiser: quantiser(&self.gain, &self.frac)?,
+            code: given(&self.code, code)?,
+            rnti: given(&self.rnti, rnti)?,
         })
     }
+}
+
+/// The value of `--bits`.
+fn payloads(path: PathBuf) -> Source {
+    let description = json!({"source": "file", "bits": path.to_string_lossy()});
+    let file = FrameFile { path, format: None, header: None };
+    Source::File(
+        description,
+        Box::new(move |design, is_encoder| {
+            if !is_encoder {
+                refuse!("--bits does not apply to a decoder: give its frames with --llr");
+            }
+            let mut notes = Vec::new();
+            let payloads = file.payloads(design, &mut notes);
+            super::tell_notes(&notes);
+            Ok(Box::new(payloads?.map_ok(|bits| bits.into_iter().map(f64::from).collect())))
+        }),
+    )
 }
 
 /// The values of `--gain` and `--frac`.

@@ -5,6 +5,7 @@ use std::{fmt::Display, ops::RangeInclusive, str::FromStr};
 use itertools::Itertools;
 
 use crate::{
+    design::table::MAX_ROWS,
     error::{Error, Result, refuse},
     formats::binary::Format,
 };
@@ -67,4 +68,17 @@ pub fn list_with_numbers(flag: &str, text: &str, prefix: &str) -> Result<Vec<Str
 /// The value of a flag that names a file format.
 pub fn format(flag: &str, text: &Option<String>) -> Result<Option<Format>> {
     given(text, |text| parse(flag, text, "text, csv, npy, i8, i16 or f32"))
+}
+
+/// The value of `--code`.
+pub fn code(text: &str) -> Result<usize> {
+    within("--code", text, 0..=MAX_ROWS - 1)
+}
+
+/// The value of `--rnti`.
+pub fn rnti(text: &str) -> Result<u16> {
+    match text.to_ascii_lowercase().strip_prefix("0x").map(|digits| u16::from_str_radix(digits, 16)) {
+        Some(Ok(rnti)) => Ok(rnti),
+        _ => parse("--rnti", text, "0 to 65535, or 0x0 to 0xFFFF"),
+    }
 }

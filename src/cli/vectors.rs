@@ -32,9 +32,9 @@ pub struct Args {
 impl Args {
     pub fn run(self, out: &mut impl Write) -> Result<()> {
         let recipe = self.recipe.resolve()?;
-        let design = hdl::design_in(&self.hdl)?;
-        let (frames, notes) = vectors::write(&self.out, &design, &Schedule::new(&design).timing, &recipe)?;
+        let table = hdl::design_in(&self.hdl)?;
+        let (frames, notes) = vectors::write(&self.out, &table, &Schedule::new(&table), &recipe)?;
         super::tell_notes(&notes);
-        Ok(writeln!(out, "Wrote {frames} frames for {} to {}", design.name, self.out.display())?)
+        Ok(writeln!(out, "Wrote {frames} frames for {} to {}", table.limits().name, self.out.display())?)
     }
 }

@@ -10,14 +10,14 @@ use rand::{Rng, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::nr;
+use super::nr::tables::SEQUENCE;
 
 /// The longest code that the 5G sequence covers.
-pub const NR_MAX_LENGTH: usize = nr::SEQUENCE.len();
+pub const NR_MAX_LENGTH: usize = SEQUENCE.len();
 
 /// The 5G order, least reliable first.
 pub fn nr(length: usize) -> Vec<usize> {
-    nr::SEQUENCE.iter().map(|&i| usize::from(i)).filter(|&i| i < length).collect()
+    SEQUENCE.iter().map(|&i| usize::from(i)).filter(|&i| i < length).collect()
 }
 
 /// The order by the Gaussian approximation \[1\].

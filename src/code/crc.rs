@@ -13,15 +13,19 @@ pub struct Crc {
 }
 
 const STANDARD: [(&str, Crc); 6] = [
-    ("6", Crc { bits: 6, poly: 0x21 }),
-    ("11", Crc { bits: 11, poly: 0x621 }),
+    ("6", Crc::SHORT_UPLINK),
+    ("11", Crc::UPLINK),
     ("16", Crc { bits: 16, poly: 0x1021 }),
     ("24a", Crc { bits: 24, poly: 0x86_4cfb }),
     ("24b", Crc { bits: 24, poly: 0x80_0063 }),
-    ("24c", Crc { bits: 24, poly: 0xb2_b117 }),
+    ("24c", Crc::DOWNLINK),
 ];
 
 impl Crc {
+    pub(crate) const SHORT_UPLINK: Self = Self { bits: 6, poly: 0x21 };
+    pub(crate) const UPLINK: Self = Self { bits: 11, poly: 0x621 };
+    pub(crate) const DOWNLINK: Self = Self { bits: 24, poly: 0xb2_b117 };
+
     /// The number of parity bits.
     pub fn bits(self) -> usize {
         self.bits
@@ -31,11 +35,6 @@ impl Crc {
     pub(crate) fn step(self, register: u64, bit: bool) -> u64 {
         let feedback = (register >> (self.bits - 1) & 1 == 1) != bit;
         (register << 1 & ((1 << self.bits) - 1)) ^ if feedback { self.poly } else { 0 }
-    }
-
-    /// Whether `message`, a payload followed by its parity, is consistent.
-    pub(crate) fn passes(self, message: impl IntoIterator<Item = u8>) -> bool {
-        message.into_iter().fold(0, |register, bit| self.step(register, bit == 1)) == 0
     }
 
     /// The parity bits in the order they are sent, by long division.
@@ -101,9 +100,7 @@ mod tests {
         let parity = crc.parity(&message);
         assert_eq!(parity.iter().fold(0, |word, &bit| word << 1 | u32::from(bit)), 0x31c3);
         message.extend(parity);
-        assert!(crc.passes(message.iter().copied()));
-        message[5] ^= 1;
-        assert!(!crc.passes(message));
+        assert_eq!(message.iter().fold(0, |register, &bit| crc.step(register, bit == 1)), 0);
     }
 
     #[test]

@@ -9,32 +9,57 @@ pub mod automorphisms;
 pub mod bits;
 pub mod construction;
 pub mod crc;
+mod erasures;
 pub mod estimates;
 pub mod graph;
-mod nr;
+mod message;
+pub mod nr;
 pub mod partial_order;
 pub mod perm_sets;
+pub mod rate_matching;
 
 use std::ops::BitXorAssign;
 
 use crc::Crc;
+pub use message::{Bit, RNTI_BITS, Reading};
+use rate_matching::RateMatching;
 
 /// A polar code with an optional outer CRC.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Code {
     /// One flag for each of the N positions.
     pub frozen: Vec<bool>,
-    /// The other positions, rising: first the payload, then the CRC.
+    /// The other positions, rising.
     pub unfrozen: Vec<usize>,
+    /// The position of each bit of the message: the payload, any zeros that fill it up, then the CRC.
+    pub message: Vec<usize>,
+    /// K.
+    pub payload_bits: usize,
     pub crc: Option<Crc>,
+    /// The RNTI of a downlink code. It masks the CRC, which then also covers ones in front of the message.
+    pub rnti: Option<u16>,
+    /// The unfrozen positions outside the message. Each holds a parity of some message bits.
+    pub parity_checks: Vec<usize>,
     /// Whether the unfrozen positions carry the message in x rather than in u.
     pub systematic: bool,
+    pub matching: RateMatching,
 }
 
 impl Code {
+    /// The message fills the unfrozen positions in turn, and the whole codeword is sent.
     pub fn new(frozen: Vec<bool>, crc: Option<Crc>, systematic: bool) -> Self {
-        let unfrozen = (0..frozen.len()).filter(|&i| !frozen[i]).collect();
-        Self { frozen, unfrozen, crc, systematic }
+        let unfrozen: Vec<usize> = (0..frozen.len()).filter(|&i| !frozen[i]).collect();
+        Self {
+            message: unfrozen.clone(),
+            payload_bits: unfrozen.len() - crc.map_or(0, Crc::bits),
+            rnti: None,
+            parity_checks: Vec::new(),
+            matching: RateMatching::none(frozen.len()),
+            frozen,
+            unfrozen,
+            crc,
+            systematic,
+        }
     }
 
     /// The block length N.
@@ -49,7 +74,7 @@ impl Code {
 
     /// The K positions of the payload.
     pub fn payload_positions(&self) -> &[usize] {
-        &self.unfrozen[..self.unfrozen.len() - self.crc.map_or(0, Crc::bits)]
+        &self.message[..self.payload_bits]
     }
 
     /// Whether the frozen set is the 5G one.
@@ -58,18 +83,19 @@ impl Code {
             && self.frozen == construction::freeze(&construction::nr(self.length()), self.unfrozen.len())
     }
 
-    /// K / N.
+    /// The payload bits for each bit that is sent.
     pub fn rate(&self) -> f64 {
-        self.payload_positions().len() as f64 / self.length() as f64
+        self.payload_bits as f64 / self.matching.sent as f64
     }
 
-    /// Encodes K payload bits. `T` is `u8` for one frame, or `u64` for one frame in each bit.
-    pub fn encode<T: Copy + Default + BitXorAssign>(&self, payload: &[T]) -> Vec<T> {
-        let parity = self.crc.map_or_else(Vec::new, |crc| crc.parity(payload));
-        let mut word = vec![T::default(); self.length()];
-        for (&position, &bit) in self.unfrozen.iter().zip(payload.iter().chain(&parity)) {
-            word[position] = bit;
-        }
+    /// The same with the checks counted as payload: the rate that the polar decoder meets.
+    pub fn gross_rate(&self) -> f64 {
+        self.unfrozen.len() as f64 / self.matching.sent as f64
+    }
+
+    /// Encodes K payload bits to a codeword of N.
+    pub fn encode<T: Bit>(&self, payload: &[T]) -> Vec<T> {
+        let mut word = self.placed(payload);
         if self.systematic {
             complete(&mut word, &self.frozen);
         } else {
@@ -78,12 +104,12 @@ impl Code {
         word
     }
 
-    /// The payload and CRC that the input vector `u` stands for.
-    pub fn message(&self, mut u: Vec<u8>) -> Vec<u8> {
-        if self.systematic {
-            transform(&mut u);
+    /// Undoes [`Self::encode`].
+    pub fn read<T: Bit>(&self, mut codeword: Vec<T>) -> Reading<T> {
+        if !self.systematic {
+            transform(&mut codeword);
         }
-        self.unfrozen.iter().map(|&i| u[i]).collect()
+        self.picked(&codeword)
     }
 }
 
@@ -145,10 +171,10 @@ mod tests {
         for round in 0..200 {
             let code = Code::new((0..32).map(|_| rng.random()).collect(), None, round % 2 == 0);
             let payload: Vec<u8> = code.unfrozen.iter().map(|_| rng.random_range(0..2)).collect();
+            assert_eq!(code.read(code.encode(&payload)).payload, payload);
             let mut u = code.encode(&payload);
             transform(&mut u);
             assert!((0..32).all(|i| !code.frozen[i] || u[i] == 0));
-            assert_eq!(code.message(u), payload);
         }
     }
 }

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use rand::{SeedableRng, seq::SliceRandom};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::{address_map::AddressMap, construction::error_probabilities};
+use super::{Code, address_map::AddressMap, construction::error_probabilities, erasures, noise_sigma};
 
 /// The Hamming search tries every order of this many of the lowest stages. The best graphs of a polar
 /// code leave the top stages alone.
@@ -37,8 +37,21 @@ pub fn random(stages: usize, count: usize, seed: u64) -> Vec<AddressMap> {
     std::iter::once(AddressMap::identity(stages)).chain(shuffles).unique().take(count).collect()
 }
 
-/// Candidate permutations, best first by the SC block error estimate of the permuted code.
-pub fn ranked(frozen: &[bool], sigma: f64) -> Vec<AddressMap> {
+/// Candidate permutations, best first by an estimate of SC's block error rate on the permuted code.
+pub fn ranked(code: &Code, ebn0_db: f64) -> Vec<AddressMap> {
+    let stages = code.stages();
+    let sampled = random(stages, if stages > SEARCHED_STAGES { SAMPLED } else { 0 }, 0);
+    let estimates = if code.matching.is_none() {
+        gaussian_estimates(&code.frozen, noise_sigma(ebn0_db, code.rate()), sampled)
+    } else {
+        let sigma = noise_sigma(ebn0_db, code.gross_rate());
+        erasures::estimates(code, sigma, stages.min(SEARCHED_STAGES), sampled)
+    };
+    estimates.into_iter().sorted_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, map)| map).collect()
+}
+
+/// Every order of the lowest stages, and the `sampled` maps, where all positions meet the same channel.
+fn gaussian_estimates(frozen: &[bool], sigma: f64, sampled: Vec<AddressMap>) -> Vec<(f64, AddressMap)> {
     let stages = frozen.len().ilog2() as usize;
     let low_stages = stages.min(SEARCHED_STAGES);
     let size = 1 << low_stages;
@@ -58,11 +71,11 @@ pub fn ranked(frozen: &[bool], sigma: f64) -> Vec<AddressMap> {
             AddressMap::from_stage_order(&low.into_iter().chain(low_stages..stages).collect_vec())?,
         ))
     });
-    let sampled = random(stages, if stages > low_stages { SAMPLED } else { 0 }, 0).into_iter().map(|p| {
+    let sampled = sampled.into_iter().map(|p| {
         let unfrozen = p.gather(frozen).into_iter().zip(&error).filter(|(frozen, _)| !frozen);
         (unfrozen.map(|(_, error)| error).sum::<f64>(), p)
     });
-    searched.chain(sampled).sorted_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, p)| p).collect()
+    searched.chain(sampled).collect()
 }
 
 /// The identity, then each of `ranked` that differs from all kept ones in `distance` places or more.
@@ -84,7 +97,7 @@ mod tests {
 
     #[test]
     fn sets_are_distinct_and_start_with_the_identity() {
-        let hamming = spread(&ranked(&freeze(&nr(256), 128), 0.75), 5, 8);
+        let hamming = spread(&ranked(&Code::new(freeze(&nr(256), 128), None, false), 2.5), 5, 8);
         assert!(hamming.iter().array_combinations().all(|[a, b]| a.distance(b) >= 5));
         for (set, count) in [(hamming, 8), (cyclic(5, 5), 5), (random(3, 6, 9), 6)] {
             assert!(set[0].is_identity());

@@ -5,12 +5,10 @@ use itertools::Itertools;
 use super::{
     DESIGN_EBN0, MAX_GRAPHS,
     options::{Options, Perms},
-    resolve::within,
+    ranges::within,
 };
 use crate::{
-    code::{
-        Code, address_map::AddressMap, automorphisms::Automorphisms, graph::Graph, noise_sigma, perm_sets,
-    },
+    code::{Code, address_map::AddressMap, automorphisms::Automorphisms, graph::Graph, perm_sets},
     error::{Error, Result, refuse},
 };
 
@@ -107,7 +105,7 @@ fn hamming(
     if count == 1 {
         return Ok(vec![AddressMap::identity(code.stages())]);
     }
-    let ranked = perm_sets::ranked(&code.frozen, noise_sigma(DESIGN_EBN0, code.rate()));
+    let ranked = perm_sets::ranked(code, DESIGN_EBN0);
     let mut distance = wanted.unwrap_or(DEFAULT_DISTANCE);
     let mut set = perm_sets::spread(&ranked, distance, count);
     while set.len() < count {

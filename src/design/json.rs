@@ -1,16 +1,17 @@
 //! `design.json`: a design with everything resolved, so that it outlives changes to the constructions.
 
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 use sha2::{Digest, Sha256};
 
 use super::{
     Design,
     options::{EarlyStop, Frozen, Metric, Options, Perms, Precision, SoftRule},
-    status,
+    status::{self, Field},
+    table::Table,
 };
 use crate::{
-    code::address_map::AddressMap,
+    code::{address_map::AddressMap, nr::NrChannel},
     error::{Error, Result, refuse},
 };
 
@@ -30,6 +31,27 @@ fn later_fields() -> [(&'static str, u64, Value); 8] {
         ("affine", 3, json!(false)),
     ]
 }
+
+/// The fields in which the rows of a table differ. They stand in `codes`, and all others beside it.
+const ROW_FIELDS: [&str; 17] = [
+    "frozen_source",
+    "perms_source",
+    "file_flags",
+    "N",
+    "K",
+    "L",
+    "T",
+    "correct",
+    "margin",
+    "crc",
+    "frozen",
+    "affine",
+    "perms",
+    "nr",
+    "A",
+    "E",
+    "rnti",
+];
 
 /// The fields that decide what the core does. Changing their names or order changes every fingerprint.
 #[derive(Serialize, Deserialize)]
@@ -66,6 +88,15 @@ struct Stored {
     /// Whether `perms` holds the rows of each graph's matrix, and not its order of stages.
     affine: bool,
     perms: Vec<Vec<usize>>,
+    /// Only a 5G NR code has these. N, K, the CRC and the frozen set are then those of one segment.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    nr: Option<NrChannel>,
+    #[serde(rename = "A", skip_serializing_if = "Option::is_none")]
+    a: Option<usize>,
+    #[serde(rename = "E", skip_serializing_if = "Option::is_none")]
+    e: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rnti: Option<u16>,
 }
 
 /// The fields that only label the design.
@@ -79,18 +110,18 @@ struct Labels {
 
 impl Design {
     fn stored(&self) -> Stored {
-        let widths = self.format.widths();
+        let widths = self.limits.format.widths();
         let stage_orders: Option<Vec<_>> = self.maps().map(AddressMap::stage_order).collect();
         Stored {
-            n: self.n(),
-            k: self.k(),
+            n: self.code.length(),
+            k: self.code.payload_bits,
             l: self.l(),
             t: self.max_iterations,
             q: widths.map(|widths| widths.q),
             qc: widths.map(|widths| widths.qc),
-            p: self.elements,
-            io_lanes: self.io_lanes,
-            soft_out: self.soft_out,
+            p: self.limits.elements,
+            io_lanes: self.limits.io_lanes,
+            soft_out: self.limits.soft_out,
             metric: self.rules.metric,
             early_stop: self.rules.early_stop,
             list_exit: self.rules.list_exit,
@@ -100,13 +131,17 @@ impl Design {
             soft_rule: self.rules.soft_rule,
             margin: self.rules.margin,
             interleave: self.rules.interleave,
-            queue: self.queue,
-            cores: self.cores,
+            queue: self.limits.queue,
+            cores: self.limits.cores,
             crc: self.code.crc.map(|crc| crc.to_string()),
             systematic: self.code.systematic,
-            frozen: (0..self.n()).filter(|&i| self.code.frozen[i]).collect(),
+            frozen: (0..self.code.length()).filter(|&i| self.code.frozen[i]).collect(),
             affine: stage_orders.is_none(),
             perms: stage_orders.unwrap_or_else(|| self.maps().map(AddressMap::rows).collect()),
+            nr: self.chain.map(|chain| chain.channel),
+            a: self.chain.map(|chain| chain.payload_bits),
+            e: self.chain.map(|chain| chain.coded_bits),
+            rnti: self.code.rnti,
         }
     }
 
@@ -120,40 +155,26 @@ impl Design {
                 !later.iter().any(|(field, _, earlier)| field == name && earlier == value)
             });
         }
-        format!("{:x}", Sha256::digest(fields.to_string()))[..16].to_owned()
+        digest(&fields)
     }
 
-    /// The content of `design.json`.
-    pub(crate) fn to_value(&self) -> Value {
+    fn fields(&self) -> Fields {
         let labels = Labels {
-            name: self.name.clone(),
+            name: self.limits.name.clone(),
             frozen_source: self.frozen_source.clone(),
             perms_source: self.perms_source.clone(),
             file_flags: self.file_flags.clone(),
         };
-        let tuser: serde_json::Map<_, _> = status::FIELDS
-            .iter()
-            .map(|f| (f.name.to_owned(), json!({"lsb": f.lsb, "width": f.width})))
-            .collect();
-        let parts = [
-            json!({"format": FORMAT, "version": VERSION, "command": self.command()}),
-            json!(labels),
-            json!(self.stored()),
-            json!({"tuser_width": status::WIDTH, "tuser": tuser}),
-        ];
-        Value::Object(parts.iter().filter_map(Value::as_object).flat_map(Clone::clone).collect())
+        joined([json!(labels), json!(self.stored())])
     }
 
-    /// Checks the content of a `design.json` as strictly as the flags.
-    pub(crate) fn from_value(value: &Value) -> Result<Self> {
-        check_format(value, FORMAT, VERSION)?;
-        let mut value = value.clone();
+    /// Checks the fields of one code as strictly as the flags. `in_table` allows it more elements than it can use.
+    fn from_fields(mut value: Value, in_table: bool) -> Result<Self> {
         for (field, version, earlier) in later_fields() {
             if value["version"].as_u64() < Some(version) && value.get(field).is_none() {
                 value[field] = earlier;
             }
         }
-        let damaged = |cause| Error::input(format!("{cause}; run `hwgen emit` again to rewrite it"));
         let stored = Stored::deserialize(&value).map_err(damaged)?;
         let labels = Labels::deserialize(&value).map_err(damaged)?;
         if let Some(field) = ["q", "qc", "crc"].into_iter().find(|field| value.get(field).is_none()) {
@@ -162,15 +183,23 @@ impl Design {
         if stored.l != stored.perms.len() {
             refuse!("L is {}, but there are {} permutations", stored.l, stored.perms.len());
         }
+        let crc = stored.crc.map(|crc| crc.parse()).transpose()?;
+        let code = match stored.nr {
+            Some(_) => Options::default(),
+            None => Options {
+                n: Some(stored.n),
+                k: Some(stored.k),
+                frozen: Some(Frozen::Indices(stored.frozen.clone())),
+                crc,
+                ..Options::default()
+            },
+        };
         let design = Self::new(&Options {
-            n: Some(stored.n),
-            k: Some(stored.k),
             l: Some(stored.l),
             t: Some(stored.t),
             q: Some(stored.q.map_or(Precision::Float, Precision::Bits)),
             qc: stored.qc,
-            p: Some(stored.p),
-            frozen: Some(Frozen::Indices(stored.frozen)),
+            p: (!in_table).then_some(stored.p),
             perms: Some(if stored.affine {
                 Perms::Matrices(stored.perms)
             } else {
@@ -190,13 +219,112 @@ impl Design {
             interleave: Some(stored.interleave),
             queue: Some(stored.queue),
             cores: Some(stored.cores),
-            crc: stored.crc.map(|crc| crc.parse()).transpose()?,
             systematic: stored.systematic,
-            ..Options::default()
+            nr: stored.nr,
+            a: stored.a,
+            e: stored.e,
+            rnti: stored.rnti,
+            ..code
         })?;
+        let own = design.stored();
+        if stored.nr.is_some()
+            && (own.n, own.k, own.frozen, design.code.crc) != (stored.n, stored.k, stored.frozen, crc)
+        {
+            return Err(damaged("N, K, the CRC or the frozen set is not what 5G NR gives for A and E"));
+        }
         let Labels { frozen_source, perms_source, file_flags, .. } = labels;
         Ok(Self { frozen_source, perms_source, file_flags, ..design })
     }
+}
+
+impl Table {
+    /// Equal for two cores exactly when they behave alike.
+    pub fn fingerprint(&self) -> String {
+        if !self.is_tagged() && !self.is_encoder {
+            return self.rows[0].fingerprint();
+        }
+        let rows: Vec<_> = self.rows.iter().map(Design::fingerprint).collect();
+        digest(&json!([rows, self.is_tagged(), self.is_encoder]))
+    }
+
+    /// The content of `design.json`.
+    pub fn to_value(&self) -> Value {
+        let head = json!({"format": FORMAT, "version": VERSION, "command": self.command()});
+        let role = if self.is_encoder { json!({"encoder": true}) } else { json!({}) };
+        let status = layout("tuser", self.status_fields());
+        let Some(flags) = &self.tagged_flags else {
+            return joined([head, role, self.rows[0].fields().into(), status]).into();
+        };
+        let part = |row: &Design, is_own: bool| {
+            Value::from_iter(
+                row.fields().into_iter().filter(|(name, _)| ROW_FIELDS.contains(&name.as_str()) == is_own),
+            )
+        };
+        let codes: Vec<_> = self.rows.iter().map(|row| part(row, true)).collect();
+        let table = json!({"table_flags": flags, "codes": codes});
+        joined([
+            head,
+            role,
+            part(&self.rows[0], false),
+            table,
+            layout("input_tuser", self.tag_fields()),
+            status,
+        ])
+        .into()
+    }
+
+    /// Checks the content of a `design.json` as strictly as the flags.
+    pub fn from_value(value: &Value) -> Result<Self> {
+        check_format(value, FORMAT, VERSION)?;
+        let Core { encoder, codes, table_flags, p } = Core::deserialize(value).map_err(damaged)?;
+        let Some(codes) = codes else {
+            return Ok(Self { is_encoder: encoder, ..Design::from_fields(value.clone(), false)?.into() });
+        };
+        let shared = value.as_object().into_iter().flatten().filter(|(name, _)| *name != "codes");
+        let shared = Value::from_iter(shared.map(|(name, value)| (name.clone(), value.clone())));
+        let row = |(index, own): (usize, Fields)| {
+            let design = match own.keys().find(|name| !ROW_FIELDS.contains(&name.as_str())) {
+                Some(name) => Err(damaged(format_args!("`{name}` cannot differ from code to code"))),
+                None => Design::from_fields(joined([shared.clone(), own.into()]).into(), true),
+            };
+            design.map_err(|error| error.at(format_args!("code {index}")))
+        };
+        let rows = codes.into_iter().enumerate().map(row).collect::<Result<_>>()?;
+        Ok(Self { is_encoder: encoder, ..Self::new(rows, Some(p), table_flags)? })
+    }
+}
+
+/// The fields of a table or an encoder.
+#[derive(Deserialize)]
+struct Core {
+    #[serde(default)]
+    encoder: bool,
+    codes: Option<Vec<Fields>>,
+    #[serde(default)]
+    table_flags: Vec<String>,
+    #[serde(rename = "P")]
+    p: usize,
+}
+
+type Fields = Map<String, Value>;
+
+/// The fields of several objects.
+fn joined<const N: usize>(objects: [Value; N]) -> Fields {
+    objects.iter().filter_map(Value::as_object).flat_map(Clone::clone).collect()
+}
+
+/// The width of the word `name`, and the place of each field in it.
+fn layout(name: &str, fields: &[Field]) -> Value {
+    let places = fields.iter().map(|field| (field.name, json!({"lsb": field.lsb, "width": field.width})));
+    json!({format!("{name}_width"): status::width(fields), name: Value::from_iter(places)})
+}
+
+fn digest(fields: &Value) -> String {
+    format!("{:x}", Sha256::digest(fields.to_string()))[..16].to_owned()
+}
+
+fn damaged(cause: impl std::fmt::Display) -> Error {
+    Error::input(format!("{cause}; run `hwgen emit` again to rewrite it"))
 }
 
 /// Checks the `format` and `version` fields with which every stored JSON file starts.

@@ -1,26 +1,29 @@
 //! One validated description of a decoder. Nothing downstream checks parameters again.
 
+mod command;
 pub mod correction;
 pub mod format;
 mod graphs;
 mod json;
+pub mod limits;
 pub mod names;
 pub mod options;
+mod ranges;
 mod resolve;
 pub mod scale;
 pub mod status;
+pub mod table;
 mod tuned;
 
-use itertools::Itertools;
-
 use crate::{
-    code::{Code, address_map::AddressMap, graph::Graph},
+    code::{Bit, Code, address_map::AddressMap, graph::Graph, nr::Chain},
     error::{Result, refuse},
 };
 use correction::Correction;
-use format::Format;
+
 pub use json::check_format;
-use options::{EarlyStop, Metric, Options, Precision, Preset, SoftRule};
+use limits::Limits;
+use options::{EarlyStop, Metric, Options, Preset, SoftRule};
 pub use resolve::{DESIGN_EBN0, LENGTHS, MAX_GRAPHS};
 
 /// The leading bits of 1/graphs that `--soft-rule mean` multiplies by in fixed point.
@@ -88,20 +91,13 @@ impl Rules {
 /// A complete and valid decoder: the code, the graphs, the arithmetic and the shape of the core.
 #[derive(Clone, Debug)]
 pub struct Design {
-    pub(crate) name: String,
+    pub(crate) limits: Limits,
+    /// The code of one segment, if the 5G NR `chain` has two.
     pub(crate) code: Code,
+    pub(crate) chain: Option<Chain>,
     pub(crate) graphs: Vec<Graph>,
     /// T.
     pub(crate) max_iterations: usize,
-    pub(crate) format: Format,
-    /// P.
-    pub(crate) elements: usize,
-    pub(crate) io_lanes: usize,
-    pub(crate) soft_out: bool,
-    /// The frames that a decoder holds on its input side, and again on its output side.
-    pub(crate) queue: usize,
-    /// The decoders behind the one set of streams.
-    pub(crate) cores: usize,
     pub(crate) rules: Rules,
     /// The values of `--frozen` and `--perms` that gave the sets.
     pub(crate) frozen_source: String,
@@ -118,14 +114,29 @@ impl Design {
         resolve::resolve(options)
     }
 
-    /// The block length N.
+    /// The values in a frame: the block length N, or E for a 5G NR code.
     pub fn n(&self) -> usize {
-        self.code.length()
+        self.chain.map_or(self.code.length(), |chain| chain.coded_bits)
     }
 
-    /// The number of payload bits K.
+    /// The number of payload bits: K, or A for a 5G NR code.
     pub fn k(&self) -> usize {
-        self.code.payload_positions().len()
+        self.chain.map_or(self.code.payload_bits, |chain| chain.payload_bits)
+    }
+
+    /// The frames that one frame of this design is on a core's ports: 2 for a long uplink code, or else 1.
+    pub fn segments(&self) -> usize {
+        self.chain.map_or(1, |chain| chain.segments)
+    }
+
+    /// The same design for another RNTI. Only a downlink code has one, so any other takes only 0.
+    pub fn with_rnti(mut self, rnti: u16) -> Result<Self> {
+        match &mut self.code.rnti {
+            Some(own) => *own = rnti,
+            None if rnti == 0 => {}
+            None => refuse!("--rnti {rnti} masks the CRC of a downlink code, and this is none: drop it"),
+        }
+        Ok(self)
     }
 
     /// The number of graphs L.
@@ -133,16 +144,35 @@ impl Design {
         self.graphs.len()
     }
 
-    /// Encodes K payload bits, each 0 or 1, to N code bits.
+    /// Encodes [`Self::k`] payload bits, each 0 or 1, to [`Self::n`] code bits.
     pub fn encode(&self, payload: &[u8]) -> Result<Vec<u8>> {
         if payload.len() != self.k() || payload.iter().any(|&bit| bit > 1) {
             refuse!(
-                "a payload is K = {} values, each 0 or 1; this one has {} values",
+                "a payload is {} = {} values, each 0 or 1; this one has {} values",
+                self.size_flags()[1],
                 self.k(),
                 payload.len()
             );
         }
-        Ok(self.code.encode(payload))
+        Ok(self.encoded(payload))
+    }
+
+    /// As [`Self::encode`], for a payload that is known to fit.
+    pub(crate) fn encoded<T: Bit>(&self, payload: &[T]) -> Vec<T> {
+        match self.chain {
+            Some(chain) => chain.encode(&self.code, payload),
+            None => self.code.encode(payload),
+        }
+    }
+
+    /// The design whose frame is one segment.
+    pub(crate) fn segment(&self) -> Self {
+        Self { chain: self.chain.map(Chain::segment), ..self.clone() }
+    }
+
+    /// The letters of the flags that set [`Self::n`] and [`Self::k`].
+    pub(crate) fn size_flags(&self) -> [&'static str; 2] {
+        if self.chain.is_some() { ["E", "A"] } else { ["N", "K"] }
     }
 
     /// The address map of each graph.
@@ -155,9 +185,14 @@ impl Design {
         self.maps().any(|map| map.stage_order().is_none())
     }
 
-    /// Whether a core needs the soft values of every graph, and not only the winner's.
-    pub(crate) fn averages(&self) -> bool {
-        self.rules.soft_rule == SoftRule::Mean && self.soft_out && self.l() > 1
+    /// Whether the code has a node that is large enough for the correction.
+    pub(crate) fn is_corrected(&self) -> bool {
+        self.rules.correct.covers(self.code.length())
+    }
+
+    /// Whether a graph that clears the margin can end the list.
+    pub(crate) fn has_margin(&self) -> bool {
+        self.rules.margin > 0.0 && self.exits_on_convergence() && self.l() > 1
     }
 
     /// Whether converged graphs can end the list. With a CRC only the CRC does.
@@ -165,78 +200,9 @@ impl Design {
         self.rules.list_exit > 0 && self.rules.early_stop != EarlyStop::Off && self.code.crc.is_none()
     }
 
-    /// The most frames that can be between the input stream and the outputs. With several cores, the registers
-    /// around each can hold the first or last beat of four more.
-    pub(crate) fn capacity(&self) -> usize {
-        self.cores * (2 * self.queue + if self.cores > 1 { 4 } else { 0 })
-    }
-
     /// Resets the options that only shape a core, so that they do not tell two software decoders apart.
     pub(crate) fn drop_hardware_options(&mut self) {
         self.rules = Rules { low_latency: false, interleave: 1, ..self.rules };
-        (self.queue, self.cores) = (resolve::default_queue(1), 1);
-    }
-
-    /// The bits that one value takes on a stream.
-    pub(crate) fn stream_bits(&self) -> usize {
-        if self.format.q() > Precision::Bits(8) { 16 } else { 8 }
-    }
-
-    /// The flags that give this design, without those that only repeat a default.
-    pub(crate) fn flags(&self) -> Vec<String> {
-        let (n, q, qc) = (self.n(), self.format.q(), self.format.qc());
-        let preset = match (self.rules.prune, self.rules.soft_rule) {
-            (false, _) => Preset::Paper,
-            (true, SoftRule::Winner) => Preset::Fast,
-            (true, SoftRule::Mean) => Preset::Tuned,
-        };
-        let (rules, usual) = (self.rules, Rules::of(preset, self));
-        let crc = self.code.crc;
-        let shown: [(&str, bool, &dyn std::fmt::Display); 24] = [
-            ("--N", true, &n),
-            ("--K", true, &self.k()),
-            ("--L", true, &self.l()),
-            ("--T", true, &self.max_iterations),
-            ("--q", true, &q),
-            ("--qc", qc != q, &qc),
-            ("--P", true, &self.elements),
-            ("--preset", true, &preset),
-            ("--metric", rules.metric != usual.metric, &rules.metric),
-            ("--early-stop", rules.early_stop != usual.early_stop, &rules.early_stop),
-            ("--list-exit", rules.list_exit != usual.list_exit, &rules.list_exit),
-            ("--low-latency", rules.low_latency != usual.low_latency, &on_off(rules.low_latency)),
-            ("--correct", rules.correct != usual.correct, &rules.correct),
-            ("--soft-rule", rules.soft_rule != usual.soft_rule, &rules.soft_rule),
-            ("--margin", rules.margin != usual.margin, &rules.margin),
-            ("--interleave", rules.interleave != usual.interleave, &rules.interleave),
-            ("--queue", self.queue != resolve::default_queue(rules.interleave), &self.queue),
-            ("--cores", self.cores > 1, &self.cores),
-            ("--crc", crc.is_some(), &crc.iter().join("")),
-            ("--frozen", self.frozen_source != "nr", &self.frozen_source),
-            ("--perms", self.perms_source != "hamming", &self.perms_source),
-            ("--io-lanes", self.io_lanes != resolve::default_io_lanes(n), &self.io_lanes),
-            ("--soft-out", !self.soft_out, &"off"),
-            ("--name", self.name != resolve::DEFAULT_NAME, &self.name),
-        ];
-        let pairs = shown
-            .iter()
-            .filter(|flag| flag.1)
-            .flat_map(|(flag, _, value)| [flag.to_string(), value.to_string()]);
-        let systematic = self.code.systematic.then(|| "--systematic".to_owned());
-        pairs.chain(systematic).chain(self.file_flags.iter().cloned()).collect()
-    }
-
-    /// The `emit` command of this design, as one line of printable text that a shell can run.
-    pub(crate) fn command(&self) -> String {
-        format!("hwgen emit {}", self.flags().iter().map(|word| shell_word(word)).join(" "))
-    }
-}
-
-/// Quotes a word for a shell. Control characters become escapes, so the word cannot leave a comment line.
-fn shell_word(word: &str) -> String {
-    if word.chars().any(|c| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}')) {
-        format!("$'{}'", word.as_bytes().escape_ascii())
-    } else {
-        shlex::try_quote(word).map_or_else(|_| String::new(), |quoted| quoted.into_owned())
+        (self.limits.queue, self.limits.cores) = (limits::default_queue(1), 1);
     }
 }

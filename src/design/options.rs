@@ -4,39 +4,10 @@ use std::{fmt, str::FromStr};
 
 use super::correction::Correction;
 use crate::{
-    code::crc::Crc,
+    code::{crc::Crc, nr::NrChannel},
     error::{Error, Result, refuse},
+    words::words,
 };
-
-/// Defines an enum whose values are the words of one flag, in Rust, in JSON and on the command line.
-macro_rules! words {
-    ($(#[$doc:meta])* $name:ident for $flag:literal { $($(#[$value_doc:meta])* $value:ident = $word:literal,)* }) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-        #[non_exhaustive]
-        pub enum $name {
-            $($(#[$value_doc])* #[serde(rename = $word)] $value,)*
-        }
-
-        impl std::str::FromStr for $name {
-            type Err = $crate::error::Error;
-
-            fn from_str(text: &str) -> $crate::error::Result<Self> {
-                match text {
-                    $($word => Ok(Self::$value),)*
-                    _ => $crate::error::refuse!("{} {text}: use one of {}", $flag, [$($word),*].join(", ")),
-                }
-            }
-        }
-
-        impl std::fmt::Display for $name {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                f.pad(match self { $(Self::$value => $word,)* })
-            }
-        }
-    };
-}
-pub(crate) use words;
 
 words! {
     /// When a graph stops before its T iterations are over.
@@ -222,4 +193,12 @@ pub struct Options {
     pub crc: Option<Crc>,
     /// `--systematic`.
     pub systematic: bool,
+    /// `--nr`: a code of 5G NR, in place of `n`, `k`, `frozen` and `crc`.
+    pub nr: Option<NrChannel>,
+    /// `--A`: its payload bits.
+    pub a: Option<usize>,
+    /// `--E`: its coded bits.
+    pub e: Option<usize>,
+    /// `--rnti`: the mask on a downlink code's CRC.
+    pub rnti: Option<u16>,
 }

@@ -7,12 +7,17 @@ use itertools::Itertools;
 use super::{
     Design, Rules,
     correction::Correction,
-    format::{Format, Widths},
-    graphs, limit, names,
+    graphs, limit,
+    limits::{self, Limits},
     options::{Boxplus, EarlyStop, Frozen, Metric, Options, Precision, Preset},
+    ranges::{power_of_two, within},
 };
 use crate::{
-    code::{Code, construction, noise_sigma, partial_order},
+    code::{
+        Code, construction, noise_sigma,
+        nr::{Chain, NrChannel},
+        partial_order,
+    },
     error::{Result, refuse},
 };
 
@@ -20,91 +25,63 @@ pub const LENGTHS: RangeInclusive<usize> = 8..=16384;
 pub const MAX_GRAPHS: usize = 128;
 /// The Eb/N0 in dB at which frozen sets are built by default, and at which graphs are ranked.
 pub const DESIGN_EBN0: f64 = 2.5;
-pub const DEFAULT_NAME: &str = "scanl_decoder";
-
-pub fn default_io_lanes(n: usize) -> usize {
-    n.min(16)
-}
-
-/// While one context works on a slow frame, the others need room for the results that must wait for it.
-pub fn default_queue(interleave: usize) -> usize {
-    if interleave > 1 { 4 * interleave.next_power_of_two() } else { 2 }
-}
-
-/// `why` explains the upper limit, where it depends on another flag.
-pub fn within(flag: &str, value: usize, range: RangeInclusive<usize>, why: &str) -> Result<usize> {
-    if !range.contains(&value) {
-        refuse!("{flag} {value} is out of range: use {} to {}{why}", range.start(), range.end());
-    }
-    Ok(value)
-}
-
-fn power_of_two(flag: &str, value: usize, range: RangeInclusive<usize>, why: &str) -> Result<usize> {
-    if !range.contains(&value) || !value.is_power_of_two() {
-        refuse!(
-            "{flag} {value} is not allowed: use a power of two from {} to {}{why}",
-            range.start(),
-            range.end()
-        );
-    }
-    Ok(value)
-}
 
 pub fn resolve(options: &Options) -> Result<Design> {
-    let n = power_of_two("--N", options.n.unwrap_or(1024), LENGTHS, "")?;
     let max_iterations = within("--T", options.t.unwrap_or(5), 1..=64, "")?;
-    let format = format(options)?;
-    let elements = options.p.unwrap_or((n / 2).min(64));
-    let elements = power_of_two("--P", elements, 1..=(n / 2).min(512), " (at most N/2 and 512)")?;
-    let io_lanes = options.io_lanes.unwrap_or(default_io_lanes(n));
-    let io_lanes = power_of_two("--io-lanes", io_lanes, 1..=n.min(64), " (at most N and 64)")?;
-    let name = options.name.clone().unwrap_or_else(|| DEFAULT_NAME.to_owned());
-    names::check(&name)?;
+    let chain = chain(options)?;
+    let n = chain.as_ref().map_or(options.n.unwrap_or(1024), |(_, code)| code.length());
+    let limits = Limits::new(options, power_of_two("--N", n, LENGTHS, "")?)?;
+    let (chain, (code, frozen_source)) = match chain {
+        Some((chain, code)) => (Some(chain), (code, "nr".to_owned())),
+        None => (None, code(options, n)?),
+    };
 
     let mut notes = Vec::new();
-    let (code, frozen_source) = code(options, n)?;
     let (graphs, perms_source) = graphs::resolve(options, &code, &mut notes)?;
-    let soft_out = options.soft_out.unwrap_or(true);
-    let design = Design {
-        name,
+    let mut design = Design {
+        limits,
         code,
+        chain,
         graphs,
         max_iterations,
-        format,
-        elements,
-        io_lanes,
-        soft_out,
-        queue: default_queue(1),
-        cores: within("--cores", options.cores.unwrap_or(1), 1..=16, "")?,
         rules: Rules::PAPER,
         frozen_source,
         perms_source,
         file_flags: Vec::new(),
-        notes: Vec::new(),
+        notes,
     };
-    let rules = rules(options, &design)?;
-    let queue = options.queue.unwrap_or(default_queue(rules.interleave));
-    let least = rules.interleave.next_power_of_two().max(2);
-    let queue = power_of_two("--queue", queue, least..=32, " (at least --interleave)")?;
-    let design = Design { rules, queue, ..design };
-    notes.extend(idle_flags(options, &design));
-    Ok(Design { notes, ..design })
+    design.rules = rules(options, &design)?;
+    design.limits.queue = limits::queue(options.queue, design.rules.interleave)?;
+    design.notes.extend(idle_flags(options, &design));
+    Ok(design)
 }
 
-fn format(options: &Options) -> Result<Format> {
-    let boxplus = options.boxplus.unwrap_or(Boxplus::MinSum);
-    match (options.q.unwrap_or(Precision::Bits(6)), options.qc) {
-        (Precision::Float, None) => Ok(Format::Float(boxplus)),
-        (Precision::Float, Some(qc)) => refuse!("--qc {qc} needs a fixed-point --q from 3 to 16, not float"),
-        (Precision::Bits(q), qc) => {
-            let q = within("--q", q, 3..=16, "")?;
-            let qc = within("--qc", qc.unwrap_or(q), 3..=q, " (at most --q)")?;
-            if boxplus == Boxplus::Exact {
-                refuse!("--boxplus exact needs --q float; --q {q} has only min-sum");
-            }
-            Ok(Format::Fixed(Widths { q, qc }))
-        }
+/// The 5G NR chain that `--nr` asks for, with the code of each segment.
+fn chain(options: &Options) -> Result<Option<(Chain, Code)>> {
+    let first_given = |flags: &[(&'static str, bool)]| flags.iter().find(|flag| flag.1).map(|flag| flag.0);
+    let rnti = options.rnti.unwrap_or(0);
+    if rnti != 0 && options.nr != Some(NrChannel::Dci) {
+        refuse!("--rnti {rnti} masks the CRC of a downlink code: use --nr dci, or drop it");
     }
+    let Some(channel) = options.nr else {
+        if let Some(flag) = first_given(&[("--A", options.a.is_some()), ("--E", options.e.is_some())]) {
+            refuse!("{flag} sizes a 5G NR code: add --nr uci, dci or bch, or use --K and --N");
+        }
+        return Ok(None);
+    };
+    let replaced = [
+        ("--N", options.n.is_some()),
+        ("--K", options.k.is_some()),
+        ("--frozen", options.frozen.is_some()),
+        ("--crc", options.crc.is_some()),
+        ("--systematic", options.systematic),
+    ];
+    if let Some(flag) = first_given(&replaced) {
+        refuse!(
+            "{flag} contradicts --nr {channel}, whose code follows from --A and --E: drop one of the two"
+        );
+    }
+    Chain::new(channel, options.a, options.e, rnti).map(Some)
 }
 
 /// `design` is complete but for its rules.
@@ -133,13 +110,13 @@ fn rules(options: &Options, design: &Design) -> Result<Rules> {
 /// A note for each flag that has no effect.
 fn idle_flags(options: &Options, design: &Design) -> Vec<String> {
     let (rules, mut notes) = (design.rules, Vec::new());
-    if rules.list_exit > 0 && rules.early_stop == EarlyStop::Off && options.crc.is_none() {
+    if rules.list_exit > 0 && rules.early_stop == EarlyStop::Off && design.code.crc.is_none() {
         notes.push("--list-exit has no effect: no graph converges with --early-stop off".to_owned());
     }
     if options.margin.is_some_and(|margin| margin > 0.0) && !design.exits_on_convergence() {
         notes.push("--margin has no effect with --list-exit 0, --early-stop off or a --crc".to_owned());
     }
-    if options.correct.is_some() && rules.correct != Correction::OFF && !rules.correct.covers(design.n()) {
+    if options.correct.is_some() && rules.correct != Correction::OFF && !design.is_corrected() {
         notes.push(format!("--correct {} has no effect: its SIZE is above N", rules.correct));
     }
     notes
@@ -147,7 +124,7 @@ fn idle_flags(options: &Options, design: &Design) -> Vec<String> {
 
 /// The margin and the correction are on the scale of the messages, so they must be values of a message.
 fn check_levels(rules: Rules, design: &Design) -> Result<()> {
-    let (is_level, legal): (&dyn Fn(f32) -> bool, _) = match design.format.q() {
+    let (is_level, legal): (&dyn Fn(f32) -> bool, _) = match design.limits.format.q() {
         Precision::Bits(q) => (
             &move |value| (0.0..=limit(q) as f32).contains(&value) && value.fract() == 0.0,
             format!("whole numbers up to {} at --q {q}", limit(q)),
@@ -160,7 +137,7 @@ fn check_levels(rules: Rules, design: &Design) -> Result<()> {
     if !is_level(rules.correct.offset) || !is_level(rules.correct.near) {
         refuse!("--correct {} is not allowed: OFFSET and NEAR must be {legal}", rules.correct);
     }
-    if design.format.boxplus() == Boxplus::Exact && rules.correct != Correction::OFF {
+    if design.limits.format.boxplus() == Boxplus::Exact && rules.correct != Correction::OFF {
         refuse!("--correct mends min-sum, which --boxplus exact replaces: drop one of them");
     }
     Ok(())

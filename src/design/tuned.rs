@@ -26,7 +26,7 @@ const LONG_CODE_SIGNALS: f64 = 5.0 / 6.0;
 const MARGIN_NEEDS_SC_WITHIN: f64 = 16.0;
 
 pub fn rules(design: &Design) -> Rules {
-    let correct = match design.format {
+    let correct = match design.limits.format {
         Format::Float(Boxplus::Exact) => Correction::OFF,
         Format::Float(_) => FOR_TRUE_LLRS,
         Format::Fixed(widths) => correction(&design.code, widths.qc),
@@ -34,17 +34,13 @@ pub fn rules(design: &Design) -> Rules {
     Rules { correct, soft_rule: SoftRule::Mean, margin: margin(design), interleave: 2, ..Rules::FAST }
 }
 
-fn rate(code: &Code) -> f64 {
-    code.unfrozen.len() as f64 / code.length() as f64
-}
-
 /// Too small a correction loses a little, and too large a one erases the frame. So it is sized for the
 /// smaller of the two input scales.
 fn correction(code: &Code, qc: usize) -> Correction {
     // These codes work about 3 dB above Shannon's limit. There a true LLR of 1 is gain / 4(4^R − 1) levels,
     // and a correction that is a third too large does no harm yet.
-    let gain = default_gain(qc);
-    let over_awgn = gain / (3.0 * (libm::pow(4.0, rate(code)) - 1.0));
+    let gain = default_gain(qc, code);
+    let over_awgn = gain / (3.0 * (libm::pow(4.0, code.gross_rate()) - 1.0));
     let unit = over_awgn.min(f64::from(1 << detector_fraction_bits(qc)));
     if unit < COARSEST_UNIT {
         return Correction::OFF;
@@ -55,7 +51,7 @@ fn correction(code: &Code, qc: usize) -> Correction {
     let near = (unit * unit * f64::from(FOR_TRUE_LLRS.offset * FOR_TRUE_LLRS.near) / offset).round().max(1.0);
 
     // On a clean frame all magnitudes are near each other, and every corrected f takes its offset.
-    let signal = gain.round();
+    let signal = (gain * code.matching.laps() as f64).round();
     let mut sizes = (FOR_TRUE_LLRS.size.ilog2()..=code.length().ilog2()).map(|stage| 1 << stage);
     let size = sizes.find(|&size| weakest(&code.frozen, signal, offset, size) >= signal / 4.0);
     size.map_or(Correction::OFF, |size| Correction { offset: offset as f32, near: near as f32, size })
@@ -79,11 +75,11 @@ fn margin(design: &Design) -> f32 {
     if code.crc.is_some() || sc_over_ml(&code.frozen) > MARGIN_NEEDS_SC_WITHIN {
         return 0.0;
     }
-    match design.format {
+    match design.limits.format {
         Format::Fixed(Widths { q, qc }) => {
             let at_half_rate = if code.length() < LONG_CODE { MARGIN_SIGNALS } else { LONG_CODE_SIGNALS };
-            let signals = (at_half_rate * 0.5 / rate(code)).clamp(at_half_rate.min(1.0), 3.0);
-            (signals * default_gain(qc)).round().min(limit(q).into()) as f32
+            let signals = (at_half_rate * 0.5 / code.gross_rate()).clamp(at_half_rate.min(1.0), 3.0);
+            (signals * default_gain(qc, code)).round().min(limit(q).into()) as f32
         }
         Format::Float(_) => MARGIN_LLR as f32,
     }

@@ -9,11 +9,16 @@ use super::{
     outcome::{Cycles, MAX_MESSAGES, Outcome},
     simulator::Simulator,
 };
-use crate::{design::Design, schedule::Timing};
+use crate::{
+    design::{Design, table::Table},
+    schedule::{Schedule, Timing},
+};
 
 pub struct Report {
-    pub(super) design: Design,
-    pub(super) timing: Timing,
+    pub(super) table: Table,
+    pub(super) schedule: Schedule,
+    /// The payload bits of the frames, on average.
+    pub(super) payload_bits: f64,
     pub(super) simulator: Simulator,
     pub(super) stall: u8,
     pub(super) frames: usize,
@@ -69,27 +74,17 @@ impl Report {
     }
 
     fn bits_per_cycle(&self) -> Option<f64> {
-        self.interval().map(|cycles| self.design.k() as f64 / cycles)
+        self.interval().map(|cycles| self.payload_bits / cycles)
     }
 
-    /// The cycles of one pass of P elements over all nodes of size 2h, for each h from `smallest`.
-    fn tree_cycles(&self, smallest: usize) -> usize {
-        let (n, p) = (self.design.n(), self.design.elements);
-        (smallest.ilog2()..n.ilog2()).map(|stage| (n >> (stage + 1)) * (1usize << stage).div_ceil(p)).sum()
-    }
-
-    /// A frame of semi-parallel SC: two passes over each node.
-    fn sc_cycles(&self) -> usize {
-        2 * self.tree_cycles(1)
-    }
-
-    /// An iteration of unpruned SCAN: three passes over each node, but one over a node of size 2.
-    fn scan_cycles(&self) -> usize {
-        3 * self.tree_cycles(2) + self.design.n() / 2
+    /// The code and its cycle model, if the core is the decoder of a single one. A table's are in its datasheet.
+    fn single(&self) -> Option<(&Design, &Timing)> {
+        (!self.table.is_tagged() && !self.table.is_encoder)
+            .then(|| (&self.table.rows[0], &self.schedule.plans[0].timing))
     }
 
     pub fn to_value(&self) -> Value {
-        let latency = self.latency();
+        let (latency, single) = (self.latency(), self.single());
         json!({
             "passed": self.passed(),
             "simulator": self.simulator,
@@ -100,21 +95,37 @@ impl Report {
             "latency_cycles": latency.mean().map(|mean| json!({"min": latency.min, "mean": mean, "max": latency.max})),
             "mean_frame_interval_cycles": self.interval(),
             "payload_bits_per_cycle": self.bits_per_cycle(),
-            "cycles_per_iteration": self.timing.iteration,
+            "cycles_per_iteration": single.map(|(_, timing)| &timing.iteration),
             "computed": {
-                "graph_change_cycles": self.timing.graph_change,
-                "worst_case_latency_cycles": self.timing.worst_case(),
-                "sc_cycles": self.sc_cycles(),
-                "parallel_scan_cycles_per_iteration": self.scan_cycles(),
+                "graph_change_cycles": single.map(|(_, timing)| timing.graph_change),
+                "worst_case_latency_cycles": self.schedule.worst_case(&self.table),
+                "sc_cycles": single.map(|(design, _)| sc_cycles(design)),
+                "parallel_scan_cycles_per_iteration": single.map(|(design, _)| scan_cycles(design)),
             },
             "messages": self.messages(),
         })
     }
 }
 
+/// The cycles of one pass of P elements over all nodes of size 2h, for each h from `smallest`.
+fn tree_cycles(design: &Design, smallest: usize) -> usize {
+    let (n, p) = (design.code.length(), design.limits.elements);
+    (smallest.ilog2()..n.ilog2()).map(|stage| (n >> (stage + 1)) * (1usize << stage).div_ceil(p)).sum()
+}
+
+/// A frame of semi-parallel SC: two passes over each node.
+fn sc_cycles(design: &Design) -> usize {
+    2 * tree_cycles(design, 1)
+}
+
+/// An iteration of unpruned SCAN: three passes over each node, but one over a node of size 2.
+fn scan_cycles(design: &Design) -> usize {
+    3 * tree_cycles(design, 2) + design.code.length() / 2
+}
+
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { design, timing, simulator, frames, .. } = self;
+        let Self { simulator, frames, .. } = self;
         let verdict = if self.passed() { "PASS" } else { "FAIL" };
         let (values, cycles) = (self.mismatches(), self.cycle_mismatches());
         writeln!(
@@ -139,22 +150,24 @@ impl fmt::Display for Report {
             writeln!(f, "  throughput        {rate:.4} payload bits a clock")?;
         }
         writeln!(f, "\nThe cycle model, which each latency is compared with")?;
+        let worst_case = format!("  worst case        {} cycles", self.schedule.worst_case(&self.table));
+        let Some((design, timing)) = self.single() else { return writeln!(f, "{worst_case}") };
         writeln!(f, "  an iteration      {} cycles, by graph", timing.iteration.iter().format(" "))?;
         writeln!(f, "  change of graph   {} cycles", timing.graph_change)?;
-        writeln!(f, "  worst case        {} cycles", timing.worst_case())?;
+        writeln!(f, "{worst_case}")?;
         writeln!(
             f,
             "\nComputed for comparison, at P = {} with no input, output or pipeline",
-            design.elements
+            design.limits.elements
         )?;
-        writeln!(f, "  semi-parallel SC  {} cycles a frame", self.sc_cycles())?;
+        writeln!(f, "  semi-parallel SC  {} cycles a frame", sc_cycles(design))?;
         writeln!(
             f,
             "  {:<17} {} cycles an iteration, at most {} a frame, on {} elements",
             format!("{} parallel SCAN", design.l()),
-            self.scan_cycles(),
-            self.scan_cycles() * design.max_iterations,
-            design.l() * design.elements
+            scan_cycles(design),
+            scan_cycles(design) * design.max_iterations,
+            design.l() * design.limits.elements
         )
     }
 }

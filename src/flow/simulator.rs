@@ -1,6 +1,6 @@
 //! The simulators that `verify` can use.
 
-use crate::design::options::words;
+use crate::words::words;
 
 words! {
     /// The simulator that runs the bench.

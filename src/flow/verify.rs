@@ -15,10 +15,10 @@ use super::{
     verilator,
 };
 use crate::{
-    design::Design,
+    design::table::Table,
     error::{Error, Result, refuse},
     formats::{folder, hdl, vectors},
-    schedule::{Schedule, Timing},
+    schedule::Schedule,
     sim::golden::Recipe,
 };
 
@@ -47,24 +47,22 @@ pub struct Job {
 impl Job {
     /// A core that fails gives a report too; an error means that there is no result.
     pub fn run(&self, progress: impl Fn(&str)) -> Result<Report> {
-        let design = hdl::design_in(&self.hdl)?;
-        let timing = Schedule::new(&design).timing;
+        let table = hdl::design_in(&self.hdl)?;
+        let schedule = Schedule::new(&table);
         self.trace.as_deref().map(check_trace_path).transpose()?;
         let scratch = tempfile::Builder::new().prefix("hwgen-").tempdir()?;
         let work = &std::path::absolute(scratch.path())?;
         let sources = hdl::stage(&self.hdl, work)?;
-        let extent = self.stage_vectors(work, &design, &timing)?;
+        let extent = self.stage_vectors(work, &table, &schedule)?;
 
         progress(&format!("building the bench with {}", self.simulator));
         let mut bench = match self.simulator {
-            Simulator::Verilator => verilator::build(work, &design, &sources, &extent, self.trace.is_some())?,
+            Simulator::Verilator => verilator::build(work, &table, &sources, &extent, self.trace.is_some())?,
             Simulator::Icarus => icarus::build(work, &sources)?,
         };
-        let parameters = vectors::parameters(&design, &timing, extent.frames);
+        let parameters = vectors::parameters(&table, &schedule, extent.frames);
         bench.arguments.extend(parameters.map(|(name, value)| format!("+{name}={value}")));
-        bench
-            .arguments
-            .extend([format!("+CAPACITY={}", design.capacity()), format!("+stall={}", self.stall)]);
+        bench.arguments.extend([format!("+CAPACITY={}", table.capacity()), format!("+stall={}", self.stall)]);
 
         progress(&format!("replaying {} frames", extent.frames));
         let outcomes = tools::in_parallel(PASSES, |pass| self.replay(work, &bench, pass, None))?;
@@ -80,22 +78,23 @@ impl Job {
             progress(&format!("wrote the waveform of {part}the {pass} pass to {}", path.display()));
         }
         Ok(Report {
-            design,
-            timing,
+            table,
+            schedule,
             simulator: self.simulator,
             stall: self.stall,
             frames: extent.frames,
+            payload_bits: extent.payload_bits as f64 / extent.frames as f64,
             outcomes,
         })
     }
 
-    fn stage_vectors(&self, work: &Path, design: &Design, timing: &Timing) -> Result<vectors::Extent> {
+    fn stage_vectors(&self, work: &Path, table: &Table, schedule: &Schedule) -> Result<vectors::Extent> {
         match &self.vectors {
-            Vectors::Folder(folder) => vectors::stage(folder, work, design, timing),
+            Vectors::Folder(folder) => vectors::stage(folder, work, table, schedule),
             Vectors::Fresh(recipe) => {
                 let folder = work.join("fresh");
-                vectors::write(&folder, design, timing, recipe)?;
-                vectors::stage(&folder, work, design, timing)
+                vectors::write(&folder, table, schedule, recipe)?;
+                vectors::stage(&folder, work, table, schedule)
             }
         }
     }

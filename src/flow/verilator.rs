@@ -5,7 +5,11 @@ use std::{fs, path::Path};
 use itertools::Itertools;
 
 use super::tools::{self, Program};
-use crate::{design::Design, error::Result, formats::vectors::Extent};
+use crate::{
+    design::table::Table,
+    error::Result,
+    formats::vectors::{self, Extent},
+};
 
 const BENCH: &str = include_str!("../../testbench/hwgen_bench.cpp");
 /// From this many cycles, optimising the model saves more time than it takes.
@@ -14,7 +18,7 @@ const LONG_REPLAY: u64 = 200_000;
 /// `sources` are relative to `work`.
 pub fn build(
     work: &Path,
-    design: &Design,
+    table: &Table,
     sources: &[String],
     extent: &Extent,
     trace: bool,
@@ -23,7 +27,7 @@ pub fn build(
     let cache = Program::from_variable("OBJCACHE")?;
 
     let mut translate = verilator.command(work);
-    translate.args(["--cc", "--prefix", "Vcore", "--Mdir", "obj", "--top-module", &design.name]);
+    translate.args(["--cc", "--prefix", "Vcore", "--Mdir", "obj", "--top-module", &table.limits().name]);
     // A RAM model may have delays, which a bench that goes by cycles can ignore, and assertions.
     translate.args(["--no-timing", "--assert"]);
     translate.args([
@@ -47,8 +51,8 @@ pub fn build(
     let runtime =
         ["verilated.cpp", "verilated_threads.cpp"].into_iter().chain(trace.then_some("verilated_vcd_c.cpp"));
     fs::write(work.join("hwgen_bench.cpp"), BENCH)?;
-    let soft_out = format!("#define HWGEN_SOFT_OUT {}\n", u8::from(design.soft_out));
-    fs::write(work.join("model.cpp"), soft_out + &unity(model))?;
+    let switches = vectors::switches(table).map(|(name, value)| format!("#define {name} {value}\n"));
+    fs::write(work.join("model.cpp"), switches.concat() + &unity(model))?;
     fs::write(work.join("runtime.cpp"), unity(runtime))?;
 
     let level = if extent.cycles >= LONG_REPLAY { "-O1" } else { "-O0" };

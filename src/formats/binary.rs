@@ -10,8 +10,8 @@ use npyz::{DType, NpyFile, Order, TypeChar, WriterBuilder};
 
 use super::text::Input;
 use crate::{
-    design::options::words,
     error::{Error, Result, refuse},
+    words::words,
 };
 
 const NPY_MAGIC: &[u8] = b"\x93NUMPY";

@@ -61,6 +61,8 @@ pub fn number(cell: &str) -> Option<f64> {
 pub struct Splitter {
     /// Take a line such as `1,5` as one number. Only where no row can have two values.
     pub lone_pairs: bool,
+    /// Take each line as a record of a table with named columns: every cell keeps its place and its text.
+    pub records: bool,
     depth: usize,
     was_open: bool,
 }
@@ -75,6 +77,7 @@ impl Splitter {
             .filter(|&at| line[..at].trim_end().chars().next_back().is_none_or(|last| "=(:".contains(last)));
         let mut rows = match start {
             _ if line.trim_start().starts_with("```") => Vec::new(),
+            _ if self.records => vec![record(line)],
             _ if self.depth > 0 => self.bracketed(line),
             Some(start) => self.bracketed(&line[start..]),
             None => vec![split(untupled(line), self.lone_pairs)],
@@ -144,6 +147,26 @@ fn may_have_decimal_comma(cell: &str) -> bool {
     })
 }
 
+/// The fields of a line of CSV. Its delimiter is the first of semicolon, tab, comma and blank that it has outside quotes.
+fn delimited(line: &str) -> Vec<String> {
+    let outside = line.split('"').step_by(2).join("");
+    let delimiter = [b';', b'\t', b','].into_iter().find(|&mark| outside.contains(char::from(mark)));
+    let mut reader = csv::ReaderBuilder::new();
+    let mut reader =
+        reader.has_headers(false).delimiter(delimiter.unwrap_or(b' ')).from_reader(line.as_bytes());
+    let record = reader.records().next().and_then(Result::ok).unwrap_or_default();
+    record.iter().map(|field| field.trim().trim_matches('"').to_owned()).collect()
+}
+
+fn record(line: &str) -> Row {
+    let mut fields = delimited(line.trim_matches(' '));
+    if !line.contains([';', '\t', ',']) {
+        fields.retain(|field| !field.is_empty());
+    }
+    let is_blank = fields.iter().all(String::is_empty);
+    Row { text: if is_blank { String::new() } else { fields.join("\n") + "\n" }, ..Row::default() }
+}
+
 fn split(line: &str, lone_pairs: bool) -> Row {
     let indented = line.starts_with([',', ';', '\t']) || line.starts_with("\"\"");
     let line = line.trim_matches(|c: char| c.is_whitespace() || c == ';' || c == ',');
@@ -166,13 +189,7 @@ fn split(line: &str, lone_pairs: bool) -> Row {
 
     let mut lone_pair = false;
     if line.contains('"') {
-        let outside = line.split('"').step_by(2).join("");
-        let delimiter = [b';', b'\t', b','].into_iter().find(|&mark| outside.contains(char::from(mark)));
-        let mut reader = csv::ReaderBuilder::new();
-        let mut reader =
-            reader.has_headers(false).delimiter(delimiter.unwrap_or(b' ')).from_reader(line.as_bytes());
-        let record = reader.records().next().and_then(Result::ok).unwrap_or_default();
-        record.iter().for_each(|field| push_field(field.trim().trim_matches('"')));
+        delimited(line).iter().for_each(|field| push_field(field));
     } else if line.contains(';') {
         line.split(';').for_each(push_field);
     } else if !line.contains(',') {

@@ -8,6 +8,7 @@ use super::{
 };
 use crate::{
     code::address_map::AddressMap,
+    design::Design,
     error::{Error, Result, refuse},
 };
 
@@ -29,6 +30,16 @@ pub struct Convention {
     /// Negative where a positive LLR means bit 1.
     pub scale: f64,
     pub bit_reversed: bool,
+}
+
+/// Whether `--codeword-bit-reversed` means anything for `design`.
+pub fn check_bit_reversal(design: &Design) -> Result<()> {
+    if design.chain.is_some() {
+        refuse!(
+            "--codeword-bit-reversed does not apply to a 5G NR code, whose bits are in the order of transmission: drop it"
+        );
+    }
+    Ok(())
 }
 
 /// The frame with its positions in bit-reversed order.
@@ -61,9 +72,18 @@ impl Layout {
 }
 
 impl FrameFile {
-    /// Frames of N LLRs. Infinities pass, and NaN does not. `notes` hears what was assumed.
-    pub fn llrs(&self, n: usize, convention: Convention, notes: &mut Vec<String>) -> Result<Frames<f64>> {
-        let frames = self.open(Layout { flags: ["N", "--llr-format"], length: n, are_bits: false }, notes)?;
+    /// Frames of the design's LLRs. Infinities pass, and NaN does not. `notes` hears what was assumed.
+    pub fn llrs(
+        &self,
+        design: &Design,
+        convention: Convention,
+        notes: &mut Vec<String>,
+    ) -> Result<Frames<f64>> {
+        if convention.bit_reversed {
+            check_bit_reversal(design)?;
+        }
+        let flags = [design.size_flags()[0], "--llr-format"];
+        let frames = self.open(Layout { flags, length: design.n(), are_bits: false }, notes)?;
         Ok(Box::new(frames.map(move |frame| {
             let mut frame = frame?;
             frame.iter_mut().for_each(|llr| *llr *= convention.scale);
@@ -71,9 +91,10 @@ impl FrameFile {
         })))
     }
 
-    /// Payloads of K bits.
-    pub fn payloads(&self, k: usize, notes: &mut Vec<String>) -> Result<Frames<u8>> {
-        let frames = self.open(Layout { flags: ["K", "--bits-format"], length: k, are_bits: true }, notes)?;
+    /// The design's payloads.
+    pub fn payloads(&self, design: &Design, notes: &mut Vec<String>) -> Result<Frames<u8>> {
+        let flags = [design.size_flags()[1], "--bits-format"];
+        let frames = self.open(Layout { flags, length: design.k(), are_bits: true }, notes)?;
         Ok(Box::new(frames.map(|frame| Ok(frame?.into_iter().map(|bit| bit as u8).collect()))))
     }
 

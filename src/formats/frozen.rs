@@ -7,11 +7,9 @@ use itertools::Itertools;
 use super::{frames::bit_reversed, integers::Table, text::Input};
 use crate::{
     code::{address_map::AddressMap, partial_order::is_plausible},
-    design::{
-        LENGTHS,
-        options::{Frozen, words},
-    },
+    design::{LENGTHS, options::Frozen},
     error::Result,
+    words::words,
 };
 
 const DEFAULT_LENGTH: usize = 1024;

@@ -8,10 +8,10 @@ use super::{
     text::{Reader, excerpt},
 };
 use crate::{
-    design::Design,
+    design::table::Table,
     error::{Error, Result, refuse},
     rtl::Core,
-    schedule::Timing,
+    schedule::Schedule,
     sim::golden::Frame,
 };
 
@@ -21,8 +21,8 @@ const FILE_LIST: &str = "files.f";
 /// Writes a core, with golden frames for its own simulation. Returns notes for the user.
 pub fn write(
     path: &Path,
-    design: &Design,
-    timing: &Timing,
+    table: &Table,
+    schedule: &Schedule,
     core: &Core,
     frames: &[Frame],
     spare: &Frame,
@@ -32,27 +32,27 @@ pub fn write(
         folder.write(name, text)?;
     }
     folder.write(FILE_LIST, &core.files.iter().map(|(name, _)| format!("{name}\n")).collect::<String>())?;
-    folder.write(&format!("{}.sdc", design.name), &core.sdc)?;
-    folder.write(&format!("{}.veo", design.name), &core.template)?;
-    packaging::write(&mut folder, design, timing, core, frames, spare)?;
+    folder.write(&format!("{}.sdc", table.limits().name), &core.sdc)?;
+    folder.write(&format!("{}.veo", table.limits().name), &core.template)?;
+    packaging::write(&mut folder, table, schedule, core, frames, spare)?;
     folder.write("datasheet.md", &core.datasheet)?;
-    folder.commit(DESIGN, design.to_value())
+    folder.commit(DESIGN, table.to_value())
 }
 
 /// Reads a `design.json`.
-pub fn read_design(file: &Path) -> Result<Design> {
-    Design::from_value(&json::read(file)?).map_err(|error| error.at(file.display()))
+pub fn read_design(file: &Path) -> Result<Table> {
+    Table::from_value(&json::read(file)?).map_err(|error| error.at(file.display()))
 }
 
 /// The design of the core in `folder`.
-pub fn design_in(folder: &Path) -> Result<Design> {
+pub fn design_in(folder: &Path) -> Result<Table> {
     let file = folder.join(DESIGN);
     if !file.exists() {
         refuse!("there is no {}: run `hwgen emit` first, or name its folder with --hdl", file.display());
     }
-    let design = read_design(&file)?;
-    design.format.core_widths().map_err(|error| error.at(file.display()))?;
-    Ok(design)
+    let table = read_design(&file)?;
+    table.limits().format.core_widths().map_err(|error| error.at(file.display()))?;
+    Ok(table)
 }
 
 /// Copies the Verilog files, as they are on disk, into `work/hdl`. Returns their paths relative to `work`.

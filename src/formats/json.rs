@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::text::Input;
 use crate::error::{Error, Result};
 
-const MAX_BYTES: u64 = 16 << 20;
+const MAX_BYTES: u64 = 64 << 20;
 
 pub fn read(path: &Path) -> Result<Value> {
     let mut bytes = Vec::new();

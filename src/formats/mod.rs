@@ -2,6 +2,7 @@
 
 pub mod binary;
 mod cells;
+pub mod codes;
 pub mod folder;
 pub mod frames;
 pub mod frozen;

@@ -6,7 +6,7 @@ use super::{
     folder::{Folder, MARK},
     vectors,
 };
-use crate::{design::Design, error::Result, rtl::Core, schedule::Timing, sim::golden::Frame};
+use crate::{design::table::Table, error::Result, rtl::Core, schedule::Schedule, sim::golden::Frame};
 
 /// The bench is Verilog-2001. Its extension keeps it out of `*.v`, which is the synthesisable core.
 const BENCH: &str = "sim_bench.sv";
@@ -14,14 +14,14 @@ const BENCH: &str = "sim_bench.sv";
 /// Adds `<name>.core` and all that its `sim` target reads.
 pub fn write(
     folder: &mut Folder,
-    design: &Design,
-    timing: &Timing,
+    table: &Table,
+    schedule: &Schedule,
     core: &Core,
     frames: &[Frame],
     spare: &Frame,
 ) -> Result<()> {
     folder.write(BENCH, &format!("// {MARK}.\n{}", vectors::VERILOG_BENCH))?;
-    let data = vectors::texts(design, timing, frames, spare);
+    let data = vectors::texts(table, schedule, frames, spare);
     for (name, text) in &data {
         folder.write(&format!("sim_{name}"), text)?;
     }
@@ -37,12 +37,13 @@ pub fn write(
         .iter()
         .map(|(name, _)| format!("      - sim_{name}: {{{}, copyto: {name}}}", kind(name)))
         .join("\n");
-    let (name, n, k) = (&design.name, design.n(), design.k());
+    let (name, subject) = (&table.limits().name, table.subject());
+    let kind = if table.is_encoder { "Encoder" } else { "SCAN List decoder" };
     let text = format!(
         r#"CAPI=2:
 # {MARK}.
 name: "hwgen:polar:{name}:0"
-description: SCAN List decoder for a ({n}, {k}) polar code
+description: {kind} for {subject}
 
 filesets:
   rtl:

@@ -132,7 +132,7 @@ fn upgrade_version_2(curve: &mut Map<String, Value>) {
     }
 }
 
-/// The cores of version 3 were single ones, without interleaving.
+/// Version 3 has single cores without interleaving, and no 5G NR chain.
 fn upgrade_version_3(curve: &mut Map<String, Value>) {
     if parameter(curve, "prune") == "on"
         && parameter(curve, "soft_rule") == "mean"
@@ -143,6 +143,8 @@ fn upgrade_version_3(curve: &mut Map<String, Value>) {
     add_parameter(curve, "interleave", "1", "P");
     add_parameter(curve, "queue", "2", "P");
     add_parameter(curve, "cores", "1", "P");
+    add_parameter(curve, "nr", "", "decoder");
+    add_parameter(curve, "E", "", "decoder");
 }
 
 /// A folder that this process has to itself.

@@ -39,7 +39,7 @@ fn draft_beside(path: &Path) -> io::Result<NamedTempFile> {
 impl SoftWriter {
     pub fn create(path: &Path, format: Option<Format>, design: &Design) -> Result<Self> {
         let format = format.map_or_else(|| Format::by_name(path, "--soft-format"), Ok)?;
-        let natural = match design.format.q() {
+        let natural = match design.limits.format.q() {
             Precision::Bits(..=8) => Format::I8,
             Precision::Bits(_) => Format::I16,
             Precision::Float => Format::F32,
@@ -47,7 +47,7 @@ impl SoftWriter {
         if matches!((format, natural), (Format::I8, Format::I16 | Format::F32) | (Format::I16, Format::F32)) {
             refuse!(
                 "{format} cannot hold the soft values of --q {}: use --soft-format {natural}",
-                design.format.q()
+                design.limits.format.q()
             );
         }
         let draft = draft_beside(path).map_err(|cause| Error::file("write", path, cause))?;

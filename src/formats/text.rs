@@ -127,12 +127,7 @@ impl Reader {
 
     /// What to tell the user about the current row, if it is skipped.
     pub fn title_note(&self) -> String {
-        format!(
-            "{}, line {}: skipped {} as a title",
-            self.path.display(),
-            self.line,
-            excerpt(&self.fields().join(" "))
-        )
+        format!("{}: skipped {} as a title", self.place(), excerpt(&self.fields().join(" ")))
     }
 
     /// The bytes up to the next LF, CRLF or CR.
@@ -200,6 +195,11 @@ impl Reader {
     /// The number of the current row's line, from 1.
     pub fn line(&self) -> usize {
         self.line
+    }
+
+    /// Where the current row stands, as errors say it.
+    pub fn place(&self) -> String {
+        format!("{}, line {}", self.path.display(), self.line)
     }
 
     /// An error in the current row.

@@ -2,7 +2,8 @@
 
 use std::{
     fs::{self, File},
-    io::{self, BufWriter, Write},
+    io::{BufWriter, Write},
+    ops::RangeInclusive,
     path::Path,
 };
 
@@ -15,86 +16,160 @@ use super::{
     text::Reader,
 };
 use crate::{
-    design::{Design, check_format},
+    design::{
+        check_format, status,
+        table::{MAX_ROWS, Table},
+    },
     error::{Error, Result, refuse},
-    schedule::Timing,
-    sim::golden::{Frame, MAX_FRAMES, Recipe, lane_range, short_beats},
+    schedule::Schedule,
+    sim::golden::{Frame, MAX_FRAMES, Recipe, Tag, lane_range, short_beats},
 };
 
 pub const VERILOG_BENCH: &str = include_str!("../../testbench/hwgen_bench.v");
 pub const MANIFEST: &str = "manifest.json";
 const FORMAT: &str = "hwgen-vectors";
-const VERSION: u64 = 1;
-/// One file for each row of a [`Frame`].
-const FILES: [&str; 4] = ["llr.txt", "bits.txt", "soft.txt", "status.txt"];
+/// Version 2 adds the vectors of a table, and those of an encoder. Any others are still written as version 1.
+const VERSION: u64 = 2;
 const SPARE: &str = "spare.txt";
 const PARAMS: &str = "params.vh";
 
-/// What both benches need to know.
-pub fn parameters(design: &Design, timing: &Timing, frames: usize) -> [(&'static str, u64); 7] {
+/// The files that have a line for each frame.
+#[derive(Clone, Copy, PartialEq)]
+enum Part {
+    Codes,
+    Llr,
+    Payload,
+    Bits,
+    Soft,
+    Status,
+}
+
+impl Part {
+    /// Those that a core's vectors have, in the order of the spare frame's lines.
+    fn all(table: &Table) -> Vec<Self> {
+        let parts: &[Self] = if table.is_encoder {
+            &[Self::Payload, Self::Bits, Self::Status]
+        } else {
+            &[Self::Llr, Self::Bits, Self::Soft, Self::Status]
+        };
+        table.is_tagged().then_some(Self::Codes).into_iter().chain(parts.iter().copied()).collect()
+    }
+
+    fn file(self) -> &'static str {
+        ["codes.txt", "llr.txt", "payload.txt", "bits.txt", "soft.txt", "status.txt"][self as usize]
+    }
+
+    fn line(self, table: &Table, frame: &Frame) -> String {
+        let values: &[i32] = match self {
+            Self::Codes => &code_line(table, frame.tag),
+            Self::Llr | Self::Payload => &frame.input,
+            Self::Bits => &frame.bits,
+            Self::Soft => &frame.soft,
+            Self::Status => &frame.status,
+        };
+        format!("{}\n", values.iter().format(" "))
+    }
+
+    /// The length of a line, and the range of its values.
+    fn shape(self, table: &Table, tag: Tag) -> (usize, RangeInclusive<i32>) {
+        let (inputs, outputs) = table.frame_sizes(&table.rows[tag.row(table)]);
+        match self {
+            Self::Codes => (5, 0..=u16::MAX.into()),
+            Self::Llr | Self::Payload | Self::Soft => (inputs, lane_range(table)),
+            Self::Bits => (outputs, 0..=1),
+            Self::Status => (5, 0..=i32::MAX),
+        }
+    }
+}
+
+/// The index, the RNTI, the frame's values on the input and its bits on the output, and whether the index is an error.
+fn code_line(table: &Table, tag: Tag) -> [i32; 5] {
+    let (inputs, outputs) = table.frame_sizes(&table.rows[tag.row(table)]);
+    [tag.index as i32, tag.rnti.into(), inputs as i32, outputs as i32, tag.is_past(table).into()]
+}
+
+/// What both benches need to know. Of a table, N and K are the largest sizes.
+pub fn parameters(table: &Table, schedule: &Schedule, frames: usize) -> [(&'static str, u64); 7] {
+    let (lanes, lane_bits) = table.input_lanes();
     [
-        ("N", design.n() as u64),
-        ("K", design.k() as u64),
-        ("LANES", design.io_lanes as u64),
-        ("LANE_BITS", design.stream_bits() as u64),
+        ("N", table.most(|row| table.frame_sizes(row).0) as u64),
+        ("K", table.most(|row| table.frame_sizes(row).1) as u64),
+        ("LANES", lanes as u64),
+        ("LANE_BITS", lane_bits as u64),
         ("FRAMES", frames as u64),
-        ("SHORT_BEATS", short_beats(design) as u64),
+        ("SHORT_BEATS", short_beats(table) as u64),
         // A context may also have to wait for the transfers of all others.
-        ("TIMEOUT", 2 * design.rules.interleave as u64 * timing.worst_case() + 1000),
+        ("TIMEOUT", 2 * table.rules().interleave as u64 * schedule.worst_case(table) + 1000),
     ]
 }
 
-fn params_vh(design: &Design, timing: &Timing, frames: usize) -> String {
-    let soft = if design.soft_out { "`define HWGEN_SOFT_OUT\n" } else { "" };
+/// The macros that give the benches their shape. Those that are 0 stay undefined in Verilog.
+pub fn switches(table: &Table) -> [(&'static str, usize); 3] {
+    [
+        ("HWGEN_SOFT_OUT", table.has_soft_stream().into()),
+        ("HWGEN_TAG_BITS", status::width(table.tag_fields())),
+        ("HWGEN_ENCODER", table.is_encoder.into()),
+    ]
+}
+
+fn params_vh(table: &Table, schedule: &Schedule, frames: usize) -> String {
+    let switches = switches(table).map(|(name, value)| match value {
+        0 => String::new(),
+        1 => format!("`define {name}\n"),
+        _ => format!("`define {name} {value}\n"),
+    });
     let values =
-        parameters(design, timing, frames).map(|(name, value)| format!("localparam {name} = {value};\n"));
-    let (name, capacity, values) = (&design.name, design.capacity(), values.concat());
+        parameters(table, schedule, frames).map(|(name, value)| format!("localparam {name} = {value};\n"));
+    let (name, capacity, switches, values) =
+        (&table.limits().name, table.capacity(), switches.concat(), values.concat());
     format!(
-        "// {MARK}, for hwgen_bench.v.\n`define HWGEN_CORE {name}\n`define HWGEN_CAPACITY {capacity}\n{soft}{values}"
+        "// {MARK}, for hwgen_bench.v.\n`define HWGEN_CORE {name}\n`define HWGEN_CAPACITY {capacity}\n{switches}{values}"
     )
 }
 
-fn write_row(file: &mut impl Write, row: &[i32]) -> io::Result<()> {
-    writeln!(file, "{}", row.iter().format(" "))
-}
-
-fn rows_text<'a>(rows: impl IntoIterator<Item = &'a Vec<i32>>) -> String {
-    rows.into_iter().map(|row| row.iter().join(" ") + "\n").collect()
+fn spare_text(table: &Table, spare: &Frame) -> String {
+    Part::all(table).into_iter().map(|part| part.line(table, spare)).collect()
 }
 
 /// The files that a bench reads, for a few frames.
 pub fn texts(
-    design: &Design,
-    timing: &Timing,
+    table: &Table,
+    schedule: &Schedule,
     frames: &[Frame],
     spare: &Frame,
 ) -> Vec<(&'static str, String)> {
-    let rows = FILES
-        .into_iter()
-        .enumerate()
-        .map(|(kind, name)| (name, rows_text(frames.iter().map(|frame| &frame[kind]))));
-    rows.chain([(SPARE, rows_text(spare)), (PARAMS, params_vh(design, timing, frames.len()))]).collect()
+    let text = |part: Part| (part.file(), frames.iter().map(|frame| part.line(table, frame)).collect());
+    let others = [(SPARE, spare_text(table, spare)), (PARAMS, params_vh(table, schedule, frames.len()))];
+    Part::all(table).into_iter().map(text).chain(others).collect()
 }
 
 /// Streams the frames of `recipe` into the folder at `path`. Returns their number, and notes for the user.
-pub fn write(path: &Path, design: &Design, timing: &Timing, recipe: &Recipe) -> Result<(usize, Vec<String>)> {
-    let (frames, spare) = (recipe.frames(design, timing)?, &recipe.spare(design, timing)?);
+pub fn write(
+    path: &Path,
+    table: &Table,
+    schedule: &Schedule,
+    recipe: &Recipe,
+) -> Result<(usize, Vec<String>)> {
+    let (frames, spare) = (recipe.frames(table, schedule)?, &recipe.spare(table, schedule)?);
     let unwritable = |cause| Error::file("write to the folder", path, cause);
-    let mut folder = Folder::stage(path)?;
-    let mut files: Vec<_> = FILES.iter().map(|name| folder.create(name)).try_collect()?;
+    let (mut folder, parts) = (Folder::stage(path)?, Part::all(table));
+    let mut files: Vec<_> = parts.iter().map(|part| folder.create(part.file())).try_collect()?;
     let mut count = 0;
     for frame in frames {
-        files.iter_mut().zip(frame?).try_for_each(|(file, row)| write_row(file, &row)).map_err(unwritable)?;
+        let frame = frame?;
+        for (file, part) in files.iter_mut().zip(&parts) {
+            file.write_all(part.line(table, &frame).as_bytes()).map_err(unwritable)?;
+        }
         count += 1;
     }
     files.into_iter().try_for_each(|mut file| file.flush()).map_err(unwritable)?;
-    folder.write(SPARE, &rows_text(spare))?;
-    folder.write(PARAMS, &params_vh(design, timing, count))?;
+    folder.write(SPARE, &spare_text(table, spare))?;
+    folder.write(PARAMS, &params_vh(table, schedule, count))?;
     let manifest = json!({
         "format": FORMAT,
-        "version": VERSION,
-        "fingerprint": design.fingerprint(),
-        "design": design.command(),
+        "version": if table.is_tagged() || table.is_encoder { VERSION } else { 1 },
+        "fingerprint": table.fingerprint(),
+        "design": table.command(),
         "frames": count,
         "made_by": recipe.describe(),
     });
@@ -104,34 +179,46 @@ pub fn write(path: &Path, design: &Design, timing: &Timing, recipe: &Recipe) -> 
 /// The size of a replay.
 pub struct Extent {
     pub frames: usize,
-    /// The predicted cycles of all frames.
+    /// The predicted cycles of all frames, and their payload.
     pub cycles: u64,
+    pub payload_bits: usize,
 }
 
 /// Checks the vectors in `folder`, and copies them to `work` in the plain form that the benches read.
-pub fn stage(folder: &Path, work: &Path, design: &Design, timing: &Timing) -> Result<Extent> {
+pub fn stage(folder: &Path, work: &Path, table: &Table, schedule: &Schedule) -> Result<Extent> {
     let manifest = folder.join(MANIFEST);
     if !manifest.exists() {
         refuse!("there is no {}: run `hwgen vectors` first, or drop --vectors", manifest.display());
     }
     let frames =
-        check_manifest(&json::read(&manifest)?, design).map_err(|error| error.at(manifest.display()))?;
-    let mut cycles = 0;
-    for (kind, name) in FILES.into_iter().enumerate() {
-        cycles += copy_rows(folder, work, name, design, std::iter::repeat_n(kind, frames))?;
+        check_manifest(&json::read(&manifest)?, table).map_err(|error| error.at(manifest.display()))?;
+    let parts = Part::all(table);
+    let mut files: Vec<_> =
+        parts.iter().map(|part| Copied::open(folder, work, part.file(), frames)).try_collect()?;
+    let (mut cycles, mut payload_bits) = (0, 0);
+    for _ in 0..frames {
+        let mut tag = Tag::default();
+        for (file, &part) in files.iter_mut().zip(&parts) {
+            let values = file.line(table, part, &mut tag)?;
+            cycles += if part == Part::Status { values[4] as u64 } else { 0 };
+        }
+        payload_bits += table.rows[tag.row(table)].code.payload_bits;
     }
-    copy_rows(folder, work, SPARE, design, 0..FILES.len())?;
-    fs::write(work.join(PARAMS), params_vh(design, timing, frames))?;
-    Ok(Extent { frames, cycles })
+    files.into_iter().try_for_each(Copied::finish)?;
+    let (mut spare, mut tag) = (Copied::open(folder, work, SPARE, parts.len())?, Tag::default());
+    parts.iter().try_for_each(|&part| spare.line(table, part, &mut tag).map(drop))?;
+    spare.finish()?;
+    fs::write(work.join(PARAMS), params_vh(table, schedule, frames))?;
+    Ok(Extent { frames, cycles, payload_bits })
 }
 
-fn check_manifest(manifest: &Value, design: &Design) -> Result<usize> {
+fn check_manifest(manifest: &Value, table: &Table) -> Result<usize> {
     check_format(manifest, FORMAT, VERSION)?;
-    if manifest["fingerprint"] != design.fingerprint() {
+    if manifest["fingerprint"] != table.fingerprint() {
         refuse!(
             "these vectors were made for another design; run `hwgen vectors` again\n  vectors: {}\n  core:    {}",
             manifest["design"].as_str().unwrap_or("unknown"),
-            design.command()
+            table.command()
         );
     }
     match manifest["frames"].as_u64() {
@@ -140,41 +227,56 @@ fn check_manifest(manifest: &Value, design: &Design) -> Result<usize> {
     }
 }
 
-/// Copies a file whose rows are of the given kinds, as indices into a [`Frame`]. Returns the cycles in it.
-fn copy_rows(
-    folder: &Path,
-    work: &Path,
-    name: &str,
-    design: &Design,
-    kinds: impl ExactSizeIterator<Item = usize>,
-) -> Result<u64> {
-    let (n, lane, rows) = (design.n(), lane_range(design), kinds.len());
-    let shapes = [(n, lane.clone()), (design.k(), 0..=1), (n, lane), (5, 0..=i32::MAX)];
-    let mut reader = Reader::open(&folder.join(name))?;
-    let mut copy = BufWriter::new(File::create(work.join(name))?);
-    let mut cycles = 0;
-    for (row, kind) in kinds.enumerate() {
+/// A file that is checked as it is copied.
+struct Copied {
+    reader: Reader,
+    copy: BufWriter<File>,
+    rows_read: usize,
+    rows: usize,
+}
+
+impl Copied {
+    fn open(folder: &Path, work: &Path, name: &str, rows: usize) -> Result<Self> {
+        let reader = Reader::open(&folder.join(name))?;
+        Ok(Self { reader, copy: BufWriter::new(File::create(work.join(name))?), rows_read: 0, rows })
+    }
+
+    /// The next line, which is `part` of the frame with `tag`. A line of codes sets that.
+    fn line(&mut self, table: &Table, part: Part, tag: &mut Tag) -> Result<Vec<i32>> {
+        let Self { reader, copy, rows_read, rows } = self;
         if !reader.advance()? {
-            return Err(
-                reader.file_error(format!("it ends after {row} of {rows} rows; run `hwgen vectors` again"))
-            );
+            return Err(reader
+                .file_error(format!("it ends after {rows_read} of {rows} rows; run `hwgen vectors` again")));
         }
-        let (length, range) = &shapes[kind];
+        let (length, range) = part.shape(table, *tag);
         let what = format!("a whole number from {} to {}", range.start(), range.end());
         let values = reader.values(&what, |value| {
             Some(value as i32).filter(|&whole| f64::from(whole) == value && range.contains(&whole))
         })?;
-        if values.len() != *length {
+        if values.len() != length {
             return Err(reader.error(format!("the line has {} values instead of {length}", values.len())));
         }
-        if FILES[kind] == "status.txt" {
-            cycles += values[4] as u64;
+        if part == Part::Codes {
+            *tag = Tag { index: values[0] as usize % MAX_ROWS, rnti: values[1] as u16 };
+            let expected = code_line(table, *tag);
+            if values != expected {
+                return Err(reader.error(format!(
+                    "the line does not fit the table, which has {}",
+                    expected.iter().format(" ")
+                )));
+            }
         }
-        write_row(&mut copy, &values)?;
+        *rows_read += 1;
+        writeln!(copy, "{}", values.iter().format(" "))?;
+        Ok(values)
     }
-    if reader.advance()? {
-        return Err(reader.error(format!("there are more than {rows} rows; run `hwgen vectors` again")));
+
+    fn finish(mut self) -> Result<()> {
+        if self.reader.advance()? {
+            return Err(self
+                .reader
+                .error(format!("there are more than {} rows; run `hwgen vectors` again", self.rows)));
+        }
+        Ok(self.copy.flush()?)
     }
-    copy.flush()?;
-    Ok(cycles)
 }

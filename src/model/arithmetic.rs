@@ -4,12 +4,12 @@ use std::{fmt::Debug, ops::AddAssign};
 
 use libm::{atanh, exp, log1p, tanh};
 
-use crate::design::{correction::Correction, limit, options::Boxplus};
+use crate::design::{Design, correction::Correction, limit, options::Boxplus};
 
 /// Evaluates `$body` with `$name` set to the arithmetic of `$design`.
 macro_rules! with_arithmetic {
     ($design:expr, $name:ident => $body:expr) => {
-        match $design.format {
+        match $design.limits.format {
             $crate::design::format::Format::Fixed(widths) => {
                 let $name = $crate::model::arithmetic::Fixed::new(widths.q, widths.qc);
                 $body
@@ -144,6 +144,11 @@ pub struct Float(pub Boxplus);
 
 /// Channel LLRs are held below this, so that no sum of them reaches infinity and ∞ − ∞ cannot arise.
 pub const FLOAT_CHANNEL_MAX: f64 = 1e20;
+
+/// The largest channel LLR that `design` takes.
+pub fn largest_llr(design: &Design) -> f32 {
+    design.limits.format.widths().map_or(FLOAT_CHANNEL_MAX as f32, |widths| limit(widths.qc) as f32)
+}
 
 impl Arithmetic for Float {
     type Value = f32;

@@ -1,9 +1,12 @@
 //! The choice among all decoders, and one way to run any of them on a batch of frames.
 
+use itertools::Itertools;
+
 use super::{
     Decoded,
     arithmetic::{Arithmetic, Tuning, with_arithmetic},
     paths::Paths,
+    recovery::Recovery,
     soft_paths::SoftPaths,
     vector::{
         Algorithm, Engine,
@@ -17,9 +20,10 @@ use crate::{
         Design, Rules,
         correction::Correction,
         format::Format,
-        options::{Boxplus, EarlyStop, Metric, SoftRule, words},
+        options::{Boxplus, EarlyStop, Metric, SoftRule},
     },
     error::Result,
+    words::words,
 };
 
 /// The LLRs that are decoded together from a stream.
@@ -105,7 +109,7 @@ impl Decoder {
             if kind.permutes() || matches!(kind, Kind::Scl | Kind::SoScl) { design.l() } else { 1 };
         let max_iterations = match (kind, bp_limit) {
             (Kind::Bp | Kind::Bpl, BpLimit::EqualLatency) => {
-                design.max_iterations * design.n() / design.code.stages()
+                design.max_iterations * design.code.length() / design.code.stages()
             }
             (Kind::Bp | Kind::Bpl, BpLimit::Fixed(limit)) => limit,
             _ if kind.iterates() => design.max_iterations,
@@ -117,7 +121,7 @@ impl Decoder {
             design.perms_source = "hamming".to_owned();
         }
         if kind == Kind::SoScl {
-            design.format = Format::Float(Boxplus::Exact);
+            design.limits.format = Format::Float(Boxplus::Exact);
         }
         if !kind.is_core() {
             design.drop_hardware_options();
@@ -171,6 +175,7 @@ impl Decoder {
         mut deliver: impl FnMut(Decoded) -> Result<()>,
     ) -> Result<()> {
         let (n, isa) = (self.design.n(), Isa::choose(None)?);
+        let (length, recovery) = (self.design.code.length(), Recovery::of(&self.design));
         with_element!(self.design, T => {
             let (mut prepared, mut llrs) = (self.prepare::<T>(isa), Vec::new());
             loop {
@@ -181,11 +186,17 @@ impl Decoder {
                     });
                     Ok(())
                 });
-                let batch = match &mut prepared {
-                    Prepared::Batches(engine) => engine.decode(&llrs, with_soft && self.kind.has_soft_output()),
-                    Prepared::Frames(decode) => llrs.chunks(n).map(decode).collect(),
+                let mut decode = |llrs: &[T]| match &mut prepared {
+                    Prepared::Batches(engine) => engine.decode(llrs, with_soft && self.kind.has_soft_output()),
+                    Prepared::Frames(decode) => llrs.chunks(length).map(decode).collect(),
                 };
-                batch.into_iter().try_for_each(&mut deliver)?;
+                let segments = match &recovery {
+                    Some(recovery) => recovery.decode(&llrs, decode),
+                    None => decode(&llrs),
+                };
+                for frame in &segments.into_iter().chunks(self.design.segments()) {
+                    deliver(self.design.joined(frame))?;
+                }
                 if read.is_err() || llrs.is_empty() {
                     return read;
                 }

@@ -15,7 +15,7 @@ pub fn warnings(design: &Design, frames: &[Vec<f64>]) -> Vec<String> {
         values().filter(|&&llr| test(llr)).count() as f64 / values().count() as f64
     };
     let mut warnings = Vec::new();
-    if let Some(widths) = design.format.widths() {
+    if let Some(widths) = design.limits.format.widths() {
         let full = f64::from(limit(widths.qc));
         let (saturated, lost) =
             (share(&|llr| llr.abs() >= full + 0.5), share(&|llr| llr != 0.0 && llr.abs() < 0.5));

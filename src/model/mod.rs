@@ -5,6 +5,7 @@ pub mod decoder;
 pub mod diagnosis;
 mod list;
 mod paths;
+pub mod recovery;
 mod reference;
 mod scan;
 mod smooth;
@@ -14,18 +15,21 @@ pub mod vector;
 use crate::{
     design::Design,
     error::{Result, refuse},
-    schedule::Timing,
 };
 use arithmetic::{Arithmetic, with_arithmetic};
 use list::Report;
+use recovery::Recovery;
 
 /// What the decoder gives for one frame. In fixed point every number is a whole one, equal to the core's.
+///
+/// Of a 5G NR code with two segments, `iterations` and `metrics` list the first one's graphs and then the second's.
+/// `winner` is the second's, and `converged` and `crc_ok` hold if they do for both.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Decoded {
-    /// The K payload bits, each 0 or 1.
+    /// The payload bits, each 0 or 1.
     pub bits: Vec<u8>,
-    /// The N extrinsic LLRs that `--soft-rule` gives, in natural order. In float they can be +∞.
+    /// The extrinsic value of each LLR, by `--soft-rule`. In float they can be +∞.
     pub soft: Vec<f64>,
     /// The index of the winning graph.
     pub winner: usize,
@@ -40,32 +44,42 @@ pub struct Decoded {
 }
 
 impl Design {
-    /// Decodes one frame of N LLRs, where a positive value means bit 0.
+    /// Decodes one frame of [`Self::n`] LLRs, where a positive value means bit 0.
     ///
     /// In fixed point each LLR is rounded half away from zero and clamped to `qc` bits. Infinities
     /// saturate. A NaN or a wrong length is an error.
     pub fn decode(&self, llr: &[f64]) -> Result<Decoded> {
+        Ok(self.joined(self.decode_segments(llr)?))
+    }
+
+    /// As [`Self::decode`], with a result for each segment.
+    pub(crate) fn decode_segments(&self, llr: &[f64]) -> Result<Vec<Decoded>> {
         if llr.len() != self.n() {
-            refuse!("a frame is N = {} LLRs; this one has {}", self.n(), llr.len());
+            refuse!("a frame is {} = {} LLRs; this one has {}", self.size_flags()[0], self.n(), llr.len());
         }
         if let Some(index) = llr.iter().position(|value| value.is_nan()) {
             refuse!("LLR {index} of the frame is NaN; use 0 for an erased position");
         }
-        Ok(with_arithmetic!(self, a => {
-            let channel: Vec<_> = llr.iter().map(|&value| a.channel(value)).collect();
-            reference::decode(self, a, &channel)
-        }))
+        let clamped: Vec<f32> = with_arithmetic!(self, a => llr.iter().map(|&value| f64::from(a.channel(value)) as f32).collect());
+        let decode = |segments: &[f32]| {
+            with_arithmetic!(self, a => {
+                let channel: Vec<_> = segments.iter().map(|&value| a.channel(value.into())).collect();
+                channel.chunks(self.code.length()).map(|segment| reference::decode(self, a, segment)).collect()
+            })
+        };
+        Ok(match Recovery::of(self) {
+            Some(recovery) => recovery.decode(&clamped, decode),
+            None => decode(&clamped),
+        })
     }
 }
 
 impl Decoded {
     /// What the core reports: the winner, the iterations, converged, the CRC pass, and the latency.
-    pub(crate) fn status(&self, timing: &Timing) -> [i32; 5] {
-        let (iterations, latency) =
-            (self.iterations.iter().sum::<usize>(), timing.latency(&self.iterations, self.winner));
+    pub(crate) fn status(&self, latency: u64) -> [i32; 5] {
         [
             self.winner as i32,
-            iterations as i32,
+            self.iterations.iter().sum::<usize>() as i32,
             self.converged.into(),
             self.crc_ok.unwrap_or(false).into(),
             latency.try_into().unwrap_or(i32::MAX),

@@ -17,7 +17,7 @@ use super::{
     vector::simd::{Isa, vectorised},
 };
 use crate::{
-    code::{Code, address_map::AddressMap, transform},
+    code::{Code, address_map::AddressMap},
     design::MAX_GRAPHS,
 };
 
@@ -53,6 +53,8 @@ pub struct Paths<A: Arithmetic> {
     forks: [Vec<f64>; 2],
     /// The frozen bits from each position to the end.
     frozen_from: Vec<usize>,
+    /// Of those, the ones that are checks. The channel itself says that a shortened bit is zero.
+    checks_from: Vec<usize>,
     /// −ln of the probability of the codewords below each dropped fork, if the arithmetic is exact.
     pub dropped: Vec<f64>,
 }
@@ -62,10 +64,14 @@ impl<A: Arithmetic> Paths<A> {
         let lengths = || (0..=code.stages()).map(|stage| size.next_multiple_of(STEP) << stage);
         let lambda: Vec<_> = lengths().map(|length| vec![A::Value::default(); length]).collect();
         let sums: Vec<_> = lengths().map(|length| vec![0; length]).collect();
-        let mut frozen_from = vec![0; code.length() + 1];
-        for (position, &frozen) in code.frozen.iter().enumerate().rev() {
-            frozen_from[position] = frozen_from[position + 1] + usize::from(frozen);
-        }
+        let count_from = |counts: &dyn Fn(usize) -> bool| {
+            let mut sums = vec![0; code.length() + 1];
+            (0..code.length())
+                .rev()
+                .for_each(|position| sums[position] = sums[position + 1] + usize::from(counts(position)));
+            sums
+        };
+        let shortened = code.matching.shortened();
         Self {
             a,
             isa,
@@ -78,7 +84,8 @@ impl<A: Arithmetic> Paths<A> {
             sums,
             metrics: Vec::new(),
             forks: from_fn(|_| vec![0.0; size.next_multiple_of(STEP)]),
-            frozen_from,
+            frozen_from: count_from(&|position| code.frozen[position]),
+            checks_from: count_from(&|position| code.frozen[position] && !shortened[position]),
             dropped: Vec::new(),
         }
     }
@@ -94,15 +101,11 @@ impl<A: Arithmetic> Paths<A> {
         let (mut list, mut decoded, mut survivors) = (List::default(), Decoded::default(), Vec::new());
         for (word, &metric) in self.sums[root].chunks(llr.len()).zip(&self.metrics) {
             let codeword: Vec<u8> = self.reversal.iter().map(|&source| word[source]).collect();
-            let message = || {
-                let mut u = codeword.clone();
-                transform(&mut u);
-                self.code.message(u)
-            };
-            let crc_ok = self.code.crc.map(|crc| crc.passes(message()));
+            let reading = self.code.read(codeword.clone());
+            let crc_ok = reading.crc_ok();
             let report = Report { metric, converged: false, clears_margin: false, crc_ok };
             if decoded.record(1, report, list.offer(report)) {
-                decoded.bits = message()[..self.code.payload_positions().len()].to_vec();
+                decoded.bits = reading.payload;
             }
             survivors.push(Survivor { codeword, metric, crc_ok });
         }
@@ -253,7 +256,7 @@ impl<A: Arithmetic> Paths<A> {
                 self.sums[0][self.metrics.len()] = A::hard(llrs[path]) ^ side as u8;
                 self.metrics.push(metric);
             } else if a.is_exact() {
-                self.dropped.push(metric + LN_2 * self.frozen_from[position] as f64);
+                self.dropped.push(metric + LN_2 * self.checks_from[position] as f64);
             }
         }
         (kept[1] != 0).then_some(origins)

@@ -16,8 +16,7 @@ use crate::{
 
 /// The outcome of one graph, in natural order.
 struct Candidate<V> {
-    /// The payload, then the CRC.
-    message: Vec<u8>,
+    payload: Vec<u8>,
     soft: Vec<V>,
     iterations: usize,
     report: Report,
@@ -31,7 +30,7 @@ pub fn decode<A: Tuning>(design: &Design, arithmetic: A, llr: &[A::Value]) -> De
         let candidate = run_graph(design, arithmetic, graph, llr);
         sums.iter_mut().zip(&candidate.soft).for_each(|(sum, &beta)| *sum += beta.into() as f32);
         if decoded.record(candidate.iterations, candidate.report, list.offer(candidate.report)) {
-            decoded.bits = candidate.message[..design.k()].to_vec();
+            decoded.bits = candidate.payload;
             decoded.soft = candidate.soft.into_iter().map(Into::into).collect();
         }
         if list.is_settled(design.rules.list_exit) {
@@ -39,7 +38,7 @@ pub fn decode<A: Tuning>(design: &Design, arithmetic: A, llr: &[A::Value]) -> De
         }
     }
     if design.rules.soft_rule == SoftRule::Mean {
-        list.average(&mut sums, design.format);
+        list.average(&mut sums, design.limits.format);
         decoded.soft = sums.into_iter().map(Into::into).collect();
     }
     decoded
@@ -74,12 +73,9 @@ fn run_graph<A: Tuning>(design: &Design, a: A, graph: &Graph, llr: &[A::Value]) 
             }
             let is_firm = |i| A::magnitude(posterior(i)) >= A::level(rules.margin);
             let clears_margin = converged && rules.margin > 0.0 && (0..x.len()).all(is_firm);
-            let mut u = x;
-            transform(&mut u);
-            let message = design.code.message(u);
-            let crc_ok = design.code.crc.map(|crc| crc.passes(message.iter().copied()));
-            let report = Report { metric, converged, clears_margin, crc_ok };
-            return Candidate { message, soft, iterations, report };
+            let reading = design.code.read(x);
+            let report = Report { metric, converged, clears_margin, crc_ok: reading.crc_ok() };
+            return Candidate { payload: reading.payload, soft, iterations, report };
         }
     }
 }

@@ -24,14 +24,14 @@ const NEVER: f64 = 1e30;
 
 pub struct SoftPaths {
     paths: Paths<Smooth>,
-    crc_bits: usize,
+    check_bits: usize,
     isa: Isa,
 }
 
 impl SoftPaths {
     pub fn new(code: &Code, size: usize, isa: Isa) -> Self {
-        let crc_bits = code.crc.map_or(0, |crc| crc.bits());
-        Self { paths: Paths::new(code, Smooth, size, isa), crc_bits, isa }
+        let check_bits = code.unfrozen.len() - code.covered_bits();
+        Self { paths: Paths::new(code, Smooth, size, isa), check_bits, isa }
     }
 
     /// `llr` must be true LLRs. The soft values are extrinsic.
@@ -39,7 +39,7 @@ impl SoftPaths {
         let (decoded, mut survivors) = self.paths.decode(llr);
         // A CRC rules out the paths that fail it, and each of its bits halves the lost codewords.
         survivors.retain(|survivor| survivor.crc_ok != Some(false));
-        let (dropped, crc_cost) = (&self.paths.dropped, LN_2 * self.crc_bits as f64);
+        let (dropped, crc_cost) = (&self.paths.dropped, LN_2 * self.check_bits as f64);
         let soft = vectorised(
             self.isa,
             #[inline(always)]

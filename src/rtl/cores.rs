@@ -16,14 +16,14 @@ links! {
 
     Dispatch "dispatch_" "The dispatcher's choices" {
         begins: 1, "a frame's first beat is taken";
-        core: index_bits(shape.design.cores), "the core that gets the frame";
+        core: index_bits(shape.limits.cores), "the core that gets the frame";
         frames: index_bits(order_depth(shape)), "the count of frames that have begun";
     }
 }
 
 /// More words than there can be frames in the cores, so that the order's memory is never full.
 fn order_depth(shape: &Shape) -> usize {
-    (shape.design.capacity() + 1).next_power_of_two()
+    (shape.table.capacity() + 1).next_power_of_two()
 }
 
 /// The signal that holds one stream signal of all cores, the first core's in the lowest bits.
@@ -33,7 +33,7 @@ fn gathered(stream: Stream, signal: &str) -> String {
 
 /// Fills `top` with its ports, the cores, and the blocks around them.
 pub fn join(mut top: Module, core: &Module, shape: &Shape) -> Module {
-    let cores = shape.design.cores;
+    let cores = shape.limits.cores;
     let mut shares = vec![Vec::new(); cores];
     for stream in std::iter::once(Stream::Llr).chain(Stream::outputs(shape)) {
         for (signal, port) in stream.ports(&mut top, shape).signals() {
@@ -55,7 +55,7 @@ pub fn join(mut top: Module, core: &Module, shape: &Shape) -> Module {
 
 /// The ports of `m` towards the cores' ends of `stream`, as one set for each core. `outer` is the stream's other end.
 fn core_ports(m: &mut Module, shape: &Shape, stream: Stream, outer: &StreamPorts) -> Vec<StreamPorts> {
-    let cores = shape.design.cores;
+    let cores = shape.limits.cores;
     let [data, valid, ready, last, user] = m.ports("The cores, the first in the lowest bits", |m| {
         outer.signals().map(|(signal, port)| {
             let (name, width, doc) =
@@ -84,7 +84,7 @@ fn dispatcher(shape: &Shape) -> Module {
         "Gives each frame, up to its tlast, to the next core that has room for it. Each core has a register before it, \
          so that no path runs across the chip and back.",
     );
-    let count = shape.design.cores;
+    let count = shape.limits.cores;
     let input = Stream::Llr.ports(&mut m, shape);
     let cores = core_ports(&mut m, shape, Stream::Llr, &input);
     let moves_on = m.net("moves_on", 1);
@@ -107,16 +107,29 @@ fn dispatcher(shape: &Shape) -> Module {
     let frames = m.counter("dispatch_frames", order_depth(shape), &begins);
 
     m.comment("The registers.");
+    let carried = concat([&input.data, &input.user]);
+    let mut shown = Vec::new();
     for (index, core) in cores.into_iter().enumerate() {
         let valid = m.wire(&format!("offers{index}"), &input.valid & &may_send & target.is(index));
-        let beat = Beat { valid, data: input.data.clone(), last: input.last.clone() };
-        let offer = Offer { valid: core.valid, data: core.data, last: core.last };
-        let joins = stream_register::joins(&beat, &has_room.bit(index), &offer, &core.ready);
-        m.attach_as(
-            &format!("u_register{index}"),
-            stream_register::module("llr", input.data.width()),
-            &joins,
+        let beat = Beat { valid, data: carried.clone(), last: input.last.clone() };
+        let data = if shape.table.is_tagged() {
+            m.net(&format!("tagged_beat{index}"), carried.width())
+        } else {
+            core.data
+        };
+        shown.push(data.clone());
+        let joins = stream_register::joins(
+            &beat,
+            &has_room.bit(index),
+            &Offer { valid: core.valid, data, last: core.last },
+            &core.ready,
         );
+        m.attach_as(&format!("u_register{index}"), stream_register::module("llr", carried.width()), &joins);
+    }
+    if shape.table.is_tagged() {
+        let width = input.data.width();
+        m.drive(&gathered(Stream::Llr, "tdata"), &concat(shown.iter().map(|beat| beat.slice(0, width))));
+        m.drive(&gathered(Stream::Llr, "tuser"), &concat(shown.iter().map(|beat| beat.above(width))));
     }
     Dispatch { begins, core: target, frames }.outputs(&mut m, shape);
     m

@@ -4,21 +4,55 @@ use super::{
     builder::{Expr, Field, Module, index_bits, links},
     shape::Shape,
 };
-use crate::schedule::program::Kind;
+use crate::{design::status::INDEX_BITS, schedule::program::Kind};
 
 links! {
     shape: &Shape;
 
+    RawBeat "raw_" "An input beat as it was sent. It stands until the next one" {
+        valid: 1, "a new beat stands here";
+        opens: 1, "the beat is its frame's first";
+        closes: 1, "the beat is its frame's last";
+        index: index_bits(shape.table.most(|row| shape.table.input_beats(row))) + shape.slot_bits(), "the beat's index in its frame, with the frame's slot on top";
+        values: shape.table.input_lanes().0 * if shape.table.is_encoder { 1 } else { shape.qc }, "the beat's payload bits, or its LLRs in sign and magnitude";
+        code: shape.code_bits(), "the row of the beat's frame";
+        frames: shape.frame_count_bits(), "the count of whole frames";
+        misframed: shape.limits.queue, "for each slot: its frame's tlast came early or late";
+    }
+
+    Tags "tag_" "The tag of the frame in each slot" {
+        frames: shape.if_tagged(shape.frame_count_bits()), "the count of frames whose first beat has come";
+        indices: shape.if_tagged(shape.limits.queue * INDEX_BITS), "for each slot: the index in its frame's tag";
+        errors: shape.if_tagged(shape.limits.queue), "for each slot: that index is past the table";
+        codes: shape.limits.queue * shape.code_bits(), "for each slot: its frame's row, or row 0 for such an index";
+        rntis: shape.limits.queue * shape.rnti_bits(), "for each slot: its frame's RNTI";
+    }
+
     InputBeat "input_" "An input beat on its way to the frame memory" {
         valid: 1, "there is a beat to write";
-        index: index_bits(shape.stream_beats()) + shape.slot_bits(), "the beat's index in its frame, with the frame's slot on top";
-        llrs: shape.design.io_lanes * shape.qc, "the beat's LLRs, in sign and magnitude";
+        index: index_bits(shape.frame_beats()) + shape.slot_bits(), "the beat's index in its frame, with the frame's slot on top";
+        llrs: shape.limits.io_lanes * shape.qc, "the beat's LLRs, in sign and magnitude";
+        code: shape.code_bits(), "the row of the beat's frame";
+    }
+
+    Copies "copy_" "A run of received LLRs, as the rate recovery keeps it" {
+        valid: 1, "there is a run of LLRs to keep";
+        frame: shape.frame_count_bits(), "the count of frames before that of the LLRs";
+        index: index_bits(shape.table.most(|row| shape.runs().sent(row))), "the run's index, as it left the circular buffer";
+        llrs: shape.runs().lanes * shape.qc, "the run's LLRs, in two's complement";
+    }
+
+    Sums "sum_" "The sums over the copies of a run of positions" {
+        valid: 1, "there is a run of sums to keep";
+        frame: shape.frame_count_bits(), "the count of frames before that of the sums";
+        position: shape.root - index_bits(shape.runs().lanes), "the run's index in the codeword";
+        llrs: shape.runs().lanes * shape.sum_bits(), "the run's exact sums, in two's complement";
     }
 
     Arrival "arrival_" "The frames that have arrived" {
         frames: shape.frame_count_bits(), "the count of whole frames";
         steps: shape.step_bits(), "the steps of a load that the beats of the next frame allow so far";
-        misframed: shape.design.queue, "for each slot: its frame's tlast came early or late";
+        misframed: shape.limits.queue, "for each slot: its frame's tlast came early or late";
     }
 
     Queue "" "The frames in the core" {
@@ -26,6 +60,7 @@ links! {
         next_slot: shape.slot_bits(), "the slot of the frame that begins next";
         frame_is_decoded: 1, "the oldest frame is decoded, and gives up its slot in the frame memory";
         frames_decoded: shape.frame_count_bits(), "the count of frames whose results may be sent";
+        result_codes: shape.limits.queue * shape.code_bits(), "for each slot of the output memories: its frame's row";
     }
 
     Progress "" "The controller's progress, for the context whose turn it is" {
@@ -36,6 +71,7 @@ links! {
         graph: shape.graph_bits(), "the graph being decoded";
         context_index: shape.context_bits(), "the context whose turn it is";
         slot: shape.slot_bits(), "the slot of the frame being decoded";
+        code: shape.code_bits(), "the row of the frame being decoded";
         frame_begins: 1, "the context takes the next frame";
         frame_ends: 1, "the context is done with its frame";
     }
@@ -46,6 +82,8 @@ links! {
         converged: usize::from(shape.can_converge()), "the best graph met the stop rule";
         crc_ok: usize::from(shape.has_crc()), "the best graph's candidate passes the CRC";
         framing_error: 1, "the input's tlast came early or late";
+        code_error: shape.if_tagged(1), "the tag's index is past the table";
+        code: shape.if_tagged(INDEX_BITS), "the index in the frame's tag";
     }
 
     Verdict "verdict_" "The list's verdict on the graph that has ended" {
@@ -68,26 +106,29 @@ links! {
     StoreOrder "store_order_" "The controller's order to write the root back" {
         valid: 1, "write the root of the frame being decoded back";
         checks: shape.has_crc(), "the write-back is to go to the CRC check, and not to the output memories";
-        wins: shape.design.averages(), "the graph to write back is the best so far";
+        wins: shape.table.averages(), "the graph to write back is the best so far";
         graph: shape.graph_bits(), "the graph to write back";
     }
 
     Loading "loader_" "The load under way" {
         is_busy: 1, "a load is under way, and no iteration may start on it yet";
         slot: shape.slot_bits(), "the slot of the frame being loaded";
+        code: shape.code_bits(), "the row of the frame being loaded";
         graph: shape.graph_bits(), "the graph being loaded";
         steps: 1, "a step goes from the frame memory to the root";
         step: shape.step_bits(), "the load's step, in the graph's order";
+        pads: shape.rows().any(|row| row.padding() > 0), "the step lies in front of a short code, and carries zeros";
         frames: shape.frame_count_bits(), "the count of frames whose first graph is loaded";
     }
 
     Storing "storer_" "The write-back under way" {
         is_busy: 1, "a write-back, or the CRC check behind it, is under way";
         slot: shape.slot_bits(), "the slot of the frame being written back";
+        code: shape.code_bits(), "the row of the frame being written back";
         graph: shape.graph_bits(), "the graph being written back";
         context_index: shape.context_bits(), "the context that ordered the write-back";
         checks: shape.has_crc(), "the write-back goes to the CRC check";
-        loses: shape.design.averages(), "the graph being written back is not the best, so its bits are dropped";
+        loses: shape.table.averages(), "the graph being written back is not the best, so its bits are dropped";
         steps: 1, "a step leaves the root";
         step: shape.step_bits(), "the write-back's step, in the graph's order";
     }
@@ -115,7 +156,8 @@ links! {
         rate1: shape.any_op(|op| op.kind == Kind::Rate1), "the node has no frozen bit, and is solved in closed form";
         repetition: shape.any_op(|op| op.kind == Kind::Repetition), "the node is a repetition code, in closed form";
         parity: shape.any_op(|op| op.kind == Kind::Parity), "the node is a single parity check, in closed form";
-        corrects: shape.corrects_at(shape.root), "the node's min-sum is corrected";
+        corrects: corrects(shape), "the node's min-sum is corrected";
+        code: shape.code_bits(), "the row of the beat's frame";
         context_index: shape.context_bits(), "the context whose turn it is, even if it issues no beat";
         root_page: shape.root_page_bits(), "the copy of the root that the beat's graph uses";
         first_iteration: shape.keeps_beta(), "no beta is kept from an earlier iteration yet";
@@ -223,7 +265,15 @@ links! {
     }
 
     SoftRoom "soft_" "The state of the soft stream's memory" {
-        frames_sent: if shape.design.soft_out { shape.frame_count_bits() } else { 0 }, "the count of frames that have left on the soft stream";
+        frames_sent: if shape.limits.soft_out { shape.frame_count_bits() } else { 0 }, "the count of frames that have left on the soft stream";
+    }
+}
+
+/// A flag, or one for each correction where the rows have several.
+fn corrects(shape: &Shape) -> Field {
+    match shape.corrections().len() {
+        count @ 2.. => Field::Bits(count),
+        count => Field::Flag(count == 1),
     }
 }
 
@@ -238,6 +288,11 @@ impl ControlWord {
     /// A beat is issued at `stage`. Pruning can leave a stage without any, and its logic then vanishes.
     pub fn at(&self, shape: &Shape, stage: usize) -> Expr {
         &self.valid & self.stage.is(stage) & Expr::from(shape.any_op(|op| op.stage == stage))
+    }
+
+    /// If a beat is issued, its node is the root. The root has the top half of the rows, whatever its stage.
+    pub fn is_root(&self, shape: &Shape) -> Expr {
+        if shape.varies(|row| row.root()) { self.own_row.msb() } else { self.stage.is(shape.root) }
     }
 
     /// A beat is issued at a wide stage.

@@ -4,26 +4,76 @@ use itertools::Itertools;
 
 use super::builder::{Expr, Module, index_bits};
 use crate::{
-    code::address_map::image,
+    code::address_map::{AddressMap, image},
     design::{
-        Design,
+        Design, Rules,
+        correction::Correction,
         format::Widths,
         limit,
+        limits::Limits,
         options::{EarlyStop, Metric},
+        table::Table,
     },
     error::Result,
     schedule::{
-        Schedule,
-        banking::Banking,
-        program::{Op, bypasses},
+        Plan, Schedule,
+        banking::{Banking, Steps},
+        matching::Runs,
+        program::{Op, Program, bypasses, root_length},
+        timing,
     },
 };
 
-/// A design and its schedule, with the widths that follow from them.
+/// One code of the core.
+#[derive(Clone, Copy)]
+pub struct Row<'a> {
+    pub design: &'a Design,
+    pub plan: &'a Plan,
+}
+
+impl Row<'_> {
+    pub fn steps(self) -> Steps {
+        self.plan.banking.steps(self.design)
+    }
+
+    /// The stage of the root that holds the code.
+    pub fn root(self) -> usize {
+        index_bits(root_length(self.design))
+    }
+
+    /// The positions of that root in front of the code.
+    pub fn padding(self) -> usize {
+        root_length(self.design) - self.design.code.length()
+    }
+}
+
+/// One graph of one code.
+#[derive(Clone, Copy)]
+pub struct RowGraph<'a> {
+    pub row: Row<'a>,
+    pub map: &'a AddressMap,
+    pub program: &'a Program,
+}
+
+impl RowGraph<'_> {
+    pub fn lane_banks(self) -> Vec<usize> {
+        self.row.plan.banking.lane_banks(self.map)
+    }
+
+    pub fn row_columns(self) -> Vec<usize> {
+        self.row.plan.banking.row_columns(self.map)
+    }
+}
+
+/// A table and its schedule, with the widths that follow from them. Each is what the most demanding row needs.
 #[derive(Clone, Copy)]
 pub struct Shape<'a> {
-    pub design: &'a Design,
+    pub table: &'a Table,
     pub schedule: &'a Schedule,
+    pub limits: &'a Limits,
+    /// The correction and the margin are each row's own.
+    pub rules: &'a Rules,
+    /// The banks and the lanes. The bank function is each row's own.
     pub banking: &'a Banking,
     /// The bits of a message, and of a channel LLR.
     pub q: usize,
@@ -47,23 +97,82 @@ pub struct Shape<'a> {
 }
 
 impl<'a> Shape<'a> {
-    pub fn new(design: &'a Design, schedule: &'a Schedule) -> Result<Self> {
-        let Widths { q, qc } = design.format.core_widths()?;
+    pub fn new(table: &'a Table, schedule: &'a Schedule) -> Result<Self> {
+        let (limits, first) = (table.limits(), &schedule.plans[0]);
+        let Widths { q, qc } = limits.format.core_widths()?;
+        let length = table.most(|row| row.code.length());
         Ok(Self {
-            design,
+            table,
             schedule,
-            banking: &schedule.banking,
+            limits,
+            rules: table.rules(),
+            banking: &first.banking,
             q,
             qc,
-            elements: design.elements,
-            top: index_bits(design.elements),
-            root: design.code.stages(),
-            root_beats: design.n() / (2 * design.elements),
-            steps: design.n() / schedule.banking.lanes(),
-            bypass: bypasses(design),
-            prefetch: schedule.timing.prefetch,
-            turn: design.rules.interleave,
+            elements: limits.elements,
+            top: index_bits(limits.elements),
+            root: index_bits(length),
+            root_beats: length / (2 * limits.elements),
+            steps: length / first.banking.lanes(),
+            bypass: bypasses(&table.rows[0]),
+            prefetch: first.timing.prefetch,
+            turn: table.rules().interleave,
         })
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = Row<'a>> + Clone + use<'a> {
+        self.table.rows.iter().zip(&self.schedule.plans).map(|(design, plan)| Row { design, plan })
+    }
+
+    /// Every graph of every row, with its label: the graph's index, and the row's on top.
+    pub fn graphs(&self) -> impl Iterator<Item = (usize, RowGraph<'a>)> + Clone + use<'a> {
+        let graph_bits = self.graph_bits();
+        self.rows().enumerate().flat_map(move |(code, row)| {
+            let graphs = row.design.graphs.iter().zip(&row.plan.programs).enumerate();
+            graphs.map(move |(index, (graph, program))| {
+                (code << graph_bits | index, RowGraph { row, map: &graph.map, program })
+            })
+        })
+    }
+
+    /// Whether the rows differ in `key`.
+    pub fn varies<K: PartialEq>(&self, key: impl Fn(Row) -> K) -> bool {
+        !self.rows().map(key).all_equal()
+    }
+
+    /// The bits of a row's index.
+    pub fn code_bits(&self) -> usize {
+        index_bits(self.table.rows.len())
+    }
+
+    /// `bits` in a core whose frames have a tag, and none in another.
+    pub fn if_tagged(&self, bits: usize) -> usize {
+        if self.table.is_tagged() { bits } else { 0 }
+    }
+
+    /// The bits of a tag's RNTI.
+    pub fn rnti_bits(&self) -> usize {
+        self.table.tag_fields().get(1).map_or(0, |field| field.width)
+    }
+
+    /// How a rate-matched decoder's streams are cut.
+    pub fn runs(&self) -> Runs {
+        Runs::of_llrs(self.table)
+    }
+
+    /// The most times that a position is sent.
+    pub fn laps(&self) -> usize {
+        self.table.most(|row| row.code.matching.laps())
+    }
+
+    /// The bits of a sum over the copies of a position.
+    pub fn sum_bits(&self) -> usize {
+        self.qc + index_bits(self.laps())
+    }
+
+    /// The cycles that a block takes to look up what depends on its frame's code.
+    pub fn lookup(&self) -> usize {
+        timing::lookup(self.table)
     }
 
     /// A new module of this core.
@@ -86,7 +195,7 @@ impl<'a> Shape<'a> {
 
     /// The bits of a frame's slot in the queue.
     pub fn slot_bits(&self) -> usize {
-        index_bits(self.design.queue)
+        index_bits(self.limits.queue)
     }
 
     /// The bits of a count of frames: the slot, and one more to tell a full queue from an empty one.
@@ -109,19 +218,34 @@ impl<'a> Shape<'a> {
         if self.prefetch { graph } else { slot }.resize(self.root_page_bits())
     }
 
-    /// Whether the correction covers the nodes of `stage`.
+    /// Whether the correction of any row covers the nodes of `stage`.
     pub fn corrects_at(&self, stage: usize) -> bool {
-        self.design.rules.correct.covers(1 << stage)
+        self.table.any(|row| row.is_corrected() && row.rules.correct.covers(1 << stage))
+    }
+
+    /// The offsets and reaches that the elements know. The control word has a bit for each.
+    pub fn corrections(&self) -> Vec<[usize; 2]> {
+        let used = self.table.rows.iter().filter(|row| row.is_corrected()).map(|row| row.rules.correct);
+        used.map(Self::levels).unique().collect()
+    }
+
+    pub fn levels(correction: Correction) -> [usize; 2] {
+        [correction.offset as usize, correction.near as usize]
     }
 
     /// Whether a graph that clears the margin can end the list.
     pub fn has_margin(&self) -> bool {
-        self.design.rules.margin > 0.0 && self.design.exits_on_convergence() && self.design.l() > 1
+        self.table.any(Design::has_margin)
+    }
+
+    /// Whether a frozen left child can be skipped above the leaves.
+    pub fn skips_frozen_nodes(&self) -> bool {
+        self.rules.prune || self.rows().any(|row| row.padding() > 0)
     }
 
     /// Whether the write-back takes the candidate codeword, and not the decisions.
     pub fn returns_codeword(&self) -> bool {
-        self.design.code.systematic || self.design.has_affine_graphs()
+        self.table.any(|row| row.code.systematic || row.has_affine_graphs())
     }
 
     /// The shape as a group of so many elements sees it.
@@ -130,16 +254,16 @@ impl<'a> Shape<'a> {
     }
 
     pub fn has_crc(&self) -> bool {
-        self.design.code.crc.is_some()
+        self.table.any(|row| row.code.crc.is_some())
     }
 
     pub fn can_converge(&self) -> bool {
-        self.design.rules.early_stop != EarlyStop::Off
+        self.rules.early_stop != EarlyStop::Off
     }
 
     /// Whether any β outlives its iteration.
     pub fn keeps_beta(&self) -> bool {
-        self.design.max_iterations > 1
+        self.table.any(|row| row.max_iterations > 1)
     }
 
     /// The bits of one message for each element.
@@ -151,35 +275,35 @@ impl<'a> Shape<'a> {
         self.root - self.top
     }
 
-    /// The beats of a frame on the input stream.
-    pub fn stream_beats(&self) -> usize {
-        self.design.n() / self.design.io_lanes
+    /// The beats in which a frame enters the frame memory.
+    pub fn frame_beats(&self) -> usize {
+        (1 << self.root) / self.limits.io_lanes
     }
 
     /// The bits that number a graph's iterations from 0.
     pub fn iteration_bits(&self) -> usize {
-        index_bits(self.design.max_iterations)
+        index_bits(self.table.most(|row| row.max_iterations))
     }
 
     /// The bits that count the iterations of all graphs.
     pub fn total_iteration_bits(&self) -> usize {
-        index_bits(self.design.l() * self.design.max_iterations + 1)
+        index_bits(self.table.most(|row| row.l() * row.max_iterations) + 1)
     }
 
     /// The banks of a frame, in classes that have the same row in every step of every graph.
     pub fn row_classes(&self) -> Vec<Vec<usize>> {
-        let by_graph = self.design.maps().map(|map| self.banking.row_columns(map)).collect_vec();
+        let by_graph = self.graphs().map(|(_, graph)| graph.row_columns()).unique().collect_vec();
         let offsets = |&bank: &usize| by_graph.iter().map(|columns| image(columns, bank)).collect_vec();
         (0..self.banking.banks()).into_group_map_by(offsets).into_values().sorted().collect()
     }
 
     /// Whether any operation of any graph passes `test`.
     pub fn any_op(&self, test: impl Fn(&Op) -> bool) -> bool {
-        self.schedule.programs.iter().flat_map(|program| &program.ops).any(test)
+        self.graphs().flat_map(|(_, graph)| &graph.program.ops).any(test)
     }
 
     pub fn graph_bits(&self) -> usize {
-        index_bits(self.design.l())
+        index_bits(self.table.most(Design::l))
     }
 
     pub fn step_bits(&self) -> usize {
@@ -210,27 +334,25 @@ impl<'a> Shape<'a> {
     /// The most operations of one graph at `stage` that pass `test`.
     pub fn count(&self, stage: usize, test: impl Fn(&Op) -> bool) -> usize {
         let counts = self
-            .schedule
-            .programs
-            .iter()
-            .map(|p| p.ops.iter().filter(|op| op.stage == stage && test(op)).count());
+            .graphs()
+            .map(|(_, graph)| graph.program.ops.iter().filter(|op| op.stage == stage && test(op)).count());
         counts.max().unwrap_or(0)
     }
 
     /// Whether the metric can be negative. It is then held with its top bit inverted.
     pub fn metric_is_signed(&self) -> bool {
-        self.design.rules.metric == Metric::Paper && self.design.rules.early_stop == EarlyStop::Off
+        self.rules.metric == Metric::Paper && self.rules.early_stop == EarlyStop::Off
     }
 
     /// Enough bits for the largest possible metric.
     pub fn metric_bits(&self) -> usize {
-        let largest = match self.design.rules.metric {
-            Metric::Correlation => self.design.n() * limit(self.qc) as usize,
+        let largest = self.table.most(|row| match self.rules.metric {
+            Metric::Correlation => row.code.length() * limit(self.qc) as usize,
             Metric::Paper => {
-                let frozen = self.design.n() - self.design.code.unfrozen.len();
-                frozen.max(2) * self.design.max_iterations * limit(self.q) as usize
+                let frozen = row.code.length() - row.code.unfrozen.len();
+                frozen.max(2) * row.max_iterations * limit(self.q) as usize
             }
-        };
+        });
         index_bits(largest + 1) + usize::from(self.metric_is_signed())
     }
 }

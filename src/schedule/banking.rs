@@ -7,9 +7,10 @@
 
 use itertools::Itertools;
 
+use super::program::root_length;
 use crate::{
     code::address_map::{AddressMap, basis, image},
-    design::Design,
+    design::{Design, table::Table},
 };
 
 /// The widest remap. Its networks grow faster than the cycles that a wider one saves.
@@ -29,21 +30,41 @@ pub struct Banking {
     pub columns: Vec<usize>,
 }
 
+/// The bits that count the steps of a frame, and those that count the steps of the root that holds it. They differ
+/// for a code of no more than P positions, which lies at the end of a larger root.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Steps {
+    pub frame_bits: usize,
+    pub root_bits: usize,
+}
+
 impl Banking {
-    pub fn new(design: &Design) -> Self {
-        let most = if design.rules.interleave > 1 { MAX_INTERLEAVED_LANES } else { MAX_LANES };
-        let widest = design.elements.min(most);
-        let bank_bits = widest.max(design.io_lanes).ilog2() as usize;
-        let mut banking = Self { bank_bits, lane_bits: widest.ilog2() as usize, columns: Vec::new() };
+    /// Each row has a bank function of its own. All have the same banks and lanes.
+    pub fn of_rows(table: &Table) -> Vec<Self> {
+        let most = if table.rules().interleave > 1 { MAX_INTERLEAVED_LANES } else { MAX_LANES };
+        let widest = table.limits().elements.min(most).min(table.least(|row| row.code.length()));
+        let bank_bits = widest.max(table.limits().io_lanes).ilog2() as usize;
+        let mut lane_bits = widest.ilog2() as usize;
         loop {
-            let strides_of = |map: &AddressMap| basis(map.columns()[..banking.lane_bits].iter().copied());
-            let strides = design.maps().map(strides_of).unique().collect_vec();
-            banking.columns = (0..bank_bits).map(|bit| 1 << bit).collect();
-            if banking.extend(design.code.stages(), &strides, &mut { SEARCH_BUDGET }) {
-                return banking;
+            if let Some(all) = table.rows.iter().map(|row| Self::search(row, bank_bits, lane_bits)).collect()
+            {
+                return all;
             }
-            banking.lane_bits -= 1; // a single lane always succeeds
+            lane_bits -= 1; // a single lane always succeeds
         }
+    }
+
+    fn search(design: &Design, bank_bits: usize, lane_bits: usize) -> Option<Self> {
+        let strides_of = |map: &AddressMap| basis(map.columns()[..lane_bits].iter().copied());
+        let strides = design.maps().map(strides_of).unique().collect_vec();
+        let mut banking =
+            Self { bank_bits, lane_bits, columns: (0..bank_bits).map(|bit| 1 << bit).collect() };
+        banking.extend(design.code.stages(), &strides, &mut { SEARCH_BUDGET }).then_some(banking)
+    }
+
+    pub fn steps(&self, design: &Design) -> Steps {
+        let bits = |length: usize| length.ilog2() as usize - self.lane_bits;
+        Steps { frame_bits: bits(design.code.length()), root_bits: bits(root_length(design)) }
     }
 
     /// Chooses the remaining columns by backtracking. `strides` has an entry for each graph.
@@ -120,7 +141,7 @@ mod tests {
         ] {
             let design =
                 Design::new(&Options { l: Some(l), perms: Some(perms), ..Options::default() }).unwrap();
-            let banking = Banking::new(&design);
+            let banking = Banking::of_rows(&design.clone().into()).remove(0);
             assert!(banking.lanes() >= least_lanes);
             for map in design.maps() {
                 let steps = map.addresses();

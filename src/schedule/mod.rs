@@ -1,18 +1,26 @@
 //! The schedule as data: the operations of each graph, the banking of the frame, and exact cycle counts.
 
 pub mod banking;
+pub mod encoding;
+pub mod matching;
 pub mod packing;
 pub mod pipeline;
 pub mod program;
 pub mod timing;
 
-use crate::design::Design;
+use crate::design::{Design, table::Table};
 use banking::Banking;
 use program::Program;
 pub use timing::Timing;
 
-/// Everything that is decided about a core before any Verilog is built.
+/// Everything that is decided about a decoder before any Verilog is built.
 pub struct Schedule {
+    /// One for each row of the table.
+    pub plans: Vec<Plan>,
+}
+
+/// How the core decodes one code.
+pub struct Plan {
     /// One iteration of each graph.
     pub programs: Vec<Program>,
     pub banking: Banking,
@@ -20,11 +28,20 @@ pub struct Schedule {
 }
 
 impl Schedule {
-    pub fn new(design: &Design) -> Self {
-        let programs: Vec<_> =
-            design.graphs.iter().map(|graph| Program::new(&graph.frozen, design)).collect();
-        let banking = Banking::new(design);
-        let timing = Timing::new(design, &programs, &banking);
-        Self { programs, banking, timing }
+    pub fn new(table: &Table) -> Self {
+        let plan = |(design, banking): (&Design, Banking)| {
+            let programs: Vec<_> =
+                design.graphs.iter().map(|graph| Program::new(&graph.frozen, design)).collect();
+            Plan { timing: Timing::new(table, design, &programs, &banking), programs, banking }
+        };
+        Self { plans: table.rows.iter().zip(Banking::of_rows(table)).map(plan).collect() }
+    }
+
+    /// The longest latency of any frame, in the decoder or the encoder that `table` stands for.
+    pub fn worst_case(&self, table: &Table) -> u64 {
+        match table.is_encoder {
+            true => table.most(|row| encoding::latency(table, row)) as u64,
+            false => self.plans.iter().map(|plan| plan.timing.worst_case()).fold(0, u64::max),
+        }
     }
 }

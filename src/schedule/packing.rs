@@ -2,8 +2,13 @@
 
 use std::ops::Range;
 
+use itertools::Itertools;
+
 use super::banking::Banking;
-use crate::design::Design;
+use crate::design::{
+    Design,
+    table::{Table, WORD_BITS},
+};
 
 /// The way from a result memory to words.
 pub struct Packing {
@@ -16,20 +21,44 @@ pub struct Packing {
     /// Where the memory holds the codeword and the words want its transform: the chunks by which the
     /// transform trails the reader.
     pub lag: Option<usize>,
+    /// The positions whose bits are packed, rising.
+    pub positions: Vec<usize>,
+    /// Where the words want those bits in another order: which of them each bit of the words is.
+    pub order: Option<Vec<usize>>,
 }
 
 impl Packing {
-    pub const WORD: usize = 32;
+    pub fn payload(table: &Table, design: &Design, banking: &Banking) -> Self {
+        Self::new(table, design, banking, design.code.payload_positions())
+    }
 
-    /// `positions` are rising.
-    pub fn new(design: &Design, banking: &Banking, positions: &[usize]) -> Self {
-        let lanes = design.io_lanes.clamp(16, Self::WORD).min(banking.banks());
+    /// The message with its CRC, then any parity-check bits.
+    pub fn message(table: &Table, design: &Design, banking: &Banking) -> Self {
+        Self::new(table, design, banking, &design.code.filled_positions().collect_vec())
+    }
+
+    /// Only reads these `chunks`.
+    pub fn reading(lanes: usize, chunks: Range<usize>, lag: Option<usize>) -> Self {
+        Self { lanes, chunks, padding: 0, lag, positions: Vec::new(), order: None }
+    }
+
+    fn new(table: &Table, design: &Design, banking: &Banking, wanted: &[usize]) -> Self {
+        let lanes = design.limits.io_lanes.clamp(16, WORD_BITS).min(banking.banks());
+        let positions = wanted.iter().copied().sorted().collect_vec();
+        let rank = |&position: &usize| positions.partition_point(|&other| other < position);
+        let holds_codeword = table.any(Design::has_affine_graphs) && !design.code.systematic;
         Self {
             lanes,
             chunks: positions[0] / lanes..positions[positions.len() - 1] / lanes + 1,
-            padding: positions.len().next_multiple_of(Self::WORD) - positions.len(),
-            lag: (design.has_affine_graphs() && !design.code.systematic).then(|| design.n() / lanes - 1),
+            padding: positions.len().next_multiple_of(WORD_BITS) - positions.len(),
+            lag: holds_codeword.then(|| design.code.length() / lanes - 1),
+            order: (!wanted.is_sorted()).then(|| wanted.iter().map(rank).collect()),
+            positions,
         }
+    }
+
+    pub fn words(&self) -> usize {
+        self.positions.len().div_ceil(WORD_BITS)
     }
 
     /// The chunks, and one beyond them if there is padding.

@@ -26,6 +26,9 @@ pub fn crossing(turn: usize) -> usize {
     usize::from(turn > 1)
 }
 
+/// The cycles from the choice of a frame's slot until the sizes of its code stand in registers.
+pub const CODE_LOOKUP: usize = 2;
+
 macro_rules! pipelines {
     ($turn:ident; $($(#[$doc:meta])* $name:ident from $origin:ident {
         $($(#[$phase_doc:meta])* $phase:ident = $word:literal $(for $cycles:expr)?,)*
@@ -152,6 +155,92 @@ pipelines! {
         Append = "append",
         /// A full word of bits is offered.
         Word = "word",
+    }
+
+    /// One run of received LLRs on its way into the rate recovery's memory.
+    Scatter from Pick {
+        /// It is picked from its beat.
+        Pick = "picked",
+        /// The sizes of its code are looked up.
+        Lookup = "looked_up",
+        /// It is written.
+        Write = "written",
+        /// If it is the frame's last, the frame is counted.
+        Whole = "whole",
+    }
+
+    /// One copy of a run of positions, on its way from that memory to the frame memory.
+    Gather from Count {
+        /// The frame's code is looked up. Only its first run has this phase.
+        Start = "start" for CODE_LOOKUP + 1,
+        /// The run and the copy are counted.
+        Count = "count",
+        /// The run's place in the circular buffer is known.
+        Place = "place",
+        /// The memory takes the copy's index.
+        Read = "read",
+        /// It gives the copy.
+        Data = "data",
+        /// The copy joins the earlier ones.
+        Add = "add",
+        /// After the last copy, the sums are clamped.
+        Clamp = "clamp",
+        /// A full beat goes to the frame memory.
+        Beat = "beat",
+    }
+
+    /// One run of a rate-matched output.
+    Transmit from Walk {
+        /// The walk starts. Only a frame's first run has this phase.
+        Start = "start",
+        /// It gives the run's index.
+        Walk = "walk",
+        /// The run's place in the circular buffer is known.
+        Place = "place",
+        /// The memories take its position.
+        Read = "read",
+        /// They give their words.
+        Pick = "pick",
+        /// The run's values are in order.
+        Rotate = "rotate",
+        /// Soft values gain the other copies of their positions.
+        Add = "add",
+        /// The sums saturate.
+        Clamp = "clamp",
+        /// The run joins its beat.
+        Fill = "fill",
+        /// A full beat goes to the stream's register.
+        Beat = "beat",
+        /// It is offered.
+        Offer = "offer",
+    }
+
+    /// One bit of the encoder's message.
+    Message from Count {
+        /// The frame's code is looked up. Only its first bit has this phase.
+        Start = "start" for CODE_LOOKUP + 1,
+        /// The bit is counted.
+        Count = "count",
+        /// The ROM tells what bit it is, and the RAM gives the payload's word.
+        Fetch = "fetch",
+        /// Its value is formed.
+        Form = "form",
+        /// It is written to its position.
+        Write = "write",
+    }
+
+    /// One chunk of the encoder's transform.
+    Transform from Read {
+        /// The memory takes the chunk's row.
+        Read = "read",
+        /// It gives the chunk, whose frozen positions are cleared.
+        Mask = "mask",
+        /// The stages within the chunk.
+        Within = "within",
+        /// The stages between chunks.
+        Between = "between",
+        /// A finished chunk is written.
+        Write = "write",
     }
 }
 

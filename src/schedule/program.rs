@@ -8,7 +8,7 @@ use std::iter::{once, repeat_n};
 
 use itertools::Itertools;
 
-use crate::design::{Design, correction::Correction};
+use crate::design::{Design, correction::Correction, table::Table};
 
 /// The largest single-parity node that is computed in one step. Larger ones fold down to it.
 pub const PARITY_STAGES: usize = 3;
@@ -78,14 +78,14 @@ impl Program {
     pub fn new(frozen: &[bool], design: &Design) -> Self {
         let program = Self {
             ops: Vec::new(),
-            top: design.elements.ilog2() as usize,
+            top: design.limits.elements.ilog2() as usize,
             prune: design.rules.prune,
             repetition: REPETITION_STAGES + usize::from(design.rules.low_latency),
             parity: PARITY_STAGES,
             bypass: bypasses(design),
             corrected: design.rules.correct.size,
         };
-        program.filled(frozen)
+        program.filled(frozen, root_length(design))
     }
 
     /// A program for a processor. It gains nothing from the fused steps, and with `skip_rate1` it skips
@@ -94,11 +94,23 @@ impl Program {
         let top = if skip_rate1 { frozen.len().ilog2() as usize } else { 0 };
         let corrected = Correction::OFF.size;
         Self { ops: Vec::new(), top, prune, repetition: 0, parity: 0, bypass: false, corrected }
-            .filled(frozen)
+            .filled(frozen, frozen.len())
     }
 
-    fn filled(mut self, frozen: &[bool]) -> Self {
-        self.visit(frozen, 0);
+    /// The code lies at the end of a root of `length`. The walk turns right until it gets there.
+    fn filled(mut self, frozen: &[bool], length: usize) -> Self {
+        let stages = frozen.len().ilog2() as usize + 1..=length.ilog2() as usize;
+        let above = |kind, stage| Op {
+            kind,
+            stage,
+            start: length - (1 << stage),
+            left_frozen: true,
+            right_free: false,
+            exempt: false,
+        };
+        self.ops.extend(stages.clone().rev().map(|stage| above(Kind::Right, stage)));
+        self.visit(frozen, length - frozen.len());
+        self.ops.extend(stages.map(|stage| above(Kind::Up, stage)));
         self
     }
 
@@ -159,16 +171,23 @@ impl Program {
     }
 }
 
+/// The positions of the root, which is always wide. A table's code that is too short for that lies at the root's end,
+/// behind frozen positions whose LLRs are zero. Those change none of its values.
+pub fn root_length(design: &Design) -> usize {
+    design.code.length().max(2 * design.limits.elements)
+}
+
 /// Whether results go straight to the wide operands, so that nothing [`waits`]. A lone element has no
 /// narrow stage, and gains nothing from that.
 pub fn bypasses(design: &Design) -> bool {
-    design.rules.low_latency && design.elements > 1
+    design.rules.low_latency && design.limits.elements > 1
 }
 
 /// Whether the sequencer reads the operations from a ROM. Otherwise it walks the whole tree, and looks the leaves
-/// up in the one frozen set; that serves neither an affine graph nor the correction.
-pub fn has_rom(design: &Design) -> bool {
-    design.rules.prune || design.has_affine_graphs() || design.rules.correct.covers(design.n())
+/// up in the one frozen set; that serves neither several codes, nor an affine graph, nor the correction.
+pub fn has_rom(table: &Table) -> bool {
+    let needs_rom = |row: &Design| row.rules.prune || row.has_affine_graphs() || row.is_corrected();
+    table.is_tagged() || table.any(needs_rom)
 }
 
 /// The beats of an operation at `stage`, where `top` is log2 P. A lone element needs a second beat at

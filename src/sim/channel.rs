@@ -11,7 +11,7 @@ use crate::{
         options::Precision,
         scale::{default_gain, detector_fraction_bits},
     },
-    model::arithmetic::FLOAT_CHANNEL_MAX,
+    model::arithmetic::largest_llr,
 };
 
 /// The generator of one frame. It depends on nothing else, so frames can be made in any order.
@@ -45,11 +45,6 @@ impl Quantiser {
     }
 }
 
-/// The largest channel LLR that `design` takes.
-pub fn largest_llr(design: &Design) -> f32 {
-    design.format.widths().map_or(FLOAT_CHANNEL_MAX as f32, |widths| limit(widths.qc) as f32)
-}
-
 /// A channel on the scale of its LLRs.
 pub struct Levels {
     /// The LLR of a clean +1.
@@ -70,8 +65,8 @@ impl<'a> Channel<'a> {
     pub fn new(design: &'a Design, ebn0_db: f64, quantiser: Quantiser) -> Self {
         let sigma = noise_sigma(ebn0_db, design.code.rate());
         let true_llr = 2.0 / (sigma * sigma);
-        let scale = match (quantiser, design.format.qc()) {
-            (Quantiser::Automatic, Precision::Bits(qc)) => default_gain(qc),
+        let scale = match (quantiser, design.limits.format.qc()) {
+            (Quantiser::Automatic, Precision::Bits(qc)) => default_gain(qc, &design.code),
             (Quantiser::Automatic, Precision::Float) => true_llr,
             (Quantiser::Gain(gain), _) => gain,
             (Quantiser::Fraction(bits), _) => libm::ldexp(true_llr, bits.into()),
@@ -79,14 +74,14 @@ impl<'a> Channel<'a> {
         Self { design, sigma, scale }
     }
 
-    /// Sends a random payload. Returns it with the N LLRs that arrive.
+    /// Sends a random payload. Returns it with the LLRs that arrive.
     pub fn transmit(&self, rng: &mut impl Rng) -> (Vec<u8>, Vec<f64>) {
         let payload: Vec<u8> = (0..self.design.k()).map(|_| rng.random::<bool>().into()).collect();
         let receive = |bit: u8| {
             let noise: f64 = rng.sample(StandardNormal);
             self.quantise(1.0 - 2.0 * f64::from(bit) + self.sigma * noise)
         };
-        let llr = self.design.code.encode(&payload).into_iter().map(receive).collect();
+        let llr = self.design.encoded(&payload).into_iter().map(receive).collect();
         (payload, llr)
     }
 
@@ -96,7 +91,7 @@ impl<'a> Channel<'a> {
     }
 
     fn quantise(&self, y: f64) -> f64 {
-        match self.design.format.qc() {
+        match self.design.limits.format.qc() {
             Precision::Bits(qc) => (self.scale * y).round().clamp((-limit(qc)).into(), limit(qc).into()),
             Precision::Float => self.scale * y,
         }

@@ -11,13 +11,16 @@ use super::{
     source::{GROUP, Source},
 };
 use crate::{
-    code::{graph::Graph, noise_sigma, perm_sets},
+    code::{graph::Graph, perm_sets},
     design::Design,
     error::{Result, refuse},
-    model::vector::{
-        Algorithm, Engine,
-        simd::{Element, Isa},
-        with_element,
+    model::{
+        recovery::Recovery,
+        vector::{
+            Algorithm, Engine,
+            simd::{Element, Isa},
+            with_element,
+        },
     },
 };
 
@@ -36,22 +39,24 @@ pub struct Choice {
 }
 
 pub fn choose(design: &Design, ebn0_db: f64, seed: u64) -> Result<Choice> {
-    with_element!(design, T => choose_with::<T>(design, ebn0_db, seed))
+    with_element!(design, T => choose_with::<T>(&design.segment(), ebn0_db, seed))
 }
 
 fn choose_with<T: Element>(design: &Design, ebn0_db: f64, seed: u64) -> Result<Choice> {
-    let (n, isa) = (design.n(), Isa::choose(None)?);
+    let (n, isa, recovery) = (design.code.length(), Isa::choose(None)?, Recovery::of(design));
     let alone = |graph: &Graph| {
         Engine::<T>::new(&Design { graphs: vec![graph.clone()], ..design.clone() }, Algorithm::Scan, isa)
     };
     let identity = Graph::identity(&design.code);
 
     let source = Source::new(design, ebn0_db, seed);
-    let (mut engine, mut llrs) = (alone(&identity), vec![T::default(); 16 * GROUP * n]);
+    let (mut engine, mut received) = (alone(&identity), vec![T::default(); 16 * GROUP * design.n()]);
     let (mut hard_llrs, mut hard_payloads) = (Vec::new(), Vec::new());
     for first in (0..(MAX_VALUES / (GROUP * n)).min(1 << 15) as u64).step_by(16) {
-        let payloads = source.fill(first, Quantiser::Automatic, isa, &mut llrs);
-        engine.run(&llrs, None, |end| {
+        let payloads = source.fill(first, Quantiser::Automatic, isa, &mut received);
+        let recovered = recovery.as_ref().map(|recovery| recovery.recover(&received));
+        let llrs = recovered.as_ref().unwrap_or(&received);
+        engine.run(llrs, None, |end| {
             let sent = payloads[end.frame / GROUP].frame(end.frame % GROUP);
             if end.payload != sent {
                 hard_llrs.extend_from_slice(&llrs[end.frame * n..][..n]);
@@ -69,7 +74,7 @@ fn choose_with<T: Element>(design: &Design, ebn0_db: f64, seed: u64) -> Result<C
         );
     }
 
-    let ranked = perm_sets::ranked(&design.code.frozen, noise_sigma(ebn0_db, design.code.rate()));
+    let ranked = perm_sets::ranked(&design.code, ebn0_db);
     let spread =
         CANDIDATES.into_iter().flat_map(|(distance, count)| perm_sets::spread(&ranked, distance, count));
     let spread = spread.filter_map(|map| Graph::new(&design.code, map));

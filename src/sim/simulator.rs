@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::{
-    channel::{Quantiser, largest_llr},
+    channel::Quantiser,
     counts::{Counts, Saturation},
     receiver::{
         Receiver,
@@ -15,13 +15,15 @@ use crate::{
     code::bits::{distance, pack},
     design::limit,
     model::{
+        arithmetic::largest_llr,
         decoder::{Decoder, Kind, Prepared},
+        recovery::Recovery,
         vector::{
             simd::{Element, Isa},
             with_element,
         },
     },
-    schedule::{Schedule, Timing},
+    schedule::Timing,
 };
 
 /// What is held at once. The more frames in a batch, the fuller the lanes on the later graphs and passes.
@@ -64,11 +66,12 @@ pub trait Simulator {
 impl Trial {
     pub fn simulator(&self, isa: Isa) -> Box<dyn Simulator + '_> {
         let decoder = &self.decoder;
-        let timing = decoder.kind.is_core().then(|| Schedule::new(&decoder.design).timing);
+        let timing = decoder.kind.is_core().then(|| Timing::of(&decoder.design));
         with_element!(decoder.design, T => Box::new(Typed::<T> {
             trial: self,
             isa,
             decoding: Decoding { decoder, prepared: decoder.prepare(isa), timing },
+            recovery: Recovery::of(&decoder.design),
             received: Received::default(),
             llrs: Vec::new(),
             soft: Vec::new(),
@@ -88,6 +91,7 @@ struct Typed<'a, T> {
     trial: &'a Trial,
     isa: Isa,
     decoding: Decoding<'a, T>,
+    recovery: Option<Recovery>,
     received: Received,
     /// The decoder's input and output, for the frames of the present pass.
     llrs: Vec<T>,
@@ -101,14 +105,14 @@ impl<T: Element> Simulator for Typed<'_, T> {
 
     fn saturation(&mut self, batch: &Batch) -> Option<Saturation> {
         let Decoder { design, kind, .. } = &self.trial.decoder;
-        let q = design.format.widths().filter(|_| kind.is_core())?.q;
+        let q = design.limits.format.widths().filter(|_| kind.is_core())?.q;
         let (mut values, mut full_llrs, mut full_soft) = (0, 0, 0);
         let mut watch = |llrs: &[T], soft: &[f32]| {
             values += llrs.len();
             full_llrs += llrs.iter().filter(|&&llr| f32::abs(llr.into()) >= largest_llr(design)).count();
             full_soft += soft.iter().filter(|value| value.abs() >= limit(q) as f32).count();
         };
-        let frames = GROUP.min(SATURATION_SAMPLE / design.n());
+        let frames = (SATURATION_SAMPLE / design.n()).clamp(1, GROUP);
         self.simulate(&Batch { frames, ..*batch }, Some(&mut watch));
         Some(Saturation { channel: full_llrs as f64 / values as f64, soft: full_soft as f64 / values as f64 })
     }
@@ -145,7 +149,10 @@ impl<T: Element> Typed<'_, T> {
             });
             let sent = |place: usize| payloads[open[place].frame / GROUP].frame(open[place].frame % GROUP);
             let started = Instant::now();
-            let outcomes = self.decoding.run(llrs, soft, |place, found| distance(sent(place), found));
+            let outcomes = match &self.recovery {
+                Some(recovery) => self.decoding.run_matched(recovery, llrs, soft, sent),
+                None => self.decoding.run(llrs, soft, |place, found| distance(sent(place), found)),
+            };
             elapsed += started.elapsed();
             if let Some(watch) = &mut watcher {
                 watch(llrs, &self.soft[..llrs.len()]);
@@ -178,6 +185,17 @@ struct Outcome {
 }
 
 impl Outcome {
+    /// Of a frame that has these two segments.
+    fn joined(self, other: Self) -> Self {
+        Self {
+            iterations: self.iterations + other.iterations,
+            cycles: self.cycles + other.cycles,
+            bit_errors: self.bit_errors + other.bit_errors,
+            crc_ok: self.crc_ok.zip(other.crc_ok).map(|(first, second)| first && second),
+            ..other
+        }
+    }
+
     /// A frame that `leaves` the loop stays as it is through the passes that remain.
     fn count(&self, counts: &mut Counts, pass: usize, passes: usize, leaves: bool) {
         let is_wrong = u64::from(self.bit_errors > 0);
@@ -204,6 +222,29 @@ struct Decoding<'a, T> {
 }
 
 impl<T: Element> Decoding<'_, T> {
+    /// As [`Self::run`], for frames as they are received. `sent` gives a frame's payload.
+    fn run_matched<'p>(
+        &mut self,
+        recovery: &Recovery,
+        frames: &[T],
+        soft: Option<&mut [f32]>,
+        sent: impl Fn(usize) -> &'p [u64],
+    ) -> Vec<Outcome> {
+        let (llrs, count) = (recovery.recover(frames), self.decoder.design.segments());
+        let errors = |segment: usize, found: &[u64]| {
+            distance(&sent(segment / count)[segment % count * found.len()..], found)
+        };
+        let mut beta = soft.is_some().then(|| vec![0.0; llrs.len()]);
+        let outcomes = self.run(&llrs, beta.as_deref_mut(), errors);
+        if let Some((soft, beta)) = soft.zip(beta) {
+            recovery.match_soft(frames, &beta, soft);
+        }
+        outcomes
+            .chunks(count)
+            .filter_map(|segments| segments.iter().copied().reduce(Outcome::joined))
+            .collect()
+    }
+
     /// `errors` compares the payload that was found for a frame with the one that was sent.
     fn run(
         &mut self,
@@ -211,7 +252,7 @@ impl<T: Element> Decoding<'_, T> {
         mut soft: Option<&mut [f32]>,
         errors: impl Fn(usize, &[u64]) -> u64,
     ) -> Vec<Outcome> {
-        let (n, l) = (self.decoder.design.n(), self.decoder.design.l());
+        let (n, l) = (self.decoder.design.code.length(), self.decoder.design.l());
         let engine = match &mut self.prepared {
             Prepared::Batches(engine) => engine,
             Prepared::Frames(decode) => {

@@ -28,6 +28,7 @@ pub struct Source<'a> {
 
 /// The frames of a group, before the channel.
 pub struct Group {
+    /// Each segment starts a new word.
     pub payloads: Packed,
     /// Bit j of word i is bit i of frame j.
     pub codewords: Vec<u64>,
@@ -43,7 +44,11 @@ impl<'a> Source<'a> {
     pub fn group(&self, index: u64) -> Group {
         let mut rng = frame_rng(self.stream, index);
         let payloads: Vec<u64> = (0..self.design.k()).map(|_| rng.next_u64()).collect();
-        Group { payloads: Packed::from_sliced(&payloads), codewords: self.design.code.encode(&payloads), rng }
+        let codewords = self.design.encoded(&payloads);
+        let mut segments =
+            self.design.chain.map_or_else(|| vec![payloads.clone()], |chain| chain.segmented(&payloads));
+        segments.iter_mut().for_each(|bits| bits.resize(bits.len().next_multiple_of(64), 0));
+        Group { payloads: Packed::from_sliced(&segments.concat()), codewords, rng }
     }
 
     /// Fills `llrs` with the frames from group `first` on, sent over AWGN. Returns each group's payloads.

@@ -15,7 +15,7 @@ use super::{CriticalPath, PortPath, PortPaths, Report, Workspace, unreadable};
 use crate::{
     error::{Error, Result, refuse},
     flow::tools,
-    rtl::{Budgets, INPUT_PORTS, OUTPUT_PORTS},
+    rtl::{Budgets, PortLists},
 };
 
 /// Where Debian's `qflow-tech-osu018` puts the OSU 0.18 µm library.
@@ -32,11 +32,11 @@ pub struct Settings {
     pub budgets: Option<Budgets>,
 }
 
-pub(super) fn run(work: &Workspace, settings: &Settings, hdl: &Path) -> Result<Report> {
+pub(super) fn run(work: &Workspace, settings: &Settings, hdl: &Path, ports: &PortLists) -> Result<Report> {
     let (liberty, driver) = stage_library(work, settings.liberty.as_deref())?;
     let sdc = hdl.join(format!("{}.sdc", work.top));
     let constraints = match settings.budgets {
-        Some(budgets) => budgets.commands().into_bytes(),
+        Some(budgets) => budgets.commands(ports).into_bytes(),
         None => fs::read(&sdc).map_err(|cause| Error::file("read", &sdc, cause))?,
     };
     fs::write(work.path.join("core.sdc"), constraints)?;
@@ -72,7 +72,7 @@ pub(super) fn run(work: &Workspace, settings: &Settings, hdl: &Path) -> Result<R
     let area = area.ok_or_else(|| unreadable("area.txt", "it has no chip area"))?;
 
     work.progress.step("OpenSTA", "timing");
-    fs::write(work.path.join("timing.tcl"), timing_script(work.top, settings))?;
+    fs::write(work.path.join("timing.tcl"), timing_script(work.top, settings, ports))?;
     let log =
         tools::run(sta.command(work.path).args(["-no_splash", "-exit", "timing.tcl"]), "time the core")?;
     fs::write(work.path.join("timing.log"), &log)?;
@@ -123,9 +123,14 @@ fn stage_library<'a>(work: &Workspace, chosen: Option<&'a Path>) -> Result<(&'a 
 }
 
 /// Reports five paths: the worst input and the worst output, with the budgets and without, then the worst inside.
-fn timing_script(top: &str, Settings { ram_access_ns, ram_setup_ns, .. }: &Settings) -> String {
+fn timing_script(
+    top: &str,
+    Settings { ram_access_ns, ram_setup_ns, .. }: &Settings,
+    ports: &PortLists,
+) -> String {
+    let PortLists { inputs, outputs } = ports;
     let report = "report_checks -path_delay max -digits 4";
-    let ports = format!("{report} -from {INPUT_PORTS}\n{report} -to {OUTPUT_PORTS}");
+    let ports = format!("{report} -from {inputs}\n{report} -to {outputs}");
     format!(
         "if {{[catch {{\n\
          read_liberty cells.lib\n\
@@ -137,11 +142,11 @@ fn timing_script(top: &str, Settings { ram_access_ns, ram_setup_ns, .. }: &Setti
          set_output_delay -clock aclk {ram_setup_ns} [get_ports {{*.write* *.read_addr* *.read}}]\n\
          set_false_path -to [get_ports *.clk]\n\
          {ports}\n\
-         set_input_delay -clock aclk 0 {INPUT_PORTS}\n\
-         set_output_delay -clock aclk 0 {OUTPUT_PORTS}\n\
+         set_input_delay -clock aclk 0 {inputs}\n\
+         set_output_delay -clock aclk 0 {outputs}\n\
          {ports}\n\
-         set_false_path -from {INPUT_PORTS}\n\
-         set_false_path -to {OUTPUT_PORTS}\n\
+         set_false_path -from {inputs}\n\
+         set_false_path -to {outputs}\n\
          {report}\n\
          puts \"period [get_property [get_clocks aclk] period]\"\n\
          }} problem]}} {{ puts \"Error: $problem\" }}\n"

@@ -21,7 +21,7 @@ const PLACEMENTS: usize = 3;
 
 /// ABC lets every path of a module grow as deep as its deepest, and knows nothing of long wires. So the arithmetic
 /// cells and the blocks are mapped each on its own. That is also three times as quick.
-const MAPPED_APART: [&str; 17] = [
+const MAPPED_APART: [&str; 19] = [
     "add*",
     "min*",
     "corrected_min*",
@@ -37,6 +37,8 @@ const MAPPED_APART: [&str; 17] = [
     "mean",
     "*_out",
     "ingest",
+    "rate_recovery",
+    "crc_check",
     "sequencer",
     "loader",
 ];

@@ -16,9 +16,10 @@ use serde_json::Value;
 
 use super::tools;
 use crate::{
-    design::options::words,
     error::{Error, Result},
     formats::hdl,
+    rtl::PortLists,
+    words::words,
 };
 use progress::Progress;
 
@@ -108,7 +109,7 @@ struct Workspace<'a> {
 
 impl Job {
     pub fn run(&self, tell: &(dyn Fn(&str) + Sync)) -> Result<Report> {
-        let design = hdl::design_in(&self.hdl)?;
+        let table = hdl::design_in(&self.hdl)?;
         let scratch = tempfile::Builder::new().prefix("hwgen-").tempdir()?;
         let path = std::path::absolute(self.keep.as_deref().unwrap_or(scratch.path()))?;
         fs::create_dir_all(&path).map_err(|cause| Error::file("create", &path, cause))?;
@@ -117,11 +118,11 @@ impl Job {
         }
         let sources = hdl::stage(&self.hdl, &path)?;
         let report = Progress::during(tell, |progress| {
-            let work = Workspace { sources, path: &path, top: &design.name, progress };
+            let work = Workspace { sources, path: &path, top: &table.limits().name, progress };
             match self.target {
                 Target::Ecp5 => ecp5::run(&work, &self.ecp5),
                 Target::Xilinx => xilinx::run(&work),
-                Target::Asic => asic::run(&work, &self.asic, &self.hdl),
+                Target::Asic => asic::run(&work, &self.asic, &self.hdl, &PortLists::of(&table)),
             }
         })?;
         Ok(Report { target: self.target.to_string(), ..report })

@@ -16,7 +16,7 @@ use super::{
     list::{List, Report},
 };
 use crate::{
-    code::{bits::Packed, graph::Graph, transform},
+    code::{Reading, bits::Packed, graph::Graph},
     design::{
         Design,
         options::{Boxplus, Metric, SoftRule},
@@ -32,7 +32,7 @@ use soft::Collect;
 /// Calls `$body` with `$type` set to the lane type that suits `$design`.
 macro_rules! with_element {
     ($design:expr, $type:ident => $body:expr) => {
-        match $design.format.widths().map(|widths| widths.q) {
+        match $design.limits.format.widths().map(|widths| widths.q) {
             Some(..=8) => {
                 type $type = i8;
                 $body
@@ -78,14 +78,15 @@ impl Plan {
     fn new(design: &Design, graph: &Graph) -> Self {
         let (frozen, rules) = (graph.frozen.clone(), design.rules);
         // The exact boxplus can round to zero, so its Rate-1 nodes must be walked.
-        let program = Program::for_software(&frozen, rules.prune, design.format.boxplus() == Boxplus::MinSum);
+        let program =
+            Program::for_software(&frozen, rules.prune, design.limits.format.boxplus() == Boxplus::MinSum);
         // Where a frozen left child is skipped, every f has an operand at full scale, and needs no correction.
         let step = |op: Op| {
             let skips_left = op.left_frozen && op.stage > 1;
             Step { op, corrects: !skips_left && rules.correct.applies(&frozen[op.start..][..1 << op.stage]) }
         };
         let steps = program.ops.into_iter().map(step).collect();
-        Self { places: graph.map.scatter(&(0..design.n()).collect::<Vec<_>>()), frozen, steps }
+        Self { places: graph.map.scatter(&(0..design.code.length()).collect::<Vec<_>>()), frozen, steps }
     }
 }
 
@@ -125,14 +126,18 @@ pub struct Engine<T> {
 impl<T: Element> Engine<T> {
     /// `T` must come from [`with_element`], and `isa` from [`Isa::choose`].
     pub fn new(design: &Design, algorithm: Algorithm, isa: Isa) -> Self {
-        let n = design.n();
-        let certain = T::nearest(design.format.largest_message());
+        let n = design.code.length();
+        let certain = T::nearest(design.limits.format.largest_message());
         let (messages, max_iterations) = match algorithm {
             Algorithm::Scan => (Messages::Scan(Scan::new(n, Row::splat(certain))), design.max_iterations),
             Algorithm::Propagation(limit) => (Messages::Propagation(Propagation::new(n)), limit),
-            Algorithm::Cancellation => {
-                (Messages::Cancellation(Cancellation::new(n, design.format.boxplus() == Boxplus::MinSum)), 1)
-            }
+            Algorithm::Cancellation => (
+                Messages::Cancellation(Cancellation::new(
+                    n,
+                    design.limits.format.boxplus() == Boxplus::MinSum,
+                )),
+                1,
+            ),
         };
         let frozen_llrs = (design.rules.metric == Metric::Paper).then(Vec::new);
         Self {
@@ -156,7 +161,7 @@ impl<T: Element> Engine<T> {
     /// Decodes frames of N clamped LLRs. `on_end` hears of each graph that a frame runs, in list order.
     /// `soft` gets N values for each frame.
     pub fn run(&mut self, llrs: &[T], mut soft: Option<&mut [f32]>, mut on_end: impl FnMut(GraphEnd)) {
-        let frames: Vec<&[T]> = llrs.chunks_exact(self.design.n()).collect();
+        let frames: Vec<&[T]> = llrs.chunks_exact(self.design.code.length()).collect();
         let mut lists = vec![List::default(); frames.len()];
         let averages = self.design.rules.soft_rule == SoftRule::Mean;
         for graph in 0..self.plans.len() {
@@ -186,7 +191,8 @@ impl<T: Element> Engine<T> {
             }
         }
         if let Some(soft) = soft.filter(|_| averages) {
-            let (frames, format) = (soft.chunks_exact_mut(self.design.n()).zip(lists), self.design.format);
+            let (frames, format) =
+                (soft.chunks_exact_mut(self.design.code.length()).zip(lists), self.design.limits.format);
             vectorised(
                 self.isa,
                 #[inline(always)]
@@ -218,7 +224,7 @@ impl<T: Element> Engine<T> {
             io: &mut self.io,
             findings: &mut self.findings,
         };
-        match self.design.format.boxplus() {
+        match self.design.limits.format.boxplus() {
             Boxplus::MinSum => T::dispatch(self.isa, round),
             Boxplus::Exact => round.run(Portable::<T, true>::default()),
         }
@@ -239,15 +245,9 @@ impl<T: Element> Engine<T> {
         on_end: &mut impl FnMut(GraphEnd),
     ) -> u64 {
         let (code, places) = (&self.design.code, &self.plans[graph].places);
-        let mut word: Vec<u64> = places.iter().map(|&place| self.findings.codeword[place]).collect();
-        if !code.systematic {
-            transform(&mut word);
-        }
-        let message: Vec<u64> = code.unfrozen.iter().map(|&position| word[position]).collect();
-        let (payload, parity) = message.split_at(self.design.k());
-        let failing =
-            code.crc.map(|crc| crc.parity(payload).iter().zip(parity).fold(0, |bad, (a, b)| bad | (a ^ b)));
-        let payloads = Packed::from_sliced(payload);
+        let Reading { payload, fails: failing } =
+            code.read(places.iter().map(|&place| self.findings.codeword[place]).collect());
+        let payloads = Packed::from_sliced(&payload);
         let mut winning = 0;
         for (lane, state) in lanes.iter().enumerate().filter(|(lane, _)| ending >> lane & 1 == 1) {
             let report = Report {
@@ -277,7 +277,7 @@ impl<T: Element> Engine<T> {
 
     /// The full result of each frame. The soft values stay empty unless they are wanted.
     pub fn decode(&mut self, llrs: &[T], with_soft: bool) -> Vec<Decoded> {
-        let (n, k) = (self.design.n(), self.design.k());
+        let (n, k) = (self.design.code.length(), self.design.code.payload_bits);
         let mut all = vec![Decoded::default(); llrs.len() / n];
         let mut soft = vec![0.0; if with_soft { llrs.len() } else { 0 }];
         self.run(llrs, with_soft.then_some(&mut soft), |end| {

@@ -48,7 +48,7 @@ fn random_design(round: u64, rng: &mut impl Rng) -> Design {
 
 /// More frames than lanes, so that lanes are refilled. Some are all ties, and some at full scale.
 fn frames(design: &Design, rng: &mut impl Rng) -> Vec<f64> {
-    let full = design.format.widths().map_or(50, |widths| limit(widths.qc));
+    let full = design.limits.format.widths().map_or(50, |widths| limit(widths.qc));
     let frame = |index: i32| match index % 8 {
         0 => (0..design.n()).map(|_| rng.random_range(-1..=1).into()).collect(),
         1 => (0..design.n()).map(|_| [-full, full][rng.random_range(0..2)].into()).collect(),

@@ -2,7 +2,7 @@
 
 use std::borrow::Borrow;
 
-use super::expr::{Expr, Node};
+use super::expr::{Expr, Node, constant};
 
 pub fn mux(condition: impl Borrow<Expr>, then: impl Borrow<Expr>, otherwise: impl Borrow<Expr>) -> Expr {
     let (condition, then, otherwise) = (condition.borrow(), then.borrow(), otherwise.borrow());
@@ -77,6 +77,14 @@ pub fn case<K: PartialEq>(
     arms.retain(|arm| !arm.1.is_same(&default.1));
     arms.push(default);
     table(selector, arms)
+}
+
+/// A table with one branch a word, the form that synthesis tools recognise as a ROM.
+pub fn rom(address: &Expr, words: &[usize], width: usize) -> Expr {
+    table(
+        address,
+        words.iter().enumerate().map(|(index, &word)| (vec![index], constant(word, width))).collect(),
+    )
 }
 
 /// A table with the given branches, each with its labels. The last is the default.

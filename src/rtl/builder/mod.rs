@@ -28,7 +28,7 @@ mod statements;
 #[cfg(test)]
 mod tests;
 
-pub use choice::{case, mux, table, when};
+pub use choice::{case, mux, rom, table, when};
 pub use expr::{Expr, concat, constant, index_bits, named, zeros};
 pub use link::Field;
 pub(crate) use link::links;

@@ -1,10 +1,27 @@
 //! The SDC file.
 
-/// The ports that take the input budget, as OpenSTA and other readers of SDC name them.
-pub const INPUT_PORTS: &str =
-    "[get_ports {aresetn m_axis_*_tready s_axis_llr_tdata* s_axis_llr_tvalid s_axis_llr_tlast}]";
-pub const OUTPUT_PORTS: &str =
-    "[get_ports {s_axis_llr_tready m_axis_*_tdata* m_axis_*_tvalid m_axis_*_tlast m_axis_*_tuser*}]";
+use crate::design::table::Table;
+
+/// The ports that take the input budget and the output budget, as OpenSTA and other readers of SDC name them.
+pub struct PortLists {
+    pub inputs: String,
+    pub outputs: String,
+}
+
+impl PortLists {
+    pub fn of(table: &Table) -> Self {
+        let input = if table.is_encoder { "s_axis_bits" } else { "s_axis_llr" };
+        let tag = if table.is_tagged() { format!(" {input}_tuser*") } else { String::new() };
+        Self {
+            inputs: format!(
+                "[get_ports {{aresetn m_axis_*_tready {input}_tdata* {input}_tvalid {input}_tlast{tag}}}]"
+            ),
+            outputs: format!(
+                "[get_ports {{{input}_tready m_axis_*_tdata* m_axis_*_tvalid m_axis_*_tlast m_axis_*_tuser*}}]"
+            ),
+        }
+    }
+}
 
 /// The clock, and the time that the rest of the chip takes on the paths through the ports, in ns.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -26,22 +43,22 @@ impl Budgets {
         [period, self.input_delay.unwrap_or(usual), self.output_delay.unwrap_or(usual)]
     }
 
-    pub fn commands(self) -> String {
+    pub fn commands(self, PortLists { inputs, outputs }: &PortLists) -> String {
         let [period, input, output] = self.resolved();
         format!(
             "create_clock -name aclk -period {period:?} [get_ports aclk]\n\
-             set_input_delay -clock aclk {input:?} {INPUT_PORTS}\n\
-             set_output_delay -clock aclk {output:?} {OUTPUT_PORTS}\n"
+             set_input_delay -clock aclk {input:?} {inputs}\n\
+             set_output_delay -clock aclk {output:?} {outputs}\n"
         )
     }
 }
 
-pub fn sdc(origin: &str, budgets: Budgets) -> String {
+pub fn sdc(origin: &str, budgets: Budgets, ports: &PortLists) -> String {
     // A backslash at the end of a Tcl comment would continue it; the blank line absorbs that.
     let header: String = origin.lines().map(|line| format!("# {line}\n")).collect();
     format!(
         "{header}\n\
          # One clock, no false paths, no multicycle paths. --clock-period, --input-delay and --output-delay set these times.\n{}",
-        budgets.commands()
+        budgets.commands(ports)
     )
 }

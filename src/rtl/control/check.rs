@@ -1,12 +1,14 @@
 //! The stop test, the margin and the correlation metric. All ride on the root's last pass, and cost no beats.
 
+use itertools::Itertools;
+
 use crate::{
     design::options::{EarlyStop, Metric},
     rtl::{
         builder::{Expr, Module, concat, index_bits, when, zeros},
         datapath::cells,
         links::{Candidate, ControlWord, Executed, IterationEnd, Progress, ResultRegister, Score},
-        shape::Shape,
+        shape::{Row, Shape},
     },
     schedule::{
         pipeline::{Phase, Pipeline, crossing},
@@ -44,14 +46,14 @@ pub fn module(shape: &Shape) -> Module {
     let Executed { lambda_c, lambda_d, .. } = Executed::inputs(&mut m, shape);
 
     m.comment("The root's lambda is the channel. It is taken only as the root returns, so all that follows rests meanwhile.");
-    let enters = m.strobe_at(Phase::Prepare, "root_returns", op.at(shape, shape.root) & &op.returns);
+    let enters = m.strobe_at(Phase::Prepare, "root_returns", &op.valid & op.is_root(shape) & &op.returns);
     let channel = m.sample("channel", &enters, concat([lambda_c, lambda_d]));
     let crossing = crossing(shape.turn);
     let channel =
         m.after(Phase::Write.since(Phase::Prepare, shape.turn) - 1 + crossing, "root_lambda", channel);
 
     m.comment("The root's last beat ends the iteration.");
-    let delay = check_delay(shape.design) - shape.turn;
+    let delay = check_delay(shape.table) - shape.turn;
     let joins = m.carry_strobe(Phase::Prepare, Phase::Join, "root_returns", enters);
     let beta = ResultRegister::inputs(&mut m, shape).beta;
     let beat = RootBeat {
@@ -64,39 +66,61 @@ pub fn module(shape: &Shape) -> Module {
         restarts: m.carry(Phase::Start, Phase::Walk, "restarts", start),
     };
     let is_last = m.strobe_at(Phase::Join, "is_last", &op.valid & &op.last);
-    let ends = m.strobe_after(check_delay(shape.design), "iteration_ends", is_last);
-    let [converged, clears_margin] = tests(&mut m, shape, &beat);
+    let ends = m.strobe_after(check_delay(shape.table), "iteration_ends", is_last);
+    let [converged, clears_margin] = tests(&mut m, shape, &op.code, &beat);
     IterationEnd { ends, converged, clears_margin }.outputs(&mut m, shape);
-    if shape.design.rules.metric == Metric::Correlation {
+    if shape.rules.metric == Metric::Correlation {
         let metric = correlation(&mut m, shape, &beat);
         Score { metric }.outputs(&mut m, shape);
     }
     m
 }
 
-/// Whether the iteration has converged, and whether it clears the margin.
-fn tests(m: &mut Module, shape: &Shape, beat: &RootBeat) -> [Expr; 2] {
+/// Whether the iteration has converged, and whether it clears the margin. `code` comes as the beat is issued.
+fn tests(m: &mut Module, shape: &Shape, code: &Expr, beat: &RootBeat) -> [Expr; 2] {
     if !shape.can_converge() {
         return [false.into(), false.into()];
     }
     let (beta, count) = (&beat.beta, 2 * shape.elements);
     m.comment("The posteriors.");
-    let [votes, is_weak] = if shape.has_margin() {
-        let cell = cells::posterior(shape.q, shape.design.rules.margin as usize);
-        m.cells(cell, count, &[&beat.channel, beta], ["votes", "is_weak"])
-    } else {
-        [m.apply(cells::vote(shape.q), "votes", &[&beat.channel, beta]), zeros(count)]
+    let margins = shape.table.rows.iter().filter(|row| row.has_margin()).map(|row| row.rules.margin as usize);
+    let [votes, is_weak] = match margins.unique().collect_vec()[..] {
+        [] => [m.apply(cells::vote(shape.q), "votes", &[&beat.channel, beta]), zeros(count)],
+        [margin] => m.cells(
+            cells::posterior(shape.q, Some(margin)),
+            count,
+            &[&beat.channel, beta],
+            ["votes", "is_weak"],
+        ),
+        _ => {
+            let rows = shape.by_code(code, Phase::Join.since(Phase::Issue, shape.turn) - beat.lead);
+            let bound = rows
+                .only(|row| row.design.has_margin())
+                .number(m, "bound", shape.q, |row| 2 * row.design.rules.margin as usize - 1);
+            m.cells(
+                cells::posterior(shape.q, None),
+                count,
+                &[&beat.channel, beta, &bound],
+                ["votes", "is_weak"],
+            )
+        }
     };
 
     m.comment(
         "The stop test: the iteration has converged unless some hard decision differs from the candidate.",
     );
-    let signs = match shape.design.rules.early_stop {
+    let signs = match shape.rules.early_stop {
         EarlyStop::Posterior => votes,
         _ => concat(beta.split(count).iter().map(cells::hard)),
     };
     let signs = m.after(beat.lead, "join_signs", signs);
     let differs = m.wire("differs", signs ^ &beat.codeword);
+    // In front of a short code the root's β repeats the code's posteriors. Only the extrinsic test must ignore that.
+    let ignored = |row: Row| if shape.rules.early_stop == EarlyStop::Extrinsic { row.padding() } else { 0 };
+    let padding =
+        shape.by_code(code, Phase::Join.since(Phase::Issue, shape.turn)).choice(m, "padding", ignored);
+    let differs =
+        m.wire("code_differs", padding.select(|&count| concat([zeros(count), differs.above(count)])));
     let converged = never(m, "iteration_converged", "differing", &differs, beat.delay, beat);
 
     m.comment("The iteration clears the margin unless some posterior is weak.");
@@ -125,14 +149,14 @@ fn correlation(m: &mut Module, shape: &Shape, beat: &RootBeat) -> Expr {
     let mut sums = m.flop("costs", costs);
 
     m.comment("Then a pipelined adder tree, and the sum over the root's beats.");
-    let (levels, in_series) = (index_bits(count), adders_in_series(shape.design));
+    let (levels, in_series) = (index_bits(count), adders_in_series(shape.table));
     for level in 1..=levels {
         let (name, width) = (format!("sums{level}"), shape.qc - 1 + level);
         let pairs = sums.split(count >> level).into_iter().map(|pair| pair.halves());
         let added = concat(pairs.map(|[a, b]| a.resize(width) + b.resize(width)));
         sums = if level % in_series == 0 { m.flop(&name, added) } else { m.wire(&name, added) };
     }
-    let sum = m.after(beat.delay - findings_delay(shape.design), "beat_sum", sums);
+    let sum = m.after(beat.delay - findings_delay(shape.table), "beat_sum", sums);
     let metric = m.context_register("graph_metric", shape.metric_bits());
     m.update(
         &metric,

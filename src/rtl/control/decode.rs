@@ -1,12 +1,12 @@
 //! Derives a beat's control word from where the walk stands.
 
 use super::{
-    rom::{self, Code, Form, Move},
+    rom::{self, Form, Move, Opcode},
     sequencer::{Walk, by_stage},
 };
 use crate::{
     rtl::{
-        builder::{Expr, Module, concat, constant, index_bits, zeros},
+        builder::{Expr, Module, concat, constant, index_bits, mux, zeros},
         io::address,
         links::{ControlWord, Progress},
         shape::Shape,
@@ -29,26 +29,26 @@ pub fn control_word(m: &mut Module, shape: &Shape, walk: &Walk, progress: &Progr
     m.comment("The rest of the walk's state, in the decode phase.");
     // A lone element spends a first, forward beat on the leaves' λ.
     let probes_leaves = Expr::from(shape.top == 0) & walk.stage.is(1) & walk.beat.is(0);
-    let returns = decoded(m, "returns", &(walk.code.returns() & !probes_leaves));
+    let returns = decoded(m, "returns", &(walk.opcode.returns() & !probes_leaves));
     let valid = m.carry_strobe(Phase::Walk, Phase::Decode, "valid", &walk.issues);
     let wide = decoded(m, "wide", &is_wide);
     let is_right = decoded(m, "is_right", &walk.is_right);
     let last = decoded(m, "last", &walk.is_last);
     let came_up = decoded(m, "came_up", &walk.came_up);
     let stage = decoded(m, "stage", &walk.stage);
-    let code = Code {
-        movement: decoded(m, "movement", &walk.code.movement),
-        detail: decoded(m, "detail", &walk.code.detail),
-        exempt: decoded(m, "exempt", &walk.code.exempt),
+    let opcode = Opcode {
+        movement: decoded(m, "movement", &walk.opcode.movement),
+        detail: decoded(m, "detail", &walk.opcode.detail),
+        exempt: decoded(m, "exempt", &walk.opcode.exempt),
     };
-    let [left_frozen, right_free] = match has_rom(shape.design) {
-        true => code.skipped_children(),
+    let [left_frozen, right_free] = match has_rom(shape.table) {
+        true => opcode.skipped_children(),
         false => leaves(m, shape, walk, &progress.graph, &stage),
     };
 
-    let least_corrected = (1..=shape.root).find(|&stage| shape.corrects_at(stage));
-    let is_covered = least_corrected.map_or(false.into(), |least| !stage.is_below(least));
-    let corrects = m.wire("corrects", is_covered & !&code.exempt);
+    let corrects = corrects(m, shape, &progress.code, &stage, &opcode.exempt);
+    let code = decoded(m, "code", &progress.code);
+    let is_root = decoded(m, "is_root", &walk.is_varying_root);
     let first_iteration = decoded(m, "first_iteration", &progress.first_iteration);
     let context_index = decoded(m, "context_index", &progress.context_index);
     let root_page = decoded(m, "root_page", &shape.root_page(&progress.slot, &progress.graph));
@@ -61,7 +61,8 @@ pub fn control_word(m: &mut Module, shape: &Shape, walk: &Walk, progress: &Progr
         let own = shape.top + 1 + index_bits(beats);
         stage.is(own) & Expr::from(own <= shape.root)
     };
-    let after_parent = |beats: usize| !&came_up & has_beats(beats) & Expr::from(beats < shape.root_beats);
+    let after_parent =
+        |beats: usize| !&came_up & !&is_root & has_beats(beats) & Expr::from(beats < shape.root_beats);
     let bypasses = &valid & Expr::from(shape.bypass);
     let bypass_d = m.wire("bypass_d", &bypasses & after_parent(1));
     let bypass_beta =
@@ -76,11 +77,12 @@ pub fn control_word(m: &mut Module, shape: &Shape, walk: &Walk, progress: &Progr
     let forward_left =
         m.strobe_after(in_flight, "recent_left", is_late & &bypass_beta & has_beats(1) & !&returns);
     ControlWord {
-        to_right: code.moves(Move::Right),
-        rate1: code.solves(Form::Rate1),
-        repetition: code.solves(Form::Repetition),
-        parity: code.solves(Form::Parity),
+        to_right: opcode.moves(Move::Right),
+        rate1: opcode.solves(Form::Rate1),
+        repetition: opcode.solves(Form::Repetition),
+        parity: opcode.solves(Form::Parity),
         corrects,
+        code,
         context_index,
         root_page,
         first_iteration,
@@ -106,6 +108,24 @@ pub fn control_word(m: &mut Module, shape: &Shape, walk: &Walk, progress: &Progr
     }
 }
 
+/// For each of the core's corrections, whether it applies to the node. `code` is that of the walk phase.
+fn corrects(m: &mut Module, shape: &Shape, code: &Expr, stage: &Expr, is_exempt: &Expr) -> Expr {
+    let known = shape.corrections();
+    let rules =
+        shape.by_code(code, Phase::Decode.since(Phase::Walk, shape.turn)).choice(m, "correction", |row| {
+            let rule = row.design.is_corrected().then_some(row.design.rules.correct);
+            rule.map(|rule| (Shape::levels(rule), index_bits(rule.size)))
+        });
+    let is_covered = rules.select(|rule| {
+        let covers = |wanted: &[usize; 2]| match rule {
+            Some((levels, least_stage)) if levels == wanted => !stage.is_below(*least_stage),
+            _ => false.into(),
+        };
+        concat(known.iter().map(covers)).resize(known.len().max(1))
+    });
+    m.wire("corrects", &is_covered & (!is_exempt).repeat(is_covered.width()))
+}
+
 /// A beat's addresses in the wide memories.
 struct Rows {
     own: Expr,
@@ -115,7 +135,12 @@ struct Rows {
     keep_write: Expr,
 }
 
-fn rows(m: &mut Module, shape: &Shape, Walk { stage, beat, path, .. }: &Walk, is_wide: &Expr) -> Rows {
+fn rows(
+    m: &mut Module,
+    shape: &Shape,
+    Walk { stage, beat, path, is_varying_root, .. }: &Walk,
+    is_wide: &Expr,
+) -> Rows {
     let (root, top) = (shape.root, shape.top);
     // The bits that count a wide stage's beats; `None` at a narrow stage.
     let beat_bits = |s: usize| s.checked_sub(top + 1);
@@ -136,8 +161,14 @@ fn rows(m: &mut Module, shape: &Shape, Walk { stage, beat, path, .. }: &Walk, is
         by_stage(shape, stage, |s| beat_bits(s - 1), |bits| bits.map_or(zeros(1), |bit| beat.bit(bit)));
     // With the bypass this bit also tells a narrow child's β from a bypassed one, which is never high.
     let high = m.wire("in_second_half", high) | (!is_wide & Expr::from(shape.bypass));
+    // A smaller root takes the first rows of the largest.
+    let root_row = concat([beat.resize(shape.row_bits() - 1), true.into()]);
     Rows {
-        own: decoded(m, "own_row", &by_stage(shape, stage, beat_bits, stack_row)),
+        own: decoded(
+            m,
+            "own_row",
+            &mux(is_varying_root, root_row, by_stage(shape, stage, beat_bits, stack_row)),
+        ),
         child: decoded(m, "child_row", &by_stage(shape, stage, |s| beat_bits(s - 1), stack_row)),
         child_high: decoded(m, "child_high", &high),
         keep_read: decoded(m, "keep_read_row", &by_stage(shape, stage, if_wide, keep_row)),

@@ -4,10 +4,12 @@ use super::orders::Orders;
 use crate::{
     rtl::{
         builder::{Expr, Module, mux, named, when, zeros},
-        links::{Arrival, IterationEnd, Leader, LoadOrder, Progress, Queue, Status, StoreOrder, Verdict},
+        links::{
+            Arrival, IterationEnd, Leader, LoadOrder, Progress, Queue, Status, StoreOrder, Tags, Verdict,
+        },
         shape::Shape,
     },
-    schedule::timing::PREFETCHED_START,
+    schedule::timing::PROGRAM_LOOKUP,
 };
 
 #[derive(Clone, Copy)]
@@ -57,7 +59,8 @@ pub fn module(shape: &Shape) -> Module {
     let queue = Queue::inputs(&mut m, shape);
     let iteration_end = IterationEnd::inputs(&mut m, shape);
     let verdict = Verdict::inputs(&mut m, shape);
-    let (has_crc, prefetches) = (Expr::from(shape.has_crc()), Expr::from(shape.prefetch));
+    let tags = Tags::inputs(&mut m, shape);
+    let prefetches = Expr::from(shape.prefetch);
     let is_interleaved = Expr::from(shape.is_interleaved());
 
     let state = m.context_register("state", STATE_BITS);
@@ -69,6 +72,13 @@ pub fn module(shape: &Shape) -> Module {
     let frame_begins = m.wire("frame_begins", &idle & &queue.frame_may_begin);
     let slot = m.context_sample("slot", &frame_begins, &queue.next_slot);
     let context_index = m.counter("context_index", shape.turn, &true.into());
+    let code = m.context_sample("code", &frame_begins, tags.codes.part(&queue.next_slot));
+
+    m.comment("What depends on the frame's code.");
+    let rows = shape.by_code(&code, shape.turn);
+    let has_crc = rows.flag(&mut m, "has_crc", |row| row.design.code.crc.is_some());
+    let last_iteration =
+        rows.number(&mut m, "last_iteration", shape.iteration_bits(), |row| row.design.max_iterations - 1);
 
     m.comment("A graph ends when it converges, or with its last iteration.");
     let iteration = m.context_register("iteration", shape.iteration_bits());
@@ -77,13 +87,13 @@ pub fn module(shape: &Shape) -> Module {
         when(!is(State::Iterate), zeros(iteration.width()))
             .when(&iteration_end.ends, iteration.incremented()),
     );
-    let may_end = &iteration_end.converged | iteration.is(shape.design.max_iterations - 1);
+    let may_end = &iteration_end.converged | iteration.equals(&last_iteration);
     let graph_ends = m.wire("graph_ends", &iteration_end.ends & may_end);
 
     m.comment("The verdict says whether the list goes on.");
     let list_continues = m.wire("list_continues", &deciding & !&verdict.ends_list);
     let graph_is_kept =
-        m.wire("graph_is_kept", &deciding & (&verdict.wins | Expr::from(shape.design.averages())));
+        m.wire("graph_is_kept", &deciding & (&verdict.wins | Expr::from(shape.table.averages())));
     let graph = m.context_register("graph", shape.graph_bits());
     m.update_from_zero(
         &graph,
@@ -94,8 +104,11 @@ pub fn module(shape: &Shape) -> Module {
 
     m.comment("A graph begins when its load is far enough. One that was loaded ahead need not wait.");
     let load_ends = m.wire("load_ends", is(State::Load) & !&orders.awaits_load);
-    let switches = m.strobe_after(PREFETCHED_START, "switches", &list_continues & &prefetches);
-    let graph_begins = m.wire("new_graph", load_ends | switches | (&frame_begins & &is_interleaved));
+    let switches = m.strobe_after(PROGRAM_LOOKUP, "switches", &list_continues & &prefetches);
+    let takes_loaded_frame = &frame_begins & &is_interleaved;
+    let opens =
+        m.strobe_after(shape.lookup() * PROGRAM_LOOKUP * shape.turn, "program_is_found", &takes_loaded_frame);
+    let graph_begins = m.wire("new_graph", load_ends | switches | opens);
 
     m.comment("A frame ends with its last write-back.");
     let needs_no_store = &deciding & &verdict.ends_list & !&graph_is_kept & !&is_interleaved;
@@ -103,10 +116,13 @@ pub fn module(shape: &Shape) -> Module {
 
     m.comment("The states.");
     let transitions = when(&frame_ends, State::Idle.code())
-        .when(&graph_begins, State::Iterate.code())
+        .when(
+            &graph_begins | (takes_loaded_frame & Expr::from(shape.table.is_tagged())),
+            State::Iterate.code(),
+        )
         .when(&frame_begins & !&is_interleaved, State::Load.code())
         .when(&graph_ends, mux(&has_crc, State::Check.code(), State::Decide.code()))
-        .when(&has_crc & is(State::Check) & !&orders.awaits_store, State::Decide.code())
+        .when(Expr::from(shape.has_crc()) & is(State::Check) & !&orders.awaits_store, State::Decide.code())
         .when(&list_continues, mux(&prefetches, State::Iterate.code(), State::Load.code()))
         .when(&deciding, State::Store.code());
     m.update_from(&state, &State::Idle.code(), transitions);
@@ -116,14 +132,15 @@ pub fn module(shape: &Shape) -> Module {
     } else {
         "The orders."
     });
-    let loads = if shape.prefetch { &graph_begins & !graph.is(shape.design.l() - 1) } else { list_continues };
+    let loads =
+        if shape.prefetch { &graph_begins & !graph.is(shape.table.rows[0].l() - 1) } else { list_continues };
     let load = LoadOrder { opens_frame: frame_begins.clone(), valid: loads, graph: graph.incremented() };
     let checks = &graph_ends & has_crc;
     let store =
         StoreOrder { valid: graph_is_kept | &checks, checks, wins: verdict.wins, graph: graph.clone() };
     orders.give(&mut m, shape, load, store);
 
-    status(&mut m, shape, &idle, &iteration_end.ends, &slot);
+    status(&mut m, shape, &idle, &iteration_end.ends, &slot, &tags);
     Progress {
         start: &graph_begins | (&iteration_end.ends & !graph_ends),
         new_graph: graph_begins,
@@ -132,6 +149,7 @@ pub fn module(shape: &Shape) -> Module {
         graph,
         context_index,
         slot,
+        code,
         frame_begins,
         frame_ends,
     }
@@ -139,7 +157,7 @@ pub fn module(shape: &Shape) -> Module {
     m
 }
 
-fn status(m: &mut Module, shape: &Shape, idle: &Expr, iteration_ends: &Expr, slot: &Expr) {
+fn status(m: &mut Module, shape: &Shape, idle: &Expr, iteration_ends: &Expr, slot: &Expr, tags: &Tags) {
     let Leader { graph: winner, converged, crc_ok } = Leader::inputs(m, shape);
     let misframed = Arrival::inputs(m, shape).misframed;
     m.comment("The status.");
@@ -148,5 +166,8 @@ fn status(m: &mut Module, shape: &Shape, idle: &Expr, iteration_ends: &Expr, slo
         &iterations,
         when(idle, zeros(iterations.width())).when(iteration_ends, iterations.incremented()),
     );
-    Status { winner, iterations, converged, crc_ok, framing_error: misframed.pick(slot) }.outputs(m, shape);
+    let (code, code_error) = (tags.indices.part(slot), m.wire("status_code_error", tags.errors.part(slot)));
+    let crc_ok = &crc_ok & (!code_error.any()).resize(crc_ok.width());
+    Status { winner, iterations, converged, crc_ok, framing_error: misframed.pick(slot), code_error, code }
+        .outputs(m, shape);
 }

@@ -2,8 +2,8 @@
 
 use crate::rtl::{
     builder::{Expr, Module, concat},
-    io::{is_full, slot_of},
-    links::{BitsRoom, Loading, Progress, Queue, SoftRoom, Storing},
+    io::{has_tag, is_full, slot_of, slot_registers},
+    links::{BitsRoom, Loading, Progress, Queue, SoftRoom, Storing, Tags},
     shape::Shape,
 };
 
@@ -13,7 +13,7 @@ pub fn module(shape: &Shape) -> Module {
         &format!(
             "Counts the frames into the contexts, and out of them in the same order. A frame's slot, in the frame \
              memory and in the output memories, is its number modulo {}.",
-            shape.design.queue
+            shape.limits.queue
         ),
     );
     let progress = Progress::inputs(&mut m, shape);
@@ -26,16 +26,25 @@ pub fn module(shape: &Shape) -> Module {
     m.count_up(&frames_begun, &progress.frame_begins);
     let bits_are_full = is_full(&frames_begun, &m.across("bits_sent", bits.frames_sent));
     let soft_is_full =
-        shape.design.soft_out.then(|| is_full(&frames_begun, &m.across("soft_sent", soft.frames_sent)));
+        shape.limits.soft_out.then(|| is_full(&frames_begun, &m.across("soft_sent", soft.frames_sent)));
     let has_room = m.wire("has_room", !bits_are_full & !soft_is_full.unwrap_or(false.into()));
     let (is_at_hand, is_decoded) = match shape.is_interleaved() {
         true => {
             (frames_begun.differs(&frames_loaded), oldest_is_done(&mut m, shape, &progress, &frames_decoded))
         }
-        false => (true.into(), progress.frame_ends),
+        false => (has_tag(&Tags::inputs(&mut m, shape).frames, &frames_begun), progress.frame_ends.clone()),
     };
     m.count_up(&frames_decoded, &is_decoded);
+    let result_codes = slot_registers(
+        &mut m,
+        "result_code",
+        shape.limits.queue,
+        &progress.frame_ends,
+        &progress.slot,
+        &progress.code,
+    );
     Queue {
+        result_codes,
         frame_may_begin: has_room & is_at_hand,
         next_slot: slot_of(&frames_begun),
         frame_is_decoded: is_decoded,
@@ -47,7 +56,7 @@ pub fn module(shape: &Shape) -> Module {
 
 fn oldest_is_done(m: &mut Module, shape: &Shape, progress: &Progress, frames_decoded: &Expr) -> Expr {
     let storing = Storing::inputs(m, shape);
-    let has_ended = m.register("has_ended", shape.design.queue);
+    let has_ended = m.register("has_ended", shape.limits.queue);
     let oldest = slot_of(frames_decoded);
 
     m.comment(

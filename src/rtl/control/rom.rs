@@ -1,10 +1,12 @@
 //! The two read-only tables: the frozen set, and the programs.
 
+use std::collections::HashMap;
+
 use itertools::Itertools;
 
 use crate::{
     rtl::{
-        builder::{Expr, Module, case, concat, constant, index_bits, mux, named, table},
+        builder::{Expr, Module, case, concat, index_bits, mux, named, rom},
         links::Progress,
         shape::Shape,
     },
@@ -39,7 +41,7 @@ impl Move {
 }
 
 /// An operation's code.
-pub struct Code {
+pub struct Opcode {
     pub movement: Expr,
     /// Which closed form it is; or else whether it skips its left child, and its right one.
     pub detail: Expr,
@@ -48,11 +50,11 @@ pub struct Code {
 }
 
 /// The bits of a code: a hex digit, and a flag on top if any operation is exempt.
-pub fn code_bits(shape: &Shape) -> usize {
+pub fn opcode_bits(shape: &Shape) -> usize {
     DIGIT_BITS + usize::from(shape.any_op(|op| op.exempt))
 }
 
-impl Code {
+impl Opcode {
     pub fn unpacked(code: &Expr) -> Self {
         let [detail, movement] = code.slice(0, DIGIT_BITS).halves();
         Self { movement, detail, exempt: code.above(DIGIT_BITS).any() }
@@ -98,21 +100,13 @@ fn packed(ops: &[Op]) -> usize {
     flags << (DIGIT_BITS * (OPS_PER_WORD + 1)) | digits
 }
 
-/// A table with one branch a word, the form that synthesis tools recognise as a ROM.
-fn rom(address: &Expr, words: &[usize], width: usize) -> Expr {
-    table(
-        address,
-        words.iter().enumerate().map(|(index, &word)| (vec![index], constant(word, width))).collect(),
-    )
-}
-
 /// The one copy of the frozen set. Each graph looks its leaves up through its address map.
 pub fn frozen_set(shape: &Shape) -> Module {
     let mut m = Module::new("frozen_rom", "The frozen set in natural order, 32 positions a word.");
     let position = m.input("position", shape.root, "an index of u");
     let low = shape.root.min(5);
     let pack = |word: &[bool]| word.iter().rev().fold(0, |bits, &frozen| bits << 1 | usize::from(frozen));
-    let words = shape.design.code.frozen.chunks(1 << low).map(pack).collect_vec();
+    let words = shape.table.rows[0].code.frozen.chunks(1 << low).map(pack).collect_vec();
     let word = m.wire("flags", rom(&position.above(low), &words, 1 << low));
     m.output("frozen", word.pick(&position.slice(0, low)), "the position is frozen");
     m
@@ -127,7 +121,8 @@ pub fn programs(shape: &Shape) -> Module {
          Rate-1 (0), repetition (1), single parity (2). Graphs with equal programs share them. Any bits above a word's \
          nine digits mark the operations that the correction leaves alone.",
     );
-    let graph = Progress::inputs(&mut m, shape).graph;
+    let Progress { graph, code, .. } = Progress::inputs(&mut m, shape);
+    let graphs = shape.by_graph(&code, &graph, 0);
     let [running, advances] = m.ports("The walk", |m| {
         [
             m.input("running", 1, "an iteration is under way"),
@@ -135,32 +130,27 @@ pub fn programs(shape: &Shape) -> Module {
         ]
     });
 
-    let all = &shape.schedule.programs;
-    let mut words = Vec::new();
-    let mut starts = vec![0; all.len()];
-    for (index, program) in all.iter().enumerate() {
-        let twin = all[..index].iter().position(|other| other == program);
-        starts[index] = twin.map_or(words.len() * OPS_PER_WORD, |twin| starts[twin]);
-        if twin.is_none() {
-            let ops = &program.ops[1..];
-            words.extend((0..ops.len()).step_by(OPS_PER_WORD).map(|first| packed(&ops[first..])));
-        }
+    let (mut words, mut starts) = (Vec::new(), HashMap::new());
+    for program in shape.graphs().map(|(_, graph)| graph.program).unique() {
+        starts.insert(program, words.len() * OPS_PER_WORD);
+        let ops = &program.ops[1..];
+        words.extend((0..ops.len()).step_by(OPS_PER_WORD).map(|first| packed(&ops[first..])));
     }
     let bits = index_bits(words.len() * OPS_PER_WORD);
-    let (place_bits, code_bits) = (index_bits(OPS_PER_WORD), code_bits(shape));
+    let (place_bits, opcode_bits) = (index_bits(OPS_PER_WORD), opcode_bits(shape));
 
     m.comment("While idle, hold the graph's first operation, and fetch its second.");
-    let code = |op: &Op| usize::from(op.exempt) << DIGIT_BITS | digit(op);
-    let firsts = all.iter().map(|program| code(&program.ops[0])).enumerate();
-    let first = m.wire("first_operation", case(&graph, firsts, |&code| constant(code, code_bits)));
-    let starts = case(&graph, starts.into_iter().enumerate(), |&start| constant(start, bits));
+    let opcode = |op: &Op| usize::from(op.exempt) << DIGIT_BITS | digit(op);
+    let first = graphs.number(&mut m, "first", opcode_bits, |graph| opcode(&graph.program.ops[0]));
+    let first = m.wire("first_operation", first);
+    let starts = graphs.number(&mut m, "starts", bits, |graph| starts[graph.program]);
     let start = m.next_turn("second_address", starts);
     let next_address = m.context_register("next_address", bits);
     let address = m.wire("address", mux(&running, &next_address, start));
     m.update(&next_address, mux(&advances, address.incremented(), &address));
 
     m.comment("The programs. A word repeats the next one's first operation, so that its address need not wait for `advances`.");
-    let stored = m.wire("stored", rom(&address.above(place_bits), &words, code_bits * (OPS_PER_WORD + 1)));
+    let stored = m.wire("stored", rom(&address.above(place_bits), &words, opcode_bits * (OPS_PER_WORD + 1)));
     let word = m.next_turn("fetched", stored);
     let place = address.slice(0, place_bits).resize(place_bits + 1);
     let place = m.next_turn("place", mux(&advances, place.incremented(), &place));

@@ -1,9 +1,9 @@
 //! Counts the steps of a write-back.
 
-use super::transfer::Transfer;
+use super::transfer::{Transfer, in_largest_root};
 use crate::{
     rtl::{
-        builder::{Expr, Module},
+        builder::{Expr, Module, concat},
         links::{ControlWord, CrcOrder, CrcResult, NextBeat, Progress, StoreOrder, Storing},
         shape::Shape,
     },
@@ -18,7 +18,8 @@ pub fn module(shape: &Shape) -> Module {
     let order = StoreOrder::inputs(&mut m, shape);
     let progress = Progress::inputs(&mut m, shape);
     let crc = CrcResult::inputs(&mut m, shape);
-    let transfer = Transfer::new(&mut m, shape, store_tail(shape.design));
+    let transfer =
+        Transfer::new(&mut m, shape, |shape, row| (1 << row.steps().frame_bits, store_tail(shape.table)));
     let has_crc = Expr::from(shape.has_crc());
     let awaits_crc = m.register("awaits_crc", 1);
 
@@ -27,28 +28,28 @@ pub fn module(shape: &Shape) -> Module {
     // A lone context never orders a write-back before its last one is over.
     let begins = m.wire("begins", &order.valid & !(&is_busy & Expr::from(shape.is_interleaved())));
     let slot = m.sample("storer_slot", &begins, &progress.slot);
+    let code = m.sample("storer_code", &begins, &progress.code);
     let graph = m.sample("storer_graph", &begins, &order.graph);
     let context_index = m.sample("storer_context_index", &begins, &progress.context_index);
     let checks = m.sample("storer_checks", &begins, &order.checks);
-    let loses = m.sample("storer_loses", &begins, !&order.wins & Expr::from(shape.design.averages()));
+    let loses = m.sample("storer_loses", &begins, !&order.wins & Expr::from(shape.table.averages()));
 
     let rams_are_free = rams_are_free(&mut m, shape);
-    let movement = transfer.run(&mut m, &begins, &rams_are_free);
+    let movement = transfer.run(&mut m, &begins, &code, &rams_are_free);
+    // A short code lies at the end of its root.
+    let step = movement.sizes.select(|size| {
+        let behind_padding = Expr::from(true).repeat(size.root_bits - size.frame_bits);
+        in_largest_root(
+            &concat([transfer.step().slice(0, size.frame_bits), behind_padding]),
+            shape.step_bits(),
+        )
+    });
 
     m.comment("The CRC check follows its write-back. It has room for one candidate, so the next order waits for it.");
     m.update_from_zero(&awaits_crc, (&begins & &order.checks) | (&awaits_crc & !&crc.done));
     CrcOrder { start: m.strobe("crc_start", movement.finishes & &checks) }.outputs(&mut m, shape);
-    Storing {
-        is_busy,
-        slot,
-        graph,
-        context_index,
-        checks,
-        loses,
-        steps: movement.steps,
-        step: transfer.step(),
-    }
-    .outputs(&mut m, shape);
+    Storing { is_busy, slot, code, graph, context_index, checks, loses, steps: movement.steps, step }
+        .outputs(&mut m, shape);
     m
 }
 

@@ -11,19 +11,25 @@ pub fn module(shape: &Shape) -> Module {
         "verdict",
         "Compares the graph that has ended with the best so far, and tells whether the list is to go on.",
     );
-    let Progress { graph, deciding, .. } = Progress::inputs(&mut m, shape);
+    let Progress { graph, deciding, code, .. } = Progress::inputs(&mut m, shape);
     let IterationEnd { converged, clears_margin, .. } = IterationEnd::inputs(&mut m, shape);
     let metric = Score::inputs(&mut m, shape).metric;
     let crc = CrcResult::inputs(&mut m, shape);
     let best_metric = m.context_register("best_metric", metric.width());
     let best_passes = m.context_register("leader_crc_ok", shape.has_crc().into());
 
+    m.comment("What depends on the frame's code.");
+    let rows = shape.by_code(&code, shape.turn);
+    let has_crc = rows.flag(&mut m, "has_crc", |row| row.design.code.crc.is_some());
+    let has_margin = rows.flag(&mut m, "has_margin", |row| row.design.has_margin());
+    let last_graph = rows.number(&mut m, "last_graph", graph.width(), |row| row.design.l() - 1);
+
     m.comment("The comparisons take the turn before the decision.");
     let is_lower = m.next_turn("is_lower", metric.less_than(&best_metric));
     let is_level = m.next_turn("is_level", metric.equals(&best_metric));
     let is_first = m.next_turn("is_first", graph.is(0));
-    let is_last = m.next_turn("is_last", graph.is(shape.design.l() - 1));
-    let passes = m.next_turn("passes", crc.passes.resize(best_passes.width()));
+    let is_last = m.next_turn("is_last", graph.equals(&last_graph));
+    let passes = m.next_turn("passes", (crc.passes & &has_crc).resize(best_passes.width()));
 
     m.comment("The lower metric wins, unless only one of the two passes the CRC.");
     let is_better =
@@ -43,13 +49,14 @@ pub fn module(shape: &Shape) -> Module {
     }
     .outputs(&mut m, shape);
 
-    let is_settled = match shape.design.rules.list_exit {
+    let is_settled = match shape.rules.list_exit {
         0 => false.into(),
-        _ if shape.has_crc() => passes,
+        _ if !shape.table.any(|row| row.code.crc.is_none()) => passes,
         needed => {
             let agreed = enough_agree(&mut m, needed, &deciding, &wins, &(&converged & (&wins | is_level)));
             m.comment("A converged graph that takes the lead and clears the margin needs no other to agree.");
-            agreed | m.wire("is_sure", clears_margin & converged & &wins)
+            let is_sure = m.wire("is_sure", clears_margin & has_margin & converged & &wins);
+            mux(has_crc, passes.any(), agreed | is_sure)
         }
     };
     Verdict { ends_list: is_last | is_settled, wins }.outputs(&mut m, shape);

@@ -28,7 +28,7 @@ pub fn module(shape: &Shape) -> Module {
     let u = if is_alone { m.next_turn("leaf_u", u) } else { u };
     LeafDecisions { u }.outputs(&mut m, shape);
 
-    if shape.design.rules.metric == Metric::Paper {
+    if shape.rules.metric == Metric::Paper {
         let gives_leaves = if is_alone { op.at(shape, 1) & !&op.returns } else { op.at(shape, 1) };
         m.comment("What each frozen leaf adds to the metric.");
         let counts = m.strobe_at(Phase::Write, "counts", gives_leaves);

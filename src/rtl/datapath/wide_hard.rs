@@ -51,7 +51,7 @@ pub fn module(shape: &Shape) -> Module {
 
     m.comment("A wide node joins its children's words. A frozen left child gives zeros.");
     let left_frozen =
-        m.at(Phase::Join, "left_frozen", &op.left_frozen & Expr::from(shape.design.rules.prune));
+        m.at(Phase::Join, "left_frozen", &op.left_frozen & Expr::from(shape.skips_frozen_nodes()));
     let left = m.wire("left", mux(left_frozen, zeros(x_bits + u_bits), words.left));
     let bypasses = op.bypasses_beta(Side::Right) & Expr::from(!shape.is_interleaved());
     let bypasses = m.at(Phase::Join, "bypasses", bypasses);

@@ -58,19 +58,19 @@ pub fn module(shape: &Shape) -> Module {
     let [lambda_c, lambda_d] = lambda_stack(&mut m, shape, &op, &intake, &result);
 
     // The root counts as a left child. Its β is the soft output.
-    let soft_out = Expr::from(shape.design.soft_out);
+    let soft_out = Expr::from(shape.limits.soft_out);
     let banks = BetaBanks {
         holds: "beta of the wide stages",
         pages: Pages {
             shape,
             context_rows: shape.beta_rows(),
-            page_bits: shape.design.soft_out.then(|| shape.result_page_bits()),
+            page_bits: shape.limits.soft_out.then(|| shape.result_page_bits()),
         },
         phases: BankPhases { fetch: Phase::Fetch, select: Phase::Select, write: Phase::Write },
         left_row: &op.child_row,
         right_row: &op.keep_read_row,
         write_row: &mux(&op.is_right, &op.keep_write_row, op.own_row.resize(op.keep_write_row.width())),
-        is_stored: &(&soft_out | !op.stage.is(shape.root)),
+        is_stored: &(&soft_out | !op.is_root(shape)),
         child_is_recent: &op.forward_beta,
         is_in_register: &is_fresh(shape, &has_beta),
         root_read: &RootRead { read: &root_read.read & soft_out, ..root_read },
@@ -140,7 +140,7 @@ fn recalled(m: &mut Module, shape: &Shape, op: &ControlWord, beta_b: &Expr) -> E
         return beta_b.clone();
     }
     m.comment("In a corrected node, the beta of the last iteration counts for three quarters.");
-    let scales = m.at(Phase::Select, "scales", &op.corrects & op.to_left());
+    let scales = m.at(Phase::Select, "scales", op.corrects.any() & op.to_left());
     m.apply(cells::three_quarters(shape.q), "recalled", &[&scales, beta_b])
 }
 

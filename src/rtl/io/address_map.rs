@@ -1,10 +1,12 @@
 //! The address maps of the graphs.
 
-use super::banks::{bank_of, linear};
+use itertools::Itertools;
+
+use super::banks::{linear, wired};
 use crate::{
     rtl::{
-        builder::{Expr, Field, Module, case, concat, constant, links, mux, zeros},
-        shape::Shape,
+        builder::{Expr, Field, Module, case, concat, links, mux, zeros},
+        shape::{RowGraph, Shape},
     },
     schedule::pipeline::Load,
 };
@@ -13,6 +15,7 @@ links! {
     shape: &Shape;
 
     MapRequest "map_" "The step to map" {
+        code: shape.code_bits(), "the row of the frame; it stands a cycle before the first step";
         graph: shape.graph_bits(), "the graph whose map is used";
         step: shape.step_bits(), "the step's place in the graph's order";
         waits: shape.transfers_meet_beats(), "the map's pipeline holds";
@@ -24,11 +27,20 @@ links! {
     }
 }
 
-/// π(`index`) in the given graph.
+/// π(`index`) in the given graph of a single code.
 pub fn address(shape: &Shape, graph: &Expr, index: &Expr) -> Expr {
-    case(graph, shape.design.maps().map(|map| map.columns()).enumerate(), |columns| {
-        linear(columns, index, shape.root)
-    })
+    let columns = shape.graphs().map(|(label, graph)| (label, graph.map.columns()));
+    case(graph, columns, |columns| wired(columns, index, shape.root))
+}
+
+/// What one `bit` of a step does to the row and the bank of its first lane. Steps are numbered as in the largest root.
+fn step_column(shape: &Shape, graph: RowGraph, bit: usize) -> usize {
+    let (size, banking) = (graph.row.steps(), &graph.row.plan.banking);
+    let half = size.root_bits - 1;
+    let own_bit = if bit + 1 == shape.step_bits() { Some(half) } else { (bit < half).then_some(bit) };
+    let address =
+        own_bit.and_then(|bit| graph.map.columns().get(banking.lane_bits + bit)).copied().unwrap_or(0);
+    address >> banking.bank_bits << banking.bank_bits | banking.bank(address)
 }
 
 impl MapRequest {
@@ -49,23 +61,39 @@ fn module(shape: &Shape) -> Module {
          addresses is needed. Banks that always have the same row form a class.",
     );
     let (banking, row_bits) = (shape.banking, shape.bank_row_bits());
-    let MapRequest { graph, step, waits } = MapRequest::inputs(&mut m, shape);
+    let MapRequest { code, graph, step, waits } = MapRequest::inputs(&mut m, shape);
+    let base = if shape.table.is_tagged() {
+        m.comment("A table has too many maps to wire each, so it looks their matrices up. These give the bank in the low bits.");
+        let graphs = shape.by_graph(&code, &graph, shape.lookup());
+        let column = |bit| {
+            graphs.number(&mut m, &format!("step_column{bit}"), shape.root, |graph| {
+                step_column(shape, graph, bit)
+            })
+        };
+        linear(&(0..shape.step_bits()).map(column).collect_vec(), &step)
+    } else {
+        address(shape, &graph, &concat([zeros(banking.lane_bits), step]))
+    };
     let mapped = m.stalled_by(&!waits, |m| {
         m.comment(
             "The address of the step's first lane, and what each bit of a lane's bank does to its row.",
         );
-        let base = m.at(Load::Map, "base", address(shape, &graph, &concat([zeros(banking.lane_bits), step])));
-        let mut columns = Vec::new();
+        let base = m.at(Load::Map, "base", base);
+        let (graphs, mut columns) = (shape.by_graph(&code, &graph, 0), Vec::new());
         for bit in 0..banking.bank_bits {
-            let by_graph = shape.design.maps().map(|map| banking.row_columns(map)[bit]);
-            if by_graph.clone().any(|column| column != 0) {
-                let column = case(&graph, by_graph.enumerate(), |&column| constant(column, row_bits));
-                columns.push((bit, m.at(Load::Map, &format!("column{bit}"), column)));
+            if graphs.most(|graph| graph.row_columns()[bit]) != 0 {
+                let name = format!("column{bit}");
+                let column = graphs.number(m, &name, row_bits, |graph| graph.row_columns()[bit]);
+                columns.push((bit, m.at(Load::Map, &name, column)));
             }
         }
 
         m.comment("The row of bank 0, and from it that of each class.");
-        let first_bank = m.wire("first_bank", bank_of(shape, &base));
+        let first_bank = match shape.table.is_tagged() {
+            true => base.slice(0, banking.bank_bits),
+            false => wired(&banking.columns, &base, banking.bank_bits),
+        };
+        let first_bank = m.wire("first_bank", first_bank);
         let flips = columns.iter().map(|(bit, column)| mux(first_bank.bit(*bit), column, zeros(row_bits)));
         let origin = m.wire("origin", flips.fold(base.above(banking.bank_bits), |row, flip| row ^ flip));
         let row = |bank: usize| {

@@ -3,21 +3,31 @@
 use itertools::Itertools;
 
 use crate::rtl::{
-    builder::{Expr, Module, RamPorts, concat, mux, zeros},
-    shape::Shape,
+    builder::{Expr, Module, RamPorts, concat, constant, mux, zeros},
+    lookup::Lookup,
+    shape::{Row, Shape},
 };
 
 /// The XOR of one of `columns` for each bit that is set in `vector`. The result has `width` bits.
-pub fn linear(columns: &[usize], vector: &Expr, width: usize) -> Expr {
-    concat((0..width).map(|bit| {
-        let sources = columns.iter().positions(|column| column >> bit & 1 == 1);
-        sources.fold(zeros(1), |sum, source| sum ^ vector.bit(source))
+pub fn linear(columns: &[Expr], vector: &Expr) -> Expr {
+    concat((0..columns[0].width()).map(|bit| {
+        let terms = columns.iter().enumerate().map(|(source, column)| vector.bit(source) & column.bit(bit));
+        terms.fold(zeros(1), |sum, term| sum ^ term)
     }))
 }
 
-/// The bank that holds `address`.
-pub fn bank_of(shape: &Shape, address: &Expr) -> Expr {
-    linear(&shape.banking.columns, address, shape.banking.bank_bits)
+/// The same for columns of `width` bits that are constants.
+pub fn wired(columns: &[usize], vector: &Expr, width: usize) -> Expr {
+    linear(&columns.iter().map(|&column| constant(column, width)).collect_vec(), vector)
+}
+
+/// The bank that holds `address`, in a frame of one of the `rows`.
+pub fn bank_of(m: &mut Module, shape: &Shape, rows: &Lookup<Row>, address: &Expr) -> Expr {
+    let column = |bit: usize| {
+        let of_row = |row: Row| row.plan.banking.columns.get(bit).copied().unwrap_or(0);
+        rows.number(m, &format!("bank_column{bit}"), shape.banking.bank_bits, of_row)
+    };
+    linear(&(0..shape.root).map(column).collect_vec(), address)
 }
 
 /// Part i of the result is part i ^ `rotation` of `word`. The network is its own inverse.
@@ -88,7 +98,7 @@ impl Banks<'_> {
     ) -> Expr {
         // A step reaches its graph's pattern of banks, XORed with some bank. Two banks are always reached
         // together if they differ by a bank of every pattern.
-        let patterns = shape.design.maps().map(|map| shape.banking.lane_banks(map)).collect_vec();
+        let patterns = shape.graphs().map(|(_, graph)| graph.lane_banks()).unique().collect_vec();
         let reached_with = |bank: usize| {
             patterns.iter().map(|pattern| pattern.iter().map(|other| bank ^ other).min()).collect_vec()
         };

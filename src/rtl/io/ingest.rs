@@ -1,14 +1,15 @@
 //! The input stream: framing, clamping, and the slots of the frame memory.
 
 use super::{
-    slots::{is_full, slot_of},
+    slots::{is_full, slot_of, slot_registers},
     streams::Stream,
+    tags,
 };
 use crate::rtl::{
-    builder::{Expr, Module, concat, index_bits, mux, zeros},
+    builder::{Expr, Module, concat, index_bits, mux, when, zeros},
     datapath::cells,
-    links::{Arrival, InputBeat, Queue},
-    shape::Shape,
+    links::{Arrival, InputBeat, Queue, RawBeat},
+    shape::{Row, Shape},
 };
 
 pub fn module(shape: &Shape) -> Module {
@@ -18,25 +19,41 @@ pub fn module(shape: &Shape) -> Module {
          After an early tlast it fills the frame with zeros. After a late one it drops the extra beats. Both \
          mark the frame.",
     );
-    let stream = Stream::Llr.ports(&mut m, shape);
+    let table = shape.table;
+    let kind = if table.is_encoder { Stream::Payload } else { Stream::Llr };
+    let stream = kind.ports(&mut m, shape);
     let queue = Queue::inputs(&mut m, shape);
     let (decoded, frees_slot) =
         (m.across("frames_freed", queue.frames_decoded), m.across("frees_slot", queue.frame_is_decoded));
     let received = m.register("frames_received", shape.frame_count_bits());
-    let beat = m.register("beat", index_bits(shape.stream_beats()));
+    let beat = m.register("beat", index_bits(table.most(|row| table.input_beats(row))));
     let padding = m.register("padding", 1);
     let dropping = m.register("dropping", 1);
+
+    // The rate recovery takes several cycles over a beat.
+    let pace = if table.is_matched() && !table.is_encoder { shape.runs().pace } else { 1 };
+    let pause = m.register("pause", index_bits(pace));
+    let is_due = pause.is(0);
 
     m.comment("The handshake. Nothing is taken in the cycle after a reset.");
     let awake = m.strobe("awake", Expr::from(true));
     let has_room = m.register("has_room", 1);
-    m.drive(&Stream::Llr.port("tready"), &(awake & (&dropping | (&has_room & !&padding))));
+    m.drive(&kind.port("tready"), &(awake & (&dropping | (&has_room & !&padding & &is_due))));
     let takes = m.wire("takes", &stream.valid & &stream.ready & !&dropping);
 
+    let is_first_beat = beat.is(0);
+    let opens = m.wire("opens", &takes & &is_first_beat & Expr::from(table.is_tagged()));
+    let named_code = tags::keep(&mut m, shape, &stream.user, &opens);
+    let code = m.sample("frame_code", &opens, &named_code);
+
     m.comment("The place in the frame.");
-    let advances = m.wire("advances", &takes | &padding);
-    let completes = m.wire("completes", &advances & beat.is(shape.stream_beats() - 1));
-    m.count_up(&beat, &advances);
+    let advances = m.wire("advances", &takes | (&padding & &is_due));
+    let is_last_beat = is_last_beat(&mut m, shape, &beat, &opens, &named_code);
+    let completes = m.wire("completes", &advances & &is_last_beat);
+    let wraps_early = table.any(|row| table.input_beats(row) != 1 << beat.width());
+    let restart = when(&completes & Expr::from(wraps_early), zeros(beat.width()));
+    m.update_from_zero(&beat, restart.when(&advances, beat.incremented()));
+    m.count_up(&pause, &(&advances | !is_due));
     m.count_up(&received, &completes);
     let is_last_slot = m.wire("is_last_slot", is_full(&received.incremented(), &decoded));
     let slot_is_left = &has_room & !(&completes & is_last_slot);
@@ -47,24 +64,60 @@ pub fn module(shape: &Shape) -> Module {
     let comes_late = m.wire("tlast_is_late", &takes & &completes & !&stream.last);
     m.update_from_zero(&padding, (&padding | comes_early) & !&completes);
     m.update_from_zero(&dropping, mux(&dropping, !(&stream.valid & &stream.last), comes_late));
-    let marks = concat((0..shape.design.queue).map(|slot| {
-        m.sample(
-            &format!("misframed{slot}"),
-            &(&has_room & slot_of(&received).is(slot)),
-            &padding | !&stream.last,
-        )
-    }));
+    let marks = slot_registers(
+        &mut m,
+        "misframed",
+        shape.limits.queue,
+        &has_room,
+        &slot_of(&received),
+        &(&padding | !&stream.last),
+    );
 
     m.comment("The beat.");
-    let clamped = m.apply(cells::clamp(shape.design.stream_bits(), shape.qc), "clamped", &[&stream.data]);
+    let values = match table.is_encoder {
+        true => stream.data,
+        false => {
+            m.apply(cells::clamp("clamp", shape.limits.stream_bits(), shape.qc), "clamped", &[&stream.data])
+        }
+    };
+    let (values, index) =
+        (mux(&padding, zeros(values.width()), &values), concat([&beat, &slot_of(&received)]));
+    if table.is_matched() || table.is_encoder {
+        RawBeat {
+            valid: m.strobe("raw_valid", &advances),
+            opens: m.sample("raw_opens", &advances, is_first_beat),
+            closes: m.sample("raw_closes", &advances, is_last_beat),
+            index: m.sample("raw_index", &advances, index),
+            values: m.sample("raw_values", &advances, values),
+            code,
+            frames: received,
+            misframed: marks,
+        }
+        .outputs(&mut m, shape);
+        return m;
+    }
     InputBeat {
         valid: m.strobe("input_valid", &advances),
-        index: m.flop("input_index", concat([&beat, &slot_of(&received)])),
-        llrs: m.sample("input_llrs", &advances, mux(&padding, zeros(clamped.width()), &clamped)),
+        index: m.flop("input_index", index),
+        llrs: m.sample("input_llrs", &advances, values),
+        code,
     }
     .outputs(&mut m, shape);
-    let position = concat([zeros(index_bits(shape.design.io_lanes)), beat]);
-    Arrival { frames: received, steps: position.above(shape.banking.lane_bits), misframed: marks }
-        .outputs(&mut m, shape);
+    Arrival { frames: received, steps: steps_in(shape, &beat), misframed: marks }.outputs(&mut m, shape);
     m
+}
+
+/// The whole steps of a load in so many `beats`.
+pub fn steps_in(shape: &Shape, beats: &Expr) -> Expr {
+    concat([&zeros(index_bits(shape.limits.io_lanes)), beats]).above(shape.banking.lane_bits)
+}
+
+/// `named_code` counts only with the beat that `opens` a frame.
+fn is_last_beat(m: &mut Module, shape: &Shape, beat: &Expr, opens: &Expr, named_code: &Expr) -> Expr {
+    let beats = |row: Row| shape.table.input_beats(row.design);
+    let rows = shape.by_code(named_code, 0);
+    let last_beat = rows.number(m, "named_last_beat", beat.width(), |row| beats(row) - 1);
+    let is_last = beat.equals(&m.sample("last_beat", opens, last_beat));
+    let is_only_beat = rows.flag(m, "is_only_beat", |row| beats(row) == 1);
+    mux(beat.is(0) & Expr::from(shape.varies(beats)), is_only_beat, is_last)
 }

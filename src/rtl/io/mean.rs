@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::banks::{BankAccess, Banks};
 use crate::{
-    design::RECIPROCAL_BITS,
+    design::{Design, RECIPROCAL_BITS},
     rtl::{
         builder::{Expr, Module, case, concat, constant, index_bits, mux, zeros},
         datapath::cells,
@@ -62,7 +62,7 @@ pub fn module(shape: &Shape) -> Module {
         let places = index_bits(graphs) + RECIPROCAL_BITS - 1;
         ((1 << places) / graphs) << (fraction_bits - places)
     };
-    let reciprocals = (0..shape.design.l()).map(|graph| (graph, reciprocal(graph + 1)));
+    let reciprocals = (0..shape.table.most(Design::l)).map(|graph| (graph, reciprocal(graph + 1)));
     let reciprocal =
         m.flop("reciprocal", case(&graph, reciprocals, |&bits| constant(bits, fraction_bits + 1)));
     let means = m.apply(scale(shape, sum_bits, fraction_bits), "means", &[&reciprocal, &sums]);

@@ -2,18 +2,24 @@
 
 mod address_map;
 mod banks;
+pub mod chunks;
 pub mod crc_check;
 pub mod egress;
 pub mod frame_memory;
 pub mod ingest;
 pub mod mean;
 mod packer;
+pub mod recovery;
+mod reorder;
 mod result_memory;
 mod slots;
+mod soft_matching;
 pub mod stream_register;
 pub mod streams;
-mod transform;
+mod tags;
+pub mod transform;
+pub mod transmission;
 pub mod write_back;
 
 pub use address_map::address;
-pub use slots::{Sender, is_full, slot_of};
+pub use slots::{Sender, has_tag, is_full, slot_of, slot_registers};

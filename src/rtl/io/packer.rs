@@ -2,49 +2,82 @@
 
 use itertools::Itertools;
 
-use super::{result_memory::Chunk, stream_register::Beat, transform::transformed};
+use super::{chunks::Chunk, stream_register::Beat, transform::transformed};
 use crate::{
-    rtl::builder::{Expr, Module, case, concat, constant, index_bits, mux, when},
+    design::table::WORD_BITS,
+    rtl::{
+        builder::{Expr, Module, concat, index_bits, mux, when},
+        lookup::{Lookup, Pattern},
+        shape::{Row, Shape},
+    },
     schedule::{packing::Packing, pipeline::Drain},
 };
 
-/// Packs `positions` from the chunks of a frame. A word is offered in the append phase, and counts as taken
-/// when `runs` is set.
-pub fn pack(m: &mut Module, packing: &Packing, positions: &[usize], chunk: &Chunk, runs: &Expr) -> Beat {
-    let transformed = packing.lag.map(|lag| transformed(m, packing, lag, chunk, runs));
+/// For each packed chunk: its index, the lanes that it gives, and the bits that those count for.
+fn shares(packing: Packing) -> Vec<(usize, Pattern, usize)> {
+    let lanes = packing.lanes;
+    let mut by_chunk =
+        packing.positions.iter().map(|position| (position / lanes, Some(position % lanes))).into_group_map();
+    let share = |index: usize| {
+        let mut chosen = by_chunk.remove(&index).unwrap_or_default();
+        let count = if packing.chunks.contains(&index) { chosen.len() } else { packing.padding };
+        chosen.resize(lanes, None);
+        (index, chosen, count)
+    };
+    packing.packed_chunks().map(share).collect()
+}
+
+/// Packs the positions of each row's `packing` from the chunks of a frame. A word is offered in the append phase, and
+/// counts as taken when `runs` is set.
+pub fn pack(
+    m: &mut Module,
+    shape: &Shape,
+    rows: &Lookup<Row>,
+    packing: &dyn Fn(Row) -> Packing,
+    chunk: &Chunk,
+    runs: &Expr,
+) -> Beat {
+    let holds_codeword = rows.most(|row| packing(row).lag.is_some().into()) > 0;
+    let transformed = holds_codeword.then(|| transformed(m, rows, packing, chunk, runs));
     let chunk = transformed.as_ref().unwrap_or(chunk);
-    let (lanes, fill_bits) = (packing.lanes, index_bits(Packing::WORD));
-    let by_chunk = positions.iter().map(|position| (position / lanes, position % lanes)).into_group_map();
-    let chosen =
-        packing.packed_chunks().map(|index| (index, by_chunk.get(&index).cloned().unwrap_or_default()));
-    let counts = chosen.clone().map(|(index, chosen)| {
-        (index, if packing.chunks.contains(&index) { chosen.len() } else { packing.padding })
-    });
+    let (lanes, fill_bits, lookup) = (chunk.values.width(), index_bits(WORD_BITS), shape.lookup());
+    let shares = rows.keys(|row| shares(packing(row)));
 
     m.comment(
         "Close the gaps in each chunk, and count its bits. A last chunk pads the last word with zeros.",
     );
     let (dense, count, arrives, last) = m.stalled_by(runs, |m| {
-        let bits = m.carry(Drain::Rotate, Drain::Chunk, "bits", &chunk.values);
-        let index = m.carry(Drain::Rotate, Drain::Chunk, "index", &chunk.index);
-        let dense =
-            case(&index, chosen, |chosen| concat(chosen.iter().map(|&lane| bits.bit(lane))).resize(lanes));
-        let count = case(&index, counts, |&count| constant(count, fill_bits + 1));
+        // A table's chunk waits a cycle for its word of the ROM.
+        let bits = m.after(lookup, "early_bits", &chunk.values);
+        let bits = m.carry(Drain::Rotate, Drain::Chunk, "bits", bits);
+        let index = if lookup > 0 {
+            chunk.index.clone()
+        } else {
+            m.carry(Drain::Rotate, Drain::Chunk, "index", &chunk.index)
+        };
+        let entries = shares.iter().flat_map(|(code, shares)| {
+            shares.iter().map(move |share| (code << chunk.index.width() | share.0, share))
+        });
+        let chunks = Lookup::new(concat([&index, rows.selector()]), entries, 2 * lookup);
+        let dense = chunks.network(m, "sources", |(_, chosen, _)| chosen.clone()).apply(&bits.split(lanes));
+        let count = chunks.number(m, "chunk_count", fill_bits + 1, |&(.., count)| count);
+        let (valid, last) =
+            (m.strobe_after(lookup, "early_valid", &chunk.valid), m.after(lookup, "early_last", &chunk.last));
         (
             m.carry(Drain::Chunk, Drain::Append, "bits", dense),
             m.carry(Drain::Chunk, Drain::Append, "count", count),
-            m.carry_strobe(Drain::Rotate, Drain::Append, "valid", &chunk.valid),
-            m.carry(Drain::Rotate, Drain::Append, "last", &chunk.last),
+            m.carry_strobe(Drain::Rotate, Drain::Append, "valid", valid),
+            m.carry(Drain::Rotate, Drain::Append, "last", last),
         )
     });
 
     m.comment("Append them to the bits that wait. Every frame leaves the word empty.");
-    let waiting = m.register("waiting", Packing::WORD);
+    let waiting = m.register("waiting", WORD_BITS);
     let fill = m.register("fill", fill_bits);
-    let width = Packing::WORD + lanes;
+    let width = WORD_BITS + lanes;
     let merged = m.wire("merged", waiting.resize(width) | dense.resize(width).shifted_left(&fill));
     let total = m.wire("total", fill.resize(fill_bits + 1) + count);
-    let (word, rest) = (merged.slice(0, Packing::WORD), merged.above(Packing::WORD).resize(Packing::WORD));
+    let (word, rest) = (merged.slice(0, WORD_BITS), merged.above(WORD_BITS).resize(WORD_BITS));
     let appends = m.wire("appends", runs & &arrives);
     m.update_from_zero(&waiting, when(&appends, mux(total.msb(), rest, &word)));
     m.update_from_zero(&fill, when(&appends, total.slice(0, fill_bits)));

@@ -1,13 +1,15 @@
 //! A banked memory that the write-back fills, and that is read in natural order, a chunk a cycle.
 
-use std::ops::Range;
-
-use super::banks::{BankAccess, Banks, bank_of, rotate};
+use super::{
+    banks::{BankAccess, Banks, bank_of, rotate},
+    chunks::{Chunk, Reader},
+};
 use crate::{
     rtl::{
-        builder::{Expr, Module, concat, constant, index_bits, when, zeros},
+        builder::{Expr, Module, concat, index_bits, zeros},
         links::BankWrite,
-        shape::Shape,
+        lookup::Lookup,
+        shape::{Row, Shape},
     },
     schedule::pipeline::Drain,
 };
@@ -27,47 +29,32 @@ impl Written {
     }
 }
 
-/// The memory and its reader.
+/// The memory, and the way out of it.
 pub struct ResultMemory<'a> {
     pub holds: &'a str,
     pub step: &'a Written,
     /// They have no bits if the memory holds one frame.
     pub write_slot: &'a Expr,
     pub read_slot: &'a Expr,
-    /// The values of a chunk, and which chunks are read. The last may lie beyond the frame.
+    /// The code of the frame that is read.
+    pub rows: &'a Lookup<Row<'a>>,
+    /// The values of a chunk.
     pub lanes: usize,
-    pub chunks: Range<usize>,
-    /// Begins to read a frame.
-    pub start: &'a Expr,
     /// Low to hold the reader's pipeline.
     pub runs: &'a Expr,
 }
 
-/// A chunk in natural order, in the rotate phase.
-pub struct Chunk {
-    pub valid: Expr,
-    pub index: Expr,
-    pub last: Expr,
-    pub values: Expr,
-}
-
 impl ResultMemory<'_> {
-    pub fn build(&self, m: &mut Module, shape: &Shape) -> Chunk {
-        let (banking, lane_bits) = (shape.banking, index_bits(self.lanes));
-
-        m.comment("The reader counts the chunks of a frame.");
-        let reading = m.register("reading", 1);
-        let index = m.register("chunk", index_bits(self.chunks.end));
-        let last = m.wire("last_chunk", index.is(self.chunks.end - 1));
-        m.update_from_zero(&reading, self.start | (&reading & !(self.runs & &last)));
-        let first = constant(self.chunks.start, index.width());
-        m.update(&index, when(!&reading, first).when(self.runs, index.incremented()));
-        let address = concat([zeros(lane_bits), index.resize(shape.root - lane_bits)]);
-        let words = self.banks(m, shape, &(&reading & self.runs), &address.above(banking.bank_bits));
+    /// The chunk that `reader` stands at, in the rotate phase. It may lie beyond the frame.
+    pub fn read(&self, m: &mut Module, shape: &Shape, reader: &Reader) -> Chunk {
+        let lane_bits = index_bits(self.lanes);
+        let address = concat([zeros(lane_bits), reader.index.resize(shape.root - lane_bits)]);
+        let words =
+            self.banks(m, shape, &(&reader.reading & self.runs), &address.above(shape.banking.bank_bits));
 
         m.comment("A chunk lies in one block of banks, rotated within it.");
+        let first_bank = bank_of(m, shape, self.rows, &address);
         m.stalled_by(self.runs, |m| {
-            let first_bank = bank_of(shape, &address);
             let block_index = m.at(Drain::Pick, "block_index", first_bank.above(lane_bits));
             let block = m.carry(Drain::Pick, Drain::Rotate, "block", words.part(&block_index));
             // A register for each bit, so that those which are always 0 vanish with their multiplexers.
@@ -75,9 +62,9 @@ impl ResultMemory<'_> {
                 (0..lane_bits).map(|bit| m.at(Drain::Rotate, &format!("swaps{bit}"), first_bank.bit(bit)));
             let rotation = concat(rotation);
             Chunk {
-                valid: m.strobe_at(Drain::Rotate, "valid", &reading),
-                index: m.at(Drain::Rotate, "index", &index),
-                last: m.at(Drain::Rotate, "last", last),
+                valid: m.strobe_at(Drain::Rotate, "valid", &reader.reading),
+                index: m.at(Drain::Rotate, "index", &reader.index),
+                last: m.at(Drain::Rotate, "last", &reader.last),
                 values: rotate(m, "rotating", &block, &rotation),
             }
         })

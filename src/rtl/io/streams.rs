@@ -1,14 +1,14 @@
-//! The core's three AXI4-Stream ports.
+//! The AXI4-Stream ports: the decoder's three, and the encoder's two.
 
 use itertools::Itertools;
 
 use crate::{
-    design::status,
+    design::{status, table::WORD_BITS},
     rtl::{
-        builder::{Expr, Module},
+        builder::{Expr, Module, concat, zeros},
+        links::Status,
         shape::Shape,
     },
-    schedule::packing::Packing,
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -16,6 +16,9 @@ pub enum Stream {
     Llr,
     Bits,
     Soft,
+    /// The encoder's input, and its output.
+    Payload,
+    Code,
 }
 
 /// A stream's signals. The module drives those that are its outputs.
@@ -38,38 +41,48 @@ impl StreamPorts {
 impl Stream {
     /// The output streams of a design.
     pub fn outputs(shape: &Shape) -> impl Iterator<Item = Self> {
-        std::iter::once(Self::Bits).chain(shape.design.soft_out.then_some(Self::Soft))
+        std::iter::once(Self::Bits).chain(shape.limits.soft_out.then_some(Self::Soft))
     }
 
     pub fn word(self) -> &'static str {
         match self {
             Self::Llr => "llr",
-            Self::Bits => "bits",
+            Self::Bits | Self::Payload => "bits",
+            Self::Code => "code",
             Self::Soft => "soft",
         }
     }
 
+    fn is_input(self) -> bool {
+        matches!(self, Self::Llr | Self::Payload)
+    }
+
     pub fn port(self, signal: &str) -> String {
-        let side = if self == Self::Llr { 's' } else { 'm' };
+        let side = if self.is_input() { 's' } else { 'm' };
         format!("{side}_axis_{}_{signal}", self.word())
     }
 
     pub fn ports(self, m: &mut Module, shape: &Shape) -> StreamPorts {
-        let (lanes, lane_bits) = (shape.design.io_lanes, shape.design.stream_bits());
+        let (lanes, lane_bits) = (shape.limits.io_lanes, shape.limits.stream_bits());
         let packing = format!("{lanes} signed values of {lane_bits} bits, lowest index lowest");
+        let bits = "bits, first bit lowest, zero padded";
         let (heading, width, carries) = match self {
             Self::Llr => ("The input stream", lanes * lane_bits, format!("channel LLRs: {packing}")),
-            Self::Bits => {
-                ("The bit stream", Packing::WORD, "payload bits, first bit lowest, zero padded".to_owned())
-            }
+            Self::Bits => ("The bit stream", WORD_BITS, format!("payload {bits}")),
+            Self::Payload => ("The input stream", WORD_BITS, format!("payload {bits}")),
+            Self::Code => ("The output stream", WORD_BITS, format!("coded {bits}")),
             Self::Soft => ("The soft stream", lanes * lane_bits, format!("extrinsic LLRs: {packing}")),
         };
-        let user_width = if self == Self::Bits { status::WIDTH } else { 0 };
-        let fields = status::FIELDS.iter().map(|field| field.name).join(", ");
+        let fields = match self {
+            Self::Llr | Self::Payload => shape.table.tag_fields(),
+            Self::Bits | Self::Code => shape.table.status_fields(),
+            Self::Soft => &[],
+        };
+        let (user_width, fields) = (status::width(fields), fields.iter().map(|field| field.name).join(", "));
         m.ports(heading, |m| {
             let mut port = |signal: &str, width: usize, doc: &str| {
                 let name = self.port(signal);
-                if (self == Self::Llr) != (signal == "tready") {
+                if self.is_input() != (signal == "tready") {
                     return m.input(&name, width, doc);
                 }
                 let net = m.net(&name, width);
@@ -85,4 +98,13 @@ impl Stream {
             }
         })
     }
+}
+
+/// The status as `tuser` holds it.
+pub fn status_word(shape: &Shape, status: &Status) -> Expr {
+    let fields = shape.table.status_fields();
+    let placed = fields.iter().zip(status.joins());
+    placed
+        .fold(zeros(0), |below, (field, (_, value))| concat([below.resize(field.lsb), value]))
+        .resize(status::width(fields))
 }

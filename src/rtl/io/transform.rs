@@ -1,21 +1,30 @@
 //! The polar transform of a frame that passes by in chunks.
 
-use super::result_memory::Chunk;
+use super::chunks::Chunk;
 use crate::{
     rtl::{
-        builder::{Expr, Module, RamPorts, constant, index_bits, mux, zeros},
+        builder::{Expr, Module, RamPorts, index_bits, mux, zeros},
         datapath::bitwise,
+        lookup::Lookup,
+        shape::Row,
     },
     schedule::packing::Packing,
 };
 
-/// The chunks of x·G, from those of x. They come a cycle and `lag` chunks later, and move when `runs` is set.
-pub fn transformed(m: &mut Module, packing: &Packing, lag: usize, chunk: &Chunk, runs: &Expr) -> Chunk {
+/// The chunks of x·G, from those of x. They come a cycle and the row's lag later, and move when `runs` is set.
+pub fn transformed(
+    m: &mut Module,
+    rows: &Lookup<Row>,
+    packing: &dyn Fn(Row) -> Packing,
+    chunk: &Chunk,
+    runs: &Expr,
+) -> Chunk {
+    let lag = |row: Row| packing(row).lag.unwrap_or(0);
     m.comment(
         "The memory holds the codeword, and the bits are its transform. First the stages within a chunk.",
     );
     let within = bitwise::transform(m, "within_chunk", &chunk.values);
-    let count = chunk.index.resize(index_bits(packing.read_chunks().end + 1));
+    let count = chunk.index.resize(index_bits(rows.most(|row| packing(row).read_chunks().end) + 1));
     let (values, valid, last, index, seen) = m.stalled_by(runs, |m| {
         (
             m.flop("codeword_values", within),
@@ -31,26 +40,34 @@ pub fn transformed(m: &mut Module, packing: &Packing, lag: usize, chunk: &Chunk,
         "Then the stages between chunks. Stage s delays the chunks by 2^s. While the first half of a node comes out \
          of that delay, its second half goes in, and is added to it.",
     );
-    let values = (0..index_bits(lag + 1)).fold(values, |values, stage| {
+    let mut after_stages = vec![values];
+    for stage in 0..index_bits(rows.most(lag) + 1) {
+        let values = &after_stages[stage];
         let name = format!("delayed{stage}");
         let ports = RamPorts {
             write: &moves,
             write_addr: &index.slice(0, stage),
-            write_data: &values,
+            write_data: values,
             read: &moves,
             read_addr: &seen.slice(0, stage),
         };
         let delayed = match stage {
-            0 => m.sample(&name, &moves, &values),
+            0 => m.sample(&name, &moves, values),
             _ => m.ram(&name, "delays of the transform", 1 << stage, &ports),
         };
-        m.wire(&format!("transformed{stage}"), delayed ^ mux(seen.bit(stage), zeros(values.width()), &values))
-    });
-    let index_out = m.wire("transformed_index", &index - constant(lag, index.width()));
+        let second_half = mux(seen.bit(stage), zeros(values.width()), values);
+        after_stages.push(m.wire(&format!("transformed{stage}"), delayed ^ second_half));
+    }
+    let values = rows
+        .choice(m, "stages", |row| index_bits(lag(row) + 1))
+        .select(|&stages| after_stages[stages].clone());
+    let index_out = &index - rows.number(m, "lag", index.width(), lag);
+    let index_out = m.wire("transformed_index", index_out);
+    let first_wanted = rows.choice(m, "first_wanted", |row| lag(row) + packing(row).chunks.start);
     Chunk {
-        valid: m.wire("transformed_valid", valid & !index.is_below(lag + packing.chunks.start)),
-        index: index_out.resize(index_bits(packing.packed_chunks().end)),
+        valid: m.wire("transformed_valid", valid & first_wanted.select(|&first| !index.is_below(first))),
+        index: index_out.resize(index_bits(rows.most(|row| packing(row).packed_chunks().end))),
         last,
-        values,
+        values: m.wire("transformed", values),
     }
 }

@@ -3,7 +3,7 @@
 use super::{address_map::MapRequest, banks::rotate};
 use crate::{
     rtl::{
-        builder::{Expr, Module, case, concat, index_bits, zeros},
+        builder::{Expr, Module, index_bits, zeros},
         links::{BankWrite, RootBits, RootRead, RootSoft, Storing},
         shape::Shape,
     },
@@ -22,14 +22,15 @@ pub fn module(shape: &Shape) -> Module {
     m.comment(
         "The order stands from the first step until the last one is written, so a copy of it may come late.",
     );
-    let [graph, slot, checks, loses] = [
+    let [code, graph, slot, checks, loses] = [
+        ("code", &storing.code),
         ("graph", &storing.graph),
         ("slot", &storing.slot),
         ("checks", &storing.checks),
         ("loses", &storing.loses),
     ]
     .map(|(name, field)| m.across(&format!("own_{name}"), field));
-    let graph = &graph;
+
     let beta = RootSoft::inputs(&mut m, shape).beta;
     let bits = RootBits::inputs(&mut m, shape).bits;
 
@@ -50,21 +51,21 @@ pub fn module(shape: &Shape) -> Module {
 
     m.comment("The map answers as the step is written.");
     assert_eq!(Store::Write.since(Store::Pick, shape.turn), Load::Read.since(Load::Step, shape.turn));
-    let mapped = MapRequest { graph: graph.clone(), step: index, waits: false.into() }.attach(&mut m, shape);
+    let mapped = MapRequest { code: code.clone(), graph: graph.clone(), step: index, waits: false.into() }
+        .attach(&mut m, shape);
+
+    m.comment("The lane that each bank takes.");
+    let pattern = shape.by_graph(&code, &graph, 2 * shape.lookup()).network(&mut m, "sources", |graph| {
+        let banks = graph.lane_banks();
+        (0..banking.banks()).map(|bank| banks.iter().position(|&used| used == bank)).collect()
+    });
 
     let steer = |m: &mut Module, name: &str, values: Expr| {
         m.comment(&format!("The step's {name}: the graph's pattern of banks, then the step's rotation."));
         let values = m
             .stalled_by(&picks, |m| m.carry(Store::Pick, Store::Pattern, name, values))
             .split(banking.lanes());
-        let patterns = shape.design.maps().map(|map| banking.lane_banks(map)).enumerate();
-        let placed = case(graph, patterns, |banks| {
-            let lane = |bank: usize| banks.iter().position(|&used| used == bank);
-            let value =
-                |bank: usize| lane(bank).map_or(zeros(values[0].width()), |lane| values[lane].clone());
-            concat((0..banking.banks()).map(value))
-        });
-        let placed = m.carry(Store::Pattern, Store::Write, name, placed);
+        let placed = m.carry(Store::Pattern, Store::Write, name, pattern.apply(&values));
         rotate(m, &format!("{name}_rotating"), &placed, &mapped.rotation)
     };
     let beta = steer(&mut m, "beta", beta);

@@ -7,9 +7,12 @@ use super::{Detector, Receiver};
 use crate::{
     code::{bits::Packed, noise_sigma},
     design::Design,
-    model::vector::simd::{Element, Isa, Job, Ops, Row},
+    model::{
+        arithmetic::largest_llr,
+        vector::simd::{Element, Isa, Job, Ops, Row},
+    },
     sim::{
-        channel::{Quantiser, frame_rng, largest_llr},
+        channel::{Quantiser, frame_rng},
         simulator::Batch,
         source::{GROUP, Group, Source, clamped},
     },
@@ -63,7 +66,7 @@ impl<'a> Exchange<'a> {
             receiver.medium.detector(design.n(), noise_sigma(batch.ebn0_db, design.code.rate()), isa)?;
         let mut interleaver: Vec<usize> = (0..design.n()).collect();
         interleaver.shuffle(&mut frame_rng(batch.seed, u64::MAX));
-        let to_decoder = Quantiser::detector_scale(batch.quantiser, design.format.qc());
+        let to_decoder = Quantiser::detector_scale(batch.quantiser, design.limits.format.qc());
         Some(Self {
             in_order: (0..detector.samples().next_multiple_of(4)).collect(),
             detector,

@@ -14,7 +14,7 @@ use super::{
     simulator::Trial,
 };
 use crate::{
-    design::on_off,
+    design::{on_off, table::Table},
     error::{Result, refuse},
     model::decoder::Kind,
 };
@@ -49,7 +49,7 @@ impl std::fmt::Display for Shard {
 }
 
 /// The names of a curve's parameters. The first six are the first columns of `results.csv`.
-pub const PARAMETERS: [&str; 29] = [
+pub const PARAMETERS: [&str; 31] = [
     "decoder",
     "N",
     "K",
@@ -79,6 +79,8 @@ pub const PARAMETERS: [&str; 29] = [
     "channel",
     "passes",
     "feedback_scale",
+    "nr",
+    "E",
 ];
 
 /// One decoder in its receiver, described well enough to report it without building it again.
@@ -98,14 +100,14 @@ impl Subject {
         let crc = design.code.crc.map_or("none".to_owned(), |crc| crc.to_string());
         let values: [(bool, &dyn std::fmt::Display); PARAMETERS.len()] = [
             (true, &kind),
-            (true, &design.n()),
+            (true, &design.code.length()),
             (true, &design.k()),
             (true, &decoder.list_size),
             (true, &decoder.max_iterations),
-            (true, &design.format.q()),
-            (true, &design.format.qc()),
-            (true, &design.format.boxplus()),
-            (kind.is_core(), &design.elements),
+            (true, &design.limits.format.q()),
+            (true, &design.limits.format.qc()),
+            (true, &design.limits.format.boxplus()),
+            (kind.is_core(), &design.limits.elements),
             (true, &design.frozen_source),
             (kind.permutes(), &design.perms_source),
             (scans, &rules.metric),
@@ -114,21 +116,23 @@ impl Subject {
             (scans, &on_off(rules.prune)),
             (true, &crc),
             (true, &on_off(design.code.systematic)),
-            (kind.is_core(), &design.io_lanes),
-            (kind.is_core(), &on_off(design.soft_out)),
+            (kind.is_core(), &design.limits.io_lanes),
+            (kind.is_core(), &on_off(design.limits.soft_out)),
             (kind.is_core(), &on_off(rules.low_latency)),
             (scans, &rules.correct),
             (kind.iterates(), &rules.soft_rule),
             (kind.is_core(), &rules.margin),
             (kind.is_core(), &rules.interleave),
-            (kind.is_core(), &design.queue),
-            (kind.is_core(), &design.cores),
+            (kind.is_core(), &design.limits.queue),
+            (kind.is_core(), &design.limits.cores),
             (true, &receiver.medium),
             (receiver.medium != Medium::Awgn, &receiver.passes),
             (receiver.passes > 1, &receiver.feedback_scale),
+            (true, &design.chain.map_or(String::new(), |chain| chain.channel.to_string())),
+            (design.chain.is_some(), &design.n()),
         ];
         let values = values.map(|(matters, value)| if matters { value.to_string() } else { String::new() });
-        let buildable = kind.is_core() && design.format.widths().is_some();
+        let buildable = kind.is_core() && design.limits.format.widths().is_some();
         Self {
             parameters: PARAMETERS
                 .into_iter()
@@ -136,7 +140,7 @@ impl Subject {
                 .map(|(name, value)| (name.to_owned(), value.into()))
                 .collect(),
             fingerprint: design.fingerprint(),
-            emit: buildable.then(|| design.command()),
+            emit: buildable.then(|| Table::from(design.clone()).command()),
         }
     }
 

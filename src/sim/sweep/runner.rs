@@ -16,7 +16,6 @@ use crate::{
     error::Result,
     model::vector::simd::Isa,
     rtl,
-    schedule::Schedule,
     sim::{
         counts::Counts,
         simulator::{Batch, Trial},
@@ -71,7 +70,7 @@ pub fn run(
 ) -> Result<(Sweep, Effort)> {
     for (curve, Trial { decoder, .. }) in sweep.curves.iter_mut().zip(trials) {
         if curve.subject.emit.is_some() && curve.memory_bits.is_none() {
-            curve.memory_bits = Some(rtl::memory_bits(&decoder.design, &Schedule::new(&decoder.design))?);
+            curve.memory_bits = Some(rtl::memory_bits(&decoder.design.clone().into())?);
         }
     }
     let task = |place| {

@@ -172,7 +172,9 @@ impl Summary {
     /// Of a complete sweep.
     pub fn new(sweep: &Sweep, goal: Goal) -> Self {
         let code = |Curve { subject, .. }: &Curve| {
-            (format!("({}, {})", subject.get("N"), subject.get("K")), subject.get("channel").to_owned())
+            let [n, k, nr, e] = ["N", "K", "nr", "E"].map(|name| subject.get(name));
+            let code = if nr.is_empty() { format!("({n}, {k})") } else { format!("({e}, {k}) {nr}") };
+            (code, subject.get("channel").to_owned())
         };
         let labelled = || sweep.curves.iter().zip(labels(&sweep.curves));
         let codes = sweep.curves.iter().map(code).unique().map(|name| {

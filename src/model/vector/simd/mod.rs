@@ -11,9 +11,9 @@ use std::{marker::PhantomData, ops::AddAssign};
 use bytemuck::{Pod, Zeroable};
 
 use crate::{
-    design::options::words,
     error::{Result, refuse},
     model::arithmetic::boxplus,
+    words::words,
 };
 
 /// One value of each frame in flight.

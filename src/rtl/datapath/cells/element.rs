@@ -1,8 +1,9 @@
 //! The processing element, and the check function in it.
 
+use itertools::Itertools;
+
 use super::{add, magnitude, operands, pipelined};
 use crate::{
-    design::correction::Correction,
     rtl::{
         builder::{Expr, Module, concat, constant, index_bits, mux, zeros},
         shape::Shape,
@@ -26,14 +27,15 @@ pub fn element(shape: &Shape) -> Module {
         ),
     );
     let backward = m.input("backward", 1, "0: the children's lambda; 1: the node's beta");
-    let corrects = m.input("corrects", 1, "both f are corrected");
+    let corrections = shape.corrections();
+    let corrects = m.input("corrects", corrections.len().max(1), "both f are corrected");
     let lambda_c = m.input("lambda_c", q, "lambda from the node's first half");
     let lambda_d = m.input("lambda_d", q, "lambda from its second half");
     let beta_a = m.input("beta_a", q, "beta of the left child");
     let beta_b = m.input("beta_b", q, "beta of the right child");
     let f = |m: &mut Module, name: &str, turn: usize, a: &Expr, b: &Expr| match shape.corrects_at(shape.root)
     {
-        true => m.apply(corrected_min(q, shape.design.rules.correct, turn), name, &[&corrects, a, b]),
+        true => m.apply(corrected_min(q, &corrections, turn), name, &[&corrects, a, b]),
         false => m.apply(min(q, turn), name, &[a, b]),
     };
 
@@ -85,32 +87,45 @@ pub fn min(q: usize, turn: usize) -> Module {
     m
 }
 
-/// As [`min`], with the correction.
-fn corrected_min(q: usize, correction: Correction, turn: usize) -> Module {
-    let (offset, near) = (correction.offset as usize, correction.near as usize);
+/// As [`min`], with one of the `corrections`: each an offset, and a reach.
+fn corrected_min(q: usize, corrections: &[[usize; 2]], turn: usize) -> Module {
+    let [offsets, reaches] = [0, 1].map(|level| corrections.iter().map(|levels| levels[level]).collect_vec());
+    let choice = if corrections.len() > 1 {
+        " Each bit of corrects, from the lowest, picks one pair of these."
+    } else {
+        ""
+    };
     let about = format!(
-        "Corrected min-sum: the product of the signs, and the lesser magnitude. That loses {offset}, down to 0, if the \
-         magnitudes differ by less than {near} and neither is at full scale."
+        "Corrected min-sum: the product of the signs, and the lesser magnitude. That loses {}, down to 0, if the \
+         magnitudes differ by less than {} and neither is at full scale.{choice}",
+        offsets.iter().format(" or "),
+        reaches.iter().format(" or ")
     );
     let mut m = pipelined("corrected_min", &about, turn);
-    let corrects = m.input("corrects", 1, "0: plain min-sum");
+    let corrects = m.input("corrects", corrections.len(), "0: plain min-sum");
     let (a, b) = operands(&mut m, q);
     let Compared { sign, sizes, least, difference } = compare(&mut m, &a, &b);
     let corrects = m.carry(Phase::Prepare, Phase::Finish, "corrects", corrects);
 
     m.comment("A small difference is all sign above its low bits. If it is negative, their complement is one less than its size.");
-    let low = difference.slice(0, index_bits(near));
+    let low = difference.slice(0, index_bits(reaches.iter().copied().fold(1, usize::max)));
     let is_small = m.wire("is_small", are_equal(&difference.above(low.width())));
-    let is_within = mux(difference.msb(), m.wire("complement", !&low).is_below(near - 1), low.is_below(near));
-    let is_within = m.wire("is_within", corrects & is_within);
-
-    let (are_excluded, lowered) = if offset == 1 {
+    let complement = m.wire("complement", !&low);
+    let is_within = reaches.iter().enumerate().map(|(bit, &near)| {
+        corrects.bit(bit) & mux(difference.msb(), complement.is_below(near - 1), low.is_below(near))
+    });
+    let is_within = m.wire("is_within", is_within.fold(Expr::from(false), |any, one| any | one));
+    let (are_excluded, lowered) = if offsets.iter().all(|&offset| offset == 1) {
         m.comment("Neither 0 nor full scale is corrected. Taking 1 off flips each bit up to the lowest that is set.");
         let flips = m.wire("flips", concat((0..q - 1).map(|bit| !least.slice(0, bit).any())));
         (sizes.map(|size| are_equal(&size.above(1)) & are_equal(&size.slice(0, 2))), &least ^ flips)
     } else {
         m.comment("Full scale is not corrected.");
-        let lowered = mux(least.is_below(offset), zeros(q - 1), &least - constant(offset, q - 1));
+        let less =
+            |offset: usize| mux(least.is_below(offset), zeros(q - 1), &least - constant(offset, q - 1));
+        let others = offsets.iter().enumerate().filter(|(_, offset)| **offset != offsets[0]);
+        let lowered =
+            others.fold(less(offsets[0]), |rest, (bit, &offset)| mux(corrects.bit(bit), less(offset), rest));
         (sizes.map(|size| size.all()), lowered)
     };
     let [excludes_a, excludes_b] = are_excluded;

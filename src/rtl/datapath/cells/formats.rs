@@ -18,10 +18,10 @@ fn negated(value: &Expr, negates: &Expr) -> Expr {
     value ^ concat((0..value.width()).map(|bit| negates & value.slice(0, bit).any()))
 }
 
-/// From a stream's two's complement to a clamped sign and magnitude.
-pub fn clamp(stream_bits: usize, qc: usize) -> Module {
+/// From two's complement to a clamped sign and magnitude. Each pair of widths in a core needs its own `name`.
+pub fn clamp(name: &str, stream_bits: usize, qc: usize) -> Module {
     let mut m =
-        Module::new("clamp", "Clamps an input LLR symmetrically, and converts it to sign and magnitude.");
+        Module::new(name, "Clamps an input LLR symmetrically, and converts it to sign and magnitude.");
     let llr = m.input("llr", stream_bits, "two's complement; any value");
     m.comment("Negation flips each bit above the lowest that is set.");
     let size = m.wire("size", negated(&llr, &llr.msb()));
@@ -32,7 +32,12 @@ pub fn clamp(stream_bits: usize, qc: usize) -> Module {
 
 /// From sign and magnitude to two's complement.
 pub fn twos(q: usize) -> Module {
-    let mut m = Module::new("twos", "Converts sign and magnitude to two's complement.");
+    twos_of("twos", q)
+}
+
+/// The same for values that are not as wide as a message.
+pub fn twos_of(name: &str, q: usize) -> Module {
+    let mut m = Module::new(name, "Converts sign and magnitude to two's complement.");
     let message = m.input("message", q, "sign and magnitude");
     let size = m.wire("size", magnitude(&message).resize(q));
     m.comment("Negation flips each bit above the lowest that is set.");

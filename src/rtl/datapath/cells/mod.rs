@@ -9,7 +9,7 @@ mod sums;
 
 use crate::rtl::builder::{Expr, Module, constant, mux, zeros};
 pub use element::{element, min, three_quarters};
-pub use formats::{clamp, rescaled, sign_extended, twos};
+pub use formats::{clamp, rescaled, sign_extended, twos, twos_of};
 pub use sums::{add, posterior, sum_flags, vote};
 
 pub fn magnitude(value: &Expr) -> Expr {

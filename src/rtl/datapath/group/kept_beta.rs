@@ -39,7 +39,9 @@ impl Group<'_> {
 
         let kept = if shape.corrects_at(self.place.stage()) {
             m.comment("The node is corrected, so what it keeps counts for three quarters.");
-            m.apply(cells::three_quarters(shape.q), "scaled_beta", &[&true.into(), beta_b])
+            let scales =
+                m.at(Phase::Prepare, "scales", op.corrects.any() | Expr::from(!shape.table.is_tagged()));
+            m.apply(cells::three_quarters(shape.q), "scaled_beta", &[&scales, beta_b])
         } else {
             beta_b.clone()
         };

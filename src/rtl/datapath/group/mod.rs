@@ -109,7 +109,10 @@ pub fn module(place: &Place) -> Module {
     let backward = m.at(Phase::Prepare, "backward", &works & &group.op.returns);
     let to_right = m.at(Phase::Execute, "to_right", &works & &group.op.to_right);
     // Idle elements give the λ of their node's free child, so they keep their node's rule.
-    let is_covered = Expr::from(shape.corrects_at(place.stage()));
+    let is_covered = match (shape.corrects_at(place.stage()), shape.table.is_tagged()) {
+        (true, true) => m.next_turn("corrected_last_beat", &group.op.corrects),
+        (is_covered, _) => Expr::from(is_covered).resize(group.op.corrects.width()),
+    };
     let corrects =
         m.at(Phase::Prepare, "corrects", mux(&group.wide | &group.here, &group.op.corrects, is_covered));
     let operands = [&backward, &corrects, &lambda_c, &lambda_d, &beta_a, &beta_b];

@@ -109,8 +109,8 @@ impl Group<'_> {
     fn beta_a(&self, m: &mut Module, wide: &WideBeat) -> Expr {
         let (op, shape, beta_a) = (&self.op, self.place.shape, self.register(m, "beta_a"));
         m.comment("The left child's beta is a constant, or comes straight from that child, or from RAM.");
-        // Without pruning, only a leaf is ever skipped.
-        let may_skip = if shape.design.rules.prune { &self.wide | &self.here } else { self.is_leaf_pair() };
+
+        let may_skip = if shape.skips_frozen_nodes() { &self.wide | &self.here } else { self.is_leaf_pair() };
         // A register has one constant for free. Where a value goes round, dropping it gives the zero.
         let is_rate1 = &self.here & self.is_rate1();
         let is_dropped = m.at(Phase::Fetch, "drops_a", &self.wide | &is_rate1);

@@ -1,0 +1,181 @@
+//! The polar codes of 5G NR: 3GPP TS 38.212, sections 5.1 to 5.4, 6.3, 7.1 and 7.3.
+
+pub mod tables;
+
+use itertools::Itertools;
+
+use super::{Bit, Code, construction, crc::Crc, rate_matching::RateMatching};
+use crate::{
+    error::{Result, refuse},
+    words::words,
+};
+use tables::INPUT_INTERLEAVER;
+
+const MOST_SENT: usize = 8192;
+const BROADCAST: (usize, usize) = (32, 864);
+/// Shorter downlink payloads are filled up to this with zeros.
+const LEAST_DOWNLINK_BITS: usize = 12;
+/// Uplink payloads up to this get the short CRC, and parity-check bits.
+const MOST_CHECKED_BITS: usize = 19;
+const PARITY_CHECKS: usize = 3;
+
+words! {
+    /// A 5G NR channel that uses a polar code.
+    NrChannel for "--nr" {
+        /// Uplink control information.
+        Uci = "uci",
+        /// Downlink control information.
+        Dci = "dci",
+        /// The broadcast channel. Its payload is taken as it is after scrambling.
+        Bch = "bch",
+    }
+}
+
+/// The way from A payload bits to E coded bits.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Chain {
+    pub channel: NrChannel,
+    /// A and E, over all segments.
+    pub payload_bits: usize,
+    pub coded_bits: usize,
+    pub segments: usize,
+}
+
+impl Chain {
+    /// The chain, and the code of each of its segments.
+    pub fn new(channel: NrChannel, a: Option<usize>, e: Option<usize>, rnti: u16) -> Result<(Self, Code)> {
+        let (a, e) = sizes(channel, a, e)?;
+        let is_uplink = channel == NrChannel::Uci;
+        let segments = if is_uplink && (a >= 1013 || (a >= 360 && e >= 1088)) { 2 } else { 1 };
+        let (crc, checks) = match a {
+            _ if !is_uplink => (Crc::DOWNLINK, 0),
+            ..=MOST_CHECKED_BITS => (Crc::SHORT_UPLINK, PARITY_CHECKS),
+            _ => (Crc::UPLINK, 0),
+        };
+        let (payload_bits, sent) = (a.div_ceil(segments), e / segments);
+        let message_bits = payload_bits.max(LEAST_DOWNLINK_BITS) + crc.bits();
+        if !(message_bits + checks..=MOST_SENT).contains(&sent) {
+            let (least, most) = (segments * (message_bits + checks), segments * (MOST_SENT + 1) - 1);
+            let each = if segments > 1 { " of each of the two segments" } else { "" };
+            refuse!(
+                "--E {e} is out of range for --nr {channel} --A {a}: use {least} to {most}. The payload and the \
+                 checks{each} are {} bits, and at most {MOST_SENT} may be sent for them",
+                message_bits + checks
+            );
+        }
+
+        let matching = matching(message_bits, sent, is_uplink);
+        let best = best_positions(matching, message_bits + checks);
+        let parity_checks = parity_checks(&best, checks, sent);
+        let mut message = best.iter().copied().filter(|p| !parity_checks.contains(p)).sorted().collect_vec();
+        if !is_uplink {
+            message = deinterleaved(&message);
+        }
+        let frozen = (0..matching.length).map(|position| !best.contains(&position)).collect();
+        let rnti = (channel == NrChannel::Dci).then_some(rnti);
+        let plain = Code::new(frozen, Some(crc), false);
+        let code = Code { message, payload_bits, parity_checks, rnti, matching, ..plain };
+        Ok((Self { channel, payload_bits: a, coded_bits: e, segments }, code))
+    }
+
+    /// One segment, as a chain of its own.
+    pub fn segment(self) -> Self {
+        let payload_bits = self.payload_bits.div_ceil(self.segments);
+        Self { payload_bits, coded_bits: self.coded_bits / self.segments, segments: 1, ..self }
+    }
+
+    /// The payload of each segment.
+    pub fn segmented<T: Bit>(self, payload: &[T]) -> Vec<Vec<T>> {
+        let filled = [&vec![T::default(); self.leading_zeros()], payload].concat();
+        filled.chunks(filled.len() / self.segments).map(Vec::from).collect()
+    }
+
+    /// The E bits that are sent for `payload`. A zero fills up what equal segments leave of them.
+    pub fn encode<T: Bit>(self, code: &Code, payload: &[T]) -> Vec<T> {
+        let (positions, mut sent) = (code.matching.positions(), Vec::new());
+        for segment in self.segmented(payload) {
+            let codeword = code.encode(&segment);
+            sent.extend(positions.iter().map(|&position| codeword[position]));
+        }
+        sent.resize(self.coded_bits, T::default());
+        sent
+    }
+
+    /// The zeros in front of the payload that make its segments equal.
+    pub fn leading_zeros(self) -> usize {
+        self.payload_bits.next_multiple_of(self.segments) - self.payload_bits
+    }
+}
+
+/// A and E.
+fn sizes(channel: NrChannel, a: Option<usize>, e: Option<usize>) -> Result<(usize, usize)> {
+    let range = match channel {
+        NrChannel::Uci => 12..=1706,
+        NrChannel::Dci => 1..=140,
+        NrChannel::Bch => {
+            let (bits, sent) = BROADCAST;
+            if (a.unwrap_or(bits), e.unwrap_or(sent)) != BROADCAST {
+                refuse!("--nr bch has only --A {bits} and --E {sent}: give those, or leave both out");
+            }
+            return Ok(BROADCAST);
+        }
+    };
+    let Some((a, e)) = a.zip(e) else {
+        refuse!("--nr {channel} needs --A, the payload bits, and --E, the coded bits")
+    };
+    if !range.contains(&a) {
+        refuse!("--A {a} is out of range for --nr {channel}: use {} to {}", range.start(), range.end());
+    }
+    Ok((a, e))
+}
+
+/// Sections 5.3.1 and 5.4.1.
+fn matching(message_bits: usize, sent: usize, is_uplink: bool) -> RateMatching {
+    let above = sent.next_power_of_two();
+    let prefers_repeating = 16 * sent <= 9 * above && 16 * message_bits < 9 * sent;
+    let for_sent = if prefers_repeating { above / 2 } else { above };
+    let for_least_rate = (8 * message_bits).next_power_of_two();
+    let length = for_sent.min(for_least_rate).clamp(32, if is_uplink { 1024 } else { 512 });
+
+    let punctures = sent < length && 16 * message_bits <= 7 * sent;
+    RateMatching {
+        length,
+        sent,
+        first_place: if punctures { length - sent } else { 0 },
+        shortens: sent < length && !punctures,
+        has_sub_blocks: true,
+        triangle: (1..).find(|side| side * (side + 1) / 2 >= sent).filter(|_| is_uplink),
+    }
+}
+
+/// The `count` most reliable positions that the rate matching leaves usable, the best first.
+fn best_positions(matching: RateMatching, count: usize) -> Vec<usize> {
+    let (n, e, copies) = (matching.length, matching.sent, matching.copies());
+    let first_usable = match matching.first_place {
+        0 => 0,
+        _ if 4 * e >= 3 * n => (3 * n - 2 * e).div_ceil(4),
+        _ => (9 * n - 4 * e).div_ceil(16),
+    };
+    let is_usable = |&position: &usize| position >= first_usable && copies[position] > 0;
+    construction::nr(n).into_iter().rev().filter(is_usable).take(count).collect()
+}
+
+/// Section 5.3.1.2. They take the worst of the `best` positions; in a long frame one takes a light row of G instead.
+fn parity_checks(best: &[usize], count: usize, sent: usize) -> Vec<usize> {
+    let (better, worst) = best.split_at(best.len() - count);
+    let mut positions = worst.to_vec();
+    if let Some(&lightest) = better.iter().min_by_key(|position| position.count_ones())
+        && count > 0
+        && sent - better.len() + 3 > 192
+    {
+        positions[0] = lightest;
+    }
+    positions.into_iter().sorted().collect()
+}
+
+/// The position of each message bit, if the interleaved message fills `positions` in turn.
+fn deinterleaved(positions: &[usize]) -> Vec<usize> {
+    let unused = INPUT_INTERLEAVER.len() - positions.len();
+    let sources = INPUT_INTERLEAVER.iter().filter_map(|&source| usize::from(source).checked_sub(unused));
+    sources.zip(positions).sorted().map(|(_, &position)| position).collect()
+}

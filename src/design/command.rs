@@ -1,0 +1,74 @@
+//! The command line that gives a design.
+
+use itertools::Itertools;
+
+use super::{
+    Design, Rules, limits, on_off,
+    options::{Preset, SoftRule},
+};
+
+impl Design {
+    /// The flags that give this design, without those that only repeat a default.
+    pub(crate) fn flags(&self) -> Vec<String> {
+        let (n, q, qc) = (self.code.length(), self.limits.format.q(), self.limits.format.qc());
+        let preset = match (self.rules.prune, self.rules.soft_rule) {
+            (false, _) => Preset::Paper,
+            (true, SoftRule::Winner) => Preset::Fast,
+            (true, SoftRule::Mean) => Preset::Tuned,
+        };
+        let (rules, usual) = (self.rules, Rules::of(preset, self));
+        let (is_nr, crc) = (self.chain.is_some(), self.code.crc);
+        let channel = self.chain.iter().map(|chain| chain.channel).join("");
+        let rnti = self.code.rnti.unwrap_or(0);
+        let shown: [(&str, bool, &dyn std::fmt::Display); 28] = [
+            ("--N", !is_nr, &n),
+            ("--K", !is_nr, &self.k()),
+            ("--nr", is_nr, &channel),
+            ("--A", is_nr, &self.k()),
+            ("--E", is_nr, &self.n()),
+            ("--rnti", rnti != 0, &rnti),
+            ("--L", true, &self.l()),
+            ("--T", true, &self.max_iterations),
+            ("--q", true, &q),
+            ("--qc", qc != q, &qc),
+            ("--P", true, &self.limits.elements),
+            ("--preset", true, &preset),
+            ("--metric", rules.metric != usual.metric, &rules.metric),
+            ("--early-stop", rules.early_stop != usual.early_stop, &rules.early_stop),
+            ("--list-exit", rules.list_exit != usual.list_exit, &rules.list_exit),
+            ("--low-latency", rules.low_latency != usual.low_latency, &on_off(rules.low_latency)),
+            ("--correct", rules.correct != usual.correct, &rules.correct),
+            ("--soft-rule", rules.soft_rule != usual.soft_rule, &rules.soft_rule),
+            ("--margin", rules.margin != usual.margin, &rules.margin),
+            ("--interleave", rules.interleave != usual.interleave, &rules.interleave),
+            ("--queue", self.limits.queue != limits::default_queue(rules.interleave), &self.limits.queue),
+            ("--cores", self.limits.cores > 1, &self.limits.cores),
+            ("--crc", crc.is_some() && !is_nr, &crc.iter().join("")),
+            ("--frozen", self.frozen_source != "nr", &self.frozen_source),
+            ("--perms", self.perms_source != "hamming", &self.perms_source),
+            ("--io-lanes", self.limits.io_lanes != limits::default_io_lanes(n), &self.limits.io_lanes),
+            ("--soft-out", !self.limits.soft_out, &"off"),
+            ("--name", self.limits.name != limits::DEFAULT_NAME, &self.limits.name),
+        ];
+        let pairs = shown
+            .iter()
+            .filter(|flag| flag.1)
+            .flat_map(|(flag, _, value)| [flag.to_string(), value.to_string()]);
+        let systematic = self.code.systematic.then(|| "--systematic".to_owned());
+        pairs.chain(systematic).chain(self.file_flags.iter().cloned()).collect()
+    }
+}
+
+/// The `emit` command with these flags, as one line of printable text that a shell can run.
+pub fn emit(flags: &[String]) -> String {
+    format!("hwgen emit {}", flags.iter().map(|word| shell_word(word)).join(" "))
+}
+
+/// Quotes a word for a shell. Control characters become escapes, so the word cannot leave a comment line.
+fn shell_word(word: &str) -> String {
+    if word.chars().any(|c| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}')) {
+        format!("$'{}'", word.as_bytes().escape_ascii())
+    } else {
+        shlex::try_quote(word).map_or_else(|_| String::new(), |quoted| quoted.into_owned())
+    }
+}

@@ -1,0 +1,24 @@
+//! Range checks whose errors name the flag.
+
+use std::ops::RangeInclusive;
+
+use crate::error::{Result, refuse};
+
+/// `why` explains the upper limit, where it depends on another flag.
+pub fn within(flag: &str, value: usize, range: RangeInclusive<usize>, why: &str) -> Result<usize> {
+    if !range.contains(&value) {
+        refuse!("{flag} {value} is out of range: use {} to {}{why}", range.start(), range.end());
+    }
+    Ok(value)
+}
+
+pub fn power_of_two(flag: &str, value: usize, range: RangeInclusive<usize>, why: &str) -> Result<usize> {
+    if !range.contains(&value) || !value.is_power_of_two() {
+        refuse!(
+            "{flag} {value} is not allowed: use a power of two from {} to {}{why}",
+            range.start(),
+            range.end()
+        );
+    }
+    Ok(value)
+}

@@ -1,0 +1,177 @@
+//! What one core is generated from: its limits, and a table of the codes that it takes.
+
+use super::{
+    Design, Rules, command,
+    limits::{self, Limits},
+    names,
+    options::SoftRule,
+    status::{self, Field},
+};
+use crate::error::{Result, refuse};
+
+pub const MAX_ROWS: usize = 1 << status::INDEX_BITS;
+/// The bits in a beat of payload, or of an encoder's output.
+pub const WORD_BITS: usize = 32;
+
+/// The codes of one core. A single code is a table of one row.
+#[derive(Clone, Debug)]
+pub struct Table {
+    /// They all have the same limits, and the same rules but for the correction and the margin. So a short code may
+    /// have more elements here than a core of its own could.
+    pub rows: Vec<Design>,
+    /// The flags of a table whose frames name their rows in a tag. A single code has no tag.
+    pub(super) tagged_flags: Option<Vec<String>>,
+    /// The core is the encoder of these codes, and not their decoder.
+    pub is_encoder: bool,
+}
+
+impl From<Design> for Table {
+    fn from(design: Design) -> Self {
+        Self { rows: vec![design], tagged_flags: None, is_encoder: false }
+    }
+}
+
+impl Table {
+    /// Joins designs that come from the same `flags`, each with a row's own. `elements` is the value of `--P`.
+    pub fn new(mut rows: Vec<Design>, elements: Option<usize>, flags: Vec<String>) -> Result<Self> {
+        if !(1..=MAX_ROWS).contains(&rows.len()) {
+            refuse!("the table has {} codes: give it 1 to {MAX_ROWS}", rows.len());
+        }
+        let longest = rows.iter().map(|row| row.code.length()).fold(0, usize::max);
+        let limits = Limits {
+            elements: limits::elements(elements, longest)?,
+            io_lanes: rows.iter().map(|row| row.limits.io_lanes).fold(usize::MAX, usize::min),
+            ..rows[0].limits.clone()
+        };
+        rows.iter_mut().for_each(|row| row.limits = limits.clone());
+        let needs_tag = rows.len() > 1 || rows[0].code.rnti.is_some();
+        Ok(Self { rows, tagged_flags: needs_tag.then_some(flags), is_encoder: false })
+    }
+
+    /// The encoder of the same codes. Unless it `keeps_name`, it gets one that differs from the decoder's.
+    pub fn into_encoder(mut self, keeps_name: bool) -> Result<Self> {
+        if !keeps_name && !self.is_encoder {
+            let name = &self.limits().name;
+            let name = format!("{}_encoder", name.strip_suffix("_decoder").unwrap_or(name));
+            names::check(&name)?;
+            self.rows.iter_mut().for_each(|row| row.limits.name.clone_from(&name));
+        }
+        Ok(Self { is_encoder: true, ..self })
+    }
+
+    pub fn limits(&self) -> &Limits {
+        &self.rows[0].limits
+    }
+
+    /// The rules that all rows share. The correction and the margin are each row's own.
+    pub fn rules(&self) -> &Rules {
+        &self.rows[0].rules
+    }
+
+    /// A row as a design of its own. Only a table of one row needs no `index`.
+    pub fn design(&self, index: Option<usize>) -> Result<Design> {
+        let last = self.rows.len() - 1;
+        let mut design = match index {
+            None if last > 0 => {
+                refuse!("this is a table of {} codes: pick one with --code 0 to {last}", last + 1)
+            }
+            Some(index) if index > last => refuse!("--code {index} is past the table: use 0 to {last}"),
+            _ => self.rows[index.unwrap_or(0)].clone(),
+        };
+        design.limits.elements = design.limits.elements.min(design.code.length() / 2);
+        Ok(design)
+    }
+
+    /// The largest value of `size` among the rows.
+    pub fn most(&self, size: impl Fn(&Design) -> usize) -> usize {
+        self.rows.iter().map(size).fold(0, usize::max)
+    }
+
+    /// The least one.
+    pub fn least(&self, size: impl Fn(&Design) -> usize) -> usize {
+        self.rows.iter().map(size).fold(usize::MAX, usize::min)
+    }
+
+    pub fn any(&self, test: impl Fn(&Design) -> bool) -> bool {
+        self.rows.iter().any(test)
+    }
+
+    /// Whether each frame names its row.
+    pub fn is_tagged(&self) -> bool {
+        self.tagged_flags.is_some()
+    }
+
+    /// The fields of the input's `tuser`.
+    pub fn tag_fields(&self) -> &'static [Field] {
+        let has_rnti = self.any(|row| row.code.rnti.is_some());
+        &status::TAG[..if self.is_tagged() { 1 + usize::from(has_rnti) } else { 0 }]
+    }
+
+    /// The fields of the output's `tuser`.
+    pub fn status_fields(&self) -> &'static [Field] {
+        if self.is_tagged() { &status::FIELDS } else { &status::FIELDS[..status::UNTAGGED_FIELDS] }
+    }
+
+    /// Whether the core needs the soft values of every graph, and not only the winner's.
+    pub fn averages(&self) -> bool {
+        self.rules().soft_rule == SoftRule::Mean && self.limits().soft_out && self.most(Design::l) > 1
+    }
+
+    /// Whether any row is rate matched. All frames then take the way through the rate recovery.
+    pub fn is_matched(&self) -> bool {
+        self.any(|row| !row.code.matching.is_none())
+    }
+
+    /// Whether the core has a soft stream.
+    pub fn has_soft_stream(&self) -> bool {
+        self.limits().soft_out && !self.is_encoder
+    }
+
+    /// The values in an input beat, and the bits of each.
+    pub fn input_lanes(&self) -> (usize, usize) {
+        if self.is_encoder { (WORD_BITS, 1) } else { (self.limits().io_lanes, self.limits().stream_bits()) }
+    }
+
+    /// The values of a row's frame on the input stream, and its bits on the output stream.
+    pub fn frame_sizes(&self, row: &Design) -> (usize, usize) {
+        let (sent, payload) = (row.code.matching.sent, row.code.payload_bits);
+        if self.is_encoder { (payload, sent) } else { (sent, payload) }
+    }
+
+    /// The beats of a row's frame on the input stream.
+    pub fn input_beats(&self, row: &Design) -> usize {
+        self.frame_sizes(row).0.div_ceil(self.input_lanes().0)
+    }
+
+    /// The most frames that can be between the input stream and the outputs. With several cores, the registers
+    /// around each can hold the first or last beat of four more.
+    pub fn capacity(&self) -> usize {
+        let Limits { cores, queue, .. } = *self.limits();
+        match (self.is_encoder, cores) {
+            (true, _) => limits::default_queue(1),
+            (false, 1) => 2 * queue,
+            (false, _) => cores * (2 * queue + 4),
+        }
+    }
+
+    /// The codes, in a few words.
+    pub fn subject(&self) -> String {
+        match &self.rows[..] {
+            [Design { chain: Some(chain), .. }] => {
+                format!(
+                    "the 5G NR {} code with A = {} and E = {}",
+                    chain.channel, chain.payload_bits, chain.coded_bits
+                )
+            }
+            [only] => format!("a ({}, {}) polar code", only.n(), only.k()),
+            rows => format!("a table of {} polar codes", rows.len()),
+        }
+    }
+
+    /// The `emit` command of this core.
+    pub fn command(&self) -> String {
+        let mut flags = self.tagged_flags.clone().unwrap_or_else(|| self.rows[0].flags());
+        flags.extend(self.is_encoder.then(|| "--encoder".to_owned()));
+        command::emit(&flags)
+    }
+}

@@ -1,0 +1,98 @@
+//! Rate matching of the soft values: one for each LLR that came in, and extrinsic to it.
+
+use itertools::izip;
+
+use super::{result_memory::ResultMemory, stream_register::Beat, transmission::Transmitter};
+use crate::{
+    rtl::{
+        builder::{Expr, Module, RamPorts, concat},
+        datapath::cells,
+        links::{Copies, Sums},
+        shape::Shape,
+    },
+    schedule::pipeline::{Drain, Pipeline, Transmit},
+};
+
+/// The beats of the frame that follows so many `frames`. `as_numbers` turns the memory's values to two's complement.
+pub fn beats(
+    m: &mut Module,
+    shape: &Shape,
+    memory: &ResultMemory,
+    start: &Expr,
+    frames: &Expr,
+    as_numbers: impl Fn(&mut Module, Expr) -> Expr,
+) -> Beat {
+    let transmitter = Transmitter::new(m, memory.rows, shape.runs(), start, memory.runs);
+    assert_eq!(Drain::Rotate.since(Drain::Read, 1), Transmit::Rotate.since(Transmit::Read, 1));
+    let beta = memory.read(m, shape, &transmitter.reader).values;
+    let beta = as_numbers(m, beta);
+    let values = m.stalled_by(memory.runs, |m| match shape.laps() {
+        1 => m.carry(Transmit::Rotate, Transmit::Fill, "beta", beta),
+        _ => {
+            let others = other_copies(m, shape, &transmitter, frames, memory.runs);
+            with_others(m, shape, &beta, &others)
+        }
+    });
+    transmitter.beats(m, &values)
+}
+
+/// For each LLR of a run, the sum of its position's other copies, in the add phase.
+fn other_copies(
+    m: &mut Module,
+    shape: &Shape,
+    transmitter: &Transmitter,
+    frames: &Expr,
+    runs: &Expr,
+) -> Expr {
+    let (copies, sums) = (Copies::inputs(m, shape), Sums::inputs(m, shape));
+    let (lanes, slots) = (shape.runs().lanes, 1 << frames.width());
+    let read = &m.wire("reads_copies", &transmitter.reader.reading & runs);
+
+    m.comment(
+        "A frame's LLRs and their sums stay here until it has left. That takes a slot for each frame on either side of \
+         the decoder.",
+    );
+    let ports = RamPorts {
+        write: &copies.valid,
+        write_addr: &concat([&copies.frame, &copies.index]),
+        write_data: &copies.llrs,
+        read,
+        read_addr: &concat([frames, &transmitter.index]),
+    };
+    let depth = slots * shape.table.most(|row| shape.runs().sent(row));
+    let own = m.ram("own", &format!("received LLRs, {slots} frames"), depth, &ports);
+    let ports = RamPorts {
+        write: &sums.valid,
+        write_addr: &concat([&sums.frame, &sums.position]),
+        write_data: &sums.llrs,
+        read,
+        read_addr: &concat([frames, &transmitter.reader.index]),
+    };
+    let all = m.ram(
+        "all",
+        &format!("sums of repeated LLRs, {slots} frames"),
+        slots << sums.position.width(),
+        &ports,
+    );
+
+    m.comment("All copies, less the run's own.");
+    let [own, all] = [("own", own), ("all", all)]
+        .map(|(name, word)| m.carry(Transmit::Pick, Transmit::Rotate, name, word));
+    let others = izip!(all.split(lanes), own.split(lanes))
+        .map(|(all, own)| all - cells::sign_extended(&own, shape.sum_bits()));
+    m.carry(Transmit::Rotate, Transmit::Add, "others", concat(others))
+}
+
+/// `beta` of the rotate phase plus `others`, saturated, in the fill phase.
+fn with_others(m: &mut Module, shape: &Shape, beta: &Expr, others: &Expr) -> Expr {
+    let (lanes, bits) = (shape.runs().lanes, shape.sum_bits().max(shape.q) + 1);
+    m.comment("They join what the code says, and the total saturates.");
+    let beta = m.carry(Transmit::Rotate, Transmit::Add, "beta", beta);
+    let terms = izip!(beta.split(lanes), others.split(lanes));
+    let totals =
+        terms.map(|(beta, others)| cells::sign_extended(&beta, bits) + cells::sign_extended(&others, bits));
+    let totals = m.carry(Transmit::Add, Transmit::Clamp, "totals", concat(totals));
+    let clamped = m.apply(cells::clamp("soft_clamp", bits, shape.q), "clamped", &[&totals]);
+    let clamped = m.carry(Transmit::Clamp, Transmit::Fill, "messages", clamped);
+    m.apply(cells::twos(shape.q), "extrinsic", &[&clamped])
+}

@@ -1,0 +1,143 @@
+//! What depends on a frame's code, or on its graph too. Whatever is the same for all is a constant, so a core of
+//! one code has none of this logic.
+
+use itertools::Itertools;
+
+use super::{
+    builder::{Expr, Module, case, concat, constant, index_bits, table, zeros},
+    shape::{Row, RowGraph, Shape},
+};
+
+/// A signal that names one of some entries.
+pub struct Lookup<T> {
+    selector: Expr,
+    /// Each with the selector's value for it.
+    entries: Vec<(usize, T)>,
+    /// An answer comes this many cycles after the selector.
+    cycles: usize,
+}
+
+impl<'a> Shape<'a> {
+    pub fn by_code(&self, code: &Expr, cycles: usize) -> Lookup<Row<'a>> {
+        Lookup::new(code.clone(), self.rows().enumerate(), cycles)
+    }
+
+    pub fn by_graph(&self, code: &Expr, graph: &Expr, cycles: usize) -> Lookup<RowGraph<'a>> {
+        Lookup::new(concat([graph, code]), self.graphs(), cycles)
+    }
+}
+
+/// For each output lane, the input lane that it takes. `None` takes zero.
+pub type Pattern = Vec<Option<usize>>;
+
+impl<T: Copy> Lookup<T> {
+    pub fn new(selector: Expr, entries: impl IntoIterator<Item = (usize, T)>, cycles: usize) -> Self {
+        Self { selector, entries: entries.into_iter().collect(), cycles }
+    }
+
+    /// For a block that only ever meets the entries that pass `test`.
+    pub fn only(mut self, test: impl Fn(T) -> bool) -> Self {
+        self.entries.retain(|&(_, entry)| test(entry));
+        self
+    }
+
+    /// The selector.
+    pub fn selector(&self) -> &Expr {
+        &self.selector
+    }
+
+    /// Each entry's `key`, with the selector's value for it.
+    pub fn keys<K>(&self, key: impl Fn(T) -> K) -> Vec<(usize, K)> {
+        self.entries.iter().map(|&(label, entry)| (label, key(entry))).collect()
+    }
+
+    /// The largest `size` of any entry.
+    pub fn most(&self, size: impl Fn(T) -> usize) -> usize {
+        self.entries.iter().map(|&(_, entry)| size(entry)).fold(0, usize::max)
+    }
+
+    pub fn number(&self, m: &mut Module, name: &str, width: usize, number: impl Fn(T) -> usize) -> Expr {
+        m.after(self.cycles, name, case(&self.selector, self.keys(number), |&number| constant(number, width)))
+    }
+
+    pub fn flag(&self, m: &mut Module, name: &str, flag: impl Fn(T) -> bool) -> Expr {
+        self.number(m, name, 1, |entry| flag(entry).into())
+    }
+
+    /// A choice among circuits, one for each distinct `key`.
+    pub fn choice<K: PartialEq>(&self, m: &mut Module, name: &str, key: impl Fn(T) -> K) -> Choice<K> {
+        let (mut keys, mut places) = (Vec::new(), Vec::new());
+        for (label, key) in self.keys(key) {
+            let place = keys.iter().position(|known| *known == key).unwrap_or(keys.len());
+            keys.extend((place == keys.len()).then_some(key));
+            places.push((label, place));
+        }
+        let place = case(&self.selector, places, |&place| constant(place, index_bits(keys.len())));
+        Choice { place: m.after(self.cycles, name, place), keys }
+    }
+
+    /// A network that wires each entry's `pattern`.
+    ///
+    /// Without a cycle for the lookup it is a choice among whole patterns, which is small for the few of one code.
+    /// Otherwise each lane has a multiplexer, and a ROM sets them all.
+    pub fn network(&self, m: &mut Module, name: &str, pattern: impl Fn(T) -> Pattern) -> Network {
+        let patterns = self.keys(pattern);
+        if self.cycles == 0 {
+            return Network::Whole(self.selector.clone(), patterns);
+        }
+        let sources_of =
+            |lane: usize| patterns.iter().map(|(_, pattern)| pattern[lane]).sorted().dedup().collect_vec();
+        let sources = (0..patterns[0].1.len()).map(sources_of).collect_vec();
+        let word = |pattern: &Pattern| {
+            let place = |(source, all): (_, &Pattern)| {
+                constant(all.partition_point(|other| other < source), index_bits(all.len()))
+            };
+            concat(pattern.iter().zip(&sources).map(place))
+        };
+        let words = patterns.iter().map(|(label, pattern)| (vec![*label], word(pattern))).collect();
+        let mut rest = m.after(self.cycles, name, table(&self.selector, words));
+        let mut lanes = Vec::new();
+        for keys in sources {
+            let bits = index_bits(keys.len());
+            lanes.push(Choice { place: rest.slice(0, bits), keys });
+            rest = rest.above(bits);
+        }
+        Network::ByLane(lanes)
+    }
+}
+
+/// Which of some keys applies.
+pub struct Choice<K> {
+    place: Expr,
+    keys: Vec<K>,
+}
+
+impl<K> Choice<K> {
+    /// What `circuit` makes of that key.
+    pub fn select(&self, mut circuit: impl FnMut(&K) -> Expr) -> Expr {
+        case(&self.place, (0..self.keys.len()).map(|place| (place, place)), |&place| {
+            circuit(&self.keys[place])
+        })
+    }
+}
+
+/// See [`Lookup::network`].
+pub enum Network {
+    Whole(Expr, Vec<(usize, Pattern)>),
+    ByLane(Vec<Choice<Option<usize>>>),
+}
+
+impl Network {
+    /// The output lanes, side by side.
+    pub fn apply(&self, lanes: &[Expr]) -> Expr {
+        let take =
+            |source: &Option<usize>| source.map_or(zeros(lanes[0].width()), |lane| lanes[lane].clone());
+        match self {
+            Self::Whole(selector, patterns) => {
+                let keys = patterns.iter().map(|(label, pattern)| (*label, pattern));
+                case(selector, keys, |pattern| concat(pattern.iter().map(take)))
+            }
+            Self::ByLane(choices) => concat(choices.iter().map(|choice| choice.select(take))),
+        }
+    }
+}
