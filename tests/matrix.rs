@@ -67,3 +67,26 @@ fn every_design_of_the_matrix_equals_the_model() {
         }
     });
 }
+
+/// Tables, each with its flags: several corrections and margins, short codes under the extrinsic test, several cores.
+const TABLES: [(&str, &str); 3] = [
+    ("N,K\n64,32\n64,50\n32,8\n128,40\n", "--preset tuned --q 8 --P 8 --L 3 --T 2 --queue 2"),
+    ("N,K,T\n8,4,3\n64,40,1\n16,16,2\n", "--P 32 --L 2 --q 5 --cores 2 --systematic"),
+    ("nr,A,E\ndci,1,40\n", "--preset fast --P 2 --L 2 --T 1 --io-lanes 4 --perms affine"),
+];
+const RANDOM_TABLES: usize = 6;
+
+#[test]
+fn every_table_of_the_matrix_and_its_encoder_equal_the_model() {
+    designs::for_each_index(TABLES.len() + RANDOM_TABLES, |index| {
+        let sandbox = Sandbox::new();
+        let flags = match TABLES.get(index) {
+            Some((rows, flags)) => {
+                sandbox.write("codes.csv", rows);
+                format!("--codes codes.csv {flags}")
+            }
+            None => designs::random_table(index as u64, &sandbox),
+        };
+        designs::check_with_encoder(&sandbox, &flags);
+    });
+}

@@ -13,15 +13,19 @@ fn setting(variable: &str, default: usize) -> usize {
     std::env::var(variable).map_or(default, |text| text.parse().expect("a whole number"))
 }
 
+/// Two in three are tables, which are checked with their encoders.
 #[test]
 #[ignore = "takes several seconds a design"]
 fn designs() {
     let (count, first) = (setting("SOAK_COUNT", 200), setting("SOAK_SEED", 1000));
     designs::for_each_index(count, |index| {
         let (sandbox, seed) = (Sandbox::new(), first + index);
-        let flags = designs::random_design(seed as u64, &sandbox);
         print!("seed {seed}: ");
-        designs::check(&sandbox, &flags);
+        if seed % 3 == 0 {
+            designs::check(&sandbox, &designs::random_design(seed as u64, &sandbox));
+        } else {
+            designs::check_with_encoder(&sandbox, &designs::random_table(seed as u64, &sandbox));
+        }
     });
     println!("{count} designs from seed {first}: no mismatch in values or cycles");
 }

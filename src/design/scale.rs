@@ -15,10 +15,10 @@ pub fn default_gain(qc: usize, code: &Code) -> f64 {
     if code.matching.is_none() {
         return gain;
     }
-    // A rate-matched code can work far below the noise. The sum of a position's copies then gets the spread of a
-    // value at rate 1/2.
-    let copies = (code.matching.sent as f64 / code.length() as f64).max(1.0);
-    gain * (2.0 * code.gross_rate() / copies).sqrt().min(1.0)
+    // A rate-matched code can have a very low rate. Each of its bits then sums many noisy values, which would saturate.
+    // The power fits the best gains of five such codes. The floor keeps the noise at about one level.
+    let share = (2.0 * code.gross_rate()).min(1.0);
+    (gain * libm::pow(share, 0.85)).max(share.sqrt())
 }
 
 /// The fraction bits of a detector's true LLRs. From five bits up, they leave a range of ±16.

@@ -25,6 +25,10 @@ def rows(name: str) -> list[list[int]]:
     return found
 
 
+def padded(values: list[int], lanes: int) -> list[int]:
+    return values + [0] * (-len(values) % lanes)
+
+
 def pauses(seed: int) -> Iterator[bool]:
     rng = random.Random(seed)
     while True:
@@ -34,7 +38,9 @@ def pauses(seed: int) -> Iterator[bool]:
 @cocotb.test()
 async def replay(dut: Any) -> None:
     design = json.loads((Path(os.environ["HWGEN_HDL"]) / "design.json").read_text())
-    lane_bits = 16 if design["q"] > 8 else 8
+    is_encoder, is_table = design.get("encoder", False), "codes" in design
+    lane_bits = 1 if is_encoder else 16 if design["q"] > 8 else 8
+    lanes = 32 if is_encoder else design["io_lanes"]
     mask = (1 << lane_bits) - 1
 
     def stream(kind: Any, prefix: str, byte_size: int) -> Any:
@@ -46,21 +52,25 @@ async def replay(dut: Any) -> None:
     dut.aresetn.value = 0
     Clock(dut.aclk, PERIOD_NS, "ns").start()
     await ClockCycles(dut.aclk, 3)
-    source = stream(AxiStreamSource, "s_axis_llr", lane_bits)
-    bits_sink = stream(AxiStreamSink, "m_axis_bits", 1)
-    soft_sink = stream(AxiStreamSink, "m_axis_soft", lane_bits) if design["soft_out"] else None
+    source = stream(AxiStreamSource, "s_axis_bits" if is_encoder else "s_axis_llr", lane_bits)
+    bits_sink = stream(AxiStreamSink, "m_axis_code" if is_encoder else "m_axis_bits", 1)
+    soft_sink = stream(AxiStreamSink, "m_axis_soft", lane_bits) if design["soft_out"] and not is_encoder else None
     await ClockCycles(dut.aclk, 3)
     dut.aresetn.value = 1
 
-    for llrs in rows("llr.txt"):
-        await source.send(AxiStreamFrame([llr & mask for llr in llrs]))
-    expected = zip(rows("bits.txt"), rows("soft.txt"), rows("status.txt"), strict=True)
-    for number, (bits, soft, status) in enumerate(expected):
+    inputs = rows("payload.txt" if is_encoder else "llr.txt")
+    codes = rows("codes.txt") if is_table else [[0] * 5] * len(inputs)
+    for values, (index, rnti, *_) in zip(inputs, codes, strict=True):
+        await source.send(AxiStreamFrame(padded([value & mask for value in values], lanes), tuser=rnti << 8 | index))
+    soft = rows("soft.txt") if soft_sink is not None else []
+    for number, (bits, status, code) in enumerate(zip(rows("bits.txt"), rows("status.txt"), codes, strict=True)):
         patience = (4 * status[-1] + 1000) * PERIOD_NS
         frame = await with_timeout(bits_sink.recv(), patience, "ns")
-        assert list(frame.tdata) == bits + [0] * (-len(bits) % 32), f"frame {number}: bits differ"
-        user = sum(value << design["tuser"][field]["lsb"] for field, value in zip(STATUS_FIELDS, status, strict=False))
+        assert list(frame.tdata) == padded(bits, 32), f"frame {number}: bits differ"
+        fields = dict(zip(STATUS_FIELDS, status, strict=False), code=code[0], code_error=code[-1])
+        user = sum(fields.get(name, 0) << place["lsb"] for name, place in design["tuser"].items())
         assert frame.tuser == user, f"frame {number}: tuser differs"
         if soft_sink is not None:
             frame = await with_timeout(soft_sink.recv(), patience, "ns")
-            assert list(frame.tdata) == [value & mask for value in soft], f"frame {number}: soft values differ"
+            expected = padded([value & mask for value in soft[number]], lanes)
+            assert list(frame.tdata) == expected, f"frame {number}: soft values differ"

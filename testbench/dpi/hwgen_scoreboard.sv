@@ -2,30 +2,42 @@
 // model, and compares every output beat. Link the simulation with libhwgen.
 
 module hwgen_scoreboard #(
+    // Of a table, N and K are the largest sizes of a frame on the ports.
     parameter int N = 1024,
     parameter int K = 512,
     parameter int LANES = 16,
-    parameter int LANE_BITS = 8
+    parameter int LANE_BITS = 8,
+    // The width of s_axis_llr_tuser. A table's core has one: put it on top of llr_tdata.
+    parameter int TAG_BITS = 0,
+    localparam int WIDTH = LANES * LANE_BITS,
+    localparam int STATUS_BITS = TAG_BITS > 0 ? 40 : 32
 ) (
     input  string                      design_json,
     input  logic                       aclk,
     input  logic                       aresetn,
     // Each *_moves is that stream's tvalid && tready. Without a soft stream, tie soft_moves low.
     input  logic                       llr_moves,
-    input  logic [LANES*LANE_BITS-1:0] llr_tdata,
+    input  logic [WIDTH+TAG_BITS-1:0]  llr_tdata,
     input  logic                       llr_tlast,
     input  logic                       bits_moves,
     input  logic [31:0]                bits_tdata,
-    input  logic [31:0]                bits_tuser,
+    input  logic [STATUS_BITS-1:0]     bits_tuser,
     input  logic                       bits_tlast,
     input  logic                       soft_moves,
-    input  logic [LANES*LANE_BITS-1:0] soft_tdata,
+    input  logic [WIDTH-1:0]           soft_tdata,
     input  logic                       soft_tlast,
     output int                         bits_frames,
     output int                         soft_frames,
     output int                         mismatches
 );
     import "DPI-C" function int hwgen_open(input string path, output chandle model);
+    import "DPI-C" function int hwgen_select(
+        input chandle model, input int unsigned code, input int unsigned rnti, output chandle selected
+    );
+    import "DPI-C" function int hwgen_codes(input chandle model);
+    import "DPI-C" function int hwgen_segments(input chandle model);
+    import "DPI-C" function int hwgen_n(input chandle model);
+    import "DPI-C" function int hwgen_k(input chandle model);
     import "DPI-C" function void hwgen_close(input chandle model);
     import "DPI-C" function string hwgen_last_error();
     import "DPI-C" function int hwgen_decode(
@@ -33,9 +45,14 @@ module hwgen_scoreboard #(
         input int unsigned k, output int soft_values[N], output int status[5]
     );
 
-    typedef logic [LANES*LANE_BITS+64:0] beat_t;
+    typedef logic [WIDTH+80:0] beat_t;
 
+    chandle core = null;
+    // The code of the frame that is coming in.
     chandle model = null;
+    logic [7:0] index;
+    bit is_past_table;
+    int n, k;
     int frame[N];
     int filled = 0;
     bit dropping = 0;
@@ -43,27 +60,58 @@ module hwgen_scoreboard #(
     beat_t soft_beats[$];
 
     initial {bits_frames, soft_frames, mismatches} = 0;
-    final hwgen_close(model);
+    final begin
+        if (model != core) hwgen_close(model);
+        hwgen_close(core);
+    end
+
+    function automatic void check(int outcome);
+        if (outcome != 0) $fatal(1, "%s", hwgen_last_error());
+    endfunction
+
+    // The model for a tag. The caller closes it, unless it is the core's own.
+    function automatic chandle model_of(logic [23:0] tag);
+        chandle selected;
+        if (core == null) check(hwgen_open(design_json, core));
+        if (TAG_BITS == 0) return core;
+        check(hwgen_select(core, int'(tag[7:0]) < hwgen_codes(core) ? int'(tag[7:0]) : 0, int'(tag[23:8]), selected));
+        return selected;
+    endfunction
+
+    // The values that a frame with this tag has on the input stream.
+    function automatic int inputs_of(logic [23:0] tag);
+        chandle selected = model_of(tag);
+        inputs_of = hwgen_n(selected) / hwgen_segments(selected);
+        if (selected != core) hwgen_close(selected);
+    endfunction
+
+    function automatic void open_frame(logic [23:0] tag);
+        if (model != core) hwgen_close(model);
+        model = model_of(tag);
+        index = tag[7:0];
+        is_past_table = int'(index) >= hwgen_codes(core);
+        n = inputs_of(tag);
+        k = (hwgen_k(model) + hwgen_segments(model) - 1) / hwgen_segments(model);
+        foreach (frame[i]) frame[i] = 0;
+    endfunction
 
     function automatic void predict(bit framing_error);
         byte unsigned bits[K];
         int soft_values[N];
         int status[5];
-        logic [31:0] user;
-        if (model == null) begin
-            if (hwgen_open(design_json, model) != 0) $fatal(1, "%s", hwgen_last_error());
-        end
-        if (hwgen_decode(model, frame, N, bits, K, soft_values, status) != 0) $fatal(1, "%s", hwgen_last_error());
-        user = {5'b0, framing_error, status[3] != 0, status[2] != 0, 16'(status[1]), 8'(status[0])};
-        for (int first = 0; first < K; first += 32) begin
+        logic [STATUS_BITS-1:0] user;
+        check(hwgen_decode(model, frame, n, bits, k, soft_values, status));
+        user = STATUS_BITS'({index, 4'b0, is_past_table, framing_error, status[3] != 0 && !is_past_table, status[2] != 0,
+                             16'(status[1]), 8'(status[0])});
+        for (int first = 0; first < k; first += 32) begin
             logic [31:0] data = 0;
-            for (int i = first; i < K && i < first + 32; i++) data[i-first] = bits[i] != 0;
-            bits_beats.push_back(beat_t'({first + 32 >= K, user, data}));
+            for (int i = first; i < k && i < first + 32; i++) data[i-first] = bits[i] != 0;
+            bits_beats.push_back(beat_t'({first + 32 >= k, user, data}));
         end
-        for (int first = 0; first < N; first += LANES) begin
-            logic [LANES*LANE_BITS-1:0] data;
-            for (int i = 0; i < LANES; i++) data[i*LANE_BITS+:LANE_BITS] = LANE_BITS'(soft_values[first+i]);
-            soft_beats.push_back(beat_t'({first + LANES == N, data}));
+        for (int first = 0; first < n; first += LANES) begin
+            logic [WIDTH-1:0] data = 0;
+            for (int i = 0; i < LANES && first + i < n; i++) data[i*LANE_BITS+:LANE_BITS] = LANE_BITS'(soft_values[first+i]);
+            soft_beats.push_back(beat_t'({first + LANES >= n, data}));
         end
     endfunction
 
@@ -72,11 +120,11 @@ module hwgen_scoreboard #(
             dropping = !llr_tlast;
             return;
         end
-        if (filled == 0) foreach (frame[i]) frame[i] = 0;
-        for (int i = 0; i < LANES; i++) frame[filled+i] = int'($signed(llr_tdata[i*LANE_BITS+:LANE_BITS]));
+        if (filled == 0) open_frame(24'(beat_t'(llr_tdata) >> WIDTH));
+        for (int i = 0; i < LANES && filled + i < n; i++) frame[filled+i] = int'($signed(llr_tdata[i*LANE_BITS+:LANE_BITS]));
         filled += LANES;
-        if (llr_tlast || filled == N) begin
-            predict(!llr_tlast || filled != N);
+        if (llr_tlast || filled >= n) begin
+            predict(!llr_tlast || filled < n);
             dropping = !llr_tlast;
             filled = 0;
         end

@@ -1,15 +1,22 @@
-// Drives a core with random LLRs, stalls and misplaced tlasts, under the DPI scoreboard. It takes the
+// Drives a core with random LLRs, tags, stalls and misplaced tlasts, under the DPI scoreboard. It takes the
 // core's name and sizes from the params.vh of any golden vectors, and +design=PATH at run time.
 
 module scoreboard_bench;
     `include "params.vh"
 
     localparam int WIDTH = LANES * LANE_BITS;
-    localparam int BEATS = N / LANES;
+    localparam int TAGGED_CODES = 8;  // the indices that a table's frames name
+`ifdef HWGEN_TAG_BITS
+    localparam int TAG_BITS = `HWGEN_TAG_BITS;
+`else
+    localparam int TAG_BITS = 0;
+`endif
 
     logic aclk = 0, aresetn = 0;
     logic [WIDTH-1:0] llr_tdata = 0, soft_tdata;
-    logic [31:0] bits_tdata, bits_tuser;
+    logic [31:0] bits_tdata;
+    logic [(TAG_BITS > 0 ? 39 : 31):0] bits_tuser;
+    logic [23:0] tag = 0;
     logic llr_tvalid = 0, llr_tlast = 0, bits_tready = 0, soft_tready = 0;
     logic llr_tready, bits_tvalid, bits_tlast, soft_tvalid, soft_tlast;
     int bits_frames, soft_frames, mismatches;
@@ -19,6 +26,9 @@ module scoreboard_bench;
         .aclk, .aresetn,
         .s_axis_llr_tdata(llr_tdata), .s_axis_llr_tlast(llr_tlast),
         .s_axis_llr_tvalid(llr_tvalid), .s_axis_llr_tready(llr_tready),
+`ifdef HWGEN_TAG_BITS
+        .s_axis_llr_tuser(TAG_BITS'(tag)),
+`endif
 `ifdef HWGEN_SOFT_OUT
         .m_axis_soft_tdata(soft_tdata), .m_axis_soft_tlast(soft_tlast),
         .m_axis_soft_tvalid(soft_tvalid), .m_axis_soft_tready(soft_tready),
@@ -34,14 +44,22 @@ module scoreboard_bench;
     assign {soft_tdata, soft_tvalid, soft_tlast} = 0;
 `endif
 
-    hwgen_scoreboard #(.N(N), .K(K), .LANES(LANES), .LANE_BITS(LANE_BITS)) scoreboard (
+    hwgen_scoreboard #(.N(N), .K(K), .LANES(LANES), .LANE_BITS(LANE_BITS), .TAG_BITS(TAG_BITS)) scoreboard (
+        .llr_tdata((WIDTH + TAG_BITS)'({tag, llr_tdata})),
         .llr_moves(llr_tvalid && llr_tready), .bits_moves(bits_tvalid && bits_tready),
         .soft_moves(soft_tvalid && soft_tready), .*
     );
 
     int sent = 0, beat = 0, cycle = 0;
     wire taken = llr_tvalid && llr_tready;
-    wire [31:0] length = sent % 8 == 3 ? SHORT_BEATS : sent % 8 == 6 ? BEATS + 2 : BEATS;
+    
+    // Some frames end early, and some late.
+    function automatic int length(logic [23:0] frame_tag);
+        int beats = (scoreboard.inputs_of(frame_tag) + LANES - 1) / LANES;
+        return sent % 8 == 3 && SHORT_BEATS < beats ? SHORT_BEATS : sent % 8 == 6 ? beats + 2 : beats;
+    endfunction
+
+    wire [23:0] next_tag = TAG_BITS == 0 ? 0 : {16'(sent * 7919), 8'(sent / 3 % TAGGED_CODES)};
 
     initial begin
         if ($value$plusargs("design=%s", design_json)) $display("design: %s", design_json);
@@ -63,7 +81,8 @@ module scoreboard_bench;
         soft_tready <= $urandom % 4 != 0;
         if (!llr_tvalid || was_taken) begin
             llr_tvalid <= aresetn && sent < FRAMES && $urandom % 4 != 0;
-            llr_tlast <= beat == length - 1;
+            llr_tlast <= beat == length(next_tag) - 1;
+            tag <= next_tag;
             llr_tdata <= noisy_zeros();
         end
         if (mismatches != 0) $fatal(1, "FAIL: the core differs from the model");

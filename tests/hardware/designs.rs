@@ -2,6 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use hwgen::NrChannel;
 use itertools::Itertools;
 use rand::{
     Rng, SeedableRng,
@@ -29,20 +30,7 @@ pub fn random_design(seed: u64, sandbox: &Sandbox) -> String {
         rng.random_range(1..=4),
         rng.random_range(0..=3),
     );
-    let choices: [&[&str]; 4] = [
-        &["--early-stop off", "--early-stop extrinsic", "--early-stop posterior"],
-        &[
-            "--metric paper",
-            "--metric correlation",
-            "--metric correlation --prune on",
-            "--metric correlation --prune on",
-        ],
-        &["", "", "--systematic"],
-        &["", "", "", "--soft-out off"],
-    ];
-    for choice in choices {
-        flags += &format!(" {}", choice.choose(&mut rng).unwrap());
-    }
+    flags += &rule_flags(&mut rng);
     if seed % 7 < 4 {
         flags += " --low-latency on";
     }
@@ -65,6 +53,84 @@ pub fn random_design(seed: u64, sandbox: &Sandbox) -> String {
         flags = flags.replace("--perms random", "--perms affine");
     }
     flags + &tuned_flags(&mut rng, q)
+}
+
+fn rule_flags(rng: &mut Xoshiro256PlusPlus) -> String {
+    let choices: [&[&str]; 4] = [
+        &["--early-stop off", "--early-stop extrinsic", "--early-stop posterior"],
+        &[
+            "--metric paper",
+            "--metric correlation",
+            "--metric correlation --prune on",
+            "--metric correlation --prune on",
+        ],
+        &["", "", "--systematic"],
+        &["", "", "", "--soft-out off"],
+    ];
+    choices.iter().map(|choice| format!(" {}", choice.choose(rng).unwrap())).collect()
+}
+
+/// The flags of a table of up to five codes, in `codes.csv`. Every other table has 5G NR codes among them.
+pub fn random_table(seed: u64, sandbox: &Sandbox) -> String {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(!seed);
+    let has_nr = seed.is_multiple_of(2);
+    let (mut rows, mut stages) = (Vec::new(), Vec::new());
+    for index in 0..rng.random_range(1..=5) {
+        let perms = ["hamming", "random:3", "affine", "hamming", "random:4"].choose(&mut rng).unwrap();
+        let list = format!("{},{},{perms}", rng.random_range(1..=4), rng.random_range(1..=3));
+        let (code, n) = match has_nr && (index == 0 || rng.random_bool(0.7)) {
+            true => random_nr_code(&mut rng),
+            false => random_plain_code(&mut rng, &format!("frozen{index}.txt"), sandbox),
+        };
+        rows.push(format!("{code},{list}\n"));
+        stages.push(n.ilog2());
+    }
+    sandbox.write("codes.csv", format!("nr,A,E,N,K,crc,frozen,L,T,perms\n{}", rows.concat()));
+
+    let (&least, &most) = stages.iter().minmax().into_option().unwrap();
+    let q = rng.random_range(3..=10);
+    let mut flags = format!(
+        "--codes codes.csv --q {q} --qc {} --P {} --io-lanes {}",
+        rng.random_range(3..=q),
+        1 << rng.random_range(most.saturating_sub(6)..most.min(6)),
+        1 << rng.random_range(0..=least.min(5)),
+    );
+    // The preset gives each row a correction and a margin of its own.
+    if rng.random_bool(0.35) {
+        return flags + &format!(" --preset tuned --queue 2 --interleave {}", rng.random_range(1..=2));
+    }
+    let low_latency = ["on", "off"].choose(&mut rng).unwrap();
+    flags += &format!(
+        " --list-exit {} --low-latency {low_latency}{}",
+        rng.random_range(0..=2),
+        rule_flags(&mut rng)
+    );
+    flags.replace(if has_nr { "--systematic" } else { "" }, "") + &tuned_flags(&mut rng, q)
+}
+
+/// The first cells of a row, and a length that the code has at least.
+fn random_nr_code(rng: &mut Xoshiro256PlusPlus) -> (String, usize) {
+    let (channel, a, least) = match rng.random_range(0..3) {
+        0 => (NrChannel::Dci, rng.random_range(1..=50), 74),
+        1 => (NrChannel::Uci, rng.random_range(12..=19), 28),
+        _ => (NrChannel::Uci, rng.random_range(20..=45), 56),
+    };
+    // Round sizes let a downlink code move several values a cycle.
+    let e = (least << rng.random_range(0..4)) + rng.random_range(0..least);
+    let e = usize::next_multiple_of(e, 1 << rng.random_range(0..4));
+    // N is at least this.
+    (format!("{channel},{a},{e},,,,"), (e / 2).next_power_of_two().clamp(32, 256))
+}
+
+fn random_plain_code(rng: &mut Xoshiro256PlusPlus, frozen_file: &str, sandbox: &Sandbox) -> (String, usize) {
+    let n = 8 << rng.random_range(0..5);
+    let (crc, crc_bits) = *[("", 0), ("", 0), ("5:15", 5), ("6", 6), ("3:3", 3)].choose(rng).unwrap();
+    let k = rng.random_range(1..=n - crc_bits);
+    let mut positions = (0..n).collect_vec();
+    positions.shuffle(rng);
+    sandbox.write(frozen_file, positions[..n - k - crc_bits].iter().sorted().join("\n"));
+    let frozen = if rng.random_bool(0.25) && k + crc_bits + 1 < n { frozen_file } else { "" };
+    (format!(",,,{n},{k},{crc},{frozen}"), n)
 }
 
 /// The tuned rules, each on its own, and the options that share the array or repeat the core.
@@ -96,6 +162,12 @@ pub fn check(sandbox: &Sandbox, flags: &str) {
     super::check_structure(sandbox);
     super::spoil_ram_collisions(sandbox);
     super::verify(sandbox, "--stall 50");
+}
+
+/// The same for the decoder of `flags`, and then for its encoder.
+pub fn check_with_encoder(sandbox: &Sandbox, flags: &str) {
+    check(sandbox, flags);
+    check(sandbox, "--design hdl_out/design.json --encoder");
 }
 
 /// Runs `job` for each index below `count`, on all processors.

@@ -73,7 +73,7 @@ fn every_instruction_set_equals_the_reference_with_every_option() {
         let expected: Vec<_> = llrs.chunks(design.n()).map(|frame| design.decode(frame).unwrap()).collect();
         for isa in Isa::available() {
             for (found, expected) in decode(&design, Algorithm::Scan, isa, &llrs).iter().zip(&expected) {
-                assert_eq!(found, expected, "{isa}: {}", design.command());
+                assert_eq!(found, expected, "{isa}: {}", design.flags().join(" "));
             }
         }
     }
@@ -128,7 +128,7 @@ fn successive_cancellation_equals_a_list_of_one_path() {
                 let mut list = Paths::new(&design.code, a, 1, isa);
                 for (frame, found) in llrs.chunks(design.n()).zip(decode(&design, Algorithm::Cancellation, isa, &llrs)) {
                     let frame: Vec<_> = frame.iter().map(|&llr| a.channel(llr)).collect();
-                    assert_eq!(found.bits, list.decode(&frame).0.bits, "{isa}: {}", design.command());
+                    assert_eq!(found.bits, list.decode(&frame).0.bits, "{isa}: {}", design.flags().join(" "));
                 }
             });
         }

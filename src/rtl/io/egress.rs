@@ -43,7 +43,7 @@ impl<'a> Egress<'a> {
         let frames_decoded = m.across("frames_ready", queue.frames_decoded);
         let sender = Sender::new(m, &frames_decoded, &(&ports.valid & &ports.ready & &ports.last));
         let slot = slot_of(&sender.frames_sent);
-        let code = m.sample("code", &sender.starts, queue.result_codes.part(&slot));
+        let code = m.sample("sent_code", &sender.starts, queue.result_codes.part(&slot));
         let start = m.strobe_after(shape.lookup() * CODE_LOOKUP, "code_is_known", &sender.starts);
         let rows = shape.by_code(&code, shape.lookup());
         Self { stream, ports, step, sender, runs: m.net("runs", 1), rows, slot, start }
