@@ -11,7 +11,7 @@ module loopback;
 
     logic aclk = 0, aresetn = 0;
     logic [23:0] tags[MOST_FRAMES];
-    int words[MOST_FRAMES];
+    logic [31:0] words[MOST_FRAMES];
     logic [31:0] payloads[MOST_FRAMES*MOST_WORDS];
     int frames = 0;
 

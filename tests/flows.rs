@@ -14,6 +14,8 @@ use common::{Run, Sandbox};
 
 const SMALL: &str = "emit --N 64 --K 40 --P 4 --L 3 --T 2 --io-lanes 8 --crc 6 --preset fast";
 /// Two interleaved cores, with every tuned rule and affine graphs.
+const TABLE: &str = "nr,A,E,N\ndci,3,50\n,,,16\n";
+const TABLE_FLAGS: &str = "--preset fast --L 1 --T 2 --P 2 --io-lanes 4";
 const TUNED: &str = "emit --N 32 --P 4 --L 3 --T 2 --io-lanes 8 --preset tuned --correct 1:3:8 --margin 6 --perms affine \
                      --queue 2 --cores 2";
 
@@ -89,6 +91,20 @@ fn the_cocotb_bench_passes_and_fails_on_an_altered_core() {
     [SMALL, TUNED].into_iter().for_each(try_cocotb);
 }
 
+#[test]
+fn the_cocotb_bench_follows_a_table_through_its_decoder_and_its_encoder() {
+    let sandbox = Sandbox::new();
+    sandbox.write("codes.csv", TABLE);
+    for role in ["", "--encoder"] {
+        sandbox.ok(&format!("emit --codes codes.csv {TABLE_FLAGS} {role}"));
+        sandbox.ok("vectors --frames 3");
+        let run = Run::of(
+            command(&sandbox, project(".tools/venv/bin/python")).arg(project("testbench/cocotb/run.py")),
+        );
+        assert!(run.exits(0, &[]).stdout.ends_with("PASS\n"));
+    }
+}
+
 fn try_cocotb(emit: &str) {
     let sandbox = Sandbox::new();
     sandbox.ok(emit);
@@ -108,12 +124,13 @@ fn try_cocotb(emit: &str) {
 
 #[test]
 fn the_dpi_scoreboard_passes_and_fails_on_an_altered_core() {
-    [SMALL, TUNED].into_iter().for_each(try_dpi);
+    [SMALL, TUNED, &format!("emit --codes codes.csv {TABLE_FLAGS}")].into_iter().for_each(try_dpi);
 }
 
 /// The scoreboard asks the C model.
 fn try_dpi(emit: &str) {
     let sandbox = Sandbox::for_make();
+    sandbox.write("codes.csv", TABLE);
     sandbox.ok(emit);
     sandbox.ok("vectors --frames 40");
     fs::copy(library_folder().join("libhwgen.so"), sandbox.path("libhwgen.so")).unwrap();
@@ -145,6 +162,8 @@ fn try_dpi(emit: &str) {
 fn the_c_library_decodes_and_gives_errors_as_codes() {
     let sandbox = Sandbox::new();
     sandbox.ok("emit --N 8");
+    sandbox.write("codes.csv", "nr,A,E\nuci,361,1089\ndci,4,108\n");
+    sandbox.ok("emit --codes codes.csv --L 1 --out table");
     let mut compile = command(&sandbox, "cc");
     compile.args(["-std=c99", "-Wall", "-Wextra", "-Werror", "-pedantic", "-I"]).arg(project("include"));
     Run::of(compile.arg(project("tests/c/model.c")).arg("-L").arg(library_folder()).arg("-lhwgen"))

@@ -23,7 +23,7 @@ const SWEEP: &str = "sweep --design design/design.json --ebn0 1,2 --out sweep --
 
 #[test]
 fn a_stored_design_still_matches_its_vectors() {
-    for version in ["v1", "v2", "v3"] {
+    for version in ["v1", "v2", "v3", "table", "encoder"] {
         let sandbox = stored(version);
         sandbox.ok("emit --design design/design.json");
         assert_eq!(sandbox.ok("verify --vectors vectors --simulator icarus --json").json()["frames"], 2);
@@ -38,10 +38,10 @@ fn a_stored_sweep_resumes_with_nothing_left_to_do() {
         let rows = sandbox.table("sweep/results.csv");
         let header = before.lines().next().unwrap().trim_end_matches(",low_latency");
         let mut expected = format!(
-            "{header},low_latency,correct,soft_rule,margin,interleave,queue,cores,channel,passes,feedback_scale,mean_passes,bler_after_each_pass\n"
+            "{header},low_latency,correct,soft_rule,margin,interleave,queue,cores,channel,passes,feedback_scale,nr,E,mean_passes,bler_after_each_pass\n"
         );
         for (line, row) in before.lines().skip(1).zip_eq(rows) {
-            expected += &format!("{line}{added},off,winner,0,1,2,1,awgn,,,1,{}\n", row["bler"]);
+            expected += &format!("{line}{added},off,winner,0,1,2,1,awgn,,,,,1,{}\n", row["bler"]);
         }
         let sweep = sandbox.ok(SWEEP).json();
         assert_eq!((&sweep["effort"]["frames"], sandbox.read("sweep/results.csv")), (&0.into(), expected));
@@ -70,7 +70,7 @@ fn a_version_3_sweep_opens_whole_as_one_without_interleaving() {
         sandbox.table("sweep/results.csv").into_iter().zip_eq(sandbox.table("whole/results.csv"))
     {
         expected.extend(
-            [("interleave", "1"), ("queue", "2"), ("cores", "1")]
+            [("interleave", "1"), ("queue", "2"), ("cores", "1"), ("nr", ""), ("E", "")]
                 .map(|(name, value)| (name.into(), value.into())),
         );
         assert_eq!(row, expected);

@@ -37,9 +37,12 @@ impl SoftPaths {
     /// `llr` must be true LLRs. The soft values are extrinsic.
     pub fn decode(&mut self, llr: &[f32]) -> Decoded {
         let (decoded, mut survivors) = self.paths.decode(llr);
-        // A CRC rules out the paths that fail it, and each of its bits halves the lost codewords.
-        survivors.retain(|survivor| survivor.crc_ok != Some(false));
-        let (dropped, crc_cost) = (&self.paths.dropped, LN_2 * self.check_bits as f64);
+        // A CRC rules out the paths that fail it, and each of its bits halves the lost codewords. If it ruled out all,
+        // nothing would be left to tell a detector. The polar code alone then speaks.
+        let uses_crc = decoded.crc_ok == Some(true);
+        survivors.retain(|survivor| !uses_crc || survivor.crc_ok == Some(true));
+        let (dropped, crc_cost) =
+            (&self.paths.dropped, if uses_crc { LN_2 * self.check_bits as f64 } else { 0.0 });
         let soft = vectorised(
             self.isa,
             #[inline(always)]

@@ -1,9 +1,36 @@
-/* The C interface on the (8, 4) design in hdl_out. */
+/* The C interface on the (8, 4) design in hdl_out, and on the two 5G NR codes in table. */
 #include <assert.h>
 #include <stddef.h>
 #include <string.h>
 
 #include "hwgen.h"
+
+static void try_table(void) {
+    static uint8_t payload[361] = {1, 0, 1, 1}, coded[1089], bits[361];
+    static int32_t llr[1089];
+    hwgen_model *uplink, *downlink, *stranger;
+    hwgen_status whole, first, second;
+
+    assert(hwgen_open("table/design.json", &uplink) == HWGEN_OK && hwgen_codes(uplink) == 2);
+    assert(hwgen_n(uplink) == 1089 && hwgen_k(uplink) == 361 && hwgen_segments(uplink) == 2);
+    assert(hwgen_encode(uplink, payload, 361, coded, 1089) == HWGEN_OK);
+    for (int i = 0; i < 1089; ++i) llr[i] = coded[i] ? -5 : 5;
+    assert(hwgen_decode(uplink, llr, 1089, bits, 361, NULL, &whole) == HWGEN_OK && memcmp(bits, payload, 361) == 0);
+    assert(hwgen_decode(uplink, llr + 544, 544, bits, 181, NULL, &second) == HWGEN_OK);
+    assert(hwgen_decode(uplink, llr, 544, bits, 181, NULL, &first) == HWGEN_OK && memcmp(bits + 1, payload, 180) == 0);
+    assert(whole.crc_ok == 1 && whole.cycles == first.cycles + second.cycles);
+
+    assert(hwgen_select(uplink, 2, 0, &downlink) == HWGEN_BAD_VALUE && downlink == NULL);
+    assert(hwgen_select(uplink, 1, 65536, &downlink) == HWGEN_BAD_VALUE);
+    assert(hwgen_select(uplink, 1, 0x4601, &downlink) == HWGEN_OK && hwgen_select(uplink, 1, 7, &stranger) == HWGEN_OK);
+    hwgen_close(uplink);
+    assert(hwgen_encode(downlink, payload, 4, coded, 108) == HWGEN_OK);
+    for (int i = 0; i < 108; ++i) llr[i] = coded[i] ? -5 : 5;
+    assert(hwgen_decode(downlink, llr, 108, bits, 4, NULL, &first) == HWGEN_OK && first.crc_ok == 1);
+    assert(hwgen_decode(stranger, llr, 108, bits, 4, NULL, &first) == HWGEN_OK && first.crc_ok == 0);
+    hwgen_close(downlink);
+    hwgen_close(stranger);
+}
 
 int main(void) {
     const uint8_t payload[4] = {1, 0, 1, 1}, not_bits[4] = {0, 2, 0, 0}, word[8] = {1, 0, 1, 0, 0, 1, 0, 1};
@@ -29,5 +56,6 @@ int main(void) {
     assert(hwgen_decode(NULL, llr, 8, bits, 4, soft, &status) == HWGEN_NULL_POINTER && hwgen_n(NULL) == 0);
     hwgen_close(model);
     hwgen_close(NULL);
+    try_table();
     return 0;
 }

@@ -84,25 +84,16 @@ fn tests(m: &mut Module, shape: &Shape, code: &Expr, beat: &RootBeat) -> [Expr; 
     let (beta, count) = (&beat.beta, 2 * shape.elements);
     m.comment("The posteriors.");
     let margins = shape.table.rows.iter().filter(|row| row.has_margin()).map(|row| row.rules.margin as usize);
-    let [votes, is_weak] = match margins.unique().collect_vec()[..] {
-        [] => [m.apply(cells::vote(shape.q), "votes", &[&beat.channel, beta]), zeros(count)],
-        [margin] => m.cells(
-            cells::posterior(shape.q, Some(margin)),
-            count,
-            &[&beat.channel, beta],
-            ["votes", "is_weak"],
-        ),
-        _ => {
+    let [votes, is_weak] = match margins.minmax().into_option() {
+        None => [m.apply(cells::vote(shape.q), "votes", &[&beat.channel, beta]), zeros(count)],
+        Some((least, most)) => {
             let rows = shape.by_code(code, Phase::Join.since(Phase::Issue, shape.turn) - beat.lead);
-            let bound = rows
-                .only(|row| row.design.has_margin())
-                .number(m, "bound", shape.q, |row| 2 * row.design.rules.margin as usize - 1);
-            m.cells(
-                cells::posterior(shape.q, None),
-                count,
-                &[&beat.channel, beta, &bound],
-                ["votes", "is_weak"],
-            )
+            let rows = rows.only(|row| row.design.has_margin());
+            let bound =
+                rows.number(m, "bound", index_bits(most) + 1, |row| 2 * row.design.rules.margin as usize - 1);
+            let inputs =
+                [&beat.channel, beta].into_iter().chain((least < most).then_some(&bound)).collect_vec();
+            m.cells(cells::posterior(shape.q, most, least < most), count, &inputs, ["votes", "is_weak"])
         }
     };
 

@@ -51,9 +51,10 @@ pub fn vote(q: usize) -> Module {
     m
 }
 
-/// The hard decision of a sum, and whether its magnitude is below `margin`. Without one, the margin is an input.
-pub fn posterior(q: usize, margin: Option<usize>) -> Module {
-    let of = margin.map_or(String::new(), |margin| format!(" of {margin}"));
+/// The hard decision of a sum, and whether its magnitude is below `margin`. If that `varies`, it is the largest, and
+/// an input gives the present one.
+pub fn posterior(q: usize, margin: usize, varies: bool) -> Module {
+    let of = if varies { String::new() } else { format!(" of {margin}") };
     let mut m = Module::new(
         "posterior",
         &format!("The hard decision of a + b, and whether the sum's magnitude is below the margin{of}."),
@@ -67,20 +68,19 @@ pub fn posterior(q: usize, margin: Option<usize>) -> Module {
 
     m.comment("Without a carry this is the magnitude. With one, a difference is one more than the adder's.");
     let size = m.wire("size", mux(&unlike, !&low, &low));
-    let bits = index_bits(margin.unwrap_or(1));
+    let bits = index_bits(margin);
     let is_small = m.wire("is_small", !&carries & !size.above(bits).any());
-    let is_weak = match margin {
-        Some(margin) => {
-            let is_small_difference =
-                m.wire("is_small_difference", &carries & unlike & !low.above(bits).any());
-            (&is_small & size.slice(0, bits).is_below(margin))
-                | (is_small_difference & low.slice(0, bits).is_below(margin - 1))
-        }
-        None => {
-            let bound = m.input("bound", q, "twice the margin, less one");
-            let doubled = m.wire("doubled", concat([&carries, &mux(&unlike & !&carries, !&low, &low)]));
-            (unlike | !&carries) & doubled.less_than(&bound)
-        }
+    let is_small_difference = m.wire("is_small_difference", &carries & unlike & !low.above(bits).any());
+    let is_weak = if varies {
+        let bound = m.input("bound", bits + 1, "twice the margin, less one");
+        let doubled = m.wire(
+            "doubled",
+            concat([carries.clone(), mux(&carries, low.slice(0, bits), size.slice(0, bits))]),
+        );
+        (&is_small | is_small_difference) & doubled.less_than(&bound)
+    } else {
+        (&is_small & size.slice(0, bits).is_below(margin))
+            | (is_small_difference & low.slice(0, bits).is_below(margin - 1))
     };
     let is_zero = m.wire("is_zero", is_small & !size.slice(0, bits).any());
     m.output("decision", mux(carries, a.msb(), b.msb()) | is_zero, "1 unless the sum is above zero");
