@@ -63,6 +63,9 @@ pub struct Splitter {
     pub lone_pairs: bool,
     /// Take each line as a record of a table with named columns: every cell keeps its place and its text.
     pub records: bool,
+    /// The delimiter of the last record, and whether the later ones must have it too.
+    delimiter: u8,
+    pub keeps_delimiter: bool,
     depth: usize,
     was_open: bool,
 }
@@ -77,13 +80,24 @@ impl Splitter {
             .filter(|&at| line[..at].trim_end().chars().next_back().is_none_or(|last| "=(:".contains(last)));
         let mut rows = match start {
             _ if line.trim_start().starts_with("```") => Vec::new(),
-            _ if self.records => vec![record(line)],
+            _ if self.records => vec![self.record(line)],
             _ if self.depth > 0 => self.bracketed(line),
             Some(start) => self.bracketed(&line[start..]),
             None => vec![split(untupled(line), self.lone_pairs)],
         };
         rows.retain(|row| !row.text.is_empty());
         rows
+    }
+
+    fn record(&mut self, line: &str) -> Row {
+        if !self.keeps_delimiter {
+            self.delimiter = delimiter(line);
+        }
+        let mut fields = delimited(line.trim_matches(' '), self.delimiter);
+        fields.retain(|field| self.delimiter != b' ' || !field.is_empty());
+        let is_blank = fields.iter().all(String::is_empty);
+        let text = if is_blank { String::new() } else { fields.join("\n") + "\n" };
+        Row { text, open: line.matches('"').count() % 2 == 1, ..Row::default() }
     }
 
     /// Lists of Python, JSON, MATLAB and C. A bracket ends a row, and so does MATLAB's semicolon.
@@ -147,24 +161,17 @@ fn may_have_decimal_comma(cell: &str) -> bool {
     })
 }
 
-/// The fields of a line of CSV. Its delimiter is the first of semicolon, tab, comma and blank that it has outside quotes.
-fn delimited(line: &str) -> Vec<String> {
+/// The first of semicolon, tab, comma and blank that a line of CSV has outside quotes.
+fn delimiter(line: &str) -> u8 {
     let outside = line.split('"').step_by(2).join("");
-    let delimiter = [b';', b'\t', b','].into_iter().find(|&mark| outside.contains(char::from(mark)));
-    let mut reader = csv::ReaderBuilder::new();
-    let mut reader =
-        reader.has_headers(false).delimiter(delimiter.unwrap_or(b' ')).from_reader(line.as_bytes());
-    let record = reader.records().next().and_then(Result::ok).unwrap_or_default();
-    record.iter().map(|field| field.trim().trim_matches('"').to_owned()).collect()
+    [b';', b'\t', b','].into_iter().find(|&mark| outside.contains(char::from(mark))).unwrap_or(b' ')
 }
 
-fn record(line: &str) -> Row {
-    let mut fields = delimited(line.trim_matches(' '));
-    if !line.contains([';', '\t', ',']) {
-        fields.retain(|field| !field.is_empty());
-    }
-    let is_blank = fields.iter().all(String::is_empty);
-    Row { text: if is_blank { String::new() } else { fields.join("\n") + "\n" }, ..Row::default() }
+fn delimited(line: &str, delimiter: u8) -> Vec<String> {
+    let mut reader = csv::ReaderBuilder::new();
+    let mut reader = reader.has_headers(false).delimiter(delimiter).from_reader(line.as_bytes());
+    let record = reader.records().next().and_then(Result::ok).unwrap_or_default();
+    record.iter().map(|field| field.trim().trim_matches('"').to_owned()).collect()
 }
 
 fn split(line: &str, lone_pairs: bool) -> Row {
@@ -189,7 +196,7 @@ fn split(line: &str, lone_pairs: bool) -> Row {
 
     let mut lone_pair = false;
     if line.contains('"') {
-        delimited(line).iter().for_each(|field| push_field(field));
+        delimited(line, delimiter(line)).iter().for_each(|field| push_field(field));
     } else if line.contains(';') {
         line.split(';').for_each(push_field);
     } else if !line.contains(',') {

@@ -13,7 +13,8 @@ pub const COLUMNS: [&str; 10] = ["N", "K", "frozen", "crc", "L", "T", "perms", "
 /// Columns that only number the rows. pandas and R leave that one without a name.
 const INDEX_COLUMNS: [&str; 4] = ["", "code", "index", "row"];
 /// Columns that are for people.
-const REMARK_COLUMNS: [&str; 6] = ["name", "note", "notes", "comment", "remark", "description"];
+const REMARK_COLUMNS: [&str; 8] =
+    ["name", "note", "notes", "comment", "comments", "remark", "remarks", "description"];
 /// What pandas and R can write for an empty cell.
 const EMPTY: [&str; 3] = ["", "na", "nan"];
 const MAX_TITLES: usize = 100;
@@ -49,6 +50,7 @@ pub fn read(input: Input, notes: &mut Vec<String>) -> Result<Vec<Record>> {
     let mut reader = Reader::new(input);
     reader.splitter.records = true;
     let columns = header(&mut reader, notes)?;
+    reader.splitter.keeps_delimiter = true;
     let mut records = Vec::new();
     while reader.advance()? {
         if records.len() == MAX_ROWS {
@@ -101,6 +103,9 @@ fn header(reader: &mut Reader, notes: &mut Vec<String>) -> Result<Vec<Column>> {
 
 /// The reader's row, which is code `index`.
 fn record(reader: &Reader, columns: &[Column], index: usize, notes: &mut Vec<String>) -> Result<Record> {
+    if reader.row().open {
+        return Err(reader.error("a quote is not closed in this line: keep each code on one line"));
+    }
     let cells = reader.fields().map(plain).collect_vec();
     if let Some(extra) = cells.iter().skip(columns.len()).find(|cell| !cell.is_empty()) {
         let advice = "put a cell that has a comma in quotes";
@@ -173,7 +178,7 @@ mod tests {
         for text in [
             "N,K,frozen\n64,20,\n,30,\"min:31,57\"\n",
             "\u{feff}sep=;\r\nMy codes;;\r\nn;k;Frozen;\r\n64,0;20;;\r\n;;;\r\n;30;min:31,57;\r\n",
-            ",N,K,frozen,comment\n0,64.0,20,,short\n1,,30,\"min:31,57\",\"long, slow\"",
+            ",N,K,frozen,comment\n0,64.0,20,,short; fast\n1,,30,\"min:31,57\",\"long, slow\"",
             "\"\",\"N\",\"K\",\"frozen\"\n\"1\",64,20,NA\n\"2\",NA,30,\"min:31,57\"\n",
             "# two codes\nN\tK\tfrozen\n64\t20\n\t30\tmin:31,57 # the long one\n",
         ] {

@@ -167,7 +167,8 @@ pub fn check(sandbox: &Sandbox, flags: &str) {
 /// The same for the decoder of `flags`, and then for its encoder.
 pub fn check_with_encoder(sandbox: &Sandbox, flags: &str) {
     check(sandbox, flags);
-    check(sandbox, "--design hdl_out/design.json --encoder");
+    sandbox.write("decoder.json", sandbox.read("hdl_out/design.json"));
+    check(sandbox, "--design decoder.json --encoder");
 }
 
 /// Runs `job` for each index below `count`, on all processors.
