@@ -64,6 +64,11 @@ int32_t hwgen_encode(const hwgen_model *model, const uint8_t *bits, uint32_t k, 
 int32_t hwgen_decode(const hwgen_model *model, const int32_t *llr, uint32_t n, uint8_t *bits, uint32_t k,
                      int32_t *soft, hwgen_status *status);
 
+/* The same for many frames, which follow each other in llr, bits and soft; status has an entry for each. n and k are
+ * those of one frame. It is vectorised across frames, and runs on `threads` threads; 0 means one for each core. */
+int32_t hwgen_decode_batch(const hwgen_model *model, uint32_t frames, const int32_t *llr, uint32_t n, uint8_t *bits,
+                           uint32_t k, int32_t *soft, hwgen_status *status, uint32_t threads);
+
 /* The message of this thread's last error. It is valid until the thread's next one. */
 const char *hwgen_last_error(void);
 

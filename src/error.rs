@@ -43,6 +43,11 @@ impl Error {
         Self { message: format!("{place}: {}", self.message), ..self }
     }
 
+    /// Adds what has followed from the error.
+    pub(crate) fn and(self, consequence: impl fmt::Display) -> Self {
+        Self { message: format!("{}; {consequence}", self.message), ..self }
+    }
+
     /// Whose problem this is.
     pub fn kind(&self) -> ErrorKind {
         self.kind

@@ -16,6 +16,10 @@ use crate::{
     design::{Design, table::Table},
     error::Error,
     formats::hdl,
+    model::{
+        batch::Batch,
+        decoder::{BpLimit, Decoder, Kind},
+    },
     schedule::Schedule,
 };
 
@@ -196,6 +200,45 @@ unsafe extern "C" fn hwgen_decode(
         if !status.is_null() {
             // SAFETY: `status` is not null, so it is a `hwgen_status`, which is five `int32_t`.
             unsafe { status.write(decoded.status(cycles)) };
+        }
+        Ok(())
+    })
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn hwgen_decode_batch(
+    model: Option<&Model>,
+    frames: u32,
+    llr: *const i32,
+    n: u32,
+    bits: *mut u8,
+    k: u32,
+    soft: *mut i32,
+    status: *mut [i32; 5],
+    threads: u32,
+) -> i32 {
+    guarded(|| {
+        let model = present("model", model)?;
+        let (design, frames) = (model.design_for(n), frames as usize);
+        let (n, k) = (checked("llr", llr, n, design.n())?, checked("bits", bits, k, design.k())?);
+        let decoder = Decoder::new(Kind::Scanl, design, BpLimit::Same);
+        let mut batch = Batch::new(&decoder, threads as usize).map_err(coded(INTERNAL))?;
+        batch.timing = Some(&model.core.1.plans[model.row].timing);
+        let mut values = (!soft.is_null()).then(|| vec![0.0; frames * n]);
+        // SAFETY: `llr` is not null, so it holds `n` values for each frame. Nothing is written while they are read.
+        let llr = unsafe { slice::from_raw_parts(llr, frames * n) };
+        let outcomes = batch.array(llr, 1.0, values.as_deref_mut(), || Ok(())).map_err(coded(INTERNAL))?;
+        for (frame, outcome) in outcomes.iter().enumerate() {
+            // SAFETY: `bits` is not null, so it has room for `k` values for each frame.
+            unsafe { bits.add(frame * k).copy_from_nonoverlapping(outcome.decoded.bits.as_ptr(), k) };
+            if !status.is_null() {
+                // SAFETY: `status` is not null, so it has room for a `hwgen_status` for each frame.
+                unsafe { status.add(frame).write(outcome.decoded.status(outcome.cycles)) };
+            }
+        }
+        for (index, value) in values.into_iter().flatten().enumerate() {
+            // SAFETY: there are values only if `soft` is not null, and then it has room for them all.
+            unsafe { soft.add(index).write(value as i32) };
         }
         Ok(())
     })

@@ -18,6 +18,9 @@
 //! let decoded = design.decode(&llr)?;
 //! assert_eq!(decoded.bits, payload);
 //! assert!(decoded.converged);
+//!
+//! // Many frames go far faster as a batch, here on all cores.
+//! assert_eq!(design.decode_batch(&llr.repeat(100), 0)?[99], decoded);
 //! # Ok::<(), hwgen::Error>(())
 //! ```
 

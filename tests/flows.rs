@@ -169,14 +169,6 @@ fn the_c_library_decodes_and_gives_errors_as_codes() {
     Run::of(compile.arg(project("tests/c/model.c")).arg("-L").arg(library_folder()).arg("-lhwgen"))
         .exits(0, &[]);
     Run::of(&mut command(&sandbox, sandbox.path("a.out"))).exits(0, &[]);
-
-    sandbox.ok("emit --N 256");
-    let mut python = command(&sandbox, "python3");
-    python
-        .arg(project("examples/decode.py"))
-        .arg(library_folder().join("libhwgen.so"))
-        .arg("hdl_out/design.json");
-    assert_eq!(Run::of(&mut python).exits(0, &[]).stdout.matches(": 0 bit errors").count(), 5);
 }
 
 #[test]

@@ -87,7 +87,7 @@ fn bad_llrs_are_refused_with_their_place() {
         ("a.bin", vec![1; 8], "--llr-format"),
         ("a.i8", vec![1; 11], "a.i8, frame 2: the file ends in a partial frame of 3"),
         ("a.f32", f32::NAN.to_le_bytes().repeat(8), "frame 1: value 1 is NaN"),
-        ("a.npy", npy("|i1", "8, 2", [0; 16]), "transpose"),
+        ("a.npy", npy("|i1", "8, 16", [0; 128]), "--layout columns"),
         ("a.npy", npy("|i1", "2, 8", [0; 8]), "cut short"),
     ];
     let sandbox = Sandbox::new();
@@ -104,7 +104,7 @@ fn soft_output_reads_back_in_every_format_and_in_the_users_convention() {
     sandbox.write("in.txt", plain(" ", "\n"));
     let soft = |run: Run| run.json_lines().iter().map(|frame| frame["soft"].clone()).collect_vec();
     let expected = soft(sandbox.ok(&format!("{DECODE} in.txt")));
-    for format in ["txt", "csv", "npy", "i8", "i16", "f32"] {
+    for format in ["txt", "csv", "npy", "i8", "i16", "f32", "f64"] {
         sandbox.ok(&format!("{DECODE} in.txt --soft out.{format}"));
         sandbox.ok("emit --N 8");
         sandbox.ok(&format!("vectors --llr out.{format}"));

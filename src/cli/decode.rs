@@ -1,22 +1,30 @@
 //! `hwgen decode`.
 
 use std::{
-    io::{BufWriter, Write},
+    io::{self, Write},
     path::{Path, PathBuf},
 };
 
 use serde::Serialize;
 
-use super::{decoder_args::DecoderArgs, design_args::DesignArgs, llr_args::LlrArgs, value::format};
+use super::{
+    decoder_args::DecoderArgs,
+    design_args::DesignArgs,
+    llr_args::LlrArgs,
+    progress::Display,
+    value::{format, threads},
+};
 use crate::{
-    error::{Result, refuse},
+    error::{Error, Result, refuse},
     formats::{
-        frames::{bit_reversed, bit_string},
-        soft::SoftWriter,
+        frames::{Convention, bit_reversed, bit_string},
+        input::check_spared,
+        soft::{Encoding, SoftWriter},
     },
     model::{
         Decoded,
-        decoder::{Decoder, Kind},
+        batch::{Batch, Outcome},
+        decoder::Decoder,
     },
 };
 
@@ -33,56 +41,68 @@ pub struct Args {
     /// Write the soft values to a file; - prints them in place of the payloads
     #[arg(long, value_name = "FILE")]
     soft: Option<PathBuf>,
-    /// text, csv, npy, i8, i16 or f32 [default: by extension]
+    /// text, csv, npy, i8, i16, f32 or f64 [default: by extension]
     #[arg(long, value_name = "FORMAT", requires = "soft")]
     soft_format: Option<String>,
     /// Print one JSON object a frame, with soft values, iterations and metrics
     #[arg(long)]
     json: bool,
+    /// 1 to 1024 [default: all cores]
+    #[arg(long, value_name = "COUNT")]
+    threads: Option<String>,
     #[command(flatten)]
     llr: LlrArgs,
     #[command(flatten)]
-    decoder: DecoderArgs,
-    #[command(flatten)]
     design: DesignArgs,
+    #[command(flatten)]
+    decoder: DecoderArgs,
 }
 
 impl Args {
     pub fn run(self, out: &mut impl Write) -> Result<()> {
         let Some(llr) = self.llr.resolve()? else { refuse!("decode needs --llr FILE; - is standard input") };
-        let design = self.design.resolve()?;
-        let decoder = match self.decoder.kinds()?[..] {
-            [kind] if kind != Kind::ScanlBound => Decoder::new(kind, &design, self.decoder.bp_limit()?),
-            _ => refuse!(
-                "decode takes one --decoder, and not scanl-bound, which must know the payload; use `hwgen sweep`"
-            ),
+        let decoder = self.decoder.resolve(&self.design.resolve()?)?;
+        let batch = Batch::new(&decoder, threads(&self.threads)?.unwrap_or(0))?;
+        let inputs = [self.design.inputs(), vec![llr.file.path.clone()]].concat();
+        check_spared(&inputs, "standard output", Path::new("-"))?;
+        let mut soft = self.soft_writer(&decoder, &inputs)?;
+        let soft_file = self.soft.as_deref().filter(|&path| path != Path::new("-"));
+        let unfinished = |error: Error| match soft_file {
+            Some(path) => error.and(format_args!("{} was not written", path.display())),
+            None => error,
         };
-        let mut soft = self.soft_writer(&decoder, &llr.file.path)?;
-        let prints_soft = self.soft.as_deref() == Some(Path::new("-"));
-        let mut out = BufWriter::new(out);
-        decoder.decode_all(llr.frames(&decoder.design)?, self.json || soft.is_some(), |mut decoded| {
-            // Back to the user's convention. Adding zero keeps a negated zero plain.
-            decoded.soft.iter_mut().for_each(|value| *value = *value * llr.convention.scale.signum() + 0.0);
-            if llr.convention.bit_reversed && !decoded.soft.is_empty() {
-                decoded.soft = bit_reversed(&decoded.soft);
+        let style = Style {
+            convention: llr.convention,
+            prints: self.soft.is_none() || soft_file.is_some(),
+            is_json: self.json,
+            is_fixed: decoder.design.limits.format.widths().is_some(),
+            encoding: soft.as_ref().map(|writer| writer.encoding),
+        };
+
+        let (frames, position) = llr.frames(&decoder.design).map_err(unfinished)?;
+        let (mut display, mut count) = (Display::new(), 0);
+        let deliver = |block: Option<io::Result<Block>>| {
+            if let Some(block) = block.transpose()? {
+                count += block.frames;
+                soft.as_mut().map(|writer| writer.write(&block.soft, block.frames)).transpose()?;
+                match display.aside(|| out.write_all(&block.lines)) {
+                    // Nobody reads the payloads any more, but the file is still wanted.
+                    Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe && soft_file.is_some() => {}
+                    printed => printed?,
+                }
             }
-            soft.as_mut().map(|writer| writer.write(&decoded.soft)).transpose()?;
-            if prints_soft {
-                return Ok(());
-            }
-            let line = match (self.json, decoder.design.limits.format.widths().is_some()) {
-                (false, _) => bit_string(&decoded.bits),
-                (true, true) => to_json(&decoded, |value| value as i64)?,
-                // JSON has no infinity.
-                (true, false) => to_json(&decoded, |value| (value as f32).clamp(f32::MIN, f32::MAX))?,
-            };
-            Ok(writeln!(out, "{line}")?)
-        })?;
-        soft.map(|writer| writer.finish(&mut out)).transpose()?;
-        Ok(out.flush()?)
+            display.show_frames(count, position.share());
+            Ok(())
+        };
+        let with_soft = self.json || self.soft.is_some();
+        batch
+            .stream(frames, with_soft, |outcomes, soft| style.render(outcomes, soft), deliver)
+            .map_err(unfinished)?;
+        drop(display);
+        soft.map_or(Ok(()), |writer| writer.finish(out))
     }
 
-    fn soft_writer(&self, decoder: &Decoder, input: &Path) -> Result<Option<SoftWriter>> {
+    fn soft_writer(&self, decoder: &Decoder, inputs: &[PathBuf]) -> Result<Option<SoftWriter>> {
         let Some(path) = &self.soft else { return Ok(None) };
         if !decoder.kind.has_soft_output() {
             refuse!("--decoder {} has no soft output: drop --soft", decoder.kind);
@@ -90,13 +110,49 @@ impl Args {
         if self.json && path == Path::new("-") {
             refuse!("--soft - and --json both print the soft values: drop one");
         }
-        if path
-            .canonicalize()
-            .is_ok_and(|path| path.is_file() && input.canonicalize().is_ok_and(|input| input == path))
-        {
-            refuse!("--soft would replace the LLRs in {}: name another file", path.display());
-        }
+        check_spared(inputs, "--soft", path)?;
         SoftWriter::create(path, format("--soft-format", &self.soft_format)?, &decoder.design).map(Some)
+    }
+}
+
+/// How results are written.
+struct Style {
+    convention: Convention,
+    prints: bool,
+    is_json: bool,
+    is_fixed: bool,
+    encoding: Option<Encoding>,
+}
+
+/// What some frames add to standard output, and to the file of soft values.
+struct Block {
+    frames: usize,
+    lines: Vec<u8>,
+    soft: Vec<u8>,
+}
+
+impl Style {
+    fn render(&self, outcomes: Vec<Outcome>, soft: &mut [f32]) -> io::Result<Block> {
+        let mut block = Block { frames: outcomes.len(), lines: Vec::new(), soft: Vec::new() };
+        let length = soft.len() / outcomes.len().max(1);
+        for (frame, Outcome { decoded, .. }) in outcomes.iter().enumerate() {
+            let soft = &mut soft[frame * length..][..length];
+            // Back to the user's convention. Adding zero keeps a negated zero plain.
+            soft.iter_mut().for_each(|value| *value = *value * self.convention.scale.signum() as f32 + 0.0);
+            if self.convention.bit_reversed && length > 0 {
+                soft.copy_from_slice(&bit_reversed(soft));
+            }
+            self.encoding.map(|encoding| encoding.append(soft, &mut block.soft)).transpose()?;
+            let line = match (self.is_json, self.is_fixed) {
+                _ if !self.prints => continue,
+                (false, _) => bit_string(&decoded.bits),
+                (true, true) => to_json(decoded, soft, |value| value as i64)?,
+                // JSON has no infinity.
+                (true, false) => to_json(decoded, soft, |value| (value as f32).clamp(f32::MIN, f32::MAX))?,
+            };
+            writeln!(block.lines, "{line}")?;
+        }
+        Ok(block)
     }
 }
 
@@ -112,10 +168,10 @@ struct Line<'a, T> {
     crc_ok: Option<bool>,
 }
 
-fn to_json<T: Serialize>(decoded: &Decoded, number: fn(f64) -> T) -> std::io::Result<String> {
+fn to_json<T: Serialize>(decoded: &Decoded, soft: &[f32], number: fn(f64) -> T) -> io::Result<String> {
     Ok(serde_json::to_string(&Line {
         bits: bit_string(&decoded.bits),
-        soft: decoded.soft.iter().copied().map(number).collect(),
+        soft: soft.iter().map(|&value| number(value.into())).collect(),
         winner: decoded.winner,
         converged: decoded.converged,
         iterations: &decoded.iterations,

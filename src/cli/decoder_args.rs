@@ -2,8 +2,9 @@
 
 use super::value::{list, within};
 use crate::{
-    error::Result,
-    model::decoder::{BpLimit, Kind},
+    design::Design,
+    error::{Result, refuse},
+    model::decoder::{BpLimit, Decoder, Kind},
 };
 
 #[derive(clap::Args)]
@@ -18,6 +19,16 @@ pub struct DecoderArgs {
 }
 
 impl DecoderArgs {
+    /// The one decoder of a command that is given frames.
+    pub fn resolve(&self, design: &Design) -> Result<Decoder> {
+        match self.kinds()?[..] {
+            [kind] if kind != Kind::ScanlBound => Ok(Decoder::new(kind, design, self.bp_limit()?)),
+            _ => refuse!(
+                "decode takes one --decoder, and not scanl-bound, which must know the payload; use `hwgen sweep`"
+            ),
+        }
+    }
+
     pub fn kinds(&self) -> Result<Vec<Kind>> {
         list("--decoder", &self.decoder)?.into_iter().map(str::parse).collect()
     }

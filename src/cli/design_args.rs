@@ -1,12 +1,16 @@
 //! Where a command gets its design from: flags, a table of codes, or a `design.json`.
 
-use std::path::{Path, PathBuf};
+use std::{
+    cell::RefCell,
+    path::{Path, PathBuf},
+};
 
 use itertools::Itertools;
 
 use super::{
-    design_flags::DesignFlags,
+    design_flags::{CODE, DesignFlags},
     frozen_args::FrozenArgs,
+    sets::HeldFiles,
     tell_notes,
     value::{code, given, list, rnti},
 };
@@ -16,30 +20,35 @@ use crate::{
     formats::{
         codes::{self, Record},
         hdl,
-        text::Input,
+        input::Input,
     },
 };
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Design")]
 pub struct DesignArgs {
+    #[command(flatten)]
+    flags: DesignFlags,
     /// Load a design.json in place of the other design flags
     #[arg(long, value_name = "FILE", conflicts_with_all = ["DesignFlags", "FrozenArgs", "codes"])]
     design: Option<PathBuf>,
-    #[command(flatten)]
-    flags: DesignFlags,
     /// A CSV table of up to 256 codes for one core. Its columns are N,K,frozen,crc,L,T,perms or nr,A,E; an empty cell
     /// takes the flag's value
-    #[arg(long, value_name = "FILE")]
+    #[arg(help_heading = CODE, long, value_name = "FILE")]
     codes: Option<PathBuf>,
     /// Take only this row of the table, counted from 0
-    #[arg(long, value_name = "INDEX")]
+    #[arg(help_heading = CODE, long, value_name = "INDEX")]
     code: Option<String>,
     /// The mask on a dci code's CRC: 0 to 65535, or as in 0x4601 [default: 0]
-    #[arg(long)]
+    #[arg(help_heading = CODE, long)]
     rnti: Option<String>,
     #[command(flatten)]
     file: FrozenArgs,
+    #[arg(skip)]
+    pub held: HeldFiles,
+    /// The files that the rows of a table have named.
+    #[arg(skip)]
+    row_files: RefCell<Vec<PathBuf>>,
 }
 
 impl DesignArgs {
@@ -62,6 +71,12 @@ impl DesignArgs {
         }
         tell_notes(&table.rows.iter().flat_map(|row| row.notes.clone()).unique().collect_vec());
         if is_encoder { table.into_encoder(self.flags.has_name()) } else { Ok(table) }
+    }
+
+    /// The files that were read for the design.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        let named = self.design.iter().chain(&self.codes).cloned();
+        named.chain(self.flags.files()).chain(self.row_files.borrow().clone()).collect()
     }
 
     /// The number of designs, with every flag read as a comma list.
@@ -98,9 +113,9 @@ impl DesignArgs {
 
     fn table(&self, flags: &DesignFlags) -> Result<Table> {
         match (&self.design, &self.codes) {
-            (Some(file), _) => hdl::read_design(file),
+            (Some(file), _) => hdl::design_from(self.held.open(file)?),
             (None, Some(file)) => self.read_table(flags, file),
-            (None, None) => flags.resolve(&self.file).map(Table::from),
+            (None, None) => flags.resolve(&self.file, &self.held).map(Table::from),
         }
     }
 
@@ -110,12 +125,17 @@ impl DesignArgs {
         tell_notes(&notes);
         let row = |record: &Record| {
             let flags = flags.of_row(record, file.parent().unwrap_or(Path::new("")));
-            let file_args = if flags.has_frozen_file() { self.file.clone() } else { FrozenArgs::default() };
-            flags.resolve(&file_args).map_err(|error| error.at(&record.place))
+            self.row_files.borrow_mut().extend(flags.files());
+            let file_args = self.file.of_row(flags.frozen_file().is_some(), flags.perms_file().is_some());
+            flags.resolve(&file_args, &self.held).map_err(|error| error.at(&record.place))
         };
         let rows = records?.iter().map(row).try_collect()?;
-        let words =
-            [vec!["--codes".to_owned(), file.display().to_string()], flags.words(), self.file.words()];
+        let words = [
+            vec!["--codes".to_owned(), file.display().to_string()],
+            flags.words(),
+            self.file.frozen_words(),
+            self.file.perms_words(),
+        ];
         Table::new(rows, flags.elements()?, words.concat())
     }
 }

@@ -1,29 +1,32 @@
 //! The flags that describe one design. They are held as text, so that errors name legal ranges.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 
 use super::{
     frozen_args::FrozenArgs,
+    sets::{CONSTRUCTIONS, FAMILIES, HeldFiles, construction, family, open},
     value::{given, list_with_numbers, parse, switch},
+    with_remarks,
 };
 use crate::{
     code::nr::Chain,
-    design::{
-        DESIGN_EBN0, Design, LENGTHS,
-        options::{Frozen, Options, Perms},
-    },
+    design::{Design, LENGTHS, options::Options},
     error::{Result, refuse},
     formats::{
+        Remarks,
         codes::Record,
         frozen::{self, Hints},
         perms,
-        text::Input,
     },
 };
 
-const CONSTRUCTIONS: &str = "nr, ga[:EBN0], bhattacharyya[:EBN0], monte-carlo[:EBN0], rm, min:I,J,…";
+/// The headings of `--help`. The flags that most users need have none of their own.
+pub const CODE: &str = "Other codes";
+const RULES: &str = "Decoding rules";
+const CORE: &str = "Shape of the core";
+
 const LEGAL_N: &str = "a power of two from 8 to 16384";
 
 #[derive(Clone, clap::Args)]
@@ -34,102 +37,100 @@ pub struct DesignFlags {
     /// Payload bits: 1 to N less the CRC bits [default: N/2]
     #[arg(long = "K")]
     k: Option<String>,
-    /// A 5G NR code with its whole chain, in place of --N, --K, --frozen and --crc: uci, dci or bch
-    #[arg(long, value_name = "CHANNEL")]
-    nr: Option<String>,
-    /// Its payload bits: 12 to 1706 for uci, 1 to 140 for dci, 32 for bch
-    #[arg(long = "A", value_name = "BITS")]
-    a: Option<String>,
-    /// Its coded bits, after rate matching: up to 8192 a segment; 864 for bch
-    #[arg(long = "E", value_name = "BITS")]
-    e: Option<String>,
     /// Graphs in the list: 1 to min(128, n!), where N = 2^n [default: min(8, n!)]
     #[arg(long = "L")]
     l: Option<String>,
-    /// Most iterations of each graph: 1 to 64 [default: 5]
-    #[arg(long = "T")]
-    t: Option<String>,
     /// Bits of a message: 3 to 16, or float in the model [default: 6]
     #[arg(long, value_name = "BITS")]
     q: Option<String>,
-    /// Bits of a channel LLR: 3 to q [default: q]
-    #[arg(long, value_name = "BITS")]
-    qc: Option<String>,
-    /// The check-node function: min-sum, or exact with --q float [default: min-sum]
-    #[arg(long, value_name = "FUNCTION")]
-    boxplus: Option<String>,
-    /// Processing elements: a power of two, 1 to min(512, N/2) [default: min(64, N/2)]
-    #[arg(long = "P")]
-    p: Option<String>,
-    #[arg(
-        long,
+    /// paper; fast, for the correlation metric, posterior stop, list exit 2, pruning and low latency; or
+    /// tuned, which adds --correct, --soft-rule mean, --margin and --interleave 2 [default: paper]
+    #[arg(long)]
+    preset: Option<String>,
+    #[arg(help_heading = CODE, long,
         value_name = "SET",
         help = "nr, ga[:EBN0], bhattacharyya[:EBN0], monte-carlo[:EBN0], rm, min:I,J,…, or a \
         file: .pc, an order, a mask or a list [default: nr up to N = 1024, else ga]"
     )]
     frozen: Option<String>,
-    #[arg(
-        long,
+    /// The CRC after the payload: 6, 11, 16, 24a, 24b, 24c, or BITS:HEXPOLY [default: none]
+    #[arg(help_heading = CODE, long)]
+    crc: Option<String>,
+    /// Put the payload in the codeword itself [default: off]
+    #[arg(help_heading = CODE, long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
+    systematic: Option<String>,
+    /// A 5G NR code with its whole chain, in place of --N, --K, --frozen and --crc: uci, dci or bch
+    #[arg(help_heading = CODE, long, value_name = "CHANNEL")]
+    nr: Option<String>,
+    /// Its payload bits: 12 to 1706 for uci, 1 to 140 for dci, 32 for bch
+    #[arg(help_heading = CODE, long = "A", value_name = "BITS")]
+    a: Option<String>,
+    /// Its coded bits, after rate matching: up to 8192 a segment; 864 for bch
+    #[arg(help_heading = CODE, long = "E", value_name = "BITS")]
+    e: Option<String>,
+    /// Most iterations of each graph: 1 to 64 [default: 5]
+    #[arg(help_heading = RULES, long = "T")]
+    t: Option<String>,
+    /// Bits of a channel LLR: 3 to q [default: q]
+    #[arg(help_heading = RULES, long, value_name = "BITS")]
+    qc: Option<String>,
+    #[arg(help_heading = RULES, long,
         value_name = "SET",
         help = "hamming[:D], cyclic, random[:SEED], affine[:SEED], or a file as \
         `hwgen perms` prints it [default: hamming]"
     )]
     perms: Option<String>,
-    /// paper; fast, for the correlation metric, posterior stop, list exit 2, pruning and low latency; or
-    /// tuned, which adds --correct, --soft-rule mean, --margin and --interleave 2 [default: paper]
-    #[arg(long)]
-    preset: Option<String>,
+    /// The check-node function: min-sum, or exact with --q float [default: min-sum]
+    #[arg(help_heading = RULES, long, value_name = "FUNCTION")]
+    boxplus: Option<String>,
     /// How the winner is chosen: paper or correlation [default: from the preset]
-    #[arg(long)]
+    #[arg(help_heading = RULES, long)]
     metric: Option<String>,
     /// When a graph stops: off, extrinsic or posterior [default: from the preset]
-    #[arg(long, value_name = "RULE")]
+    #[arg(help_heading = RULES, long, value_name = "RULE")]
     early_stop: Option<String>,
     /// Leave the list once A converged graphs share the best metric, or one passes the CRC; 0 runs all
     /// [default: from the preset]
-    #[arg(long, value_name = "A")]
+    #[arg(help_heading = RULES, long, value_name = "A")]
     list_exit: Option<String>,
     /// Compute simple subtrees in closed form; needs --metric correlation [default: from the preset]
-    #[arg(long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
+    #[arg(help_heading = RULES, long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
     prune: Option<String>,
-    /// Spend logic on fewer cycles; no decoded value changes [default: from the preset]
-    #[arg(long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
-    low_latency: Option<String>,
     /// Corrected min-sum in nodes of SIZE or more: f loses OFFSET when its operands are within NEAR
     /// [default: from the preset]
-    #[arg(long, value_name = "off|OFFSET:NEAR:SIZE")]
+    #[arg(help_heading = RULES, long, value_name = "off|OFFSET:NEAR:SIZE")]
     correct: Option<String>,
     /// The soft output: that of the winner, or the mean of all graphs that ran [default: from the preset]
-    #[arg(long, value_name = "winner|mean")]
+    #[arg(help_heading = RULES, long, value_name = "winner|mean")]
     soft_rule: Option<String>,
     /// Also leave the list when a converged graph leads with every posterior this large; 0 is off
     /// [default: from the preset]
-    #[arg(long, value_name = "V")]
+    #[arg(help_heading = RULES, long, value_name = "V")]
     margin: Option<String>,
+    /// Processing elements: a power of two, 1 to min(512, N/2) [default: min(64, N/2)]
+    #[arg(help_heading = CORE, long = "P")]
+    p: Option<String>,
     /// Frames that take turns in the one array, for a faster clock: 1 to 4 [default: from the preset]
-    #[arg(long, value_name = "C")]
+    #[arg(help_heading = CORE, long, value_name = "C")]
     interleave: Option<String>,
     /// Frames held before the array, and again behind it: a power of two, 2 to 32 [default: 2, 8, 16 or 16
     /// for --interleave 1 to 4]
-    #[arg(long, value_name = "FRAMES")]
+    #[arg(help_heading = CORE, long, value_name = "FRAMES")]
     queue: Option<String>,
     /// Decoders behind the one set of streams: 1 to 16 [default: 1]
-    #[arg(long, value_name = "M")]
+    #[arg(help_heading = CORE, long, value_name = "M")]
     cores: Option<String>,
-    /// The CRC after the payload: 6, 11, 16, 24a, 24b, 24c, or BITS:HEXPOLY [default: none]
-    #[arg(long)]
-    crc: Option<String>,
-    /// Put the payload in the codeword itself [default: off]
-    #[arg(long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
-    systematic: Option<String>,
+    /// Spend logic on fewer cycles; no decoded value changes [default: from the preset]
+    #[arg(help_heading = CORE, long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
+    low_latency: Option<String>,
     /// LLRs in a stream beat: a power of two, 1 to min(64, N) [default: min(16, N)]
-    #[arg(long, value_name = "LANES")]
+    #[arg(help_heading = CORE, long, value_name = "LANES")]
     io_lanes: Option<String>,
     /// off drops the soft stream and its memory [default: on]
-    #[arg(long, value_name = "on|off")]
+    #[arg(help_heading = CORE, long, value_name = "on|off")]
     soft_out: Option<String>,
     /// The top module, and the prefix of all others [default: scanl_decoder]
-    #[arg(long)]
+    #[arg(help_heading = CORE, long)]
     name: Option<String>,
 }
 
@@ -235,47 +236,75 @@ impl DesignFlags {
         flags
     }
 
-    /// Whether `--frozen` names a file.
-    pub fn has_frozen_file(&self) -> bool {
-        matches!(given(&self.frozen, construction), Ok(Some(None)))
+    /// The value of `--frozen`, if it names a file.
+    pub fn frozen_file(&self) -> Option<&String> {
+        self.frozen.as_ref().filter(|text| matches!(construction(text), Ok(None)))
     }
 
-    pub fn resolve(&self, file_args: &FrozenArgs) -> Result<Design> {
+    /// The same for `--perms`.
+    pub fn perms_file(&self) -> Option<&String> {
+        self.perms.as_ref().filter(|text| matches!(family(text, 0), Ok(None)))
+    }
+
+    pub fn files(&self) -> impl Iterator<Item = PathBuf> {
+        self.frozen_file().into_iter().chain(self.perms_file()).map(PathBuf::from)
+    }
+
+    pub fn resolve(&self, file_args: &FrozenArgs, held: &HeldFiles) -> Result<Design> {
+        with_remarks(|remarks| {
+            let mut design = Design::new(&self.options_with_sets(file_args, held, remarks)?)?;
+            if let Some(path) = self.frozen_file() {
+                if remarks.warnings.is_empty() {
+                    remarks
+                        .warnings
+                        .extend(frozen::doubt(&design.code.frozen).map(|doubt| format!("{path}: {doubt}")));
+                }
+                if design.code.is_nr() {
+                    remarks
+                        .notes
+                        .push(format!("{path}: this is the 5G frozen set, so the design says --frozen nr"));
+                    design.frozen_source = "nr".to_owned();
+                } else {
+                    (design.frozen_source, design.file_flags) = (path.clone(), file_args.frozen_words());
+                }
+            }
+            if let Some(path) = self.perms_file() {
+                design.perms_source.clone_from(path);
+                design.file_flags.extend(file_args.perms_words());
+            }
+            // The caller tells these once, however many designs share them.
+            design.notes.splice(0..0, remarks.notes.drain(..));
+            Ok(design)
+        })
+    }
+
+    fn options_with_sets(
+        &self,
+        file_args: &FrozenArgs,
+        held: &HeldFiles,
+        remarks: &mut Remarks,
+    ) -> Result<Options> {
         let mut options = self.options()?;
-        let (mut notes, file_flags) = (Vec::new(), file_args.words());
         options.frozen = given(&self.frozen, construction)?.flatten();
-        let frozen_file = self.frozen.as_ref().filter(|_| options.frozen.is_none());
-        if let Some(path) = frozen_file {
+        if let Some(path) = self.frozen_file() {
             let unfrozen = options.k.map(|k| k.saturating_add(options.crc.map_or(0, |crc| crc.bits())));
             let hints = Hints { length: options.n, unfrozen, ..file_args.hints()? };
-            let (n, set) = frozen::read(open("--frozen", path, CONSTRUCTIONS)?, hints, &mut notes)?;
+            let (n, set) = frozen::read(open("--frozen", path, CONSTRUCTIONS, held)?, &hints, remarks)?;
             (options.n, options.frozen) = (Some(n), Some(set));
-        } else if let Some(flag) = file_flags.first() {
+        } else if let Some(flag) = file_args.frozen_words().first() {
             refuse!("{flag} describes a file, but --frozen names none: drop it");
         }
-        let nr_length = options
-            .nr
-            .map(|channel| Chain::new(channel, options.a, options.e, 0))
-            .transpose()?
-            .map(|(_, code)| code.length());
-        let stages = nr_length.or(options.n).unwrap_or(1024).ilog2() as usize;
-        options.perms = given(&self.perms, |text| permutations(text, stages, &mut notes))?;
-
-        let mut design = Design::new(&options).inspect_err(|_| super::tell_notes(&notes))?;
-        if let Some(path) = frozen_file {
-            frozen::doubt(&design.code.frozen).inspect(|doubt| super::warn(format_args!("{path}: {doubt}")));
-            if design.code.is_nr() {
-                notes.push(format!("{path}: this is the 5G frozen set, so the design says --frozen nr"));
-                design.frozen_source = "nr".to_owned();
-            } else {
-                (design.frozen_source, design.file_flags) = (path.clone(), file_flags);
-            }
+        let chain = options.nr.map(|channel| Chain::new(channel, options.a, options.e, 0)).transpose()?;
+        let stages = chain.map(|(_, code)| code.length()).or(options.n).unwrap_or(1024).ilog2() as usize;
+        options.perms = given(&self.perms, |text| family(text, stages))?.flatten();
+        if let Some(path) = self.perms_file() {
+            let (input, variable) =
+                (open("--perms", path, FAMILIES, held)?, file_args.perms_variable.clone());
+            options.perms = Some(perms::read(input, stages, variable, &mut remarks.notes)?);
+        } else if let Some(flag) = file_args.perms_words().first() {
+            refuse!("{flag} describes a file, but --perms names none: drop it");
         }
-        if let (Some(Perms::Matrices(_)), Some(path)) = (&options.perms, &self.perms) {
-            design.perms_source.clone_from(path);
-        }
-        design.notes.splice(0..0, notes);
-        Ok(design)
+        Ok(options)
     }
 
     /// All but the two sets.
@@ -325,57 +354,4 @@ impl DesignFlags {
             rnti: None,
         })
     }
-}
-
-/// Splits `word:argument`.
-fn split(text: &str) -> (&str, Option<&str>) {
-    text.split_once(':').map_or((text, None), |(word, argument)| (word, Some(argument)))
-}
-
-/// `None` if the text is no construction, and so a file.
-fn construction(text: &str) -> Result<Option<Frozen>> {
-    let ebn0 = |argument: Option<&str>| {
-        argument.map_or(Ok(DESIGN_EBN0), |value| parse("--frozen with EBN0 =", value, "-10 to 20 dB"))
-    };
-    Ok(Some(match split(text) {
-        ("nr", None) => Frozen::Nr,
-        ("rm", None) => Frozen::Rm,
-        ("min", Some(indices)) => {
-            let index = |index: &str| parse("--frozen min:I,J,… with the index", index.trim(), "0 to N − 1");
-            Frozen::Minimal(indices.split(',').map(index).try_collect()?)
-        }
-        ("ga", argument) => Frozen::Ga(ebn0(argument)?),
-        ("bhattacharyya", argument) => Frozen::Bhattacharyya(ebn0(argument)?),
-        ("monte-carlo", argument) => Frozen::MonteCarlo(ebn0(argument)?),
-        _ => return Ok(None),
-    }))
-}
-
-fn permutations(text: &str, stages: usize, notes: &mut Vec<String>) -> Result<Perms> {
-    let seed = |word: &str, argument: Option<&str>| {
-        parse(&format!("--perms {word}:SEED with SEED ="), argument.unwrap_or("1"), "a whole number from 0")
-    };
-    Ok(match split(text) {
-        ("cyclic", None) => Perms::Cyclic,
-        ("hamming", None) => Perms::Hamming(None),
-        ("hamming", Some(distance)) => {
-            Perms::Hamming(Some(parse("--perms hamming:D with D =", distance, &format!("1 to {stages}"))?))
-        }
-        ("random", argument) => Perms::Random(seed("random", argument)?),
-        ("affine", argument) => Perms::Affine(seed("affine", argument)?),
-        _ => perms::read(
-            open("--perms", text, "hamming[:D], cyclic, random[:SEED], affine[:SEED]")?,
-            stages,
-            notes,
-        )?,
-    })
-}
-
-/// A value that is none of the flag's `words` must be a file.
-fn open(flag: &str, text: &str, words: &str) -> Result<Input> {
-    let path = Path::new(text);
-    if text != "-" && matches!(path.try_exists(), Ok(false)) {
-        refuse!("{flag} {text}: there is no such file; use {words}, or a file");
-    }
-    Input::open(path)
 }

@@ -1,11 +1,21 @@
 //! `hwgen emit`.
 
-use std::{io::Write, path::PathBuf};
+use std::{
+    io::Write,
+    path::{Path, PathBuf},
+};
 
 use itertools::Itertools;
 
 use super::{budget_args::BudgetArgs, design_args::DesignArgs};
-use crate::{design::table::Table, error::Result, formats::hdl, rtl, schedule::Schedule, sim::golden};
+use crate::{
+    design::table::Table,
+    error::Result,
+    formats::{hdl, input::check_spared},
+    rtl::{self, Budgets, Core},
+    schedule::Schedule,
+    sim::golden,
+};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -33,12 +43,16 @@ pub struct Args {
 impl Args {
     pub fn run(self, out: &mut impl Write) -> Result<()> {
         let table = self.design.resolve_core(self.encoder)?;
+        // A design.json may be written again, but not as another design.
+        let index = self.out.join(hdl::DESIGN);
+        if index.is_file()
+            && !hdl::read_design(&index).is_ok_and(|earlier| earlier.fingerprint() == table.fingerprint())
+        {
+            check_spared(&self.design.inputs(), "--out", &index)?;
+        }
         table.limits().format.core_widths()?;
         let schedule = Schedule::new(&table);
-        let core = rtl::generate(&table, &schedule, self.budgets.resolve()?.unwrap_or_default())?;
-        let (frames, spare) = golden::sample(&table, &schedule)?;
-        super::tell_notes(&hdl::write(&self.out, &table, &schedule, &core, &frames, &spare)?);
-
+        let core = write(&table, &schedule, self.budgets.resolve()?.unwrap_or_default(), &self.out)?;
         let (name, folder, files) = (&table.limits().name, self.out.display(), core.files.len());
         writeln!(out, "Wrote {name} to {folder}: {files} Verilog files and datasheet.md")?;
         for (label, text) in summary(&table, &schedule, core.memory_bits) {
@@ -46,6 +60,14 @@ impl Args {
         }
         Ok(())
     }
+}
+
+/// Generates the core, and writes all its files to `folder`.
+pub fn write(table: &Table, schedule: &Schedule, budgets: Budgets, folder: &Path) -> Result<Core> {
+    let core = rtl::generate(table, schedule, budgets)?;
+    let (frames, spare) = golden::sample(table, schedule)?;
+    super::tell_notes(&hdl::write(folder, table, schedule, &core, &frames, &spare)?);
+    Ok(core)
 }
 
 /// Each line's label, and its text if the core has any for it.

@@ -2,10 +2,13 @@
 
 use std::{io::Write, path::PathBuf};
 
-use super::{design_args::DesignArgs, value::format};
+use super::{design_args::DesignArgs, layout_args::LayoutArgs, value::format};
 use crate::{
     error::Result,
-    formats::frames::{FrameFile, bit_reversed, bit_string, check_bit_reversal},
+    formats::{
+        frames::{FrameFile, bit_reversed, bit_string, check_bit_reversal},
+        input::check_spared,
+    },
 };
 
 const EXAMPLES: &str = "\
@@ -21,7 +24,7 @@ pub struct Args {
     /// Payloads of K or A bits, separated or as strings; - is standard input
     #[arg(long, value_name = "FILE")]
     bits: PathBuf,
-    /// text, csv, npy, or raw i8, i16 or f32 with one value a bit [default: by content and extension]
+    /// Any format of `hwgen decode --llr-format`; a raw one has one value a bit [default: by content and extension]
     #[arg(long, value_name = "FORMAT")]
     bits_format: Option<String>,
     /// Print the codewords in bit-reversed order, as in Arıkan's paper
@@ -29,6 +32,8 @@ pub struct Args {
     codeword_bit_reversed: bool,
     #[command(flatten)]
     design: DesignArgs,
+    #[command(flatten)]
+    layout: LayoutArgs,
 }
 
 impl Args {
@@ -38,11 +43,9 @@ impl Args {
             check_bit_reversal(&design)?;
         }
         let file =
-            FrameFile { path: self.bits, format: format("--bits-format", &self.bits_format)?, header: None };
-        let mut notes = Vec::new();
-        let payloads = file.payloads(&design, &mut notes)?;
-        super::tell_notes(&notes);
-        for payload in payloads {
+            FrameFile { format: format("--bits-format", &self.bits_format)?, ..self.layout.file(self.bits)? };
+        check_spared(std::slice::from_ref(&file.path), "standard output", "-".as_ref())?;
+        for payload in super::with_remarks(|remarks| file.payloads(&design, remarks))? {
             let word = design.encode(&payload?)?;
             writeln!(
                 out,

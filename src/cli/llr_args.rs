@@ -2,12 +2,18 @@
 
 use std::path::PathBuf;
 
-use super::value::{format, given, positive, switch};
+use super::{
+    layout_args::LayoutArgs,
+    value::{format, given, positive, within},
+};
 use crate::{
     design::Design,
     error::Result,
-    formats::frames::{Convention, FrameFile, Frames},
-    model::diagnosis,
+    formats::{
+        arrays::memory::MAX_WORD_BITS,
+        frames::{Convention, FrameFile, Frames},
+        input::Position,
+    },
 };
 
 #[derive(Default, PartialEq, clap::Args)]
@@ -16,7 +22,8 @@ pub struct LlrArgs {
     /// Frames of N or E LLRs, where a positive one means bit 0; - is standard input
     #[arg(long, value_name = "FILE")]
     pub llr: Option<PathBuf>,
-    /// text, csv, npy, or raw little-endian i8, i16 or f32 [default: by content and extension]
+    /// text, csv, npy, npz or mat; memh, memb, coe or mif; or raw little-endian i8, i16, f16, f32 or f64
+    /// [default: by content and extension]
     #[arg(long, value_name = "FORMAT", requires = "llr")]
     llr_format: Option<String>,
     /// Multiply the LLRs by this before they are rounded and clamped [default: 1]
@@ -28,9 +35,11 @@ pub struct LlrArgs {
     /// The codeword is in bit-reversed order, as in Arıkan's paper; decode's soft output follows
     #[arg(long, requires = "llr")]
     codeword_bit_reversed: bool,
-    /// Whether a first row of numbers is a header [default: only if that is evident]
-    #[arg(long, value_name = "on|off", requires = "llr")]
-    header: Option<String>,
+    /// The LLRs are two's complement words of this width, printed unsigned: 2 to 32 [default: a memory file's width]
+    #[arg(long, value_name = "BITS", requires = "llr")]
+    word_bits: Option<String>,
+    #[command(flatten)]
+    pub layout: LayoutArgs,
 }
 
 /// A file of LLRs, and how to read it.
@@ -46,28 +55,19 @@ impl LlrArgs {
             scale: if self.flip_sign { -scale } else { scale },
             bit_reversed: self.codeword_bit_reversed,
         };
-        let (format, header) = (
-            format("--llr-format", &self.llr_format)?,
-            given(&self.header, |text| switch("--header", text))?,
-        );
-        Ok(self.llr.clone().map(|path| LlrFile { file: FrameFile { path, format, header }, convention }))
+        let Some(path) = self.llr.clone() else { return Ok(None) };
+        let file = FrameFile {
+            format: format("--llr-format", &self.llr_format)?,
+            word_bits: given(&self.word_bits, |text| within("--word-bits", text, 2..=MAX_WORD_BITS))?,
+            ..self.layout.file(path)?
+        };
+        Ok(Some(LlrFile { file, convention }))
     }
 }
 
 impl LlrFile {
     /// The frames. The user hears what was assumed, and what looks wrong in the first of them.
-    pub fn frames(&self, design: &Design) -> Result<Frames<f64>> {
-        let mut notes = Vec::new();
-        let frames = self.file.llrs(design, self.convention, &mut notes);
-        super::tell_notes(&notes);
-        let mut frames = frames?;
-        let mut first = Vec::new();
-        let failure = frames
-            .by_ref()
-            .take(diagnosis::SAMPLE)
-            .try_for_each(|frame| frame.map(|frame| first.push(frame)))
-            .err();
-        diagnosis::warnings(design, &first).iter().for_each(super::warn);
-        Ok(Box::new(first.into_iter().map(Ok).chain(failure.map(Err)).chain(frames)))
+    pub fn frames(&self, design: &Design) -> Result<(Frames<f64>, Position)> {
+        super::with_remarks(|remarks| self.file.llrs(design, self.convention, remarks))
     }
 }

@@ -7,18 +7,22 @@ mod decoder_args;
 mod design_args;
 mod design_flags;
 mod doctor;
+pub mod embedded;
 mod emit;
 mod encode;
 mod frozen_args;
+mod layout_args;
 mod levels;
 mod llr_args;
 mod merge;
+mod messages;
 mod perms;
 mod plot;
 mod progress;
 mod receiver_args;
 mod recipe_args;
 mod results_args;
+mod sets;
 mod sweep;
 mod synth;
 mod value;
@@ -26,7 +30,8 @@ mod vectors;
 mod verify;
 
 use std::{
-    fmt,
+    env,
+    ffi::OsString,
     io::{self, Write},
     process::ExitCode,
 };
@@ -34,6 +39,7 @@ use std::{
 use clap::{CommandFactory, FromArgMatches, Parser};
 
 use crate::error::{ErrorKind, Result};
+use messages::{tell, tell_notes, with_remarks};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -64,24 +70,32 @@ enum Command {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
+    let program = env::current_exe().map_or_else(|_| "hwgen".into(), OsString::from);
+    ExitCode::from(main_with(vec![program], env::args_os().skip(1).collect()))
+}
+
+/// Runs the command that `arguments` name, and returns the exit status. The words of `launcher` start hwgen again.
+pub fn main_with(launcher: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
     // A negative number is a value, so that its own flag can accept it or name the legal range.
     let negatives = |arg: clap::Arg| {
         let takes_value = arg.get_action().takes_values();
         arg.allow_negative_numbers(takes_value)
     };
-    let matches = Command::command().mut_subcommands(|command| command.mut_args(negatives)).get_matches();
+    let parser = Command::command().mut_subcommands(|command| command.mut_args(negatives));
+    let matches = parser.get_matches_from([OsString::from("hwgen")].iter().chain(&arguments));
     let command = Command::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    match run(command) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) if error.kind() == ErrorKind::ClosedPipe => ExitCode::SUCCESS,
+    match run(command, &[launcher, arguments].concat()) {
+        Ok(()) => 0,
+        Err(error) if error.kind() == ErrorKind::ClosedPipe => 0,
         Err(error) => {
             tell(format_args!("error: {error}"));
-            ExitCode::from(if error.kind() == ErrorKind::Input { 2 } else { 1 })
+            if error.kind() == ErrorKind::Input { 2 } else { 1 }
         }
     }
 }
 
-fn run(command: Command) -> Result<()> {
+/// `words` run the same command again.
+fn run(command: Command, words: &[OsString]) -> Result<()> {
     let out = &mut io::stdout().lock();
     match command {
         Command::Emit(args) => args.run(out),
@@ -90,7 +104,7 @@ fn run(command: Command) -> Result<()> {
         Command::Decode(args) => args.run(out),
         Command::Encode(args) => args.run(out),
         Command::Perms(args) => args.run(out),
-        Command::Sweep(args) => args.run(out),
+        Command::Sweep(args) => args.run(words, out),
         Command::Merge(args) => args.run(out),
         Command::Plot(args) => args.run(out),
         Command::Synth(args) => args.run(out),
@@ -98,17 +112,4 @@ fn run(command: Command) -> Result<()> {
         Command::Completions(args) => args.run(out),
     }?;
     Ok(out.flush()?)
-}
-
-/// Writes a line to standard error. If that fails, there is nowhere left to say so.
-fn tell(message: impl fmt::Display) {
-    let _ = writeln!(io::stderr(), "{message}");
-}
-
-fn tell_notes(notes: &[String]) {
-    notes.iter().for_each(|note| tell(format_args!("note: {note}")));
-}
-
-fn warn(warning: impl fmt::Display) {
-    tell(format_args!("warning: {warning}"));
 }

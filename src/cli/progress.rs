@@ -1,4 +1,4 @@
-//! A sweep's progress on standard error: a bar on a terminal, and an occasional line in a log.
+//! Progress on standard error: a bar on a terminal, and an occasional line in a log.
 
 use std::time::{Duration, Instant};
 
@@ -7,6 +7,7 @@ use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
 use crate::sim::sweep::runner::Progress;
 
 const LOG_EVERY: Duration = Duration::from_secs(10);
+const QUIET_START: Duration = Duration::from_secs(1);
 const STEPS: u64 = 1000;
 
 pub struct Display {
@@ -24,16 +25,35 @@ impl Display {
         }
     }
 
-    pub fn show(&mut self, progress: &Progress) {
-        let left =
-            progress.time_left.map_or(String::new(), |left| format!(", about {} left", HumanDuration(left)));
-        let message = format!("{} of {} points{left}", progress.points_done, progress.points);
+    pub fn show_sweep(&mut self, progress: &Progress) {
+        self.show(format!("{} of {} points", progress.points_done, progress.points), progress.time_left);
+    }
+
+    /// `share` is how much of the file has been read, if that is known. A short run shows nothing.
+    pub fn show_frames(&mut self, frames: usize, share: Option<f64>) {
+        let spent = self.bar.elapsed();
+        if spent >= QUIET_START {
+            let left = share.and_then(|share| {
+                Duration::try_from_secs_f64(spent.as_secs_f64() * (1.0 - share) / share).ok()
+            });
+            self.show(format!("{frames} frames"), left);
+        }
+    }
+
+    /// Runs `print` with the bar out of its way.
+    pub fn aside<T>(&self, print: impl FnOnce() -> T) -> T {
+        if self.bar.elapsed() >= QUIET_START { self.bar.suspend(print) } else { print() }
+    }
+
+    fn show(&mut self, done: String, time_left: Option<Duration>) {
+        let message =
+            done + &time_left.map_or(String::new(), |left| format!(", about {} left", HumanDuration(left)));
         if self.bar.is_hidden() && self.logged.elapsed() >= LOG_EVERY {
             super::tell(&message);
             self.logged = Instant::now();
         }
         let spent = self.bar.elapsed().as_secs_f64();
-        let share = progress.time_left.map_or(0.0, |left| spent / (spent + left.as_secs_f64()));
+        let share = time_left.map_or(0.0, |left| spent / (spent + left.as_secs_f64()));
         self.bar.set_position((share * STEPS as f64) as u64);
         self.bar.set_message(message);
     }

@@ -50,6 +50,11 @@ pub struct RecipeArgs {
 }
 
 impl RecipeArgs {
+    /// The files that are read.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        self.file.llr.iter().chain(&self.bits).cloned().collect()
+    }
+
     pub fn resolve(&self) -> Result<Recipe> {
         let file = self.file.resolve()?.map(|llr| {
             let (path, scale) = (llr.file.path.to_string_lossy(), llr.convention.scale);
@@ -58,11 +63,15 @@ impl RecipeArgs {
                 description,
                 Box::new(move |design, is_encoder| match is_encoder {
                     true => refuse!("--llr does not apply to an encoder: give its payloads with --bits"),
-                    false => Ok(Box::new(llr.frames(design)?)),
+                    false => Ok(llr.frames(design)?.0),
                 }),
             )
         });
-        let file = file.or(self.bits.clone().map(payloads));
+        let bits = self.bits.clone().map(|path| self.file.layout.file(path)).transpose()?;
+        let file = file.or(bits.map(payloads));
+        if file.is_none() {
+            self.file.layout.check_unused()?;
+        }
         let noise = given(&self.ebn0, super::levels::level)?.map(Source::Noise);
         Ok(Recipe {
             source: file.or(noise).unwrap_or(Source::Mixed),
@@ -76,19 +85,16 @@ impl RecipeArgs {
 }
 
 /// The value of `--bits`.
-fn payloads(path: PathBuf) -> Source {
-    let description = json!({"source": "file", "bits": path.to_string_lossy()});
-    let file = FrameFile { path, format: None, header: None };
+fn payloads(file: FrameFile) -> Source {
+    let description = json!({"source": "file", "bits": file.path.to_string_lossy()});
     Source::File(
         description,
         Box::new(move |design, is_encoder| {
             if !is_encoder {
                 refuse!("--bits does not apply to a decoder: give its frames with --llr");
             }
-            let mut notes = Vec::new();
-            let payloads = file.payloads(design, &mut notes);
-            super::tell_notes(&notes);
-            Ok(Box::new(payloads?.map_ok(|bits| bits.into_iter().map(f64::from).collect())))
+            let payloads = super::with_remarks(|remarks| file.payloads(design, remarks))?;
+            Ok(Box::new(payloads.map_ok(|bits| bits.into_iter().map(f64::from).collect())))
         }),
     )
 }

@@ -1,6 +1,7 @@
 //! `hwgen sweep`.
 
 use std::{
+    ffi::OsString,
     io::Write,
     time::{Duration, Instant},
 };
@@ -17,13 +18,13 @@ use super::{
     recipe_args::quantiser,
     results_args::ResultsArgs,
     tell,
-    value::{given, within},
+    value::{given, threads, within},
 };
 use crate::{
     error::{Result, refuse},
     flow::slurm,
     formats::results::Results,
-    model::{decoder::Decoder, vector::simd::Isa},
+    model::{decoder::Decoder, threads::all_cores, vector::simd::Isa},
     sim::{
         simulator::Trial,
         sweep::{Settings, Shard, Subject, Sweep, runner},
@@ -93,7 +94,8 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self, out: &mut impl Write) -> Result<()> {
+    /// `words` run this command again.
+    pub fn run(self, words: &[OsString], out: &mut impl Write) -> Result<()> {
         let settings = Settings {
             ebn0_db: levels::parse(&self.ebn0)?,
             seed: within("--seed", &self.seed, 0..=u64::MAX)?,
@@ -101,7 +103,7 @@ impl Args {
             max_frames: count("--max-frames", &self.max_frames)?,
             quantiser: quantiser(&self.gain, &self.frac)?,
         };
-        let threads = given(&self.threads, |text| within("--threads", text, 1..=1024))?;
+        let threads = threads(&self.threads)?;
         let isa = given(&self.simd, str::parse)?;
         let shard = given(&self.shard, shard)?;
         self.results.goal()?;
@@ -112,14 +114,13 @@ impl Args {
         if let Some(shards) = &self.slurm {
             let shards = given(shards, |text| within("--slurm", text, 1..=MAX_SHARDS))?;
             let count = shards.unwrap_or(MAX_SHARDS).min(sweep.places().len());
-            let Some(index) = self.slurm_task else { return self.submit(&sweep, count, threads, out) };
+            let Some(index) = self.slurm_task else { return self.submit(&sweep, words, count, threads, out) };
             sweep.shard =
                 Some(Shard { index: within("--slurm-task", &index.to_string(), 1..=count)?, count });
             folder = slurm::shard_folder(&folder, index);
         }
         let granted = || self.slurm_task.and_then(|_| std::env::var("SLURM_CPUS_ON_NODE").ok()?.parse().ok());
-        let threads =
-            threads.or_else(granted).unwrap_or(std::thread::available_parallelism().map_or(1, usize::from));
+        let threads = threads.or_else(granted).unwrap_or_else(all_cores);
         let isa = Isa::choose(isa)?;
 
         let (results, earlier) = Results::open(&folder, &sweep)?;
@@ -132,7 +133,7 @@ impl Args {
         results.save(&sweep)?;
         let (started, mut saved, mut display) = (Instant::now(), Instant::now(), Display::new());
         let (sweep, effort) = runner::run(sweep, &trials, threads, isa, |sweep, progress| {
-            display.show(progress);
+            display.show_sweep(progress);
             if saved.elapsed() >= SAVE_EVERY {
                 results.save(sweep)?;
                 saved = Instant::now();
@@ -176,7 +177,14 @@ impl Args {
         Ok(all.unique_by(|trial| Subject::new(trial).parameters).collect())
     }
 
-    fn submit(&self, sweep: &Sweep, shards: usize, cpus: Option<usize>, out: &mut impl Write) -> Result<()> {
+    fn submit(
+        &self,
+        sweep: &Sweep,
+        words: &[OsString],
+        shards: usize,
+        cpus: Option<usize>,
+        out: &mut impl Write,
+    ) -> Result<()> {
         let folder = &self.results.out;
         let (results, earlier) = Results::open(folder, sweep)?;
         if earlier.is_none() {
@@ -187,7 +195,7 @@ impl Args {
             None => {
                 let (job, verb) = match slurm::Job::still_running(folder)? {
                     Some(job) => (job, "found"),
-                    None => (slurm::Job::submit(folder, shards, cpus)?, "submitted"),
+                    None => (slurm::Job::submit(folder, words, shards, cpus)?, "submitted"),
                 };
                 tell(format_args!(
                     "{verb} Slurm job {0} with {1} shards, and waiting for it. It goes on if this command is \

@@ -7,7 +7,8 @@ use itertools::Itertools;
 use crate::{
     design::table::MAX_ROWS,
     error::{Error, Result, refuse},
-    formats::binary::Format,
+    formats::format::Format,
+    model::threads::MAX_THREADS,
 };
 
 /// `legal` completes "use …".
@@ -67,7 +68,14 @@ pub fn list_with_numbers(flag: &str, text: &str, prefix: &str) -> Result<Vec<Str
 
 /// The value of a flag that names a file format.
 pub fn format(flag: &str, text: &Option<String>) -> Result<Option<Format>> {
-    given(text, |text| parse(flag, text, "text, csv, npy, i8, i16 or f32"))
+    given(text, |text| {
+        parse(flag, text, "text, csv, npy, npz, mat, memh, memb, coe, mif, i8, i16, f16, f32 or f64")
+    })
+}
+
+/// The value of `--threads`.
+pub fn threads(text: &Option<String>) -> Result<Option<usize>> {
+    given(text, |text| within("--threads", text, 1..=MAX_THREADS))
 }
 
 /// The value of `--code`.

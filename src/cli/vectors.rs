@@ -2,10 +2,12 @@
 
 use std::{io::Write, path::PathBuf};
 
-use super::recipe_args::RecipeArgs;
+use itertools::Itertools;
+
+use super::{recipe_args::RecipeArgs, value::list};
 use crate::{
-    error::Result,
-    formats::{hdl, vectors},
+    error::{Result, refuse},
+    formats::{folder::own_files, format::Format, hdl, input::check_spared, vectors},
     schedule::Schedule,
 };
 
@@ -25,6 +27,9 @@ pub struct Args {
     /// The folder to write to
     #[arg(long, value_name = "DIR", default_value = "vectors")]
     out: PathBuf,
+    /// Also write each file as a memory's contents, for a test on a board: coe, mif, or both as a list
+    #[arg(long, value_name = "coe|mif")]
+    format: Option<String>,
     #[command(flatten)]
     recipe: RecipeArgs,
 }
@@ -32,9 +37,22 @@ pub struct Args {
 impl Args {
     pub fn run(self, out: &mut impl Write) -> Result<()> {
         let recipe = self.recipe.resolve()?;
+        let memories = self.format.as_deref().map_or(Ok(Vec::new()), memories)?;
+        for file in own_files(&self.out.join(vectors::MANIFEST)) {
+            check_spared(&self.recipe.inputs(), "--out", &file)?;
+        }
         let table = hdl::design_in(&self.hdl)?;
-        let (frames, notes) = vectors::write(&self.out, &table, &Schedule::new(&table), &recipe)?;
+        let (frames, notes) = vectors::write(&self.out, &table, &Schedule::new(&table), &recipe, &memories)?;
         super::tell_notes(&notes);
         Ok(writeln!(out, "Wrote {frames} frames for {} to {}", table.limits().name, self.out.display())?)
     }
+}
+
+/// The value of `--format`.
+fn memories(text: &str) -> Result<Vec<Format>> {
+    let format = |word: &str| match word.parse() {
+        Ok(format @ (Format::Coe | Format::Mif)) => Ok(format),
+        _ => refuse!("--format {word} is not allowed: use coe or mif; the text files are always written"),
+    };
+    list("--format", text)?.into_iter().unique().map(format).collect()
 }

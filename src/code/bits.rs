@@ -32,6 +32,23 @@ pub fn pack(bits: &[u8]) -> Vec<u64> {
         .collect()
 }
 
+/// The first `count` bits of a packed frame, one a byte.
+pub fn unpack(words: &[u64], count: usize) -> Vec<u8> {
+    // Each byte of the product keeps its own bit of `byte`, and the sum carries that bit to the byte's top.
+    let spread = |byte: u8| {
+        let own_bits = (u64::from(byte) * 0x0101_0101_0101_0101) & 0x8040_2010_0804_0201;
+        ((own_bits + 0x7f7f_7f7f_7f7f_7f7f) >> 7 & 0x0101_0101_0101_0101).to_le_bytes()
+    };
+    let mut bits = words
+        .iter()
+        .map(|word| word.to_le_bytes().map(spread))
+        .collect::<Vec<_>>()
+        .into_flattened()
+        .into_flattened();
+    bits.truncate(count);
+    bits
+}
+
 /// The number of bits in which two frames differ.
 pub fn distance(a: &[u64], b: &[u64]) -> u64 {
     a.iter().zip(b).map(|(a, b)| u64::from((a ^ b).count_ones())).sum()
@@ -63,6 +80,7 @@ mod tests {
         for frame in 0..64 {
             let bits: Vec<u8> = sliced.iter().map(|word| (word >> frame & 1) as u8).collect();
             assert_eq!(packed.frame(frame), pack(&bits));
+            assert_eq!(unpack(packed.frame(frame), 70), bits);
         }
     }
 }

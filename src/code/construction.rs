@@ -20,6 +20,12 @@ pub fn nr(length: usize) -> Vec<usize> {
     SEQUENCE.iter().map(|&i| usize::from(i)).filter(|&i| i < length).collect()
 }
 
+/// Whether `frozen` is the 5G set of its size.
+pub fn is_nr(frozen: &[bool]) -> bool {
+    let unfrozen = frozen.iter().filter(|&&frozen| !frozen).count();
+    frozen.len() <= NR_MAX_LENGTH && frozen == freeze(&nr(frozen.len()), unfrozen)
+}
+
 /// The order by the Gaussian approximation \[1\].
 pub fn gaussian(length: usize, sigma: f64) -> Vec<usize> {
     rising(&mean_llrs(length, sigma))

@@ -79,8 +79,7 @@ impl Code {
 
     /// Whether the frozen set is the 5G one.
     pub fn is_nr(&self) -> bool {
-        self.length() <= construction::NR_MAX_LENGTH
-            && self.frozen == construction::freeze(&construction::nr(self.length()), self.unfrozen.len())
+        construction::is_nr(&self.frozen)
     }
 
     /// The payload bits for each bit that is sent.

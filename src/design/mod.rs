@@ -17,7 +17,7 @@ mod tuned;
 
 use crate::{
     code::{Bit, Code, address_map::AddressMap, graph::Graph, nr::Chain},
-    error::{Result, refuse},
+    error::{Error, Result, refuse},
 };
 use correction::Correction;
 
@@ -32,6 +32,11 @@ pub const RECIPROCAL_BITS: usize = 5;
 /// The largest magnitude M of a symmetric `bits`-bit integer.
 pub fn limit(bits: usize) -> i32 {
     (1 << (bits - 1)) - 1
+}
+
+/// Says that values are not whole frames, whose `length` the `flag` sets. `found` says what there is instead.
+pub fn misfit(found: &str, flag: &str, length: usize) -> String {
+    format!("{found}, but a frame has {flag} = {length}: give whole frames, or change --{flag}")
 }
 
 /// The word for a switch's position.
@@ -173,6 +178,11 @@ impl Design {
     /// The letters of the flags that set [`Self::n`] and [`Self::k`].
     pub(crate) fn size_flags(&self) -> [&'static str; 2] {
         if self.chain.is_some() { ["E", "A"] } else { ["N", "K"] }
+    }
+
+    /// The error for LLRs that are not whole frames. `found` says what there is instead.
+    pub(crate) fn misfit(&self, found: &str) -> Error {
+        Error::input(misfit(found, self.size_flags()[0], self.n()))
     }
 
     /// The address map of each graph.

@@ -75,22 +75,24 @@ impl Job {
         Ok((!job.tasks()?.iter().all(Task::has_ended)).then_some(job))
     }
 
-    /// Submits `shards` tasks. `out` exists, and the nodes must see it and this binary.
-    pub fn submit(out: &Path, shards: usize, cpus: Option<usize>) -> Result<Self> {
+    /// Submits `shards` tasks of the command in `words`. `out` exists, and the nodes must see it and the program.
+    pub fn submit(out: &Path, words: &[OsString], shards: usize, cpus: Option<usize>) -> Result<Self> {
         let (sbatch, _) = (tools::SBATCH.find()?, tools::SQUEUE.find()?);
         let script = tempfile::Builder::new().prefix("hwgen-").tempfile()?;
         fs::write(&script, SCRIPT)?;
         let name = script.path().file_name().unwrap_or_default().to_string_lossy().into_owned();
         let here = env::current_dir()?;
-        let words =
-            [OsString::from(&here), env::current_exe()?.into()].into_iter().chain(env::args_os().skip(1));
 
         // Slurm writes its own messages, such as why it ended a task, to the task's log.
         let folder = std::path::absolute(out)?.to_string_lossy().replace('%', "%%");
         let mut command = sbatch.command(&here);
         command.args(["--parsable", "--open-mode=append", &format!("--job-name={name}")]);
         command.args([format!("--output={folder}/shard-%a.log"), format!("--array=1-{shards}")]);
-        command.args(cpus.map(|cpus| format!("--cpus-per-task={cpus}"))).arg(script.path()).args(words);
+        command
+            .args(cpus.map(|cpus| format!("--cpus-per-task={cpus}")))
+            .arg(script.path())
+            .arg(&here)
+            .args(words);
         let answer = tools::run(&mut command, "submit the job array")?;
         let number = answer.lines().find_map(|line| line.split(';').next()?.trim().parse().ok());
         let number = number.ok_or_else(|| Error::failure(format!("sbatch gave no job number:\n{answer}")))?;

@@ -93,7 +93,7 @@ impl Job {
             Vectors::Folder(folder) => vectors::stage(folder, work, table, schedule),
             Vectors::Fresh(recipe) => {
                 let folder = work.join("fresh");
-                vectors::write(&folder, table, schedule, recipe)?;
+                vectors::write(&folder, table, schedule, recipe, &[])?;
                 vectors::stage(&folder, work, table, schedule)
             }
         }

@@ -3,8 +3,8 @@
 use itertools::Itertools;
 
 use super::{
-    cells::number,
-    text::{Input, Reader, excerpt},
+    input::Input,
+    text::{Reader, excerpt, number::number},
 };
 use crate::{design::table::MAX_ROWS, error::Result};
 
@@ -47,7 +47,7 @@ impl Column {
 }
 
 pub fn read(input: Input, notes: &mut Vec<String>) -> Result<Vec<Record>> {
-    let mut reader = Reader::new(input);
+    let mut reader = Reader::new(input)?;
     reader.splitter.records = true;
     let columns = header(&mut reader, notes)?;
     reader.splitter.keeps_delimiter = true;
@@ -103,7 +103,7 @@ fn header(reader: &mut Reader, notes: &mut Vec<String>) -> Result<Vec<Column>> {
 
 /// The reader's row, which is code `index`.
 fn record(reader: &Reader, columns: &[Column], index: usize, notes: &mut Vec<String>) -> Result<Record> {
-    if reader.row().open {
+    if reader.row().has_open_quote {
         return Err(reader.error("a quote is not closed in this line: keep each code on one line"));
     }
     let cells = reader.fields().map(plain).collect_vec();

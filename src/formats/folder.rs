@@ -120,6 +120,13 @@ impl Folder {
     }
 }
 
+/// The files that the index at `path` lists, which the next run may replace.
+pub fn own_files(path: &Path) -> Vec<PathBuf> {
+    let index = path.is_file().then(|| json::read(path).ok()).flatten().unwrap_or_default();
+    let names = index["files"].as_object().into_iter().flat_map(Map::keys);
+    names.map(|name| path.with_file_name(name)).collect()
+}
+
 /// Whether `name` stays inside its folder, and no tool can take it for a flag.
 pub fn is_plain(name: &str) -> bool {
     name.starts_with(|c: char| c.is_ascii_alphanumeric() || c == '_')

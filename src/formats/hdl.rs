@@ -4,6 +4,7 @@ use std::{fs, path::Path};
 
 use super::{
     folder::{Folder, is_plain},
+    input::Input,
     json, packaging,
     text::{Reader, excerpt},
 };
@@ -15,7 +16,7 @@ use crate::{
     sim::golden::Frame,
 };
 
-const DESIGN: &str = "design.json";
+pub const DESIGN: &str = "design.json";
 const FILE_LIST: &str = "files.f";
 
 /// Writes a core, with golden frames for its own simulation. Returns notes for the user.
@@ -41,7 +42,12 @@ pub fn write(
 
 /// Reads a `design.json`.
 pub fn read_design(file: &Path) -> Result<Table> {
-    Table::from_value(&json::read(file)?).map_err(|error| error.at(file.display()))
+    design_from(Input::open(file)?)
+}
+
+pub fn design_from(input: Input) -> Result<Table> {
+    let name = input.name.clone();
+    Table::from_value(&json::parse(input)?).map_err(|error| error.at(name.display()))
 }
 
 /// The design of the core in `folder`.

@@ -1,12 +1,17 @@
-//! A small table of whole numbers, from text or from a `.npy` array. Both kinds of set are read from one.
+//! A small table of whole numbers, from any format. Both kinds of set are read from one.
 
 use std::path::PathBuf;
 
+use itertools::Itertools;
+
 use super::{
-    binary::{Format, Numbers},
-    text::{Input, Reader},
+    arrays::{Numbers, memory::Memory},
+    format::Format,
+    input::Input,
+    text::{Reader, Selection, number::bit_string},
+    variable::Variable,
 };
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, refuse};
 
 const MAX_VALUES: usize = 1 << 18;
 /// The channels that the second line of an AFF3CT `.pc` file names.
@@ -14,47 +19,122 @@ const PC_CHANNELS: [&str; 5] = ["awgn", "bec", "bsc", "rayleigh", "*"];
 
 pub struct Table {
     pub name: PathBuf,
+    /// In lower case.
+    pub extension: String,
     /// Each row with its line, or its row number in an array.
     pub rows: Vec<(usize, Vec<usize>)>,
     /// The length that the head of a `.pc` file states. `rows` are those after that head.
     pub pc_length: Option<usize>,
+    pub bits: Bits,
     unit: &'static str,
+}
+
+/// How the values of a mask are written.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Bits {
+    Apart,
+    /// As strings such as 0110.
+    Strings,
+    /// As words of hardware, a row each.
+    Words,
+}
+
+/// What the caller knows of the table.
+pub struct Wanted {
+    pub variable: Variable,
+    /// It may be a series of lists, one for each row.
+    pub allows_series: bool,
+    /// No index is larger. It tells a memory's indices from its masks.
+    pub largest: usize,
 }
 
 fn whole(value: f64) -> Option<usize> {
     (value.fract() == 0.0 && (0.0..1e9).contains(&value)).then_some(value as usize)
 }
 
+fn too_large() -> Error {
+    Error::input(format!("it is over the limit of {MAX_VALUES} values"))
+}
+
 impl Table {
-    pub fn read(input: Input, notes: &mut Vec<String>) -> Result<Self> {
-        let mut table = Self { name: input.name.clone(), rows: Vec::new(), pc_length: None, unit: "line" };
-        match Format::of(&input, "") {
-            Ok(Format::Npy) => table.read_array(Numbers::open(input, Format::Npy)?)?,
-            _ => table.read_text(Reader::new(input), notes)?,
+    pub fn read(input: Input, wanted: &Wanted, notes: &mut Vec<String>) -> Result<Self> {
+        let (name, extension) = (input.name.clone(), input.extension());
+        let holds_bits = !["mem", "mif"].contains(&extension.as_str());
+        // No flag names the format of a set, so its name never calls it raw.
+        let given = (["bin", "raw"].contains(&extension.as_str())
+            || extension.parse().is_ok_and(Format::is_raw))
+        .then_some(Format::Text);
+        let format = Format::of(&input, given, "", holds_bits)?;
+        let mut table =
+            Self { name, extension, rows: Vec::new(), pc_length: None, bits: Bits::Apart, unit: "line" };
+        if format.is_text() {
+            let mut reader = Reader::new(input)?;
+            reader.selection = Some(Selection::new(&wanted.variable, wanted.allows_series));
+            table.read_text(reader, notes)?;
+        } else if format.is_memory() {
+            let (text, mut findings) = (input.whole_text()?, Vec::new());
+            let read = table.read_memory(&String::from_utf8_lossy(&text), format, wanted, &mut findings);
+            notes.extend(findings.iter().map(|finding| format!("{}: {finding}", table.name.display())));
+            read.map_err(|error| error.at(table.name.display()))?;
+        } else {
+            let numbers = Numbers::open(input, format, &wanted.variable, notes)?;
+            table.read_array(numbers).map_err(|error| error.at(table.name.display()))?;
         }
         Ok(table)
-    }
-
-    fn too_large(&self) -> Error {
-        self.error(format!("it is over the limit of {MAX_VALUES} values"))
     }
 
     fn read_array(&mut self, numbers: Numbers) -> Result<()> {
         self.unit = "row";
         if numbers.shape.iter().product::<u64>() > MAX_VALUES as u64 {
-            return Err(self.too_large());
+            return Err(too_large());
         }
         let width = numbers.shape.last().map_or(1, |&width| width.max(1) as usize);
-        let values: Vec<f64> =
-            numbers.values.collect::<std::io::Result<_>>().map_err(|_| self.error("it is cut short"))?;
-        for (row, values) in (1..).zip(values.chunks(width)) {
-            let wrong = |value| self.error_at(row, format!("{value} is not a whole number from 0"));
-            let values = values
-                .iter()
-                .map(|&value| whole(value).ok_or_else(|| wrong(value)))
-                .collect::<Result<_>>()?;
-            self.rows.push((row, values));
+        for (row, values) in (1..).zip(numbers.stored(false)?.take(MAX_VALUES)?.chunks(width)) {
+            let wrong = |value| Error::input(format!("row {row}: {value} is not a whole number from 0"));
+            self.rows.push((
+                row,
+                values.iter().map(|&value| whole(value).ok_or_else(|| wrong(value))).try_collect()?,
+            ));
         }
+        Ok(())
+    }
+
+    /// A word is an index, or some bits of a mask.
+    fn read_memory(
+        &mut self,
+        text: &str,
+        format: Format,
+        wanted: &Wanted,
+        findings: &mut Vec<String>,
+    ) -> Result<()> {
+        wanted.variable.check_unused()?;
+        let memory = Memory::parse(text, format, findings)?;
+        let (count, values) = (memory.lines().count(), memory.values());
+        let are_numbers = values.as_ref().is_ok_and(|values| {
+            let are_indices = values.iter().map(|&value| value as i64).all_unique()
+                && values.iter().all(|&value| value <= wanted.largest.max(count) as f64);
+            count >= 4 && (are_indices || values.iter().all(|&value| value <= 1.0))
+        });
+        let width = memory.width().filter(|width| !are_numbers && (count * width).is_power_of_two());
+        if count * width.unwrap_or(1) > MAX_VALUES {
+            return Err(too_large());
+        }
+        let rows: Vec<Vec<usize>> = match width {
+            Some(width) => {
+                self.bits = Bits::Words;
+                memory
+                    .bits(width)?
+                    .into_iter()
+                    .map(|word| word.into_iter().map(usize::from).collect())
+                    .collect()
+            }
+            None => match values?.into_iter().map(|value| Some(vec![whole(value)?])).collect() {
+                Some(rows) => rows,
+                None => refuse!("its words are not whole numbers from 0"),
+            },
+        };
+        findings.push(format!("read as {}", memory.describe()));
+        self.rows = memory.lines().zip(rows).collect();
         Ok(())
     }
 
@@ -88,21 +168,27 @@ impl Table {
                 }
                 (self.pc_length, self.rows) = (Some(length), Vec::new());
             } else {
-                let is_mask =
-                    |cell: &str| cell.len() >= 8 && cell.bytes().all(|digit| digit == b'0' || digit == b'1');
-                let values: Vec<usize> = match reader.fields().all(is_mask) {
-                    true => reader.fields().flat_map(str::bytes).map(|digit| (digit - b'0').into()).collect(),
-                    false => reader.values("a whole number from 0", whole)?,
-                };
+                let values = self.row(&reader)?;
                 count += values.len();
                 self.rows.push((reader.line(), values));
             }
             if count > MAX_VALUES {
-                return Err(self.too_large());
+                return Err(too_large().at(self.name.display()));
             }
             more = reader.advance()?;
         }
         Ok(())
+    }
+
+    /// Strings of eight bits or more are a mask's. Shorter ones could be decimal numbers.
+    fn row(&mut self, reader: &Reader) -> Result<Vec<usize>> {
+        let string =
+            |cell| Some(bit_string(cell)?.map(usize::from).collect_vec()).filter(|bits| bits.len() >= 8);
+        let Some(strings) = reader.fields().map(string).collect::<Option<Vec<_>>>() else {
+            return reader.values("a whole number from 0", whole);
+        };
+        self.bits = if reader.fields().any(|cell| cell.contains('\'')) { Bits::Words } else { Bits::Strings };
+        Ok(strings.concat())
     }
 
     pub fn error(&self, cause: impl Into<String>) -> Error {

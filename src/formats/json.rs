@@ -1,26 +1,19 @@
 //! JSON files that people read too.
 
-use std::{io::Read, path::Path};
+use std::path::Path;
 
 use itertools::Itertools;
 use serde_json::Value;
 
-use super::text::Input;
+use super::input::Input;
 use crate::error::{Error, Result};
 
-const MAX_BYTES: u64 = 64 << 20;
-
 pub fn read(path: &Path) -> Result<Value> {
-    let mut bytes = Vec::new();
-    let mut source = Input::open(path)?.text().take(MAX_BYTES + 1);
-    source.read_to_end(&mut bytes).map_err(|cause| Error::file("read", path, cause))?;
-    if bytes.len() as u64 > MAX_BYTES {
-        return Err(Error::file(
-            "read",
-            path,
-            format_args!("it is over the limit of {} MiB", MAX_BYTES >> 20),
-        ));
-    }
+    parse(Input::open(path)?)
+}
+
+pub fn parse(input: Input) -> Result<Value> {
+    let (path, bytes) = (input.name.clone(), input.whole_text()?);
     serde_json::from_slice(&bytes)
         .map_err(|cause| Error::input(format!("this is not valid JSON: {cause}")).at(path.display()))
 }

@@ -1,12 +1,16 @@
-//! The files that users give and get. Every text file is read through [`text::Reader`].
+//! The files that users give and get.
+//!
+//! Every file is opened as an [`input::Input`]. Its numbers then come from one of two front ends: the grammar of
+//! [`text`], or the [`arrays`] of binary and memory files. Frames, frozen sets and graphs are read from either.
 
-pub mod binary;
-mod cells;
+pub mod arrays;
 pub mod codes;
 pub mod folder;
+pub mod format;
 pub mod frames;
 pub mod frozen;
 pub mod hdl;
+pub mod input;
 mod integers;
 pub mod json;
 mod packaging;
@@ -15,4 +19,14 @@ pub mod plots;
 pub mod results;
 pub mod soft;
 pub mod text;
+pub mod variable;
 pub mod vectors;
+
+/// What the user should hear about a file that was read.
+#[derive(Default)]
+pub struct Remarks {
+    /// What was inferred.
+    pub notes: Vec<String>,
+    /// What looks wrong.
+    pub warnings: Vec<String>,
+}

@@ -1,6 +1,7 @@
 //! Soft output, in the formats that LLRs are read from.
 
 use std::{
+    fmt,
     fs::File,
     io::{self, BufWriter, Seek, Write},
     path::{Path, PathBuf},
@@ -9,7 +10,10 @@ use std::{
 use itertools::Itertools;
 use tempfile::NamedTempFile;
 
-use super::binary::Format;
+use super::{
+    arrays::{npy, raw},
+    format::Format,
+};
 use crate::{
     design::{Design, options::Precision},
     error::{Error, Result, refuse},
@@ -19,11 +23,30 @@ use crate::{
 pub struct SoftWriter {
     path: PathBuf,
     format: Format,
-    /// The narrowest raw type that holds the values.
-    natural: Format,
+    pub encoding: Encoding,
     draft: BufWriter<NamedTempFile>,
     shape: [u64; 2],
 }
+
+/// How a frame's values become bytes: as text, or in a raw format.
+#[derive(Clone, Copy)]
+pub struct Encoding(Format);
+
+impl Encoding {
+    pub fn append(self, soft: &[f32], bytes: &mut Vec<u8>) -> io::Result<()> {
+        // A whole number prints the same as an integer, and several times faster.
+        let show = |&value: &f32, print: &mut dyn FnMut(&dyn fmt::Display) -> fmt::Result| {
+            if f32::from(value as i16) == value { print(&(value as i16)) } else { print(&value) }
+        };
+        match self.0 {
+            Format::Text => writeln!(bytes, "{}", soft.iter().format_with(" ", show)),
+            Format::Csv => writeln!(bytes, "{}", soft.iter().format_with(",", show)),
+            format => raw::write(bytes, format, soft),
+        }
+    }
+}
+
+pub const FORMATS: &str = "text, csv, npy, i8, i16, f32 or f64";
 
 /// Whether `path` is written through rather than replaced: standard output, a pipe, a device or a link.
 fn is_stream(path: &Path) -> bool {
@@ -39,6 +62,10 @@ fn draft_beside(path: &Path) -> io::Result<NamedTempFile> {
 impl SoftWriter {
     pub fn create(path: &Path, format: Option<Format>, design: &Design) -> Result<Self> {
         let format = format.map_or_else(|| Format::by_name(path, "--soft-format"), Ok)?;
+        if !(format.is_text() || format == Format::Npy || format.is_raw() && format != Format::F16) {
+            refuse!("soft values are not written as {format}: give --soft-format {FORMATS}");
+        }
+        // The narrowest raw type that holds the values.
         let natural = match design.limits.format.q() {
             Precision::Bits(..=8) => Format::I8,
             Precision::Bits(_) => Format::I16,
@@ -54,28 +81,21 @@ impl SoftWriter {
         Ok(Self {
             path: path.to_owned(),
             format,
-            natural,
+            encoding: Encoding(if format == Format::Npy { natural } else { format }),
             draft: BufWriter::new(draft),
             shape: [0, design.n() as u64],
         })
     }
 
-    pub fn write(&mut self, soft: &[f64]) -> Result<()> {
-        self.shape[0] += 1;
-        let mut text =
-            |separator| writeln!(self.draft, "{}", soft.iter().map(|&value| value as f32).format(separator));
-        let written = match self.format {
-            Format::Text => text(" "),
-            Format::Csv => text(","),
-            Format::Npy => self.natural.write_raw(&mut self.draft, soft),
-            raw => raw.write_raw(&mut self.draft, soft),
-        };
-        written.map_err(|cause| Error::file("write", &self.path, cause))
+    /// Takes the `bytes` of some frames, from [`Self::encoding`].
+    pub fn write(&mut self, bytes: &[u8], frames: usize) -> Result<()> {
+        self.shape[0] += frames as u64;
+        self.draft.write_all(bytes).map_err(|cause| Error::file("write", &self.path, cause))
     }
 
     /// `stdout` takes the frames if the path is `-`.
     pub fn finish(self, stdout: &mut impl Write) -> Result<()> {
-        let Self { path, format, natural, draft, shape } = self;
+        let Self { path, format, encoding, draft, shape } = self;
         let unwritable = |cause| Error::file("write", &path, cause);
         let mut draft = draft.into_inner().map_err(|cause| unwritable(cause.into_error()))?;
         if format != Format::Npy && !is_stream(&path) {
@@ -84,7 +104,7 @@ impl SoftWriter {
         // An array's header holds its length, so it can only be put in front now.
         let mut copy = |mut out: &mut dyn Write| {
             if format == Format::Npy {
-                natural.write_npy_header(&mut out, shape)?;
+                npy::write_header(&mut out, encoding.0, shape)?;
             }
             draft.rewind()?;
             io::copy(&mut draft, out).map(drop)

@@ -11,7 +11,9 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::{
+    arrays::memory::{self, MAX_WORDS},
     folder::{Folder, MARK},
+    format::Format,
     json,
     text::Reader,
 };
@@ -59,15 +61,28 @@ impl Part {
         ["codes.txt", "llr.txt", "payload.txt", "bits.txt", "soft.txt", "status.txt"][self as usize]
     }
 
+    fn values(self, table: &Table, frame: &Frame) -> Vec<i32> {
+        match self {
+            Self::Codes => code_line(table, frame.tag).to_vec(),
+            Self::Llr | Self::Payload => frame.input.clone(),
+            Self::Bits => frame.bits.clone(),
+            Self::Soft => frame.soft.clone(),
+            Self::Status => frame.status.to_vec(),
+        }
+    }
+
     fn line(self, table: &Table, frame: &Frame) -> String {
-        let values: &[i32] = match self {
-            Self::Codes => &code_line(table, frame.tag),
-            Self::Llr | Self::Payload => &frame.input,
-            Self::Bits => &frame.bits,
-            Self::Soft => &frame.soft,
-            Self::Status => &frame.status,
-        };
-        format!("{}\n", values.iter().format(" "))
+        format!("{}\n", self.values(table, frame).iter().format(" "))
+    }
+
+    /// The bits of a word in a memory.
+    fn width(self, table: &Table) -> usize {
+        match self {
+            Self::Codes => 16,
+            Self::Llr | Self::Soft => table.limits().stream_bits(),
+            Self::Payload | Self::Bits => 1,
+            Self::Status => 32,
+        }
     }
 
     /// The length of a line, and the range of its values.
@@ -144,25 +159,35 @@ pub fn texts(
 }
 
 /// Streams the frames of `recipe` into the folder at `path`. Returns their number, and notes for the user.
+/// Each file of frames is also written in each format of `memories`.
 pub fn write(
     path: &Path,
     table: &Table,
     schedule: &Schedule,
     recipe: &Recipe,
+    memories: &[Format],
 ) -> Result<(usize, Vec<String>)> {
     let (frames, spare) = (recipe.frames(table, schedule)?, &recipe.spare(table, schedule)?);
     let unwritable = |cause| Error::file("write to the folder", path, cause);
     let (mut folder, parts) = (Folder::stage(path)?, Part::all(table));
     let mut files: Vec<_> = parts.iter().map(|part| folder.create(part.file())).try_collect()?;
-    let mut count = 0;
+    let (mut count, mut words) = (0, vec![Vec::new(); if memories.is_empty() { 0 } else { parts.len() }]);
     for frame in frames {
         let frame = frame?;
         for (file, part) in files.iter_mut().zip(&parts) {
             file.write_all(part.line(table, &frame).as_bytes()).map_err(unwritable)?;
         }
+        words.iter_mut().zip(&parts).for_each(|(words, part)| words.extend(part.values(table, &frame)));
+        if words.iter().any(|words| words.len() > MAX_WORDS) {
+            refuse!("a memory file is limited to {MAX_WORDS} words: give --frames {count} or fewer");
+        }
         count += 1;
     }
     files.into_iter().try_for_each(|mut file| file.flush()).map_err(unwritable)?;
+    for (&format, (part, words)) in itertools::iproduct!(memories, parts.iter().zip(&words)) {
+        let name = part.file().replace("txt", &format.to_string());
+        folder.write(&name, &memory::write::text(format, part.width(table), words))?;
+    }
     folder.write(SPARE, &spare_text(table, spare))?;
     folder.write(PARAMS, &params_vh(table, schedule, count))?;
     let manifest = json!({

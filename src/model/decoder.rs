@@ -1,17 +1,13 @@
 //! The choice among all decoders, and one way to run any of them on a batch of frames.
 
-use itertools::Itertools;
-
 use super::{
     Decoded,
-    arithmetic::{Arithmetic, Tuning, with_arithmetic},
+    arithmetic::{Tuning, with_arithmetic},
     paths::Paths,
-    recovery::Recovery,
     soft_paths::SoftPaths,
     vector::{
         Algorithm, Engine,
         simd::{Element, Isa},
-        with_element,
     },
 };
 use crate::{
@@ -22,12 +18,8 @@ use crate::{
         format::Format,
         options::{Boxplus, EarlyStop, Metric, SoftRule},
     },
-    error::Result,
     words::words,
 };
-
-/// The LLRs that are decoded together from a stream.
-const BATCH_VALUES: usize = 1 << 20;
 
 words! {
     /// A decoding algorithm.
@@ -144,7 +136,7 @@ impl Decoder {
         Self { kind, design, list_size, max_iterations }
     }
 
-    /// `T` must come from [`with_element`].
+    /// `T` must come from `with_element!`.
     pub fn prepare<T: Element>(&self, isa: Isa) -> Prepared<T> {
         let (design, size) = (&self.design, self.list_size);
         let batches = |algorithm| Prepared::Batches(Box::new(Engine::new(design, algorithm, isa)));
@@ -165,43 +157,6 @@ impl Decoder {
                 }))
             }
         }
-    }
-
-    /// Decodes a stream of frames in batches. The frames before a bad one are still delivered.
-    pub fn decode_all(
-        &self,
-        mut frames: impl Iterator<Item = Result<Vec<f64>>>,
-        with_soft: bool,
-        mut deliver: impl FnMut(Decoded) -> Result<()>,
-    ) -> Result<()> {
-        let (n, isa) = (self.design.n(), Isa::choose(None)?);
-        let (length, recovery) = (self.design.code.length(), Recovery::of(&self.design));
-        with_element!(self.design, T => {
-            let (mut prepared, mut llrs) = (self.prepare::<T>(isa), Vec::new());
-            loop {
-                llrs.clear();
-                let read = frames.by_ref().take((BATCH_VALUES / n).min(1024)).try_for_each(|frame| {
-                    with_arithmetic!(self.design, a => {
-                        llrs.extend(frame?.into_iter().map(|llr| T::nearest(f64::from(a.channel(llr)) as f32)));
-                    });
-                    Ok(())
-                });
-                let mut decode = |llrs: &[T]| match &mut prepared {
-                    Prepared::Batches(engine) => engine.decode(llrs, with_soft && self.kind.has_soft_output()),
-                    Prepared::Frames(decode) => llrs.chunks(length).map(decode).collect(),
-                };
-                let segments = match &recovery {
-                    Some(recovery) => recovery.decode(&llrs, decode),
-                    None => decode(&llrs),
-                };
-                for frame in &segments.into_iter().chunks(self.design.segments()) {
-                    deliver(self.design.joined(frame))?;
-                }
-                if read.is_err() || llrs.is_empty() {
-                    return read;
-                }
-            }
-        })
     }
 }
 

@@ -1,6 +1,7 @@
 //! The bit-accurate model, generic over fixed point and float.
 
 pub mod arithmetic;
+pub mod batch;
 pub mod decoder;
 pub mod diagnosis;
 mod list;
@@ -10,15 +11,19 @@ mod reference;
 mod scan;
 mod smooth;
 mod soft_paths;
+pub mod threads;
 pub mod vector;
 
 use crate::{
     design::Design,
-    error::{Result, refuse},
+    error::{Error, Result, refuse},
 };
 use arithmetic::{Arithmetic, with_arithmetic};
 use list::Report;
 use recovery::Recovery;
+
+/// What an LLR must be, as an error says it.
+pub const AN_LLR: &str = "a number; use 0 for an erased position";
 
 /// What the decoder gives for one frame. In fixed point every number is a whole one, equal to the core's.
 ///
@@ -58,7 +63,7 @@ impl Design {
             refuse!("a frame is {} = {} LLRs; this one has {}", self.size_flags()[0], self.n(), llr.len());
         }
         if let Some(index) = llr.iter().position(|value| value.is_nan()) {
-            refuse!("LLR {index} of the frame is NaN; use 0 for an erased position");
+            return Err(not_a_number(index));
         }
         let clamped: Vec<f32> = with_arithmetic!(self, a => llr.iter().map(|&value| f64::from(a.channel(value)) as f32).collect());
         let decode = |segments: &[f32]| {
@@ -74,7 +79,16 @@ impl Design {
     }
 }
 
+/// The error for a NaN at `index` of a frame.
+fn not_a_number(index: usize) -> Error {
+    Error::input(format!("value {} is NaN, which is not {AN_LLR}", index + 1))
+}
+
 impl Decoded {
+    pub(crate) fn with_soft(self, soft: &[f32]) -> Self {
+        Self { soft: soft.iter().map(|&value| value.into()).collect(), ..self }
+    }
+
     /// What the core reports: the winner, the iterations, converged, the CRC pass, and the latency.
     pub(crate) fn status(&self, latency: u64) -> [i32; 5] {
         [

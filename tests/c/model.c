@@ -32,6 +32,28 @@ static void try_table(void) {
     hwgen_close(stranger);
 }
 
+/* Enough frames for three threads. */
+static void try_batch(const hwgen_model *model) {
+    enum { FRAMES = 200 };
+    static int32_t llr[FRAMES * 8], soft[FRAMES * 8];
+    static uint8_t bits[FRAMES * 4];
+    static hwgen_status status[FRAMES];
+
+    for (int i = 0; i < FRAMES * 8; ++i) llr[i] = i * i * 37 % 101 - 50;
+    assert(hwgen_decode_batch(model, FRAMES, llr, 8, bits, 4, soft, status, 3) == HWGEN_OK);
+    for (int frame = 0; frame < FRAMES; ++frame) {
+        uint8_t own_bits[4];
+        int32_t own_soft[8];
+        hwgen_status own;
+        assert(hwgen_decode(model, llr + 8 * frame, 8, own_bits, 4, own_soft, &own) == HWGEN_OK);
+        assert(memcmp(own_bits, bits + 4 * frame, 4) == 0 && memcmp(own_soft, soft + 8 * frame, sizeof own_soft) == 0);
+        assert(memcmp(&own, status + frame, sizeof own) == 0);
+    }
+    assert(hwgen_decode_batch(model, FRAMES, llr, 8, bits, 4, NULL, NULL, 0) == HWGEN_OK);
+    assert(hwgen_decode_batch(model, 0, llr, 8, bits, 4, soft, status, 0) == HWGEN_OK);
+    assert(hwgen_decode_batch(model, FRAMES, llr, 7, bits, 4, soft, status, 0) == HWGEN_BAD_LENGTH);
+}
+
 int main(void) {
     const uint8_t payload[4] = {1, 0, 1, 1}, not_bits[4] = {0, 2, 0, 0}, word[8] = {1, 0, 1, 0, 0, 1, 0, 1};
     const int32_t llr[8] = {-9, 9, INT32_MIN, 9, -2, -9, INT32_MAX, -9};
@@ -54,6 +76,7 @@ int main(void) {
     assert(hwgen_decode(model, llr, 7, bits, 4, soft, &status) == HWGEN_BAD_LENGTH);
     assert(hwgen_decode(model, NULL, 8, bits, 4, soft, &status) == HWGEN_NULL_POINTER);
     assert(hwgen_decode(NULL, llr, 8, bits, 4, soft, &status) == HWGEN_NULL_POINTER && hwgen_n(NULL) == 0);
+    try_batch(model);
     hwgen_close(model);
     hwgen_close(NULL);
     try_table();

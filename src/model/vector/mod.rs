@@ -14,9 +14,14 @@ mod tests;
 use super::{
     Decoded,
     list::{List, Report},
+    threads::Cancel,
 };
 use crate::{
-    code::{Reading, bits::Packed, graph::Graph},
+    code::{
+        Reading,
+        bits::{Packed, unpack},
+        graph::Graph,
+    },
     design::{
         Design,
         options::{Boxplus, Metric, SoftRule},
@@ -111,6 +116,8 @@ struct Lane {
 }
 
 pub struct Engine<T> {
+    /// Ends a run at once, and leaves its results unfinished.
+    pub cancel: Cancel,
     design: Design,
     isa: Isa,
     max_iterations: usize,
@@ -150,6 +157,7 @@ impl<T: Element> Engine<T> {
             },
             findings: Findings { codeword: vec![0; n], converged: 0, clears_margin: 0, metrics: [0.0; 64] },
             scratch: vec![T::default(); T::LANES * n],
+            cancel: Cancel::default(),
             design: design.clone(),
             isa,
             max_iterations,
@@ -172,6 +180,9 @@ impl<T: Element> Engine<T> {
             let mut resumed = 0u64;
             self.io.decisions.fill(0);
             loop {
+                if self.cancel.is_set() {
+                    return;
+                }
                 let mut active = resumed;
                 for (lane, frame) in (0..T::LANES).filter(|lane| resumed >> lane & 1 == 0).zip(&mut queue) {
                     lanes[lane] = Lane { frame, ..Lane::default() };
@@ -197,7 +208,7 @@ impl<T: Element> Engine<T> {
                 self.isa,
                 #[inline(always)]
                 || {
-                    for (sums, list) in frames {
+                    for (sums, list) in frames.filter(|(_, list)| list.graphs > 1) {
                         list.average(sums, format);
                     }
                 },
@@ -275,20 +286,16 @@ impl<T: Element> Engine<T> {
         }
     }
 
-    /// The full result of each frame. The soft values stay empty unless they are wanted.
-    pub fn decode(&mut self, llrs: &[T], with_soft: bool) -> Vec<Decoded> {
+    /// The result of each frame, but for its soft values, which go to `soft`.
+    pub fn decode(&mut self, llrs: &[T], soft: Option<&mut [f32]>) -> Vec<Decoded> {
         let (n, k) = (self.design.code.length(), self.design.code.payload_bits);
         let mut all = vec![Decoded::default(); llrs.len() / n];
-        let mut soft = vec![0.0; if with_soft { llrs.len() } else { 0 }];
-        self.run(llrs, with_soft.then_some(&mut soft), |end| {
+        self.run(llrs, soft, |end| {
             let decoded = &mut all[end.frame];
             if decoded.record(end.iterations, end.report, end.wins) {
-                decoded.bits = (0..k).map(|bit| (end.payload[bit / 64] >> (bit % 64) & 1) as u8).collect();
+                decoded.bits = unpack(end.payload, k);
             }
         });
-        for (decoded, soft) in all.iter_mut().zip(soft.chunks(n)) {
-            decoded.soft = soft.iter().map(|&value| value.into()).collect();
-        }
         all
     }
 }

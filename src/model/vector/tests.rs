@@ -60,7 +60,9 @@ fn frames(design: &Design, rng: &mut impl Rng) -> Vec<f64> {
 fn decode(design: &Design, algorithm: Algorithm, isa: Isa, llrs: &[f64]) -> Vec<Decoded> {
     with_element!(design, T => {
         let llrs: Vec<T> = llrs.iter().map(|&llr| T::nearest(llr as f32)).collect();
-        Engine::new(design, algorithm, isa).decode(&llrs, true)
+        let mut soft = vec![0.0; llrs.len()];
+        let all = Engine::new(design, algorithm, isa).decode(&llrs, Some(&mut soft));
+        all.into_iter().zip(soft.chunks(design.n())).map(|(decoded, soft)| decoded.with_soft(soft)).collect()
     })
 }
 

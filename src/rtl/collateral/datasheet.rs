@@ -3,7 +3,12 @@
 use itertools::Itertools;
 
 use crate::{
-    design::{Design, limit, on_off, status::Field, table::WORD_BITS},
+    design::{
+        Design, limit, on_off,
+        scale::{default_gain, detector_fraction_bits},
+        status::Field,
+        table::WORD_BITS,
+    },
     rtl::{
         builder::Netlist,
         shape::{Row, Shape},
@@ -153,13 +158,21 @@ fn numbers(shape: &Shape) -> String {
         format!("message and soft output; sums saturate | {}", range(shape.q)),
         format!("metric | {} | never overflows", shape.metric_bits()),
     ];
-    let scale = match shape.corrects_at(shape.root) || shape.has_margin() {
-        true => "The correction and the margin count in the units of the input, so its scale matters.\n",
+    let levels = match shape.corrects_at(shape.root) || shape.has_margin() {
+        true => " The correction and the margin count in the units of the input, so they rely on that scale.",
         false => "",
     };
-    table("value | bits | range", rows)
-        + "\nA positive LLR means bit 0, and a zero decides 1. The soft output is extrinsic.\n"
-        + scale
+    let gains = shape.table.rows.iter().map(|row| format!("{:.3}", default_gain(shape.qc, &row.code)));
+    let gains = gains.map(|gain| gain.trim_end_matches('0').trim_end_matches('.').to_owned()).collect_vec();
+    let gain =
+        if gains.iter().all_equal() { gains[0].clone() } else { format!("{}, by row,", gains.join(", ")) };
+    format!(
+        "{}\nA positive LLR means bit 0, and a zero decides 1. The soft output is extrinsic.\n\n\
+         The input's scale: over AWGN, multiply a received value by {gain} and round it, where a clean symbol is ±1. \
+         Behind a detector, multiply its true LLR by {}.{levels} The soft output has the input's scale.\n",
+        table("value | bits | range", rows),
+        1 << detector_fraction_bits(shape.qc)
+    )
 }
 
 fn memories(shape: &Shape, netlist: &Netlist) -> String {

@@ -1,10 +1,19 @@
 //! Frozen sets in files: reliability orders, masks and lists of indices.
 
+mod header;
+mod mask;
+
 use std::collections::HashMap;
 
 use itertools::Itertools;
 
-use super::{frames::bit_reversed, integers::Table, text::Input};
+use super::{
+    Remarks,
+    frames::bit_reversed,
+    input::Input,
+    integers::{Table, Wanted},
+    variable::Variable,
+};
 use crate::{
     code::{address_map::AddressMap, partial_order::is_plausible},
     design::{LENGTHS, options::Frozen},
@@ -34,8 +43,18 @@ words! {
     }
 }
 
+words! {
+    /// Which position a mask starts with.
+    MaskOrder for "--mask-order" {
+        /// Position 0, as an array does.
+        LowestFirst = "lowest-first",
+        /// The last position, as a Verilog vector does. Of a memory, the last one in each word.
+        HighestFirst = "highest-first",
+    }
+}
+
 /// What the user has said about the file. `None` is inferred.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Default)]
 pub struct Hints {
     pub length: Option<usize>,
     /// K and the CRC's bits.
@@ -43,32 +62,48 @@ pub struct Hints {
     pub direction: Option<Direction>,
     pub base: Option<usize>,
     pub sense: Option<Sense>,
+    pub mask_order: Option<MaskOrder>,
+    pub variable: Option<String>,
     pub bit_reversed: bool,
 }
 
 struct Reading<'a> {
     table: &'a Table,
-    hints: Hints,
+    hints: &'a Hints,
     /// Each value with its line.
     values: Vec<(usize, usize)>,
     /// What the file was taken for.
     findings: Vec<String>,
+    /// Why that may be wrong.
+    doubt: Option<String>,
 }
 
-/// Returns N and the set. `notes` hears what was inferred.
-pub fn read(input: Input, hints: Hints, notes: &mut Vec<String>) -> Result<(usize, Frozen)> {
-    let table = Table::read(input, notes)?;
-    let rows = &table.rows;
+/// Returns N and the set.
+pub fn read(input: Input, hints: &Hints, remarks: &mut Remarks) -> Result<(usize, Frozen)> {
+    let variable = Variable { flag: "--frozen-variable", name: hints.variable.clone() };
+    let wanted = Wanted { variable, allows_series: false, largest: hints.length.unwrap_or(DEFAULT_LENGTH) };
+    let table = Table::read(input, &wanted, &mut remarks.notes)?;
+    let name = table.name.display();
+    let (header, rows) =
+        table.rows.split_at(usize::from(table.pc_length.is_none() && header::is_present(&table.rows)));
+    remarks.notes.extend(
+        header.iter().map(|(line, _)| format!("{name}, line {line}: skipped these numbers as a header")),
+    );
+    let mut reading =
+        Reading { table: &table, hints, values: values(rows), findings: Vec::new(), doubt: None };
+    let set = reading.set()?;
+    remarks.notes.push(format!("{name}: read as {}", reading.findings.join(", ")));
+    remarks.warnings.extend(reading.doubt.map(|doubt| format!("{name}: {doubt}")));
+    Ok(set)
+}
+
+/// Each value with its line. A first column that ranks the rows is dropped.
+fn values(rows: &[(usize, Vec<usize>)]) -> Vec<(usize, usize)> {
     let ranked = |first: usize| {
         rows.len() >= 8 && rows.iter().zip(first..).all(|((_, row), rank)| row.len() == 2 && row[0] == rank)
     };
     let has_ranks = ranked(0) || ranked(1);
-    let values =
-        rows.iter().flat_map(|(line, row)| row[has_ranks.into()..].iter().map(|&value| (*line, value)));
-    let mut reading = Reading { table: &table, hints, values: values.collect(), findings: Vec::new() };
-    let set = reading.set()?;
-    notes.push(format!("{}: read as {}", table.name.display(), reading.findings.join(", ")));
-    Ok(set)
+    rows.iter().flat_map(|(line, row)| row[has_ranks.into()..].iter().map(|&value| (*line, value))).collect()
 }
 
 impl Reading<'_> {
@@ -84,6 +119,7 @@ impl Reading<'_> {
         if most <= 1 && count > 2 {
             return self.mask();
         }
+        self.unused("--mask-order", self.hints.mask_order.is_some(), "a list of indices")?;
         let mut lines = HashMap::new();
         for &(line, index) in &self.values {
             if let Some(first) = lines.insert(index, line) {
@@ -94,13 +130,13 @@ impl Reading<'_> {
             }
         }
         let is_complete = count.is_power_of_two() && least <= 1 && most - least + 1 == count;
-        let is_pc = self.table.name.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("pc"));
+
         match self.table.pc_length {
             Some(length) if length != count || !is_complete => Err(self.table.error(format!(
                 "its first line says {length}, but its {count} indices are not each of 0 to {} once",
                 length.saturating_sub(1)
             ))),
-            None if is_pc => Err(self.table.error_at(
+            None if self.table.extension == "pc" => Err(self.table.error_at(
                 self.values[0].0,
                 "a .pc file starts with three lines: N, the channel, and the noise level",
             )),
@@ -140,6 +176,14 @@ impl Reading<'_> {
                 .table
                 .error(format!("it orders {count} positions, too few for --N {}", n.max(8))));
         }
+        // From 16 positions up, no code's order falls back only once.
+        let falls = self.values.iter().tuple_windows().filter(|(before, after)| after.1 < before.1);
+        if let Ok((_, &(line, _))) = falls.exactly_one()
+            && count >= 16
+            && self.hints.direction.is_none()
+        {
+            return Err(self.table.error_at(line, "the file has two lists, the frozen positions and the others, and the second starts here: keep one"));
+        }
         let mut order = self.numbers().map(|index| index - base).collect_vec();
         // Position 0 is always the worst, and the last one the best.
         let evident = match (order[0], order[count - 1]) {
@@ -166,33 +210,6 @@ impl Reading<'_> {
         ));
         order.retain(|&index| index < n);
         Ok((n, Frozen::Order(order)))
-    }
-
-    fn mask(&mut self) -> Result<(usize, Frozen)> {
-        let n = self.values.len();
-        self.unused("--frozen-order", self.hints.direction.is_some(), "a mask")?;
-        self.unused("--index-base", self.hints.base.is_some(), "a mask")?;
-        if !n.is_power_of_two()
-            || !LENGTHS.contains(&n)
-            || self.hints.length.is_some_and(|length| length != n)
-        {
-            return Err(self.table.error(format!(
-                "this mask has {n} values, but it needs one for each of N = {}",
-                self.length()
-            )));
-        }
-        let ones = self.numbers().map(|value| value == 1).collect_vec();
-        // Reversing the bits of the indices keeps the first position and the last in place.
-        let by_ends = (ones[0] != ones[n - 1]).then_some(if ones[0] { Sense::Frozen } else { Sense::Info });
-        let by_shape = by_ends.filter(|&sense| {
-            let frozen = self.frozen(&ones, sense);
-            is_plausible(&frozen) || is_plausible(&bit_reversed(&frozen))
-        });
-        let sense = self.hints.sense.or(self.sense_by_count(&ones)).or(by_shape).ok_or_else(|| {
-            self.table.error("a 1 in this mask could mean frozen or information: give --mask-sense frozen or --mask-sense info")
-        })?;
-        self.findings.push(format!("a mask of N = {n} in which 1 means {sense}"));
-        Ok((n, indices(&self.frozen(&ones, sense))))
     }
 
     fn list(&mut self, least: usize, most: usize) -> Result<(usize, Frozen)> {
@@ -235,6 +252,12 @@ impl Reading<'_> {
                 .error_at(line, format!("{index} is not an index of --N {n} ({base} to {})", n - 1 + base)));
         };
         let sense = self.hints.sense.or(self.sense_by_count(&marked)).unwrap_or(Sense::Frozen);
+        if self.hints.length.is_none() && most < n / 2 {
+            let bound = (most + 1).next_power_of_two().max(8);
+            self.doubt = Some(format!(
+                "every index is below {bound}, but N is {n} by default: give --N {bound}, or --N {n} if that is meant"
+            ));
+        }
         self.findings.push(format!("a list of {} {sense} positions, {base}-based", self.values.len()));
         Ok((n, indices(&self.frozen(&marked, sense))))
     }
@@ -275,7 +298,7 @@ pub fn doubt(frozen: &[bool]) -> Option<String> {
         ),
         (
             frozen.iter().copied().rev().collect(),
-            "its reversal is not: the indices seem to count from the other end",
+            "its reversal is not: the positions seem to count from the other end, which --mask-order states for a mask",
         ),
         (shifted(1), "it is not when shifted by one: try --index-base 1"),
     ];
@@ -316,7 +339,7 @@ mod tests {
                 bit_reversed: rng.random(),
                 ..Hints::default()
             };
-            match read(input(), hints, &mut Vec::new()) {
+            match read(input(), &hints, &mut Remarks::default()) {
                 Ok((n, frozen)) => {
                     accepted += usize::from(
                         Design::new(&Options {
@@ -331,7 +354,7 @@ mod tests {
                 Err(error) => assert!(error.to_string().starts_with('f')),
             }
             assert!(
-                super::super::perms::read(input(), 3, &mut Vec::new())
+                super::super::perms::read(input(), 3, None, &mut Vec::new())
                     .err()
                     .is_none_or(|e| e.to_string().starts_with('f'))
             );

@@ -1,66 +1,35 @@
 //! Text as people save it, a row at a time: any Unicode encoding, any line end, titles, comments.
 
+mod cells;
+mod lists;
+pub mod number;
+mod selection;
+mod splitter;
+
 use std::{
     collections::VecDeque,
     fmt,
-    fs::File,
-    io::{self, BufRead, BufReader, Read},
+    io::{BufRead, BufReader},
     path::{Path, PathBuf},
 };
 
-use encoding_rs::{UTF_16BE, UTF_16LE};
-use encoding_rs_io::DecodeReaderBytesBuilder;
 use itertools::Itertools;
 
-use super::cells::{Row, Splitter, is_word, number};
+use super::{
+    format::{Format, RAW_FORMATS},
+    input::Input,
+};
 use crate::error::{Error, Result};
+pub use cells::Row;
+use number::{is_word, number};
+pub use selection::Selection;
+use splitter::Splitter;
 
 /// The longest line in bytes. The longest frame fits with 256 bytes a value.
 const MAX_LINE: usize = 4 << 20;
 /// The most lines in a row that hold no data.
 const MAX_IDLE_LINES: usize = 100_000;
 const MAX_TITLES: usize = 100;
-
-/// A file, or standard input for `-`, whose first bytes have been looked at.
-pub struct Input {
-    /// What errors call it.
-    pub name: PathBuf,
-    pub start: Vec<u8>,
-    rest: Box<dyn Read>,
-}
-
-impl Input {
-    pub fn open(path: &Path) -> Result<Self> {
-        if path == Path::new("-") {
-            return Self::new(Path::new("standard input"), io::stdin());
-        }
-        Self::new(path, File::open(path).map_err(|cause| Error::file("read", path, cause))?)
-    }
-
-    pub fn new(name: &Path, mut bytes: impl Read + 'static) -> Result<Self> {
-        let mut start = Vec::new();
-        bytes.by_ref().take(12).read_to_end(&mut start).map_err(|cause| Error::file("read", name, cause))?;
-        Ok(Self { name: name.to_owned(), start, rest: Box::new(bytes) })
-    }
-
-    pub fn bytes(self) -> impl BufRead {
-        BufReader::with_capacity(1 << 16, io::Cursor::new(self.start).chain(self.rest))
-    }
-
-    /// As UTF-8 without a BOM. UTF-16 that has none shows in the zeros between its first characters.
-    pub fn text(self) -> impl Read {
-        let encoding = match self.start[..] {
-            [9..=126, 0, 9..=126, 0, 9..=126, 0, ..] => Some(UTF_16LE),
-            [0, 9..=126, 0, 9..=126, 0, 9..=126, ..] => Some(UTF_16BE),
-            _ => None,
-        };
-        DecodeReaderBytesBuilder::new()
-            .encoding(encoding)
-            .utf8_passthru(true)
-            .strip_bom(true)
-            .build(self.bytes())
-    }
-}
 
 /// Streams the rows of a file that hold data.
 pub struct Reader {
@@ -69,7 +38,9 @@ pub struct Reader {
     line: usize,
     after_return: bool,
     pub splitter: Splitter,
-    /// The current row, then the rest of its line.
+    /// Without one, the rows of all lists are taken.
+    pub selection: Option<Selection>,
+    /// The current row, then those that have been read ahead.
     rows: VecDeque<Row>,
     none: Row,
     /// The cells of a row that are data. A column of remarks may follow them.
@@ -78,35 +49,68 @@ pub struct Reader {
 
 impl Reader {
     pub fn open(path: &Path) -> Result<Self> {
-        Input::open(path).map(Self::new)
+        Self::new(Input::open(path)?)
     }
 
-    pub fn new(input: Input) -> Self {
+    pub fn new(input: Input) -> Result<Self> {
         let path = input.name.clone();
+        if Format::of_container(&input)?.is_some() {
+            return Err(Error::input("this is a binary file or a workbook, and not text: save it as CSV")
+                .at(path.display()));
+        }
         let source = Box::new(BufReader::with_capacity(1 << 16, input.text()));
-        let (splitter, rows, none) = Default::default();
-        Self { path, source, line: 0, after_return: false, splitter, rows, none, columns: usize::MAX }
+        let (splitter, selection, rows, none) = Default::default();
+        Ok(Self {
+            path,
+            source,
+            line: 0,
+            after_return: false,
+            splitter,
+            selection,
+            rows,
+            none,
+            columns: usize::MAX,
+        })
     }
 
     /// Moves to the next row that has a cell. Returns false at the end of the file.
     pub fn advance(&mut self) -> Result<bool> {
         self.rows.pop_front();
-        let limit = self.line + MAX_IDLE_LINES;
-        while self.rows.is_empty() {
-            let Some(line) = self.next_line()? else {
-                let cut = self.splitter.is_inside_brackets();
-                return if cut {
-                    Err(self.file_error("a bracket is never closed; is the file cut short?"))
-                } else {
-                    Ok(false)
-                };
-            };
+        Ok(self.peek(0)?.is_some())
+    }
+
+    /// The row that lies `ahead` of the current one.
+    pub fn peek(&mut self, ahead: usize) -> Result<Option<&Row>> {
+        let mut limit = self.line + MAX_IDLE_LINES;
+        while self.rows.len() <= ahead {
+            let Some(line) = self.next_line()? else { return self.check_end().map(|()| None) };
             if self.line > limit {
-                return Err(self.error(format!("the limit is {MAX_IDLE_LINES} lines in a row without data")));
+                return Err(self.error_at(
+                    self.line,
+                    format!("the limit is {MAX_IDLE_LINES} lines in a row without data"),
+                ));
             }
-            self.rows = self.splitter.rows(&String::from_utf8_lossy(&line)).into();
+            let text = str::from_utf8(&line).map_or_else(|_| String::from_utf8_lossy(&line), Into::into);
+            for mut row in self.splitter.rows(&text) {
+                (row.line, limit) = (self.line, self.line + MAX_IDLE_LINES);
+                match self.selection.as_mut().map_or(Ok(true), |selection| selection.takes(&row)) {
+                    Ok(true) => self.rows.push_back(row),
+                    Ok(false) => {}
+                    Err(cause) => return Err(self.error_at(self.line, cause)),
+                }
+            }
         }
-        Ok(true)
+        Ok(self.rows.get(ahead))
+    }
+
+    fn check_end(&self) -> Result<()> {
+        if let Some(what) = self.splitter.unclosed() {
+            return Err(self.file_error(format!("a {what} is never closed; is the file cut short?")));
+        }
+        self.selection
+            .as_ref()
+            .map_or(Ok(()), Selection::check_found)
+            .map_err(|error| error.at(self.path.display()))
     }
 
     /// Moves to the first row of data, and tells whether there is one. `on_title` sees each row before it.
@@ -132,8 +136,7 @@ impl Reader {
 
     /// The bytes up to the next LF, CRLF or CR.
     fn next_line(&mut self) -> Result<Option<Vec<u8>>> {
-        let mut line = Vec::new();
-        self.line += 1;
+        let (mut line, number) = (Vec::new(), self.line + 1);
         loop {
             let buffer = self.source.fill_buf().map_err(|cause| Error::file("read", &self.path, cause))?;
             if buffer.is_empty() {
@@ -143,19 +146,24 @@ impl Reader {
                 self.source.consume(1);
                 continue;
             }
-            let end = buffer.iter().position(|&byte| byte == b'\n' || byte == b'\r');
+            self.line = number;
+            let end = memchr::memchr2(b'\n', b'\r', buffer);
             let length = end.unwrap_or(buffer.len());
             line.extend_from_slice(&buffer[..length]);
             self.after_return = buffer.get(length) == Some(&b'\r');
             self.source.consume(length + usize::from(end.is_some()));
-            if line[line.len() - length..].iter().any(|byte| matches!(byte, 0..=8 | 14..=25)) {
-                return Err(self.error("this is not text; for raw values give the format: i8, i16 or f32"));
+            let is_control = |byte: &u8| matches!(byte, 0..=8 | 14..=25);
+            if line[line.len() - length..].iter().fold(false, |found, byte| found | is_control(byte)) {
+                return Err(self.error_at(
+                    number,
+                    format!("this is not text; for raw values give the format: {RAW_FORMATS}"),
+                ));
             }
             if line.len() > MAX_LINE {
-                let limit = MAX_LINE >> 20;
-                return Err(
-                    self.error(format!("the line is over the limit of {limit} MiB; split it into rows"))
-                );
+                return Err(self.error_at(
+                    number,
+                    format!("the line is over the limit of {} MiB; split it into rows", MAX_LINE >> 20),
+                ));
             }
             if end.is_some() {
                 return Ok(Some(line));
@@ -168,7 +176,7 @@ impl Reader {
     }
 
     /// The cells of the current row.
-    pub fn fields(&self) -> impl Iterator<Item = &str> {
+    pub fn fields(&self) -> impl Iterator<Item = &str> + Clone {
         self.row().cells().take(self.columns)
     }
 
@@ -184,27 +192,36 @@ impl Reader {
         what: &str,
         accept: impl Fn(f64) -> Option<T>,
     ) -> Result<Vec<T>> {
-        let parse = |(index, cell): (usize, &str)| {
-            let shown = || if cell.is_empty() { "empty".to_owned() } else { excerpt(cell).to_string() };
-            let wrong = || self.error(format!("value {} is {}, which is not {what}", index + 1, shown()));
-            number(cell).and_then(&accept).ok_or_else(wrong)
-        };
-        self.fields().enumerate().skip(first).map(parse).collect()
+        let mut values = Vec::with_capacity(self.row().len());
+        for (index, cell) in self.fields().enumerate().skip(first) {
+            values.push(number(cell).and_then(&accept).ok_or_else(|| self.wrong_cell(index, cell, what))?);
+        }
+        Ok(values)
+    }
+
+    fn wrong_cell(&self, index: usize, cell: &str, what: &str) -> Error {
+        self.error(match cell {
+            "..." => {
+                "the print left values out here: save the array with numpy.save or numpy.savetxt".to_owned()
+            }
+            "" => format!("value {} is empty, which is not {what}", index + 1),
+            _ => format!("value {} is {}, which is not {what}", index + 1, excerpt(cell)),
+        })
     }
 
     /// The number of the current row's line, from 1.
     pub fn line(&self) -> usize {
-        self.line
+        self.rows.front().map_or(self.line, |row| row.line)
     }
 
     /// Where the current row stands, as errors say it.
     pub fn place(&self) -> String {
-        format!("{}, line {}", self.path.display(), self.line)
+        format!("{}, line {}", self.path.display(), self.line())
     }
 
     /// An error in the current row.
     pub fn error(&self, cause: impl Into<String>) -> Error {
-        self.error_at(self.line, cause)
+        self.error_at(self.line(), cause)
     }
 
     pub fn error_at(&self, line: usize, cause: impl Into<String>) -> Error {
@@ -230,7 +247,7 @@ mod tests {
     use super::*;
 
     fn rows(bytes: impl Into<Vec<u8>>) -> Result<Vec<(usize, Vec<i32>)>> {
-        let mut reader = Reader::new(Input::new(Path::new("f"), io::Cursor::new(bytes.into()))?);
+        let mut reader = Reader::new(Input::new(Path::new("f"), std::io::Cursor::new(bytes.into()))?)?;
         let mut rows = Vec::new();
         while reader.advance()? {
             rows.push((reader.line(), reader.values("a number", |value| Some(value as i32))?));

@@ -1,0 +1,137 @@
+"""A design, and the shapes of the arrays that go through it."""
+
+from __future__ import annotations
+
+import copy
+import os
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._decoded import Decoded
+from ._flags import Flag, words
+from ._native import Model
+
+DECODER_FLAGS = ("decoder", "bp_iterations")
+
+
+class Design:
+    """A code, its decoder and the shape of its core. It does not change, so threads may share it.
+
+    The keywords are the design flags of the command line, with `_` for `-`, and `decoder` and `bp_iterations`.
+    True and False stand for on and off. `frozen` and `perms` also take an array in place of a file.
+    A bad value raises ValueError with the command line's message.
+    """
+
+    notes: list[str]
+    """What was inferred from the files, and chosen for you."""
+
+    def __init__(self, **flags: Flag) -> None:
+        self._decoder = {name: flags.get(name) for name in DECODER_FLAGS}
+        self._selections: list[tuple[str | None, str | None]] = []
+        self._model, (self.notes, doubts) = Model.open(*words(flags))
+        for doubt in doubts:
+            warnings.warn(doubt, stacklevel=2)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str], **flags: Flag) -> Design:
+        """Reads a design.json. The keywords may be `code`, `rnti`, `decoder` and `bp_iterations`."""
+        return cls(design=path, **flags)
+
+    def select(self, code: int | None = None, rnti: int | None = None) -> Design:
+        """The same core, for the frames of another row of its table, or of another RNTI."""
+        selection = (_text(code), _text(rnti))
+        selected = copy.copy(self)
+        selected._model = self._model.select(*selection)
+        selected._selections = [*self._selections, selection]
+        return selected
+
+    @property
+    def codes(self) -> int:
+        """The rows of the table; 1 for a single code."""
+        return self._model.codes()
+
+    @property
+    def N(self) -> int:
+        """The values of a frame: the block length, or E of a 5G NR code."""
+        return self._model.sizes()[0]
+
+    @property
+    def K(self) -> int:
+        """The payload bits: K, or A of a 5G NR code."""
+        return self._model.sizes()[1]
+
+    @property
+    def L(self) -> int:
+        """The graphs in the list."""
+        return self._model.sizes()[2]
+
+    def encode(self, bits: ArrayLike) -> NDArray[np.uint8]:
+        """Encodes payloads of K bits along the last axis into codewords of N bits."""
+        payloads = self._frames(bits, are_bits=True)
+        codewords = np.empty((*payloads.shape[:-1], self.N), np.uint8)
+        self._model.encode(_flat(payloads, np.float64), codewords.reshape(-1))
+        return codewords
+
+    def decode(self, llr: ArrayLike, scale: float = 1.0, *, threads: int | None = None) -> Decoded:
+        """Decodes frames of N LLRs along the last axis. A positive LLR means bit 0.
+
+        Each LLR is multiplied by `scale`, and in fixed point rounded half away from zero and clamped.
+        It runs on all cores, unless `threads` says otherwise. Other Python threads run meanwhile.
+        """
+        frames = self._frames(llr, are_bits=False)
+        axes = frames.shape[:-1]
+        bits = np.empty((*axes, self.K), np.uint8)
+        soft = np.empty((*axes, self.N if self._model.has_soft_output() else 0), np.float32)
+        llrs = _flat(frames, np.float32 if np.can_cast(frames.dtype, np.float32) else np.float64)
+        scale_text = repr(float(scale))
+        fields = self._model.decode(llrs, scale_text, _text(threads), bits.reshape(-1), soft.reshape(-1))
+        shaped = {name: values.reshape(axes + values.shape[1:]) for name, values in fields.items()}
+        iterations = np.asarray(shaped["graph_iterations"].sum(axis=-1))
+        return Decoded(bits=bits, soft=soft, iterations=iterations, **shaped)
+
+    def emit(self, folder: str | os.PathLike[str] = "hdl_out", *, encoder: bool = False) -> None:
+        """Writes the core, or its encoder, as `hwgen emit` does. A table's core has all its rows."""
+        notes, doubts = self._model.emit(folder, encoder)
+        # A note here tells of an edited file that was replaced.
+        for message in notes + doubts:
+            warnings.warn(message, stacklevel=2)
+
+    def _frames(self, values: ArrayLike, are_bits: bool) -> NDArray[Any]:
+        frames = np.asarray(values)
+        if frames.dtype.kind not in "biuf":
+            raise ValueError(f"its type {frames.dtype} is not read; give integers, float16, float32 or float64")
+        if np.ma.is_masked(values):
+            raise ValueError("the array has masked values: fill them, with 0 for an erased position")
+        self._model.check_width(frames.shape[-1] if frames.ndim else 1, are_bits)
+        return frames
+
+    def __repr__(self) -> str:
+        return f"<hwgen.Design of `{self._model.command()}`>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle holds the design.json, so it needs none of the files that the design came from."""
+        return {**self.__dict__, "_model": self._model.to_json()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        flags, _ = words({"design": "design.json", **self._decoder})
+        self._model, _ = Model.open(flags, [("design.json", state["_model"].encode())])
+        for selection in self._selections:
+            self._model = self._model.select(*selection)
+
+    def __copy__(self) -> Design:
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__)
+        return twin
+
+
+def _text(value: int | None) -> str | None:
+    return None if value is None else str(value)
+
+
+def _flat(frames: NDArray[Any], dtype: type[np.floating[Any]]) -> NDArray[Any]:
+    """The values, frame after frame. They are copied only if they are stored in another way."""
+    return np.require(frames, dtype, ["C_CONTIGUOUS", "ALIGNED"]).reshape(-1)

@@ -1,0 +1,38 @@
+"""Keyword arguments as the words of a command line."""
+
+from __future__ import annotations
+
+import io
+import os
+from collections.abc import Mapping
+from typing import Union
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+Flag = Union[str, bool, int, float, "os.PathLike[str]", ArrayLike, None]
+
+# These take an array in place of a file.
+SETS = ("frozen", "perms")
+
+
+def words(flags: Mapping[str, Flag]) -> tuple[list[str], list[tuple[str, bytes]]]:
+    """Returns the words, and the name and the bytes of a .npy file for each array."""
+    given, held = [], []
+    for name, value in flags.items():
+        if value is None:
+            continue
+        if isinstance(value, (bool, np.bool_)):
+            text = "on" if value else "off"
+        elif isinstance(value, os.PathLike):
+            text = os.fspath(value)
+        elif np.ndim(value) == 0:
+            text = str(value)
+        elif name in SETS:
+            text, file = f"{name}.npy", io.BytesIO()
+            np.save(file, value, allow_pickle=False)
+            held.append((text, file.getvalue()))
+        else:
+            raise ValueError(f"{name} takes one value, and not a list")
+        given.append(f"--{name.replace('_', '-')}={text}")
+    return given, held

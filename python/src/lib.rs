@@ -1,0 +1,164 @@
+//! `hwgen._native`: flat arrays in, flat arrays out. The package in `python/hwgen` gives them their shapes.
+
+use std::{ffi::OsString, path::PathBuf};
+
+use hwgen::{
+    ErrorKind,
+    cli::embedded::{self, Llr, Outcome, Remarks},
+};
+use numpy::{IntoPyArray, PyArrayMethods, PyReadonlyArray1, PyReadwriteArray1};
+use pyo3::{
+    exceptions::{PyOSError, PyValueError},
+    prelude::*,
+    types::PyDict,
+};
+
+fn raised(error: hwgen::Error) -> PyErr {
+    match error.kind() {
+        ErrorKind::Input => PyValueError::new_err(error.to_string()),
+        _ => PyOSError::new_err(error.to_string()),
+    }
+}
+
+/// The notes and the warnings.
+type Told = (Vec<String>, Vec<String>);
+
+fn told<T>((result, remarks): (hwgen::Result<T>, Remarks)) -> PyResult<(T, Told)> {
+    Ok((result.map_err(raised)?, (remarks.notes, remarks.warnings)))
+}
+
+#[derive(FromPyObject)]
+enum Llrs<'py> {
+    Single(PyReadonlyArray1<'py, f32>),
+    Double(PyReadonlyArray1<'py, f64>),
+}
+
+#[pyclass(frozen, module = "hwgen._native")]
+struct Model(embedded::Model);
+
+#[pymethods]
+impl Model {
+    #[staticmethod]
+    fn open(py: Python, words: Vec<String>, held: Vec<(String, Vec<u8>)>) -> PyResult<(Self, Told)> {
+        told(py.detach(|| embedded::Model::new(&words, held))).map(|(model, told)| (Self(model), told))
+    }
+
+    fn select(&self, code: Option<&str>, rnti: Option<&str>) -> PyResult<Self> {
+        self.0.select(code, rnti).map(Self).map_err(raised)
+    }
+
+    fn codes(&self) -> usize {
+        self.0.codes()
+    }
+
+    fn command(&self) -> String {
+        self.0.command()
+    }
+
+    fn to_json(&self) -> String {
+        self.0.to_json()
+    }
+
+    /// The values of a frame, its payload bits, and L.
+    fn sizes(&self) -> PyResult<(usize, usize, usize)> {
+        self.0.design().map(|design| (design.n(), design.k(), design.l())).map_err(raised)
+    }
+
+    fn has_soft_output(&self) -> bool {
+        self.0.has_soft_output()
+    }
+
+    fn check_width(&self, width: usize, are_bits: bool) -> PyResult<()> {
+        self.0.check_width(width, are_bits).map_err(raised)
+    }
+
+    fn encode(
+        &self,
+        py: Python,
+        bits: PyReadonlyArray1<f64>,
+        mut codewords: PyReadwriteArray1<u8>,
+    ) -> PyResult<()> {
+        let (bits, codewords) = (bits.as_slice()?, codewords.as_slice_mut()?);
+        py.detach(|| self.0.encode(bits, codewords)).map_err(raised)
+    }
+
+    /// Fills `bits` and `soft`, and returns the other fields by name.
+    fn decode<'py>(
+        &self,
+        llrs: Llrs<'py>,
+        scale: &str,
+        threads: Option<String>,
+        mut bits: PyReadwriteArray1<'py, u8>,
+        mut soft: PyReadwriteArray1<f32>,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let (py, design) = (bits.py(), self.0.design().map_err(raised)?);
+        let soft = Some(soft.as_slice_mut()?).filter(|soft| !soft.is_empty());
+        let outcomes = match llrs {
+            Llrs::Single(llrs) => self.outcomes(py, llrs.as_slice()?, scale, &threads, soft),
+            Llrs::Double(llrs) => self.outcomes(py, llrs.as_slice()?, scale, &threads, soft),
+        }?;
+        for (room, outcome) in bits.as_slice_mut()?.chunks_exact_mut(design.k()).zip(&outcomes) {
+            room.copy_from_slice(&outcome.decoded.bits);
+        }
+        fields(py, &outcomes, design.l() * design.segments())
+    }
+
+    fn emit(&self, py: Python, folder: PathBuf, is_encoder: bool) -> PyResult<Told> {
+        told(py.detach(|| self.0.emit(&folder, is_encoder))).map(|((), told)| told)
+    }
+}
+
+impl Model {
+    /// Other Python threads run meanwhile. A signal's handler runs too, and its exception ends the batch.
+    fn outcomes(
+        &self,
+        py: Python,
+        llrs: &[impl Llr],
+        scale: &str,
+        threads: &Option<String>,
+        soft: Option<&mut [f32]>,
+    ) -> PyResult<Vec<Outcome>> {
+        let mut signalled = Ok(());
+        let goes_on = || {
+            signalled = Python::attach(|py| py.check_signals());
+            signalled.is_ok()
+        };
+        let outcomes = py.detach(|| self.0.decode(llrs, scale, threads, soft, goes_on));
+        signalled.and(outcomes.map_err(raised))
+    }
+}
+
+/// An array for each field. Those with a value for each graph have `graphs` for each frame.
+fn fields<'py>(py: Python<'py>, outcomes: &[Outcome], graphs: usize) -> PyResult<Bound<'py, PyDict>> {
+    let frames = || outcomes.iter().map(|outcome| &outcome.decoded);
+    let iterations = frames().flat_map(|frame| {
+        (0..graphs).map(|graph| frame.iterations.get(graph).map_or(0, |&count| count as i64))
+    });
+    let metrics = frames()
+        .flat_map(|frame| (0..graphs).map(|graph| frame.metrics.get(graph).copied().unwrap_or(f64::NAN)));
+    let fields = PyDict::new(py);
+    fields.set_item("winner", array(py, frames().map(|frame| frame.winner as i64)))?;
+    fields.set_item("converged", array(py, frames().map(|frame| frame.converged)))?;
+    fields.set_item("crc_ok", array(py, frames().map(|frame| frame.crc_ok == Some(true))))?;
+    fields.set_item("cycles", array(py, outcomes.iter().map(|outcome| outcome.cycles as i64)))?;
+    fields.set_item("graph_iterations", array(py, iterations).reshape([outcomes.len(), graphs])?)?;
+    fields.set_item("metrics", array(py, metrics).reshape([outcomes.len(), graphs])?)?;
+    Ok(fields)
+}
+
+fn array<T: numpy::Element>(py: Python, values: impl Iterator<Item = T>) -> Bound<numpy::PyArray1<T>> {
+    values.collect::<Vec<_>>().into_pyarray(py)
+}
+
+/// Runs the command line, and returns its exit status.
+#[pyfunction]
+fn main(py: Python, launcher: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| hwgen::cli::main_with(launcher, arguments))
+}
+
+#[pymodule]
+fn _native(module: &Bound<PyModule>) -> PyResult<()> {
+    module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<Model>()?;
+    module.add_function(wrap_pyfunction!(main, module)?)
+}

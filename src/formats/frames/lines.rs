@@ -1,0 +1,182 @@
+//! Frames from the rows of a text. The first rows are read ahead, and their widths tell the layout.
+
+use itertools::Itertools;
+
+use super::{
+    Content, FrameFile, Frames, Layout, header,
+    records::{READ_AHEAD, Record, Records},
+};
+use crate::{
+    error::Result,
+    formats::{Remarks, arrays::MAX_HELD, text::Reader},
+};
+
+/// How records make frames.
+#[derive(Clone, Copy)]
+enum Cut {
+    /// A frame is this many records, or a single one.
+    Records(usize),
+    /// A frame ends after its last value, wherever that is.
+    Anywhere,
+}
+
+const HEADER_HINT: &str = "if the first line is a header, give --header on";
+
+pub fn frames(
+    mut reader: Reader,
+    file: &FrameFile,
+    content: Content,
+    remarks: &mut Remarks,
+) -> Result<Frames<f64>> {
+    reader.splitter.lone_pairs = !content.are_bits && file.layout != Some(Layout::Columns);
+    let header = header::skip(&mut reader, content, file.header, &mut remarks.notes)?;
+    let has_lone_pairs = reader.row().lone_pair;
+    if has_lone_pairs {
+        remarks.notes.push(format!(
+            "{}: read as one number with a decimal comma, and so on for each line",
+            reader.place()
+        ));
+    }
+    let mut records = Records::new(reader, content, header);
+    let limit = if file.layout == Some(Layout::Columns) { MAX_HELD } else { READ_AHEAD };
+    while records.values.len() <= limit && records.read() {}
+
+    // The frames before a bad value are still delivered, but none of a list that may be the wrong one.
+    let is_ambiguous = records.reader.selection.as_ref().is_some_and(|selection| selection.is_ambiguous);
+    let has_frame = records.ahead.iter().map(|record| record.width).sum::<usize>() >= content.length;
+    if is_ambiguous || !has_frame || file.layout == Some(Layout::Columns) {
+        records.end.clone().transpose()?;
+    }
+    let Some(&first) = records.ahead.front() else { return Ok(Box::new(std::iter::empty())) };
+    let start = records.values.iter().take(content.length);
+    if has_lone_pairs
+        && has_frame
+        && start.tuple_windows().all(|(value, next)| next.trunc() == value.trunc() + 1.0)
+    {
+        return Err(records.reader.error_at(
+            first.line,
+            "these lines are an index and a value, not a decimal comma: drop the index column",
+        ));
+    }
+    let cut = match file.layout {
+        Some(Layout::Columns) => return columns(records, first),
+        None if !records.has_long_list => evident_cut(&records, first, remarks)?,
+        _ => Cut::Anywhere,
+    };
+    // What the last frame has left of its last record.
+    let mut rest = Record { width: 0, ..first };
+    Ok(Box::new(std::iter::from_fn(move || next_frame(&mut records, cut, &mut rest).transpose())))
+}
+
+/// The one reading that the records allow. Where there are two, the error names the flag.
+fn evident_cut(records: &Records, first: Record, remarks: &mut Remarks) -> Result<Cut> {
+    let (ahead, length, width) = (&records.ahead, records.content.length, first.width);
+    let is_whole = matches!(records.end, Some(Ok(())));
+    let is_rectangle = ahead.iter().all(|record| record.width == width && !record.follows_gap);
+    let may_be_columns = is_rectangle
+        && if is_whole { ahead.len() == length } else { records.end.is_none() && ahead.len() <= length };
+    let remark = |text: &str| records.reader.file_error(text).to_string();
+    // The records of the first frame, if it ends with one of them.
+    let sums = ahead.iter().scan(0, |sum, record| Some(*sum + record.width).inspect(|&next| *sum = next));
+    let wrapped = sums.take(length).position(|sum| sum == length).map(|last| last + 1);
+
+    if width == length {
+        if may_be_columns && is_whole && length > 1 {
+            remarks.warnings.push(remark(
+                "the table is square, and is read as a frame a row: give --layout rows or --layout columns",
+            ));
+        }
+        return Ok(Cut::Records(length));
+    }
+    if width == 1 && wrapped == Some(length) {
+        if is_whole && (1..=2).contains(&(records.values.len() % length)) && length > 2 {
+            return Err(records.misfit(
+                first,
+                &format!("the column has {} values", records.values.len()),
+                HEADER_HINT,
+            ));
+        }
+        return Ok(Cut::Records(length));
+    }
+    if is_whole && ahead.len() == 1 && width % length == 0 {
+        remarks.notes.push(remark(&format!("read as {} frames in one row", width / length)));
+        return Ok(Cut::Anywhere);
+    }
+    // Rows of one width could also be frames of another code. A short last line or a gap shows that they are wrapped.
+    let shows_end = |&count: &usize| {
+        let has_gap = ahead.get(count).is_some_and(|next| next.follows_gap) && !ahead[1].follows_gap;
+        has_gap
+            || ahead[count - 1].width < width && ahead.range(..count - 1).all(|record| record.width == width)
+    };
+    if let Some(count) = wrapped.filter(shows_end) {
+        remarks.notes.push(remark(&format!("read as a frame on each {count} lines")));
+        return Ok(Cut::Records(count));
+    }
+    Err(match width {
+        _ if may_be_columns => records.wrong_width(first, "for a frame a column give --layout columns, and for frames that run on from line to line --layout rows"),
+        1 if is_rectangle && ahead.len() > 1 => records.misfit(first, &format!("a partial frame of {} values starts here", ahead.len()), ""),
+        _ if ahead.get(1).is_some_and(|second| second.width == length) => records.wrong_width(first, HEADER_HINT),
+        _ if is_whole && records.values.len() % length != 0 => records.wrong_width(first, ""),
+        _ => records.wrong_width(first, "for frames that run on from line to line give --layout rows"),
+    })
+}
+
+fn next_frame(records: &mut Records, cut: Cut, rest: &mut Record) -> Result<Option<Vec<f64>>> {
+    let (length, mut start, mut count) = (records.content.length, *rest, 0);
+    while rest.width < length {
+        let Some(record) = records.pop()? else {
+            let hint = if start.width == 1 && rest.width == 1 { HEADER_HINT } else { "" };
+            return match std::mem::take(&mut rest.width) {
+                0 => Ok(None),
+                _ if count == 1 && start.width > 1 => Err(records.wrong_width(start, "")),
+                width => Err(records.misfit(
+                    start,
+                    &format!("a partial frame of {width} values starts here"),
+                    hint,
+                )),
+            };
+        };
+        if rest.width == 0 {
+            start = record;
+        }
+        (*rest, count) = (Record { width: rest.width + record.width, ..record }, count + 1);
+        let Cut::Records(lines) = cut else { continue };
+        // With as many records as values, each holds one. Otherwise only the last may fall short.
+        let fits = if lines == length {
+            record.width == 1
+        } else {
+            rest.width <= length && (rest.width == length) == (count == lines)
+        };
+        if !fits && (count, rest.width) != (1, length) {
+            let found = format!("the lines from here hold {} values", rest.width);
+            return Err(if count == 1 {
+                records.wrong_width(record, "")
+            } else {
+                records.misfit(start, &found, "")
+            });
+        }
+    }
+    rest.width -= length;
+    Ok(Some(records.values.drain(..length).collect()))
+}
+
+fn columns(records: Records, first: Record) -> Result<Frames<f64>> {
+    let (length, frames) = (records.content.length, first.width);
+    if records.end.is_none() {
+        return Err(records
+            .reader
+            .file_error(format!("a frame a column is limited to {MAX_HELD} values: save a frame a row")));
+    }
+    if let Some(odd) = records.ahead.iter().find(|record| record.width != frames) {
+        return Err(records.reader.error_at(
+            odd.line,
+            format!("the line has {} values, and the first has {frames}: give whole columns", odd.width),
+        ));
+    }
+    if records.ahead.len() != length {
+        return Err(records.misfit(first, &format!("the columns have {} values", records.ahead.len()), ""));
+    }
+    Ok(Box::new(
+        (0..frames).map(move |frame| Ok(records.values.range(frame..).step_by(frames).copied().collect())),
+    ))
+}

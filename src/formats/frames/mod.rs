@@ -1,0 +1,200 @@
+//! LLR frames and payloads, streamed from any format.
+
+mod arrays;
+mod doubts;
+mod header;
+mod lines;
+mod records;
+#[cfg(test)]
+mod tests;
+
+use std::path::PathBuf;
+
+use itertools::Itertools;
+
+use super::{
+    Remarks,
+    format::Format,
+    input::{Input, Position},
+    text::{Reader, Selection},
+    variable::Variable,
+};
+use crate::{
+    code::address_map::AddressMap,
+    design::{Design, misfit},
+    error::{Error, Result, refuse},
+    model::{AN_LLR, diagnosis},
+    words::words,
+};
+
+pub const A_BIT: &str = "a bit, 0 or 1";
+
+pub type Frames<T> = Box<dyn Iterator<Item = Result<Vec<T>>>>;
+
+words! {
+    /// How frames lie in a table of values.
+    Layout for "--layout" {
+        /// One after another along the rows, wherever a row ends.
+        Rows = "rows",
+        /// A frame a column.
+        Columns = "columns",
+    }
+}
+
+/// A file of frames, and what the user has said about it. `None` is inferred, or asked for.
+#[derive(Clone, Default)]
+pub struct FrameFile {
+    pub path: PathBuf,
+    pub format: Option<Format>,
+    pub variable: Option<String>,
+    pub layout: Option<Layout>,
+    /// Whether the first row is a header, though it holds numbers.
+    pub header: Option<bool>,
+    /// The values are two's complement of this width, perhaps printed unsigned.
+    pub word_bits: Option<usize>,
+}
+
+/// How a user's LLRs differ from the decoder's.
+#[derive(Clone, Copy)]
+pub struct Convention {
+    /// Negative where a positive LLR means bit 1.
+    pub scale: f64,
+    pub bit_reversed: bool,
+}
+
+/// Whether `--codeword-bit-reversed` means anything for `design`.
+pub fn check_bit_reversal(design: &Design) -> Result<()> {
+    if design.chain.is_some() {
+        refuse!(
+            "--codeword-bit-reversed does not apply to a 5G NR code, whose bits are in the order of transmission: drop it"
+        );
+    }
+    Ok(())
+}
+
+/// The frame with its positions in bit-reversed order.
+pub fn bit_reversed<T: Copy>(frame: &[T]) -> Vec<T> {
+    AddressMap::reversal(frame.len().ilog2() as usize).gather(frame)
+}
+
+/// What one frame holds.
+#[derive(Clone, Copy)]
+struct Content {
+    /// The flag that sets the length, and the one that sets the format.
+    flags: [&'static str; 2],
+    length: usize,
+    are_bits: bool,
+}
+
+impl Content {
+    fn what(self) -> &'static str {
+        if self.are_bits { A_BIT } else { AN_LLR }
+    }
+
+    fn accepts(self, value: f64) -> bool {
+        if self.are_bits { value == 0.0 || value == 1.0 } else { !value.is_nan() }
+    }
+
+    fn misfit(self, found: &str) -> String {
+        misfit(found, self.flags[0], self.length)
+    }
+}
+
+impl FrameFile {
+    /// Frames of the design's LLRs. Infinities pass, and NaN does not. The first frames are examined at once.
+    pub fn llrs(
+        &self,
+        design: &Design,
+        convention: Convention,
+        remarks: &mut Remarks,
+    ) -> Result<(Frames<f64>, Position)> {
+        if convention.bit_reversed {
+            check_bit_reversal(design)?;
+        }
+        let input = Input::open(&self.path)?;
+        let (name, position) = (input.name.clone(), input.position());
+        let content =
+            Content { flags: [design.size_flags()[0], "--llr-format"], length: design.n(), are_bits: false };
+        let mut frames = self.read(input, content, remarks)?;
+        let mut first = Vec::new();
+        let failure = frames
+            .by_ref()
+            .take(diagnosis::SAMPLE)
+            .try_for_each(|frame| frame.map(|frame| first.push(frame)))
+            .err();
+
+        let doubt = doubts::of(&first.concat(), self.word_bits).map_err(|error| error.at(name.display()))?;
+        let reversal = convention.bit_reversed.then(|| AddressMap::reversal(design.code.stages()));
+        let converted = move |mut frame: Vec<f64>| {
+            frame.iter_mut().for_each(|llr| *llr *= convention.scale);
+            if let Some(reversal) = &reversal { reversal.gather(&frame) } else { frame }
+        };
+        let first = first.into_iter().map(&converted).collect_vec();
+        match doubt {
+            Some(doubt) => remarks.warnings.push(format!("{}: {doubt}", name.display())),
+            None => remarks.warnings.extend(diagnosis::warnings(design, &first)?),
+        }
+        Ok((
+            Box::new(first.into_iter().map(Ok).chain(failure.map(Err)).chain(frames.map_ok(converted))),
+            position,
+        ))
+    }
+
+    /// The design's payloads.
+    pub fn payloads(&self, design: &Design, remarks: &mut Remarks) -> Result<Frames<u8>> {
+        let content =
+            Content { flags: [design.size_flags()[1], "--bits-format"], length: design.k(), are_bits: true };
+        let frames = self.read(Input::open(&self.path)?, content, remarks)?;
+        Ok(Box::new(frames.map_ok(|frame| frame.into_iter().map(|bit| bit as u8).collect())))
+    }
+
+    fn variable(&self) -> Variable {
+        Variable { flag: "--variable", name: self.variable.clone() }
+    }
+
+    fn read(&self, input: Input, content: Content, remarks: &mut Remarks) -> Result<Frames<f64>> {
+        let (name, format) =
+            (input.name.clone(), Format::of(&input, self.format, content.flags[1], content.are_bits)?);
+        if let Some(given) = self.format.filter(|&given| given != format) {
+            remarks
+                .notes
+                .push(format!("{}: its content is {format}, so it is not read as {given}", name.display()));
+        }
+        let mut frames: Frames<f64> = if format.is_text() {
+            let mut reader = Reader::new(input)?;
+            reader.selection = Some(Selection::new(&self.variable(), true));
+            lines::frames(reader, self, content, remarks)?
+        } else {
+            arrays::frames(input, format, self, content, &mut remarks.notes)?
+        };
+        let Some(first) = frames.next().transpose()? else {
+            refuse!("{}: there are no frames", name.display())
+        };
+        let frames = std::iter::once(Ok(first)).chain(frames);
+        let Some(bits) = self.word_bits else { return Ok(Box::new(frames)) };
+        let located =
+            move |error: Error, number| error.at(format_args!("{}, frame {number}", name.display()));
+        Ok(Box::new(
+            frames
+                .zip(1u64..)
+                .map(move |(frame, number)| signed(frame?, bits).map_err(|error| located(error, number))),
+        ))
+    }
+}
+
+/// Reads `words` as two's complement. One that has a minus already stays as it is.
+fn signed(mut words: Vec<f64>, bits: usize) -> Result<Vec<f64>> {
+    let range = (1u64 << bits) as f64;
+    for (index, word) in words.iter_mut().enumerate() {
+        if word.fract() != 0.0 || !(-range / 2.0..range).contains(word) {
+            refuse!("value {} is {word}, which is not a word of {bits} bits: check --word-bits", index + 1);
+        }
+        *word -= if *word >= range / 2.0 { range } else { 0.0 };
+    }
+    Ok(words)
+}
+
+/// Bits as a string of 0 and 1.
+pub fn bit_string(bits: &[u8]) -> String {
+    bits.iter().map(|&bit| char::from(b'0' + bit)).collect()
+}

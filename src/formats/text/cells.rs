@@ -1,0 +1,163 @@
+//! Splits text without brackets into the cells of one row, however it was saved or pasted.
+
+use std::rc::Rc;
+
+use itertools::Itertools;
+
+use super::{
+    lists::List,
+    number::{is_missing, is_word, number},
+};
+
+/// One row. Empty cells at either end are dropped.
+#[derive(Default)]
+pub struct Row {
+    /// The cells one after another, and where each ends.
+    text: String,
+    ends: Vec<usize>,
+    /// The number of its line, from 1.
+    pub line: usize,
+    /// The list that it lies in.
+    pub list: Option<Rc<List>>,
+    /// The first cell was empty, as in the header above an index column.
+    pub indented: bool,
+    /// It carries the last row on, inside the same bracket.
+    pub continues: bool,
+    /// A quote is never closed.
+    pub has_open_quote: bool,
+    /// The line was two numbers around a comma, and was read as one with a decimal comma.
+    pub lone_pair: bool,
+    /// The cells were between commas or semicolons, as a table's are.
+    pub commas: bool,
+}
+
+impl Row {
+    pub fn cells(&self) -> impl Iterator<Item = &str> + Clone {
+        self.ends.iter().scan(0, |start, &end| Some(&self.text[std::mem::replace(start, end)..end]))
+    }
+
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.text.is_empty()
+    }
+
+    fn push(&mut self, cell: &str) {
+        self.text.push_str(cell);
+        self.ends.push(self.text.len());
+    }
+
+    /// Whether the row is a title, a header or units rather than data.
+    pub fn is_title(&self) -> bool {
+        // "5G" is a word, but several cells such as "1+2j" are numbers in a notation that is not read.
+        let is_numeric = |cell: &&str| {
+            cell.trim_start_matches(['-', '+', '(', '.']).starts_with(|c: char| c.is_ascii_digit())
+        };
+        let odd_numbers = Some(self.cells().filter(|cell| is_word(cell)).filter(is_numeric).count())
+            .filter(|&count| count > 1)
+            .unwrap_or(0);
+        let words = self.cells().filter(|cell| is_word(cell)).count() - odd_numbers;
+        let numbers = self.cells().filter_map(number).count() + odd_numbers;
+        // "2026 capture" is a title, but a table row that starts with a number is data with a remark.
+        let is_record = self.commas && self.cells().next().and_then(number).is_some();
+        let is_text =
+            if words > 0 { numbers <= words } else { numbers == 0 && !self.text.contains(char::is_numeric) };
+        is_text && !is_record && !self.cells().any(is_missing)
+    }
+}
+
+/// A record of a table with named columns: every cell keeps its place and its text.
+pub fn record(line: &str, delimiter: u8) -> Row {
+    let mut row = Row { has_open_quote: line.matches('"').count() % 2 == 1, ..Row::default() };
+    let fields = delimited(line.trim_matches(' '), delimiter);
+    fields.iter().filter(|field| delimiter != b' ' || !field.is_empty()).for_each(|field| row.push(field));
+    row
+}
+
+/// Drops the parentheses of a tuple. Those around a single number stay: accountants mean a minus by them.
+pub fn untupled(line: &str) -> &str {
+    let inner =
+        line.trim().trim_end_matches([',', ';']).strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+    inner.filter(|inner| !inner.contains(['(', ')']) && inner.matches([',', ' ']).count() > 1).unwrap_or(line)
+}
+
+/// At most one comma, and digits on both sides of it.
+fn may_have_decimal_comma(cell: &str) -> bool {
+    cell.split_once(',').is_none_or(|(whole, fraction)| {
+        let digit = |c: char| c.is_ascii_digit();
+        whole.ends_with(digit) && fraction.starts_with(digit) && !fraction.contains(',')
+    })
+}
+
+/// The first of semicolon, tab, comma and blank that a line of CSV has outside quotes.
+pub fn delimiter(line: &str) -> u8 {
+    let outside = line.split('"').step_by(2).join("");
+    [b';', b'\t', b','].into_iter().find(|&mark| outside.contains(char::from(mark))).unwrap_or(b' ')
+}
+
+fn delimited(line: &str, delimiter: u8) -> Vec<String> {
+    let mut reader = csv::ReaderBuilder::new();
+    let mut reader = reader.has_headers(false).delimiter(delimiter).from_reader(line.as_bytes());
+    let record = reader.records().next().and_then(Result::ok).unwrap_or_default();
+    record.iter().map(|field| field.trim().trim_matches('"').to_owned()).collect()
+}
+
+/// With `lone_pairs`, a line such as `1,5` is one number.
+pub fn split(line: &str, lone_pairs: bool) -> Row {
+    let indented = line.starts_with([',', ';', '\t']) || line.starts_with("\"\"");
+    let line = line.trim_matches(|c: char| c.is_whitespace() || c == ';' || c == ',');
+    let (has_commas, has_semicolons) = (line.contains(','), line.contains(';'));
+    let mut row = Row { indented, commas: has_commas || has_semicolons, ..Row::default() };
+    row.text.reserve(line.len());
+
+    if line.contains('"') {
+        delimited(line, delimiter(line)).iter().for_each(|field| row.push_field(field));
+    } else if has_semicolons {
+        line.split(';').for_each(|field| row.push_field(field));
+    } else if !has_commas && line.is_ascii() {
+        line.split_ascii_whitespace().for_each(|cell| row.push_cell(cell));
+    } else if !has_commas {
+        line.split_whitespace().for_each(|cell| row.push_cell(cell));
+    } else if !line.contains('.')
+        && line.split_whitespace().all(may_have_decimal_comma)
+        && (lone_pairs || line.contains(char::is_whitespace))
+    {
+        line.split_whitespace().for_each(|field| row.push_field(field));
+        row.lone_pair = row.len() == 1;
+    } else {
+        line.split(',').for_each(|field| row.push_field(field));
+    }
+    while row.ends.len() > 1 && row.ends[row.ends.len() - 2] == row.text.len() {
+        row.ends.pop();
+    }
+    row
+}
+
+impl Row {
+    fn push_cell(&mut self, cell: &str) {
+        let is_quoted = cell.starts_with('\'') || cell.ends_with('\'');
+        let cell = if is_quoted { cell.trim_matches('\'') } else { cell };
+        if !cell.is_empty() || !self.is_empty() {
+            self.push(cell);
+        }
+    }
+
+    /// A field can hold several cells between blanks. An empty one is kept, so that it is reported.
+    fn push_field(&mut self, field: &str) {
+        if field.bytes().all(|byte| byte.is_ascii_graphic() && byte != b',') {
+            return self.push_cell(field);
+        }
+        match field.trim() {
+            "" => self.push_cell(""),
+            field if field.contains(',') && may_have_decimal_comma(field) => {
+                self.push_cell(&field.replace(',', "."))
+            }
+            field => field
+                .split(|c: char| c == ',' || c.is_whitespace())
+                .filter(|cell| !cell.is_empty())
+                .for_each(|cell| self.push_cell(cell)),
+        }
+    }
+}

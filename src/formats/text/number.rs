@@ -1,0 +1,104 @@
+//! One cell as a number, in the notations of spreadsheets, Python, C and Verilog.
+
+/// What spreadsheets and scripts write for a value that is missing. Such a cell is bad data, never a
+/// comment or a title.
+pub const MISSING: [&str; 11] =
+    ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "n/a", "na", "null", "none"];
+
+pub fn is_missing(cell: &str) -> bool {
+    MISSING.iter().any(|word| word.eq_ignore_ascii_case(cell))
+}
+
+pub fn is_word(cell: &str) -> bool {
+    number(cell).is_none() && cell.contains(char::is_alphabetic) && !is_missing(cell)
+}
+
+/// A cell as a number. NaN is one here, and a boolean is 0 or 1.
+pub fn number(cell: &str) -> Option<f64> {
+    cell.parse().ok().or_else(|| {
+        let cell = cell.to_ascii_lowercase().replace('−', "-").replace('∞', "inf").replace("1.#inf", "inf");
+        let cell = unwrapped(&cell);
+        match cell.strip_prefix('-') {
+            Some(magnitude) => literal(magnitude).map(|value| -value),
+            None => literal(cell.strip_prefix('+').unwrap_or(cell)),
+        }
+    })
+}
+
+/// What NumPy and PyTorch print around a scalar is dropped, as in `np.float64(1.5)`, `np.True_` and `tensor(2.)`.
+fn unwrapped(cell: &str) -> &str {
+    let call = cell.strip_suffix(')').and_then(|call| call.split_once('('));
+    match call {
+        Some((function, value)) if function.starts_with("np.") || ["tensor", "array"].contains(&function) => {
+            value
+        }
+        _ => cell.strip_prefix("np.").map_or(cell, |name| name.trim_end_matches('_')),
+    }
+}
+
+/// A number in lower case, without its sign.
+fn literal(cell: &str) -> Option<f64> {
+    let whole = |digits: &str, radix: u32| {
+        let value = u32::from_str_radix(&digits.replace('_', ""), radix).ok();
+        value.filter(|_| !digits.starts_with('+')).map(f64::from)
+    };
+    if let Some((size, rest)) = cell.split_once('\'') {
+        // A literal of Verilog, such as 8'hfa. It is unsigned unless it has an s.
+        let (is_signed, rest) = rest.strip_prefix('s').map_or((false, rest), |rest| (true, rest));
+        let radix = [('b', 2), ('o', 8), ('d', 10), ('h', 16)]
+            .into_iter()
+            .find(|&(base, _)| rest.starts_with(base))?
+            .1;
+        let (value, range) = (whole(&rest[1..], radix)?, 2f64.powi(size.parse::<u8>().ok()?.into()));
+        // The magnitude in -6'sd32 is not itself negative.
+        let wraps = is_signed && (2.0 * value > range || 2.0 * value == range && radix != 10);
+        return (value < range).then_some(if wraps { value - range } else { value });
+    }
+    match cell {
+        "true" => Some(1.0),
+        "false" => Some(0.0),
+        _ if cell.starts_with(['-', '+']) => None,
+        _ if cell.starts_with("0x") => whole(cell[2..].trim_end_matches(['u', 'l']), 16),
+        _ if cell.starts_with("0b") => whole(cell[2..].trim_end_matches(['u', 'l']), 2),
+        // C's suffix for a float needs a point or an exponent, so `1f` is no number.
+        _ if cell.contains(['.', 'e']) && cell.ends_with('f') => cell[..cell.len() - 1].parse().ok(),
+        _ => cell.trim_end_matches(['u', 'l']).parse().ok(),
+    }
+}
+
+/// The digits of a string of bits, such as `0110` or `4'b0110`.
+pub fn bit_string(cell: &str) -> Option<impl Iterator<Item = u8>> {
+    let (size, digits) = cell.split_once("'b").map_or((None, cell), |(size, digits)| (Some(size), digits));
+    let bits = digits.bytes().filter(|&digit| digit != b'_');
+    let fits = size.is_none_or(|size| size.parse() == Ok(bits.clone().count()));
+    let is_bits = digits.starts_with(['0', '1']) && bits.clone().all(|digit| digit == b'0' || digit == b'1');
+    (fits && is_bits).then(|| bits.map(|digit| digit - b'0'))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_notation_gives_its_value() {
+        let sixes = [
+            "-6",
+            "−6.0",
+            "-6.f",
+            "-6L",
+            "-0x6u",
+            "np.float32(-6.0)",
+            "tensor(-6.)",
+            "-6'sd6",
+            "6'sb11_1010",
+            "8'shFA",
+        ];
+        assert_eq!(sixes.map(number), [Some(-6.0); 10]);
+        let others = ["8'hFA", "-6'sd32", "True", "np.False_", "0b101", "1.#INF"];
+        assert_eq!(others.map(number), [250.0, -32.0, 1.0, 0.0, 5.0, f64::INFINITY].map(Some));
+        assert_eq!(
+            ["1f", "--1", "(2.5)", "4'hFA", "8'hxx", "0x", "sin(1)", "1+2j", "0x+1"].map(number),
+            [None; 9]
+        );
+    }
+}
