@@ -80,7 +80,7 @@ mod tests {
 
     #[test]
     fn the_search_and_the_sampled_maps_agree_and_punctured_positions_count() {
-        let (_, code) = Chain::new(NrChannel::Uci, Some(12), Some(50), 0).unwrap();
+        let (_, mut code) = Chain::new(NrChannel::Uci, Some(12), Some(50), 0).unwrap();
         assert_eq!(code.matching.mode(), "puncturing");
         let found = estimates(&code, 0.8, 6, perm_sets::random(6, 20, 1));
         let (searched, sampled) = found.split_at(720);
@@ -88,9 +88,11 @@ mod tests {
             assert_eq!(searched.iter().find(|other| other.1 == *map).unwrap().0, *estimate);
         }
 
-        // Without noise only a graph that leaves an unfrozen position erased can fail.
-        let clean = estimates(&code, 0.01, 6, Vec::new());
-        assert!(clean[0].1.is_identity() && clean[0].0 == 0.0);
-        assert!(clean.iter().any(|(estimate, _)| *estimate >= 1.0));
+        // Without noise only a punctured position is erased. The standard freezes them all, and position 0 is one.
+        let clean =
+            |code: &Code| estimates(code, 0.01, 6, Vec::new()).into_iter().map(|(estimate, _)| estimate);
+        assert!(clean(&code).all(|estimate| estimate == 0.0));
+        code.unfrozen.push(0);
+        assert!(clean(&code).all(|estimate| estimate == 1.0));
     }
 }

@@ -120,7 +120,8 @@ impl Format {
         if format.is_raw()
             && lines.len() >= 16
             && lines.chars().all(is_decimal)
-            && lines.contains(['0', '1', '2', '3'])
+            && lines.contains(|c: char| c.is_ascii_digit())
+            && lines.contains([' ', ',', '\n'])
         {
             refuse!("{}: this is text, and not raw {format} values: give {flag} text", name.display());
         }

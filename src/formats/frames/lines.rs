@@ -28,7 +28,7 @@ pub fn frames(
     content: Content,
     remarks: &mut Remarks,
 ) -> Result<Frames<f64>> {
-    reader.splitter.lone_pairs = !content.are_bits && file.layout != Some(Layout::Columns);
+    reader.splitter.lone_pairs = !content.are_bits && file.layout.is_none();
     let header = header::skip(&mut reader, content, file.header, &mut remarks.notes)?;
     let has_lone_pairs = reader.row().lone_pair;
     if has_lone_pairs {
@@ -72,7 +72,9 @@ pub fn frames(
 fn evident_cut(records: &Records, first: Record, remarks: &mut Remarks) -> Result<Cut> {
     let (ahead, length, width) = (&records.ahead, records.content.length, first.width);
     let is_whole = matches!(records.end, Some(Ok(())));
-    let is_rectangle = ahead.iter().all(|record| record.width == width && !record.follows_gap);
+    // Of two columns between commas, a line such as 4,5 has been read as one number.
+    let is_as_wide = |record: &Record| record.width == width || record.width + width == 3;
+    let is_rectangle = ahead.iter().all(|record| is_as_wide(record) && !record.follows_gap);
     let may_be_columns = is_rectangle
         && if is_whole { ahead.len() == length } else { records.end.is_none() && ahead.len() <= length };
     let remark = |text: &str| records.reader.file_error(text).to_string();

@@ -19,8 +19,9 @@ pub fn is_present(rows: &[(usize, Vec<usize>)]) -> bool {
     let is_sorted =
         |numbers: &[usize]| numbers.is_sorted_by(|a, b| a < b) || numbers.is_sorted_by(|a, b| a > b);
     let states_count = first.len() <= 2 && first.contains(&rest.len());
-    let numbers_columns =
-        first.iter().copied().eq(0..first.len()) && second.len() >= first.len() && !all.iter().all_unique();
+    let numbers_columns = first.iter().copied().eq(0..first.len())
+        && (first.len() == 1 && second.len() == 1 || is_complete(&rest))
+        && !all.iter().all_unique();
     let is_apart = is_complete(&rest) || is_sorted(&rest) || states_count && second.len() > 2;
     (states_count || numbers_columns) && is_apart && !is_complete(&all) && !is_sorted(&all)
 }
