@@ -1,6 +1,6 @@
 """The speed of `Design.decode`, against a sweep of the same design on as many threads.
 
-    pip install . && python benches/python.py
+pip install . && python benches/python.py
 """
 
 import json

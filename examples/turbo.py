@@ -53,7 +53,9 @@ def main() -> None:
         out = design.decode(llr, scale=SCALE)
         prior = out.soft[:, interleaver].astype(np.float64) / SCALE
         seen.append(llr[:5])
-        print(f"pass {number}: BLER {(out.bits != bits).any(axis=1).mean():.3f}, {out.cycles.mean():.0f} cycles a frame")
+        print(
+            f"pass {number}: BLER {(out.bits != bits).any(axis=1).mean():.3f}, {out.cycles.mean():.0f} cycles a frame"
+        )
 
     folder = Path("turbo_out")
     design.emit(folder / "hdl_out")

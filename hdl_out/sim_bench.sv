@@ -15,9 +15,22 @@ module hwgen_bench;
     localparam CAPACITY = 4;
 `endif
 
+`ifdef HWGEN_TAG_BITS
+    localparam HAS_TAG = 1, STATUS_BITS = 40;
+    reg [`HWGEN_TAG_BITS-1:0] llr_tuser = 0;
+    reg [31-`HWGEN_TAG_BITS:0] unused_tag_bits;
+`else
+    localparam HAS_TAG = 0, STATUS_BITS = 32;
+`endif
+`ifdef HWGEN_ENCODER // its payload takes the place of the LLRs, and its coded bits that of the decoded ones
+    localparam IS_ENCODER = 1;
+`else
+    localparam IS_ENCODER = 0;
+`endif
+
     localparam WIDTH = LANES * LANE_BITS;
-    localparam BEATS = N / LANES;
-    localparam WORDS = (K + 31) / 32;
+    localparam BEATS = (N + LANES - 1) / LANES; // of the spare frame, which is the longest
+    localparam ROW = N + K + 5; // room for a line of any file
     localparam SPARE = -1;     // the frame number of spare.txt
     localparam NEVER = -2;
     localparam AT_OUTPUT = -1; // as a reset time: once an output beat is offered
@@ -26,6 +39,8 @@ module hwgen_bench;
     localparam BUSY_STALL = 50; // the least percentage of stalls in the scenario that always has them
     // The streams, and the files that hold their values.
     localparam [1:0] LLR = 0, BITS = 1, SOFT = 2, STATUS = 3;
+    // The fields of a line of codes.txt.
+    localparam INDEX = 0, RNTI = 1, INPUTS = 2, OUTPUTS = 3, IS_ERROR = 4;
     // How the outputs are taken: as they come; with stalls everywhere; or with one stream blocked. That one
     // waits for the other's frame, takes its first two frames only when the core is full, and takes each beat
     // only after it has been offered.
@@ -35,11 +50,25 @@ module hwgen_bench;
     reg [WIDTH-1:0] llr_tdata = 0;
     reg llr_tvalid = 0, llr_tlast = 0, bits_tready = 0, soft_tready = 0;
     wire [WIDTH-1:0] soft_tdata;
-    wire [31:0] bits_tdata, bits_tuser;
+    wire [31:0] bits_tdata;
+    wire [STATUS_BITS-1:0] bits_tuser;
+    wire [63:0] status = {{64-STATUS_BITS{1'b0}}, bits_tuser};
     wire llr_tready, bits_tvalid, bits_tlast, soft_tvalid, soft_tlast;
 
     `HWGEN_CORE core (
         .aclk(aclk), .aresetn(aresetn),
+`ifdef HWGEN_ENCODER
+`ifdef HWGEN_TAG_BITS
+        .s_axis_bits_tuser(llr_tuser),
+`endif
+        .s_axis_bits_tdata(llr_tdata), .s_axis_bits_tlast(llr_tlast),
+        .s_axis_bits_tvalid(llr_tvalid), .s_axis_bits_tready(llr_tready),
+        .m_axis_code_tdata(bits_tdata), .m_axis_code_tlast(bits_tlast), .m_axis_code_tuser(bits_tuser),
+        .m_axis_code_tvalid(bits_tvalid), .m_axis_code_tready(bits_tready)
+`else
+`ifdef HWGEN_TAG_BITS
+        .s_axis_llr_tuser(llr_tuser),
+`endif
         .s_axis_llr_tdata(llr_tdata), .s_axis_llr_tlast(llr_tlast),
         .s_axis_llr_tvalid(llr_tvalid), .s_axis_llr_tready(llr_tready),
 `ifdef HWGEN_SOFT_OUT
@@ -48,6 +77,7 @@ module hwgen_bench;
 `endif
         .m_axis_bits_tdata(bits_tdata), .m_axis_bits_tlast(bits_tlast), .m_axis_bits_tuser(bits_tuser),
         .m_axis_bits_tvalid(bits_tvalid), .m_axis_bits_tready(bits_tready)
+`endif
     );
 
 `ifdef HWGEN_SOFT_OUT
@@ -57,17 +87,21 @@ module hwgen_bench;
     assign {soft_tdata, soft_tvalid, soft_tlast} = 0;
 `endif
 
-    // The vectors: the current row of each file, and the rows of the spare frame, at N * file + index.
+    // The vectors: the current row of each file, and the rows of the spare frame, at ROW * file + index.
     integer file [0:3];
-    integer row [0:4*N-1];
-    integer spare [0:4*N-1];
+    integer row [0:4*ROW-1];
+    integer spare [0:4*ROW-1];
+    // Each file's own place in codes.txt, the code of its current row at 5 * file + field, and that of the spare frame.
+    integer codes_file [0:3];
+    integer code [0:19];
+    integer spare_code [0:4];
 
     // The position of each stream in its sequence of frames.
     integer frame [0:3];
     integer beat [0:3];
     reg [3:0] wrong;               // a mismatch in this frame has been reported
     reg [3:0] waiting;             // a beat was offered and not taken
-    reg [WIDTH+64:0] offered [0:3];
+    reg [WIDTH+96:0] offered [0:3];
 
     // The scenario.
     reg [8*20-1:0] scenario;
@@ -83,12 +117,20 @@ module hwgen_bench;
     integer cycle, start, done, ticks = 0;
     reg passed = 1, moved, tracing = 0;
 
+    function integer code_of(input [1:0] kind, input integer field);
+        code_of = code[5 * kind + field];
+    endfunction
+
     function integer length(input [1:0] kind);
-        length = kind == BITS ? K : kind == STATUS ? 5 : N;
+        length = kind == STATUS ? 5 : kind == SOFT && IS_ENCODER != 0 ? 0 : code_of(kind, kind == BITS ? OUTPUTS : INPUTS);
+    endfunction
+
+    function integer beats_of(input [1:0] kind, input integer lanes);
+        beats_of = (length(kind) + lanes - 1) / lanes;
     endfunction
 
     function integer at(input [1:0] kind, input integer index);
-        at = index < length(kind) ? row[N * kind + index] : 0;
+        at = index < length(kind) ? row[ROW * kind + index] : 0;
     endfunction
 
     function integer row_of(input integer number);
@@ -133,15 +175,27 @@ module hwgen_bench;
         end
     endtask
 
+    task load_code(input [1:0] kind, input integer number);
+        integer field, from;
+        begin
+            from = codes_file[kind];
+            if (HAS_TAG != 0 && row_of(number) == 0) field = $fseek(from, 0, 0);
+            for (field = 0; field < 5; field = field + 1)
+                if (number == SPARE || HAS_TAG == 0) code[5 * kind + field] = spare_code[field];
+                else read(from, code[5 * kind + field]);
+        end
+    endtask
+
     // Frames must be asked for in order.
     task load(input [1:0] kind, input integer number);
         integer index, from;
         begin
+            load_code(kind, number);
             from = file[kind];
             if (row_of(number) == 0) index = $fseek(from, 0, 0);
             for (index = 0; index < length(kind); index = index + 1)
-                if (number == SPARE) row[N * kind + index] = spare[N * kind + index];
-                else read(from, row[N * kind + index]);
+                if (number == SPARE) row[ROW * kind + index] = spare[ROW * kind + index];
+                else read(from, row[ROW * kind + index]);
         end
     endtask
 
@@ -176,15 +230,17 @@ module hwgen_bench;
             end
             for (index = 32 * word; index < 32 * word + 32; index = index + 1)
                 compare(BITS, "bits", index, at(BITS, index), {31'd0, bits_tdata[index % 32]});
-            compare(BITS, "winner", word, at(STATUS, 0), {24'd0, bits_tuser[7:0]});
-            compare(BITS, "iterations", word, at(STATUS, 1), {16'd0, bits_tuser[23:8]});
-            compare(BITS, "converged", word, at(STATUS, 2), {31'd0, bits_tuser[24]});
-            compare(BITS, "crc_ok", word, at(STATUS, 3), {31'd0, bits_tuser[25]});
+            compare(BITS, "winner", word, at(STATUS, 0), {24'd0, status[7:0]});
+            compare(BITS, "iterations", word, at(STATUS, 1), {16'd0, status[23:8]});
+            compare(BITS, "converged", word, at(STATUS, 2), {31'd0, status[24]});
+            compare(BITS, "crc_ok", word, at(STATUS, 3), {31'd0, status[25]});
             compare(BITS, "framing_error", word, {31'd0, frame[BITS] == SPARE && spare_beats != BEATS},
-                    {31'd0, bits_tuser[26]});
-            compare(BITS, "tuser_padding", word, 0, {27'd0, bits_tuser[31:27]});
-            compare(BITS, "bits_tlast", word, {31'd0, word == WORDS - 1}, {31'd0, bits_tlast});
-            step(BITS, WORDS);
+                    {31'd0, status[26]});
+            compare(BITS, "code_error", word, code_of(BITS, IS_ERROR), {31'd0, status[27]});
+            compare(BITS, "tuser_padding", word, 0, {28'd0, status[31:28]});
+            compare(BITS, "code", word, code_of(BITS, INDEX), status[63:32]);
+            compare(BITS, "bits_tlast", word, {31'd0, word == beats_of(BITS, 32) - 1}, {31'd0, bits_tlast});
+            step(BITS, beats_of(BITS, 32));
         end
     endtask
 
@@ -197,13 +253,14 @@ module hwgen_bench;
                 value = soft_tdata[index % LANES * LANE_BITS +: LANE_BITS];
                 compare(SOFT, "soft", index, at(SOFT, index), {{32-LANE_BITS{value[LANE_BITS-1]}}, value});
             end
-            compare(SOFT, "soft_tlast", beat[SOFT], {31'd0, beat[SOFT] == BEATS - 1}, {31'd0, soft_tlast});
-            step(SOFT, BEATS);
+            compare(SOFT, "soft_tlast", beat[SOFT], {31'd0, beat[SOFT] == beats_of(SOFT, LANES) - 1},
+                    {31'd0, soft_tlast});
+            step(SOFT, beats_of(SOFT, LANES));
         end
     endtask
 
     // Checks the AXI4-Stream rules on an output.
-    task check_rules(input [1:0] stream, input [8*11-1:0] port, input valid, ready, input [WIDTH+64:0] content);
+    task check_rules(input [1:0] stream, input [8*11-1:0] port, input valid, ready, input [WIDTH+96:0] content);
         begin
             if (valid !== 0 && valid !== 1) fail(port, "has an unknown tvalid");
             if (waiting[stream] && !valid) fail(port, "dropped tvalid before the beat was taken");
@@ -217,7 +274,7 @@ module hwgen_bench;
 
     // Between beats, and past the frame's end, the lanes carry noise.
     task drive(input may_send);
-        integer lane;
+        integer lane, index;
         reg valid;
         reg [WIDTH-1:0] data;
         begin
@@ -225,9 +282,13 @@ module hwgen_bench;
                 valid = may_send && frame[LLR] < frames && !stalls(!timed);
                 if (valid && beat[LLR] == 0) load(LLR, frame[LLR]);
                 if (valid || llr_tvalid) begin
-                    for (lane = 0; lane < LANES; lane = lane + 1)
-                        data[lane * LANE_BITS +: LANE_BITS] =
-                            low_bits(valid && beat[LLR] < BEATS ? at(LLR, beat[LLR] * LANES + lane) : $random);
+                    for (lane = 0; lane < LANES; lane = lane + 1) begin
+                        index = beat[LLR] * LANES + lane;
+                        data[lane * LANE_BITS +: LANE_BITS] = low_bits(valid && index < length(LLR) ? at(LLR, index) : $random);
+                    end
+`ifdef HWGEN_TAG_BITS
+                    {unused_tag_bits, llr_tuser} = valid && beat[LLR] == 0 ? 256 * code_of(LLR, RNTI) + code_of(LLR, INDEX) : $random;
+`endif
                     llr_tdata = data;
                     llr_tlast = valid ? beat[LLR] == beats_in(frame[LLR]) - 1 : $random < 0;
                 end
@@ -252,22 +313,22 @@ module hwgen_bench;
     endfunction
 
     function integer beats_in(input integer number);
-        beats_in = number == SPARE ? spare_beats : BEATS;
+        beats_in = number == SPARE ? spare_beats : beats_of(LLR, LANES);
     endfunction
 
     // Follows the handshakes of the coming clock edge.
     task sample;
         begin
             moved = 0;
-            if (llr_tready !== 0 && llr_tready !== 1) fail("s_axis_llr", "has an unknown tready");
+            if (llr_tready !== 0 && llr_tready !== 1) fail("the input", "has an unknown tready");
             waiting[LLR] = llr_tvalid && !llr_tready;
             if (llr_tvalid && llr_tready) begin
                 if (beat[LLR] == 0) start = cycle;
                 step(LLR, beats_in(frame[LLR]));
             end
-            check_rules(BITS, "m_axis_bits", bits_tvalid, bits_tready,
-                        {{WIDTH{1'b0}}, bits_tlast, bits_tuser, bits_tdata});
-            check_rules(SOFT, "m_axis_soft", soft_tvalid, soft_tready, {64'd0, soft_tlast, soft_tdata});
+            check_rules(BITS, IS_ENCODER != 0 ? "m_axis_code" : "m_axis_bits", bits_tvalid, bits_tready,
+                        {{WIDTH{1'b0}}, bits_tlast, status, bits_tdata});
+            check_rules(SOFT, "m_axis_soft", soft_tvalid, soft_tready, {96'd0, soft_tlast, soft_tdata});
             if (bits_tvalid && bits_tready) check_bits;
             if (soft_tvalid && soft_tready) check_soft;
         end
@@ -382,13 +443,20 @@ module hwgen_bench;
     task open_vectors;
         integer from, kind, index;
         begin
-            file[LLR] = $fopen("llr.txt", "r");
+            if (IS_ENCODER != 0) file[LLR] = $fopen("payload.txt", "r");
+            else file[LLR] = $fopen("llr.txt", "r");
             file[BITS] = $fopen("bits.txt", "r");
-            file[SOFT] = $fopen("soft.txt", "r");
+            if (IS_ENCODER == 0) file[SOFT] = $fopen("soft.txt", "r");
             file[STATUS] = $fopen("status.txt", "r");
             from = $fopen("spare.txt", "r");
-            for (kind = 0; kind < 4; kind = kind + 1)
-                for (index = 0; index < length(kind[1:0]); index = index + 1) read(from, spare[N * kind + index]);
+            for (index = 0; index < 5; index = index + 1)
+                if (HAS_TAG != 0) read(from, spare_code[index]);
+                else spare_code[index] = index == INPUTS ? N : index == OUTPUTS ? K : 0;
+            for (kind = 0; kind < 4; kind = kind + 1) begin
+                if (HAS_TAG != 0) codes_file[kind] = $fopen("codes.txt", "r");
+                load_code(kind[1:0], SPARE);
+                for (index = 0; index < length(kind[1:0]); index = index + 1) read(from, spare[ROW * kind + index]);
+            end
         end
     endtask
 
@@ -411,7 +479,7 @@ module hwgen_bench;
         end
         if (pass == "all" || pass == "robust") begin
             interrupt("reset while loading", (BEATS + 1) / 2);
-            interrupt("reset while decoding", (spare[N * STATUS + 4] + BEATS) / 2);
+            interrupt("reset while decoding", (spare[ROW * STATUS + 4] + BEATS) / 2);
             interrupt("reset while draining", AT_OUTPUT);
             if (SHORT_BEATS < BEATS) play("early tlast", 1, SHORT_BEATS, NEVER, FREELY);
             play("late tlast", 0, BEATS + 3, NEVER, FREELY);

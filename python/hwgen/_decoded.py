@@ -27,4 +27,4 @@ class Decoded:
     graph_iterations: NDArray[np.int64]
     """The iterations of each graph that ran, and then zeros."""
     metrics: NDArray[np.float64]
-    """The metric of each graph that ran, and then NaN."""
+    """The metric of each graph that ran, or of each path of SCL, and then NaN."""

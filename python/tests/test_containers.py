@@ -22,7 +22,9 @@ DECODE = "decode --N 16 --L 1 --llr"
 @pytest.mark.parametrize("compressed", [False, True])
 def test_matlab_arrays_of_every_class_lie_either_way(cli, kind, compressed):
     for array in (LLR, LLR.T, LLR.reshape(1, -1), LLR.reshape(-1, 1)):
-        savemat("a.mat", {"snr": 2.5, "note": "text", "s": {"x": 1}, "llr": array.astype(kind)}, do_compression=compressed)
+        savemat(
+            "a.mat", {"snr": 2.5, "note": "text", "s": {"x": 1}, "llr": array.astype(kind)}, do_compression=compressed
+        )
         assert cli.ok(f"{DECODE} a.mat").split() == PAYLOADS
 
 

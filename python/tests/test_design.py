@@ -55,7 +55,8 @@ def test_every_value_equals_the_command_lines(cli, flags):
         assert "".join(map(str, out.bits[frame])) == line["bits"]
         # JSON has the largest float32 for infinity.
         np.testing.assert_array_equal(np.nan_to_num(out.soft[frame]), np.float32(line["soft"]))
-        np.testing.assert_array_equal(np.float32(out.metrics[frame, :ran]), np.float32(line["metrics"]))
+        metrics = out.metrics[frame]
+        np.testing.assert_array_equal(np.float32(metrics[~np.isnan(metrics)]), np.float32(line["metrics"]))
         assert out.graph_iterations[frame, :ran].tolist() == line["iterations"]
         assert out.iterations[frame] == sum(line["iterations"])
         assert (out.winner[frame], out.converged[frame]) == (line["winner"], line["converged"])

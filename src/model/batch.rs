@@ -110,18 +110,20 @@ impl<'a> Batch<'a> {
     /// `deliver` gets what it made, in order, and `None` while it waits.
     pub fn stream<Rendered: Send>(
         &self,
-        mut frames: impl Iterator<Item = Result<Vec<f64>>>,
+        frames: impl Iterator<Item = Result<Vec<f64>>>,
         with_soft: bool,
         render: impl Fn(Vec<Outcome>, &mut [f32]) -> Rendered + Sync,
         deliver: impl FnMut(Option<Rendered>) -> Result<()>,
     ) -> Result<()> {
         let (with_soft, render) = (with_soft && self.decoder.kind.has_soft_output(), &render);
-        let mut read = Ok(());
+        let (mut frames, mut read) = (frames.fuse(), Ok(()));
         with_element!(self.decoder.design, T => {
             let blocks = std::iter::from_fn(|| {
-                let (mut stored, count) = (Vec::<T>::new(), read.as_ref().ok().map(|()| self.block_frames(STREAM_BLOCK))?);
-                read = frames.by_ref().take(count).try_for_each(|frame| frame.map(|frame| _ = self.store(&frame, 1.0, &mut stored)));
-                Some(stored).filter(|stored| !stored.is_empty())
+                let mut stored = Vec::<T>::new();
+                if read.is_ok() {
+                    read = self.read_block(&mut frames, &mut stored);
+                }
+                (!stored.is_empty()).then_some(stored)
             });
             let worker = |cancel| {
                 let (mut worker, mut soft) = (Worker::<T>::new(self, cancel), Vec::new());
@@ -130,9 +132,20 @@ impl<'a> Batch<'a> {
                     render(worker.decode(&stored, with_soft.then_some(&mut soft)), &mut soft)
                 }
             };
-            threads::in_order(blocks.fuse(), self.threads, worker, deliver)
+            threads::in_order(blocks, self.threads, worker, deliver)
         })?;
         read
+    }
+
+    fn read_block<T: Element>(
+        &self,
+        frames: impl Iterator<Item = Result<Vec<f64>>>,
+        stored: &mut Vec<T>,
+    ) -> Result<()> {
+        for frame in frames.take(self.block_frames(STREAM_BLOCK)) {
+            self.store(&frame?, 1.0, stored);
+        }
+        Ok(())
     }
 
     fn block_frames(&self, values: usize) -> usize {

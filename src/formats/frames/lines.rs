@@ -7,7 +7,7 @@ use super::{
     records::{READ_AHEAD, Record, Records},
 };
 use crate::{
-    error::Result,
+    error::{Error, Result},
     formats::{Remarks, arrays::MAX_HELD, text::Reader},
 };
 
@@ -63,66 +63,86 @@ pub fn frames(
         None if !records.has_long_list => evident_cut(&records, first, remarks)?,
         _ => Cut::Anywhere,
     };
-    // What the last frame has left of its last record.
     let mut rest = Record { width: 0, ..first };
     Ok(Box::new(std::iter::from_fn(move || next_frame(&mut records, cut, &mut rest).transpose())))
 }
 
 /// The one reading that the records allow. Where there are two, the error names the flag.
 fn evident_cut(records: &Records, first: Record, remarks: &mut Remarks) -> Result<Cut> {
-    let (ahead, length, width) = (&records.ahead, records.content.length, first.width);
-    let is_whole = matches!(records.end, Some(Ok(())));
-    // Of two columns between commas, a line such as 4,5 has been read as one number.
-    let is_as_wide = |record: &Record| record.width == width || record.width + width == 3;
-    let is_rectangle = ahead.iter().all(|record| is_as_wide(record) && !record.follows_gap);
-    let may_be_columns = is_rectangle
-        && if is_whole { ahead.len() == length } else { records.end.is_none() && ahead.len() <= length };
+    let (length, values) = (records.content.length, records.values.len());
     let remark = |text: &str| records.reader.file_error(text).to_string();
-    // The records of the first frame, if it ends with one of them.
-    let sums = ahead.iter().scan(0, |sum, record| Some(*sum + record.width).inspect(|&next| *sum = next));
-    let wrapped = sums.take(length).position(|sum| sum == length).map(|last| last + 1);
-
-    if width == length {
-        if may_be_columns && is_whole && length > 1 {
-            remarks.warnings.push(remark(
-                "the table is square, and is read as a frame a row: give --layout rows or --layout columns",
-            ));
+    if first.width == length {
+        if records.is_whole() && may_be_columns(records, first) && length > 1 {
+            let doubt =
+                "the table is square, and is read as a frame a row: give --layout rows or --layout columns";
+            remarks.warnings.push(remark(doubt));
         }
         return Ok(Cut::Records(length));
     }
-    if width == 1 && wrapped == Some(length) {
-        if is_whole && (1..=2).contains(&(records.values.len() % length)) && length > 2 {
-            return Err(records.misfit(
-                first,
-                &format!("the column has {} values", records.values.len()),
-                HEADER_HINT,
-            ));
-        }
-        return Ok(Cut::Records(length));
-    }
-    if is_whole && ahead.len() == 1 && width % length == 0 {
-        remarks.notes.push(remark(&format!("read as {} frames in one row", width / length)));
+    if records.is_whole() && records.ahead.len() == 1 && values.is_multiple_of(length) {
+        remarks.notes.push(remark(&format!("read as {} frames in one row", values / length)));
         return Ok(Cut::Anywhere);
     }
-    // Rows of one width could also be frames of another code. A short last line or a gap shows that they are wrapped.
-    let shows_end = |&count: &usize| {
-        let has_gap = ahead.get(count).is_some_and(|next| next.follows_gap) && !ahead[1].follows_gap;
-        has_gap
-            || ahead[count - 1].width < width && ahead.range(..count - 1).all(|record| record.width == width)
-    };
-    if let Some(count) = wrapped.filter(shows_end) {
-        remarks.notes.push(remark(&format!("read as a frame on each {count} lines")));
-        return Ok(Cut::Records(count));
+    match records_of_first_frame(records) {
+        Some(count) if count == length && records.is_whole() && matches!(values % length, 1 | 2) => {
+            Err(records.misfit(first, &format!("the column has {values} values"), HEADER_HINT))
+        }
+        Some(count) if count == length => Ok(Cut::Records(count)),
+        Some(count) if shows_its_end(records, count) => {
+            remarks.notes.push(remark(&format!("read as a frame on each {count} lines")));
+            Ok(Cut::Records(count))
+        }
+        _ => Err(no_cut(records, first)),
     }
-    Err(match width {
-        _ if may_be_columns => records.wrong_width(first, "for a frame a column give --layout columns, and for frames that run on from line to line --layout rows"),
-        1 if is_rectangle && ahead.len() > 1 => records.misfit(first, &format!("a partial frame of {} values starts here", ahead.len()), ""),
-        _ if ahead.get(1).is_some_and(|second| second.width == length) => records.wrong_width(first, HEADER_HINT),
-        _ if is_whole && records.values.len() % length != 0 => records.wrong_width(first, ""),
-        _ => records.wrong_width(first, "for frames that run on from line to line give --layout rows"),
-    })
 }
 
+/// Their number, if the frame ends with one of them.
+fn records_of_first_frame(records: &Records) -> Option<usize> {
+    let mut sum = 0;
+    let completes = |record: &Record| {
+        sum += record.width;
+        sum == records.content.length
+    };
+    records.ahead.iter().position(completes).map(|last| last + 1)
+}
+
+/// Rows of one width could be frames of another code. A gap or a short line after `count` shows that they are wrapped.
+fn shows_its_end(records: &Records, count: usize) -> bool {
+    let (ahead, width) = (&records.ahead, records.ahead[0].width);
+    let has_gap = ahead.get(count).is_some_and(|next| next.follows_gap) && !ahead[1].follows_gap;
+    let is_short =
+        ahead[count - 1].width < width && ahead.range(..count - 1).all(|record| record.width == width);
+    has_gap || is_short
+}
+
+/// Whether the records are a rectangle with a row for each value of a frame, as far as they have been read.
+fn may_be_columns(records: &Records, first: Record) -> bool {
+    // Of two columns between commas, a line such as 4,5 has been read as one number.
+    let is_as_wide = |record: &Record| record.width == first.width || record.width + first.width == 3;
+    let (rows, length) = (records.ahead.len(), records.content.length);
+    let has_the_rows = if records.end.is_none() { rows <= length } else { rows == length };
+    has_the_rows && records.ahead.iter().all(|record| is_as_wide(record) && !record.follows_gap)
+}
+
+/// The error for records that make no frames as they are, with the likeliest cure.
+fn no_cut(records: &Records, first: Record) -> Error {
+    let (ahead, length) = (&records.ahead, records.content.length);
+    if ahead.len() > 1 && ahead.iter().all(|record| record.width == 1) {
+        return records.misfit(first, &format!("a partial frame of {} values starts here", ahead.len()), "");
+    }
+    let hint = if may_be_columns(records, first) {
+        "for a frame a column give --layout columns, and for frames that run on from line to line --layout rows"
+    } else if ahead.get(1).is_some_and(|second| second.width == length) {
+        HEADER_HINT
+    } else if !records.is_whole() || records.values.len().is_multiple_of(length) {
+        "for frames that run on from line to line give --layout rows"
+    } else {
+        ""
+    };
+    records.wrong_width(first, hint)
+}
+
+/// `rest` is what the last frame has left of its last record.
 fn next_frame(records: &mut Records, cut: Cut, rest: &mut Record) -> Result<Option<Vec<f64>>> {
     let (length, mut start, mut count) = (records.content.length, *rest, 0);
     while rest.width < length {

@@ -116,6 +116,11 @@ impl Records {
         }
     }
 
+    /// Whether the file has been read to its end, without an error.
+    pub fn is_whole(&self) -> bool {
+        matches!(self.end, Some(Ok(())))
+    }
+
     /// The next record, whose values the caller takes.
     pub fn pop(&mut self) -> Result<Option<Record>> {
         if self.ahead.is_empty() && !self.read() {

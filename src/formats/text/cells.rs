@@ -49,15 +49,38 @@ impl Row {
         self.ends.push(self.text.len());
     }
 
+    fn push_cell(&mut self, cell: &str) {
+        let is_quoted = cell.starts_with('\'') || cell.ends_with('\'');
+        let cell = if is_quoted { cell.trim_matches('\'') } else { cell };
+        if !cell.is_empty() || !self.is_empty() {
+            self.push(cell);
+        }
+    }
+
+    /// A field can hold several cells between blanks. An empty one is kept, so that it is reported.
+    fn push_field(&mut self, field: &str) {
+        if field.bytes().all(|byte| byte.is_ascii_graphic() && byte != b',') {
+            return self.push_cell(field);
+        }
+        match field.trim() {
+            "" => self.push_cell(""),
+            field if field.contains(',') && may_have_decimal_comma(field) => {
+                self.push_cell(&field.replace(',', "."))
+            }
+            field => field
+                .split(|c: char| c == ',' || c.is_whitespace())
+                .filter(|cell| !cell.is_empty())
+                .for_each(|cell| self.push_cell(cell)),
+        }
+    }
+
     /// Whether the row is a title, a header or units rather than data.
     pub fn is_title(&self) -> bool {
         // "5G" is a word, but several cells such as "1+2j" are numbers in a notation that is not read.
-        let is_numeric = |cell: &&str| {
-            cell.trim_start_matches(['-', '+', '(', '.']).starts_with(|c: char| c.is_ascii_digit())
+        let odd_numbers = match self.cells().filter(|cell| is_word(cell) && looks_numeric(cell)).count() {
+            1 => 0,
+            count => count,
         };
-        let odd_numbers = Some(self.cells().filter(|cell| is_word(cell)).filter(is_numeric).count())
-            .filter(|&count| count > 1)
-            .unwrap_or(0);
         let words = self.cells().filter(|cell| is_word(cell)).count() - odd_numbers;
         let numbers = self.cells().filter_map(number).count() + odd_numbers;
         // "2026 capture" is a title, but a table row that starts with a number is data with a remark.
@@ -66,6 +89,13 @@ impl Row {
             if words > 0 { numbers <= words } else { numbers == 0 && !self.text.contains(char::is_numeric) };
         is_text && !is_record && !self.cells().any(is_missing)
     }
+}
+
+/// Whether a cell starts as a number does, or holds a decimal fraction.
+pub fn looks_numeric(cell: &str) -> bool {
+    let is_fraction = |bytes: &[u8]| matches!(bytes, [b'0'..=b'9', b'.', b'0'..=b'9']);
+    let start = cell.trim_start_matches(['-', '+', '(', '.']);
+    start.starts_with(|c: char| c.is_ascii_digit()) || cell.as_bytes().windows(3).any(is_fraction)
 }
 
 /// A record of a table with named columns: every cell keeps its place and its text.
@@ -133,31 +163,4 @@ pub fn split(line: &str, lone_pairs: bool) -> Row {
         row.ends.pop();
     }
     row
-}
-
-impl Row {
-    fn push_cell(&mut self, cell: &str) {
-        let is_quoted = cell.starts_with('\'') || cell.ends_with('\'');
-        let cell = if is_quoted { cell.trim_matches('\'') } else { cell };
-        if !cell.is_empty() || !self.is_empty() {
-            self.push(cell);
-        }
-    }
-
-    /// A field can hold several cells between blanks. An empty one is kept, so that it is reported.
-    fn push_field(&mut self, field: &str) {
-        if field.bytes().all(|byte| byte.is_ascii_graphic() && byte != b',') {
-            return self.push_cell(field);
-        }
-        match field.trim() {
-            "" => self.push_cell(""),
-            field if field.contains(',') && may_have_decimal_comma(field) => {
-                self.push_cell(&field.replace(',', "."))
-            }
-            field => field
-                .split(|c: char| c == ',' || c.is_whitespace())
-                .filter(|cell| !cell.is_empty())
-                .for_each(|cell| self.push_cell(cell)),
-        }
-    }
 }

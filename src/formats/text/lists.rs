@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::{
-    cells::{Row, split},
-    number::number,
+    cells::{Row, looks_numeric, split},
+    number::{is_missing, number},
 };
 
 /// An outermost list, or one that is the value of a key.
@@ -117,9 +117,13 @@ fn next_break(text: &str) -> Option<usize> {
 
 /// Whether text outside a list is source code around it, such as `dtype=float32)`, `endpackage` or `K = 16;`.
 fn is_code(text: &str) -> bool {
-    let numbers = split(text, false).cells().filter_map(number).count();
-    numbers == 0 && !text.trim_start().starts_with(|c: char| c.is_ascii_digit() || c == '-')
-        || text.contains('=') && numbers <= 2
+    let row = split(text, false);
+    if text.contains('=') {
+        return row.cells().filter_map(number).count() <= 2;
+    }
+    let is_data =
+        |cell: &str| number(cell).is_some() || looks_numeric(cell) || is_missing(cell) || cell == "...";
+    !row.cells().any(is_data)
 }
 
 /// The last identifier before an assignment, as `rom` in `const int rom[32] =`.
