@@ -7,9 +7,23 @@
 [1, 0, 1, 1, 0, 0, 1, 0]
 """
 
-from ._decoded import Decoded
-from ._design import Design
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from ._native import VERSION
 
 __all__ = ["Decoded", "Design"]
 __version__ = VERSION
+
+if TYPE_CHECKING:
+    from ._decoded import Decoded
+    from ._design import Design
+else:
+    # The classes load on first use, so that the `hwgen` command starts without NumPy.
+    def __getattr__(name: str) -> type:
+        if name not in __all__:
+            raise AttributeError(f"module 'hwgen' has no attribute {name!r}")
+        return getattr(import_module(f"._{name.lower()}", __name__), name)
+
+    def __dir__() -> list[str]:
+        return [*globals(), *__all__]

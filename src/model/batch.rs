@@ -158,20 +158,27 @@ impl<'a> Batch<'a> {
         let (largest, rounds) = (f64::from(largest_llr(design)), design.limits.format.widths().is_some());
         let start = stored.len();
         stored.resize(start + llrs.len(), T::default());
+        let room = &mut stored[start..];
         vectorised(
             self.isa,
             #[inline(always)]
-            || {
-                let mut has_nan = false;
-                for (stored, &llr) in stored[start..].iter_mut().zip(llrs) {
-                    let value = (llr.into() * scale).clamp(-largest, largest);
-                    has_nan |= value.is_nan();
-                    *stored = T::nearest(if rounds { value.round() } else { value } as f32);
-                }
-                !has_nan
-            },
+            || quantise(llrs, scale, largest, rounds, room),
         )
     }
+}
+
+/// As `Arithmetic::channel`, in a form that vectorises.
+#[inline(always)]
+fn quantise<T: Element>(llrs: &[impl Llr], scale: f64, largest: f64, rounds: bool, room: &mut [T]) -> bool {
+    let mut has_nan = false;
+    for (stored, &llr) in room.iter_mut().zip(llrs) {
+        let value = llr.into() * scale;
+        has_nan |= value.is_nan();
+        let below = if value < largest { value } else { largest };
+        let within = if below > -largest { below } else { -largest };
+        *stored = T::nearest(if rounds { within.round() } else { within } as f32);
+    }
+    !has_nan
 }
 
 fn first_nan(llrs: &[impl Llr], n: usize) -> Error {

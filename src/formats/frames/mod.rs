@@ -196,5 +196,5 @@ fn signed(mut words: Vec<f64>, bits: usize) -> Result<Vec<f64>> {
 
 /// Bits as a string of 0 and 1.
 pub fn bit_string(bits: &[u8]) -> String {
-    bits.iter().map(|&bit| char::from(b'0' + bit)).collect()
+    String::from_utf8(bits.iter().map(|&bit| b'0' + (bit & 1)).collect()).unwrap_or_default()
 }

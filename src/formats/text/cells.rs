@@ -12,9 +12,9 @@ use super::{
 /// One row. Empty cells at either end are dropped.
 #[derive(Default)]
 pub struct Row {
-    /// The cells one after another, and where each ends.
+    /// A text that holds the cells, and where each starts and ends in it.
     text: String,
-    ends: Vec<usize>,
+    spans: Vec<[usize; 2]>,
     /// The number of its line, from 1.
     pub line: usize,
     /// The list that it lies in.
@@ -33,11 +33,11 @@ pub struct Row {
 
 impl Row {
     pub fn cells(&self) -> impl Iterator<Item = &str> + Clone {
-        self.ends.iter().scan(0, |start, &end| Some(&self.text[std::mem::replace(start, end)..end]))
+        self.spans.iter().map(|&[start, end]| &self.text[start..end])
     }
 
     pub fn len(&self) -> usize {
-        self.ends.len()
+        self.spans.len()
     }
 
     pub fn is_empty(&self) -> bool {
@@ -45,13 +45,28 @@ impl Row {
     }
 
     fn push(&mut self, cell: &str) {
+        self.spans.push([self.text.len(), self.text.len() + cell.len()]);
         self.text.push_str(cell);
-        self.ends.push(self.text.len());
+    }
+
+    /// Takes the runs between blanks and commas of an ASCII `line`. The loop has no branch, since large files spend
+    /// their time here.
+    fn take_runs(&mut self, line: &str) {
+        let (mut edges, mut count, mut was_inside) = (vec![0u32; line.len() + 1], 0, false);
+        for (at, byte) in (0..).zip(line.bytes()) {
+            let is_inside = (byte > b' ') & (byte != b',');
+            edges[count] = at;
+            count += usize::from(is_inside != was_inside);
+            was_inside = is_inside;
+        }
+        edges[count] = line.len() as u32;
+        self.spans =
+            edges[..=count].as_chunks().0.iter().map(|span: &[u32; 2]| span.map(|at| at as usize)).collect();
+        line.clone_into(&mut self.text);
     }
 
     fn push_cell(&mut self, cell: &str) {
-        let is_quoted = cell.starts_with('\'') || cell.ends_with('\'');
-        let cell = if is_quoted { cell.trim_matches('\'') } else { cell };
+        let cell = cell.trim_matches('\'');
         if !cell.is_empty() || !self.is_empty() {
             self.push(cell);
         }
@@ -59,9 +74,6 @@ impl Row {
 
     /// A field can hold several cells between blanks. An empty one is kept, so that it is reported.
     fn push_field(&mut self, field: &str) {
-        if field.bytes().all(|byte| byte.is_ascii_graphic() && byte != b',') {
-            return self.push_cell(field);
-        }
         match field.trim() {
             "" => self.push_cell(""),
             field if field.contains(',') && may_have_decimal_comma(field) => {
@@ -140,27 +152,29 @@ pub fn split(line: &str, lone_pairs: bool) -> Row {
     let line = line.trim_matches(|c: char| c.is_whitespace() || c == ';' || c == ',');
     let (has_commas, has_semicolons) = (line.contains(','), line.contains(';'));
     let mut row = Row { indented, commas: has_commas || has_semicolons, ..Row::default() };
-    row.text.reserve(line.len());
+    let has_decimal_commas = has_commas
+        && !line.contains('.')
+        && line.split_whitespace().all(may_have_decimal_comma)
+        && (lone_pairs || line.contains(char::is_whitespace));
+    let may_have_empty_field = has_commas && [",,", " ,", "\t,"].iter().any(|pair| line.contains(pair));
+    let is_simple =
+        line.bytes().fold(true, |all, byte| all & matches!(byte, b'\t' | b' '..=b'&' | b'('..=b'~'))
+            && !may_have_empty_field;
 
     if line.contains('"') {
         delimited(line, delimiter(line)).iter().for_each(|field| row.push_field(field));
     } else if has_semicolons {
         line.split(';').for_each(|field| row.push_field(field));
-    } else if !has_commas && line.is_ascii() {
-        line.split_ascii_whitespace().for_each(|cell| row.push_cell(cell));
-    } else if !has_commas {
-        line.split_whitespace().for_each(|cell| row.push_cell(cell));
-    } else if !line.contains('.')
-        && line.split_whitespace().all(may_have_decimal_comma)
-        && (lone_pairs || line.contains(char::is_whitespace))
-    {
+    } else if has_decimal_commas {
         line.split_whitespace().for_each(|field| row.push_field(field));
         row.lone_pair = row.len() == 1;
+    } else if is_simple {
+        row.take_runs(line);
     } else {
         line.split(',').for_each(|field| row.push_field(field));
     }
-    while row.ends.len() > 1 && row.ends[row.ends.len() - 2] == row.text.len() {
-        row.ends.pop();
+    while row.spans.last().is_some_and(|[start, end]| start == end) {
+        row.spans.pop();
     }
     row
 }

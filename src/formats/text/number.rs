@@ -14,15 +14,40 @@ pub fn is_word(cell: &str) -> bool {
 }
 
 /// A cell as a number. NaN is one here, and a boolean is 0 or 1.
+#[inline]
 pub fn number(cell: &str) -> Option<f64> {
-    cell.parse().ok().or_else(|| {
-        let cell = cell.to_ascii_lowercase().replace('−', "-").replace('∞', "inf").replace("1.#inf", "inf");
-        let cell = unwrapped(&cell);
-        match cell.strip_prefix('-') {
-            Some(magnitude) => literal(magnitude).map(|value| -value),
-            None => literal(cell.strip_prefix('+').unwrap_or(cell)),
+    short_decimal(cell.as_bytes()).or_else(|| cell.parse().ok()).or_else(|| in_other_notation(cell))
+}
+
+/// The usual cell of a large file, such as `-12.375`. Up to 15 digits and their power of ten are exact as floats, so
+/// their quotient is rounded as `str::parse` rounds it.
+#[inline]
+fn short_decimal(cell: &[u8]) -> Option<f64> {
+    let is_negative = cell.first() == Some(&b'-');
+    let digits = cell.get(usize::from(is_negative)..).filter(|digits| digits.len() <= 15)?;
+    let (mut whole, mut point) = (0i64, None);
+    for (at, &byte) in digits.iter().enumerate() {
+        match byte {
+            b'0'..=b'9' => whole = 10 * whole + i64::from(byte - b'0'),
+            b'.' if point.is_none() => point = Some(at),
+            _ => return None,
         }
-    })
+    }
+    const POWERS: [f64; 15] =
+        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
+    let magnitude = whole as f64 / POWERS[point.map_or(0, |at| digits.len() - 1 - at)];
+    let signed = f64::from_bits(magnitude.to_bits() | u64::from(is_negative) << 63);
+    (digits.len() > usize::from(point.is_some())).then_some(signed)
+}
+
+#[cold]
+fn in_other_notation(cell: &str) -> Option<f64> {
+    let cell = cell.to_ascii_lowercase().replace('−', "-").replace('∞', "inf").replace("1.#inf", "inf");
+    let cell = unwrapped(&cell);
+    match cell.strip_prefix('-') {
+        Some(magnitude) => literal(magnitude).map(|value| -value),
+        None => literal(cell.strip_prefix('+').unwrap_or(cell)),
+    }
 }
 
 /// What NumPy and PyTorch print around a scalar is dropped, as in `np.float64(1.5)`, `np.True_` and `tensor(2.)`.
@@ -77,7 +102,20 @@ pub fn bit_string(cell: &str) -> Option<impl Iterator<Item = u8>> {
 
 #[cfg(test)]
 mod tests {
+    use rand::{SeedableRng, seq::IndexedRandom};
+
     use super::*;
+
+    #[test]
+    fn short_decimals_equal_the_standard_parser_to_the_bit() {
+        let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
+        for length in (0..=15).cycle().take(200_000) {
+            let cell: Vec<u8> =
+                (0..length).filter_map(|_| b"00123456789.-".choose(&mut rng).copied()).collect();
+            let text = str::from_utf8(&cell).unwrap();
+            assert_eq!(short_decimal(&cell).map(f64::to_bits), text.parse().ok().map(f64::to_bits), "{text}");
+        }
+    }
 
     #[test]
     fn every_notation_gives_its_value() {
