@@ -153,7 +153,7 @@ fn a_layout_is_taken_only_where_it_is_evident() {
         DECODE,
         &[
             (format!("3 16\n{}", plain(&llrs, 16)), 2, "line 1: this header says 3 rows, but 2 follow"),
-            (plain(&llrs.repeat(8), 16), 0, "warning: f: the table is square"),
+            (plain(&llrs.repeat(8), 16), 0, "note: f: the table is square"),
             (plain(&llrs.repeat(2), 32), 2, "change --N"),
             (lines(&llrs[..16], 16, |value| format!("{value}+0j")) + &plain(&llrs, 16), 2, "line 1: value 1"),
         ],

@@ -20,7 +20,7 @@ use crate::{
 };
 
 /// The most LLRs in a block of a stream, and of an array. The larger a block, the fuller the lanes on its later graphs.
-const STREAM_BLOCK: usize = 2 << 20;
+const STREAM_BLOCK: usize = 4 << 20;
 const ARRAY_BLOCK: usize = 16 << 20;
 /// Short codes are bound by this count of frames instead.
 const MAX_BLOCK_FRAMES: usize = 1 << 14;

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
-    formats::{Remarks, arrays::MAX_HELD, text::Reader},
+    formats::{arrays::MAX_HELD, text::Reader},
 };
 
 /// How records make frames.
@@ -26,13 +26,13 @@ pub fn frames(
     mut reader: Reader,
     file: &FrameFile,
     content: Content,
-    remarks: &mut Remarks,
+    notes: &mut Vec<String>,
 ) -> Result<Frames<f64>> {
     reader.splitter.lone_pairs = !content.are_bits && file.layout.is_none();
-    let header = header::skip(&mut reader, content, file.header, &mut remarks.notes)?;
+    let header = header::skip(&mut reader, content, file.header, notes)?;
     let has_lone_pairs = reader.row().lone_pair;
     if has_lone_pairs {
-        remarks.notes.push(format!(
+        notes.push(format!(
             "{}: read as one number with a decimal comma, and so on for each line",
             reader.place()
         ));
@@ -60,7 +60,7 @@ pub fn frames(
     }
     let cut = match file.layout {
         Some(Layout::Columns) => return columns(records, first),
-        None if !records.has_long_list => evident_cut(&records, first, remarks)?,
+        None if !records.has_long_list => evident_cut(&records, first, notes)?,
         _ => Cut::Anywhere,
     };
     let mut rest = Record { width: 0, ..first };
@@ -68,19 +68,19 @@ pub fn frames(
 }
 
 /// The one reading that the records allow. Where there are two, the error names the flag.
-fn evident_cut(records: &Records, first: Record, remarks: &mut Remarks) -> Result<Cut> {
+fn evident_cut(records: &Records, first: Record, notes: &mut Vec<String>) -> Result<Cut> {
     let (length, values) = (records.content.length, records.values.len());
     let remark = |text: &str| records.reader.file_error(text).to_string();
     if first.width == length {
         if records.is_whole() && may_be_columns(records, first) && length > 1 {
-            let doubt =
-                "the table is square, and is read as a frame a row: give --layout rows or --layout columns";
-            remarks.warnings.push(remark(doubt));
+            notes.push(remark(
+                "the table is square, and is read as a frame a row; --layout columns reads it the other way",
+            ));
         }
         return Ok(Cut::Records(length));
     }
     if records.is_whole() && records.ahead.len() == 1 && values.is_multiple_of(length) {
-        remarks.notes.push(remark(&format!("read as {} frames in one row", values / length)));
+        notes.push(remark(&format!("read as {} frames in one row", values / length)));
         return Ok(Cut::Anywhere);
     }
     match records_of_first_frame(records) {
@@ -89,7 +89,7 @@ fn evident_cut(records: &Records, first: Record, remarks: &mut Remarks) -> Resul
         }
         Some(count) if count == length => Ok(Cut::Records(count)),
         Some(count) if shows_its_end(records, count) => {
-            remarks.notes.push(remark(&format!("read as a frame on each {count} lines")));
+            notes.push(remark(&format!("read as a frame on each {count} lines")));
             Ok(Cut::Records(count))
         }
         _ => Err(no_cut(records, first)),
@@ -179,7 +179,7 @@ fn next_frame(records: &mut Records, cut: Cut, rest: &mut Record) -> Result<Opti
         }
     }
     rest.width -= length;
-    Ok(Some(records.values.drain(..length).collect()))
+    Ok(Some(records.take(length)))
 }
 
 fn columns(records: Records, first: Record) -> Result<Frames<f64>> {

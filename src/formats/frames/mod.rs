@@ -115,7 +115,7 @@ impl FrameFile {
         let (name, position) = (input.name.clone(), input.position());
         let content =
             Content { flags: [design.size_flags()[0], "--llr-format"], length: design.n(), are_bits: false };
-        let mut frames = self.read(input, content, remarks)?;
+        let mut frames = self.read(input, content, &mut remarks.notes)?;
         let mut first = Vec::new();
         let failure = frames
             .by_ref()
@@ -126,7 +126,9 @@ impl FrameFile {
         let doubt = doubts::of(&first.concat(), self.word_bits).map_err(|error| error.at(name.display()))?;
         let reversal = convention.bit_reversed.then(|| AddressMap::reversal(design.code.stages()));
         let converted = move |mut frame: Vec<f64>| {
-            frame.iter_mut().for_each(|llr| *llr *= convention.scale);
+            if convention.scale != 1.0 {
+                frame.iter_mut().for_each(|llr| *llr *= convention.scale);
+            }
             if let Some(reversal) = &reversal { reversal.gather(&frame) } else { frame }
         };
         let first = first.into_iter().map(&converted).collect_vec();
@@ -144,7 +146,7 @@ impl FrameFile {
     pub fn payloads(&self, design: &Design, remarks: &mut Remarks) -> Result<Frames<u8>> {
         let content =
             Content { flags: [design.size_flags()[1], "--bits-format"], length: design.k(), are_bits: true };
-        let frames = self.read(Input::open(&self.path)?, content, remarks)?;
+        let frames = self.read(Input::open(&self.path)?, content, &mut remarks.notes)?;
         Ok(Box::new(frames.map_ok(|frame| frame.into_iter().map(|bit| bit as u8).collect())))
     }
 
@@ -152,20 +154,18 @@ impl FrameFile {
         Variable { flag: "--variable", name: self.variable.clone() }
     }
 
-    fn read(&self, input: Input, content: Content, remarks: &mut Remarks) -> Result<Frames<f64>> {
+    fn read(&self, input: Input, content: Content, notes: &mut Vec<String>) -> Result<Frames<f64>> {
         let (name, format) =
             (input.name.clone(), Format::of(&input, self.format, content.flags[1], content.are_bits)?);
         if let Some(given) = self.format.filter(|&given| given != format) {
-            remarks
-                .notes
-                .push(format!("{}: its content is {format}, so it is not read as {given}", name.display()));
+            notes.push(format!("{}: its content is {format}, so it is not read as {given}", name.display()));
         }
         let mut frames: Frames<f64> = if format.is_text() {
             let mut reader = Reader::new(input)?;
             reader.selection = Some(Selection::new(&self.variable(), true));
-            lines::frames(reader, self, content, remarks)?
+            lines::frames(reader, self, content, notes)?
         } else {
-            arrays::frames(input, format, self, content, &mut remarks.notes)?
+            arrays::frames(input, format, self, content, notes)?
         };
         let Some(first) = frames.next().transpose()? else {
             refuse!("{}: there are no frames", name.display())

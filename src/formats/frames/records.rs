@@ -81,7 +81,11 @@ impl Records {
         loop {
             let values = self.row()?;
             record.width += values.len();
-            self.values.extend(values);
+            if self.values.is_empty() {
+                self.values = values.into();
+            } else {
+                self.values.extend(values);
+            }
             let continues =
                 self.reader.row().list.is_some() && self.reader.peek(1)?.is_some_and(|next| next.continues);
             self.has_long_list |= continues && record.width > READ_AHEAD;
@@ -113,6 +117,15 @@ impl Records {
                 format!("this header says {rows} rows, but {} follow: correct it, or drop it", self.count),
             )),
             _ => Ok(()),
+        }
+    }
+
+    /// Removes the first `count` values.
+    pub fn take(&mut self, count: usize) -> Vec<f64> {
+        if count == self.values.len() {
+            std::mem::take(&mut self.values).into()
+        } else {
+            self.values.drain(..count).collect()
         }
     }
 

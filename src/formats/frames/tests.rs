@@ -24,7 +24,7 @@ fn input(name: &str, bytes: &[u8]) -> Result<Input> {
 
 fn read(name: &str, bytes: &[u8], file: &FrameFile, are_bits: bool) -> Result<Vec<Vec<f64>>> {
     let content = Content { flags: ["N", "--format"], length: LENGTH, are_bits };
-    file.read(input(name, bytes)?, content, &mut Remarks::default())?.collect()
+    file.read(input(name, bytes)?, content, &mut Vec::new())?.collect()
 }
 
 /// A frame a column, as 16-bit integers.

@@ -49,19 +49,32 @@ impl Row {
         self.text.push_str(cell);
     }
 
-    /// Takes the runs between blanks and commas of an ASCII `line`. The loop has no branch, since large files spend
-    /// their time here.
+    /// Takes the runs between blanks and commas of an ASCII `line`. Large files spend their time here, so the ends of
+    /// the runs are found 64 bytes at a time, as bits.
     fn take_runs(&mut self, line: &str) {
-        let (mut edges, mut count, mut was_inside) = (vec![0u32; line.len() + 1], 0, false);
-        for (at, byte) in (0..).zip(line.bytes()) {
-            let is_inside = (byte > b' ') & (byte != b',');
-            edges[count] = at;
-            count += usize::from(is_inside != was_inside);
-            was_inside = is_inside;
+        let (mut edges, mut was_inside) = (Vec::with_capacity(line.len() / 2), 0);
+        for (start, bytes) in (0..).step_by(64).zip(line.as_bytes().chunks(64)) {
+            let mut flags = [0; 64];
+            flags
+                .iter_mut()
+                .zip(bytes)
+                .for_each(|(flag, &byte)| *flag = u8::from((byte > b' ') & (byte != b',')));
+            // The product gathers eight flags in its top byte.
+            let gathered = |eighth: usize| {
+                (u64::from_le_bytes(flags.as_chunks().0[eighth]).wrapping_mul(0x0102_0408_1020_4080) >> 56)
+                    as u8
+            };
+            let inside = u64::from_le_bytes(std::array::from_fn(gathered));
+            let mut changes = inside ^ (inside << 1 | was_inside);
+            was_inside = inside >> 63;
+            edges.extend((0..changes.count_ones()).map(|_| {
+                let lowest = changes.trailing_zeros() as usize;
+                changes &= changes - 1;
+                start + lowest
+            }));
         }
-        edges[count] = line.len() as u32;
-        self.spans =
-            edges[..=count].as_chunks().0.iter().map(|span: &[u32; 2]| span.map(|at| at as usize)).collect();
+        edges.push(line.len());
+        self.spans = edges.as_chunks().0.to_vec();
         line.clone_into(&mut self.text);
     }
 
@@ -150,7 +163,8 @@ fn delimited(line: &str, delimiter: u8) -> Vec<String> {
 pub fn split(line: &str, lone_pairs: bool) -> Row {
     let indented = line.starts_with([',', ';', '\t']) || line.starts_with("\"\"");
     let line = line.trim_matches(|c: char| c.is_whitespace() || c == ';' || c == ',');
-    let (has_commas, has_semicolons) = (line.contains(','), line.contains(';'));
+    let has = |mark: u8| memchr::memchr(mark, line.as_bytes()).is_some();
+    let (has_commas, has_semicolons) = (has(b','), has(b';'));
     let mut row = Row { indented, commas: has_commas || has_semicolons, ..Row::default() };
     let has_decimal_commas = has_commas
         && !line.contains('.')
@@ -161,7 +175,7 @@ pub fn split(line: &str, lone_pairs: bool) -> Row {
         line.bytes().fold(true, |all, byte| all & matches!(byte, b'\t' | b' '..=b'&' | b'('..=b'~'))
             && !may_have_empty_field;
 
-    if line.contains('"') {
+    if has(b'"') {
         delimited(line, delimiter(line)).iter().for_each(|field| row.push_field(field));
     } else if has_semicolons {
         line.split(';').for_each(|field| row.push_field(field));

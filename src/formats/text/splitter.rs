@@ -137,6 +137,16 @@ mod tests {
     }
 
     #[test]
+    fn cells_are_found_at_every_offset() {
+        for count in 1..200 {
+            let cells = (0..count).map(|index| (index * index * index % 1009).to_string()).collect_vec();
+            for between in [" ", " \t ", ", "] {
+                assert_eq!(rows(&cells.join(between)), [cells.join("|")]);
+            }
+        }
+    }
+
+    #[test]
     fn damaged_cells_survive_to_be_reported() {
         assert_eq!(
             rows("#DIV/0!,1\n1,,2\n(2.5)\n5%\n[1 ... 2]\n[[1]\n ...\n [2]]\n[0:3]\nnull\n..."),

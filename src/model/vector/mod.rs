@@ -289,13 +289,24 @@ impl<T: Element> Engine<T> {
     /// The result of each frame, but for its soft values, which go to `soft`.
     pub fn decode(&mut self, llrs: &[T], soft: Option<&mut [f32]>) -> Vec<Decoded> {
         let (n, k) = (self.design.code.length(), self.design.code.payload_bits);
-        let mut all = vec![Decoded::default(); llrs.len() / n];
+        // Without a list exit every graph runs. With one, most frames need a single graph.
+        let graphs = if self.design.rules.list_exit == 0 { self.plans.len() } else { 1 };
+        let empty = |_| Decoded {
+            iterations: Vec::with_capacity(graphs),
+            metrics: Vec::with_capacity(graphs),
+            ..Decoded::default()
+        };
+        let (mut all, words): (Vec<_>, _) = ((0..llrs.len() / n).map(empty).collect(), k.div_ceil(64));
+        let mut payloads = vec![0; all.len() * words];
         self.run(llrs, soft, |end| {
             let decoded = &mut all[end.frame];
             if decoded.record(end.iterations, end.report, end.wins) {
-                decoded.bits = unpack(end.payload, k);
+                payloads[end.frame * words..][..words].copy_from_slice(end.payload);
             }
         });
+        all.iter_mut()
+            .zip(payloads.chunks(words))
+            .for_each(|(decoded, payload)| decoded.bits = unpack(payload, k));
         all
     }
 }
