@@ -40,7 +40,10 @@ module hwgen_bench;
     // The streams, and the files that hold their values.
     localparam [1:0] LLR = 0, BITS = 1, SOFT = 2, STATUS = 3;
     // The fields of a line of codes.txt.
-    localparam INDEX = 0, RNTI = 1, INPUTS = 2, OUTPUTS = 3, IS_ERROR = 4;
+    localparam INDEX = 0, INPUTS = 2, OUTPUTS = 3, IS_ERROR = 4;
+`ifdef HWGEN_TAG_BITS
+    localparam RNTI = 1;
+`endif
     // How the outputs are taken: as they come; with stalls everywhere; or with one stream blocked. That one
     // waits for the other's frame, takes its first two frames only when the core is full, and takes each beat
     // only after it has been offered.

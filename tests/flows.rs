@@ -44,6 +44,8 @@ fn try_fusesoc(emit: &str) {
     sandbox.ok(emit);
     let fusesoc = |flags: &str| {
         let mut fusesoc = command(&sandbox, project(".tools/venv/bin/fusesoc"));
+        // Two frames are not worth the minutes of an optimised build.
+        fusesoc.env("MAKEFLAGS", "OPT_FAST=-O0 OPT_GLOBAL=-O0");
         fusesoc.env("XDG_CACHE_HOME", sandbox.path("cache")).args([
             "--cores-root",
             "hdl_out",

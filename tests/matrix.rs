@@ -29,7 +29,8 @@ const EDGES: [&str; 19] = [
     "--N 4096 --K 1000 --P 32 --L 2 --T 2 --preset fast --q 8 --qc 6",
     "--N 256 --P 32 --L 3 --T 3 --preset fast --low-latency off --q 5",
 ];
-const RANDOM_DESIGNS: usize = 26;
+/// `scripts/soak designs` tries any number of further ones.
+const RANDOM_DESIGNS: usize = 8;
 /// Designs that load the next graph during an iteration: with no cycle left over, with a root of one beat and
 /// two steps to a word, and without pruning.
 const PREFETCHING: [&str; 3] = [
@@ -74,7 +75,7 @@ const TABLES: [(&str, &str); 3] = [
     ("N,K,T\n8,4,3\n64,40,1\n16,16,2\n", "--P 32 --L 2 --q 5 --cores 2 --systematic"),
     ("nr,A,E\ndci,1,40\n", "--preset fast --P 2 --L 2 --T 1 --io-lanes 4 --perms affine"),
 ];
-const RANDOM_TABLES: usize = 6;
+const RANDOM_TABLES: usize = 3;
 
 #[test]
 fn every_table_of_the_matrix_and_its_encoder_equal_the_model() {

@@ -142,6 +142,13 @@ fn a_layout_is_taken_only_where_it_is_evident() {
                 ),
                 "",
             ),
+            (
+                format!(
+                    ",llr\n{}",
+                    llrs.iter().enumerate().map(|(index, llr)| format!("{index},{llr}\n")).join("")
+                ),
+                "",
+            ),
             (format!("0\n{}", plain(&llrs, 1)), "--header on"),
             (format!("2\n{}", plain(&llrs, 16)), "--header on"),
             (numbers(0) + &plain(&llrs, 16), "--header on"),

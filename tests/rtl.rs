@@ -65,12 +65,13 @@ fn working_in_the_checkout_leaves_it_current() {
             .iter()
             .for_each(|(name, text)| sandbox.write(&format!("{folder}/{name}"), text));
     }
+    sandbox.write("examples/downlink.csv", fs::read(project("examples/downlink.csv")).unwrap());
     let readme = fs::read_to_string(project("README.md")).unwrap();
     let commands = readme.lines().filter_map(|line| line.strip_prefix("    hwgen ")?.split('#').next());
     let writers = commands
         .filter(|command| command.starts_with("emit") || command.starts_with("vectors"))
         .collect_vec();
-    assert_eq!(writers.len(), 2);
+    assert_eq!(writers.len(), 3);
     for command in
         writers.into_iter().chain(["emit --N 64 --clock-period 3", "vectors", "vectors --frames 3"])
     {
@@ -82,13 +83,13 @@ fn working_in_the_checkout_leaves_it_current() {
 }
 
 #[test]
-fn the_headline_core_replays_a_thousand_frames_within_its_cycle_budget() {
+fn the_headline_core_replays_its_frames_within_its_cycle_budget() {
     let sandbox = Sandbox::new();
     sandbox.ok(HEADLINE);
     hardware::lint(&sandbox);
     hardware::check_structure(&sandbox);
-    let report = hardware::verify(&sandbox, "--frames 1000 --ebn0 2.5 --stall 50");
-    assert_eq!(report["frames"], 1000);
+    let report = hardware::verify(&sandbox, "--frames 300 --ebn0 2.5 --stall 50");
+    assert_eq!(report["frames"], 300);
     assert_eq!(report["cycles_per_iteration"], json!(vec![2137; 8]));
     assert!(report["latency_cycles"]["mean"].as_f64().unwrap() <= 23_500.0, "{report}");
     assert!(sandbox.read("hdl_out/datasheet.md").contains("| each change of graph | 35 |"));

@@ -21,6 +21,7 @@ pub struct Row {
     pub list: Option<Rc<List>>,
     /// The first cell was empty, as in the header above an index column.
     pub indented: bool,
+
     /// It carries the last row on, inside the same bracket.
     pub continues: bool,
     /// A quote is never closed.
@@ -162,6 +163,7 @@ fn delimited(line: &str, delimiter: u8) -> Vec<String> {
 /// With `lone_pairs`, a line such as `1,5` is one number.
 pub fn split(line: &str, lone_pairs: bool) -> Row {
     let indented = line.starts_with([',', ';', '\t']) || line.starts_with("\"\"");
+
     let line = line.trim_matches(|c: char| c.is_whitespace() || c == ';' || c == ',');
     let has = |mark: u8| memchr::memchr(mark, line.as_bytes()).is_some();
     let (has_commas, has_semicolons) = (has(b','), has(b';'));

@@ -124,6 +124,7 @@ impl Reader {
                 return Ok(!self.rows.is_empty());
             }
             headings = self.fields().count();
+
             on_title(self);
         }
         Err(self.error(format!("there is still no number, and the limit is {MAX_TITLES} title rows")))

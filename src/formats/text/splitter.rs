@@ -39,7 +39,9 @@ impl Splitter {
         rows
     }
 
-    fn plain(&self, line: &str) -> Row {
+    fn plain(&mut self, line: &str) -> Row {
+        // Below a header such as ",llr", the line 0,5 is an index and a value.
+        self.lone_pairs &= !line.starts_with(',') || line.trim_matches(',').is_empty();
         let mut row = split(line, self.lone_pairs);
         row.list.clone_from(&self.section);
         row
