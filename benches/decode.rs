@@ -14,7 +14,7 @@ use itertools::Itertools;
 use rand::{Rng, SeedableRng};
 use rand_distr::StandardNormal;
 
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 2;
 
 fn main() -> std::io::Result<()> {
     // Noisy copies of the all-zero codeword, at 2.5 dB.
