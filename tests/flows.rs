@@ -177,10 +177,9 @@ fn the_c_library_decodes_and_gives_errors_as_codes() {
 fn verify_works_with_a_newer_verilator() {
     let sandbox = Sandbox::new();
     sandbox.ok(SMALL);
-    let root = project(".tools/newer/verilator");
+    let root = project(".tools/verilator");
     let path = format!("{}:{}", root.join("bin").display(), std::env::var("PATH").unwrap());
-    let newer =
-        |mut command: Command| Run::of(command.env("VERILATOR_ROOT", &root).env("PATH", &path)).exits(0, &[]);
+    let newer = |mut command: Command| Run::of(command.env("PATH", &path)).exits(0, &[]);
     let mut version = command(&sandbox, root.join("bin/verilator"));
     version.arg("--version");
     assert!(newer(sandbox.command("doctor")).stdout.contains(newer(version).stdout.trim()));
