@@ -54,7 +54,9 @@ pub fn module(shape: &Shape) -> Module {
     let numbers = m.apply(cells::twos(shape.q), "numbers", &[&beta]);
     let numbers = m.carry(Store::Recall, Store::Add, "numbers", numbers);
     let terms = earlier.split(banks).into_iter().zip(numbers.split(banks));
-    m.update(&sums, concat(terms.map(|(sum, number)| sum + cells::sign_extended(&number, sum_bits))));
+    let totals = concat(terms.map(|(sum, number)| sum + cells::sign_extended(&number, sum_bits)));
+    let totals = if copies_operands(shape) { m.wire("totals", totals) } else { totals };
+    m.update(&sums, &totals);
 
     m.comment(&format!("The {RECIPROCAL_BITS} leading bits of 1 / graphs, as a binary fraction."));
     let fraction_bits = shape.graph_bits() + RECIPROCAL_BITS - 1;
@@ -65,7 +67,8 @@ pub fn module(shape: &Shape) -> Module {
     let reciprocals = (0..shape.table.most(Design::l)).map(|graph| (graph, reciprocal(graph + 1)));
     let reciprocal =
         m.flop("reciprocal", case(&graph, reciprocals, |&bits| constant(bits, fraction_bits + 1)));
-    let means = m.apply(scale(shape, sum_bits, fraction_bits), "means", &[&reciprocal, &sums]);
+    let scaled = if copies_operands(shape) { &totals } else { &sums };
+    let means = m.apply(scale(shape, sum_bits, fraction_bits), "means", &[&reciprocal, scaled]);
 
     m.comment("The step, as its means are written.");
     MeanWrite {
@@ -78,12 +81,22 @@ pub fn module(shape: &Shape) -> Module {
     m
 }
 
-/// One bank's multiplier, from the scale phase to the deliver phase.
+/// Several cores crowd a chip, so a hard multiplier can lie far from its bank. It then needs operand registers
+/// of its own, which the placer is free to put beside it.
+fn copies_operands(shape: &Shape) -> bool {
+    shape.limits.cores > 1
+}
+
+/// One bank's multiplier, up to the deliver phase. It starts in the scale phase, or with its own registers a cycle before.
 fn scale(shape: &Shape, sum_bits: usize, fraction_bits: usize) -> Module {
-    let mut m = shape
-        .module("scale", "Multiplies a sum by a fraction, and rounds half away from zero, in two cycles.");
+    let (first, cycles) = if copies_operands(shape) { (Store::Add, "three") } else { (Store::Scale, "two") };
+    let about =
+        format!("Multiplies a sum by a fraction, and rounds half away from zero, in {cycles} cycles.");
+    let mut m = shape.module("scale", &about);
     let fraction = m.input("fraction", fraction_bits + 1, "at most 1, which is the top bit");
     let sum = m.input("sum", sum_bits, "two's complement");
+    let fraction = m.carry(first, Store::Scale, "fraction", fraction);
+    let sum = m.carry(first, Store::Scale, "sum", sum);
     let width = shape.q + fraction_bits;
     let product = m.carry(
         Store::Scale,
