@@ -122,6 +122,19 @@ fn the_tuned_core_has_its_exact_cycle_counts_and_keeps_its_array_busy() {
     assert!(report["mean_frame_interval_cycles"].as_f64().unwrap() <= 1.05 * 788.0 / 2.0, "{report}");
 }
 
+#[test]
+fn a_lone_context_starts_its_streams_during_the_last_write_back() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(&format!("{HEADLINE} --preset tuned --interleave 1"));
+    assert_eq!(hardware::verify(&sandbox, "--frames 40 --ebn0 2")["latency_cycles"]["min"], 546);
+    for flags in
+        ["--P 4 --io-lanes 1", "--P 8 --io-lanes 32 --perms cyclic", "--P 16 --crc 6 --low-latency off"]
+    {
+        sandbox.ok(&format!("emit --N 128 --L 4 --T 2 --preset fast --soft-rule mean {flags}"));
+        hardware::verify(&sandbox, "--frames 20 --ebn0 1");
+    }
+}
+
 /// The bench compares the frames in order, so a pass shows that none was lost or moved.
 #[test]
 fn one_slow_frame_among_fast_ones_loses_and_reorders_nothing() {

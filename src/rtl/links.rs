@@ -123,6 +123,7 @@ links! {
 
     Storing "storer_" "The write-back under way" {
         is_busy: 1, "a write-back, or the CRC check behind it, is under way";
+        is_far_ahead: shape.head_start > 0, "the write-back is so far on that the streams cannot catch up with it";
         slot: shape.slot_bits(), "the slot of the frame being written back";
         code: shape.code_bits(), "the row of the frame being written back";
         graph: shape.graph_bits(), "the graph being written back";

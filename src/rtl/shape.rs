@@ -92,6 +92,8 @@ pub struct Shape<'a> {
     pub bypass: bool,
     /// Whether graphs are loaded and written back while another one iterates.
     pub prefetch: bool,
+    /// The cycles by which a frame ends before its last write-back is over.
+    pub head_start: usize,
     /// C: the contexts that take turns, a cycle each.
     pub turn: usize,
 }
@@ -116,6 +118,7 @@ impl<'a> Shape<'a> {
             steps: length / first.banking.lanes(),
             bypass: bypasses(&table.rows[0]),
             prefetch: first.timing.prefetch,
+            head_start: first.timing.head_start,
             turn: table.rules().interleave,
         })
     }

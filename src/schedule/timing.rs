@@ -30,6 +30,8 @@ pub struct Timing {
     pub last_store: u64,
     /// Whether each graph's first iteration hides the next graph's load, and the last one's write-back.
     pub prefetch: bool,
+    /// The cycles by which a frame ends, and its streams start, before its last write-back is over.
+    pub head_start: usize,
     max_iterations: u64,
 }
 
@@ -86,7 +88,8 @@ impl Timing {
             (true, true) => 1 + Runs::of_llrs(table).transmitted(design),
         };
         let streams = lookup * CODE_LOOKUP + soft.max(packer(Packing::payload(table, design, banking)));
-        let (every_store, last_store) = if table.averages() { (store, 0) } else { (0, store) };
+        let head_start = head_start(table, design, banking);
+        let (every_store, last_store) = if table.averages() { (store - head_start, 0) } else { (0, store) };
         // A lone context learns its code while the first graph loads.
         let opening = if is_interleaved { lookup * PROGRAM_LOOKUP * turn } else { 0 };
 
@@ -94,6 +97,7 @@ impl Timing {
         let iteration = |program: &Program| (turn * program.cycles().count() + overhead) as u64;
         Self {
             prefetch,
+            head_start,
             iteration: programs.iter().map(iteration).collect(),
             graph_change: (decision + next_graph) as u64,
             input: (border + last_load_step(table, design, banking) + load_tail(table, design) + opening)
@@ -143,6 +147,28 @@ fn last_load_step(table: &Table, design: &Design, banking: &Banking) -> usize {
     }
     let first_step = arrived(lanes.div_ceil(io_lanes)).max(earliest);
     (first_step + steps).max(whole + io_lanes.div_ceil(lanes)) - 1
+}
+
+/// The most cycles by which both streams can start early, and still read only rows that the write-back has finished.
+///
+/// This serves the mean, which ends every frame with a write-back. It needs a write-back that no other context can
+/// hold up, and streams that read one code in natural order.
+fn head_start(table: &Table, design: &Design, banking: &Banking) -> usize {
+    if !table.averages() || design.rules.interleave > 1 || table.is_tagged() || table.is_matched() {
+        return 0;
+    }
+    let length = design.code.length();
+    let row_of = |position: usize| position % length / banking.banks();
+    let mut steps_after_row = vec![usize::MAX; length / banking.banks()];
+    for (index, position) in design.maps().flat_map(|map| map.addresses().into_iter().enumerate()) {
+        let steps_after = &mut steps_after_row[row_of(position)];
+        *steps_after = (*steps_after).min((length - 1 - index) / banking.lanes());
+    }
+    let bits = Packing::payload(table, design, banking);
+    let readers = [(0..table.input_beats(design), design.limits.io_lanes), (bits.read_chunks(), bits.lanes)];
+    let reads =
+        readers.into_iter().flat_map(|(chunks, lanes)| chunks.map(move |chunk| chunk * lanes).enumerate());
+    reads.map(|(cycle, position)| cycle + steps_after_row[row_of(position)]).min().unwrap_or(0)
 }
 
 /// From the cycle in which a reader is told of a frame until it offers the last of its `chunks`.

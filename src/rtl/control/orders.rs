@@ -54,7 +54,8 @@ impl Orders {
         // Another context's beats can hold a write-back up for any time, and the next graph would overwrite the root.
         let awaits_load = m.wire("awaits_load", awaits(&load, &loading.slot) | (&awaits_store & !&is_alone));
         // The queue, and not the context, waits for an interleaved frame's last write-back.
-        let holds_frame = m.wire("holds_frame", &store.is_busy & (&store.stands | is_alone));
+        let is_too_early = is_alone & !storing.is_far_ahead;
+        let holds_frame = m.wire("holds_frame", &store.is_busy & (&store.stands | is_too_early));
         Self { awaits_load, awaits_store, holds_frame, load, store }
     }
 

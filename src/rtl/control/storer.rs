@@ -48,8 +48,20 @@ pub fn module(shape: &Shape) -> Module {
     m.comment("The CRC check follows its write-back. It has room for one candidate, so the next order waits for it.");
     m.update_from_zero(&awaits_crc, (&begins & &order.checks) | (&awaits_crc & !&crc.done));
     CrcOrder { start: m.strobe("crc_start", movement.finishes & &checks) }.outputs(&mut m, shape);
-    Storing { is_busy, slot, code, graph, context_index, checks, loses, steps: movement.steps, step }
-        .outputs(&mut m, shape);
+    let is_far_ahead = transfer.ends_within(shape.head_start);
+    Storing {
+        is_busy,
+        is_far_ahead,
+        slot,
+        code,
+        graph,
+        context_index,
+        checks,
+        loses,
+        steps: movement.steps,
+        step,
+    }
+    .outputs(&mut m, shape);
     m
 }
 

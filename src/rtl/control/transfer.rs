@@ -13,6 +13,8 @@ use crate::{
 pub struct Transfer<'a> {
     pub is_counting: Expr,
     count: Expr,
+    /// The last count of the longest transfer.
+    longest: usize,
     has_steps_left: Expr,
     shape: &'a Shape<'a>,
     extent: Extent,
@@ -40,6 +42,7 @@ impl<'a> Transfer<'a> {
         Self {
             is_counting: m.register("is_counting", 1),
             count: m.register("count", index_bits(longest + 1)),
+            longest,
             has_steps_left: m.register("has_steps_left", 1),
             shape,
             extent,
@@ -49,6 +52,11 @@ impl<'a> Transfer<'a> {
     /// The step that moves next.
     pub fn step(&self) -> Expr {
         self.count.resize(self.shape.step_bits())
+    }
+
+    /// Whether the count has no more than so many `cycles` to go. That is for a core of one code.
+    pub fn ends_within(&self, cycles: usize) -> Expr {
+        !self.count.is_below(self.longest + 1 - cycles)
     }
 
     /// Counts from the cycle after `begins`, whenever it `may_move`. A table's `code` is first looked up.
