@@ -13,7 +13,7 @@ use std::{
 };
 
 use crate::{
-    design::{Design, table::Table},
+    design::{Design, scale::LlrScale, table::Table},
     error::Error,
     formats::hdl,
     model::{
@@ -227,7 +227,9 @@ unsafe extern "C" fn hwgen_decode_batch(
         let mut values = (!soft.is_null()).then(|| vec![0.0; frames * n]);
         // SAFETY: `llr` is not null, so it holds `n` values for each frame. Nothing is written while they are read.
         let llr = unsafe { slice::from_raw_parts(llr, frames * n) };
-        let outcomes = batch.array(llr, 1.0, values.as_deref_mut(), || Ok(())).map_err(coded(INTERNAL))?;
+        let outcomes = batch
+            .array(llr, LlrScale::Factor(1.0), values.as_deref_mut(), || Ok(()))
+            .map_err(coded(INTERNAL))?;
         for (frame, outcome) in outcomes.iter().enumerate() {
             // SAFETY: `bits` is not null, so it has room for `k` values for each frame.
             unsafe { bits.add(frame * k).copy_from_nonoverlapping(outcome.decoded.bits.as_ptr(), k) };

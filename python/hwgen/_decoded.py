@@ -13,7 +13,10 @@ class Decoded:
     bits: NDArray[np.uint8]
     """The K payload bits."""
     soft: NDArray[np.float32]
-    """The N extrinsic values, on the scale of the scaled LLRs. There are none from sc, perm-sc and scl."""
+    """The N extrinsic values, on the scale of the scaled LLRs; with scale="auto", on that of the input.
+
+    There are none from sc, perm-sc and scl.
+    """
     winner: NDArray[np.int64]
     """The index of the winning graph."""
     iterations: NDArray[np.int64]

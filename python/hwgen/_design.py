@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import os
 import warnings
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -41,7 +41,7 @@ class Design:
         return cls(design=path, **flags)
 
     def select(self, code: int | None = None, rnti: int | None = None) -> Design:
-        """The same core, for the frames of another row of its table, or of another RNTI."""
+        """The same core, for the frames of another row of its table, or of another RNTI. What is not given stays."""
         selection = (_text(code), _text(rnti))
         selected = copy.copy(self)
         selected._model = self._model.select(*selection)
@@ -75,10 +75,12 @@ class Design:
         self._model.encode(_flat(payloads, np.float64), codewords.reshape(-1))
         return codewords
 
-    def decode(self, llr: ArrayLike, scale: float = 1.0, *, threads: int | None = None) -> Decoded:
+    def decode(self, llr: ArrayLike, scale: float | Literal["auto"] = 1.0, *, threads: int | None = None) -> Decoded:
         """Decodes frames of N LLRs along the last axis. A positive LLR means bit 0.
 
         Each LLR is multiplied by `scale`, and in fixed point rounded half away from zero and clamped.
+        "auto" scales each frame to suit the design, and gives the soft values in the units of `llr`.
+        A wrong scale or sign draws a warning, and so do values that are not LLRs.
         It runs on all cores, unless `threads` says otherwise. Other Python threads run meanwhile.
         """
         frames = self._frames(llr, are_bits=False)
@@ -86,8 +88,10 @@ class Design:
         bits = np.empty((*axes, self.K), np.uint8)
         soft = np.empty((*axes, self.N if self._model.has_soft_output() else 0), np.float32)
         llrs = _flat(frames, np.float32 if np.can_cast(frames.dtype, np.float32) else np.float64)
-        scale_text = repr(float(scale))
-        fields = self._model.decode(llrs, scale_text, _text(threads), bits.reshape(-1), soft.reshape(-1))
+        scale_text = scale if isinstance(scale, str) else repr(float(scale))
+        fields, doubts = self._model.decode(llrs, scale_text, _text(threads), bits.reshape(-1), soft.reshape(-1))
+        for doubt in doubts:
+            warnings.warn(doubt, stacklevel=2)
         shaped = {name: values.reshape(axes + values.shape[1:]) for name, values in fields.items()}
         iterations = np.asarray(shaped["graph_iterations"].sum(axis=-1))
         return Decoded(bits=bits, soft=soft, iterations=iterations, **shaped)
@@ -109,7 +113,12 @@ class Design:
         return frames
 
     def __repr__(self) -> str:
-        return f"<hwgen.Design of `{self._model.command()}`>"
+        """The core's command, then what only the model has: another decoder, and the selected row and RNTI."""
+        own = dict(self._decoder)
+        for code, rnti in self._selections:
+            own.update(code=code or own.get("code"), rnti=rnti or own.get("rnti"))
+        details = "".join(f", {name}={value}" for name, value in own.items() if value is not None)
+        return f"<hwgen.Design of `{self._model.command()}`{details}>"
 
     def __getstate__(self) -> dict[str, Any]:
         """A pickle holds the design.json, so it needs none of the files that the design came from."""

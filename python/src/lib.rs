@@ -82,7 +82,7 @@ impl Model {
         py.detach(|| self.0.encode(bits, codewords)).map_err(raised)
     }
 
-    /// Fills `bits` and `soft`, and returns the other fields by name.
+    /// Fills `bits` and `soft`, and returns the other fields by name, and the warnings.
     fn decode<'py>(
         &self,
         llrs: Llrs<'py>,
@@ -90,17 +90,17 @@ impl Model {
         threads: Option<String>,
         mut bits: PyReadwriteArray1<'py, u8>,
         mut soft: PyReadwriteArray1<f32>,
-    ) -> PyResult<Bound<'py, PyDict>> {
+    ) -> PyResult<(Bound<'py, PyDict>, Vec<String>)> {
         let (py, design) = (bits.py(), self.0.design().map_err(raised)?);
         let soft = Some(soft.as_slice_mut()?).filter(|soft| !soft.is_empty());
-        let outcomes = match llrs {
+        let (outcomes, warnings) = match llrs {
             Llrs::Single(llrs) => self.outcomes(py, llrs.as_slice()?, scale, &threads, soft),
             Llrs::Double(llrs) => self.outcomes(py, llrs.as_slice()?, scale, &threads, soft),
         }?;
         for (room, outcome) in bits.as_slice_mut()?.chunks_exact_mut(design.k()).zip(&outcomes) {
             room.copy_from_slice(&outcome.decoded.bits);
         }
-        fields(py, &outcomes, design.l() * design.segments())
+        Ok((fields(py, &outcomes, design.l() * design.segments())?, warnings))
     }
 
     fn emit(&self, py: Python, folder: PathBuf, is_encoder: bool) -> PyResult<Told> {
@@ -117,14 +117,18 @@ impl Model {
         scale: &str,
         threads: &Option<String>,
         soft: Option<&mut [f32]>,
-    ) -> PyResult<Vec<Outcome>> {
+    ) -> PyResult<(Vec<Outcome>, Vec<String>)> {
         let mut signalled = Ok(());
         let goes_on = || {
             signalled = Python::attach(|py| py.check_signals());
             signalled.is_ok()
         };
-        let outcomes = py.detach(|| self.0.decode(llrs, scale, threads, soft, goes_on));
-        signalled.and(outcomes.map_err(raised))
+        let examined = py.detach(|| {
+            let outcomes = self.0.decode(llrs, scale, threads, soft, goes_on)?;
+            let warnings = self.0.warnings(llrs, scale, &outcomes)?;
+            Ok((outcomes, warnings))
+        });
+        signalled.and(examined.map_err(raised))
     }
 }
 

@@ -5,6 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use itertools::Itertools;
 use serde::Serialize;
 
 use super::{
@@ -12,9 +13,11 @@ use super::{
     design_args::DesignArgs,
     llr_args::LlrArgs,
     progress::Display,
+    tell_notes,
     value::{format, threads},
 };
 use crate::{
+    design::{options::Precision, scale::LlrScale},
     error::{Error, Result, refuse},
     formats::{
         frames::{Convention, bit_reversed, bit_string},
@@ -31,7 +34,7 @@ use crate::{
 const EXAMPLES: &str = "\
 Examples:
   hwgen decode --N 1024 --L 8 --q 6 --llr frames.txt
-  hwgen decode --design hdl_out/design.json --llr capture.csv --llr-scale 4 --json
+  hwgen decode --design hdl_out/design.json --llr capture.csv --llr-scale auto --json
   hwgen decode --N 256 --q float --llr sionna.npy --flip-sign --soft extrinsic.npy";
 
 /// Decode frames of LLRs with the bit-accurate model, and print the payloads
@@ -65,7 +68,11 @@ impl Args {
         let batch = Batch::new(&decoder, threads(&self.threads)?.unwrap_or(0))?;
         let inputs = [self.design.inputs(), vec![llr.file.path.clone()]].concat();
         check_spared(&inputs, "standard output", Path::new("-"))?;
-        let mut soft = self.soft_writer(&decoder, &inputs)?;
+        let scale = llr.convention.scale;
+        // In the units of the input, soft values are no longer whole.
+        let soft_precision =
+            if scale == LlrScale::Auto { Precision::Float } else { decoder.design.limits.format.q() };
+        let mut soft = self.soft_writer(&decoder, soft_precision, &inputs)?;
         let soft_file = self.soft.as_deref().filter(|&path| path != Path::new("-"));
         let unfinished = |error: Error| match soft_file {
             Some(path) => error.and(format_args!("{} was not written", path.display())),
@@ -75,14 +82,17 @@ impl Args {
             convention: llr.convention,
             prints: self.soft.is_none() || soft_file.is_some(),
             is_json: self.json,
-            is_fixed: decoder.design.limits.format.widths().is_some(),
+            is_whole: soft_precision != Precision::Float,
             encoding: soft.as_ref().map(|writer| writer.encoding),
         };
 
         let (frames, position) = llr.frames(&decoder.design).map_err(unfinished)?;
         let (mut display, mut count) = (Display::new(), 0);
+        let (mut failures, mut first_failure) = (0, None);
         let deliver = |block: Option<io::Result<Block>>| {
             if let Some(block) = block.transpose()? {
+                failures += block.failures.len();
+                first_failure = first_failure.or(block.failures.first().map(|frame| count + frame + 1));
                 count += block.frames;
                 soft.as_mut().map(|writer| writer.write(&block.soft, block.frames)).transpose()?;
                 match display.aside(|| out.write_all(&block.lines)) {
@@ -96,13 +106,23 @@ impl Args {
         };
         let with_soft = self.json || self.soft.is_some();
         batch
-            .stream(frames, with_soft, |outcomes, soft| style.render(outcomes, soft), deliver)
+            .stream(frames, scale, with_soft, |outcomes, soft| style.render(outcomes, soft), deliver)
             .map_err(unfinished)?;
         drop(display);
+        if let Some(first) = first_failure {
+            tell_notes(&[format!(
+                "{failures} of {count} frames fail the CRC, first frame {first}; --json gives crc_ok for each"
+            )]);
+        }
         soft.map_or(Ok(()), |writer| writer.finish(out))
     }
 
-    fn soft_writer(&self, decoder: &Decoder, inputs: &[PathBuf]) -> Result<Option<SoftWriter>> {
+    fn soft_writer(
+        &self,
+        decoder: &Decoder,
+        precision: Precision,
+        inputs: &[PathBuf],
+    ) -> Result<Option<SoftWriter>> {
         let Some(path) = &self.soft else { return Ok(None) };
         if !decoder.kind.has_soft_output() {
             refuse!("--decoder {} has no soft output: drop --soft", decoder.kind);
@@ -111,7 +131,8 @@ impl Args {
             refuse!("--soft - and --json both print the soft values: drop one");
         }
         check_spared(inputs, "--soft", path)?;
-        SoftWriter::create(path, format("--soft-format", &self.soft_format)?, &decoder.design).map(Some)
+        SoftWriter::create(path, format("--soft-format", &self.soft_format)?, precision, decoder.design.n())
+            .map(Some)
     }
 }
 
@@ -120,30 +141,35 @@ struct Style {
     convention: Convention,
     prints: bool,
     is_json: bool,
-    is_fixed: bool,
+    /// Whether every number is a whole one.
+    is_whole: bool,
     encoding: Option<Encoding>,
 }
 
 /// What some frames add to standard output, and to the file of soft values.
 struct Block {
     frames: usize,
+    /// The frames that fail the CRC, counted from the block's first.
+    failures: Vec<usize>,
     lines: Vec<u8>,
     soft: Vec<u8>,
 }
 
 impl Style {
     fn render(&self, outcomes: Vec<Outcome>, soft: &mut [f32]) -> io::Result<Block> {
-        let mut block = Block { frames: outcomes.len(), lines: Vec::new(), soft: Vec::new() };
+        let failures = outcomes.iter().positions(|outcome| outcome.decoded.crc_ok == Some(false)).collect();
+        let mut block = Block { frames: outcomes.len(), failures, lines: Vec::new(), soft: Vec::new() };
         let length = soft.len() / outcomes.len().max(1);
+        let sign = if self.convention.flips_sign { -1.0 } else { 1.0 };
         for (frame, Outcome { decoded, .. }) in outcomes.iter().enumerate() {
             let soft = &mut soft[frame * length..][..length];
             // Back to the user's convention. Adding zero keeps a negated zero plain.
-            soft.iter_mut().for_each(|value| *value = *value * self.convention.scale.signum() as f32 + 0.0);
+            soft.iter_mut().for_each(|value| *value = *value * sign + 0.0);
             if self.convention.bit_reversed && length > 0 {
                 soft.copy_from_slice(&bit_reversed(soft));
             }
             self.encoding.map(|encoding| encoding.append(soft, &mut block.soft)).transpose()?;
-            let line = match (self.is_json, self.is_fixed) {
+            let line = match (self.is_json, self.is_whole) {
                 _ if !self.prints => continue,
                 (false, _) => bit_string(&decoded.bits),
                 (true, true) => to_json(decoded, soft, |value| value as i64)?,

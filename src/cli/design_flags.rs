@@ -62,10 +62,10 @@ pub struct DesignFlags {
     /// A 5G NR code with its whole chain, in place of --N, --K, --frozen and --crc: uci, dci or bch
     #[arg(help_heading = CODE, long, value_name = "CHANNEL")]
     nr: Option<String>,
-    /// Its payload bits: 12 to 1706 for uci, 1 to 140 for dci, 32 for bch
+    /// Its payload bits: 12 to 1706 for uci, 1 to 140 for dci and bch [default for bch: 32]
     #[arg(help_heading = CODE, long = "A", value_name = "BITS")]
     a: Option<String>,
-    /// Its coded bits, after rate matching: up to 8192 a segment; 864 for bch
+    /// Its coded bits, after rate matching: up to 8192 a segment [default for bch: 864]
     #[arg(help_heading = CODE, long = "E", value_name = "BITS")]
     e: Option<String>,
     /// Most iterations of each graph: 1 to 64 [default: 5]
@@ -349,7 +349,7 @@ impl DesignFlags {
             crc: given(&self.crc.clone().filter(|text| text != "none"), str::parse)?,
             systematic: given(&self.systematic, |text| switch("--systematic", text))?.unwrap_or(false),
             nr: given(&self.nr, |text| text.to_ascii_lowercase().parse())?,
-            a: count("--A", &self.a, "12 to 1706 for uci, 1 to 140 for dci, or 32 for bch")?,
+            a: count("--A", &self.a, "12 to 1706 for uci, or 1 to 140 for dci and bch")?,
             e: count("--E", &self.e, "a whole number of bits, up to 8192 a segment")?,
             rnti: None,
         })

@@ -17,6 +17,7 @@ use crate::{
     model::{
         batch::Batch,
         decoder::{Decoder, Kind},
+        diagnosis,
     },
     rtl::Budgets,
     schedule::Schedule,
@@ -46,6 +47,8 @@ pub struct Model {
     core: Arc<Core>,
     /// The row, its design and its decoder. For a table that has not been given a row, the error that says so.
     code: Result<(usize, Design, Decoder)>,
+    /// The RNTI that was selected. It holds for every downlink row that is selected later.
+    rnti: Option<u16>,
 }
 
 impl Model {
@@ -58,15 +61,25 @@ impl Model {
             // A wrong decoder is an error now, and not at the first frame.
             flags.decoder.resolve(&table.rows[0])?;
             let core = Arc::new(Core { table, decoder: flags.decoder, schedule: OnceLock::new() });
-            Ok(Self { code: core.code(None, None), core })
+            Ok(Self { code: core.code(None, None), rnti: None, core })
         })
     }
 
     /// The same core with another row, or another RNTI. Both are given as the flags' text.
     pub fn select(&self, row: Option<&str>, rnti: Option<&str>) -> Result<Self> {
         let present = self.code.as_ref().ok().map(|&(row, ..)| row);
-        let (row, rnti) = (row.map(value::code).transpose()?.or(present), rnti.map(value::rnti).transpose()?);
-        Ok(Self { core: self.core.clone(), code: Ok(self.core.code(row, rnti)?) })
+        let row = row.map(value::code).transpose()?.or(present);
+        let given = rnti.map(value::rnti).transpose()?;
+        let (table, rnti) = (&self.core.table, given.or(self.rnti));
+        let is_downlink = |design: &Design| design.code.rnti.is_some();
+        let code = match row {
+            // The row may follow in a later call.
+            None if table.any(is_downlink) => self.core.code(None, None),
+            // A new RNTI must suit the row. An earlier one waits for the next downlink row.
+            _ if table.design(row).as_ref().is_ok_and(is_downlink) => Ok(self.core.code(row, rnti)?),
+            _ => Ok(self.core.code(row, given)?),
+        };
+        Ok(Self { core: self.core.clone(), code, rnti })
     }
 
     /// The rows of the table.
@@ -137,7 +150,26 @@ impl Model {
         let mut batch = Batch::new(decoder, value::threads(threads)?.unwrap_or(0))?;
         batch.timing = decoder.kind.is_core().then(|| &self.core.schedule().plans[*row].timing);
         let on_tick = || if goes_on() { Ok(()) } else { Err(Error::failure("interrupted")) };
-        batch.array(llrs, value::positive("--llr-scale", scale)?, soft, on_tick)
+        batch.array(llrs, value::llr_scale(scale)?, soft, on_tick)
+    }
+
+    /// What looks wrong in the first frames of `llrs`, which [`Self::decode`] has turned into `outcomes`. Frames that
+    /// merely fail draw no warning, since the outcomes tell of them.
+    pub fn warnings(&self, llrs: &[impl Llr], scale: &str, outcomes: &[Outcome]) -> Result<Vec<String>> {
+        let (.., Decoder { design, .. }) = self.code.as_ref().map_err(Error::clone)?;
+        let llrs: Vec<f64> =
+            llrs.iter().take(diagnosis::SAMPLE * design.n()).map(|&llr| llr.into()).collect();
+        let doubt =
+            || diagnosis::values::doubt(&llrs, None).unwrap_or_else(|evident| Some(evident.to_string()));
+        if let Some(doubt) = diagnosis::values::wrapped_signs(&llrs).or_else(doubt) {
+            return Ok(vec![doubt]);
+        }
+        let mut warnings = Vec::from_iter(diagnosis::wrong_scale(design, &llrs, value::llr_scale(scale)?)?);
+        let decoded = outcomes.iter().take(diagnosis::SAMPLE).map(|outcome| &outcome.decoded);
+        if diagnosis::may_be_misread(&llrs, decoded) {
+            warnings.extend(diagnosis::wrong_reading(design, &llrs)?);
+        }
+        Ok(warnings)
     }
 
     /// Writes the whole core, or its encoder.

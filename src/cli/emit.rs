@@ -7,7 +7,7 @@ use std::{
 
 use itertools::Itertools;
 
-use super::{budget_args::BudgetArgs, design_args::DesignArgs};
+use super::{budget_args::BudgetArgs, design_args::DesignArgs, recipe_args::quantiser};
 use crate::{
     design::table::Table,
     error::Result,
@@ -34,6 +34,13 @@ pub struct Args {
     /// Write the matching encoder, and not the decoder
     #[arg(long)]
     encoder: bool,
+    /// The core's input will be round(GAIN * y), for a received value y. This changes its datasheet and its vectors,
+    /// and no logic [default: the scale that suits the design]
+    #[arg(long)]
+    gain: Option<String>,
+    /// Its input will be the true LLR with this many fraction bits instead
+    #[arg(long, value_name = "BITS", conflicts_with = "gain")]
+    frac: Option<String>,
     #[command(flatten)]
     design: DesignArgs,
     #[command(flatten)]
@@ -42,7 +49,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, out: &mut impl Write) -> Result<()> {
-        let table = self.design.resolve_core(self.encoder)?;
+        let table =
+            self.design.resolve_core(self.encoder)?.with_quantiser(quantiser(&self.gain, &self.frac)?);
         // A design.json may be written again, but not as another design.
         let index = self.out.join(hdl::DESIGN);
         if index.is_file()

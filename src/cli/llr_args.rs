@@ -2,12 +2,15 @@
 
 use std::path::PathBuf;
 
+use itertools::Itertools;
+use serde_json::{Value, json};
+
 use super::{
     layout_args::LayoutArgs,
-    value::{format, given, positive, within},
+    value::{format, given, llr_scale, within},
 };
 use crate::{
-    design::Design,
+    design::{Design, scale::LlrScale},
     error::Result,
     formats::{
         arrays::memory::MAX_WORD_BITS,
@@ -26,8 +29,9 @@ pub struct LlrArgs {
     /// [default: by content and extension]
     #[arg(long, value_name = "FORMAT", requires = "llr")]
     llr_format: Option<String>,
-    /// Multiply the LLRs by this before they are rounded and clamped [default: 1]
-    #[arg(long, value_name = "SCALE", requires = "llr")]
+    /// Multiply the LLRs by this before they are rounded and clamped; auto scales each frame to suit the design
+    /// [default: 1]
+    #[arg(long, value_name = "SCALE|auto", requires = "llr")]
     llr_scale: Option<String>,
     /// A positive LLR means bit 1, as in Sionna; decode's soft output follows
     #[arg(long, requires = "llr")]
@@ -50,9 +54,9 @@ pub struct LlrFile {
 
 impl LlrArgs {
     pub fn resolve(&self) -> Result<Option<LlrFile>> {
-        let scale = given(&self.llr_scale, |text| positive("--llr-scale", text))?.unwrap_or(1.0);
         let convention = Convention {
-            scale: if self.flip_sign { -scale } else { scale },
+            scale: given(&self.llr_scale, llr_scale)?.unwrap_or(LlrScale::Factor(1.0)),
+            flips_sign: self.flip_sign,
             bit_reversed: self.codeword_bit_reversed,
         };
         let Some(path) = self.llr.clone() else { return Ok(None) };
@@ -66,8 +70,27 @@ impl LlrArgs {
 }
 
 impl LlrFile {
-    /// The frames. The user hears what was assumed, and what looks wrong in the first of them.
+    /// The frames, which are still to be scaled. The user hears what was assumed, and what looks wrong in them.
     pub fn frames(&self, design: &Design) -> Result<(Frames<f64>, Position)> {
         super::with_remarks(|remarks| self.file.llrs(design, self.convention, remarks))
+    }
+
+    /// The frames on the decoder's scale.
+    pub fn scaled_frames(&self, design: &Design) -> Result<Frames<f64>> {
+        let (scale, wanted_magnitude) = (self.convention.scale, design.wanted_magnitude());
+        Ok(Box::new(self.frames(design)?.0.map_ok(move |frame| {
+            let factor = scale.factor(&frame, wanted_magnitude);
+            frame.into_iter().map(|llr| llr * factor).collect()
+        })))
+    }
+
+    /// For the manifest of vectors. A negative scale stands for `--flip-sign`.
+    pub fn describe(&self) -> Value {
+        let Convention { scale, flips_sign, .. } = self.convention;
+        let scale = match scale {
+            LlrScale::Factor(factor) => json!(if flips_sign { -factor } else { factor }),
+            LlrScale::Auto => json!(if flips_sign { "-auto" } else { "auto" }),
+        };
+        json!({"source": "file", "llr": self.file.path.to_string_lossy(), "llr_scale": scale})
     }
 }

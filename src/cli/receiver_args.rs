@@ -7,11 +7,9 @@ use super::{
     value::{list, list_with_numbers, within},
 };
 use crate::{
+    design::scale::Quantiser,
     error::{Result, refuse},
-    sim::{
-        channel::Quantiser,
-        receiver::{MAX_PASSES, Medium, Receiver},
-    },
+    sim::receiver::{MAX_PASSES, Medium, Receiver},
 };
 
 #[derive(clap::Args)]

@@ -10,12 +10,10 @@ use super::{
     value::{code, given, rnti, within},
 };
 use crate::{
+    design::scale::Quantiser,
     error::{Result, refuse},
     formats::frames::FrameFile,
-    sim::{
-        channel::Quantiser,
-        golden::{MAX_FRAMES, Recipe, Source},
-    },
+    sim::golden::{MAX_FRAMES, Recipe, Source},
 };
 
 #[derive(Default, PartialEq, clap::Args)]
@@ -30,7 +28,7 @@ pub struct RecipeArgs {
     /// The seed of payloads and noise [default: 1]
     #[arg(long)]
     seed: Option<String>,
-    /// Quantise a received value y as round(GAIN * y) [default: set by the design's qc]
+    /// Quantise a received value y as round(GAIN * y) [default: the datasheet's scale]
     #[arg(long, conflicts_with = "llr")]
     gain: Option<String>,
     /// Quantise the true LLR with this many fraction bits instead
@@ -57,13 +55,12 @@ impl RecipeArgs {
 
     pub fn resolve(&self) -> Result<Recipe> {
         let file = self.file.resolve()?.map(|llr| {
-            let (path, scale) = (llr.file.path.to_string_lossy(), llr.convention.scale);
-            let description = json!({"source": "file", "llr": path, "llr_scale": scale});
+            let description = llr.describe();
             Source::File(
                 description,
                 Box::new(move |design, is_encoder| match is_encoder {
                     true => refuse!("--llr does not apply to an encoder: give its payloads with --bits"),
-                    false => Ok(llr.frames(design)?.0),
+                    false => llr.scaled_frames(design),
                 }),
             )
         });
@@ -101,7 +98,8 @@ fn payloads(file: FrameFile) -> Source {
 
 /// The values of `--gain` and `--frac`.
 pub fn quantiser(gain: &Option<String>, frac: &Option<String>) -> Result<Quantiser> {
-    let gain = given(gain, |text| within("--gain", text, 1e-6..=1e6))?.map(Quantiser::Gain);
-    let fraction = given(frac, |text| within("--frac", text, 0..=15))?.map(Quantiser::Fraction);
+    let gain = given(gain, |text| within("--gain", text, Quantiser::GAINS))?.map(Quantiser::Gain);
+    let fraction =
+        given(frac, |text| within("--frac", text, Quantiser::FRACTION_BITS))?.map(Quantiser::Fraction);
     Ok(gain.or(fraction).unwrap_or_default())
 }

@@ -17,17 +17,17 @@ use super::{
     receiver_args::ReceiverArgs,
     recipe_args::quantiser,
     results_args::ResultsArgs,
-    tell,
+    tell, tell_notes,
     value::{given, threads, within},
 };
 use crate::{
     error::{Result, refuse},
     flow::slurm,
-    formats::results::Results,
+    formats::results::{self, Results},
     model::{decoder::Decoder, threads::all_cores, vector::simd::Isa},
     sim::{
         simulator::Trial,
-        sweep::{Settings, Shard, Subject, Sweep, runner},
+        sweep::{Settings, Shard, Subject, Sweep, resume, runner},
     },
 };
 
@@ -62,7 +62,7 @@ pub struct Args {
     /// The seed of payloads and noise; the counts depend on nothing else
     #[arg(long, default_value = "1")]
     seed: String,
-    /// Quantise a received value y as round(GAIN * y) [default: set by the design's qc]
+    /// Quantise a received value y as round(GAIN * y) [default: the scale that suits each design]
     #[arg(long)]
     gain: Option<String>,
     /// Quantise the true LLR with this many fraction bits instead, as a detector's always is
@@ -107,7 +107,15 @@ impl Args {
         let isa = given(&self.simd, str::parse)?;
         let shard = given(&self.shard, shard)?;
         self.results.goal()?;
-        let trials = self.trials(&settings)?;
+        let mut trials = self.trials(&settings)?;
+        // Slurm's tasks read the whole sweep's folder too, so that all shards get the same scale.
+        if results::read(&self.results.out).is_ok_and(|stored| resume::restore_scale(&mut trials, &stored)) {
+            tell_notes(&[format!(
+                "the sweep in {} began before the default scale of its designs changed, and keeps its own. Name \
+                 another --out for the present one",
+                self.results.out.display()
+            )]);
+        }
         let mut sweep = Sweep::new(settings, shard, &trials);
 
         let mut folder = self.results.out.clone();
@@ -171,7 +179,7 @@ impl Args {
         }
         let designs = self.design.resolve_all()?;
         let all = iproduct!(kinds, &designs, &receivers).map(|(kind, design, receiver)| Trial {
-            decoder: Decoder::new(kind, design, bp_limit),
+            decoder: Decoder::new(kind, &design.clone().with_quantiser(settings.quantiser), bp_limit),
             receiver: receiver.around(kind),
         });
         Ok(all.unique_by(|trial| Subject::new(trial).parameters).collect())

@@ -5,7 +5,7 @@ use std::{fmt::Display, ops::RangeInclusive, str::FromStr};
 use itertools::Itertools;
 
 use crate::{
-    design::table::MAX_ROWS,
+    design::{scale::LlrScale, table::MAX_ROWS},
     error::{Error, Result, refuse},
     formats::format::Format,
     model::threads::MAX_THREADS,
@@ -31,8 +31,13 @@ pub fn within<T: FromStr + PartialOrd + Display>(
     checked(flag, text, &format!("{} to {}", range.start(), range.end()), |value| range.contains(value))
 }
 
-pub fn positive(flag: &str, text: &str) -> Result<f64> {
-    checked(flag, text, "a finite number above 0", |value: &f64| value.is_finite() && *value > 0.0)
+/// The value of `--llr-scale`.
+pub fn llr_scale(text: &str) -> Result<LlrScale> {
+    if text == "auto" {
+        return Ok(LlrScale::Auto);
+    }
+    let is_positive = |value: &f64| value.is_finite() && *value > 0.0;
+    checked("--llr-scale", text, "a finite number above 0, or auto", is_positive).map(LlrScale::Factor)
 }
 
 pub fn switch(flag: &str, text: &str) -> Result<bool> {

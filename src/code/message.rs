@@ -77,6 +77,14 @@ impl Code {
         checks
     }
 
+    /// The RNTI for which a downlink code's whole `message` passes, if the CRC's unmasked bits are right.
+    pub fn fitted_rnti(&self, message: &[u8]) -> Option<u16> {
+        let (covered, found) = message.split_at(self.covered_bits());
+        let differences = self.checks(covered).into_iter().zip(found).map(|(expected, bit)| expected ^ bit);
+        let mask = differences.fold(0, |mask, bit| mask << 1 | u32::from(bit));
+        Some(u16::try_from(mask).ok()? ^ self.rnti?)
+    }
+
     /// The positions of the message, then those of the parity-check bits.
     pub fn filled_positions(&self) -> impl Iterator<Item = usize> {
         self.message.iter().chain(&self.parity_checks).copied()

@@ -92,6 +92,11 @@ impl Code {
         self.unfrozen.len() as f64 / self.matching.sent as f64
     }
 
+    /// 1/σ² at Shannon's limit for that rate.
+    pub fn shannon_snr(&self) -> f64 {
+        libm::pow(4.0, self.gross_rate()) - 1.0
+    }
+
     /// Encodes K payload bits to a codeword of N.
     pub fn encode<T: Bit>(&self, payload: &[T]) -> Vec<T> {
         let mut word = self.placed(payload);

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::{
     Design, Rules, limits, on_off,
-    options::{Preset, SoftRule},
+    options::{Boxplus, Preset, SoftRule},
 };
 
 impl Design {
@@ -19,8 +19,9 @@ impl Design {
         let (rules, usual) = (self.rules, Rules::of(preset, self));
         let (is_nr, crc) = (self.chain.is_some(), self.code.crc);
         let channel = self.chain.iter().map(|chain| chain.channel).join("");
+        let boxplus = self.limits.format.boxplus();
         let rnti = self.code.rnti.unwrap_or(0);
-        let shown: [(&str, bool, &dyn std::fmt::Display); 28] = [
+        let shown: [(&str, bool, &dyn std::fmt::Display); 29] = [
             ("--N", !is_nr, &n),
             ("--K", !is_nr, &self.k()),
             ("--nr", is_nr, &channel),
@@ -31,6 +32,7 @@ impl Design {
             ("--T", true, &self.max_iterations),
             ("--q", true, &q),
             ("--qc", qc != q, &qc),
+            ("--boxplus", boxplus != Boxplus::MinSum, &boxplus),
             ("--P", true, &self.limits.elements),
             ("--preset", true, &preset),
             ("--metric", rules.metric != usual.metric, &rules.metric),

@@ -6,7 +6,8 @@ use sha2::{Digest, Sha256};
 
 use super::{
     Design,
-    options::{EarlyStop, Frozen, Metric, Options, Perms, Precision, SoftRule},
+    options::{Boxplus, EarlyStop, Frozen, Metric, Options, Perms, Precision, SoftRule},
+    scale::Quantiser,
     status::{self, Field},
     table::Table,
 };
@@ -16,7 +17,7 @@ use crate::{
 };
 
 const FORMAT: &str = "hwgen-design";
-const VERSION: u64 = 3;
+const VERSION: u64 = 4;
 
 /// The fields that came after version 1: each with its version, and the value that earlier designs had.
 fn later_fields() -> [(&'static str, u64, Value); 8] {
@@ -99,13 +100,19 @@ struct Stored {
     rnti: Option<u16>,
 }
 
-/// The fields that only label the design.
+/// The fields on which no core's behaviour depends.
 #[derive(Serialize, Deserialize)]
 struct Labels {
     name: String,
     frozen_source: String,
     perms_source: String,
     file_flags: Vec<String>,
+    /// Only where `--gain` or `--frac` has set the input's scale.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    quantiser: Option<Quantiser>,
+    /// Only in float.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    boxplus: Option<Boxplus>,
 }
 
 impl Design {
@@ -164,6 +171,8 @@ impl Design {
             frozen_source: self.frozen_source.clone(),
             perms_source: self.perms_source.clone(),
             file_flags: self.file_flags.clone(),
+            quantiser: (self.quantiser != Quantiser::Automatic).then_some(self.quantiser),
+            boxplus: self.limits.format.widths().is_none().then(|| self.limits.format.boxplus()),
         };
         joined([json!(labels), json!(self.stored())])
     }
@@ -199,6 +208,7 @@ impl Design {
             t: Some(stored.t),
             q: Some(stored.q.map_or(Precision::Float, Precision::Bits)),
             qc: stored.qc,
+            boxplus: labels.boxplus,
             p: (!in_table).then_some(stored.p),
             perms: Some(if stored.affine {
                 Perms::Matrices(stored.perms)
@@ -233,7 +243,8 @@ impl Design {
             return Err(damaged("N, K, the CRC or the frozen set is not what 5G NR gives for A and E"));
         }
         let Labels { frozen_source, perms_source, file_flags, .. } = labels;
-        Ok(Self { frozen_source, perms_source, file_flags, ..design })
+        let quantiser = labels.quantiser.unwrap_or_default().checked().map_err(damaged)?;
+        Ok(Self { quantiser, frozen_source, perms_source, file_flags, ..design })
     }
 }
 

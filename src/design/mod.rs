@@ -3,6 +3,7 @@
 mod command;
 pub mod correction;
 pub mod format;
+pub mod gain;
 mod graphs;
 mod json;
 pub mod limits;
@@ -13,7 +14,7 @@ mod resolve;
 pub mod scale;
 pub mod status;
 pub mod table;
-mod tuned;
+pub mod tuned;
 
 use crate::{
     code::{Bit, Code, address_map::AddressMap, graph::Graph, nr::Chain},
@@ -25,6 +26,7 @@ pub use json::check_format;
 use limits::Limits;
 use options::{EarlyStop, Metric, Options, Preset, SoftRule};
 pub use resolve::{DESIGN_EBN0, LENGTHS, MAX_GRAPHS};
+use scale::Quantiser;
 
 /// The leading bits of 1/graphs that `--soft-rule mean` multiplies by in fixed point.
 pub const RECIPROCAL_BITS: usize = 5;
@@ -104,6 +106,8 @@ pub struct Design {
     /// T.
     pub(crate) max_iterations: usize,
     pub(crate) rules: Rules,
+    /// The scale that the user has chosen for the input. No decoded value depends on it.
+    pub(crate) quantiser: Quantiser,
     /// The values of `--frozen` and `--perms` that gave the sets.
     pub(crate) frozen_source: String,
     pub(crate) perms_source: String,
@@ -178,6 +182,19 @@ impl Design {
     /// The letters of the flags that set [`Self::n`] and [`Self::k`].
     pub(crate) fn size_flags(&self) -> [&'static str; 2] {
         if self.chain.is_some() { ["E", "A"] } else { ["N", "K"] }
+    }
+
+    /// Advice for a frame of `length` values, where that is a length of this code that is not the frame's.
+    pub(crate) fn hint_for_length(&self, length: usize) -> Option<String> {
+        let recovered = self.code.length() * self.segments();
+        (length == recovered && length != self.n()).then(|| {
+            format!(
+                "these look like the N = {} values after rate recovery, which hwgen does itself: give the E = {} \
+                 values as they are received",
+                self.code.length(),
+                self.n()
+            )
+        })
     }
 
     /// The error for LLRs that are not whole frames. `found` says what there is instead.

@@ -11,6 +11,7 @@ use super::{
     limits::{self, Limits},
     options::{Boxplus, EarlyStop, Frozen, Metric, Options, Precision, Preset},
     ranges::{power_of_two, within},
+    scale::Quantiser,
 };
 use crate::{
     code::{
@@ -45,6 +46,7 @@ pub fn resolve(options: &Options) -> Result<Design> {
         graphs,
         max_iterations,
         rules: Rules::PAPER,
+        quantiser: Quantiser::Automatic,
         frozen_source,
         perms_source,
         file_flags: Vec::new(),

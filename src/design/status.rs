@@ -37,7 +37,12 @@ pub const FIELDS: [Field; 7] = [
     Field { name: "winner", lsb: 0, width: 8, meaning: "index of the winning graph" },
     Field { name: "iterations", lsb: 8, width: 16, meaning: "iterations used, summed over all graphs" },
     Field { name: "converged", lsb: 24, width: 1, meaning: "the winning graph met the stop rule" },
-    Field { name: "crc_ok", lsb: 25, width: 1, meaning: "the winner passes the CRC (0 without a CRC)" },
+    Field {
+        name: "crc_ok",
+        lsb: 25,
+        width: 1,
+        meaning: "the winner passes the CRC (0 without a CRC, and for a frame of zeros)",
+    },
     Field { name: "framing_error", lsb: 26, width: 1, meaning: "the input's tlast came early or late" },
     Field {
         name: "code_error",

@@ -5,6 +5,7 @@ use super::{
     limits::{self, Limits},
     names,
     options::SoftRule,
+    scale::Quantiser,
     status::{self, Field},
 };
 use crate::error::{Result, refuse};
@@ -57,6 +58,11 @@ impl Table {
             self.rows.iter_mut().for_each(|row| row.limits.name.clone_from(&name));
         }
         Ok(Self { is_encoder: true, ..self })
+    }
+
+    /// The same core, for input at the scale of `quantiser`.
+    pub fn with_quantiser(self, quantiser: Quantiser) -> Self {
+        Self { rows: self.rows.into_iter().map(|row| row.with_quantiser(quantiser)).collect(), ..self }
     }
 
     pub fn limits(&self) -> &Limits {
@@ -171,6 +177,14 @@ impl Table {
     /// The `emit` command of this core.
     pub fn command(&self) -> String {
         let mut flags = self.tagged_flags.clone().unwrap_or_else(|| self.rows[0].flags());
+        flags.extend(self.rows[0].quantiser.flag().into_iter().flatten());
+        // Without a name of its own an encoder would get another one.
+        if self.is_encoder
+            && self.limits().name == limits::DEFAULT_NAME
+            && !flags.iter().any(|word| word == "--name")
+        {
+            flags.extend(["--name", limits::DEFAULT_NAME].map(str::to_owned));
+        }
         flags.extend(self.is_encoder.then(|| "--encoder".to_owned()));
         command::emit(&flags)
     }

@@ -5,9 +5,9 @@ use super::{
     Design, Rules,
     correction::Correction,
     format::{Format, Widths},
-    limit,
-    options::{Boxplus, SoftRule},
-    scale::{default_gain, detector_fraction_bits},
+    gain, limit,
+    options::{Boxplus, Precision, SoftRule},
+    scale::{Quantiser, Scale, keeps_clean_frame},
 };
 use crate::code::{Code, estimates::sc_over_ml};
 
@@ -26,61 +26,82 @@ const LONG_CODE_SIGNALS: f64 = 5.0 / 6.0;
 const MARGIN_NEEDS_SC_WITHIN: f64 = 16.0;
 
 pub fn rules(design: &Design) -> Rules {
-    let correct = match design.limits.format {
-        Format::Float(Boxplus::Exact) => Correction::OFF,
-        Format::Float(_) => FOR_TRUE_LLRS,
-        Format::Fixed(widths) => correction(&design.code, widths.qc),
+    let code = &design.code;
+    let Format::Fixed(widths) = design.limits.format else {
+        let is_exact = design.limits.format.boxplus() == Boxplus::Exact;
+        let correct = if is_exact { Correction::OFF } else { FOR_TRUE_LLRS };
+        return with_levels(correct, if suits_margin(code) { MARGIN_LLR as f32 } else { 0.0 });
     };
-    Rules { correct, soft_rule: SoftRule::Mean, margin: margin(design), interleave: 2, ..Rules::FAST }
+    let gain = gain::default(code, widths, true);
+    // A gain control can hold a clean frame at the magnitude of a noisy one, but at no more.
+    let clean_level = Scale::Fixed { gain }.working_magnitude(code).round().max(1.0);
+    let is_safe = |&correction: &Correction| keeps_clean_frame(code, widths, correction, clean_level);
+    let correct = corrections(code, widths, gain).find(is_safe).unwrap_or(Correction::OFF);
+    with_levels(correct, margin(code, widths, gain))
 }
 
-/// Too small a correction loses a little, and too large a one erases the frame. So it is sized for the
-/// smaller of the two input scales.
-fn correction(code: &Code, qc: usize) -> Correction {
+/// The rules with which a sweep before version 5 began: those for the usual gain, and for noisy frames alone.
+pub fn former_rules(code: &Code, widths: Widths) -> Rules {
+    let gain = gain::usual(code, widths.qc);
+    with_levels(corrections(code, widths, gain).next().unwrap_or(Correction::OFF), margin(code, widths, gain))
+}
+
+fn with_levels(correct: Correction, margin: f32) -> Rules {
+    Rules { correct, soft_rule: SoftRule::Mean, margin, interleave: 2, ..Rules::FAST }
+}
+
+/// The corrections that suit a noisy frame, from the one that covers the most nodes.
+///
+/// Too small a correction loses a little, and too large a one erases the frame. So it is sized for the smallest
+/// scale that the input may have: `gain`, the usual gain, or a detector's.
+fn corrections(code: &Code, widths: Widths, gain: f64) -> impl Iterator<Item = Correction> {
+    let usual_gain = gain::usual(code, widths.qc);
     // These codes work about 3 dB above Shannon's limit. There a true LLR of 1 is gain / 4(4^R − 1) levels,
     // and a correction that is a third too large does no harm yet.
-    let gain = default_gain(qc, code);
-    let over_awgn = gain / (3.0 * (libm::pow(4.0, code.gross_rate()) - 1.0));
-    let unit = over_awgn.min(f64::from(1 << detector_fraction_bits(qc)));
-    if unit < COARSEST_UNIT {
-        return Correction::OFF;
-    }
+    let over_awgn = gain.min(usual_gain) / (3.0 * code.shannon_snr());
+    let unit = over_awgn.min(Quantiser::Automatic.detector_scale(Precision::Bits(widths.qc)));
 
     // Where rounding changes the offset, the reach makes up for it.
     let offset = (unit * f64::from(FOR_TRUE_LLRS.offset)).round().max(1.0);
     let near = (unit * unit * f64::from(FOR_TRUE_LLRS.offset * FOR_TRUE_LLRS.near) / offset).round().max(1.0);
 
-    // On a clean frame all magnitudes are near each other, and every corrected f takes its offset.
-    let signal = (gain * code.matching.laps() as f64).round();
-    let mut sizes = (FOR_TRUE_LLRS.size.ilog2()..=code.length().ilog2()).map(|stage| 1 << stage);
-    let size = sizes.find(|&size| weakest(&code.frozen, signal, offset, size) >= signal / 4.0);
-    size.map_or(Correction::OFF, |size| Correction { offset: offset as f32, near: near as f32, size })
+    // Where magnitudes are near each other, every corrected f takes its offset. Even the positions that are sent
+    // most often must keep a quarter of their level.
+    let strongest = (usual_gain * code.matching.laps() as f64).round();
+    let has_room =
+        move |&correction: &Correction| weakest(&code.frozen, strongest, correction) >= strongest / 4.0;
+    let sizes = (FOR_TRUE_LLRS.size.ilog2()..=code.length().ilog2()).map(|stage| 1 << stage);
+    let all = sizes.map(move |size| Correction { offset: offset as f32, near: near as f32, size });
+    all.filter(move |_| unit >= COARSEST_UNIT).filter(has_room)
 }
 
-/// The least magnitude that reaches an unfrozen position, from a node whose LLRs all have `level`.
-fn weakest(frozen: &[bool], level: f64, offset: f64, size: usize) -> f64 {
+/// The least magnitude that leaves the corrected nodes for an unfrozen position.
+fn weakest(frozen: &[bool], level: f64, correction: Correction) -> f64 {
     if !frozen.contains(&false) {
         return f64::INFINITY;
     }
-    if frozen.len() < size || !frozen.contains(&true) {
+    if !correction.applies(frozen) {
         return level;
     }
     let (left, right) = frozen.split_at(frozen.len() / 2);
-    weakest(left, level - offset, offset, size).min(weakest(right, 2.0 * level, offset, size))
+    weakest(left, level - f64::from(correction.offset), correction).min(weakest(
+        right,
+        2.0 * level,
+        correction,
+    ))
 }
 
-/// A CRC ends the list by itself. A low rate has larger posteriors, for wrong words too.
-fn margin(design: &Design) -> f32 {
-    let code = &design.code;
-    if code.crc.is_some() || sc_over_ml(&code.frozen) > MARGIN_NEEDS_SC_WITHIN {
+/// A CRC ends the list by itself.
+fn suits_margin(code: &Code) -> bool {
+    code.crc.is_none() && sc_over_ml(&code.frozen) <= MARGIN_NEEDS_SC_WITHIN
+}
+
+/// A low rate has larger posteriors, for wrong words too.
+fn margin(code: &Code, widths: Widths, gain: f64) -> f32 {
+    if !suits_margin(code) {
         return 0.0;
     }
-    match design.limits.format {
-        Format::Fixed(Widths { q, qc }) => {
-            let at_half_rate = if code.length() < LONG_CODE { MARGIN_SIGNALS } else { LONG_CODE_SIGNALS };
-            let signals = (at_half_rate * 0.5 / code.gross_rate()).clamp(at_half_rate.min(1.0), 3.0);
-            (signals * default_gain(qc, code)).round().min(limit(q).into()) as f32
-        }
-        Format::Float(_) => MARGIN_LLR as f32,
-    }
+    let at_half_rate = if code.length() < LONG_CODE { MARGIN_SIGNALS } else { LONG_CODE_SIGNALS };
+    let signals = (at_half_rate * 0.5 / code.gross_rate()).clamp(at_half_rate.min(1.0), 3.0);
+    (signals * gain).round().clamp(1.0, limit(widths.q).into()) as f32
 }

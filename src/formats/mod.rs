@@ -13,6 +13,7 @@ pub mod hdl;
 pub mod input;
 mod integers;
 pub mod json;
+mod older_results;
 mod packaging;
 pub mod perms;
 pub mod plots;

@@ -8,10 +8,10 @@ use std::{
 
 use itertools::Itertools;
 use serde::Deserialize;
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
 use super::{
-    json,
+    json, older_results,
     plots::{self, Series},
 };
 use crate::{
@@ -24,7 +24,7 @@ use crate::{
 };
 
 const FORMAT: &str = "hwgen-sweep";
-const VERSION: u64 = 4;
+const VERSION: u64 = 5;
 pub const STATE: &str = "results.json";
 const DERIVED: [&str; 4] = ["results.csv", "bler.svg", "cycles.svg", "summary.txt"];
 /// The parameters that stand before the measurements in a row of `results.csv`.
@@ -54,16 +54,7 @@ pub fn read(folder: &Path) -> Result<Sweep> {
     let mut value = json::read(&file)?;
     let mut parse = || {
         check_format(&value, FORMAT, VERSION)?;
-        let version = value["version"].as_u64();
-        if version < Some(2) {
-            curves(&mut value).for_each(upgrade_version_1);
-        }
-        if version < Some(3) {
-            curves(&mut value).for_each(upgrade_version_2);
-        }
-        if version < Some(4) {
-            curves(&mut value).for_each(upgrade_version_3);
-        }
+        older_results::upgrade(&mut value);
         let sweep =
             Sweep::deserialize(&value).map_err(|cause| Error::input(format!("it is damaged: {cause}")))?;
         let (settings, points) = (&sweep.settings, sweep.curves.iter().flat_map(|curve| &curve.points));
@@ -83,68 +74,6 @@ pub fn read(folder: &Path) -> Result<Sweep> {
         Ok(sweep)
     };
     parse().map_err(|error| error.at(file.display()))
-}
-
-/// The curves of a stored sweep, as JSON.
-fn curves(value: &mut Value) -> impl Iterator<Item = &mut Map<String, Value>> {
-    value
-        .get_mut("curves")
-        .and_then(Value::as_array_mut)
-        .into_iter()
-        .flatten()
-        .filter_map(Value::as_object_mut)
-}
-
-fn parameter<'a>(curve: &'a Map<String, Value>, name: &str) -> &'a str {
-    curve.get("parameters").and_then(|parameters| parameters[name].as_str()).unwrap_or_default()
-}
-
-/// Adds a parameter. It has `value` where the parameter `like` has one, and is empty elsewhere.
-fn add_parameter(curve: &mut Map<String, Value>, name: &str, value: &str, like: &str) {
-    let value = if parameter(curve, like).is_empty() { "" } else { value };
-    if let Some(Value::Object(parameters)) = curve.get_mut("parameters") {
-        parameters.insert(name.to_owned(), value.into());
-    }
-}
-
-/// The cores of version 1 were all built as with `--low-latency off`.
-fn upgrade_version_1(curve: &mut Map<String, Value>) {
-    if parameter(curve, "prune") == "on"
-        && let Some(Value::String(command)) = curve.get_mut("emit")
-    {
-        command.push_str(" --low-latency off");
-    }
-    add_parameter(curve, "low_latency", "off", "P");
-}
-
-/// Version 2 has none of the tuned rules, and one pass over AWGN.
-fn upgrade_version_2(curve: &mut Map<String, Value>) {
-    add_parameter(curve, "correct", "off", "metric");
-    add_parameter(curve, "soft_rule", "winner", "early_stop");
-    add_parameter(curve, "margin", "0", "P");
-    add_parameter(curve, "channel", "awgn", "decoder");
-    add_parameter(curve, "passes", "", "decoder");
-    add_parameter(curve, "feedback_scale", "", "decoder");
-    let points = curve.get_mut("points").and_then(Value::as_array_mut).into_iter().flatten();
-    for point in points.filter_map(Value::as_object_mut) {
-        point.insert("passes".to_owned(), point.get("frames").cloned().unwrap_or_default());
-        point.insert("errors_before_last_pass".to_owned(), json!([]));
-    }
-}
-
-/// Version 3 has single cores without interleaving, and no 5G NR chain.
-fn upgrade_version_3(curve: &mut Map<String, Value>) {
-    if parameter(curve, "prune") == "on"
-        && parameter(curve, "soft_rule") == "mean"
-        && let Some(Value::String(command)) = curve.get_mut("emit")
-    {
-        command.push_str(" --interleave 1");
-    }
-    add_parameter(curve, "interleave", "1", "P");
-    add_parameter(curve, "queue", "2", "P");
-    add_parameter(curve, "cores", "1", "P");
-    add_parameter(curve, "nr", "", "decoder");
-    add_parameter(curve, "E", "", "decoder");
 }
 
 /// A folder that this process has to itself.

@@ -15,7 +15,7 @@ use super::{
     format::Format,
 };
 use crate::{
-    design::{Design, options::Precision},
+    design::options::Precision,
     error::{Error, Result, refuse},
 };
 
@@ -60,22 +60,24 @@ fn draft_beside(path: &Path) -> io::Result<NamedTempFile> {
 }
 
 impl SoftWriter {
-    pub fn create(path: &Path, format: Option<Format>, design: &Design) -> Result<Self> {
+    /// For frames of `length` values, which have this `precision`.
+    pub fn create(path: &Path, format: Option<Format>, precision: Precision, length: usize) -> Result<Self> {
         let format = format.map_or_else(|| Format::by_name(path, "--soft-format"), Ok)?;
         if !(format.is_text() || format == Format::Npy || format.is_raw() && format != Format::F16) {
             refuse!("soft values are not written as {format}: give --soft-format {FORMATS}");
         }
         // The narrowest raw type that holds the values.
-        let natural = match design.limits.format.q() {
+        let natural = match precision {
             Precision::Bits(..=8) => Format::I8,
             Precision::Bits(_) => Format::I16,
             Precision::Float => Format::F32,
         };
         if matches!((format, natural), (Format::I8, Format::I16 | Format::F32) | (Format::I16, Format::F32)) {
-            refuse!(
-                "{format} cannot hold the soft values of --q {}: use --soft-format {natural}",
-                design.limits.format.q()
-            );
+            let values = match precision {
+                Precision::Bits(q) => format!("the soft values of --q {q}"),
+                Precision::Float => "the soft values of --q float or --llr-scale auto".to_owned(),
+            };
+            refuse!("{format} cannot hold {values}: use --soft-format {natural}");
         }
         let draft = draft_beside(path).map_err(|cause| Error::file("write", path, cause))?;
         Ok(Self {
@@ -83,7 +85,7 @@ impl SoftWriter {
             format,
             encoding: Encoding(if format == Format::Npy { natural } else { format }),
             draft: BufWriter::new(draft),
-            shape: [0, design.n() as u64],
+            shape: [0, length as u64],
         })
     }
 

@@ -1,5 +1,7 @@
 //! Many frames through any decoder, on several threads. A thread takes a block of frames at a time.
 
+use std::sync::OnceLock;
+
 use itertools::Itertools;
 
 use super::{
@@ -14,7 +16,7 @@ use super::{
     },
 };
 use crate::{
-    design::Design,
+    design::{Design, scale::LlrScale},
     error::{Error, Result},
     schedule::Timing,
 };
@@ -37,12 +39,21 @@ pub struct Outcome {
     pub cycles: u64,
 }
 
+/// Some frames, as the decoder stores them.
+#[derive(Default)]
+struct Stored<T> {
+    llrs: Vec<T>,
+    /// With `--llr-scale auto`, what each frame was multiplied by. Its soft values are divided by that again.
+    factors: Vec<f64>,
+}
+
 /// How a batch is decoded.
 pub struct Batch<'a> {
     decoder: &'a Decoder,
     pub timing: Option<&'a Timing>,
     threads: usize,
     isa: Isa,
+    wanted_magnitude: OnceLock<f64>,
 }
 
 impl Design {
@@ -51,7 +62,8 @@ impl Design {
     /// It is vectorised across frames, and runs on `threads` threads; 0 means one for each core.
     pub fn decode_batch(&self, llr: &[f64], threads: usize) -> Result<Vec<Decoded>> {
         let (decoder, mut soft) = (Decoder::new(Kind::Scanl, self, BpLimit::Same), vec![0.0; llr.len()]);
-        let outcomes = Batch::new(&decoder, threads)?.array(llr, 1.0, Some(&mut soft), || Ok(()))?;
+        let outcomes =
+            Batch::new(&decoder, threads)?.array(llr, LlrScale::Factor(1.0), Some(&mut soft), || Ok(()))?;
         let frames = outcomes.into_iter().zip(soft.chunks(self.n()));
         Ok(frames.map(|(outcome, soft)| outcome.decoded.with_soft(soft)).collect())
     }
@@ -61,7 +73,13 @@ impl<'a> Batch<'a> {
     /// 0 `threads` means one for each core.
     pub fn new(decoder: &'a Decoder, threads: usize) -> Result<Self> {
         let threads = if threads == 0 { threads::all_cores() } else { threads.min(MAX_THREADS) };
-        Ok(Self { decoder, timing: None, threads, isa: Isa::choose(None)? })
+        Ok(Self {
+            decoder,
+            timing: None,
+            threads,
+            isa: Isa::choose(None)?,
+            wanted_magnitude: OnceLock::new(),
+        })
     }
 
     /// Decodes frames in memory. `soft` gets a value for each LLR.
@@ -69,7 +87,7 @@ impl<'a> Batch<'a> {
     pub fn array(
         &self,
         llrs: &[impl Llr],
-        scale: f64,
+        scale: LlrScale,
         soft: Option<&mut [f32]>,
         mut on_tick: impl FnMut() -> Result<()>,
     ) -> Result<Vec<Outcome>> {
@@ -93,9 +111,10 @@ impl<'a> Batch<'a> {
         };
         with_element!(design, T => {
             let worker = |cancel| {
-                let (mut worker, mut stored) = (Worker::<T>::new(self, cancel), Vec::new());
+                let (mut worker, mut stored) = (Worker::<T>::new(self, cancel), Stored::default());
                 move |(llrs, soft): (&[_], Option<&mut [f32]>)| {
-                    stored.clear();
+                    stored.llrs.clear();
+                    stored.factors.clear();
                     self.store(llrs, scale, &mut stored).then(|| worker.decode(&stored, soft))
                 }
             };
@@ -111,6 +130,7 @@ impl<'a> Batch<'a> {
     pub fn stream<Rendered: Send>(
         &self,
         frames: impl Iterator<Item = Result<Vec<f64>>>,
+        scale: LlrScale,
         with_soft: bool,
         render: impl Fn(Vec<Outcome>, &mut [f32]) -> Rendered + Sync,
         deliver: impl FnMut(Option<Rendered>) -> Result<()>,
@@ -119,16 +139,16 @@ impl<'a> Batch<'a> {
         let (mut frames, mut read) = (frames.fuse(), Ok(()));
         with_element!(self.decoder.design, T => {
             let blocks = std::iter::from_fn(|| {
-                let mut stored = Vec::<T>::new();
+                let mut stored = Stored::<T>::default();
                 if read.is_ok() {
-                    read = self.read_block(&mut frames, &mut stored);
+                    read = self.read_block(&mut frames, scale, &mut stored);
                 }
-                (!stored.is_empty()).then_some(stored)
+                (!stored.llrs.is_empty()).then_some(stored)
             });
             let worker = |cancel| {
                 let (mut worker, mut soft) = (Worker::<T>::new(self, cancel), Vec::new());
-                move |stored: Vec<T>| {
-                    soft.resize(if with_soft { stored.len() } else { 0 }, 0.0);
+                move |stored: Stored<T>| {
+                    soft.resize(if with_soft { stored.llrs.len() } else { 0 }, 0.0);
                     render(worker.decode(&stored, with_soft.then_some(&mut soft)), &mut soft)
                 }
             };
@@ -140,10 +160,11 @@ impl<'a> Batch<'a> {
     fn read_block<T: Element>(
         &self,
         frames: impl Iterator<Item = Result<Vec<f64>>>,
-        stored: &mut Vec<T>,
+        scale: LlrScale,
+        stored: &mut Stored<T>,
     ) -> Result<()> {
         for frame in frames.take(self.block_frames(STREAM_BLOCK)) {
-            self.store(&frame?, 1.0, stored);
+            self.store(&frame?, scale, stored);
         }
         Ok(())
     }
@@ -152,8 +173,21 @@ impl<'a> Batch<'a> {
         (values / self.decoder.design.n()).min(MAX_BLOCK_FRAMES)
     }
 
-    /// Scales `llrs`, and appends them as the decoder stores them. Returns false if one is NaN.
-    fn store<T: Element>(&self, llrs: &[impl Llr], scale: f64, stored: &mut Vec<T>) -> bool {
+    /// Scales the frames in `llrs`, and appends them as the decoder stores them. Returns false if an LLR is NaN.
+    fn store<T: Element>(&self, llrs: &[impl Llr], scale: LlrScale, stored: &mut Stored<T>) -> bool {
+        if let LlrScale::Factor(factor) = scale {
+            return self.append(llrs, factor, &mut stored.llrs);
+        }
+        let design = &self.decoder.design;
+        let wanted_magnitude = *self.wanted_magnitude.get_or_init(|| design.wanted_magnitude());
+        llrs.chunks(design.n()).all(|frame| {
+            let factor = scale.factor(frame, wanted_magnitude);
+            stored.factors.push(factor);
+            self.append(frame, factor, &mut stored.llrs)
+        })
+    }
+
+    fn append<T: Element>(&self, llrs: &[impl Llr], scale: f64, stored: &mut Vec<T>) -> bool {
         let design = &self.decoder.design;
         let (largest, rounds) = (f64::from(largest_llr(design)), design.limits.format.widths().is_some());
         let start = stored.len();
@@ -204,13 +238,14 @@ impl<'a, T: Element> Worker<'a, T> {
     }
 
     /// Gives nothing once it is cancelled.
-    fn decode(&mut self, frames: &[T], soft: Option<&mut [f32]>) -> Vec<Outcome> {
-        let segments = match self.recovery.as_ref().map(|recovery| recovery.recover(frames)) {
-            None => self.segments(frames, soft),
+    fn decode(&mut self, stored: &Stored<T>, mut soft: Option<&mut [f32]>) -> Vec<Outcome> {
+        let (design, frames) = (&self.batch.decoder.design, &stored.llrs[..]);
+        let mut segments = match self.recovery.as_ref().map(|recovery| recovery.recover(frames)) {
+            None => self.segments(frames, soft.as_deref_mut()),
             Some(llrs) => {
                 let mut beta = soft.is_some().then(|| vec![0.0; llrs.len()]);
                 let segments = self.segments(&llrs, beta.as_deref_mut());
-                if let (Some(recovery), Some(beta), Some(soft)) = (&self.recovery, beta, soft) {
+                if let (Some(recovery), Some(beta), Some(soft)) = (&self.recovery, beta, &mut soft) {
                     recovery.match_soft(frames, &beta, soft);
                 }
                 segments
@@ -219,7 +254,12 @@ impl<'a, T: Element> Worker<'a, T> {
         if self.cancel.is_set() {
             return Vec::new();
         }
-        let design = &self.batch.decoder.design;
+        design.fail_silent_segments(frames, &mut segments);
+        for (soft, factor) in
+            soft.into_iter().flat_map(|soft| soft.chunks_mut(design.n())).zip(&stored.factors)
+        {
+            soft.iter_mut().for_each(|value| *value = (f64::from(*value) / factor) as f32);
+        }
         let latency = |segment: &Decoded| {
             self.batch.timing.map_or(0, |timing| timing.latency(&segment.iterations, segment.winner))
         };

@@ -17,6 +17,7 @@ use crate::{
         correction::Correction,
         format::Format,
         options::{Boxplus, EarlyStop, Metric, SoftRule},
+        scale::Quantiser,
     },
     words::words,
 };
@@ -114,6 +115,8 @@ impl Decoder {
         }
         if kind == Kind::SoScl {
             design.limits.format = Format::Float(Boxplus::Exact);
+            // It needs true LLRs, whatever the other decoders of a sweep get.
+            design.quantiser = Quantiser::Automatic;
         }
         if !kind.is_core() {
             design.drop_hardware_options();

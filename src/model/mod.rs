@@ -44,7 +44,7 @@ pub struct Decoded {
     pub iterations: Vec<usize>,
     /// The metric of each graph that ran.
     pub metrics: Vec<f64>,
-    /// Whether the winner passes the CRC, where there is one.
+    /// Whether the winner passes the CRC, where there is one. A frame of zeros never does.
     pub crc_ok: Option<bool>,
 }
 
@@ -72,10 +72,21 @@ impl Design {
                 channel.chunks(self.code.length()).map(|segment| reference::decode(self, a, segment)).collect()
             })
         };
-        Ok(match Recovery::of(self) {
+        let mut segments = match Recovery::of(self) {
             Some(recovery) => recovery.decode(&clamped, decode),
             None => decode(&clamped),
-        })
+        };
+        self.fail_silent_segments(&clamped, &mut segments);
+        Ok(segments)
+    }
+
+    /// A segment whose quantised LLRs are all zero never passes its CRC. Its ties decide a word of ones, which
+    /// passes for some sizes and RNTIs.
+    fn fail_silent_segments<T: Copy + Into<f32>>(&self, frames: &[T], segments: &mut [Decoded]) {
+        let inputs = frames.chunks(self.n()).flat_map(|frame| frame.chunks_exact(self.code.matching.sent));
+        for (decoded, llrs) in segments.iter_mut().zip(inputs) {
+            decoded.crc_ok = decoded.crc_ok.map(|passes| passes && llrs.iter().any(|&llr| llr.into() != 0.0));
+        }
     }
 }
 

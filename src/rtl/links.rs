@@ -18,6 +18,7 @@ links! {
         code: shape.code_bits(), "the row of the beat's frame";
         frames: shape.frame_count_bits(), "the count of whole frames";
         misframed: shape.limits.queue, "for each slot: its frame's tlast came early or late";
+        heard: if shape.has_crc() { shape.limits.queue } else { 0 }, "for each slot: its frame has an LLR that is not zero";
     }
 
     Tags "tag_" "The tag of the frame in each slot" {
@@ -53,6 +54,7 @@ links! {
         frames: shape.frame_count_bits(), "the count of whole frames";
         steps: shape.step_bits(), "the steps of a load that the beats of the next frame allow so far";
         misframed: shape.limits.queue, "for each slot: its frame's tlast came early or late";
+        heard: if shape.has_crc() { shape.limits.queue } else { 0 }, "for each slot: its frame has an LLR that is not zero";
     }
 
     Queue "" "The frames in the core" {

@@ -6,43 +6,13 @@ use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 
 use crate::{
     code::noise_sigma,
-    design::{
-        Design, limit,
-        options::Precision,
-        scale::{default_gain, detector_fraction_bits},
-    },
+    design::{Design, limit, options::Precision},
     model::arithmetic::largest_llr,
 };
 
 /// The generator of one frame. It depends on nothing else, so frames can be made in any order.
 pub fn frame_rng(seed: u64, frame: u64) -> Xoshiro256PlusPlus {
     Xoshiro256PlusPlus::seed_from_u64(SplitMix64::seed_from_u64(seed).next_u64().wrapping_add(frame))
-}
-
-/// How a received value y becomes an LLR.
-#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Quantiser {
-    /// round(gain·y), with the gain that suits the design's `qc`; the true LLR in float.
-    #[default]
-    Automatic,
-    /// round(gain·y).
-    Gain(f64),
-    /// The true LLR 2y/σ², with this many fraction bits.
-    Fraction(u8),
-}
-
-impl Quantiser {
-    /// What a detector's true LLRs are multiplied by. A gain cannot apply to them, and float takes them
-    /// as they are.
-    pub fn detector_scale(self, qc: Precision) -> f32 {
-        let fraction_bits = match (self, qc) {
-            (_, Precision::Float) => 0,
-            (Self::Fraction(bits), _) => bits.into(),
-            (_, Precision::Bits(qc)) => detector_fraction_bits(qc),
-        };
-        (1 << fraction_bits) as f32
-    }
 }
 
 /// A channel on the scale of its LLRs.
@@ -62,16 +32,9 @@ pub struct Channel<'a> {
 }
 
 impl<'a> Channel<'a> {
-    pub fn new(design: &'a Design, ebn0_db: f64, quantiser: Quantiser) -> Self {
+    pub fn new(design: &'a Design, ebn0_db: f64) -> Self {
         let sigma = noise_sigma(ebn0_db, design.code.rate());
-        let true_llr = 2.0 / (sigma * sigma);
-        let scale = match (quantiser, design.limits.format.qc()) {
-            (Quantiser::Automatic, Precision::Bits(qc)) => default_gain(qc, &design.code),
-            (Quantiser::Automatic, Precision::Float) => true_llr,
-            (Quantiser::Gain(gain), _) => gain,
-            (Quantiser::Fraction(bits), _) => libm::ldexp(true_llr, bits.into()),
-        };
-        Self { design, sigma, scale }
+        Self { design, sigma, scale: design.scale().gain(sigma) }
     }
 
     /// Sends a random payload. Returns it with the LLRs that arrive.
@@ -101,7 +64,7 @@ impl<'a> Channel<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Options;
+    use crate::{Options, design::scale::Quantiser};
 
     fn design(q: Precision, qc: Option<usize>) -> Design {
         Design::new(&Options { q: Some(q), qc, l: Some(1), ..Options::default() }).unwrap()
@@ -111,7 +74,7 @@ mod tests {
     fn true_llrs_have_the_mean_and_variance_of_the_noise_level() {
         // At rate 1/2 and 0 dB, σ = 1: the LLRs have mean 2 and variance 4.
         let design = design(Precision::Float, None);
-        let channel = Channel::new(&design, 0.0, Quantiser::Automatic);
+        let channel = Channel::new(&design, 0.0);
         let (mut sum, mut squares) = (0.0, 0.0);
         for frame in 0..100 {
             let (payload, llr) = channel.transmit(&mut frame_rng(1, frame));
@@ -127,7 +90,9 @@ mod tests {
     #[test]
     fn the_quantiser_scales_rounds_and_clamps_to_the_channel_width() {
         let design = design(Precision::Bits(8), Some(5));
-        let quantise = |quantiser| [1.0, -9.0].map(|y| Channel::new(&design, 0.0, quantiser).quantise(y));
+        let quantise = |quantiser| {
+            [1.0, -9.0].map(|y| Channel::new(&Design { quantiser, ..design.clone() }, 0.0).quantise(y))
+        };
         assert_eq!(quantise(Quantiser::Automatic), [4.0, -15.0]);
         assert_eq!(quantise(Quantiser::Gain(0.5)), [1.0, -5.0]);
         assert_eq!(quantise(Quantiser::Fraction(2)), [8.0, -15.0]);

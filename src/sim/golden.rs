@@ -6,10 +6,11 @@ use itertools::Itertools;
 use rand::{Rng, seq::SliceRandom};
 use serde_json::{Value, json};
 
-use super::channel::{Channel, Quantiser, frame_rng};
+use super::channel::{Channel, frame_rng};
 use crate::{
     design::{
         Design,
+        scale::Quantiser,
         table::{MAX_ROWS, Table},
     },
     error::{Result, refuse},
@@ -203,7 +204,7 @@ impl Recipe {
             (Stimulus::MostNegative, true) => 1..=1,
             (Stimulus::FullScale, _) | (_, true) => lane,
             (Stimulus::Noisy(ebn0), _) => {
-                return Channel::new(&design, ebn0, self.quantiser).transmit(&mut rng).1;
+                return Channel::new(&design.with_quantiser(self.quantiser), ebn0).transmit(&mut rng).1;
             }
             (Stimulus::MostNegative, _) => *lane.start()..=*lane.start(),
             (Stimulus::Ties, _) => -1..=1,

@@ -6,10 +6,7 @@
 
 use itertools::Itertools;
 
-use super::{
-    channel::Quantiser,
-    source::{GROUP, Source},
-};
+use super::source::{GROUP, Source};
 use crate::{
     code::{graph::Graph, perm_sets},
     design::Design,
@@ -53,7 +50,7 @@ fn choose_with<T: Element>(design: &Design, ebn0_db: f64, seed: u64) -> Result<C
     let (mut engine, mut received) = (alone(&identity), vec![T::default(); 16 * GROUP * design.n()]);
     let (mut hard_llrs, mut hard_payloads) = (Vec::new(), Vec::new());
     for first in (0..(MAX_VALUES / (GROUP * n)).min(1 << 15) as u64).step_by(16) {
-        let payloads = source.fill(first, Quantiser::Automatic, isa, &mut received);
+        let payloads = source.fill(first, isa, &mut received);
         let recovered = recovery.as_ref().map(|recovery| recovery.recover(&received));
         let llrs = recovered.as_ref().unwrap_or(&received);
         engine.run(llrs, None, |end| {

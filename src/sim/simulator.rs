@@ -3,7 +3,6 @@
 use std::time::{Duration, Instant};
 
 use super::{
-    channel::Quantiser,
     counts::{Counts, Saturation},
     receiver::{
         Receiver,
@@ -43,7 +42,6 @@ pub struct Trial {
 #[derive(Clone, Copy)]
 pub struct Batch {
     pub ebn0_db: f64,
-    pub quantiser: Quantiser,
     pub seed: u64,
     /// A multiple of [`GROUP`].
     pub first_frame: u64,
@@ -123,15 +121,13 @@ type Watcher<'a, T> = &'a mut dyn FnMut(&[T], &[f32]);
 
 impl<T: Element> Typed<'_, T> {
     fn simulate(&mut self, batch: &Batch, mut watcher: Option<Watcher<T>>) -> (Vec<Counts>, Duration) {
-        let Trial { decoder: Decoder { design, kind, .. }, receiver } = self.trial;
-        // SO-SCL needs true LLRs, whatever the other decoders of the sweep get.
-        let quantiser = if *kind == Kind::SoScl { Quantiser::Automatic } else { batch.quantiser };
+        let Trial { decoder: Decoder { design, .. }, receiver } = self.trial;
         let source = Source::new(design, batch.ebn0_db, batch.seed);
         self.llrs.resize(batch.frames * design.n(), T::default());
         let mut exchange = Exchange::new(design, receiver, batch, self.isa, &mut self.received);
         let payloads = match &mut exchange {
             Some(exchange) => exchange.transmit(&source, batch),
-            None => source.fill(batch.first_group(), quantiser, self.isa, &mut self.llrs),
+            None => source.fill(batch.first_group(), self.isa, &mut self.llrs),
         };
 
         let mut groups = vec![Counts::default(); payloads.len()];

@@ -8,7 +8,7 @@ use rand::RngCore;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::{
-    channel::{Channel, Levels, Quantiser, frame_rng},
+    channel::{Channel, Levels, frame_rng},
     noise,
 };
 use crate::{
@@ -52,16 +52,9 @@ impl<'a> Source<'a> {
     }
 
     /// Fills `llrs` with the frames from group `first` on, sent over AWGN. Returns each group's payloads.
-    pub fn fill<T: Element>(
-        &self,
-        first: u64,
-        quantiser: Quantiser,
-        isa: Isa,
-        llrs: &mut [T],
-    ) -> Vec<Packed> {
+    pub fn fill<T: Element>(&self, first: u64, isa: Isa, llrs: &mut [T]) -> Vec<Packed> {
         let n = self.design.n();
-        let Levels { signal, deviation, largest } =
-            Channel::new(self.design, self.ebn0_db, quantiser).levels();
+        let Levels { signal, deviation, largest } = Channel::new(self.design, self.ebn0_db).levels();
         let mut samples = vec![0.0f32; n];
         let send = |(llrs, index): (&mut [T], u64)| {
             let Group { payloads, codewords, mut rng } = self.group(index);

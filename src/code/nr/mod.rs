@@ -12,8 +12,9 @@ use crate::{
 use tables::INPUT_INTERLEAVER;
 
 const MOST_SENT: usize = 8192;
+/// A and E of the broadcast channel, where they are not given. The sidelink's has the same A, and a longer E.
 const BROADCAST: (usize, usize) = (32, 864);
-/// Shorter downlink payloads are filled up to this with zeros.
+/// Shorter payloads of downlink control are filled up to this with zeros.
 const LEAST_DOWNLINK_BITS: usize = 12;
 /// Uplink payloads up to this get the short CRC, and parity-check bits.
 const MOST_CHECKED_BITS: usize = 19;
@@ -26,7 +27,7 @@ words! {
         Uci = "uci",
         /// Downlink control information.
         Dci = "dci",
-        /// The broadcast channel. Its payload is taken as it is after scrambling.
+        /// The broadcast channel, of the downlink or the sidelink. Its payload is taken as it is after scrambling.
         Bch = "bch",
     }
 }
@@ -46,23 +47,10 @@ impl Chain {
     pub fn new(channel: NrChannel, a: Option<usize>, e: Option<usize>, rnti: u16) -> Result<(Self, Code)> {
         let (a, e) = sizes(channel, a, e)?;
         let is_uplink = channel == NrChannel::Uci;
-        let segments = if is_uplink && (a >= 1013 || (a >= 360 && e >= 1088)) { 2 } else { 1 };
-        let (crc, checks) = match a {
-            _ if !is_uplink => (Crc::DOWNLINK, 0),
-            ..=MOST_CHECKED_BITS => (Crc::SHORT_UPLINK, PARITY_CHECKS),
-            _ => (Crc::UPLINK, 0),
-        };
+        let (crc, checks) = checks(channel, a);
+        let segments = segments(channel, a, e);
         let (payload_bits, sent) = (a.div_ceil(segments), e / segments);
-        let message_bits = payload_bits.max(LEAST_DOWNLINK_BITS) + crc.bits();
-        if !(message_bits + checks..=MOST_SENT).contains(&sent) {
-            let (least, most) = (segments * (message_bits + checks), segments * (MOST_SENT + 1) - 1);
-            let each = if segments > 1 { " of each of the two segments" } else { "" };
-            refuse!(
-                "--E {e} is out of range for --nr {channel} --A {a}: use {least} to {most}. The payload and the \
-                 checks{each} are {} bits, and at most {MOST_SENT} may be sent for them",
-                message_bits + checks
-            );
-        }
+        let message_bits = message_bits(channel, a, segments);
 
         let matching = matching(message_bits, sent, is_uplink);
         let best = best_positions(matching, message_bits + checks);
@@ -107,26 +95,51 @@ impl Chain {
     }
 }
 
-/// A and E.
+/// A and E, checked against what the channel allows.
 fn sizes(channel: NrChannel, a: Option<usize>, e: Option<usize>) -> Result<(usize, usize)> {
-    let range = match channel {
-        NrChannel::Uci => 12..=1706,
-        NrChannel::Dci => 1..=140,
-        NrChannel::Bch => {
-            let (bits, sent) = BROADCAST;
-            if (a.unwrap_or(bits), e.unwrap_or(sent)) != BROADCAST {
-                refuse!("--nr bch has only --A {bits} and --E {sent}: give those, or leave both out");
-            }
-            return Ok(BROADCAST);
-        }
+    let given = match channel {
+        NrChannel::Bch => Some((a.unwrap_or(BROADCAST.0), e.unwrap_or(BROADCAST.1))),
+        _ => a.zip(e),
     };
-    let Some((a, e)) = a.zip(e) else {
+    let Some((a, e)) = given else {
         refuse!("--nr {channel} needs --A, the payload bits, and --E, the coded bits")
     };
-    if !range.contains(&a) {
-        refuse!("--A {a} is out of range for --nr {channel}: use {} to {}", range.start(), range.end());
+    let payloads = if channel == NrChannel::Uci { 12..=1706 } else { 1..=140 };
+    if !payloads.contains(&a) {
+        refuse!("--A {a} is out of range for --nr {channel}: use {} to {}", payloads.start(), payloads.end());
+    }
+
+    // The shortest frame has the fewest segments that A allows, and the longest has the most.
+    let (fewest, most) = (segments(channel, a, 0), segments(channel, a, usize::MAX));
+    let shortest = fewest * (message_bits(channel, a, fewest) + checks(channel, a).1);
+    let longest = most * (MOST_SENT + 1) - 1;
+    if !(shortest..=longest).contains(&e) {
+        refuse!(
+            "--E {e} is out of range for --nr {channel} --A {a}: use {shortest} to {longest}. The payload and its \
+             checks are {shortest} bits, and a segment may send at most {MOST_SENT}"
+        );
     }
     Ok((a, e))
+}
+
+/// The code blocks that a payload is split into.
+fn segments(channel: NrChannel, a: usize, e: usize) -> usize {
+    if channel == NrChannel::Uci && (a >= 1013 || (a >= 360 && e >= 1088)) { 2 } else { 1 }
+}
+
+/// The CRC of each segment, and the number of its parity-check bits.
+fn checks(channel: NrChannel, a: usize) -> (Crc, usize) {
+    match channel {
+        NrChannel::Uci if a <= MOST_CHECKED_BITS => (Crc::SHORT_UPLINK, PARITY_CHECKS),
+        NrChannel::Uci => (Crc::UPLINK, 0),
+        _ => (Crc::DOWNLINK, 0),
+    }
+}
+
+/// The bits of one segment's message: its payload, any zeros that fill that up, and the CRC.
+fn message_bits(channel: NrChannel, a: usize, segments: usize) -> usize {
+    let least = if channel == NrChannel::Dci { LEAST_DOWNLINK_BITS } else { 0 };
+    a.div_ceil(segments).max(least) + checks(channel, a).0.bits()
 }
 
 /// Sections 5.3.1 and 5.4.1.

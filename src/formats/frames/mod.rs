@@ -1,7 +1,6 @@
 //! LLR frames and payloads, streamed from any format.
 
 mod arrays;
-mod doubts;
 mod header;
 mod lines;
 mod records;
@@ -21,7 +20,7 @@ use super::{
 };
 use crate::{
     code::address_map::AddressMap,
-    design::{Design, misfit},
+    design::{Design, misfit, scale::LlrScale},
     error::{Error, Result, refuse},
     model::{AN_LLR, diagnosis},
     words::words,
@@ -57,8 +56,9 @@ pub struct FrameFile {
 /// How a user's LLRs differ from the decoder's.
 #[derive(Clone, Copy)]
 pub struct Convention {
-    /// Negative where a positive LLR means bit 1.
-    pub scale: f64,
+    pub scale: LlrScale,
+    /// A positive LLR means bit 1.
+    pub flips_sign: bool,
     pub bit_reversed: bool,
 }
 
@@ -101,7 +101,8 @@ impl Content {
 }
 
 impl FrameFile {
-    /// Frames of the design's LLRs. Infinities pass, and NaN does not. The first frames are examined at once.
+    /// Frames of the design's LLRs, in its sign and order, but not yet scaled. Infinities pass, and NaN does not.
+    /// The first frames are examined at once.
     pub fn llrs(
         &self,
         design: &Design,
@@ -123,18 +124,19 @@ impl FrameFile {
             .try_for_each(|frame| frame.map(|frame| first.push(frame)))
             .err();
 
-        let doubt = doubts::of(&first.concat(), self.word_bits).map_err(|error| error.at(name.display()))?;
+        let doubt = diagnosis::values::doubt(&first.concat(), self.word_bits)
+            .map_err(|error| error.at(name.display()))?;
         let reversal = convention.bit_reversed.then(|| AddressMap::reversal(design.code.stages()));
         let converted = move |mut frame: Vec<f64>| {
-            if convention.scale != 1.0 {
-                frame.iter_mut().for_each(|llr| *llr *= convention.scale);
+            if convention.flips_sign {
+                frame.iter_mut().for_each(|llr| *llr = -*llr);
             }
             if let Some(reversal) = &reversal { reversal.gather(&frame) } else { frame }
         };
         let first = first.into_iter().map(&converted).collect_vec();
         match doubt {
             Some(doubt) => remarks.warnings.push(format!("{}: {doubt}", name.display())),
-            None => remarks.warnings.extend(diagnosis::warnings(design, &first)?),
+            None => remarks.warnings.extend(diagnosis::warnings(design, &first.concat(), convention.scale)?),
         }
         Ok((
             Box::new(first.into_iter().map(Ok).chain(failure.map(Err)).chain(frames.map_ok(converted))),

@@ -10,7 +10,7 @@ use crate::{
         decoder::{BpLimit, Decoder, Kind},
         paths::Paths,
     },
-    sim::channel::{Channel, Quantiser},
+    sim::channel::Channel,
 };
 
 fn random_design(round: u64, rng: &mut impl Rng) -> Design {
@@ -52,7 +52,7 @@ fn frames(design: &Design, rng: &mut impl Rng) -> Vec<f64> {
     let frame = |index: i32| match index % 8 {
         0 => (0..design.n()).map(|_| rng.random_range(-1..=1).into()).collect(),
         1 => (0..design.n()).map(|_| [-full, full][rng.random_range(0..2)].into()).collect(),
-        level => Channel::new(design, f64::from(level - 2), Quantiser::Automatic).transmit(rng).1,
+        level => Channel::new(design, f64::from(level - 2)).transmit(rng).1,
     };
     (0..90).flat_map(frame).collect()
 }

@@ -3,12 +3,7 @@
 use itertools::Itertools;
 
 use crate::{
-    design::{
-        Design, limit, on_off,
-        scale::{default_gain, detector_fraction_bits},
-        status::Field,
-        table::WORD_BITS,
-    },
+    design::{Design, gain::two_digits, limit, on_off, scale::Scale, status::Field, table::WORD_BITS},
     rtl::{
         builder::Netlist,
         shape::{Row, Shape},
@@ -28,6 +23,7 @@ pub fn markdown(shape: &Shape, command: &str, netlist: &Netlist) -> String {
         ("The table", shape.table.is_tagged().then(|| codes(shape))),
         ("Ports", Some(ports(shape, netlist))),
         ("Number format", decodes.then(|| numbers(shape))),
+        ("The input's scale", decodes.then(|| scale(shape))),
         ("Memories", Some(memories(shape, netlist))),
         ("Cycle counts", Some(if decodes { cycles(shape) } else { encoder_cycles(shape) })),
         ("Permutations", decodes.then(|| permutations(shape))),
@@ -158,20 +154,52 @@ fn numbers(shape: &Shape) -> String {
         format!("message and soft output; sums saturate | {}", range(shape.q)),
         format!("metric | {} | never overflows", shape.metric_bits()),
     ];
+    format!(
+        "{}\nA positive LLR means bit 0, and a zero decides 1. The soft output is extrinsic.\n",
+        table("value | bits | range", rows)
+    )
+}
+
+const MAGNITUDE: Column = ("mean magnitude", |row| two_digits(row.design.wanted_magnitude()).to_string());
+const OVER_AWGN: Column = ("over AWGN", |row| over_awgn(row.design));
+
+fn over_awgn(design: &Design) -> String {
+    let shown = |gain: f64| (1000.0 * gain).round() / 1000.0;
+    match design.scale() {
+        Scale::Fixed { gain } => format!("multiply a received value by {} and round it", shown(gain)),
+        Scale::Controlled { gain, least_magnitude } => format!(
+            "use a gain of {}, and raise it as the noise falls, so that the mean magnitude stays at {least_magnitude} \
+             or more",
+            shown(gain)
+        ),
+        Scale::TrueLlr { fraction_bits } => {
+            format!("multiply the true LLR by {} and round it", 1 << fraction_bits)
+        }
+    }
+}
+
+fn scale(shape: &Shape) -> String {
+    let first = &shape.table.rows[0];
+    let ways = match shape.rows().exactly_one() {
+        Ok(row) => format!(
+            "Scale each frame so that its mean magnitude is about {}, as `--llr-scale auto` does. That suits every noise \
+             level.\n\nOr, over AWGN, {}. A clean symbol is received as ±1.\n",
+            MAGNITUDE.1(row),
+            OVER_AWGN.1(row)
+        ),
+        Err(_) => format!(
+            "Scale each frame to the mean magnitude of its code, as `--llr-scale auto` does. That suits every noise \
+             level. Or follow the last column, for which a clean symbol is received as ±1.\n\n{}",
+            by_code(shape, &[MAGNITUDE, OVER_AWGN])
+        ),
+    };
     let levels = match shape.corrects_at(shape.root) || shape.has_margin() {
-        true => " The correction and the margin count in the units of the input, so they rely on that scale.",
+        true => " The correction and the margin count in the units of the input, so they rely on the scale.",
         false => "",
     };
-    let gains = shape.table.rows.iter().map(|row| format!("{:.3}", default_gain(shape.qc, &row.code)));
-    let gains = gains.map(|gain| gain.trim_end_matches('0').trim_end_matches('.').to_owned()).collect_vec();
-    let gain =
-        if gains.iter().all_equal() { gains[0].clone() } else { format!("{}, by row,", gains.join(", ")) };
     format!(
-        "{}\nA positive LLR means bit 0, and a zero decides 1. The soft output is extrinsic.\n\n\
-         The input's scale: over AWGN, multiply a received value by {gain} and round it, where a clean symbol is ±1. \
-         Behind a detector, multiply its true LLR by {}.{levels} The soft output has the input's scale.\n",
-        table("value | bits | range", rows),
-        1 << detector_fraction_bits(shape.qc)
+        "{ways}\nBehind a detector, multiply its true LLR by {}.{levels} The soft output has the input's scale.\n",
+        first.quantiser.detector_scale(shape.limits.format.qc())
     )
 }
 

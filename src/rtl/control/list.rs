@@ -159,7 +159,7 @@ pub fn module(shape: &Shape) -> Module {
 
 fn status(m: &mut Module, shape: &Shape, idle: &Expr, iteration_ends: &Expr, slot: &Expr, tags: &Tags) {
     let Leader { graph: winner, converged, crc_ok } = Leader::inputs(m, shape);
-    let misframed = Arrival::inputs(m, shape).misframed;
+    let Arrival { misframed, heard, .. } = Arrival::inputs(m, shape);
     m.comment("The status.");
     let iterations = m.context_register("status_iterations", shape.total_iteration_bits());
     m.update(
@@ -167,7 +167,8 @@ fn status(m: &mut Module, shape: &Shape, idle: &Expr, iteration_ends: &Expr, slo
         when(idle, zeros(iterations.width())).when(iteration_ends, iterations.incremented()),
     );
     let (code, code_error) = (tags.indices.part(slot), m.wire("status_code_error", tags.errors.part(slot)));
-    let crc_ok = &crc_ok & (!code_error.any()).resize(crc_ok.width());
+    let may_pass = heard.part(slot).any() & !code_error.any();
+    let crc_ok = &crc_ok & may_pass.resize(crc_ok.width());
     Status { winner, iterations, converged, crc_ok, framing_error: misframed.pick(slot), code_error, code }
         .outputs(m, shape);
 }

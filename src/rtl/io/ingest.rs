@@ -82,6 +82,7 @@ pub fn module(shape: &Shape) -> Module {
     };
     let (values, index) =
         (mux(&padding, zeros(values.width()), &values), concat([&beat, &slot_of(&received)]));
+    let heard = heard(&mut m, shape, &advances, &is_first_beat, &slot_of(&received), &values);
     if table.is_matched() || table.is_encoder {
         RawBeat {
             valid: m.strobe("raw_valid", &advances),
@@ -92,6 +93,7 @@ pub fn module(shape: &Shape) -> Module {
             code,
             frames: received,
             misframed: marks,
+            heard,
         }
         .outputs(&mut m, shape);
         return m;
@@ -103,8 +105,32 @@ pub fn module(shape: &Shape) -> Module {
         code,
     }
     .outputs(&mut m, shape);
-    Arrival { frames: received, steps: steps_in(shape, &beat), misframed: marks }.outputs(&mut m, shape);
+    Arrival { frames: received, steps: steps_in(shape, &beat), misframed: marks, heard }
+        .outputs(&mut m, shape);
     m
+}
+
+/// For each slot, whether its frame has an LLR that is not zero. Only a core with a CRC needs to know.
+fn heard(
+    m: &mut Module,
+    shape: &Shape,
+    advances: &Expr,
+    is_first_beat: &Expr,
+    slot: &Expr,
+    llrs: &Expr,
+) -> Expr {
+    if !shape.has_crc() {
+        return zeros(0);
+    }
+    m.comment("A frame of zeros must not pass the CRC. Each slot notes whether its frame has any other LLR.");
+    let counts = m.strobe("heard_counts", advances);
+    let opens = m.flop("heard_opens", is_first_beat);
+    let slot = m.flop("heard_slot", slot);
+    let lanes = m.flop("heard_lanes", concat(llrs.split(shape.table.input_lanes().0).iter().map(Expr::any)));
+    let so_far = m.register("heard_so_far", 1);
+    let is_heard = m.wire("is_heard", lanes.any() | (&so_far & !opens));
+    m.update(&so_far, when(&counts, &is_heard));
+    slot_registers(m, "heard", shape.limits.queue, &counts, &slot, &is_heard)
 }
 
 /// The whole steps of a load in so many `beats`.

@@ -60,7 +60,8 @@ pub fn module(shape: &Shape) -> Module {
     .outputs(&mut m, shape);
     let frames = sender.frames_sent;
     Sums { valid, frame: frames.clone(), position, llrs }.outputs(&mut m, shape);
-    Arrival { frames, steps: steps_in(shape, &beats), misframed: raw.misframed }.outputs(&mut m, shape);
+    Arrival { frames, steps: steps_in(shape, &beats), misframed: raw.misframed, heard: raw.heard }
+        .outputs(&mut m, shape);
     m
 }
 

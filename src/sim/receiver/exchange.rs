@@ -12,7 +12,7 @@ use crate::{
         vector::simd::{Element, Isa, Job, Ops, Row},
     },
     sim::{
-        channel::{Quantiser, frame_rng},
+        channel::frame_rng,
         simulator::Batch,
         source::{GROUP, Group, Source, clamped},
     },
@@ -66,7 +66,7 @@ impl<'a> Exchange<'a> {
             receiver.medium.detector(design.n(), noise_sigma(batch.ebn0_db, design.code.rate()), isa)?;
         let mut interleaver: Vec<usize> = (0..design.n()).collect();
         interleaver.shuffle(&mut frame_rng(batch.seed, u64::MAX));
-        let to_decoder = Quantiser::detector_scale(batch.quantiser, design.limits.format.qc());
+        let to_decoder = design.quantiser.detector_scale(design.limits.format.qc()) as f32;
         Some(Self {
             in_order: (0..detector.samples().next_multiple_of(4)).collect(),
             detector,

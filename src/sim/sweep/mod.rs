@@ -1,5 +1,6 @@
 //! A sweep: every decoder at every Eb/N0. Its state is also its stored result, `results.json`.
 
+pub mod resume;
 pub mod runner;
 pub mod summary;
 
@@ -8,13 +9,16 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    channel::Quantiser,
     counts::{Counts, Saturation},
     receiver::Medium,
     simulator::Trial,
 };
 use crate::{
-    design::{on_off, table::Table},
+    design::{
+        on_off,
+        scale::{Quantiser, Scale},
+        table::Table,
+    },
     error::{Result, refuse},
     model::decoder::Kind,
 };
@@ -89,6 +93,8 @@ pub struct Subject {
     /// The value of each of [`PARAMETERS`]; empty where the decoder ignores it.
     pub parameters: serde_json::Map<String, serde_json::Value>,
     pub fingerprint: String,
+    /// How a received value becomes an LLR. `None` behind a detector.
+    pub scale: Option<Scale>,
     /// The command that builds it, if it is a core.
     pub emit: Option<String>,
 }
@@ -140,6 +146,7 @@ impl Subject {
                 .map(|(name, value)| (name.to_owned(), value.into()))
                 .collect(),
             fingerprint: design.fingerprint(),
+            scale: (receiver.medium == Medium::Awgn).then(|| design.scale()),
             emit: buildable.then(|| Table::from(design.clone()).command()),
         }
     }
@@ -207,6 +214,7 @@ impl Sweep {
         };
         let differs = |parameter: &str| values(self, parameter) != values(other, parameter);
         let low_latency = |sweep: &Self| values(sweep, "low_latency").contains("on");
+        let scales = |sweep: &Self| sweep.curves.iter().map(|curve| curve.subject.scale).collect::<Vec<_>>();
         let differences = [
             (low_latency(self) != low_latency(other), "--low-latency"),
             (!differs("decoder") && differs("interleave"), "--interleave"),
@@ -222,6 +230,7 @@ impl Sweep {
             (a.min_errors != b.min_errors, "--min-errors"),
             (a.max_frames != b.max_frames, "--max-frames"),
             (a.quantiser != b.quantiser, "--gain or --frac"),
+            (scales(self) != scales(other), "the input's scale"),
         ];
         differences.into_iter().find(|difference| difference.0).map(|difference| difference.1)
     }

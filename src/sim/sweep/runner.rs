@@ -155,7 +155,6 @@ impl Board {
         let frames = frames.max(1).next_multiple_of(GROUP as u64).min(settings.max_frames - task.issued);
         let batch = Batch {
             ebn0_db: settings.ebn0_db[task.place.1],
-            quantiser: settings.quantiser,
             seed: settings.seed,
             first_frame: task.issued,
             frames: frames as usize,

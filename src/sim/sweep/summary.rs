@@ -248,8 +248,9 @@ mod tests {
     use super::*;
     use crate::{
         Design, Options, Precision,
+        design::scale::Quantiser,
         model::decoder::{BpLimit, Decoder, Kind},
-        sim::{channel::Quantiser, counts::Counts, receiver::Receiver, simulator::Trial, sweep::Settings},
+        sim::{counts::Counts, receiver::Receiver, simulator::Trial, sweep::Settings},
     };
 
     #[test]

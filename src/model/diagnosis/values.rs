@@ -2,13 +2,29 @@
 
 use crate::error::{Result, refuse};
 
+/// A warning if `values` look like `1 - 2 * bits` in an unsigned type, in which −1 wraps round to the largest value.
+/// That shows through any scale, and through noise that is added afterwards.
+pub fn wrapped_signs(values: &[f64]) -> Option<String> {
+    let largest = values.iter().copied().fold(0.0, f64::max);
+    let (zeros, ones): (Vec<f64>, Vec<f64>) = values.iter().partition(|value| value.abs() < largest / 16.0);
+    let level_of_zeros = zeros.iter().sum::<f64>() / zeros.len() as f64;
+    let are_two_levels =
+        ones.iter().all(|&value| value > 0.9 * largest) && 4 * zeros.len().min(ones.len()) > values.len();
+    let are_zeros_positive = 3 * zeros.iter().filter(|&&value| value > 0.0).count() > 2 * zeros.len();
+    (are_two_levels && are_zeros_positive && largest > 150.0 * level_of_zeros).then(|| {
+        "these look like 1 - 2 * bits in an unsigned type such as uint8, where -1 wraps round to 255: write \
+         1 - 2.0 * bits"
+            .to_owned()
+    })
+}
+
 /// Looks at the first `values` of a file. Returns a warning, or an error where the right reading is evident.
 ///
-/// Any codeword but the all-zero one has negative LLRs, so every doubt starts where there is none.
-pub fn of(values: &[f64], word_bits: Option<usize>) -> Result<Option<String>> {
+/// Any codeword but the all-zero one has negative LLRs, so most doubts start where there is none.
+pub fn doubt(values: &[f64], word_bits: Option<usize>) -> Result<Option<String>> {
     let largest = values.iter().copied().fold(0.0, f64::max);
     if values.iter().any(|&value| value < 0.0) || largest == 0.0 || word_bits.is_some() {
-        return Ok(None);
+        return Ok(wrapped_signs(values));
     }
     let are_whole = values.iter().all(|value| value.fract() == 0.0) && largest < 2f64.powi(32);
     if largest <= 1.0 && values.iter().any(|&value| value < 0.5) {
@@ -39,5 +55,7 @@ pub fn of(values: &[f64], word_bits: Option<usize>) -> Result<Option<String>> {
         fix =
             "; for two's complement give --word-bits, and for hexadecimal words --llr-format memh".to_owned();
     }
-    Ok(Some(format!("no LLR of the first frames is negative, which fits only the all-zero codeword{fix}")))
+    let all_positive =
+        format!("no LLR of the first frames is negative, which fits only the all-zero codeword{fix}");
+    Ok(wrapped_signs(values).or(Some(all_positive)))
 }

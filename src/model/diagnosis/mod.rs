@@ -1,0 +1,46 @@
+//! Looks at the first frames of a user's LLRs for a mistake that would otherwise give wrong bits in silence.
+
+mod reading;
+mod scale;
+pub mod values;
+
+use super::{
+    Decoded,
+    batch::Batch,
+    decoder::{BpLimit, Decoder, Kind},
+};
+use crate::{
+    design::{Design, scale::LlrScale},
+    error::Result,
+};
+use reading::none_passes;
+pub use reading::{may_be_misread, wrong_reading};
+pub use scale::wrong_scale;
+
+/// The frames that are worth looking at.
+pub const SAMPLE: usize = 64;
+
+/// Warnings about `llrs`: whole frames in the decoder's sign and order, which are still to be multiplied by `scale`.
+pub fn warnings(design: &Design, llrs: &[f64], scale: LlrScale) -> Result<Vec<String>> {
+    let found: Vec<_> =
+        wrong_scale(design, llrs, scale)?.into_iter().chain(wrong_reading(design, llrs)?).collect();
+    Ok(if found.is_empty() { none_passes(design, llrs)?.into_iter().collect() } else { found })
+}
+
+/// Decodes `llrs` with a short list and few iterations, since the design's own limits may take long.
+fn probe(design: &Design, llrs: &[f64], scale: LlrScale) -> Result<Vec<Decoded>> {
+    let graphs = design.graphs.iter().take(8).cloned().collect();
+    let quick = Design { graphs, max_iterations: design.max_iterations.min(5), ..design.clone() };
+    let decoder = Decoder::new(Kind::Scanl, &quick, BpLimit::Same);
+    let outcomes = Batch::new(&decoder, 1)?.array(llrs, scale, None, || Ok(()))?;
+    Ok(outcomes.into_iter().map(|outcome| outcome.decoded).collect())
+}
+
+/// Whether the decoder takes its answer for right.
+fn passes(decoded: &Decoded) -> bool {
+    decoded.crc_ok.unwrap_or(decoded.converged)
+}
+
+fn share(llrs: &[f64], test: impl Fn(f64) -> bool) -> f64 {
+    llrs.iter().filter(|&&llr| test(llr)).count() as f64 / llrs.len() as f64
+}
