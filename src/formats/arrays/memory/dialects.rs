@@ -1,5 +1,7 @@
 //! The grammar of each kind of memory file.
 
+use std::ops::RangeInclusive;
+
 use itertools::Itertools;
 
 use super::{
@@ -26,39 +28,48 @@ pub fn by_keywords(lines: &str) -> Option<Format> {
 /// Words at their addresses.
 #[derive(Default)]
 struct Placed<'a> {
-    words: Vec<(u64, Token<'a>)>,
+    words: Vec<Token<'a>>,
+    /// Each address that was written, with the index of its word.
+    writes: Vec<(u64, usize)>,
 }
 
 impl<'a> Placed<'a> {
-    fn place(&mut self, address: u64, word: Token<'a>) -> Result<()> {
-        if self.words.len() == MAX_WORDS {
-            return Err(word.error(format!(
+    /// Writes `words` to `addresses`, repeating them if they are fewer.
+    fn place(&mut self, addresses: RangeInclusive<u64>, words: &[Token<'a>]) -> Result<()> {
+        let indices = (self.words.len()..self.words.len() + words.len()).cycle();
+        self.writes.extend(addresses.zip(indices).take(MAX_WORDS + 1));
+        self.words.extend(words);
+        if self.writes.len() > MAX_WORDS {
+            return Err(words[0].error(format!(
                 "the limit is {MAX_WORDS} words; split the file, or write signed decimal numbers"
             )));
         }
-        self.words.push((address, word));
         Ok(())
     }
 
-    /// The words must fill one run of addresses. Where `overwrites`, the later of two words for one address counts.
-    fn in_order(mut self, overwrites: bool) -> Result<Vec<Token<'a>>> {
-        self.words.sort_by_key(|&(address, _)| address);
-        for (&(before, _), &(address, word)) in self.words.iter().tuple_windows() {
-            if address == before && !overwrites {
-                return Err(
-                    word.error(format!("address {address:#x} has a word already: give each address once"))
-                );
-            }
+    /// The words must fill one run of addresses. The later of two words for one address counts.
+    fn into_memory(mut self, radix: u32, width: Option<usize>) -> Result<Memory<'a>> {
+        self.writes.sort_by_key(|&(address, _)| address);
+        for (&(before, _), &(address, index)) in self.writes.iter().tuple_windows() {
             if address > before + 1 {
-                return Err(word.error(format!(
+                return Err(self.words[index].error(format!(
                     "addresses {:#x} to {:#x} have no word: fill the gap",
                     before + 1,
                     address - 1
                 )));
             }
         }
-        let runs = self.words.chunk_by(|first, second| first.0 == second.0);
-        Ok(runs.filter_map(|run| Some(run.last()?.1)).collect())
+        // Words that were overwritten are dropped, so the others get new indices.
+        let (mut words, mut new_indices) = (Vec::new(), vec![None; self.words.len()]);
+        let keep = |index: usize| {
+            *new_indices[index].get_or_insert_with(|| {
+                words.push(self.words[index]);
+                words.len() - 1
+            })
+        };
+        let runs = self.writes.chunk_by(|first, second| first.0 == second.0);
+        let contents = runs.filter_map(|run| Some(run.last()?.1)).map(keep).collect();
+        Ok(Memory { words, contents, radix, width })
     }
 }
 
@@ -96,11 +107,16 @@ pub fn readmem<'a>(text: &'a str, radix: u32, notes: &mut Vec<String>) -> Result
                 token.error("this looks like Intel HEX, which is not read: export the memory as .mif")
             );
         } else if !token.is(",") {
-            placed.place(address, token)?;
+            placed.place(address..=address, &[token])?;
             address += 1;
         }
     }
-    Ok(Memory { words: placed.in_order(false)?, radix, width: None })
+    let writes = placed.writes.len();
+    let memory = placed.into_memory(radix, None)?;
+    if writes > memory.contents.len() {
+        notes.push("some addresses are written more than once, and the last word counts".to_owned());
+    }
+    Ok(memory)
 }
 
 fn is_coe_radix(key: Token) -> bool {
@@ -139,13 +155,18 @@ pub fn coe<'a>(mut tokens: impl Iterator<Item = Token<'a>>) -> Result<Memory<'a>
             let words = std::iter::once(value).chain(tokens.by_ref()).take_while(|token| !token.is(";"));
             (0..)
                 .zip(words.filter(|token| !token.is(",")))
-                .try_for_each(|(address, word)| placed.place(address, word))?;
+                .try_for_each(|(address, word)| placed.place(address..=address, &[word]))?;
         }
     }
     let Some(radix) = radix else {
         refuse!("it states no radix: add a line such as memory_initialization_radix=16;")
     };
-    Ok(Memory { words: placed.in_order(false)?, radix, width: bits })
+    if placed.words.is_empty() {
+        refuse!(
+            "it has no words: add a memory_initialization_vector, with no semicolon before it on its line"
+        );
+    }
+    placed.into_memory(radix, bits)
 }
 
 /// Statements `key = value;`, and then entries between `CONTENT BEGIN` and `END`.
@@ -176,12 +197,13 @@ pub fn mif<'a>(mut tokens: impl Iterator<Item = Token<'a>>) -> Result<Memory<'a>
     if let Some(extra) = tokens.next() {
         return Err(extra.error("more follows the END: keep one memory in a file"));
     }
-    let starts_at_zero = placed.words.iter().any(|&(address, _)| address == 0);
-    let words = placed.in_order(true)?;
-    if words.len() as u64 != depth || !starts_at_zero {
-        refuse!("its DEPTH is {depth}, but it gives {} words: give one for each address from 0", words.len());
+    let starts_at_zero = placed.writes.iter().any(|&(address, _)| address == 0);
+    let memory = placed.into_memory(radix, bits)?;
+    let count = memory.contents.len();
+    if count as u64 != depth || !starts_at_zero {
+        refuse!("its DEPTH is {depth}, but it gives {count} words: give one for each address from 0");
     }
-    Ok(Memory { words, radix, width: bits })
+    Ok(memory)
 }
 
 fn mif_radix(value: Token) -> Result<u32> {
@@ -200,5 +222,5 @@ fn mif_entry<'a>(entry: &[Token<'a>], radix: u32, placed: &mut Placed<'a>) -> Re
     let range = place.strip_prefix('[').and_then(|range| range.strip_suffix(']')?.split_once(".."));
     let first = whole(start, range.map_or(&place, |range| range.0), radix)?;
     let last = range.map_or(Ok(first + words.len() as u64 - 1), |range| whole(start, range.1, radix))?;
-    (first..=last).zip(words.iter().cycle()).try_for_each(|(address, &word)| placed.place(address, word))
+    placed.place(first..=last, words)
 }

@@ -22,7 +22,10 @@ const MAX_WIDTH: usize = 1 << 16;
 
 /// The words of a memory, from its lowest address.
 pub struct Memory<'a> {
+    /// Each once, however many addresses it fills.
     words: Vec<Token<'a>>,
+    /// For each address, the index of its word.
+    contents: Vec<usize>,
     radix: u32,
     /// The bits of a word, if the file states them.
     width: Option<usize>,
@@ -85,11 +88,17 @@ impl<'a> Memory<'a> {
 
     /// As a note says it.
     pub fn describe(&self) -> String {
-        format!("a memory of depth {} in radix {}", self.words.len(), self.radix)
+        format!("a memory of depth {} in radix {}", self.contents.len(), self.radix)
     }
 
     pub fn lines(&self) -> impl Iterator<Item = usize> {
-        self.words.iter().map(|word| word.line)
+        self.contents.iter().map(|&index| self.words[index].line)
+    }
+
+    /// What `read` makes of the word at each address. It sees each word once.
+    fn read_each<T: Clone>(&self, read: impl Fn(&Token) -> Result<T>) -> Result<Vec<T>> {
+        let results: Vec<T> = self.words.iter().map(read).try_collect()?;
+        Ok(self.contents.iter().map(|&index| results[index].clone()).collect())
     }
 
     /// The stated bits of a word, or else those of the longest word's digits. Decimal digits show none.
@@ -113,7 +122,7 @@ impl<'a> Memory<'a> {
                 .map(|value| value as f64)
                 .ok_or_else(wide)
         };
-        self.words.iter().map(value).collect()
+        self.read_each(value)
     }
 
     /// The bits of two's complement, where the words settle them. Decimal words without a width have their own signs.
@@ -136,7 +145,7 @@ impl<'a> Memory<'a> {
 
     /// The lowest `width` bits of each word, highest first. No higher one may be set.
     pub fn bits(&self, width: usize) -> Result<Vec<Vec<u8>>> {
-        if self.radix == 10 || self.words.len().saturating_mul(width) > 16 * MAX_WORDS {
+        if self.radix == 10 || self.contents.len().saturating_mul(width) > 16 * MAX_WORDS {
             refuse!(
                 "words of several bits must be in radix 2, 8 or 16, and hold up to {} bits in all",
                 16 * MAX_WORDS
@@ -154,6 +163,6 @@ impl<'a> Memory<'a> {
             bits.reverse();
             Ok::<_, Error>(bits)
         };
-        self.words.iter().map(bits).collect()
+        self.read_each(bits)
     }
 }

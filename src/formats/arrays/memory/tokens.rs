@@ -36,7 +36,7 @@ pub fn tokens(text: &str, format: Format) -> impl Iterator<Item = Token<'_>> + C
         Format::Mif => &[("--", ""), ("%", "%"), ("#", "")],
         _ => &[("//", ""), ("/*", "*/"), ("#", "")],
     };
-    let (mut rest, mut line) = (text, 1);
+    let (mut rest, mut line, mut last_token_line) = (text, 1, 0);
     std::iter::from_fn(move || {
         loop {
             let first = rest.chars().next()?;
@@ -50,9 +50,8 @@ pub fn tokens(text: &str, format: Format) -> impl Iterator<Item = Token<'_>> + C
                     None => (rest.len(), true),
                 },
                 None if first.is_whitespace() => (rest.len() - rest.trim_start().len(), false),
-                // In a `.coe` file a semicolon ends a statement, and starts a comment.
-                None if first == ';' && format == Format::Coe && !starts_statement(&rest[1..line_end()]) => {
-                    (line_end(), true)
+                None if first == ';' && format == Format::Coe => {
+                    coe_semicolon(&rest[..line_end()], last_token_line == line)
                 }
                 None if PUNCTUATION.contains(&first) => (1, true),
                 None => {
@@ -71,15 +70,19 @@ pub fn tokens(text: &str, format: Format) -> impl Iterator<Item = Token<'_>> + C
             }
             rest = after;
             if is_token {
+                last_token_line = line;
                 return Some(token);
             }
         }
     })
 }
 
-/// Whether the `rest` of a `.coe` line, after a semicolon, is the vector of words.
-fn starts_statement(rest: &str) -> bool {
-    rest.trim_start()
-        .get(..28)
-        .is_some_and(|start| start.eq_ignore_ascii_case("memory_initialization_vector"))
+/// The length of what starts with a semicolon in a `.coe` file, and whether it ends a statement.
+///
+/// The rest of the line is a comment. The one exception is a vector on the line of the statement before it.
+fn coe_semicolon(text: &str, follows_token: bool) -> (usize, bool) {
+    const VECTOR: &str = "memory_initialization_vector";
+    let after = text[1..].trim();
+    let is_vector = after.get(..VECTOR.len()).is_some_and(|start| start.eq_ignore_ascii_case(VECTOR));
+    if follows_token && is_vector { (1, true) } else { (text.len(), follows_token || after.is_empty()) }
 }
