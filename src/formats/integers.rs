@@ -8,7 +8,7 @@ use super::{
     arrays::{Numbers, memory::Memory},
     format::Format,
     input::Input,
-    text::{Reader, Selection, number::bit_string},
+    text::{Reader, Row, Selection, number::bit_string},
     variable::Variable,
 };
 use crate::error::{Error, Result, refuse};
@@ -46,6 +46,8 @@ pub struct Wanted {
     pub allows_series: bool,
     /// No index is larger. It tells a memory's indices from its masks.
     pub largest: usize,
+    /// A flag states the order in which the values are written, so the range of a declaration is ignored.
+    pub has_stated_order: bool,
 }
 
 fn whole(value: f64) -> Option<usize> {
@@ -54,6 +56,25 @@ fn whole(value: f64) -> Option<usize> {
 
 fn too_large() -> Error {
     Error::input(format!("it is over the limit of {MAX_VALUES} values"))
+}
+
+fn names_channel(row: &Row) -> bool {
+    row.cells().exactly_one().is_ok_and(|word| PC_CHANNELS.contains(&word.to_lowercase().as_str()))
+}
+
+/// Whether each row starts with its own number, as pandas writes it. If the header that shows this is the current
+/// row and not the last `title`, the reader moves past it.
+fn skip_to_indexed_rows(reader: &mut Reader, title: Option<&Row>, notes: &mut Vec<String>) -> Result<bool> {
+    let row = reader.row();
+    let numbered = row.headings_beside_index().filter(|_| row.counts_from(0) || row.counts_from(1));
+    let below = reader.peek(1)?.filter(|below| !below.indented).map(|below| below.len() - 1);
+    if numbered.is_some() && numbered == below {
+        notes.push(reader.title_note());
+        return reader.advance();
+    }
+    Ok(title
+        .and_then(Row::headings_beside_index)
+        .is_some_and(|headings| headings + 1 == reader.fields().count()))
 }
 
 impl Table {
@@ -70,6 +91,7 @@ impl Table {
         if format.is_text() {
             let mut reader = Reader::new(input)?;
             reader.selection = Some(Selection::new(&wanted.variable, wanted.allows_series));
+            reader.splitter.lists.as_written = wanted.has_stated_order;
             table.read_text(reader, notes)?;
         } else if format.is_memory() {
             let (text, mut findings) = (input.whole_text()?, Vec::new());
@@ -139,28 +161,20 @@ impl Table {
     }
 
     fn read_text(&mut self, mut reader: Reader, notes: &mut Vec<String>) -> Result<()> {
-        let names_channel = |reader: &Reader| {
-            let mut cells = reader.fields();
-            cells.next().is_some_and(|word| PC_CHANNELS.contains(&word.to_lowercase().as_str()))
-                && cells.next().is_none()
-        };
-        let mut headless = None;
-        let mut more = reader.advance_past_titles(|title| {
-            notes.push(title.title_note());
-            headless = headless.or(names_channel(title).then(|| title.line()));
-        })?;
-        if let Some(line) = headless {
+        let titles = reader.advance_past_titles(notes)?;
+        if let Some(channel) = titles.iter().find(|title| names_channel(title)) {
             return Err(self.error_at(
-                line,
+                channel.line,
                 "this .pc file lacks its first line, the length N: add it above the channel",
             ));
         }
-        let mut count = 0;
+        let first_cell = usize::from(skip_to_indexed_rows(&mut reader, titles.last(), notes)?);
+        let (mut count, mut more) = (0, !reader.row().is_empty());
         while more {
             if let [(_, first)] = &self.rows[..]
                 && let [length] = first[..]
                 && self.pc_length.is_none()
-                && names_channel(&reader)
+                && names_channel(reader.row())
             {
                 // With a decimal comma the noise level is two cells.
                 if !reader.advance()? || reader.fields().count() > 2 {
@@ -168,7 +182,7 @@ impl Table {
                 }
                 (self.pc_length, self.rows) = (Some(length), Vec::new());
             } else {
-                let values = self.row(&reader)?;
+                let values = self.row(&reader, first_cell)?;
                 count += values.len();
                 self.rows.push((reader.line(), values));
             }
@@ -181,11 +195,11 @@ impl Table {
     }
 
     /// Strings of eight bits or more are a mask's. Shorter ones could be decimal numbers.
-    fn row(&mut self, reader: &Reader) -> Result<Vec<usize>> {
+    fn row(&mut self, reader: &Reader, first_cell: usize) -> Result<Vec<usize>> {
         let string =
             |cell| Some(bit_string(cell)?.map(usize::from).collect_vec()).filter(|bits| bits.len() >= 8);
-        let Some(strings) = reader.fields().map(string).collect::<Option<Vec<_>>>() else {
-            return reader.values("a whole number from 0", whole);
+        let Some(strings) = reader.fields().skip(first_cell).map(string).collect::<Option<Vec<_>>>() else {
+            return reader.values_from(first_cell, "a whole number from 0", whole);
         };
         self.bits = if reader.fields().any(|cell| cell.contains('\'')) { Bits::Words } else { Bits::Strings };
         Ok(strings.concat())

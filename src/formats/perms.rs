@@ -14,7 +14,8 @@ use crate::{code::address_map::AddressMap, design::options::Perms, error::Result
 /// Stages count from 1 if the first permutation has no 0.
 pub fn read(input: Input, stages: usize, variable: Option<String>, notes: &mut Vec<String>) -> Result<Perms> {
     let variable = Variable { flag: "--perms-variable", name: variable };
-    let table = Table::read(input, &Wanted { variable, allows_series: true, largest: stages }, notes)?;
+    let wanted = Wanted { variable, allows_series: true, largest: stages, has_stated_order: false };
+    let table = Table::read(input, &wanted, notes)?;
     if table.rows.is_empty() {
         return Err(table.error("there are no permutations; `hwgen perms` prints an example"));
     }

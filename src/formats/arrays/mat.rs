@@ -1,7 +1,7 @@
 //! MATLAB's `.mat` files, versions 5 to 7.
 //!
-//! A file is a header and a row of elements, one for each variable. The `matfile` crate parses an element. It gets
-//! only the chosen one, inflated and checked, since it sets no limit on size and passes over damage in silence.
+//! A file is a header and a row of elements, one for each variable. Only the chosen one is inflated whole. Its values
+//! may be stored in any type that holds them, whatever its class.
 
 use std::{
     fmt,
@@ -10,24 +10,30 @@ use std::{
 
 use flate2::read::ZlibDecoder;
 use itertools::Itertools;
-use matfile::{MatFile, NumericData};
 
-use super::{MAX_HELD, Numbers};
+use super::{
+    MAX_HELD, Numbers,
+    raw::{Class, Element},
+};
 use crate::{
     error::{Error, Result, refuse},
-    formats::{input::Seekable, variable::Variable},
+    formats::{input::Seekable, text::number::COMPLEX, variable::Variable},
 };
 
 const HEADER_BYTES: usize = 128;
 const MAX_VARIABLES: usize = 10_000;
 /// Enough of an element for its class, its dimensions and its name.
 const HEAD_BYTES: u64 = 512;
-/// The types of an element, and the classes of a matrix.
+/// The types of an element.
+const INT32: u32 = 5;
 const MATRIX: u32 = 14;
 const COMPRESSED: u32 = 15;
-const DOUBLE: u8 = 6;
-const INT32: u8 = 12;
-const UINT64: u8 = 15;
+/// The classes of a matrix of numbers run from the first of these to the second.
+const SPARSE: u32 = 5;
+const UINT64: u32 = 15;
+/// A matrix's fifth word has its class in the lowest byte, and flags above it.
+const FLAGS_PLACE: usize = 16;
+const IS_COMPLEX: u32 = 1 << 11;
 
 fn damaged(cause: impl fmt::Display) -> Error {
     Error::input(format!(
@@ -44,7 +50,20 @@ struct File {
 struct Matrix {
     name: String,
     offset: u64,
-    values: u64,
+    shape: Vec<u64>,
+    count: u64,
+    is_sparse: bool,
+    is_complex: bool,
+    /// Where the tag of its values stands in its element.
+    values_place: usize,
+}
+
+/// A part of an element.
+struct Field<'a> {
+    kind: u32,
+    bytes: &'a [u8],
+    /// Where the next one starts.
+    end: usize,
 }
 
 /// Returns the variable's name too.
@@ -54,24 +73,25 @@ pub fn read(mut bytes: Box<dyn Seekable>, variable: &Variable) -> Result<(String
     let mut file = File { bytes, is_big_endian: header.ends_with(b"MI") };
     let matrices = file.matrices()?;
     let names = matrices.iter().map(|matrix| matrix.name.as_str()).collect_vec();
-    let Matrix { name, offset, values } =
-        &matrices[variable.choose(&names, |index| matrices[index].values > 1)?];
-    if *values > MAX_HELD as u64 {
+    let is_full_array = |matrix: &Matrix| matrix.count > 1 && !matrix.is_sparse;
+    // A sparse matrix is chosen only to say why the file gives nothing.
+    let has_full_array = matrices.iter().any(is_full_array);
+    let is_choice = |matrix: &Matrix| if has_full_array { is_full_array(matrix) } else { matrix.is_sparse };
+    let matrix = &matrices[variable.choose(&names, |index| is_choice(&matrices[index]))?];
+    let name = &matrix.name;
+    if matrix.is_sparse {
+        refuse!("{name:?} is sparse: save full({}) instead", name.escape_debug());
+    }
+    if matrix.is_complex {
+        refuse!("{COMPLEX}");
+    }
+    if matrix.count > MAX_HELD as u64 {
         refuse!("{name:?} is over the limit of {MAX_HELD} values: write it with fwrite, as raw values");
     }
-
-    let mut element = file.element(*offset, HEAD_BYTES + 16 * values)?;
-    // `matfile` refuses the class int32. As a double, the same stored values are read exactly.
-    let class = file.class_place();
-    if element[class] == INT32 {
-        element[class] = DOUBLE;
-    }
-    let parsed = MatFile::parse(header.chain(&element[..])).ok();
-    let Some([array]) = parsed.as_ref().map(|parsed| &parsed.arrays()[..]) else {
-        return Err(damaged(format_args!("{name:?} cannot be read")));
-    };
-    let shape = array.size().iter().map(|&length| length as u64);
-    Ok((name.clone(), Numbers::held(shape, true, real_values(array.data())?)))
+    let element = file.element(matrix.offset, 2 * HEAD_BYTES + 8 * matrix.count)?;
+    let values =
+        file.values(&element, matrix).ok_or_else(|| damaged(format_args!("{name:?} cannot be read")))?;
+    Ok((name.clone(), Numbers::held(matrix.shape.clone(), true, values)))
 }
 
 impl File {
@@ -80,9 +100,16 @@ impl File {
         Some(if self.is_big_endian { u32::from_be_bytes(word) } else { u32::from_le_bytes(word) })
     }
 
-    /// The class is the lowest byte of a matrix's fifth word.
-    fn class_place(&self) -> usize {
-        if self.is_big_endian { 19 } else { 16 }
+    /// The field whose tag stands `at` this place of an `element`.
+    fn field<'a>(&self, element: &'a [u8], at: usize) -> Option<Field<'a>> {
+        let tag = self.word(element, at)?;
+        // A field of up to four bytes has its length in the upper half of its tag's first word.
+        let (start, length) = match tag >> 16 {
+            0 => (at + 8, self.word(element, at + 4)? as usize),
+            short => (at + 4, short as usize),
+        };
+        let bytes = element.get(start..)?.get(..length)?;
+        Some(Field { kind: tag & 0xffff, bytes, end: (start + length).next_multiple_of(8) })
     }
 
     /// The type and the size of the element at `offset`.
@@ -122,7 +149,8 @@ impl File {
                 return Err(damaged("it is cut short"));
             }
             let head = self.element(offset, HEAD_BYTES)?;
-            if head.get(self.class_place()).is_some_and(|class| (DOUBLE..=UINT64).contains(class)) {
+            if self.word(&head, FLAGS_PLACE).is_some_and(|flags| (SPARSE..=UINT64).contains(&(flags & 0xff)))
+            {
                 let matrix = self
                     .matrix(&head, offset)
                     .ok_or_else(|| damaged("a variable's size or name is wrong"))?;
@@ -134,33 +162,40 @@ impl File {
         refuse!("it is over the limit of {MAX_VARIABLES} variables: save the one array alone")
     }
 
-    /// After 24 bytes of tag and flags come the dimensions and the name, each behind a tag of its own.
+    /// After 24 bytes of tag and flags come the dimensions, the name and the values.
     fn matrix(&self, head: &[u8], offset: u64) -> Option<Matrix> {
-        let dimension_bytes = self.word(head, 28).filter(|_| self.word(head, 24) == Some(5))? as usize;
-        let mut values: u64 = 1;
-        for at in (32..32 + dimension_bytes).step_by(4) {
-            values = values.checked_mul(self.word(head, at)?.into()).filter(|&values| values < 1 << 31)?;
-        }
-        let at = 32 + dimension_bytes.next_multiple_of(8);
-        // A name of up to four bytes has its length in the upper half of its tag's first word.
-        let (start, length) = match self.word(head, at)? >> 16 {
-            0 => (at + 8, self.word(head, at + 4)?),
-            short => (at + 4, short),
-        };
-        let name = String::from_utf8_lossy(head.get(start..)?.get(..length as usize)?).into_owned();
-        Some(Matrix { name, offset, values })
+        let flags = self.word(head, FLAGS_PLACE)?;
+        let dimensions = self.field(head, 24).filter(|field| field.kind == INT32)?;
+        let lengths = dimensions.bytes.chunks(4).map(|bytes| self.word(bytes, 0).map(u64::from));
+        let shape: Vec<u64> = lengths.collect::<Option<_>>()?;
+        let name = self.field(head, dimensions.end)?;
+        Some(Matrix {
+            name: String::from_utf8_lossy(name.bytes).into_owned(),
+            offset,
+            count: shape.iter().try_fold(1, |count: u64, &length| count.checked_mul(length))?,
+            shape,
+            is_sparse: flags & 0xff == SPARSE,
+            is_complex: flags & IS_COMPLEX != 0,
+            values_place: name.end,
+        })
     }
-}
 
-fn real_values(data: &NumericData) -> Result<Vec<f64>> {
-    macro_rules! widened {
-        ($($class:ident),*) => {
-            match data {
-                NumericData::Double { real, imag: None } => Ok(real.clone()),
-                $(NumericData::$class { real, imag: None } => Ok(real.iter().map(|&value| value as f64).collect()),)*
-                _ => refuse!("its values are complex: save real ones, such as the LLRs of a demodulator"),
-            }
+    fn values(&self, element: &[u8], matrix: &Matrix) -> Option<Vec<f64>> {
+        let field = self.field(element, matrix.values_place)?;
+        let (class, size) = match field.kind {
+            1 => (Class::Signed, 1),
+            2 => (Class::Unsigned, 1),
+            3 => (Class::Signed, 2),
+            4 => (Class::Unsigned, 2),
+            5 => (Class::Signed, 4),
+            6 => (Class::Unsigned, 4),
+            7 => (Class::Float, 4),
+            9 => (Class::Float, 8),
+            12 => (Class::Signed, 8),
+            13 => (Class::Unsigned, 8),
+            _ => return None,
         };
+        let stored = Element { class, size, is_big_endian: self.is_big_endian };
+        (field.bytes.len() == size * matrix.count as usize).then(|| stored.values(field.bytes))
     }
-    widened!(Single, Int8, UInt8, Int16, UInt16, Int32, UInt32, Int64, UInt64)
 }

@@ -92,16 +92,24 @@ impl Numbers {
             return Ok(self);
         }
         let count = self.shape.iter().fold(1, |count: u64, &length| count.saturating_mul(length));
-        let (&[rows, columns], true) = (&self.shape[..], count <= MAX_HELD as u64) else {
+        if count > MAX_HELD as u64 {
             refuse!(
-                "its frames lie across the order in which it is stored, which is limited to two dimensions and \
-                 {MAX_HELD} values: save it in C order with a frame a row, or from MATLAB with a frame a column"
+                "its frames lie across the order in which it is stored, which is limited to {MAX_HELD} values: \
+                 save it in C order with a frame a row, or from MATLAB with a frame a column"
             );
+        }
+        // The dimensions from the one that will run fastest, which is now the slowest.
+        let mut lengths = self.shape.iter().map(|&length| length as usize).collect::<Vec<_>>();
+        if !by_columns {
+            lengths.reverse();
+        }
+        let stored_place = |index: usize| {
+            let step =
+                |(place, rest): (usize, usize), &length| (place * length + rest % length, rest / length);
+            lengths.iter().fold((0, index), step).0
         };
-        let (runs, run) =
-            if by_columns { (rows as usize, columns as usize) } else { (columns as usize, rows as usize) };
         let all = self.take(count as usize)?;
-        let values = (0..all.len()).map(|index| all[index % runs * run + index / runs]).collect();
+        let values = (0..all.len()).map(|index| all[stored_place(index)]).collect();
         Ok(Self::held(self.shape, by_columns, values))
     }
 }

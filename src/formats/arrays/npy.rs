@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     error::{Error, Result, refuse},
-    formats::format::Format,
+    formats::{format::Format, text::number::COMPLEX},
 };
 
 pub const SIGNATURE: &[u8] = b"\x93NUMPY";
@@ -47,7 +47,15 @@ pub fn header(bytes: &mut impl Read) -> Result<NpyHeader> {
     if count(|byte| b"([{".contains(byte)) > 2 || count(u8::is_ascii_digit) > 18 {
         return Err(damaged("it is not a plain array of numbers of a sane size"));
     }
-    NpyHeader::from_reader(&header[..]).map_err(damaged)
+    // Python 2 wrote a long integer as 16L.
+    for at in prefix + 1..header.len() {
+        if header[at] == b'L' && header[at - 1].is_ascii_digit() {
+            header[at] = b' ';
+        }
+    }
+    NpyHeader::from_reader(&header[..]).map_err(|_| {
+        damaged("its header does not state a type, an order and a shape; save it again with numpy.save")
+    })
 }
 
 fn element(dtype: &DType) -> Result<Element> {
@@ -56,6 +64,7 @@ fn element(dtype: &DType) -> Result<Element> {
             (TypeChar::Int, 1 | 2 | 4 | 8) => Some(Class::Signed),
             (TypeChar::Uint, 1 | 2 | 4 | 8) | (TypeChar::Bool, 1) => Some(Class::Unsigned),
             (TypeChar::Float, 2 | 4 | 8) => Some(Class::Float),
+            (TypeChar::Complex, _) => refuse!("{COMPLEX}"),
             _ => None,
         };
         if let Some(class) = class {

@@ -1,5 +1,7 @@
 //! Frames from a binary array, or from the words of a memory.
 
+use itertools::Itertools;
+
 use super::{Content, FrameFile, Frames, Layout, signed};
 use crate::{
     design::LENGTHS,
@@ -98,7 +100,8 @@ fn has_columns(
         }
         return Ok(false);
     };
-    let rows_misfit = content.misfit(&format!("its rows have {columns} values"));
+    let sides = shape.iter().join(" × ");
+    let rows_misfit = content.misfit(&format!("the array is {sides}, so its rows have {columns} values"));
     // A row could also be a frame of another code than the flags name.
     let is_other_length = content.are_bits
         || content.flags[0] != "N"
@@ -117,7 +120,8 @@ fn has_columns(
             Err(Error::input(format!("{rows_misfit}; for a frame a column give --layout columns")))
         }
         None => {
-            findings.push(format!("read as {columns} frames, a frame a column"));
+            let frames: u64 = shape[1..].iter().product();
+            findings.push(format!("read as {frames} frames, a frame a column"));
             Ok(true)
         }
     }

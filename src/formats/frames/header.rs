@@ -23,23 +23,25 @@ pub fn skip(
     is_header: Option<bool>,
     notes: &mut Vec<String>,
 ) -> Result<Header> {
-    // The header above an index column has an empty first cell, and so one cell fewer than the rows.
-    let headings = |reader: &Reader| reader.row().indented.then(|| reader.fields().count());
-    let (mut header, mut columns, mut has_titles) = (Header::default(), None, false);
-    let has_rows = reader.advance_past_titles(|title| {
-        notes.push(title.title_note());
-        (columns, has_titles) = (headings(title), true);
-    })?;
-    if has_rows && is_header != Some(false) {
+    let (mut header, titles) = (Header::default(), reader.advance_past_titles(notes)?);
+    let mut columns = titles.last().and_then(Row::headings_beside_index);
+    if let Some(title) = titles.last().filter(|title| is_header.is_none() && counts_down(title)) {
+        return Err(reader.error_at(
+            title.line,
+            "these columns are numbered downwards, but a frame starts at the left: reverse them, or give --header on \
+             to read them as they stand",
+        ));
+    }
+    if !reader.row().is_empty() && is_header != Some(false) {
         let (numbered, sizes) = (numbers_columns(reader, content)?, sizes(reader, content)?);
         if numbered && is_header.is_none() && !reader.row().indented {
             return Err(reader
                 .error("this row may number the columns, or be a frame: give --header on or --header off"));
         }
-        let is_stated = is_header.is_some() && !has_titles;
+        let is_stated = is_header.is_some() && titles.is_empty();
         header.rows = sizes.as_ref().and_then(|sizes| Some((sizes.rows?, reader.line())));
         for _ in 0..sizes.map_or(usize::from(numbered || is_stated), |sizes| sizes.lines) {
-            columns = headings(reader);
+            columns = reader.row().headings_beside_index();
             notes.push(reader.title_note());
             reader.advance()?;
         }
@@ -48,12 +50,21 @@ pub fn skip(
     Ok(header)
 }
 
+/// Whether `title` is a header such as `llr7 llr6 … llr0`.
+fn counts_down(title: &Row) -> bool {
+    let index = |cell: &str| cell.trim_matches(|c: char| !c.is_ascii_digit()).parse::<usize>().ok();
+    let indices: Option<Vec<usize>> = title.cells().map(index).collect();
+    indices.is_some_and(|indices| {
+        indices.len() >= 8 && indices.is_sorted_by(|left, right| *left == right.saturating_add(1))
+    })
+}
+
 /// Whether the current row is 0, 1, 2, … or 1, 2, 3, …, and could stand above a table.
 fn numbers_columns(reader: &mut Reader, content: Content) -> Result<bool> {
     let (row, width) = (reader.row(), reader.fields().count());
-    let counts_up = |first: usize| reader.fields().map(str::parse).eq((first..first + width).map(Ok));
-    let (counts, is_indented, is_in_list) = (counts_up(0) || counts_up(1), row.indented, row.list.is_some());
-    let is_alone_a_header = counts_up(0) && row.commas && width == content.length;
+    let (counts, is_indented, is_in_list) =
+        (row.counts_from(0) || row.counts_from(1), row.indented, row.list.is_some());
+    let is_alone_a_header = row.counts_from(0) && row.commas && width == content.length;
     if !counts || width <= 2 && !is_indented {
         return Ok(false);
     }

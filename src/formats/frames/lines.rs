@@ -42,9 +42,8 @@ pub fn frames(
     while records.values.len() <= limit && records.read() {}
 
     // The frames before a bad value are still delivered, but none of a list that may be the wrong one.
-    let is_ambiguous = records.reader.selection.as_ref().is_some_and(|selection| selection.is_ambiguous);
     let has_frame = records.ahead.iter().map(|record| record.width).sum::<usize>() >= content.length;
-    if is_ambiguous || !has_frame || file.layout == Some(Layout::Columns) {
+    if records.reader.is_discredited || !has_frame || file.layout == Some(Layout::Columns) {
         records.end.clone().transpose()?;
     }
     let Some(&first) = records.ahead.front() else { return Ok(Box::new(std::iter::empty())) };

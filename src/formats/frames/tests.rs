@@ -27,12 +27,12 @@ fn read(name: &str, bytes: &[u8], file: &FrameFile, are_bits: bool) -> Result<Ve
     file.read(input(name, bytes)?, content, &mut Vec::new())?.collect()
 }
 
-/// A frame a column, as 16-bit integers.
+/// Doubles with a frame a column, stored as signed bytes.
 fn mat(values: &[i32], is_compressed: bool) -> Vec<u8> {
-    let (frames, bytes) = ((values.len() / LENGTH) as u32, 2 * values.len() as u32);
+    let (frames, bytes) = ((values.len() / LENGTH) as u32, values.len() as u32);
     let name = u32::from_le_bytes(*b"llr\0");
-    let words = [14, 48 + bytes, 6, 8, 6, 0, 5, 8, LENGTH as u32, frames, 3 << 16 | 1, name, 3, bytes];
-    let data = values.iter().flat_map(|&value| (value as i16).to_le_bytes());
+    let words = [14, 48 + bytes, 6, 8, 6, 0, 5, 8, LENGTH as u32, frames, 3 << 16 | 1, name, 1, bytes];
+    let data = values.iter().map(|&value| value as u8);
     let mut element = words.into_iter().flat_map(u32::to_le_bytes).chain(data).collect_vec();
     if is_compressed {
         let mut zlib = ZlibEncoder::new(Vec::new(), Compression::fast());

@@ -1,4 +1,4 @@
-//! A first row of numbers that is no part of a frozen set: its sizes, or the numbers of its columns.
+//! First rows of numbers that are no part of a frozen set: its sizes, or the numbers of its columns.
 
 use itertools::Itertools;
 
@@ -11,17 +11,39 @@ fn is_complete(numbers: &[usize]) -> bool {
     numbers.len() >= 8 && numbers.len().is_power_of_two() && (*most <= 1 || is_order)
 }
 
-/// Whether the first of `rows` is a header. That holds only where the rows make no set with it, and do without it.
-pub fn is_present(rows: &[(usize, Vec<usize>)]) -> bool {
-    let numbers = |rows| values(rows).into_iter().map(|(_, value)| value).collect_vec();
-    let [(_, first), (_, second), ..] = rows else { return false };
-    let (all, rest) = (numbers(rows), numbers(&rows[1..]));
-    let is_sorted =
-        |numbers: &[usize]| numbers.is_sorted_by(|a, b| a < b) || numbers.is_sorted_by(|a, b| a > b);
-    let states_count = first.len() <= 2 && first.contains(&rest.len());
-    let numbers_columns = first.iter().copied().eq(0..first.len())
-        && (first.len() == 1 && second.len() == 1 || is_complete(&rest))
-        && !all.iter().all_unique();
-    let is_apart = is_complete(&rest) || is_sorted(&rest) || states_count && second.len() > 2;
-    (states_count || numbers_columns) && is_apart && !is_complete(&all) && !is_sorted(&all)
+fn is_sorted(numbers: &[usize]) -> bool {
+    numbers.is_sorted_by(|a, b| a < b) || numbers.is_sorted_by(|a, b| a > b)
+}
+
+fn numbers(rows: &[(usize, Vec<usize>)]) -> Vec<usize> {
+    values(rows).into_iter().map(|(_, value)| value).collect()
+}
+
+/// How many of `rows` are a header, for a code of `length` N. There is none where the rows make a set as they are.
+pub fn rows(rows: &[(usize, Vec<usize>)], length: usize) -> usize {
+    let all = numbers(rows);
+    if is_complete(&all) || is_sorted(&all) {
+        return 0;
+    }
+    let is_header = |&count: &usize| {
+        let (header, rest) = (numbers(&rows[..count]), numbers(&rows[count..]));
+        let (is_set, width) = (is_complete(&rest) || is_sorted(&rest), rows[count].1.len());
+        let states_count = header.len() <= 2 && count == 1 && header.contains(&rest.len());
+        let counts_up = (0..2).any(|first| header.iter().copied().eq(first..first + header.len()));
+        let numbers_columns = count == 1 && counts_up && (header == [0] && width == 1 || is_complete(&rest));
+        states_count && (is_set || width > 2)
+            || is_set && are_sizes(&header, rest.len(), length)
+            || is_set && numbers_columns && !all.iter().all_unique()
+    };
+    (1..rows.len().min(3)).rfind(is_header).unwrap_or(0)
+}
+
+/// Whether `header` is N, N and K, N and the `count` of values, or the two sides of their table.
+fn are_sizes(header: &[usize], count: usize, length: usize) -> bool {
+    let is_count = |size: usize| size == count || size + count == length;
+    match *header {
+        [size] => size == length,
+        [a, b] => a * b == count || a.max(b) == length && (is_count(a.min(b)) || count == length),
+        _ => false,
+    }
 }

@@ -81,11 +81,13 @@ struct Reading<'a> {
 /// Returns N and the set.
 pub fn read(input: Input, hints: &Hints, remarks: &mut Remarks) -> Result<(usize, Frozen)> {
     let variable = Variable { flag: "--frozen-variable", name: hints.variable.clone() };
-    let wanted = Wanted { variable, allows_series: false, largest: hints.length.unwrap_or(DEFAULT_LENGTH) };
+    let length = hints.length.unwrap_or(DEFAULT_LENGTH);
+    let has_stated_order = hints.mask_order.is_some() || hints.direction.is_some();
+    let wanted = Wanted { variable, allows_series: false, largest: length, has_stated_order };
     let table = Table::read(input, &wanted, &mut remarks.notes)?;
     let name = table.name.display();
-    let (header, rows) =
-        table.rows.split_at(usize::from(table.pc_length.is_none() && header::is_present(&table.rows)));
+    let header_rows = if table.pc_length.is_some() { 0 } else { header::rows(&table.rows, length) };
+    let (header, rows) = table.rows.split_at(header_rows);
     remarks.notes.extend(
         header.iter().map(|(line, _)| format!("{name}, line {line}: skipped these numbers as a header")),
     );
@@ -185,6 +187,10 @@ impl Reading<'_> {
             return Err(self.table.error_at(line, "the file has two lists, the frozen positions and the others, and the second starts here: keep one"));
         }
         let mut order = self.numbers().map(|index| index - base).collect_vec();
+        if order.is_sorted() {
+            self.doubt =
+                Some("these indices only count up, as row numbers do: is a column missing?".to_owned());
+        }
         // Position 0 is always the worst, and the last one the best.
         let evident = match (order[0], order[count - 1]) {
             (0, last) if last == count - 1 => Some(Direction::Ascending),

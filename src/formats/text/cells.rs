@@ -1,12 +1,11 @@
 //! Splits text without brackets into the cells of one row, however it was saved or pasted.
 
-use std::rc::Rc;
-
 use itertools::Itertools;
 
 use super::{
+    excerpt,
     lists::List,
-    number::{is_missing, is_word, number},
+    number::{is_complex, is_missing, is_word, number},
 };
 
 /// One row. Empty cells at either end are dropped.
@@ -18,7 +17,9 @@ pub struct Row {
     /// The number of its line, from 1.
     pub line: usize,
     /// The list that it lies in.
-    pub list: Option<Rc<List>>,
+    pub list: Option<List>,
+    /// It stands for values that cannot be read, and its one cell says why.
+    pub is_refusal: bool,
     /// The first cell was empty, as in the header above an index column.
     pub indented: bool,
 
@@ -33,6 +34,16 @@ pub struct Row {
 }
 
 impl Row {
+    pub fn refusal(cause: String, list: Option<List>) -> Self {
+        Self { spans: vec![[0, cause.len()]], text: cause, list, is_refusal: true, ..Self::default() }
+    }
+
+    /// The refusal of `code` that computes with `list`.
+    pub fn expression(code: &str, list: Option<List>) -> Self {
+        let cause = "is part of an expression, but hwgen reads values and evaluates nothing: save the result";
+        Self::refusal(format!("{} {cause}", excerpt(code.trim())), list)
+    }
+
     pub fn cells(&self) -> impl Iterator<Item = &str> + Clone {
         self.spans.iter().map(|&[start, end]| &self.text[start..end])
     }
@@ -100,8 +111,31 @@ impl Row {
         }
     }
 
+    /// The header above an index column has an empty first cell, and so one cell fewer than the rows.
+    pub fn headings_beside_index(&self) -> Option<usize> {
+        self.indented.then_some(self.len())
+    }
+
+    /// Whether the cells are `first`, `first + 1`, and so on.
+    pub fn counts_from(&self, first: usize) -> bool {
+        self.cells().map(str::parse).eq((first..first + self.len()).map(Ok))
+    }
+
+    /// Whether it is code, such as `endpackage` or `K = 16;`, rather than values.
+    pub fn is_code(&self) -> bool {
+        let is_value =
+            |cell| number(cell).is_some() || looks_numeric(cell) || is_missing(cell) || cell == "...";
+        match self.text.contains('=') {
+            true => self.cells().filter_map(number).count() <= 2,
+            false => self.text.starts_with(')') || !self.cells().any(is_value),
+        }
+    }
+
     /// Whether the row is a title, a header or units rather than data.
     pub fn is_title(&self) -> bool {
+        if self.is_refusal || self.list.is_some() {
+            return false;
+        }
         // "5G" is a word, but several cells such as "1+2j" are numbers in a notation that is not read.
         let odd_numbers = match self.cells().filter(|cell| is_word(cell) && looks_numeric(cell)).count() {
             1 => 0,
@@ -113,12 +147,23 @@ impl Row {
         let is_record = self.commas && self.cells().next().and_then(number).is_some();
         let is_text =
             if words > 0 { numbers <= words } else { numbers == 0 && !self.text.contains(char::is_numeric) };
-        is_text && !is_record && !self.cells().any(is_missing)
+        is_text && !is_record && !self.cells().any(is_missing) && !is_complex(&self.cells().join(" "))
+    }
+}
+
+/// Puts `rows`, and the cells of each, in the opposite order.
+pub fn reverse(rows: &mut [Row]) {
+    rows.reverse();
+    // A row that carried its neighbour on is now carried on by it.
+    let mut continues = false;
+    for row in rows {
+        row.spans.reverse();
+        std::mem::swap(&mut row.continues, &mut continues);
     }
 }
 
 /// Whether a cell starts as a number does, or holds a decimal fraction.
-pub fn looks_numeric(cell: &str) -> bool {
+fn looks_numeric(cell: &str) -> bool {
     let is_fraction = |bytes: &[u8]| matches!(bytes, [b'0'..=b'9', b'.', b'0'..=b'9']);
     let start = cell.trim_start_matches(['-', '+', '(', '.']);
     start.starts_with(|c: char| c.is_ascii_digit()) || cell.as_bytes().windows(3).any(is_fraction)

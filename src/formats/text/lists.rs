@@ -1,147 +1,143 @@
-//! The brackets of Python, JSON, MATLAB, C and SystemVerilog. A bracket ends a row, and so does MATLAB's semicolon.
+//! The list literals of Python, JSON, MATLAB, C and SystemVerilog. Code that computes with one is refused.
 
-use std::rc::Rc;
+use std::{collections::HashMap, mem::take, rc::Rc};
 
-use super::{
-    cells::{Row, looks_numeric, split},
-    number::{is_missing, number},
-};
+use regex::regex;
 
-/// An outermost list, or one that is the value of a key.
-pub struct List {
-    /// The variable or the key, if it has one.
-    pub name: Option<String>,
-}
+use super::cells::{Row, reverse, split};
 
-/// Follows the brackets of one file from line to line.
+/// An outermost list, or the value of a key, with its name if it has one. Its address is its identity.
+pub type List = Rc<Option<String>>;
+
+/// Follows the brackets of one file from line to line. A bracket ends a row, and so does a semicolon.
 #[derive(Default)]
 pub struct Lists {
-    /// For each open bracket, whether it holds keys.
-    open: Vec<bool>,
-    /// The list that is open, or was open last.
-    current: Option<Rc<List>>,
-    /// The name for the next list.
-    name: Option<String>,
+    /// Keep the written order of a list whose declared indices descend.
+    pub as_written: bool,
+    /// For each open bracket, whether it holds keys, and where its rows start.
+    pub open: Vec<(bool, usize)>,
+    /// The list that is open or was open last, and for each of its depths whether the indices descend.
+    current: Option<List>,
+    descends: Vec<bool>,
+    named: HashMap<String, List>,
+    rows: Vec<Row>,
+    /// Code that goes on in the next line, such as `llr =`.
+    unfinished: String,
     /// The last line ended inside a row.
     is_wrapped: bool,
 }
 
 impl Lists {
-    pub fn is_open(&self) -> bool {
-        !self.open.is_empty()
-    }
-
-    /// The rows of `line`, or `None` if it has no part in a list.
+    /// The rows that `line` completes, or `None` if it has no part in a list.
     pub fn rows(&mut self, line: &str) -> Option<Vec<Row>> {
-        if !self.is_open() && opening(line).is_none() {
-            if line.trim_end().ends_with('=') {
-                self.name = name_in(line);
-                return Some(Vec::new());
-            }
-            return (self.current.is_some() && is_code(line)).then(Vec::new);
+        let has_bracket = line.contains(['[', '{']) && self.marks(line).any(|(_, mark)| mark != ";");
+        let is_outside = self.open.is_empty() && !has_bracket;
+        let is_unfinished = regex!(r#"^$|([=(]|["']:|=.*[\w)]\s*[-+*/])$"#).is_match(line);
+        if is_unfinished && !(has_bracket && self.open.is_empty()) {
+            self.unfinished += line;
+            return Some(Vec::new());
         }
-        // MATLAB carries a line on with dots. A line of dots alone stands for rows that a print left out.
-        let mut rest =
-            line.trim_end().strip_suffix("...").filter(|rest| !rest.trim().is_empty()).unwrap_or(line);
-        let (mut rows, mut follows_list) = (Vec::new(), false);
+        let joined = take(&mut self.unfinished) + line;
+        if is_outside && (self.current.is_none() || !split(line, false).is_code()) {
+            return None;
+        }
+        // A line that closes a call, as `dtype=int8)` does, is the end of the list before it.
+        let closes_call = regex!(r#"^([^"(\[\]{};]|\([^)]*\))*\)"#).is_match(&joined);
+        let (mut rest, mut follows_list) = (joined.as_str(), closes_call);
         while !rest.is_empty() {
-            let end = if self.is_open() { next_break(rest) } else { opening(rest) };
-            let (text, mark) = (&rest[..end.unwrap_or(rest.len())], end.map(|end| rest.as_bytes()[end]));
-            rest = &rest[end.map_or(rest.len(), |end| end + 1)..];
-            let opens = matches!(mark, Some(b'[' | b'{'));
-            if self.takes(text, opens, follows_list) {
-                rows.push(self.row(text, mark.is_none()));
+            let (at, mark) = self.marks(rest).next().unwrap_or((rest.len(), ""));
+            match is_unfinished && mark.is_empty() && !self.open.is_empty() {
+                true => self.unfinished = rest.to_owned(),
+                false => self.read(&rest[..at], mark, follows_list),
             }
-            self.is_wrapped &= mark.is_none();
-            follows_list = matches!(mark, Some(b']' | b'}'));
-            if opens {
-                self.enter();
-            } else if follows_list {
-                self.open.pop();
+            (rest, follows_list) = (&rest[at + mark.len()..], matches!(mark, "]" | "}"));
+            self.is_wrapped &= mark.is_empty();
+        }
+        let awaits_reversal = self.descends.iter().take(self.open.len()).any(|&descends| descends);
+        Some(if awaits_reversal { Vec::new() } else { take(&mut self.rows) })
+    }
+
+    /// Brackets and semicolons. A list starts a line or follows an operator, unlike `rom[32]` and `LLR [dB]`.
+    fn marks<'a>(&self, text: &'a str) -> impl Iterator<Item = (usize, &'a str)> + use<'a> {
+        let outside = regex!(
+            r"(?x) (;) | (?: ^[\s)]* | [-=(:,*/+~!&|^@]\s* )
+            (?: (\[)(?i:true|false|inf)(?-u:\b) | \[[A-Za-z][[:word:]\ /]{0,15}\] | ('?\{|\[) )"
+        );
+        let pattern = if self.open.is_empty() { outside } else { regex!(r#""[^"]*"|('?\{|[\[\]};])"#) };
+        let marks = pattern.captures_iter(text).filter_map(|found| found.iter().skip(1).flatten().next());
+        marks.map(|mark| (mark.start(), mark.as_str()))
+    }
+
+    /// Reads the `text` before a `mark`, which is empty at the end of the line.
+    fn read(&mut self, text: &str, mark: &str, follows_list: bool) {
+        let opens = mark.ends_with(['[', '{']);
+        let holds_values = self.open.last_mut().is_some_and(|(has_keys, _)| {
+            *has_keys |= regex!(r#"^\s*("[^"]*"|'[^']*')\s*:"#).is_match(text);
+            !*has_keys
+        });
+        let change = regex!(
+            r"(?x) (?: ^ | [^(,\s] ) \s* (?-u:\b) (\w+)
+            (?: (?:\[.*\] | \(.*\))? \s* [-+*/^]*=[^=] | \.(?:reverse|sort|append|extend)\( )"
+        );
+        if opens && !holds_values {
+            self.declare(text, mark, follows_list);
+        } else if opens || follows_list {
+            self.check_plain(text);
+        } else if holds_values {
+            let mut row = split(text, false);
+            let is_data = !(row.is_empty() || text.contains(['"', '\'']) && row.is_title());
+            (row.indented, row.continues, row.list) = (false, self.is_wrapped, self.current.clone());
+            self.is_wrapped |= is_data;
+            self.rows.extend(is_data.then_some(row));
+        } else if let Some(changed) = change.captures(text).and_then(|found| self.named.get(&found[1])) {
+            self.rows.push(Row::expression(text, Some(changed.clone())));
+        } else if self.open.is_empty() {
+            self.rows.extend(Some(split(text, false)).filter(|row| !row.is_code()));
+        }
+        self.open.extend(opens.then_some((false, self.rows.len())));
+        if let Some((_, first_row)) = self.open.pop_if(|_| matches!(mark, "]" | "}")) {
+            // Reversing a bracket reverses those in it too, so it is done only where the direction changes.
+            let descends = |depth: usize| self.descends.get(depth) == Some(&true);
+            if descends(self.open.len()) != self.open.len().checked_sub(1).is_some_and(descends) {
+                reverse(&mut self.rows[first_row..]);
             }
         }
-        Some(rows)
     }
 
-    /// Whether `text`, which lies between two brackets, is data. Otherwise it may name the list that it `opens`.
-    fn takes(&mut self, text: &str, opens: bool, follows_list: bool) -> bool {
-        match self.open.last_mut() {
-            None if opens => {
-                self.name = name_in(text).or(self.name.take());
-                false
-            }
-            None => !is_code(text),
-            Some(has_keys) if *has_keys || starts_with_key(text) => {
-                *has_keys = true;
-                self.name = last_key(text).or(self.name.take());
-                false
-            }
-            // As between the arrays in [array([1]), array([2], dtype=int8)].
-            Some(_) => !((opens || follows_list) && text.contains(['(', ')']) && is_code(text)),
+    /// Starts a list after a `text` such as `logic [5:0] llr [3:0] =` or `"llr": array(`.
+    fn declare(&mut self, text: &str, mark: &str, follows_list: bool) {
+        let pattern = regex!(
+            r#"(?x) ("[^"]*" | '[^']*' | \w+) ((?: \s* (?:\[[^\]]*\] | \([^=]*\) | \{[^}]*\}) )*)
+            \s* [<:]?[=:] ([^,=:]*)$"#
+        );
+        let parts = pattern.captures(text).map(|found| found.extract());
+        let (declaration, [name, ranges, wrapper]) = parts.unwrap_or(("", ["", "", text]));
+        let before = &text[..text.len() - declaration.len()];
+        if follows_list {
+            let is_index = mark == "[" && text.trim_matches(')').is_empty();
+            self.check_plain(if is_index { mark } else { before });
         }
+        let name = Some(name.trim_matches(['"', '\'']).to_owned()).filter(|name| !name.is_empty());
+        self.current = Some(Rc::new(name.clone()));
+        self.named.extend(name.zip(self.current.clone()));
+        self.check_plain(wrapper);
+
+        // The packed ranges of SystemVerilog are the inner ones. A bound such as N-1 is the higher of two.
+        let ranges = [ranges, if mark == "'{" { before } else { "" }].concat();
+        let bound = |text: &str| text.trim().parse().unwrap_or(i64::MAX);
+        let descends = |range: &str| range.split_once(':').is_some_and(|(from, to)| bound(from) > bound(to));
+        let ranges = ranges.split(['[', ']']).skip(1).step_by(2).filter(|_| mark != "[" && !self.as_written);
+        self.descends = ranges.map(descends).collect();
     }
 
-    fn enter(&mut self) {
-        if self.open.last().is_none_or(|&has_keys| has_keys) {
-            self.current = Some(Rc::new(List { name: self.name.take() }));
-        }
-        self.open.push(false);
+    /// Beside a list may stand punctuation, the name of a type, and settings such as `dtype=int8`.
+    fn check_plain(&mut self, code: &str) {
+        let plain = regex!(
+            r#"(?xi) ^( [\s,()>] | "\w+" | '\w+' | list
+            | (\w+\.)* (\w*array | \w*tensor | constant | matrix | (u?int|float)\d* | single | double | bool | logical)
+            | (\w+ | "[^"]*" | '[^']*') \s*[=:]\s* ("(\\.|[^"])*" | '[^']*' | <\w+> | \([\d,\s]*\) | [-+.\w]+) \s*([,)]|$)
+            )*$"#
+        );
+        self.rows.extend((!plain.is_match(code)).then(|| Row::expression(code, self.current.clone())));
     }
-
-    fn row(&mut self, text: &str, ends_line: bool) -> Row {
-        let mut row = split(text, false);
-        (row.indented, row.continues) = (false, self.is_wrapped);
-        row.list = self.current.clone().filter(|_| self.is_open());
-        self.is_wrapped = ends_line && self.is_open() && (self.is_wrapped || !row.is_empty());
-        row
-    }
-}
-
-/// Where a list starts: first on a line, or after an assignment or a call. "LLR [dB]" and "rom[32]" have none.
-fn opening(text: &str) -> Option<usize> {
-    let starts_list = |&at: &usize| {
-        let before = text[..at].trim_end();
-        before.ends_with(['=', '(', ':', '\'']) || before.trim_end_matches([' ', ',', ';', ')']).is_empty()
-    };
-    text.match_indices(['[', '{']).map(|(at, _)| at).find(starts_list)
-}
-
-/// The next bracket or semicolon outside double quotes.
-fn next_break(text: &str) -> Option<usize> {
-    let mut is_quoted = false;
-    text.bytes().position(|byte| {
-        is_quoted ^= byte == b'"';
-        !is_quoted && matches!(byte, b'[' | b']' | b'{' | b'}' | b';')
-    })
-}
-
-/// Whether text outside a list is source code around it, such as `dtype=float32)`, `endpackage` or `K = 16;`.
-fn is_code(text: &str) -> bool {
-    let row = split(text, false);
-    if text.contains('=') {
-        return row.cells().filter_map(number).count() <= 2;
-    }
-    let is_data =
-        |cell: &str| number(cell).is_some() || looks_numeric(cell) || is_missing(cell) || cell == "...";
-    !row.cells().any(is_data)
-}
-
-/// The last identifier before an assignment, as `rom` in `const int rom[32] =`.
-fn name_in(text: &str) -> Option<String> {
-    let statement = text.rsplit(';').next()?;
-    let target = statement.split_once('=').or(statement.rsplit_once(':'))?.0;
-    let outside = target.split('[').map(|part| part.split_once(']').map_or(part, |(_, after)| after));
-    let mut words = outside.flat_map(|part| part.split(|c: char| !c.is_alphanumeric() && c != '_'));
-    words.rfind(|word| word.starts_with(|c: char| c.is_alphabetic() || c == '_')).map(str::to_owned)
-}
-
-fn starts_with_key(text: &str) -> bool {
-    let after_quotes =
-        text.trim_start().strip_prefix(['"', '\'']).and_then(|rest| rest.split_once(['"', '\'']));
-    after_quotes.is_some_and(|(_, after)| after.trim_start().starts_with(':'))
-}
-
-fn last_key(text: &str) -> Option<String> {
-    let key = text.rsplit_once(':')?.0.trim_end().strip_suffix(['"', '\''])?;
-    Some(key.rsplit_once(['"', '\''])?.1.to_owned())
 }

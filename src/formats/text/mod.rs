@@ -3,12 +3,12 @@
 mod cells;
 mod lists;
 pub mod number;
+mod octave;
 mod selection;
 mod splitter;
 
 use std::{
     collections::VecDeque,
-    fmt,
     io::{BufRead, BufReader},
     path::{Path, PathBuf},
 };
@@ -45,6 +45,8 @@ pub struct Reader {
     none: Row,
     /// The cells of a row that are data. A column of remarks may follow them.
     columns: usize,
+    /// An error has shown that the rows before it may not be the wanted values.
+    pub is_discredited: bool,
 }
 
 impl Reader {
@@ -70,6 +72,7 @@ impl Reader {
             rows,
             none,
             columns: usize::MAX,
+            is_discredited: false,
         })
     }
 
@@ -91,16 +94,28 @@ impl Reader {
                 ));
             }
             let text = str::from_utf8(&line).map_or_else(|_| String::from_utf8_lossy(&line), Into::into);
-            for mut row in self.splitter.rows(&text) {
-                (row.line, limit) = (self.line, self.line + MAX_IDLE_LINES);
-                match self.selection.as_mut().map_or(Ok(true), |selection| selection.takes(&row)) {
-                    Ok(true) => self.rows.push_back(row),
-                    Ok(false) => {}
-                    Err(cause) => return Err(self.error_at(self.line, cause)),
-                }
+            for row in self.splitter.rows(&text) {
+                limit = self.line + MAX_IDLE_LINES;
+                self.admit(row)?;
             }
         }
         Ok(self.rows.get(ahead))
+    }
+
+    /// Queues `row` if it is of the selected list.
+    fn admit(&mut self, row: Row) -> Result<()> {
+        let selected = match &mut self.selection {
+            Some(selection) => selection.filter(row),
+            None => Some(row),
+        };
+        let Some(mut row) = selected else { return Ok(()) };
+        if row.is_refusal {
+            self.is_discredited = true;
+            return Err(self.error_at(self.line, row.cells().join("")));
+        }
+        row.line = self.line;
+        self.rows.push_back(row);
+        Ok(())
     }
 
     fn check_end(&self) -> Result<()> {
@@ -113,26 +128,33 @@ impl Reader {
             .map_err(|error| error.at(self.path.display()))
     }
 
-    /// Moves to the first row of data, and tells whether there is one. `on_title` sees each row before it.
-    pub fn advance_past_titles(&mut self, mut on_title: impl FnMut(&Self)) -> Result<bool> {
-        let mut headings = 0;
-        for _ in 0..=MAX_TITLES {
-            if !self.advance()? || !self.row().is_title() {
-                let words = self.fields().position(is_word).filter(|&first| first > 0 && first < headings);
-                self.columns =
-                    words.filter(|&first| self.fields().skip(first).all(is_word)).unwrap_or(usize::MAX);
-                return Ok(!self.rows.is_empty());
+    /// Moves to the first row of data, or to the end. Returns the titles above it, and tells `notes` of them.
+    pub fn advance_past_titles(&mut self, notes: &mut Vec<String>) -> Result<Vec<Row>> {
+        let mut titles = Vec::new();
+        while self.peek(0)?.is_some_and(Row::is_title) {
+            titles.extend(self.rows.pop_front());
+            if titles.len() > MAX_TITLES {
+                let first = excerpt(&titles[0].cells().join(" "));
+                let cause =
+                    format!("{first} is no row of numbers, and neither are the next {MAX_TITLES} rows");
+                return Err(self.error_at(titles[0].line, cause + ", which is the limit on title rows"));
             }
-            headings = self.fields().count();
-
-            on_title(self);
         }
-        Err(self.error(format!("there is still no number, and the limit is {MAX_TITLES} title rows")))
+        notes.extend(titles.iter().map(|title| self.note_on_title(title)));
+        let headings = titles.last().map_or(0, Row::len);
+        let words = self.fields().position(is_word).filter(|&first| first > 0 && first < headings);
+        self.columns = words.filter(|&first| self.fields().skip(first).all(is_word)).unwrap_or(usize::MAX);
+        Ok(titles)
     }
 
     /// What to tell the user about the current row, if it is skipped.
     pub fn title_note(&self) -> String {
-        format!("{}: skipped {} as a title", self.place(), excerpt(&self.fields().join(" ")))
+        self.note_on_title(self.row())
+    }
+
+    fn note_on_title(&self, title: &Row) -> String {
+        let text = excerpt(&title.cells().join(" "));
+        format!("{}, line {}: skipped {text} as a title", self.path.display(), title.line)
     }
 
     /// The bytes up to the next LF, CRLF or CR.
@@ -201,7 +223,9 @@ impl Reader {
     }
 
     fn wrong_cell(&self, index: usize, cell: &str, what: &str) -> Error {
+        let from_before = self.row().cells().skip(index.saturating_sub(1)).take(3).join(" ");
         self.error(match cell {
+            _ if number::is_complex(cell) || number::is_complex(&from_before) => number::COMPLEX.to_owned(),
             "..." => {
                 "the print left values out here: save the array with numpy.save or numpy.savetxt".to_owned()
             }
@@ -236,7 +260,7 @@ impl Reader {
 }
 
 /// A field in quotes, short and printable enough for a message.
-pub fn excerpt(field: &str) -> impl fmt::Display {
+pub fn excerpt(field: &str) -> String {
     let start: String = field.chars().take(24).collect();
     format!("{start:?}{}", if start.len() < field.len() { "..." } else { "" })
 }

@@ -5,6 +5,18 @@
 pub const MISSING: [&str; 11] =
     ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "n/a", "na", "null", "none"];
 
+/// Why complex values are refused, in any format.
+pub const COMPLEX: &str = "the values are complex: save real ones, such as the LLRs of a demodulator";
+
+/// Whether `text` starts with a complex number, such as `(1+2j)`, `1.0 - 2.0i`, `9 + j*(-9)` or `complex(1, 2)`.
+pub fn is_complex(text: &str) -> bool {
+    let pattern = regex::regex!(
+        r"(?x) ^ (np\.)? complex\d*\(
+        | ^ [-+(\s]* ([\d.][-+\d.eE]* \s*[-+][-+\s]*)? ([\d.][-+\d.eE]* \*? 1?[ij]\b | 1?[ij]\s*\*)"
+    );
+    pattern.is_match(text)
+}
+
 pub fn is_missing(cell: &str) -> bool {
     MISSING.iter().any(|word| word.eq_ignore_ascii_case(cell))
 }
@@ -114,6 +126,18 @@ mod tests {
                 (0..length).filter_map(|_| b"00123456789.-".choose(&mut rng).copied()).collect();
             let text = str::from_utf8(&cell).unwrap();
             assert_eq!(short_decimal(&cell).map(f64::to_bits), text.parse().ok().map(f64::to_bits), "{text}");
+        }
+    }
+
+    #[test]
+    fn complex_numbers_are_told_from_words() {
+        for text in
+            ["1+2j", "(-1.5e-01-2.0e+00j)", "1.0 - 2.0i", "9 + j*(-9)", "2j", "1+2*1i", "np.complex64(1)"]
+        {
+            assert!(is_complex(text), "{text}");
+        }
+        for text in ["5G", "2 info bits", "i j", "3in", "complex channel", "1 -2"] {
+            assert!(!is_complex(text), "{text}");
         }
     }
 

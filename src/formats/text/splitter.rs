@@ -1,11 +1,14 @@
 //! Turns each line of one file into rows: it drops the comments, and hands the rest to the lists or to the cells.
 
-use std::{borrow::Cow, rc::Rc};
+use std::borrow::Cow;
+
+use regex::regex;
 
 use super::{
     cells::{Row, delimiter, record, split, untupled},
-    lists::{List, Lists},
+    lists::Lists,
     number::MISSING,
+    octave::Octave,
 };
 
 #[derive(Default)]
@@ -17,20 +20,23 @@ pub struct Splitter {
     /// The delimiter of the last record, and whether the later ones must have it too.
     delimiter: u8,
     pub keeps_delimiter: bool,
-    lists: Lists,
+    pub lists: Lists,
     is_in_comment: bool,
-    /// In Octave's text files a comment names the rows below it.
-    section: Option<Rc<List>>,
+    octave: Octave,
 }
 
 impl Splitter {
     /// The rows of `line` that have a cell.
     pub fn rows(&mut self, line: &str) -> Vec<Row> {
+        self.octave.describe(line);
+        if self.octave.passes_over() && !self.records {
+            return Vec::new();
+        }
         // Most lines of a large file are numbers and separators alone, and need no further look.
         let is_plain = line.bytes().fold(true, |is_plain, byte| {
             is_plain & matches!(byte, b'\t' | b' ' | b'+'..=b'.' | b'0'..=b'9' | b'e')
         });
-        let mut rows = if is_plain && !(self.records || self.is_in_comment || self.lists.is_open()) {
+        let mut rows = if is_plain && !(self.records || self.unclosed().is_some()) {
             vec![self.plain(line)]
         } else {
             self.general(line)
@@ -42,15 +48,10 @@ impl Splitter {
     fn plain(&mut self, line: &str) -> Row {
         // Below a header such as ",llr", the line 0,5 is an index and a value.
         self.lone_pairs &= !line.starts_with(',') || line.trim_matches(',').is_empty();
-        let mut row = split(line, self.lone_pairs);
-        row.list.clone_from(&self.section);
-        row
+        self.octave.row(split(line, self.lone_pairs))
     }
 
     fn general(&mut self, line: &str) -> Vec<Row> {
-        if let Some(name) = line.strip_prefix("# name: ") {
-            self.section = Some(Rc::new(List { name: Some(name.trim().to_owned()) }));
-        }
         let line = self.uncommented(line);
         if line.trim_start().starts_with("```") {
             return Vec::new();
@@ -61,10 +62,12 @@ impl Splitter {
             }
             return vec![record(&line, self.delimiter)];
         }
-        self.lists.rows(&line).unwrap_or_else(|| vec![self.plain(untupled(&line))])
+        // Code goes on after dots or a backslash, and a banner ends in equal signs.
+        let code = regex!(r"^.*==$|(\S)\s*(\.\.\.|\\)$").replace(line.trim(), "$1");
+        self.lists.rows(&code).unwrap_or_else(|| vec![self.plain(untupled(&line))])
     }
 
-    /// The line without `/* … */`, and up to `#`, `%` or `//`. They do not count in `5%`, `1.#INF`, `#N/A` or a string.
+    /// The line without `/* … */`, and up to `#`, `%` or `//`.
     fn uncommented<'a>(&mut self, mut rest: &'a str) -> Cow<'a, str> {
         let mut kept = Cow::Borrowed("");
         loop {
@@ -82,26 +85,15 @@ impl Splitter {
 
     /// What is still open, so that the file is cut short if it ends here.
     pub fn unclosed(&self) -> Option<&'static str> {
-        self.lists.is_open().then_some("bracket").or(self.is_in_comment.then_some("comment"))
+        (!self.lists.open.is_empty()).then_some("bracket").or(self.is_in_comment.then_some("comment"))
     }
 }
 
+/// No comment starts in a string, `5%`, `1.#INF`, `#N/A` or `runs/*.txt`.
 fn comment_start(line: &str) -> Option<usize> {
-    let mut is_quoted = false;
-    let starts_comment = |&(at, mark): &(usize, &str)| {
-        let (before, rest) = line.split_at(at);
-        is_quoted ^= mark == "\"";
-        !is_quoted
-            && match mark {
-                "#" => !before.ends_with('.') && !MISSING.iter().any(|word| rest.starts_with(word)),
-                "%" => !before.ends_with(|c: char| c.is_ascii_digit()),
-                // A path such as runs/*.txt starts no comment.
-                _ => {
-                    rest.starts_with("//") || rest.starts_with("/*") && !before.ends_with(char::is_alphabetic)
-                }
-            }
-    };
-    line.match_indices(['#', '%', '/', '"']).find(starts_comment).map(|(at, _)| at)
+    let marks = regex!(r#""[^"]*"?|\d%|\.#|[A-Za-z]/\*|#|%|//|/\*"#).find_iter(line);
+    let mut starts = marks.filter(|mark| mark.as_str().starts_with(['#', '%', '/'])).map(|mark| mark.start());
+    starts.find(|&at| !MISSING.iter().any(|word| line[at..].starts_with(word)))
 }
 
 #[cfg(test)]
@@ -135,6 +127,75 @@ mod tests {
         ];
         for text in dialects {
             assert_eq!(rows(text), ["1.5|-2|3", "4|5|6"], "{text}");
+        }
+    }
+
+    #[test]
+    fn plain_code_around_a_list_is_passed_over() {
+        let sources = [
+            "import numpy as np\nllr = np.array(\n    [[1, 2], [3, 4]],\n    dtype=np.int8,\n)\nprint(llr)\nn = len(llr)",
+            "llr = np.array([[1, 2], [3, 4]], np.float32); sigma = 10**(-snr/20)",
+            "llr = ...\n int8([1 ...\n 2; 3 4]);\ndisp(llr)",
+            "<tf.Tensor: shape=(2, 2), dtype=float32, numpy=\narray([[1, 2],\n [3, 4]], dtype=float32)>",
+            "tf.Tensor(\n[[1 2]\n [3 4]], shape=(2, 2), dtype=int32)",
+            "[array([1, 2],\n dtype=int8),\n array([3, 4])]",
+            "=== run ===\n[1, 2]\n[3, 4] snr=2",
+            "{\"columns\": [\"a\", \"b\"], \"llr\":\n [[1, 2], [3, 4]], \"x\": -1e-3, \"y\": {\"z\": null}}",
+            "llr = np.array(list([1, 2, 3, 4]), 'f4')\nnp.savez(name, llr=llr)",
+            "int llr[4] __attribute__((aligned(16))) = {1, 2, 3, 4};\nfor (i = 0; i < N; i++) put(llr[i]);",
+            "[INFO] snr=2, llr=[[1, 2], [3, 4]]",
+        ];
+        for text in sources {
+            let cells = rows(text).join("|");
+            assert_eq!(cells.trim_start_matches("import|numpy|as|np|"), "1|2|3|4", "{text}");
+        }
+    }
+
+    #[test]
+    fn every_expression_is_refused() {
+        let expressions = [
+            "a = -np.array([1, 2])",
+            "a = 4*np.array([1, 2])",
+            "a = np.array([1, 2], dtype=int) * 4",
+            "a = np.array(\n [1, 2],\n dtype=int,\n) * 4",
+            "a = -np.array(\n [1, 2])",
+            "a = 4 * ...\n [1 2]",
+            "a = -[\n1, 2\n]",
+            "a = [1 2]/4",
+            "a = [1 2; 3 4]'",
+            "a = fliplr([1 2])",
+            "a = fliplr ([1 2])",
+            "a = np.multiply(4, [1, 2])",
+            "a = np.array([1, 2])[::-1]",
+            "a = np.array([1, 2]).T",
+            "a = [1]*6 + [0]*2",
+            "a = [1] + [0]",
+            "a += [1, 2]",
+            "a = [[1, 2], -[3, 4]]",
+            "a = '{2{1, 0}};",
+            "{'a': -array([1, 2])}",
+            "{'a': [1, 2] * 2, 'b': [3]}",
+            "a = [1 2]; a = -a;",
+            "a = [1, 2]\nb = [3]\na[0] *= 2",
+            "a = [1, 2]\na.reverse()",
+        ];
+        for text in expressions {
+            assert!(rows(text).iter().any(|row| row.contains("evaluates nothing")), "{text}");
+        }
+    }
+
+    #[test]
+    fn an_array_is_read_from_its_lowest_index() {
+        let arrays = [
+            "logic [5:0] a [0:3] = '{1, 2, 3, 4};",
+            "logic [5:0] a [3:0] = '{4, 3,\n 2, 1};",
+            "logic [N-1:0][5:0] a =\n'{4, 3, 2, 1};",
+            "int a [1:0][1:0] = '{'{4, 3},\n '{2, 1}};",
+            "int a [2][W-1:0] = '{'{2,\n 1},\n '{4, 3}};",
+            "int a [1:0][0:W-1] = '{'{3, 4},\n '{1, 2}};",
+        ];
+        for text in arrays {
+            assert_eq!(rows(text).join("|"), "1|2|3|4", "{text}");
         }
     }
 
