@@ -59,6 +59,7 @@ fn every_way_of_saving_llrs_gives_the_clean_result() {
         ("utf16.txt", format!("\u{feff}{rows}").encode_utf16().flat_map(u16::to_be_bytes).collect()),
         ("frames.F32", values().flat_map(|value| (value as f32).to_le_bytes()).collect()),
         ("array", npy(">f8", "2, 8", values().flat_map(f64::to_be_bytes))),
+        ("python2.npy", npy("<f8", "2L, 8L", values().flat_map(f64::to_le_bytes))),
         ("flat.npy", npy("<f4", "16,", values().flat_map(|value| (value as f32).to_le_bytes()))),
     ];
     for (name, bytes) in texts.map(|text| ("saved.csv", text.into_bytes())).into_iter().chain(binaries) {
@@ -76,8 +77,25 @@ fn every_way_of_saving_llrs_gives_the_clean_result() {
 }
 
 #[test]
+fn an_array_of_three_dimensions_gives_all_its_frames() {
+    let sandbox = Sandbox::new();
+    // Frame (i, j) is negative from position i + 3j on, and the frames come with i running fastest.
+    let value = |position: i8, frame: i8| if position < frame { 5i8 } else { -5 };
+    let stored =
+        itertools::iproduct!(0..8, 0..3, 0..2).map(|(position, i, j)| value(position, i + 3 * j) as u8);
+    sandbox.write("cube.npy", npy("|i1", "8, 3, 2", stored));
+    let frames = itertools::iproduct!(0..6, 0..8).map(|(frame, position)| value(position, frame));
+    sandbox.write("frames.txt", frames.map(|value| value.to_string()).join("\n"));
+    let run = sandbox.run(&format!("{DECODE} cube.npy")).exits(0, &["read as 6 frames"]);
+    assert_eq!(run.stdout, sandbox.ok(&format!("{DECODE} frames.txt")).stdout);
+}
+
+#[test]
 fn bad_llrs_are_refused_with_their_place() {
-    let cases: [(&str, Vec<u8>, &str); 11] = [
+    let cases: [(&str, Vec<u8>, &str); 14] = [
+        ("a.npy", npy("<c8", "8,", [0; 64]), "the values are complex"),
+        ("a.npy", npy("|i1", "8 x", [0; 8]), "its header does not state"),
+        ("a.npy", npy("|i1", "5, 8, 2", [0; 80]), "the array is 5 × 8 × 2"),
         ("a.txt", plain("\n", "\n")[4..].into(), "a.txt, line 9: a partial frame of 7 values"),
         ("a.csv", "1,2,,4,5,6,7,8".into(), "a.csv, line 1: value 3 is empty"),
         ("a.csv", "#DIV/0!,2,3,4,5,6,7,8".into(), "line 1: value 1 is \"#DIV/0!\""),
@@ -194,6 +212,7 @@ fn doubtful_frozen_sets_are_named() {
         ("0 1 2 4 8 3 5 9 6 10 12 7 11 13 15", "--N 16", 2, "with some missing"),
         ("3 5 6 7", "--N 8", 0, "its complement is not"),
         ("0 1 2 4 3 5 6 7", "--frozen-order descending", 0, "its complement is not"),
+        ("0 1 2 3 4 5 6 7", "--N 8", 0, "is a column missing"),
         ("0 4", "--N 8", 0, "its bit reversal is not"),
     ];
     let sandbox = Sandbox::new();

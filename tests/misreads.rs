@@ -81,7 +81,15 @@ fn hardware_words_are_twos_complement_of_their_width() {
             (lines(&llrs, 16, |value| format!("8'h{:x}", value as u8)), "--word-bits 8"),
             (coe(16, hex(&llrs, 255)), ""),
             (coe(10, plain(&llrs, 1)), ""),
+            (
+                coe(16, hex(&llrs, 255)).replacen(";\nmem", ";\n; memory_initialization_vector=00;\nmem", 1),
+                "",
+            ),
+            (coe(16, hex(&llrs, 255)).replacen(";\nmem", "; mem", 1), ""),
+            (coe(16, hex(&llrs, 255)).replacen(',', ",\n; the second word\n", 1), ""),
+            (format!("@0 xx 00\n@0\n{}", hex(&llrs, 255)), ""),
             (mif(32), ""),
+            (mif(32).replace("BEGIN", "BEGIN [0..1f]: 1 2 3;"), ""),
         ],
     );
     says(
@@ -93,11 +101,87 @@ fn hardware_words_are_twos_complement_of_their_width() {
                 2,
                 "line 18: addresses 0x10 to 0x10 have no word",
             ),
-            (format!("{}@0 fa", hex(&llrs, 255)), 2, "has a word already"),
+            (format!("{}@0 fa", hex(&llrs, 255)), 0, "written more than once"),
             (format!("xx\n{}", hex(&llrs, 255)), 2, "line 1: \"xx\" has unknown bits"),
             (hex(&llrs, 255).replace('\n', ""), 2, "one value a word"),
             (mif(48), 2, "DEPTH is 48"),
             (coe(2, hex(&llrs, 255)), 2, "not a word in radix 2"),
+        ],
+    );
+}
+
+#[test]
+fn a_commented_vector_is_no_data() {
+    let sandbox = Sandbox::new();
+    let words = llrs(&sandbox).iter().join(",");
+    sandbox
+        .write("f.coe", format!("memory_initialization_radix=10;\n;memory_initialization_vector={words};"));
+    sandbox.run("decode --N 16 --llr f.coe").exits(2, &["it has no words"]);
+}
+
+#[test]
+fn an_expression_gives_no_frame_unless_another_list_is_chosen() {
+    let sandbox = Sandbox::new();
+    let llrs = llrs(&sandbox);
+    for text in [
+        format!("llr = -np.array({llrs:?})"),
+        format!("llr = {llrs:?}/4"),
+        format!("llr = {llrs:?}\nllr *= 2"),
+    ] {
+        sandbox.write("f", &text);
+        assert_eq!(sandbox.run(DECODE).exits(2, &["evaluates nothing"]).stdout, "", "{text}");
+    }
+    sandbox.write("f", format!("noise = 4*np.array([1, 2])\nllr = {llrs:?}\nnoise *= 2"));
+    assert_eq!(sandbox.ok(&format!("{DECODE} --variable llr")).stdout, PAYLOADS);
+    sandbox.write("f", "mask = [1]*6 + [0]*10");
+    sandbox.run("perms --N 16 --frozen f").exits(2, &["evaluates nothing"]);
+}
+
+#[test]
+fn a_descending_range_is_read_from_its_lowest_index() {
+    let sandbox = Sandbox::new();
+    let backwards = llrs(&sandbox).into_iter().rev().collect_vec();
+    decodes_with(
+        &sandbox,
+        &[(format!("logic signed [5:0] llr [31:0] = '{{\n{}}};", plain(&backwards, 5)), "")],
+    );
+}
+
+#[test]
+fn complex_values_give_one_error() {
+    let sandbox = Sandbox::new();
+    for (start, value, end) in
+        [("y = [", "9 + j*(-9)", "]"), ("", "(1.5-2j)", ""), ("", "1 + 2i", ""), ("", "3j", "")]
+    {
+        sandbox.write("f", format!("{start}{}{end}", format!("{value}\n").repeat(160)));
+        let run = sandbox.run(DECODE).exits(2, &["line 1: the values are complex"]);
+        assert_eq!(run.stderr.lines().count(), 1, "{}", run.stderr);
+    }
+    sandbox.write("f", "some words\n".repeat(160));
+    assert_eq!(sandbox.run(DECODE).exits(2, &["limit on title rows"]).stderr.lines().count(), 1);
+}
+
+#[test]
+fn octaves_text_files_give_their_matrix_or_the_way_to_export_it() {
+    let sandbox = Sandbox::new();
+    let llrs = llrs(&sandbox);
+    let others = "# name: N\n# type: scalar\n16\n\n# name: who\n# type: string\n# length: 5\n1 [2]\n\n";
+    let llr = |kind: &str, rest: String| format!("{others}# name: llr\n# type: {kind}\n{rest}\n{others}");
+    decodes_with(
+        &sandbox,
+        &[
+            (llr("matrix", format!("# rows: 2\n# columns: 16\n{}", plain(&llrs, 16))), ""),
+            (llr("int8 matrix", format!("# ndims: 2\n 1 32\n{}", plain(&llrs, 1))), ""),
+        ],
+    );
+    says(
+        &sandbox,
+        DECODE,
+        &[
+            (llr("int8 matrix", format!("# ndims: 2\n 2 16\n{}", plain(&llrs, 1))), 2, "save -v7"),
+            (llr("double_range", "# base, limit, increment\n1 16 1".into()), 2, "save -v7"),
+            (llr("sparse matrix", "# nnz: 1\n1 1 5".into()), 2, "full()"),
+            (llr("complex matrix", " (1,2) (3,4)".into()), 2, "complex"),
         ],
     );
 }
@@ -151,6 +235,10 @@ fn a_layout_is_taken_only_where_it_is_evident() {
             ),
             (format!("0\n{}", plain(&llrs, 1)), "--header on"),
             (format!("2\n{}", plain(&llrs, 16)), "--header on"),
+            (
+                lines(&(0..16).rev().collect_vec(), 16, |index| format!("llr{index}")) + &plain(&llrs, 16),
+                "--header on",
+            ),
             (numbers(0) + &plain(&llrs, 16), "--header on"),
             (numbers(1) + &plain(&llrs, 16), "--header on"),
         ],
@@ -162,7 +250,11 @@ fn a_layout_is_taken_only_where_it_is_evident() {
             (format!("3 16\n{}", plain(&llrs, 16)), 2, "line 1: this header says 3 rows, but 2 follow"),
             (plain(&llrs.repeat(8), 16), 0, "note: f: the table is square"),
             (plain(&llrs.repeat(2), 32), 2, "change --N"),
-            (lines(&llrs[..16], 16, |value| format!("{value}+0j")) + &plain(&llrs, 16), 2, "line 1: value 1"),
+            (
+                lines(&llrs[..16], 16, |value| format!("{value}+0j")) + &plain(&llrs, 16),
+                2,
+                "line 1: the values are complex",
+            ),
         ],
     );
     sandbox.write("f", "2\n\n8\n\n1 0 1 1 0 0 1 0 \n0 1 0 0 1 1 1 1 \n");
@@ -245,6 +337,8 @@ fn frozen_sets_in_source_text_and_memories_give_the_same_code() {
     let order = [0, 1, 2, 4, 8, 3, 5, 9, 6, 10, 12, 7, 11, 13, 14, 15];
     let (frozen, info) = ([0, 1, 2, 3, 4, 8], [5, 6, 7, 9, 10, 11, 12, 13, 14, 15]);
     let mask = (0..16).map(|index| i32::from(frozen.contains(&index))).collect_vec();
+    let series = |values: &[i32]| (0..).zip(values).map(|(row, value)| format!("{row},{value}\n")).join("");
+    let descending = format!("logic MASK [15:0] = '{{{}}};", mask.iter().rev().join(", "));
     let forms = [
         (
             "a.h",
@@ -271,6 +365,17 @@ fn frozen_sets_in_source_text_and_memories_give_the_same_code() {
         ("a.txt", format!("6\n{}", plain(&frozen, 1)), ""),
         ("a.csv", format!("0\n{}", plain(&mask, 1)), ""),
         ("a.txt", format!("10 16\n{}", plain(&mask, 16)), ""),
+        ("a.txt", format!("1\n\n16\n\n{}", plain(&mask, 16)), ""),
+        ("a.txt", format!("4 4\n{}", plain(&mask, 4)), ""),
+        ("a.txt", format!("16\n{}", plain(&frozen, 1)), ""),
+        ("a.txt", format!("16\n10\n{}", plain(&frozen, 1)), ""),
+        ("a.csv", format!("{}\n{}", (1..=16).join(","), mask.iter().join(",")), ""),
+        ("a.csv", format!(",0\n{}", series(&frozen)), ""),
+        ("a.csv", format!(",frozen\n{}", series(&frozen)), ""),
+        ("a.csv", format!(",0\n{}", series(&mask)), ""),
+        ("a.csv", format!(",{}\n0,{}", (0..16).join(","), mask.iter().join(",")), ""),
+        ("a.sv", descending.clone(), ""),
+        ("a.sv", descending, "--mask-order highest-first"),
         ("a.mem", mask.iter().rev().join(""), "--mask-order highest-first"),
         ("a.hex", "1f\n01\n".to_owned(), "--mask-order highest-first"),
     ];

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy.io import savemat
+from scipy.sparse import csc_matrix
 
 import hwgen
 
@@ -42,6 +43,11 @@ def test_one_of_several_arrays_needs_its_name(cli, save):
     assert cli.ok(f"{DECODE} all.gz --variable rx_llr").split() == PAYLOADS
 
 
+def test_a_sparse_matrix_beside_the_llrs_is_passed_over(cli):
+    savemat("a.mat", {"H": csc_matrix(np.eye(4)), "llr": LLR})
+    assert cli.ok(f"{DECODE} a.mat").split() == PAYLOADS
+
+
 def test_numpys_own_files_and_prints_are_read(cli):
     np.save("half.npy", LLR.astype("f2"))
     np.save("fortran.npy", np.asfortranarray(LLR))
@@ -57,6 +63,7 @@ def test_numpys_own_files_and_prints_are_read(cli):
 
 def test_what_is_not_read_is_named(cli):
     savemat("complex.mat", {"llr": LLR * 1j})
+    savemat("sparse.mat", {"llr": csc_matrix(LLR * 1.0), "snr": 2.5})
     savemat("square.mat", {"llr": np.ones((16, 16))})
     savemat("struct.mat", {"s": {"llr": LLR}})
     savemat("four.mat", {"llr": LLR}, format="4")
@@ -74,6 +81,7 @@ def test_what_is_not_read_is_named(cli):
     Path("damaged.npz").write_bytes(Path("damaged.npz").read_bytes().replace(b"\xfa\xff", b"\xfb\xff"))
     causes = {
         "complex.mat": "complex",
+        "sparse.mat": "full(llr)",
         "square.mat": "--layout columns",
         "struct.mat": "outside any struct",
         "four.mat": "-v7",
