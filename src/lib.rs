@@ -24,6 +24,7 @@
 //! # Ok::<(), hwgen::Error>(())
 //! ```
 
+mod cleanup;
 #[doc(hidden)]
 pub mod cli;
 mod code;

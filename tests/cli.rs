@@ -169,3 +169,24 @@ fn a_closed_pipe_ends_quietly() {
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
 }
+
+#[test]
+fn a_flag_in_the_wrong_case_is_answered_with_the_right_one() {
+    let sandbox = Sandbox::new();
+    let swap_case = |c: char| if c.is_lowercase() { c.to_ascii_uppercase() } else { c.to_ascii_lowercase() };
+    for command in
+        ["emit", "vectors", "verify", "decode", "encode", "perms", "sweep", "merge", "plot", "synth"]
+    {
+        let help = sandbox.ok(&format!("{command} --help")).stdout;
+        let first_words =
+            help.lines().filter_map(|line| line.strip_prefix("      --")?.split([' ', '[']).next());
+        for flag in first_words.chain(["help"]) {
+            let wrong: String = flag.chars().map(swap_case).collect();
+            sandbox.run(&format!("{command} --{wrong} 1")).exits(2, &[&format!("exists: '--{flag}'")]);
+        }
+    }
+    for flags in ["--n 256", "--n=256", "-N 256"] {
+        let refusal = sandbox.run(&format!("emit {flags}")).exits(2, &["exists: '--N'"]);
+        assert!(!refusal.stderr.contains("--nr"), "{}", refusal.stderr);
+    }
+}

@@ -52,7 +52,7 @@ impl Model {
     /// `words` are design flags. The `held` files, each a name and its bytes, need not be on disk.
     pub fn new(words: &[String], held: Vec<(String, Vec<u8>)>) -> (Result<Self>, Remarks) {
         messages::collected(|| {
-            let mut flags = Flags::try_parse_from(words).map_err(without_usage)?;
+            let mut flags: Flags = super::parse::flags(words).map_err(without_usage)?;
             flags.design.held = HeldFiles(held);
             let table = flags.design.resolve_core(false)?;
             // A wrong decoder is an error now, and not at the first frame.

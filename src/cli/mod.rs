@@ -16,6 +16,7 @@ mod levels;
 mod llr_args;
 mod merge;
 mod messages;
+mod parse;
 mod perms;
 mod plot;
 mod progress;
@@ -36,9 +37,12 @@ use std::{
     process::ExitCode,
 };
 
-use clap::{CommandFactory, FromArgMatches, Parser};
+use clap::Parser;
 
-use crate::error::{ErrorKind, Result};
+use crate::{
+    cleanup,
+    error::{ErrorKind, Result},
+};
 use messages::{tell, tell_notes, with_remarks};
 
 const EXAMPLES: &str = "\
@@ -75,16 +79,14 @@ pub fn main() -> ExitCode {
 }
 
 /// Runs the command that `arguments` name, and returns the exit status. The words of `launcher` start hwgen again.
+///
+/// This takes over the process: it handles the signals that end it, and exits on a wrong flag.
 pub fn main_with(launcher: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
-    // A negative number is a value, so that its own flag can accept it or name the legal range.
-    let negatives = |arg: clap::Arg| {
-        let takes_value = arg.get_action().takes_values();
-        arg.allow_negative_numbers(takes_value)
-    };
-    let parser = Command::command().mut_subcommands(|command| command.mut_args(negatives));
-    let matches = parser.get_matches_from([OsString::from("hwgen")].iter().chain(&arguments));
-    let command = Command::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    match run(command, &[launcher, arguments].concat()) {
+    let command = parse::command(&arguments).unwrap_or_else(|error| error.exit());
+    let result = run(command, &[launcher, arguments].concat());
+    // Ctrl-C reaches the tools too, and their failure is then no news.
+    cleanup::end_if_signalled();
+    match result {
         Ok(()) => 0,
         Err(error) if error.kind() == ErrorKind::ClosedPipe => 0,
         Err(error) => {
@@ -96,6 +98,7 @@ pub fn main_with(launcher: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
 
 /// `words` run the same command again.
 fn run(command: Command, words: &[OsString]) -> Result<()> {
+    cleanup::catch_signals()?;
     let out = &mut io::stdout().lock();
     match command {
         Command::Emit(args) => args.run(out),

@@ -11,7 +11,7 @@ pub fn build(work: &Path, sources: &[String]) -> Result<Program> {
     fs::write(work.join("hwgen_bench.v"), VERILOG_BENCH)?;
     let mut compile = iverilog.command(work);
     // Icarus puts its temporary folder into shell commands unquoted.
-    compile.envs(["TMP", "TMPDIR", "TEMP"].map(|variable| (variable, ".")));
+    tools::confine(&mut compile);
     compile.args(["-g2012", "-s", "hwgen_bench", "-o", "bench.vvp"]);
     // The bench goes first, so that a RAM model without a time scale takes the bench's.
     compile.arg("hwgen_bench.v").args(sources);

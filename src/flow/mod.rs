@@ -1,7 +1,8 @@
-//! Outside tools. Each runs in a temporary folder on relative names, so no user's path reaches it.
+//! Outside tools. Each runs in a scratch folder on relative names, so no user's path reaches it.
 
 mod icarus;
 mod outcome;
+mod process;
 pub mod report;
 mod simulator;
 pub mod slurm;

@@ -4,7 +4,7 @@ use std::{
     env,
     io::{self, BufRead, BufReader},
     path::{Path, PathBuf},
-    process::{Command, Stdio},
+    process::{Command, Output, Stdio},
     sync::mpsc::{self, RecvTimeoutError},
     thread,
     time::Duration,
@@ -12,6 +12,7 @@ use std::{
 
 use itertools::Itertools;
 
+use super::process::Process;
 use crate::error::{Error, Result};
 
 /// A program that hwgen runs.
@@ -66,7 +67,7 @@ impl Tool {
             _ => "--version",
         };
         let mut command = self.find()?.command(&env::temp_dir());
-        let output = command.arg(flag).output().map_err(|cause| cannot_start(&command, cause))?;
+        let output = output(command.arg(flag))?;
         let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
         // Slurm's commands tell nothing without a cluster.
         let line = text
@@ -138,13 +139,24 @@ impl Program {
     }
 }
 
-fn cannot_start(command: &Command, cause: io::Error) -> Error {
-    Error::failure(format!("cannot run {}: {cause}", command.get_program().display()))
+/// Makes a tool keep its temporary files in its working folder, so that they go with that folder.
+pub fn confine(command: &mut Command) -> &mut Command {
+    command.envs(["TMP", "TMPDIR", "TEMP"].map(|variable| (variable, ".")))
+}
+
+fn start(command: &mut Command) -> Result<Process> {
+    Process::start(command)
+        .map_err(|cause| Error::failure(format!("cannot run {}: {cause}", command.get_program().display())))
+}
+
+fn output(command: &mut Command) -> Result<Output> {
+    command.stdout(Stdio::piped()).stderr(Stdio::piped());
+    Ok(start(command)?.wait()?)
 }
 
 /// Runs a tool to its end and returns its standard output. `job` completes "failed to …".
 pub fn run(command: &mut Command, job: &str) -> Result<String> {
-    let output = command.output().map_err(|cause| cannot_start(command, cause))?;
+    let output = output(command)?;
     let (stdout, stderr) = (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
     if !output.status.success() {
         let lines = || stderr.lines().chain(stdout.lines());
@@ -166,7 +178,7 @@ pub fn watch(
 ) -> Result<Option<std::process::ExitStatus>> {
     let (pipe, writer) = io::pipe()?;
     command.stdout(writer.try_clone()?).stderr(writer);
-    let mut child = command.spawn().map_err(|cause| cannot_start(&command, cause))?;
+    let process = start(&mut command)?;
     // The command holds the pipe's other end, which must close for the lines to end.
     drop(command);
     let (sender, lines) = mpsc::sync_channel(1024);
@@ -176,10 +188,9 @@ pub fn watch(
     loop {
         match lines.recv_timeout(patience) {
             Ok(line) if on_line(String::from_utf8_lossy(&line).trim_end()) => {}
-            Err(RecvTimeoutError::Disconnected) => return Ok(Some(child.wait()?)),
+            Err(RecvTimeoutError::Disconnected) => return Ok(Some(process.wait()?.status)),
             Ok(_) | Err(RecvTimeoutError::Timeout) => {
-                child.kill()?;
-                child.wait()?;
+                process.kill()?;
                 return Ok(None);
             }
         }

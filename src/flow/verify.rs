@@ -15,9 +15,10 @@ use super::{
     verilator,
 };
 use crate::{
+    cleanup::uninterrupted,
     design::table::Table,
     error::{Error, Result, refuse},
-    formats::{folder, hdl, vectors},
+    formats::{folder, hdl, scratch::Scratch, vectors},
     schedule::Schedule,
     sim::golden::Recipe,
 };
@@ -50,8 +51,8 @@ impl Job {
         let table = hdl::design_in(&self.hdl)?;
         let schedule = Schedule::new(&table);
         self.trace.as_deref().map(check_trace_path).transpose()?;
-        let scratch = tempfile::Builder::new().prefix("hwgen-").tempdir()?;
-        let work = &std::path::absolute(scratch.path())?;
+        let scratch = Scratch::temporary()?;
+        let work = scratch.path();
         let sources = hdl::stage(&self.hdl, work)?;
         let extent = self.stage_vectors(work, &table, &schedule)?;
 
@@ -73,7 +74,8 @@ impl Job {
                 .find_map(|(pass, found)| Some((*pass, found.first_wrong_frame()?)));
             let (pass, frame) = failure.unwrap_or((PASSES[0], 0));
             self.replay(work, &bench, pass, Some(frame.max(0)))?;
-            fs::copy(work.join("trace.vcd"), path).map_err(|cause| Error::file("write", path, cause))?;
+            uninterrupted(|| fs::copy(work.join("trace.vcd"), path))
+                .map_err(|cause| Error::file("write", path, cause))?;
             let part = if pass == "robust" { String::new() } else { format!("frame {frame} of ") };
             progress(&format!("wrote the waveform of {part}the {pass} pass to {}", path.display()));
         }

@@ -1,10 +1,6 @@
 //! A sweep's folder: `results.json` holds its state, and everything else is derived from that.
 
-use std::{
-    fs::{self, File, TryLockError},
-    io::Write,
-    path::{Path, PathBuf},
-};
+use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 use serde::Deserialize;
@@ -12,7 +8,9 @@ use serde_json::{Map, Value, json};
 
 use super::{
     json,
+    lock::FolderLock,
     plots::{self, Series},
+    scratch,
 };
 use crate::{
     design::check_format,
@@ -150,19 +148,14 @@ fn upgrade_version_3(curve: &mut Map<String, Value>) {
 /// A folder that this process has to itself.
 pub struct Results {
     folder: PathBuf,
-    _lock: Option<File>,
+    _lock: FolderLock,
 }
 
 impl Results {
     /// Takes `folder` for `sweep`, and returns what an earlier run of that sweep left there.
     pub fn open(folder: &Path, sweep: &Sweep) -> Result<(Self, Option<Sweep>)> {
-        fs::create_dir_all(folder).map_err(|cause| Error::file("write to the folder", folder, cause))?;
+        let lock = FolderLock::take(folder)?;
         let shown = folder.display();
-        // Some file systems have no locks; only a lock that is held elsewhere stops the run.
-        let lock = File::open(folder).ok();
-        if let Some(Err(TryLockError::WouldBlock)) = lock.as_ref().map(File::try_lock) {
-            refuse!("another hwgen is running in {shown}: wait for it, or name another --out");
-        }
         let earlier = folder.join(STATE).exists().then(|| read(folder)).transpose()?;
         if let Some(earlier) = &earlier {
             if let Some(flags) =
@@ -196,16 +189,9 @@ impl Results {
         DERIVED.iter().zip(texts).try_for_each(|(name, text)| self.replace(name, &text))
     }
 
-    /// A kill at any moment leaves the old file or the new one.
     fn replace(&self, name: &str, content: &[u8]) -> Result<()> {
-        let (draft, path) = (self.folder.join(format!(".hwgen-{name}")), self.folder.join(name));
-        let write = || {
-            let mut file = File::create(&draft)?;
-            file.write_all(content)?;
-            file.sync_data()?;
-            fs::rename(&draft, &path)
-        };
-        write().map_err(|cause| Error::file("write", &path, cause))
+        let path = self.folder.join(name);
+        scratch::replace(&path, content).map_err(|cause| Error::file("write", &path, cause))
     }
 }
 

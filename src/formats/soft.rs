@@ -8,11 +8,11 @@ use std::{
 };
 
 use itertools::Itertools;
-use tempfile::NamedTempFile;
 
 use super::{
     arrays::{npy, raw},
     format::Format,
+    scratch::Draft,
 };
 use crate::{
     design::{Design, options::Precision},
@@ -24,7 +24,7 @@ pub struct SoftWriter {
     path: PathBuf,
     format: Format,
     pub encoding: Encoding,
-    draft: BufWriter<NamedTempFile>,
+    draft: BufWriter<Draft>,
     shape: [u64; 2],
 }
 
@@ -53,10 +53,8 @@ fn is_stream(path: &Path) -> bool {
     path == Path::new("-") || path.symlink_metadata().is_ok_and(|kind| !kind.is_file())
 }
 
-fn draft_beside(path: &Path) -> io::Result<NamedTempFile> {
-    let folder =
-        if is_stream(path) { std::env::temp_dir() } else { std::path::absolute(path)?.with_file_name("") };
-    tempfile::Builder::new().prefix(".hwgen-").make_in(folder, |path| File::create_new(path))
+fn draft_for(path: &Path) -> io::Result<Draft> {
+    if is_stream(path) { Draft::inside(&std::env::temp_dir()) } else { Draft::beside(path) }
 }
 
 impl SoftWriter {
@@ -77,7 +75,7 @@ impl SoftWriter {
                 design.limits.format.q()
             );
         }
-        let draft = draft_beside(path).map_err(|cause| Error::file("write", path, cause))?;
+        let draft = draft_for(path).map_err(|cause| Error::file("write", path, cause))?;
         Ok(Self {
             path: path.to_owned(),
             format,
@@ -99,15 +97,15 @@ impl SoftWriter {
         let unwritable = |cause| Error::file("write", &path, cause);
         let mut draft = draft.into_inner().map_err(|cause| unwritable(cause.into_error()))?;
         if format != Format::Npy && !is_stream(&path) {
-            return draft.persist(&path).map(drop).map_err(|failure| unwritable(failure.error));
+            return draft.move_to(&path).map_err(unwritable);
         }
         // An array's header holds its length, so it can only be put in front now.
         let mut copy = |mut out: &mut dyn Write| {
             if format == Format::Npy {
                 npy::write_header(&mut out, encoding.0, shape)?;
             }
-            draft.rewind()?;
-            io::copy(&mut draft, out).map(drop)
+            draft.file.rewind()?;
+            io::copy(&mut draft.file, out).map(drop)
         };
         if path == Path::new("-") {
             return Ok(copy(stdout)?);
@@ -116,9 +114,9 @@ impl SoftWriter {
             if is_stream(&path) {
                 return copy(&mut File::create(&path)?);
             }
-            let mut whole = draft_beside(&path)?;
+            let mut whole = Draft::beside(&path)?;
             copy(&mut whole)?;
-            Ok(whole.persist(&path).map(drop)?)
+            whole.move_to(&path)
         };
         write().map_err(unwritable)
     }

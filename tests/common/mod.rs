@@ -62,6 +62,16 @@ impl Sandbox {
         fs::write(self.path(name), content).unwrap();
     }
 
+    /// Writes a shell script that stands in for a tool.
+    #[cfg(unix)]
+    pub fn script(&self, name: &str, body: &str) {
+        // A process of its own writes the program. Any child of this one could still have it open, and the
+        // system runs no file that is open for writing.
+        self.write(&format!("{name}.text"), format!("#!/bin/sh\n{body}\n"));
+        Run::of(Command::new("install").arg(self.path(&format!("{name}.text"))).arg(self.path(name)))
+            .exits(0, &[]);
+    }
+
     /// Replaces the first `from` in a file, which must hold it.
     #[track_caller]
     pub fn replace(&self, name: &str, from: &str, to: &str) {

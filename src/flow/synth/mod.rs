@@ -17,7 +17,11 @@ use serde_json::Value;
 use super::tools;
 use crate::{
     error::{Error, Result},
-    formats::hdl,
+    formats::{
+        hdl,
+        lock::{FOLDER_LOCK, FolderLock},
+        scratch::Scratch,
+    },
     rtl::PortLists,
     words::words,
 };
@@ -110,12 +114,9 @@ struct Workspace<'a> {
 impl Job {
     pub fn run(&self, tell: &(dyn Fn(&str) + Sync)) -> Result<Report> {
         let table = hdl::design_in(&self.hdl)?;
-        let scratch = tempfile::Builder::new().prefix("hwgen-").tempdir()?;
+        let scratch = Scratch::temporary()?;
+        let _lock = self.keep.as_deref().map(take_empty_folder).transpose()?;
         let path = std::path::absolute(self.keep.as_deref().unwrap_or(scratch.path()))?;
-        fs::create_dir_all(&path).map_err(|cause| Error::file("create", &path, cause))?;
-        if fs::read_dir(&path)?.next().is_some() {
-            return Err(Error::file("keep the run in", &path, "it is not empty; name a new folder"));
-        }
         let sources = hdl::stage(&self.hdl, &path)?;
         let report = Progress::during(tell, |progress| {
             let work = Workspace { sources, path: &path, top: &table.limits().name, progress };
@@ -127,6 +128,14 @@ impl Job {
         })?;
         Ok(Report { target: self.target.to_string(), ..report })
     }
+}
+
+fn take_empty_folder(folder: &Path) -> Result<FolderLock> {
+    let lock = FolderLock::take(folder)?;
+    if fs::read_dir(folder)?.flatten().any(|entry| entry.file_name() != FOLDER_LOCK) {
+        return Err(Error::file("keep the run in", folder, "it is not empty; name a new folder"));
+    }
+    Ok(lock)
 }
 
 impl Workspace<'_> {
