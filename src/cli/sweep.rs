@@ -198,9 +198,10 @@ impl Args {
                     None => (slurm::Job::submit(folder, words, shards, cpus)?, "submitted"),
                 };
                 tell(format_args!(
-                    "{verb} Slurm job {0} with {1} shards, and waiting for it. It goes on if this command is \
-                     interrupted; `scancel {0}` ends it",
-                    job.number, job.shards
+                    "{verb} Slurm job {job} with {} shards, and waiting for it. It goes on if this command is \
+                     interrupted; `{}` ends it",
+                    job.shards,
+                    job.cancel_command()
                 ));
                 job.wait(folder)?;
                 merge::join(&(1..=job.shards).map(|index| slurm::shard_folder(folder, index)).collect_vec())?

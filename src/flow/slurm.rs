@@ -1,12 +1,12 @@
 //! Runs the shards of a sweep as a Slurm job array.
 //!
-//! The job outlives the command that submits it. So its number is stored, and the same command waits for
+//! The job outlives the command that submits it. So its number and its cluster are stored, and the same command waits for
 //! that job instead of starting another.
 
 use std::{
     env,
     ffi::OsString,
-    fs,
+    fmt, fs,
     path::{Path, PathBuf},
     thread,
     time::Duration,
@@ -19,12 +19,18 @@ use super::tools;
 use crate::{
     design::check_format,
     error::{Error, Result},
-    formats::json,
+    formats::{
+        json,
+        scratch::{self, Scratch},
+    },
 };
 
 const RECORD: &str = "slurm-job.json";
 const FORMAT: &str = "hwgen-slurm-job";
-const VERSION: u64 = 1;
+/// Version 2 adds the cluster.
+const VERSION: u64 = 2;
+/// The variables that send `sbatch` to another cluster. The first that is set counts.
+const CLUSTER_VARIABLES: [&str; 2] = ["SBATCH_CLUSTERS", "SLURM_CLUSTERS"];
 /// The pause between two looks at the queue grows from the first to the second.
 const PAUSES: (Duration, Duration) = (Duration::from_millis(200), Duration::from_secs(30));
 /// The states in which a task will not run again.
@@ -51,10 +57,12 @@ exec "$@" --slurm-task "$SLURM_ARRAY_TASK_ID"
 /// A job array that was submitted for the sweep in a folder.
 #[derive(Deserialize)]
 pub struct Job {
-    pub number: u64,
+    number: u64,
     pub shards: usize,
     /// Slurm uses numbers again, so the name tells this job from a later one.
     name: String,
+    /// The cluster that took the job, unless that is the local one.
+    cluster: Option<String>,
 }
 
 /// Where shard `index` of the sweep in `out` keeps its results.
@@ -71,16 +79,22 @@ impl Job {
         }
         let value = json::read(&file)?;
         check_format(&value, FORMAT, VERSION).map_err(|error| error.at(file.display()))?;
-        let job = Self::deserialize(&value).map_err(|cause| Error::file("read", &file, cause))?;
+        let mut job = Self::deserialize(&value).map_err(|cause| Error::file("read", &file, cause))?;
+        if value["version"] == 1 {
+            // The record does not say where the job went, but the same environment would send it there again.
+            let mut clusters = CLUSTER_VARIABLES.iter().filter_map(|variable| env::var(variable).ok());
+            job.cluster = clusters.find(|clusters| !clusters.is_empty());
+        }
         Ok((!job.tasks()?.iter().all(Task::has_ended)).then_some(job))
     }
 
     /// Submits `shards` tasks of the command in `words`. `out` exists, and the nodes must see it and the program.
     pub fn submit(out: &Path, words: &[OsString], shards: usize, cpus: Option<usize>) -> Result<Self> {
         let (sbatch, _) = (tools::SBATCH.find()?, tools::SQUEUE.find()?);
-        let script = tempfile::Builder::new().prefix("hwgen-").tempfile()?;
+        let scratch = Scratch::temporary()?;
+        let script = scratch.path().join("task.sh");
         fs::write(&script, SCRIPT)?;
-        let name = script.path().file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let name = format!("hwgen-{}", scratch::unique_word());
         let here = env::current_dir()?;
 
         // Slurm writes its own messages, such as why it ended a task, to the task's log.
@@ -88,21 +102,39 @@ impl Job {
         let mut command = sbatch.command(&here);
         command.args(["--parsable", "--open-mode=append", &format!("--job-name={name}")]);
         command.args([format!("--output={folder}/shard-%a.log"), format!("--array=1-{shards}")]);
-        command
-            .args(cpus.map(|cpus| format!("--cpus-per-task={cpus}")))
-            .arg(script.path())
-            .arg(&here)
-            .args(words);
+        command.args(cpus.map(|cpus| format!("--cpus-per-task={cpus}"))).arg(&script).arg(&here).args(words);
         let answer = tools::run(&mut command, "submit the job array")?;
-        let number = answer.lines().find_map(|line| line.split(';').next()?.trim().parse().ok());
-        let number = number.ok_or_else(|| Error::failure(format!("sbatch gave no job number:\n{answer}")))?;
+        let (number, cluster) = answer
+            .lines()
+            .find_map(number_and_cluster)
+            .ok_or_else(|| Error::failure(format!("sbatch gave no job number:\n{answer}")))?;
 
-        let job = Self { number, shards, name };
-        let record = serde_json::json!({"format": FORMAT, "version": VERSION, "number": number, "shards": shards, "name": job.name});
+        let job = Self { number, shards, name, cluster };
+        let record = serde_json::json!({
+            "format": FORMAT,
+            "version": VERSION,
+            "number": job.number,
+            "shards": job.shards,
+            "name": job.name,
+            "cluster": job.cluster,
+        });
         let file = out.join(RECORD);
-        fs::write(&file, json::pretty(&record))
-            .map_err(|cause| Error::file(&format!("note job {number} in"), &file, cause))?;
+        scratch::replace(&file, json::pretty(&record).as_bytes())
+            .map_err(|cause| Error::file(&format!("note job {job} in"), &file, cause))?;
         Ok(job)
+    }
+
+    /// The command that ends the job.
+    pub fn cancel_command(&self) -> String {
+        ["scancel".to_owned()]
+            .into_iter()
+            .chain(self.cluster_flag())
+            .chain([self.number.to_string()])
+            .join(" ")
+    }
+
+    fn cluster_flag(&self) -> Option<String> {
+        self.cluster.as_ref().map(|cluster| format!("--clusters={cluster}"))
     }
 
     /// Waits until every task has ended. One that did not complete is an error.
@@ -130,8 +162,7 @@ impl Job {
             )
         };
         Err(Error::failure(format!(
-            "Slurm job {} did not complete:\n{}\nTasks that ran left their logs in {}. The same command resumes.",
-            self.number,
+            "Slurm job {self} did not complete:\n{}\nTasks that ran left their logs in {}. The same command resumes.",
             failed.iter().take(10).map(describe).format("\n"),
             out.join("shard-*.log").display()
         )))
@@ -146,6 +177,7 @@ impl Job {
         {
             command.env_remove(variable);
         }
+        command.env_remove("SLURM_CLUSTERS").args(self.cluster_flag());
         command.args([
             "--all",
             "--noheader",
@@ -153,7 +185,7 @@ impl Job {
             "--format=%F %K %T",
             &format!("--name={}", self.name),
         ]);
-        let job = format!("show job {}, which may still run; the same command waits for it", self.number);
+        let job = format!("show job {self}, which may still run; the same command waits for it");
         let task = |line: &str| {
             let (number, shards, state) = line.split_whitespace().collect_tuple()?;
             (number.parse() == Ok(self.number))
@@ -161,6 +193,23 @@ impl Job {
         };
         Ok(tools::run(&mut command, &job)?.lines().filter_map(task).collect())
     }
+}
+
+impl fmt::Display for Job {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.cluster {
+            Some(cluster) => write!(f, "{} on cluster {cluster}", self.number),
+            None => write!(f, "{}", self.number),
+        }
+    }
+}
+
+/// Reads the line that `sbatch --parsable` prints: `NUMBER`, or `NUMBER;CLUSTER`.
+fn number_and_cluster(line: &str) -> Option<(u64, Option<String>)> {
+    let mut fields = line.split(';').map(str::trim);
+    let number = fields.next()?.parse().ok()?;
+    let cluster = fields.next().filter(|cluster| !cluster.is_empty());
+    Some((number, cluster.map(str::to_owned)))
 }
 
 /// One task of the array, or a range of those that have not started.
