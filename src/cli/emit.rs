@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::{budget_args::BudgetArgs, design_args::DesignArgs};
 use crate::{
-    design::table::Table,
+    design::{names, table::Table},
     error::Result,
     formats::{hdl, input::check_spared},
     rtl::{self, Budgets, Core},
@@ -67,6 +67,7 @@ pub fn write(table: &Table, schedule: &Schedule, budgets: Budgets, folder: &Path
     let core = rtl::generate(table, schedule, budgets)?;
     let (frames, spare) = golden::sample(table, schedule)?;
     super::tell_notes(&hdl::write(folder, table, schedule, &core, &frames, &spare)?);
+    super::with_remarks(|remarks| remarks.warnings.extend(names::doubt(&table.limits().name)));
     Ok(core)
 }
 

@@ -4,6 +4,9 @@ use crate::error::{Result, refuse};
 
 const MAX_LENGTH: usize = 64;
 
+/// The name of the scope that Verilator puts around a design. Other tools take it as a module's name.
+pub const VERILATOR_SCOPE: &str = "TOP";
+
 /// The keywords of IEEE 1364 and IEEE 1800, and the names that simulators reserve beside them.
 const KEYWORDS: &str = "\
     accept_on alias always always_comb always_ff always_latch and assert assign assume automatic before begin \
@@ -28,6 +31,16 @@ const KEYWORDS: &str = "\
 
 pub fn is_keyword(word: &str) -> bool {
     KEYWORDS.split(' ').any(|keyword| keyword == word)
+}
+
+/// A warning about a legal name that not every tool accepts.
+pub fn doubt(name: &str) -> Option<String> {
+    (name == VERILATOR_SCOPE).then(|| {
+        format!(
+            "Verilator keeps the name {name} for itself. `hwgen verify` works, but for FuseSoC or a Verilator \
+             bench of your own, use another --name, such as polar_decoder"
+        )
+    })
 }
 
 /// Checks the value of `--name`.

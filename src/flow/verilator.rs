@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::tools::{self, Program};
 use crate::{
-    design::table::Table,
+    design::{names::VERILATOR_SCOPE, table::Table},
     error::Result,
     formats::vectors::{self, Extent},
 };
@@ -26,8 +26,9 @@ pub fn build(
     let (verilator, cxx) = (tools::VERILATOR.find()?, tools::CXX.find()?);
     let cache = Program::from_variable("OBJCACHE")?;
 
+    let top = top_module(work, &table.limits().name, sources)?;
     let mut translate = verilator.command(work);
-    translate.args(["--cc", "--prefix", "Vcore", "--Mdir", "obj", "--top-module", &table.limits().name]);
+    translate.args(["--cc", "--prefix", "Vcore", "--Mdir", "obj", "--top-module", &top]);
     // A RAM model may have delays, which a bench that goes by cycles can ignore, and assertions.
     translate.args(["--no-timing", "--assert"]);
     translate.args([
@@ -64,13 +65,30 @@ pub fn build(
         compile.args(["-std=gnu++17", "-w", "-pthread", level, "-DVL_TIME_CONTEXT", "-Iobj"]);
         compile.arg(format!("-DVM_TRACE={}", u8::from(trace)));
         compile.arg("-I").arg(&include).arg("-I").arg(include.join("vltstd"));
-        tools::run(compile.args(["-c", unit]), "compile the bench")
+        tools::run(tools::confine(&mut compile).args(["-c", unit]), "compile the bench")
     })?;
     tools::run(
-        cxx.command(work).args(["-pthread", "model.o", "runtime.o", "-o", "bench"]),
+        tools::confine(&mut cxx.command(work)).args(["-pthread", "model.o", "runtime.o", "-o", "bench"]),
         "link the bench",
     )?;
     Ok(Program { path: work.join("bench"), arguments: Vec::new() })
+}
+
+/// The name under which Verilator sees the core. If Verilator keeps `name` for itself, the core is renamed in
+/// `sources`, which are copies.
+fn top_module(work: &Path, name: &str, sources: &[String]) -> Result<String> {
+    if name != VERILATOR_SCOPE {
+        return Ok(name.to_owned());
+    }
+    let renamed = format!("{name}_renamed");
+    for file in sources.iter().map(|source| work.join(source)) {
+        let text = String::from_utf8_lossy(&fs::read(&file)?).into_owned();
+        let text = text.replace(&format!("module {name} "), &format!("module {renamed} "));
+        // The copy of a read-only file is read-only too.
+        fs::remove_file(&file)?;
+        fs::write(&file, text)?;
+    }
+    Ok(renamed)
 }
 
 fn unity<'a>(files: impl Iterator<Item = &'a str>) -> String {

@@ -37,7 +37,7 @@ pub fn join(mut top: Module, core: &Module, shape: &Shape) -> Module {
     let mut shares = vec![Vec::new(); cores];
     for stream in std::iter::once(Stream::Llr).chain(Stream::outputs(shape)) {
         for (signal, port) in stream.ports(&mut top, shape).signals() {
-            let parts = top.net(&gathered(stream, signal), cores * port.width()).split(cores);
+            let parts = top.net(&top.unclashed(&gathered(stream, signal)), cores * port.width()).split(cores);
             shares.iter_mut().zip(parts).for_each(|(share, part)| share.push((stream.port(signal), part)));
         }
     }

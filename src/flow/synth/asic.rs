@@ -111,6 +111,14 @@ fn stage_library<'a>(work: &Workspace, chosen: Option<&'a Path>) -> Result<(&'a 
     let text = String::from_utf8_lossy(&bytes);
     let cells = text.lines().filter_map(|line| line.trim().strip_prefix("cell")?.trim().strip_prefix('('));
     let names = cells.filter_map(|rest| Some(rest.split_once(')')?.0.trim_matches([' ', '"']))).collect_vec();
+    // The mapped core would hold instances of itself, and the tools would never end.
+    if names.contains(&work.top) {
+        refuse!(
+            "{} has a cell named {}, as the core is: emit it with another --name",
+            path.display(),
+            work.top
+        );
+    }
     let named = |word: &str| {
         let plain = |name: &&str| name.to_lowercase().rsplit('_').any(|part| part.starts_with(word));
         names.iter().copied().find(plain)

@@ -13,7 +13,7 @@ impl Module {
         name.clone_into(&mut self.avoided);
     }
 
-    fn unclashed(&self, name: &str) -> String {
+    pub fn unclashed(&self, name: &str) -> String {
         if name == self.avoided { format!("{name}_i") } else { name.to_owned() }
     }
 
