@@ -30,7 +30,7 @@ fn the_fast_preset_meets_its_error_rate() {
 
 /// Every row of the reference whose BLER is at least `least`.
 fn scanl_rows(least: f64, min_errors: usize) {
-    let Some(file) = reference("curves/scanl.csv") else { return };
+    let file = reference("curves/scanl.csv");
     let sandbox = Sandbox::new();
     let mut compared = 0;
     for row in read_table(&file) {
@@ -70,7 +70,7 @@ fn scanl_rows(least: f64, min_errors: usize) {
 
 /// AFF3CT's curves at the given levels. Its (2048, 1723) code is systematic, and designed anew at each level.
 fn aff3ct_points(levels_1024: &[&str], levels_2048: &[&str], levels_scl: &[&str], min_errors: usize) {
-    let Some(file) = reference("curves/aff3ct.csv") else { return };
+    let file = reference("curves/aff3ct.csv");
     let (rows, sandbox) = (read_table(&file), Sandbox::new());
     let scan = |t: usize| format!("--decoder scan --T {t} --early-stop off");
     let curves = [
@@ -97,12 +97,14 @@ fn aff3ct_points(levels_1024: &[&str], levels_2048: &[&str], levels_scl: &[&str]
 }
 
 #[test]
-fn quick_points_agree_with_the_separate_simulation() {
+#[ignore = "needs ../shared"]
+fn shared_points_of_the_separate_simulation_agree() {
     scanl_rows(8e-3, 200);
 }
 
 #[test]
-fn quick_points_agree_with_aff3ct() {
+#[ignore = "needs ../shared"]
+fn shared_points_of_aff3ct_agree() {
     aff3ct_points(&["2.00"], &["3.50"], &["3.00"], 100);
 }
 

@@ -223,8 +223,9 @@ fn doubtful_frozen_sets_are_named() {
 }
 
 #[test]
-fn the_outside_code_files_load_with_no_flag() {
-    let Some(codes) = reference("codes") else { return };
+#[ignore = "needs ../shared"]
+fn shared_code_files_load_with_no_flag() {
+    let codes = reference("codes");
     let sandbox = Sandbox::new();
     sandbox.ok("emit --frozen nr --out nr");
     for entry in fs::read_dir(codes).unwrap().map(Result::unwrap) {
@@ -239,8 +240,9 @@ fn the_outside_code_files_load_with_no_flag() {
 }
 
 #[test]
-fn sc_with_the_exact_boxplus_equals_sionna() {
-    let Some(folder) = reference("vectors") else { return };
+#[ignore = "needs ../shared"]
+fn shared_decisions_of_sionna_equal_sc_with_the_exact_boxplus() {
+    let folder = reference("vectors");
     let decode = |boxplus: &str| {
         let flags = "--decoder sc --q float --frozen P_256_128_Avec.npy --llr P_256_128_Lch.npy";
         let sandbox = Sandbox::new();

@@ -33,11 +33,11 @@ struct Case {
 }
 
 /// The cases of outside encoders.
-fn cases() -> Option<Vec<Case>> {
-    let text = std::fs::read_to_string(reference("nr/cases.jsonl")?).unwrap();
+fn cases() -> Vec<Case> {
+    let text = std::fs::read_to_string(reference("nr/cases.jsonl")).unwrap();
     let cases: Vec<Case> = text.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     assert_eq!(cases.len(), 150);
-    Some(cases)
+    cases
 }
 
 fn options(channel: NrChannel, a: usize, e: usize) -> Options {
@@ -67,8 +67,9 @@ fn example(name: &str) -> String {
 }
 
 #[test]
-fn the_model_encodes_and_decodes_every_outside_case() {
-    for case in cases().into_iter().flatten() {
+#[ignore = "needs ../shared"]
+fn shared_cases_encode_and_decode_in_the_model() {
+    for case in cases() {
         let design =
             Design::new(&options(case.channel, case.a, case.e)).unwrap().with_rnti(case.rnti).unwrap();
         let (payload, coded) = (bits(&case.payload), bits(&case.coded));
@@ -79,8 +80,9 @@ fn the_model_encodes_and_decodes_every_outside_case() {
 }
 
 #[test]
-fn the_emitted_encoder_gives_the_coded_bits_of_every_outside_case() {
-    let (Some(cases), sandbox) = (cases(), Sandbox::new()) else { return };
+#[ignore = "needs ../shared"]
+fn shared_cases_get_their_coded_bits_from_the_emitted_encoder() {
+    let (cases, sandbox) = (cases(), Sandbox::new());
     sandbox.write("codes.csv", table_of(&cases));
     sandbox.ok("emit --codes codes.csv --L 1 --encoder");
     sandbox.ok("vectors --frames 150 --ebn0 0");
@@ -114,8 +116,9 @@ fn the_emitted_encoder_gives_the_coded_bits_of_every_outside_case() {
 }
 
 #[test]
-fn the_decoder_equals_the_model_on_noisy_frames_of_every_channel_and_mode() {
-    let (Some(cases), sandbox) = (cases(), Sandbox::new()) else { return };
+#[ignore = "needs ../shared"]
+fn shared_cases_of_every_channel_and_mode_decode_in_the_core_as_in_the_model() {
+    let (cases, sandbox) = (cases(), Sandbox::new());
     let kinds = cases
         .iter()
         .into_group_map_by(|case| (case.channel.to_string(), &case.mode, case.segments, case.a < 20));
@@ -373,8 +376,12 @@ fn a_code_outside_the_standard_is_refused_with_its_cause() {
         ("--nr dci --A 96 --E 108", &["--E 108", "120 to 8192"]),
         ("--nr uci --A 12 --E 8193", &["--E 8193", "21 to 8192"]),
         ("--nr uci --A 1706 --E 1727", &["two segments", "1728 to 16385"]),
+        ("--nr uci --A 400 --E 100", &["411 to 16385"]),
+        ("--nr uci --A 360 --E 16386", &["371 to 16385"]),
+        ("--nr uci --A 359 --E 8193", &["370 to 8192"]),
+        ("--nr bch --A 141", &["--A 141", "1 to 140"]),
         ("--nr uci --A 20 --E 18446744073709551615", &["--E", "out of range"]),
-        ("--nr bch --E 432", &["only --A 32 and --E 864"]),
+        ("--nr bch --A 1 --E 24", &["25 to 8192"]),
         ("--nr dci --A 39", &["needs --A", "--E"]),
         ("--nr pdsch", &["uci, dci, bch"]),
         ("--nr bch --N 512", &["--N contradicts --nr bch"]),

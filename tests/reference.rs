@@ -9,8 +9,9 @@ use npyz::NpyFile;
 use serde_json::Value;
 
 #[test]
-fn decode_equals_the_reference_vectors() {
-    let Some(vectors) = reference("vectors") else { return };
+#[ignore = "needs ../shared"]
+fn shared_vectors_equal_what_decode_gives() {
+    let vectors = reference("vectors");
     for name in [
         "aff3ct_scan_1024_512",
         "aff3ct_scan_256_128",
@@ -42,8 +43,9 @@ fn npy_bits(path: &Path) -> String {
 }
 
 #[test]
-fn the_crcs_equal_sionnas() {
-    let Some(folder) = reference("vectors/crc") else { return };
+#[ignore = "needs ../shared"]
+fn shared_crcs_of_sionna_equal_ours() {
+    let folder = reference("vectors/crc");
     let sandbox = Sandbox::new();
     for crc in ["6", "11", "16", "24a", "24b", "24c"] {
         let [payload, parity] = ["u", "x_ref_np"]

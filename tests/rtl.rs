@@ -226,8 +226,9 @@ fn no_unknown_bit_reaches_an_output_beat() {
 
 /// The vectors that the core has just matched hold exactly what the outside implementation gave.
 #[test]
-fn the_core_equals_the_outside_vectors() {
-    let Some(folder) = reference("vectors") else { return };
+#[ignore = "needs ../shared"]
+fn shared_vectors_equal_what_the_core_gives() {
+    let folder = reference("vectors");
     let cases = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     let cases = cases.filter(|case| case.join("args.txt").exists()).collect_vec();
     assert!(cases.len() >= 6);

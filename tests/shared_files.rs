@@ -2,15 +2,15 @@
 
 mod common;
 
-use std::{fs, path::Path};
+use std::fs;
 
-use common::Sandbox;
+use common::{Sandbox, shared};
 
 #[test]
-#[ignore = "needs ../shared/inputs"]
-fn each_sample_file_is_read_or_its_fault_is_named() {
+#[ignore = "needs ../shared"]
+fn shared_files_are_read_or_their_fault_is_named() {
     let sandbox = Sandbox::new();
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/inputs");
+    let folder = shared("inputs");
     let run = |command: &str, name: &str| {
         sandbox.write(name, fs::read(folder.join(name)).expect("../shared/inputs must hold the file"));
         sandbox.run(&format!("{command} {name}"))

@@ -100,3 +100,38 @@ fn a_version_2_design_must_say_whether_it_has_low_latency() {
     sandbox.replace("design/design.json", "\"low_latency\": true,", "");
     sandbox.run("emit --design design/design.json").exits(2, &["missing field `low_latency`"]);
 }
+
+#[test]
+fn a_version_4_sweep_goes_on_with_the_gain_and_the_margin_that_it_began_with() {
+    let sandbox = stored("v4_low_rate");
+    let (flags, whole) = (
+        "--N 256 --K 16 --L 2 --preset tuned --ebn0 2,3 --max-frames 2000",
+        sandbox.table("sweep/results.csv"),
+    );
+    let counts = |rows: &[std::collections::BTreeMap<String, String>]| {
+        rows.iter()
+            .map(|row| ["frames", "bit_errors", "mean_iterations"].map(|name| row[name].clone()))
+            .collect_vec()
+    };
+    // As if the run had been interrupted before its second point.
+    let mut state: serde_json::Value = serde_json::from_str(&sandbox.read("sweep/results.json")).unwrap();
+    for count in ["frames", "block_errors", "bit_errors", "iterations", "cycles", "passes"] {
+        state["curves"][0]["points"][1][count] = 0.into();
+    }
+    sandbox.write("sweep/results.json", state.to_string());
+    // The second run reads what the first has stored in the present version.
+    for _ in 0..2 {
+        let sweep =
+            sandbox.run(&format!("sweep {flags} --out sweep --json")).exits(0, &["keeps its own"]).json();
+        assert_eq!(counts(&sandbox.table("sweep/results.csv")), counts(&whole));
+        assert!(sweep["curves"][0]["emit"].as_str().unwrap().ends_with("--margin 18 --gain 6"));
+    }
+    sandbox.run(&format!("sweep {flags} --margin 9 --out sweep")).exits(2, &["another sweep"]);
+    sandbox.ok(&format!("sweep {flags} --out fresh"));
+    assert_ne!(counts(&sandbox.table("fresh/results.csv")), counts(&whole));
+
+    let sandbox = stored("v4_low_rate");
+    sandbox.replace("sweep/results.json", "\"shard\": null", "\"shard\": {\"index\": 1, \"count\": 1}");
+    let merged = sandbox.ok("merge sweep --out whole --json").json();
+    assert!(merged["curves"][0]["emit"].as_str().unwrap().ends_with("--correct 1:3:32 --margin 18 --gain 6"));
+}

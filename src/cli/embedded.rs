@@ -11,7 +11,7 @@ use clap::Parser;
 
 use super::{decoder_args::DecoderArgs, design_args::DesignArgs, emit, messages, sets::HeldFiles, value};
 use crate::{
-    design::{Design, misfit, table::Table},
+    design::{Design, table::Table},
     error::{Error, Result, refuse},
     formats::frames::A_BIT,
     model::{
@@ -110,10 +110,9 @@ impl Model {
     /// Checks that an array's rows are frames of LLRs, or payloads if they `are_bits`.
     pub fn check_width(&self, width: usize, are_bits: bool) -> Result<()> {
         let design = self.design()?;
-        let (flag, length) =
-            (design.size_flags()[usize::from(are_bits)], if are_bits { design.k() } else { design.n() });
-        if width != length {
-            return Err(Error::input(misfit(&format!("its rows have {width} values"), flag, length)));
+        let size = if are_bits { design.payload_size() } else { design.llr_size() };
+        if width != size.length {
+            return Err(Error::input(size.misfit(&format!("its rows have {width} values"), width)));
         }
         Ok(())
     }

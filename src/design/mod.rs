@@ -3,6 +3,7 @@
 mod command;
 pub mod correction;
 pub mod format;
+pub mod frame_size;
 pub mod gain;
 mod graphs;
 mod json;
@@ -18,7 +19,7 @@ pub mod tuned;
 
 use crate::{
     code::{Bit, Code, address_map::AddressMap, graph::Graph, nr::Chain},
-    error::{Error, Result, refuse},
+    error::{Result, refuse},
 };
 use correction::Correction;
 
@@ -34,11 +35,6 @@ pub const RECIPROCAL_BITS: usize = 5;
 /// The largest magnitude M of a symmetric `bits`-bit integer.
 pub fn limit(bits: usize) -> i32 {
     (1 << (bits - 1)) - 1
-}
-
-/// Says that values are not whole frames, whose `length` the `flag` sets. `found` says what there is instead.
-pub fn misfit(found: &str, flag: &str, length: usize) -> String {
-    format!("{found}, but a frame has {flag} = {length}: give whole frames, or change --{flag}")
 }
 
 /// The word for a switch's position.
@@ -158,7 +154,7 @@ impl Design {
         if payload.len() != self.k() || payload.iter().any(|&bit| bit > 1) {
             refuse!(
                 "a payload is {} = {} values, each 0 or 1; this one has {} values",
-                self.size_flags()[1],
+                self.payload_size().flag,
                 self.k(),
                 payload.len()
             );
@@ -177,29 +173,6 @@ impl Design {
     /// The design whose frame is one segment.
     pub(crate) fn segment(&self) -> Self {
         Self { chain: self.chain.map(Chain::segment), ..self.clone() }
-    }
-
-    /// The letters of the flags that set [`Self::n`] and [`Self::k`].
-    pub(crate) fn size_flags(&self) -> [&'static str; 2] {
-        if self.chain.is_some() { ["E", "A"] } else { ["N", "K"] }
-    }
-
-    /// Advice for a frame of `length` values, where that is a length of this code that is not the frame's.
-    pub(crate) fn hint_for_length(&self, length: usize) -> Option<String> {
-        let recovered = self.code.length() * self.segments();
-        (length == recovered && length != self.n()).then(|| {
-            format!(
-                "these look like the N = {} values after rate recovery, which hwgen does itself: give the E = {} \
-                 values as they are received",
-                self.code.length(),
-                self.n()
-            )
-        })
-    }
-
-    /// The error for LLRs that are not whole frames. `found` says what there is instead.
-    pub(crate) fn misfit(&self, found: &str) -> Error {
-        Error::input(misfit(found, self.size_flags()[0], self.n()))
     }
 
     /// The address map of each graph.

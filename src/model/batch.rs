@@ -93,7 +93,9 @@ impl<'a> Batch<'a> {
     ) -> Result<Vec<Outcome>> {
         let (design, n) = (&self.decoder.design, self.decoder.design.n());
         if !llrs.len().is_multiple_of(n) {
-            return Err(design.misfit(&format!("there are {} LLRs", llrs.len())));
+            return Err(Error::input(
+                design.llr_size().misfit(&format!("there are {} LLRs", llrs.len()), llrs.len()),
+            ));
         }
         let frames = llrs.len() / n;
         // Each thread gets the same number of blocks.

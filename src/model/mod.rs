@@ -60,7 +60,7 @@ impl Design {
     /// As [`Self::decode`], with a result for each segment.
     pub(crate) fn decode_segments(&self, llr: &[f64]) -> Result<Vec<Decoded>> {
         if llr.len() != self.n() {
-            refuse!("a frame is {} = {} LLRs; this one has {}", self.size_flags()[0], self.n(), llr.len());
+            refuse!("a frame is {} = {} LLRs; this one has {}", self.llr_size().flag, self.n(), llr.len());
         }
         if let Some(index) = llr.iter().position(|value| value.is_nan()) {
             return Err(not_a_number(index));

@@ -102,16 +102,18 @@ pub fn read_table(file: &Path) -> Vec<BTreeMap<String, String>> {
     csv::Reader::from_path(file).unwrap().deserialize().map(Result::unwrap).collect()
 }
 
-/// The reference data beside the repository. Where it is absent, this says that the test is skipped.
-pub fn reference(name: &str) -> Option<PathBuf> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/reference");
-    if !folder.is_dir() {
-        // Written directly, since the test harness hides what `eprintln!` prints.
-        let message = format!("skipped: {name} needs ../shared/reference\n");
-        std::io::Write::write_all(&mut std::io::stderr(), message.as_bytes()).unwrap();
-        return None;
-    }
-    Some(folder.join(name))
+/// A path in the folder of outside data beside the repository.
+///
+/// A test that needs it is `#[ignore]`d, and its name starts with `shared_`. `.ci/run` runs those where the folder exists.
+pub fn shared(name: &str) -> PathBuf {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared").join(name);
+    assert!(path.exists(), "this test needs {}", path.display());
+    path
+}
+
+/// A path in the outside vectors, curves and codes.
+pub fn reference(name: &str) -> PathBuf {
+    shared(&format!("reference/{name}"))
 }
 
 /// A finished process.

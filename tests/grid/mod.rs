@@ -148,8 +148,8 @@ impl Trial {
                 curve["points"].as_array().unwrap().iter().map(|point| number(&point["block_errors"]));
             let errors = errors.collect_vec();
             // Three standard deviations are left to chance. By 40 dB no error is.
-            let rises = |(low, high): (&f64, &f64)| high - low > 3.0 * (high + low).sqrt();
-            if errors.iter().tuple_combinations().any(rises) || errors.last() != Some(&0.0) {
+            let rises = |[low, high]: [&f64; 2]| high - low > 3.0 * (high + low).sqrt();
+            if errors.iter().array_combinations().any(rises) || errors.last() != Some(&0.0) {
                 faults.push(format!(
                     "{} {rules}: errors in 256 frames from 4 to 40 dB: {errors:?}",
                     self.code.flags

@@ -114,9 +114,10 @@ fn sizes(channel: NrChannel, a: Option<usize>, e: Option<usize>) -> Result<(usiz
     let shortest = fewest * (message_bits(channel, a, fewest) + checks(channel, a).1);
     let longest = most * (MOST_SENT + 1) - 1;
     if !(shortest..=longest).contains(&e) {
+        let split = if fewest > 1 { " in two segments" } else { "" };
         refuse!(
             "--E {e} is out of range for --nr {channel} --A {a}: use {shortest} to {longest}. The payload and its \
-             checks are {shortest} bits, and a segment may send at most {MOST_SENT}"
+             checks are {shortest} bits{split}, and a segment may send at most {MOST_SENT}"
         );
     }
     Ok((a, e))

@@ -34,16 +34,16 @@ pub fn frames(
     let mut numbers = numbers.map_err(|error| error.at(name.display()))?;
 
     let mut next = move || {
-        let frame = numbers.take(content.length)?;
+        let frame = numbers.take(content.size.length)?;
         if !frame.iter().fold(true, |all, &value| all & content.accepts(value)) {
             let index = frame.iter().position(|&value| !content.accepts(value)).unwrap_or(0);
             refuse!("value {} is {}, which is not {}", index + 1, frame[index], content.what());
         }
         match frame.len() {
             0 => Ok(None),
-            count if count == content.length => Ok(Some(frame)),
+            count if count == content.size.length => Ok(Some(frame)),
             count => Err(Error::input(
-                content.misfit(&format!("the file ends in a partial frame of {count} values")),
+                content.size.misfit(&format!("the file ends in a partial frame of {count} values"), count),
             )),
         }
     };
@@ -67,10 +67,11 @@ fn words(
     let are_single_bits =
         values.as_ref().is_ok_and(|values| values.iter().all(|&value| content.accepts(value)));
     if content.are_bits && !are_single_bits {
-        if memory.width().is_none_or(|width| !(content.length..content.length + 4).contains(&width)) {
-            refuse!("a word must be one bit, or all {} bits of a payload", content.length);
+        if memory.width().is_none_or(|width| !(content.size.length..content.size.length + 4).contains(&width))
+        {
+            refuse!("a word must be one bit, or all {} bits of a payload", content.size.length);
         }
-        values = Ok(memory.bits(content.length)?.concat().into_iter().map(f64::from).collect());
+        values = Ok(memory.bits(content.size.length)?.concat().into_iter().map(f64::from).collect());
         reading = ", each word a payload with its first bit highest".to_owned();
     }
     let mut values = values?;
@@ -93,7 +94,7 @@ fn has_columns(
     content: Content,
     findings: &mut Vec<String>,
 ) -> Result<bool> {
-    let length = content.length as u64;
+    let length = content.size.length as u64;
     let &[rows, .., columns] = shape else {
         if layout == Some(Layout::Columns) && shape != [length] {
             refuse!("its values are one series, with no columns: drop --layout columns");
@@ -101,15 +102,19 @@ fn has_columns(
         return Ok(false);
     };
     let sides = shape.iter().join(" × ");
-    let rows_misfit = content.misfit(&format!("the array is {sides}, so its rows have {columns} values"));
+    let rows_misfit = content
+        .size
+        .misfit(&format!("the array is {sides}, so its rows have {columns} values"), columns as usize);
     // A row could also be a frame of another code than the flags name.
     let is_other_length = content.are_bits
-        || content.flags[0] != "N"
+        || content.size.flag != "N"
         || columns.is_power_of_two() && LENGTHS.contains(&(columns as usize));
     match layout {
         Some(Layout::Rows) => Ok(false),
         Some(_) if rows == length => Ok(true),
-        Some(_) => Err(Error::input(content.misfit(&format!("its columns have {rows} values")))),
+        Some(_) => {
+            Err(Error::input(content.size.misfit(&format!("its columns have {rows} values"), rows as usize)))
+        }
         // NumPy's users keep a frame a row. MATLAB's do either.
         None if (rows, columns) == (length, length) && format == Format::Mat => {
             refuse!("the array is square: give --layout rows for a frame a row, or --layout columns")

@@ -64,7 +64,7 @@ fn numbers_columns(reader: &mut Reader, content: Content) -> Result<bool> {
     let (row, width) = (reader.row(), reader.fields().count());
     let (counts, is_indented, is_in_list) =
         (row.counts_from(0) || row.counts_from(1), row.indented, row.list.is_some());
-    let is_alone_a_header = row.counts_from(0) && row.commas && width == content.length;
+    let is_alone_a_header = row.counts_from(0) && row.commas && width == content.size.length;
     if !counts || width <= 2 && !is_indented {
         return Ok(false);
     }
@@ -88,10 +88,10 @@ fn sizes(reader: &mut Reader, content: Content) -> Result<Option<Sizes>> {
         let Some(row) = reader.peek(lines)?.filter(|row| row.list.is_none()) else { break };
         let bits: Option<usize> = row.cells().map(|cell| Some(bit_string(cell)?.count())).sum();
         let width = bits
-            .filter(|&bits| content.are_bits && (row.len() > 1 || bits == content.length))
+            .filter(|&bits| content.are_bits && (row.len() > 1 || bits == content.size.length))
             .unwrap_or(row.len());
         if width > 2 {
-            let fits = sizes.contains(&(width as u64)) || sizes.contains(&(content.length as u64));
+            let fits = sizes.contains(&(width as u64)) || sizes.contains(&(content.size.length as u64));
             let rows = sizes
                 .iter()
                 .collect_tuple()

@@ -42,12 +42,12 @@ pub fn frames(
     while records.values.len() <= limit && records.read() {}
 
     // The frames before a bad value are still delivered, but none of a list that may be the wrong one.
-    let has_frame = records.ahead.iter().map(|record| record.width).sum::<usize>() >= content.length;
+    let has_frame = records.ahead.iter().map(|record| record.width).sum::<usize>() >= content.size.length;
     if records.reader.is_discredited || !has_frame || file.layout == Some(Layout::Columns) {
         records.end.clone().transpose()?;
     }
     let Some(&first) = records.ahead.front() else { return Ok(Box::new(std::iter::empty())) };
-    let start = records.values.iter().take(content.length);
+    let start = records.values.iter().take(content.size.length);
     if has_lone_pairs
         && has_frame
         && start.tuple_windows().all(|(value, next)| next.trunc() == value.trunc() + 1.0)
@@ -68,7 +68,7 @@ pub fn frames(
 
 /// The one reading that the records allow. Where there are two, the error names the flag.
 fn evident_cut(records: &Records, first: Record, notes: &mut Vec<String>) -> Result<Cut> {
-    let (length, values) = (records.content.length, records.values.len());
+    let (length, values) = (records.content.size.length, records.values.len());
     let remark = |text: &str| records.reader.file_error(text).to_string();
     if first.width == length {
         if records.is_whole() && may_be_columns(records, first) && length > 1 {
@@ -84,7 +84,7 @@ fn evident_cut(records: &Records, first: Record, notes: &mut Vec<String>) -> Res
     }
     match records_of_first_frame(records) {
         Some(count) if count == length && records.is_whole() && matches!(values % length, 1 | 2) => {
-            Err(records.misfit(first, &format!("the column has {values} values"), HEADER_HINT))
+            Err(records.misfit(first, &format!("the column has {values} values"), values, HEADER_HINT))
         }
         Some(count) if count == length => Ok(Cut::Records(count)),
         Some(count) if shows_its_end(records, count) => {
@@ -100,7 +100,7 @@ fn records_of_first_frame(records: &Records) -> Option<usize> {
     let mut sum = 0;
     let completes = |record: &Record| {
         sum += record.width;
-        sum == records.content.length
+        sum == records.content.size.length
     };
     records.ahead.iter().position(completes).map(|last| last + 1)
 }
@@ -118,16 +118,21 @@ fn shows_its_end(records: &Records, count: usize) -> bool {
 fn may_be_columns(records: &Records, first: Record) -> bool {
     // Of two columns between commas, a line such as 4,5 has been read as one number.
     let is_as_wide = |record: &Record| record.width == first.width || record.width + first.width == 3;
-    let (rows, length) = (records.ahead.len(), records.content.length);
+    let (rows, length) = (records.ahead.len(), records.content.size.length);
     let has_the_rows = if records.end.is_none() { rows <= length } else { rows == length };
     has_the_rows && records.ahead.iter().all(|record| is_as_wide(record) && !record.follows_gap)
 }
 
 /// The error for records that make no frames as they are, with the likeliest cure.
 fn no_cut(records: &Records, first: Record) -> Error {
-    let (ahead, length) = (&records.ahead, records.content.length);
+    let (ahead, length) = (&records.ahead, records.content.size.length);
     if ahead.len() > 1 && ahead.iter().all(|record| record.width == 1) {
-        return records.misfit(first, &format!("a partial frame of {} values starts here", ahead.len()), "");
+        return records.misfit(
+            first,
+            &format!("a partial frame of {} values starts here", ahead.len()),
+            ahead.len(),
+            "",
+        );
     }
     let hint = if may_be_columns(records, first) {
         "for a frame a column give --layout columns, and for frames that run on from line to line --layout rows"
@@ -143,7 +148,7 @@ fn no_cut(records: &Records, first: Record) -> Error {
 
 /// `rest` is what the last frame has left of its last record.
 fn next_frame(records: &mut Records, cut: Cut, rest: &mut Record) -> Result<Option<Vec<f64>>> {
-    let (length, mut start, mut count) = (records.content.length, *rest, 0);
+    let (length, mut start, mut count) = (records.content.size.length, *rest, 0);
     while rest.width < length {
         let Some(record) = records.pop()? else {
             let hint = if start.width == 1 && rest.width == 1 { HEADER_HINT } else { "" };
@@ -153,6 +158,7 @@ fn next_frame(records: &mut Records, cut: Cut, rest: &mut Record) -> Result<Opti
                 width => Err(records.misfit(
                     start,
                     &format!("a partial frame of {width} values starts here"),
+                    width,
                     hint,
                 )),
             };
@@ -173,7 +179,7 @@ fn next_frame(records: &mut Records, cut: Cut, rest: &mut Record) -> Result<Opti
             return Err(if count == 1 {
                 records.wrong_width(record, "")
             } else {
-                records.misfit(start, &found, "")
+                records.misfit(start, &found, rest.width, "")
             });
         }
     }
@@ -182,7 +188,7 @@ fn next_frame(records: &mut Records, cut: Cut, rest: &mut Record) -> Result<Opti
 }
 
 fn columns(records: Records, first: Record) -> Result<Frames<f64>> {
-    let (length, frames) = (records.content.length, first.width);
+    let (length, frames) = (records.content.size.length, first.width);
     if records.end.is_none() {
         return Err(records
             .reader
@@ -195,7 +201,12 @@ fn columns(records: Records, first: Record) -> Result<Frames<f64>> {
         ));
     }
     if records.ahead.len() != length {
-        return Err(records.misfit(first, &format!("the columns have {} values", records.ahead.len()), ""));
+        return Err(records.misfit(
+            first,
+            &format!("the columns have {} values", records.ahead.len()),
+            records.ahead.len(),
+            "",
+        ));
     }
     Ok(Box::new(
         (0..frames).map(move |frame| Ok(records.values.range(frame..).step_by(frames).copied().collect())),

@@ -20,7 +20,7 @@ use super::{
 };
 use crate::{
     code::address_map::AddressMap,
-    design::{Design, misfit, scale::LlrScale},
+    design::{Design, frame_size::FrameSize, scale::LlrScale},
     error::{Error, Result, refuse},
     model::{AN_LLR, diagnosis},
     words::words,
@@ -80,9 +80,7 @@ pub fn bit_reversed<T: Copy>(frame: &[T]) -> Vec<T> {
 /// What one frame holds.
 #[derive(Clone, Copy)]
 struct Content {
-    /// The flag that sets the length, and the one that sets the format.
-    flags: [&'static str; 2],
-    length: usize,
+    size: FrameSize,
     are_bits: bool,
 }
 
@@ -95,8 +93,8 @@ impl Content {
         if self.are_bits { value == 0.0 || value == 1.0 } else { !value.is_nan() }
     }
 
-    fn misfit(self, found: &str) -> String {
-        misfit(found, self.flags[0], self.length)
+    fn format_flag(self) -> &'static str {
+        if self.are_bits { "--bits-format" } else { "--llr-format" }
     }
 }
 
@@ -114,8 +112,7 @@ impl FrameFile {
         }
         let input = Input::open(&self.path)?;
         let (name, position) = (input.name.clone(), input.position());
-        let content =
-            Content { flags: [design.size_flags()[0], "--llr-format"], length: design.n(), are_bits: false };
+        let content = Content { size: design.llr_size(), are_bits: false };
         let mut frames = self.read(input, content, &mut remarks.notes)?;
         let mut first = Vec::new();
         let failure = frames
@@ -146,8 +143,7 @@ impl FrameFile {
 
     /// The design's payloads.
     pub fn payloads(&self, design: &Design, remarks: &mut Remarks) -> Result<Frames<u8>> {
-        let content =
-            Content { flags: [design.size_flags()[1], "--bits-format"], length: design.k(), are_bits: true };
+        let content = Content { size: design.payload_size(), are_bits: true };
         let frames = self.read(Input::open(&self.path)?, content, &mut remarks.notes)?;
         Ok(Box::new(frames.map_ok(|frame| frame.into_iter().map(|bit| bit as u8).collect())))
     }
@@ -158,7 +154,7 @@ impl FrameFile {
 
     fn read(&self, input: Input, content: Content, notes: &mut Vec<String>) -> Result<Frames<f64>> {
         let (name, format) =
-            (input.name.clone(), Format::of(&input, self.format, content.flags[1], content.are_bits)?);
+            (input.name.clone(), Format::of(&input, self.format, content.format_flag(), content.are_bits)?);
         if let Some(given) = self.format.filter(|&given| given != format) {
             notes.push(format!("{}: its content is {format}, so it is not read as {given}", name.display()));
         }

@@ -143,12 +143,12 @@ impl Records {
     }
 
     /// An error at `record`. `hint` is another reading of the file.
-    pub fn misfit(&self, record: Record, found: &str, hint: &str) -> Error {
+    pub fn misfit(&self, record: Record, found: &str, count: usize, hint: &str) -> Error {
         let hint = if hint.is_empty() { String::new() } else { format!("; {hint}") };
-        self.reader.error_at(record.line, self.content.misfit(found) + &hint)
+        self.reader.error_at(record.line, self.content.size.misfit(found, count) + &hint)
     }
 
     pub fn wrong_width(&self, record: Record, hint: &str) -> Error {
-        self.misfit(record, &format!("the line has {} values", record.width), hint)
+        self.misfit(record, &format!("the line has {} values", record.width), record.width, hint)
     }
 }

@@ -23,7 +23,10 @@ fn input(name: &str, bytes: &[u8]) -> Result<Input> {
 }
 
 fn read(name: &str, bytes: &[u8], file: &FrameFile, are_bits: bool) -> Result<Vec<Vec<f64>>> {
-    let content = Content { flags: ["N", "--format"], length: LENGTH, are_bits };
+    let content = Content {
+        size: crate::design::frame_size::FrameSize { flag: "N", length: LENGTH, recovered: None },
+        are_bits,
+    };
     file.read(input(name, bytes)?, content, &mut Vec::new())?.collect()
 }
 

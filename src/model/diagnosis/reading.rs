@@ -124,9 +124,7 @@ fn other_rntis(design: &Design, llrs: &[f64]) -> Result<Option<String>> {
 pub fn none_passes(design: &Design, llrs: &[f64]) -> Result<Option<String>> {
     let frames = llrs.len() / design.n();
     if llrs.iter().all(|&llr| llr == 0.0) {
-        return Ok(Some(format!(
-            "every LLR of the first {frames} frames is zero, so their bits mean nothing"
-        )));
+        return Ok(Some("every LLR of the first frames is zero, so their bits mean nothing".to_owned()));
     }
     let passes = if design.code.crc.is_some() { "passes the CRC" } else { "converges" };
     Ok((Fit::of(design, llrs)?.passes() == 0).then(|| {
