@@ -26,21 +26,27 @@ pub fn usual(code: &Code, qc: usize) -> f64 {
 
 /// The usual gain, or the best one where the usual one loses more than about 0.07 dB.
 pub fn default(code: &Code, widths: Widths, prunes: bool) -> f64 {
-    let snr = code.shannon_snr();
-    let rounding_limit = 4.1 * pow(snr, 0.63);
+    // Near rate 1 few checks can repair an LLR that was rounded to zero, as if the SNR were higher still.
+    let rate = code.gross_rate().min(1.0);
+    let snr = code.shannon_snr() * (1.0 + 0.113 * pow(rate, 4.0) / (1.004 - rate));
+    let rounding_limit = 4.5 * pow(snr, 0.66);
     // An unpruned frozen subtree returns M less some of its LLRs, so it needs more room than a pruned one.
-    let room = if prunes { 1.0 } else { (0.67 * pow(snr, 0.15)).min(1.0) };
+    let room = if prunes { 1.0 } else { (0.655 * pow(snr, 0.13)).min(1.0) };
     let bits = code.unfrozen.len() as f64;
-    let saturation_limit = 1.7 * room * f64::from(limit(widths.q)) * pow(snr, 0.93) / pow(bits, 0.28);
-    let clamp_limit = 0.7 * f64::from(limit(widths.qc));
+    let saturation_limit = 2.07 * room * f64::from(limit(widths.q)) * pow(snr, 0.94) / pow(bits, 0.338);
+    let clamp_limit = rounding_limit.max(0.7 * f64::from(limit(widths.qc)));
 
-    // With few bits the two limits cross, and the best gain lies between them. With many it uses half of the room.
+    // With few bits the two limits cross, and a good gain lies between them. With many it uses half of the room.
     let between = (rounding_limit * saturation_limit).sqrt();
-    let best = between.max(saturation_limit / 2.0).min(clamp_limit);
+    let good = between.max(saturation_limit / 2.0).min(clamp_limit);
+    // Far past the saturation limit the BLER has a floor, which costs more than any rounding.
+    let best = good.min(1.14 * saturation_limit);
 
     let usual = usual(code, widths.qc);
-    let rounds_too_much = widths.qc >= 5 && usual < (3.4 * snr).min(best / 1.75);
-    let saturates_too_much = usual > saturation_limit.max(1.24 * best);
+    // A long code's curve is steep, so the same share of extra errors costs it fewer dB.
+    let least = 3.3 * snr * pow(100.0 / bits, 0.25).min(1.0);
+    let rounds_too_much = widths.qc >= 5 && usual < least.min(good / 1.63);
+    let saturates_too_much = usual > saturation_limit.max(1.31 * good);
     if rounds_too_much || saturates_too_much { two_digits(best) } else { usual }
 }
 

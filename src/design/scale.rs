@@ -88,7 +88,7 @@ impl Scale {
     /// little that rounding or the correction erases the frame.
     fn safe_for_clean_frames(gain: f64, design: &Design, widths: Widths) -> Self {
         let (code, correction) = (&design.code, design.rules.correct);
-        let noisy_level = Self::Fixed { gain }.working_magnitude(code).round();
+        let noisy_level = highest_clean_level(code, gain);
         let mut level = gain.round().max(1.0);
         while level < noisy_level && !keeps_clean_frame(code, widths, correction, level) {
             level = (1.1 * level).ceil().min(noisy_level);
@@ -192,6 +192,11 @@ fn working_sigma(code: &Code) -> f64 {
 /// The mean magnitude of ±1 with Gaussian noise.
 fn received_magnitude(sigma: f64) -> f64 {
     sigma * FRAC_2_PI.sqrt() * exp(-0.5 / (sigma * sigma)) + erf(1.0 / (sigma * SQRT_2))
+}
+
+/// A gain control can hold a clean frame at the magnitude of a noisy one, but at no more.
+pub fn highest_clean_level(code: &Code, gain: f64) -> f64 {
+    Scale::Fixed { gain }.working_magnitude(code).floor().max(gain.round()).max(1.0)
 }
 
 /// Whether `correction` leaves enough of a clean frame whose LLRs arrive as ±`level`.

@@ -7,7 +7,7 @@ use super::{
     format::{Format, Widths},
     gain, limit,
     options::{Boxplus, Precision, SoftRule},
-    scale::{Quantiser, Scale, keeps_clean_frame},
+    scale::{Quantiser, highest_clean_level, keeps_clean_frame},
 };
 use crate::code::{Code, estimates::sc_over_ml};
 
@@ -33,8 +33,7 @@ pub fn rules(design: &Design) -> Rules {
         return with_levels(correct, if suits_margin(code) { MARGIN_LLR as f32 } else { 0.0 });
     };
     let gain = gain::default(code, widths, true);
-    // A gain control can hold a clean frame at the magnitude of a noisy one, but at no more.
-    let clean_level = Scale::Fixed { gain }.working_magnitude(code).round().max(1.0);
+    let clean_level = highest_clean_level(code, gain);
     let is_safe = |&correction: &Correction| keeps_clean_frame(code, widths, correction, clean_level);
     let correct = corrections(code, widths, gain).find(is_safe).unwrap_or(Correction::OFF);
     with_levels(correct, margin(code, widths, gain))
