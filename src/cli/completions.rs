@@ -2,7 +2,6 @@
 
 use std::io::Write;
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 
 use crate::error::Result;
@@ -20,10 +19,11 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self, out: &mut impl Write) -> Result<()> {
+    /// `parser` is that of the whole command line.
+    pub fn run(self, mut parser: clap::Command, out: &mut impl Write) -> Result<()> {
         // The generator panics on a write that fails, so it gets a buffer.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut super::Command::command(), "hwgen", &mut script);
+        clap_complete::generate(self.shell, &mut parser, "hwgen", &mut script);
         Ok(out.write_all(&script)?)
     }
 }

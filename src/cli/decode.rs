@@ -12,8 +12,8 @@ use super::{
     decoder_args::DecoderArgs,
     design_args::DesignArgs,
     llr_args::LlrArgs,
+    messages::tell_notes,
     progress::Display,
-    tell_notes,
     value::{format, threads},
 };
 use crate::{

@@ -10,8 +10,8 @@ use itertools::Itertools;
 use super::{
     design_flags::{CODE, DesignFlags},
     frozen_args::FrozenArgs,
+    messages::tell_notes,
     sets::HeldFiles,
-    tell_notes,
     value::{code, given, list, rnti},
 };
 use crate::{

@@ -6,9 +6,9 @@ use itertools::Itertools;
 
 use super::{
     frozen_args::FrozenArgs,
+    messages::with_remarks,
     sets::{CONSTRUCTIONS, FAMILIES, HeldFiles, construction, family, open},
     value::{given, list_with_numbers, parse, switch},
-    with_remarks,
 };
 use crate::{
     code::nr::Chain,

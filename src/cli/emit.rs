@@ -7,7 +7,12 @@ use std::{
 
 use itertools::Itertools;
 
-use super::{budget_args::BudgetArgs, design_args::DesignArgs, recipe_args::quantiser};
+use super::{
+    budget_args::BudgetArgs,
+    design_args::DesignArgs,
+    messages::{tell_notes, with_remarks},
+    recipe_args::quantiser,
+};
 use crate::{
     design::{names, table::Table},
     error::Result,
@@ -74,8 +79,8 @@ impl Args {
 pub fn write(table: &Table, schedule: &Schedule, budgets: Budgets, folder: &Path) -> Result<Core> {
     let core = rtl::generate(table, schedule, budgets)?;
     let (frames, spare) = golden::sample(table, schedule)?;
-    super::tell_notes(&hdl::write(folder, table, schedule, &core, &frames, &spare)?);
-    super::with_remarks(|remarks| remarks.warnings.extend(names::doubt(&table.limits().name)));
+    tell_notes(&hdl::write(folder, table, schedule, &core, &frames, &spare)?);
+    with_remarks(|remarks| remarks.warnings.extend(names::doubt(&table.limits().name)));
     Ok(core)
 }
 

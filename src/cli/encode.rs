@@ -2,7 +2,7 @@
 
 use std::{io::Write, path::PathBuf};
 
-use super::{design_args::DesignArgs, layout_args::LayoutArgs, value::format};
+use super::{design_args::DesignArgs, layout_args::LayoutArgs, messages::with_remarks, value::format};
 use crate::{
     error::Result,
     formats::{
@@ -45,7 +45,7 @@ impl Args {
         let file =
             FrameFile { format: format("--bits-format", &self.bits_format)?, ..self.layout.file(self.bits)? };
         check_spared(std::slice::from_ref(&file.path), "standard output", "-".as_ref())?;
-        for payload in super::with_remarks(|remarks| file.payloads(&design, remarks))? {
+        for payload in with_remarks(|remarks| file.payloads(&design, remarks))? {
             let word = design.encode(&payload?)?;
             writeln!(
                 out,

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::{
     layout_args::LayoutArgs,
+    messages::with_remarks,
     value::{format, given, llr_scale, within},
 };
 use crate::{
@@ -72,7 +73,7 @@ impl LlrArgs {
 impl LlrFile {
     /// The frames, which are still to be scaled. The user hears what was assumed, and what looks wrong in them.
     pub fn frames(&self, design: &Design) -> Result<(Frames<f64>, Position)> {
-        super::with_remarks(|remarks| self.file.llrs(design, self.convention, remarks))
+        with_remarks(|remarks| self.file.llrs(design, self.convention, remarks))
     }
 
     /// The frames on the decoder's scale.

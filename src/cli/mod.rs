@@ -37,13 +37,13 @@ use std::{
     process::ExitCode,
 };
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::{
     cleanup,
     error::{ErrorKind, Result},
 };
-use messages::{tell, tell_notes, with_remarks};
+use messages::tell;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -112,7 +112,7 @@ fn run(command: Command, words: &[OsString]) -> Result<()> {
         Command::Plot(args) => args.run(out),
         Command::Synth(args) => args.run(out),
         Command::Doctor(args) => args.run(out),
-        Command::Completions(args) => args.run(out),
+        Command::Completions(args) => args.run(Command::command(), out),
     }?;
     Ok(out.flush()?)
 }

@@ -4,7 +4,8 @@ use std::io::Write;
 
 use super::{
     design_args::DesignArgs,
-    levels, tell,
+    levels,
+    messages::tell,
     value::{given, within},
 };
 use crate::{design::DESIGN_EBN0, error::Result, sim::greedy};

@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
 
+use super::messages::tell;
 use crate::sim::sweep::runner::Progress;
 
 const LOG_EVERY: Duration = Duration::from_secs(10);
@@ -49,7 +50,7 @@ impl Display {
         let message =
             done + &time_left.map_or(String::new(), |left| format!(", about {} left", HumanDuration(left)));
         if self.bar.is_hidden() && self.logged.elapsed() >= LOG_EVERY {
-            super::tell(&message);
+            tell(&message);
             self.logged = Instant::now();
         }
         let spent = self.bar.elapsed().as_secs_f64();

@@ -3,7 +3,7 @@
 use itertools::{Itertools, iproduct};
 
 use super::{
-    tell_notes,
+    messages::tell_notes,
     value::{list, list_with_numbers, within},
 };
 use crate::{

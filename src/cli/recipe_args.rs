@@ -7,6 +7,7 @@ use serde_json::json;
 
 use super::{
     llr_args::LlrArgs,
+    messages::with_remarks,
     value::{code, given, rnti, within},
 };
 use crate::{
@@ -90,7 +91,7 @@ fn payloads(file: FrameFile) -> Source {
             if !is_encoder {
                 refuse!("--bits does not apply to a decoder: give its frames with --llr");
             }
-            let payloads = super::with_remarks(|remarks| file.payloads(design, remarks))?;
+            let payloads = with_remarks(|remarks| file.payloads(design, remarks))?;
             Ok(Box::new(payloads.map_ok(|bits| bits.into_iter().map(f64::from).collect())))
         }),
     )

@@ -13,11 +13,11 @@ use super::{
     decoder_args::DecoderArgs,
     design_args::DesignArgs,
     levels, merge,
+    messages::{tell, tell_notes},
     progress::Display,
     receiver_args::ReceiverArgs,
     recipe_args::quantiser,
     results_args::ResultsArgs,
-    tell, tell_notes,
     value::{given, threads, within},
 };
 use crate::{

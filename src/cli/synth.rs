@@ -4,7 +4,7 @@ use std::{io::Write, path::PathBuf};
 
 use itertools::Itertools;
 
-use super::{budget_args::BudgetArgs, tell, value::within};
+use super::{budget_args::BudgetArgs, messages::tell, value::within};
 use crate::{
     error::{Result, refuse},
     flow::synth::{Job, Target, asic, ecp5},

@@ -4,7 +4,7 @@ use std::{io::Write, path::PathBuf};
 
 use itertools::Itertools;
 
-use super::{recipe_args::RecipeArgs, value::list};
+use super::{messages::tell_notes, recipe_args::RecipeArgs, value::list};
 use crate::{
     error::{Result, refuse},
     formats::{folder::own_files, format::Format, hdl, input::check_spared, vectors},
@@ -43,7 +43,7 @@ impl Args {
         }
         let table = hdl::design_in(&self.hdl)?;
         let (frames, notes) = vectors::write(&self.out, &table, &Schedule::new(&table), &recipe, &memories)?;
-        super::tell_notes(&notes);
+        tell_notes(&notes);
         Ok(writeln!(out, "Wrote {frames} frames for {} to {}", table.limits().name, self.out.display())?)
     }
 }

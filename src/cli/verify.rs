@@ -2,7 +2,7 @@
 
 use std::{io::Write, path::PathBuf, time::Duration};
 
-use super::{recipe_args::RecipeArgs, tell, value::within};
+use super::{messages::tell, recipe_args::RecipeArgs, value::within};
 use crate::{
     error::{Error, Result},
     flow::verify::{Job, Vectors},

@@ -12,7 +12,7 @@ use std::{
 use serde_json::{Map, Value};
 use sha2::{Digest, Sha256};
 
-use super::{json, lock::FolderLock, scratch::Scratch};
+use super::{folder_lock::FolderLock, json, scratch::Scratch};
 use crate::{
     cleanup::uninterrupted,
     error::{Error, Result, refuse},

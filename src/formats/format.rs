@@ -1,11 +1,8 @@
-//! How a file holds its numbers, and how that is told from its content and its name.
+//! How a file holds its numbers, and how that is told from its signature and its name.
 
 use std::path::Path;
 
-use super::{
-    arrays::{memory, npy},
-    input::{Input, extension},
-};
+use super::input::{Input, extension};
 use crate::{
     error::{Result, refuse},
     words::words,
@@ -45,6 +42,7 @@ words! {
     }
 }
 
+pub const NPY_SIGNATURE: &[u8] = b"\x93NUMPY";
 pub const RAW_FORMATS: &str = "i8, i16, f16, f32 or f64";
 
 /// Containers that are not read: the first bytes, the name, and the way out.
@@ -68,7 +66,7 @@ impl Format {
         Self::by_extension(path, &extension(path), flag)
     }
 
-    fn by_extension(path: &Path, extension: &str, flag: &str) -> Result<Self> {
+    pub fn by_extension(path: &Path, extension: &str, flag: &str) -> Result<Self> {
         if ["bin", "raw"].contains(&extension) {
             refuse!(
                 "{}: the name does not say what kind of numbers these are; give {flag} {RAW_FORMATS}",
@@ -88,7 +86,7 @@ impl Format {
             refuse!("{}: this is a tar archive, which is not read: unpack it", input.name.display());
         }
         Ok(match start {
-            _ if start.starts_with(npy::SIGNATURE) => Some(Self::Npy),
+            _ if start.starts_with(NPY_SIGNATURE) => Some(Self::Npy),
             [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Some(Self::Npz),
             _ if matches!(start.get(124..128), Some(b"\0\x01IM" | b"\x01\0MI"))
                 && start[..4].iter().all(u8::is_ascii_alphabetic) =>
@@ -97,35 +95,6 @@ impl Format {
             }
             _ => None,
         })
-    }
-
-    /// Of an input. A container's signature overrides the `given` format, and that overrides the rest of the
-    /// content and the name. Plain strings of 0 and 1 are binary words, unless the file `holds_bits`.
-    pub fn of(input: &Input, given: Option<Self>, flag: &str, holds_bits: bool) -> Result<Self> {
-        if let Some(container) = Self::of_container(input)? {
-            return Ok(container);
-        }
-        let (name, extension, lines) = (&input.name, input.extension(), input.first_lines());
-        let format = match given {
-            Some(format) => format,
-            None if extension == "hex" => Self::Memh,
-            None => match Self::by_extension(name, &extension, flag)? {
-                // MATLAB's `save -ascii`, and AMD's own kind of `.mif`, keep the extension of another format.
-                Self::Text | Self::Mif => memory::detect(&lines, !holds_bits).unwrap_or(Self::Text),
-                Self::Mat if !input.start.contains(&0) => Self::Text,
-                named => named,
-            },
-        };
-        let is_decimal = |c: char| c.is_ascii_digit() || " \t\r\n,;.+-eE".contains(c);
-        if format.is_raw()
-            && lines.len() >= 16
-            && lines.chars().all(is_decimal)
-            && lines.contains(|c: char| c.is_ascii_digit())
-            && lines.contains([' ', ',', '\n'])
-        {
-            refuse!("{}: this is text, and not raw {format} values: give {flag} text", name.display());
-        }
-        Ok(format)
     }
 
     pub fn is_text(self) -> bool {

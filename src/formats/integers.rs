@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use itertools::Itertools;
 
 use super::{
-    arrays::{Numbers, memory::Memory},
+    arrays::{self, Numbers, memory},
+    detect,
     format::Format,
     input::Input,
     text::{Reader, Row, Selection, number::bit_string},
@@ -85,7 +86,7 @@ impl Table {
         let given = (["bin", "raw"].contains(&extension.as_str())
             || extension.parse().is_ok_and(Format::is_raw))
         .then_some(Format::Text);
-        let format = Format::of(&input, given, "", holds_bits)?;
+        let format = detect::format(&input, given, "", holds_bits)?;
         let mut table =
             Self { name, extension, rows: Vec::new(), pc_length: None, bits: Bits::Apart, unit: "line" };
         if format.is_text() {
@@ -99,7 +100,7 @@ impl Table {
             notes.extend(findings.iter().map(|finding| format!("{}: {finding}", table.name.display())));
             read.map_err(|error| error.at(table.name.display()))?;
         } else {
-            let numbers = Numbers::open(input, format, &wanted.variable, notes)?;
+            let numbers = arrays::open(input, format, &wanted.variable, notes)?;
             table.read_array(numbers).map_err(|error| error.at(table.name.display()))?;
         }
         Ok(table)
@@ -130,7 +131,7 @@ impl Table {
         findings: &mut Vec<String>,
     ) -> Result<()> {
         wanted.variable.check_unused()?;
-        let memory = Memory::parse(text, format, findings)?;
+        let memory = memory::parse(text, format, findings)?;
         let (count, values) = (memory.lines().count(), memory.values());
         let are_numbers = values.as_ref().is_ok_and(|values| {
             let are_indices = values.iter().map(|&value| value as i64).all_unique()

@@ -5,7 +5,9 @@
 
 pub mod arrays;
 pub mod codes;
+pub mod detect;
 pub mod folder;
+pub mod folder_lock;
 pub mod format;
 pub mod frames;
 pub mod frozen;
@@ -13,7 +15,7 @@ pub mod hdl;
 pub mod input;
 mod integers;
 pub mod json;
-pub mod lock;
+mod lock;
 mod older_results;
 mod packaging;
 pub mod perms;

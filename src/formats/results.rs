@@ -7,9 +7,8 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::{
-    json,
-    lock::FolderLock,
-    older_results,
+    folder_lock::FolderLock,
+    json, older_results,
     plots::{self, Series},
     scratch,
 };

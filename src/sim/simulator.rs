@@ -8,7 +8,7 @@ use super::{
         Receiver,
         exchange::{self, Exchange, Open, Received},
     },
-    source::{GROUP, Source},
+    source::{Batch, GROUP, Source},
 };
 use crate::{
     code::bits::{distance, pack},
@@ -36,22 +36,6 @@ const SATURATION_SAMPLE: usize = 1 << 14;
 pub struct Trial {
     pub decoder: Decoder,
     pub receiver: Receiver,
-}
-
-/// A run of frames at one noise level.
-#[derive(Clone, Copy)]
-pub struct Batch {
-    pub ebn0_db: f64,
-    pub seed: u64,
-    /// A multiple of [`GROUP`].
-    pub first_frame: u64,
-    pub frames: usize,
-}
-
-impl Batch {
-    pub fn first_group(&self) -> u64 {
-        self.first_frame / GROUP as u64
-    }
 }
 
 pub trait Simulator {

@@ -20,6 +20,22 @@ use crate::{
 /// The frames of a group: one for each bit of the words that the encoder works on.
 pub const GROUP: usize = 64;
 
+/// A run of frames at one noise level.
+#[derive(Clone, Copy)]
+pub struct Batch {
+    pub ebn0_db: f64,
+    pub seed: u64,
+    /// A multiple of [`GROUP`].
+    pub first_frame: u64,
+    pub frames: usize,
+}
+
+impl Batch {
+    pub fn first_group(&self) -> u64 {
+        self.first_frame / GROUP as u64
+    }
+}
+
 pub struct Source<'a> {
     design: &'a Design,
     ebn0_db: f64,

@@ -11,7 +11,10 @@ use std::{
 
 use itertools::Itertools;
 
-use super::{CriticalPath, PortPath, PortPaths, Report, Workspace, unreadable};
+use super::{
+    report::{CriticalPath, PortPath, PortPaths, Report},
+    workspace::{Workspace, here, unreadable},
+};
 use crate::{
     error::{Error, Result, refuse},
     flow::tools,
@@ -32,7 +35,7 @@ pub struct Settings {
     pub budgets: Option<Budgets>,
 }
 
-pub(super) fn run(work: &Workspace, settings: &Settings, hdl: &Path, ports: &PortLists) -> Result<Report> {
+pub fn run(work: &Workspace, settings: &Settings, hdl: &Path, ports: &PortLists) -> Result<Report> {
     let (liberty, driver) = stage_library(work, settings.liberty.as_deref())?;
     let sdc = hdl.join(format!("{}.sdc", work.top));
     let constraints = match settings.budgets {
@@ -44,7 +47,7 @@ pub(super) fn run(work: &Workspace, settings: &Settings, hdl: &Path, ports: &Por
 
     // ABC buffers the fan-out of a register only if it is told what drives its inputs.
     fs::write(work.path.join("abc.constr"), format!("set_driving_cell {driver}\nset_load 0\n"))?;
-    let here = super::here();
+    let here = here();
     let rams = format!("$paramod*\\{}_ram*", work.top);
     work.yosys(&[
         "proc",

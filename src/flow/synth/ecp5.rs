@@ -5,7 +5,10 @@ use std::{sync::Mutex, thread, time::Duration};
 use itertools::Itertools;
 use serde_json::Value;
 
-use super::{CriticalPath, Placement, Report, Workspace, unreadable};
+use super::{
+    report::{CriticalPath, Placement, Report},
+    workspace::{Workspace, unreadable},
+};
 use crate::{
     error::{Error, Result},
     flow::tools::{self, Program},
@@ -50,7 +53,7 @@ pub struct Settings {
     pub seeds: Vec<u32>,
 }
 
-pub(super) fn run(work: &Workspace, settings: &Settings) -> Result<Report> {
+pub fn run(work: &Workspace, settings: &Settings) -> Result<Report> {
     let nextpnr = tools::NEXTPNR_ECP5.find()?;
     synthesise(work)?;
 

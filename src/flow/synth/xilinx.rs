@@ -1,6 +1,6 @@
 //! Xilinx 7-series: Yosys alone, so area alone.
 
-use super::{Report, Workspace};
+use super::{report::Report, workspace::Workspace};
 use crate::error::Result;
 
 /// The LUTs that each kind of cell takes, by the start of its name.
@@ -19,7 +19,7 @@ const LUTS: [(&str, u64); 12] = [
     ("RAM64M", 4),
 ];
 
-pub(super) fn run(work: &Workspace) -> Result<Report> {
+pub fn run(work: &Workspace) -> Result<Report> {
     work.yosys(&[
         &format!("synth_xilinx -top {} -flatten -noiopad", work.top),
         "tee -q -o cells.json stat -json",

@@ -12,7 +12,7 @@ use flate2::read::ZlibDecoder;
 use itertools::Itertools;
 
 use super::{
-    MAX_HELD, Numbers,
+    numbers::{MAX_HELD, Numbers},
     raw::{Class, Element},
 };
 use crate::{

@@ -8,15 +8,17 @@ use std::{
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar, WriterBuilder};
 
 use super::{
-    Numbers, Source,
+    numbers::{Numbers, Source},
     raw::{Class, Element},
 };
 use crate::{
     error::{Error, Result, refuse},
-    formats::{format::Format, text::number::COMPLEX},
+    formats::{
+        format::{Format, NPY_SIGNATURE},
+        text::number::COMPLEX,
+    },
 };
 
-pub const SIGNATURE: &[u8] = b"\x93NUMPY";
 const MAX_HEADER: usize = 4096;
 
 fn damaged(cause: impl fmt::Display) -> Error {
@@ -33,7 +35,7 @@ pub fn read(mut bytes: Box<dyn BufRead>) -> Result<Numbers> {
 pub fn header(bytes: &mut impl Read) -> Result<NpyHeader> {
     let mut header = vec![0; 12];
     bytes.read_exact(&mut header).map_err(|_| damaged("its header is cut short"))?;
-    let (prefix, length) = match header.strip_prefix(SIGNATURE) {
+    let (prefix, length) = match header.strip_prefix(NPY_SIGNATURE) {
         Some(&[1, _, a, b, ..]) => (10, u16::from_le_bytes([a, b]).into()),
         Some(&[2 | 3, _, a, b, c, d]) => (12, u32::from_le_bytes([a, b, c, d]) as usize),
         _ => return Err(damaged("it does not start as one")),

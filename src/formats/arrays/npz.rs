@@ -9,7 +9,7 @@ use flate2::{CrcReader, read::DeflateDecoder};
 use itertools::Itertools;
 use zip::{CompressionMethod, ZipArchive};
 
-use super::{Numbers, npy};
+use super::{npy, numbers::Numbers};
 use crate::{
     error::{Error, Result, refuse},
     formats::{input::Seekable, variable::Variable},

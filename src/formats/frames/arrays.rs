@@ -2,12 +2,12 @@
 
 use itertools::Itertools;
 
-use super::{Content, FrameFile, Frames, Layout, signed};
+use super::description::{Content, FrameFile, Frames, Layout, signed};
 use crate::{
     design::LENGTHS,
     error::{Error, Result, refuse},
     formats::{
-        arrays::{Numbers, memory::Memory},
+        arrays::{self, Numbers, memory},
         format::Format,
         input::Input,
     },
@@ -24,7 +24,7 @@ pub fn frames(
     let numbers = if format.is_memory() {
         words(&input.whole_text()?, format, file, content, &mut findings)
     } else {
-        Ok(Numbers::open(input, format, &file.variable(), notes)?)
+        Ok(arrays::open(input, format, &file.variable(), notes)?)
     };
     let numbers = numbers.and_then(|numbers| {
         let by_columns = has_columns(&numbers.shape, format, file.layout, content, &mut findings)?;
@@ -62,7 +62,7 @@ fn words(
 ) -> Result<Numbers> {
     file.variable().check_unused()?;
     let text = String::from_utf8_lossy(text);
-    let memory = Memory::parse(&text, format, findings)?;
+    let memory = memory::parse(&text, format, findings)?;
     let (mut values, mut reading) = (memory.values(), String::new());
     let are_single_bits =
         values.as_ref().is_ok_and(|values| values.iter().all(|&value| content.accepts(value)));

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::Content;
+use super::description::Content;
 use crate::{
     error::Result,
     formats::text::{Reader, Row, number::bit_string},

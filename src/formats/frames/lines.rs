@@ -3,7 +3,8 @@
 use itertools::Itertools;
 
 use super::{
-    Content, FrameFile, Frames, Layout, header,
+    description::{Content, FrameFile, Frames, Layout},
+    header,
     records::{READ_AHEAD, Record, Records},
 };
 use crate::{

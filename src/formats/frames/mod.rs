@@ -1,57 +1,28 @@
 //! LLR frames and payloads, streamed from any format.
 
 mod arrays;
+mod description;
 mod header;
 mod lines;
 mod records;
 #[cfg(test)]
 mod tests;
 
-use std::path::PathBuf;
-
 use itertools::Itertools;
 
 use super::{
-    Remarks,
-    format::Format,
+    Remarks, detect,
     input::{Input, Position},
     text::{Reader, Selection},
-    variable::Variable,
 };
 use crate::{
     code::address_map::AddressMap,
-    design::{Design, frame_size::FrameSize, scale::LlrScale},
+    design::{Design, scale::LlrScale},
     error::{Error, Result, refuse},
-    model::{AN_LLR, diagnosis},
-    words::words,
+    model::diagnosis,
 };
-
-pub const A_BIT: &str = "a bit, 0 or 1";
-
-pub type Frames<T> = Box<dyn Iterator<Item = Result<Vec<T>>>>;
-
-words! {
-    /// How frames lie in a table of values.
-    Layout for "--layout" {
-        /// One after another along the rows, wherever a row ends.
-        Rows = "rows",
-        /// A frame a column.
-        Columns = "columns",
-    }
-}
-
-/// A file of frames, and what the user has said about it. `None` is inferred, or asked for.
-#[derive(Clone, Default)]
-pub struct FrameFile {
-    pub path: PathBuf,
-    pub format: Option<Format>,
-    pub variable: Option<String>,
-    pub layout: Option<Layout>,
-    /// Whether the first row is a header, though it holds numbers.
-    pub header: Option<bool>,
-    /// The values are two's complement of this width, perhaps printed unsigned.
-    pub word_bits: Option<usize>,
-}
+pub use description::{A_BIT, FrameFile, Frames};
+use description::{Content, signed};
 
 /// How a user's LLRs differ from the decoder's.
 #[derive(Clone, Copy)]
@@ -75,27 +46,6 @@ pub fn check_bit_reversal(design: &Design) -> Result<()> {
 /// The frame with its positions in bit-reversed order.
 pub fn bit_reversed<T: Copy>(frame: &[T]) -> Vec<T> {
     AddressMap::reversal(frame.len().ilog2() as usize).gather(frame)
-}
-
-/// What one frame holds.
-#[derive(Clone, Copy)]
-struct Content {
-    size: FrameSize,
-    are_bits: bool,
-}
-
-impl Content {
-    fn what(self) -> &'static str {
-        if self.are_bits { A_BIT } else { AN_LLR }
-    }
-
-    fn accepts(self, value: f64) -> bool {
-        if self.are_bits { value == 0.0 || value == 1.0 } else { !value.is_nan() }
-    }
-
-    fn format_flag(self) -> &'static str {
-        if self.are_bits { "--bits-format" } else { "--llr-format" }
-    }
 }
 
 impl FrameFile {
@@ -148,13 +98,11 @@ impl FrameFile {
         Ok(Box::new(frames.map_ok(|frame| frame.into_iter().map(|bit| bit as u8).collect())))
     }
 
-    fn variable(&self) -> Variable {
-        Variable { flag: "--variable", name: self.variable.clone() }
-    }
-
     fn read(&self, input: Input, content: Content, notes: &mut Vec<String>) -> Result<Frames<f64>> {
-        let (name, format) =
-            (input.name.clone(), Format::of(&input, self.format, content.format_flag(), content.are_bits)?);
+        let (name, format) = (
+            input.name.clone(),
+            detect::format(&input, self.format, content.format_flag(), content.are_bits)?,
+        );
         if let Some(given) = self.format.filter(|&given| given != format) {
             notes.push(format!("{}: its content is {format}, so it is not read as {given}", name.display()));
         }
@@ -178,18 +126,6 @@ impl FrameFile {
                 .map(move |(frame, number)| signed(frame?, bits).map_err(|error| located(error, number))),
         ))
     }
-}
-
-/// Reads `words` as two's complement. One that has a minus already stays as it is.
-fn signed(mut words: Vec<f64>, bits: usize) -> Result<Vec<f64>> {
-    let range = (1u64 << bits) as f64;
-    for (index, word) in words.iter_mut().enumerate() {
-        if word.fract() != 0.0 || !(-range / 2.0..range).contains(word) {
-            refuse!("value {} is {word}, which is not a word of {bits} bits: check --word-bits", index + 1);
-        }
-        *word -= if *word >= range / 2.0 { range } else { 0.0 };
-    }
-    Ok(words)
 }
 
 /// Bits as a string of 0 and 1.

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::{Content, header::Header};
+use super::{description::Content, header::Header};
 use crate::{
     error::{Error, Result},
     formats::text::{Reader, number::bit_string},

@@ -9,9 +9,10 @@ use flate2::{
 use rand::{Rng, SeedableRng, seq::IndexedRandom};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::*;
+use super::{description::Layout, *};
 use crate::formats::{
     arrays::{memory, npy, raw},
+    format::Format,
     frozen::{self, Hints},
     perms,
 };

@@ -1,8 +1,15 @@
-//! First rows of numbers that are no part of a frozen set: its sizes, or the numbers of its columns.
+//! Numbers that are no part of a frozen set: its sizes, and the numbers of its columns or its rows.
 
 use itertools::Itertools;
 
-use super::values;
+/// Each value with its line. A first column that ranks the rows is dropped.
+pub fn values(rows: &[(usize, Vec<usize>)]) -> Vec<(usize, usize)> {
+    let ranked = |first: usize| {
+        rows.len() >= 8 && rows.iter().zip(first..).all(|((_, row), rank)| row.len() == 2 && row[0] == rank)
+    };
+    let has_ranks = ranked(0) || ranked(1);
+    rows.iter().flat_map(|(line, row)| row[has_ranks.into()..].iter().map(|&value| (*line, value))).collect()
+}
 
 /// A mask, or an order of all positions.
 fn is_complete(numbers: &[usize]) -> bool {

@@ -5,7 +5,10 @@
 
 use itertools::Itertools;
 
-use super::{MaskOrder, Reading, Sense, indices};
+use super::{
+    hints::{MaskOrder, Sense},
+    reading::{Reading, indices},
+};
 use crate::{
     code::{construction::is_nr, partial_order::is_plausible},
     design::{LENGTHS, options::Frozen},

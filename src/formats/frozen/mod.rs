@@ -1,7 +1,10 @@
 //! Frozen sets in files: reliability orders, masks and lists of indices.
 
 mod header;
+mod hints;
+mod indices;
 mod mask;
+mod reading;
 
 use std::collections::HashMap;
 
@@ -14,69 +17,10 @@ use super::{
     integers::{Table, Wanted},
     variable::Variable,
 };
-use crate::{
-    code::{address_map::AddressMap, partial_order::is_plausible},
-    design::{LENGTHS, options::Frozen},
-    error::Result,
-    words::words,
-};
-
-const DEFAULT_LENGTH: usize = 1024;
-
-words! {
-    /// Where the most reliable position stands in an order.
-    Direction for "--frozen-order" {
-        /// Last.
-        Ascending = "ascending",
-        /// First.
-        Descending = "descending",
-    }
-}
-
-words! {
-    /// What a 1 in a mask, or an index in a list, stands for.
-    Sense for "--mask-sense" {
-        /// A frozen position.
-        Frozen = "frozen",
-        /// A payload or CRC position.
-        Info = "info",
-    }
-}
-
-words! {
-    /// Which position a mask starts with.
-    MaskOrder for "--mask-order" {
-        /// Position 0, as an array does.
-        LowestFirst = "lowest-first",
-        /// The last position, as a Verilog vector does. Of a memory, the last one in each word.
-        HighestFirst = "highest-first",
-    }
-}
-
-/// What the user has said about the file. `None` is inferred.
-#[derive(Clone, Default)]
-pub struct Hints {
-    pub length: Option<usize>,
-    /// K and the CRC's bits.
-    pub unfrozen: Option<usize>,
-    pub direction: Option<Direction>,
-    pub base: Option<usize>,
-    pub sense: Option<Sense>,
-    pub mask_order: Option<MaskOrder>,
-    pub variable: Option<String>,
-    pub bit_reversed: bool,
-}
-
-struct Reading<'a> {
-    table: &'a Table,
-    hints: &'a Hints,
-    /// Each value with its line.
-    values: Vec<(usize, usize)>,
-    /// What the file was taken for.
-    findings: Vec<String>,
-    /// Why that may be wrong.
-    doubt: Option<String>,
-}
+use crate::{code::partial_order::is_plausible, design::options::Frozen, error::Result};
+use hints::DEFAULT_LENGTH;
+pub use hints::Hints;
+use reading::Reading;
 
 /// Returns N and the set.
 pub fn read(input: Input, hints: &Hints, remarks: &mut Remarks) -> Result<(usize, Frozen)> {
@@ -92,27 +36,14 @@ pub fn read(input: Input, hints: &Hints, remarks: &mut Remarks) -> Result<(usize
         header.iter().map(|(line, _)| format!("{name}, line {line}: skipped these numbers as a header")),
     );
     let mut reading =
-        Reading { table: &table, hints, values: values(rows), findings: Vec::new(), doubt: None };
+        Reading { table: &table, hints, values: header::values(rows), findings: Vec::new(), doubt: None };
     let set = reading.set()?;
     remarks.notes.push(format!("{name}: read as {}", reading.findings.join(", ")));
     remarks.warnings.extend(reading.doubt.map(|doubt| format!("{name}: {doubt}")));
     Ok(set)
 }
 
-/// Each value with its line. A first column that ranks the rows is dropped.
-fn values(rows: &[(usize, Vec<usize>)]) -> Vec<(usize, usize)> {
-    let ranked = |first: usize| {
-        rows.len() >= 8 && rows.iter().zip(first..).all(|((_, row), rank)| row.len() == 2 && row[0] == rank)
-    };
-    let has_ranks = ranked(0) || ranked(1);
-    rows.iter().flat_map(|(line, row)| row[has_ranks.into()..].iter().map(|&value| (*line, value))).collect()
-}
-
 impl Reading<'_> {
-    fn numbers(&self) -> impl Iterator<Item = usize> + Clone {
-        self.values.iter().map(|&(_, value)| value)
-    }
-
     fn set(&mut self) -> Result<(usize, Frozen)> {
         let count = self.values.len();
         let Some((least, most)) = self.numbers().minmax().into_option() else {
@@ -150,142 +81,6 @@ impl Reading<'_> {
             None => self.list(least, most),
         }
     }
-
-    fn length(&self) -> usize {
-        self.hints.length.unwrap_or(DEFAULT_LENGTH)
-    }
-
-    /// Refuses a flag that this kind of file has no use for.
-    fn unused(&self, flag: &str, given: bool, kind: &str) -> Result<()> {
-        if given {
-            Err(self.table.error(format!("this is {kind}, so {flag} does not apply: drop it")))
-        } else {
-            Ok(())
-        }
-    }
-
-    fn order(&mut self, base: usize) -> Result<(usize, Frozen)> {
-        let count = self.values.len();
-        self.unused("--mask-sense", self.hints.sense.is_some(), "a reliability order")?;
-        if self.hints.base.is_some_and(|given| given != base) {
-            return Err(self
-                .table
-                .error(format!("its indices run from {base}, against --index-base: drop that flag")));
-        }
-        let n = self.hints.length.unwrap_or(count.min(DEFAULT_LENGTH));
-        if n > count || !LENGTHS.contains(&n) {
-            return Err(self
-                .table
-                .error(format!("it orders {count} positions, too few for --N {}", n.max(8))));
-        }
-        // From 16 positions up, no code's order falls back only once.
-        let falls = self.values.iter().tuple_windows().filter(|(before, after)| after.1 < before.1);
-        if let Ok((_, &(line, _))) = falls.exactly_one()
-            && count >= 16
-            && self.hints.direction.is_none()
-        {
-            return Err(self.table.error_at(line, "the file has two lists, the frozen positions and the others, and the second starts here: keep one"));
-        }
-        let mut order = self.numbers().map(|index| index - base).collect_vec();
-        if order.is_sorted() {
-            self.doubt =
-                Some("these indices only count up, as row numbers do: is a column missing?".to_owned());
-        }
-        // Position 0 is always the worst, and the last one the best.
-        let evident = match (order[0], order[count - 1]) {
-            (0, last) if last == count - 1 => Some(Direction::Ascending),
-            (first, 0) if first == count - 1 => Some(Direction::Descending),
-            _ => self.table.pc_length.map(|_| Direction::Descending),
-        };
-        let direction = self.hints.direction.or(evident).ok_or_else(|| {
-            self.table.error(
-                "this order could start with the least or the most reliable position: give --frozen-order ascending \
-                 or --frozen-order descending",
-            )
-        })?;
-        if direction == Direction::Descending {
-            order.reverse();
-        }
-        if self.hints.bit_reversed {
-            let reversal = AddressMap::reversal(count.ilog2() as usize).addresses();
-            order.iter_mut().for_each(|index| *index = reversal[*index]);
-        }
-        let first = if direction == Direction::Ascending { "least" } else { "most" };
-        self.findings.push(format!(
-            "an order of {count} positions, {first} reliable first, {base}-based, for N = {n}"
-        ));
-        order.retain(|&index| index < n);
-        Ok((n, Frozen::Order(order)))
-    }
-
-    fn list(&mut self, least: usize, most: usize) -> Result<(usize, Frozen)> {
-        let n = self.length();
-        self.unused(
-            "--frozen-order",
-            self.hints.direction.is_some(),
-            "a list, not an order of all positions",
-        )?;
-        let is_stated = self.hints.sense.is_some() || self.hints.unfrozen.is_some();
-        if self.values.len() >= n - n / 16
-            && self.values.len() < n
-            && !self.numbers().is_sorted()
-            && !is_stated
-        {
-            return Err(self.table.error(format!(
-"its {} indices look like an order of {n} positions with some missing: complete it, or give --mask-sense frozen if it is a list", self.values.len())));
-        }
-        let marked = |base: usize| {
-            let mut marked = vec![false; n];
-            self.numbers()
-                .try_for_each(|index| marked.get_mut(index.checked_sub(base)?).map(|flag| *flag = true))?;
-            Some(marked)
-        };
-        let fits = |base: usize, senses: &[Sense]| {
-            marked(base)
-                .is_some_and(|marked| senses.iter().any(|&sense| is_plausible(&self.frozen(&marked, sense))))
-        };
-        let senses = self.hints.sense.map_or(vec![Sense::Frozen, Sense::Info], |sense| vec![sense]);
-        let counts_from_one = least > 0 && (most == n || (fits(1, &senses) && !fits(0, &senses)));
-        let base = self.hints.base.unwrap_or(counts_from_one.into());
-        let Some(marked) = marked(base) else {
-            let &(line, index) = self
-                .values
-                .iter()
-                .find(|(_, index)| !(base..n + base).contains(index))
-                .unwrap_or(&self.values[0]);
-            return Err(self
-                .table
-                .error_at(line, format!("{index} is not an index of --N {n} ({base} to {})", n - 1 + base)));
-        };
-        let sense = self.hints.sense.or(self.sense_by_count(&marked)).unwrap_or(Sense::Frozen);
-        if self.hints.length.is_none() && most < n / 2 {
-            let bound = (most + 1).next_power_of_two().max(8);
-            self.doubt = Some(format!(
-                "every index is below {bound}, but N is {n} by default: give --N {bound}, or --N {n} if that is meant"
-            ));
-        }
-        self.findings.push(format!("a list of {} {sense} positions, {base}-based", self.values.len()));
-        Ok((n, indices(&self.frozen(&marked, sense))))
-    }
-
-    /// The sense that gives the wanted K, if only one does.
-    fn sense_by_count(&self, marked: &[bool]) -> Option<Sense> {
-        let (unfrozen, count) = (self.hints.unfrozen?, marked.iter().filter(|&&marked| marked).count());
-        match (count == unfrozen, marked.len() - count == unfrozen) {
-            (true, false) => Some(Sense::Info),
-            (false, true) => Some(Sense::Frozen),
-            _ => None,
-        }
-    }
-
-    fn frozen(&self, marked: &[bool], sense: Sense) -> Vec<bool> {
-        let frozen = marked.iter().map(|&marked| marked == (sense == Sense::Frozen)).collect_vec();
-        if self.hints.bit_reversed { bit_reversed(&frozen) } else { frozen }
-    }
-}
-
-fn indices(frozen: &[bool]) -> Frozen {
-    Frozen::Indices(frozen.iter().positions(|&frozen| frozen).collect())
 }
 
 /// A warning, if a set from a file does not look like a polar code's.

@@ -1,12 +1,13 @@
 //! Splits text without brackets into the cells of one row, however it was saved or pasted.
 
+use std::rc::Rc;
+
 use itertools::Itertools;
 
-use super::{
-    excerpt,
-    lists::List,
-    number::{is_complex, is_missing, is_word, number},
-};
+use super::number::{is_complex, is_missing, is_word, number};
+
+/// An outermost list, or the value of a key, with its name if it has one. Its address is its identity.
+pub type List = Rc<Option<String>>;
 
 /// One row. Empty cells at either end are dropped.
 #[derive(Default)]
@@ -149,6 +150,12 @@ impl Row {
             if words > 0 { numbers <= words } else { numbers == 0 && !self.text.contains(char::is_numeric) };
         is_text && !is_record && !self.cells().any(is_missing) && !is_complex(&self.cells().join(" "))
     }
+}
+
+/// A field in quotes, short and printable enough for a message.
+pub fn excerpt(field: &str) -> String {
+    let start: String = field.chars().take(24).collect();
+    format!("{start:?}{}", if start.len() < field.len() { "..." } else { "" })
 }
 
 /// Puts `rows`, and the cells of each, in the opposite order.

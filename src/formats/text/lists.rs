@@ -4,10 +4,7 @@ use std::{collections::HashMap, mem::take, rc::Rc};
 
 use regex::regex;
 
-use super::cells::{Row, reverse, split};
-
-/// An outermost list, or the value of a key, with its name if it has one. Its address is its identity.
-pub type List = Rc<Option<String>>;
+use super::cells::{List, Row, reverse, split};
 
 /// Follows the brackets of one file from line to line. A bracket ends a row, and so does a semicolon.
 #[derive(Default)]

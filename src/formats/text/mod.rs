@@ -20,7 +20,7 @@ use super::{
     input::Input,
 };
 use crate::error::{Error, Result};
-pub use cells::Row;
+pub use cells::{Row, excerpt};
 use number::{is_word, number};
 pub use selection::Selection;
 use splitter::Splitter;
@@ -257,12 +257,6 @@ impl Reader {
     pub fn file_error(&self, cause: impl Into<String>) -> Error {
         Error::input(cause).at(self.path.display())
     }
-}
-
-/// A field in quotes, short and printable enough for a message.
-pub fn excerpt(field: &str) -> String {
-    let start: String = field.chars().take(24).collect();
-    format!("{start:?}{}", if start.len() < field.len() { "..." } else { "" })
 }
 
 #[cfg(test)]

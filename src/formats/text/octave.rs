@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Row, lists::List};
+use super::cells::{List, Row};
 
 /// What the next rows are.
 #[derive(Clone, Copy, Default, PartialEq)]

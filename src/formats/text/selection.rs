@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeSet, rc::Rc};
 
-use super::{Row, lists::List};
+use super::cells::{List, Row};
 use crate::{error::Result, formats::variable::Variable};
 
 pub struct Selection {

@@ -3,7 +3,7 @@
 use itertools::izip;
 use rand::seq::SliceRandom;
 
-use super::{Detector, Receiver};
+use super::{Receiver, detector::Detector};
 use crate::{
     code::{bits::Packed, noise_sigma},
     design::Design,
@@ -13,8 +13,7 @@ use crate::{
     },
     sim::{
         channel::frame_rng,
-        simulator::Batch,
-        source::{GROUP, Group, Source, clamped},
+        source::{Batch, GROUP, Group, Source, clamped},
     },
 };
 

@@ -11,7 +11,7 @@ use std::{fmt, str::FromStr};
 use itertools::{Itertools, izip};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::Detector;
+use super::detector::Detector;
 use crate::{
     error::{Error, Result, refuse},
     model::vector::simd::{Element, Isa, Job, Ops, Row},

@@ -10,7 +10,7 @@ use itertools::izip;
 use rand::Rng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::Detector;
+use super::detector::Detector;
 use crate::{
     error::{Error, Result, refuse},
     model::vector::simd::{Element, Isa, Job, Ops, Row},

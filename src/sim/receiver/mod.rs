@@ -1,5 +1,6 @@
 //! The receiver around a decoder: the channel, and the loop between its detector and the decoder.
 
+mod detector;
 pub mod exchange;
 mod isi;
 mod mimo;
@@ -8,15 +9,11 @@ mod tests;
 
 use std::{fmt, str::FromStr};
 
-use rand_xoshiro::Xoshiro256PlusPlus;
-
 use crate::{
     error::{Error, Result, refuse},
-    model::{
-        decoder::Kind,
-        vector::simd::{Isa, Row},
-    },
+    model::{decoder::Kind, vector::simd::Isa},
 };
+use detector::Detector;
 use isi::Taps;
 use mimo::Antennas;
 
@@ -65,16 +62,6 @@ impl Medium {
             Self::Mimo(antennas) => Some(Box::new(mimo::Demapper::new(*antennas, length, sigma, isa))),
         }
     }
-}
-
-/// A channel with its max-log detector, which takes one frame in each `f32` lane of a row.
-trait Detector {
-    /// The values that the receiver holds of one frame.
-    fn samples(&self) -> usize;
-    /// Sends one frame, given as +1 for a zero and −1 for a one.
-    fn transmit(&self, symbols: &[f32], rng: &mut Xoshiro256PlusPlus, samples: &mut [f32]);
-    /// Gives the LLR of each bit from the samples and the `priors` of the other bits.
-    fn detect(&mut self, samples: &[Row], priors: &[Row], extrinsic: &mut [Row]);
 }
 
 /// What stands around the decoder in a sweep.

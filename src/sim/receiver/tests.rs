@@ -1,7 +1,8 @@
 use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::*;
-use crate::model::vector::simd::Element;
+use crate::model::vector::simd::{Element, Row};
 
 const SIGMA: f64 = 0.7;
 

@@ -18,8 +18,8 @@ use crate::{
     rtl,
     sim::{
         counts::Counts,
-        simulator::{Batch, Trial},
-        source::GROUP,
+        simulator::Trial,
+        source::{Batch, GROUP},
     },
 };
 

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use itertools::Itertools;
 
 use super::{
-    MAX_WIDTH, MAX_WORDS, Memory, is_word,
+    contents::{MAX_WIDTH, MAX_WORDS, Memory, is_word},
     tokens::{Token, tokens},
 };
 use crate::{
