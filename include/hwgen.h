@@ -46,6 +46,10 @@ void hwgen_close(hwgen_model *model);
 /* The rows of the table; 0 for null. */
 uint32_t hwgen_codes(const hwgen_model *model);
 
+/* 1 if design.json records the core's timing, so that `cycles` are that core's own. 0 for null, and for a file before
+ * version 4: `cycles` are then those of the core that `hwgen emit --design` builds from it now. */
+uint32_t hwgen_has_recorded_timing(const hwgen_model *model);
+
 /* The frames that one frame is on the core's ports: 2 for a long 5G NR uplink code, or else 1; 0 for null.
  * hwgen_encode and hwgen_decode take a whole frame, or one segment: n / 2 rounded down, and k / 2 rounded up. The
  * status of a whole frame sums its segments' iterations and cycles, has the last one's winner, and has converged and

@@ -7,20 +7,18 @@ use std::{
     cell::RefCell,
     ffi::{CStr, CString, c_char},
     panic::{AssertUnwindSafe, catch_unwind},
-    path::Path,
     slice,
     sync::Arc,
 };
 
 use crate::{
-    design::{Design, scale::LlrScale, table::Table},
+    api::core::Core,
+    design::{Design, scale::LlrScale},
     error::Error,
-    formats::hdl,
     model::{
         batch::Batch,
         decoder::{BpLimit, Decoder, Kind},
     },
-    schedule::Schedule,
 };
 
 const OK: i32 = 0;
@@ -33,7 +31,7 @@ const INTERNAL: i32 = 5;
 type Outcome<T = ()> = Result<T, (i32, String)>;
 
 pub struct Model {
-    core: Arc<(Table, Schedule)>,
+    core: Arc<Core>,
     /// The selected row, and its design with the selected RNTI.
     row: usize,
     design: Design,
@@ -43,8 +41,8 @@ pub struct Model {
 
 impl Model {
     /// As in the core, only a downlink code heeds an `rnti`.
-    fn select(core: Arc<(Table, Schedule)>, row: usize, rnti: Option<u16>) -> Box<Self> {
-        let mut design = core.0.rows[row].clone();
+    fn select(core: Arc<Core>, row: usize, rnti: Option<u16>) -> Box<Self> {
+        let mut design = core.0.table.rows[row].clone();
         design.code.rnti = design.code.rnti.map(|own| rnti.unwrap_or(own));
         Box::new(Self { core, row, segment: design.segment(), design })
     }
@@ -96,10 +94,9 @@ unsafe extern "C" fn hwgen_open(path: *const c_char, model: *mut *mut Model) -> 
         let path = unsafe { CStr::from_ptr(path) }
             .to_str()
             .map_err(|_| (BAD_DESIGN, "the path is not UTF-8".to_owned()))?;
-        let table = hdl::read_design(Path::new(path)).map_err(coded(BAD_DESIGN))?;
-        table.limits().format.core_widths().map_err(coded(BAD_DESIGN))?;
-        let schedule = Schedule::new(&table);
-        let opened = Model::select(Arc::new((table, schedule)), 0, None);
+        let core = Core::load(path).map_err(coded(BAD_DESIGN))?;
+        core.0.table.limits().format.core_widths().map_err(coded(BAD_DESIGN))?;
+        let opened = Model::select(Arc::new(core), 0, None);
         // SAFETY: as for the first write.
         unsafe { model.write(Box::into_raw(opened)) };
         Ok(())
@@ -119,8 +116,8 @@ unsafe extern "C" fn hwgen_select(
         unsafe { selected.write(std::ptr::null_mut()) };
         let core = &present("model", model)?.core;
         let rnti = u16::try_from(rnti).map_err(|_| (BAD_VALUE, format!("the RNTI {rnti} is above 65535")))?;
-        if code as usize >= core.0.rows.len() {
-            return Err((BAD_VALUE, format!("code {code} is past the table of {}", core.0.rows.len())));
+        if code as usize >= core.codes() {
+            return Err((BAD_VALUE, format!("code {code} is past the table of {}", core.codes())));
         }
         // SAFETY: as for the first write.
         unsafe { selected.write(Box::into_raw(Model::select(core.clone(), code as usize, Some(rnti)))) };
@@ -133,7 +130,12 @@ extern "C" fn hwgen_close(_model: Option<Box<Model>>) {}
 
 #[unsafe(no_mangle)]
 extern "C" fn hwgen_codes(model: Option<&Model>) -> u32 {
-    model.map_or(0, |model| model.core.0.rows.len() as u32)
+    model.map_or(0, |model| model.core.codes() as u32)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn hwgen_has_recorded_timing(model: Option<&Model>) -> u32 {
+    model.map_or(0, |model| model.core.has_recorded_timing().into())
 }
 
 #[unsafe(no_mangle)]
@@ -182,7 +184,7 @@ unsafe extern "C" fn hwgen_decode(
 ) -> i32 {
     guarded(|| {
         let model = present("model", model)?;
-        let (design, timing) = (model.design_for(n), &model.core.1.plans[model.row].timing);
+        let (design, timing) = (model.design_for(n), model.core.0.decoder_timing(model.row));
         let (n, k) = (checked("llr", llr, n, design.n())?, checked("bits", bits, k, design.k())?);
         // SAFETY: `llr` is not null, so it holds `n` values. They are copied before anything is written.
         let llr: Vec<f64> =
@@ -223,7 +225,7 @@ unsafe extern "C" fn hwgen_decode_batch(
         let (n, k) = (checked("llr", llr, n, design.n())?, checked("bits", bits, k, design.k())?);
         let decoder = Decoder::new(Kind::Scanl, design, BpLimit::Same);
         let mut batch = Batch::new(&decoder, threads as usize).map_err(coded(INTERNAL))?;
-        batch.timing = Some(&model.core.1.plans[model.row].timing);
+        batch.timing = Some(model.core.0.decoder_timing(model.row));
         let mut values = (!soft.is_null()).then(|| vec![0.0; frames * n]);
         // SAFETY: `llr` is not null, so it holds `n` values for each frame. Nothing is written while they are read.
         let llr = unsafe { slice::from_raw_parts(llr, frames * n) };

@@ -1,6 +1,7 @@
 // A self-checking Verilator bench for a core from hwgen, built with `--prefix Vcore`.
 //
-// It runs in a folder of golden vectors, and takes the values of params.vh as +NAME=VALUE arguments.
+// It runs in a folder of golden vectors, and takes the values of params.vh as +NAME=VALUE arguments, with
+// HWGEN_CAPACITY as +CAPACITY. Its compiler takes HWGEN_SOFT_OUT, HWGEN_TAG_BITS and HWGEN_ENCODER as numbers.
 // hwgen_bench.v is the same bench in Verilog; docs/vectors.md describes the passes and the output.
 
 #include <algorithm>
@@ -345,7 +346,7 @@ private:
     void check_latency(long frame) {
         const long latency = cycle_ - start_;
         std::printf("latency %ld\n", latency);
-        if (latency == status_[4]) return;
+        if (!compares_cycles_ || latency == status_[4]) return;
         std::printf("mismatch: frame %ld, cycles: expected %d, got %ld (idle)\n", frame, status_[4], latency);
         passed_ = false;
     }
@@ -427,6 +428,7 @@ private:
     const long frames_ = number("FRAMES"), timeout_ = number("TIMEOUT");
     const long capacity_ = number("CAPACITY", 4);  // the frames that fill the core
     const long stall_ = number("stall", 0), trace_ = number("trace", NEVER);
+    const bool compares_cycles_ = number("cycles", 1);  // 0 for vectors that were made for another timing
 
     FILE* spare_ = open("spare.txt");
     const Code spare_code_ = Code{0, 0, n_, k_, 0}.next(spare_);

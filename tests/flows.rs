@@ -164,6 +164,9 @@ fn try_dpi(emit: &str) {
 fn the_c_library_decodes_and_gives_errors_as_codes() {
     let sandbox = Sandbox::new();
     sandbox.ok("emit --N 8");
+    let mut slow: serde_json::Value = serde_json::from_str(&sandbox.read("hdl_out/design.json")).unwrap();
+    slow["timing"][0]["input"] = (slow["timing"][0]["input"].as_u64().unwrap() + 1000).into();
+    sandbox.write("slow/design.json", slow.to_string());
     sandbox.write("codes.csv", "nr,A,E\nuci,361,1089\ndci,4,108\n");
     sandbox.ok("emit --codes codes.csv --L 1 --out table");
     let mut compile = command(&sandbox, "cc");

@@ -7,6 +7,7 @@ use std::path::Path;
 
 use common::{Sandbox, files};
 use itertools::Itertools;
+use serde_json::{Value, json};
 
 fn stored(version: &str) -> Sandbox {
     let sandbox = Sandbox::new();
@@ -19,6 +20,18 @@ fn stored(version: &str) -> Sandbox {
     sandbox
 }
 
+fn read_json(sandbox: &Sandbox, name: &str) -> Value {
+    serde_json::from_str(&sandbox.read(name)).unwrap()
+}
+
+fn edit_json(sandbox: &Sandbox, name: &str, edit: impl FnOnce(&mut Value)) {
+    let mut value = read_json(sandbox, name);
+    edit(&mut value);
+    sandbox.write(name, value.to_string());
+}
+
+const DESIGN: &str = "design/design.json";
+const VERIFY: &str = "verify --vectors vectors --simulator icarus";
 const SWEEP: &str = "sweep --design design/design.json --ebn0 1,2 --out sweep --json";
 
 #[test]
@@ -26,8 +39,164 @@ fn a_stored_design_still_matches_its_vectors() {
     for version in ["v1", "v2", "v3", "table", "encoder"] {
         let sandbox = stored(version);
         sandbox.ok("emit --design design/design.json");
-        assert_eq!(sandbox.ok("verify --vectors vectors --simulator icarus --json").json()["frames"], 2);
+        let report = sandbox.ok(&format!("{VERIFY} --json")).json();
+        assert_eq!((&report["frames"], &report["cycle_mismatches"]), (&2.into(), &0.into()));
+        assert!(report["cycles_left_out"].as_str().unwrap().contains("vectors are from an earlier hwgen"));
     }
+}
+
+#[test]
+fn a_recorded_timing_gives_the_vectors_that_were_stored_with_it() {
+    for version in ["v5", "v5_encoder"] {
+        let sandbox = stored(version);
+        sandbox.ok("vectors --hdl design --frames 2 --out again");
+        assert_eq!(sandbox.files("again"), sandbox.files("vectors"));
+        sandbox.ok("emit --design design/design.json");
+        sandbox.ok(VERIFY);
+    }
+}
+
+#[test]
+fn a_released_core_is_checked_to_the_cycle_against_its_own_vectors() {
+    let sandbox = stored("v3_core");
+    let report = sandbox.ok(&format!("{VERIFY} --hdl design --json")).json();
+    assert!(report["cycles_left_out"].is_null() && report["cycles_per_iteration"].is_null());
+    sandbox.replace("vectors/status.txt", " 129\n", " 130\n");
+    sandbox.run(&format!("{VERIFY} --hdl design")).exits(1, &["frame 0, cycles"]);
+}
+
+#[test]
+fn a_released_core_with_new_vectors_has_its_values_checked_and_not_its_cycles() {
+    let sandbox = stored("v3_core");
+    sandbox.run("vectors --hdl design --frames 1").exits(0, &["records no timing"]);
+    let status = sandbox.read("vectors/status.txt");
+    sandbox.write("vectors/status.txt", format!("{} 100\n", status.rsplit_once(' ').unwrap().0));
+    for simulator in ["icarus", "verilator"] {
+        let text = sandbox.ok(&format!("verify --hdl design --simulator {simulator}")).stdout;
+        assert!(text.contains("cycles left out") && text.contains("core is from an earlier hwgen"), "{text}");
+    }
+    let flipped = |bit| match bit {
+        '0' => '1',
+        '1' => '0',
+        blank => blank,
+    };
+    sandbox
+        .write("vectors/bits.txt", String::from_iter(sandbox.read("vectors/bits.txt").chars().map(flipped)));
+    sandbox.run(&format!("{VERIFY} --hdl design")).exits(1, &["frame 0, bits[0]"]);
+}
+
+/// The released core, as if its `design.json` had recorded its timing. The present core's may be any other.
+fn core_with_record() -> Sandbox {
+    let sandbox = stored("v3_core");
+    let record: Value = serde_json::from_str(include_str!("stored/v3_core/timing.json")).unwrap();
+    edit_json(&sandbox, DESIGN, |design| (design["version"], design["timing"]) = (4.into(), record));
+    sandbox
+}
+
+#[test]
+fn a_stored_core_is_checked_against_its_record() {
+    let sandbox = core_with_record();
+    sandbox.ok("vectors --hdl design --frames 2");
+    let report = sandbox.ok(&format!("{VERIFY} --hdl design --json")).json();
+    assert!(report["cycles_left_out"].is_null());
+    assert_eq!(report["cycles_per_iteration"], json!([49, 49]));
+    assert_eq!(report["computed"]["worst_case_latency_cycles"], 239);
+
+    edit_json(&sandbox, DESIGN, |design| design["timing"][0]["input"] = 1010.into());
+    assert!(sandbox.ok(&format!("{VERIFY} --hdl design")).stdout.contains("made for another timing"));
+    sandbox.ok("vectors --hdl design --frames 2");
+    sandbox.run(&format!("{VERIFY} --hdl design")).exits(1, &["cycles: expected 1129, got 129"]);
+
+    sandbox.ok("emit --design design/design.json");
+    assert_ne!(read_json(&sandbox, "hdl_out/design.json")["timing"][0]["input"], 1010);
+}
+
+#[test]
+fn a_damaged_record_is_refused_and_emit_replaces_it() {
+    let damages: [fn(&mut Value); 6] = [
+        |record| *record = json!([]),
+        |record| *record = json!("fast"),
+        |record| record[0] = json!({"latency": 20}),
+        |record| record[0]["iteration"] = json!([49]),
+        |record| record[0]["output"] = u64::MAX.into(),
+        |record| record[0]["input"] = Value::Null,
+    ];
+    for damage in damages {
+        let sandbox = core_with_record();
+        edit_json(&sandbox, DESIGN, |design| damage(&mut design["timing"]));
+        sandbox.run("vectors --hdl design").exits(2, &["design.json", "`timing`", "hwgen emit --design"]);
+        sandbox.ok("emit --design design/design.json");
+    }
+}
+
+/// As if the run had been interrupted before this point of its first curve.
+fn clear_point(sandbox: &Sandbox, level: usize) {
+    edit_json(sandbox, "sweep/results.json", |state| {
+        for count in ["frames", "block_errors", "bit_errors", "iterations", "cycles", "passes"] {
+            state["curves"][0]["points"][level][count] = 0.into();
+        }
+    });
+}
+
+fn column(sandbox: &Sandbox, folder: &str, name: &str) -> Vec<String> {
+    sandbox.table(&format!("{folder}/results.csv")).iter().map(|row| row[name].clone()).collect()
+}
+
+#[test]
+fn a_sweep_that_began_with_another_timing_counts_no_more_cycles() {
+    for version in ["v1", "v2", "v5"] {
+        let sandbox = stored(version);
+        let (errors, cycles) =
+            (column(&sandbox, "sweep", "bit_errors"), column(&sandbox, "sweep", "mean_cycles"));
+        if version == "v5" {
+            edit_json(&sandbox, "sweep/results.json", |state| {
+                state["curves"][0]["timing"] = "another".into()
+            });
+        }
+        clear_point(&sandbox, 1);
+        for _ in 0..2 {
+            sandbox.run(SWEEP).exits(0, &["cores of another hwgen"]);
+            assert_eq!(column(&sandbox, "sweep", "bit_errors"), errors);
+            assert_eq!(column(&sandbox, "sweep", "mean_cycles"), [&cycles[0], ""]);
+        }
+    }
+}
+
+#[test]
+fn a_point_that_was_begun_with_another_timing_loses_its_cycles() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("sweep --N 16 --L 2 --ebn0 2 --max-frames 64 --out sweep");
+    let longer = "sweep --N 16 --L 2 --ebn0 2 --max-frames 128 --out";
+    let begun = sandbox.read("sweep/results.json").replace("\"max_frames\": 64", "\"max_frames\": 128");
+    for folder in ["same", "other"] {
+        sandbox.write(&format!("{folder}/results.json"), &begun);
+    }
+    edit_json(&sandbox, "other/results.json", |state| state["curves"][0]["timing"] = "another".into());
+    for folder in ["same", "other", "fresh"] {
+        sandbox.ok(&format!("{longer} {folder}"));
+    }
+    assert_eq!(sandbox.files("same"), sandbox.files("fresh"));
+    assert_eq!(
+        [column(&sandbox, "other", "frames"), column(&sandbox, "other", "mean_cycles")],
+        [["128"], [""]]
+    );
+}
+
+#[test]
+fn a_merged_curve_has_the_cycles_of_one_timing_and_still_recommends_a_core() {
+    let sandbox = Sandbox::new();
+    for shard in [1, 2] {
+        sandbox.ok(&format!(
+            "sweep --N 16 --L 2 --ebn0 0,3 --min-errors 20 --shard {shard}/2 --out part{shard}"
+        ));
+    }
+    assert!(!sandbox.ok("merge part1 part2 --out same").stderr.contains("no cycles"));
+    edit_json(&sandbox, "part2/results.json", |state| state["curves"][0]["timing"] = Value::Null);
+    let merged =
+        sandbox.run("merge part1 part2 --target-bler 0.15 --out mixed").exits(0, &["have no cycles"]);
+    assert!(merged.stdout.contains("The cheapest core"), "{}", merged.stdout);
+    assert_eq!(column(&sandbox, "mixed", "mean_cycles"), [&column(&sandbox, "same", "mean_cycles")[0], ""]);
+    assert_eq!(column(&sandbox, "mixed", "bler"), column(&sandbox, "same", "bler"));
 }
 
 #[test]
@@ -56,6 +225,14 @@ fn a_stored_loop_keeps_the_errors_of_each_pass() {
     let sandbox = stored("v4");
     let before = sandbox.read("sweep/results.csv");
     let sweep = sandbox.ok(LOOP).json();
+    assert_eq!((&sweep["effort"]["frames"], sandbox.read("sweep/results.csv")), (&0.into(), before));
+}
+
+#[test]
+fn a_version_5_sweep_resumes_with_nothing_left_to_do() {
+    let sandbox = stored("v5");
+    let before = sandbox.read("sweep/results.csv");
+    let sweep = sandbox.ok(SWEEP).json();
     assert_eq!((&sweep["effort"]["frames"], sandbox.read("sweep/results.csv")), (&0.into(), before));
 }
 
@@ -113,12 +290,7 @@ fn a_version_4_sweep_goes_on_with_the_gain_and_the_margin_that_it_began_with() {
             .map(|row| ["frames", "bit_errors", "mean_iterations"].map(|name| row[name].clone()))
             .collect_vec()
     };
-    // As if the run had been interrupted before its second point.
-    let mut state: serde_json::Value = serde_json::from_str(&sandbox.read("sweep/results.json")).unwrap();
-    for count in ["frames", "block_errors", "bit_errors", "iterations", "cycles", "passes"] {
-        state["curves"][0]["points"][1][count] = 0.into();
-    }
-    sandbox.write("sweep/results.json", state.to_string());
+    clear_point(&sandbox, 1);
     // The second run reads what the first has stored in the present version.
     for _ in 0..2 {
         let sweep =

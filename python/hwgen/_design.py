@@ -5,16 +5,19 @@ from __future__ import annotations
 import copy
 import os
 import warnings
-from typing import Any, Literal
+from typing import Any, Literal, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import _numbers
 from ._decoded import Decoded
 from ._flags import Flag, words
 from ._native import Model
 
 DECODER_FLAGS = ("decoder", "bp_iterations")
+# A row and an RNTI, as they were given. Older pickles hold them as text.
+Selection = tuple[Union[int, str, None], Union[int, str, None]]
 
 
 class Design:
@@ -30,21 +33,24 @@ class Design:
 
     def __init__(self, **flags: Flag) -> None:
         self._decoder = {name: flags.get(name) for name in DECODER_FLAGS}
-        self._selections: list[tuple[str | None, str | None]] = []
+        self._selections: list[Selection] = []
         self._model, (self.notes, doubts) = Model.open(*words(flags))
         for doubt in doubts:
             warnings.warn(doubt, stacklevel=2)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], **flags: Flag) -> Design:
-        """Reads a design.json. The keywords may be `code`, `rnti`, `decoder` and `bp_iterations`."""
+        """Reads a design.json. The keywords may be `code`, `rnti`, `decoder` and `bp_iterations`.
+
+        The cycles are those that the file records for its core. `code` makes a new core of one row; `select` does not.
+        """
         return cls(design=path, **flags)
 
     def select(self, code: int | None = None, rnti: int | None = None) -> Design:
         """The same core, for the frames of another row of its table, or of another RNTI. What is not given stays."""
-        selection = (_text(code), _text(rnti))
+        selection = (code, rnti)
         selected = copy.copy(self)
-        selected._model = self._model.select(*selection)
+        selected._model = _select(self._model, selection)
         selected._selections = [*self._selections, selection]
         return selected
 
@@ -71,9 +77,7 @@ class Design:
     def encode(self, bits: ArrayLike) -> NDArray[np.uint8]:
         """Encodes payloads of K bits along the last axis into codewords of N bits."""
         payloads = self._frames(bits, are_bits=True)
-        codewords = np.empty((*payloads.shape[:-1], self.N), np.uint8)
-        self._model.encode(_flat(payloads, np.float64), codewords.reshape(-1))
-        return codewords
+        return self._model.encode(_flat(payloads, np.float64)).reshape(*payloads.shape[:-1], self.N)
 
     def decode(self, llr: ArrayLike, scale: float | Literal["auto"] = 1.0, *, threads: int | None = None) -> Decoded:
         """Decodes frames of N LLRs along the last axis. A positive LLR means bit 0.
@@ -88,8 +92,8 @@ class Design:
         bits = np.empty((*axes, self.K), np.uint8)
         soft = np.empty((*axes, self.N if self._model.has_soft_output() else 0), np.float32)
         llrs = _flat(frames, np.float32 if np.can_cast(frames.dtype, np.float32) else np.float64)
-        scale_text = scale if isinstance(scale, str) else repr(float(scale))
-        fields, doubts = self._model.decode(llrs, scale_text, _text(threads), bits.reshape(-1), soft.reshape(-1))
+        factor, thread_count = _numbers.factor(scale), _numbers.threads(threads)
+        fields, doubts = self._model.decode(llrs, factor, thread_count, bits.reshape(-1), soft.reshape(-1))
         for doubt in doubts:
             warnings.warn(doubt, stacklevel=2)
         shaped = {name: values.reshape(axes + values.shape[1:]) for name, values in fields.items()}
@@ -116,7 +120,8 @@ class Design:
         """The core's command, then what only the model has: another decoder, and the selected row and RNTI."""
         own = dict(self._decoder)
         for code, rnti in self._selections:
-            own.update(code=code or own.get("code"), rnti=rnti or own.get("rnti"))
+            own["code"] = own.get("code") if code is None else code
+            own["rnti"] = own.get("rnti") if rnti is None else rnti
         details = "".join(f", {name}={value}" for name, value in own.items() if value is not None)
         return f"<hwgen.Design of `{self._model.command()}`{details}>"
 
@@ -129,7 +134,7 @@ class Design:
         flags, _ = words({"design": "design.json", **self._decoder})
         self._model, _ = Model.open(flags, [("design.json", state["_model"].encode())])
         for selection in self._selections:
-            self._model = self._model.select(*selection)
+            self._model = _select(self._model, selection)
 
     def __copy__(self) -> Design:
         twin = object.__new__(type(self))
@@ -137,8 +142,9 @@ class Design:
         return twin
 
 
-def _text(value: int | None) -> str | None:
-    return None if value is None else str(value)
+def _select(model: Model, selection: Selection) -> Model:
+    code, rnti = selection
+    return model.select(_numbers.code(code), _numbers.rnti(rnti))
 
 
 def _flat(frames: NDArray[Any], dtype: type[np.floating[Any]]) -> NDArray[Any]:

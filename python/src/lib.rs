@@ -2,10 +2,7 @@
 
 use std::{ffi::OsString, path::PathBuf};
 
-use hwgen::{
-    ErrorKind,
-    cli::embedded::{self, Llr, Outcome, Remarks},
-};
+use hwgen::{Core, ErrorKind, Llr, LlrScale, Outcome, Remarks};
 use numpy::{IntoPyArray, PyArrayMethods, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::{
     exceptions::{PyOSError, PyValueError},
@@ -23,8 +20,8 @@ fn raised(error: hwgen::Error) -> PyErr {
 /// The notes and the warnings.
 type Told = (Vec<String>, Vec<String>);
 
-fn told<T>((result, remarks): (hwgen::Result<T>, Remarks)) -> PyResult<(T, Told)> {
-    Ok((result.map_err(raised)?, (remarks.notes, remarks.warnings)))
+fn told(remarks: Remarks) -> Told {
+    (remarks.notes, remarks.warnings)
 }
 
 #[derive(FromPyObject)]
@@ -34,29 +31,30 @@ enum Llrs<'py> {
 }
 
 #[pyclass(frozen, module = "hwgen._native")]
-struct Model(embedded::Model);
+struct Model(hwgen::Model);
 
 #[pymethods]
 impl Model {
     #[staticmethod]
     fn open(py: Python, words: Vec<String>, held: Vec<(String, Vec<u8>)>) -> PyResult<(Self, Told)> {
-        told(py.detach(|| embedded::Model::new(&words, held))).map(|(model, told)| (Self(model), told))
+        let (model, remarks) = py.detach(|| hwgen::Model::from_flags(words, held)).map_err(raised)?;
+        Ok((Self(model), told(remarks)))
     }
 
-    fn select(&self, code: Option<&str>, rnti: Option<&str>) -> PyResult<Self> {
+    fn select(&self, code: Option<usize>, rnti: Option<u16>) -> PyResult<Self> {
         self.0.select(code, rnti).map(Self).map_err(raised)
     }
 
     fn codes(&self) -> usize {
-        self.0.codes()
+        self.0.core().codes()
     }
 
     fn command(&self) -> String {
-        self.0.command()
+        self.0.core().command()
     }
 
     fn to_json(&self) -> String {
-        self.0.to_json()
+        self.0.core().to_json()
     }
 
     /// The values of a frame, its payload bits, and L.
@@ -72,30 +70,27 @@ impl Model {
         self.0.check_width(width, are_bits).map_err(raised)
     }
 
-    fn encode(
-        &self,
-        py: Python,
-        bits: PyReadonlyArray1<f64>,
-        mut codewords: PyReadwriteArray1<u8>,
-    ) -> PyResult<()> {
-        let (bits, codewords) = (bits.as_slice()?, codewords.as_slice_mut()?);
-        py.detach(|| self.0.encode(bits, codewords)).map_err(raised)
+    fn encode<'py>(&self, bits: PyReadonlyArray1<'py, f64>) -> PyResult<Bound<'py, numpy::PyArray1<u8>>> {
+        let (py, bits) = (bits.py(), bits.as_slice()?);
+        Ok(py.detach(|| self.0.encode(bits)).map_err(raised)?.into_pyarray(py))
     }
 
     /// Fills `bits` and `soft`, and returns the other fields by name, and the warnings.
+    /// Without a `factor` the scale is automatic.
     fn decode<'py>(
         &self,
         llrs: Llrs<'py>,
-        scale: &str,
-        threads: Option<String>,
+        factor: Option<f64>,
+        threads: usize,
         mut bits: PyReadwriteArray1<'py, u8>,
         mut soft: PyReadwriteArray1<f32>,
     ) -> PyResult<(Bound<'py, PyDict>, Vec<String>)> {
         let (py, design) = (bits.py(), self.0.design().map_err(raised)?);
+        let scale = factor.map_or(LlrScale::Auto, LlrScale::Factor);
         let soft = Some(soft.as_slice_mut()?).filter(|soft| !soft.is_empty());
         let (outcomes, warnings) = match llrs {
-            Llrs::Single(llrs) => self.outcomes(py, llrs.as_slice()?, scale, &threads, soft),
-            Llrs::Double(llrs) => self.outcomes(py, llrs.as_slice()?, scale, &threads, soft),
+            Llrs::Single(llrs) => self.outcomes(py, llrs.as_slice()?, scale, threads, soft),
+            Llrs::Double(llrs) => self.outcomes(py, llrs.as_slice()?, scale, threads, soft),
         }?;
         for (room, outcome) in bits.as_slice_mut()?.chunks_exact_mut(design.k()).zip(&outcomes) {
             room.copy_from_slice(&outcome.decoded.bits);
@@ -104,7 +99,10 @@ impl Model {
     }
 
     fn emit(&self, py: Python, folder: PathBuf, is_encoder: bool) -> PyResult<Told> {
-        told(py.detach(|| self.0.emit(&folder, is_encoder))).map(|((), told)| told)
+        self.0.check_buildable().map_err(raised)?;
+        let core = self.0.core();
+        let emit = || if is_encoder { core.encoder()?.emit(folder) } else { core.emit(folder) };
+        py.detach(emit).map(told).map_err(raised)
     }
 }
 
@@ -114,8 +112,8 @@ impl Model {
         &self,
         py: Python,
         llrs: &[impl Llr],
-        scale: &str,
-        threads: &Option<String>,
+        scale: LlrScale,
+        threads: usize,
         soft: Option<&mut [f32]>,
     ) -> PyResult<(Vec<Outcome>, Vec<String>)> {
         let mut signalled = Ok(());
@@ -163,6 +161,8 @@ fn main(py: Python, launcher: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
 #[pymodule]
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    module.add("MAX_CODES", Core::MAX_CODES)?;
+    module.add("MAX_THREADS", hwgen::Model::MAX_THREADS)?;
     module.add_class::<Model>()?;
     module.add_function(wrap_pyfunction!(main, module)?)
 }

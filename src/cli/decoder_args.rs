@@ -21,8 +21,13 @@ pub struct DecoderArgs {
 impl DecoderArgs {
     /// The one decoder of a command that is given frames.
     pub fn resolve(&self, design: &Design) -> Result<Decoder> {
+        Ok(Decoder::new(self.kind()?, design, self.bp_limit()?))
+    }
+
+    /// The kind of that decoder.
+    pub fn kind(&self) -> Result<Kind> {
         match self.kinds()?[..] {
-            [kind] if kind != Kind::ScanlBound => Ok(Decoder::new(kind, design, self.bp_limit()?)),
+            [kind] if kind != Kind::ScanlBound => Ok(kind),
             _ => refuse!(
                 "decode takes one --decoder, and not scanl-bound, which must know the payload; use `hwgen sweep`"
             ),

@@ -15,11 +15,12 @@ use super::{
     value::{code, given, list, rnti},
 };
 use crate::{
+    api::core::{Core, NO_RECORDED_TIMING},
     design::{Design, table::Table},
     error::{Result, refuse},
     formats::{
         codes::{self, Record},
-        hdl,
+        design_file::{self, DesignFile},
         input::Input,
     },
 };
@@ -61,7 +62,27 @@ impl DesignArgs {
 
     /// What `emit` builds: the whole table, unless `--code` picks a row.
     pub fn resolve_core(&self, is_encoder: bool) -> Result<Table> {
-        let mut table = self.table(&self.flags)?;
+        self.picked(self.table(&self.flags)?, is_encoder)
+    }
+
+    /// As [`Self::resolve_core`], but the core of a `design.json` keeps the timing that is recorded there.
+    pub fn resolve_stored(&self) -> Result<Core> {
+        let Some(file) = &self.design else { return self.resolve_core(false).map(Core::of_table) };
+        let DesignFile { table, recorded, .. } = DesignFile::read(self.held.open(file)?)?;
+        let was_tagged = table.is_tagged();
+        let table = self.picked(table, false)?;
+        // A row that is taken out of its table makes another core.
+        if was_tagged && !table.is_tagged() {
+            return Ok(Core::of_table(table));
+        }
+        if recorded.is_none() {
+            tell_notes(&[NO_RECORDED_TIMING.to_owned()]);
+        }
+        Ok(Core(DesignFile::new(table, recorded)))
+    }
+
+    /// Applies `--code` and `--rnti` to a whole core.
+    fn picked(&self, mut table: Table, is_encoder: bool) -> Result<Table> {
         let is_encoder = is_encoder || table.is_encoder;
         if !table.is_tagged() || self.code.is_some() {
             let row = Table::from(self.row(&table, self.code.as_deref())?);
@@ -113,7 +134,7 @@ impl DesignArgs {
 
     fn table(&self, flags: &DesignFlags) -> Result<Table> {
         match (&self.design, &self.codes) {
-            (Some(file), _) => hdl::design_from(self.held.open(file)?),
+            (Some(file), _) => design_file::read_table(self.held.open(file)?),
             (None, Some(file)) => self.read_table(flags, file),
             (None, None) => flags.resolve(&self.file, &self.held).map(Table::from),
         }

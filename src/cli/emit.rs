@@ -1,25 +1,20 @@
 //! `hwgen emit`.
 
-use std::{
-    io::Write,
-    path::{Path, PathBuf},
-};
+use std::{io::Write, path::PathBuf};
 
 use itertools::Itertools;
 
 use super::{
-    budget_args::BudgetArgs,
-    design_args::DesignArgs,
-    messages::{tell_notes, with_remarks},
-    recipe_args::quantiser,
+    budget_args::BudgetArgs, design_args::DesignArgs, messages::with_remarks, recipe_args::quantiser,
 };
 use crate::{
-    design::{names, table::Table},
+    api::core::{Core, Emitted},
     error::Result,
-    formats::{hdl, input::check_spared},
-    rtl::{self, Budgets, Core},
-    schedule::Schedule,
-    sim::golden,
+    formats::{
+        design_file::{self, DesignFile},
+        hdl,
+        input::{Input, check_spared},
+    },
 };
 
 const EXAMPLES: &str = "\
@@ -58,34 +53,26 @@ impl Args {
             self.design.resolve_core(self.encoder)?.with_quantiser(quantiser(&self.gain, &self.frac)?);
         // A design.json may be written again, but not as another design.
         let index = self.out.join(hdl::DESIGN);
-        if index.is_file()
-            && !hdl::read_design(&index).is_ok_and(|earlier| earlier.fingerprint() == table.fingerprint())
-        {
+        let earlier = || Input::open(&index).and_then(design_file::read_table);
+        if index.is_file() && !earlier().is_ok_and(|earlier| earlier.fingerprint() == table.fingerprint()) {
             check_spared(&self.design.inputs(), "--out", &index)?;
         }
-        table.limits().format.core_widths()?;
-        let schedule = Schedule::new(&table);
-        let core = write(&table, &schedule, self.budgets.resolve()?.unwrap_or_default(), &self.out)?;
-        let (name, folder, files) = (&table.limits().name, self.out.display(), core.files.len());
+        let budgets = self.budgets.resolve()?.unwrap_or_default();
+        let core = Core::of_table(table);
+        let Emitted { design, verilog } =
+            with_remarks(|remarks| core.emit_within(budgets, &self.out, remarks))?;
+        let (name, folder, files) = (&design.table.limits().name, self.out.display(), verilog.files.len());
         writeln!(out, "Wrote {name} to {folder}: {files} Verilog files and datasheet.md")?;
-        for (label, text) in summary(&table, &schedule, core.memory_bits) {
+        for (label, text) in summary(&design, verilog.memory_bits) {
             text.map_or(Ok(()), |text| writeln!(out, "  {label:13} {text}"))?;
         }
         Ok(())
     }
 }
 
-/// Generates the core, and writes all its files to `folder`.
-pub fn write(table: &Table, schedule: &Schedule, budgets: Budgets, folder: &Path) -> Result<Core> {
-    let core = rtl::generate(table, schedule, budgets)?;
-    let (frames, spare) = golden::sample(table, schedule)?;
-    tell_notes(&hdl::write(folder, table, schedule, &core, &frames, &spare)?);
-    with_remarks(|remarks| remarks.warnings.extend(names::doubt(&table.limits().name)));
-    Ok(core)
-}
-
 /// Each line's label, and its text if the core has any for it.
-fn summary(table: &Table, schedule: &Schedule, memory_bits: usize) -> [(&'static str, Option<String>); 6] {
+fn summary(design: &DesignFile, memory_bits: usize) -> [(&'static str, Option<String>); 6] {
+    let (table, timing) = (&design.table, design.timing());
     let (limits, first, contexts) = (table.limits(), &table.rows[0], table.rules().interleave);
     let (q, qc, cores) = (limits.format.q(), limits.format.qc(), limits.cores);
     let (decodes, is_single) = (!table.is_encoder, !table.is_tagged());
@@ -99,13 +86,14 @@ fn summary(table: &Table, schedule: &Schedule, memory_bits: usize) -> [(&'static
     }
     let datapath = format!("{} elements, {q}-bit messages, {qc}-bit channel LLRs", limits.elements);
     let frames = format!("{} decode at once: --interleave {contexts}, --cores {cores}", contexts * cores);
-    let iteration = format!("{} cycles, by graph", schedule.plans[0].timing.iteration.iter().format(" "));
+    let iteration = timing.code(0).of_decoder().filter(|_| is_single);
+    let iteration = iteration.map(|first| format!("{} cycles, by graph", first.iteration.iter().format(" ")));
     [
         ("code", Some(code)),
         ("datapath", decodes.then_some(datapath)),
         ("frames", (decodes && contexts * cores > 1).then_some(frames)),
         ("memory", Some(format!("{memory_bits} bits"))),
-        ("an iteration", (decodes && is_single).then_some(iteration)),
-        ("latency", Some(format!("at most {} cycles", schedule.worst_case(table)))),
+        ("an iteration", iteration),
+        ("latency", Some(format!("at most {} cycles", timing.worst_case()))),
     ]
 }

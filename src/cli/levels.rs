@@ -3,13 +3,16 @@
 use itertools::Itertools;
 
 use super::value::{list, within};
-use crate::error::{Result, refuse};
+use crate::{
+    api::ranges::EBN0,
+    error::{Result, refuse},
+};
 
 const MAX_LEVELS: usize = 200;
 
 /// One Eb/N0 in dB.
 pub fn level(text: &str) -> Result<f64> {
-    within("--ebn0", text, -30.0..=60.0)
+    within("--ebn0", text, EBN0)
 }
 
 /// The levels, rising and distinct.

@@ -8,7 +8,7 @@ use std::{
 
 use itertools::Itertools;
 
-use super::results_args::ResultsArgs;
+use super::{messages::tell_notes, results_args::ResultsArgs};
 use crate::{
     error::{Error, Result, refuse},
     formats::results::{self, Results, STATE},
@@ -44,7 +44,15 @@ impl Args {
 
 pub fn join(folders: &[PathBuf]) -> Result<Sweep> {
     let read = |folder: &PathBuf| Ok((folder.display().to_string(), results::read(folder)?));
-    Sweep::merge(&folders.iter().map(read).collect::<Result<Vec<_>>>()?)
+    let sweep = Sweep::merge(&folders.iter().map(read).collect::<Result<Vec<_>>>()?)?;
+    if sweep.lacks_cycles() {
+        tell_notes(&[
+            "some points have no cycles, since versions of hwgen whose cores differ in timing have run \
+                      these shards. Run the sweep again with one version to get them"
+                .to_owned(),
+        ]);
+    }
+    Ok(sweep)
 }
 
 /// The shard folders inside `folder`, or else `folder` itself.

@@ -6,7 +6,7 @@ use std::{
     io::{self, Write},
 };
 
-use crate::formats::Remarks;
+use crate::{error::Result, formats::Remarks};
 
 thread_local! {
     static COLLECTED: RefCell<Option<Remarks>> = const { RefCell::new(None) };
@@ -41,7 +41,9 @@ pub fn with_remarks<T>(read: impl FnOnce(&mut Remarks) -> T) -> T {
 }
 
 /// Returns the notes and warnings of `body`, and does not print them.
-pub fn collected<T>(body: impl FnOnce() -> T) -> (T, Remarks) {
+pub fn collected<T>(body: impl FnOnce() -> Result<T>) -> Result<(T, Remarks)> {
     COLLECTED.set(Some(Remarks::default()));
-    (body(), COLLECTED.take().unwrap_or_default())
+    let result = body();
+    let remarks = COLLECTED.take().unwrap_or_default();
+    Ok((result?, remarks))
 }

@@ -1,10 +1,6 @@
 //! `hwgen sweep`.
 
-use std::{
-    ffi::OsString,
-    io::Write,
-    time::{Duration, Instant},
-};
+use std::{ffi::OsString, io::Write, time::Instant};
 
 use itertools::{Itertools, iproduct};
 use serde_json::json;
@@ -13,7 +9,7 @@ use super::{
     decoder_args::DecoderArgs,
     design_args::DesignArgs,
     levels, merge,
-    messages::{tell, tell_notes},
+    messages::{tell, with_remarks},
     progress::Display,
     receiver_args::ReceiverArgs,
     recipe_args::quantiser,
@@ -21,20 +17,23 @@ use super::{
     value::{given, threads, within},
 };
 use crate::{
+    api::{
+        ranges::COUNTS,
+        sweep::{Run, keep_stored_scale},
+    },
     error::{Result, refuse},
     flow::slurm,
-    formats::results::{self, Results},
+    formats::results::Results,
     model::{decoder::Decoder, threads::all_cores, vector::simd::Isa},
     sim::{
         simulator::Trial,
-        sweep::{Settings, Shard, Subject, Sweep, resume, runner},
+        sweep::{Settings, Shard, Subject, Sweep},
     },
 };
 
 const MAX_CURVES: usize = 256;
 const MAX_POINTS: usize = 4096;
 const MAX_SHARDS: usize = 1000;
-const SAVE_EVERY: Duration = Duration::from_secs(1);
 
 const EXAMPLES: &str = "\
 Design flags, --decoder and the loop's flags take comma lists, and every combination runs: at most 256
@@ -109,13 +108,7 @@ impl Args {
         self.results.goal()?;
         let mut trials = self.trials(&settings)?;
         // Slurm's tasks read the whole sweep's folder too, so that all shards get the same scale.
-        if results::read(&self.results.out).is_ok_and(|stored| resume::restore_scale(&mut trials, &stored)) {
-            tell_notes(&[format!(
-                "the sweep in {} began before the default scale of its designs changed, and keeps its own. Name \
-                 another --out for the present one",
-                self.results.out.display()
-            )]);
-        }
+        with_remarks(|remarks| keep_stored_scale(&mut trials, &self.results.out, remarks));
         let mut sweep = Sweep::new(settings, shard, &trials);
 
         let mut folder = self.results.out.clone();
@@ -131,23 +124,13 @@ impl Args {
         let threads = threads.or_else(granted).unwrap_or_else(all_cores);
         let isa = Isa::choose(isa)?;
 
-        let (results, earlier) = Results::open(&folder, &sweep)?;
-        if let Some(earlier) = earlier {
+        let run = with_remarks(|remarks| Run::open(sweep, &folder, remarks))?;
+        if run.is_resumed {
             tell(format_args!("resuming the sweep in {}", folder.display()));
-            for (curve, earlier) in sweep.curves.iter_mut().zip(earlier.curves) {
-                curve.points = earlier.points;
-            }
         }
-        results.save(&sweep)?;
-        let (started, mut saved, mut display) = (Instant::now(), Instant::now(), Display::new());
-        let (sweep, effort) = runner::run(sweep, &trials, threads, isa, |sweep, progress| {
-            display.show_sweep(progress);
-            if saved.elapsed() >= SAVE_EVERY {
-                results.save(sweep)?;
-                saved = Instant::now();
-            }
-            Ok(())
-        })?;
+        let (started, mut display) = (Instant::now(), Display::new());
+        let (results, sweep, effort) =
+            run.finish(&trials, threads, isa, |progress| display.show_sweep(progress))?;
         drop(display);
         let seconds = started.elapsed().as_secs_f64();
         tell(format_args!(
@@ -222,7 +205,7 @@ impl Args {
 /// A whole number, which may be written as in 1e6.
 fn count(flag: &str, text: &str) -> Result<u64> {
     match text.parse::<f64>() {
-        Ok(value @ 1.0..=1e12) if value.fract() == 0.0 => Ok(value as u64),
+        Ok(value) if value.fract() == 0.0 && COUNTS.contains(&(value as u64)) => Ok(value as u64),
         _ => refuse!("{flag} {text} is not allowed: use a whole number from 1 to 1e12"),
     }
 }

@@ -4,11 +4,15 @@ use std::{io::Write, path::PathBuf};
 
 use itertools::Itertools;
 
-use super::{messages::tell_notes, recipe_args::RecipeArgs, value::list};
+use super::{
+    messages::{tell_notes, with_remarks},
+    recipe_args::RecipeArgs,
+    value::list,
+};
 use crate::{
+    api::core::{Core, NO_RECORDED_TIMING},
     error::{Result, refuse},
     formats::{folder::own_files, format::Format, hdl, input::check_spared, vectors},
-    schedule::Schedule,
 };
 
 const EXAMPLES: &str = "\
@@ -41,10 +45,13 @@ impl Args {
         for file in own_files(&self.out.join(vectors::MANIFEST)) {
             check_spared(&self.recipe.inputs(), "--out", &file)?;
         }
-        let table = hdl::design_in(&self.hdl)?;
-        let (frames, notes) = vectors::write(&self.out, &table, &Schedule::new(&table), &recipe, &memories)?;
-        tell_notes(&notes);
-        Ok(writeln!(out, "Wrote {frames} frames for {} to {}", table.limits().name, self.out.display())?)
+        let core = Core(hdl::design_in(&self.hdl)?);
+        let frames = with_remarks(|remarks| core.write_recipe(&recipe, &memories, &self.out, remarks))?;
+        if !core.has_recorded_timing() {
+            tell_notes(&[NO_RECORDED_TIMING.to_owned()]);
+        }
+        let name = &core.0.table.limits().name;
+        Ok(writeln!(out, "Wrote {frames} frames for {name} to {}", self.out.display())?)
     }
 }
 

@@ -258,7 +258,7 @@ impl Table {
         digest(&json!([rows, self.is_tagged(), self.is_encoder]))
     }
 
-    /// The content of `design.json`.
+    /// The content of `design.json`, without the timing of a core.
     pub fn to_value(&self) -> Value {
         let head = json!({"format": FORMAT, "version": VERSION, "command": self.command()});
         let role = if self.is_encoder { json!({"encoder": true}) } else { json!({}) };
@@ -330,7 +330,8 @@ fn layout(name: &str, fields: &[Field]) -> Value {
     json!({format!("{name}_width"): status::width(fields), name: Value::from_iter(places)})
 }
 
-fn digest(fields: &Value) -> String {
+/// A short name for `fields`, which changes whenever they do.
+pub fn digest(fields: &Value) -> String {
     format!("{:x}", Sha256::digest(fields.to_string()))[..16].to_owned()
 }
 

@@ -23,7 +23,7 @@ use crate::{
 };
 use correction::Correction;
 
-pub use json::check_format;
+pub use json::{check_format, digest};
 use limits::Limits;
 use options::{EarlyStop, Metric, Options, Preset, SoftRule};
 pub use resolve::{DESIGN_EBN0, LENGTHS, MAX_GRAPHS};

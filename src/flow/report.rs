@@ -10,13 +10,13 @@ use super::{
     simulator::Simulator,
 };
 use crate::{
-    design::{Design, table::Table},
-    schedule::{Schedule, Timing},
+    design::Design, formats::design_file::DesignFile, schedule::Timing, sim::core_timing::CoreTiming,
 };
 
 pub struct Report {
-    pub(super) table: Table,
-    pub(super) schedule: Schedule,
+    pub(super) design: DesignFile,
+    /// Why no latency was compared, if none was.
+    pub(super) cycles_left_out: Option<&'static str>,
     /// The payload bits of the frames, on average.
     pub(super) payload_bits: f64,
     pub(super) simulator: Simulator,
@@ -77,14 +77,23 @@ impl Report {
         self.interval().map(|cycles| self.payload_bits / cycles)
     }
 
-    /// The code and its cycle model, if the core is the decoder of a single one. A table's are in its datasheet.
-    fn single(&self) -> Option<(&Design, &Timing)> {
-        (!self.table.is_tagged() && !self.table.is_encoder)
-            .then(|| (&self.table.rows[0], &self.schedule.plans[0].timing))
+    /// The code, if the core is the decoder of a single one. A table's figures are in its datasheet.
+    fn single(&self) -> Option<&Design> {
+        let table = &self.design.table;
+        (!table.is_tagged() && !table.is_encoder).then(|| &table.rows[0])
+    }
+
+    /// The recorded timing of that code.
+    fn single_timing(&self) -> Option<&Timing> {
+        self.single().and(self.design.recorded.as_ref())?.code(0).of_decoder()
+    }
+
+    fn worst_case(&self) -> Option<u64> {
+        self.design.recorded.as_ref().map(CoreTiming::worst_case)
     }
 
     pub fn to_value(&self) -> Value {
-        let (latency, single) = (self.latency(), self.single());
+        let (latency, single, timing) = (self.latency(), self.single(), self.single_timing());
         json!({
             "passed": self.passed(),
             "simulator": self.simulator,
@@ -92,15 +101,16 @@ impl Report {
             "frames": self.frames,
             "mismatches": self.mismatches(),
             "cycle_mismatches": self.cycle_mismatches(),
+            "cycles_left_out": self.cycles_left_out,
             "latency_cycles": latency.mean().map(|mean| json!({"min": latency.min, "mean": mean, "max": latency.max})),
             "mean_frame_interval_cycles": self.interval(),
             "payload_bits_per_cycle": self.bits_per_cycle(),
-            "cycles_per_iteration": single.map(|(_, timing)| &timing.iteration),
+            "cycles_per_iteration": timing.map(|timing| &timing.iteration),
             "computed": {
-                "graph_change_cycles": single.map(|(_, timing)| timing.graph_change),
-                "worst_case_latency_cycles": self.schedule.worst_case(&self.table),
-                "sc_cycles": single.map(|(design, _)| sc_cycles(design)),
-                "parallel_scan_cycles_per_iteration": single.map(|(design, _)| scan_cycles(design)),
+                "graph_change_cycles": timing.map(|timing| timing.graph_change),
+                "worst_case_latency_cycles": self.worst_case(),
+                "sc_cycles": single.map(sc_cycles),
+                "parallel_scan_cycles_per_iteration": single.map(scan_cycles),
             },
             "messages": self.messages(),
         })
@@ -127,11 +137,11 @@ impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { simulator, frames, .. } = self;
         let verdict = if self.passed() { "PASS" } else { "FAIL" };
-        let (values, cycles) = (self.mismatches(), self.cycle_mismatches());
-        writeln!(
-            f,
-            "{verdict}: {frames} frames under {simulator}, {values} mismatches, {cycles} cycle mismatches"
-        )?;
+        write!(f, "{verdict}: {frames} frames under {simulator}, {} mismatches, ", self.mismatches())?;
+        match self.cycles_left_out {
+            None => writeln!(f, "{} cycle mismatches", self.cycle_mismatches())?,
+            Some(cause) => writeln!(f, "cycles left out\nAll values were compared, but no cycles: {cause}.")?,
+        }
         writeln!(f, "\nMeasured")?;
         let latency = self.latency();
         if let Some(mean) = latency.mean() {
@@ -149,12 +159,17 @@ impl fmt::Display for Report {
             )?;
             writeln!(f, "  throughput        {rate:.4} payload bits a clock")?;
         }
-        writeln!(f, "\nThe cycle model, which each latency is compared with")?;
-        let worst_case = format!("  worst case        {} cycles", self.schedule.worst_case(&self.table));
-        let Some((design, timing)) = self.single() else { return writeln!(f, "{worst_case}") };
-        writeln!(f, "  an iteration      {} cycles, by graph", timing.iteration.iter().format(" "))?;
-        writeln!(f, "  change of graph   {} cycles", timing.graph_change)?;
-        writeln!(f, "{worst_case}")?;
+        if let Some(worst_case) = self.worst_case() {
+            let role =
+                if self.cycles_left_out.is_none() { ", which each latency is compared with" } else { "" };
+            writeln!(f, "\nThe cycle model{role}")?;
+            if let Some(timing) = self.single_timing() {
+                writeln!(f, "  an iteration      {} cycles, by graph", timing.iteration.iter().format(" "))?;
+                writeln!(f, "  change of graph   {} cycles", timing.graph_change)?;
+            }
+            writeln!(f, "  worst case        {worst_case} cycles")?;
+        }
+        let Some(design) = self.single() else { return Ok(()) };
         writeln!(
             f,
             "\nComputed for comparison, at P = {} with no input, output or pipeline",

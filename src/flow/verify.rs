@@ -16,11 +16,9 @@ use super::{
 };
 use crate::{
     cleanup::uninterrupted,
-    design::table::Table,
     error::{Error, Result, refuse},
-    formats::{folder, hdl, scratch::Scratch, vectors},
-    schedule::Schedule,
-    sim::golden::Recipe,
+    formats::{design_file::DesignFile, folder, hdl, scratch::Scratch, vectors},
+    sim::{core_timing::CoreTiming, golden::Recipe},
 };
 
 /// The passes of a bench. Each runs as a process of its own.
@@ -48,22 +46,24 @@ pub struct Job {
 impl Job {
     /// A core that fails gives a report too; an error means that there is no result.
     pub fn run(&self, progress: impl Fn(&str)) -> Result<Report> {
-        let table = hdl::design_in(&self.hdl)?;
-        let schedule = Schedule::new(&table);
+        let design = hdl::design_in(&self.hdl)?;
+        let table = &design.table;
         self.trace.as_deref().map(check_trace_path).transpose()?;
         let scratch = Scratch::temporary()?;
         let work = scratch.path();
         let sources = hdl::stage(&self.hdl, work)?;
-        let extent = self.stage_vectors(work, &table, &schedule)?;
+        let extent = self.stage_vectors(work, &design)?;
+        let cycles_left_out = why_cycles_differ(&design, &extent);
 
         progress(&format!("building the bench with {}", self.simulator));
         let mut bench = match self.simulator {
-            Simulator::Verilator => verilator::build(work, &table, &sources, &extent, self.trace.is_some())?,
+            Simulator::Verilator => verilator::build(work, table, &sources, &extent, self.trace.is_some())?,
             Simulator::Icarus => icarus::build(work, &sources)?,
         };
-        let parameters = vectors::parameters(&table, &schedule, extent.frames);
+        let parameters = vectors::parameters(&design, extent.frames);
         bench.arguments.extend(parameters.map(|(name, value)| format!("+{name}={value}")));
         bench.arguments.extend([format!("+CAPACITY={}", table.capacity()), format!("+stall={}", self.stall)]);
+        bench.arguments.push(format!("+cycles={}", u8::from(cycles_left_out.is_none())));
 
         progress(&format!("replaying {} frames", extent.frames));
         let outcomes = tools::in_parallel(PASSES, |pass| self.replay(work, &bench, pass, None))?;
@@ -80,8 +80,8 @@ impl Job {
             progress(&format!("wrote the waveform of {part}the {pass} pass to {}", path.display()));
         }
         Ok(Report {
-            table,
-            schedule,
+            design,
+            cycles_left_out,
             simulator: self.simulator,
             stall: self.stall,
             frames: extent.frames,
@@ -90,13 +90,13 @@ impl Job {
         })
     }
 
-    fn stage_vectors(&self, work: &Path, table: &Table, schedule: &Schedule) -> Result<vectors::Extent> {
+    fn stage_vectors(&self, work: &Path, design: &DesignFile) -> Result<vectors::Extent> {
         match &self.vectors {
-            Vectors::Folder(folder) => vectors::stage(folder, work, table, schedule),
+            Vectors::Folder(folder) => vectors::stage(folder, work, design),
             Vectors::Fresh(recipe) => {
                 let folder = work.join("fresh");
-                vectors::write(&folder, table, schedule, recipe, &[])?;
-                vectors::stage(&folder, work, table, schedule)
+                vectors::write(&folder, design, recipe, &[])?;
+                vectors::stage(&folder, work, design)
             }
         }
     }
@@ -124,6 +124,25 @@ impl Job {
                 "the simulation ended without a verdict in the {pass} pass ({status}):\n{}",
                 [outcome.messages, outcome.other].concat().join("\n")
             ))),
+        }
+    }
+}
+
+/// Why the vectors' cycles may not be the core's, and what mends that. `None` if they are.
+fn why_cycles_differ(design: &DesignFile, vectors: &vectors::Extent) -> Option<&'static str> {
+    match (design.recorded.as_ref().map(CoreTiming::digest), &vectors.timing) {
+        // All versions of hwgen that recorded no timing gave a design the same cycles.
+        (None, None) => None,
+        (Some(core), Some(vectors)) if core == *vectors => None,
+        (None, Some(_)) => Some(
+            "the core is from an earlier hwgen, which did not record its timing; `hwgen emit --design` builds one \
+             that does",
+        ),
+        (Some(_), None) => {
+            Some("the vectors are from an earlier hwgen; `hwgen vectors` makes them for this core")
+        }
+        (Some(_), Some(_)) => {
+            Some("the vectors were made for another timing; `hwgen vectors` makes them for this core")
         }
     }
 }

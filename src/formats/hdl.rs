@@ -3,31 +3,25 @@
 use std::{fs, path::Path};
 
 use super::{
+    design_file::DesignFile,
     folder::{Folder, is_plain},
     input::Input,
-    json, packaging,
+    packaging,
     text::{Reader, excerpt},
 };
 use crate::{
-    design::table::Table,
     error::{Error, Result, refuse},
     rtl::Core,
-    schedule::Schedule,
-    sim::golden::Frame,
+    sim::golden,
 };
 
 pub const DESIGN: &str = "design.json";
 const FILE_LIST: &str = "files.f";
 
 /// Writes a core, with golden frames for its own simulation. Returns notes for the user.
-pub fn write(
-    path: &Path,
-    table: &Table,
-    schedule: &Schedule,
-    core: &Core,
-    frames: &[Frame],
-    spare: &Frame,
-) -> Result<Vec<String>> {
+pub fn write(path: &Path, design: &DesignFile, core: &Core) -> Result<Vec<String>> {
+    let table = &design.table;
+    let (frames, spare) = golden::sample(table, &design.timing())?;
     let mut folder = Folder::stage(path)?;
     for (name, text) in &core.files {
         folder.write(name, text)?;
@@ -35,30 +29,20 @@ pub fn write(
     folder.write(FILE_LIST, &core.files.iter().map(|(name, _)| format!("{name}\n")).collect::<String>())?;
     folder.write(&format!("{}.sdc", table.limits().name), &core.sdc)?;
     folder.write(&format!("{}.veo", table.limits().name), &core.template)?;
-    packaging::write(&mut folder, table, schedule, core, frames, spare)?;
+    packaging::write(&mut folder, design, core, &frames, &spare)?;
     folder.write("datasheet.md", &core.datasheet)?;
-    folder.commit(DESIGN, table.to_value())
-}
-
-/// Reads a `design.json`.
-pub fn read_design(file: &Path) -> Result<Table> {
-    design_from(Input::open(file)?)
-}
-
-pub fn design_from(input: Input) -> Result<Table> {
-    let name = input.name.clone();
-    Table::from_value(&json::parse(input)?).map_err(|error| error.at(name.display()))
+    folder.commit(DESIGN, design.to_value())
 }
 
 /// The design of the core in `folder`.
-pub fn design_in(folder: &Path) -> Result<Table> {
+pub fn design_in(folder: &Path) -> Result<DesignFile> {
     let file = folder.join(DESIGN);
     if !file.exists() {
         refuse!("there is no {}: run `hwgen emit` first, or name its folder with --hdl", file.display());
     }
-    let table = read_design(&file)?;
-    table.limits().format.core_widths().map_err(|error| error.at(file.display()))?;
-    Ok(table)
+    let design = DesignFile::read(Input::open(&file)?)?;
+    design.table.limits().format.core_widths().map_err(|error| error.at(file.display()))?;
+    Ok(design)
 }
 
 /// Copies the Verilog files, as they are on disk, into `work/hdl`. Returns their paths relative to `work`.

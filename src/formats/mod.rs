@@ -5,7 +5,8 @@
 
 pub mod arrays;
 pub mod codes;
-pub mod detect;
+pub mod design_file;
+mod detect;
 pub mod folder;
 pub mod folder_lock;
 pub mod format;
@@ -27,10 +28,11 @@ pub mod text;
 pub mod variable;
 pub mod vectors;
 
-/// What the user should hear about a file that was read.
-#[derive(Default)]
+/// What the user should hear beside a result.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Remarks {
-    /// What was inferred.
+    /// What was inferred, chosen or replaced for them.
     pub notes: Vec<String>,
     /// What looks wrong.
     pub warnings: Vec<String>,

@@ -3,10 +3,11 @@
 use itertools::Itertools;
 
 use super::{
+    design_file::DesignFile,
     folder::{Folder, MARK},
     vectors,
 };
-use crate::{design::table::Table, error::Result, rtl::Core, schedule::Schedule, sim::golden::Frame};
+use crate::{error::Result, rtl::Core, sim::golden::Frame};
 
 /// The bench is Verilog-2001. Its extension keeps it out of `*.v`, which is the synthesisable core.
 const BENCH: &str = "sim_bench.sv";
@@ -14,14 +15,14 @@ const BENCH: &str = "sim_bench.sv";
 /// Adds `<name>.core` and all that its `sim` target reads.
 pub fn write(
     folder: &mut Folder,
-    table: &Table,
-    schedule: &Schedule,
+    design: &DesignFile,
     core: &Core,
     frames: &[Frame],
     spare: &Frame,
 ) -> Result<()> {
+    let table = &design.table;
     folder.write(BENCH, &format!("// {MARK}.\n{}", vectors::VERILOG_BENCH))?;
-    let data = vectors::texts(table, schedule, frames, spare);
+    let data = vectors::texts(design, frames, spare);
     for (name, text) in &data {
         folder.write(&format!("sim_{name}"), text)?;
     }

@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 
 use super::{
     arrays::memory::{self, MAX_WORDS},
+    design_file::DesignFile,
     folder::{Folder, MARK},
     format::Format,
     json,
@@ -23,7 +24,6 @@ use crate::{
         table::{MAX_ROWS, Table},
     },
     error::{Error, Result, refuse},
-    schedule::Schedule,
     sim::golden::{Frame, MAX_FRAMES, Recipe, Tag, lane_range, short_beats},
 };
 
@@ -32,6 +32,8 @@ pub const MANIFEST: &str = "manifest.json";
 const FORMAT: &str = "hwgen-vectors";
 /// Version 2 adds the vectors of a table, and those of an encoder. Any others are still written as version 1.
 const VERSION: u64 = 2;
+/// How many times slower than the present core an older one is allowed to be, before a bench gives up on it.
+const UNKNOWN_TIMING_ALLOWANCE: u64 = 4;
 const SPARE: &str = "spare.txt";
 const PARAMS: &str = "params.vh";
 
@@ -104,7 +106,10 @@ fn code_line(table: &Table, tag: Tag) -> [i32; 5] {
 }
 
 /// What both benches need to know. Of a table, N and K are the largest sizes.
-pub fn parameters(table: &Table, schedule: &Schedule, frames: usize) -> [(&'static str, u64); 7] {
+pub fn parameters(design: &DesignFile, frames: usize) -> [(&'static str, u64); 7] {
+    let table = &design.table;
+    let allowance = if design.recorded.is_some() { 1 } else { UNKNOWN_TIMING_ALLOWANCE };
+    let worst_case = allowance * design.timing().worst_case();
     let (lanes, lane_bits) = table.input_lanes();
     [
         ("N", table.most(|row| table.frame_sizes(row).0) as u64),
@@ -114,7 +119,7 @@ pub fn parameters(table: &Table, schedule: &Schedule, frames: usize) -> [(&'stat
         ("FRAMES", frames as u64),
         ("SHORT_BEATS", short_beats(table) as u64),
         // A context may also have to wait for the transfers of all others.
-        ("TIMEOUT", 2 * table.rules().interleave as u64 * schedule.worst_case(table) + 1000),
+        ("TIMEOUT", 2 * table.rules().interleave as u64 * worst_case + 1000),
     ]
 }
 
@@ -127,14 +132,14 @@ pub fn switches(table: &Table) -> [(&'static str, usize); 3] {
     ]
 }
 
-fn params_vh(table: &Table, schedule: &Schedule, frames: usize) -> String {
+fn params_vh(design: &DesignFile, frames: usize) -> String {
+    let table = &design.table;
     let switches = switches(table).map(|(name, value)| match value {
         0 => String::new(),
         1 => format!("`define {name}\n"),
         _ => format!("`define {name} {value}\n"),
     });
-    let values =
-        parameters(table, schedule, frames).map(|(name, value)| format!("localparam {name} = {value};\n"));
+    let values = parameters(design, frames).map(|(name, value)| format!("localparam {name} = {value};\n"));
     let (name, capacity, switches, values) =
         (&table.limits().name, table.capacity(), switches.concat(), values.concat());
     format!(
@@ -147,14 +152,10 @@ fn spare_text(table: &Table, spare: &Frame) -> String {
 }
 
 /// The files that a bench reads, for a few frames.
-pub fn texts(
-    table: &Table,
-    schedule: &Schedule,
-    frames: &[Frame],
-    spare: &Frame,
-) -> Vec<(&'static str, String)> {
+pub fn texts(design: &DesignFile, frames: &[Frame], spare: &Frame) -> Vec<(&'static str, String)> {
+    let table = &design.table;
     let text = |part: Part| (part.file(), frames.iter().map(|frame| part.line(table, frame)).collect());
-    let others = [(SPARE, spare_text(table, spare)), (PARAMS, params_vh(table, schedule, frames.len()))];
+    let others = [(SPARE, spare_text(table, spare)), (PARAMS, params_vh(design, frames.len()))];
     Part::all(table).into_iter().map(text).chain(others).collect()
 }
 
@@ -162,12 +163,12 @@ pub fn texts(
 /// Each file of frames is also written in each format of `memories`.
 pub fn write(
     path: &Path,
-    table: &Table,
-    schedule: &Schedule,
+    design: &DesignFile,
     recipe: &Recipe,
     memories: &[Format],
 ) -> Result<(usize, Vec<String>)> {
-    let (frames, spare) = (recipe.frames(table, schedule)?, &recipe.spare(table, schedule)?);
+    let (table, timing) = (&design.table, &design.timing());
+    let (frames, spare) = (recipe.frames(table, timing)?, &recipe.spare(table, timing)?);
     let unwritable = |cause| Error::file("write to the folder", path, cause);
     let (mut folder, parts) = (Folder::stage(path)?, Part::all(table));
     let mut files: Vec<_> = parts.iter().map(|part| folder.create(part.file())).try_collect()?;
@@ -189,11 +190,12 @@ pub fn write(
         folder.write(&name, &memory::write::text(format, part.width(table), words))?;
     }
     folder.write(SPARE, &spare_text(table, spare))?;
-    folder.write(PARAMS, &params_vh(table, schedule, count))?;
+    folder.write(PARAMS, &params_vh(design, count))?;
     let manifest = json!({
         "format": FORMAT,
         "version": if table.is_tagged() || table.is_encoder { VERSION } else { 1 },
         "fingerprint": table.fingerprint(),
+        "timing": timing.digest(),
         "design": table.command(),
         "frames": count,
         "made_by": recipe.describe(),
@@ -201,8 +203,10 @@ pub fn write(
     Ok((count, folder.commit(MANIFEST, manifest)?))
 }
 
-/// The size of a replay.
+/// What a replay covers.
 pub struct Extent {
+    /// The digest of the timing that predicted the cycles. Older vectors have none.
+    pub timing: Option<String>,
     pub frames: usize,
     /// The predicted cycles of all frames, and their payload.
     pub cycles: u64,
@@ -210,12 +214,13 @@ pub struct Extent {
 }
 
 /// Checks the vectors in `folder`, and copies them to `work` in the plain form that the benches read.
-pub fn stage(folder: &Path, work: &Path, table: &Table, schedule: &Schedule) -> Result<Extent> {
+pub fn stage(folder: &Path, work: &Path, design: &DesignFile) -> Result<Extent> {
+    let table = &design.table;
     let manifest = folder.join(MANIFEST);
     if !manifest.exists() {
         refuse!("there is no {}: run `hwgen vectors` first, or drop --vectors", manifest.display());
     }
-    let frames =
+    let (frames, timing) =
         check_manifest(&json::read(&manifest)?, table).map_err(|error| error.at(manifest.display()))?;
     let parts = Part::all(table);
     let mut files: Vec<_> =
@@ -233,11 +238,12 @@ pub fn stage(folder: &Path, work: &Path, table: &Table, schedule: &Schedule) -> 
     let (mut spare, mut tag) = (Copied::open(folder, work, SPARE, parts.len())?, Tag::default());
     parts.iter().try_for_each(|&part| spare.line(table, part, &mut tag).map(drop))?;
     spare.finish()?;
-    fs::write(work.join(PARAMS), params_vh(table, schedule, frames))?;
-    Ok(Extent { frames, cycles, payload_bits })
+    fs::write(work.join(PARAMS), params_vh(design, frames))?;
+    Ok(Extent { timing, frames, cycles, payload_bits })
 }
 
-fn check_manifest(manifest: &Value, table: &Table) -> Result<usize> {
+/// Returns the number of frames, and the digest of their timing.
+fn check_manifest(manifest: &Value, table: &Table) -> Result<(usize, Option<String>)> {
     check_format(manifest, FORMAT, VERSION)?;
     if manifest["fingerprint"] != table.fingerprint() {
         refuse!(
@@ -246,8 +252,13 @@ fn check_manifest(manifest: &Value, table: &Table) -> Result<usize> {
             table.command()
         );
     }
+    let timing = match &manifest["timing"] {
+        Value::Null => None,
+        Value::String(digest) => Some(digest.clone()),
+        _ => refuse!("\"timing\" is not a text; run `hwgen vectors` again"),
+    };
     match manifest["frames"].as_u64() {
-        Some(frames) if (1..=MAX_FRAMES as u64).contains(&frames) => Ok(frames as usize),
+        Some(frames) if (1..=MAX_FRAMES as u64).contains(&frames) => Ok((frames as usize, timing)),
         _ => refuse!("\"frames\" is not a number from 1 to {MAX_FRAMES}; run `hwgen vectors` again"),
     }
 }

@@ -36,12 +36,4 @@ impl Schedule {
         };
         Self { plans: table.rows.iter().zip(Banking::of_rows(table)).map(plan).collect() }
     }
-
-    /// The longest latency of any frame, in the decoder or the encoder that `table` stands for.
-    pub fn worst_case(&self, table: &Table) -> u64 {
-        match table.is_encoder {
-            true => table.most(|row| encoding::latency(table, row)) as u64,
-            false => self.plans.iter().map(|plan| plan.timing.worst_case()).fold(0, u64::max),
-        }
-    }
 }

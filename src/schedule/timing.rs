@@ -15,7 +15,7 @@ use crate::design::{Design, options::Metric, table::Table};
 pub const PROGRAM_LOOKUP: usize = 2;
 
 /// The cycle counts of one code in its core. Nothing in them depends on the data but the iterations and the winners.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Timing {
     /// From the start of an iteration to the start of the next, for each graph.
     pub iteration: Vec<u64>,
@@ -29,10 +29,13 @@ pub struct Timing {
     /// written back, that is part of `output` instead.
     pub last_store: u64,
     /// Whether each graph's first iteration hides the next graph's load, and the last one's write-back.
+    #[serde(skip)]
     pub prefetch: bool,
     /// The cycles by which a frame ends, and its streams start, before its last write-back is over.
+    #[serde(skip)]
     pub head_start: usize,
-    max_iterations: u64,
+    #[serde(skip)]
+    pub max_iterations: u64,
 }
 
 impl Timing {

@@ -12,7 +12,7 @@ pub struct Counts {
     pub block_errors: u64,
     pub bit_errors: u64,
     pub iterations: u64,
-    /// The core's latency; zero for other decoders.
+    /// The core's latency; zero for other decoders, and where it was left out.
     pub cycles: u64,
     /// The runs of the decoder.
     pub passes: u64,

@@ -6,7 +6,10 @@ use itertools::Itertools;
 use rand::{Rng, seq::SliceRandom};
 use serde_json::{Value, json};
 
-use super::channel::{Channel, frame_rng};
+use super::{
+    channel::{Channel, frame_rng},
+    core_timing::{CodeTiming, CoreTiming},
+};
 use crate::{
     design::{
         Design,
@@ -14,7 +17,6 @@ use crate::{
         table::{MAX_ROWS, Table},
     },
     error::{Result, refuse},
-    schedule::{Schedule, encoding},
 };
 
 pub const MAX_FRAMES: usize = 100_000_000;
@@ -134,7 +136,7 @@ impl Recipe {
     pub fn frames<'a>(
         &'a self,
         table: &'a Table,
-        schedule: &'a Schedule,
+        timing: &'a CoreTiming,
     ) -> Result<Box<dyn Iterator<Item = Result<Frame>> + 'a>> {
         if self.code.is_some() {
             table.design(self.code)?;
@@ -153,23 +155,23 @@ impl Recipe {
                 let design = if table.is_tagged() { design.with_rnti(tag.rnti)? } else { design };
                 let inputs = open(&design, table.is_encoder)?.take(self.frames.unwrap_or(MAX_FRAMES));
                 let segments = inputs.map_ok(move |input| segments(table, &design, input)).flatten_ok();
-                return Ok(Box::new(segments.map(move |input| predict(table, schedule, tag, &input?))));
+                return Ok(Box::new(segments.map(move |input| predict(table, timing, tag, &input?))));
             }
         };
         let count = self.frames.unwrap_or(MIX.len().max(2 * self.indices(table).len()));
         let stimuli = pattern.into_iter().cycle().take(count).zip(0..);
         Ok(Box::new(stimuli.map(move |(stimulus, number)| {
             let tag = self.tag(table, number);
-            predict(table, schedule, tag, &self.input(table, tag, stimulus, number))
+            predict(table, timing, tag, &self.input(table, tag, stimulus, number))
         })))
     }
 
     /// The frame that the benches disturb.
-    pub fn spare(&self, table: &Table, schedule: &Schedule) -> Result<Frame> {
+    pub fn spare(&self, table: &Table, timing: &CoreTiming) -> Result<Frame> {
         let tag = Tag { index: spare_row(table), ..self.tag(table, u64::MAX) };
         let mut input = self.input(table, tag, Stimulus::Noisy(SPARE_EBN0), u64::MAX);
         input.iter_mut().skip(short_beats(table) * table.input_lanes().0).for_each(|value| *value = 0.0);
-        predict(table, schedule, tag, &input)
+        predict(table, timing, tag, &input)
     }
 
     /// The indices that the frames name. The mix also has one past the table.
@@ -240,26 +242,27 @@ fn segments(table: &Table, design: &Design, mut input: Vec<f64>) -> Vec<Vec<f64>
 }
 
 /// LLRs are only fitted to the stream's lanes, so that the core's own clamp is tested.
-fn predict(table: &Table, schedule: &Schedule, tag: Tag, values: &[f64]) -> Result<Frame> {
+fn predict(table: &Table, timing: &CoreTiming, tag: Tag, values: &[f64]) -> Result<Frame> {
     let (lane, design) = (lane_range(table), tag.design(table));
     let input: Vec<i32> =
         values.iter().map(|value| (value.round() as i32).clamp(*lane.start(), *lane.end())).collect();
     let numbers = |bits: Vec<u8>| bits.into_iter().map(i32::from).collect();
-    if table.is_encoder {
-        let bits = numbers(design.encode(&input.iter().map(|&bit| bit as u8).collect_vec())?);
-        let status = [0, 0, 0, 0, encoding::latency(table, &design) as i32];
-        return Ok(Frame { tag, input, bits, soft: Vec::new(), status });
-    }
+    let timing = match timing.code(tag.row(table)) {
+        CodeTiming::Decoder(timing) => timing,
+        &CodeTiming::Encoder { latency } => {
+            let bits = numbers(design.encode(&input.iter().map(|&bit| bit as u8).collect_vec())?);
+            return Ok(Frame { tag, input, bits, soft: Vec::new(), status: [0, 0, 0, 0, latency as i32] });
+        }
+    };
     let mut decoded = design.decode(values)?;
     decoded.crc_ok = decoded.crc_ok.filter(|_| !tag.is_past(table));
-    let status =
-        decoded.status(schedule.plans[tag.row(table)].timing.latency(&decoded.iterations, decoded.winner));
+    let status = decoded.status(timing.latency(&decoded.iterations, decoded.winner));
     let soft = decoded.soft.into_iter().map(|value| value as i32).collect();
     Ok(Frame { tag, input, bits: numbers(decoded.bits), soft, status })
 }
 
 /// The first two frames of the mix, and the spare frame: enough for a quick simulation.
-pub fn sample(table: &Table, schedule: &Schedule) -> Result<(Vec<Frame>, Frame)> {
+pub fn sample(table: &Table, timing: &CoreTiming) -> Result<(Vec<Frame>, Frame)> {
     let recipe = Recipe {
         source: Source::Mixed,
         frames: Some(2),
@@ -268,5 +271,5 @@ pub fn sample(table: &Table, schedule: &Schedule) -> Result<(Vec<Frame>, Frame)>
         code: None,
         rnti: None,
     };
-    Ok((recipe.frames(table, schedule)?.try_collect()?, recipe.spare(table, schedule)?))
+    Ok((recipe.frames(table, timing)?.try_collect()?, recipe.spare(table, timing)?))
 }

@@ -1,6 +1,7 @@
 //! Simulated frames: the channel, and the golden vectors that the model makes of them.
 
 pub mod channel;
+pub mod core_timing;
 pub mod counts;
 pub mod golden;
 pub mod greedy;

@@ -2,6 +2,8 @@
 
 use std::time::{Duration, Instant};
 
+use serde_json::json;
+
 use super::{
     counts::{Counts, Saturation},
     receiver::{
@@ -12,7 +14,7 @@ use super::{
 };
 use crate::{
     code::bits::{distance, pack},
-    design::limit,
+    design::{digest, limit},
     model::{
         arithmetic::largest_llr,
         decoder::{Decoder, Kind, Prepared},
@@ -48,7 +50,7 @@ pub trait Simulator {
 impl Trial {
     pub fn simulator(&self, isa: Isa) -> Box<dyn Simulator + '_> {
         let decoder = &self.decoder;
-        let timing = decoder.kind.is_core().then(|| Timing::of(&decoder.design));
+        let timing = self.timing();
         with_element!(decoder.design, T => Box::new(Typed::<T> {
             trial: self,
             isa,
@@ -58,6 +60,15 @@ impl Trial {
             llrs: Vec::new(),
             soft: Vec::new(),
         }))
+    }
+
+    /// Names the timing by which the simulator counts cycles, if it counts any.
+    pub fn timing_digest(&self) -> Option<String> {
+        self.timing().map(|timing| digest(&json!(timing)))
+    }
+
+    fn timing(&self) -> Option<Timing> {
+        self.decoder.kind.is_core().then(|| Timing::of(&self.decoder.design))
     }
 
     /// The most frames in a batch.

@@ -64,7 +64,8 @@ async def replay(dut: Any) -> None:
         await source.send(AxiStreamFrame(padded([value & mask for value in values], lanes), tuser=rnti << 8 | index))
     soft = rows("soft.txt") if soft_sink is not None else []
     for number, (bits, status, code) in enumerate(zip(rows("bits.txt"), rows("status.txt"), codes, strict=True)):
-        patience = (4 * status[-1] + 1000) * PERIOD_NS
+        # The vectors may have been made for a faster core of the same design.
+        patience = (16 * status[-1] + 1000) * PERIOD_NS
         frame = await with_timeout(bits_sink.recv(), patience, "ns")
         assert list(frame.tdata) == padded(bits, 32), f"frame {number}: bits differ"
         fields = dict(zip(STATUS_FIELDS, status, strict=False), code=code[0], code_error=code[-1])

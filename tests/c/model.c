@@ -32,6 +32,18 @@ static void try_table(void) {
     hwgen_close(stranger);
 }
 
+/* The design in slow is that of hdl_out, with 1,000 more cycles in its record. */
+static void try_record(const int32_t *llr, int32_t usual_cycles) {
+    uint8_t bits[4];
+    hwgen_status one, batch;
+    hwgen_model *slow;
+
+    assert(hwgen_open("slow/design.json", &slow) == HWGEN_OK);
+    assert(hwgen_decode(slow, llr, 8, bits, 4, NULL, &one) == HWGEN_OK && one.cycles == usual_cycles + 1000);
+    assert(hwgen_decode_batch(slow, 1, llr, 8, bits, 4, NULL, &batch, 1) == HWGEN_OK && batch.cycles == one.cycles);
+    hwgen_close(slow);
+}
+
 /* Enough frames for three threads. */
 static void try_batch(const hwgen_model *model) {
     enum { FRAMES = 200 };
@@ -76,7 +88,9 @@ int main(void) {
     assert(hwgen_decode(model, llr, 7, bits, 4, soft, &status) == HWGEN_BAD_LENGTH);
     assert(hwgen_decode(model, NULL, 8, bits, 4, soft, &status) == HWGEN_NULL_POINTER);
     assert(hwgen_decode(NULL, llr, 8, bits, 4, soft, &status) == HWGEN_NULL_POINTER && hwgen_n(NULL) == 0);
+    assert(hwgen_has_recorded_timing(model) == 1 && hwgen_has_recorded_timing(NULL) == 0);
     try_batch(model);
+    try_record(llr, status.cycles);
     hwgen_close(model);
     hwgen_close(NULL);
     try_table();

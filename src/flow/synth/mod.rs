@@ -50,7 +50,7 @@ pub struct Job {
 
 impl Job {
     pub fn run(&self, tell: &(dyn Fn(&str) + Sync)) -> Result<Report> {
-        let table = hdl::design_in(&self.hdl)?;
+        let table = hdl::design_in(&self.hdl)?.table;
         let scratch = Scratch::temporary()?;
         let _lock = self.keep.as_deref().map(take_empty_folder).transpose()?;
         let path = std::path::absolute(self.keep.as_deref().unwrap_or(scratch.path()))?;

@@ -169,6 +169,9 @@ pub struct Curve {
     #[serde(flatten)]
     pub subject: Subject,
     pub memory_bits: Option<usize>,
+    /// The digest of the timing by which all of the curve's cycles were counted. `None` for a decoder that has no
+    /// core, and for the cores before version 5.
+    pub timing: Option<String>,
     /// One for each Eb/N0 of the settings.
     pub points: Vec<Point>,
 }
@@ -186,7 +189,12 @@ pub type Place = (usize, usize);
 impl Sweep {
     pub fn new(settings: Settings, shard: Option<Shard>, trials: &[Trial]) -> Self {
         let points = vec![Point::default(); settings.ebn0_db.len()];
-        let curve = |trial| Curve { subject: Subject::new(trial), memory_bits: None, points: points.clone() };
+        let curve = |trial| Curve {
+            subject: Subject::new(trial),
+            memory_bits: None,
+            timing: trial.timing_digest(),
+            points: points.clone(),
+        };
         Self { settings, shard, curves: trials.iter().map(curve).collect() }
     }
 
@@ -203,6 +211,12 @@ impl Sweep {
 
     pub fn is_complete(&self) -> bool {
         self.places().into_iter().all(|place| self.settings.is_enough(&self.point(place).counts))
+    }
+
+    /// Whether a core has a point that was measured without its cycles.
+    pub fn lacks_cycles(&self) -> bool {
+        let cores = self.curves.iter().filter(|curve| !curve.subject.get("P").is_empty());
+        cores.flat_map(|curve| &curve.points).any(|point| point.counts.frames > 0 && point.counts.cycles == 0)
     }
 
     /// The flags in which two sweeps differ, shards apart. `None` if they are the same sweep.
@@ -236,6 +250,8 @@ impl Sweep {
     }
 
     /// Joins all shards of one sweep. Each comes with the name under which the user knows it.
+    ///
+    /// A curve keeps the timing of the first shard. Points that were counted by another one lose their cycles.
     pub fn merge(parts: &[(String, Self)]) -> Result<Self> {
         let Some((first_name, first)) = parts.first() else { refuse!("there are no shards to merge") };
         let mut whole = Self { shard: None, ..first.clone() };
@@ -256,7 +272,11 @@ impl Sweep {
                 refuse!("shard {shard} in {name} is unfinished: run its command again to resume it");
             }
             for (curve, level) in part.places() {
-                whole.curves[curve].points[level] = part.point((curve, level)).clone();
+                let mut point = part.point((curve, level)).clone();
+                if part.curves[curve].timing != first.curves[curve].timing {
+                    point.counts.cycles = 0;
+                }
+                whole.curves[curve].points[level] = point;
             }
         }
         let missing = (1..=owners.len()).filter(|index| owners[index - 1].is_none());

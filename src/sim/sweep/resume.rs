@@ -1,4 +1,4 @@
-//! A sweep goes on at the scale with which it began, even where the default scale is now another.
+//! A sweep goes on as it began, even where the default scale, or the timing of the cores, is now another.
 
 use super::{Subject, Sweep};
 use crate::{
@@ -9,6 +9,18 @@ use crate::{
     },
     sim::simulator::Trial,
 };
+
+/// Takes over what an `earlier` run of `sweep` has found. Returns whether that run counted by another timing.
+pub fn restore_counts(sweep: &mut Sweep, earlier: Sweep) -> bool {
+    let mut has_other_timing = false;
+    for (curve, earlier) in sweep.curves.iter_mut().zip(earlier.curves) {
+        has_other_timing |= curve.timing != earlier.timing;
+        curve.timing = earlier.timing;
+        curve.memory_bits = earlier.memory_bits;
+        curve.points = earlier.points;
+    }
+    has_other_timing
+}
 
 /// Gives `trials` the gain and the tuned levels that they had in the `stored` sweep. Returns whether any changed.
 pub fn restore_scale(trials: &mut [Trial], stored: &Sweep) -> bool {

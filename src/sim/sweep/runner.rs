@@ -11,9 +11,9 @@ use std::{
     time::{Duration, Instant},
 };
 
-use super::{Place, Sweep};
+use super::{Curve, Place, Sweep};
 use crate::{
-    error::Result,
+    error::{Error, Result},
     model::vector::simd::Isa,
     rtl,
     sim::{
@@ -51,6 +51,8 @@ struct Task {
     early: BTreeMap<u64, Counts>,
     seconds_a_frame: Option<f64>,
     started: bool,
+    /// False if the curve began with another timing. Its sum of cycles would then be that of no core.
+    counts_cycles: bool,
 }
 
 struct Board {
@@ -73,9 +75,12 @@ pub fn run(
             curve.memory_bits = Some(rtl::memory_bits(&decoder.design.clone().into())?);
         }
     }
-    let task = |place| {
+    let is_present = |(curve, trial): (&Curve, &Trial)| curve.timing == trial.timing_digest();
+    let has_present_timing: Vec<bool> = sweep.curves.iter().zip(trials).map(is_present).collect();
+    let task = |place: Place| {
+        let counts_cycles = has_present_timing[place.0];
         let issued = sweep.point(place).counts.frames;
-        Task { place, issued, early: BTreeMap::new(), seconds_a_frame: None, started: false }
+        Task { place, issued, early: BTreeMap::new(), seconds_a_frame: None, started: false, counts_cycles }
     };
     let tasks = sweep.places().into_iter().map(task).collect();
     let board = Mutex::new(Board { sweep, tasks, effort: Effort::default(), cancelled: false });
@@ -92,7 +97,7 @@ pub fn run(
             };
             on_tick(&sweep, &progress).inspect_err(|_| lock(&board).cancelled = true)?;
         }
-        Ok::<_, crate::Error>(())
+        Ok::<_, Error>(())
     })?;
     let board = board.into_inner().unwrap_or_else(PoisonError::into_inner);
     Ok((board.sweep, board.effort))
@@ -165,12 +170,15 @@ impl Board {
     }
 
     fn count(&mut self, task: usize, first_frame: u64, groups: Vec<Counts>) {
-        let Task { place: (curve, level), early, .. } = &mut self.tasks[task];
+        let Task { place: (curve, level), early, counts_cycles, .. } = &mut self.tasks[task];
         early.extend((first_frame..).step_by(GROUP).zip(groups));
         let counts = &mut self.sweep.curves[*curve].points[*level].counts;
         while !self.sweep.settings.is_enough(counts) {
             let Some(group) = early.remove(&counts.frames) else { return };
             *counts += group;
+            if !*counts_cycles {
+                counts.cycles = 0;
+            }
         }
         early.clear();
     }

@@ -144,12 +144,15 @@ fn compare(
         candidates.into_iter().filter_map(|i| Some((rows[i].ebn0_db?, i))).min_by(|a, b| a.0.total_cmp(&b.0));
     rows.iter_mut().for_each(|row| row.loss_db = row.ebn0_db.zip(reference).map(|(own, best)| own - best.0));
 
-    let costs =
-        rows.iter().map(|row| Some([row.memory_bits? as f64, row.mean_cycles?, row.loss_db?])).collect_vec();
+    // A core whose cycles were left out can still be the cheapest, but cannot be placed against the front.
+    let cost =
+        |row: &Row| Some([row.memory_bits? as f64, row.mean_cycles.unwrap_or(f64::INFINITY), row.loss_db?]);
+    let costs = rows.iter().map(cost).collect_vec();
     for (row, own) in rows.iter_mut().zip(&costs) {
         let beats =
             |other: &[f64; 3], own: &[f64; 3]| other != own && other.iter().zip(own).all(|(a, b)| a <= b);
-        row.pareto = own.is_some_and(|own| !costs.iter().flatten().any(|other| beats(other, &own)));
+        row.pareto = row.mean_cycles.is_some()
+            && own.is_some_and(|own| !costs.iter().flatten().any(|other| beats(other, &own)));
     }
     let within = costs
         .iter()

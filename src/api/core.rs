@@ -1,0 +1,158 @@
+//! A core, and the files that are written for it.
+
+use std::path::Path;
+
+use super::ranges::{self, EBN0};
+use crate::{
+    design::{
+        Design, names,
+        scale::Quantiser,
+        table::{MAX_ROWS, Table},
+    },
+    error::Result,
+    formats::{Remarks, design_file::DesignFile, format::Format, hdl, input::Input, vectors},
+    rtl::{self, Budgets},
+    schedule::Schedule,
+    sim::{
+        core_timing::CoreTiming,
+        golden::{MAX_FRAMES, Recipe, Source},
+    },
+};
+
+/// The decoder or the encoder for one code, or for a table of codes.
+///
+/// A core that was loaded predicts the cycles that its `design.json` records. Any other predicts those of the
+/// Verilog that [`Self::emit`] writes.
+pub struct Core(pub(crate) DesignFile);
+
+/// How golden vectors are made. The default is a mix of noise levels and corner frames.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct VectorOptions {
+    /// `--frames`.
+    pub frames: Option<usize>,
+    /// `--ebn0`: one noise level, in dB.
+    pub ebn0_db: Option<f64>,
+    /// `--seed`.
+    pub seed: Option<u64>,
+}
+
+/// What [`Core::emit_within`] has written.
+pub(crate) struct Emitted {
+    pub design: DesignFile,
+    pub verilog: rtl::Core,
+}
+
+impl From<Design> for Core {
+    fn from(design: Design) -> Self {
+        Self::of_table(design.into())
+    }
+}
+
+impl Core {
+    /// The most codes in a table.
+    pub const MAX_CODES: usize = MAX_ROWS;
+
+    pub(crate) fn of_table(table: Table) -> Self {
+        Self(DesignFile::new(table, None))
+    }
+
+    /// Reads a `design.json` of any version.
+    pub fn load(file: impl AsRef<Path>) -> Result<Self> {
+        DesignFile::read(Input::open(file.as_ref())?).map(Self)
+    }
+
+    /// The number of codes: the rows of the table, or 1.
+    pub fn codes(&self) -> usize {
+        self.0.table.rows.len()
+    }
+
+    /// One of the codes, counted from 0.
+    pub fn design(&self, code: usize) -> Result<Design> {
+        self.0.table.design(Some(code))
+    }
+
+    /// The encoder of the same codes.
+    pub fn encoder(&self) -> Result<Self> {
+        self.0.table.clone().into_encoder(false).map(Self::of_table)
+    }
+
+    /// Whether the core was loaded with its own cycle counts. A `design.json` before version 4 has none.
+    pub fn has_recorded_timing(&self) -> bool {
+        self.0.recorded.is_some()
+    }
+
+    /// The `hwgen emit` command that builds the core.
+    pub fn command(&self) -> String {
+        self.0.table.command()
+    }
+
+    /// The text of a `design.json` that loads as this core.
+    pub fn to_json(&self) -> String {
+        self.0.to_value().to_string()
+    }
+
+    /// Writes the Verilog and all that goes with it, as `hwgen emit` does.
+    ///
+    /// The Verilog is this version's, so its cycles may differ from those of a loaded core. Load the new
+    /// `design.json` to get them.
+    pub fn emit(&self, folder: impl AsRef<Path>) -> Result<Remarks> {
+        let mut remarks = Remarks::default();
+        self.emit_within(Budgets::default(), folder.as_ref(), &mut remarks)?;
+        Ok(remarks)
+    }
+
+    /// As [`Self::emit`], with these timing constraints.
+    pub(crate) fn emit_within(
+        &self,
+        budgets: Budgets,
+        folder: &Path,
+        remarks: &mut Remarks,
+    ) -> Result<Emitted> {
+        let table = &self.0.table;
+        table.limits().format.core_widths()?;
+        let schedule = Schedule::new(table);
+        let verilog = rtl::generate(table, &schedule, budgets)?;
+        let design = DesignFile::new(table.clone(), Some(CoreTiming::new(table, &schedule)));
+        remarks.notes.extend(hdl::write(folder, &design, &verilog)?);
+        remarks.warnings.extend(names::doubt(&table.limits().name));
+        Ok(Emitted { design, verilog })
+    }
+
+    /// Writes golden vectors, as `hwgen vectors` does.
+    pub fn write_vectors(&self, folder: impl AsRef<Path>, options: &VectorOptions) -> Result<Remarks> {
+        let ebn0_db = options.ebn0_db.map(|level| ranges::check("--ebn0", level, EBN0)).transpose()?;
+        let recipe = Recipe {
+            source: ebn0_db.map_or(Source::Mixed, Source::Noise),
+            frames: options
+                .frames
+                .map(|count| ranges::check("--frames", count, 1..=MAX_FRAMES))
+                .transpose()?,
+            seed: options.seed.unwrap_or(1),
+            quantiser: Quantiser::Automatic,
+            code: None,
+            rnti: None,
+        };
+        let mut remarks = Remarks::default();
+        self.write_recipe(&recipe, &[], folder.as_ref(), &mut remarks)?;
+        Ok(remarks)
+    }
+
+    /// As [`Self::write_vectors`], for any frames, and also as `memories`. Returns the number of frames.
+    pub(crate) fn write_recipe(
+        &self,
+        recipe: &Recipe,
+        memories: &[Format],
+        folder: &Path,
+        remarks: &mut Remarks,
+    ) -> Result<usize> {
+        self.0.table.limits().format.core_widths()?;
+        let (frames, notes) = vectors::write(folder, &self.0, recipe, memories)?;
+        remarks.notes.extend(notes);
+        Ok(frames)
+    }
+}
+
+/// What a user of cycle counts must hear about a stored core that has no record of its own.
+pub const NO_RECORDED_TIMING: &str = "this design.json records no timing, so the cycles are those of the core that \
+    `hwgen emit --design` builds from it now. A core from an earlier hwgen may take others";

@@ -1,0 +1,191 @@
+//! A core's decoder in software, for arrays of frames.
+
+use std::sync::Arc;
+
+use super::core::Core;
+use crate::{
+    design::{Design, scale::LlrScale},
+    error::{Error, Result, refuse},
+    formats::frames::A_BIT,
+    model::{
+        batch::{Batch, Llr, Outcome},
+        decoder::{BpLimit, Decoder, Kind},
+        diagnosis,
+        threads::MAX_THREADS,
+    },
+};
+
+/// Encodes and decodes the frames of one code of a [`Core`], and predicts the cycles that they take in it.
+///
+/// The model of a table must first [select](Self::select) a code.
+pub struct Model {
+    shared: Arc<Shared>,
+    /// For a table that has not been given a row, the error that says so.
+    code: Result<Code>,
+    /// The RNTI that was selected. It holds for every downlink row that is selected later.
+    rnti: Option<u16>,
+}
+
+/// What all selections of one core have in common.
+struct Shared {
+    core: Core,
+    kind: Kind,
+    bp_limit: BpLimit,
+}
+
+struct Code {
+    row: usize,
+    design: Design,
+    decoder: Decoder,
+}
+
+impl From<Core> for Model {
+    fn from(core: Core) -> Self {
+        Self::with_decoder(core, Kind::Scanl, BpLimit::Same)
+    }
+}
+
+impl Model {
+    /// The most threads that decode a batch.
+    pub const MAX_THREADS: usize = MAX_THREADS;
+
+    pub(crate) fn with_decoder(core: Core, kind: Kind, bp_limit: BpLimit) -> Self {
+        let shared = Arc::new(Shared { core, kind, bp_limit });
+        Self { code: shared.code(None, None), rnti: None, shared }
+    }
+
+    /// The model of another row of the table, or of another RNTI. What is not given stays.
+    pub fn select(&self, row: Option<usize>, rnti: Option<u16>) -> Result<Self> {
+        let row = row.or(self.code().ok().map(|code| code.row));
+        let (table, kept_rnti) = (&self.core().0.table, rnti.or(self.rnti));
+        let is_downlink = |design: &Design| design.code.rnti.is_some();
+        let code = match row {
+            // The row may follow in a later call.
+            None if table.any(is_downlink) => self.shared.code(None, None),
+            // A new RNTI must suit the row. An earlier one waits for the next downlink row.
+            _ if table.design(row).as_ref().is_ok_and(is_downlink) => Ok(self.shared.code(row, kept_rnti)?),
+            _ => Ok(self.shared.code(row, rnti)?),
+        };
+        Ok(Self { shared: self.shared.clone(), code, rnti: kept_rnti })
+    }
+
+    /// The core with all its codes.
+    pub fn core(&self) -> &Core {
+        &self.shared.core
+    }
+
+    /// The selected code.
+    pub fn design(&self) -> Result<&Design> {
+        Ok(&self.code()?.design)
+    }
+
+    fn code(&self) -> Result<&Code> {
+        self.code.as_ref().map_err(Error::clone)
+    }
+
+    /// Refuses a `--decoder` that [`Core::emit`] would not build.
+    pub fn check_buildable(&self) -> Result<()> {
+        match self.shared.kind {
+            Kind::Scanl => Ok(()),
+            other => refuse!("--decoder {other} exists in the model alone; a core is scanl"),
+        }
+    }
+
+    /// Whether the decoder gives soft values.
+    pub fn has_soft_output(&self) -> bool {
+        self.shared.kind.has_soft_output()
+    }
+
+    /// Checks that an array's rows are frames of LLRs, or payloads if they `are_bits`.
+    pub fn check_width(&self, width: usize, are_bits: bool) -> Result<()> {
+        let design = self.design()?;
+        let size = if are_bits { design.payload_size() } else { design.llr_size() };
+        if width != size.length {
+            return Err(Error::input(size.misfit(&format!("its rows have {width} values"), width)));
+        }
+        Ok(())
+    }
+
+    /// Encodes whole payloads, which follow each other in `bits`. Each value must be 0 or 1.
+    pub fn encode(&self, bits: &[f64]) -> Result<Vec<u8>> {
+        let design = self.design()?;
+        if let Some(index) = bits.iter().position(|&bit| bit != 0.0 && bit != 1.0) {
+            refuse!(
+                "frame {}: value {} is {}, which is not {A_BIT}",
+                index / design.k() + 1,
+                index % design.k() + 1,
+                bits[index]
+            );
+        }
+        let mut codewords = Vec::new();
+        for payload in bits.chunks(design.k()) {
+            codewords.extend(design.encode(&payload.iter().map(|&bit| bit as u8).collect::<Vec<_>>())?);
+        }
+        Ok(codewords)
+    }
+
+    /// Decodes whole frames, which follow each other in `llrs`. 0 `threads` means one for each processor core.
+    ///
+    /// `soft` gets a value for each LLR. `goes_on` is asked several times a second; if it says no, the result is an
+    /// error.
+    pub fn decode(
+        &self,
+        llrs: &[impl Llr],
+        scale: LlrScale,
+        threads: usize,
+        soft: Option<&mut [f32]>,
+        mut goes_on: impl FnMut() -> bool,
+    ) -> Result<Vec<Outcome>> {
+        let Code { row, decoder, .. } = self.code()?;
+        if let Some(room) = soft.as_deref().map(<[f32]>::len).filter(|&room| room != llrs.len()) {
+            refuse!(
+                "there is room for {room} soft values, but there are {} LLRs: make them equal",
+                llrs.len()
+            );
+        }
+        let mut batch = Batch::new(decoder, threads)?;
+        batch.timing = decoder.kind.is_core().then(|| self.core().0.decoder_timing(*row));
+        let on_tick = || if goes_on() { Ok(()) } else { Err(Error::failure("interrupted")) };
+        batch.array(llrs, checked(scale)?, soft, on_tick)
+    }
+
+    /// What looks wrong in the first frames of `llrs`, which [`Self::decode`] has turned into `outcomes`. Frames that
+    /// merely fail draw no warning, since the outcomes tell of them.
+    pub fn warnings(&self, llrs: &[impl Llr], scale: LlrScale, outcomes: &[Outcome]) -> Result<Vec<String>> {
+        let design = &self.code()?.decoder.design;
+        let llrs: Vec<f64> =
+            llrs.iter().take(diagnosis::SAMPLE * design.n()).map(|&llr| llr.into()).collect();
+        let doubt =
+            || diagnosis::values::doubt(&llrs, None).unwrap_or_else(|evident| Some(evident.to_string()));
+        if let Some(doubt) = diagnosis::values::wrapped_signs(&llrs).or_else(doubt) {
+            return Ok(vec![doubt]);
+        }
+        let mut warnings = Vec::from_iter(diagnosis::wrong_scale(design, &llrs, checked(scale)?)?);
+        let decoded = outcomes.iter().take(diagnosis::SAMPLE).map(|outcome| &outcome.decoded);
+        if diagnosis::may_be_misread(&llrs, decoded) {
+            warnings.extend(diagnosis::wrong_reading(design, &llrs)?);
+        }
+        Ok(warnings)
+    }
+}
+
+impl Shared {
+    fn code(&self, row: Option<usize>, rnti: Option<u16>) -> Result<Code> {
+        let mut design = self.core.0.table.design(row)?;
+        if let Some(rnti) = rnti {
+            design = design.with_rnti(rnti)?;
+        }
+        let decoder = Decoder::new(self.kind, &design, self.bp_limit);
+        Ok(Code { row: row.unwrap_or(0), design, decoder })
+    }
+}
+
+fn checked(scale: LlrScale) -> Result<LlrScale> {
+    match scale {
+        LlrScale::Factor(factor) if !(factor.is_finite() && factor > 0.0) => {
+            let factor = format!("{factor:?}").to_lowercase();
+            refuse!("--llr-scale {factor} is not allowed: use a finite number above 0, or auto")
+        }
+        _ => Ok(scale),
+    }
+}
