@@ -20,12 +20,12 @@ def test_a_loaded_design_and_its_pickle_give_the_recorded_cycles(cli):
     Path("slow.json").write_text(json.dumps(stored))
 
     def cycles(design):
-        return design.decode(np.full(32, 6)).cycles
+        return design.decode(np.tile([6, -6], 16)).cycles
 
     slow = hwgen.Design.load("slow.json").select(1)
     usual = hwgen.Design(codes="codes.csv", L=2).select(1)
     assert cycles(slow) == cycles(pickle.loads(pickle.dumps(slow))) == cycles(usual) + 1000
-    assert cycles(hwgen.Design.load("slow.json", code=1)) < 1000
+    assert cycles(hwgen.Design.load("slow.json", code=1)) == cycles(hwgen.Design(codes="codes.csv", L=2, code=1))
     assert slow.notes == []
     slow.emit("again")
     assert Path("again/design.json").read_text() == Path("hdl_out/design.json").read_text()
