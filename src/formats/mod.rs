@@ -5,7 +5,10 @@
 
 pub mod arrays;
 pub mod codes;
+pub mod design_file;
+mod detect;
 pub mod folder;
+pub mod folder_lock;
 pub mod format;
 pub mod frames;
 pub mod frozen;
@@ -13,7 +16,7 @@ pub mod hdl;
 pub mod input;
 mod integers;
 pub mod json;
-pub mod lock;
+mod lock;
 mod older_results;
 mod packaging;
 pub mod perms;
@@ -25,10 +28,11 @@ pub mod text;
 pub mod variable;
 pub mod vectors;
 
-/// What the user should hear about a file that was read.
-#[derive(Default)]
+/// What the user should hear beside a result.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Remarks {
-    /// What was inferred.
+    /// What was inferred, chosen or replaced for them.
     pub notes: Vec<String>,
     /// What looks wrong.
     pub warnings: Vec<String>,

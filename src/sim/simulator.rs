@@ -2,17 +2,19 @@
 
 use std::time::{Duration, Instant};
 
+use serde_json::json;
+
 use super::{
     counts::{Counts, Saturation},
     receiver::{
         Receiver,
         exchange::{self, Exchange, Open, Received},
     },
-    source::{GROUP, Source},
+    source::{Batch, GROUP, Source},
 };
 use crate::{
     code::bits::{distance, pack},
-    design::limit,
+    design::{digest, limit},
     model::{
         arithmetic::largest_llr,
         decoder::{Decoder, Kind, Prepared},
@@ -38,22 +40,6 @@ pub struct Trial {
     pub receiver: Receiver,
 }
 
-/// A run of frames at one noise level.
-#[derive(Clone, Copy)]
-pub struct Batch {
-    pub ebn0_db: f64,
-    pub seed: u64,
-    /// A multiple of [`GROUP`].
-    pub first_frame: u64,
-    pub frames: usize,
-}
-
-impl Batch {
-    pub fn first_group(&self) -> u64 {
-        self.first_frame / GROUP as u64
-    }
-}
-
 pub trait Simulator {
     /// The counts of each group, and the time spent in the decoder.
     fn run(&mut self, batch: &Batch) -> (Vec<Counts>, Duration);
@@ -64,7 +50,7 @@ pub trait Simulator {
 impl Trial {
     pub fn simulator(&self, isa: Isa) -> Box<dyn Simulator + '_> {
         let decoder = &self.decoder;
-        let timing = decoder.kind.is_core().then(|| Timing::of(&decoder.design));
+        let timing = self.timing();
         with_element!(decoder.design, T => Box::new(Typed::<T> {
             trial: self,
             isa,
@@ -74,6 +60,15 @@ impl Trial {
             llrs: Vec::new(),
             soft: Vec::new(),
         }))
+    }
+
+    /// Names the timing by which the simulator counts cycles, if it counts any.
+    pub fn timing_digest(&self) -> Option<String> {
+        self.timing().map(|timing| digest(&json!(timing)))
+    }
+
+    fn timing(&self) -> Option<Timing> {
+        self.decoder.kind.is_core().then(|| Timing::of(&self.decoder.design))
     }
 
     /// The most frames in a batch.
