@@ -16,6 +16,9 @@ use itertools::{Itertools, iproduct};
 
 const TARGET_BLER: f64 = 1e-2;
 
+/// Runs one part of the benchmark, and returns its misses.
+type Part = fn() -> Vec<String>;
+
 fn clean() -> Vec<String> {
     let codes = [plain_codes(), nr_codes(200)].concat();
     println!(
@@ -135,7 +138,7 @@ fn warnings() -> Vec<String> {
 }
 
 fn main() -> ExitCode {
-    let parts: [(&str, fn() -> Vec<String>); 3] = [("clean", clean), ("gain", gains), ("warnings", warnings)];
+    let parts: [(&str, Part); 3] = [("clean", clean), ("gain", gains), ("warnings", warnings)];
     let words = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect_vec();
     assert!(words.iter().all(|word| parts.iter().any(|part| part.0 == word)), "use clean, gain or warnings");
     let chosen = parts.iter().filter(|part| words.is_empty() || words.iter().any(|word| word == part.0));

@@ -10,7 +10,7 @@ use std::{
 const LAYERS: [&str; 11] =
     ["code", "design", "schedule", "model", "rtl", "sim", "formats", "flow", "api", "cli", "ffi"];
 /// The layers inside which circles are allowed.
-const EXEMPT: [&str; 5] = ["code", "design", "schedule", "model", "rtl"];
+const EXEMPT: [&str; 3] = ["code", "design", "model"];
 
 /// The path of a module or an item, from the crate's root.
 type Name = Vec<String>;

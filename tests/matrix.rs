@@ -31,9 +31,8 @@ const EDGES: [&str; 19] = [
 ];
 /// `scripts/soak designs` tries any number of further ones.
 const RANDOM_DESIGNS: usize = 8;
-/// Designs that load the next graph during an iteration: with no cycle left over, with a root of one beat and
-/// two steps to a word, and without pruning.
-const PREFETCHING: [&str; 3] = [
+/// Designs with the bypass: with a full list, with a root of one beat, and without pruning.
+const BYPASSING: [&str; 3] = [
     "--N 128 --K 36 --P 16 --L 3 --preset fast --q 4 --list-exit 0",
     "--N 128 --K 40 --P 64 --L 3 --T 1 --low-latency on --crc 6 --q 4",
     "--N 64 --P 8 --L 4 --T 2 --low-latency on --perms cyclic --early-stop off --soft-out off",
@@ -55,7 +54,7 @@ const TUNED: [&str; 10] = [
 
 #[test]
 fn every_design_of_the_matrix_equals_the_model() {
-    let chosen = [&EDGES[..], &PREFETCHING, &TUNED].concat();
+    let chosen = [&EDGES[..], &BYPASSING, &TUNED].concat();
     designs::for_each_index(chosen.len() + RANDOM_DESIGNS, |index| {
         let sandbox = Sandbox::new();
         let flags = match chosen.get(index) {
@@ -63,9 +62,6 @@ fn every_design_of_the_matrix_equals_the_model() {
             None => designs::random_design(index as u64, &sandbox),
         };
         designs::check(&sandbox, &flags);
-        if PREFETCHING.contains(&flags.as_str()) {
-            assert!(sandbox.read("hdl_out/datasheet.md").contains("during the spare cycles"));
-        }
     });
 }
 

@@ -11,7 +11,7 @@ use itertools::Itertools;
 use rand::{SeedableRng, seq::SliceRandom};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-/// The paper's rules; pruning with a CRC; and the bypass with the prefetch.
+/// The paper's rules; pruning with a CRC; and the bypass.
 const CORES: [&str; 3] = [
     "--N 32 --P 4 --L 3 --T 3 --q 5 --io-lanes 4",
     "--N 64 --K 34 --crc 6 --P 8 --L 3 --T 2 --q 5 --io-lanes 8 --preset fast --low-latency off",

@@ -13,7 +13,7 @@ fn setting(variable: &str, default: usize) -> usize {
     std::env::var(variable).map_or(default, |text| text.parse().expect("a whole number"))
 }
 
-/// Two in three are tables, which are checked with their encoders.
+/// Every second one is a table, which is checked with its encoder.
 #[test]
 #[ignore = "takes several seconds a design"]
 fn designs() {
@@ -21,7 +21,7 @@ fn designs() {
     designs::for_each_index(count, |index| {
         let (sandbox, seed) = (Sandbox::new(), first + index);
         print!("seed {seed}: ");
-        if seed % 3 == 0 {
+        if seed % 2 == 0 {
             designs::check(&sandbox, &designs::random_design(seed as u64, &sandbox));
         } else {
             designs::check_with_encoder(&sandbox, &designs::random_table(seed as u64, &sandbox));

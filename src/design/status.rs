@@ -18,6 +18,16 @@ pub fn width(fields: &[Field]) -> usize {
     fields.last().map_or(0, |field| (field.lsb + field.width).next_multiple_of(8))
 }
 
+/// The field of this `name`, if the word has it.
+pub fn find<'a>(fields: &'a [Field], name: &str) -> Option<&'a Field> {
+    fields.iter().find(|field| field.name == name)
+}
+
+/// Its bits, or none.
+pub fn bits(fields: &[Field], name: &str) -> usize {
+    find(fields, name).map_or(0, |field| field.width)
+}
+
 /// The fields of the tag, lowest first. Only a table with a downlink code has the second.
 pub const TAG: [Field; 2] = [
     Field { name: "code", lsb: 0, width: INDEX_BITS, meaning: "index of the frame's row in the table" },

@@ -50,7 +50,7 @@ impl DesignFile {
     /// The same for the decoder of one row. An encoder's record says nothing of that.
     pub fn decoder_timing(&self, row: usize) -> &Timing {
         let recorded = self.recorded.as_ref().and_then(|recorded| recorded.code(row).of_decoder());
-        recorded.unwrap_or_else(|| &self.schedule().plans[row].timing)
+        recorded.unwrap_or_else(|| &self.schedule().timings[row])
     }
 
     fn schedule(&self) -> &Schedule {

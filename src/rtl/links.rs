@@ -1,91 +1,90 @@
 //! The arrows of the block diagram: every signal that runs from one block of the core to another.
 
-use super::{
-    builder::{Expr, Field, Module, index_bits, links},
-    shape::Shape,
+use super::builder::{Expr, Field, Module, index_bits, links};
+use crate::{
+    design::{status, table::WORD_BITS},
+    schedule::{capacity::Capacity, program::Kind},
 };
-use crate::{design::status::INDEX_BITS, schedule::program::Kind};
 
 links! {
-    shape: &Shape;
+    core: &Capacity;
 
     RawBeat "raw_" "An input beat as it was sent. It stands until the next one" {
         valid: 1, "a new beat stands here";
         opens: 1, "the beat is its frame's first";
         closes: 1, "the beat is its frame's last";
-        index: index_bits(shape.table.most(|row| shape.table.input_beats(row))) + shape.slot_bits(), "the beat's index in its frame, with the frame's slot on top";
-        values: shape.table.input_lanes().0 * if shape.table.is_encoder { 1 } else { shape.qc }, "the beat's payload bits, or its LLRs in sign and magnitude";
-        code: shape.code_bits(), "the row of the beat's frame";
-        frames: shape.frame_count_bits(), "the count of whole frames";
-        misframed: shape.limits.queue, "for each slot: its frame's tlast came early or late";
-        heard: if shape.has_crc() { shape.limits.queue } else { 0 }, "for each slot: its frame has an LLR that is not zero";
+        index: index_bits(core.input_beats) + core.slot_bits(), "the beat's index in its frame, with the frame's slot on top";
+        values: if core.is_encoder { WORD_BITS } else { core.io_lanes * core.qc }, "the beat's payload bits, or its LLRs in sign and magnitude";
+        code: core.code_bits, "the code of the beat's frame";
+        frames: core.frame_count_bits(), "the count of whole frames";
+        misframed: core.queue, "for each slot: its frame's tlast came early or late";
+        heard: if core.has_crc && !core.is_encoder { core.queue } else { 0 }, "for each slot: its frame has an LLR that is not zero";
     }
 
     Tags "tag_" "The tag of the frame in each slot" {
-        frames: shape.if_tagged(shape.frame_count_bits()), "the count of frames whose first beat has come";
-        indices: shape.if_tagged(shape.limits.queue * INDEX_BITS), "for each slot: the index in its frame's tag";
-        errors: shape.if_tagged(shape.limits.queue), "for each slot: that index is past the table";
-        codes: shape.limits.queue * shape.code_bits(), "for each slot: its frame's row, or row 0 for such an index";
-        rntis: shape.limits.queue * shape.rnti_bits(), "for each slot: its frame's RNTI";
+        frames: core.frame_count_bits(), "the count of frames whose first beat has come";
+        words: core.queue * status::width(core.tag), "for each slot: its frame's tag";
+        errors: core.queue * status::bits(core.status, "code_error"), "for each slot: the tag's index is past the table";
+        codes: core.queue * core.code_bits, "for each slot: its frame's code, or code 0 for such an index";
     }
 
     InputBeat "input_" "An input beat on its way to the frame memory" {
         valid: 1, "there is a beat to write";
-        index: index_bits(shape.frame_beats()) + shape.slot_bits(), "the beat's index in its frame, with the frame's slot on top";
-        llrs: shape.limits.io_lanes * shape.qc, "the beat's LLRs, in sign and magnitude";
-        code: shape.code_bits(), "the row of the beat's frame";
+        index: index_bits((1 << core.root) / core.io_lanes) + core.slot_bits(), "the beat's index in its frame, with the frame's slot on top";
+        llrs: core.io_lanes * core.qc, "the beat's LLRs, in sign and magnitude";
+        code: core.code_bits, "the code of the beat's frame";
     }
 
     Copies "copy_" "A run of received LLRs, as the rate recovery keeps it" {
         valid: 1, "there is a run of LLRs to keep";
-        frame: shape.frame_count_bits(), "the count of frames before that of the LLRs";
-        index: index_bits(shape.table.most(|row| shape.runs().sent(row))), "the run's index, as it left the circular buffer";
-        llrs: shape.runs().lanes * shape.qc, "the run's LLRs, in two's complement";
+        frame: core.frame_count_bits(), "the count of frames before that of the LLRs";
+        index: index_bits(core.sent_runs), "the run's index, as it left the circular buffer";
+        llrs: core.runs.lanes * core.qc, "the run's LLRs, in two's complement";
     }
 
     Sums "sum_" "The sums over the copies of a run of positions" {
         valid: 1, "there is a run of sums to keep";
-        frame: shape.frame_count_bits(), "the count of frames before that of the sums";
-        position: shape.root - index_bits(shape.runs().lanes), "the run's index in the codeword";
-        llrs: shape.runs().lanes * shape.sum_bits(), "the run's exact sums, in two's complement";
+        frame: core.frame_count_bits(), "the count of frames before that of the sums";
+        position: core.root - index_bits(core.runs.lanes), "the run's index in the codeword";
+        llrs: core.runs.lanes * core.sum_bits(), "the run's exact sums, in two's complement";
     }
 
     Arrival "arrival_" "The frames that have arrived" {
-        frames: shape.frame_count_bits(), "the count of whole frames";
-        steps: shape.step_bits(), "the steps of a load that the beats of the next frame allow so far";
-        misframed: shape.limits.queue, "for each slot: its frame's tlast came early or late";
-        heard: if shape.has_crc() { shape.limits.queue } else { 0 }, "for each slot: its frame has an LLR that is not zero";
+        frames: core.frame_count_bits(), "the count of whole frames";
+        steps: core.step_bits(), "the steps of a load that the beats of the next frame allow so far";
+        misframed: core.queue, "for each slot: its frame's tlast came early or late";
+        heard: if core.has_crc && !core.is_encoder { core.queue } else { 0 }, "for each slot: its frame has an LLR that is not zero";
     }
 
     Queue "" "The frames in the core" {
         frame_may_begin: 1, "the next frame may go to an idle context";
-        next_slot: shape.slot_bits(), "the slot of the frame that begins next";
+        next_slot: core.slot_bits(), "the slot of the frame that begins next";
         frame_is_decoded: 1, "the oldest frame is decoded, and gives up its slot in the frame memory";
-        frames_decoded: shape.frame_count_bits(), "the count of frames whose results may be sent";
-        result_codes: shape.limits.queue * shape.code_bits(), "for each slot of the output memories: its frame's row";
+        frames_decoded: core.frame_count_bits(), "the count of frames whose results may be sent";
+        result_codes: core.queue * core.code_bits, "for each slot of the output memories: its frame's code";
     }
 
     Progress "" "The controller's progress, for the context whose turn it is" {
         start: 1, "an iteration begins";
         new_graph: 1, "a graph's first iteration begins";
-        first_iteration: shape.keeps_beta(), "the graph is in its first iteration";
+        first_iteration: core.iterations > 1, "the graph is in its first iteration";
         deciding: 1, "the graph that has ended meets the best so far";
-        graph: shape.graph_bits(), "the graph being decoded";
-        context_index: shape.context_bits(), "the context whose turn it is";
-        slot: shape.slot_bits(), "the slot of the frame being decoded";
-        code: shape.code_bits(), "the row of the frame being decoded";
+        graph: core.graph_bits(), "the graph being decoded";
+        context_index: core.context_bits(), "the context whose turn it is";
+        slot: core.slot_bits(), "the slot of the frame being decoded";
+        code: core.code_bits, "the code of the frame being decoded";
         frame_begins: 1, "the context takes the next frame";
         frame_ends: 1, "the context is done with its frame";
     }
 
     Status "status_" "The status of the frame being decoded" {
-        winner: shape.graph_bits(), "the best graph so far";
-        iterations: shape.total_iteration_bits(), "the iterations of all graphs";
-        converged: usize::from(shape.can_converge()), "the best graph met the stop rule";
-        crc_ok: usize::from(shape.has_crc()), "the best graph's candidate passes the CRC";
+        winner: core.graph_bits(), "the best graph so far";
+        iterations: index_bits(core.graphs * core.iterations + 1), "the iterations of all graphs";
+        converged: usize::from(core.can_converge()), "the best graph met the stop rule";
+        crc_ok: usize::from(core.has_crc), "the best graph's candidate passes the CRC";
         framing_error: 1, "the input's tlast came early or late";
-        code_error: shape.if_tagged(1), "the tag's index is past the table";
-        code: shape.if_tagged(INDEX_BITS), "the index in the frame's tag";
+        code_error: status::bits(core.status, "code_error"), "the tag's index is past the table";
+        code: status::bits(core.status, "code"), "the index in the frame's tag";
     }
 
     Verdict "verdict_" "The list's verdict on the graph that has ended" {
@@ -94,105 +93,106 @@ links! {
     }
 
     Leader "leader_" "The best graph so far" {
-        graph: shape.graph_bits(), "the best graph's index";
-        converged: usize::from(shape.can_converge()), "the best graph met the stop rule";
-        crc_ok: usize::from(shape.has_crc()), "the best graph's candidate passes the CRC";
+        graph: core.graph_bits(), "the best graph's index";
+        converged: usize::from(core.can_converge()), "the best graph met the stop rule";
+        crc_ok: usize::from(core.has_crc), "the best graph's candidate passes the CRC";
     }
 
     LoadOrder "load_order_" "The controller's order to load a graph into the root" {
-        opens_frame: !shape.is_interleaved(), "load the first graph of the next frame";
         valid: 1, "load a later graph of the frame being decoded";
-        graph: shape.graph_bits(), "the later graph to load";
+        graph: core.graph_bits(), "the later graph to load";
     }
 
     StoreOrder "store_order_" "The controller's order to write the root back" {
         valid: 1, "write the root of the frame being decoded back";
-        checks: shape.has_crc(), "the write-back is to go to the CRC check, and not to the output memories";
-        wins: shape.table.averages(), "the graph to write back is the best so far";
-        graph: shape.graph_bits(), "the graph to write back";
+        checks: core.has_crc, "the write-back is to go to the CRC check, and not to the output memories";
+        wins: core.averages, "the graph to write back is the best so far";
+        graph: core.graph_bits(), "the graph to write back";
     }
 
     Loading "loader_" "The load under way" {
         is_busy: 1, "a load is under way, and no iteration may start on it yet";
-        slot: shape.slot_bits(), "the slot of the frame being loaded";
-        code: shape.code_bits(), "the row of the frame being loaded";
-        graph: shape.graph_bits(), "the graph being loaded";
+        is_ordered: 1, "a context has ordered the load; otherwise it is of a frame's first graph";
+        context_index: core.context_bits(), "the context that ordered the load";
+        slot: core.slot_bits(), "the slot of the frame being loaded";
+        code: core.code_bits, "the code of the frame being loaded";
+        graph: core.graph_bits(), "the graph being loaded";
         steps: 1, "a step goes from the frame memory to the root";
-        step: shape.step_bits(), "the load's step, in the graph's order";
-        pads: shape.rows().any(|row| row.padding() > 0), "the step lies in front of a short code, and carries zeros";
-        frames: shape.frame_count_bits(), "the count of frames whose first graph is loaded";
+        step: core.step_bits(), "the load's step, in the graph's order";
+        pads: core.pads, "the step lies in front of a short code, and carries zeros";
+        frames: core.frame_count_bits(), "the count of frames whose first graph is loaded";
     }
 
     Storing "storer_" "The write-back under way" {
         is_busy: 1, "a write-back, or the CRC check behind it, is under way";
-        is_far_ahead: shape.head_start > 0, "the write-back is so far on that the streams cannot catch up with it";
-        slot: shape.slot_bits(), "the slot of the frame being written back";
-        code: shape.code_bits(), "the row of the frame being written back";
-        graph: shape.graph_bits(), "the graph being written back";
-        context_index: shape.context_bits(), "the context that ordered the write-back";
-        checks: shape.has_crc(), "the write-back goes to the CRC check";
-        loses: shape.table.averages(), "the graph being written back is not the best, so its bits are dropped";
+        slot: core.slot_bits(), "the slot of the frame being written back";
+        code: core.code_bits, "the code of the frame being written back";
+        graph: core.graph_bits(), "the graph being written back";
+        context_index: core.context_bits(), "the context that ordered the write-back";
+        checks: core.has_crc, "the write-back goes to the CRC check";
+        loses: core.averages, "the graph being written back is not the best, so its bits are dropped";
         steps: 1, "a step leaves the root";
-        step: shape.step_bits(), "the write-back's step, in the graph's order";
+        step: core.step_bits(), "the write-back's step, in the graph's order";
     }
 
     Loaded "loaded_" "A step of channel LLRs on its way to the root" {
         valid: 1, "a step arrives";
-        step: shape.step_bits(), "the step's place in the graph's order";
-        page: shape.root_page_bits(), "the copy of the root that the step is for";
-        llrs: shape.banking.lanes() * shape.qc, "the step's LLRs, in the graph's order";
+        step: core.step_bits(), "the step's place in the graph's order";
+        page: core.slot_bits(), "the slot of the step's frame, which has its own copy of the root";
+        llrs: core.lanes() * core.qc, "the step's LLRs, in the graph's order";
     }
 
-    NextBeat "next_beat_" "The beat in the decode phase" {
-        is_wide: shape.prefetch, "a wide beat is issued in the next cycle";
+    NextBeat "next_beat_" "The beat that reads the message RAMs in the next cycle" {
+        is_wide: 1, "there is such a beat, and it is wide";
     }
 
     ControlWord "op_" "The control word of a beat, as it is issued" {
         valid: 1, "a beat is issued";
-        stage: index_bits(shape.root + 1), "log2 of the node's size";
+        claims: 1, "the turn needs the result register, for its own result or to keep the last one";
+        stage: index_bits(core.root + 1), "log2 of the node's size";
         wide: 1, "the node lives in RAM";
         to_right: 1, "the beat computes the right child's lambda";
         returns: 1, "the beat computes the node's beta";
-        is_right: 1, "the node is a right child";
-        left_frozen: shape.any_op(|op| op.left_frozen), "the left child is all frozen: its beta is +M";
-        right_free: shape.any_op(|op| op.right_free), "the right child has no frozen bit: its beta is 0";
-        rate1: shape.any_op(|op| op.kind == Kind::Rate1), "the node has no frozen bit, and is solved in closed form";
-        repetition: shape.any_op(|op| op.kind == Kind::Repetition), "the node is a repetition code, in closed form";
-        parity: shape.any_op(|op| op.kind == Kind::Parity), "the node is a single parity check, in closed form";
-        corrects: corrects(shape), "the node's min-sum is corrected";
-        code: shape.code_bits(), "the row of the beat's frame";
-        context_index: shape.context_bits(), "the context whose turn it is, even if it issues no beat";
-        root_page: shape.root_page_bits(), "the copy of the root that the beat's graph uses";
-        first_iteration: shape.keeps_beta(), "no beta is kept from an earlier iteration yet";
+        is_right: 1, "the node is a right child; or it is the root, and the check takes its second half";
+        left_frozen: core.executes(|op| op.left_frozen), "the left child is all frozen: its beta is +M";
+        right_free: core.executes(|op| op.right_free), "the right child has no frozen bit: its beta is 0";
+        rate1: core.executes(|op| op.kind == Kind::Rate1), "the node has no frozen bit, and is solved in closed form";
+        repetition: core.executes(|op| op.kind == Kind::Repetition), "the node is a repetition code, in closed form";
+        parity: core.executes(|op| op.kind == Kind::Parity), "the node is a single parity check, in closed form";
+        corrects: corrects(core), "the node's min-sum is corrected";
+        code: core.code_bits, "the code of the beat's frame";
+        context_index: core.context_bits(), "the context whose turn it is, even if it issues no beat";
+        root_page: core.slot_bits(), "the copy of the root that the beat's graph uses";
+        first_iteration: core.iterations > 1, "no beta is kept from an earlier iteration yet";
         last: 1, "the beat is the iteration's last";
-        own_row: shape.row_bits(), "the beat's row in the wide stacks";
-        child_row: shape.row_bits(), "the row that holds the children's word of this beat";
+        own_row: core.wide_stages(), "the beat's row in the wide stacks";
+        child_row: core.wide_stages(), "the row that holds the children's word of this beat";
         child_high: 1, "the children's word is in the second half of their nodes";
-        keep_read_row: index_bits(shape.beta_rows()), "the row in which the right child's beta is kept";
-        keep_write_row: index_bits(shape.beta_rows()), "the row in which the node's own beta is to be kept";
-        forward_c: shape.wide_stages() > 1, "lambda_c is still in the result register";
-        forward_d: shape.wide_stages() > 1, "lambda_d is still in the result register";
+        keep_read_row: index_bits(core.beta_rows()), "the row in which the right child's beta is kept";
+        keep_write_row: index_bits(core.beta_rows()), "the row in which the node's own beta is to be kept";
+        forward_c: core.wide_stages() > 1, "lambda_c is still in the result register";
+        forward_d: core.wide_stages() > 1, "lambda_d is still in the result register";
         forward_beta: 1, "the beta of the child that returned last is still in the result register";
-        forward_left: shape.bypass && !shape.is_interleaved(), "the left child's beta is still in the result register";
-        bypass_d: shape.bypass && shape.wide_stages() > 1, "lambda_d is being computed as the beat selects it";
-        bypass_beta: shape.bypass, "the beta of the child that returned last is being computed as the beat selects it";
+        forward_left: core.bypass && !core.is_interleaved(), "the left child's beta is still in the result register";
+        bypass_d: core.bypass && core.wide_stages() > 1, "lambda_d is being computed as the beat selects it";
+        bypass_beta: core.bypass, "the beta of the child that returned last is being computed as the beat selects it";
     }
 
     WideOperands "wide_" "The operands of a wide beat, in the select phase. In an interleaved core they are 0 on other beats" {
-        lambda_c: shape.word_bits(), "lambda of the node's first half";
-        lambda_d: shape.word_bits(), "lambda of the node's second half";
-        beta_a: shape.word_bits(), "the left child's beta";
-        beta_b: shape.word_bits(), "the right child's beta";
-        returning_beta: shape.word_bits(), "the first word of the beta that the beat before this one returns";
+        lambda_c: core.word_bits(), "lambda of the node's first half";
+        lambda_d: core.word_bits(), "lambda of the node's second half";
+        beta_a: core.word_bits(), "the left child's beta";
+        beta_b: core.word_bits(), "the right child's beta";
+        returning_beta: core.word_bits(), "the first word of the beta that the beat before this one returns";
     }
 
     Executed "array_" "The array's operands as a beat enters the elements, and their results as it executes" {
-        lambda_c: shape.word_bits(), "each element's lambda of the first half";
-        lambda_d: shape.word_bits(), "each element's lambda of the second half";
-        left: shape.word_bits(), "each element's left output";
-        right: shape.word_bits(), "each element's right output";
-        narrow_beta: if shape.top > 0 { shape.word_bits() } else { 0 }, "the beta of the largest narrow node";
-        leaf_lambda: 2 * shape.q, "the lambda of both leaves of a 2-position node";
+        lambda_c: core.word_bits(), "each element's lambda of the first half";
+        lambda_d: core.word_bits(), "each element's lambda of the second half";
+        left: core.word_bits(), "each element's left output";
+        right: core.word_bits(), "each element's right output";
+        narrow_beta: if core.top > 0 { core.word_bits() } else { 0 }, "the beta of the largest narrow node";
+        leaf_lambda: 2 * core.q, "the lambda of both leaves of a 2-position node";
     }
 
     LeafDecisions "leaf_" "The leaves' decisions, in the decide phase" {
@@ -200,81 +200,81 @@ links! {
     }
 
     NarrowDecisions "narrow_" "The array's decisions, in the decide phase" {
-        u: shape.elements.max(2), "the decisions of the largest narrow node";
+        u: core.elements.max(2), "the decisions of the largest narrow node";
     }
 
     ResultRegister "result_" "The register between the array and the message RAMs" {
-        beta: 2 * shape.word_bits(), "both words of a wide node's beta, in the write phase";
-        is_claimed: shape.transfers_meet_beats(), "the beat that executes next needs the result register, so a load must wait then";
+        beta: core.check_lanes() * core.q, "what the check takes of a wide node's beta, in the write phase";
+        is_claimed: 1, "the beat that executes next needs the result register, so a load must wait then";
     }
 
     Candidate "candidate_" "The candidate codeword, in the join phase" {
-        bits: 2 * shape.elements, "the partial sums of a returning beat; at the root, the candidate's bits";
+        bits: 2 * core.elements, "the partial sums of a returning beat; at the root, the candidate's bits";
     }
 
     IterationEnd "iteration_" "The end of an iteration" {
         ends: 1, "an iteration has ended, and has been checked";
-        converged: shape.can_converge(), "the iteration's candidate meets the stop rule";
-        clears_margin: shape.has_margin(), "every posterior at the root is as large as the margin";
+        converged: core.can_converge(), "the iteration's candidate meets the stop rule";
+        clears_margin: core.margins.is_some(), "every posterior at the root is as large as the margin";
     }
 
     Score "graph_" "The score of the graph being decoded" {
-        metric: shape.metric_bits(), "the graph's metric, offset so that it is never negative";
+        metric: core.metric_bits, "the graph's metric, offset so that it is never negative";
     }
 
     RootRead "root_" "The write-back's read of the root" {
         read: 1, "the write-back reads a row of the root";
-        row: index_bits(shape.root_beats), "the row that the write-back reads";
-        page: shape.result_page_bits(), "the copy of the root that the write-back reads";
+        row: index_bits(core.root_beats), "the row that the write-back reads";
+        page: core.slot_bits(), "the copy of the root that the write-back reads";
     }
 
     RootSoft "root_" "The root's soft values, a cycle after their read" {
-        beta: 2 * shape.word_bits(), "a row of the root's beta";
+        beta: 2 * core.word_bits(), "a row of the root's beta";
     }
 
     RootBits "root_" "The root's bits, a cycle after their read" {
-        bits: 2 * shape.elements, "a row of the decisions, or of the codeword if the code is systematic or a graph affine";
+        bits: 2 * core.elements, "a row of the decisions, or of the codeword if the code is systematic or a graph affine";
     }
 
     BankWrite "bank_" "A step of the write-back, at the banks of the result memories" {
-        slot: shape.slot_bits(), "the slot of the step's frame";
+        slot: core.slot_bits(), "the slot of the step's frame";
         stores_soft: 1, "take the step's soft values";
         stores_bits: 1, "write the bit stream's memory";
-        checks: shape.has_crc(), "write the CRC check's memory";
-        rows: shape.row_classes().len() * shape.bank_row_bits(), "the row to write, for each class of banks";
-        used: if shape.banking.lanes() < shape.banking.banks() { shape.banking.banks() } else { 0 }, "the banks that the step reaches";
-        beta: shape.banking.banks() * shape.q, "a soft value for each bank";
-        bits: shape.banking.banks(), "a bit for each bank";
+        checks: core.has_crc, "write the CRC check's memory";
+        rows: core.row_classes.len() * core.bank_row_bits(), "the row to write, for each class of banks";
+        used: if core.lanes() < core.banks() { core.banks() } else { 0 }, "the banks that the step reaches";
+        beta: core.banks() * core.q, "a soft value for each bank";
+        bits: core.banks(), "a bit for each bank";
     }
 
     MeanWrite "mean_" "A step of the mean over the graphs so far, at the banks of the soft stream's memory" {
         stores: 1, "write the soft stream's memory";
-        rows: shape.row_classes().len() * shape.bank_row_bits(), "the row to write, for each class of banks";
-        used: if shape.banking.lanes() < shape.banking.banks() { shape.banking.banks() } else { 0 }, "the banks that the step reaches";
-        numbers: shape.banking.banks() * shape.q, "a mean for each bank, in two's complement";
+        rows: core.row_classes.len() * core.bank_row_bits(), "the row to write, for each class of banks";
+        used: if core.lanes() < core.banks() { core.banks() } else { 0 }, "the banks that the step reaches";
+        numbers: core.banks() * core.q, "a mean for each bank, in two's complement";
     }
 
     CrcOrder "crc_" "The storer's order to the CRC check" {
-        start: shape.has_crc(), "the candidate is in the CRC check's memory: check it";
+        start: core.has_crc, "the candidate is in the CRC check's memory: check it";
     }
 
     CrcResult "crc_" "The answer of the CRC check" {
-        done: shape.has_crc(), "the CRC check has ended";
-        passes: shape.has_crc(), "the candidate passes the CRC";
+        done: core.has_crc, "the CRC check has ended";
+        passes: core.has_crc, "the candidate passes the CRC";
     }
 
     BitsRoom "bits_" "The state of the bit stream's memory" {
-        frames_sent: shape.frame_count_bits(), "the count of frames that have left on the bit stream";
+        frames_sent: core.frame_count_bits(), "the count of frames that have left on the bit stream";
     }
 
     SoftRoom "soft_" "The state of the soft stream's memory" {
-        frames_sent: if shape.limits.soft_out { shape.frame_count_bits() } else { 0 }, "the count of frames that have left on the soft stream";
+        frames_sent: if core.soft_out { core.frame_count_bits() } else { 0 }, "the count of frames that have left on the soft stream";
     }
 }
 
-/// A flag, or one for each correction where the rows have several.
-fn corrects(shape: &Shape) -> Field {
-    match shape.corrections().len() {
+/// A flag, or one for each correction where the codes have several.
+fn corrects(core: &Capacity) -> Field {
+    match core.corrections.len() {
         count @ 2.. => Field::Bits(count),
         count => Field::Flag(count == 1),
     }
@@ -289,13 +289,13 @@ pub enum Side {
 
 impl ControlWord {
     /// A beat is issued at `stage`. Pruning can leave a stage without any, and its logic then vanishes.
-    pub fn at(&self, shape: &Shape, stage: usize) -> Expr {
-        &self.valid & self.stage.is(stage) & Expr::from(shape.any_op(|op| op.stage == stage))
+    pub fn at(&self, core: &Capacity, stage: usize) -> Expr {
+        &self.valid & self.stage.is(stage) & Expr::from(core.executes(|op| op.stage == stage))
     }
 
     /// If a beat is issued, its node is the root. The root has the top half of the rows, whatever its stage.
-    pub fn is_root(&self, shape: &Shape) -> Expr {
-        if shape.varies(|row| row.root()) { self.own_row.msb() } else { self.stage.is(shape.root) }
+    pub fn is_root(&self, core: &Capacity) -> Expr {
+        if core.roots_vary { self.own_row.msb() } else { self.stage.is(core.root) }
     }
 
     /// A beat is issued at a wide stage.
@@ -313,18 +313,13 @@ impl ControlWord {
         self.is_right.is((side == Side::Right).into())
     }
 
-    /// If a beat is issued, it touches the wide RAMs or their result register.
-    pub fn leaves_array(&self, shape: &Shape) -> Expr {
-        &self.wide | (&self.returns & self.stage.is(shape.top) & Expr::from(shape.top > 0))
-    }
-
     /// The beat takes the β of the child on `side` from the bypass.
     pub fn bypasses_beta(&self, side: Side) -> Expr {
         &self.bypass_beta & self.returns.is((side == Side::Right).into())
     }
 
     /// No β is kept from an earlier iteration. At T = 1 none ever is, and their memories vanish.
-    pub fn is_fresh(&self, shape: &Shape) -> Expr {
-        &self.first_iteration | Expr::from(!shape.keeps_beta())
+    pub fn is_fresh(&self, core: &Capacity) -> Expr {
+        &self.first_iteration | Expr::from(core.iterations == 1)
     }
 }

@@ -1,30 +1,16 @@
-//! What depends on a frame's code, or on its graph too. Whatever is the same for all is a constant, so a core of
-//! one code has none of this logic.
+//! A ROM that is indexed by a signal. Whatever is the same in all its entries is a constant.
 
 use itertools::Itertools;
 
-use super::{
-    builder::{Expr, Module, case, concat, constant, index_bits, table, zeros},
-    shape::{Row, RowGraph, Shape},
-};
+use super::builder::{Expr, Module, case, concat, constant, index_bits, table, zeros};
 
 /// A signal that names one of some entries.
 pub struct Lookup<T> {
-    selector: Expr,
+    pub selector: Expr,
     /// Each with the selector's value for it.
     entries: Vec<(usize, T)>,
     /// An answer comes this many cycles after the selector.
     cycles: usize,
-}
-
-impl<'a> Shape<'a> {
-    pub fn by_code(&self, code: &Expr, cycles: usize) -> Lookup<Row<'a>> {
-        Lookup::new(code.clone(), self.rows().enumerate(), cycles)
-    }
-
-    pub fn by_graph(&self, code: &Expr, graph: &Expr, cycles: usize) -> Lookup<RowGraph<'a>> {
-        Lookup::new(concat([graph, code]), self.graphs(), cycles)
-    }
 }
 
 /// For each output lane, the input lane that it takes. `None` takes zero.
@@ -39,11 +25,6 @@ impl<T: Copy> Lookup<T> {
     pub fn only(mut self, test: impl Fn(T) -> bool) -> Self {
         self.entries.retain(|&(_, entry)| test(entry));
         self
-    }
-
-    /// The selector.
-    pub fn selector(&self) -> &Expr {
-        &self.selector
     }
 
     /// Each entry's `key`, with the selector's value for it.
@@ -76,15 +57,9 @@ impl<T: Copy> Lookup<T> {
         Choice { place: m.after(self.cycles, name, place), keys }
     }
 
-    /// A network that wires each entry's `pattern`.
-    ///
-    /// Without a cycle for the lookup it is a choice among whole patterns, which is small for the few of one code.
-    /// Otherwise each lane has a multiplexer, and a ROM sets them all.
+    /// A network that wires each entry's `pattern`. Each lane has a multiplexer, and a ROM sets them all.
     pub fn network(&self, m: &mut Module, name: &str, pattern: impl Fn(T) -> Pattern) -> Network {
         let patterns = self.keys(pattern);
-        if self.cycles == 0 {
-            return Network::Whole(self.selector.clone(), patterns);
-        }
         let sources_of =
             |lane: usize| patterns.iter().map(|(_, pattern)| pattern[lane]).sorted().dedup().collect_vec();
         let sources = (0..patterns[0].1.len()).map(sources_of).collect_vec();
@@ -102,7 +77,7 @@ impl<T: Copy> Lookup<T> {
             lanes.push(Choice { place: rest.slice(0, bits), keys });
             rest = rest.above(bits);
         }
-        Network::ByLane(lanes)
+        Network(lanes)
     }
 }
 
@@ -122,22 +97,13 @@ impl<K> Choice<K> {
 }
 
 /// See [`Lookup::network`].
-pub enum Network {
-    Whole(Expr, Vec<(usize, Pattern)>),
-    ByLane(Vec<Choice<Option<usize>>>),
-}
+pub struct Network(Vec<Choice<Option<usize>>>);
 
 impl Network {
     /// The output lanes, side by side.
     pub fn apply(&self, lanes: &[Expr]) -> Expr {
         let take =
             |source: &Option<usize>| source.map_or(zeros(lanes[0].width()), |lane| lanes[lane].clone());
-        match self {
-            Self::Whole(selector, patterns) => {
-                let keys = patterns.iter().map(|(label, pattern)| (*label, pattern));
-                case(selector, keys, |pattern| concat(pattern.iter().map(take)))
-            }
-            Self::ByLane(choices) => concat(choices.iter().map(|choice| choice.select(take))),
-        }
+        concat(self.0.iter().map(|choice| choice.select(take)))
     }
 }

@@ -13,10 +13,8 @@ use crate::{
     design::{Design, table::Table},
 };
 
-/// The widest remap. Its networks grow faster than the cycles that a wider one saves.
-const MAX_LANES: usize = 32;
-/// An interleaved core hides most transfers behind other frames, so half as wide a remap will do.
-const MAX_INTERLEAVED_LANES: usize = 16;
+/// The most values in a step. The networks of a wider one cost more than the cycles that it saves.
+const MAX_LANES: usize = 16;
 /// The columns tried at one width before the search settles for half of it.
 const SEARCH_BUDGET: usize = 20_000;
 
@@ -41,8 +39,7 @@ pub struct Steps {
 impl Banking {
     /// Each row has a bank function of its own. All have the same banks and lanes.
     pub fn of_rows(table: &Table) -> Vec<Self> {
-        let most = if table.rules().interleave > 1 { MAX_INTERLEAVED_LANES } else { MAX_LANES };
-        let widest = table.limits().elements.min(most).min(table.least(|row| row.code.length()));
+        let widest = table.limits().elements.min(MAX_LANES).min(table.least(|row| row.code.length()));
         let bank_bits = widest.max(table.limits().io_lanes).ilog2() as usize;
         let mut lane_bits = widest.ilog2() as usize;
         loop {
@@ -134,9 +131,9 @@ mod tests {
     #[test]
     fn no_step_of_any_graph_uses_a_bank_twice() {
         for (l, perms, least_lanes) in [
-            (8, Perms::Hamming(None), 32),
+            (8, Perms::Hamming(None), 16),
             (8, Perms::Affine(1), 16),
-            (8, Perms::Cyclic, 32),
+            (8, Perms::Cyclic, 16),
             (128, Perms::Random(1), 4),
         ] {
             let design =

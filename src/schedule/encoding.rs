@@ -22,9 +22,9 @@ pub fn lanes(table: &Table) -> usize {
 }
 
 /// The chunks of one pass.
-pub fn pass(table: &Table, design: &Design) -> Packing {
-    let chunks = design.code.length() / lanes(table);
-    Packing::reading(lanes(table), 0..chunks, Some(chunks - 1))
+pub fn pass(code: &Code, lanes: usize) -> Packing {
+    let chunks = code.length() / lanes;
+    Packing::reading(lanes, 0..chunks, Some(chunks - 1))
 }
 
 /// A pass clears the frozen positions, and multiplies by G. On the unfrozen positions that is an invertible map, so
@@ -48,9 +48,10 @@ pub fn passes(code: &Code) -> usize {
 /// The cycles from the first input beat to the last output beat, on an idle encoder with no stalls.
 pub fn latency(table: &Table, design: &Design) -> usize {
     let message = Message::Write.since(Message::Start, 1) + design.code.unfrozen.len() - 1;
-    let pass = pass(table, design).read_chunks().len() + Transform::Write.since(Transform::Read, 1);
+    let pass =
+        pass(&design.code, lanes(table)).read_chunks().len() + Transform::Write.since(Transform::Read, 1);
     table.input_beats(design)
         + message
         + passes(&design.code) * pass
-        + Runs::new(table, WORD_BITS).transmitted(design)
+        + Runs::new(table, WORD_BITS).transmitted(&design.code)
 }

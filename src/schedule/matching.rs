@@ -1,7 +1,7 @@
 //! The pace of rate recovery and rate matching.
 
 use super::pipeline::{Gather, Pipeline, Scatter, Transmit};
-use crate::design::{Design, table::Table};
+use crate::{code::Code, design::table::Table};
 
 /// How the beats of a rate-matched stream are cut into *runs*: values that are neighbours in every codeword too.
 /// One run moves in a cycle.
@@ -20,29 +20,24 @@ impl Runs {
         Self { lanes, pace: beat_lanes / lanes }
     }
 
-    /// Those of a decoder's streams.
-    pub fn of_llrs(table: &Table) -> Self {
-        Self::new(table, table.limits().io_lanes)
-    }
-
     /// The runs that are sent.
-    pub fn sent(self, design: &Design) -> usize {
-        design.code.matching.sent / self.lanes
+    pub fn sent(self, code: &Code) -> usize {
+        code.matching.sent / self.lanes
     }
 
     /// The same, with those that pad the last beat.
-    pub fn streamed(self, design: &Design) -> usize {
-        self.sent(design).next_multiple_of(self.pace)
+    pub fn streamed(self, code: &Code) -> usize {
+        self.sent(code).next_multiple_of(self.pace)
     }
 
     /// From the first input beat until so many `beats` of recovered LLRs are counted.
-    pub fn recovered(self, design: &Design, beats: usize) -> usize {
-        let scattered = self.streamed(design) + Scatter::Whole.since(Scatter::Pick, 1);
-        scattered + Gather::Beat.since(Gather::Start, 1) + beats * self.pace * design.code.matching.laps() - 1
+    pub fn recovered(self, code: &Code, beats: usize) -> usize {
+        let scattered = self.streamed(code) + Scatter::Whole.since(Scatter::Pick, 1);
+        scattered + Gather::Beat.since(Gather::Start, 1) + beats * self.pace * code.matching.laps() - 1
     }
 
     /// From the start of a frame's walk until its last beat is offered.
-    pub fn transmitted(self, design: &Design) -> usize {
-        Transmit::Offer.since(Transmit::Start, 1) + self.streamed(design) - 1
+    pub fn transmitted(self, code: &Code) -> usize {
+        Transmit::Offer.since(Transmit::Start, 1) + self.streamed(code) - 1
     }
 }

@@ -1,6 +1,9 @@
-//! The schedule as data: the operations of each graph, the banking of the frame, and exact cycle counts.
+//! All that is decided before any Verilog is built: the core's capacity, a descriptor of each code, and exact cycle
+//! counts.
 
 pub mod banking;
+pub mod capacity;
+pub mod descriptor;
 pub mod encoding;
 pub mod matching;
 pub mod packing;
@@ -10,30 +13,36 @@ pub mod timing;
 
 use crate::design::{Design, table::Table};
 use banking::Banking;
+use capacity::Capacity;
+use descriptor::Descriptor;
 use program::Program;
 pub use timing::Timing;
 
-/// Everything that is decided about a decoder before any Verilog is built.
 pub struct Schedule {
-    /// One for each row of the table.
-    pub plans: Vec<Plan>,
-}
-
-/// How the core decodes one code.
-pub struct Plan {
-    /// One iteration of each graph.
-    pub programs: Vec<Program>,
-    pub banking: Banking,
-    pub timing: Timing,
+    pub capacity: Capacity,
+    /// These have one for each row of the table.
+    pub descriptors: Vec<Descriptor>,
+    pub timings: Vec<Timing>,
 }
 
 impl Schedule {
     pub fn new(table: &Table) -> Self {
-        let plan = |(design, banking): (&Design, Banking)| {
-            let programs: Vec<_> =
-                design.graphs.iter().map(|graph| Program::new(&graph.frozen, design)).collect();
-            Plan { timing: Timing::new(table, design, &programs, &banking), programs, banking }
-        };
-        Self { plans: table.rows.iter().zip(Banking::of_rows(table)).map(plan).collect() }
+        let (bankings, mut descriptors, mut programs) = (Banking::of_rows(table), Vec::new(), Vec::new());
+        for (design, banking) in table.rows.iter().zip(&bankings) {
+            let own: Vec<_> =
+                design.graphs.iter().map(|graph| Program::new(&graph.frozen, design, table)).collect();
+            descriptors.push(Descriptor::new(table, design, banking, &own));
+            programs.extend(own);
+        }
+        let capacity = Capacity::new(table, &bankings[0], &descriptors, &programs);
+        let timings = descriptors.iter().map(|code| Timing::new(&capacity, code)).collect();
+        Self { capacity, descriptors, timings }
+    }
+}
+
+impl Timing {
+    /// Of one segment, in a core of its own.
+    pub fn of(design: &Design) -> Self {
+        Schedule::new(&design.clone().into()).timings.remove(0)
     }
 }

@@ -26,8 +26,10 @@ pub fn crossing(turn: usize) -> usize {
     usize::from(turn > 1)
 }
 
+/// The cycles from a code's index until a field of its descriptor stands in a register.
+pub const LOOKUP: usize = 1;
 /// The cycles from the choice of a frame's slot until the sizes of its code stand in registers.
-pub const CODE_LOOKUP: usize = 2;
+pub const CODE_LOOKUP: usize = 1 + LOOKUP;
 
 macro_rules! pipelines {
     ($turn:ident; $($(#[$doc:meta])* $name:ident from $origin:ident {

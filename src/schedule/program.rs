@@ -6,9 +6,7 @@
 
 use std::iter::{once, repeat_n};
 
-use itertools::Itertools;
-
-use crate::design::{Design, correction::Correction, table::Table};
+use crate::design::{Design, correction::Correction, options::Metric, table::Table};
 
 /// The largest single-parity node that is computed in one step. Larger ones fold down to it.
 pub const PARITY_STAGES: usize = 3;
@@ -16,19 +14,22 @@ pub const PARITY_STAGES: usize = 3;
 /// core computes the next size in two.
 pub const REPETITION_STAGES: usize = 2;
 
-/// What an operation does at its node.
+/// The bits of an opcode that say what is done: two of movement, above two of detail.
+pub const DIGIT_BITS: usize = 4;
+
+/// What an operation does at its node, with its digit. The top bit is set if it returns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Kind {
     /// Computes the left child's λ, and descends.
-    Left,
+    Left = 0b00_00,
     /// Computes the right child's λ, and descends.
-    Right,
+    Right = 0b01_00,
     /// Computes the node's β, and returns. At stage 1 it also decides both leaves.
-    Up,
+    Up = 0b10_00,
     /// Closed forms: each decides the whole node, computes its β, and returns.
-    Rate1,
-    Repetition,
-    Parity,
+    Rate1 = 0b11_00,
+    Repetition = 0b11_01,
+    Parity = 0b11_10,
 }
 
 /// One operation.
@@ -52,6 +53,22 @@ impl Op {
         !matches!(self.kind, Kind::Left | Kind::Right)
     }
 
+    /// Its code in the program ROM. Unless it is a closed form, the detail tells which children it skips.
+    pub fn opcode(&self) -> u8 {
+        let skipped = u8::from(self.left_frozen) | u8::from(self.right_free) << 1;
+        u8::from(self.exempt) << DIGIT_BITS | self.kind as u8 | skipped
+    }
+
+    /// The same operation, with nothing left of its position but its side.
+    pub fn anywhere(&self) -> Self {
+        Self { start: self.start & 1 << self.stage, ..*self }
+    }
+
+    /// Whether its node is its parent's right child.
+    pub fn is_right(&self) -> bool {
+        self.start >> self.stage & 1 == 1
+    }
+
     /// Whether it is a closed form that works through an idle turn before its beat.
     pub fn takes_two_turns(&self) -> bool {
         self.kind == Kind::Repetition && self.stage > REPETITION_STAGES
@@ -59,7 +76,6 @@ impl Op {
 }
 
 /// One iteration of one graph.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Program {
     pub ops: Vec<Op>,
     /// log2 P, the highest narrow stage.
@@ -74,8 +90,8 @@ pub struct Program {
 }
 
 impl Program {
-    /// `frozen` is in the graph's order.
-    pub fn new(frozen: &[bool], design: &Design) -> Self {
+    /// `frozen` is in the graph's order, and `design` is a row of `table`.
+    pub fn new(frozen: &[bool], design: &Design, table: &Table) -> Self {
         let program = Self {
             ops: Vec::new(),
             top: design.limits.elements.ilog2() as usize,
@@ -85,7 +101,10 @@ impl Program {
             bypass: bypasses(design),
             corrected: design.rules.correct.size,
         };
-        program.filled(frozen, root_length(design))
+        let mut program = program.filled(frozen, root_length(design));
+        let last = program.ops[program.ops.len() - 1];
+        program.ops.extend(repeat_n(last, root_returns(table) - 1));
+        program
     }
 
     /// A program for a processor. It gains nothing from the fused steps, and with `skip_rate1` it skips
@@ -153,21 +172,14 @@ impl Program {
         }
     }
 
-    /// The operation that has a beat in each turn, from the first one's start to the last one's end.
-    pub fn cycles(&self) -> impl Iterator<Item = Option<&Op>> {
+    /// The turns from the first operation's start to the last one's end.
+    pub fn turns(&self) -> usize {
         let after_return = once(false).chain(self.ops.iter().map(Op::returns));
-        self.ops.iter().zip(after_return).flat_map(|(op, after_return)| {
+        let turns = |(op, after_return): (&Op, bool)| {
             let idles = op.takes_two_turns() || (!self.bypass && waits(op.stage, self.top, after_return));
-            repeat_n(None, idles.into()).chain(repeat_n(Some(op), beats(op.stage, self.top)))
-        })
-    }
-
-    /// The cycles in which another graph can move a step through the wide RAMs. In each, the beat that
-    /// reads and the one that executes, two cycles ahead of it, both stay within the array.
-    pub fn spare_cycles(&self) -> usize {
-        let stays = |op: &Op| op.stage + usize::from(op.returns()) <= self.top;
-        let within = self.cycles().map(|op| op.is_some_and(stays));
-        within.tuple_windows().filter(|&(executes, _, reads)| executes && reads).count()
+            usize::from(idles) + beats(op.stage, self.top)
+        };
+        self.ops.iter().zip(after_return).map(turns).sum()
     }
 }
 
@@ -183,11 +195,12 @@ pub fn bypasses(design: &Design) -> bool {
     design.rules.low_latency && design.limits.elements > 1
 }
 
-/// Whether the sequencer reads the operations from a ROM. Otherwise it walks the whole tree, and looks the leaves
-/// up in the one frozen set; that serves neither several codes, nor an affine graph, nor the correction.
-pub fn has_rom(table: &Table) -> bool {
-    let needs_rom = |row: &Design| row.rules.prune || row.has_affine_graphs() || row.is_corrected();
-    table.is_tagged() || table.any(needs_rom)
+/// The passes in which the root returns. The correlation's check is large and seldom works, so it is built half as
+/// wide, and takes one half of the root in each of two passes. The second pass reads the children from RAM. They have
+/// got there by then if a pass has four beats or more.
+pub fn root_returns(table: &Table) -> usize {
+    let least_beats = table.least(root_length) / (2 * table.limits().elements);
+    if table.rules().metric == Metric::Correlation && least_beats >= 4 { 2 } else { 1 }
 }
 
 /// The beats of an operation at `stage`, where `top` is log2 P. A lone element needs a second beat at
@@ -213,13 +226,14 @@ mod tests {
         let options =
             Options { n: Some(n), p: Some(elements), l: Some(1), preset: Some(preset), ..Options::default() };
         let design = Design::new(&options).unwrap();
-        Program::new(&design.code.frozen, &design)
+        Program::new(&design.code.frozen, &design, &design.clone().into())
     }
 
     #[test]
     fn the_whole_tree_has_the_textbook_number_of_beats() {
         for (elements, expected) in [(16, 2432), (32, 2192), (64, 2096), (128, 2060)] {
-            assert_eq!(program(1024, elements, Preset::Paper).cycles().flatten().count(), expected);
+            let program = program(1024, elements, Preset::Paper);
+            assert_eq!(program.ops.iter().map(|op| beats(op.stage, program.top)).sum::<usize>(), expected);
         }
     }
 

@@ -1,17 +1,14 @@
 //! The exact cycle model: a sum over the program's beats and the phases of `pipeline`.
 
 use super::{
-    Schedule,
-    banking::Banking,
-    matching::Runs,
+    capacity::{Capacity, index_bits},
+    descriptor::Descriptor,
     packing::Packing,
-    pipeline::{CODE_LOOKUP, Drain, Load, Phase, Pipeline, Store, crossing},
-    program::{Program, root_length},
+    pipeline::{CODE_LOOKUP, Drain, LOOKUP, Load, Phase, Pipeline, Store, crossing},
 };
-use crate::design::{Design, options::Metric, table::Table};
+use crate::design::options::Metric;
 
-/// The turns from the choice of a graph, or of a code, to the earliest start of its first iteration. The program ROM
-/// has to find its place.
+/// The turns from a graph's load to its first iteration, in which the program ROM finds its place.
 pub const PROGRAM_LOOKUP: usize = 2;
 
 /// The cycle counts of one code in its core. Nothing in them depends on the data but the iterations and the winners.
@@ -28,86 +25,43 @@ pub struct Timing {
     /// What is added if the last graph wins, since no later load hides its write-back. Where every graph is
     /// written back, that is part of `output` instead.
     pub last_store: u64,
-    /// Whether each graph's first iteration hides the next graph's load, and the last one's write-back.
-    #[serde(skip)]
-    pub prefetch: bool,
-    /// The cycles by which a frame ends, and its streams start, before its last write-back is over.
-    #[serde(skip)]
-    pub head_start: usize,
     #[serde(skip)]
     pub max_iterations: u64,
 }
 
 impl Timing {
-    /// Of one segment, in a core of its own.
-    pub fn of(design: &Design) -> Self {
-        Schedule::new(&design.clone().into()).plans.remove(0).timing
-    }
-
-    /// `design` is a row of `table`.
-    pub fn new(table: &Table, design: &Design, programs: &[Program], banking: &Banking) -> Self {
-        let (turn, lookup) = (design.rules.interleave, lookup(table));
-        let is_interleaved = turn > 1;
-        let steps = banking.steps(design);
-        let load = lookup + (1 << steps.root_bits) + load_tail(table, design);
-        let store = lookup + (1 << steps.frame_bits) + store_tail(table);
-        // An interleaved context gives an order in its next turn, and sees the job's end in a turn of its own.
-        let awaited = |job: usize| if is_interleaved { turn + job.next_multiple_of(turn) } else { job };
-
-        let packer = |packing: Packing| {
-            let reordering = packing.order.as_ref().map_or(0, |_| 1 + packing.words());
-            drain(Drain::Word, packing.read_chunks().len())
-                + usize::from(packing.lag.is_some())
-                + lookup
-                + reordering
-        };
-        let crc = design
-            .code
-            .crc
-            .map_or(0, |_| awaited(store + packer(Packing::message(table, design, banking)) + 1));
+    pub fn new(core: &Capacity, own: &Descriptor) -> Self {
+        let turn = core.turn;
+        let load = LOOKUP + (1 << own.steps.root_bits) + load_tail(core);
+        let store = LOOKUP + (1 << own.steps.frame_bits) + store_tail(core);
+        // A context gives an order in its next turn, and sees the job's end in a turn of its own.
+        let awaited = |job: usize| turn + job.next_multiple_of(turn);
+        let opening = PROGRAM_LOOKUP * turn;
+        let crc = own.code.crc.map_or(0, |_| awaited(store + packed(&own.message) + 1));
         let decision = crc + turn;
 
-        let spare_cycles_needed = (1 << steps.root_bits) + Load::Arrive.since(Load::Step, turn);
-        let prefetch = design.rules.low_latency
-            && design.l() > 1
-            && !is_interleaved
-            && !table.is_tagged()
-            && programs.iter().all(|program| program.spare_cycles() >= spare_cycles_needed);
-        let next_graph = match (prefetch, is_interleaved) {
-            (true, _) => PROGRAM_LOOKUP,
-            (false, true) => awaited(load.max(store)),
-            (false, false) => load,
-        };
-
-        // An interleaved context hands its frame to the queue a turn after deciding. The queue takes a cycle,
-        // which a write-back hides.
-        let (to_queue, store) = if is_interleaved { (turn + 1, store - 1) } else { (0, store) };
+        // A context hands its frame to the queue a turn after deciding. The queue takes a cycle, which a write-back
+        // hides.
+        let (to_queue, last_store) = (turn + 1, store - 1);
+        let (every_store, last_store) = if core.averages { (last_store, 0) } else { (0, last_store) };
         // On its way in, and again on its way out, the news of a frame crosses the core. Several cores have a
         // register before them, and one behind them.
-        let border = crossing(turn) + usize::from(design.limits.cores > 1);
-        let soft = match (design.limits.soft_out, table.is_matched()) {
+        let border = crossing(turn) + usize::from(core.cores > 1);
+        let soft = match (core.soft_out, core.is_matched) {
             (false, _) => 0,
-            (true, false) => drain(Drain::Chunk, table.input_beats(design)),
-            (true, true) => 1 + Runs::of_llrs(table).transmitted(design),
+            (true, false) => drain(Drain::Chunk, own.input_beats),
+            (true, true) => 1 + core.runs.transmitted(&own.code),
         };
-        let streams = lookup * CODE_LOOKUP + soft.max(packer(Packing::payload(table, design, banking)));
-        let head_start = head_start(table, design, banking);
-        let (every_store, last_store) = if table.averages() { (store - head_start, 0) } else { (0, store) };
-        // A lone context learns its code while the first graph loads.
-        let opening = if is_interleaved { lookup * PROGRAM_LOOKUP * turn } else { 0 };
+        let streams = CODE_LOOKUP + soft.max(packed(&own.payload));
 
-        let overhead = Phase::Join.since(Phase::Walk, turn) + check_delay(table);
-        let iteration = |program: &Program| (turn * program.cycles().count() + overhead) as u64;
+        let overhead = Phase::Join.since(Phase::Walk, turn) + check_delay(core);
         Self {
-            prefetch,
-            head_start,
-            iteration: programs.iter().map(iteration).collect(),
-            graph_change: (decision + next_graph) as u64,
-            input: (border + last_load_step(table, design, banking) + load_tail(table, design) + opening)
-                as u64,
+            iteration: own.graphs.iter().map(|graph| (turn * graph.turns + overhead) as u64).collect(),
+            graph_change: (decision + awaited(load.max(store)) + opening) as u64,
+            input: (border + last_load_step(core, own) + load_tail(core) + opening) as u64,
             output: (decision + every_store + to_queue + streams + border) as u64,
             last_store: last_store as u64,
-            max_iterations: design.max_iterations as u64,
+            max_iterations: own.max_iterations as u64,
         }
     }
 
@@ -127,51 +81,18 @@ impl Timing {
     }
 }
 
-/// The cycles that a block takes to look up what depends on its frame's code. A single code needs none.
-pub fn lookup(table: &Table) -> usize {
-    table.is_tagged().into()
-}
-
-/// Whether the first graph's load takes the LLRs in the order in which they arrive, and so can follow them.
-pub fn follows_input(design: &Design) -> bool {
-    design.graphs[0].map.is_identity() && root_length(design) == design.code.length()
-}
-
 /// From the first input beat to the last step of the first graph's load.
-fn last_load_step(table: &Table, design: &Design, banking: &Banking) -> usize {
-    let (lanes, io_lanes) = (banking.lanes(), design.limits.io_lanes);
-    let arrived =
-        |beats: usize| if table.is_matched() { Runs::of_llrs(table).recovered(design, beats) } else { beats };
-    let (whole, steps) = (arrived(design.code.length() / io_lanes), 1 << banking.steps(design).root_bits);
-    // The tag takes a cycle to reach the loader, which takes one to begin and one for its lookup.
-    let earliest = 3 * lookup(table);
-    if !follows_input(design) {
+fn last_load_step(core: &Capacity, own: &Descriptor) -> usize {
+    let (lanes, io_lanes) = (core.lanes(), core.io_lanes);
+    let arrived = |beats: usize| if core.is_matched { core.runs.recovered(&own.code, beats) } else { beats };
+    let (whole, steps) = (arrived(own.code.length() / io_lanes), 1 << own.steps.root_bits);
+    // The news of a frame takes a cycle to reach the loader, which takes one to begin.
+    let earliest = 2 + LOOKUP;
+    if !own.follows_input {
         return whole.max(earliest) + steps - 1;
     }
     let first_step = arrived(lanes.div_ceil(io_lanes)).max(earliest);
     (first_step + steps).max(whole + io_lanes.div_ceil(lanes)) - 1
-}
-
-/// The most cycles by which both streams can start early, and still read only rows that the write-back has finished.
-///
-/// This serves the mean, which ends every frame with a write-back. It needs a write-back that no other context can
-/// hold up, and streams that read one code in natural order.
-fn head_start(table: &Table, design: &Design, banking: &Banking) -> usize {
-    if !table.averages() || design.rules.interleave > 1 || table.is_tagged() || table.is_matched() {
-        return 0;
-    }
-    let length = design.code.length();
-    let row_of = |position: usize| position % length / banking.banks();
-    let mut steps_after_row = vec![usize::MAX; length / banking.banks()];
-    for (index, position) in design.maps().flat_map(|map| map.addresses().into_iter().enumerate()) {
-        let steps_after = &mut steps_after_row[row_of(position)];
-        *steps_after = (*steps_after).min((length - 1 - index) / banking.lanes());
-    }
-    let bits = Packing::payload(table, design, banking);
-    let readers = [(0..table.input_beats(design), design.limits.io_lanes), (bits.read_chunks(), bits.lanes)];
-    let reads =
-        readers.into_iter().flat_map(|(chunks, lanes)| chunks.map(move |chunk| chunk * lanes).enumerate());
-    reads.map(|(cycle, position)| cycle + steps_after_row[row_of(position)]).min().unwrap_or(0)
 }
 
 /// From the cycle in which a reader is told of a frame until it offers the last of its `chunks`.
@@ -179,53 +100,39 @@ fn drain(offered: Drain, chunks: usize) -> usize {
     offered.since(Drain::Start, 1) + chunks
 }
 
-/// From the last step of a load to the cycle in which an iteration may start.
+/// The same for the last word of a `packing`.
+fn packed(packing: &Packing) -> usize {
+    let transform = usize::from(packing.lag.is_some());
+    let reordering = packing.order.as_ref().map_or(0, |_| 1 + packing.words());
+    drain(Drain::Word, packing.read_chunks().len()) + transform + LOOKUP + reordering
+}
+
+/// From the last step of a load until it is over.
 ///
-/// The root's first beats may overtake the end of the load, since they read rows that were written earlier.
-/// Not so where another context's beats can hold the load up.
-pub fn load_tail(table: &Table, design: &Design) -> usize {
-    let turn = design.rules.interleave;
-    let arrives = Load::Arrive.since(Load::Step, turn);
-    if turn > 1 {
-        // A context also waits for the write-back beside the load. If only winners have one, it must not end later,
-        // or the latency would depend on every graph that ever led.
-        return if table.averages() { arrives } else { arrives.max(store_tail(table)) };
-    }
-    let readable = arrives + Phase::Write.since(Phase::Execute, turn) + 1;
-    let last_read =
-        Phase::Read.since(Phase::Start, turn) + root_length(design) / (2 * design.limits.elements) - 1;
-    // The load must have left the result register before the first beat executes.
-    let least = arrives + 1 - Phase::Execute.since(Phase::Start, turn);
-    readable.saturating_sub(last_read).max(least)
+/// A context also waits for the write-back beside the load. If only winners have one, it must not end later than the
+/// load, or the latency would depend on every graph that ever led.
+pub fn load_tail(core: &Capacity) -> usize {
+    let arrives = Load::Arrive.since(Load::Step, core.turn);
+    if core.averages { arrives } else { arrives.max(store_tail(core)) }
 }
 
 /// From the last step of a write-back to the first cycle in which a reader may be told of it.
-pub fn store_tail(table: &Table) -> usize {
-    let last = if table.averages() { Store::Deliver } else { Store::Write };
-    last.since(Store::Step, table.rules().interleave)
-}
-
-/// The levels of the correlation's adder tree from one register to the next.
-pub fn adders_in_series(table: &Table) -> usize {
-    match (table.rules().low_latency, table.rules().interleave) {
-        (false, _) => 1,
-        (true, 1) => 3,
-        (true, _) => 2,
-    }
+pub fn store_tail(core: &Capacity) -> usize {
+    if core.averages { Store::Deliver } else { Store::Write }.since(Store::Step, core.turn)
 }
 
 /// The cycles from the join phase until the check has a beat's findings: a register for the positions' own,
 /// then the correlation's adder tree.
-pub fn findings_delay(table: &Table) -> usize {
-    let tree = (2 * table.limits().elements).ilog2() as usize / adders_in_series(table);
-    1 + if table.rules().metric == Metric::Correlation { tree } else { 0 }
+pub fn findings_delay(core: &Capacity) -> usize {
+    let tree = index_bits(core.check_lanes()) / core.adders_in_series;
+    1 + if core.metric == Metric::Correlation { tree } else { 0 }
 }
 
 /// From the join phase of the root's last beat to the end of the iteration. The beat's findings wait for
 /// their context's turn, and then take one turn to join those of the other beats.
-pub fn check_delay(table: &Table) -> usize {
-    let (turn, found) = (table.rules().interleave, findings_delay(table));
-    found + wait_for_turn(Phase::Join, found, turn) + turn
+pub fn check_delay(core: &Capacity) -> usize {
+    let found = findings_delay(core);
+    found + wait_for_turn(Phase::Join, found, core.turn) + core.turn
 }
 
 /// The cycles from `delay` cycles after a beat's `phase` until the controller stands at that beat's context.

@@ -31,7 +31,7 @@ impl CoreTiming {
     pub fn new(table: &Table, schedule: &Schedule) -> Self {
         let code = |(row, design): (usize, _)| match table.is_encoder {
             true => CodeTiming::Encoder { latency: encoding::latency(table, design) as u64 },
-            false => CodeTiming::Decoder(schedule.plans[row].timing.clone()),
+            false => CodeTiming::Decoder(schedule.timings[row].clone()),
         };
         Self(table.rows.iter().enumerate().map(code).collect())
     }

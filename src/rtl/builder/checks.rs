@@ -94,7 +94,7 @@ pub fn run(module: &Module, blocks: &[VerilogBlock]) {
             target.reads(&mut |name, bits| *driven_bits.entry(name.to_owned()).or_default() += bits.len());
         }
         match item {
-            Item::Wire { target, .. } => computed.extend(target.name()),
+            Item::Wire { target, .. } => computed.extend(target.base_name()),
             Item::Register { target, .. } => {
                 let (name, width) = (lower::next_state(target), target.width());
                 wires.push(Wire { name, width, kind: AtomKind::LocalSignal, driven: true });

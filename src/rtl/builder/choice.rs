@@ -2,7 +2,7 @@
 
 use std::borrow::Borrow;
 
-use super::expr::{Expr, Node, constant};
+use super::expr::{Expr, Node, zeros};
 
 pub fn mux(condition: impl Borrow<Expr>, then: impl Borrow<Expr>, otherwise: impl Borrow<Expr>) -> Expr {
     let (condition, then, otherwise) = (condition.borrow(), then.borrow(), otherwise.borrow());
@@ -79,14 +79,6 @@ pub fn case<K: PartialEq>(
     table(selector, arms)
 }
 
-/// A table with one branch a word, the form that synthesis tools recognise as a ROM.
-pub fn rom(address: &Expr, words: &[usize], width: usize) -> Expr {
-    table(
-        address,
-        words.iter().enumerate().map(|(index, &word)| (vec![index], constant(word, width))).collect(),
-    )
-}
-
 /// A table with the given branches, each with its labels. The last is the default.
 pub fn table(selector: &Expr, mut arms: Vec<(Vec<usize>, Expr)>) -> Expr {
     let (_, default) = arms.pop().expect("a case has a branch");
@@ -96,5 +88,18 @@ pub fn table(selector: &Expr, mut arms: Vec<(Vec<usize>, Expr)>) -> Expr {
         _ if arms.iter().all(|arm| arm.1.is_same(&default)) => default,
         [(labels, only)] if labels.len() == 1 => mux(selector.is(labels[0]), only, default),
         _ => Expr::new(Node::Case(selector.clone(), arms, default), width),
+    }
+}
+
+impl Expr {
+    /// The update of a counter: it is zero after it `restarts`, and one more after it `advances`.
+    pub fn counts(&self, restarts: impl Borrow<Self>, advances: impl Borrow<Self>) -> Priority {
+        when(restarts, zeros(self.width())).when(advances, self.incremented())
+    }
+
+    /// The part that `index` names, of as many equal parts as it can tell apart.
+    pub fn part(&self, index: &Self) -> Self {
+        let parts = self.split(1 << index.width());
+        case(index, (0..parts.len()).rev().map(|part| (part, part)), |&part| parts[part].clone())
     }
 }

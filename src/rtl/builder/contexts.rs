@@ -8,9 +8,14 @@ use std::borrow::Borrow;
 use itertools::Itertools;
 
 use super::{choice::Priority, expr::Expr, module::Module, registers::countdown};
-use crate::schedule::pipeline::crossing;
+use crate::schedule::{capacity::Capacity, pipeline::crossing};
 
 impl Module {
+    /// A new module of `core`, which all its contexts share.
+    pub fn of(core: &Capacity, name: &str, about: &str) -> Self {
+        Self::new(name, about).interleaved(core.turn)
+    }
+
     /// The module, for `turn` contexts.
     pub fn interleaved(mut self, turn: usize) -> Self {
         self.turn = turn;

@@ -5,8 +5,6 @@ use std::{borrow::Borrow, ops, rc::Rc};
 use itertools::Itertools;
 use rust_hdl::core::ast::{VerilogOp, VerilogOpUnary};
 
-use super::choice::case;
-
 /// A value of a known width.
 #[derive(Clone, Debug)]
 pub struct Expr {
@@ -26,6 +24,12 @@ pub(super) enum Node {
         full: usize,
         offset: usize,
     },
+    /// A run of bits from `offset` of a loop's lane of `word`, which has `count` lanes.
+    Lane {
+        word: Expr,
+        count: usize,
+        offset: usize,
+    },
     /// A run of bits of a computed value.
     Slice(Expr, usize),
     /// One bit, chosen at run time.
@@ -36,11 +40,6 @@ pub(super) enum Node {
     Concat(Vec<Expr>),
     Mux(Expr, Expr, Expr),
     Case(Expr, Vec<(Vec<usize>, Expr)>, Expr),
-}
-
-/// The bits that tell `count` things apart.
-pub fn index_bits(count: usize) -> usize {
-    count.next_power_of_two().ilog2() as usize
 }
 
 fn mask(width: usize) -> u64 {
@@ -105,6 +104,12 @@ impl Expr {
         Self::new(Node::Signal { name: name.into(), full: width, offset: 0 }, width)
     }
 
+    /// A loop's lane of this run of a signal's bits.
+    pub(super) fn lane(&self, count: usize) -> Self {
+        assert_eq!(self.width % count, 0, "{} bits in {count} lanes", self.width);
+        Self::new(Node::Lane { word: self.clone(), count, offset: 0 }, self.width / count)
+    }
+
     pub fn width(&self) -> usize {
         self.width
     }
@@ -115,7 +120,11 @@ impl Expr {
 
     /// The signal of which this is some bits.
     pub(super) fn base_name(&self) -> Option<&str> {
-        if let Node::Signal { name, .. } = &*self.node { Some(name) } else { None }
+        match &*self.node {
+            Node::Signal { name, .. } => Some(name),
+            Node::Lane { word, .. } => word.base_name(),
+            _ => None,
+        }
     }
 
     /// The signal of which this is all bits.
@@ -146,6 +155,9 @@ impl Expr {
     fn leaves(&self, visit: &mut impl FnMut(&Self)) {
         match &*self.node {
             Node::Constant(_) | Node::Named(..) | Node::Signal { .. } => visit(self),
+            Node::Lane { word, count, offset } => {
+                word.split(*count).iter().for_each(|lane| visit(&lane.slice(*offset, self.width)))
+            }
             Node::Slice(a, _) | Node::Unary(_, a) => a.leaves(visit),
             Node::Pick(a, b) | Node::Binary(a, _, b) => [a, b].iter().for_each(|e| e.leaves(visit)),
             Node::Concat(parts) => parts.iter().for_each(|e| e.leaves(visit)),
@@ -183,6 +195,9 @@ impl Expr {
             }
             Node::Signal { name, full, offset } => {
                 Self::new(Node::Signal { name: name.clone(), full: *full, offset: offset + from }, width)
+            }
+            Node::Lane { word, count, offset } => {
+                Self::new(Node::Lane { word: word.clone(), count: *count, offset: offset + from }, width)
             }
             Node::Concat(parts) => concat(parts.iter().scan(0, |end: &mut usize, part| {
                 let start = std::mem::replace(end, *end + part.width);
@@ -231,12 +246,6 @@ impl Expr {
         if self.width == 1 { self.clone() } else { Self::new(Node::Pick(self.clone(), index.clone()), 1) }
     }
 
-    /// The part that `index` names, of as many equal parts as it can tell apart.
-    pub fn part(&self, index: &Self) -> Self {
-        let parts = self.split(1 << index.width);
-        case(index, (0..parts.len()).rev().map(|part| (part, part)), |&part| parts[part].clone())
-    }
-
     fn reduce(&self, op: VerilogOpUnary, fold: fn(u64) -> bool) -> Self {
         match self.value() {
             Some(value) => fold(value).into(),
@@ -268,13 +277,8 @@ impl Expr {
         match (&op, self.value(), other.value()) {
             (Eq, Some(a), Some(b)) => (a == b).into(),
             (Ne, Some(a), Some(b)) => (a != b).into(),
-            (Eq, None, Some(bit)) if self.width == 1 => {
-                if bit == 1 {
-                    self.clone()
-                } else {
-                    !self
-                }
-            }
+            (Eq, None, Some(1)) if self.width == 1 => self.clone(),
+            (Eq, None, Some(0)) if self.width == 1 => !self,
             (Lt, Some(a), Some(b)) => (a < b).into(),
             (Lt, _, Some(0)) => false.into(),
             (BitAnd, Some(0), _) | (BitAnd, _, Some(0)) => zeros(width),

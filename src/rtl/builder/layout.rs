@@ -7,12 +7,13 @@ use rust_hdl::core::ast::{VerilogBlock, VerilogStatement};
 
 use super::{
     checks,
-    expr::{Expr, index_bits},
-    lower,
-    module::{CLOCK, Definition, Instance, Item, Module, Role, Signal},
-    ram,
+    expr::Expr,
+    lower::{self, LANE},
+    memory,
+    module::{CLOCK, Definition, Instance, Item, Memory, Module, Role, Signal},
     statements::{INDENT, Writer, line, wrapped},
 };
+use crate::schedule::capacity::index_bits;
 
 /// Verilator objects to any design in which only some modules have a time scale, so for it the core can be
 /// right neither with one nor without. The waiver leaves the choice to the bench.
@@ -46,7 +47,7 @@ fn file(name: &str, origin: &str, about: &str, body: &str) -> (String, String) {
 }
 
 pub fn ram(core: &str, origin: &str) -> (String, String) {
-    file(&full_name(core, ram::NAME), origin, ram::ABOUT, ram::BODY)
+    file(&full_name(core, memory::NAME), origin, memory::ABOUT, memory::BODY)
 }
 
 pub fn module(module: &Module, core: &str, origin: &str) -> (String, String) {
@@ -55,6 +56,9 @@ pub fn module(module: &Module, core: &str, origin: &str) -> (String, String) {
     let procedural = module.items.iter().zip(&blocks).filter(|(item, block)| {
         matches!(item, Item::Register { .. }) || matches!(block[..], [VerilogStatement::Match(_)])
     });
+    let has_loop = blocks.iter().any(|block| matches!(block[..], [VerilogStatement::Loop(_)]));
+    let variable = has_loop.then(|| line(1, &format!("genvar {LANE};")));
+    let head: String = constants(module).chain(variable).collect();
     let mut body = Body {
         core,
         regs: procedural.flat_map(|(item, _)| item.targets()).filter_map(Expr::base_name).collect(),
@@ -65,13 +69,14 @@ pub fn module(module: &Module, core: &str, origin: &str) -> (String, String) {
             .map(|s| (s.name.as_str(), s))
             .collect(),
         writer: Writer::default(),
-        text: constants(module),
+        wants_gap: !head.is_empty(),
+        text: head,
         clocked: Vec::new(),
     };
     module.items.iter().zip(&blocks).for_each(|(item, block)| body.add(item, block));
     body.end_clocked();
-    let text = format!("(\n{});\n{}\nendmodule\n", ports(module, &body.regs), body.text.trim_matches('\n'));
-    file(&full_name(core, &module.name), origin, &module.about, &text.replace("\n\n\n", "\n\n"))
+    let text = format!("(\n{});\n{}endmodule\n", ports(module, &body.regs), body.text);
+    file(&full_name(core, &module.name), origin, &module.about, &text)
 }
 
 fn range(width: usize) -> String {
@@ -106,7 +111,7 @@ fn ports(module: &Module, regs: &HashSet<&str>) -> String {
 }
 
 /// The named constants that the module uses. Names with one first word stand together, by rising value.
-fn constants(module: &Module) -> String {
+fn constants(module: &Module) -> impl Iterator<Item = String> {
     let mut found = BTreeMap::new();
     for source in module.items.iter().flat_map(Item::sources) {
         source.named_constants(&mut |name, value, width| {
@@ -116,7 +121,7 @@ fn constants(module: &Module) -> String {
     let declare = |((_, value, name), width): ((String, u64, String), usize)| {
         line(1, &format!("localparam [{}:0] {name} = {width}'d{value};", width - 1))
     };
-    found.into_iter().map(declare).collect::<String>() + "\n"
+    found.into_iter().map(declare)
 }
 
 /// A module's body so far. Each signal is declared just before it is first needed.
@@ -127,6 +132,8 @@ struct Body<'a> {
     undeclared: HashMap<&'a str, &'a Signal>,
     writer: Writer,
     text: String,
+    /// A blank line goes before whatever comes next.
+    wants_gap: bool,
     /// The registers that follow each other, and so share one clocked block, with their next states.
     clocked: Vec<(String, &'a [VerilogStatement])>,
 }
@@ -144,56 +151,76 @@ impl<'a> Body<'a> {
         match item {
             Item::Comment(text) => {
                 let lead = format!("{INDENT}// ");
-                self.text += &format!("\n{}", wrapped(text, &lead, &lead));
+                self.wants_gap = !self.text.is_empty();
+                self.push(&wrapped(text, &lead, &lead));
             }
             Item::Wire { target, .. } if is_nested => self.writer.nest(&name(&self.writer, target), block),
-            Item::Wire { target, .. } => {
-                let name = name(&self.writer, target);
-                if self.regs.contains(name.as_str()) {
-                    self.declare(target);
-                    self.text +=
-                        &(line(1, "always @(*)") + &self.writer.assignment(2, &format!("{name} ="), block));
-                } else {
-                    let is_new = self.undeclared.remove(name.as_str()).is_some();
-                    let lead =
-                        if is_new { format!("wire {}", range(target.width())) } else { "assign ".to_owned() };
-                    self.text += &self.writer.assignment(1, &format!("{lead}{name} ="), block);
-                }
-            }
+            Item::Wire { target, .. } => self.wire(target, &name(&self.writer, target), block),
             Item::Register { target, .. } => {
                 self.declare(target);
                 self.clocked.push((name(&self.writer, target), block));
             }
             Item::Instance(instance) => {
                 item.targets().into_iter().for_each(|target| self.declare(target));
-                self.text += &self.instance(instance);
+                self.push(&self.instance(instance));
+                self.wants_gap = true;
             }
         }
+    }
+
+    fn push(&mut self, lines: &str) {
+        if !lines.is_empty() && std::mem::take(&mut self.wants_gap) {
+            self.text.push('\n');
+        }
+        self.text += lines;
+    }
+
+    fn wire(&mut self, target: &Expr, name: &str, block: &[VerilogStatement]) {
+        let is_simple = !matches!(block, [VerilogStatement::Loop(_) | VerilogStatement::Match(_)]);
+        let is_new = is_simple && self.undeclared.remove(name).is_some();
+        self.declare(target);
+        let assign =
+            |depth, lead: &str, block| self.writer.assignment(depth, &format!("{lead}{name} ="), block);
+        let lines = match block {
+            [VerilogStatement::Loop(lanes)] => {
+                let (count, word) = (lanes.to.as_usize(), target.base_name().unwrap_or_default());
+                let head =
+                    format!("for ({LANE} = 0; {LANE} < {count}; {LANE} = {LANE} + 1) begin : each_{word}");
+                line(1, &format!("generate {head}"))
+                    + &assign(2, "assign ", &lanes.block)
+                    + &line(1, "end endgenerate")
+            }
+            [VerilogStatement::Match(_)] => line(1, "always @(*)") + &assign(2, "", block),
+            _ if is_new => assign(1, &format!("wire {}", range(target.width())), block),
+            _ => assign(1, "assign ", block),
+        };
+        self.push(&lines);
     }
 
     fn declare(&mut self, value: &Expr) {
         value.reads(&mut |name, _| {
             if let Some(signal) = self.undeclared.remove(name).filter(|signal| signal.role == Role::Local) {
                 let kind = if self.regs.contains(name) { "reg" } else { "wire" };
-                self.text += &line(1, &format!("{kind} {}{name};", range(signal.width)));
+                self.push(&line(1, &format!("{kind} {}{name};", range(signal.width))));
             }
         });
     }
 
     fn end_clocked(&mut self) {
         let always = format!("always @(posedge {CLOCK})");
-        self.text += &match (self.clocked.len(), self.writer.clocked(2, &self.clocked)) {
+        let lines = match (self.clocked.len(), self.writer.clocked(2, &self.clocked)) {
             (0, _) => String::new(),
             (1, statements) => line(1, &always) + &statements,
             (_, statements) => line(1, &format!("{always} begin")) + &statements + &line(1, "end"),
         };
+        self.push(&lines);
         self.clocked.clear();
     }
 
     fn instance(&self, instance: &Instance) -> String {
         let (module, order) = match &instance.of {
-            Definition::Ram { width, depth, .. } => {
-                let (name, address) = (full_name(self.core, ram::NAME), index_bits(*depth));
+            Definition::Ram(Memory { width, depth, .. }) => {
+                let (name, address) = (full_name(self.core, memory::NAME), index_bits(*depth));
                 (format!("{name} #(.WIDTH({width}), .DEPTH({depth}), .ADDR_WIDTH({address}))"), &[][..])
             }
             Definition::Module(child) => (full_name(self.core, &child.name), &child.signals[..]),
@@ -207,6 +234,6 @@ impl<'a> Body<'a> {
             line(2, &format!(".{port}({}){end}", self.writer.expression(&lower::expression(value))))
         });
         let head = format!("{module} {} {}(", instance.name, range(instance.count));
-        line(1, &head) + &joins.collect::<String>() + &line(1, ");") + "\n"
+        line(1, &head) + &joins.collect::<String>() + &line(1, ");")
     }
 }

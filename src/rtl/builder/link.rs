@@ -1,6 +1,6 @@
 //! Typed bundles of signals between two modules. Both ends get their ports from one declaration.
 
-use super::{Expr, Module};
+use super::{expr::Expr, module::Module};
 
 /// What one signal of a link is in a given design.
 pub enum Field {

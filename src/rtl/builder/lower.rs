@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use rust_hdl::core::ast::{
-    VerilogBlock, VerilogBlockOrConditional, VerilogCase, VerilogConditional, VerilogExpression,
+    VerilogBlock, VerilogBlockOrConditional, VerilogCase, VerilogConditional, VerilogExpression, VerilogLoop,
     VerilogMatch, VerilogOp, VerilogOpUnary, VerilogStatement,
 };
 
@@ -14,10 +14,18 @@ use super::{
 /// The comment on the arm in which a register's next state is its present one.
 pub const HOLDS: &str = "holds";
 
+/// The variable of every loop.
+pub const LANE: &str = "i";
+
 /// The logic of a wire, or of a register's next state.
 pub fn item(item: &Item) -> VerilogBlock {
     let (register, update) = match item {
-        Item::Wire { target, value } => return statements(target, value),
+        Item::Wire { target, value } => {
+            let block = statements(target, value);
+            let Node::Lane { count, .. } = *target.node else { return block };
+            let (index, from, to) = (LANE.to_owned(), 0usize.into(), count.into());
+            return vec![VerilogStatement::Loop(VerilogLoop { index, from, to, block })];
+        }
         Item::Register { target, update } => (target, update),
         Item::Comment(_) | Item::Instance(_) => return Vec::new(),
     };
@@ -88,6 +96,16 @@ pub fn expression(value: &Expr) -> VerilogExpression {
                 if width == 1 { offset.to_string() } else { format!("{}:{offset}", offset + width - 1) };
             VerilogExpression::Index(word(name.to_string()), word(bits))
         }
+        Node::Lane { word: lanes, count, offset } => {
+            let Node::Signal { name, offset: start, .. } = &*lanes.node else {
+                unreachable!("lanes of {lanes:?}")
+            };
+            let (stride, first) = (lanes.width() / count, start + offset);
+            let mut bits = if stride == 1 { LANE.to_owned() } else { format!("{stride}*{LANE}") };
+            bits.extend((first > 0).then(|| format!("+{first}")));
+            bits.extend((width > 1).then(|| format!(" +: {width}")));
+            VerilogExpression::Index(word(name.to_string()), word(bits))
+        }
         Node::Pick(bits, index) => {
             VerilogExpression::Index(expression(bits).into(), expression(index).into())
         }
@@ -115,6 +133,7 @@ fn grouped(value: &Expr, always: bool) -> Box<VerilogExpression> {
         Node::Constant(_)
             | Node::Named(..)
             | Node::Signal { .. }
+            | Node::Lane { .. }
             | Node::Pick(..)
             | Node::Unary(VerilogOpUnary::Not, _)
     );

@@ -16,22 +16,24 @@ mod choice;
 mod contexts;
 mod expr;
 mod instances;
+mod lanes;
 mod layout;
 mod link;
 mod lower;
+mod memory;
 mod module;
 mod netlist;
 mod phases;
-mod ram;
 mod registers;
 mod statements;
 #[cfg(test)]
 mod tests;
 
-pub use choice::{case, mux, rom, table, when};
-pub use expr::{Expr, concat, constant, index_bits, named, zeros};
+pub use crate::schedule::capacity::index_bits;
+pub use choice::{case, mux, table, when};
+pub use expr::{Expr, concat, constant, named, zeros};
 pub use link::Field;
 pub(crate) use link::links;
+pub use memory::RamPorts;
 pub use module::Module;
 pub use netlist::Netlist;
-pub use ram::RamPorts;

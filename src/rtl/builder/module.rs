@@ -23,10 +23,10 @@ pub(super) enum Role {
 }
 
 #[derive(Clone)]
-pub(super) struct Signal {
+pub struct Signal {
     pub name: String,
     pub width: usize,
-    pub role: Role,
+    pub(super) role: Role,
     /// What a port carries, and the heading under which it is listed.
     pub doc: String,
     pub heading: String,
@@ -36,6 +36,10 @@ impl Signal {
     pub fn is_port(&self) -> bool {
         matches!(self.role, Role::Input | Role::Output)
     }
+
+    pub fn direction(&self) -> &str {
+        if self.role == Role::Input { "in" } else { "out" }
+    }
 }
 
 /// A piece of a module's body.
@@ -43,6 +47,7 @@ impl Signal {
 pub(super) enum Item {
     /// Explains what follows it.
     Comment(String),
+    /// The target may be a loop's lane of a wire.
     Wire {
         target: Expr,
         value: Expr,
@@ -55,9 +60,17 @@ pub(super) enum Item {
     Instance(Instance),
 }
 
+/// The purpose and the shape of a RAM or a ROM.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Memory {
+    pub holds: String,
+    pub width: usize,
+    pub depth: usize,
+}
+
 #[derive(Clone)]
 pub(super) enum Definition {
-    Ram { width: usize, depth: usize, holds: String },
+    Ram(Memory),
     Module(Rc<Module>),
 }
 
@@ -114,6 +127,8 @@ pub struct Module {
     pub(super) rings: HashSet<String>,
     /// A name that an attached block must not give to a signal or an instance.
     pub(super) avoided: String,
+    /// What it holds, if it is a ROM.
+    pub(super) read_only: Option<Memory>,
     known: HashMap<String, usize>,
     heading: String,
 }
@@ -129,6 +144,7 @@ impl Module {
             turn: 1,
             rings: HashSet::new(),
             avoided: String::new(),
+            read_only: None,
             known: HashMap::new(),
             heading: String::new(),
         };
@@ -168,9 +184,7 @@ impl Module {
     }
 
     pub fn input(&mut self, name: &str, width: usize, doc: &str) -> Expr {
-        let port = self.declare(name, width, Role::Local);
-        self.make_port(name, Role::Input, doc);
-        port
+        self.port(true, name, width, doc)
     }
 
     /// An output port. A register or a wire of the same name becomes the port itself.
@@ -179,6 +193,13 @@ impl Module {
             self.drive(name, value.borrow());
         }
         self.make_port(name, Role::Output, doc);
+    }
+
+    /// A port of either direction. An output is driven later.
+    pub fn port(&mut self, is_input: bool, name: &str, width: usize, doc: &str) -> Expr {
+        let port = self.declare(name, width, Role::Local);
+        self.make_port(name, if is_input { Role::Input } else { Role::Output }, doc);
+        port
     }
 
     fn make_port(&mut self, name: &str, role: Role, doc: &str) {
@@ -242,7 +263,9 @@ impl Module {
     /// `value` as an expression of rust_hdl's AST.
     pub(super) fn operand(&mut self, owner: &str, value: &Expr) -> Expr {
         let node = match &*value.node {
-            Node::Constant(_) | Node::Named(..) | Node::Signal { .. } => return value.clone(),
+            Node::Constant(_) | Node::Named(..) | Node::Signal { .. } | Node::Lane { .. } => {
+                return value.clone();
+            }
             Node::Concat(_) | Node::Mux(..) => return self.nested(owner, value),
             Node::Case(..) => return self.helper(owner, "table", value),
             Node::Slice(whole, from) => {
@@ -269,7 +292,7 @@ impl Module {
     }
 
     /// A wire for a value that Verilog itself cannot write inside an expression.
-    fn helper(&mut self, owner: &str, kind: &str, value: &Expr) -> Expr {
+    pub(super) fn helper(&mut self, owner: &str, kind: &str, value: &Expr) -> Expr {
         let names = (1..).map(|count| {
             format!("{owner}_{kind}{}", if count > 1 { count.to_string() } else { String::new() })
         });

@@ -7,34 +7,12 @@ use itertools::Itertools;
 use super::{
     expr::{Expr, concat},
     layout,
-    module::{CLOCK, Definition, Instance, Item, Module, Role, Signal},
+    module::{CLOCK, Definition, Instance, Item, Memory, Module, Role, Signal},
 };
 
 /// The finished modules, each after those that it instantiates. The top module is last.
 pub struct Netlist {
     modules: Vec<Module>,
-}
-
-/// RAMs of one purpose and shape.
-pub struct Memory {
-    pub holds: String,
-    pub width: usize,
-    pub depth: usize,
-    pub count: usize,
-}
-
-impl Memory {
-    pub fn bits(&self) -> usize {
-        self.width * self.depth * self.count
-    }
-}
-
-/// A port of the top module.
-pub struct Port<'a> {
-    pub name: &'a str,
-    pub is_input: bool,
-    pub width: usize,
-    pub doc: &'a str,
 }
 
 /// The signals that matter, by module. An output that a parent reads also has its [`exported`] entry.
@@ -63,26 +41,23 @@ impl Netlist {
         std::iter::once(layout::ram(core, origin)).chain(modules).collect()
     }
 
-    pub fn ports(&self) -> Vec<Port<'_>> {
-        let ports = self.modules.last().into_iter().flat_map(|top| &top.signals).filter(|s| s.is_port());
-        ports
-            .map(|s| Port { name: &s.name, is_input: s.role == Role::Input, width: s.width, doc: &s.doc })
-            .collect()
+    /// Those of the top module.
+    pub fn ports(&self) -> Vec<&Signal> {
+        self.modules.last().into_iter().flat_map(|top| &top.signals).filter(|s| s.is_port()).collect()
     }
 
-    pub fn memories(&self) -> Vec<Memory> {
-        let rams = self.state().into_iter().filter_map(|item| match item {
-            Item::Instance(Instance { of: Definition::Ram { width, depth, holds }, .. }) => {
-                Some((holds.clone(), *width, *depth))
-            }
+    /// Each kind of RAM and ROM, with the number of its instances.
+    pub fn memories(&self) -> Vec<(usize, &Memory)> {
+        let memories = self.state().into_iter().filter_map(|item| match item {
+            Item::Instance(Instance { of: Definition::Ram(memory), .. }) => Some(memory),
+            Item::Instance(Instance { of: Definition::Module(rom), .. }) => rom.read_only.as_ref(),
             _ => None,
         });
-        let counted = rams.sorted().dedup_with_count();
-        counted.map(|(count, (holds, width, depth))| Memory { holds, width, depth, count }).collect()
+        memories.sorted().dedup_with_count().collect()
     }
 
     pub fn memory_bits(&self) -> usize {
-        self.memories().iter().map(Memory::bits).sum()
+        self.memories().iter().map(|(count, memory)| count * memory.width * memory.depth).sum()
     }
 
     pub fn register_bits(&self) -> usize {
@@ -92,12 +67,14 @@ impl Netlist {
             .sum()
     }
 
-    /// Every register and RAM in the hierarchy.
+    /// Every register and memory in the hierarchy.
     fn state(&self) -> Vec<&Item> {
         let mut below: HashMap<&str, Vec<&Item>> = HashMap::new();
         for module in &self.modules {
             let state = module.items.iter().flat_map(|item| match item {
-                Item::Instance(Instance { of: Definition::Module(child), count, .. }) => {
+                Item::Instance(Instance { of: Definition::Module(child), count, .. })
+                    if child.read_only.is_none() =>
+                {
                     below[child.name.as_str()].repeat(*count)
                 }
                 Item::Instance(_) | Item::Register { .. } => vec![item],

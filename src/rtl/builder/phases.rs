@@ -8,7 +8,7 @@ use crate::schedule::pipeline::Pipeline;
 impl Module {
     /// Takes `value` from one phase to a later one.
     pub fn carry<P: Pipeline>(&mut self, from: P, to: P, name: &str, value: impl Borrow<Expr>) -> Expr {
-        self.chain(Self::flop, &self.names(from, to, name), value.borrow())
+        self.delay(&self.names(from, to, name), value.borrow(), false)
     }
 
     /// As [`Self::carry`], for a pulse that must not survive a reset.
@@ -19,7 +19,7 @@ impl Module {
         name: &str,
         value: impl Borrow<Expr>,
     ) -> Expr {
-        self.chain(Self::strobe, &self.names(from, to, name), value.borrow())
+        self.delay(&self.names(from, to, name), value.borrow(), true)
     }
 
     /// As [`Self::carry`], from the phase in which the pipeline's control signals are given.
@@ -35,17 +35,13 @@ impl Module {
     /// As [`Self::at`], to the cycle before `phase`.
     pub fn before<P: Pipeline>(&mut self, phase: P, name: &str, value: impl Borrow<Expr>) -> Expr {
         let names = self.names(P::ORIGIN, phase, name);
-        self.chain(Self::flop, &names[..names.len() - 1], value.borrow())
+        self.delay(&names[..names.len() - 1], value.borrow(), false)
     }
 
     /// As [`Self::before`], for a pulse that must not survive a reset.
     pub fn strobe_before<P: Pipeline>(&mut self, phase: P, name: &str, value: impl Borrow<Expr>) -> Expr {
         let names = self.names(P::ORIGIN, phase, name);
-        self.chain(Self::strobe, &names[..names.len() - 1], value.borrow())
-    }
-
-    fn chain(&mut self, register: fn(&mut Self, &str, Expr) -> Expr, names: &[String], value: &Expr) -> Expr {
-        names.iter().fold(value.clone(), |value, name| register(self, name, value))
+        self.delay(&names[..names.len() - 1], value.borrow(), true)
     }
 
     /// The later cycles of a long phase are numbered: `wait_x`, `wait2_x`.

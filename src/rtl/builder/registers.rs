@@ -4,9 +4,10 @@ use std::borrow::Borrow;
 
 use super::{
     choice::{Priority, mux, when},
-    expr::{Expr, index_bits, zeros},
+    expr::{Expr, concat, zeros},
     module::{Item, Module, RESET, Role},
 };
+use crate::schedule::capacity::index_bits;
 
 impl Module {
     /// A register whose update is given later.
@@ -108,12 +109,30 @@ impl Module {
 
     /// `value`, `cycles` later, outside any table of phases.
     pub fn after(&mut self, cycles: usize, name: &str, value: impl Borrow<Expr>) -> Expr {
-        countdown(cycles, name).fold(value.borrow().clone(), |value, name| self.flop(&name, value))
+        self.delay(&countdown(cycles, name).collect::<Vec<_>>(), value.borrow(), false)
     }
 
     /// As [`Self::after`], for a pulse that must not survive a reset.
     pub fn strobe_after(&mut self, cycles: usize, name: &str, value: impl Borrow<Expr>) -> Expr {
-        countdown(cycles, name).fold(value.borrow().clone(), |value, name| self.strobe(&name, value))
+        self.delay(&countdown(cycles, name).collect::<Vec<_>>(), value.borrow(), true)
+    }
+
+    /// `value`, after a cycle for each of `names`. A reset clears the way of a strobe.
+    ///
+    /// A word has a register of each name. A flag has one shift register, whose top bit gets the last name.
+    pub(super) fn delay(&mut self, names: &[String], value: &Expr, is_strobe: bool) -> Expr {
+        let ([_, .., last], 1, None) = (names, value.width(), value.value()) else {
+            let register = if is_strobe { Self::strobe } else { Self::flop };
+            return names.iter().fold(value.clone(), |value, name| register(self, name, value));
+        };
+        let shift = self.register(&format!("{last}_shift"), names.len());
+        let update = when(&self.runs, concat([value, &shift.slice(0, names.len() - 1)]));
+        if is_strobe {
+            self.update_from_zero(&shift, update);
+        } else {
+            self.update(&shift, update);
+        }
+        self.wire(last, shift.msb())
     }
 }
 

@@ -1,18 +1,18 @@
 //! Writes rust_hdl's statements as the Verilog that a person would write.
 //!
-//! The crate prints each expression. Its AST has no `?:`, concatenation or clocked block, so those are
+//! The crate's AST has no `?:`, concatenation or clocked block, so those are
 //! recognised here: in an `if` that only assigns, in assignments to neighbouring bits, and in the logic
 //! of a register's next state.
 
 use std::collections::HashMap;
 
 use itertools::Itertools;
-use rust_hdl::core::{
-    ast::{VerilogBlockOrConditional, VerilogConditional, VerilogExpression, VerilogStatement},
-    verilog_gen::verilog_combinatorial,
+use rust_hdl::core::ast::{
+    VerilogBlockOrConditional, VerilogConditional, VerilogExpression, VerilogOp, VerilogOpUnary,
+    VerilogStatement,
 };
 
-use super::lower::HOLDS;
+use super::{lower::HOLDS, module::RESET};
 
 pub const COLUMNS: usize = 116;
 pub const INDENT: &str = "    ";
@@ -27,6 +27,22 @@ pub fn wrapped(text: &str, first: &str, rest: &str) -> String {
 /// A line of code, `depth` levels in.
 pub fn line(depth: usize, text: &str) -> String {
     wrapped(text, &INDENT.repeat(depth), &INDENT.repeat(depth + 1))
+}
+
+fn symbol(operator: &VerilogOp) -> &'static str {
+    match operator {
+        VerilogOp::Add => "+",
+        VerilogOp::Sub => "-",
+        VerilogOp::Mul => "*",
+        VerilogOp::BitAnd => "&",
+        VerilogOp::BitOr => "|",
+        VerilogOp::BitXor => "^",
+        VerilogOp::Shl => "<<",
+        VerilogOp::Eq => "==",
+        VerilogOp::Ne => "!=",
+        VerilogOp::Lt => "<",
+        other => unreachable!("the builder has no {other:?}"),
+    }
 }
 
 /// The condition and the statements of each arm of an `if`. A last `else` has no condition.
@@ -55,22 +71,38 @@ impl Writer {
         self.nested.insert(name.to_owned(), (self.value(block), block.len() == 1));
     }
 
+    /// An expression that stands alone.
     pub fn expression(&self, expression: &VerilogExpression) -> String {
-        let assignment =
-            VerilogStatement::Assignment(VerilogExpression::Signal("_".to_owned()), expression.clone());
-        let printed = verilog_combinatorial(&vec![assignment]);
-        let text =
-            printed.split_once("_ = ").and_then(|(_, rest)| rest.split_once(';')).map_or("", |split| split.0);
-        if let Some((whole, _)) = self.nested.get(text) {
-            return whole.clone();
+        match expression {
+            VerilogExpression::Signal(name) => self.nested.get(name).map_or(name, |(text, _)| text).clone(),
+            VerilogExpression::Paren(inner) => format!("({})", self.expression(inner)),
+            VerilogExpression::Index(word, index) => {
+                format!("{}[{}]", self.operand(word), self.expression(index))
+            }
+            VerilogExpression::Binary(a, operator, b) => {
+                format!("{} {} {}", self.operand(a), symbol(operator), self.operand(b))
+            }
+            VerilogExpression::Unary(operator, a) => match (operator, self.operand(a)) {
+                (VerilogOpUnary::Not, a) if a == RESET => format!("!{a}"),
+                (VerilogOpUnary::Not, a) => format!("~{a}"),
+                (VerilogOpUnary::Any, a) => format!("|{a}"),
+                (VerilogOpUnary::All, a) => format!("&{a}"),
+                (VerilogOpUnary::Xor, a) => format!("^{a}"),
+                (other, _) => unreachable!("the builder has no {other:?}"),
+            },
+            other => unreachable!("the builder has no {other:?}"),
         }
-        let words = text.chars().chunk_by(|c| c.is_ascii_alphanumeric() || *c == '_');
-        let replace = |word: String| match self.nested.get(&word) {
-            Some((text, true)) => format!("({text})"),
-            Some((text, false)) => text.clone(),
-            None => word,
-        };
-        words.into_iter().map(|(_, word)| replace(word.collect())).collect()
+    }
+
+    /// An expression inside an operator.
+    fn operand(&self, expression: &VerilogExpression) -> String {
+        let text = self.expression(expression);
+        match expression {
+            VerilogExpression::Signal(name) if self.nested.get(name).is_some_and(|own| own.1) => {
+                format!("({text})")
+            }
+            _ => text,
+        }
     }
 
     /// What `block` assigns, as one expression.
@@ -101,10 +133,10 @@ impl Writer {
             let value = self.value(then);
             let value = if matches!(then, [VerilogStatement::If(_)]) { format!("({value})") } else { value };
             let Some(test) = test else { return value };
-            let is_plain =
-                !matches!(test, VerilogExpression::Binary(..)) && !self.expression(test).contains('?');
-            let test = self.expression(test);
-            if is_plain { format!("{test} ? {value}") } else { format!("({test}) ? {value}") }
+            match test {
+                VerilogExpression::Binary(..) => format!("({}) ? {value}", self.expression(test)),
+                _ => format!("{} ? {value}", self.operand(test)),
+            }
         };
         arms(block).into_iter().map(piece).collect()
     }
@@ -137,8 +169,7 @@ impl Writer {
         let guards = |block: &[VerilogStatement]| {
             let tests = arms(block).into_iter().filter(|(_, then)| !holds(then)).map(|(test, _)| test);
             let guard = |(index, test): (usize, Option<&VerilogExpression>)| {
-                let test = test
-                    .map(|test| format!("if ({})", self.expression(test).replace("~aresetn", "!aresetn")));
+                let test = test.map(|test| format!("if ({})", self.expression(test)));
                 (index > 0).then(|| "else".to_owned()).into_iter().chain(test).join(" ")
             };
             tests.enumerate().map(guard).collect_vec()
@@ -150,38 +181,39 @@ impl Writer {
                 .zip(&all_guards)
                 .filter(|(_, own)| *own == shared)
                 .map(|(register, _)| register);
-            let arm = |(index, guard): (usize, &String)| {
-                self.guarded(
-                    depth,
-                    guard,
-                    &members.clone().map(|(name, block)| (name.as_str(), arms(block)[index].1)).collect_vec(),
-                )
+            let arm = |index: usize| {
+                members.clone().map(move |(name, block)| (name.as_str(), arms(block)[index].1))
             };
-            shared
-                .iter()
-                .enumerate()
-                .map(arm)
-                .collect::<String>()
-                .replace(&format!("end\n{}else", INDENT.repeat(depth)), "end else")
+            self.guarded(depth, shared.iter().enumerate().map(|(index, guard)| (guard, arm(index).collect())))
         };
         all_guards.iter().unique().map(statement).collect()
     }
 
-    /// Non-blocking assignments under one condition.
-    fn guarded(&self, depth: usize, guard: &str, updates: &[(&str, &[VerilogStatement])]) -> String {
-        let all = |depth: usize| -> String {
-            updates
-                .iter()
-                .map(|(register, block)| self.assignment(depth, &format!("{register} <="), block))
-                .collect()
-        };
-        match updates {
-            _ if guard.is_empty() => all(depth),
-            [(register, block)] => {
-                let short = self.assignment(depth, &format!("{guard} {register} <="), block);
-                if short.lines().count() == 1 { short } else { line(depth, guard) + &all(depth + 1) }
-            }
-            _ => line(depth, &format!("{guard} begin")) + &all(depth + 1) + &line(depth, "end"),
+    /// One `if`: the guard of each arm, with its non-blocking assignments. Every arm assigns the same registers.
+    fn guarded<'a>(
+        &self,
+        depth: usize,
+        arms: impl Iterator<Item = (&'a String, Vec<(&'a str, &'a [VerilogStatement])>)>,
+    ) -> String {
+        let (mut text, mut is_open) = (String::new(), false);
+        for (guard, updates) in arms {
+            let assign = |depth, lead: &str| -> String {
+                updates
+                    .iter()
+                    .map(|(name, block)| self.assignment(depth, &format!("{lead}{name} <="), block))
+                    .collect()
+            };
+            text += &match updates.len() {
+                _ if guard.is_empty() => assign(depth, ""),
+                1 => Some(assign(depth, &format!("{guard} ")))
+                    .filter(|short| short.lines().count() == 1)
+                    .unwrap_or_else(|| line(depth, guard) + &assign(depth + 1, "")),
+                _ => {
+                    let closing = if std::mem::replace(&mut is_open, true) { "end " } else { "" };
+                    line(depth, &format!("{closing}{guard} begin")) + &assign(depth + 1, "")
+                }
+            };
         }
+        if is_open { text + &line(depth, "end") } else { text }
     }
 }

@@ -7,8 +7,7 @@ pub fn verilog(name: &str, origin: &str, netlist: &Netlist) -> String {
     let ports = netlist.ports();
     let joins = ports.iter().enumerate().map(|(index, port)| {
         let join = format!(".{0}({0}){1}", port.name, if index + 1 < ports.len() { "," } else { "" });
-        let direction = if port.is_input { "in " } else { "out" };
-        format!("    {join:42} // {direction} {:4}  {}\n", port.width, port.doc)
+        format!("    {join:42} // {:3} {:4}  {}\n", port.direction(), port.width, port.doc)
     });
     format!(
         "{header}// Copy this instance into your design.\n\n{name} u_{name} (\n{});\n",

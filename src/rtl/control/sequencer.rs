@@ -1,164 +1,202 @@
-//! Walks the decoding tree, a beat a turn.
+//! The sequencer: it derives each beat's control word from where the walk stands.
 
 use super::{
-    decode,
-    rom::{self, Form, Move, Opcode},
+    fetch::Opcode,
+    walk::{Walk, by_stage, walk},
 };
 use crate::{
     rtl::{
-        builder::{Expr, Module, case, concat, constant, index_bits, mux, when, zeros},
-        links::{NextBeat, Progress},
-        shape::{Row, Shape},
+        builder::{Expr, Module, concat, constant, index_bits, mux, zeros},
+        codes::Codes,
+        links::{ControlWord, NextBeat, Progress},
     },
     schedule::{
+        capacity::Capacity,
         pipeline::{Phase, Pipeline},
-        program::{Op, REPETITION_STAGES, beats, has_rom, waits},
+        program::Kind,
     },
 };
 
-/// Where the walk stands.
-pub(super) struct Walk {
-    /// A beat is issued in this cycle.
-    pub issues: Expr,
-    pub opcode: Opcode,
-    pub stage: Expr,
-    /// The node's first position, but for the bits below its stage, which are stale.
-    pub path: Expr,
-    pub beat: Expr,
-    pub is_right: Expr,
-    /// The last operation was a child's, not the parent's.
-    pub came_up: Expr,
-    pub is_last: Expr,
-    /// The node is the root, in a core whose codes have roots of several sizes.
-    pub is_varying_root: Expr,
-}
-
-pub fn module(shape: &Shape) -> Module {
-    let source = if has_rom(shape.table) { "come from the program ROM" } else { "follow from the position" };
-    let mut m = shape.module(
-        "sequencer",
-        &format!(
-            "Walks the decoding tree depth first, and issues one beat a turn, from {} cycles after start. The \
-             operations {source}. Nothing here depends on the data.",
-            Phase::Issue.since(Phase::Start, shape.turn)
-        ),
+pub fn module(core: &Capacity, codes: Codes) -> Module {
+    let about = format!(
+        "Walks the decoding tree depth first, and issues one beat a turn, from {} cycles after start. The operations \
+         come from the program ROM. Nothing here depends on the data.",
+        Phase::Issue.since(Phase::Start, core.turn)
     );
-    let progress = Progress::inputs(&mut m, shape);
-    let walk = walk(&mut m, shape, &progress);
-    let word = decode::control_word(&mut m, shape, &walk, &progress);
-
-    NextBeat { is_wide: word.wide_beat() }.outputs(&mut m, shape);
+    let mut m = Module::of(core, "sequencer", &about);
+    let progress = Progress::inputs(&mut m, core);
+    let walk = walk(&mut m, core, codes, &progress);
+    let word = control_word(&mut m, core, codes, &walk, &progress);
 
     m.comment("The control word is issued.");
+    NextBeat { is_wide: m.across("next_beat_is_wide", word.wide_beat()) }.outputs(&mut m, core);
+    let is_strobe = |name: &str| ["op_valid", "op_claims"].contains(&name);
     let issued =
-        word.map(|name, field| if name == "op_valid" { m.strobe(name, field) } else { m.flop(name, field) });
-    issued.outputs(&mut m, shape);
+        word.map(|name, field| if is_strobe(name) { m.strobe(name, field) } else { m.flop(name, field) });
+    issued.outputs(&mut m, core);
     m
 }
 
-/// A table over the stages.
-pub(super) fn by_stage<K: PartialEq>(
-    shape: &Shape,
-    stage: &Expr,
-    key: impl Fn(usize) -> K,
-    value: impl FnMut(&K) -> Expr,
-) -> Expr {
-    case(stage, (1..=shape.root).map(|s| (s, key(s))), value)
+fn decoded(m: &mut Module, name: &str, value: &Expr) -> Expr {
+    m.carry(Phase::Walk, Phase::Decode, name, value)
 }
 
-fn walk(m: &mut Module, shape: &Shape, progress: &Progress) -> Walk {
-    let (root, top) = (shape.root, shape.top);
-    let running = m.context_register("running", 1);
-    let stage = m.context_register("stage", index_bits(root + 1));
-    let beat = m.context_register("beat", index_bits(beats(root, top)));
-    let turns = m.context_register("turns", root - 1);
-    let path = concat([&zeros(1), &turns]);
-    let opcode = match has_rom(shape.table) {
-        true => Opcode::unpacked(&m.net(rom::CODE_PORT, rom::opcode_bits(shape))),
-        false => {
-            Opcode { movement: m.context_register("movement", 2), detail: zeros(2), exempt: false.into() }
-        }
+/// The word in the decode phase.
+fn control_word(
+    m: &mut Module,
+    core: &Capacity,
+    codes: Codes,
+    walk: &Walk,
+    progress: &Progress,
+) -> ControlWord {
+    let is_wide = m.wire("is_wide", by_stage(core, &walk.stage, |s| s > core.top, |&wide| wide.into()));
+    let rows = rows(m, core, walk, &is_wide);
+
+    m.comment("The rest of the walk's state, in the decode phase.");
+    // A lone element spends a first, forward beat on the leaves' λ.
+    let probes_leaves = Expr::from(core.top == 0) & walk.stage.is(1) & walk.beat.is(0);
+    let returns = decoded(m, "returns", &(walk.opcode.returns() & !probes_leaves));
+    let valid = m.carry_strobe(Phase::Walk, Phase::Decode, "valid", &walk.issues);
+    let wide = decoded(m, "wide", &is_wide);
+    let came_up = decoded(m, "came_up", &walk.came_up);
+    let stage = decoded(m, "stage", &walk.stage);
+    let opcode = Opcode {
+        movement: decoded(m, "movement", &walk.opcode.movement),
+        detail: decoded(m, "detail", &walk.opcode.detail),
+        exempt: decoded(m, "exempt", &walk.opcode.exempt),
     };
-    let waiting = if shape.bypass { false.into() } else { m.context_register("waiting", 1) };
-    let summing = summing(m, shape, &running, &opcode, &stage);
+    let [left_frozen, right_free] = opcode.skipped_children();
+    let running = m.carry_strobe(Phase::Walk, Phase::Decode, "running", &walk.running);
+    let claims = running & (&wide | (&returns & stage.is(core.top)));
 
-    m.comment("The root of the frame's code.");
-    let rows = shape.by_code(&progress.code, shape.turn);
-    let root_stage = rows.number(m, "root_stage", stage.width(), Row::root);
-    let root_waits = rows.flag(m, "root_waits", |row| waits(row.root(), top, false));
-    let (is_root, root_varies) = (stage.equals(&root_stage), Expr::from(shape.varies(|row| row.root())));
+    let corrects = corrects(m, core, codes, &progress.code, &stage, &opcode.exempt);
+    let is_root = decoded(m, "is_root", &walk.is_varying_root);
 
-    m.comment("An operation ends with its last beat. The iteration ends when the root returns.");
-    let returns = m.wire("returns", opcode.returns());
-    let issues = m.wire("issues", &running & !&waiting & !summing);
-    let is_last_beat =
-        m.wire("is_last_beat", by_stage(shape, &stage, |s| beats(s, top), |beats| beat.is(beats - 1)));
-    let advances = m.wire("advances", &issues & is_last_beat);
-    let is_last = m.wire("is_last", &advances & &returns & &is_root);
-    m.update_from_zero(&running, &progress.start | (&running & !&is_last));
-    m.update(&beat, mux(&issues & !&advances, beat.incremented(), zeros(beat.width())));
+    // `docs/architecture.md` derives these cases.
+    m.comment(
+        "Operands that are not yet in RAM. They depend on the node's beats, and on what came before it.",
+    );
+    let has_beats = |beats: usize| {
+        let own = core.top + 1 + index_bits(beats);
+        stage.is(own) & Expr::from(own <= core.root)
+    };
+    let after_parent =
+        |beats: usize| !&came_up & !&is_root & has_beats(beats) & Expr::from(beats < core.root_beats);
+    let bypasses = &valid & Expr::from(core.bypass);
+    let bypass_d = m.wire("bypass_d", &bypasses & after_parent(1));
+    let bypass_beta =
+        m.wire("bypass_beta", bypasses & &came_up & (has_beats(1) | (has_beats(2) & !&rows.child_high)));
 
-    m.comment("The next operation is one stage up or down.");
-    let came_up = m.context_register("came_up", 1);
-    m.update(&came_up, when(!&running, Expr::from(false)).when(&advances, &returns));
-    let moved = mux(&returns, stage.incremented(), &stage - constant(1, stage.width()));
-    m.update(&stage, when(!&running, root_stage).when(&advances, moved));
+    m.comment(
+        "A narrow child of one operation returns before the word that was bypassed has reached the RAM.",
+    );
+    // In an interleaved core the word has had twice the cycles.
+    let (in_flight, is_late) = (Phase::Write.since(Phase::Select, 1), Expr::from(!core.is_interleaved()));
+    let recent_d = m.strobe_after(in_flight, "recent_d", &is_late & &bypass_d) & &wide;
+    let forward_left =
+        m.strobe_after(in_flight, "recent_left", is_late & &bypass_beta & has_beats(1) & !&returns);
 
-    m.comment("One bit a stage: whether the walk turned right there.");
-    let descends = m.wire("descends", &running & !&returns);
-    for parent in 2..=root {
-        // The stages above a short code's root must not keep the turns of a longer one.
-        let cleared = when(!&running & &root_varies, Expr::from(false));
-        m.update(
-            &turns.bit(parent - 2),
-            cleared.when(&descends & stage.is(parent), opcode.moves(Move::Right)),
-        );
-    }
-    let is_right = m.wire("is_right", by_stage(shape, &stage, |s| s, |&s| path.resize(root + 1).bit(s)));
-
-    if !shape.bypass {
-        m.comment("Some operations idle for a turn, until the last result can reach them.");
-        let neighbours = |s: usize| (waits(s + 1, top, true), waits(s - 1, top, false));
-        let idles = by_stage(shape, &stage, neighbours, |&(up, down)| {
-            mux(&returns, Expr::from(up), Expr::from(down))
-        });
-        let idles = m.wire("next_idles", idles);
-        m.update(&waiting, mux(&running, &advances & idles, root_waits));
-    }
-
-    if has_rom(shape.table) {
-        m.comment("The operations.");
-        m.attach_with(rom::programs(shape), &[("advances", advances)]);
-    } else {
-        m.comment("Left, right, then up; a node of two leaves goes up at once.");
-        let following = when(&returns & &is_right, Move::Up.code())
-            .when(&returns, Move::Right.code())
-            .when(stage.is(2), Move::Up.code())
-            .otherwise(Move::Left.code());
-        m.update(&opcode.movement, when(!&running, Move::Left.code()).when(&advances, following));
-    }
-    Walk {
-        issues,
-        opcode,
+    m.comment("The other fields of the word.");
+    ControlWord {
+        to_right: opcode.is(Kind::Right),
+        rate1: opcode.is(Kind::Rate1),
+        repetition: opcode.is(Kind::Repetition),
+        parity: opcode.is(Kind::Parity),
+        corrects,
+        code: decoded(m, "code", &progress.code),
+        context_index: decoded(m, "context_index", &progress.context_index),
+        root_page: decoded(m, "root_page", &progress.slot),
+        first_iteration: decoded(m, "first_iteration", &progress.first_iteration),
+        forward_c: after_parent(1),
+        forward_d: after_parent(1) | after_parent(2) | recent_d,
+        forward_beta: &came_up & (has_beats(1) | has_beats(2) | (has_beats(4) & !&rows.child_high)),
+        own_row: rows.own,
+        child_row: rows.child,
+        child_high: rows.child_high,
+        keep_read_row: rows.keep_read,
+        keep_write_row: rows.keep_write,
+        valid,
+        claims,
         stage,
-        path,
-        beat,
-        is_right,
-        came_up,
-        is_last,
-        is_varying_root: is_root & root_varies,
+        wide,
+        returns,
+        is_right: decoded(m, "is_right", &walk.is_right),
+        left_frozen,
+        right_free,
+        last: decoded(m, "last", &walk.is_last),
+        forward_left,
+        bypass_d,
+        bypass_beta,
     }
 }
 
-/// The first of the two turns of a large repetition node.
-fn summing(m: &mut Module, shape: &Shape, running: &Expr, opcode: &Opcode, stage: &Expr) -> Expr {
-    if !shape.any_op(Op::takes_two_turns) {
-        return false.into();
+/// For each of the core's corrections, whether it applies to the node. `code` is that of the walk phase.
+fn corrects(
+    m: &mut Module,
+    core: &Capacity,
+    codes: Codes,
+    code: &Expr,
+    stage: &Expr,
+    is_exempt: &Expr,
+) -> Expr {
+    let known = &core.corrections;
+    let lookup = codes.by_code(code, Phase::Decode.since(Phase::Walk, core.turn));
+    let rules = lookup.choice(m, "correction", |own| own.correction);
+    let is_covered = rules.select(|rule| {
+        let covers = |wanted: &[usize; 2]| match rule {
+            Some((levels, least_stage)) if levels == wanted => !stage.is_below(*least_stage),
+            _ => false.into(),
+        };
+        concat(known.iter().map(covers)).resize(known.len().max(1))
+    });
+    m.wire("corrects", &is_covered & (!is_exempt).repeat(is_covered.width()))
+}
+
+/// A beat's addresses in the wide memories.
+struct Rows {
+    own: Expr,
+    child: Expr,
+    child_high: Expr,
+    keep_read: Expr,
+    keep_write: Expr,
+}
+
+fn rows(
+    m: &mut Module,
+    core: &Capacity,
+    Walk { stage, beat, path, is_varying_root, .. }: &Walk,
+    is_wide: &Expr,
+) -> Rows {
+    let (root, top) = (core.root, core.top);
+    // The bits that count a wide stage's beats; `None` at a narrow stage.
+    let beat_bits = |s: usize| s.checked_sub(top + 1);
+    let stack_row = |bits: &Option<usize>| {
+        bits.map_or(zeros(0), |bits| concat([beat.slice(0, bits), true.into()])).resize(core.wide_stages())
+    };
+    let keep_bits = index_bits(core.beta_rows());
+    let keep_row = |parent: &Option<usize>| {
+        parent.map_or(zeros(keep_bits), |s| {
+            let within = concat([beat.slice(0, (s - top).saturating_sub(2)), path.above(s)]);
+            within.resize(keep_bits) + constant(core.keep_base(s), keep_bits)
+        })
+    };
+    let if_wide = |s: usize| Some(s).filter(|&s| s > top && s <= root);
+
+    m.comment("Addresses in the wide memories.");
+    let high = by_stage(core, stage, |s| beat_bits(s - 1), |bits| bits.map_or(zeros(1), |bit| beat.bit(bit)));
+    // With the bypass this bit also tells a narrow child's β from a bypassed one, which is never high.
+    let high = m.wire("in_second_half", high) | (!is_wide & Expr::from(core.bypass));
+    // A smaller root takes the first rows of the largest.
+    let root_row = concat([beat.resize(core.wide_stages() - 1), true.into()]);
+    Rows {
+        own: decoded(
+            m,
+            "own_row",
+            &mux(is_varying_root, root_row, by_stage(core, stage, beat_bits, stack_row)),
+        ),
+        child: decoded(m, "child_row", &by_stage(core, stage, |s| beat_bits(s - 1), stack_row)),
+        child_high: decoded(m, "child_high", &high),
+        keep_read: decoded(m, "keep_read_row", &by_stage(core, stage, if_wide, keep_row)),
+        keep_write: decoded(m, "keep_write_row", &by_stage(core, stage, |s| if_wide(s + 1), keep_row)),
     }
-    m.comment("A repetition node of 8 positions sums its lambda for a turn before its beat.");
-    let summed = m.context_register("summed", 1);
-    let is_large = opcode.solves(Form::Repetition) & stage.is(REPETITION_STAGES + 1);
-    let summing = m.wire("summing", running & is_large & !&summed);
-    m.update(&summed, &summing);
-    summing
 }

@@ -1,28 +1,32 @@
 //! The choice among the graphs, and the list exit.
 
-use crate::rtl::{
-    builder::{Expr, Module, index_bits, mux, when, zeros},
-    links::{CrcResult, IterationEnd, Leader, Progress, Score, Verdict},
-    shape::Shape,
+use crate::{
+    rtl::{
+        builder::{Expr, Module, index_bits, mux, when, zeros},
+        codes::Codes,
+        links::{CrcResult, IterationEnd, Leader, Progress, Score, Verdict},
+    },
+    schedule::capacity::Capacity,
 };
 
-pub fn module(shape: &Shape) -> Module {
-    let mut m = shape.module(
+pub fn module(core: &Capacity, codes: Codes) -> Module {
+    let mut m = Module::of(
+        core,
         "verdict",
         "Compares the graph that has ended with the best so far, and tells whether the list is to go on.",
     );
-    let Progress { graph, deciding, code, .. } = Progress::inputs(&mut m, shape);
-    let IterationEnd { converged, clears_margin, .. } = IterationEnd::inputs(&mut m, shape);
-    let metric = Score::inputs(&mut m, shape).metric;
-    let crc = CrcResult::inputs(&mut m, shape);
+    let Progress { graph, deciding, code, .. } = Progress::inputs(&mut m, core);
+    let IterationEnd { converged, clears_margin, .. } = IterationEnd::inputs(&mut m, core);
+    let metric = Score::inputs(&mut m, core).metric;
+    let crc = CrcResult::inputs(&mut m, core);
     let best_metric = m.context_register("best_metric", metric.width());
-    let best_passes = m.context_register("leader_crc_ok", shape.has_crc().into());
+    let best_passes = m.context_register("leader_crc_ok", core.has_crc.into());
 
     m.comment("What depends on the frame's code.");
-    let rows = shape.by_code(&code, shape.turn);
-    let has_crc = rows.flag(&mut m, "has_crc", |row| row.design.code.crc.is_some());
-    let has_margin = rows.flag(&mut m, "has_margin", |row| row.design.has_margin());
-    let last_graph = rows.number(&mut m, "last_graph", graph.width(), |row| row.design.l() - 1);
+    let lookup = codes.by_code(&code, core.turn);
+    let has_crc = lookup.flag(&mut m, "has_crc", |own| own.code.crc.is_some());
+    let has_margin = lookup.flag(&mut m, "has_margin", |own| own.margin.is_some());
+    let last_graph = lookup.number(&mut m, "last_graph", graph.width(), |own| own.graphs.len() - 1);
 
     m.comment("The comparisons take the turn before the decision.");
     let is_lower = m.next_turn("is_lower", metric.less_than(&best_metric));
@@ -32,26 +36,22 @@ pub fn module(shape: &Shape) -> Module {
     let passes = m.next_turn("passes", (crc.passes & &has_crc).resize(best_passes.width()));
 
     m.comment("The lower metric wins, unless only one of the two passes the CRC.");
-    let is_better =
-        if shape.has_crc() { mux(passes.equals(&best_passes), is_lower, &passes) } else { is_lower };
+    let is_better = if core.has_crc { mux(passes.equals(&best_passes), is_lower, &passes) } else { is_lower };
     let wins = m.wire("wins", is_first | is_better);
     let takes_lead = m.wire("takes_lead", &deciding & &wins);
     m.update(&best_metric, when(&takes_lead, metric));
     m.update(&best_passes, when(&takes_lead, &passes));
+    let has_converged = converged.resize(core.can_converge().into());
     Leader {
         graph: m.context_sample("leader_graph", &takes_lead, &graph),
-        converged: m.context_sample(
-            "leader_converged",
-            &takes_lead,
-            converged.resize(shape.can_converge().into()),
-        ),
+        converged: m.context_sample("leader_converged", &takes_lead, has_converged),
         crc_ok: best_passes,
     }
-    .outputs(&mut m, shape);
+    .outputs(&mut m, core);
 
-    let is_settled = match shape.rules.list_exit {
+    let is_settled = match core.list_exit {
         0 => false.into(),
-        _ if !shape.table.any(|row| row.code.crc.is_none()) => passes,
+        _ if core.always_has_crc => passes,
         needed => {
             let agreed = enough_agree(&mut m, needed, &deciding, &wins, &(&converged & (&wins | is_level)));
             m.comment("A converged graph that takes the lead and clears the margin needs no other to agree.");
@@ -59,7 +59,7 @@ pub fn module(shape: &Shape) -> Module {
             mux(has_crc, passes.any(), agreed | is_sure)
         }
     };
-    Verdict { ends_list: is_last | is_settled, wins }.outputs(&mut m, shape);
+    Verdict { ends_list: is_last | is_settled, wins }.outputs(&mut m, core);
     m
 }
 

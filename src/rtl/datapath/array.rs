@@ -2,25 +2,31 @@
 
 use itertools::Itertools;
 
-use super::group::{self, Neighbours, Outputs, Place};
-use crate::rtl::{
-    builder::{Expr, Module, concat, zeros},
-    links::{ControlWord, Executed, LeafDecisions, NarrowDecisions, WideOperands},
-    shape::Shape,
+use super::group::{
+    self,
+    place::{Neighbours, Outputs, Place},
+};
+use crate::{
+    rtl::{
+        builder::{Expr, Module, concat, zeros},
+        links::{ControlWord, Executed, LeafDecisions, NarrowDecisions, WideOperands},
+    },
+    schedule::capacity::Capacity,
 };
 
-pub fn module(shape: &Shape) -> Module {
-    let mut m = shape.module(
+pub fn module(core: &Capacity) -> Module {
+    let mut m = Module::of(
+        core,
         "array",
         "The one datapath that all graphs share. On a wide beat it is a row of processing elements between the \
          RAMs. Between wide beats its groups form a tree: each holds one stage, takes lambda from the next \
          larger group, and beta from the next smaller one.",
     );
-    ControlWord::inputs(&mut m, shape);
-    let wide = WideOperands::inputs(&mut m, shape);
-    let leaf_u = LeafDecisions::inputs(&mut m, shape).u;
+    ControlWord::inputs(&mut m, core);
+    let wide = WideOperands::inputs(&mut m, core);
+    let leaf_u = LeafDecisions::inputs(&mut m, core).u;
 
-    let places = (0..=shape.top).map(|index| Place { shape, index }).collect_vec();
+    let places = (0..=core.top).map(|index| Place { core, index }).collect_vec();
     let groups = places
         .iter()
         .map(|place| Outputs::nets(&mut m, place, &format!("group{}_", place.index)))
@@ -34,14 +40,14 @@ pub fn module(shape: &Shape) -> Module {
         let neighbours = Neighbours {
             // The parent of the largest narrow node is wide, and takes the whole row.
             parent_lambda: groups.get(stage + 1).map_or_else(
-                || row(|group| &group.chosen).resize(shape.q << stage),
+                || row(|group| &group.chosen).resize(core.q << stage),
                 |parent| parent.chosen.clone(),
             ),
             own_lambda: outputs.chosen.clone(),
             child_beta: if has_child { groups[stage - 1].node_beta.clone() } else { zeros(0) },
             child_u: if has_child { decisions(stage - 1) } else { zeros(0) },
         };
-        let share = wide.map(|_, word| word.slice(elements.start * shape.q, elements.len() * shape.q));
+        let share = wide.map(|_, word| word.slice(elements.start * core.q, elements.len() * core.q));
         m.comment(&place.about());
         m.attach_with(group::module(place), &[neighbours.joins(), share.joins(), outputs.joins()].concat());
     }
@@ -52,10 +58,10 @@ pub fn module(shape: &Shape) -> Module {
         lambda_d: row(|group| &group.lambda_d),
         left: row(|group| &group.left),
         right: row(|group| &group.right),
-        narrow_beta: groups[shape.top].node_beta.clone(),
+        narrow_beta: groups[core.top].node_beta.clone(),
         leaf_lambda: concat([&groups[0].left, &groups[0].right]),
     }
-    .outputs(&mut m, shape);
-    NarrowDecisions { u: decisions(shape.top) }.outputs(&mut m, shape);
+    .outputs(&mut m, core);
+    NarrowDecisions { u: decisions(core.top) }.outputs(&mut m, core);
     m
 }

@@ -8,9 +8,8 @@ use crate::{
     rtl::{
         builder::{Expr, Module, RamPorts, mux, zeros},
         links::{ControlWord, RootRead, Side},
-        shape::Shape,
     },
-    schedule::pipeline::Phase,
+    schedule::{capacity::Capacity, pipeline::Phase},
 };
 
 /// The phases in which a pair of banks gives its words, has them sorted by child, and is written.
@@ -47,10 +46,10 @@ pub struct Words {
 }
 
 /// Whether the beat returns a word to each bank.
-pub fn bank_writes(m: &mut Module, shape: &Shape, op: &ControlWord) -> [Expr; 2] {
+pub fn bank_writes(m: &mut Module, core: &Capacity, op: &ControlWord) -> [Expr; 2] {
     m.comment("A wide node returns a word to each bank, and the largest narrow node to its own side's.");
     let wide_returns = m.wire("wide_returns", op.wide_beat() & &op.returns);
-    let narrow_returns = m.wire("narrow_returns", op.at(shape, shape.top) & &op.returns);
+    let narrow_returns = m.wire("narrow_returns", op.at(core, core.top) & &op.returns);
     [(0, Side::Left), (1, Side::Right)].map(|(bank, side)| {
         m.wire(&format!("returns_to_bank{bank}"), &wide_returns | (&narrow_returns & op.is_child_on(side)))
     })
@@ -86,7 +85,7 @@ impl BetaBanks<'_> {
         });
 
         m.comment("The child that has just returned may still be in the result register.");
-        let is_wanted = if pages.shape.is_interleaved() { m.flop("has_words", reads) } else { true.into() };
+        let is_wanted = if pages.core.is_interleaved() { m.flop("has_words", reads) } else { true.into() };
         let words = [0, 1].map(|bank| {
             let is_recent = self.child_is_recent & (&op.child_high ^ &op.returns).is(bank);
             let is_recent = is_recent | (&op.forward_left & Expr::from(bank == 0));

@@ -5,9 +5,10 @@ use crate::rtl::builder::{Expr, Module, concat};
 /// Combines each position with all whose index covers its own. With XOR this is the polar transform.
 fn butterfly(m: &mut Module, name: &str, word: &Expr, combine: fn(&Expr, &Expr) -> Expr) -> Expr {
     (0..word.width().ilog2()).fold(word.clone(), |word, stage| {
-        let nodes = word.split(word.width() >> (stage + 1));
-        let next = nodes.iter().map(Expr::halves).flat_map(|[left, right]| [combine(&left, &right), right]);
-        m.wire(&format!("{name}_{stage}"), concat(next))
+        m.each_lane(&format!("{name}_{stage}"), word.width() >> (stage + 1), [&word], |[node]| {
+            let [left, right] = node.halves();
+            concat([combine(&left, &right), right])
+        })
     })
 }
 

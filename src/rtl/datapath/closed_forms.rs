@@ -8,11 +8,9 @@ use itertools::Itertools;
 
 use super::{bitwise::rate1_decisions, cells};
 use crate::{
-    rtl::{
-        builder::{Expr, Module, concat, zeros},
-        shape::Shape,
-    },
+    rtl::builder::{Expr, Module, concat, zeros},
     schedule::{
+        capacity::Capacity,
         pipeline::{Phase, Pipeline},
         program::REPETITION_STAGES,
     },
@@ -32,8 +30,8 @@ fn swapped(word: &Expr) -> Expr {
 
 /// Only the last bit is unfrozen: each position's β is the sum of all other λ. A node too large for one
 /// turn folds its λ in the idle turn before its beat.
-pub fn repetition(m: &mut Module, shape: &Shape, lambda: &Expr) -> Outcome {
-    let (q, turn) = (shape.q, shape.turn);
+pub fn repetition(m: &mut Module, core: &Capacity, lambda: &Expr) -> Outcome {
+    let (q, turn) = (core.q, core.turn);
     let [c, d] = lambda.halves();
     let fold = m.apply(cells::add(q, 1), "repetition_fold1", &[&c, &d]);
     let (pair, below) = if lambda.width() > q << REPETITION_STAGES {
@@ -60,8 +58,8 @@ pub fn repetition(m: &mut Module, shape: &Shape, lambda: &Expr) -> Outcome {
 }
 
 /// Only the first bit is frozen: each position's β is f of all other λ.
-pub fn parity(m: &mut Module, shape: &Shape, lambda: &Expr) -> Outcome {
-    let q = shape.q;
+pub fn parity(m: &mut Module, core: &Capacity, lambda: &Expr) -> Outcome {
+    let q = core.q;
     let f = |m: &mut Module, name: String, a: &Expr, b: &Expr| m.apply(cells::min(q, 1), &name, &[a, b]);
     // `lambda`, then each of its folds in half, down to two values.
     let mut levels = vec![lambda.clone()];

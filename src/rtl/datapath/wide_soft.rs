@@ -10,9 +10,8 @@ use crate::{
     rtl::{
         builder::{Expr, Module, RamPorts, concat, index_bits, mux, when, zeros},
         links::{ControlWord, Executed, Loaded, ResultRegister, RootRead, RootSoft, WideOperands},
-        shape::Shape,
     },
-    schedule::pipeline::Phase,
+    schedule::{capacity::Capacity, pipeline::Phase},
 };
 
 /// What the result register and the λ stack take in, in the execute phase.
@@ -31,8 +30,9 @@ struct Intake {
     root_page: Expr,
 }
 
-pub fn module(shape: &Shape) -> Module {
-    let mut m = shape.module(
+pub fn module(core: &Capacity) -> Module {
+    let mut m = Module::of(
+        core,
         "wide_soft",
         "The messages of the nodes that are wider than the array. A row holds one word from each half of a \
          node. Lambda and the left children's beta are stacks, with one open node a stage. The right \
@@ -40,47 +40,42 @@ pub fn module(shape: &Shape) -> Module {
          an operand that is not yet in RAM is taken from there. That register also gathers a graph's channel \
          LLRs into the words of the root's lambda.",
     );
-    let op = ControlWord::inputs(&mut m, shape);
-    let executed = Executed::inputs(&mut m, shape);
-    let loaded = Loaded::inputs(&mut m, shape);
-    let root_read = RootRead::inputs(&mut m, shape);
-    let result = [0, 1].map(|bank| m.register(&format!("result{bank}"), shape.word_bits()));
+    let op = ControlWord::inputs(&mut m, core);
+    let executed = Executed::inputs(&mut m, core);
+    let loaded = Loaded::inputs(&mut m, core);
+    let root_read = RootRead::inputs(&mut m, core);
+    let result = [0, 1].map(|bank| m.register(&format!("result{bank}"), core.word_bits()));
 
-    let returns = bank_writes(&mut m, shape, &op);
+    let returns = bank_writes(&mut m, core, &op);
     m.comment("A beat has the result register before a load does.");
-    let meets_loads = Expr::from(shape.transfers_meet_beats());
-    let is_claimed =
-        m.strobe_before(Phase::Execute, "taken", &op.valid & op.leaves_array(shape) & meets_loads);
+    let is_claimed = m.strobe_before(Phase::Execute, "taken", &op.claims);
     let is_taken = m.strobe("execute_taken", &is_claimed);
-    let intake = intake(&mut m, shape, &op, &loaded, &is_taken);
+    let intake = intake(&mut m, core, &op, &loaded, &is_taken);
 
-    let (first, has_beta) = fill_result(&mut m, shape, &op, &executed, &intake, &returns, &result);
-    let [lambda_c, lambda_d] = lambda_stack(&mut m, shape, &op, &intake, &result);
+    let (first, has_beta) = fill_result(&mut m, core, &op, &executed, &intake, &returns, &result);
+    let [lambda_c, lambda_d] = lambda_stack(&mut m, core, &op, &intake, &result);
 
     // The root counts as a left child. Its β is the soft output.
-    let soft_out = Expr::from(shape.limits.soft_out);
+    let soft_out = Expr::from(core.soft_out);
     let banks = BetaBanks {
         holds: "beta of the wide stages",
-        pages: Pages {
-            shape,
-            context_rows: shape.beta_rows(),
-            page_bits: shape.limits.soft_out.then(|| shape.result_page_bits()),
-        },
+        pages: Pages { core, context_rows: core.beta_rows(), holds_root: core.soft_out },
         phases: BankPhases { fetch: Phase::Fetch, select: Phase::Select, write: Phase::Write },
         left_row: &op.child_row,
         right_row: &op.keep_read_row,
         write_row: &mux(&op.is_right, &op.keep_write_row, op.own_row.resize(op.keep_write_row.width())),
-        is_stored: &(&soft_out | !op.is_root(shape)),
+        is_stored: &(&soft_out | !op.is_root(core)),
         child_is_recent: &op.forward_beta,
-        is_in_register: &is_fresh(shape, &has_beta),
+        is_in_register: &is_fresh(core, &has_beta),
         root_read: &RootRead { read: &root_read.read & soft_out, ..root_read },
     };
     let beta = banks.build(&mut m, &op, &returns, &result);
-    let beta_b = recalled(&mut m, shape, &op, &beta.right);
+    let beta_b = recalled(&mut m, core, &op, &beta.right);
     WideOperands { lambda_c, lambda_d, beta_a: beta.left, beta_b, returning_beta: first }
-        .outputs(&mut m, shape);
-    ResultRegister { beta: concat(&result), is_claimed }.outputs(&mut m, shape);
-    RootSoft { beta: concat(beta.banks) }.outputs(&mut m, shape);
+        .outputs(&mut m, core);
+    ResultRegister { beta: concat(&result).resize(core.check_lanes() * core.q), is_claimed }
+        .outputs(&mut m, core);
+    RootSoft { beta: concat(beta.banks) }.outputs(&mut m, core);
     m
 }
 
@@ -88,7 +83,7 @@ pub fn module(shape: &Shape) -> Module {
 /// puts a β there. `returns` come from [`bank_writes`].
 fn fill_result(
     m: &mut Module,
-    shape: &Shape,
+    core: &Capacity,
     op: &ControlWord,
     executed: &Executed,
     intake: &Intake,
@@ -98,17 +93,15 @@ fn fill_result(
     m.comment(
         "A bank takes a step of a load, the elements' right outputs, or the first word of their results.",
     );
-    let llrs = intake.llrs.split(shape.banking.lanes());
-    let llrs =
-        m.wire("channel", concat(llrs.iter().map(|llr| cells::rescaled(llr, shape.q)))).repeat(intake.parts);
-    let from_narrow = m.at(Phase::Execute, "narrow", &op.valid & !&op.wide & Expr::from(shape.top > 0));
-    let narrow_beta = executed.narrow_beta.resize(shape.word_bits());
+    let llrs = cells::rescaled(m, "channel", core.lanes(), &intake.llrs, core.q).repeat(intake.parts);
+    let from_narrow = m.at(Phase::Execute, "narrow", &op.valid & !&op.wide & Expr::from(core.top > 0));
+    let narrow_beta = executed.narrow_beta.resize(core.word_bits());
     let first = m.wire("first_word", mux(from_narrow, narrow_beta, &executed.left));
     let results_return = [0, 1].map(|bank| m.at(Phase::Execute, &format!("returns{bank}"), &returns[bank]));
     for bank in [0, 1] {
         m.comment(&format!("Bank {bank} of the result register."));
         // In an interleaved core the word is used in the next cycle or never, so the register need not hold.
-        let takes = &results_return[bank] | &intake.descends[bank] | Expr::from(shape.is_interleaved());
+        let takes = &results_return[bank] | &intake.descends[bank] | Expr::from(core.is_interleaved());
         let takes = m.wire(&format!("takes{bank}"), takes);
         let takes_right = op.wide_beat() & (&op.to_right | (&op.returns & op.is_right.is(1 - bank)));
         let takes_right = m.at(Phase::Execute, &format!("takes_right{bank}"), takes_right);
@@ -117,7 +110,7 @@ fn fill_result(
             first_result: &first,
             second_result: Some((&takes_right, &executed.right)),
         };
-        let word = choice.build(m, shape.q, &format!("result{bank}"));
+        let word = choice.build(m, core.q, &format!("result{bank}"));
         for (index, (part, value)) in
             result[bank].split(intake.parts).iter().zip(word.split(intake.parts)).enumerate()
         {
@@ -130,27 +123,27 @@ fn fill_result(
 /// Whether a word that is marked for forwarding is still in the result register when the beat that now
 /// reads fetches it. A lone context's word stays there. In an interleaved core it `enters` in this very
 /// cycle, or else it is in RAM by now.
-fn is_fresh(shape: &Shape, enters: &Expr) -> Expr {
-    enters | Expr::from(!shape.is_interleaved())
+fn is_fresh(core: &Capacity, enters: &Expr) -> Expr {
+    enters | Expr::from(!core.is_interleaved())
 }
 
 /// βb as the beat uses it, in its select phase.
-fn recalled(m: &mut Module, shape: &Shape, op: &ControlWord, beta_b: &Expr) -> Expr {
-    if !shape.corrects_at(shape.root) || !shape.keeps_beta() {
+fn recalled(m: &mut Module, core: &Capacity, op: &ControlWord, beta_b: &Expr) -> Expr {
+    if core.corrections.is_empty() || core.iterations == 1 {
         return beta_b.clone();
     }
     m.comment("In a corrected node, the beta of the last iteration counts for three quarters.");
     let scales = m.at(Phase::Select, "scales", op.corrects.any() & op.to_left());
-    m.apply(cells::three_quarters(shape.q), "recalled", &[&scales, beta_b])
+    m.apply(cells::three_quarters(core.q), "recalled", &[&scales, beta_b])
 }
 
-fn intake(m: &mut Module, shape: &Shape, op: &ControlWord, loaded: &Loaded, is_taken: &Expr) -> Intake {
+fn intake(m: &mut Module, core: &Capacity, op: &ControlWord, loaded: &Loaded, is_taken: &Expr) -> Intake {
     let arrives = &m.wire("step_arrives", &loaded.valid & !is_taken);
-    let parts = shape.elements / shape.banking.lanes();
+    let parts = core.elements / core.lanes();
     let word = loaded.step.above(index_bits(parts));
 
     m.comment("Lambda for a wide child goes to the half in which that child will look for it.");
-    let has_wide_child = !op.stage.is(shape.top + 1) & Expr::from(shape.wide_stages() > 1);
+    let has_wide_child = !op.stage.is(core.top + 1) & Expr::from(core.wide_stages() > 1);
     let descends = m.wire("descends", op.wide_beat() & !&op.returns & has_wide_child);
     Intake {
         descends: [0, 1].map(|bank| {
@@ -158,7 +151,7 @@ fn intake(m: &mut Module, shape: &Shape, op: &ControlWord, loaded: &Loaded, is_t
         }),
         loads: [0, 1].map(|bank| m.wire(&format!("loads{bank}"), arrives & word.msb().is(bank))),
         llrs: loaded.llrs.clone(),
-        takes_llrs: if shape.transfers_meet_beats() { !is_taken } else { arrives.clone() },
+        takes_llrs: !is_taken,
         parts,
         part: loaded.step.slice(0, index_bits(parts)),
         root_row: word.slice(0, word.width() - 1),
@@ -169,13 +162,13 @@ fn intake(m: &mut Module, shape: &Shape, op: &ControlWord, loaded: &Loaded, is_t
 /// Returns λc and λd of a wide beat, in its select phase.
 fn lambda_stack(
     m: &mut Module,
-    shape: &Shape,
+    core: &Capacity,
     op: &ControlWord,
     intake: &Intake,
     result: &[Expr; 2],
 ) -> [Expr; 2] {
     m.comment("The lambda stack.");
-    let pages = Pages { shape, context_rows: shape.root_beats, page_bits: Some(shape.root_page_bits()) };
+    let pages = Pages { core, context_rows: core.root_beats, holds_root: true };
     let child_row = m.at(Phase::Execute, "child_row", pages.of_context(op, &op.child_row));
     let root_row = pages.of_root(&intake.root_page, &intake.root_row);
     let write_row = mux(&intake.loads[0] | &intake.loads[1], root_row, child_row);
@@ -183,26 +176,26 @@ fn lambda_stack(
     let read_addr = m.wire("own_address", pages.of_own_node(op, &op.own_row));
     let read_addr = m.at(Phase::Read, "address", read_addr);
     let read = m.strobe_at(Phase::Read, "is_wide", op.wide_beat());
-    let is_wanted = if shape.is_interleaved() {
+    let is_wanted = if core.is_interleaved() {
         m.carry(Phase::Read, Phase::Fetch, "is_wide", &read)
     } else {
         true.into()
     };
-    // A beat may come between two steps of a load, so each part of a word is then written alone.
-    let rams = if shape.transfers_meet_beats() { intake.parts } else { 1 };
+    // A beat may come between two steps of a load, so each part of a word is written alone.
+    let rams = intake.parts;
     [(0, "c", &op.forward_c), (1, "d", &op.forward_d)].map(|(bank, letter, forwards)| {
         let stored = concat(result[bank].split(rams).iter().enumerate().map(|(index, write_data)| {
-            let name = if rams > 1 { format!("stack_{letter}{index}") } else { format!("stack_{letter}") };
-            let loads = &intake.loads[bank] & (intake.part.is(index) | Expr::from(rams == 1));
+            let name = format!("stack_{letter}{index}");
+            let loads = &intake.loads[bank] & intake.part.is(index);
             let write = &m.carry_strobe(Phase::Execute, Phase::Write, &name, &intake.descends[bank] | loads);
             let ports =
                 RamPorts { write, write_addr: &write_addr, write_data, read: &read, read_addr: &read_addr };
             m.ram(&name, "lambda of the wide stages", pages.depth(), &ports)
         }));
         let name = format!("forwards_{letter}");
-        let forwards = m.at(Phase::Read, &name, forwards) & is_fresh(shape, &intake.descends[bank]);
+        let forwards = m.at(Phase::Read, &name, forwards) & is_fresh(core, &intake.descends[bank]);
         let word = mux(m.carry(Phase::Read, Phase::Fetch, &name, forwards), &result[bank], stored);
-        let word = mux(&is_wanted, word, zeros(shape.word_bits()));
+        let word = mux(&is_wanted, word, zeros(core.word_bits()));
         m.carry(Phase::Fetch, Phase::Select, &format!("lambda_{letter}"), word)
     })
 }

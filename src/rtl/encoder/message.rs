@@ -2,18 +2,22 @@
 
 use itertools::Itertools;
 
-use super::{Job, MessageBit};
+use super::links::{Job, MessageBit};
 use crate::{
     code::{Code, RNTI_BITS, crc::Crc},
     design::table::WORD_BITS,
     rtl::{
-        builder::{Expr, Module, RamPorts, concat, index_bits, mux, rom, when, zeros},
+        builder::{Expr, Module, RamPorts, concat, index_bits, mux, when, zeros},
+        codes::Codes,
         io::{chunks::Reader, crc_check},
         links::RawBeat,
         lookup::Lookup,
-        shape::{Row, Shape},
     },
-    schedule::pipeline::{CODE_LOOKUP, Message},
+    schedule::{
+        capacity::Capacity,
+        descriptor::Descriptor,
+        pipeline::{CODE_LOOKUP, LOOKUP, Message},
+    },
 };
 
 /// The flags of a ROM word, lowest first. A bit that has none of the first three is a zero.
@@ -47,27 +51,27 @@ fn words(code: &Code, position_bits: usize) -> Vec<usize> {
     code.filled_positions().enumerate().map(word).collect()
 }
 
-pub fn module(shape: &Shape) -> Module {
+pub fn module(core: &Capacity, codes: Codes) -> Module {
     let mut m = Module::new(
         "message",
         "Gives a frame's unfrozen bits, one a cycle: the payload, any zeros that fill it up, the CRC, then any parity-check \
          bits. A ROM tells what each bit is, and where it goes.",
     );
-    let (raw, job) = (RawBeat::inputs(&mut m, shape), Job::inputs(&mut m, shape));
-    let rows = shape.by_code(&job.code, shape.lookup());
+    let (raw, job) = (RawBeat::inputs(&mut m, core), Job::inputs(&mut m, core));
+    let lookup = codes.by_code(&job.code, LOOKUP);
     let start = m.strobe_after(CODE_LOOKUP, "code_is_known", &job.begins);
-    let count = Reader::new(&mut m, &rows, |row| 0..row.design.code.unfrozen.len(), &start, &true.into());
+    let count = Reader::new(&mut m, &lookup, |own| 0..own.code.unfrozen.len(), &start, &true.into());
     let valid = m.strobe_at(Message::Form, "valid", &count.reading);
-    let payload_bit = payload_bit(&mut m, shape, &raw, &job.slot, &count);
-    let word = rom_word(&mut m, shape, &job.code, &count.reading);
+    let payload_bit = payload_bit(&mut m, core, &raw, &job.slot, &count);
+    let word = rom_word(&mut m, core, &lookup, &count.reading);
     let flag = |flag: Flag| word.bit(flag as usize);
-    let (position, sums) = (word.slice(FLAGS, shape.root), word.above(FLAGS + shape.root));
+    let (position, sums) = (word.slice(FLAGS, core.root), word.above(FLAGS + core.root));
 
     m.comment("The bit. The RNTI and the parity checks move up as they are used.");
-    let rnti = crc_check::rnti(&mut m, shape, &job.slot);
+    let rnti = crc_check::rnti(&mut m, core, &lookup, &job.slot);
     let (mask, checks) = (m.register("rnti_left", RNTI_BITS), m.register("checks", sums.width()));
     let covered_bit = m.wire("covered_bit", flag(Flag::IsPayload) & payload_bit);
-    let crc_bit = crc_bit(&mut m, &rows, &start, &valid, &flag(Flag::IsCrc), &covered_bit);
+    let crc_bit = crc_bit(&mut m, &lookup, &start, &valid, &flag(Flag::IsCrc), &covered_bit);
     let masked = crc_bit ^ flag(Flag::IsFlipped) ^ (flag(Flag::TakesRnti) & mask.bit(0));
     let value = when(flag(Flag::IsCrc), masked)
         .when(flag(Flag::IsParityCheck), checks.resize(1))
@@ -84,12 +88,12 @@ pub fn module(shape: &Shape) -> Module {
         value: m.flop("message_value", value),
         last: m.at(Message::Write, "last", count.last),
     }
-    .outputs(&mut m, shape);
+    .outputs(&mut m, core);
     m
 }
 
 /// The counted bit of the payload in `slot`, in the form phase.
-fn payload_bit(m: &mut Module, shape: &Shape, raw: &RawBeat, slot: &Expr, count: &Reader) -> Expr {
+fn payload_bit(m: &mut Module, core: &Capacity, raw: &RawBeat, slot: &Expr, count: &Reader) -> Expr {
     m.comment("The payload of each slot.");
     let (word_bits, place_bits) = (raw.index.width() - slot.width(), index_bits(WORD_BITS));
     let bit = count.index.resize(place_bits + word_bits);
@@ -100,51 +104,50 @@ fn payload_bit(m: &mut Module, shape: &Shape, raw: &RawBeat, slot: &Expr, count:
         read: &count.reading,
         read_addr: &concat([&bit.above(place_bits), slot]),
     };
-    let word =
-        m.ram("payload", &format!("payloads, {} frames", shape.limits.queue), 1 << raw.index.width(), &ports);
+    let word = m.ram("payload", &format!("payloads, {} frames", core.queue), 1 << raw.index.width(), &ports);
     let place = m.at(Message::Fetch, "place", bit.slice(0, place_bits));
     m.carry(Message::Fetch, Message::Form, "payload_bit", word.pick(&place))
 }
 
 /// The ROM's word for the counted bit, in the form phase.
-fn rom_word(m: &mut Module, shape: &Shape, code: &Expr, is_counting: &Expr) -> Expr {
-    m.comment(
-        "The ROM, from the lowest bit: is payload, is CRC, is a parity check, is flipped, takes the RNTI; the position; and \
-         the parity checks that sum the bit.",
-    );
+fn rom_word(m: &mut Module, core: &Capacity, lookup: &Lookup<&Descriptor>, is_counting: &Expr) -> Expr {
+    m.comment("What each bit is, and where it goes.");
     let (mut all, mut firsts) = (Vec::new(), Vec::new());
-    for (index, row) in shape.table.rows.iter().enumerate() {
+    for (index, code) in lookup.keys(|own| &own.code) {
         firsts.push((index, all.len()));
-        all.extend(words(&row.code, shape.root));
+        all.extend(words(code, core.root));
     }
     let address = m.register("address", index_bits(all.len()));
-    let first = Lookup::new(code.clone(), firsts, shape.lookup()).number(
+    let first = Lookup::new(lookup.selector.clone(), firsts, LOOKUP).number(
         m,
         "first_address",
         address.width(),
         |first| first,
     );
     m.update(&address, mux(is_counting, address.incremented(), first));
-    let width = FLAGS + shape.root + shape.table.most(|row| row.code.parity_checks.len());
-    m.at(Message::Form, "word", rom(&address, &all, width))
+    let width = FLAGS + core.root + lookup.most(|own| own.code.parity_checks.len());
+    let about = "A word for each unfrozen bit. From the lowest bit: is payload, is CRC, is a parity check, is flipped, \
+                 takes the RNTI; the position; and the parity checks that sum the bit.";
+    let word = m.rom("message", about, &all, width, &address);
+    m.carry(Message::Fetch, Message::Form, "word", word)
 }
 
 /// The next bit of the CRC. It takes in each `covered_bit`, and is then shifted out.
 fn crc_bit(
     m: &mut Module,
-    rows: &Lookup<Row>,
+    lookup: &Lookup<&Descriptor>,
     start: &Expr,
     valid: &Expr,
     is_crc: &Expr,
     covered_bit: &Expr,
 ) -> Expr {
-    let width = rows.most(|row| row.design.code.crc.map_or(0, Crc::bits));
+    let width = lookup.most(|own| own.code.crc.map_or(0, Crc::bits));
     if width == 0 {
         return false.into();
     }
     m.comment("The CRC. A shorter one takes the register's top bits.");
     let at_top = |crc: Crc| (crc.step(0, true) as usize) << (width - crc.bits());
-    let polynomial = rows.number(m, "polynomial", width, |row| row.design.code.crc.map_or(0, at_top));
+    let polynomial = lookup.number(m, "polynomial", width, |own| own.code.crc.map_or(0, at_top));
     let remainder = m.register("remainder", width);
     let feeds_back = m.wire("feeds_back", !is_crc & (remainder.msb() ^ covered_bit));
     let next = concat([&zeros(1), &remainder]).resize(width) ^ mux(feeds_back, polynomial, zeros(width));

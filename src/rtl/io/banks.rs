@@ -2,10 +2,12 @@
 
 use itertools::Itertools;
 
-use crate::rtl::{
-    builder::{Expr, Module, RamPorts, concat, constant, mux, zeros},
-    lookup::Lookup,
-    shape::{Row, Shape},
+use crate::{
+    rtl::{
+        builder::{Expr, Module, RamPorts, concat, mux, zeros},
+        lookup::Lookup,
+    },
+    schedule::{capacity::Capacity, descriptor::Descriptor},
 };
 
 /// The XOR of one of `columns` for each bit that is set in `vector`. The result has `width` bits.
@@ -16,26 +18,22 @@ pub fn linear(columns: &[Expr], vector: &Expr) -> Expr {
     }))
 }
 
-/// The same for columns of `width` bits that are constants.
-pub fn wired(columns: &[usize], vector: &Expr, width: usize) -> Expr {
-    linear(&columns.iter().map(|&column| constant(column, width)).collect_vec(), vector)
-}
-
-/// The bank that holds `address`, in a frame of one of the `rows`.
-pub fn bank_of(m: &mut Module, shape: &Shape, rows: &Lookup<Row>, address: &Expr) -> Expr {
+/// The bank that holds `address`, in a frame of the code that `lookup` names.
+pub fn bank_of(m: &mut Module, core: &Capacity, lookup: &Lookup<&Descriptor>, address: &Expr) -> Expr {
     let column = |bit: usize| {
-        let of_row = |row: Row| row.plan.banking.columns.get(bit).copied().unwrap_or(0);
-        rows.number(m, &format!("bank_column{bit}"), shape.banking.bank_bits, of_row)
+        let column = |own: &Descriptor| own.bank_columns.get(bit).copied().unwrap_or(0);
+        lookup.number(m, &format!("bank_column{bit}"), core.bank_bits, column)
     };
-    linear(&(0..shape.root).map(column).collect_vec(), address)
+    linear(&(0..core.root).map(column).collect_vec(), address)
 }
 
 /// Part i of the result is part i ^ `rotation` of `word`. The network is its own inverse.
 pub fn rotate(m: &mut Module, name: &str, word: &Expr, rotation: &Expr) -> Expr {
     (0..rotation.width()).fold(word.clone(), |word, level| {
-        let blocks = word.split(1 << (rotation.width() - level));
-        let crossed = concat((0..blocks.len()).map(|block| &blocks[block ^ 1]));
-        m.wire(&format!("{name}_{level}"), mux(rotation.bit(level), crossed, &word))
+        m.each_lane(&format!("{name}_{level}"), 1 << (rotation.width() - level - 1), [&word], |[pair]| {
+            let [low, high] = pair.halves();
+            mux(rotation.bit(level), concat([high, low]), &pair)
+        })
     })
 }
 
@@ -62,11 +60,11 @@ impl Banks<'_> {
     pub fn build<K: Ord>(
         &self,
         m: &mut Module,
-        shape: &Shape,
+        core: &Capacity,
         enable_key: impl Fn(usize) -> K,
         access: impl Fn(usize, &Expr) -> BankAccess,
     ) -> Expr {
-        let classes = shape.row_classes();
+        let classes = &core.row_classes;
         let mut read_data = self.data.to_vec();
         let mut count = 0;
         for (class, row) in classes.iter().zip(self.rows.split(classes.len())) {
@@ -92,17 +90,17 @@ impl Banks<'_> {
     pub fn build_for_steps(
         &self,
         m: &mut Module,
-        shape: &Shape,
+        core: &Capacity,
         used: &Expr,
         access: impl Fn(&Expr) -> BankAccess,
     ) -> Expr {
         // A step reaches its graph's pattern of banks, XORed with some bank. Two banks are always reached
         // together if they differ by a bank of every pattern.
-        let patterns = shape.graphs().map(|(_, graph)| graph.lane_banks()).unique().collect_vec();
+        let patterns = &core.bank_patterns;
         let reached_with = |bank: usize| {
             patterns.iter().map(|pattern| pattern.iter().map(|other| bank ^ other).min()).collect_vec()
         };
-        self.build(m, shape, reached_with, |bank, row| {
+        self.build(m, core, reached_with, |bank, row| {
             let access = access(row);
             let is_used = if used.width() == 0 { true.into() } else { used.bit(bank) };
             BankAccess { write: &access.write & is_used, ..access }

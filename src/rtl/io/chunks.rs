@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
-use crate::rtl::{
-    builder::{Expr, Module, index_bits, when},
-    lookup::Lookup,
-    shape::Row,
+use crate::{
+    rtl::{
+        builder::{Expr, Module, index_bits, when},
+        lookup::Lookup,
+    },
+    schedule::descriptor::Descriptor,
 };
 
 /// A chunk in natural order.
@@ -24,19 +26,19 @@ pub struct Reader {
 }
 
 impl Reader {
-    /// Counts through a row's `chunks` from the cycle after `start`, whenever it `runs`.
+    /// Counts through a code's `chunks` from the cycle after `start`, whenever it `runs`.
     pub fn new(
         m: &mut Module,
-        rows: &Lookup<Row>,
-        chunks: impl Fn(Row) -> Range<usize>,
+        lookup: &Lookup<&Descriptor>,
+        chunks: impl Fn(&Descriptor) -> Range<usize>,
         start: &Expr,
         runs: &Expr,
     ) -> Self {
         m.comment("The reader counts the chunks of a frame.");
         let reading = m.register("reading", 1);
-        let index = m.register("chunk", index_bits(rows.most(|row| chunks(row).end)));
-        let first_index = rows.number(m, "first_index", index.width(), |row| chunks(row).start);
-        let last_index = rows.number(m, "last_index", index.width(), |row| chunks(row).end - 1);
+        let index = m.register("chunk", index_bits(lookup.most(|own| chunks(own).end)));
+        let first_index = lookup.number(m, "first_index", index.width(), |own| chunks(own).start);
+        let last_index = lookup.number(m, "last_index", index.width(), |own| chunks(own).end - 1);
         let last = m.wire("last_chunk", index.equals(&last_index));
         m.update_from_zero(&reading, start | (&reading & !(runs & &last)));
         m.update(&index, when(!&reading, first_index).when(runs, index.incremented()));

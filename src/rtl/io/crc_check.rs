@@ -8,60 +8,54 @@ use super::{
     reorder::Gathered,
     result_memory::{ResultMemory, Written},
     stream_register::Beat,
+    tags,
 };
 use crate::{
     code::{RNTI_BITS, crc::Crc},
     design::table::WORD_BITS,
     rtl::{
         builder::{Expr, Module, concat, constant, when, zeros},
+        codes::Codes,
         links::{BankWrite, CrcOrder, CrcResult, Storing, Tags},
         lookup::Lookup,
-        shape::{Row, Shape},
     },
-    schedule::{packing::Packing, pipeline::Drain},
+    schedule::{
+        capacity::Capacity,
+        descriptor::{Descriptor, Packed},
+        pipeline::{Drain, LOOKUP},
+    },
 };
 
-pub fn module(shape: &Shape) -> Module {
-    let crcs = shape
-        .table
-        .rows
-        .iter()
-        .filter_map(|row| row.code.crc)
-        .map(|crc| crc.to_string())
-        .unique()
-        .join(" or ");
+pub fn module(core: &Capacity, codes: Codes) -> Module {
     let mut m = Module::new(
         "crc_check",
-        &format!(
-            "Checks a candidate against CRC {crcs}. The write-back puts its bits in natural order; they are then \
-             packed and divided 32 at a time. The zeros that pad the last word leave a zero remainder zero, \
-             and any other nonzero."
-        ),
+        "Checks a candidate against its code's CRC. The write-back puts its bits in natural order; they are then packed \
+         and divided 32 at a time. The zeros that pad the last word leave a zero remainder zero, and any other nonzero.",
     );
-    let start = CrcOrder::inputs(&mut m, shape).start;
-    let step = BankWrite::inputs(&mut m, shape);
-    let storing = Storing::inputs(&mut m, shape);
+    let start = CrcOrder::inputs(&mut m, core).start;
+    let step = BankWrite::inputs(&mut m, core);
+    let storing = Storing::inputs(&mut m, core);
     let code = m.flop("code", &storing.code);
-    let rows = shape.by_code(&code, shape.lookup()).only(|row| row.design.code.crc.is_some());
-    let packing = |row: Row| Packing::message(shape.table, row.design, shape.banking);
+    let lookup = codes.by_code(&code, LOOKUP).only(|own| own.code.crc.is_some());
+    let packing: Packed = |own| &own.message;
     let runs = Expr::from(true);
     let memory = ResultMemory {
         holds: "the candidate under the CRC check",
         step: &Written::new(&step, &step.checks, &step.bits),
         write_slot: &zeros(0),
         read_slot: &zeros(0),
-        rows: &rows,
-        lanes: rows.most(|row| packing(row).lanes),
+        lookup: &lookup,
+        lanes: lookup.most(|own| packing(own).lanes),
         runs: &runs,
     };
     let starts = m.strobe("starts", &start);
-    let reader = Reader::new(&mut m, &rows, |row| packing(row).read_chunks(), &starts, &runs);
-    let chunk = memory.read(&mut m, shape, &reader);
-    let packed = pack(&mut m, shape, &rows, &packing, &chunk, &runs);
-    let (packed, parity_is_wrong) = match Gathered::new(&mut m, &rows, &packing, &packed, &runs) {
+    let reader = Reader::new(&mut m, &lookup, |own| packing(own).read_chunks(), &starts, &runs);
+    let chunk = memory.read(&mut m, core, &reader);
+    let packed = pack(&mut m, &lookup, packing, &chunk, &runs);
+    let (packed, parity_is_wrong) = match Gathered::new(&mut m, &lookup, packing, &packed, &runs) {
         Some(gathered) => {
-            let rnti = rnti(&mut m, shape, &storing.slot);
-            let [message, wrong_checks] = unmasked(&mut m, &rows, &packing, &gathered, &rnti);
+            let rnti = rnti(&mut m, core, &lookup, &storing.slot);
+            let [message, wrong_checks] = unmasked(&mut m, &lookup, packing, &gathered, &rnti);
             (gathered.send(&mut m, &message, &packed, &runs), m.flop("parity_is_wrong", wrong_checks.any()))
         }
         None => (packed, false.into()),
@@ -71,15 +65,15 @@ pub fn module(shape: &Shape) -> Module {
     let word = m.carry(Drain::Append, Drain::Word, "data", data);
     let last = m.carry(Drain::Append, Drain::Word, "last", last);
 
-    let width = rows.most(|row| row.design.code.crc.map_or(0, Crc::bits));
+    let width = lookup.most(|own| own.code.crc.map_or(0, Crc::bits));
     let remainder = m.register("remainder", width);
     m.comment("32 steps of the division at once.");
-    let crc = rows.choice(&mut m, "polynomial", |row| row.design.code.crc);
+    let crc = lookup.choice(&mut m, "polynomial", |own| own.code.crc);
     let divided = crc.select(|crc| crc.map_or(zeros(0), |crc| divided(crc, &remainder, &word)).resize(width));
     let divided = m.wire("divided", divided);
     m.update(&remainder, when(start, zeros(width)).when(&valid, divided));
     let passes = !remainder.any() & !parity_is_wrong;
-    CrcResult { done: m.strobe("crc_done", valid & last), passes }.outputs(&mut m, shape);
+    CrcResult { done: m.strobe("crc_done", valid & last), passes }.outputs(&mut m, core);
     m
 }
 
@@ -96,13 +90,11 @@ fn divided(crc: Crc, remainder: &Expr, word: &Expr) -> Expr {
     }))
 }
 
-/// The RNTI of the frame in `slot`, as it masks the CRC: its highest bit first. A single code has it built in.
-pub fn rnti(m: &mut Module, shape: &Shape, slot: &Expr) -> Expr {
-    let rnti = match shape.table.is_tagged() {
-        true => Tags::inputs(m, shape).rntis.part(slot).resize(RNTI_BITS),
-        false => constant(shape.table.rows[0].code.rnti.map_or(0, usize::from), RNTI_BITS),
-    };
-    concat(m.flop("rnti", rnti).split(RNTI_BITS).iter().rev())
+/// The RNTI of the frame in `slot`, as it masks the CRC: its highest bit first. It is the tag's, or else the code's own.
+pub fn rnti(m: &mut Module, core: &Capacity, lookup: &Lookup<&Descriptor>, slot: &Expr) -> Expr {
+    let given = tags::field(core, &Tags::inputs(m, core), slot, "rnti").resize(RNTI_BITS);
+    let own = lookup.number(m, "own_rnti", RNTI_BITS, |own| own.own_rnti.into());
+    concat(m.flop("rnti", given | own).split(RNTI_BITS).iter().rev())
 }
 
 /// What sets the checks of one reordered code apart.
@@ -118,16 +110,16 @@ struct Checks {
 /// The message in its own order, with a plain CRC. And for each parity-check bit, whether it is wrong.
 fn unmasked(
     m: &mut Module,
-    rows: &Lookup<Row>,
-    packing: &dyn Fn(Row) -> Packing,
+    lookup: &Lookup<&Descriptor>,
+    packing: Packed,
     gathered: &Gathered,
     rnti: &Expr,
 ) -> [Expr; 2] {
     m.comment("The message in its own order. A downlink CRC loses its RNTI, and the share of the ones in front of the message.");
-    let checks = rows.choice(m, "order", |row| {
-        let code = &row.design.code;
+    let checks = lookup.choice(m, "order", |own| {
+        let code = &own.code;
         Some(Checks {
-            order: packing(row).order?,
+            order: packing(own).order.clone()?,
             flips: code.rnti.map(|_| code.flips_of_leading_ones()),
             sums: code.parity_checks.iter().map(|&position| code.summed_by(position).collect()).collect(),
         })
@@ -148,7 +140,7 @@ fn unmasked(
             .map(|(sum, own)| sum.iter().chain([&own]).map(|&bit| order[bit]).collect_vec());
         concat(terms.map(|sources| gathered.in_order(&sources).parity()))
     };
-    let most_checks = rows.most(|row| row.design.code.parity_checks.len());
+    let most_checks = lookup.most(|own| own.code.parity_checks.len());
     let message = checks.select(|checks| checks.as_ref().map_or(zeros(0), message).resize(gathered.width()));
     let wrong = checks.select(|checks| checks.as_ref().map_or(zeros(0), wrong).resize(most_checks));
     [m.wire("message", message), m.wire("wrong_checks", wrong)]

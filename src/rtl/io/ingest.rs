@@ -1,37 +1,42 @@
 //! The input stream: framing, clamping, and the slots of the frame memory.
 
+use itertools::Itertools;
+
 use super::{
     slots::{is_full, slot_of, slot_registers},
     streams::Stream,
     tags,
 };
-use crate::rtl::{
-    builder::{Expr, Module, concat, index_bits, mux, when, zeros},
-    datapath::cells,
-    links::{Arrival, InputBeat, Queue, RawBeat},
-    shape::{Row, Shape},
+use crate::{
+    rtl::{
+        builder::{Expr, Module, concat, index_bits, mux, when, zeros},
+        codes::Codes,
+        datapath::cells,
+        links::{Arrival, InputBeat, Queue, RawBeat},
+    },
+    schedule::capacity::Capacity,
 };
 
-pub fn module(shape: &Shape) -> Module {
-    let mut m = shape.module(
+pub fn module(core: &Capacity, codes: Codes) -> Module {
+    let mut m = Module::of(
+        core,
         "ingest",
         "Takes frames from the input stream into the free slots of the frame memory, while the others are decoded. \
          After an early tlast it fills the frame with zeros. After a late one it drops the extra beats. Both \
          mark the frame.",
     );
-    let table = shape.table;
-    let kind = if table.is_encoder { Stream::Payload } else { Stream::Llr };
-    let stream = kind.ports(&mut m, shape);
-    let queue = Queue::inputs(&mut m, shape);
+    let kind = if core.is_encoder { Stream::Payload } else { Stream::Llr };
+    let stream = kind.ports(&mut m, core);
+    let queue = Queue::inputs(&mut m, core);
     let (decoded, frees_slot) =
         (m.across("frames_freed", queue.frames_decoded), m.across("frees_slot", queue.frame_is_decoded));
-    let received = m.register("frames_received", shape.frame_count_bits());
-    let beat = m.register("beat", index_bits(table.most(|row| table.input_beats(row))));
+    let received = m.register("frames_received", core.frame_count_bits());
+    let beat = m.register("beat", index_bits(core.input_beats));
     let padding = m.register("padding", 1);
     let dropping = m.register("dropping", 1);
 
     // The rate recovery takes several cycles over a beat.
-    let pace = if table.is_matched() && !table.is_encoder { shape.runs().pace } else { 1 };
+    let pace = if core.is_matched && !core.is_encoder { core.runs.pace } else { 1 };
     let pause = m.register("pause", index_bits(pace));
     let is_due = pause.is(0);
 
@@ -42,17 +47,15 @@ pub fn module(shape: &Shape) -> Module {
     let takes = m.wire("takes", &stream.valid & &stream.ready & !&dropping);
 
     let is_first_beat = beat.is(0);
-    let opens = m.wire("opens", &takes & &is_first_beat & Expr::from(table.is_tagged()));
-    let named_code = tags::keep(&mut m, shape, &stream.user, &opens);
+    let opens = m.wire("opens", &takes & &is_first_beat);
+    let named_code = tags::keep(&mut m, core, codes, &stream.user, &opens);
     let code = m.sample("frame_code", &opens, &named_code);
 
     m.comment("The place in the frame.");
     let advances = m.wire("advances", &takes | (&padding & &is_due));
-    let is_last_beat = is_last_beat(&mut m, shape, &beat, &opens, &named_code);
+    let is_last_beat = is_last_beat(&mut m, codes, &beat, &opens, &named_code);
     let completes = m.wire("completes", &advances & &is_last_beat);
-    let wraps_early = table.any(|row| table.input_beats(row) != 1 << beat.width());
-    let restart = when(&completes & Expr::from(wraps_early), zeros(beat.width()));
-    m.update_from_zero(&beat, restart.when(&advances, beat.incremented()));
+    m.update_from_zero(&beat, beat.counts(&completes, &advances));
     m.count_up(&pause, &(&advances | !is_due));
     m.count_up(&received, &completes);
     let is_last_slot = m.wire("is_last_slot", is_full(&received.incremented(), &decoded));
@@ -64,26 +67,17 @@ pub fn module(shape: &Shape) -> Module {
     let comes_late = m.wire("tlast_is_late", &takes & &completes & !&stream.last);
     m.update_from_zero(&padding, (&padding | comes_early) & !&completes);
     m.update_from_zero(&dropping, mux(&dropping, !(&stream.valid & &stream.last), comes_late));
-    let marks = slot_registers(
-        &mut m,
-        "misframed",
-        shape.limits.queue,
-        &has_room,
-        &slot_of(&received),
-        &(&padding | !&stream.last),
-    );
+    let (slot, is_misframed) = (slot_of(&received), &padding | !&stream.last);
+    let marks = slot_registers(&mut m, "misframed", core.queue, &has_room, &slot, &is_misframed);
 
     m.comment("The beat.");
-    let values = match table.is_encoder {
+    let values = match core.is_encoder {
         true => stream.data,
-        false => {
-            m.apply(cells::clamp("clamp", shape.limits.stream_bits(), shape.qc), "clamped", &[&stream.data])
-        }
+        false => m.apply(cells::clamp("clamp", core.stream_bits, core.qc), "clamped", &[&stream.data]),
     };
-    let (values, index) =
-        (mux(&padding, zeros(values.width()), &values), concat([&beat, &slot_of(&received)]));
-    let heard = heard(&mut m, shape, &advances, &is_first_beat, &slot_of(&received), &values);
-    if table.is_matched() || table.is_encoder {
+    let (values, index) = (mux(&padding, zeros(values.width()), &values), concat([&beat, &slot]));
+    let heard = heard(&mut m, core, [&advances, &is_first_beat, &slot, &values]);
+    if core.is_matched || core.is_encoder {
         RawBeat {
             valid: m.strobe("raw_valid", &advances),
             opens: m.sample("raw_opens", &advances, is_first_beat),
@@ -95,7 +89,7 @@ pub fn module(shape: &Shape) -> Module {
             misframed: marks,
             heard,
         }
-        .outputs(&mut m, shape);
+        .outputs(&mut m, core);
         return m;
     }
     InputBeat {
@@ -104,46 +98,39 @@ pub fn module(shape: &Shape) -> Module {
         llrs: m.sample("input_llrs", &advances, values),
         code,
     }
-    .outputs(&mut m, shape);
-    Arrival { frames: received, steps: steps_in(shape, &beat), misframed: marks, heard }
-        .outputs(&mut m, shape);
+    .outputs(&mut m, core);
+    Arrival { frames: received, steps: steps_in(core, &beat), misframed: marks, heard }.outputs(&mut m, core);
     m
 }
 
 /// For each slot, whether its frame has an LLR that is not zero. Only a core with a CRC needs to know.
-fn heard(
-    m: &mut Module,
-    shape: &Shape,
-    advances: &Expr,
-    is_first_beat: &Expr,
-    slot: &Expr,
-    llrs: &Expr,
-) -> Expr {
-    if !shape.has_crc() {
+fn heard(m: &mut Module, core: &Capacity, [advances, is_first_beat, slot, llrs]: [&Expr; 4]) -> Expr {
+    if !core.has_crc || core.is_encoder {
         return zeros(0);
     }
     m.comment("A frame of zeros must not pass the CRC. Each slot notes whether its frame has any other LLR.");
     let counts = m.strobe("heard_counts", advances);
     let opens = m.flop("heard_opens", is_first_beat);
     let slot = m.flop("heard_slot", slot);
-    let lanes = m.flop("heard_lanes", concat(llrs.split(shape.table.input_lanes().0).iter().map(Expr::any)));
+    let lanes = m.each_lane("lane_is_heard", core.io_lanes, [llrs], |[llr]| llr.any());
+    let lanes = m.flop("heard_lanes", lanes);
     let so_far = m.register("heard_so_far", 1);
     let is_heard = m.wire("is_heard", lanes.any() | (&so_far & !opens));
     m.update(&so_far, when(&counts, &is_heard));
-    slot_registers(m, "heard", shape.limits.queue, &counts, &slot, &is_heard)
+    slot_registers(m, "heard", core.queue, &counts, &slot, &is_heard)
 }
 
 /// The whole steps of a load in so many `beats`.
-pub fn steps_in(shape: &Shape, beats: &Expr) -> Expr {
-    concat([&zeros(index_bits(shape.limits.io_lanes)), beats]).above(shape.banking.lane_bits)
+pub fn steps_in(core: &Capacity, beats: &Expr) -> Expr {
+    concat([&zeros(index_bits(core.io_lanes)), beats]).above(core.lane_bits)
 }
 
 /// `named_code` counts only with the beat that `opens` a frame.
-fn is_last_beat(m: &mut Module, shape: &Shape, beat: &Expr, opens: &Expr, named_code: &Expr) -> Expr {
-    let beats = |row: Row| shape.table.input_beats(row.design);
-    let rows = shape.by_code(named_code, 0);
-    let last_beat = rows.number(m, "named_last_beat", beat.width(), |row| beats(row) - 1);
+fn is_last_beat(m: &mut Module, codes: Codes, beat: &Expr, opens: &Expr, named_code: &Expr) -> Expr {
+    let lookup = codes.by_code(named_code, 0);
+    let last_beat = lookup.number(m, "named_last_beat", beat.width(), |own| own.input_beats - 1);
     let is_last = beat.equals(&m.sample("last_beat", opens, last_beat));
-    let is_only_beat = rows.flag(m, "is_only_beat", |row| beats(row) == 1);
-    mux(beat.is(0) & Expr::from(shape.varies(beats)), is_only_beat, is_last)
+    let is_only_beat = lookup.flag(m, "is_only_beat", |own| own.input_beats == 1);
+    let lengths_vary = !lookup.keys(|own| own.input_beats).iter().map(|entry| entry.1).all_equal();
+    mux(beat.is(0) & Expr::from(lengths_vary), is_only_beat, is_last)
 }

@@ -4,28 +4,28 @@ use itertools::Itertools;
 
 use super::banks::{BankAccess, Banks};
 use crate::{
-    design::{Design, RECIPROCAL_BITS},
+    design::RECIPROCAL_BITS,
     rtl::{
         builder::{Expr, Module, case, concat, constant, index_bits, mux, zeros},
         datapath::cells,
         links::{BankWrite, MeanWrite, Storing},
-        shape::Shape,
     },
-    schedule::pipeline::Store,
+    schedule::{capacity::Capacity, pipeline::Store},
 };
 
-pub fn module(shape: &Shape) -> Module {
-    let mut m = shape.module(
+pub fn module(core: &Capacity) -> Module {
+    let mut m = Module::of(
+        core,
         "mean",
         "Adds each graph's soft values to those of the graphs before it, and passes the mean so far on to the soft \
          stream's memory. The last graph's mean stays there.",
     );
-    let step = BankWrite::inputs(&mut m, shape);
-    let storing = Storing::inputs(&mut m, shape);
+    let step = BankWrite::inputs(&mut m, core);
+    let storing = Storing::inputs(&mut m, core);
     let (graph, context) =
         (m.across("own_graph", storing.graph), m.across("own_context", storing.context_index));
-    let (banks, classes) = (shape.banking.banks(), shape.row_classes().len());
-    let sum_bits = shape.q + shape.graph_bits();
+    let (banks, classes) = (core.banks(), core.row_classes.len());
+    let sum_bits = core.q + core.graph_bits();
 
     m.comment("The step, as its sums are written.");
     let stores = m.carry_strobe(Store::Write, Store::Scale, "stores", &step.stores_soft);
@@ -46,29 +46,29 @@ pub fn module(shape: &Shape) -> Module {
     };
     let memory =
         Banks { holds: "sums of the graphs' soft values", data: &sums.split(banks), rows: &row_pairs };
-    let earlier = memory.build_for_steps(&mut m, shape, &used, access);
+    let earlier = memory.build_for_steps(&mut m, core, &used, access);
     let is_first_graph = m.flop("is_first_graph", graph.is(0));
     let earlier =
         m.carry(Store::Recall, Store::Add, "earlier", mux(is_first_graph, zeros(earlier.width()), &earlier));
     let beta = m.carry(Store::Write, Store::Recall, "beta", &step.beta);
-    let numbers = m.apply(cells::twos(shape.q), "numbers", &[&beta]);
+    let numbers = m.apply(cells::twos(core.q), "numbers", &[&beta]);
     let numbers = m.carry(Store::Recall, Store::Add, "numbers", numbers);
-    let terms = earlier.split(banks).into_iter().zip(numbers.split(banks));
-    let totals = concat(terms.map(|(sum, number)| sum + cells::sign_extended(&number, sum_bits)));
-    let totals = if copies_operands(shape) { m.wire("totals", totals) } else { totals };
+    let totals = m.each_lane("totals", banks, [&earlier, &numbers], |[sum, number]| {
+        sum + cells::sign_extended(&number, sum_bits)
+    });
     m.update(&sums, &totals);
 
     m.comment(&format!("The {RECIPROCAL_BITS} leading bits of 1 / graphs, as a binary fraction."));
-    let fraction_bits = shape.graph_bits() + RECIPROCAL_BITS - 1;
+    let fraction_bits = core.graph_bits() + RECIPROCAL_BITS - 1;
     let reciprocal = |graphs: usize| {
         let places = index_bits(graphs) + RECIPROCAL_BITS - 1;
         ((1 << places) / graphs) << (fraction_bits - places)
     };
-    let reciprocals = (0..shape.table.most(Design::l)).map(|graph| (graph, reciprocal(graph + 1)));
+    let reciprocals = (0..core.graphs).map(|graph| (graph, reciprocal(graph + 1)));
     let reciprocal =
         m.flop("reciprocal", case(&graph, reciprocals, |&bits| constant(bits, fraction_bits + 1)));
-    let scaled = if copies_operands(shape) { &totals } else { &sums };
-    let means = m.apply(scale(shape, sum_bits, fraction_bits), "means", &[&reciprocal, scaled]);
+    let scaled = if copies_operands(core) { &totals } else { &sums };
+    let means = m.apply(scale(core, sum_bits, fraction_bits), "means", &[&reciprocal, scaled]);
 
     m.comment("The step, as its means are written.");
     MeanWrite {
@@ -77,27 +77,27 @@ pub fn module(shape: &Shape) -> Module {
         used: m.carry(Store::Scale, Store::Deliver, "used", used),
         numbers: means,
     }
-    .outputs(&mut m, shape);
+    .outputs(&mut m, core);
     m
 }
 
 /// Several cores crowd a chip, so a hard multiplier can lie far from its bank. It then needs operand registers
 /// of its own, which the placer is free to put beside it.
-fn copies_operands(shape: &Shape) -> bool {
-    shape.limits.cores > 1
+fn copies_operands(core: &Capacity) -> bool {
+    core.cores > 1
 }
 
 /// One bank's multiplier, up to the deliver phase. It starts in the scale phase, or with its own registers a cycle before.
-fn scale(shape: &Shape, sum_bits: usize, fraction_bits: usize) -> Module {
-    let (first, cycles) = if copies_operands(shape) { (Store::Add, "three") } else { (Store::Scale, "two") };
+fn scale(core: &Capacity, sum_bits: usize, fraction_bits: usize) -> Module {
+    let (first, cycles) = if copies_operands(core) { (Store::Add, "three") } else { (Store::Scale, "two") };
     let about =
         format!("Multiplies a sum by a fraction, and rounds half away from zero, in {cycles} cycles.");
-    let mut m = shape.module("scale", &about);
+    let mut m = Module::of(core, "scale", &about);
     let fraction = m.input("fraction", fraction_bits + 1, "at most 1, which is the top bit");
     let sum = m.input("sum", sum_bits, "two's complement");
     let fraction = m.carry(first, Store::Scale, "fraction", fraction);
     let sum = m.carry(first, Store::Scale, "sum", sum);
-    let width = shape.q + fraction_bits;
+    let width = core.q + fraction_bits;
     let product = m.carry(
         Store::Scale,
         Store::Round,
@@ -112,7 +112,7 @@ fn scale(shape: &Shape, sum_bits: usize, fraction_bits: usize) -> Module {
     let rounds_up =
         m.wire("rounds_up", product.bit(fraction_bits - 1) & (has_more_than_half | !product.msb()));
     let whole = product.above(fraction_bits);
-    let flips = m.wire("flips", concat((0..shape.q).map(|bit| &rounds_up & whole.slice(0, bit).all())));
+    let flips = m.wire("flips", concat((0..core.q).map(|bit| &rounds_up & whole.slice(0, bit).all())));
     let mean = m.carry(Store::Round, Store::Deliver, "mean", whole ^ flips);
     m.output("mean", mean, "two's complement");
     m

@@ -12,14 +12,11 @@ mod packer;
 pub mod recovery;
 mod reorder;
 mod result_memory;
-mod slots;
+pub mod slots;
 mod soft_matching;
 pub mod stream_register;
 pub mod streams;
-mod tags;
+pub mod tags;
 pub mod transform;
 pub mod transmission;
 pub mod write_back;
-
-pub use address_map::address;
-pub use slots::{Sender, has_tag, is_full, slot_of, slot_registers};

@@ -8,13 +8,16 @@ use crate::{
     rtl::{
         builder::{Expr, Module, concat, index_bits, mux, when},
         lookup::{Lookup, Pattern},
-        shape::{Row, Shape},
     },
-    schedule::{packing::Packing, pipeline::Drain},
+    schedule::{
+        descriptor::{Descriptor, Packed},
+        packing::Packing,
+        pipeline::{Drain, LOOKUP},
+    },
 };
 
 /// For each packed chunk: its index, the lanes that it gives, and the bits that those count for.
-fn shares(packing: Packing) -> Vec<(usize, Pattern, usize)> {
+fn shares(packing: &Packing) -> Vec<(usize, Pattern, usize)> {
     let lanes = packing.lanes;
     let mut by_chunk =
         packing.positions.iter().map(|position| (position / lanes, Some(position % lanes))).into_group_map();
@@ -27,42 +30,36 @@ fn shares(packing: Packing) -> Vec<(usize, Pattern, usize)> {
     packing.packed_chunks().map(share).collect()
 }
 
-/// Packs the positions of each row's `packing` from the chunks of a frame. A word is offered in the append phase, and
+/// Packs the positions of each code's `packing` from the chunks of a frame. A word is offered in the append phase, and
 /// counts as taken when `runs` is set.
 pub fn pack(
     m: &mut Module,
-    shape: &Shape,
-    rows: &Lookup<Row>,
-    packing: &dyn Fn(Row) -> Packing,
+    lookup: &Lookup<&Descriptor>,
+    packing: Packed,
     chunk: &Chunk,
     runs: &Expr,
 ) -> Beat {
-    let holds_codeword = rows.most(|row| packing(row).lag.is_some().into()) > 0;
-    let transformed = holds_codeword.then(|| transformed(m, rows, packing, chunk, runs));
+    let holds_codeword = lookup.most(|own| packing(own).lag.is_some().into()) > 0;
+    let transformed = holds_codeword.then(|| transformed(m, lookup, packing, chunk, runs));
     let chunk = transformed.as_ref().unwrap_or(chunk);
-    let (lanes, fill_bits, lookup) = (chunk.values.width(), index_bits(WORD_BITS), shape.lookup());
-    let shares = rows.keys(|row| shares(packing(row)));
+    let (lanes, fill_bits) = (chunk.values.width(), index_bits(WORD_BITS));
+    let shares = lookup.keys(|own| shares(packing(own)));
 
     m.comment(
         "Close the gaps in each chunk, and count its bits. A last chunk pads the last word with zeros.",
     );
     let (dense, count, arrives, last) = m.stalled_by(runs, |m| {
-        // A table's chunk waits a cycle for its word of the ROM.
-        let bits = m.after(lookup, "early_bits", &chunk.values);
+        // A chunk waits a cycle for its word of the ROM.
+        let bits = m.after(LOOKUP, "early_bits", &chunk.values);
         let bits = m.carry(Drain::Rotate, Drain::Chunk, "bits", bits);
-        let index = if lookup > 0 {
-            chunk.index.clone()
-        } else {
-            m.carry(Drain::Rotate, Drain::Chunk, "index", &chunk.index)
-        };
         let entries = shares.iter().flat_map(|(code, shares)| {
             shares.iter().map(move |share| (code << chunk.index.width() | share.0, share))
         });
-        let chunks = Lookup::new(concat([&index, rows.selector()]), entries, 2 * lookup);
+        let chunks = Lookup::new(concat([&chunk.index, &lookup.selector]), entries, 2 * LOOKUP);
         let dense = chunks.network(m, "sources", |(_, chosen, _)| chosen.clone()).apply(&bits.split(lanes));
         let count = chunks.number(m, "chunk_count", fill_bits + 1, |&(.., count)| count);
         let (valid, last) =
-            (m.strobe_after(lookup, "early_valid", &chunk.valid), m.after(lookup, "early_last", &chunk.last));
+            (m.strobe_after(LOOKUP, "early_valid", &chunk.valid), m.after(LOOKUP, "early_last", &chunk.last));
         (
             m.carry(Drain::Chunk, Drain::Append, "bits", dense),
             m.carry(Drain::Chunk, Drain::Append, "count", count),

@@ -8,81 +8,86 @@ use super::{
 use crate::{
     design::limit,
     rtl::{
-        builder::{Expr, Module, RamPorts, concat, constant, index_bits, mux, when, zeros},
+        builder::{Expr, Module, RamPorts, concat, constant, index_bits, mux, zeros},
+        codes::Codes,
         datapath::cells,
         links::{Arrival, Copies, InputBeat, RawBeat, Sums, Tags},
         lookup::Lookup,
-        shape::{Row, Shape},
     },
-    schedule::pipeline::{CODE_LOOKUP, Gather, Scatter},
+    schedule::{
+        capacity::Capacity,
+        descriptor::Descriptor,
+        pipeline::{CODE_LOOKUP, Gather, LOOKUP, Scatter},
+    },
 };
 
-pub fn module(shape: &Shape) -> Module {
-    let runs = shape.runs();
-    let mut m = shape.module(
+pub fn module(core: &Capacity, codes: Codes) -> Module {
+    let runs = core.runs;
+    let mut m = Module::of(
+        core,
         "rate_recovery",
         &format!(
-            "Undoes the rate matching, a run of {} LLR(s) a cycle. It first scatters a frame into a memory, which undoes the \
+            "Undoes the rate matching, in runs of {}, one a cycle. It first scatters a frame into a memory, which undoes the \
              channel interleaver. While the next frame comes in, it gathers each position's copies from there and sums \
              them. A punctured position gets 0, and a shortened one the largest LLR.",
             runs.lanes
         ),
     );
-    let raw = RawBeat::inputs(&mut m, shape);
-    let codes = Tags::inputs(&mut m, shape).codes;
-    let copies = scatter(&mut m, shape, &raw);
-    copies.outputs(&mut m, shape);
+    let raw = RawBeat::inputs(&mut m, core);
+    let slot_codes = Tags::inputs(&mut m, core).codes;
+    let copies = scatter(&mut m, core, codes, &raw);
+    copies.outputs(&mut m, core);
 
     let ends = m.net("frame_is_recovered", 1);
     let sender = Sender::new(&mut m, &copies.frame, &ends);
     let slot = slot_of(&sender.frames_sent);
-    let code = m.sample("input_code", &sender.starts, codes.part(&slot));
-    let rows = shape.by_code(&code, shape.lookup());
+    let code = m.sample("input_code", &sender.starts, slot_codes.part(&slot));
+    let lookup = codes.by_code(&code, LOOKUP);
     let start = m.strobe_after(CODE_LOOKUP, "code_is_known", &sender.starts);
-    let count = Count::new(&mut m, shape, &rows, &start);
-    let llrs = sums(&mut m, shape, &rows, &count, &copies, &slot);
+    let count = Count::new(&mut m, core, &lookup, &start);
+    let llrs = sums(&mut m, core, &lookup, &count, &copies, &slot);
 
     m.comment("After their last copy the sums are clamped, and fill a beat of the frame memory.");
     let valid = m.strobe_at(Gather::Clamp, "has_sums", &count.is_counting & &count.is_last_lap);
     let position = m.at(Gather::Clamp, "position", &count.position);
     let is_last = m.at(Gather::Clamp, "is_last", &count.is_last);
     m.drive("frame_is_recovered", &(&valid & is_last));
-    let clamped = m.apply(cells::clamp("sum_clamp", shape.sum_bits(), shape.qc), "clamped", &[&llrs]);
+    let clamped = m.apply(cells::clamp("sum_clamp", core.sum_bits(), core.qc), "clamped", &[&llrs]);
     let fills_beat = m.wire("fills_beat", &valid & position.slice(0, index_bits(runs.pace)).all());
-    let beats = m.register("beats", index_bits(shape.frame_beats()));
-    m.update_from_zero(&beats, when(&ends, zeros(beats.width())).when(&fills_beat, beats.incremented()));
+    let beats = m.register("beats", index_bits((1 << core.root) / core.io_lanes));
+    m.update_from_zero(&beats, beats.counts(&ends, &fills_beat));
     InputBeat {
         valid: m.strobe("input_valid", fills_beat),
         index: m.flop("input_index", concat([&beats, &slot])),
         llrs: beat_of_runs(&mut m, "input_llrs", runs, &valid, &clamped),
         code,
     }
-    .outputs(&mut m, shape);
+    .outputs(&mut m, core);
     let frames = sender.frames_sent;
-    Sums { valid, frame: frames.clone(), position, llrs }.outputs(&mut m, shape);
-    Arrival { frames, steps: steps_in(shape, &beats), misframed: raw.misframed, heard: raw.heard }
-        .outputs(&mut m, shape);
+    Sums { valid, frame: frames.clone(), position, llrs }.outputs(&mut m, core);
+    Arrival { frames, steps: steps_in(core, &beats), misframed: raw.misframed, heard: raw.heard }
+        .outputs(&mut m, core);
     m
 }
 
 /// Cuts each beat into its runs, and finds their indices.
-fn scatter(m: &mut Module, shape: &Shape, raw: &RawBeat) -> Copies {
-    let runs = shape.runs();
+fn scatter(m: &mut Module, core: &Capacity, codes: Codes, raw: &RawBeat) -> Copies {
+    let runs = core.runs;
     m.comment("The runs of a beat, one a cycle.");
     let part = m.register("run_in_beat", index_bits(runs.pace));
     let has_run = m.wire("has_run", &raw.valid | part.any());
     m.count_up(&part, &has_run);
     let run = m.at(Scatter::Lookup, "run", raw.values.part(&part));
-    let numbers = m.apply(cells::twos_of("llr_twos", shape.qc), "numbers", &[&run]);
+    let numbers = m.apply(cells::twos_of("llr_twos", core.qc), "numbers", &[&run]);
     let llrs = m.carry(Scatter::Lookup, Scatter::Write, "llrs", numbers);
     let opens = m.strobe_at(Scatter::Lookup, "opens", &raw.valid & &raw.opens);
     let closes = m.strobe_at(Scatter::Write, "closes", &has_run & &raw.closes & part.all());
     let has_run = m.strobe_at(Scatter::Write, "has_run", has_run);
-    let frame = m.register("copy_frame", shape.frame_count_bits());
+    let frame = m.register("copy_frame", core.frame_count_bits());
     m.count_up(&frame, &closes);
 
-    let walk = Walk::new(m, &shape.by_code(&raw.code, shape.lookup()), runs, &opens, &has_run);
-    let index = walk.index.resize(index_bits(shape.table.most(|row| runs.sent(row))));
+    let walk = Walk::new(m, &codes.by_code(&raw.code, LOOKUP), runs, &opens, &has_run);
+    let index = walk.index.resize(index_bits(core.sent_runs));
     Copies { valid: m.wire("copy_valid", has_run & walk.is_sent), frame, index, llrs }
 }
 
@@ -98,29 +103,26 @@ struct Count {
 }
 
 impl Count {
-    fn new(m: &mut Module, shape: &Shape, rows: &Lookup<Row>, start: &Expr) -> Self {
+    fn new(m: &mut Module, core: &Capacity, lookup: &Lookup<&Descriptor>, start: &Expr) -> Self {
         m.comment("Each run of the codeword in turn, and for each the laps of the circular buffer.");
-        let lanes = shape.runs().lanes;
+        let lanes = core.runs.lanes;
         let (length, laps) =
-            (|row: Row| row.design.code.length() / lanes, |row: Row| row.design.code.matching.laps());
+            (|own: &Descriptor| own.code.length() / lanes, |own: &Descriptor| own.code.matching.laps());
         let is_counting = m.register("is_counting", 1);
-        let position = m.register("position", index_bits(rows.most(length)));
-        let lap = m.register("lap", index_bits(shape.laps()));
-        let offset = m.register("offset", index_bits(rows.most(|row| laps(row) * length(row))) + 1);
-        let last_lap = rows.number(m, "last_lap", lap.width(), |row| laps(row) - 1);
-        let last_position = rows.number(m, "last_position", position.width(), |row| length(row) - 1);
-        let lap_length = rows.number(m, "lap_length", offset.width(), length);
-        let first_offset = rows.number(m, "first_offset", offset.width(), |row| {
-            (row.design.code.matching.first_place / lanes).wrapping_neg() % (1 << offset.width())
+        let position = m.register("position", index_bits(lookup.most(length)));
+        let lap = m.register("lap", index_bits(core.laps));
+        let offset = m.register("offset", index_bits(lookup.most(|own| laps(own) * length(own))) + 1);
+        let last_lap = lookup.number(m, "last_lap", lap.width(), |own| laps(own) - 1);
+        let last_position = lookup.number(m, "last_position", position.width(), |own| length(own) - 1);
+        let lap_length = lookup.number(m, "lap_length", offset.width(), length);
+        let first_offset = lookup.number(m, "first_offset", offset.width(), |own| {
+            (own.code.matching.first_place / lanes).wrapping_neg() % (1 << offset.width())
         });
         let is_last_lap = m.wire("is_last_lap", lap.equals(&last_lap));
         let is_last = m.wire("is_last", &is_last_lap & position.equals(&last_position));
         let restarts_laps = m.wire("restarts_laps", !&is_counting | &is_last_lap);
         m.update_from_zero(&is_counting, start | (&is_counting & !&is_last));
-        m.update(
-            &position,
-            when(!&is_counting, zeros(position.width())).when(&is_last_lap, position.incremented()),
-        );
+        m.update(&position, position.counts(!&is_counting, &is_last_lap));
         m.update(&lap, mux(&restarts_laps, zeros(lap.width()), lap.incremented()));
         m.update(&offset, mux(&restarts_laps, first_offset, &offset + lap_length));
         Self { is_counting, position, offset, is_first_lap: lap.is(0), is_last_lap, is_last }
@@ -130,18 +132,18 @@ impl Count {
 /// The sums over the copies so far, in the clamp phase.
 fn sums(
     m: &mut Module,
-    shape: &Shape,
-    rows: &Lookup<Row>,
+    core: &Capacity,
+    lookup: &Lookup<&Descriptor>,
     count: &Count,
     copies: &Copies,
     slot: &Expr,
 ) -> Expr {
-    let (runs, bits) = (shape.runs(), shape.sum_bits());
+    let (runs, bits) = (core.runs, core.sum_bits());
     m.comment("The copy's index.");
-    let place = interleaved(m, rows, runs, Towards::Place, &count.position);
+    let place = interleaved(m, lookup, runs, Towards::Place, &count.position);
     let (place, offset) = (m.at(Gather::Place, "run", place), m.at(Gather::Place, "offset", &count.offset));
     let index = m.carry(Gather::Place, Gather::Read, "index", place.resize(offset.width()) + &offset);
-    let sent = rows.number(m, "index_limit", index.width(), |row| runs.sent(row.design));
+    let sent = lookup.number(m, "index_limit", index.width(), |own| runs.sent(&own.code));
     let was_sent = m.carry(Gather::Read, Gather::Data, "was_sent", index.less_than(&sent));
 
     m.comment("The LLRs of each slot, by index.");
@@ -152,16 +154,19 @@ fn sums(
         read: &m.strobe_at(Gather::Read, "is_counting", &count.is_counting),
         read_addr: &concat([slot, &index]),
     };
-    let depth = rows.most(|row| runs.sent(row.design)) * shape.limits.queue;
-    let copy = m.ram("copy", &format!("received LLRs, {} frames", shape.limits.queue), depth, &ports);
+    let depth = lookup.most(|own| runs.sent(&own.code)) * core.queue;
+    let copy = m.ram("copy", &format!("received LLRs, {} frames", core.queue), depth, &ports);
 
     m.comment("The sums. A copy that was not sent adds nothing, unless it is known to be a zero bit.");
-    let shortens = rows.flag(m, "shortens", |row| row.design.code.matching.shortens);
-    let absent = mux(shortens, constant(limit(shape.qc) as usize, shape.qc), zeros(shape.qc));
+    let shortens = lookup.flag(m, "shortens", |own| own.code.matching.shortens);
+    let absent = mux(shortens, constant(limit(core.qc) as usize, core.qc), zeros(core.qc));
     let terms = m.carry(Gather::Data, Gather::Add, "terms", mux(was_sent, copy, absent.repeat(runs.lanes)));
     let sums = m.register("sum_llrs", runs.lanes * bits);
     let earlier = mux(m.at(Gather::Add, "is_first_lap", &count.is_first_lap), zeros(sums.width()), &sums);
-    let pairs = m.wire("earlier", earlier).split(runs.lanes).into_iter().zip(terms.split(runs.lanes));
-    m.update(&sums, concat(pairs.map(|(sum, term)| sum + cells::sign_extended(&term, bits))));
+    let earlier = m.wire("earlier", earlier);
+    let totals = m.each_lane("totals", runs.lanes, [&earlier, &terms], |[sum, term]| {
+        sum + cells::sign_extended(&term, bits)
+    });
+    m.update(&sums, totals);
     sums
 }

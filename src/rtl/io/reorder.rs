@@ -7,9 +7,8 @@ use crate::{
     rtl::{
         builder::{Expr, Module, concat, constant, index_bits, mux, when, zeros},
         lookup::Lookup,
-        shape::Row,
     },
-    schedule::packing::Packing,
+    schedule::descriptor::{Descriptor, Packed},
 };
 
 /// The words of a frame that is to be reordered.
@@ -23,21 +22,21 @@ pub struct Gathered {
 }
 
 impl Gathered {
-    /// `None` if every row's `packing` keeps its order. A `word` counts as taken when `runs` is set.
+    /// `None` if every code's `packing` keeps its order. A `word` counts as taken when `runs` is set.
     pub fn new(
         m: &mut Module,
-        rows: &Lookup<Row>,
-        packing: &dyn Fn(Row) -> Packing,
+        lookup: &Lookup<&Descriptor>,
+        packing: Packed,
         word: &Beat,
         runs: &Expr,
     ) -> Option<Self> {
-        let words = |row: Row| {
-            Some(packing(row)).filter(|packing| packing.order.is_some()).map_or(0, |packing| packing.words())
+        let words = |own: &Descriptor| {
+            Some(packing(own)).filter(|packing| packing.order.is_some()).map_or(0, |packing| packing.words())
         };
-        let most = Some(rows.most(words)).filter(|&most| most > 0)?;
+        let most = Some(lookup.most(words)).filter(|&most| most > 0)?;
 
         m.comment("Some codes want their bits in another order. Their words are first gathered.");
-        let reorders = rows.flag(m, "reorders", |row| words(row) > 0);
+        let reorders = lookup.flag(m, "reorders", |own| words(own) > 0);
         let gathers = m.wire("gathers", &word.valid & &reorders & runs);
         let count = m.register("words_gathered", index_bits(most));
         m.update_from_zero(
@@ -49,7 +48,7 @@ impl Gathered {
         Some(Self {
             bits: concat(bits),
             is_whole: m.stalled_by(runs, |m| m.strobe("is_whole", &word.valid & &word.last & &reorders)),
-            words: rows.number(m, "words", index_bits(most + 1), words),
+            words: lookup.number(m, "words", index_bits(most + 1), words),
             reorders,
         })
     }

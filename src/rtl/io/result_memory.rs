@@ -9,9 +9,8 @@ use crate::{
         builder::{Expr, Module, concat, index_bits, zeros},
         links::BankWrite,
         lookup::Lookup,
-        shape::{Row, Shape},
     },
-    schedule::pipeline::Drain,
+    schedule::{capacity::Capacity, descriptor::Descriptor, pipeline::Drain},
 };
 
 /// A step of the write-back, as one memory sees it.
@@ -37,7 +36,7 @@ pub struct ResultMemory<'a> {
     pub write_slot: &'a Expr,
     pub read_slot: &'a Expr,
     /// The code of the frame that is read.
-    pub rows: &'a Lookup<Row<'a>>,
+    pub lookup: &'a Lookup<&'a Descriptor>,
     /// The values of a chunk.
     pub lanes: usize,
     /// Low to hold the reader's pipeline.
@@ -46,14 +45,13 @@ pub struct ResultMemory<'a> {
 
 impl ResultMemory<'_> {
     /// The chunk that `reader` stands at, in the rotate phase. It may lie beyond the frame.
-    pub fn read(&self, m: &mut Module, shape: &Shape, reader: &Reader) -> Chunk {
+    pub fn read(&self, m: &mut Module, core: &Capacity, reader: &Reader) -> Chunk {
         let lane_bits = index_bits(self.lanes);
-        let address = concat([zeros(lane_bits), reader.index.resize(shape.root - lane_bits)]);
-        let words =
-            self.banks(m, shape, &(&reader.reading & self.runs), &address.above(shape.banking.bank_bits));
+        let address = concat([zeros(lane_bits), reader.index.resize(core.root - lane_bits)]);
+        let words = self.banks(m, core, &(&reader.reading & self.runs), &address.above(core.bank_bits));
 
         m.comment("A chunk lies in one block of banks, rotated within it.");
-        let first_bank = bank_of(m, shape, self.rows, &address);
+        let first_bank = bank_of(m, core, self.lookup, &address);
         m.stalled_by(self.runs, |m| {
             let block_index = m.at(Drain::Pick, "block_index", first_bank.above(lane_bits));
             let block = m.carry(Drain::Pick, Drain::Rotate, "block", words.part(&block_index));
@@ -70,7 +68,7 @@ impl ResultMemory<'_> {
         })
     }
 
-    fn banks(&self, m: &mut Module, shape: &Shape, read: &Expr, read_row: &Expr) -> Expr {
+    fn banks(&self, m: &mut Module, core: &Capacity, read: &Expr, read_row: &Expr) -> Expr {
         let Written { write, rows, used, data } = self.step;
         let access = |row: &_| BankAccess {
             write: write.clone(),
@@ -78,7 +76,7 @@ impl ResultMemory<'_> {
             read: read.clone(),
             read_addr: concat([read_row, self.read_slot]),
         };
-        let data = data.split(shape.banking.banks());
-        Banks { holds: self.holds, data: &data, rows }.build_for_steps(m, shape, used, access)
+        let data = data.split(core.banks());
+        Banks { holds: self.holds, data: &data, rows }.build_for_steps(m, core, used, access)
     }
 }

@@ -11,12 +11,6 @@ pub fn is_full(entered: &Expr, left: &Expr) -> Expr {
     entered.equals(&concat([slot_of(left), !left.msb()]))
 }
 
-/// Whether the frame that follows so many `frames` has told its code. `tagged` counts the frames that have; it has no
-/// bits in a core of one code.
-pub fn has_tag(tagged: &Expr, frames: &Expr) -> Expr {
-    if tagged.width() == 0 { true.into() } else { tagged.differs(frames) }
-}
-
 /// A register for each of so many `slots`, side by side. That of `slot` takes `value` when it is `given`.
 pub fn slot_registers(
     m: &mut Module,

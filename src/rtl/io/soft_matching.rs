@@ -1,36 +1,36 @@
 //! Rate matching of the soft values: one for each LLR that came in, and extrinsic to it.
 
-use itertools::izip;
-
 use super::{result_memory::ResultMemory, stream_register::Beat, transmission::Transmitter};
 use crate::{
     rtl::{
         builder::{Expr, Module, RamPorts, concat},
         datapath::cells,
         links::{Copies, Sums},
-        shape::Shape,
     },
-    schedule::pipeline::{Drain, Pipeline, Transmit},
+    schedule::{
+        capacity::Capacity,
+        pipeline::{Drain, Pipeline, Transmit},
+    },
 };
 
 /// The beats of the frame that follows so many `frames`. `as_numbers` turns the memory's values to two's complement.
 pub fn beats(
     m: &mut Module,
-    shape: &Shape,
+    core: &Capacity,
     memory: &ResultMemory,
     start: &Expr,
     frames: &Expr,
     as_numbers: impl Fn(&mut Module, Expr) -> Expr,
 ) -> Beat {
-    let transmitter = Transmitter::new(m, memory.rows, shape.runs(), start, memory.runs);
+    let transmitter = Transmitter::new(m, memory.lookup, core.runs, start, memory.runs);
     assert_eq!(Drain::Rotate.since(Drain::Read, 1), Transmit::Rotate.since(Transmit::Read, 1));
-    let beta = memory.read(m, shape, &transmitter.reader).values;
+    let beta = memory.read(m, core, &transmitter.reader).values;
     let beta = as_numbers(m, beta);
-    let values = m.stalled_by(memory.runs, |m| match shape.laps() {
+    let values = m.stalled_by(memory.runs, |m| match core.laps {
         1 => m.carry(Transmit::Rotate, Transmit::Fill, "beta", beta),
         _ => {
-            let others = other_copies(m, shape, &transmitter, frames, memory.runs);
-            with_others(m, shape, &beta, &others)
+            let others = other_copies(m, core, &transmitter, frames, memory.runs);
+            with_others(m, core, &beta, &others)
         }
     });
     transmitter.beats(m, &values)
@@ -39,13 +39,13 @@ pub fn beats(
 /// For each LLR of a run, the sum of its position's other copies, in the add phase.
 fn other_copies(
     m: &mut Module,
-    shape: &Shape,
+    core: &Capacity,
     transmitter: &Transmitter,
     frames: &Expr,
     runs: &Expr,
 ) -> Expr {
-    let (copies, sums) = (Copies::inputs(m, shape), Sums::inputs(m, shape));
-    let (lanes, slots) = (shape.runs().lanes, 1 << frames.width());
+    let (copies, sums) = (Copies::inputs(m, core), Sums::inputs(m, core));
+    let (lanes, slots) = (core.runs.lanes, 1 << frames.width());
     let read = &m.wire("reads_copies", &transmitter.reader.reading & runs);
 
     m.comment(
@@ -59,7 +59,7 @@ fn other_copies(
         read,
         read_addr: &concat([frames, &transmitter.index]),
     };
-    let depth = slots * shape.table.most(|row| shape.runs().sent(row));
+    let depth = slots * core.sent_runs;
     let own = m.ram("own", &format!("received LLRs, {slots} frames"), depth, &ports);
     let ports = RamPorts {
         write: &sums.valid,
@@ -78,21 +78,22 @@ fn other_copies(
     m.comment("All copies, less the run's own.");
     let [own, all] = [("own", own), ("all", all)]
         .map(|(name, word)| m.carry(Transmit::Pick, Transmit::Rotate, name, word));
-    let others = izip!(all.split(lanes), own.split(lanes))
-        .map(|(all, own)| all - cells::sign_extended(&own, shape.sum_bits()));
-    m.carry(Transmit::Rotate, Transmit::Add, "others", concat(others))
+    let others = m.each_lane("others", lanes, [&all, &own], |[all, own]| {
+        all - cells::sign_extended(&own, core.sum_bits())
+    });
+    m.carry(Transmit::Rotate, Transmit::Add, "others", others)
 }
 
 /// `beta` of the rotate phase plus `others`, saturated, in the fill phase.
-fn with_others(m: &mut Module, shape: &Shape, beta: &Expr, others: &Expr) -> Expr {
-    let (lanes, bits) = (shape.runs().lanes, shape.sum_bits().max(shape.q) + 1);
+fn with_others(m: &mut Module, core: &Capacity, beta: &Expr, others: &Expr) -> Expr {
+    let (lanes, bits) = (core.runs.lanes, core.sum_bits().max(core.q) + 1);
     m.comment("They join what the code says, and the total saturates.");
     let beta = m.carry(Transmit::Rotate, Transmit::Add, "beta", beta);
-    let terms = izip!(beta.split(lanes), others.split(lanes));
-    let totals =
-        terms.map(|(beta, others)| cells::sign_extended(&beta, bits) + cells::sign_extended(&others, bits));
-    let totals = m.carry(Transmit::Add, Transmit::Clamp, "totals", concat(totals));
-    let clamped = m.apply(cells::clamp("soft_clamp", bits, shape.q), "clamped", &[&totals]);
+    let totals = m.each_lane("totals", lanes, [&beta, others], |[beta, others]| {
+        cells::sign_extended(&beta, bits) + cells::sign_extended(&others, bits)
+    });
+    let totals = m.carry(Transmit::Add, Transmit::Clamp, "totals", totals);
+    let clamped = m.apply(cells::clamp("soft_clamp", bits, core.q), "clamped", &[&totals]);
     let clamped = m.carry(Transmit::Clamp, Transmit::Fill, "messages", clamped);
-    m.apply(cells::twos(shape.q), "extrinsic", &[&clamped])
+    m.apply(cells::twos(core.q), "extrinsic", &[&clamped])
 }

@@ -7,8 +7,8 @@ use crate::{
     rtl::{
         builder::{Expr, Module, concat, zeros},
         links::Status,
-        shape::Shape,
     },
+    schedule::capacity::Capacity,
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -40,8 +40,8 @@ impl StreamPorts {
 
 impl Stream {
     /// The output streams of a design.
-    pub fn outputs(shape: &Shape) -> impl Iterator<Item = Self> {
-        std::iter::once(Self::Bits).chain(shape.limits.soft_out.then_some(Self::Soft))
+    pub fn outputs(core: &Capacity) -> impl Iterator<Item = Self> {
+        std::iter::once(Self::Bits).chain(core.soft_out.then_some(Self::Soft))
     }
 
     pub fn word(self) -> &'static str {
@@ -62,8 +62,8 @@ impl Stream {
         format!("{side}_axis_{}_{signal}", self.word())
     }
 
-    pub fn ports(self, m: &mut Module, shape: &Shape) -> StreamPorts {
-        let (lanes, lane_bits) = (shape.limits.io_lanes, shape.limits.stream_bits());
+    pub fn ports(self, m: &mut Module, core: &Capacity) -> StreamPorts {
+        let (lanes, lane_bits) = (core.io_lanes, core.stream_bits);
         let packing = format!("{lanes} signed values of {lane_bits} bits, lowest index lowest");
         let bits = "bits, first bit lowest, zero padded";
         let (heading, width, carries) = match self {
@@ -74,20 +74,14 @@ impl Stream {
             Self::Soft => ("The soft stream", lanes * lane_bits, format!("extrinsic LLRs: {packing}")),
         };
         let fields = match self {
-            Self::Llr | Self::Payload => shape.table.tag_fields(),
-            Self::Bits | Self::Code => shape.table.status_fields(),
+            Self::Llr | Self::Payload => core.tag,
+            Self::Bits | Self::Code => core.status,
             Self::Soft => &[],
         };
         let (user_width, fields) = (status::width(fields), fields.iter().map(|field| field.name).join(", "));
         m.ports(heading, |m| {
             let mut port = |signal: &str, width: usize, doc: &str| {
-                let name = self.port(signal);
-                if self.is_input() != (signal == "tready") {
-                    return m.input(&name, width, doc);
-                }
-                let net = m.net(&name, width);
-                m.output(&name, &net, doc);
-                net
+                m.port(self.is_input() != (signal == "tready"), &self.port(signal), width, doc)
             };
             StreamPorts {
                 data: port("tdata", width, &carries),
@@ -101,10 +95,11 @@ impl Stream {
 }
 
 /// The status as `tuser` holds it.
-pub fn status_word(shape: &Shape, status: &Status) -> Expr {
-    let fields = shape.table.status_fields();
-    let placed = fields.iter().zip(status.joins());
-    placed
-        .fold(zeros(0), |below, (field, (_, value))| concat([below.resize(field.lsb), value]))
-        .resize(status::width(fields))
+pub fn status_word(core: &Capacity, status: &Status) -> Expr {
+    let values = status.joins();
+    let place = |below: Expr, field: &status::Field| {
+        let value = values.iter().find(|(port, _)| port.strip_prefix("status_") == Some(field.name));
+        concat([&below.resize(field.lsb), &value.expect("the status has each field").1])
+    };
+    core.status.iter().fold(zeros(0), place).resize(status::width(core.status))
 }

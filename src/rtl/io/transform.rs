@@ -6,25 +6,24 @@ use crate::{
         builder::{Expr, Module, RamPorts, index_bits, mux, zeros},
         datapath::bitwise,
         lookup::Lookup,
-        shape::Row,
     },
-    schedule::packing::Packing,
+    schedule::descriptor::{Descriptor, Packed},
 };
 
-/// The chunks of x·G, from those of x. They come a cycle and the row's lag later, and move when `runs` is set.
+/// The chunks of x·G, from those of x. They come a cycle and the code's lag later, and move when `runs` is set.
 pub fn transformed(
     m: &mut Module,
-    rows: &Lookup<Row>,
-    packing: &dyn Fn(Row) -> Packing,
+    lookup: &Lookup<&Descriptor>,
+    packing: Packed,
     chunk: &Chunk,
     runs: &Expr,
 ) -> Chunk {
-    let lag = |row: Row| packing(row).lag.unwrap_or(0);
+    let lag = |own: &Descriptor| packing(own).lag.unwrap_or(0);
     m.comment(
         "The memory holds the codeword, and the bits are its transform. First the stages within a chunk.",
     );
     let within = bitwise::transform(m, "within_chunk", &chunk.values);
-    let count = chunk.index.resize(index_bits(rows.most(|row| packing(row).read_chunks().end) + 1));
+    let count = chunk.index.resize(index_bits(lookup.most(|own| packing(own).read_chunks().end) + 1));
     let (values, valid, last, index, seen) = m.stalled_by(runs, |m| {
         (
             m.flop("codeword_values", within),
@@ -41,7 +40,7 @@ pub fn transformed(
          of that delay, its second half goes in, and is added to it.",
     );
     let mut after_stages = vec![values];
-    for stage in 0..index_bits(rows.most(lag) + 1) {
+    for stage in 0..index_bits(lookup.most(lag) + 1) {
         let values = &after_stages[stage];
         let name = format!("delayed{stage}");
         let ports = RamPorts {
@@ -58,15 +57,15 @@ pub fn transformed(
         let second_half = mux(seen.bit(stage), zeros(values.width()), values);
         after_stages.push(m.wire(&format!("transformed{stage}"), delayed ^ second_half));
     }
-    let values = rows
-        .choice(m, "stages", |row| index_bits(lag(row) + 1))
+    let values = lookup
+        .choice(m, "stages", |own| index_bits(lag(own) + 1))
         .select(|&stages| after_stages[stages].clone());
-    let index_out = &index - rows.number(m, "lag", index.width(), lag);
+    let index_out = &index - lookup.number(m, "lag", index.width(), lag);
     let index_out = m.wire("transformed_index", index_out);
-    let first_wanted = rows.choice(m, "first_wanted", |row| lag(row) + packing(row).chunks.start);
+    let first_wanted = lookup.choice(m, "first_wanted", |own| lag(own) + packing(own).chunks.start);
     Chunk {
         valid: m.wire("transformed_valid", valid & first_wanted.select(|&first| !index.is_below(first))),
-        index: index_out.resize(index_bits(rows.most(|row| packing(row).packed_chunks().end))),
+        index: index_out.resize(index_bits(lookup.most(|own| packing(own).packed_chunks().end))),
         last,
         values: m.wire("transformed", values),
     }

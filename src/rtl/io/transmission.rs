@@ -8,9 +8,8 @@ use crate::{
     rtl::{
         builder::{Expr, Module, case, concat, constant, index_bits, mux, when, zeros},
         lookup::Lookup,
-        shape::Row,
     },
-    schedule::{matching::Runs, pipeline::Transmit},
+    schedule::{descriptor::Descriptor, matching::Runs, pipeline::Transmit},
 };
 
 /// The run whose turn it is on the channel.
@@ -22,18 +21,24 @@ pub struct Walk {
 
 impl Walk {
     /// It stands at a frame's first run after it `restarts`.
-    pub fn new(m: &mut Module, rows: &Lookup<Row>, runs: Runs, restarts: &Expr, advances: &Expr) -> Self {
+    pub fn new(
+        m: &mut Module,
+        lookup: &Lookup<&Descriptor>,
+        runs: Runs,
+        restarts: &Expr,
+        advances: &Expr,
+    ) -> Self {
         m.comment("The runs of a frame, in the order of transmission.");
-        let bits = index_bits(rows.most(|row| runs.sent(row.design)) + 1);
-        let count = rows.number(m, "runs_sent", bits, |row| runs.sent(row.design));
+        let bits = index_bits(lookup.most(|own| runs.sent(&own.code)) + 1);
+        let count = lookup.number(m, "runs_sent", bits, |own| runs.sent(&own.code));
         let (index, left, one) =
             (m.register("walk_index", bits), m.register("runs_left", bits), constant(1, bits));
         let is_sent = m.wire("walk_is_sent", left.any());
         m.update(&left, when(restarts, &count).when(advances & &is_sent, &left - &one));
-        let side = |row: Row| row.design.code.matching.triangle;
-        let longest_side = rows.most(|row| side(row).unwrap_or(0));
+        let side = |own: &Descriptor| own.code.matching.triangle;
+        let longest_side = lookup.most(|own| side(own).unwrap_or(0));
         if longest_side == 0 {
-            m.update(&index, when(restarts, zeros(bits)).when(advances, index.incremented()));
+            m.update(&index, index.counts(restarts, advances));
             return Self { index, is_sent };
         }
 
@@ -42,31 +47,21 @@ impl Walk {
              the one above it. A column ends at the triangle's edge, or where no bit is left.",
         );
         let side_bits = index_bits(longest_side + 1);
-        let has_triangle = rows.flag(m, "has_triangle", |row| side(row).is_some());
-        let first_length = rows.number(m, "first_row_length", side_bits, |row| side(row).unwrap_or(1));
+        let has_triangle = lookup.flag(m, "has_triangle", |own| side(own).is_some());
+        let first_length = lookup.number(m, "first_row_length", side_bits, |own| side(own).unwrap_or(1));
         let [length, next_column] = ["row_length", "next_column"].map(|name| m.register(name, side_bits));
         let to_end = m.register("runs_to_end", bits);
         let (stride, next_top) = (length.resize(bits), next_column.resize(bits));
         let descends =
             m.wire("descends", !&has_triangle | (next_column.less_than(&length) & stride.less_than(&to_end)));
-        m.update(
-            &index,
-            when(restarts, zeros(bits)).when(advances, mux(&descends, &index + &stride, &next_top)),
-        );
-        m.update(
-            &to_end,
-            when(restarts, &count).when(advances, mux(&descends, &to_end - stride, &count - next_top)),
-        );
-        let shorter = &length - one.resize(side_bits);
-        m.update(
-            &length,
-            when(restarts, &first_length)
-                .when(advances & has_triangle, mux(&descends, shorter, &first_length)),
-        );
-        m.update(
-            &next_column,
-            when(restarts, one.resize(side_bits)).when(advances & !descends, next_column.incremented()),
-        );
+        let step = |first: &Expr, moves: &Expr, down: Expr, across: &Expr| {
+            when(restarts, first).when(moves, mux(&descends, down, across))
+        };
+        let one = one.resize(side_bits);
+        m.update(&index, step(&zeros(bits), advances, &index + &stride, &next_top));
+        m.update(&to_end, step(&count, advances, &to_end - stride, &(&count - next_top)));
+        m.update(&length, step(&first_length, &(advances & has_triangle), &length - &one, &first_length));
+        m.update(&next_column, when(restarts, one).when(advances & !&descends, next_column.incremented()));
         Self { index, is_sent }
     }
 }
@@ -79,15 +74,20 @@ pub enum Towards {
 }
 
 /// The place of a position, or the position of a place. The sub-blocks change places, and a later lap is the first.
-pub fn interleaved(m: &mut Module, rows: &Lookup<Row>, runs: Runs, towards: Towards, from: &Expr) -> Expr {
-    let length_bits = |row: Row| index_bits(row.design.code.length() / runs.lanes);
-    let (bits, block_bits) = (rows.most(length_bits), index_bits(SUB_BLOCKS.len()));
+pub fn interleaved(
+    m: &mut Module,
+    lookup: &Lookup<&Descriptor>,
+    runs: Runs,
+    towards: Towards,
+    from: &Expr,
+) -> Expr {
+    let length_bits = |own: &Descriptor| index_bits(own.code.length() / runs.lanes);
+    let (bits, block_bits) = (lookup.most(length_bits), index_bits(SUB_BLOCKS.len()));
     let pairs = SUB_BLOCKS.iter().enumerate().map(|(place, &position)| match towards {
         Towards::Place => (position.into(), place),
         Towards::Position => (place, position.into()),
     });
-    let layouts =
-        rows.choice(m, "sub_blocks", |row| (length_bits(row), row.design.code.matching.has_sub_blocks));
+    let layouts = lookup.choice(m, "sub_blocks", |own| (length_bits(own), own.code.matching.has_sub_blocks));
     layouts.select(|&(length_bits, has_sub_blocks)| {
         let within_lap = from.resize(length_bits);
         if !has_sub_blocks {
@@ -119,17 +119,23 @@ pub struct Transmitter<'a> {
 }
 
 impl<'a> Transmitter<'a> {
-    pub fn new(m: &mut Module, rows: &Lookup<Row>, runs: Runs, start: &Expr, moves: &'a Expr) -> Self {
-        let count = Reader::new(m, rows, |row| 0..runs.streamed(row.design), start, moves);
-        let walk = Walk::new(m, rows, runs, start, &(&count.reading & moves));
+    pub fn new(
+        m: &mut Module,
+        lookup: &Lookup<&Descriptor>,
+        runs: Runs,
+        start: &Expr,
+        moves: &'a Expr,
+    ) -> Self {
+        let count = Reader::new(m, lookup, |own| 0..runs.streamed(&own.code), start, moves);
+        let walk = Walk::new(m, lookup, runs, start, &(&count.reading & moves));
 
         m.comment("The run's place in the circular buffer, and its position in the codeword.");
-        let bits = rows.most(|row| index_bits(row.design.code.length() / runs.lanes));
+        let bits = lookup.most(|own| index_bits(own.code.length() / runs.lanes));
         let first_place =
-            rows.number(m, "first_place", bits, |row| row.design.code.matching.first_place / runs.lanes);
+            lookup.number(m, "first_place", bits, |own| own.code.matching.first_place / runs.lanes);
         let place =
             m.stalled_by(moves, |m| m.at(Transmit::Place, "run", walk.index.resize(bits) + first_place));
-        let position = interleaved(m, rows, runs, Towards::Position, &place);
+        let position = interleaved(m, lookup, runs, Towards::Position, &place);
         m.stalled_by(moves, |m| Self {
             runs,
             moves,

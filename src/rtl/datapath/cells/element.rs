@@ -2,23 +2,25 @@
 
 use itertools::Itertools;
 
-use super::{add, magnitude, operands, pipelined};
+use super::{
+    message::{magnitude, operands, pipelined},
+    sums::add,
+};
 use crate::{
-    rtl::{
-        builder::{Expr, Module, concat, constant, index_bits, mux, zeros},
-        shape::Shape,
-    },
-    schedule::pipeline::Phase,
+    rtl::builder::{Expr, Module, concat, constant, index_bits, mux, zeros},
+    schedule::{capacity::Capacity, pipeline::Phase},
 };
 
 /// The processing element. Its inputs are those of the prepare phase, and its outputs those of the execute phase.
-pub fn element(shape: &Shape) -> Module {
-    let (q, turn) = (shape.q, shape.turn);
+pub fn element(core: &Capacity) -> Module {
+    let (q, turn) = (core.q, core.turn);
     let delay = match turn {
         1 => String::new(),
-        _ => format!("\nThe outputs come {} clock edge(s) after the inputs.", turn - 1),
+        2 => "\nThe outputs come one clock edge after the inputs.".to_owned(),
+        _ => format!("\nThe outputs come {} clock edges after the inputs.", turn - 1),
     };
-    let mut m = shape.module(
+    let mut m = Module::of(
+        core,
         "pe",
         &format!(
             "The processing element: one polar kernel of SCAN, in sign and magnitude. Sums saturate, and f is min-sum.\n\
@@ -27,16 +29,15 @@ pub fn element(shape: &Shape) -> Module {
         ),
     );
     let backward = m.input("backward", 1, "0: the children's lambda; 1: the node's beta");
-    let corrections = shape.corrections();
+    let corrections = &core.corrections;
     let corrects = m.input("corrects", corrections.len().max(1), "both f are corrected");
     let lambda_c = m.input("lambda_c", q, "lambda from the node's first half");
     let lambda_d = m.input("lambda_d", q, "lambda from its second half");
     let beta_a = m.input("beta_a", q, "beta of the left child");
     let beta_b = m.input("beta_b", q, "beta of the right child");
-    let f = |m: &mut Module, name: &str, turn: usize, a: &Expr, b: &Expr| match shape.corrects_at(shape.root)
-    {
-        true => m.apply(corrected_min(q, &corrections, turn), name, &[&corrects, a, b]),
-        false => m.apply(min(q, turn), name, &[a, b]),
+    let f = |m: &mut Module, name: &str, turn: usize, a: &Expr, b: &Expr| match corrections.is_empty() {
+        false => m.apply(corrected_min(q, corrections, turn), name, &[&corrects, a, b]),
+        true => m.apply(min(q, turn), name, &[a, b]),
     };
 
     m.comment("The left output: a sum, then f.");

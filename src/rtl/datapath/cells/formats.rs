@@ -1,11 +1,14 @@
 //! Between the streams' two's complement and the messages' sign and magnitude.
 
-use super::{certain, magnitude};
+use super::message::{certain, magnitude};
 use crate::rtl::builder::{Expr, Module, concat, mux};
 
-/// The same message with more or fewer magnitude bits.
-pub fn rescaled(value: &Expr, width: usize) -> Expr {
-    concat([magnitude(value).resize(width - 1), value.msb()])
+/// The same `count` messages, each with more or fewer magnitude bits.
+pub fn rescaled(m: &mut Module, name: &str, count: usize, messages: &Expr, width: usize) -> Expr {
+    if messages.width() == count * width {
+        return messages.clone();
+    }
+    m.each_lane(name, count, [messages], |[value]| concat([magnitude(&value).resize(width - 1), value.msb()]))
 }
 
 /// Two's complement at a greater width.

@@ -1,8 +1,8 @@
 //! Sums of two messages, and what a decision needs of them.
 
-use super::{certain, hard, magnitude, operands, pipelined};
+use super::message::{certain, hard, magnitude, operands, pipelined};
 use crate::{
-    rtl::builder::{Module, concat, index_bits, mux},
+    rtl::builder::{Module, concat, index_bits, mux, zeros},
     schedule::pipeline::Phase,
 };
 
@@ -85,5 +85,14 @@ pub fn posterior(q: usize, margin: usize, varies: bool) -> Module {
     let is_zero = m.wire("is_zero", is_small & !size.slice(0, bits).any());
     m.output("decision", mux(carries, a.msb(), b.msb()) | is_zero, "1 unless the sum is above zero");
     m.output("is_weak", is_weak, "the sum's magnitude is below the margin");
+    m
+}
+
+/// What one position adds to the correlation metric.
+pub fn cost(qc: usize) -> Module {
+    let mut m =
+        Module::new("cost", "The magnitude of a channel LLR if the candidate's bit contradicts it, else 0.");
+    let (bit, llr) = (m.input("code_bit", 1, "the candidate's bit"), m.input("llr", qc, "the channel LLR"));
+    m.output("cost", mux(llr.msb().equals(&bit), zeros(qc - 1), magnitude(&llr)), "the position's cost");
     m
 }

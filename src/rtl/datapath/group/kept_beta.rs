@@ -1,9 +1,9 @@
 //! The β of a narrow stage's right children, from one iteration to the next.
 
-use super::Group;
+use super::place::Group;
 use crate::{
     rtl::{
-        builder::{Expr, Module, RamPorts, concat, index_bits, when, zeros},
+        builder::{Expr, Module, RamPorts, concat, index_bits, zeros},
         datapath::cells,
     },
     schedule::{pipeline::Phase, program::Kind},
@@ -18,9 +18,9 @@ pub struct KeptBeta {
 impl Group<'_> {
     /// Every iteration visits the nodes in the same order, so two counters are all the addressing that is needed.
     pub(super) fn kept_beta(&self, m: &mut Module, beta_b: &Expr) -> KeptBeta {
-        let (op, shape) = (&self.op, self.place.shape);
-        let depth = self.count(|op| op.kind == Kind::Left && !op.right_free);
-        if depth == 0 || !shape.keeps_beta() {
+        let (op, core) = (&self.op, self.place.core);
+        let depth = core.kept_words[self.place.stage()];
+        if depth == 0 || core.iterations == 1 {
             return KeptBeta { is_wanted: false.into(), word: zeros(beta_b.width()) };
         }
 
@@ -37,11 +37,14 @@ impl Group<'_> {
         let recalls = m.carry_strobe(Phase::Fetch, Phase::Select, "recalls", &is_wanted);
         let keeps = m.strobe_at(Phase::Prepare, "keeps", &has_two & &op.returns & !is_closed);
 
-        let kept = if shape.corrects_at(self.place.stage()) {
+        let kept = if self.place.stage() >= core.corrected_from {
             m.comment("The node is corrected, so what it keeps counts for three quarters.");
-            let scales =
-                m.at(Phase::Prepare, "scales", op.corrects.any() | Expr::from(!shape.table.is_tagged()));
-            m.apply(cells::three_quarters(shape.q), "scaled_beta", &[&scales, beta_b])
+            let scales = m.at(
+                Phase::Prepare,
+                "scales",
+                op.corrects.any() | Expr::from(self.place.stage() >= core.always_corrected_from),
+            );
+            m.apply(cells::three_quarters(core.q), "scaled_beta", &[&scales, beta_b])
         } else {
             beta_b.clone()
         };
@@ -59,7 +62,7 @@ impl Group<'_> {
         ];
         let [read_addr, write_addr] = counters.map(|(name, advances, restarts, context)| {
             let row = m.context_register(name, index_bits(depth));
-            m.update_from_zero(&row, when(restarts, zeros(row.width())).when(advances, row.incremented()));
+            m.update_from_zero(&row, row.counts(restarts, advances));
             concat([context, row])
         });
         let ports = RamPorts {
@@ -70,7 +73,7 @@ impl Group<'_> {
             read_addr: &read_addr,
         };
         let word =
-            m.ram("kept_beta", "right children's beta, narrow stages", depth << shape.context_bits(), &ports);
+            m.ram("kept_beta", "right children's beta, narrow stages", depth << core.context_bits(), &ports);
         KeptBeta { is_wanted, word }
     }
 }

@@ -1,20 +1,20 @@
 //! What a group's node returns to its parent: β, and the decisions.
 
-use super::Group;
+use super::place::Group;
 use crate::{
     rtl::{
         builder::{Expr, Module, concat, mux, zeros},
         datapath::{bitwise::rate1_decisions, cells, closed_forms, late_choice::LateChoice},
         links::Side,
-        shape::Shape,
     },
     schedule::{
+        capacity::Capacity,
         pipeline::{Phase, Pipeline},
         program::Kind,
     },
 };
 
-type Form = fn(&mut Module, &Shape, &Expr) -> closed_forms::Outcome;
+type Form = fn(&mut Module, &Capacity, &Expr) -> closed_forms::Outcome;
 
 impl Group<'_> {
     /// The node's β in the execute phase, and its û in the decide phase. A node of two leaves has no û,
@@ -30,11 +30,11 @@ impl Group<'_> {
             ("parity", Kind::Parity, &self.op.parity, closed_forms::parity),
         ];
         let [repetition, parity] = forms.map(|(name, kind, flag, build)| {
-            if self.count(|op| op.kind == kind) == 0 {
+            if !self.executes(|op| op.kind == kind) {
                 return None;
             }
             m.comment(&format!("A {name} node in closed form."));
-            let outcome = build(m, self.place.shape, lambda);
+            let outcome = build(m, self.place.core, lambda);
             let executes = m.at(Phase::Execute, name, flag);
             u = mux(m.carry(Phase::Execute, Phase::Decide, name, &executes), outcome.decisions, &u);
             Some((executes, outcome.beta))
@@ -47,25 +47,25 @@ impl Group<'_> {
             first_result: &walked,
             second_result: repetition.as_ref().map(|(executes, beta)| (executes, beta)),
         };
-        (choice.build(m, self.place.shape.q, "beta"), u)
+        (choice.build(m, self.place.core.q, "beta"), u)
     }
 
     /// û of a node that is walked, or that has no frozen bit.
     fn decisions(&self, m: &mut Module, lambda: &Expr, right: &Expr) -> Expr {
-        let (op, shape) = (&self.op, self.place.shape);
+        let (op, core) = (&self.op, self.place.core);
         m.comment("The children's decisions. The right child returns just before its parent; a frozen left one decides zeros.");
         let takes_left = m.at(Phase::Decide, "take_u_a", self.child_returns(Side::Left));
         let u_a = m.context_sample("u_a", &takes_left, &self.neighbours.child_u);
-        let visits_right = self.count(|op| op.kind == Kind::Right) > 0;
+        let visits_right = self.executes(|op| op.kind == Kind::Right);
         let u_b = visits_right.then(|| m.next_turn("u_b", &self.neighbours.child_u));
         let left_frozen =
             m.at(Phase::Decide, "left_frozen", self.if_used(&op.left_frozen, |op| op.left_frozen));
         let u_a = mux(left_frozen, zeros(u_a.width()), &u_a);
 
         // With the bypass, a wide beat takes the elements right after the largest narrow node's.
-        let free_u = if shape.bypass && self.place.stage() == shape.top {
+        let free_u = if core.bypass && self.place.stage() == core.top {
             m.comment("A free right child is not visited. Its lambda is the second half of this beat's lambda plus beta.");
-            closed_forms::free_child(m, shape.q, "free", &lambda.halves()[1], right)
+            closed_forms::free_child(m, core.q, "free", &lambda.halves()[1], right)
         } else {
             m.comment("A free right child is not visited. Its lambda stands at the elements a turn after the node's beat.");
             self.rate1(m, "free", 1, right)
@@ -74,17 +74,17 @@ impl Group<'_> {
         let u_b = u_b.map_or(free_u.clone(), |u_b| mux(right_free, &free_u, u_b));
 
         m.comment("A node without frozen bits decides from its own lambda.");
-        let own_u = self.rate1(m, "rate1", Phase::Decide.since(Phase::Prepare, shape.turn), lambda);
+        let own_u = self.rate1(m, "rate1", Phase::Decide.since(Phase::Prepare, core.turn), lambda);
         mux(m.at(Phase::Decide, "rate1", self.is_rate1()), own_u, concat([u_a, u_b]))
     }
 
     /// û of a node without frozen bits, whose λ stands `cycles` before the decide phase.
     fn rate1(&self, m: &mut Module, name: &str, cycles: usize, lambda: &Expr) -> Expr {
-        let values = lambda.split(lambda.width() / self.place.shape.q);
-        let negative = concat(values.iter().map(Expr::msb));
-        let zero = concat(values.iter().map(|value| !cells::magnitude(value).any()));
-        let negative = m.after(cycles, &format!("decide_{name}_negative"), negative);
-        let zero = m.after(cycles, &format!("decide_{name}_zero"), zero);
-        rate1_decisions(m, &format!("{name}_u"), &negative, &zero)
+        let (count, name) = (lambda.width() / self.place.core.q, |part: &str| format!("{name}_{part}"));
+        let signs = m.each_lane(&name("signs"), count, [lambda], |[value]| value.msb());
+        let ties = m.each_lane(&name("ties"), count, [lambda], |[value]| !cells::magnitude(&value).any());
+        let (negative, zero) = (m.flop(&name("negative"), signs), m.flop(&name("zero"), ties));
+        let u = rate1_decisions(m, &name("u"), &negative, &zero);
+        m.after(cycles - 1, &format!("decide_{}", name("u")), u)
     }
 }

@@ -1,15 +1,17 @@
-//! The RAM. rust_hdl's AST has no arrays, so this one module is written as Verilog, as the crate's own
+//! RAMs and ROMs. rust_hdl's AST has no arrays, so the one RAM module is written as Verilog, as the crate's own
 //! memories are.
 
 use super::{
-    expr::{Expr, index_bits},
-    module::{CLOCK, Definition, Instance, Item, Module},
+    choice::table,
+    expr::{Expr, constant},
+    module::{CLOCK, Definition, Instance, Item, Memory, Module},
 };
+use crate::schedule::capacity::index_bits;
 
 pub const NAME: &str = "ram";
 
 pub const ABOUT: &str = "\
-A synchronous RAM with one write port and one read port. Every memory of the core is one of these, so this is the \
+A synchronous RAM with one write port and one read port. Every RAM of the core is one of these, so this is the \
 file to replace with macros.
 A write must land even while the same address is read. The core never uses the result of that read, of a word that \
 was never written, or of an address beyond DEPTH. After one cycle of reset both enables are known.";
@@ -81,11 +83,35 @@ impl Module {
         let data = self.net(name, width);
         self.items.push(Item::Instance(Instance {
             name: format!("u_{name}"),
-            of: Definition::Ram { width, depth, holds: holds.to_owned() },
+            of: Definition::Ram(Memory { holds: holds.to_owned(), width, depth }),
             count: 1,
             inputs: inputs.into(),
             outputs: vec![("read_data".to_owned(), data.clone())],
         }));
         data
+    }
+
+    /// A ROM that holds `contents`, as a module of its own. Returns the word at `address`, a cycle later.
+    pub fn rom(
+        &mut self,
+        holds: &str,
+        about: &str,
+        contents: &[usize],
+        width: usize,
+        address: &Expr,
+    ) -> Expr {
+        let about =
+            format!("{about}\nThis is a synchronous ROM and nothing else, so a macro can replace it.");
+        let mut rom = Self::new(&format!("{holds}_rom"), &about);
+        rom.read_only = Some(Memory { holds: format!("{holds}, read only"), width, depth: contents.len() });
+        let own_address = rom.input("address", address.width(), "the word to read");
+        // One branch a word is the form that synthesis tools recognise as a ROM.
+        let words = contents.iter().enumerate().map(|(index, &word)| (vec![index], constant(word, width)));
+        let stored = rom.wire("stored", table(&own_address, words.collect()));
+        let word = rom.flop("word", stored);
+        rom.output("word", word, "its value, one cycle later");
+        let word = self.net(&format!("{holds}_word"), width);
+        self.attach_with(rom, &[("address", address.clone()), ("word", word.clone())]);
+        word
     }
 }

@@ -1,0 +1,287 @@
+//! What the hardware can hold and do, whichever code it works on. Each size is what the most demanding code needs.
+
+use std::collections::HashSet;
+
+use itertools::Itertools;
+
+use super::{
+    banking::Banking,
+    descriptor::Descriptor,
+    encoding,
+    matching::Runs,
+    program::{Kind, Op, Program, bypasses, root_returns},
+};
+use crate::{
+    code::address_map::image,
+    design::{
+        Design, limit,
+        options::{EarlyStop, Metric},
+        status::Field,
+        table::{Table, WORD_BITS},
+    },
+};
+
+/// The bits that tell `count` things apart.
+pub fn index_bits(count: usize) -> usize {
+    count.next_power_of_two().ilog2() as usize
+}
+
+/// The capacity of a core.
+#[derive(Clone)]
+pub struct Capacity {
+    /// The bits of a message, and of a channel LLR.
+    pub q: usize,
+    pub qc: usize,
+    /// P, and log2 P: the highest narrow stage.
+    pub elements: usize,
+    pub top: usize,
+    /// The stage of the largest root, and the beats of an operation there.
+    pub root: usize,
+    pub root_beats: usize,
+    /// Some codes have a smaller root. Some are shorter than the smallest root, and lie behind padding.
+    pub roots_vary: bool,
+    pub pads: bool,
+    /// C: the contexts that take turns, a cycle each.
+    pub turn: usize,
+    /// The slots for frames, and the cores behind the streams.
+    pub queue: usize,
+    pub cores: usize,
+    /// The most frames between the input stream and the outputs.
+    pub frames: usize,
+    /// The bits of a code's index, and the most graphs and iterations of a code.
+    pub code_bits: usize,
+    pub graphs: usize,
+    pub iterations: usize,
+
+    /// The streams. An encoder has payload bits for its input.
+    pub is_encoder: bool,
+    pub io_lanes: usize,
+    pub stream_bits: usize,
+    pub input_beats: usize,
+    /// The positions that an encoder transforms in a cycle.
+    pub encoder_lanes: usize,
+    pub soft_out: bool,
+    pub tag: &'static [Field],
+    pub status: &'static [Field],
+
+    /// Frames pass through rate recovery, in these runs. A position has up to `laps` copies.
+    pub is_matched: bool,
+    pub runs: Runs,
+    pub sent_runs: usize,
+    pub laps: usize,
+
+    /// log2 of the banks that hold a frame, and of the values that a transfer moves in a step.
+    pub bank_bits: usize,
+    pub lane_bits: usize,
+    /// The banks, in classes that have the same row in every step of every graph.
+    pub row_classes: Vec<Vec<usize>>,
+    /// The distinct patterns of banks that the lanes of a step can have.
+    pub bank_patterns: Vec<Vec<usize>>,
+
+    /// The operations that the array can execute. Each stands for all of its kind, stage and side.
+    operations: HashSet<Op>,
+    /// For each stage, the most right children whose β is kept for the next iteration.
+    pub kept_words: Vec<usize>,
+    /// Results go straight to the wide operands.
+    pub bypass: bool,
+    /// The passes in which the root returns.
+    pub root_returns: usize,
+    /// The levels of the correlation's adder tree from one register to the next.
+    pub adders_in_series: usize,
+    /// The offsets and reaches that the elements know.
+    pub corrections: Vec<[usize; 2]>,
+    /// The stages from which some code is corrected, and from which all are corrected alike.
+    pub corrected_from: usize,
+    pub always_corrected_from: usize,
+    /// The least and the largest margin.
+    pub margins: Option<(usize, usize)>,
+
+    pub metric: Metric,
+    /// Enough bits for the largest metric. One that can be negative is held with its top bit inverted.
+    pub metric_bits: usize,
+    pub metric_is_signed: bool,
+    pub early_stop: EarlyStop,
+    pub list_exit: usize,
+    /// Some code has a CRC, and every code has.
+    pub has_crc: bool,
+    pub always_has_crc: bool,
+    /// The soft output needs every graph's values, and not only the winner's.
+    pub averages: bool,
+    /// The write-back takes the candidate codeword, and not the decisions.
+    pub returns_codeword: bool,
+}
+
+impl Capacity {
+    /// `programs` are those of all graphs of all `codes`.
+    pub fn new(table: &Table, banking: &Banking, codes: &[Descriptor], programs: &[Program]) -> Self {
+        let (limits, rules) = (table.limits(), table.rules());
+        // Float has no core, but its cycles are counted like a core's.
+        let (q, qc) = limits.format.widths().map_or((16, 16), |widths| (widths.q, widths.qc));
+        let (length, top) = (table.most(|row| row.code.length()), index_bits(limits.elements));
+        let graphs = || codes.iter().flat_map(|code| &code.graphs);
+        let runs = Runs::new(table, if table.is_encoder { WORD_BITS } else { limits.io_lanes });
+
+        let row_maps = graphs().map(|graph| &graph.row_columns).unique().collect_vec();
+        let row_offsets = |&bank: &usize| row_maps.iter().map(|columns| image(columns, bank)).collect_vec();
+        let kept_words = |stage: usize| {
+            let keeps = |op: &&Op| op.stage == stage && op.kind == Kind::Left && !op.right_free;
+            programs.iter().map(|program| program.ops.iter().filter(keeps).count()).fold(0, usize::max)
+        };
+        let corrections = codes.iter().filter_map(|code| Some(code.correction?.0)).unique().collect_vec();
+        let corrected_stages =
+            codes.iter().map(|code| code.correction.map_or(usize::MAX, |(_, stage)| stage));
+        let (corrected_from, all_corrected_from) =
+            corrected_stages.minmax().into_option().unwrap_or_default();
+        let metric_is_signed = rules.metric == Metric::Paper && rules.early_stop == EarlyStop::Off;
+        let largest_metric = table.most(|row| match rules.metric {
+            Metric::Correlation => row.code.length() * limit(qc) as usize,
+            Metric::Paper => {
+                let frozen = row.code.length() - row.code.unfrozen.len();
+                frozen.max(2) * row.max_iterations * limit(q) as usize
+            }
+        });
+        Self {
+            q,
+            qc,
+            elements: limits.elements,
+            top,
+            root: index_bits(length),
+            root_beats: length / (2 * limits.elements),
+            roots_vary: !codes.iter().map(|code| code.root).all_equal(),
+            pads: codes.iter().any(|code| code.padding > 0),
+            turn: rules.interleave,
+            queue: if table.is_encoder { table.capacity() } else { limits.queue },
+            cores: limits.cores,
+            frames: table.capacity(),
+            code_bits: index_bits(codes.len()),
+            graphs: table.most(Design::l),
+            iterations: table.most(|row| row.max_iterations),
+            is_encoder: table.is_encoder,
+            io_lanes: limits.io_lanes,
+            stream_bits: limits.stream_bits(),
+            input_beats: table.most(|row| table.input_beats(row)),
+            encoder_lanes: encoding::lanes(table),
+            soft_out: limits.soft_out,
+            tag: table.tag_fields(),
+            status: table.status_fields(),
+            is_matched: table.is_matched(),
+            runs,
+            sent_runs: table.most(|row| runs.sent(&row.code)),
+            laps: table.most(|row| row.code.matching.laps()),
+            bank_bits: banking.bank_bits,
+            lane_bits: banking.lane_bits,
+            row_classes: (0..banking.banks()).into_group_map_by(row_offsets).into_values().sorted().collect(),
+            bank_patterns: graphs().map(|graph| &graph.lane_banks).unique().cloned().collect(),
+            operations: programs.iter().flat_map(|program| &program.ops).map(Op::anywhere).collect(),
+            kept_words: (0..=top.max(1)).map(kept_words).collect(),
+            bypass: bypasses(&table.rows[0]),
+            root_returns: root_returns(table),
+            adders_in_series: match (rules.low_latency, rules.interleave) {
+                (false, _) => 1,
+                (true, 1) => 3,
+                (true, _) => 2,
+            },
+            corrected_from,
+            always_corrected_from: if corrections.len() == 1 { all_corrected_from } else { usize::MAX },
+            corrections,
+            margins: codes.iter().filter_map(|code| code.margin).minmax().into_option(),
+            metric: rules.metric,
+            metric_bits: index_bits(largest_metric + 1) + usize::from(metric_is_signed),
+            metric_is_signed,
+            early_stop: rules.early_stop,
+            list_exit: rules.list_exit,
+            has_crc: table.any(|row| row.code.crc.is_some()),
+            always_has_crc: !table.any(|row| row.code.crc.is_none()),
+            averages: table.averages(),
+            returns_codeword: table.any(|row| row.code.systematic || row.has_affine_graphs()),
+        }
+    }
+
+    /// Whether the array can execute an operation that passes `test`.
+    pub fn executes(&self, test: impl Fn(&Op) -> bool) -> bool {
+        self.operations.iter().any(test)
+    }
+
+    /// Whether a frozen left child can be skipped above the leaves.
+    pub fn skips_frozen_nodes(&self) -> bool {
+        self.executes(|op| op.left_frozen && op.stage > 1)
+    }
+
+    /// The same, as seen by a group of so many `elements`.
+    pub fn of_group(&self, elements: usize) -> Self {
+        Self { elements, ..self.clone() }
+    }
+
+    pub fn is_interleaved(&self) -> bool {
+        self.turn > 1
+    }
+
+    pub fn can_converge(&self) -> bool {
+        self.early_stop != EarlyStop::Off
+    }
+
+    pub fn context_bits(&self) -> usize {
+        index_bits(self.turn)
+    }
+
+    pub fn slot_bits(&self) -> usize {
+        index_bits(self.queue)
+    }
+
+    /// The bits of a count of frames: the slot, and one more to tell a full queue from an empty one.
+    pub fn frame_count_bits(&self) -> usize {
+        self.slot_bits() + 1
+    }
+
+    pub fn graph_bits(&self) -> usize {
+        index_bits(self.graphs)
+    }
+
+    /// The bits of one message for each element.
+    pub fn word_bits(&self) -> usize {
+        self.elements * self.q
+    }
+
+    /// The number of wide stages. A row of the wide stacks has as many bits: a stage of b beats has rows b to 2b − 1.
+    pub fn wide_stages(&self) -> usize {
+        self.root - self.top
+    }
+
+    /// The first β row that is kept for the right children of a wide `stage`. These rows follow the left
+    /// children's stack. Each stage has N/4P, from the root down; the lowest has half rows, so twice as many.
+    pub fn keep_base(&self, stage: usize) -> usize {
+        self.root_beats + (self.root - stage) * self.root_beats / 2
+    }
+
+    /// The β rows of one context.
+    pub fn beta_rows(&self) -> usize {
+        self.keep_base(self.top + 1) + self.root_beats
+    }
+
+    /// The positions of the root that the check takes in a beat.
+    pub fn check_lanes(&self) -> usize {
+        2 * self.elements / self.root_returns
+    }
+
+    pub fn banks(&self) -> usize {
+        1 << self.bank_bits
+    }
+
+    pub fn lanes(&self) -> usize {
+        1 << self.lane_bits
+    }
+
+    /// The bits that number the steps of a transfer, and the rows of a bank.
+    pub fn step_bits(&self) -> usize {
+        self.root - self.lane_bits
+    }
+
+    pub fn bank_row_bits(&self) -> usize {
+        self.root - self.bank_bits
+    }
+
+    /// The bits of a sum over the copies of a position.
+    pub fn sum_bits(&self) -> usize {
+        self.qc + index_bits(self.laps)
+    }
+}
