@@ -9,6 +9,7 @@ scanl_decoder_verdict.v
 scanl_decoder_loader.v
 scanl_decoder_storer.v
 scanl_decoder_program_rom.v
+scanl_decoder_fetch.v
 scanl_decoder_sequencer.v
 scanl_decoder_late_choice.v
 scanl_decoder_add.v

@@ -40,6 +40,7 @@ module scanl_decoder (
     // Input.
     wire frame_is_decoded;
     wire [3:0] frames_decoded;
+    wire [3:0] tag_frames;
     wire input_valid;
     wire [8:0] input_index;
     wire [95:0] input_llrs;
@@ -55,6 +56,7 @@ module scanl_decoder (
         .s_axis_llr_tlast(s_axis_llr_tlast),
         .frame_is_decoded(frame_is_decoded),
         .frames_decoded(frames_decoded),
+        .tag_frames(tag_frames),
         .input_valid(input_valid),
         .input_index(input_index),
         .input_llrs(input_llrs),
@@ -122,14 +124,17 @@ module scanl_decoder (
     wire verdict_wins;
     wire verdict_ends_list;
     wire loader_is_busy;
+    wire loader_is_ordered;
+    wire loader_context_index;
+    wire storer_context_index;
     wire [2:0] leader_graph;
     wire leader_converged;
     wire deciding;
     wire context_index;
     wire [2:0] graph;
     wire load_order_valid;
-    wire store_order_valid;
     wire [2:0] load_order_graph;
+    wire store_order_valid;
     wire store_order_wins;
     wire [2:0] store_order_graph;
     wire [5:0] status_iterations;
@@ -153,15 +158,16 @@ module scanl_decoder (
         .context_index(context_index),
         .graph(graph),
         .loader_is_busy(loader_is_busy),
-        .loader_slot(loader_slot),
+        .loader_is_ordered(loader_is_ordered),
+        .loader_context_index(loader_context_index),
         .storer_is_busy(storer_is_busy),
-        .storer_slot(storer_slot),
+        .storer_context_index(storer_context_index),
         .load_order_valid(load_order_valid),
-        .store_order_valid(store_order_valid),
-        .frame_ends(frame_ends),
         .load_order_graph(load_order_graph),
+        .store_order_valid(store_order_valid),
         .store_order_wins(store_order_wins),
         .store_order_graph(store_order_graph),
+        .frame_ends(frame_ends),
         .leader_graph(leader_graph),
         .leader_converged(leader_converged),
         .arrival_misframed(arrival_misframed),
@@ -195,10 +201,14 @@ module scanl_decoder (
         .load_order_graph(load_order_graph),
         .arrival_frames(arrival_frames),
         .arrival_steps(arrival_steps),
+        .context_index(context_index),
         .slot(slot),
         .frames_decoded(frames_decoded),
         .result_is_claimed(result_is_claimed),
+        .tag_frames(tag_frames),
         .loader_frames(loader_frames),
+        .loader_is_ordered(loader_is_ordered),
+        .loader_context_index(loader_context_index),
         .loader_graph(loader_graph),
         .loader_slot(loader_slot),
         .loader_is_busy(loader_is_busy),
@@ -208,8 +218,8 @@ module scanl_decoder (
 
     wire op_valid;
     wire op_wide;
+    wire next_beat_is_wide;
     wire [2:0] storer_graph;
-    wire storer_context_index;
     wire storer_loses;
     wire storer_steps;
     wire [5:0] storer_step;
@@ -227,11 +237,13 @@ module scanl_decoder (
         .storer_loses(storer_loses),
         .op_valid(op_valid),
         .op_wide(op_wide),
+        .next_beat_is_wide(next_beat_is_wide),
         .storer_is_busy(storer_is_busy),
         .storer_steps(storer_steps),
         .storer_step(storer_step)
     );
 
+    wire op_claims;
     wire [3:0] op_stage;
     wire op_to_right;
     wire op_returns;
@@ -264,7 +276,9 @@ module scanl_decoder (
         .graph(graph),
         .context_index(context_index),
         .slot(slot),
+        .next_beat_is_wide(next_beat_is_wide),
         .op_valid(op_valid),
+        .op_claims(op_claims),
         .op_stage(op_stage),
         .op_wide(op_wide),
         .op_to_right(op_to_right),
@@ -354,12 +368,13 @@ module scanl_decoder (
     wire root_read;
     wire [2:0] root_row;
     wire [2:0] root_page;
-    wire [767:0] result_beta;
+    wire [383:0] result_beta;
     wire [767:0] root_beta;
     scanl_decoder_wide_soft u_wide_soft (
         .aclk(aclk),
         .aresetn(aresetn),
         .op_valid(op_valid),
+        .op_claims(op_claims),
         .op_stage(op_stage),
         .op_wide(op_wide),
         .op_to_right(op_to_right),
@@ -427,6 +442,7 @@ module scanl_decoder (
         .op_valid(op_valid),
         .op_stage(op_stage),
         .op_returns(op_returns),
+        .op_is_right(op_is_right),
         .op_last(op_last),
         .start(start),
         .array_lambda_c(array_lambda_c),

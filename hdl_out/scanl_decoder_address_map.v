@@ -28,23 +28,55 @@ module scanl_decoder_address_map (
     output reg  [23:0] mapped_rows,      // the row to use, for each class of banks
     output reg  [3:0]  mapped_rotation   // the bank of the step's first lane
 );
+    // The graph's matrix: what each bit of a step does to the bank of its first lane, and above that to its row.
+    reg [9:0] step_column0;
+    reg [9:0] step_column1;
+    reg [9:0] step_column2;
+    reg [9:0] step_column3;
+    always @(posedge aclk) begin
+        case (map_graph)
+            3'd0, 3'd4, 3'd6: step_column0 <= 10'h1c;
+            3'd1, 3'd7: step_column0 <= 10'd8;
+            3'd2: step_column0 <= 10'h20;
+            default: step_column0 <= 10'd4;
+        endcase
+        case (map_graph)
+            3'd0, 3'd1, 3'd4, 3'd5, 3'd7: step_column1 <= 10'h20;
+            3'd2: step_column1 <= 10'h1c;
+            default: step_column1 <= 10'h40;
+        endcase
+        case (map_graph)
+            3'd0, 3'd1, 3'd2, 3'd5: step_column2 <= 10'h40;
+            3'd3, 3'd6: step_column2 <= 10'h20;
+            default: step_column2 <= 10'h80;
+        endcase
+        case (map_graph)
+            3'd0, 3'd1, 3'd2, 3'd3, 3'd5, 3'd6: step_column3 <= 10'h80;
+            default: step_column3 <= 10'h40;
+        endcase
+    end
+
     // The address of the step's first lane, and what each bit of a lane's bank does to its row.
     reg [9:0] map_base;
     reg [5:0] map_column2;
     reg [5:0] map_column3;
     always @(posedge aclk) begin
         if (~map_waits) begin
-            case (map_graph)
-                3'd0: map_base <= {map_step, 4'd0};
-                3'd1: map_base <= {map_step[5:1], 1'b0, map_step[0], 3'd0};
-                3'd2: map_base <= {map_step[5:2], map_step[0], map_step[1], 4'd0};
-                3'd3: map_base <= {map_step[5:3], map_step[1], map_step[2], 2'd0, map_step[0], 2'd0};
-                3'd4: map_base <= {map_step[5:4], map_step[2], map_step[3], map_step[1:0], 4'd0};
-                3'd5: map_base <= {map_step[5:1], 2'd0, map_step[0], 2'd0};
-                3'd6: map_base <= {map_step[5:3], map_step[1], map_step[2], map_step[0], 4'd0};
-                default: map_base <= {map_step[5:4], map_step[2], map_step[3], map_step[1], 1'b0, map_step[0],
-                    3'd0};
-            endcase
+            map_base <= {(map_step[0] & step_column0[9]) ^ (map_step[1] & step_column1[9]) ^ (map_step[2] &
+                step_column2[9]) ^ (map_step[3] & step_column3[9]) ^ map_step[5], (map_step[0] & step_column0[8]) ^
+                (map_step[1] & step_column1[8]) ^ (map_step[2] & step_column2[8]) ^ (map_step[3] & step_column3[8])
+                ^ map_step[4], (map_step[0] & step_column0[7]) ^ (map_step[1] & step_column1[7]) ^ (map_step[2] &
+                step_column2[7]) ^ (map_step[3] & step_column3[7]), (map_step[0] & step_column0[6]) ^ (map_step[1] &
+                step_column1[6]) ^ (map_step[2] & step_column2[6]) ^ (map_step[3] & step_column3[6]), (map_step[0] &
+                step_column0[5]) ^ (map_step[1] & step_column1[5]) ^ (map_step[2] & step_column2[5]) ^ (map_step[3]
+                & step_column3[5]), (map_step[0] & step_column0[4]) ^ (map_step[1] & step_column1[4]) ^ (map_step[2]
+                & step_column2[4]) ^ (map_step[3] & step_column3[4]), (map_step[0] & step_column0[3]) ^ (map_step[1]
+                & step_column1[3]) ^ (map_step[2] & step_column2[3]) ^ (map_step[3] & step_column3[3]), (map_step[0]
+                & step_column0[2]) ^ (map_step[1] & step_column1[2]) ^ (map_step[2] & step_column2[2]) ^
+                (map_step[3] & step_column3[2]), (map_step[0] & step_column0[1]) ^ (map_step[1] & step_column1[1]) ^
+                (map_step[2] & step_column2[1]) ^ (map_step[3] & step_column3[1]), (map_step[0] & step_column0[0]) ^
+                (map_step[1] & step_column1[0]) ^ (map_step[2] & step_column2[0]) ^ (map_step[3] &
+                step_column3[0])};
             case (map_graph)
                 3'd0, 3'd1, 3'd2, 3'd4, 3'd6, 3'd7: map_column2 <= 6'd0;
                 default: map_column2 <= 6'd1;
@@ -57,7 +89,7 @@ module scanl_decoder_address_map (
     end
 
     // The row of bank 0, and from it that of each class.
-    wire [3:0] first_bank = {map_base[3] ^ map_base[4], map_base[2] ^ map_base[4], map_base[1:0]};
+    wire [3:0] first_bank = map_base[3:0];
     wire [5:0] origin = map_base[9:4] ^ (first_bank[2] ? map_column2 : 6'd0) ^ (first_bank[3] ? map_column3 : 6'd0);
     always @(posedge aclk) begin
         if (~map_waits) begin

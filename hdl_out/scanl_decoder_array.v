@@ -25,7 +25,7 @@ module scanl_decoder_array (
     input  wire         op_wide,              // the node lives in RAM
     input  wire         op_to_right,          // the beat computes the right child's lambda
     input  wire         op_returns,           // the beat computes the node's beta
-    input  wire         op_is_right,          // the node is a right child
+    input  wire         op_is_right,          // the node is a right child; or it is the root, and the check takes its second half
     input  wire         op_left_frozen,       // the left child is all frozen: its beta is +M
     input  wire         op_right_free,        // the right child has no frozen bit: its beta is 0
     input  wire         op_rate1,             // the node has no frozen bit, and is solved in closed form

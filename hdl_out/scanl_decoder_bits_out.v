@@ -46,6 +46,8 @@ module scanl_decoder_bits_out (
     input  wire        status_converged,      // the best graph met the stop rule
     input  wire        status_framing_error   // the input's tlast came early or late
 );
+    genvar i;
+
     reg [3:0] frames_ready;
     always @(posedge aclk)
         if (!aresetn) frames_ready <= 4'd0;
@@ -56,12 +58,19 @@ module scanl_decoder_bits_out (
     reg [3:0] frames_sent;
     wire starts = ~sending & (frames_sent != frames_ready);
     wire ends = m_axis_bits_tvalid & m_axis_bits_tready & m_axis_bits_tlast;
+    reg [1:0] code_is_known_shift;
     always @(posedge aclk) begin
-        if (!aresetn) sending <= 1'b0;
-        else sending <= starts | (sending & ~ends);
+        if (!aresetn) begin
+            sending <= 1'b0;
+            code_is_known_shift <= 2'd0;
+        end else begin
+            sending <= starts | (sending & ~ends);
+            code_is_known_shift <= {code_is_known_shift[0], starts};
+        end
         if (!aresetn) frames_sent <= 4'd0;
         else if (ends) frames_sent <= frames_sent + 4'd1;
     end
+    wire code_is_known = code_is_known_shift[1];
     assign bits_frames_sent = frames_sent;
 
     // The reader counts the chunks of a frame.
@@ -71,7 +80,7 @@ module scanl_decoder_bits_out (
     wire runs;
     always @(posedge aclk) begin
         if (!aresetn) reading <= 1'b0;
-        else reading <= starts | (reading & ~(runs & last_chunk));
+        else reading <= code_is_known | (reading & ~(runs & last_chunk));
         if (~reading) chunk <= 6'd7;
         else if (runs) chunk <= chunk + 6'd1;
     end
@@ -121,102 +130,354 @@ module scanl_decoder_bits_out (
 
     // A chunk lies in one block of banks, rotated within it.
     reg [15:0] rotate_block;
-    reg pick_swaps2;
-    reg rotate_swaps2;
-    reg pick_swaps3;
-    reg rotate_swaps3;
-    reg pick_valid;
-    reg rotate_valid;
-    reg [5:0] pick_index;
-    reg [5:0] rotate_index;
-    reg pick_last;
-    reg rotate_last;
+    reg [1:0] rotate_swaps2_shift;
     always @(posedge aclk) begin
         if (runs) begin
             rotate_block <= {banks3, banks2, banks1, banks0};
-            pick_swaps2 <= chunk[0];
-            rotate_swaps2 <= pick_swaps2;
-            pick_swaps3 <= chunk[0];
-            rotate_swaps3 <= pick_swaps3;
-            pick_index <= chunk;
-            rotate_index <= pick_index;
-            pick_last <= last_chunk;
-            rotate_last <= pick_last;
-        end
-        if (!aresetn) begin
-            pick_valid <= 1'b0;
-            rotate_valid <= 1'b0;
-        end else if (runs) begin
-            pick_valid <= reading;
-            rotate_valid <= pick_valid;
+            rotate_swaps2_shift <= {rotate_swaps2_shift[0], chunk[0]};
         end
     end
-    wire [15:0] rotating_2 =
-        rotate_swaps2 ? {rotate_block[11:8], rotate_block[15:12], rotate_block[3:0], rotate_block[7:4]} :
-        rotate_block;
+    wire rotate_swaps2 = rotate_swaps2_shift[1];
+    reg [1:0] rotate_swaps3_shift;
+    always @(posedge aclk)
+        if (runs) rotate_swaps3_shift <= {rotate_swaps3_shift[0], chunk[0]};
+    wire rotate_swaps3 = rotate_swaps3_shift[1];
+    reg [1:0] rotate_valid_shift;
+    always @(posedge aclk)
+        if (!aresetn) rotate_valid_shift <= 2'd0;
+        else if (runs) rotate_valid_shift <= {rotate_valid_shift[0], reading};
+    wire rotate_valid = rotate_valid_shift[1];
+    reg [5:0] pick_index;
+    reg [5:0] rotate_index;
+    reg [1:0] rotate_last_shift;
+    always @(posedge aclk) begin
+        if (runs) begin
+            pick_index <= chunk;
+            rotate_index <= pick_index;
+            rotate_last_shift <= {rotate_last_shift[0], last_chunk};
+        end
+    end
+    wire rotate_last = rotate_last_shift[1];
+    wire [15:0] rotating_0;
+    generate for (i = 0; i < 8; i = i + 1) begin : each_rotating_0
+        assign rotating_0[2*i +: 2] = rotate_block[2*i +: 2];
+    end endgenerate
+    wire [15:0] rotating_1;
+    generate for (i = 0; i < 4; i = i + 1) begin : each_rotating_1
+        assign rotating_1[4*i +: 4] = rotating_0[4*i +: 4];
+    end endgenerate
+    wire [15:0] rotating_2;
+    generate for (i = 0; i < 2; i = i + 1) begin : each_rotating_2
+        assign rotating_2[8*i +: 8] =
+            rotate_swaps2 ? {rotating_1[8*i +: 4], rotating_1[8*i+4 +: 4]} :
+            rotating_1[8*i +: 8];
+    end endgenerate
     wire [15:0] rotating_3 = rotate_swaps3 ? {rotating_2[7:0], rotating_2[15:8]} : rotating_2;
 
     // Close the gaps in each chunk, and count its bits. A last chunk pads the last word with zeros.
+    reg [15:0] early_bits;
     reg [15:0] chunk_bits;
-    reg [5:0] chunk_index;
-    reg [15:0] append_bits;
-    reg [5:0] append_count;
-    reg chunk_valid;
-    reg append_valid;
-    reg chunk_last;
-    reg append_last;
+    reg [52:0] sources_in1;
+    reg [52:0] sources;
+    reg [5:0] chunk_count_in1;
+    reg [5:0] chunk_count;
+    reg early_valid;
+    reg early_last;
     always @(posedge aclk) begin
         if (runs) begin
-            chunk_bits <= rotating_3;
-            chunk_index <= rotate_index;
-            case (chunk_index)
-                6'd7, 6'd11, 6'd20, 6'd24, 6'd33, 6'd34, 6'd36: append_bits <= {15'd0, chunk_bits[15]};
-                6'd8, 6'd9, 6'd10, 6'd12, 6'd16, 6'd17, 6'd18, 6'd32: append_bits <= 16'd0;
-                6'd13: append_bits <= {13'd0, chunk_bits[15:13]};
-                6'd14, 6'd19: append_bits <= {12'd0, chunk_bits[15:13], chunk_bits[11]};
-                6'd15, 6'd28, 6'd41, 6'd42, 6'd49: append_bits <= {5'd0, chunk_bits[15:9], chunk_bits[7:5],
-                    chunk_bits[3]};
-                6'd21, 6'd35, 6'd48: append_bits <= {11'd0, chunk_bits[15:13], chunk_bits[11], chunk_bits[7]};
-                6'd22, 6'd25, 6'd37: append_bits <= {10'd0, chunk_bits[15:11], chunk_bits[7]};
-                6'd23: append_bits <= {2'd0, chunk_bits[15:2]};
-                6'd26: append_bits <= {7'd0, chunk_bits[15:9], chunk_bits[7:6]};
-                6'd27, 6'd29, 6'd39, 6'd43, 6'd52, 6'd56: append_bits <= {1'b0, chunk_bits[15:1]};
-                6'd30, 6'd31, 6'd45, 6'd46, 6'd47, 6'd51, 6'd53, 6'd54, 6'd55, 6'd57, 6'd58, 6'd59, 6'd60, 6'd61,
-                    6'd62, 6'd63: append_bits <= chunk_bits;
-                6'd38: append_bits <= {6'd0, chunk_bits[15:9], chunk_bits[7:5]};
-                6'd40: append_bits <= {14'd0, chunk_bits[15:14]};
-                6'd44: append_bits <= {4'd0, chunk_bits[15:5], chunk_bits[3]};
-                default: append_bits <= {3'd0, chunk_bits[15:3]};
+            early_bits <= rotating_3;
+            chunk_bits <= early_bits;
+            case (rotate_index)
+                6'd7: sources_in1 <= 53'hb;
+                6'd8: sources_in1 <= 53'd0;
+                6'd9: sources_in1 <= 53'd0;
+                6'd10: sources_in1 <= 53'd0;
+                6'd11: sources_in1 <= 53'hb;
+                6'd12: sources_in1 <= 53'd0;
+                6'd13: sources_in1 <= 53'hba9;
+                6'd14: sources_in1 <= 53'haa98;
+                6'd15: sources_in1 <= 53'h36666665554;
+                6'd16: sources_in1 <= 53'd0;
+                6'd17: sources_in1 <= 53'd0;
+                6'd18: sources_in1 <= 53'd0;
+                6'd19: sources_in1 <= 53'haa98;
+                6'd20: sources_in1 <= 53'hb;
+                6'd21: sources_in1 <= 53'ha9987;
+                6'd22: sources_in1 <= 53'h998887;
+                6'd23: sources_in1 <= 53'h36db333333333;
+                6'd24: sources_in1 <= 53'hb;
+                6'd25: sources_in1 <= 53'h998887;
+                6'd26: sources_in1 <= 53'h888887776;
+                6'd27: sources_in1 <= 53'ha492222222222;
+                6'd28: sources_in1 <= 53'h36666665554;
+                6'd29: sources_in1 <= 53'ha492222222222;
+                6'd30: sources_in1 <= 53'h15249111111111;
+                6'd31: sources_in1 <= 53'h15249111111111;
+                6'd32: sources_in1 <= 53'd0;
+                6'd33: sources_in1 <= 53'hb;
+                6'd34: sources_in1 <= 53'hb;
+                6'd35: sources_in1 <= 53'ha9987;
+                6'd36: sources_in1 <= 53'hb;
+                6'd37: sources_in1 <= 53'h998887;
+                6'd38: sources_in1 <= 53'h7777776665;
+                6'd39: sources_in1 <= 53'ha492222222222;
+                6'd40: sources_in1 <= 53'hba;
+                6'd41: sources_in1 <= 53'h36666665554;
+                6'd42: sources_in1 <= 53'h36666665554;
+                6'd43: sources_in1 <= 53'ha492222222222;
+                6'd44: sources_in1 <= 53'h16d555555554;
+                6'd45: sources_in1 <= 53'h15249111111111;
+                6'd46: sources_in1 <= 53'h15249111111111;
+                6'd47: sources_in1 <= 53'h15249111111111;
+                6'd48: sources_in1 <= 53'ha9987;
+                6'd49: sources_in1 <= 53'h36666665554;
+                6'd50: sources_in1 <= 53'h924444444444;
+                6'd51: sources_in1 <= 53'h15249111111111;
+                6'd52: sources_in1 <= 53'ha492222222222;
+                6'd53: sources_in1 <= 53'h15249111111111;
+                6'd54: sources_in1 <= 53'h15249111111111;
+                6'd55: sources_in1 <= 53'h15249111111111;
+                6'd56: sources_in1 <= 53'ha492222222222;
+                6'd57: sources_in1 <= 53'h15249111111111;
+                6'd58: sources_in1 <= 53'h15249111111111;
+                6'd59: sources_in1 <= 53'h15249111111111;
+                6'd60: sources_in1 <= 53'h15249111111111;
+                6'd61: sources_in1 <= 53'h15249111111111;
+                6'd62: sources_in1 <= 53'h15249111111111;
+                default: sources_in1 <= 53'h15249111111111;
             endcase
-            case (chunk_index)
-                6'd7, 6'd11, 6'd20, 6'd24, 6'd33, 6'd34, 6'd36: append_count <= 6'd1;
-                6'd8, 6'd9, 6'd10, 6'd12, 6'd16, 6'd17, 6'd18, 6'd32: append_count <= 6'd0;
-                6'd13: append_count <= 6'd3;
-                6'd14, 6'd19: append_count <= 6'd4;
-                6'd15, 6'd28, 6'd41, 6'd42, 6'd49: append_count <= 6'd11;
-                6'd21, 6'd35, 6'd48: append_count <= 6'd5;
-                6'd22, 6'd25, 6'd37: append_count <= 6'd6;
-                6'd23: append_count <= 6'd14;
-                6'd26: append_count <= 6'd9;
-                6'd27, 6'd29, 6'd39, 6'd43, 6'd52, 6'd56: append_count <= 6'd15;
+            sources <= sources_in1;
+            case (rotate_index)
+                6'd7, 6'd11, 6'd20, 6'd24, 6'd33, 6'd34, 6'd36: chunk_count_in1 <= 6'd1;
+                6'd8, 6'd9, 6'd10, 6'd12, 6'd16, 6'd17, 6'd18, 6'd32: chunk_count_in1 <= 6'd0;
+                6'd13: chunk_count_in1 <= 6'd3;
+                6'd14, 6'd19: chunk_count_in1 <= 6'd4;
+                6'd15, 6'd28, 6'd41, 6'd42, 6'd49: chunk_count_in1 <= 6'd11;
+                6'd21, 6'd35, 6'd48: chunk_count_in1 <= 6'd5;
+                6'd22, 6'd25, 6'd37: chunk_count_in1 <= 6'd6;
+                6'd23: chunk_count_in1 <= 6'd14;
+                6'd26: chunk_count_in1 <= 6'd9;
+                6'd27, 6'd29, 6'd39, 6'd43, 6'd52, 6'd56: chunk_count_in1 <= 6'd15;
                 6'd30, 6'd31, 6'd45, 6'd46, 6'd47, 6'd51, 6'd53, 6'd54, 6'd55, 6'd57, 6'd58, 6'd59, 6'd60, 6'd61,
-                    6'd62, 6'd63: append_count <= 6'd16;
-                6'd38: append_count <= 6'd10;
-                6'd40: append_count <= 6'd2;
-                6'd44: append_count <= 6'd12;
-                default: append_count <= 6'd13;
+                    6'd62, 6'd63: chunk_count_in1 <= 6'd16;
+                6'd38: chunk_count_in1 <= 6'd10;
+                6'd40: chunk_count_in1 <= 6'd2;
+                6'd44: chunk_count_in1 <= 6'd12;
+                default: chunk_count_in1 <= 6'd13;
             endcase
-            chunk_last <= rotate_last;
-            append_last <= chunk_last;
+            chunk_count <= chunk_count_in1;
+            early_last <= rotate_last;
         end
-        if (!aresetn) begin
-            chunk_valid <= 1'b0;
-            append_valid <= 1'b0;
-        end else if (runs) begin
-            chunk_valid <= rotate_valid;
-            append_valid <= chunk_valid;
-        end
+        if (!aresetn) early_valid <= 1'b0;
+        else if (runs) early_valid <= rotate_valid;
     end
+    reg append_bits_table;
+    always @(*)
+        case (sources[3:0])
+            4'd0: append_bits_table = 1'b0;
+            4'd1: append_bits_table = chunk_bits[0];
+            4'd2: append_bits_table = chunk_bits[1];
+            4'd3: append_bits_table = chunk_bits[2];
+            4'd4: append_bits_table = chunk_bits[3];
+            4'd5: append_bits_table = chunk_bits[5];
+            4'd6: append_bits_table = chunk_bits[6];
+            4'd7: append_bits_table = chunk_bits[7];
+            4'd8: append_bits_table = chunk_bits[11];
+            4'd9: append_bits_table = chunk_bits[13];
+            4'd10: append_bits_table = chunk_bits[14];
+            default: append_bits_table = chunk_bits[15];
+        endcase
+    reg append_bits_table2;
+    always @(*)
+        case (sources[7:4])
+            4'd0: append_bits_table2 = 1'b0;
+            4'd1: append_bits_table2 = chunk_bits[1];
+            4'd2: append_bits_table2 = chunk_bits[2];
+            4'd3: append_bits_table2 = chunk_bits[3];
+            4'd4: append_bits_table2 = chunk_bits[4];
+            4'd5: append_bits_table2 = chunk_bits[5];
+            4'd6: append_bits_table2 = chunk_bits[6];
+            4'd7: append_bits_table2 = chunk_bits[7];
+            4'd8: append_bits_table2 = chunk_bits[11];
+            4'd9: append_bits_table2 = chunk_bits[13];
+            4'd10: append_bits_table2 = chunk_bits[14];
+            default: append_bits_table2 = chunk_bits[15];
+        endcase
+    reg append_bits_table3;
+    always @(*)
+        case (sources[11:8])
+            4'd0: append_bits_table3 = 1'b0;
+            4'd1: append_bits_table3 = chunk_bits[2];
+            4'd2: append_bits_table3 = chunk_bits[3];
+            4'd3: append_bits_table3 = chunk_bits[4];
+            4'd4: append_bits_table3 = chunk_bits[5];
+            4'd5: append_bits_table3 = chunk_bits[6];
+            4'd6: append_bits_table3 = chunk_bits[7];
+            4'd7: append_bits_table3 = chunk_bits[9];
+            4'd8: append_bits_table3 = chunk_bits[12];
+            4'd9: append_bits_table3 = chunk_bits[13];
+            4'd10: append_bits_table3 = chunk_bits[14];
+            default: append_bits_table3 = chunk_bits[15];
+        endcase
+    reg append_bits_table4;
+    always @(*)
+        case (sources[15:12])
+            4'd0: append_bits_table4 = 1'b0;
+            4'd1: append_bits_table4 = chunk_bits[3];
+            4'd2: append_bits_table4 = chunk_bits[4];
+            4'd3: append_bits_table4 = chunk_bits[5];
+            4'd4: append_bits_table4 = chunk_bits[6];
+            4'd5: append_bits_table4 = chunk_bits[7];
+            4'd6: append_bits_table4 = chunk_bits[9];
+            4'd7: append_bits_table4 = chunk_bits[10];
+            4'd8: append_bits_table4 = chunk_bits[13];
+            4'd9: append_bits_table4 = chunk_bits[14];
+            default: append_bits_table4 = chunk_bits[15];
+        endcase
+    reg append_bits_table5;
+    always @(*)
+        case (sources[19:16])
+            4'd0: append_bits_table5 = 1'b0;
+            4'd1: append_bits_table5 = chunk_bits[4];
+            4'd2: append_bits_table5 = chunk_bits[5];
+            4'd3: append_bits_table5 = chunk_bits[6];
+            4'd4: append_bits_table5 = chunk_bits[7];
+            4'd5: append_bits_table5 = chunk_bits[8];
+            4'd6: append_bits_table5 = chunk_bits[9];
+            4'd7: append_bits_table5 = chunk_bits[10];
+            4'd8: append_bits_table5 = chunk_bits[11];
+            4'd9: append_bits_table5 = chunk_bits[14];
+            default: append_bits_table5 = chunk_bits[15];
+        endcase
+    reg append_bits_table6;
+    always @(*)
+        case (sources[23:20])
+            4'd0: append_bits_table6 = 1'b0;
+            4'd1: append_bits_table6 = chunk_bits[5];
+            4'd2: append_bits_table6 = chunk_bits[6];
+            4'd3: append_bits_table6 = chunk_bits[7];
+            4'd4: append_bits_table6 = chunk_bits[8];
+            4'd5: append_bits_table6 = chunk_bits[9];
+            4'd6: append_bits_table6 = chunk_bits[10];
+            4'd7: append_bits_table6 = chunk_bits[11];
+            4'd8: append_bits_table6 = chunk_bits[12];
+            default: append_bits_table6 = chunk_bits[15];
+        endcase
+    reg append_bits_table7;
+    always @(*)
+        case (sources[27:24])
+            4'd0: append_bits_table7 = 1'b0;
+            4'd1: append_bits_table7 = chunk_bits[6];
+            4'd2: append_bits_table7 = chunk_bits[7];
+            4'd3: append_bits_table7 = chunk_bits[8];
+            4'd4: append_bits_table7 = chunk_bits[9];
+            4'd5: append_bits_table7 = chunk_bits[10];
+            4'd6: append_bits_table7 = chunk_bits[11];
+            4'd7: append_bits_table7 = chunk_bits[12];
+            default: append_bits_table7 = chunk_bits[13];
+        endcase
+    reg append_bits_table8;
+    always @(*)
+        case (sources[31:28])
+            4'd0: append_bits_table8 = 1'b0;
+            4'd1: append_bits_table8 = chunk_bits[7];
+            4'd2: append_bits_table8 = chunk_bits[8];
+            4'd3: append_bits_table8 = chunk_bits[9];
+            4'd4: append_bits_table8 = chunk_bits[10];
+            4'd5: append_bits_table8 = chunk_bits[11];
+            4'd6: append_bits_table8 = chunk_bits[12];
+            4'd7: append_bits_table8 = chunk_bits[13];
+            default: append_bits_table8 = chunk_bits[14];
+        endcase
+    reg append_bits_table9;
+    always @(*)
+        case (sources[35:32])
+            4'd0: append_bits_table9 = 1'b0;
+            4'd1: append_bits_table9 = chunk_bits[8];
+            4'd2: append_bits_table9 = chunk_bits[9];
+            4'd3: append_bits_table9 = chunk_bits[10];
+            4'd4: append_bits_table9 = chunk_bits[11];
+            4'd5: append_bits_table9 = chunk_bits[12];
+            4'd6: append_bits_table9 = chunk_bits[13];
+            4'd7: append_bits_table9 = chunk_bits[14];
+            default: append_bits_table9 = chunk_bits[15];
+        endcase
+    reg append_bits_table10;
+    always @(*)
+        case (sources[38:36])
+            3'd0: append_bits_table10 = 1'b0;
+            3'd1: append_bits_table10 = chunk_bits[9];
+            3'd2: append_bits_table10 = chunk_bits[10];
+            3'd3: append_bits_table10 = chunk_bits[11];
+            3'd4: append_bits_table10 = chunk_bits[12];
+            3'd5: append_bits_table10 = chunk_bits[13];
+            3'd6: append_bits_table10 = chunk_bits[14];
+            default: append_bits_table10 = chunk_bits[15];
+        endcase
+    reg append_bits_table11;
+    always @(*)
+        case (sources[41:39])
+            3'd0: append_bits_table11 = 1'b0;
+            3'd1: append_bits_table11 = chunk_bits[10];
+            3'd2: append_bits_table11 = chunk_bits[11];
+            3'd3: append_bits_table11 = chunk_bits[12];
+            3'd4: append_bits_table11 = chunk_bits[13];
+            3'd5: append_bits_table11 = chunk_bits[14];
+            default: append_bits_table11 = chunk_bits[15];
+        endcase
+    reg append_bits_table12;
+    always @(*)
+        case (sources[44:42])
+            3'd0: append_bits_table12 = 1'b0;
+            3'd1: append_bits_table12 = chunk_bits[11];
+            3'd2: append_bits_table12 = chunk_bits[12];
+            3'd3: append_bits_table12 = chunk_bits[13];
+            3'd4: append_bits_table12 = chunk_bits[14];
+            default: append_bits_table12 = chunk_bits[15];
+        endcase
+    reg append_bits_table13;
+    always @(*)
+        case (sources[47:45])
+            3'd0: append_bits_table13 = 1'b0;
+            3'd1: append_bits_table13 = chunk_bits[12];
+            3'd2: append_bits_table13 = chunk_bits[13];
+            3'd3: append_bits_table13 = chunk_bits[14];
+            default: append_bits_table13 = chunk_bits[15];
+        endcase
+    reg append_bits_table14;
+    always @(*)
+        case (sources[49:48])
+            2'd0: append_bits_table14 = 1'b0;
+            2'd1: append_bits_table14 = chunk_bits[13];
+            2'd2: append_bits_table14 = chunk_bits[14];
+            default: append_bits_table14 = chunk_bits[15];
+        endcase
+    reg append_bits_table15;
+    always @(*)
+        case (sources[51:50])
+            2'd0: append_bits_table15 = 1'b0;
+            2'd1: append_bits_table15 = chunk_bits[14];
+            default: append_bits_table15 = chunk_bits[15];
+        endcase
+    reg [15:0] append_bits;
+    reg [5:0] append_count;
+    reg [1:0] append_valid_shift;
+    always @(posedge aclk) begin
+        if (runs) begin
+            append_bits <= {sources[52] & chunk_bits[15], append_bits_table15, append_bits_table14,
+                append_bits_table13, append_bits_table12, append_bits_table11, append_bits_table10,
+                append_bits_table9, append_bits_table8, append_bits_table7, append_bits_table6, append_bits_table5,
+                append_bits_table4, append_bits_table3, append_bits_table2, append_bits_table};
+            append_count <= chunk_count;
+        end
+        if (!aresetn) append_valid_shift <= 2'd0;
+        else if (runs) append_valid_shift <= {append_valid_shift[0], early_valid};
+    end
+    wire append_valid = append_valid_shift[1];
+    reg [1:0] append_last_shift;
+    always @(posedge aclk)
+        if (runs) append_last_shift <= {append_last_shift[0], early_last};
+    wire append_last = append_last_shift[1];
 
     // Append them to the bits that wait. Every frame leaves the word empty.
     reg [31:0] waiting;

@@ -22,6 +22,7 @@ module scanl_decoder_check (
     input  wire         op_valid,                 // a beat is issued
     input  wire [3:0]   op_stage,                 // log2 of the node's size
     input  wire         op_returns,               // the beat computes the node's beta
+    input  wire         op_is_right,              // the node is a right child; or it is the root, and the check takes its second half
     input  wire         op_last,                  // the beat is the iteration's last
 
     // The controller's progress, for the context whose turn it is
@@ -32,138 +33,80 @@ module scanl_decoder_check (
     input  wire [383:0] array_lambda_d,           // each element's lambda of the second half
 
     // The register between the array and the message RAMs
-    input  wire [767:0] result_beta,              // both words of a wide node's beta, in the write phase
+    input  wire [383:0] result_beta,              // what the check takes of a wide node's beta, in the write phase
 
     // The candidate codeword, in the join phase
     input  wire [127:0] candidate_bits,           // the partial sums of a returning beat; at the root, the candidate's bits
 
     // The end of an iteration
-    output reg          iteration_ends,           // an iteration has ended, and has been checked
+    output wire         iteration_ends,           // an iteration has ended, and has been checked
     output reg          iteration_converged,      // the iteration's candidate meets the stop rule
     output reg          iteration_clears_margin,  // every posterior at the root is as large as the margin
 
     // The score of the graph being decoded
     output reg  [14:0]  graph_metric              // the graph's metric, offset so that it is never negative
 );
+    genvar i;
+
     // The root's lambda is the channel. It is taken only as the root returns, so all that follows rests meanwhile.
-    reg read_root_returns;
-    reg fetch_root_returns;
-    reg select_root_returns;
-    reg prepare_root_returns;
-    reg [767:0] channel;
-    reg [767:0] root_lambda_in1;
-    reg [767:0] root_lambda;
+    reg [3:0] prepare_root_returns_shift;
+    always @(posedge aclk)
+        if (!aresetn) prepare_root_returns_shift <= 4'd0;
+        else
+            prepare_root_returns_shift <= {prepare_root_returns_shift[2:0], op_valid & (op_stage == 4'd10) &
+                op_returns};
+    wire prepare_root_returns = prepare_root_returns_shift[3];
+    reg [3:0] prepare_half_shift;
+    always @(posedge aclk)
+        prepare_half_shift <= {prepare_half_shift[2:0], op_is_right};
+    wire prepare_half = prepare_half_shift[3];
+    reg [383:0] channel;
+    reg [383:0] root_lambda_in1;
+    reg [383:0] root_lambda;
     always @(posedge aclk) begin
-        if (!aresetn) begin
-            read_root_returns <= 1'b0;
-            fetch_root_returns <= 1'b0;
-            select_root_returns <= 1'b0;
-            prepare_root_returns <= 1'b0;
-        end else begin
-            read_root_returns <= op_valid & (op_stage == 4'd10) & op_returns;
-            fetch_root_returns <= read_root_returns;
-            select_root_returns <= fetch_root_returns;
-            prepare_root_returns <= select_root_returns;
-        end
-        if (prepare_root_returns) channel <= {array_lambda_d, array_lambda_c};
+        if (prepare_root_returns) channel <= prepare_half ? array_lambda_d : array_lambda_c;
         root_lambda_in1 <= channel;
         root_lambda <= root_lambda_in1;
     end
 
     // The root's last beat ends the iteration.
-    reg execute_root_returns;
-    reg write_root_returns;
-    reg wait_root_returns;
-    reg decide_root_returns;
-    reg join_root_returns;
-    reg [767:0] root_beta;
-    reg beat_counts_in4;
-    reg beat_counts_in3;
-    reg beat_counts_in2;
-    reg beat_counts_in1;
-    reg beat_counts;
-    reg start2_restarts;
-    reg walk_restarts;
-    reg read_is_last;
-    reg fetch_is_last;
-    reg select_is_last;
-    reg prepare_is_last;
-    reg execute_is_last;
-    reg write_is_last;
-    reg wait_is_last;
-    reg decide_is_last;
-    reg join_is_last;
-    reg iteration_ends_in6;
-    reg iteration_ends_in5;
-    reg iteration_ends_in4;
-    reg iteration_ends_in3;
-    reg iteration_ends_in2;
-    reg iteration_ends_in1;
-    always @(posedge aclk) begin
-        if (!aresetn) begin
-            execute_root_returns <= 1'b0;
-            write_root_returns <= 1'b0;
-            wait_root_returns <= 1'b0;
-            decide_root_returns <= 1'b0;
-            join_root_returns <= 1'b0;
-            beat_counts_in4 <= 1'b0;
-            beat_counts_in3 <= 1'b0;
-            beat_counts_in2 <= 1'b0;
-            beat_counts_in1 <= 1'b0;
-            beat_counts <= 1'b0;
-            read_is_last <= 1'b0;
-            fetch_is_last <= 1'b0;
-            select_is_last <= 1'b0;
-            prepare_is_last <= 1'b0;
-            execute_is_last <= 1'b0;
-            write_is_last <= 1'b0;
-            wait_is_last <= 1'b0;
-            decide_is_last <= 1'b0;
-            join_is_last <= 1'b0;
-            iteration_ends_in6 <= 1'b0;
-            iteration_ends_in5 <= 1'b0;
-            iteration_ends_in4 <= 1'b0;
-            iteration_ends_in3 <= 1'b0;
-            iteration_ends_in2 <= 1'b0;
-            iteration_ends_in1 <= 1'b0;
-            iteration_ends <= 1'b0;
-        end else begin
-            execute_root_returns <= prepare_root_returns;
-            write_root_returns <= execute_root_returns;
-            wait_root_returns <= write_root_returns;
-            decide_root_returns <= wait_root_returns;
-            join_root_returns <= decide_root_returns;
-            beat_counts_in4 <= join_root_returns;
-            beat_counts_in3 <= beat_counts_in4;
-            beat_counts_in2 <= beat_counts_in3;
-            beat_counts_in1 <= beat_counts_in2;
-            beat_counts <= beat_counts_in1;
-            read_is_last <= op_valid & op_last;
-            fetch_is_last <= read_is_last;
-            select_is_last <= fetch_is_last;
-            prepare_is_last <= select_is_last;
-            execute_is_last <= prepare_is_last;
-            write_is_last <= execute_is_last;
-            wait_is_last <= write_is_last;
-            decide_is_last <= wait_is_last;
-            join_is_last <= decide_is_last;
-            iteration_ends_in6 <= join_is_last;
-            iteration_ends_in5 <= iteration_ends_in6;
-            iteration_ends_in4 <= iteration_ends_in5;
-            iteration_ends_in3 <= iteration_ends_in4;
-            iteration_ends_in2 <= iteration_ends_in3;
-            iteration_ends_in1 <= iteration_ends_in2;
-            iteration_ends <= iteration_ends_in1;
-        end
+    reg [4:0] join_root_returns_shift;
+    always @(posedge aclk)
+        if (!aresetn) join_root_returns_shift <= 5'd0;
+        else join_root_returns_shift <= {join_root_returns_shift[3:0], prepare_root_returns};
+    wire join_root_returns = join_root_returns_shift[4];
+    reg [4:0] join_half_shift;
+    always @(posedge aclk)
+        join_half_shift <= {join_half_shift[3:0], prepare_half};
+    wire join_half = join_half_shift[4];
+    reg [383:0] root_beta;
+    always @(posedge aclk)
         root_beta <= result_beta;
-        start2_restarts <= start;
-        walk_restarts <= start2_restarts;
-    end
+    wire [63:0] codeword = join_half ? candidate_bits[127:64] : candidate_bits[63:0];
+    reg [4:0] beat_counts_shift;
+    always @(posedge aclk)
+        if (!aresetn) beat_counts_shift <= 5'd0;
+        else beat_counts_shift <= {beat_counts_shift[3:0], join_root_returns};
+    wire beat_counts = beat_counts_shift[4];
+    reg [1:0] walk_restarts_shift;
+    always @(posedge aclk)
+        walk_restarts_shift <= {walk_restarts_shift[0], start};
+    wire walk_restarts = walk_restarts_shift[1];
+    reg [8:0] join_is_last_shift;
+    always @(posedge aclk)
+        if (!aresetn) join_is_last_shift <= 9'd0;
+        else join_is_last_shift <= {join_is_last_shift[7:0], op_valid & op_last};
+    wire join_is_last = join_is_last_shift[8];
+    reg [6:0] iteration_ends_shift;
+    always @(posedge aclk)
+        if (!aresetn) iteration_ends_shift <= 7'd0;
+        else iteration_ends_shift <= {iteration_ends_shift[5:0], join_is_last};
+    assign iteration_ends = iteration_ends_shift[6];
 
     // The posteriors.
-    wire [127:0] votes;
-    wire [127:0] is_weak;
-    scanl_decoder_posterior u_votes [127:0] (
+    wire [63:0] votes;
+    wire [63:0] is_weak;
+    scanl_decoder_posterior u_votes [63:0] (
         .a(root_lambda),
         .b(root_beta),
         .decision(votes),
@@ -171,151 +114,106 @@ module scanl_decoder_check (
     );
 
     // The stop test: the iteration has converged unless some hard decision differs from the candidate.
-    reg [127:0] join_signs_in1;
-    reg [127:0] join_signs;
+    reg [63:0] join_signs_in1;
+    reg [63:0] join_signs;
     always @(posedge aclk) begin
         join_signs_in1 <= votes;
         join_signs <= join_signs_in1;
     end
-    wire [127:0] differs = join_signs ^ candidate_bits;
-    reg [15:0] differing_groups;
-    reg has_differing_in3;
-    reg has_differing_in2;
-    reg has_differing_in1;
-    reg has_differing;
+    wire [63:0] differs = join_signs ^ codeword;
+    wire [7:0] differing_found;
+    generate for (i = 0; i < 8; i = i + 1) begin : each_differing_found
+        assign differing_found[i] = |differs[8*i +: 8];
+    end endgenerate
+    reg [7:0] differing_groups;
+    reg [3:0] has_differing_shift;
+    always @(posedge aclk) begin
+        differing_groups <= differing_found;
+        has_differing_shift <= {has_differing_shift[2:0], |differing_groups};
+    end
+    wire has_differing = has_differing_shift[3];
     reg iteration_converged_in1;
     always @(posedge aclk) begin
-        differing_groups <= {|differs[127:120], |differs[119:112], |differs[111:104], |differs[103:96],
-            |differs[95:88], |differs[87:80], |differs[79:72], |differs[71:64], |differs[63:56], |differs[55:48],
-            |differs[47:40], |differs[39:32], |differs[31:24], |differs[23:16], |differs[15:8], |differs[7:0]};
-        has_differing_in3 <= |differing_groups;
-        has_differing_in2 <= has_differing_in3;
-        has_differing_in1 <= has_differing_in2;
-        has_differing <= has_differing_in1;
         iteration_converged_in1 <= walk_restarts | (iteration_converged & ~(beat_counts & has_differing));
         iteration_converged <= iteration_converged_in1;
     end
 
     // The iteration clears the margin unless some posterior is weak.
-    reg [127:0] was_weak;
-    reg [15:0] weak_groups;
-    reg has_weak_in4;
-    reg has_weak_in3;
-    reg has_weak_in2;
-    reg has_weak_in1;
-    reg has_weak;
+    reg [63:0] was_weak;
+    always @(posedge aclk)
+        was_weak <= is_weak;
+    wire [7:0] weak_found;
+    generate for (i = 0; i < 8; i = i + 1) begin : each_weak_found
+        assign weak_found[i] = |was_weak[8*i +: 8];
+    end endgenerate
+    reg [7:0] weak_groups;
+    reg [4:0] has_weak_shift;
+    always @(posedge aclk) begin
+        weak_groups <= weak_found;
+        has_weak_shift <= {has_weak_shift[3:0], |weak_groups};
+    end
+    wire has_weak = has_weak_shift[4];
     reg iteration_clears_margin_in1;
     always @(posedge aclk) begin
-        was_weak <= is_weak;
-        weak_groups <= {|was_weak[127:120], |was_weak[119:112], |was_weak[111:104], |was_weak[103:96],
-            |was_weak[95:88], |was_weak[87:80], |was_weak[79:72], |was_weak[71:64], |was_weak[63:56],
-            |was_weak[55:48], |was_weak[47:40], |was_weak[39:32], |was_weak[31:24], |was_weak[23:16],
-            |was_weak[15:8], |was_weak[7:0]};
-        has_weak_in4 <= |weak_groups;
-        has_weak_in3 <= has_weak_in4;
-        has_weak_in2 <= has_weak_in3;
-        has_weak_in1 <= has_weak_in2;
-        has_weak <= has_weak_in1;
         iteration_clears_margin_in1 <= walk_restarts | (iteration_clears_margin & ~(beat_counts & has_weak));
         iteration_clears_margin <= iteration_clears_margin_in1;
     end
 
     // The correlation: first the magnitudes that the candidate contradicts.
-    reg [767:0] join_llrs_in1;
-    reg [767:0] join_llrs;
+    reg [383:0] join_llrs_in1;
+    reg [383:0] join_llrs;
     always @(posedge aclk) begin
         join_llrs_in1 <= root_lambda;
         join_llrs <= join_llrs_in1;
     end
-    wire [639:0] contradicted;
-    scanl_decoder_cost u_contradicted [127:0] (
-        .code_bit(candidate_bits),
+    wire [319:0] contradicted;
+    scanl_decoder_cost u_contradicted [63:0] (
+        .code_bit(codeword),
         .llr(join_llrs),
         .cost(contradicted)
     );
 
-    reg [639:0] costs;
+    reg [319:0] costs;
     always @(posedge aclk)
         costs <= contradicted;
 
     // Then a pipelined adder tree, and the sum over the root's beats.
-    wire [383:0] sums1 = {{1'b0, costs[634:630]} + {1'b0, costs[639:635]}, {1'b0, costs[624:620]} + {1'b0,
-        costs[629:625]}, {1'b0, costs[614:610]} + {1'b0, costs[619:615]}, {1'b0, costs[604:600]} + {1'b0,
-        costs[609:605]}, {1'b0, costs[594:590]} + {1'b0, costs[599:595]}, {1'b0, costs[584:580]} + {1'b0,
-        costs[589:585]}, {1'b0, costs[574:570]} + {1'b0, costs[579:575]}, {1'b0, costs[564:560]} + {1'b0,
-        costs[569:565]}, {1'b0, costs[554:550]} + {1'b0, costs[559:555]}, {1'b0, costs[544:540]} + {1'b0,
-        costs[549:545]}, {1'b0, costs[534:530]} + {1'b0, costs[539:535]}, {1'b0, costs[524:520]} + {1'b0,
-        costs[529:525]}, {1'b0, costs[514:510]} + {1'b0, costs[519:515]}, {1'b0, costs[504:500]} + {1'b0,
-        costs[509:505]}, {1'b0, costs[494:490]} + {1'b0, costs[499:495]}, {1'b0, costs[484:480]} + {1'b0,
-        costs[489:485]}, {1'b0, costs[474:470]} + {1'b0, costs[479:475]}, {1'b0, costs[464:460]} + {1'b0,
-        costs[469:465]}, {1'b0, costs[454:450]} + {1'b0, costs[459:455]}, {1'b0, costs[444:440]} + {1'b0,
-        costs[449:445]}, {1'b0, costs[434:430]} + {1'b0, costs[439:435]}, {1'b0, costs[424:420]} + {1'b0,
-        costs[429:425]}, {1'b0, costs[414:410]} + {1'b0, costs[419:415]}, {1'b0, costs[404:400]} + {1'b0,
-        costs[409:405]}, {1'b0, costs[394:390]} + {1'b0, costs[399:395]}, {1'b0, costs[384:380]} + {1'b0,
-        costs[389:385]}, {1'b0, costs[374:370]} + {1'b0, costs[379:375]}, {1'b0, costs[364:360]} + {1'b0,
-        costs[369:365]}, {1'b0, costs[354:350]} + {1'b0, costs[359:355]}, {1'b0, costs[344:340]} + {1'b0,
-        costs[349:345]}, {1'b0, costs[334:330]} + {1'b0, costs[339:335]}, {1'b0, costs[324:320]} + {1'b0,
-        costs[329:325]}, {1'b0, costs[314:310]} + {1'b0, costs[319:315]}, {1'b0, costs[304:300]} + {1'b0,
-        costs[309:305]}, {1'b0, costs[294:290]} + {1'b0, costs[299:295]}, {1'b0, costs[284:280]} + {1'b0,
-        costs[289:285]}, {1'b0, costs[274:270]} + {1'b0, costs[279:275]}, {1'b0, costs[264:260]} + {1'b0,
-        costs[269:265]}, {1'b0, costs[254:250]} + {1'b0, costs[259:255]}, {1'b0, costs[244:240]} + {1'b0,
-        costs[249:245]}, {1'b0, costs[234:230]} + {1'b0, costs[239:235]}, {1'b0, costs[224:220]} + {1'b0,
-        costs[229:225]}, {1'b0, costs[214:210]} + {1'b0, costs[219:215]}, {1'b0, costs[204:200]} + {1'b0,
-        costs[209:205]}, {1'b0, costs[194:190]} + {1'b0, costs[199:195]}, {1'b0, costs[184:180]} + {1'b0,
-        costs[189:185]}, {1'b0, costs[174:170]} + {1'b0, costs[179:175]}, {1'b0, costs[164:160]} + {1'b0,
-        costs[169:165]}, {1'b0, costs[154:150]} + {1'b0, costs[159:155]}, {1'b0, costs[144:140]} + {1'b0,
-        costs[149:145]}, {1'b0, costs[134:130]} + {1'b0, costs[139:135]}, {1'b0, costs[124:120]} + {1'b0,
-        costs[129:125]}, {1'b0, costs[114:110]} + {1'b0, costs[119:115]}, {1'b0, costs[104:100]} + {1'b0,
-        costs[109:105]}, {1'b0, costs[94:90]} + {1'b0, costs[99:95]}, {1'b0, costs[84:80]} + {1'b0, costs[89:85]},
-        {1'b0, costs[74:70]} + {1'b0, costs[79:75]}, {1'b0, costs[64:60]} + {1'b0, costs[69:65]}, {1'b0,
-        costs[54:50]} + {1'b0, costs[59:55]}, {1'b0, costs[44:40]} + {1'b0, costs[49:45]}, {1'b0, costs[34:30]} +
-        {1'b0, costs[39:35]}, {1'b0, costs[24:20]} + {1'b0, costs[29:25]}, {1'b0, costs[14:10]} + {1'b0,
-        costs[19:15]}, {1'b0, costs[4:0]} + {1'b0, costs[9:5]}};
-    reg [223:0] sums2;
+    wire [191:0] added1;
+    generate for (i = 0; i < 32; i = i + 1) begin : each_added1
+        assign added1[6*i +: 6] = {1'b0, costs[10*i +: 5]} + {1'b0, costs[10*i+5 +: 5]};
+    end endgenerate
+    wire [111:0] added2;
+    generate for (i = 0; i < 16; i = i + 1) begin : each_added2
+        assign added2[7*i +: 7] = {1'b0, added1[12*i +: 6]} + {1'b0, added1[12*i+6 +: 6]};
+    end endgenerate
+    reg [111:0] sums2;
     always @(posedge aclk)
-        sums2 <= {{1'b0, sums1[377:372]} + {1'b0, sums1[383:378]}, {1'b0, sums1[365:360]} + {1'b0, sums1[371:366]},
-            {1'b0, sums1[353:348]} + {1'b0, sums1[359:354]}, {1'b0, sums1[341:336]} + {1'b0, sums1[347:342]}, {1'b0,
-            sums1[329:324]} + {1'b0, sums1[335:330]}, {1'b0, sums1[317:312]} + {1'b0, sums1[323:318]}, {1'b0,
-            sums1[305:300]} + {1'b0, sums1[311:306]}, {1'b0, sums1[293:288]} + {1'b0, sums1[299:294]}, {1'b0,
-            sums1[281:276]} + {1'b0, sums1[287:282]}, {1'b0, sums1[269:264]} + {1'b0, sums1[275:270]}, {1'b0,
-            sums1[257:252]} + {1'b0, sums1[263:258]}, {1'b0, sums1[245:240]} + {1'b0, sums1[251:246]}, {1'b0,
-            sums1[233:228]} + {1'b0, sums1[239:234]}, {1'b0, sums1[221:216]} + {1'b0, sums1[227:222]}, {1'b0,
-            sums1[209:204]} + {1'b0, sums1[215:210]}, {1'b0, sums1[197:192]} + {1'b0, sums1[203:198]}, {1'b0,
-            sums1[185:180]} + {1'b0, sums1[191:186]}, {1'b0, sums1[173:168]} + {1'b0, sums1[179:174]}, {1'b0,
-            sums1[161:156]} + {1'b0, sums1[167:162]}, {1'b0, sums1[149:144]} + {1'b0, sums1[155:150]}, {1'b0,
-            sums1[137:132]} + {1'b0, sums1[143:138]}, {1'b0, sums1[125:120]} + {1'b0, sums1[131:126]}, {1'b0,
-            sums1[113:108]} + {1'b0, sums1[119:114]}, {1'b0, sums1[101:96]} + {1'b0, sums1[107:102]}, {1'b0,
-            sums1[89:84]} + {1'b0, sums1[95:90]}, {1'b0, sums1[77:72]} + {1'b0, sums1[83:78]}, {1'b0, sums1[65:60]}
-            + {1'b0, sums1[71:66]}, {1'b0, sums1[53:48]} + {1'b0, sums1[59:54]}, {1'b0, sums1[41:36]} + {1'b0,
-            sums1[47:42]}, {1'b0, sums1[29:24]} + {1'b0, sums1[35:30]}, {1'b0, sums1[17:12]} + {1'b0, sums1[23:18]},
-            {1'b0, sums1[5:0]} + {1'b0, sums1[11:6]}};
-    wire [127:0] sums3 = {{1'b0, sums2[216:210]} + {1'b0, sums2[223:217]}, {1'b0, sums2[202:196]} + {1'b0,
-        sums2[209:203]}, {1'b0, sums2[188:182]} + {1'b0, sums2[195:189]}, {1'b0, sums2[174:168]} + {1'b0,
-        sums2[181:175]}, {1'b0, sums2[160:154]} + {1'b0, sums2[167:161]}, {1'b0, sums2[146:140]} + {1'b0,
-        sums2[153:147]}, {1'b0, sums2[132:126]} + {1'b0, sums2[139:133]}, {1'b0, sums2[118:112]} + {1'b0,
-        sums2[125:119]}, {1'b0, sums2[104:98]} + {1'b0, sums2[111:105]}, {1'b0, sums2[90:84]} + {1'b0,
-        sums2[97:91]}, {1'b0, sums2[76:70]} + {1'b0, sums2[83:77]}, {1'b0, sums2[62:56]} + {1'b0, sums2[69:63]},
-        {1'b0, sums2[48:42]} + {1'b0, sums2[55:49]}, {1'b0, sums2[34:28]} + {1'b0, sums2[41:35]}, {1'b0,
-        sums2[20:14]} + {1'b0, sums2[27:21]}, {1'b0, sums2[6:0]} + {1'b0, sums2[13:7]}};
-    reg [71:0] sums4;
+        sums2 <= added2;
+    wire [63:0] added3;
+    generate for (i = 0; i < 8; i = i + 1) begin : each_added3
+        assign added3[8*i +: 8] = {1'b0, sums2[14*i +: 7]} + {1'b0, sums2[14*i+7 +: 7]};
+    end endgenerate
+    wire [35:0] added4;
+    generate for (i = 0; i < 4; i = i + 1) begin : each_added4
+        assign added4[9*i +: 9] = {1'b0, added3[16*i +: 8]} + {1'b0, added3[16*i+8 +: 8]};
+    end endgenerate
+    reg [35:0] sums4;
     always @(posedge aclk)
-        sums4 <= {{1'b0, sums3[119:112]} + {1'b0, sums3[127:120]}, {1'b0, sums3[103:96]} + {1'b0, sums3[111:104]},
-            {1'b0, sums3[87:80]} + {1'b0, sums3[95:88]}, {1'b0, sums3[71:64]} + {1'b0, sums3[79:72]}, {1'b0,
-            sums3[55:48]} + {1'b0, sums3[63:56]}, {1'b0, sums3[39:32]} + {1'b0, sums3[47:40]}, {1'b0, sums3[23:16]}
-            + {1'b0, sums3[31:24]}, {1'b0, sums3[7:0]} + {1'b0, sums3[15:8]}};
-    wire [39:0] sums5 = {{1'b0, sums4[62:54]} + {1'b0, sums4[71:63]}, {1'b0, sums4[44:36]} + {1'b0, sums4[53:45]},
-        {1'b0, sums4[26:18]} + {1'b0, sums4[35:27]}, {1'b0, sums4[8:0]} + {1'b0, sums4[17:9]}};
-    reg [21:0] sums6;
-    always @(posedge aclk)
-        sums6 <= {{1'b0, sums5[29:20]} + {1'b0, sums5[39:30]}, {1'b0, sums5[9:0]} + {1'b0, sums5[19:10]}};
-    wire [11:0] sums7 = {1'b0, sums6[10:0]} + {1'b0, sums6[21:11]};
-    reg [11:0] beat_sum;
+        sums4 <= added4;
+    wire [19:0] added5;
+    generate for (i = 0; i < 2; i = i + 1) begin : each_added5
+        assign added5[10*i +: 10] = {1'b0, sums4[18*i +: 9]} + {1'b0, sums4[18*i+9 +: 9]};
+    end endgenerate
+    wire [10:0] added6 = {1'b0, added5[9:0]} + {1'b0, added5[19:10]};
+    reg [10:0] sums6;
+    reg [10:0] beat_sum;
     reg [14:0] graph_metric_in1;
     always @(posedge aclk) begin
-        beat_sum <= sums7;
+        sums6 <= added6;
+        beat_sum <= sums6;
         graph_metric <= graph_metric_in1;
         if (walk_restarts) graph_metric_in1 <= 15'd0;
-        else if (beat_counts) graph_metric_in1 <= graph_metric + {3'd0, beat_sum};
+        else if (beat_counts) graph_metric_in1 <= graph_metric + {4'd0, beat_sum};
         else graph_metric_in1 <= graph_metric;
     end
 endmodule

@@ -35,9 +35,11 @@ module scanl_decoder_frame_memory (
     // A step of channel LLRs on its way to the root
     output wire        loaded_valid,       // a step arrives
     output wire [5:0]  loaded_step,        // the step's place in the graph's order
-    output wire [2:0]  loaded_page,        // the copy of the root that the step is for
+    output wire [2:0]  loaded_page,        // the slot of the step's frame, which has its own copy of the root
     output wire [95:0] loaded_llrs         // the step's LLRs, in the graph's order
 );
+    genvar i;
+
     reg result_is_taken;
     reg [2:0] load_slot;
     always @(posedge aclk) begin
@@ -51,9 +53,20 @@ module scanl_decoder_frame_memory (
     end
 
     // An input beat goes to one block of banks, rotated within it.
-    wire [95:0] placed_2 =
-        input_index[0] ? {input_llrs[71:48], input_llrs[95:72], input_llrs[23:0], input_llrs[47:24]} :
-        input_llrs;
+    wire [95:0] placed_0;
+    generate for (i = 0; i < 8; i = i + 1) begin : each_placed_0
+        assign placed_0[12*i +: 12] = input_llrs[12*i +: 12];
+    end endgenerate
+    wire [95:0] placed_1;
+    generate for (i = 0; i < 4; i = i + 1) begin : each_placed_1
+        assign placed_1[24*i +: 24] = placed_0[24*i +: 24];
+    end endgenerate
+    wire [95:0] placed_2;
+    generate for (i = 0; i < 2; i = i + 1) begin : each_placed_2
+        assign placed_2[48*i +: 48] =
+            input_index[0] ? {placed_1[48*i +: 24], placed_1[48*i+24 +: 24]} :
+            placed_1[48*i +: 48];
+    end endgenerate
     wire [95:0] placed_3 = input_index[0] ? {placed_2[47:0], placed_2[95:48]} : placed_2;
 
     // A step reads every bank, each in the row that the graph's map gives.
@@ -68,17 +81,11 @@ module scanl_decoder_frame_memory (
         .mapped_rotation(mapped_rotation)
     );
 
-    reg map_valid;
-    reg read_valid;
-    always @(posedge aclk) begin
-        if (!aresetn) begin
-            map_valid <= 1'b0;
-            read_valid <= 1'b0;
-        end else if (~result_is_taken) begin
-            map_valid <= loader_steps;
-            read_valid <= map_valid;
-        end
-    end
+    reg [1:0] read_valid_shift;
+    always @(posedge aclk)
+        if (!aresetn) read_valid_shift <= 2'd0;
+        else if (~result_is_taken) read_valid_shift <= {read_valid_shift[0], loader_steps};
+    wire read_valid = read_valid_shift[1];
     wire [23:0] banks0;
     scanl_decoder_ram #(.WIDTH(24), .DEPTH(512), .ADDR_WIDTH(9)) u_banks0 (
         .clk(aclk),
@@ -134,19 +141,24 @@ module scanl_decoder_frame_memory (
             rotate_rotation <= data_rotation;
         end
     end
-    wire [95:0] rotating_0 =
-        rotate_rotation[0] ? {rotate_words[89:84], rotate_words[95:90], rotate_words[77:72], rotate_words[83:78],
-            rotate_words[65:60], rotate_words[71:66], rotate_words[53:48], rotate_words[59:54], rotate_words[41:36],
-            rotate_words[47:42], rotate_words[29:24], rotate_words[35:30], rotate_words[17:12], rotate_words[23:18],
-            rotate_words[5:0], rotate_words[11:6]} :
-        rotate_words;
-    wire [95:0] rotating_1 =
-        rotate_rotation[1] ? {rotating_0[83:72], rotating_0[95:84], rotating_0[59:48], rotating_0[71:60],
-            rotating_0[35:24], rotating_0[47:36], rotating_0[11:0], rotating_0[23:12]} :
-        rotating_0;
-    wire [95:0] rotating_2 =
-        rotate_rotation[2] ? {rotating_1[71:48], rotating_1[95:72], rotating_1[23:0], rotating_1[47:24]} :
-        rotating_1;
+    wire [95:0] rotating_0;
+    generate for (i = 0; i < 8; i = i + 1) begin : each_rotating_0
+        assign rotating_0[12*i +: 12] =
+            rotate_rotation[0] ? {rotate_words[12*i +: 6], rotate_words[12*i+6 +: 6]} :
+            rotate_words[12*i +: 12];
+    end endgenerate
+    wire [95:0] rotating_1;
+    generate for (i = 0; i < 4; i = i + 1) begin : each_rotating_1
+        assign rotating_1[24*i +: 24] =
+            rotate_rotation[1] ? {rotating_0[24*i +: 12], rotating_0[24*i+12 +: 12]} :
+            rotating_0[24*i +: 24];
+    end endgenerate
+    wire [95:0] rotating_2;
+    generate for (i = 0; i < 2; i = i + 1) begin : each_rotating_2
+        assign rotating_2[48*i +: 48] =
+            rotate_rotation[2] ? {rotating_1[48*i +: 24], rotating_1[48*i+24 +: 24]} :
+            rotating_1[48*i +: 48];
+    end endgenerate
     wire [95:0] rotating_3 = rotate_rotation[3] ? {rotating_2[47:0], rotating_2[95:48]} : rotating_2;
     reg [95:0] pattern_words;
     always @(posedge aclk)
@@ -154,6 +166,169 @@ module scanl_decoder_frame_memory (
 
     // Undo the graph's pattern of banks.
     reg [2:0] pattern_graph;
+    reg [39:0] sources_in1;
+    reg [39:0] sources;
+    always @(posedge aclk) begin
+        if (~result_is_taken) begin
+            pattern_graph <= loader_graph;
+            case (pattern_graph)
+                3'd0: sources_in1 <= 40'hac8aa94904;
+                3'd1: sources_in1 <= 40'h4ea5ed2029;
+                3'd2: sources_in1 <= 40'ha580967581;
+                3'd3: sources_in1 <= 40'h17de9184;
+                3'd4: sources_in1 <= 40'h9d6e490c92;
+                3'd5: sources_in1 <= 40'h31c830a633;
+                3'd6: sources_in1 <= 40'ha23316604d;
+                default: sources_in1 <= 40'h534107da04;
+            endcase
+            sources <= sources_in1;
+        end
+    end
+    reg [5:0] arrive_llrs_table;
+    always @(*)
+        case (sources[1:0])
+            2'd0: arrive_llrs_table = pattern_words[11:6];
+            2'd1: arrive_llrs_table = pattern_words[17:12];
+            2'd2: arrive_llrs_table = pattern_words[29:24];
+            default: arrive_llrs_table = pattern_words[53:48];
+        endcase
+    reg [5:0] arrive_llrs_table2;
+    always @(*)
+        case (sources[3:2])
+            2'd0: arrive_llrs_table2 = pattern_words[11:6];
+            2'd1: arrive_llrs_table2 = pattern_words[17:12];
+            2'd2: arrive_llrs_table2 = pattern_words[29:24];
+            default: arrive_llrs_table2 = pattern_words[53:48];
+        endcase
+    reg [5:0] arrive_llrs_table3;
+    always @(*)
+        case (sources[6:4])
+            3'd0: arrive_llrs_table3 = pattern_words[23:18];
+            3'd1: arrive_llrs_table3 = pattern_words[35:30];
+            3'd2: arrive_llrs_table3 = pattern_words[41:36];
+            3'd3: arrive_llrs_table3 = pattern_words[59:54];
+            default: arrive_llrs_table3 = pattern_words[65:60];
+        endcase
+    reg [5:0] arrive_llrs_table4;
+    always @(*)
+        case (sources[9:7])
+            3'd0: arrive_llrs_table4 = pattern_words[11:6];
+            3'd1: arrive_llrs_table4 = pattern_words[17:12];
+            3'd2: arrive_llrs_table4 = pattern_words[29:24];
+            3'd3: arrive_llrs_table4 = pattern_words[53:48];
+            default: arrive_llrs_table4 = pattern_words[77:72];
+        endcase
+    reg [5:0] arrive_llrs_table5;
+    always @(*)
+        case (sources[12:10])
+            3'd0: arrive_llrs_table5 = pattern_words[23:18];
+            3'd1: arrive_llrs_table5 = pattern_words[29:24];
+            3'd2: arrive_llrs_table5 = pattern_words[35:30];
+            3'd3: arrive_llrs_table5 = pattern_words[41:36];
+            3'd4: arrive_llrs_table5 = pattern_words[59:54];
+            3'd5: arrive_llrs_table5 = pattern_words[65:60];
+            default: arrive_llrs_table5 = pattern_words[83:78];
+        endcase
+    reg [5:0] arrive_llrs_table6;
+    always @(*)
+        case (sources[15:13])
+            3'd0: arrive_llrs_table6 = pattern_words[23:18];
+            3'd1: arrive_llrs_table6 = pattern_words[35:30];
+            3'd2: arrive_llrs_table6 = pattern_words[41:36];
+            3'd3: arrive_llrs_table6 = pattern_words[59:54];
+            3'd4: arrive_llrs_table6 = pattern_words[65:60];
+            3'd5: arrive_llrs_table6 = pattern_words[83:78];
+            default: arrive_llrs_table6 = pattern_words[89:84];
+        endcase
+    reg [5:0] arrive_llrs_table7;
+    always @(*)
+        case (sources[17:16])
+            2'd0: arrive_llrs_table7 = pattern_words[35:30];
+            2'd1: arrive_llrs_table7 = pattern_words[47:42];
+            2'd2: arrive_llrs_table7 = pattern_words[71:66];
+            default: arrive_llrs_table7 = pattern_words[95:90];
+        endcase
+    reg [5:0] arrive_llrs_table8;
+    always @(*)
+        case (sources[19:18])
+            2'd0: arrive_llrs_table8 = pattern_words[17:12];
+            2'd1: arrive_llrs_table8 = pattern_words[29:24];
+            2'd2: arrive_llrs_table8 = pattern_words[53:48];
+            default: arrive_llrs_table8 = pattern_words[77:72];
+        endcase
+    reg [5:0] arrive_llrs_table9;
+    always @(*)
+        case (sources[22:20])
+            3'd0: arrive_llrs_table9 = pattern_words[35:30];
+            3'd1: arrive_llrs_table9 = pattern_words[41:36];
+            3'd2: arrive_llrs_table9 = pattern_words[59:54];
+            3'd3: arrive_llrs_table9 = pattern_words[65:60];
+            3'd4: arrive_llrs_table9 = pattern_words[77:72];
+            3'd5: arrive_llrs_table9 = pattern_words[83:78];
+            default: arrive_llrs_table9 = pattern_words[89:84];
+        endcase
+    reg [5:0] arrive_llrs_table10;
+    always @(*)
+        case (sources[25:23])
+            3'd0: arrive_llrs_table10 = pattern_words[23:18];
+            3'd1: arrive_llrs_table10 = pattern_words[35:30];
+            3'd2: arrive_llrs_table10 = pattern_words[41:36];
+            3'd3: arrive_llrs_table10 = pattern_words[53:48];
+            3'd4: arrive_llrs_table10 = pattern_words[59:54];
+            3'd5: arrive_llrs_table10 = pattern_words[65:60];
+            3'd6: arrive_llrs_table10 = pattern_words[77:72];
+            default: arrive_llrs_table10 = pattern_words[89:84];
+        endcase
+    reg [5:0] arrive_llrs_table11;
+    always @(*)
+        case (sources[28:26])
+            3'd0: arrive_llrs_table11 = pattern_words[47:42];
+            3'd1: arrive_llrs_table11 = pattern_words[65:60];
+            3'd2: arrive_llrs_table11 = pattern_words[71:66];
+            3'd3: arrive_llrs_table11 = pattern_words[83:78];
+            3'd4: arrive_llrs_table11 = pattern_words[89:84];
+            default: arrive_llrs_table11 = pattern_words[95:90];
+        endcase
+    reg [5:0] arrive_llrs_table12;
+    always @(*)
+        case (sources[31:29])
+            3'd0: arrive_llrs_table12 = pattern_words[29:24];
+            3'd1: arrive_llrs_table12 = pattern_words[35:30];
+            3'd2: arrive_llrs_table12 = pattern_words[53:48];
+            3'd3: arrive_llrs_table12 = pattern_words[65:60];
+            3'd4: arrive_llrs_table12 = pattern_words[77:72];
+            3'd5: arrive_llrs_table12 = pattern_words[83:78];
+            default: arrive_llrs_table12 = pattern_words[89:84];
+        endcase
+    reg [5:0] arrive_llrs_table13;
+    always @(*)
+        case (sources[34:32])
+            3'd0: arrive_llrs_table13 = pattern_words[35:30];
+            3'd1: arrive_llrs_table13 = pattern_words[41:36];
+            3'd2: arrive_llrs_table13 = pattern_words[47:42];
+            3'd3: arrive_llrs_table13 = pattern_words[59:54];
+            3'd4: arrive_llrs_table13 = pattern_words[83:78];
+            3'd5: arrive_llrs_table13 = pattern_words[89:84];
+            default: arrive_llrs_table13 = pattern_words[95:90];
+        endcase
+    reg [5:0] arrive_llrs_table14;
+    always @(*)
+        case (sources[37:35])
+            3'd0: arrive_llrs_table14 = pattern_words[41:36];
+            3'd1: arrive_llrs_table14 = pattern_words[59:54];
+            3'd2: arrive_llrs_table14 = pattern_words[65:60];
+            3'd3: arrive_llrs_table14 = pattern_words[71:66];
+            3'd4: arrive_llrs_table14 = pattern_words[83:78];
+            3'd5: arrive_llrs_table14 = pattern_words[89:84];
+            default: arrive_llrs_table14 = pattern_words[95:90];
+        endcase
+    reg [5:0] arrive_llrs_table15;
+    always @(*)
+        case (sources[39:38])
+            2'd0: arrive_llrs_table15 = pattern_words[47:42];
+            2'd1: arrive_llrs_table15 = pattern_words[71:66];
+            default: arrive_llrs_table15 = pattern_words[95:90];
+        endcase
     reg [95:0] arrive_llrs;
     reg [2:0] arrive_page;
     reg [5:0] map_step;
@@ -162,42 +337,13 @@ module scanl_decoder_frame_memory (
     reg [5:0] rotate_step;
     reg [5:0] pattern_step;
     reg [5:0] arrive_step;
-    reg data_valid;
-    reg rotate_valid;
-    reg pattern_valid;
-    reg arrive_valid;
+    reg [3:0] arrive_valid_shift;
     always @(posedge aclk) begin
         if (~result_is_taken) begin
-            pattern_graph <= loader_graph;
-            case (pattern_graph)
-                3'd0: arrive_llrs <= pattern_words;
-                3'd1: arrive_llrs <= {pattern_words[71:66], pattern_words[59:54], pattern_words[95:90],
-                    pattern_words[83:78], pattern_words[65:60], pattern_words[53:48], pattern_words[89:84],
-                    pattern_words[77:72], pattern_words[47:42], pattern_words[35:30], pattern_words[23:18],
-                    pattern_words[11:6], pattern_words[41:36], pattern_words[29:24], pattern_words[17:12],
-                    pattern_words[5:0]};
-                3'd2: arrive_llrs <= {pattern_words[95:90], pattern_words[83:78], pattern_words[89:84],
-                    pattern_words[77:72], pattern_words[47:42], pattern_words[35:30], pattern_words[41:36],
-                    pattern_words[29:24], pattern_words[71:66], pattern_words[59:54], pattern_words[65:60],
-                    pattern_words[53:48], pattern_words[23:18], pattern_words[11:6], pattern_words[17:12],
-                    pattern_words[5:0]};
-                3'd3: arrive_llrs <= {pattern_words[47:24], pattern_words[95:48], pattern_words[23:0]};
-                3'd4: arrive_llrs <= {pattern_words[95:90], pattern_words[71:66], pattern_words[89:84],
-                    pattern_words[65:60], pattern_words[83:78], pattern_words[59:54], pattern_words[77:72],
-                    pattern_words[53:42], pattern_words[23:18], pattern_words[41:36], pattern_words[17:12],
-                    pattern_words[35:30], pattern_words[11:6], pattern_words[29:24], pattern_words[5:0]};
-                3'd5: arrive_llrs <= {pattern_words[47:42], pattern_words[95:90], pattern_words[41:36],
-                    pattern_words[89:84], pattern_words[71:66], pattern_words[23:18], pattern_words[65:60],
-                    pattern_words[17:12], pattern_words[35:30], pattern_words[83:78], pattern_words[29:24],
-                    pattern_words[77:72], pattern_words[59:54], pattern_words[11:6], pattern_words[53:48],
-                    pattern_words[5:0]};
-                3'd6: arrive_llrs <= {pattern_words[95:90], pattern_words[83:78], pattern_words[47:42],
-                    pattern_words[35:30], pattern_words[89:84], pattern_words[77:72], pattern_words[41:36],
-                    pattern_words[29:24], pattern_words[71:66], pattern_words[59:54], pattern_words[23:18],
-                    pattern_words[11:6], pattern_words[65:60], pattern_words[53:48], pattern_words[17:12],
-                    pattern_words[5:0]};
-                default: arrive_llrs <= {pattern_words[71:24], pattern_words[95:72], pattern_words[23:0]};
-            endcase
+            arrive_llrs <= {arrive_llrs_table15, arrive_llrs_table14, arrive_llrs_table13, arrive_llrs_table12,
+                arrive_llrs_table11, arrive_llrs_table10, arrive_llrs_table9, arrive_llrs_table8,
+                arrive_llrs_table7, arrive_llrs_table6, arrive_llrs_table5, arrive_llrs_table4, arrive_llrs_table3,
+                arrive_llrs_table2, arrive_llrs_table, pattern_words[5:0]};
             arrive_page <= load_slot;
             map_step <= loader_step;
             read_step <= map_step;
@@ -206,18 +352,10 @@ module scanl_decoder_frame_memory (
             pattern_step <= rotate_step;
             arrive_step <= pattern_step;
         end
-        if (!aresetn) begin
-            data_valid <= 1'b0;
-            rotate_valid <= 1'b0;
-            pattern_valid <= 1'b0;
-            arrive_valid <= 1'b0;
-        end else if (~result_is_taken) begin
-            data_valid <= read_valid;
-            rotate_valid <= data_valid;
-            pattern_valid <= rotate_valid;
-            arrive_valid <= pattern_valid;
-        end
+        if (!aresetn) arrive_valid_shift <= 4'd0;
+        else if (~result_is_taken) arrive_valid_shift <= {arrive_valid_shift[2:0], read_valid};
     end
+    wire arrive_valid = arrive_valid_shift[3];
     assign loaded_valid = arrive_valid;
     assign loaded_step = arrive_step;
     assign loaded_page = arrive_page;

@@ -48,15 +48,15 @@ module scanl_decoder_group0 (
     output wire [5:0]  right,                // each element's right output
     output wire [5:0]  chosen                // the lambda of the child that the beat goes to
 );
+    localparam [5:0] CERTAIN = 6'd31;
+
     // The beats that use this group: all wide ones, and those of its own stage.
     wire wide = op_valid & op_wide;
     wire here = op_valid & (op_stage == 4'd1);
-    reg read_wide;
-    reg fetch_wide;
-    always @(posedge aclk) begin
-        read_wide <= wide;
-        fetch_wide <= read_wide;
-    end
+    reg [1:0] fetch_wide_shift;
+    always @(posedge aclk)
+        fetch_wide_shift <= {fetch_wide_shift[0], wide};
+    wire fetch_wide = fetch_wide_shift[1];
 
     // Lambda comes straight from the parent, or from RAM.
     reg [5:0] held_c;
@@ -69,32 +69,27 @@ module scanl_decoder_group0 (
         if (fetch_wide) held_d <= 6'd0;
         else held_d <= lambda_d;
     wire [5:0] standing_d = wide_lambda_d | held_d;
-    reg read_parent_descends;
-    reg fetch_parent_descends;
-    reg select_parent_descends;
-    reg prepare_parent_descends;
+    reg [3:0] prepare_parent_descends_shift;
+    always @(posedge aclk)
+        prepare_parent_descends_shift <= {prepare_parent_descends_shift[2:0], op_valid & (op_stage == 4'd2) &
+            ~op_returns};
+    wire prepare_parent_descends = prepare_parent_descends_shift[3];
     reg execute_parent_descends;
-    reg read_bypasses_d;
-    reg fetch_bypasses_d;
-    reg select_stored_d;
-    reg read_recent_d;
-    reg fetch_recent_d;
-    reg select_recent_d;
+    reg [1:0] fetch_bypasses_d_shift;
     always @(posedge aclk) begin
-        read_parent_descends <= op_valid & (op_stage == 4'd2) & ~op_returns;
-        fetch_parent_descends <= read_parent_descends;
-        select_parent_descends <= fetch_parent_descends;
-        prepare_parent_descends <= select_parent_descends;
         execute_parent_descends <= prepare_parent_descends;
-        read_bypasses_d <= op_bypass_d;
-        fetch_bypasses_d <= read_bypasses_d;
-        select_stored_d <= ~prepare_parent_descends & ~fetch_bypasses_d;
-        read_recent_d <= op_forward_d;
-        fetch_recent_d <= read_recent_d;
-        select_recent_d <= fetch_recent_d;
+        fetch_bypasses_d_shift <= {fetch_bypasses_d_shift[0], op_bypass_d};
         if (execute_parent_descends) lambda_c <= parent_lambda[5:0];
         else lambda_c <= standing_c;
     end
+    wire fetch_bypasses_d = fetch_bypasses_d_shift[1];
+    reg select_stored_d;
+    reg [2:0] select_recent_d_shift;
+    always @(posedge aclk) begin
+        select_stored_d <= ~prepare_parent_descends & ~fetch_bypasses_d;
+        select_recent_d_shift <= {select_recent_d_shift[1:0], op_forward_d};
+    end
+    wire select_recent_d = select_recent_d_shift[2];
 
     // The word from memory, or else all 0 for one result and all 1 for the other. The late results cross one LUT.
     wire [5:0] early_d = select_stored_d ? standing_d : {6{select_recent_d}};
@@ -111,37 +106,32 @@ module scanl_decoder_group0 (
         lambda_d <= late_d;
 
     // The left child's beta is a constant, or comes straight from that child, or from RAM.
-    reg read_drops_a;
-    reg fetch_drops_a;
+    reg [1:0] fetch_drops_a_shift;
+    always @(posedge aclk)
+        fetch_drops_a_shift <= {fetch_drops_a_shift[0], wide};
+    wire fetch_drops_a = fetch_drops_a_shift[1];
     reg [5:0] beta_a;
     reg [5:0] held_a;
-    always @(posedge aclk) begin
-        read_drops_a <= wide;
-        fetch_drops_a <= read_drops_a;
+    always @(posedge aclk)
         if (fetch_drops_a) held_a <= 6'd0;
         else held_a <= beta_a;
-    end
     wire [5:0] standing_a = wide_beta_a | held_a;
-    reg read_certain_a;
-    reg fetch_certain_a;
-    reg select_certain_a;
-    reg read_zero_a;
-    reg fetch_zero_a;
-    reg select_zero_a;
-    reg read_bypasses_a;
-    reg fetch_bypasses_a;
+    reg [2:0] select_certain_a_shift;
+    always @(posedge aclk)
+        select_certain_a_shift <= {select_certain_a_shift[1:0], (wide | here) & op_left_frozen};
+    wire select_certain_a = select_certain_a_shift[2];
+    reg [2:0] select_zero_a_shift;
+    always @(posedge aclk)
+        select_zero_a_shift <= {select_zero_a_shift[1:0], here & ~op_left_frozen};
+    wire select_zero_a = select_zero_a_shift[2];
+    reg [1:0] fetch_bypasses_a_shift;
+    always @(posedge aclk)
+        fetch_bypasses_a_shift <= {fetch_bypasses_a_shift[0], op_bypass_beta & ~op_returns};
+    wire fetch_bypasses_a = fetch_bypasses_a_shift[1];
     reg select_stored_a;
     always @(posedge aclk) begin
-        read_certain_a <= (wide | here) & op_left_frozen;
-        fetch_certain_a <= read_certain_a;
-        select_certain_a <= fetch_certain_a;
-        read_zero_a <= here & ~op_left_frozen;
-        fetch_zero_a <= read_zero_a;
-        select_zero_a <= fetch_zero_a;
-        read_bypasses_a <= op_bypass_beta & ~op_returns;
-        fetch_bypasses_a <= read_bypasses_a;
         select_stored_a <= ~fetch_bypasses_a;
-        if (select_certain_a) beta_a <= 6'd31;
+        if (select_certain_a) beta_a <= CERTAIN;
         else if (select_zero_a) beta_a <= 6'd0;
         else if (select_stored_a) beta_a <= standing_a;
         else beta_a <= wide_returning_beta;
@@ -154,60 +144,41 @@ module scanl_decoder_group0 (
         if (fetch_wide) held_b <= 6'd0;
         else held_b <= beta_b;
     wire [5:0] standing_b = wide_beta_b | held_b;
-    reg read_certain_b;
-    reg fetch_certain_b;
-    reg select_certain_b;
-    reg read_zero_b;
-    reg fetch_zero_b;
-    reg select_zero_b;
-    reg read_bypasses_b;
-    reg fetch_bypasses_b;
+    reg [2:0] select_certain_b_shift;
+    always @(posedge aclk)
+        select_certain_b_shift <= {select_certain_b_shift[1:0], here & ~op_right_free};
+    wire select_certain_b = select_certain_b_shift[2];
+    reg [2:0] select_zero_b_shift;
+    always @(posedge aclk)
+        select_zero_b_shift <= {select_zero_b_shift[1:0], (wide & (~op_returns & ~op_to_right) & op_first_iteration)
+            | (here & op_right_free)};
+    wire select_zero_b = select_zero_b_shift[2];
+    reg [1:0] fetch_bypasses_b_shift;
+    always @(posedge aclk)
+        fetch_bypasses_b_shift <= {fetch_bypasses_b_shift[0], op_bypass_beta & op_returns};
+    wire fetch_bypasses_b = fetch_bypasses_b_shift[1];
     reg select_stored_b;
     always @(posedge aclk) begin
-        read_certain_b <= here & ~op_right_free;
-        fetch_certain_b <= read_certain_b;
-        select_certain_b <= fetch_certain_b;
-        read_zero_b <= (wide & (~op_returns & ~op_to_right) & op_first_iteration) | (here & op_right_free);
-        fetch_zero_b <= read_zero_b;
-        select_zero_b <= fetch_zero_b;
-        read_bypasses_b <= op_bypass_beta & op_returns;
-        fetch_bypasses_b <= read_bypasses_b;
         select_stored_b <= ~fetch_bypasses_b;
-        if (select_certain_b) beta_b <= 6'd31;
+        if (select_certain_b) beta_b <= CERTAIN;
         else if (select_zero_b) beta_b <= 6'd0;
         else if (select_stored_b) beta_b <= standing_b;
         else beta_b <= wide_returning_beta;
     end
 
     // The elements run forward unless their beat returns.
-    reg read_backward;
-    reg fetch_backward;
-    reg select_backward;
-    reg prepare_backward;
-    reg read_to_right;
-    reg fetch_to_right;
-    reg select_to_right;
-    reg prepare_to_right;
-    reg execute_to_right;
-    reg read_corrects;
-    reg fetch_corrects;
-    reg select_corrects;
-    reg prepare_corrects;
-    always @(posedge aclk) begin
-        read_backward <= wide & op_returns;
-        fetch_backward <= read_backward;
-        select_backward <= fetch_backward;
-        prepare_backward <= select_backward;
-        read_to_right <= wide & op_to_right;
-        fetch_to_right <= read_to_right;
-        select_to_right <= fetch_to_right;
-        prepare_to_right <= select_to_right;
-        execute_to_right <= prepare_to_right;
-        read_corrects <= (wide | here) & op_corrects;
-        fetch_corrects <= read_corrects;
-        select_corrects <= fetch_corrects;
-        prepare_corrects <= select_corrects;
-    end
+    reg [3:0] prepare_backward_shift;
+    always @(posedge aclk)
+        prepare_backward_shift <= {prepare_backward_shift[2:0], wide & op_returns};
+    wire prepare_backward = prepare_backward_shift[3];
+    reg [4:0] execute_to_right_shift;
+    always @(posedge aclk)
+        execute_to_right_shift <= {execute_to_right_shift[3:0], wide & op_to_right};
+    wire execute_to_right = execute_to_right_shift[4];
+    reg [3:0] prepare_corrects_shift;
+    always @(posedge aclk)
+        prepare_corrects_shift <= {prepare_corrects_shift[2:0], (wide | here) & op_corrects};
+    wire prepare_corrects = prepare_corrects_shift[3];
     scanl_decoder_pe u_left (
         .aclk(aclk),
         .backward(prepare_backward),

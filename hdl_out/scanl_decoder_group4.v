@@ -23,7 +23,7 @@ module scanl_decoder_group4 (
     input  wire        op_wide,              // the node lives in RAM
     input  wire        op_to_right,          // the beat computes the right child's lambda
     input  wire        op_returns,           // the beat computes the node's beta
-    input  wire        op_is_right,          // the node is a right child
+    input  wire        op_is_right,          // the node is a right child; or it is the root, and the check takes its second half
     input  wire        op_left_frozen,       // the left child is all frozen: its beta is +M
     input  wire        op_right_free,        // the right child has no frozen bit: its beta is 0
     input  wire        op_corrects,          // the node's min-sum is corrected
@@ -57,21 +57,20 @@ module scanl_decoder_group4 (
     output wire [95:0] node_beta,            // the narrow node's beta, on a beat that returns
     output wire [15:0] node_u                // the narrow node's decisions, in the decide phase
 );
+    localparam [5:0] CERTAIN = 6'd31;
+    genvar i;
+
     // The beats that use this group: all wide ones, and those of its own stage.
     wire wide = op_valid & op_wide;
     wire here = op_valid & (op_stage == 4'd4);
-    reg read_wide;
-    reg fetch_wide;
-    reg read_child_high;
-    reg fetch_child_high;
-    reg select_child_high;
-    always @(posedge aclk) begin
-        read_wide <= wide;
-        fetch_wide <= read_wide;
-        read_child_high <= op_child_high;
-        fetch_child_high <= read_child_high;
-        select_child_high <= fetch_child_high;
-    end
+    reg [1:0] fetch_wide_shift;
+    always @(posedge aclk)
+        fetch_wide_shift <= {fetch_wide_shift[0], wide};
+    wire fetch_wide = fetch_wide_shift[1];
+    reg [2:0] select_child_high_shift;
+    always @(posedge aclk)
+        select_child_high_shift <= {select_child_high_shift[1:0], op_child_high};
+    wire select_child_high = select_child_high_shift[2];
 
     // Lambda comes straight from the parent, or from RAM.
     reg [47:0] held_c;
@@ -84,32 +83,27 @@ module scanl_decoder_group4 (
         if (fetch_wide) held_d <= 48'd0;
         else held_d <= lambda_d;
     wire [47:0] standing_d = wide_lambda_d | held_d;
-    reg read_parent_descends;
-    reg fetch_parent_descends;
-    reg select_parent_descends;
-    reg prepare_parent_descends;
+    reg [3:0] prepare_parent_descends_shift;
+    always @(posedge aclk)
+        prepare_parent_descends_shift <= {prepare_parent_descends_shift[2:0], op_valid & (op_stage == 4'd5) &
+            ~op_returns};
+    wire prepare_parent_descends = prepare_parent_descends_shift[3];
     reg execute_parent_descends;
-    reg read_bypasses_d;
-    reg fetch_bypasses_d;
-    reg select_stored_d;
-    reg read_recent_d;
-    reg fetch_recent_d;
-    reg select_recent_d;
+    reg [1:0] fetch_bypasses_d_shift;
     always @(posedge aclk) begin
-        read_parent_descends <= op_valid & (op_stage == 4'd5) & ~op_returns;
-        fetch_parent_descends <= read_parent_descends;
-        select_parent_descends <= fetch_parent_descends;
-        prepare_parent_descends <= select_parent_descends;
         execute_parent_descends <= prepare_parent_descends;
-        read_bypasses_d <= op_bypass_d;
-        fetch_bypasses_d <= read_bypasses_d;
-        select_stored_d <= ~prepare_parent_descends & ~fetch_bypasses_d;
-        read_recent_d <= op_forward_d;
-        fetch_recent_d <= read_recent_d;
-        select_recent_d <= fetch_recent_d;
+        fetch_bypasses_d_shift <= {fetch_bypasses_d_shift[0], op_bypass_d};
         if (execute_parent_descends) lambda_c <= parent_lambda[47:0];
         else lambda_c <= standing_c;
     end
+    wire fetch_bypasses_d = fetch_bypasses_d_shift[1];
+    reg select_stored_d;
+    reg [2:0] select_recent_d_shift;
+    always @(posedge aclk) begin
+        select_stored_d <= ~prepare_parent_descends & ~fetch_bypasses_d;
+        select_recent_d_shift <= {select_recent_d_shift[1:0], op_forward_d};
+    end
+    wire select_recent_d = select_recent_d_shift[2];
 
     // The word from memory, or else all 0 for one result and all 1 for the other. The late results cross one LUT.
     wire [47:0] early_d = select_stored_d ? standing_d : {48{select_recent_d}};
@@ -126,39 +120,32 @@ module scanl_decoder_group4 (
         lambda_d <= late_d;
 
     // The left child's beta is a constant, or comes straight from that child, or from RAM.
-    reg read_drops_a;
-    reg fetch_drops_a;
+    reg [1:0] fetch_drops_a_shift;
+    always @(posedge aclk)
+        fetch_drops_a_shift <= {fetch_drops_a_shift[0], wide};
+    wire fetch_drops_a = fetch_drops_a_shift[1];
     reg [47:0] beta_a;
     reg [47:0] held_a;
-    always @(posedge aclk) begin
-        read_drops_a <= wide;
-        fetch_drops_a <= read_drops_a;
+    always @(posedge aclk)
         if (fetch_drops_a) held_a <= 48'd0;
         else held_a <= beta_a;
-    end
     wire [47:0] standing_a = wide_beta_a | held_a;
-    reg read_certain_a;
-    reg fetch_certain_a;
-    reg select_certain_a;
-    reg read_take_a;
-    reg fetch_take_a;
-    reg select_take_a;
-    reg prepare_take_a;
-    reg read_bypasses_a;
-    reg fetch_bypasses_a;
+    reg [2:0] select_certain_a_shift;
+    always @(posedge aclk)
+        select_certain_a_shift <= {select_certain_a_shift[1:0], (wide | here) & op_left_frozen};
+    wire select_certain_a = select_certain_a_shift[2];
+    reg [3:0] prepare_take_a_shift;
+    always @(posedge aclk)
+        prepare_take_a_shift <= {prepare_take_a_shift[2:0], op_valid & (op_stage == 4'd3) & op_returns &
+            ~op_is_right};
+    wire prepare_take_a = prepare_take_a_shift[3];
+    reg [1:0] fetch_bypasses_a_shift;
+    always @(posedge aclk)
+        fetch_bypasses_a_shift <= {fetch_bypasses_a_shift[0], op_bypass_beta & ~op_returns};
+    wire fetch_bypasses_a = fetch_bypasses_a_shift[1];
     reg select_stored_a;
-    always @(posedge aclk) begin
-        read_certain_a <= (wide | here) & op_left_frozen;
-        fetch_certain_a <= read_certain_a;
-        select_certain_a <= fetch_certain_a;
-        read_take_a <= op_valid & (op_stage == 4'd3) & op_returns & ~op_is_right;
-        fetch_take_a <= read_take_a;
-        select_take_a <= fetch_take_a;
-        prepare_take_a <= select_take_a;
-        read_bypasses_a <= op_bypass_beta & ~op_returns;
-        fetch_bypasses_a <= read_bypasses_a;
+    always @(posedge aclk)
         select_stored_a <= ~prepare_take_a & ~fetch_bypasses_a;
-    end
 
     // The word from memory, or else all 0 for one result and all 1 for the other. The late results cross one LUT.
     wire [47:0] early_a = select_stored_a ? standing_a : {48{select_child_high}};
@@ -172,79 +159,58 @@ module scanl_decoder_group4 (
     );
 
     always @(posedge aclk)
-        if (select_certain_a) beta_a <= 48'h7df7df7df7df;
+        if (select_certain_a) beta_a <= {8{CERTAIN}};
         else beta_a <= late_a;
 
     // A node with two visited children keeps the right one's beta for the next iteration.
     wire has_two_children = here & ~op_left_frozen & ~op_right_free;
-    reg read_recalls;
-    reg fetch_recalls;
+    reg [1:0] fetch_recalls_shift;
+    always @(posedge aclk)
+        if (!aresetn) fetch_recalls_shift <= 2'd0;
+        else fetch_recalls_shift <= {fetch_recalls_shift[0], has_two_children & (~op_returns & ~op_to_right)};
+    wire fetch_recalls = fetch_recalls_shift[1];
     reg select_recalls;
-    reg read_keeps;
-    reg fetch_keeps;
-    reg select_keeps;
-    reg prepare_keeps;
+    reg [3:0] prepare_keeps_shift;
     always @(posedge aclk) begin
         if (!aresetn) begin
-            read_recalls <= 1'b0;
-            fetch_recalls <= 1'b0;
             select_recalls <= 1'b0;
-            read_keeps <= 1'b0;
-            fetch_keeps <= 1'b0;
-            select_keeps <= 1'b0;
-            prepare_keeps <= 1'b0;
+            prepare_keeps_shift <= 4'd0;
         end else begin
-            read_recalls <= has_two_children & (~op_returns & ~op_to_right);
-            fetch_recalls <= read_recalls;
             select_recalls <= fetch_recalls;
-            read_keeps <= has_two_children & op_returns;
-            fetch_keeps <= read_keeps;
-            select_keeps <= fetch_keeps;
-            prepare_keeps <= select_keeps;
+            prepare_keeps_shift <= {prepare_keeps_shift[2:0], has_two_children & op_returns};
         end
     end
+    wire prepare_keeps = prepare_keeps_shift[3];
 
     // Both counters restart after each iteration. Every beat reads the next word to be recalled.
-    reg read_restarts;
-    reg fetch_restarts;
-    reg select_restarts;
-    reg read_context_index;
-    reg fetch_context_index;
-    reg select_context_index;
+    reg [2:0] select_restarts_shift;
+    always @(posedge aclk)
+        if (!aresetn) select_restarts_shift <= 3'd0;
+        else select_restarts_shift <= {select_restarts_shift[1:0], op_valid & op_last};
+    wire select_restarts = select_restarts_shift[2];
+    reg [2:0] select_context_index_shift;
+    always @(posedge aclk)
+        select_context_index_shift <= {select_context_index_shift[1:0], op_context_index};
+    wire select_context_index = select_context_index_shift[2];
     reg prepare_restarts;
     reg prepare_context_index;
     reg [4:0] recall_row;
     reg [4:0] recall_row_in1;
     reg [4:0] keep_row;
     reg [4:0] keep_row_in1;
-    reg read_valid;
-    reg fetch_valid;
-    reg select_valid;
+    reg [2:0] select_valid_shift;
     always @(posedge aclk) begin
         if (!aresetn) begin
-            read_restarts <= 1'b0;
-            fetch_restarts <= 1'b0;
-            select_restarts <= 1'b0;
             prepare_restarts <= 1'b0;
             recall_row <= 5'd0;
             keep_row <= 5'd0;
-            read_valid <= 1'b0;
-            fetch_valid <= 1'b0;
-            select_valid <= 1'b0;
+            select_valid_shift <= 3'd0;
         end else begin
-            read_restarts <= op_valid & op_last;
-            fetch_restarts <= read_restarts;
-            select_restarts <= fetch_restarts;
             prepare_restarts <= select_restarts;
             recall_row <= recall_row_in1;
             keep_row <= keep_row_in1;
-            read_valid <= op_valid;
-            fetch_valid <= read_valid;
-            select_valid <= fetch_valid;
+            select_valid_shift <= {select_valid_shift[1:0], op_valid};
         end
-        read_context_index <= op_context_index;
-        fetch_context_index <= read_context_index;
-        select_context_index <= fetch_context_index;
         prepare_context_index <= select_context_index;
         if (!aresetn) recall_row_in1 <= 5'd0;
         else if (select_restarts) recall_row_in1 <= 5'd0;
@@ -255,6 +221,7 @@ module scanl_decoder_group4 (
         else if (prepare_keeps) keep_row_in1 <= keep_row + 5'd1;
         else keep_row_in1 <= keep_row;
     end
+    wire select_valid = select_valid_shift[2];
     reg [47:0] beta_b;
     wire [47:0] kept_beta;
     scanl_decoder_ram #(.WIDTH(48), .DEPTH(40), .ADDR_WIDTH(6)) u_kept_beta (
@@ -274,28 +241,23 @@ module scanl_decoder_group4 (
         else if (fetch_recalls) held_b <= kept_beta;
         else held_b <= beta_b;
     wire [47:0] standing_b = wide_beta_b | held_b;
-    reg read_zero_b;
-    reg fetch_zero_b;
-    reg select_zero_b;
-    reg read_take_b;
-    reg fetch_take_b;
-    reg select_take_b;
-    reg prepare_take_b;
-    reg read_bypasses_b;
-    reg fetch_bypasses_b;
+    reg [2:0] select_zero_b_shift;
+    always @(posedge aclk)
+        select_zero_b_shift <= {select_zero_b_shift[1:0], ((wide | here) & (~op_returns & ~op_to_right) &
+            op_first_iteration) | (here & op_right_free)};
+    wire select_zero_b = select_zero_b_shift[2];
+    reg [3:0] prepare_take_b_shift;
+    always @(posedge aclk)
+        prepare_take_b_shift <= {prepare_take_b_shift[2:0], op_valid & (op_stage == 4'd3) & op_returns &
+            op_is_right};
+    wire prepare_take_b = prepare_take_b_shift[3];
+    reg [1:0] fetch_bypasses_b_shift;
+    always @(posedge aclk)
+        fetch_bypasses_b_shift <= {fetch_bypasses_b_shift[0], op_bypass_beta & op_returns};
+    wire fetch_bypasses_b = fetch_bypasses_b_shift[1];
     reg select_stored_b;
-    always @(posedge aclk) begin
-        read_zero_b <= ((wide | here) & (~op_returns & ~op_to_right) & op_first_iteration) | (here & op_right_free);
-        fetch_zero_b <= read_zero_b;
-        select_zero_b <= fetch_zero_b;
-        read_take_b <= op_valid & (op_stage == 4'd3) & op_returns & op_is_right;
-        fetch_take_b <= read_take_b;
-        select_take_b <= fetch_take_b;
-        prepare_take_b <= select_take_b;
-        read_bypasses_b <= op_bypass_beta & op_returns;
-        fetch_bypasses_b <= read_bypasses_b;
+    always @(posedge aclk)
         select_stored_b <= ~prepare_take_b & ~fetch_bypasses_b;
-    end
 
     // The word from memory, or else all 0 for one result and all 1 for the other. The late results cross one LUT.
     wire [47:0] early_b = select_stored_b ? standing_b : {48{select_child_high}};
@@ -314,34 +276,18 @@ module scanl_decoder_group4 (
 
     // The elements run forward unless their beat returns.
     wire works = wide | here;
-    reg read_backward;
-    reg fetch_backward;
-    reg select_backward;
-    reg prepare_backward;
-    reg read_to_right;
-    reg fetch_to_right;
-    reg select_to_right;
-    reg prepare_to_right;
-    reg execute_to_right;
-    reg read_corrects;
-    reg fetch_corrects;
-    reg select_corrects;
-    reg prepare_corrects;
-    always @(posedge aclk) begin
-        read_backward <= works & op_returns;
-        fetch_backward <= read_backward;
-        select_backward <= fetch_backward;
-        prepare_backward <= select_backward;
-        read_to_right <= works & op_to_right;
-        fetch_to_right <= read_to_right;
-        select_to_right <= fetch_to_right;
-        prepare_to_right <= select_to_right;
-        execute_to_right <= prepare_to_right;
-        read_corrects <= (wide | here) & op_corrects;
-        fetch_corrects <= read_corrects;
-        select_corrects <= fetch_corrects;
-        prepare_corrects <= select_corrects;
-    end
+    reg [3:0] prepare_backward_shift;
+    always @(posedge aclk)
+        prepare_backward_shift <= {prepare_backward_shift[2:0], works & op_returns};
+    wire prepare_backward = prepare_backward_shift[3];
+    reg [4:0] execute_to_right_shift;
+    always @(posedge aclk)
+        execute_to_right_shift <= {execute_to_right_shift[3:0], works & op_to_right};
+    wire execute_to_right = execute_to_right_shift[4];
+    reg [3:0] prepare_corrects_shift;
+    always @(posedge aclk)
+        prepare_corrects_shift <= {prepare_corrects_shift[2:0], (wide | here) & op_corrects};
+    wire prepare_corrects = prepare_corrects_shift[3];
     scanl_decoder_pe u_left [7:0] (
         .aclk(aclk),
         .backward(prepare_backward),
@@ -357,91 +303,66 @@ module scanl_decoder_group4 (
     assign chosen = execute_to_right ? right : left;
 
     // The children's decisions. The right child returns just before its parent; a frozen left one decides zeros.
-    reg read_take_u_a;
-    reg fetch_take_u_a;
-    reg select_take_u_a;
-    reg prepare_take_u_a;
-    reg execute_take_u_a;
-    reg write_take_u_a;
-    reg wait_take_u_a;
-    reg decide_take_u_a;
+    reg [7:0] decide_take_u_a_shift;
+    always @(posedge aclk)
+        decide_take_u_a_shift <= {decide_take_u_a_shift[6:0], op_valid & (op_stage == 4'd3) & op_returns &
+            ~op_is_right};
+    wire decide_take_u_a = decide_take_u_a_shift[7];
     reg [7:0] u_a;
     reg [7:0] u_a_in1;
     reg [7:0] u_b_in1;
     reg [7:0] u_b;
-    reg read_left_frozen;
-    reg fetch_left_frozen;
-    reg select_left_frozen;
-    reg prepare_left_frozen;
-    reg execute_left_frozen;
-    reg write_left_frozen;
-    reg wait_left_frozen;
-    reg decide_left_frozen;
+    reg [7:0] decide_left_frozen_shift;
     always @(posedge aclk) begin
-        read_take_u_a <= op_valid & (op_stage == 4'd3) & op_returns & ~op_is_right;
-        fetch_take_u_a <= read_take_u_a;
-        select_take_u_a <= fetch_take_u_a;
-        prepare_take_u_a <= select_take_u_a;
-        execute_take_u_a <= prepare_take_u_a;
-        write_take_u_a <= execute_take_u_a;
-        wait_take_u_a <= write_take_u_a;
-        decide_take_u_a <= wait_take_u_a;
+        if (decide_take_u_a) u_a_in1 <= child_u;
+        else u_a_in1 <= u_a;
         u_a <= u_a_in1;
         u_b_in1 <= child_u;
         u_b <= u_b_in1;
-        read_left_frozen <= op_left_frozen;
-        fetch_left_frozen <= read_left_frozen;
-        select_left_frozen <= fetch_left_frozen;
-        prepare_left_frozen <= select_left_frozen;
-        execute_left_frozen <= prepare_left_frozen;
-        write_left_frozen <= execute_left_frozen;
-        wait_left_frozen <= write_left_frozen;
-        decide_left_frozen <= wait_left_frozen;
-        if (decide_take_u_a) u_a_in1 <= child_u;
-        else u_a_in1 <= u_a;
+        decide_left_frozen_shift <= {decide_left_frozen_shift[6:0], op_left_frozen};
     end
+    wire decide_left_frozen = decide_left_frozen_shift[7];
 
     // A free right child is not visited. Its lambda stands at the elements a turn after the node's beat.
-    reg [7:0] decide_free_negative;
-    reg [7:0] decide_free_zero;
+    wire [7:0] free_signs;
+    generate for (i = 0; i < 8; i = i + 1) begin : each_free_signs
+        assign free_signs[i] = right[6*i+5];
+    end endgenerate
+    wire [7:0] free_ties;
+    generate for (i = 0; i < 8; i = i + 1) begin : each_free_ties
+        assign free_ties[i] = ~(|right[6*i +: 5]);
+    end endgenerate
+    reg [7:0] free_negative;
+    reg [7:0] free_zero;
     always @(posedge aclk) begin
-        decide_free_negative <= {right[47], right[41], right[35], right[29], right[23], right[17], right[11],
-            right[5]};
-        decide_free_zero <= {~(|right[46:42]), ~(|right[40:36]), ~(|right[34:30]), ~(|right[28:24]),
-            ~(|right[22:18]), ~(|right[16:12]), ~(|right[10:6]), ~(|right[4:0])};
+        free_negative <= free_signs;
+        free_zero <= free_ties;
     end
-    wire [7:0] free_u_odd_0 = {decide_free_negative[7], decide_free_negative[6] ^ decide_free_negative[7],
-        decide_free_negative[5], decide_free_negative[4] ^ decide_free_negative[5], decide_free_negative[3],
-        decide_free_negative[2] ^ decide_free_negative[3], decide_free_negative[1], decide_free_negative[0] ^
-        decide_free_negative[1]};
-    wire [7:0] free_u_odd_1 = {free_u_odd_0[7:6], free_u_odd_0[5:4] ^ free_u_odd_0[7:6], free_u_odd_0[3:2],
-        free_u_odd_0[1:0] ^ free_u_odd_0[3:2]};
+    wire [7:0] free_u_odd_0;
+    generate for (i = 0; i < 4; i = i + 1) begin : each_free_u_odd_0
+        assign free_u_odd_0[2*i +: 2] = {free_negative[2*i+1], free_negative[2*i] ^ free_negative[2*i+1]};
+    end endgenerate
+    wire [7:0] free_u_odd_1;
+    generate for (i = 0; i < 2; i = i + 1) begin : each_free_u_odd_1
+        assign free_u_odd_1[4*i +: 4] = {free_u_odd_0[4*i+2 +: 2], free_u_odd_0[4*i +: 2] ^ free_u_odd_0[4*i+2 +:
+            2]};
+    end endgenerate
     wire [7:0] free_u_odd_2 = {free_u_odd_1[7:4], free_u_odd_1[3:0] ^ free_u_odd_1[7:4]};
-    wire [7:0] free_u_erased_0 = {decide_free_zero[7], decide_free_zero[6] | decide_free_zero[7],
-        decide_free_zero[5], decide_free_zero[4] | decide_free_zero[5], decide_free_zero[3], decide_free_zero[2] |
-        decide_free_zero[3], decide_free_zero[1], decide_free_zero[0] | decide_free_zero[1]};
-    wire [7:0] free_u_erased_1 = {free_u_erased_0[7:6], free_u_erased_0[5:4] | free_u_erased_0[7:6],
-        free_u_erased_0[3:2], free_u_erased_0[1:0] | free_u_erased_0[3:2]};
+    wire [7:0] free_u_erased_0;
+    generate for (i = 0; i < 4; i = i + 1) begin : each_free_u_erased_0
+        assign free_u_erased_0[2*i +: 2] = {free_zero[2*i+1], free_zero[2*i] | free_zero[2*i+1]};
+    end endgenerate
+    wire [7:0] free_u_erased_1;
+    generate for (i = 0; i < 2; i = i + 1) begin : each_free_u_erased_1
+        assign free_u_erased_1[4*i +: 4] = {free_u_erased_0[4*i+2 +: 2], free_u_erased_0[4*i +: 2] |
+            free_u_erased_0[4*i+2 +: 2]};
+    end endgenerate
     wire [7:0] free_u_erased_2 = {free_u_erased_1[7:4], free_u_erased_1[3:0] | free_u_erased_1[7:4]};
     wire [7:0] free_u = free_u_odd_2 | free_u_erased_2;
-    reg read_right_free;
-    reg fetch_right_free;
-    reg select_right_free;
-    reg prepare_right_free;
-    reg execute_right_free;
-    reg write_right_free;
-    reg wait_right_free;
-    reg decide_right_free;
-    always @(posedge aclk) begin
-        read_right_free <= op_right_free;
-        fetch_right_free <= read_right_free;
-        select_right_free <= fetch_right_free;
-        prepare_right_free <= select_right_free;
-        execute_right_free <= prepare_right_free;
-        write_right_free <= execute_right_free;
-        wait_right_free <= write_right_free;
-        decide_right_free <= wait_right_free;
-    end
+    reg [7:0] decide_right_free_shift;
+    always @(posedge aclk)
+        decide_right_free_shift <= {decide_right_free_shift[6:0], op_right_free};
+    wire decide_right_free = decide_right_free_shift[7];
 
     // What the node returns.
     assign node_beta = {right, left};

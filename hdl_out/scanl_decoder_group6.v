@@ -23,7 +23,7 @@ module scanl_decoder_group6 (
     input  wire         op_wide,              // the node lives in RAM
     input  wire         op_to_right,          // the beat computes the right child's lambda
     input  wire         op_returns,           // the beat computes the node's beta
-    input  wire         op_is_right,          // the node is a right child
+    input  wire         op_is_right,          // the node is a right child; or it is the root, and the check takes its second half
     input  wire         op_left_frozen,       // the left child is all frozen: its beta is +M
     input  wire         op_right_free,        // the right child has no frozen bit: its beta is 0
     input  wire         op_rate1,             // the node has no frozen bit, and is solved in closed form
@@ -58,21 +58,20 @@ module scanl_decoder_group6 (
     output wire [383:0] node_beta,            // the narrow node's beta, on a beat that returns
     output wire [63:0]  node_u                // the narrow node's decisions, in the decide phase
 );
+    localparam [5:0] CERTAIN = 6'd31;
+    genvar i;
+
     // The beats that use this group: all wide ones, and those of its own stage.
     wire wide = op_valid & op_wide;
     wire here = op_valid & (op_stage == 4'd6);
-    reg read_wide;
-    reg fetch_wide;
-    reg read_child_high;
-    reg fetch_child_high;
-    reg select_child_high;
-    always @(posedge aclk) begin
-        read_wide <= wide;
-        fetch_wide <= read_wide;
-        read_child_high <= op_child_high;
-        fetch_child_high <= read_child_high;
-        select_child_high <= fetch_child_high;
-    end
+    reg [1:0] fetch_wide_shift;
+    always @(posedge aclk)
+        fetch_wide_shift <= {fetch_wide_shift[0], wide};
+    wire fetch_wide = fetch_wide_shift[1];
+    reg [2:0] select_child_high_shift;
+    always @(posedge aclk)
+        select_child_high_shift <= {select_child_high_shift[1:0], op_child_high};
+    wire select_child_high = select_child_high_shift[2];
 
     // Lambda comes straight from the parent, or from RAM.
     reg [191:0] held_c;
@@ -85,32 +84,27 @@ module scanl_decoder_group6 (
         if (fetch_wide) held_d <= 192'd0;
         else held_d <= lambda_d;
     wire [191:0] standing_d = wide_lambda_d | held_d;
-    reg read_parent_descends;
-    reg fetch_parent_descends;
-    reg select_parent_descends;
-    reg prepare_parent_descends;
+    reg [3:0] prepare_parent_descends_shift;
+    always @(posedge aclk)
+        prepare_parent_descends_shift <= {prepare_parent_descends_shift[2:0], op_valid & (op_stage == 4'd7) &
+            ~op_returns};
+    wire prepare_parent_descends = prepare_parent_descends_shift[3];
     reg execute_parent_descends;
-    reg read_bypasses_d;
-    reg fetch_bypasses_d;
-    reg select_stored_d;
-    reg read_recent_d;
-    reg fetch_recent_d;
-    reg select_recent_d;
+    reg [1:0] fetch_bypasses_d_shift;
     always @(posedge aclk) begin
-        read_parent_descends <= op_valid & (op_stage == 4'd7) & ~op_returns;
-        fetch_parent_descends <= read_parent_descends;
-        select_parent_descends <= fetch_parent_descends;
-        prepare_parent_descends <= select_parent_descends;
         execute_parent_descends <= prepare_parent_descends;
-        read_bypasses_d <= op_bypass_d;
-        fetch_bypasses_d <= read_bypasses_d;
-        select_stored_d <= ~prepare_parent_descends & ~fetch_bypasses_d;
-        read_recent_d <= op_forward_d;
-        fetch_recent_d <= read_recent_d;
-        select_recent_d <= fetch_recent_d;
+        fetch_bypasses_d_shift <= {fetch_bypasses_d_shift[0], op_bypass_d};
         if (execute_parent_descends) lambda_c <= parent_lambda[191:0];
         else lambda_c <= standing_c;
     end
+    wire fetch_bypasses_d = fetch_bypasses_d_shift[1];
+    reg select_stored_d;
+    reg [2:0] select_recent_d_shift;
+    always @(posedge aclk) begin
+        select_stored_d <= ~prepare_parent_descends & ~fetch_bypasses_d;
+        select_recent_d_shift <= {select_recent_d_shift[1:0], op_forward_d};
+    end
+    wire select_recent_d = select_recent_d_shift[2];
 
     // The word from memory, or else all 0 for one result and all 1 for the other. The late results cross one LUT.
     wire [191:0] early_d = select_stored_d ? standing_d : {192{select_recent_d}};
@@ -127,39 +121,32 @@ module scanl_decoder_group6 (
         lambda_d <= late_d;
 
     // The left child's beta is a constant, or comes straight from that child, or from RAM.
-    reg read_drops_a;
-    reg fetch_drops_a;
+    reg [1:0] fetch_drops_a_shift;
+    always @(posedge aclk)
+        fetch_drops_a_shift <= {fetch_drops_a_shift[0], wide | (here & op_rate1)};
+    wire fetch_drops_a = fetch_drops_a_shift[1];
     reg [191:0] beta_a;
     reg [191:0] held_a;
-    always @(posedge aclk) begin
-        read_drops_a <= wide | (here & op_rate1);
-        fetch_drops_a <= read_drops_a;
+    always @(posedge aclk)
         if (fetch_drops_a) held_a <= 192'd0;
         else held_a <= beta_a;
-    end
     wire [191:0] standing_a = wide_beta_a | held_a;
-    reg read_certain_a;
-    reg fetch_certain_a;
-    reg select_certain_a;
-    reg read_take_a;
-    reg fetch_take_a;
-    reg select_take_a;
-    reg prepare_take_a;
-    reg read_bypasses_a;
-    reg fetch_bypasses_a;
+    reg [2:0] select_certain_a_shift;
+    always @(posedge aclk)
+        select_certain_a_shift <= {select_certain_a_shift[1:0], (wide | here) & op_left_frozen};
+    wire select_certain_a = select_certain_a_shift[2];
+    reg [3:0] prepare_take_a_shift;
+    always @(posedge aclk)
+        prepare_take_a_shift <= {prepare_take_a_shift[2:0], op_valid & (op_stage == 4'd5) & op_returns &
+            ~op_is_right};
+    wire prepare_take_a = prepare_take_a_shift[3];
+    reg [1:0] fetch_bypasses_a_shift;
+    always @(posedge aclk)
+        fetch_bypasses_a_shift <= {fetch_bypasses_a_shift[0], op_bypass_beta & ~op_returns};
+    wire fetch_bypasses_a = fetch_bypasses_a_shift[1];
     reg select_stored_a;
-    always @(posedge aclk) begin
-        read_certain_a <= (wide | here) & op_left_frozen;
-        fetch_certain_a <= read_certain_a;
-        select_certain_a <= fetch_certain_a;
-        read_take_a <= op_valid & (op_stage == 4'd5) & op_returns & ~op_is_right;
-        fetch_take_a <= read_take_a;
-        select_take_a <= fetch_take_a;
-        prepare_take_a <= select_take_a;
-        read_bypasses_a <= op_bypass_beta & ~op_returns;
-        fetch_bypasses_a <= read_bypasses_a;
+    always @(posedge aclk)
         select_stored_a <= ~prepare_take_a & ~fetch_bypasses_a;
-    end
 
     // The word from memory, or else all 0 for one result and all 1 for the other. The late results cross one LUT.
     wire [191:0] early_a = select_stored_a ? standing_a : {192{select_child_high}};
@@ -173,37 +160,28 @@ module scanl_decoder_group6 (
     );
 
     always @(posedge aclk)
-        if (select_certain_a) beta_a <= {12'h7df, {3{60'h7df7df7df7df7df}}};
+        if (select_certain_a) beta_a <= {32{CERTAIN}};
         else beta_a <= late_a;
 
     // A node with two visited children keeps the right one's beta for the next iteration.
     wire has_two_children = here & ~op_left_frozen & ~op_right_free;
-    reg read_recalls;
-    reg fetch_recalls;
+    reg [1:0] fetch_recalls_shift;
+    always @(posedge aclk)
+        if (!aresetn) fetch_recalls_shift <= 2'd0;
+        else fetch_recalls_shift <= {fetch_recalls_shift[0], has_two_children & (~op_returns & ~op_to_right)};
+    wire fetch_recalls = fetch_recalls_shift[1];
     reg select_recalls;
-    reg read_keeps;
-    reg fetch_keeps;
-    reg select_keeps;
-    reg prepare_keeps;
+    reg [3:0] prepare_keeps_shift;
     always @(posedge aclk) begin
         if (!aresetn) begin
-            read_recalls <= 1'b0;
-            fetch_recalls <= 1'b0;
             select_recalls <= 1'b0;
-            read_keeps <= 1'b0;
-            fetch_keeps <= 1'b0;
-            select_keeps <= 1'b0;
-            prepare_keeps <= 1'b0;
+            prepare_keeps_shift <= 4'd0;
         end else begin
-            read_recalls <= has_two_children & (~op_returns & ~op_to_right);
-            fetch_recalls <= read_recalls;
             select_recalls <= fetch_recalls;
-            read_keeps <= has_two_children & op_returns & ~op_rate1;
-            fetch_keeps <= read_keeps;
-            select_keeps <= fetch_keeps;
-            prepare_keeps <= select_keeps;
+            prepare_keeps_shift <= {prepare_keeps_shift[2:0], has_two_children & op_returns & ~op_rate1};
         end
     end
+    wire prepare_keeps = prepare_keeps_shift[3];
 
     // The node is corrected, so what it keeps counts for three quarters.
     reg [191:0] beta_b;
@@ -215,46 +193,34 @@ module scanl_decoder_group6 (
     );
 
     // Both counters restart after each iteration. Every beat reads the next word to be recalled.
-    reg read_restarts;
-    reg fetch_restarts;
-    reg select_restarts;
-    reg read_context_index;
-    reg fetch_context_index;
-    reg select_context_index;
+    reg [2:0] select_restarts_shift;
+    always @(posedge aclk)
+        if (!aresetn) select_restarts_shift <= 3'd0;
+        else select_restarts_shift <= {select_restarts_shift[1:0], op_valid & op_last};
+    wire select_restarts = select_restarts_shift[2];
+    reg [2:0] select_context_index_shift;
+    always @(posedge aclk)
+        select_context_index_shift <= {select_context_index_shift[1:0], op_context_index};
+    wire select_context_index = select_context_index_shift[2];
     reg prepare_restarts;
     reg prepare_context_index;
     reg [2:0] recall_row;
     reg [2:0] recall_row_in1;
     reg [2:0] keep_row;
     reg [2:0] keep_row_in1;
-    reg read_valid;
-    reg fetch_valid;
-    reg select_valid;
+    reg [2:0] select_valid_shift;
     always @(posedge aclk) begin
         if (!aresetn) begin
-            read_restarts <= 1'b0;
-            fetch_restarts <= 1'b0;
-            select_restarts <= 1'b0;
             prepare_restarts <= 1'b0;
             recall_row <= 3'd0;
             keep_row <= 3'd0;
-            read_valid <= 1'b0;
-            fetch_valid <= 1'b0;
-            select_valid <= 1'b0;
+            select_valid_shift <= 3'd0;
         end else begin
-            read_restarts <= op_valid & op_last;
-            fetch_restarts <= read_restarts;
-            select_restarts <= fetch_restarts;
             prepare_restarts <= select_restarts;
             recall_row <= recall_row_in1;
             keep_row <= keep_row_in1;
-            read_valid <= op_valid;
-            fetch_valid <= read_valid;
-            select_valid <= fetch_valid;
+            select_valid_shift <= {select_valid_shift[1:0], op_valid};
         end
-        read_context_index <= op_context_index;
-        fetch_context_index <= read_context_index;
-        select_context_index <= fetch_context_index;
         prepare_context_index <= select_context_index;
         if (!aresetn) recall_row_in1 <= 3'd0;
         else if (select_restarts) recall_row_in1 <= 3'd0;
@@ -265,6 +231,7 @@ module scanl_decoder_group6 (
         else if (prepare_keeps) keep_row_in1 <= keep_row + 3'd1;
         else keep_row_in1 <= keep_row;
     end
+    wire select_valid = select_valid_shift[2];
     wire [191:0] kept_beta;
     scanl_decoder_ram #(.WIDTH(192), .DEPTH(16), .ADDR_WIDTH(4)) u_kept_beta (
         .clk(aclk),
@@ -283,29 +250,23 @@ module scanl_decoder_group6 (
         else if (fetch_recalls) held_b <= kept_beta;
         else held_b <= beta_b;
     wire [191:0] standing_b = wide_beta_b | held_b;
-    reg read_zero_b;
-    reg fetch_zero_b;
-    reg select_zero_b;
-    reg read_take_b;
-    reg fetch_take_b;
-    reg select_take_b;
-    reg prepare_take_b;
-    reg read_bypasses_b;
-    reg fetch_bypasses_b;
+    reg [2:0] select_zero_b_shift;
+    always @(posedge aclk)
+        select_zero_b_shift <= {select_zero_b_shift[1:0], ((wide | here) & (~op_returns & ~op_to_right) &
+            op_first_iteration) | (here & (op_right_free | op_rate1))};
+    wire select_zero_b = select_zero_b_shift[2];
+    reg [3:0] prepare_take_b_shift;
+    always @(posedge aclk)
+        prepare_take_b_shift <= {prepare_take_b_shift[2:0], op_valid & (op_stage == 4'd5) & op_returns &
+            op_is_right};
+    wire prepare_take_b = prepare_take_b_shift[3];
+    reg [1:0] fetch_bypasses_b_shift;
+    always @(posedge aclk)
+        fetch_bypasses_b_shift <= {fetch_bypasses_b_shift[0], op_bypass_beta & op_returns};
+    wire fetch_bypasses_b = fetch_bypasses_b_shift[1];
     reg select_stored_b;
-    always @(posedge aclk) begin
-        read_zero_b <= ((wide | here) & (~op_returns & ~op_to_right) & op_first_iteration) | (here & (op_right_free
-            | op_rate1));
-        fetch_zero_b <= read_zero_b;
-        select_zero_b <= fetch_zero_b;
-        read_take_b <= op_valid & (op_stage == 4'd5) & op_returns & op_is_right;
-        fetch_take_b <= read_take_b;
-        select_take_b <= fetch_take_b;
-        prepare_take_b <= select_take_b;
-        read_bypasses_b <= op_bypass_beta & op_returns;
-        fetch_bypasses_b <= read_bypasses_b;
+    always @(posedge aclk)
         select_stored_b <= ~prepare_take_b & ~fetch_bypasses_b;
-    end
 
     // The word from memory, or else all 0 for one result and all 1 for the other. The late results cross one LUT.
     wire [191:0] early_b = select_stored_b ? standing_b : {192{select_child_high}};
@@ -324,34 +285,18 @@ module scanl_decoder_group6 (
 
     // The elements run forward unless their beat returns.
     wire works = wide | here;
-    reg read_backward;
-    reg fetch_backward;
-    reg select_backward;
-    reg prepare_backward;
-    reg read_to_right;
-    reg fetch_to_right;
-    reg select_to_right;
-    reg prepare_to_right;
-    reg execute_to_right;
-    reg read_corrects;
-    reg fetch_corrects;
-    reg select_corrects;
-    reg prepare_corrects;
-    always @(posedge aclk) begin
-        read_backward <= works & op_returns;
-        fetch_backward <= read_backward;
-        select_backward <= fetch_backward;
-        prepare_backward <= select_backward;
-        read_to_right <= works & op_to_right;
-        fetch_to_right <= read_to_right;
-        select_to_right <= fetch_to_right;
-        prepare_to_right <= select_to_right;
-        execute_to_right <= prepare_to_right;
-        read_corrects <= ~(wide | here) | op_corrects;
-        fetch_corrects <= read_corrects;
-        select_corrects <= fetch_corrects;
-        prepare_corrects <= select_corrects;
-    end
+    reg [3:0] prepare_backward_shift;
+    always @(posedge aclk)
+        prepare_backward_shift <= {prepare_backward_shift[2:0], works & op_returns};
+    wire prepare_backward = prepare_backward_shift[3];
+    reg [4:0] execute_to_right_shift;
+    always @(posedge aclk)
+        execute_to_right_shift <= {execute_to_right_shift[3:0], works & op_to_right};
+    wire execute_to_right = execute_to_right_shift[4];
+    reg [3:0] prepare_corrects_shift;
+    always @(posedge aclk)
+        prepare_corrects_shift <= {prepare_corrects_shift[2:0], ~(wide | here) | op_corrects};
+    wire prepare_corrects = prepare_corrects_shift[3];
     scanl_decoder_pe u_left [31:0] (
         .aclk(aclk),
         .backward(prepare_backward),
@@ -367,49 +312,25 @@ module scanl_decoder_group6 (
     assign chosen = execute_to_right ? right : left;
 
     // The children's decisions. The right child returns just before its parent; a frozen left one decides zeros.
-    reg read_take_u_a;
-    reg fetch_take_u_a;
-    reg select_take_u_a;
-    reg prepare_take_u_a;
-    reg execute_take_u_a;
-    reg write_take_u_a;
-    reg wait_take_u_a;
-    reg decide_take_u_a;
+    reg [7:0] decide_take_u_a_shift;
+    always @(posedge aclk)
+        decide_take_u_a_shift <= {decide_take_u_a_shift[6:0], op_valid & (op_stage == 4'd5) & op_returns &
+            ~op_is_right};
+    wire decide_take_u_a = decide_take_u_a_shift[7];
     reg [31:0] u_a;
     reg [31:0] u_a_in1;
     reg [31:0] u_b_in1;
     reg [31:0] u_b;
-    reg read_left_frozen;
-    reg fetch_left_frozen;
-    reg select_left_frozen;
-    reg prepare_left_frozen;
-    reg execute_left_frozen;
-    reg write_left_frozen;
-    reg wait_left_frozen;
-    reg decide_left_frozen;
+    reg [7:0] decide_left_frozen_shift;
     always @(posedge aclk) begin
-        read_take_u_a <= op_valid & (op_stage == 4'd5) & op_returns & ~op_is_right;
-        fetch_take_u_a <= read_take_u_a;
-        select_take_u_a <= fetch_take_u_a;
-        prepare_take_u_a <= select_take_u_a;
-        execute_take_u_a <= prepare_take_u_a;
-        write_take_u_a <= execute_take_u_a;
-        wait_take_u_a <= write_take_u_a;
-        decide_take_u_a <= wait_take_u_a;
+        if (decide_take_u_a) u_a_in1 <= child_u;
+        else u_a_in1 <= u_a;
         u_a <= u_a_in1;
         u_b_in1 <= child_u;
         u_b <= u_b_in1;
-        read_left_frozen <= op_left_frozen;
-        fetch_left_frozen <= read_left_frozen;
-        select_left_frozen <= fetch_left_frozen;
-        prepare_left_frozen <= select_left_frozen;
-        execute_left_frozen <= prepare_left_frozen;
-        write_left_frozen <= execute_left_frozen;
-        wait_left_frozen <= write_left_frozen;
-        decide_left_frozen <= wait_left_frozen;
-        if (decide_take_u_a) u_a_in1 <= child_u;
-        else u_a_in1 <= u_a;
+        decide_left_frozen_shift <= {decide_left_frozen_shift[6:0], op_left_frozen};
     end
+    wire decide_left_frozen = decide_left_frozen_shift[7];
 
     // A free right child is not visited. Its lambda is the second half of this beat's lambda plus beta.
     reg [191:0] execute_free_lambda;
@@ -439,243 +360,177 @@ module scanl_decoder_group6 (
         wait_free_zero <= free_tie;
         decide_free_zero <= wait_free_zero;
     end
-    wire [31:0] free_u_odd_0 = {decide_free_negative[31], decide_free_negative[30] ^ decide_free_negative[31],
-        decide_free_negative[29], decide_free_negative[28] ^ decide_free_negative[29], decide_free_negative[27],
-        decide_free_negative[26] ^ decide_free_negative[27], decide_free_negative[25], decide_free_negative[24] ^
-        decide_free_negative[25], decide_free_negative[23], decide_free_negative[22] ^ decide_free_negative[23],
-        decide_free_negative[21], decide_free_negative[20] ^ decide_free_negative[21], decide_free_negative[19],
-        decide_free_negative[18] ^ decide_free_negative[19], decide_free_negative[17], decide_free_negative[16] ^
-        decide_free_negative[17], decide_free_negative[15], decide_free_negative[14] ^ decide_free_negative[15],
-        decide_free_negative[13], decide_free_negative[12] ^ decide_free_negative[13], decide_free_negative[11],
-        decide_free_negative[10] ^ decide_free_negative[11], decide_free_negative[9], decide_free_negative[8] ^
-        decide_free_negative[9], decide_free_negative[7], decide_free_negative[6] ^ decide_free_negative[7],
-        decide_free_negative[5], decide_free_negative[4] ^ decide_free_negative[5], decide_free_negative[3],
-        decide_free_negative[2] ^ decide_free_negative[3], decide_free_negative[1], decide_free_negative[0] ^
-        decide_free_negative[1]};
-    wire [31:0] free_u_odd_1 = {free_u_odd_0[31:30], free_u_odd_0[29:28] ^ free_u_odd_0[31:30], free_u_odd_0[27:26],
-        free_u_odd_0[25:24] ^ free_u_odd_0[27:26], free_u_odd_0[23:22], free_u_odd_0[21:20] ^ free_u_odd_0[23:22],
-        free_u_odd_0[19:18], free_u_odd_0[17:16] ^ free_u_odd_0[19:18], free_u_odd_0[15:14], free_u_odd_0[13:12] ^
-        free_u_odd_0[15:14], free_u_odd_0[11:10], free_u_odd_0[9:8] ^ free_u_odd_0[11:10], free_u_odd_0[7:6],
-        free_u_odd_0[5:4] ^ free_u_odd_0[7:6], free_u_odd_0[3:2], free_u_odd_0[1:0] ^ free_u_odd_0[3:2]};
-    wire [31:0] free_u_odd_2 = {free_u_odd_1[31:28], free_u_odd_1[27:24] ^ free_u_odd_1[31:28], free_u_odd_1[23:20],
-        free_u_odd_1[19:16] ^ free_u_odd_1[23:20], free_u_odd_1[15:12], free_u_odd_1[11:8] ^ free_u_odd_1[15:12],
-        free_u_odd_1[7:4], free_u_odd_1[3:0] ^ free_u_odd_1[7:4]};
-    wire [31:0] free_u_odd_3 = {free_u_odd_2[31:24], free_u_odd_2[23:16] ^ free_u_odd_2[31:24], free_u_odd_2[15:8],
-        free_u_odd_2[7:0] ^ free_u_odd_2[15:8]};
+    wire [31:0] free_u_odd_0;
+    generate for (i = 0; i < 16; i = i + 1) begin : each_free_u_odd_0
+        assign free_u_odd_0[2*i +: 2] = {decide_free_negative[2*i+1], decide_free_negative[2*i] ^
+            decide_free_negative[2*i+1]};
+    end endgenerate
+    wire [31:0] free_u_odd_1;
+    generate for (i = 0; i < 8; i = i + 1) begin : each_free_u_odd_1
+        assign free_u_odd_1[4*i +: 4] = {free_u_odd_0[4*i+2 +: 2], free_u_odd_0[4*i +: 2] ^ free_u_odd_0[4*i+2 +:
+            2]};
+    end endgenerate
+    wire [31:0] free_u_odd_2;
+    generate for (i = 0; i < 4; i = i + 1) begin : each_free_u_odd_2
+        assign free_u_odd_2[8*i +: 8] = {free_u_odd_1[8*i+4 +: 4], free_u_odd_1[8*i +: 4] ^ free_u_odd_1[8*i+4 +:
+            4]};
+    end endgenerate
+    wire [31:0] free_u_odd_3;
+    generate for (i = 0; i < 2; i = i + 1) begin : each_free_u_odd_3
+        assign free_u_odd_3[16*i +: 16] = {free_u_odd_2[16*i+8 +: 8], free_u_odd_2[16*i +: 8] ^ free_u_odd_2[16*i+8
+            +: 8]};
+    end endgenerate
     wire [31:0] free_u_odd_4 = {free_u_odd_3[31:16], free_u_odd_3[15:0] ^ free_u_odd_3[31:16]};
-    wire [31:0] free_u_erased_0 = {decide_free_zero[31], decide_free_zero[30] | decide_free_zero[31],
-        decide_free_zero[29], decide_free_zero[28] | decide_free_zero[29], decide_free_zero[27],
-        decide_free_zero[26] | decide_free_zero[27], decide_free_zero[25], decide_free_zero[24] |
-        decide_free_zero[25], decide_free_zero[23], decide_free_zero[22] | decide_free_zero[23],
-        decide_free_zero[21], decide_free_zero[20] | decide_free_zero[21], decide_free_zero[19],
-        decide_free_zero[18] | decide_free_zero[19], decide_free_zero[17], decide_free_zero[16] |
-        decide_free_zero[17], decide_free_zero[15], decide_free_zero[14] | decide_free_zero[15],
-        decide_free_zero[13], decide_free_zero[12] | decide_free_zero[13], decide_free_zero[11],
-        decide_free_zero[10] | decide_free_zero[11], decide_free_zero[9], decide_free_zero[8] | decide_free_zero[9],
-        decide_free_zero[7], decide_free_zero[6] | decide_free_zero[7], decide_free_zero[5], decide_free_zero[4] |
-        decide_free_zero[5], decide_free_zero[3], decide_free_zero[2] | decide_free_zero[3], decide_free_zero[1],
-        decide_free_zero[0] | decide_free_zero[1]};
-    wire [31:0] free_u_erased_1 = {free_u_erased_0[31:30], free_u_erased_0[29:28] | free_u_erased_0[31:30],
-        free_u_erased_0[27:26], free_u_erased_0[25:24] | free_u_erased_0[27:26], free_u_erased_0[23:22],
-        free_u_erased_0[21:20] | free_u_erased_0[23:22], free_u_erased_0[19:18], free_u_erased_0[17:16] |
-        free_u_erased_0[19:18], free_u_erased_0[15:14], free_u_erased_0[13:12] | free_u_erased_0[15:14],
-        free_u_erased_0[11:10], free_u_erased_0[9:8] | free_u_erased_0[11:10], free_u_erased_0[7:6],
-        free_u_erased_0[5:4] | free_u_erased_0[7:6], free_u_erased_0[3:2], free_u_erased_0[1:0] |
-        free_u_erased_0[3:2]};
-    wire [31:0] free_u_erased_2 = {free_u_erased_1[31:28], free_u_erased_1[27:24] | free_u_erased_1[31:28],
-        free_u_erased_1[23:20], free_u_erased_1[19:16] | free_u_erased_1[23:20], free_u_erased_1[15:12],
-        free_u_erased_1[11:8] | free_u_erased_1[15:12], free_u_erased_1[7:4], free_u_erased_1[3:0] |
-        free_u_erased_1[7:4]};
-    wire [31:0] free_u_erased_3 = {free_u_erased_2[31:24], free_u_erased_2[23:16] | free_u_erased_2[31:24],
-        free_u_erased_2[15:8], free_u_erased_2[7:0] | free_u_erased_2[15:8]};
+    wire [31:0] free_u_erased_0;
+    generate for (i = 0; i < 16; i = i + 1) begin : each_free_u_erased_0
+        assign free_u_erased_0[2*i +: 2] = {decide_free_zero[2*i+1], decide_free_zero[2*i] |
+            decide_free_zero[2*i+1]};
+    end endgenerate
+    wire [31:0] free_u_erased_1;
+    generate for (i = 0; i < 8; i = i + 1) begin : each_free_u_erased_1
+        assign free_u_erased_1[4*i +: 4] = {free_u_erased_0[4*i+2 +: 2], free_u_erased_0[4*i +: 2] |
+            free_u_erased_0[4*i+2 +: 2]};
+    end endgenerate
+    wire [31:0] free_u_erased_2;
+    generate for (i = 0; i < 4; i = i + 1) begin : each_free_u_erased_2
+        assign free_u_erased_2[8*i +: 8] = {free_u_erased_1[8*i+4 +: 4], free_u_erased_1[8*i +: 4] |
+            free_u_erased_1[8*i+4 +: 4]};
+    end endgenerate
+    wire [31:0] free_u_erased_3;
+    generate for (i = 0; i < 2; i = i + 1) begin : each_free_u_erased_3
+        assign free_u_erased_3[16*i +: 16] = {free_u_erased_2[16*i+8 +: 8], free_u_erased_2[16*i +: 8] |
+            free_u_erased_2[16*i+8 +: 8]};
+    end endgenerate
     wire [31:0] free_u_erased_4 = {free_u_erased_3[31:16], free_u_erased_3[15:0] | free_u_erased_3[31:16]};
     wire [31:0] free_u = free_u_odd_4 | free_u_erased_4;
-    reg read_right_free;
-    reg fetch_right_free;
-    reg select_right_free;
-    reg prepare_right_free;
-    reg execute_right_free;
-    reg write_right_free;
-    reg wait_right_free;
-    reg decide_right_free;
-    always @(posedge aclk) begin
-        read_right_free <= op_right_free;
-        fetch_right_free <= read_right_free;
-        select_right_free <= fetch_right_free;
-        prepare_right_free <= select_right_free;
-        execute_right_free <= prepare_right_free;
-        write_right_free <= execute_right_free;
-        wait_right_free <= write_right_free;
-        decide_right_free <= wait_right_free;
-    end
+    reg [7:0] decide_right_free_shift;
+    always @(posedge aclk)
+        decide_right_free_shift <= {decide_right_free_shift[6:0], op_right_free};
+    wire decide_right_free = decide_right_free_shift[7];
 
     // A node without frozen bits decides from its own lambda.
-    reg [63:0] decide_rate1_negative_in3;
-    reg [63:0] decide_rate1_negative_in2;
-    reg [63:0] decide_rate1_negative_in1;
-    reg [63:0] decide_rate1_negative;
-    reg [63:0] decide_rate1_zero_in3;
-    reg [63:0] decide_rate1_zero_in2;
-    reg [63:0] decide_rate1_zero_in1;
-    reg [63:0] decide_rate1_zero;
+    wire [383:0] rate1_signs_input = {lambda_d, lambda_c};
+    wire [63:0] rate1_signs;
+    generate for (i = 0; i < 64; i = i + 1) begin : each_rate1_signs
+        assign rate1_signs[i] = rate1_signs_input[6*i+5];
+    end endgenerate
+    wire [383:0] rate1_ties_input = {lambda_d, lambda_c};
+    wire [63:0] rate1_ties;
+    generate for (i = 0; i < 64; i = i + 1) begin : each_rate1_ties
+        assign rate1_ties[i] = ~(|rate1_ties_input[6*i +: 5]);
+    end endgenerate
+    reg [63:0] rate1_negative;
+    reg [63:0] rate1_zero;
     always @(posedge aclk) begin
-        decide_rate1_negative_in3 <= {lambda_d[191], lambda_d[185], lambda_d[179], lambda_d[173], lambda_d[167],
-            lambda_d[161], lambda_d[155], lambda_d[149], lambda_d[143], lambda_d[137], lambda_d[131], lambda_d[125],
-            lambda_d[119], lambda_d[113], lambda_d[107], lambda_d[101], lambda_d[95], lambda_d[89], lambda_d[83],
-            lambda_d[77], lambda_d[71], lambda_d[65], lambda_d[59], lambda_d[53], lambda_d[47], lambda_d[41],
-            lambda_d[35], lambda_d[29], lambda_d[23], lambda_d[17], lambda_d[11], lambda_d[5], lambda_c[191],
-            lambda_c[185], lambda_c[179], lambda_c[173], lambda_c[167], lambda_c[161], lambda_c[155], lambda_c[149],
-            lambda_c[143], lambda_c[137], lambda_c[131], lambda_c[125], lambda_c[119], lambda_c[113], lambda_c[107],
-            lambda_c[101], lambda_c[95], lambda_c[89], lambda_c[83], lambda_c[77], lambda_c[71], lambda_c[65],
-            lambda_c[59], lambda_c[53], lambda_c[47], lambda_c[41], lambda_c[35], lambda_c[29], lambda_c[23],
-            lambda_c[17], lambda_c[11], lambda_c[5]};
-        decide_rate1_negative_in2 <= decide_rate1_negative_in3;
-        decide_rate1_negative_in1 <= decide_rate1_negative_in2;
-        decide_rate1_negative <= decide_rate1_negative_in1;
-        decide_rate1_zero_in3 <= {~(|lambda_d[190:186]), ~(|lambda_d[184:180]), ~(|lambda_d[178:174]),
-            ~(|lambda_d[172:168]), ~(|lambda_d[166:162]), ~(|lambda_d[160:156]), ~(|lambda_d[154:150]),
-            ~(|lambda_d[148:144]), ~(|lambda_d[142:138]), ~(|lambda_d[136:132]), ~(|lambda_d[130:126]),
-            ~(|lambda_d[124:120]), ~(|lambda_d[118:114]), ~(|lambda_d[112:108]), ~(|lambda_d[106:102]),
-            ~(|lambda_d[100:96]), ~(|lambda_d[94:90]), ~(|lambda_d[88:84]), ~(|lambda_d[82:78]),
-            ~(|lambda_d[76:72]), ~(|lambda_d[70:66]), ~(|lambda_d[64:60]), ~(|lambda_d[58:54]), ~(|lambda_d[52:48]),
-            ~(|lambda_d[46:42]), ~(|lambda_d[40:36]), ~(|lambda_d[34:30]), ~(|lambda_d[28:24]), ~(|lambda_d[22:18]),
-            ~(|lambda_d[16:12]), ~(|lambda_d[10:6]), ~(|lambda_d[4:0]), ~(|lambda_c[190:186]),
-            ~(|lambda_c[184:180]), ~(|lambda_c[178:174]), ~(|lambda_c[172:168]), ~(|lambda_c[166:162]),
-            ~(|lambda_c[160:156]), ~(|lambda_c[154:150]), ~(|lambda_c[148:144]), ~(|lambda_c[142:138]),
-            ~(|lambda_c[136:132]), ~(|lambda_c[130:126]), ~(|lambda_c[124:120]), ~(|lambda_c[118:114]),
-            ~(|lambda_c[112:108]), ~(|lambda_c[106:102]), ~(|lambda_c[100:96]), ~(|lambda_c[94:90]),
-            ~(|lambda_c[88:84]), ~(|lambda_c[82:78]), ~(|lambda_c[76:72]), ~(|lambda_c[70:66]), ~(|lambda_c[64:60]),
-            ~(|lambda_c[58:54]), ~(|lambda_c[52:48]), ~(|lambda_c[46:42]), ~(|lambda_c[40:36]), ~(|lambda_c[34:30]),
-            ~(|lambda_c[28:24]), ~(|lambda_c[22:18]), ~(|lambda_c[16:12]), ~(|lambda_c[10:6]), ~(|lambda_c[4:0])};
-        decide_rate1_zero_in2 <= decide_rate1_zero_in3;
-        decide_rate1_zero_in1 <= decide_rate1_zero_in2;
-        decide_rate1_zero <= decide_rate1_zero_in1;
+        rate1_negative <= rate1_signs;
+        rate1_zero <= rate1_ties;
     end
-    wire [63:0] rate1_u_odd_0 = {decide_rate1_negative[63], decide_rate1_negative[62] ^ decide_rate1_negative[63],
-        decide_rate1_negative[61], decide_rate1_negative[60] ^ decide_rate1_negative[61], decide_rate1_negative[59],
-        decide_rate1_negative[58] ^ decide_rate1_negative[59], decide_rate1_negative[57], decide_rate1_negative[56]
-        ^ decide_rate1_negative[57], decide_rate1_negative[55], decide_rate1_negative[54] ^
-        decide_rate1_negative[55], decide_rate1_negative[53], decide_rate1_negative[52] ^ decide_rate1_negative[53],
-        decide_rate1_negative[51], decide_rate1_negative[50] ^ decide_rate1_negative[51], decide_rate1_negative[49],
-        decide_rate1_negative[48] ^ decide_rate1_negative[49], decide_rate1_negative[47], decide_rate1_negative[46]
-        ^ decide_rate1_negative[47], decide_rate1_negative[45], decide_rate1_negative[44] ^
-        decide_rate1_negative[45], decide_rate1_negative[43], decide_rate1_negative[42] ^ decide_rate1_negative[43],
-        decide_rate1_negative[41], decide_rate1_negative[40] ^ decide_rate1_negative[41], decide_rate1_negative[39],
-        decide_rate1_negative[38] ^ decide_rate1_negative[39], decide_rate1_negative[37], decide_rate1_negative[36]
-        ^ decide_rate1_negative[37], decide_rate1_negative[35], decide_rate1_negative[34] ^
-        decide_rate1_negative[35], decide_rate1_negative[33], decide_rate1_negative[32] ^ decide_rate1_negative[33],
-        decide_rate1_negative[31], decide_rate1_negative[30] ^ decide_rate1_negative[31], decide_rate1_negative[29],
-        decide_rate1_negative[28] ^ decide_rate1_negative[29], decide_rate1_negative[27], decide_rate1_negative[26]
-        ^ decide_rate1_negative[27], decide_rate1_negative[25], decide_rate1_negative[24] ^
-        decide_rate1_negative[25], decide_rate1_negative[23], decide_rate1_negative[22] ^ decide_rate1_negative[23],
-        decide_rate1_negative[21], decide_rate1_negative[20] ^ decide_rate1_negative[21], decide_rate1_negative[19],
-        decide_rate1_negative[18] ^ decide_rate1_negative[19], decide_rate1_negative[17], decide_rate1_negative[16]
-        ^ decide_rate1_negative[17], decide_rate1_negative[15], decide_rate1_negative[14] ^
-        decide_rate1_negative[15], decide_rate1_negative[13], decide_rate1_negative[12] ^ decide_rate1_negative[13],
-        decide_rate1_negative[11], decide_rate1_negative[10] ^ decide_rate1_negative[11], decide_rate1_negative[9],
-        decide_rate1_negative[8] ^ decide_rate1_negative[9], decide_rate1_negative[7], decide_rate1_negative[6] ^
-        decide_rate1_negative[7], decide_rate1_negative[5], decide_rate1_negative[4] ^ decide_rate1_negative[5],
-        decide_rate1_negative[3], decide_rate1_negative[2] ^ decide_rate1_negative[3], decide_rate1_negative[1],
-        decide_rate1_negative[0] ^ decide_rate1_negative[1]};
-    wire [63:0] rate1_u_odd_1 = {rate1_u_odd_0[63:62], rate1_u_odd_0[61:60] ^ rate1_u_odd_0[63:62],
-        rate1_u_odd_0[59:58], rate1_u_odd_0[57:56] ^ rate1_u_odd_0[59:58], rate1_u_odd_0[55:54],
-        rate1_u_odd_0[53:52] ^ rate1_u_odd_0[55:54], rate1_u_odd_0[51:50], rate1_u_odd_0[49:48] ^
-        rate1_u_odd_0[51:50], rate1_u_odd_0[47:46], rate1_u_odd_0[45:44] ^ rate1_u_odd_0[47:46],
-        rate1_u_odd_0[43:42], rate1_u_odd_0[41:40] ^ rate1_u_odd_0[43:42], rate1_u_odd_0[39:38],
-        rate1_u_odd_0[37:36] ^ rate1_u_odd_0[39:38], rate1_u_odd_0[35:34], rate1_u_odd_0[33:32] ^
-        rate1_u_odd_0[35:34], rate1_u_odd_0[31:30], rate1_u_odd_0[29:28] ^ rate1_u_odd_0[31:30],
-        rate1_u_odd_0[27:26], rate1_u_odd_0[25:24] ^ rate1_u_odd_0[27:26], rate1_u_odd_0[23:22],
-        rate1_u_odd_0[21:20] ^ rate1_u_odd_0[23:22], rate1_u_odd_0[19:18], rate1_u_odd_0[17:16] ^
-        rate1_u_odd_0[19:18], rate1_u_odd_0[15:14], rate1_u_odd_0[13:12] ^ rate1_u_odd_0[15:14],
-        rate1_u_odd_0[11:10], rate1_u_odd_0[9:8] ^ rate1_u_odd_0[11:10], rate1_u_odd_0[7:6], rate1_u_odd_0[5:4] ^
-        rate1_u_odd_0[7:6], rate1_u_odd_0[3:2], rate1_u_odd_0[1:0] ^ rate1_u_odd_0[3:2]};
-    wire [63:0] rate1_u_odd_2 = {rate1_u_odd_1[63:60], rate1_u_odd_1[59:56] ^ rate1_u_odd_1[63:60],
-        rate1_u_odd_1[55:52], rate1_u_odd_1[51:48] ^ rate1_u_odd_1[55:52], rate1_u_odd_1[47:44],
-        rate1_u_odd_1[43:40] ^ rate1_u_odd_1[47:44], rate1_u_odd_1[39:36], rate1_u_odd_1[35:32] ^
-        rate1_u_odd_1[39:36], rate1_u_odd_1[31:28], rate1_u_odd_1[27:24] ^ rate1_u_odd_1[31:28],
-        rate1_u_odd_1[23:20], rate1_u_odd_1[19:16] ^ rate1_u_odd_1[23:20], rate1_u_odd_1[15:12], rate1_u_odd_1[11:8]
-        ^ rate1_u_odd_1[15:12], rate1_u_odd_1[7:4], rate1_u_odd_1[3:0] ^ rate1_u_odd_1[7:4]};
-    wire [63:0] rate1_u_odd_3 = {rate1_u_odd_2[63:56], rate1_u_odd_2[55:48] ^ rate1_u_odd_2[63:56],
-        rate1_u_odd_2[47:40], rate1_u_odd_2[39:32] ^ rate1_u_odd_2[47:40], rate1_u_odd_2[31:24],
-        rate1_u_odd_2[23:16] ^ rate1_u_odd_2[31:24], rate1_u_odd_2[15:8], rate1_u_odd_2[7:0] ^ rate1_u_odd_2[15:8]};
-    wire [63:0] rate1_u_odd_4 = {rate1_u_odd_3[63:48], rate1_u_odd_3[47:32] ^ rate1_u_odd_3[63:48],
-        rate1_u_odd_3[31:16], rate1_u_odd_3[15:0] ^ rate1_u_odd_3[31:16]};
+    wire [63:0] rate1_u_odd_0;
+    generate for (i = 0; i < 32; i = i + 1) begin : each_rate1_u_odd_0
+        assign rate1_u_odd_0[2*i +: 2] = {rate1_negative[2*i+1], rate1_negative[2*i] ^ rate1_negative[2*i+1]};
+    end endgenerate
+    wire [63:0] rate1_u_odd_1;
+    generate for (i = 0; i < 16; i = i + 1) begin : each_rate1_u_odd_1
+        assign rate1_u_odd_1[4*i +: 4] = {rate1_u_odd_0[4*i+2 +: 2], rate1_u_odd_0[4*i +: 2] ^ rate1_u_odd_0[4*i+2
+            +: 2]};
+    end endgenerate
+    wire [63:0] rate1_u_odd_2;
+    generate for (i = 0; i < 8; i = i + 1) begin : each_rate1_u_odd_2
+        assign rate1_u_odd_2[8*i +: 8] = {rate1_u_odd_1[8*i+4 +: 4], rate1_u_odd_1[8*i +: 4] ^ rate1_u_odd_1[8*i+4
+            +: 4]};
+    end endgenerate
+    wire [63:0] rate1_u_odd_3;
+    generate for (i = 0; i < 4; i = i + 1) begin : each_rate1_u_odd_3
+        assign rate1_u_odd_3[16*i +: 16] = {rate1_u_odd_2[16*i+8 +: 8], rate1_u_odd_2[16*i +: 8] ^
+            rate1_u_odd_2[16*i+8 +: 8]};
+    end endgenerate
+    wire [63:0] rate1_u_odd_4;
+    generate for (i = 0; i < 2; i = i + 1) begin : each_rate1_u_odd_4
+        assign rate1_u_odd_4[32*i +: 32] = {rate1_u_odd_3[32*i+16 +: 16], rate1_u_odd_3[32*i +: 16] ^
+            rate1_u_odd_3[32*i+16 +: 16]};
+    end endgenerate
     wire [63:0] rate1_u_odd_5 = {rate1_u_odd_4[63:32], rate1_u_odd_4[31:0] ^ rate1_u_odd_4[63:32]};
-    wire [63:0] rate1_u_erased_0 = {decide_rate1_zero[63], decide_rate1_zero[62] | decide_rate1_zero[63],
-        decide_rate1_zero[61], decide_rate1_zero[60] | decide_rate1_zero[61], decide_rate1_zero[59],
-        decide_rate1_zero[58] | decide_rate1_zero[59], decide_rate1_zero[57], decide_rate1_zero[56] |
-        decide_rate1_zero[57], decide_rate1_zero[55], decide_rate1_zero[54] | decide_rate1_zero[55],
-        decide_rate1_zero[53], decide_rate1_zero[52] | decide_rate1_zero[53], decide_rate1_zero[51],
-        decide_rate1_zero[50] | decide_rate1_zero[51], decide_rate1_zero[49], decide_rate1_zero[48] |
-        decide_rate1_zero[49], decide_rate1_zero[47], decide_rate1_zero[46] | decide_rate1_zero[47],
-        decide_rate1_zero[45], decide_rate1_zero[44] | decide_rate1_zero[45], decide_rate1_zero[43],
-        decide_rate1_zero[42] | decide_rate1_zero[43], decide_rate1_zero[41], decide_rate1_zero[40] |
-        decide_rate1_zero[41], decide_rate1_zero[39], decide_rate1_zero[38] | decide_rate1_zero[39],
-        decide_rate1_zero[37], decide_rate1_zero[36] | decide_rate1_zero[37], decide_rate1_zero[35],
-        decide_rate1_zero[34] | decide_rate1_zero[35], decide_rate1_zero[33], decide_rate1_zero[32] |
-        decide_rate1_zero[33], decide_rate1_zero[31], decide_rate1_zero[30] | decide_rate1_zero[31],
-        decide_rate1_zero[29], decide_rate1_zero[28] | decide_rate1_zero[29], decide_rate1_zero[27],
-        decide_rate1_zero[26] | decide_rate1_zero[27], decide_rate1_zero[25], decide_rate1_zero[24] |
-        decide_rate1_zero[25], decide_rate1_zero[23], decide_rate1_zero[22] | decide_rate1_zero[23],
-        decide_rate1_zero[21], decide_rate1_zero[20] | decide_rate1_zero[21], decide_rate1_zero[19],
-        decide_rate1_zero[18] | decide_rate1_zero[19], decide_rate1_zero[17], decide_rate1_zero[16] |
-        decide_rate1_zero[17], decide_rate1_zero[15], decide_rate1_zero[14] | decide_rate1_zero[15],
-        decide_rate1_zero[13], decide_rate1_zero[12] | decide_rate1_zero[13], decide_rate1_zero[11],
-        decide_rate1_zero[10] | decide_rate1_zero[11], decide_rate1_zero[9], decide_rate1_zero[8] |
-        decide_rate1_zero[9], decide_rate1_zero[7], decide_rate1_zero[6] | decide_rate1_zero[7],
-        decide_rate1_zero[5], decide_rate1_zero[4] | decide_rate1_zero[5], decide_rate1_zero[3],
-        decide_rate1_zero[2] | decide_rate1_zero[3], decide_rate1_zero[1], decide_rate1_zero[0] |
-        decide_rate1_zero[1]};
-    wire [63:0] rate1_u_erased_1 = {rate1_u_erased_0[63:62], rate1_u_erased_0[61:60] | rate1_u_erased_0[63:62],
-        rate1_u_erased_0[59:58], rate1_u_erased_0[57:56] | rate1_u_erased_0[59:58], rate1_u_erased_0[55:54],
-        rate1_u_erased_0[53:52] | rate1_u_erased_0[55:54], rate1_u_erased_0[51:50], rate1_u_erased_0[49:48] |
-        rate1_u_erased_0[51:50], rate1_u_erased_0[47:46], rate1_u_erased_0[45:44] | rate1_u_erased_0[47:46],
-        rate1_u_erased_0[43:42], rate1_u_erased_0[41:40] | rate1_u_erased_0[43:42], rate1_u_erased_0[39:38],
-        rate1_u_erased_0[37:36] | rate1_u_erased_0[39:38], rate1_u_erased_0[35:34], rate1_u_erased_0[33:32] |
-        rate1_u_erased_0[35:34], rate1_u_erased_0[31:30], rate1_u_erased_0[29:28] | rate1_u_erased_0[31:30],
-        rate1_u_erased_0[27:26], rate1_u_erased_0[25:24] | rate1_u_erased_0[27:26], rate1_u_erased_0[23:22],
-        rate1_u_erased_0[21:20] | rate1_u_erased_0[23:22], rate1_u_erased_0[19:18], rate1_u_erased_0[17:16] |
-        rate1_u_erased_0[19:18], rate1_u_erased_0[15:14], rate1_u_erased_0[13:12] | rate1_u_erased_0[15:14],
-        rate1_u_erased_0[11:10], rate1_u_erased_0[9:8] | rate1_u_erased_0[11:10], rate1_u_erased_0[7:6],
-        rate1_u_erased_0[5:4] | rate1_u_erased_0[7:6], rate1_u_erased_0[3:2], rate1_u_erased_0[1:0] |
-        rate1_u_erased_0[3:2]};
-    wire [63:0] rate1_u_erased_2 = {rate1_u_erased_1[63:60], rate1_u_erased_1[59:56] | rate1_u_erased_1[63:60],
-        rate1_u_erased_1[55:52], rate1_u_erased_1[51:48] | rate1_u_erased_1[55:52], rate1_u_erased_1[47:44],
-        rate1_u_erased_1[43:40] | rate1_u_erased_1[47:44], rate1_u_erased_1[39:36], rate1_u_erased_1[35:32] |
-        rate1_u_erased_1[39:36], rate1_u_erased_1[31:28], rate1_u_erased_1[27:24] | rate1_u_erased_1[31:28],
-        rate1_u_erased_1[23:20], rate1_u_erased_1[19:16] | rate1_u_erased_1[23:20], rate1_u_erased_1[15:12],
-        rate1_u_erased_1[11:8] | rate1_u_erased_1[15:12], rate1_u_erased_1[7:4], rate1_u_erased_1[3:0] |
-        rate1_u_erased_1[7:4]};
-    wire [63:0] rate1_u_erased_3 = {rate1_u_erased_2[63:56], rate1_u_erased_2[55:48] | rate1_u_erased_2[63:56],
-        rate1_u_erased_2[47:40], rate1_u_erased_2[39:32] | rate1_u_erased_2[47:40], rate1_u_erased_2[31:24],
-        rate1_u_erased_2[23:16] | rate1_u_erased_2[31:24], rate1_u_erased_2[15:8], rate1_u_erased_2[7:0] |
-        rate1_u_erased_2[15:8]};
-    wire [63:0] rate1_u_erased_4 = {rate1_u_erased_3[63:48], rate1_u_erased_3[47:32] | rate1_u_erased_3[63:48],
-        rate1_u_erased_3[31:16], rate1_u_erased_3[15:0] | rate1_u_erased_3[31:16]};
+    wire [63:0] rate1_u_erased_0;
+    generate for (i = 0; i < 32; i = i + 1) begin : each_rate1_u_erased_0
+        assign rate1_u_erased_0[2*i +: 2] = {rate1_zero[2*i+1], rate1_zero[2*i] | rate1_zero[2*i+1]};
+    end endgenerate
+    wire [63:0] rate1_u_erased_1;
+    generate for (i = 0; i < 16; i = i + 1) begin : each_rate1_u_erased_1
+        assign rate1_u_erased_1[4*i +: 4] = {rate1_u_erased_0[4*i+2 +: 2], rate1_u_erased_0[4*i +: 2] |
+            rate1_u_erased_0[4*i+2 +: 2]};
+    end endgenerate
+    wire [63:0] rate1_u_erased_2;
+    generate for (i = 0; i < 8; i = i + 1) begin : each_rate1_u_erased_2
+        assign rate1_u_erased_2[8*i +: 8] = {rate1_u_erased_1[8*i+4 +: 4], rate1_u_erased_1[8*i +: 4] |
+            rate1_u_erased_1[8*i+4 +: 4]};
+    end endgenerate
+    wire [63:0] rate1_u_erased_3;
+    generate for (i = 0; i < 4; i = i + 1) begin : each_rate1_u_erased_3
+        assign rate1_u_erased_3[16*i +: 16] = {rate1_u_erased_2[16*i+8 +: 8], rate1_u_erased_2[16*i +: 8] |
+            rate1_u_erased_2[16*i+8 +: 8]};
+    end endgenerate
+    wire [63:0] rate1_u_erased_4;
+    generate for (i = 0; i < 2; i = i + 1) begin : each_rate1_u_erased_4
+        assign rate1_u_erased_4[32*i +: 32] = {rate1_u_erased_3[32*i+16 +: 16], rate1_u_erased_3[32*i +: 16] |
+            rate1_u_erased_3[32*i+16 +: 16]};
+    end endgenerate
     wire [63:0] rate1_u_erased_5 = {rate1_u_erased_4[63:32], rate1_u_erased_4[31:0] | rate1_u_erased_4[63:32]};
     wire [63:0] rate1_u = rate1_u_odd_5 | rate1_u_erased_5;
-    reg read_rate1;
-    reg fetch_rate1;
-    reg select_rate1;
-    reg prepare_rate1;
-    reg execute_rate1;
-    reg write_rate1;
-    reg wait_rate1;
-    reg decide_rate1;
+    reg [63:0] decide_rate1_u_in2;
+    reg [63:0] decide_rate1_u_in1;
+    reg [63:0] decide_rate1_u;
+    reg [7:0] decide_rate1_shift;
     always @(posedge aclk) begin
-        read_rate1 <= op_rate1;
-        fetch_rate1 <= read_rate1;
-        select_rate1 <= fetch_rate1;
-        prepare_rate1 <= select_rate1;
-        execute_rate1 <= prepare_rate1;
-        write_rate1 <= execute_rate1;
-        wait_rate1 <= write_rate1;
-        decide_rate1 <= wait_rate1;
+        decide_rate1_u_in2 <= rate1_u;
+        decide_rate1_u_in1 <= decide_rate1_u_in2;
+        decide_rate1_u <= decide_rate1_u_in1;
+        decide_rate1_shift <= {decide_rate1_shift[6:0], op_rate1};
     end
+    wire decide_rate1 = decide_rate1_shift[7];
 
     // What the node returns.
     assign node_beta = {right, left};
-    assign node_u = decide_rate1 ? rate1_u : {decide_right_free ? free_u : u_b, decide_left_frozen ? 32'd0 : u_a};
+    assign node_u =
+        decide_rate1 ? decide_rate1_u :
+        {decide_right_free ? free_u : u_b, decide_left_frozen ? 32'd0 : u_a};
+
+    // Bits that this design has no use for.
+    wire [383:0] unused_bits = {rate1_ties_input[383], rate1_ties_input[377], rate1_ties_input[371],
+        rate1_ties_input[365], rate1_ties_input[359], rate1_ties_input[353], rate1_ties_input[347],
+        rate1_ties_input[341], rate1_ties_input[335], rate1_ties_input[329], rate1_ties_input[323],
+        rate1_ties_input[317], rate1_ties_input[311], rate1_ties_input[305], rate1_ties_input[299],
+        rate1_ties_input[293], rate1_ties_input[287], rate1_ties_input[281], rate1_ties_input[275],
+        rate1_ties_input[269], rate1_ties_input[263], rate1_ties_input[257], rate1_ties_input[251],
+        rate1_ties_input[245], rate1_ties_input[239], rate1_ties_input[233], rate1_ties_input[227],
+        rate1_ties_input[221], rate1_ties_input[215], rate1_ties_input[209], rate1_ties_input[203],
+        rate1_ties_input[197], rate1_ties_input[191], rate1_ties_input[185], rate1_ties_input[179],
+        rate1_ties_input[173], rate1_ties_input[167], rate1_ties_input[161], rate1_ties_input[155],
+        rate1_ties_input[149], rate1_ties_input[143], rate1_ties_input[137], rate1_ties_input[131],
+        rate1_ties_input[125], rate1_ties_input[119], rate1_ties_input[113], rate1_ties_input[107],
+        rate1_ties_input[101], rate1_ties_input[95], rate1_ties_input[89], rate1_ties_input[83],
+        rate1_ties_input[77], rate1_ties_input[71], rate1_ties_input[65], rate1_ties_input[59],
+        rate1_ties_input[53], rate1_ties_input[47], rate1_ties_input[41], rate1_ties_input[35],
+        rate1_ties_input[29], rate1_ties_input[23], rate1_ties_input[17], rate1_ties_input[11], rate1_ties_input[5],
+        rate1_signs_input[382:378], rate1_signs_input[376:372], rate1_signs_input[370:366],
+        rate1_signs_input[364:360], rate1_signs_input[358:354], rate1_signs_input[352:348],
+        rate1_signs_input[346:342], rate1_signs_input[340:336], rate1_signs_input[334:330],
+        rate1_signs_input[328:324], rate1_signs_input[322:318], rate1_signs_input[316:312],
+        rate1_signs_input[310:306], rate1_signs_input[304:300], rate1_signs_input[298:294],
+        rate1_signs_input[292:288], rate1_signs_input[286:282], rate1_signs_input[280:276],
+        rate1_signs_input[274:270], rate1_signs_input[268:264], rate1_signs_input[262:258],
+        rate1_signs_input[256:252], rate1_signs_input[250:246], rate1_signs_input[244:240],
+        rate1_signs_input[238:234], rate1_signs_input[232:228], rate1_signs_input[226:222],
+        rate1_signs_input[220:216], rate1_signs_input[214:210], rate1_signs_input[208:204],
+        rate1_signs_input[202:198], rate1_signs_input[196:192], rate1_signs_input[190:186],
+        rate1_signs_input[184:180], rate1_signs_input[178:174], rate1_signs_input[172:168],
+        rate1_signs_input[166:162], rate1_signs_input[160:156], rate1_signs_input[154:150],
+        rate1_signs_input[148:144], rate1_signs_input[142:138], rate1_signs_input[136:132],
+        rate1_signs_input[130:126], rate1_signs_input[124:120], rate1_signs_input[118:114],
+        rate1_signs_input[112:108], rate1_signs_input[106:102], rate1_signs_input[100:96], rate1_signs_input[94:90],
+        rate1_signs_input[88:84], rate1_signs_input[82:78], rate1_signs_input[76:72], rate1_signs_input[70:66],
+        rate1_signs_input[64:60], rate1_signs_input[58:54], rate1_signs_input[52:48], rate1_signs_input[46:42],
+        rate1_signs_input[40:36], rate1_signs_input[34:30], rate1_signs_input[28:24], rate1_signs_input[22:18],
+        rate1_signs_input[16:12], rate1_signs_input[10:6], rate1_signs_input[4:0]};
 endmodule
 
 `ifdef VERILATOR

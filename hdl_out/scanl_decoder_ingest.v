@@ -28,6 +28,9 @@ module scanl_decoder_ingest (
     input  wire         frame_is_decoded,   // the oldest frame is decoded, and gives up its slot in the frame memory
     input  wire [3:0]   frames_decoded,     // the count of frames whose results may be sent
 
+    // The tag of the frame in each slot
+    output reg  [3:0]   tag_frames,         // the count of frames whose first beat has come
+
     // An input beat on its way to the frame memory
     output reg          input_valid,        // there is a beat to write
     output reg  [8:0]   input_index,        // the beat's index in its frame, with the frame's slot on top
@@ -60,14 +63,21 @@ module scanl_decoder_ingest (
     reg padding;
     assign s_axis_llr_tready = awake & (dropping | (has_room & ~padding));
     wire takes = s_axis_llr_tvalid & s_axis_llr_tready & ~dropping;
+    reg [5:0] beat;
+    wire opens = takes & (beat == 6'd0);
+
+    // The frames that have begun to arrive.
+    always @(posedge aclk)
+        if (!aresetn) tag_frames <= 4'd0;
+        else if (opens) tag_frames <= tag_frames + 4'd1;
 
     // The place in the frame.
     wire advances = takes | padding;
-    reg [5:0] beat;
     wire completes = advances & (beat == 6'd63);
     reg [3:0] frames_received;
     always @(posedge aclk) begin
         if (!aresetn) beat <= 6'd0;
+        else if (completes) beat <= 6'd0;
         else if (advances) beat <= beat + 6'd1;
         if (!aresetn) frames_received <= 4'd0;
         else if (completes) frames_received <= frames_received + 4'd1;

@@ -32,6 +32,8 @@ module scanl_decoder_mean (
     output wire [23:0] mean_rows,             // the row to write, for each class of banks
     output wire [95:0] mean_numbers           // a mean for each bank, in two's complement
 );
+    genvar i;
+
     reg [2:0] own_graph;
     reg own_context;
     always @(posedge aclk) begin
@@ -45,22 +47,15 @@ module scanl_decoder_mean (
     end
 
     // The step, as its sums are written.
-    reg recall_stores;
-    reg add_stores;
-    reg scale_stores;
+    reg [2:0] scale_stores_shift;
+    always @(posedge aclk)
+        if (!aresetn) scale_stores_shift <= 3'd0;
+        else scale_stores_shift <= {scale_stores_shift[1:0], bank_stores_soft};
+    wire scale_stores = scale_stores_shift[2];
     reg [23:0] recall_rows;
     reg [23:0] add_rows;
     reg [23:0] scale_rows;
     always @(posedge aclk) begin
-        if (!aresetn) begin
-            recall_stores <= 1'b0;
-            add_stores <= 1'b0;
-            scale_stores <= 1'b0;
-        end else begin
-            recall_stores <= bank_stores_soft;
-            add_stores <= recall_stores;
-            scale_stores <= add_stores;
-        end
         recall_rows <= bank_rows;
         add_rows <= recall_rows;
         scale_rows <= add_rows;
@@ -128,21 +123,14 @@ module scanl_decoder_mean (
     );
 
     reg [95:0] add_numbers;
-    always @(posedge aclk) begin
+    always @(posedge aclk)
         add_numbers <= numbers;
-        scale_sums <= {add_earlier[143:135] + {{3{add_numbers[95]}}, add_numbers[95:90]}, add_earlier[134:126] +
-            {{3{add_numbers[89]}}, add_numbers[89:84]}, add_earlier[125:117] + {{3{add_numbers[83]}},
-            add_numbers[83:78]}, add_earlier[116:108] + {{3{add_numbers[77]}}, add_numbers[77:72]},
-            add_earlier[107:99] + {{3{add_numbers[71]}}, add_numbers[71:66]}, add_earlier[98:90] +
-            {{3{add_numbers[65]}}, add_numbers[65:60]}, add_earlier[89:81] + {{3{add_numbers[59]}},
-            add_numbers[59:54]}, add_earlier[80:72] + {{3{add_numbers[53]}}, add_numbers[53:48]}, add_earlier[71:63]
-            + {{3{add_numbers[47]}}, add_numbers[47:42]}, add_earlier[62:54] + {{3{add_numbers[41]}},
-            add_numbers[41:36]}, add_earlier[53:45] + {{3{add_numbers[35]}}, add_numbers[35:30]}, add_earlier[44:36]
-            + {{3{add_numbers[29]}}, add_numbers[29:24]}, add_earlier[35:27] + {{3{add_numbers[23]}},
-            add_numbers[23:18]}, add_earlier[26:18] + {{3{add_numbers[17]}}, add_numbers[17:12]}, add_earlier[17:9]
-            + {{3{add_numbers[11]}}, add_numbers[11:6]}, add_earlier[8:0] + {{3{add_numbers[5]}},
-            add_numbers[5:0]}};
-    end
+    wire [143:0] totals;
+    generate for (i = 0; i < 16; i = i + 1) begin : each_totals
+        assign totals[9*i +: 9] = add_earlier[9*i +: 9] + {{3{add_numbers[6*i+5]}}, add_numbers[6*i +: 6]};
+    end endgenerate
+    always @(posedge aclk)
+        scale_sums <= totals;
 
     // The 5 leading bits of 1 / graphs, as a binary fraction.
     reg [7:0] reciprocal;
@@ -166,18 +154,14 @@ module scanl_decoder_mean (
     );
 
     // The step, as its means are written.
-    reg round_stores;
-    reg deliver_stores;
+    reg [1:0] deliver_stores_shift;
+    always @(posedge aclk)
+        if (!aresetn) deliver_stores_shift <= 2'd0;
+        else deliver_stores_shift <= {deliver_stores_shift[0], scale_stores};
+    wire deliver_stores = deliver_stores_shift[1];
     reg [23:0] round_rows;
     reg [23:0] deliver_rows;
     always @(posedge aclk) begin
-        if (!aresetn) begin
-            round_stores <= 1'b0;
-            deliver_stores <= 1'b0;
-        end else begin
-            round_stores <= scale_stores;
-            deliver_stores <= round_stores;
-        end
         round_rows <= scale_rows;
         deliver_rows <= round_rows;
     end

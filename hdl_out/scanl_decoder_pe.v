@@ -5,7 +5,7 @@
 // The processing element: one polar kernel of SCAN, in sign and magnitude. Sums saturate, and f is min-sum.
 // Forward:  out_left = f(lambda_c, lambda_d + beta_b), out_right = lambda_d + f(lambda_c, beta_a).
 // Backward: out_left = f(beta_a, lambda_d + beta_b), out_right = beta_b + f(lambda_c, beta_a).
-// The outputs come 1 clock edge(s) after the inputs.
+// The outputs come one clock edge after the inputs.
 
 `default_nettype none
 // The core has no delays, so any time scale suits it.

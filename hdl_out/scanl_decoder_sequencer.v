@@ -25,13 +25,17 @@ module scanl_decoder_sequencer (
     input  wire       context_index,       // the context whose turn it is
     input  wire [2:0] slot,                // the slot of the frame being decoded
 
+    // The beat that reads the message RAMs in the next cycle
+    output reg        next_beat_is_wide,   // there is such a beat, and it is wide
+
     // The control word of a beat, as it is issued
     output reg        op_valid,            // a beat is issued
+    output reg        op_claims,           // the turn needs the result register, for its own result or to keep the last one
     output reg  [3:0] op_stage,            // log2 of the node's size
     output reg        op_wide,             // the node lives in RAM
     output reg        op_to_right,         // the beat computes the right child's lambda
     output reg        op_returns,          // the beat computes the node's beta
-    output reg        op_is_right,         // the node is a right child
+    output reg        op_is_right,         // the node is a right child; or it is the root, and the check takes its second half
     output reg        op_left_frozen,      // the left child is all frozen: its beta is +M
     output reg        op_right_free,       // the right child has no frozen bit: its beta is 0
     output reg        op_rate1,            // the node has no frozen bit, and is solved in closed form
@@ -85,7 +89,16 @@ module scanl_decoder_sequencer (
             default: is_last_beat = beat == 3'd7;
         endcase
     wire advances = issues & is_last_beat;
-    wire is_last = advances & returns & (stage == 4'd10);
+    wire root_returns = returns & (stage == 4'd10);
+    reg root_passes;
+    reg root_passes_in1;
+    always @(posedge aclk) begin
+        if (~running) root_passes_in1 <= 1'b0;
+        else if (advances & root_returns) root_passes_in1 <= ~root_passes;
+        else root_passes_in1 <= root_passes;
+        root_passes <= root_passes_in1;
+    end
+    wire is_last = advances & root_returns & root_passes;
     reg running_in1;
     reg [2:0] beat_in1;
     always @(posedge aclk) begin
@@ -101,23 +114,19 @@ module scanl_decoder_sequencer (
         beat <= beat_in1;
     end
 
-    // The next operation is one stage up or down.
+    // The next operation is one stage up or down, or another pass at the root.
     reg came_up;
     reg came_up_in1;
     reg [3:0] stage_in1;
     always @(posedge aclk) begin
-        if (~running) begin
-            came_up_in1 <= 1'b0;
-            stage_in1 <= 4'd10;
-        end else if (advances) begin
-            came_up_in1 <= returns;
-            stage_in1 <= returns ? stage + 4'd1 : stage - 4'd1;
-        end else begin
-            came_up_in1 <= came_up;
-            stage_in1 <= stage;
-        end
+        if (~running) came_up_in1 <= 1'b0;
+        else if (advances) came_up_in1 <= returns & (stage != 4'd10);
+        else came_up_in1 <= came_up;
         came_up <= came_up_in1;
         stage <= stage_in1;
+        if (~running) stage_in1 <= 4'd10;
+        else if (advances & ~root_returns) stage_in1 <= returns ? stage + 4'd1 : stage - 4'd1;
+        else stage_in1 <= stage;
     end
 
     // One bit a stage: whether the walk turned right there.
@@ -153,23 +162,24 @@ module scanl_decoder_sequencer (
         if (descends & (stage == 4'd10)) turns_in1[8] <= operation[3:2] == OP_RIGHT;
         else turns_in1[8] <= turns[8];
     end
-    reg is_right;
+    reg is_right_table;
     always @(*)
         case (stage)
-            4'd1: is_right = turns[0];
-            4'd2: is_right = turns[1];
-            4'd3: is_right = turns[2];
-            4'd4: is_right = turns[3];
-            4'd5: is_right = turns[4];
-            4'd6: is_right = turns[5];
-            4'd7: is_right = turns[6];
-            4'd8: is_right = turns[7];
-            4'd9: is_right = turns[8];
-            default: is_right = 1'b0;
+            4'd1: is_right_table = turns[0];
+            4'd2: is_right_table = turns[1];
+            4'd3: is_right_table = turns[2];
+            4'd4: is_right_table = turns[3];
+            4'd5: is_right_table = turns[4];
+            4'd6: is_right_table = turns[5];
+            4'd7: is_right_table = turns[6];
+            4'd8: is_right_table = turns[7];
+            4'd9: is_right_table = turns[8];
+            default: is_right_table = 1'b0;
         endcase
+    wire is_right = is_right_table | (root_returns & ~root_passes);
 
     // The operations.
-    scanl_decoder_program_rom u_program_rom (
+    scanl_decoder_fetch u_fetch (
         .aclk(aclk),
         .graph(graph),
         .running(running),
@@ -233,43 +243,58 @@ module scanl_decoder_sequencer (
     reg decode_returns;
     reg decode_valid;
     reg decode_wide;
-    reg decode_is_right;
-    reg decode_last;
     reg decode_came_up;
     reg [3:0] decode_stage;
     reg [1:0] decode_movement;
     reg [1:0] decode_detail;
+    reg decode_running;
     always @(posedge aclk) begin
         decode_returns <= operation[3];
         decode_wide <= is_wide;
-        decode_is_right <= is_right;
-        decode_last <= is_last;
         decode_came_up <= came_up;
         decode_stage <= stage;
         decode_movement <= operation[3:2];
         decode_detail <= operation[1:0];
-        if (!aresetn) decode_valid <= 1'b0;
-        else decode_valid <= issues;
+        if (!aresetn) begin
+            decode_valid <= 1'b0;
+            decode_running <= 1'b0;
+        end else begin
+            decode_valid <= issues;
+            decode_running <= running;
+        end
     end
     wire corrects = ~(~decode_stage[3] & (~decode_stage[2] | (~decode_stage[1] & ~decode_stage[0])));
-    reg decode_first_iteration;
-    reg decode_context_index;
-    reg [2:0] decode_root_page;
-    always @(posedge aclk) begin
-        decode_first_iteration <= first_iteration;
-        decode_context_index <= context_index;
-        decode_root_page <= slot;
-    end
 
     // Operands that are not yet in RAM. They depend on the node's beats, and on what came before it.
     wire bypass_d = decode_valid & (~decode_came_up & (decode_stage == 4'd7));
     wire bypass_beta = decode_valid & decode_came_up & ((decode_stage == 4'd7) | ((decode_stage == 4'd8) &
         ~decode_child_high));
 
+    // The other fields of the word.
+    reg decode_context_index;
+    reg [2:0] decode_root_page;
+    reg decode_first_iteration;
+    reg decode_is_right;
+    reg decode_last;
+    always @(posedge aclk) begin
+        decode_context_index <= context_index;
+        decode_root_page <= slot;
+        decode_first_iteration <= first_iteration;
+        decode_is_right <= is_right;
+        decode_last <= is_last;
+    end
+
     // The control word is issued.
     always @(posedge aclk) begin
-        if (!aresetn) op_valid <= 1'b0;
-        else op_valid <= decode_valid;
+        if (!aresetn) begin
+            next_beat_is_wide <= 1'b0;
+            op_valid <= 1'b0;
+            op_claims <= 1'b0;
+        end else begin
+            next_beat_is_wide <= decode_valid & decode_wide;
+            op_valid <= decode_valid;
+            op_claims <= decode_running & (decode_wide | (decode_returns & (decode_stage == 4'd6)));
+        end
         op_stage <= decode_stage;
         op_wide <= decode_wide;
         op_to_right <= decode_movement == OP_RIGHT;

@@ -37,6 +37,8 @@ module scanl_decoder_soft_out (
     input  wire [23:0]  mean_rows,           // the row to write, for each class of banks
     input  wire [95:0]  mean_numbers         // a mean for each bank, in two's complement
 );
+    genvar i;
+
     reg [3:0] frames_ready;
     always @(posedge aclk)
         if (!aresetn) frames_ready <= 4'd0;
@@ -47,12 +49,19 @@ module scanl_decoder_soft_out (
     reg [3:0] frames_sent;
     wire starts = ~sending & (frames_sent != frames_ready);
     wire ends = m_axis_soft_tvalid & m_axis_soft_tready & m_axis_soft_tlast;
+    reg [1:0] code_is_known_shift;
     always @(posedge aclk) begin
-        if (!aresetn) sending <= 1'b0;
-        else sending <= starts | (sending & ~ends);
+        if (!aresetn) begin
+            sending <= 1'b0;
+            code_is_known_shift <= 2'd0;
+        end else begin
+            sending <= starts | (sending & ~ends);
+            code_is_known_shift <= {code_is_known_shift[0], starts};
+        end
         if (!aresetn) frames_sent <= 4'd0;
         else if (ends) frames_sent <= frames_sent + 4'd1;
     end
+    wire code_is_known = code_is_known_shift[1];
     assign soft_frames_sent = frames_sent;
 
     // The reader counts the chunks of a frame.
@@ -62,7 +71,7 @@ module scanl_decoder_soft_out (
     wire runs;
     always @(posedge aclk) begin
         if (!aresetn) reading <= 1'b0;
-        else reading <= starts | (reading & ~(runs & last_chunk));
+        else reading <= code_is_known | (reading & ~(runs & last_chunk));
         if (~reading) chunk <= 6'd0;
         else if (runs) chunk <= chunk + 6'd1;
     end
@@ -112,35 +121,41 @@ module scanl_decoder_soft_out (
 
     // A chunk lies in one block of banks, rotated within it.
     reg [95:0] rotate_block;
-    reg pick_swaps2;
-    reg rotate_swaps2;
-    reg pick_swaps3;
-    reg rotate_swaps3;
-    reg pick_valid;
-    reg rotate_valid;
-    reg pick_last;
-    reg rotate_last;
+    reg [1:0] rotate_swaps2_shift;
     always @(posedge aclk) begin
         if (runs) begin
             rotate_block <= {banks3, banks2, banks1, banks0};
-            pick_swaps2 <= chunk[0];
-            rotate_swaps2 <= pick_swaps2;
-            pick_swaps3 <= chunk[0];
-            rotate_swaps3 <= pick_swaps3;
-            pick_last <= last_chunk;
-            rotate_last <= pick_last;
-        end
-        if (!aresetn) begin
-            pick_valid <= 1'b0;
-            rotate_valid <= 1'b0;
-        end else if (runs) begin
-            pick_valid <= reading;
-            rotate_valid <= pick_valid;
+            rotate_swaps2_shift <= {rotate_swaps2_shift[0], chunk[0]};
         end
     end
-    wire [95:0] rotating_2 =
-        rotate_swaps2 ? {rotate_block[71:48], rotate_block[95:72], rotate_block[23:0], rotate_block[47:24]} :
-        rotate_block;
+    wire rotate_swaps2 = rotate_swaps2_shift[1];
+    reg [1:0] rotate_swaps3_shift;
+    always @(posedge aclk)
+        if (runs) rotate_swaps3_shift <= {rotate_swaps3_shift[0], chunk[0]};
+    wire rotate_swaps3 = rotate_swaps3_shift[1];
+    reg [1:0] rotate_valid_shift;
+    always @(posedge aclk)
+        if (!aresetn) rotate_valid_shift <= 2'd0;
+        else if (runs) rotate_valid_shift <= {rotate_valid_shift[0], reading};
+    wire rotate_valid = rotate_valid_shift[1];
+    reg [1:0] rotate_last_shift;
+    always @(posedge aclk)
+        if (runs) rotate_last_shift <= {rotate_last_shift[0], last_chunk};
+    wire rotate_last = rotate_last_shift[1];
+    wire [95:0] rotating_0;
+    generate for (i = 0; i < 8; i = i + 1) begin : each_rotating_0
+        assign rotating_0[12*i +: 12] = rotate_block[12*i +: 12];
+    end endgenerate
+    wire [95:0] rotating_1;
+    generate for (i = 0; i < 4; i = i + 1) begin : each_rotating_1
+        assign rotating_1[24*i +: 24] = rotating_0[24*i +: 24];
+    end endgenerate
+    wire [95:0] rotating_2;
+    generate for (i = 0; i < 2; i = i + 1) begin : each_rotating_2
+        assign rotating_2[48*i +: 48] =
+            rotate_swaps2 ? {rotating_1[48*i +: 24], rotating_1[48*i+24 +: 24]} :
+            rotating_1[48*i +: 48];
+    end endgenerate
     wire [95:0] rotating_3 = rotate_swaps3 ? {rotating_2[47:0], rotating_2[95:48]} : rotating_2;
 
     // The stream.
@@ -158,12 +173,11 @@ module scanl_decoder_soft_out (
         .out_last(m_axis_soft_tlast)
     );
 
-    assign m_axis_soft_tdata = {{2{out_data[95]}}, out_data[95:89], out_data[89], out_data[89:83], out_data[83],
-        out_data[83:77], out_data[77], out_data[77:71], out_data[71], out_data[71:65], out_data[65],
-        out_data[65:59], out_data[59], out_data[59:53], out_data[53], out_data[53:47], out_data[47],
-        out_data[47:41], out_data[41], out_data[41:35], out_data[35], out_data[35:29], out_data[29],
-        out_data[29:23], out_data[23], out_data[23:17], out_data[17], out_data[17:11], out_data[11], out_data[11:5],
-        out_data[5], out_data[5:0]};
+    wire [127:0] widened;
+    generate for (i = 0; i < 16; i = i + 1) begin : each_widened
+        assign widened[8*i +: 8] = {{2{out_data[6*i+5]}}, out_data[6*i +: 6]};
+    end endgenerate
+    assign m_axis_soft_tdata = widened;
 endmodule
 
 `ifdef VERILATOR

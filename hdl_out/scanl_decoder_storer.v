@@ -37,7 +37,10 @@ module scanl_decoder_storer (
 
     // The control word of a beat, as it is issued
     input  wire       op_valid,              // a beat is issued
-    input  wire       op_wide                // the node lives in RAM
+    input  wire       op_wide,               // the node lives in RAM
+
+    // The beat that reads the message RAMs in the next cycle
+    input  wire       next_beat_is_wide      // there is such a beat, and it is wide
 );
     // What is written back.
     reg is_counting;
@@ -52,33 +55,21 @@ module scanl_decoder_storer (
     end
 
     // A step reads the root in the next cycle. No wide beat may read the messages or the decisions then.
-    reg next_reads_decisions_in5;
-    reg next_reads_decisions_in4;
-    reg next_reads_decisions_in3;
-    reg next_reads_decisions_in2;
-    reg next_reads_decisions_in1;
-    reg next_reads_decisions;
-    always @(posedge aclk) begin
-        if (!aresetn) begin
-            next_reads_decisions_in5 <= 1'b0;
-            next_reads_decisions_in4 <= 1'b0;
-            next_reads_decisions_in3 <= 1'b0;
-            next_reads_decisions_in2 <= 1'b0;
-            next_reads_decisions_in1 <= 1'b0;
-            next_reads_decisions <= 1'b0;
-        end else begin
-            next_reads_decisions_in5 <= op_valid & op_wide;
-            next_reads_decisions_in4 <= next_reads_decisions_in5;
-            next_reads_decisions_in3 <= next_reads_decisions_in4;
-            next_reads_decisions_in2 <= next_reads_decisions_in3;
-            next_reads_decisions_in1 <= next_reads_decisions_in2;
-            next_reads_decisions <= next_reads_decisions_in1;
-        end
-    end
-    wire rams_are_free = ~(op_valid & op_wide) & ~next_reads_decisions;
+    reg [5:0] next_reads_decisions_shift;
+    always @(posedge aclk)
+        if (!aresetn) next_reads_decisions_shift <= 6'd0;
+        else next_reads_decisions_shift <= {next_reads_decisions_shift[4:0], op_valid & op_wide};
+    wire next_reads_decisions = next_reads_decisions_shift[5];
+    wire rams_are_free = ~next_beat_is_wide & ~next_reads_decisions;
+
+    // A transfer's first cycle is for the lookup of its code.
+    reg is_looking_up;
+    always @(posedge aclk)
+        if (!aresetn) is_looking_up <= 1'b0;
+        else is_looking_up <= begins;
 
     // The count. It runs on past the last step, while the pipeline drains.
-    wire moves = is_counting & rams_are_free;
+    wire moves = is_counting & (rams_are_free & ~is_looking_up);
     reg [6:0] count;
     wire last_step_moves = moves & (count == 7'h3f);
     wire finishes = moves & (count == 7'h48);
@@ -97,7 +88,7 @@ module scanl_decoder_storer (
 
     // The CRC check follows its write-back. It has room for one candidate, so the next order waits for it.
     assign storer_is_busy = is_counting;
-    assign storer_steps = has_steps_left & rams_are_free;
+    assign storer_steps = has_steps_left & (rams_are_free & ~is_looking_up);
     assign storer_step = count[5:0];
 endmodule
 

@@ -37,24 +37,22 @@ module scanl_decoder_verdict (
 );
     // The comparisons take the turn before the decision.
     reg [14:0] best_metric;
-    reg is_lower_in1;
-    reg is_lower;
-    reg is_level_in1;
-    reg is_level;
-    reg is_first_in1;
-    reg is_first;
-    reg is_last_in1;
-    reg is_last;
-    always @(posedge aclk) begin
-        is_lower_in1 <= graph_metric < best_metric;
-        is_lower <= is_lower_in1;
-        is_level_in1 <= graph_metric == best_metric;
-        is_level <= is_level_in1;
-        is_first_in1 <= graph == 3'd0;
-        is_first <= is_first_in1;
-        is_last_in1 <= graph == 3'd7;
-        is_last <= is_last_in1;
-    end
+    reg [1:0] is_lower_shift;
+    always @(posedge aclk)
+        is_lower_shift <= {is_lower_shift[0], graph_metric < best_metric};
+    wire is_lower = is_lower_shift[1];
+    reg [1:0] is_level_shift;
+    always @(posedge aclk)
+        is_level_shift <= {is_level_shift[0], graph_metric == best_metric};
+    wire is_level = is_level_shift[1];
+    reg [1:0] is_first_shift;
+    always @(posedge aclk)
+        is_first_shift <= {is_first_shift[0], graph == 3'd0};
+    wire is_first = is_first_shift[1];
+    reg [1:0] is_last_shift;
+    always @(posedge aclk)
+        is_last_shift <= {is_last_shift[0], graph == 3'd7};
+    wire is_last = is_last_shift[1];
 
     // The lower metric wins, unless only one of the two passes the CRC.
     wire wins = is_first | is_lower;

@@ -24,7 +24,7 @@ module scanl_decoder_wide_hard (
     input  wire [3:0]   op_stage,          // log2 of the node's size
     input  wire         op_wide,           // the node lives in RAM
     input  wire         op_returns,        // the beat computes the node's beta
-    input  wire         op_is_right,       // the node is a right child
+    input  wire         op_is_right,       // the node is a right child; or it is the root, and the check takes its second half
     input  wire         op_left_frozen,    // the left child is all frozen: its beta is +M
     input  wire         op_context_index,  // the context whose turn it is, even if it issues no beat
     input  wire [2:0]   op_root_page,      // the copy of the root that the beat's graph uses
@@ -47,6 +47,8 @@ module scanl_decoder_wide_hard (
     // The candidate codeword, in the join phase
     output wire [127:0] candidate_bits     // the partial sums of a returning beat; at the root, the candidate's bits
 );
+    genvar i;
+
     // A wide node returns a word to each bank, and the largest narrow node to its own side's.
     wire wide_returns = op_valid & op_wide & op_returns;
     wire narrow_returns = op_valid & (op_stage == 4'd6) & op_returns;
@@ -64,13 +66,7 @@ module scanl_decoder_wide_hard (
     reg [6:0] decide_row;
     reg [6:0] join_row;
     reg [6:0] commit_row;
-    reg read_reads_banks;
-    reg fetch_reads_banks;
-    reg select_reads_banks;
-    reg prepare_reads_banks;
-    reg execute_reads_banks;
-    reg write_reads_banks;
-    reg wait_reads_banks;
+    reg [6:0] wait_reads_banks_shift;
     always @(posedge aclk) begin
         if (op_own_row[3]) read_row <= {1'b0, op_root_page, op_own_row[2:0]};
         else read_row <= {1'b1, op_own_row, op_is_right, op_context_index};
@@ -83,24 +79,10 @@ module scanl_decoder_wide_hard (
         decide_row <= wait_row;
         join_row <= decide_row;
         commit_row <= join_row;
-        if (!aresetn) begin
-            read_reads_banks <= 1'b0;
-            fetch_reads_banks <= 1'b0;
-            select_reads_banks <= 1'b0;
-            prepare_reads_banks <= 1'b0;
-            execute_reads_banks <= 1'b0;
-            write_reads_banks <= 1'b0;
-            wait_reads_banks <= 1'b0;
-        end else begin
-            read_reads_banks <= op_valid & op_wide;
-            fetch_reads_banks <= read_reads_banks;
-            select_reads_banks <= fetch_reads_banks;
-            prepare_reads_banks <= select_reads_banks;
-            execute_reads_banks <= prepare_reads_banks;
-            write_reads_banks <= execute_reads_banks;
-            wait_reads_banks <= write_reads_banks;
-        end
+        if (!aresetn) wait_reads_banks_shift <= 7'd0;
+        else wait_reads_banks_shift <= {wait_reads_banks_shift[5:0], op_valid & op_wide};
     end
+    wire wait_reads_banks = wait_reads_banks_shift[6];
     wire bank_read = wait_reads_banks | root_read;
     wire [6:0] root_address = {1'b0, root_page, root_row};
     reg [6:0] read_children_row0;
@@ -110,16 +92,7 @@ module scanl_decoder_wide_hard (
     reg [6:0] execute_children_row0;
     reg [6:0] write_children_row0;
     reg [6:0] wait_children_row0;
-    reg read_writes_bank0;
-    reg fetch_writes_bank0;
-    reg select_writes_bank0;
-    reg prepare_writes_bank0;
-    reg execute_writes_bank0;
-    reg write_writes_bank0;
-    reg wait_writes_bank0;
-    reg decide_writes_bank0;
-    reg join_writes_bank0;
-    reg commit_writes_bank0;
+    reg [9:0] commit_writes_bank0_shift;
     always @(posedge aclk) begin
         if (op_child_high) read_children_row0 <= {1'b1, op_child_row, 1'b1, op_context_index};
         else read_children_row0 <= {1'b1, op_child_row, 1'b0, op_context_index};
@@ -129,30 +102,10 @@ module scanl_decoder_wide_hard (
         execute_children_row0 <= prepare_children_row0;
         write_children_row0 <= execute_children_row0;
         wait_children_row0 <= write_children_row0;
-        if (!aresetn) begin
-            read_writes_bank0 <= 1'b0;
-            fetch_writes_bank0 <= 1'b0;
-            select_writes_bank0 <= 1'b0;
-            prepare_writes_bank0 <= 1'b0;
-            execute_writes_bank0 <= 1'b0;
-            write_writes_bank0 <= 1'b0;
-            wait_writes_bank0 <= 1'b0;
-            decide_writes_bank0 <= 1'b0;
-            join_writes_bank0 <= 1'b0;
-            commit_writes_bank0 <= 1'b0;
-        end else begin
-            read_writes_bank0 <= returns_to_bank0;
-            fetch_writes_bank0 <= read_writes_bank0;
-            select_writes_bank0 <= fetch_writes_bank0;
-            prepare_writes_bank0 <= select_writes_bank0;
-            execute_writes_bank0 <= prepare_writes_bank0;
-            write_writes_bank0 <= execute_writes_bank0;
-            wait_writes_bank0 <= write_writes_bank0;
-            decide_writes_bank0 <= wait_writes_bank0;
-            join_writes_bank0 <= decide_writes_bank0;
-            commit_writes_bank0 <= join_writes_bank0;
-        end
+        if (!aresetn) commit_writes_bank0_shift <= 10'd0;
+        else commit_writes_bank0_shift <= {commit_writes_bank0_shift[8:0], returns_to_bank0};
     end
+    wire commit_writes_bank0 = commit_writes_bank0_shift[9];
     reg [127:0] result0;
     wire [127:0] bank0;
     scanl_decoder_ram #(.WIDTH(128), .DEPTH(96), .ADDR_WIDTH(7)) u_bank0 (
@@ -172,16 +125,7 @@ module scanl_decoder_wide_hard (
     reg [6:0] execute_children_row1;
     reg [6:0] write_children_row1;
     reg [6:0] wait_children_row1;
-    reg read_writes_bank1;
-    reg fetch_writes_bank1;
-    reg select_writes_bank1;
-    reg prepare_writes_bank1;
-    reg execute_writes_bank1;
-    reg write_writes_bank1;
-    reg wait_writes_bank1;
-    reg decide_writes_bank1;
-    reg join_writes_bank1;
-    reg commit_writes_bank1;
+    reg [9:0] commit_writes_bank1_shift;
     always @(posedge aclk) begin
         if (~op_child_high) read_children_row1 <= {1'b1, op_child_row, 1'b1, op_context_index};
         else read_children_row1 <= {1'b1, op_child_row, 1'b0, op_context_index};
@@ -191,30 +135,10 @@ module scanl_decoder_wide_hard (
         execute_children_row1 <= prepare_children_row1;
         write_children_row1 <= execute_children_row1;
         wait_children_row1 <= write_children_row1;
-        if (!aresetn) begin
-            read_writes_bank1 <= 1'b0;
-            fetch_writes_bank1 <= 1'b0;
-            select_writes_bank1 <= 1'b0;
-            prepare_writes_bank1 <= 1'b0;
-            execute_writes_bank1 <= 1'b0;
-            write_writes_bank1 <= 1'b0;
-            wait_writes_bank1 <= 1'b0;
-            decide_writes_bank1 <= 1'b0;
-            join_writes_bank1 <= 1'b0;
-            commit_writes_bank1 <= 1'b0;
-        end else begin
-            read_writes_bank1 <= returns_to_bank1;
-            fetch_writes_bank1 <= read_writes_bank1;
-            select_writes_bank1 <= fetch_writes_bank1;
-            prepare_writes_bank1 <= select_writes_bank1;
-            execute_writes_bank1 <= prepare_writes_bank1;
-            write_writes_bank1 <= execute_writes_bank1;
-            wait_writes_bank1 <= write_writes_bank1;
-            decide_writes_bank1 <= wait_writes_bank1;
-            join_writes_bank1 <= decide_writes_bank1;
-            commit_writes_bank1 <= join_writes_bank1;
-        end
+        if (!aresetn) commit_writes_bank1_shift <= 10'd0;
+        else commit_writes_bank1_shift <= {commit_writes_bank1_shift[8:0], returns_to_bank1};
     end
+    wire commit_writes_bank1 = commit_writes_bank1_shift[9];
     reg [127:0] result1;
     wire [127:0] bank1;
     scanl_decoder_ram #(.WIDTH(128), .DEPTH(96), .ADDR_WIDTH(7)) u_bank1 (
@@ -229,94 +153,43 @@ module scanl_decoder_wide_hard (
 
     // The child that has just returned may still be in the result register.
     reg has_words;
-    reg read_is_recent0;
-    reg fetch_is_recent0;
-    reg select_is_recent0;
-    reg prepare_is_recent0;
-    reg execute_is_recent0;
-    reg write_is_recent0;
-    reg wait_is_recent0;
-    reg forwards0;
+    reg [6:0] wait_is_recent0_shift;
     always @(posedge aclk) begin
         has_words <= wait_reads_banks;
-        read_is_recent0 <= op_bypass_beta & ~(op_child_high ^ op_returns);
-        fetch_is_recent0 <= read_is_recent0;
-        select_is_recent0 <= fetch_is_recent0;
-        prepare_is_recent0 <= select_is_recent0;
-        execute_is_recent0 <= prepare_is_recent0;
-        write_is_recent0 <= execute_is_recent0;
-        wait_is_recent0 <= write_is_recent0;
-        forwards0 <= wait_is_recent0;
+        wait_is_recent0_shift <= {wait_is_recent0_shift[5:0], op_bypass_beta & ~(op_child_high ^ op_returns)};
     end
+    wire wait_is_recent0 = wait_is_recent0_shift[6];
+    reg forwards0;
+    always @(posedge aclk)
+        forwards0 <= wait_is_recent0;
     wire [127:0] word0 = forwards0 ? result0 : bank0;
     reg [127:0] join_word0;
-    reg read_is_recent1;
-    reg fetch_is_recent1;
-    reg select_is_recent1;
-    reg prepare_is_recent1;
-    reg execute_is_recent1;
-    reg write_is_recent1;
-    reg wait_is_recent1;
-    reg forwards1;
+    reg [6:0] wait_is_recent1_shift;
     always @(posedge aclk) begin
         if (has_words) join_word0 <= word0;
         else join_word0 <= 128'd0;
-        read_is_recent1 <= op_bypass_beta & (op_child_high ^ op_returns);
-        fetch_is_recent1 <= read_is_recent1;
-        select_is_recent1 <= fetch_is_recent1;
-        prepare_is_recent1 <= select_is_recent1;
-        execute_is_recent1 <= prepare_is_recent1;
-        write_is_recent1 <= execute_is_recent1;
-        wait_is_recent1 <= write_is_recent1;
-        forwards1 <= wait_is_recent1;
+        wait_is_recent1_shift <= {wait_is_recent1_shift[5:0], op_bypass_beta & (op_child_high ^ op_returns)};
     end
+    wire wait_is_recent1 = wait_is_recent1_shift[6];
+    reg forwards1;
+    always @(posedge aclk)
+        forwards1 <= wait_is_recent1;
     wire [127:0] word1 = forwards1 ? result1 : bank1;
     reg [127:0] join_word1;
-    reg read_child_high;
-    reg fetch_child_high;
-    reg select_child_high;
-    reg prepare_child_high;
-    reg execute_child_high;
-    reg write_child_high;
-    reg wait_child_high;
-    reg decide_child_high;
-    reg join_child_high;
+    reg [8:0] join_child_high_shift;
     always @(posedge aclk) begin
         if (has_words) join_word1 <= word1;
         else join_word1 <= 128'd0;
-        read_child_high <= op_child_high;
-        fetch_child_high <= read_child_high;
-        select_child_high <= fetch_child_high;
-        prepare_child_high <= select_child_high;
-        execute_child_high <= prepare_child_high;
-        write_child_high <= execute_child_high;
-        wait_child_high <= write_child_high;
-        decide_child_high <= wait_child_high;
-        join_child_high <= decide_child_high;
+        join_child_high_shift <= {join_child_high_shift[7:0], op_child_high};
     end
+    wire join_child_high = join_child_high_shift[8];
     assign root_bits = {bank1[127:64], bank0[127:64]};
 
     // A wide node joins its children's words. A frozen left child gives zeros.
-    reg read_left_frozen;
-    reg fetch_left_frozen;
-    reg select_left_frozen;
-    reg prepare_left_frozen;
-    reg execute_left_frozen;
-    reg write_left_frozen;
-    reg wait_left_frozen;
-    reg decide_left_frozen;
-    reg join_left_frozen;
-    always @(posedge aclk) begin
-        read_left_frozen <= op_left_frozen;
-        fetch_left_frozen <= read_left_frozen;
-        select_left_frozen <= fetch_left_frozen;
-        prepare_left_frozen <= select_left_frozen;
-        execute_left_frozen <= prepare_left_frozen;
-        write_left_frozen <= execute_left_frozen;
-        wait_left_frozen <= write_left_frozen;
-        decide_left_frozen <= wait_left_frozen;
-        join_left_frozen <= decide_left_frozen;
-    end
+    reg [8:0] join_left_frozen_shift;
+    always @(posedge aclk)
+        join_left_frozen_shift <= {join_left_frozen_shift[7:0], op_left_frozen};
+    wire join_left_frozen = join_left_frozen_shift[8];
     wire [127:0] left = join_left_frozen ? 128'd0 : join_child_high ? join_word1 : join_word0;
     wire [127:0] right = join_child_high ? join_word0 : join_word1;
     wire [63:0] x_first_half = left[63:0] ^ right[63:0];
@@ -326,116 +199,50 @@ module scanl_decoder_wide_hard (
     reg [63:0] join_u;
     always @(posedge aclk)
         join_u <= narrow_u;
-    wire [63:0] sums_0 = {join_u[63], join_u[62] ^ join_u[63], join_u[61], join_u[60] ^ join_u[61], join_u[59],
-        join_u[58] ^ join_u[59], join_u[57], join_u[56] ^ join_u[57], join_u[55], join_u[54] ^ join_u[55],
-        join_u[53], join_u[52] ^ join_u[53], join_u[51], join_u[50] ^ join_u[51], join_u[49], join_u[48] ^
-        join_u[49], join_u[47], join_u[46] ^ join_u[47], join_u[45], join_u[44] ^ join_u[45], join_u[43], join_u[42]
-        ^ join_u[43], join_u[41], join_u[40] ^ join_u[41], join_u[39], join_u[38] ^ join_u[39], join_u[37],
-        join_u[36] ^ join_u[37], join_u[35], join_u[34] ^ join_u[35], join_u[33], join_u[32] ^ join_u[33],
-        join_u[31], join_u[30] ^ join_u[31], join_u[29], join_u[28] ^ join_u[29], join_u[27], join_u[26] ^
-        join_u[27], join_u[25], join_u[24] ^ join_u[25], join_u[23], join_u[22] ^ join_u[23], join_u[21], join_u[20]
-        ^ join_u[21], join_u[19], join_u[18] ^ join_u[19], join_u[17], join_u[16] ^ join_u[17], join_u[15],
-        join_u[14] ^ join_u[15], join_u[13], join_u[12] ^ join_u[13], join_u[11], join_u[10] ^ join_u[11],
-        join_u[9], join_u[8] ^ join_u[9], join_u[7], join_u[6] ^ join_u[7], join_u[5], join_u[4] ^ join_u[5],
-        join_u[3], join_u[2] ^ join_u[3], join_u[1], join_u[0] ^ join_u[1]};
-    wire [63:0] sums_1 = {sums_0[63:62], sums_0[61:60] ^ sums_0[63:62], sums_0[59:58], sums_0[57:56] ^
-        sums_0[59:58], sums_0[55:54], sums_0[53:52] ^ sums_0[55:54], sums_0[51:50], sums_0[49:48] ^ sums_0[51:50],
-        sums_0[47:46], sums_0[45:44] ^ sums_0[47:46], sums_0[43:42], sums_0[41:40] ^ sums_0[43:42], sums_0[39:38],
-        sums_0[37:36] ^ sums_0[39:38], sums_0[35:34], sums_0[33:32] ^ sums_0[35:34], sums_0[31:30], sums_0[29:28] ^
-        sums_0[31:30], sums_0[27:26], sums_0[25:24] ^ sums_0[27:26], sums_0[23:22], sums_0[21:20] ^ sums_0[23:22],
-        sums_0[19:18], sums_0[17:16] ^ sums_0[19:18], sums_0[15:14], sums_0[13:12] ^ sums_0[15:14], sums_0[11:10],
-        sums_0[9:8] ^ sums_0[11:10], sums_0[7:6], sums_0[5:4] ^ sums_0[7:6], sums_0[3:2], sums_0[1:0] ^
-        sums_0[3:2]};
-    wire [63:0] sums_2 = {sums_1[63:60], sums_1[59:56] ^ sums_1[63:60], sums_1[55:52], sums_1[51:48] ^
-        sums_1[55:52], sums_1[47:44], sums_1[43:40] ^ sums_1[47:44], sums_1[39:36], sums_1[35:32] ^ sums_1[39:36],
-        sums_1[31:28], sums_1[27:24] ^ sums_1[31:28], sums_1[23:20], sums_1[19:16] ^ sums_1[23:20], sums_1[15:12],
-        sums_1[11:8] ^ sums_1[15:12], sums_1[7:4], sums_1[3:0] ^ sums_1[7:4]};
-    wire [63:0] sums_3 = {sums_2[63:56], sums_2[55:48] ^ sums_2[63:56], sums_2[47:40], sums_2[39:32] ^
-        sums_2[47:40], sums_2[31:24], sums_2[23:16] ^ sums_2[31:24], sums_2[15:8], sums_2[7:0] ^ sums_2[15:8]};
-    wire [63:0] sums_4 = {sums_3[63:48], sums_3[47:32] ^ sums_3[63:48], sums_3[31:16], sums_3[15:0] ^
-        sums_3[31:16]};
+    wire [63:0] sums_0;
+    generate for (i = 0; i < 32; i = i + 1) begin : each_sums_0
+        assign sums_0[2*i +: 2] = {join_u[2*i+1], join_u[2*i] ^ join_u[2*i+1]};
+    end endgenerate
+    wire [63:0] sums_1;
+    generate for (i = 0; i < 16; i = i + 1) begin : each_sums_1
+        assign sums_1[4*i +: 4] = {sums_0[4*i+2 +: 2], sums_0[4*i +: 2] ^ sums_0[4*i+2 +: 2]};
+    end endgenerate
+    wire [63:0] sums_2;
+    generate for (i = 0; i < 8; i = i + 1) begin : each_sums_2
+        assign sums_2[8*i +: 8] = {sums_1[8*i+4 +: 4], sums_1[8*i +: 4] ^ sums_1[8*i+4 +: 4]};
+    end endgenerate
+    wire [63:0] sums_3;
+    generate for (i = 0; i < 4; i = i + 1) begin : each_sums_3
+        assign sums_3[16*i +: 16] = {sums_2[16*i+8 +: 8], sums_2[16*i +: 8] ^ sums_2[16*i+8 +: 8]};
+    end endgenerate
+    wire [63:0] sums_4;
+    generate for (i = 0; i < 2; i = i + 1) begin : each_sums_4
+        assign sums_4[32*i +: 32] = {sums_3[32*i+16 +: 16], sums_3[32*i +: 16] ^ sums_3[32*i+16 +: 16]};
+    end endgenerate
     wire [63:0] sums_5 = {sums_4[63:32], sums_4[31:0] ^ sums_4[63:32]};
-    reg read_narrow;
-    reg fetch_narrow;
-    reg select_narrow;
-    reg prepare_narrow;
-    reg execute_narrow;
-    reg write_narrow;
-    reg wait_narrow;
-    reg decide_narrow;
-    reg join_narrow;
-    always @(posedge aclk) begin
-        read_narrow <= op_stage == 4'd6;
-        fetch_narrow <= read_narrow;
-        select_narrow <= fetch_narrow;
-        prepare_narrow <= select_narrow;
-        execute_narrow <= prepare_narrow;
-        write_narrow <= execute_narrow;
-        wait_narrow <= write_narrow;
-        decide_narrow <= wait_narrow;
-        join_narrow <= decide_narrow;
-    end
+    reg [8:0] join_narrow_shift;
+    always @(posedge aclk)
+        join_narrow_shift <= {join_narrow_shift[7:0], op_stage == 4'd6};
+    wire join_narrow = join_narrow_shift[8];
     wire [127:0] half0 = join_narrow ? {join_u, sums_5} : {left[127:64], x_first_half};
 
     // The result register. A right child's halves change banks.
-    reg read_is_right;
-    reg fetch_is_right;
-    reg select_is_right;
-    reg prepare_is_right;
-    reg execute_is_right;
-    reg write_is_right;
-    reg wait_is_right;
-    reg decide_is_right;
-    reg join_is_right;
-    reg read_takes0;
-    reg fetch_takes0;
-    reg select_takes0;
-    reg prepare_takes0;
-    reg execute_takes0;
-    reg write_takes0;
-    reg wait_takes0;
-    reg decide_takes0;
-    reg join_takes0;
-    reg read_takes1;
-    reg fetch_takes1;
-    reg select_takes1;
-    reg prepare_takes1;
-    reg execute_takes1;
-    reg write_takes1;
-    reg wait_takes1;
-    reg decide_takes1;
-    reg join_takes1;
+    reg [8:0] join_is_right_shift;
+    always @(posedge aclk)
+        join_is_right_shift <= {join_is_right_shift[7:0], op_is_right};
+    wire join_is_right = join_is_right_shift[8];
+    reg [8:0] join_takes0_shift;
+    always @(posedge aclk)
+        join_takes0_shift <= {join_takes0_shift[7:0], returns_to_bank0};
+    wire join_takes0 = join_takes0_shift[8];
+    reg [8:0] join_takes1_shift;
     always @(posedge aclk) begin
-        read_is_right <= op_is_right;
-        fetch_is_right <= read_is_right;
-        select_is_right <= fetch_is_right;
-        prepare_is_right <= select_is_right;
-        execute_is_right <= prepare_is_right;
-        write_is_right <= execute_is_right;
-        wait_is_right <= write_is_right;
-        decide_is_right <= wait_is_right;
-        join_is_right <= decide_is_right;
-        read_takes0 <= returns_to_bank0;
-        fetch_takes0 <= read_takes0;
-        select_takes0 <= fetch_takes0;
-        prepare_takes0 <= select_takes0;
-        execute_takes0 <= prepare_takes0;
-        write_takes0 <= execute_takes0;
-        wait_takes0 <= write_takes0;
-        decide_takes0 <= wait_takes0;
-        join_takes0 <= decide_takes0;
-        read_takes1 <= returns_to_bank1;
-        fetch_takes1 <= read_takes1;
-        select_takes1 <= fetch_takes1;
-        prepare_takes1 <= select_takes1;
-        execute_takes1 <= prepare_takes1;
-        write_takes1 <= execute_takes1;
-        wait_takes1 <= write_takes1;
-        decide_takes1 <= wait_takes1;
-        join_takes1 <= decide_takes1;
         if (join_takes0) result0 <= join_is_right ? right : half0;
-        if (join_takes1) result1 <= join_is_right ? half0 : right;
+        join_takes1_shift <= {join_takes1_shift[7:0], returns_to_bank1};
     end
+    wire join_takes1 = join_takes1_shift[8];
+    always @(posedge aclk)
+        if (join_takes1) result1 <= join_is_right ? half0 : right;
 endmodule
 
 `ifdef VERILATOR

@@ -22,11 +22,12 @@ module scanl_decoder_wide_soft (
 
     // The control word of a beat, as it is issued
     input  wire         op_valid,             // a beat is issued
+    input  wire         op_claims,            // the turn needs the result register, for its own result or to keep the last one
     input  wire [3:0]   op_stage,             // log2 of the node's size
     input  wire         op_wide,              // the node lives in RAM
     input  wire         op_to_right,          // the beat computes the right child's lambda
     input  wire         op_returns,           // the beat computes the node's beta
-    input  wire         op_is_right,          // the node is a right child
+    input  wire         op_is_right,          // the node is a right child; or it is the root, and the check takes its second half
     input  wire         op_corrects,          // the node's min-sum is corrected
     input  wire         op_context_index,     // the context whose turn it is, even if it issues no beat
     input  wire [2:0]   op_root_page,         // the copy of the root that the beat's graph uses
@@ -47,7 +48,7 @@ module scanl_decoder_wide_soft (
     // A step of channel LLRs on its way to the root
     input  wire         loaded_valid,         // a step arrives
     input  wire [5:0]   loaded_step,          // the step's place in the graph's order
-    input  wire [2:0]   loaded_page,          // the copy of the root that the step is for
+    input  wire [2:0]   loaded_page,          // the slot of the step's frame, which has its own copy of the root
     input  wire [95:0]  loaded_llrs,          // the step's LLRs, in the graph's order
 
     // The write-back's read of the root
@@ -63,7 +64,7 @@ module scanl_decoder_wide_soft (
     output wire [383:0] wide_returning_beta,  // the first word of the beta that the beat before this one returns
 
     // The register between the array and the message RAMs
-    output wire [767:0] result_beta,          // both words of a wide node's beta, in the write phase
+    output wire [383:0] result_beta,          // what the check takes of a wide node's beta, in the write phase
     output wire         result_is_claimed,    // the beat that executes next needs the result register, so a load must wait then
 
     // The root's soft values, a cycle after their read
@@ -76,118 +77,53 @@ module scanl_decoder_wide_soft (
     wire returns_to_bank1 = wide_returns | (narrow_returns & op_is_right);
 
     // A beat has the result register before a load does.
-    reg read_taken;
-    reg fetch_taken;
-    reg select_taken;
-    reg prepare_taken;
+    reg [3:0] prepare_taken_shift;
+    always @(posedge aclk)
+        if (!aresetn) prepare_taken_shift <= 4'd0;
+        else prepare_taken_shift <= {prepare_taken_shift[2:0], op_claims};
+    wire prepare_taken = prepare_taken_shift[3];
     reg execute_taken;
-    always @(posedge aclk) begin
-        if (!aresetn) begin
-            read_taken <= 1'b0;
-            fetch_taken <= 1'b0;
-            select_taken <= 1'b0;
-            prepare_taken <= 1'b0;
-            execute_taken <= 1'b0;
-        end else begin
-            read_taken <= op_valid & (op_wide | (op_returns & (op_stage == 4'd6)));
-            fetch_taken <= read_taken;
-            select_taken <= fetch_taken;
-            prepare_taken <= select_taken;
-            execute_taken <= prepare_taken;
-        end
-    end
+    always @(posedge aclk)
+        if (!aresetn) execute_taken <= 1'b0;
+        else execute_taken <= prepare_taken;
     wire step_arrives = loaded_valid & ~execute_taken;
 
     // Lambda for a wide child goes to the half in which that child will look for it.
     wire descends = op_valid & op_wide & ~op_returns & (op_stage != 4'd7);
-    reg read_descends0;
-    reg fetch_descends0;
-    reg select_descends0;
-    reg prepare_descends0;
-    reg execute_descends0;
-    reg read_descends1;
-    reg fetch_descends1;
-    reg select_descends1;
-    reg prepare_descends1;
-    reg execute_descends1;
-    always @(posedge aclk) begin
-        if (!aresetn) begin
-            read_descends0 <= 1'b0;
-            fetch_descends0 <= 1'b0;
-            select_descends0 <= 1'b0;
-            prepare_descends0 <= 1'b0;
-            execute_descends0 <= 1'b0;
-            read_descends1 <= 1'b0;
-            fetch_descends1 <= 1'b0;
-            select_descends1 <= 1'b0;
-            prepare_descends1 <= 1'b0;
-            execute_descends1 <= 1'b0;
-        end else begin
-            read_descends0 <= descends & ~op_child_high;
-            fetch_descends0 <= read_descends0;
-            select_descends0 <= fetch_descends0;
-            prepare_descends0 <= select_descends0;
-            execute_descends0 <= prepare_descends0;
-            read_descends1 <= descends & op_child_high;
-            fetch_descends1 <= read_descends1;
-            select_descends1 <= fetch_descends1;
-            prepare_descends1 <= select_descends1;
-            execute_descends1 <= prepare_descends1;
-        end
-    end
+    reg [4:0] execute_descends0_shift;
+    always @(posedge aclk)
+        if (!aresetn) execute_descends0_shift <= 5'd0;
+        else execute_descends0_shift <= {execute_descends0_shift[3:0], descends & ~op_child_high};
+    wire execute_descends0 = execute_descends0_shift[4];
+    reg [4:0] execute_descends1_shift;
+    always @(posedge aclk)
+        if (!aresetn) execute_descends1_shift <= 5'd0;
+        else execute_descends1_shift <= {execute_descends1_shift[3:0], descends & op_child_high};
+    wire execute_descends1 = execute_descends1_shift[4];
     wire loads0 = step_arrives & ~loaded_step[5];
     wire loads1 = step_arrives & loaded_step[5];
 
     // A bank takes a step of a load, the elements' right outputs, or the first word of their results.
-    reg read_narrow;
-    reg fetch_narrow;
-    reg select_narrow;
-    reg prepare_narrow;
-    reg execute_narrow;
-    always @(posedge aclk) begin
-        read_narrow <= op_valid & ~op_wide;
-        fetch_narrow <= read_narrow;
-        select_narrow <= fetch_narrow;
-        prepare_narrow <= select_narrow;
-        execute_narrow <= prepare_narrow;
-    end
+    reg [4:0] execute_narrow_shift;
+    always @(posedge aclk)
+        execute_narrow_shift <= {execute_narrow_shift[3:0], op_valid & ~op_wide};
+    wire execute_narrow = execute_narrow_shift[4];
     wire [383:0] first_word = execute_narrow ? array_narrow_beta : array_left;
-    reg read_returns0;
-    reg fetch_returns0;
-    reg select_returns0;
-    reg prepare_returns0;
-    reg execute_returns0;
-    reg read_returns1;
-    reg fetch_returns1;
-    reg select_returns1;
-    reg prepare_returns1;
-    reg execute_returns1;
-    always @(posedge aclk) begin
-        read_returns0 <= returns_to_bank0;
-        fetch_returns0 <= read_returns0;
-        select_returns0 <= fetch_returns0;
-        prepare_returns0 <= select_returns0;
-        execute_returns0 <= prepare_returns0;
-        read_returns1 <= returns_to_bank1;
-        fetch_returns1 <= read_returns1;
-        select_returns1 <= fetch_returns1;
-        prepare_returns1 <= select_returns1;
-        execute_returns1 <= prepare_returns1;
-    end
+    reg [4:0] execute_returns0_shift;
+    always @(posedge aclk)
+        execute_returns0_shift <= {execute_returns0_shift[3:0], returns_to_bank0};
+    wire execute_returns0 = execute_returns0_shift[4];
+    reg [4:0] execute_returns1_shift;
+    always @(posedge aclk)
+        execute_returns1_shift <= {execute_returns1_shift[3:0], returns_to_bank1};
+    wire execute_returns1 = execute_returns1_shift[4];
 
     // Bank 0 of the result register.
-    reg read_takes_right0;
-    reg fetch_takes_right0;
-    reg select_takes_right0;
-    reg prepare_takes_right0;
-    reg execute_takes_right0;
-    always @(posedge aclk) begin
-        read_takes_right0 <= op_valid & op_wide & (op_to_right | (op_returns & op_is_right));
-        fetch_takes_right0 <= read_takes_right0;
-        select_takes_right0 <= fetch_takes_right0;
-        prepare_takes_right0 <= select_takes_right0;
-        execute_takes_right0 <= prepare_takes_right0;
-    end
+    reg [4:0] execute_takes_right0_shift;
+    always @(posedge aclk)
+        execute_takes_right0_shift <= {execute_takes_right0_shift[3:0], op_valid & op_wide & (op_to_right |
+            (op_returns & op_is_right))};
+    wire execute_takes_right0 = execute_takes_right0_shift[4];
 
     // The word from memory, or else all 0 for one result and all 1 for the other. The late results cross one LUT.
     wire [383:0] early_result0 = ~execute_taken ? {4{loaded_llrs}} : {384{execute_takes_right0}};
@@ -209,18 +145,11 @@ module scanl_decoder_wide_soft (
     end
 
     // Bank 1 of the result register.
-    reg read_takes_right1;
-    reg fetch_takes_right1;
-    reg select_takes_right1;
-    reg prepare_takes_right1;
-    reg execute_takes_right1;
-    always @(posedge aclk) begin
-        read_takes_right1 <= op_valid & op_wide & (op_to_right | (op_returns & ~op_is_right));
-        fetch_takes_right1 <= read_takes_right1;
-        select_takes_right1 <= fetch_takes_right1;
-        prepare_takes_right1 <= select_takes_right1;
-        execute_takes_right1 <= prepare_takes_right1;
-    end
+    reg [4:0] execute_takes_right1_shift;
+    always @(posedge aclk)
+        execute_takes_right1_shift <= {execute_takes_right1_shift[3:0], op_valid & op_wide & (op_to_right |
+            (op_returns & ~op_is_right))};
+    wire execute_takes_right1 = execute_takes_right1_shift[4];
 
     // The word from memory, or else all 0 for one result and all 1 for the other. The late results cross one LUT.
     wire [383:0] early_result1 = ~execute_taken ? {4{loaded_llrs}} : {384{execute_takes_right1}};
@@ -431,31 +360,14 @@ module scanl_decoder_wide_soft (
     wire bank_read = read_reads_banks | root_read;
     wire [6:0] root_address = {1'b0, root_page, root_row};
     reg [6:0] read_children_row0;
-    reg read_writes_bank0;
-    reg fetch_writes_bank0;
-    reg select_writes_bank0;
-    reg prepare_writes_bank0;
-    reg execute_writes_bank0;
-    reg write_writes_bank0;
+    reg [5:0] write_writes_bank0_shift;
     always @(posedge aclk) begin
         if (op_child_high) read_children_row0 <= {1'b1, op_keep_read_row, op_context_index};
         else read_children_row0 <= {2'd2, op_child_row, op_context_index};
-        if (!aresetn) begin
-            read_writes_bank0 <= 1'b0;
-            fetch_writes_bank0 <= 1'b0;
-            select_writes_bank0 <= 1'b0;
-            prepare_writes_bank0 <= 1'b0;
-            execute_writes_bank0 <= 1'b0;
-            write_writes_bank0 <= 1'b0;
-        end else begin
-            read_writes_bank0 <= returns_to_bank0;
-            fetch_writes_bank0 <= read_writes_bank0;
-            select_writes_bank0 <= fetch_writes_bank0;
-            prepare_writes_bank0 <= select_writes_bank0;
-            execute_writes_bank0 <= prepare_writes_bank0;
-            write_writes_bank0 <= execute_writes_bank0;
-        end
+        if (!aresetn) write_writes_bank0_shift <= 6'd0;
+        else write_writes_bank0_shift <= {write_writes_bank0_shift[4:0], returns_to_bank0};
     end
+    wire write_writes_bank0 = write_writes_bank0_shift[5];
     wire [383:0] bank0;
     scanl_decoder_ram #(.WIDTH(384), .DEPTH(120), .ADDR_WIDTH(7)) u_bank0 (
         .clk(aclk),
@@ -468,31 +380,14 @@ module scanl_decoder_wide_soft (
     );
 
     reg [6:0] read_children_row1;
-    reg read_writes_bank1;
-    reg fetch_writes_bank1;
-    reg select_writes_bank1;
-    reg prepare_writes_bank1;
-    reg execute_writes_bank1;
-    reg write_writes_bank1;
+    reg [5:0] write_writes_bank1_shift;
     always @(posedge aclk) begin
         if (~op_child_high) read_children_row1 <= {1'b1, op_keep_read_row, op_context_index};
         else read_children_row1 <= {2'd2, op_child_row, op_context_index};
-        if (!aresetn) begin
-            read_writes_bank1 <= 1'b0;
-            fetch_writes_bank1 <= 1'b0;
-            select_writes_bank1 <= 1'b0;
-            prepare_writes_bank1 <= 1'b0;
-            execute_writes_bank1 <= 1'b0;
-            write_writes_bank1 <= 1'b0;
-        end else begin
-            read_writes_bank1 <= returns_to_bank1;
-            fetch_writes_bank1 <= read_writes_bank1;
-            select_writes_bank1 <= fetch_writes_bank1;
-            prepare_writes_bank1 <= select_writes_bank1;
-            execute_writes_bank1 <= prepare_writes_bank1;
-            write_writes_bank1 <= execute_writes_bank1;
-        end
+        if (!aresetn) write_writes_bank1_shift <= 6'd0;
+        else write_writes_bank1_shift <= {write_writes_bank1_shift[4:0], returns_to_bank1};
     end
+    wire write_writes_bank1 = write_writes_bank1_shift[5];
     wire [383:0] bank1;
     scanl_decoder_ram #(.WIDTH(384), .DEPTH(120), .ADDR_WIDTH(7)) u_bank1 (
         .clk(aclk),
@@ -525,26 +420,19 @@ module scanl_decoder_wide_soft (
     end
     wire [383:0] word1 = forwards1 ? result1 : bank1;
     reg [383:0] select_word1;
-    reg read_child_high;
-    reg fetch_child_high;
-    reg select_child_high;
+    reg [2:0] select_child_high_shift;
     always @(posedge aclk) begin
         if (has_words) select_word1 <= word1;
         else select_word1 <= 384'd0;
-        read_child_high <= op_child_high;
-        fetch_child_high <= read_child_high;
-        select_child_high <= fetch_child_high;
+        select_child_high_shift <= {select_child_high_shift[1:0], op_child_high};
     end
+    wire select_child_high = select_child_high_shift[2];
 
     // In a corrected node, the beta of the last iteration counts for three quarters.
-    reg read_scales;
-    reg fetch_scales;
-    reg select_scales;
-    always @(posedge aclk) begin
-        read_scales <= op_corrects & (~op_returns & ~op_to_right);
-        fetch_scales <= read_scales;
-        select_scales <= fetch_scales;
-    end
+    reg [2:0] select_scales_shift;
+    always @(posedge aclk)
+        select_scales_shift <= {select_scales_shift[1:0], op_corrects & (~op_returns & ~op_to_right)};
+    wire select_scales = select_scales_shift[2];
     wire [383:0] recalled;
     scanl_decoder_three_quarters u_recalled [63:0] (
         .scales(select_scales),
@@ -557,7 +445,7 @@ module scanl_decoder_wide_soft (
     assign wide_beta_a = select_child_high ? select_word1 : select_word0;
     assign wide_beta_b = recalled;
     assign wide_returning_beta = first_word;
-    assign result_beta = {result1, result0};
+    assign result_beta = result0;
     assign result_is_claimed = prepare_taken;
     assign root_beta = {bank1, bank0};
 endmodule

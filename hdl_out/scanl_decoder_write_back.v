@@ -44,6 +44,8 @@ module scanl_decoder_write_back (
     output wire [95:0]  bank_beta,         // a soft value for each bank
     output wire [15:0]  bank_bits          // a bit for each bank
 );
+    genvar i;
+
     // The order stands from the first step until the last one is written, so a copy of it may come late.
     reg [2:0] own_graph;
     reg [2:0] own_slot;
@@ -73,20 +75,17 @@ module scanl_decoder_write_back (
     assign root_page = own_slot;
     reg [5:0] fetch_index;
     reg [5:0] pick_index;
-    reg fetch_enable;
-    reg pick_enable;
-    reg [383:0] pick_beta;
-    reg [63:0] pick_bits;
+    reg [1:0] pick_enable_shift;
     always @(posedge aclk) begin
         fetch_index <= read_index;
         pick_index <= fetch_index;
-        if (!aresetn) begin
-            fetch_enable <= 1'b0;
-            pick_enable <= 1'b0;
-        end else begin
-            fetch_enable <= read_enable;
-            pick_enable <= fetch_enable;
-        end
+        if (!aresetn) pick_enable_shift <= 2'd0;
+        else pick_enable_shift <= {pick_enable_shift[0], read_enable};
+    end
+    wire pick_enable = pick_enable_shift[1];
+    reg [383:0] pick_beta;
+    reg [63:0] pick_bits;
+    always @(posedge aclk) begin
         if (fetch_index[5]) begin
             pick_beta <= root_beta[767:384];
             pick_bits <= root_bits[127:64];
@@ -108,10 +107,26 @@ module scanl_decoder_write_back (
         .mapped_rotation(mapped_rotation)
     );
 
+    // The lane that each bank takes.
+    reg [39:0] sources_in1;
+    reg [39:0] sources;
+    always @(posedge aclk) begin
+        case (own_graph)
+            3'd0: sources_in1 <= 40'h9ac6362284;
+            3'd1: sources_in1 <= 40'h461ee80452;
+            3'd2: sources_in1 <= 40'h9740a4bb01;
+            3'd3: sources_in1 <= 40'h291115ef44;
+            3'd4: sources_in1 <= 40'h95ab461029;
+            3'd5: sources_in1 <= 40'h708581d6fd;
+            3'd6: sources_in1 <= 40'h8f30233d12;
+            default: sources_in1 <= 40'hfdac904;
+        endcase
+        sources <= sources_in1;
+    end
+
     // The step's beta: the graph's pattern of banks, then the step's rotation.
     reg [95:0] pattern_beta;
-    reg [95:0] write_beta;
-    always @(posedge aclk) begin
+    always @(posedge aclk)
         if (pick_enable)
             case (pick_index[1:0])
                 2'd3: pattern_beta <= pick_beta[383:288];
@@ -119,55 +134,182 @@ module scanl_decoder_write_back (
                 2'd1: pattern_beta <= pick_beta[191:96];
                 default: pattern_beta <= pick_beta[95:0];
             endcase
-        case (own_graph)
-            3'd0: write_beta <= pattern_beta;
-            3'd1: write_beta <= {pattern_beta[83:78], pattern_beta[59:54], pattern_beta[77:72], pattern_beta[53:48],
-                pattern_beta[95:90], pattern_beta[71:66], pattern_beta[89:84], pattern_beta[65:60],
-                pattern_beta[47:42], pattern_beta[23:18], pattern_beta[41:36], pattern_beta[17:12],
-                pattern_beta[35:30], pattern_beta[11:6], pattern_beta[29:24], pattern_beta[5:0]};
-            3'd2: write_beta <= {pattern_beta[95:90], pattern_beta[83:78], pattern_beta[89:84], pattern_beta[77:72],
-                pattern_beta[47:42], pattern_beta[35:30], pattern_beta[41:36], pattern_beta[29:24],
-                pattern_beta[71:66], pattern_beta[59:54], pattern_beta[65:60], pattern_beta[53:48],
-                pattern_beta[23:18], pattern_beta[11:6], pattern_beta[17:12], pattern_beta[5:0]};
-            3'd3: write_beta <= {pattern_beta[71:24], pattern_beta[95:72], pattern_beta[23:0]};
-            3'd4: write_beta <= {pattern_beta[95:90], pattern_beta[83:78], pattern_beta[71:66], pattern_beta[59:54],
-                pattern_beta[89:84], pattern_beta[77:72], pattern_beta[65:60], pattern_beta[53:42],
-                pattern_beta[35:30], pattern_beta[23:18], pattern_beta[11:6], pattern_beta[41:36],
-                pattern_beta[29:24], pattern_beta[17:12], pattern_beta[5:0]};
-            3'd5: write_beta <= {pattern_beta[89:84], pattern_beta[77:72], pattern_beta[41:36], pattern_beta[29:24],
-                pattern_beta[71:66], pattern_beta[59:54], pattern_beta[23:18], pattern_beta[11:6],
-                pattern_beta[95:90], pattern_beta[83:78], pattern_beta[47:42], pattern_beta[35:30],
-                pattern_beta[65:60], pattern_beta[53:48], pattern_beta[17:12], pattern_beta[5:0]};
-            3'd6: write_beta <= {pattern_beta[95:90], pattern_beta[71:66], pattern_beta[89:84], pattern_beta[65:60],
-                pattern_beta[47:42], pattern_beta[23:18], pattern_beta[41:36], pattern_beta[17:12],
-                pattern_beta[83:78], pattern_beta[59:54], pattern_beta[77:72], pattern_beta[53:48],
-                pattern_beta[35:30], pattern_beta[11:6], pattern_beta[29:24], pattern_beta[5:0]};
-            default: write_beta <= {pattern_beta[47:24], pattern_beta[95:48], pattern_beta[23:0]};
+    reg [5:0] write_beta_table;
+    always @(*)
+        case (sources[1:0])
+            2'd0: write_beta_table = pattern_beta[11:6];
+            2'd1: write_beta_table = pattern_beta[17:12];
+            default: write_beta_table = pattern_beta[29:24];
         endcase
-    end
-    wire [95:0] beta_rotating_0 =
-        mapped_rotation[0] ? {write_beta[89:84], write_beta[95:90], write_beta[77:72], write_beta[83:78],
-            write_beta[65:60], write_beta[71:66], write_beta[53:48], write_beta[59:54], write_beta[41:36],
-            write_beta[47:42], write_beta[29:24], write_beta[35:30], write_beta[17:12], write_beta[23:18],
-            write_beta[5:0], write_beta[11:6]} :
-        write_beta;
-    wire [95:0] beta_rotating_1 =
-        mapped_rotation[1] ? {beta_rotating_0[83:72], beta_rotating_0[95:84], beta_rotating_0[59:48],
-            beta_rotating_0[71:60], beta_rotating_0[35:24], beta_rotating_0[47:36], beta_rotating_0[11:0],
-            beta_rotating_0[23:12]} :
-        beta_rotating_0;
-    wire [95:0] beta_rotating_2 =
-        mapped_rotation[2] ? {beta_rotating_1[71:48], beta_rotating_1[95:72], beta_rotating_1[23:0],
-            beta_rotating_1[47:24]} :
-        beta_rotating_1;
+    reg [5:0] write_beta_table2;
+    always @(*)
+        case (sources[3:2])
+            2'd0: write_beta_table2 = pattern_beta[11:6];
+            2'd1: write_beta_table2 = pattern_beta[17:12];
+            2'd2: write_beta_table2 = pattern_beta[29:24];
+            default: write_beta_table2 = pattern_beta[53:48];
+        endcase
+    reg [5:0] write_beta_table3;
+    always @(*)
+        case (sources[5:4])
+            2'd0: write_beta_table3 = pattern_beta[23:18];
+            2'd1: write_beta_table3 = pattern_beta[35:30];
+            2'd2: write_beta_table3 = pattern_beta[41:36];
+            default: write_beta_table3 = pattern_beta[65:60];
+        endcase
+    reg [5:0] write_beta_table4;
+    always @(*)
+        case (sources[8:6])
+            3'd0: write_beta_table4 = pattern_beta[11:6];
+            3'd1: write_beta_table4 = pattern_beta[17:12];
+            3'd2: write_beta_table4 = pattern_beta[29:24];
+            3'd3: write_beta_table4 = pattern_beta[35:30];
+            3'd4: write_beta_table4 = pattern_beta[53:48];
+            default: write_beta_table4 = pattern_beta[77:72];
+        endcase
+    reg [5:0] write_beta_table5;
+    always @(*)
+        case (sources[11:9])
+            3'd0: write_beta_table5 = pattern_beta[23:18];
+            3'd1: write_beta_table5 = pattern_beta[35:30];
+            3'd2: write_beta_table5 = pattern_beta[41:36];
+            3'd3: write_beta_table5 = pattern_beta[47:42];
+            3'd4: write_beta_table5 = pattern_beta[59:54];
+            3'd5: write_beta_table5 = pattern_beta[65:60];
+            3'd6: write_beta_table5 = pattern_beta[77:72];
+            default: write_beta_table5 = pattern_beta[83:78];
+        endcase
+    reg [5:0] write_beta_table6;
+    always @(*)
+        case (sources[14:12])
+            3'd0: write_beta_table6 = pattern_beta[23:18];
+            3'd1: write_beta_table6 = pattern_beta[35:30];
+            3'd2: write_beta_table6 = pattern_beta[41:36];
+            3'd3: write_beta_table6 = pattern_beta[59:54];
+            3'd4: write_beta_table6 = pattern_beta[65:60];
+            3'd5: write_beta_table6 = pattern_beta[83:78];
+            default: write_beta_table6 = pattern_beta[89:84];
+        endcase
+    reg [5:0] write_beta_table7;
+    always @(*)
+        case (sources[16:15])
+            2'd0: write_beta_table7 = pattern_beta[47:42];
+            2'd1: write_beta_table7 = pattern_beta[71:66];
+            2'd2: write_beta_table7 = pattern_beta[83:78];
+            default: write_beta_table7 = pattern_beta[95:90];
+        endcase
+    reg [5:0] write_beta_table8;
+    always @(*)
+        case (sources[19:17])
+            3'd0: write_beta_table8 = pattern_beta[11:6];
+            3'd1: write_beta_table8 = pattern_beta[17:12];
+            3'd2: write_beta_table8 = pattern_beta[29:24];
+            3'd3: write_beta_table8 = pattern_beta[53:48];
+            3'd4: write_beta_table8 = pattern_beta[65:60];
+            default: write_beta_table8 = pattern_beta[77:72];
+        endcase
+    reg [5:0] write_beta_table9;
+    always @(*)
+        case (sources[22:20])
+            3'd0: write_beta_table9 = pattern_beta[23:18];
+            3'd1: write_beta_table9 = pattern_beta[35:30];
+            3'd2: write_beta_table9 = pattern_beta[41:36];
+            3'd3: write_beta_table9 = pattern_beta[59:54];
+            3'd4: write_beta_table9 = pattern_beta[65:60];
+            3'd5: write_beta_table9 = pattern_beta[83:78];
+            default: write_beta_table9 = pattern_beta[89:84];
+        endcase
+    reg [5:0] write_beta_table10;
+    always @(*)
+        case (sources[25:23])
+            3'd0: write_beta_table10 = pattern_beta[23:18];
+            3'd1: write_beta_table10 = pattern_beta[35:30];
+            3'd2: write_beta_table10 = pattern_beta[41:36];
+            3'd3: write_beta_table10 = pattern_beta[59:54];
+            3'd4: write_beta_table10 = pattern_beta[65:60];
+            3'd5: write_beta_table10 = pattern_beta[71:66];
+            3'd6: write_beta_table10 = pattern_beta[77:72];
+            default: write_beta_table10 = pattern_beta[89:84];
+        endcase
+    reg [5:0] write_beta_table11;
+    always @(*)
+        case (sources[27:26])
+            2'd0: write_beta_table11 = pattern_beta[47:42];
+            2'd1: write_beta_table11 = pattern_beta[71:66];
+            2'd2: write_beta_table11 = pattern_beta[89:84];
+            default: write_beta_table11 = pattern_beta[95:90];
+        endcase
+    reg [5:0] write_beta_table12;
+    always @(*)
+        case (sources[30:28])
+            3'd0: write_beta_table12 = pattern_beta[29:24];
+            3'd1: write_beta_table12 = pattern_beta[53:48];
+            3'd2: write_beta_table12 = pattern_beta[59:54];
+            3'd3: write_beta_table12 = pattern_beta[65:60];
+            default: write_beta_table12 = pattern_beta[77:72];
+        endcase
+    reg [5:0] write_beta_table13;
+    always @(*)
+        case (sources[33:31])
+            3'd0: write_beta_table13 = pattern_beta[35:30];
+            3'd1: write_beta_table13 = pattern_beta[41:36];
+            3'd2: write_beta_table13 = pattern_beta[59:54];
+            3'd3: write_beta_table13 = pattern_beta[71:66];
+            3'd4: write_beta_table13 = pattern_beta[77:72];
+            3'd5: write_beta_table13 = pattern_beta[83:78];
+            default: write_beta_table13 = pattern_beta[89:84];
+        endcase
+    reg [5:0] write_beta_table14;
+    always @(*)
+        case (sources[36:34])
+            3'd0: write_beta_table14 = pattern_beta[41:36];
+            3'd1: write_beta_table14 = pattern_beta[59:54];
+            3'd2: write_beta_table14 = pattern_beta[65:60];
+            3'd3: write_beta_table14 = pattern_beta[71:66];
+            3'd4: write_beta_table14 = pattern_beta[77:72];
+            3'd5: write_beta_table14 = pattern_beta[83:78];
+            default: write_beta_table14 = pattern_beta[89:84];
+        endcase
+    reg [5:0] write_beta_table15;
+    always @(*)
+        case (sources[39:37])
+            3'd0: write_beta_table15 = pattern_beta[47:42];
+            3'd1: write_beta_table15 = pattern_beta[71:66];
+            3'd2: write_beta_table15 = pattern_beta[83:78];
+            3'd3: write_beta_table15 = pattern_beta[89:84];
+            default: write_beta_table15 = pattern_beta[95:90];
+        endcase
+    reg [95:0] write_beta;
+    always @(posedge aclk)
+        write_beta <= {write_beta_table15, write_beta_table14, write_beta_table13, write_beta_table12,
+            write_beta_table11, write_beta_table10, write_beta_table9, write_beta_table8, write_beta_table7,
+            write_beta_table6, write_beta_table5, write_beta_table4, write_beta_table3, write_beta_table2,
+            write_beta_table, pattern_beta[5:0]};
+    wire [95:0] beta_rotating_0;
+    generate for (i = 0; i < 8; i = i + 1) begin : each_beta_rotating_0
+        assign beta_rotating_0[12*i +: 12] =
+            mapped_rotation[0] ? {write_beta[12*i +: 6], write_beta[12*i+6 +: 6]} :
+            write_beta[12*i +: 12];
+    end endgenerate
+    wire [95:0] beta_rotating_1;
+    generate for (i = 0; i < 4; i = i + 1) begin : each_beta_rotating_1
+        assign beta_rotating_1[24*i +: 24] =
+            mapped_rotation[1] ? {beta_rotating_0[24*i +: 12], beta_rotating_0[24*i+12 +: 12]} :
+            beta_rotating_0[24*i +: 24];
+    end endgenerate
+    wire [95:0] beta_rotating_2;
+    generate for (i = 0; i < 2; i = i + 1) begin : each_beta_rotating_2
+        assign beta_rotating_2[48*i +: 48] =
+            mapped_rotation[2] ? {beta_rotating_1[48*i +: 24], beta_rotating_1[48*i+24 +: 24]} :
+            beta_rotating_1[48*i +: 48];
+    end endgenerate
     wire [95:0] beta_rotating_3 =
         mapped_rotation[3] ? {beta_rotating_2[47:0], beta_rotating_2[95:48]} :
         beta_rotating_2;
 
     // The step's bits: the graph's pattern of banks, then the step's rotation.
     reg [15:0] pattern_bits;
-    reg [15:0] write_bits;
-    always @(posedge aclk) begin
+    always @(posedge aclk)
         if (pick_enable)
             case (pick_index[1:0])
                 2'd3: pattern_bits <= pick_bits[63:48];
@@ -175,62 +317,185 @@ module scanl_decoder_write_back (
                 2'd1: pattern_bits <= pick_bits[31:16];
                 default: pattern_bits <= pick_bits[15:0];
             endcase
-        case (own_graph)
-            3'd0: write_bits <= pattern_bits;
-            3'd1: write_bits <= {pattern_bits[13], pattern_bits[9], pattern_bits[12], pattern_bits[8],
-                pattern_bits[15], pattern_bits[11], pattern_bits[14], pattern_bits[10], pattern_bits[7],
-                pattern_bits[3], pattern_bits[6], pattern_bits[2], pattern_bits[5], pattern_bits[1],
-                pattern_bits[4], pattern_bits[0]};
-            3'd2: write_bits <= {pattern_bits[15], pattern_bits[13], pattern_bits[14], pattern_bits[12],
-                pattern_bits[7], pattern_bits[5], pattern_bits[6], pattern_bits[4], pattern_bits[11],
-                pattern_bits[9], pattern_bits[10], pattern_bits[8], pattern_bits[3], pattern_bits[1],
-                pattern_bits[2], pattern_bits[0]};
-            3'd3: write_bits <= {pattern_bits[11:4], pattern_bits[15:12], pattern_bits[3:0]};
-            3'd4: write_bits <= {pattern_bits[15], pattern_bits[13], pattern_bits[11], pattern_bits[9],
-                pattern_bits[14], pattern_bits[12], pattern_bits[10], pattern_bits[8:7], pattern_bits[5],
-                pattern_bits[3], pattern_bits[1], pattern_bits[6], pattern_bits[4], pattern_bits[2],
-                pattern_bits[0]};
-            3'd5: write_bits <= {pattern_bits[14], pattern_bits[12], pattern_bits[6], pattern_bits[4],
-                pattern_bits[11], pattern_bits[9], pattern_bits[3], pattern_bits[1], pattern_bits[15],
-                pattern_bits[13], pattern_bits[7], pattern_bits[5], pattern_bits[10], pattern_bits[8],
-                pattern_bits[2], pattern_bits[0]};
-            3'd6: write_bits <= {pattern_bits[15], pattern_bits[11], pattern_bits[14], pattern_bits[10],
-                pattern_bits[7], pattern_bits[3], pattern_bits[6], pattern_bits[2], pattern_bits[13],
-                pattern_bits[9], pattern_bits[12], pattern_bits[8], pattern_bits[5], pattern_bits[1],
-                pattern_bits[4], pattern_bits[0]};
-            default: write_bits <= {pattern_bits[7:4], pattern_bits[15:8], pattern_bits[3:0]};
+    reg write_bits_table;
+    always @(*)
+        case (sources[1:0])
+            2'd0: write_bits_table = pattern_bits[1];
+            2'd1: write_bits_table = pattern_bits[2];
+            default: write_bits_table = pattern_bits[4];
         endcase
-    end
-    wire [15:0] bits_rotating_0 =
-        mapped_rotation[0] ? {write_bits[14], write_bits[15], write_bits[12], write_bits[13], write_bits[10],
-            write_bits[11], write_bits[8], write_bits[9], write_bits[6], write_bits[7], write_bits[4],
-            write_bits[5], write_bits[2], write_bits[3], write_bits[0], write_bits[1]} :
-        write_bits;
-    wire [15:0] bits_rotating_1 =
-        mapped_rotation[1] ? {bits_rotating_0[13:12], bits_rotating_0[15:14], bits_rotating_0[9:8],
-            bits_rotating_0[11:10], bits_rotating_0[5:4], bits_rotating_0[7:6], bits_rotating_0[1:0],
-            bits_rotating_0[3:2]} :
-        bits_rotating_0;
-    wire [15:0] bits_rotating_2 =
-        mapped_rotation[2] ? {bits_rotating_1[11:8], bits_rotating_1[15:12], bits_rotating_1[3:0],
-            bits_rotating_1[7:4]} :
-        bits_rotating_1;
+    reg write_bits_table2;
+    always @(*)
+        case (sources[3:2])
+            2'd0: write_bits_table2 = pattern_bits[1];
+            2'd1: write_bits_table2 = pattern_bits[2];
+            2'd2: write_bits_table2 = pattern_bits[4];
+            default: write_bits_table2 = pattern_bits[8];
+        endcase
+    reg write_bits_table3;
+    always @(*)
+        case (sources[5:4])
+            2'd0: write_bits_table3 = pattern_bits[3];
+            2'd1: write_bits_table3 = pattern_bits[5];
+            2'd2: write_bits_table3 = pattern_bits[6];
+            default: write_bits_table3 = pattern_bits[10];
+        endcase
+    reg write_bits_table4;
+    always @(*)
+        case (sources[8:6])
+            3'd0: write_bits_table4 = pattern_bits[1];
+            3'd1: write_bits_table4 = pattern_bits[2];
+            3'd2: write_bits_table4 = pattern_bits[4];
+            3'd3: write_bits_table4 = pattern_bits[5];
+            3'd4: write_bits_table4 = pattern_bits[8];
+            default: write_bits_table4 = pattern_bits[12];
+        endcase
+    reg write_bits_table5;
+    always @(*)
+        case (sources[11:9])
+            3'd0: write_bits_table5 = pattern_bits[3];
+            3'd1: write_bits_table5 = pattern_bits[5];
+            3'd2: write_bits_table5 = pattern_bits[6];
+            3'd3: write_bits_table5 = pattern_bits[7];
+            3'd4: write_bits_table5 = pattern_bits[9];
+            3'd5: write_bits_table5 = pattern_bits[10];
+            3'd6: write_bits_table5 = pattern_bits[12];
+            default: write_bits_table5 = pattern_bits[13];
+        endcase
+    reg write_bits_table6;
+    always @(*)
+        case (sources[14:12])
+            3'd0: write_bits_table6 = pattern_bits[3];
+            3'd1: write_bits_table6 = pattern_bits[5];
+            3'd2: write_bits_table6 = pattern_bits[6];
+            3'd3: write_bits_table6 = pattern_bits[9];
+            3'd4: write_bits_table6 = pattern_bits[10];
+            3'd5: write_bits_table6 = pattern_bits[13];
+            default: write_bits_table6 = pattern_bits[14];
+        endcase
+    reg write_bits_table7;
+    always @(*)
+        case (sources[16:15])
+            2'd0: write_bits_table7 = pattern_bits[7];
+            2'd1: write_bits_table7 = pattern_bits[11];
+            2'd2: write_bits_table7 = pattern_bits[13];
+            default: write_bits_table7 = pattern_bits[15];
+        endcase
+    reg write_bits_table8;
+    always @(*)
+        case (sources[19:17])
+            3'd0: write_bits_table8 = pattern_bits[1];
+            3'd1: write_bits_table8 = pattern_bits[2];
+            3'd2: write_bits_table8 = pattern_bits[4];
+            3'd3: write_bits_table8 = pattern_bits[8];
+            3'd4: write_bits_table8 = pattern_bits[10];
+            default: write_bits_table8 = pattern_bits[12];
+        endcase
+    reg write_bits_table9;
+    always @(*)
+        case (sources[22:20])
+            3'd0: write_bits_table9 = pattern_bits[3];
+            3'd1: write_bits_table9 = pattern_bits[5];
+            3'd2: write_bits_table9 = pattern_bits[6];
+            3'd3: write_bits_table9 = pattern_bits[9];
+            3'd4: write_bits_table9 = pattern_bits[10];
+            3'd5: write_bits_table9 = pattern_bits[13];
+            default: write_bits_table9 = pattern_bits[14];
+        endcase
+    reg write_bits_table10;
+    always @(*)
+        case (sources[25:23])
+            3'd0: write_bits_table10 = pattern_bits[3];
+            3'd1: write_bits_table10 = pattern_bits[5];
+            3'd2: write_bits_table10 = pattern_bits[6];
+            3'd3: write_bits_table10 = pattern_bits[9];
+            3'd4: write_bits_table10 = pattern_bits[10];
+            3'd5: write_bits_table10 = pattern_bits[11];
+            3'd6: write_bits_table10 = pattern_bits[12];
+            default: write_bits_table10 = pattern_bits[14];
+        endcase
+    reg write_bits_table11;
+    always @(*)
+        case (sources[27:26])
+            2'd0: write_bits_table11 = pattern_bits[7];
+            2'd1: write_bits_table11 = pattern_bits[11];
+            2'd2: write_bits_table11 = pattern_bits[14];
+            default: write_bits_table11 = pattern_bits[15];
+        endcase
+    reg write_bits_table12;
+    always @(*)
+        case (sources[30:28])
+            3'd0: write_bits_table12 = pattern_bits[4];
+            3'd1: write_bits_table12 = pattern_bits[8];
+            3'd2: write_bits_table12 = pattern_bits[9];
+            3'd3: write_bits_table12 = pattern_bits[10];
+            default: write_bits_table12 = pattern_bits[12];
+        endcase
+    reg write_bits_table13;
+    always @(*)
+        case (sources[33:31])
+            3'd0: write_bits_table13 = pattern_bits[5];
+            3'd1: write_bits_table13 = pattern_bits[6];
+            3'd2: write_bits_table13 = pattern_bits[9];
+            3'd3: write_bits_table13 = pattern_bits[11];
+            3'd4: write_bits_table13 = pattern_bits[12];
+            3'd5: write_bits_table13 = pattern_bits[13];
+            default: write_bits_table13 = pattern_bits[14];
+        endcase
+    reg write_bits_table14;
+    always @(*)
+        case (sources[36:34])
+            3'd0: write_bits_table14 = pattern_bits[6];
+            3'd1: write_bits_table14 = pattern_bits[9];
+            3'd2: write_bits_table14 = pattern_bits[10];
+            3'd3: write_bits_table14 = pattern_bits[11];
+            3'd4: write_bits_table14 = pattern_bits[12];
+            3'd5: write_bits_table14 = pattern_bits[13];
+            default: write_bits_table14 = pattern_bits[14];
+        endcase
+    reg write_bits_table15;
+    always @(*)
+        case (sources[39:37])
+            3'd0: write_bits_table15 = pattern_bits[7];
+            3'd1: write_bits_table15 = pattern_bits[11];
+            3'd2: write_bits_table15 = pattern_bits[13];
+            3'd3: write_bits_table15 = pattern_bits[14];
+            default: write_bits_table15 = pattern_bits[15];
+        endcase
+    reg [15:0] write_bits;
+    always @(posedge aclk)
+        write_bits <= {write_bits_table15, write_bits_table14, write_bits_table13, write_bits_table12,
+            write_bits_table11, write_bits_table10, write_bits_table9, write_bits_table8, write_bits_table7,
+            write_bits_table6, write_bits_table5, write_bits_table4, write_bits_table3, write_bits_table2,
+            write_bits_table, pattern_bits[0]};
+    wire [15:0] bits_rotating_0;
+    generate for (i = 0; i < 8; i = i + 1) begin : each_bits_rotating_0
+        assign bits_rotating_0[2*i +: 2] =
+            mapped_rotation[0] ? {write_bits[2*i], write_bits[2*i+1]} :
+            write_bits[2*i +: 2];
+    end endgenerate
+    wire [15:0] bits_rotating_1;
+    generate for (i = 0; i < 4; i = i + 1) begin : each_bits_rotating_1
+        assign bits_rotating_1[4*i +: 4] =
+            mapped_rotation[1] ? {bits_rotating_0[4*i +: 2], bits_rotating_0[4*i+2 +: 2]} :
+            bits_rotating_0[4*i +: 4];
+    end endgenerate
+    wire [15:0] bits_rotating_2;
+    generate for (i = 0; i < 2; i = i + 1) begin : each_bits_rotating_2
+        assign bits_rotating_2[8*i +: 8] =
+            mapped_rotation[2] ? {bits_rotating_1[8*i +: 4], bits_rotating_1[8*i+4 +: 4]} :
+            bits_rotating_1[8*i +: 8];
+    end endgenerate
     wire [15:0] bits_rotating_3 =
         mapped_rotation[3] ? {bits_rotating_2[7:0], bits_rotating_2[15:8]} :
         bits_rotating_2;
 
     // The step reaches the banks.
-    reg pattern_enable;
-    reg write_enable;
-    always @(posedge aclk) begin
-        if (!aresetn) begin
-            pattern_enable <= 1'b0;
-            write_enable <= 1'b0;
-        end else begin
-            pattern_enable <= pick_enable;
-            write_enable <= pattern_enable;
-        end
-    end
+    reg [1:0] write_enable_shift;
+    always @(posedge aclk)
+        if (!aresetn) write_enable_shift <= 2'd0;
+        else write_enable_shift <= {write_enable_shift[0], pick_enable};
+    wire write_enable = write_enable_shift[1];
     assign bank_slot = own_slot;
     assign bank_stores_soft = write_enable;
     assign bank_stores_bits = write_enable & ~own_loses;

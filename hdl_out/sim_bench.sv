@@ -117,6 +117,7 @@ module hwgen_bench;
 
     reg [8*6-1:0] pass;
     integer stall, trace;
+    integer compares_cycles;       // 0 for vectors that were made for another timing
     integer cycle, start, done, ticks = 0;
     reg passed = 1, moved, tracing = 0;
 
@@ -428,7 +429,7 @@ module hwgen_bench;
     task check_latency;
         begin
             $display("latency %0d", cycle - start);
-            if (cycle - start != at(STATUS, 4)) begin
+            if (compares_cycles != 0 && cycle - start != at(STATUS, 4)) begin
                 $display("mismatch: frame %0d, cycles: expected %0d, got %0d (idle)", done, at(STATUS, 4),
                          cycle - start);
                 passed = 0;
@@ -467,6 +468,7 @@ module hwgen_bench;
         if (!$value$plusargs("pass=%s", pass)) pass = "all";
         if (!$value$plusargs("stall=%d", stall)) stall = 0;
         if (!$value$plusargs("trace=%d", trace)) trace = NEVER;
+        if (!$value$plusargs("cycles=%d", compares_cycles)) compares_cycles = 1;
         open_vectors;
         reset;
         if (pass != "all") $display("reset");

@@ -92,7 +92,7 @@ fn the_headline_core_replays_its_frames_within_its_cycle_budget() {
     assert_eq!(report["frames"], 300);
     assert_eq!(report["cycles_per_iteration"], json!(vec![2137; 8]));
     assert!(report["latency_cycles"]["mean"].as_f64().unwrap() <= 23_500.0, "{report}");
-    assert!(sandbox.read("hdl_out/datasheet.md").contains("| each change of graph | 35 |"));
+    assert!(sandbox.read("hdl_out/datasheet.md").contains("| each change of graph | 75 |"));
 }
 
 #[test]
@@ -103,10 +103,10 @@ fn the_fast_core_replays_two_thousand_frames_within_its_cycle_budget() {
     let report = hardware::verify(&sandbox, "--frames 2000 --ebn0 2.5");
     let latency = report["latency_cycles"]["mean"].as_f64().unwrap();
     assert!(latency <= 1400.0, "{report}");
-    assert_eq!(report["cycles_per_iteration"], json!([396, 414, 414, 404, 444, 490, 426, 404]));
-    assert_eq!(report["computed"]["graph_change_cycles"], 3);
-    // Back to back, the 64 output beats hide, and so do the 32 input beats that outlast the first load.
-    assert!(report["mean_frame_interval_cycles"].as_f64().unwrap() <= latency - 96.0, "{report}");
+    assert_eq!(report["cycles_per_iteration"], json!([404, 422, 422, 412, 452, 498, 434, 412]));
+    assert_eq!(report["computed"]["graph_change_cycles"], 75);
+    // Back to back, the 64 input beats hide, and so do the 64 output beats.
+    assert!(report["mean_frame_interval_cycles"].as_f64().unwrap() <= latency - 128.0, "{report}");
 }
 
 #[test]
@@ -115,18 +115,18 @@ fn the_tuned_core_has_its_exact_cycle_counts_and_keeps_its_array_busy() {
     sandbox.ok(&format!("{HEADLINE} --preset tuned"));
     hardware::lint(&sandbox);
     let report = hardware::verify(&sandbox, "--frames 300 --ebn0 3.5");
-    assert_eq!(report["cycles_per_iteration"], json!([788, 824, 824, 804, 884, 976, 848, 804]));
-    assert_eq!(report["computed"]["graph_change_cycles"], 78);
-    assert_eq!(report["latency_cycles"]["min"], 1006);
-    // Two frames of one iteration each take 788 cycles together, and all of their transfers hide.
-    assert!(report["mean_frame_interval_cycles"].as_f64().unwrap() <= 1.05 * 788.0 / 2.0, "{report}");
+    assert_eq!(report["cycles_per_iteration"], json!([804, 840, 840, 820, 900, 992, 864, 820]));
+    assert_eq!(report["computed"]["graph_change_cycles"], 84);
+    assert_eq!(report["latency_cycles"]["min"], 1031);
+    // Two frames of one iteration each take 804 cycles together, and all of their transfers hide.
+    assert!(report["mean_frame_interval_cycles"].as_f64().unwrap() <= 1.05 * 804.0 / 2.0, "{report}");
 }
 
 #[test]
-fn a_lone_context_starts_its_streams_during_the_last_write_back() {
+fn a_lone_context_averages_its_graphs_too() {
     let sandbox = Sandbox::new();
     sandbox.ok(&format!("{HEADLINE} --preset tuned --interleave 1"));
-    assert_eq!(hardware::verify(&sandbox, "--frames 40 --ebn0 2")["latency_cycles"]["min"], 546);
+    assert_eq!(hardware::verify(&sandbox, "--frames 40 --ebn0 2")["latency_cycles"]["min"], 624);
     for flags in
         ["--P 4 --io-lanes 1", "--P 8 --io-lanes 32 --perms cyclic", "--P 16 --crc 6 --low-latency off"]
     {

@@ -8,4 +8,4 @@ localparam LANES = 16;
 localparam LANE_BITS = 8;
 localparam FRAMES = 2;
 localparam SHORT_BEATS = 1;
-localparam TIMEOUT = 1928;
+localparam TIMEOUT = 1992;
