@@ -61,12 +61,10 @@ module scanl_decoder_check (
         prepare_half_shift <= {prepare_half_shift[2:0], op_is_right};
     wire prepare_half = prepare_half_shift[3];
     reg [383:0] channel;
-    reg [383:0] root_lambda_in1;
     reg [383:0] root_lambda;
     always @(posedge aclk) begin
         if (prepare_root_returns) channel <= prepare_half ? array_lambda_d : array_lambda_c;
-        root_lambda_in1 <= channel;
-        root_lambda <= root_lambda_in1;
+        root_lambda <= channel;
     end
 
     // The root's last beat ends the iteration.
@@ -79,9 +77,6 @@ module scanl_decoder_check (
     always @(posedge aclk)
         join_half_shift <= {join_half_shift[3:0], prepare_half};
     wire join_half = join_half_shift[4];
-    reg [383:0] root_beta;
-    always @(posedge aclk)
-        root_beta <= result_beta;
     wire [63:0] codeword = join_half ? candidate_bits[127:64] : candidate_bits[63:0];
     reg [4:0] beat_counts_shift;
     always @(posedge aclk)
@@ -108,16 +103,18 @@ module scanl_decoder_check (
     wire [63:0] is_weak;
     scanl_decoder_posterior u_votes [63:0] (
         .a(root_lambda),
-        .b(root_beta),
+        .b(result_beta),
         .decision(votes),
         .is_weak(is_weak)
     );
 
     // The stop test: the iteration has converged unless some hard decision differs from the candidate.
+    reg [63:0] join_signs_in2;
     reg [63:0] join_signs_in1;
     reg [63:0] join_signs;
     always @(posedge aclk) begin
-        join_signs_in1 <= votes;
+        join_signs_in2 <= votes;
+        join_signs_in1 <= join_signs_in2;
         join_signs <= join_signs_in1;
     end
     wire [63:0] differs = join_signs ^ codeword;
@@ -147,12 +144,12 @@ module scanl_decoder_check (
         assign weak_found[i] = |was_weak[8*i +: 8];
     end endgenerate
     reg [7:0] weak_groups;
-    reg [4:0] has_weak_shift;
+    reg [5:0] has_weak_shift;
     always @(posedge aclk) begin
         weak_groups <= weak_found;
-        has_weak_shift <= {has_weak_shift[3:0], |weak_groups};
+        has_weak_shift <= {has_weak_shift[4:0], |weak_groups};
     end
-    wire has_weak = has_weak_shift[4];
+    wire has_weak = has_weak_shift[5];
     reg iteration_clears_margin_in1;
     always @(posedge aclk) begin
         iteration_clears_margin_in1 <= walk_restarts | (iteration_clears_margin & ~(beat_counts & has_weak));
@@ -160,10 +157,12 @@ module scanl_decoder_check (
     end
 
     // The correlation: first the magnitudes that the candidate contradicts.
+    reg [383:0] join_llrs_in2;
     reg [383:0] join_llrs_in1;
     reg [383:0] join_llrs;
     always @(posedge aclk) begin
-        join_llrs_in1 <= root_lambda;
+        join_llrs_in2 <= root_lambda;
+        join_llrs_in1 <= join_llrs_in2;
         join_llrs <= join_llrs_in1;
     end
     wire [319:0] contradicted;

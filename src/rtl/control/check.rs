@@ -13,7 +13,7 @@ use crate::{
     schedule::{
         capacity::Capacity,
         descriptor::Descriptor,
-        pipeline::{Phase, Pipeline, crossing},
+        pipeline::{Phase, Pipeline},
         timing::{check_delay, findings_delay},
     },
 };
@@ -52,9 +52,7 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let enters = m.strobe_at(Phase::Prepare, "root_returns", &op.valid & op.is_root(core) & &op.returns);
     let half = m.at(Phase::Prepare, "half", op.is_right.resize(index_bits(core.root_returns)));
     let channel = m.sample("channel", &enters, concat([lambda_c, lambda_d]).part(&half));
-    let crossing = crossing(core.turn);
-    let channel =
-        m.after(Phase::Write.since(Phase::Prepare, core.turn) - 1 + crossing, "root_lambda", channel);
+    let channel = m.after(Phase::Write.since(Phase::Prepare, core.turn) - 1, "root_lambda", channel);
 
     m.comment("The root's last beat ends the iteration.");
     let delay = check_delay(core) - core.turn;
@@ -64,8 +62,8 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let candidate = Candidate::inputs(&mut m, core).bits;
     let beat = RootBeat {
         channel,
-        beta: m.after(crossing, "root_beta", beta),
-        lead: Phase::Join.since(Phase::Write, core.turn) - crossing,
+        beta,
+        lead: Phase::Join.since(Phase::Write, core.turn),
         codeword: m.wire("codeword", candidate.part(&half)),
         delay,
         counts: m.strobe_after(delay, "beat_counts", joins),
