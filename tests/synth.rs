@@ -66,7 +66,9 @@ fn xilinx_gives_area_and_no_clock() {
 /// Each bound is about 5% above today's count. Raise one only for logic that is meant to be there.
 #[test]
 fn no_preset_grows_unnoticed() {
-    for (preset, most_luts, most_flip_flops) in [("paper", 0, 0), ("fast", 0, 0), ("tuned", 0, 0)] {
+    for (preset, most_luts, most_flip_flops) in
+        [("paper", 2000, 1530), ("fast", 3150, 1870), ("tuned", 3480, 2840)]
+    {
         let sandbox = Sandbox::new();
         sandbox.ok(&format!("emit --N 128 --P 8 --L 2 --q 4 --io-lanes 4 --preset {preset}"));
         let report = sandbox.ok("synth --target xilinx --json").json();
