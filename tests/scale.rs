@@ -163,7 +163,7 @@ fn silence_fails_the_crc_in_the_model_and_in_the_core_but_the_same_word_passes_w
             sandbox.read("vectors/status.txt").lines().map(|line| line.split(' ').nth(3).unwrap()).join(""),
             "1010"
         );
-        hardware::verify(&sandbox, "--simulator icarus");
+        hardware::verify(&sandbox, "");
     }
 }
 

@@ -39,7 +39,7 @@ fn a_stored_design_still_matches_its_vectors() {
     for version in ["v1", "v2", "v3", "table", "encoder"] {
         let sandbox = stored(version);
         sandbox.ok("emit --design design/design.json");
-        let report = sandbox.ok(&format!("{VERIFY} --json")).json();
+        let report = sandbox.ok("verify --vectors vectors --json").json();
         assert_eq!((&report["frames"], &report["cycle_mismatches"]), (&2.into(), &0.into()));
         assert!(report["cycles_left_out"].as_str().unwrap().contains("vectors are from an earlier hwgen"));
     }

@@ -76,7 +76,7 @@ fn the_preset_follows_the_precision_and_the_code() {
         ("--q float", "0.5:1.5:32", "5"),
         ("--q float --boxplus exact", "off", "5"),
         ("--K 853", "1:1:32", "5"),
-        ("--K 853 --q 5", "off", "3"),
+        ("--K 853 --q 5", "off", "7"),
         ("--crc 11", "1:3:32", "0"),
         ("--N 128 --frozen min:27", "1:3:32", "0"),
     ];
