@@ -122,13 +122,18 @@ fn the_headline_core_has_clocked_blocks_named_constants_and_merged_banks() {
     for wanted in ["always @(posedge aclk)", "if (!aresetn)", "localparam [2:0] STATE_IDLE", "== OP_CLOSED"] {
         assert!(text.contains(wanted), "{wanted}");
     }
+    for wanted in ["generate for (i = 0;", "join_is_last_shift", "default: next_state = STATE_IDLE;"] {
+        assert!(text.contains(wanted), "{wanted}");
+    }
+    assert!(files.contains_key("scanl_decoder_program_rom.v"));
+    assert!(files["datasheet.md"].contains("| program, read only | 1 |"));
     // Only a table needs a combinational block.
     assert!(text.split("always @(*)").skip(1).all(|block| block.trim_start().starts_with("case (")));
     assert!(!text.contains("? 1'b1 : 1'b0") && !text.contains("nested__"));
     let element = &files["scanl_decoder_pe.v"];
     assert_eq!((element.matches(" u_").count(), element.matches(" ? ").count()), (4, 2));
     for memory in ["channel LLRs", "soft output", "output bits"] {
-        assert!(files["datasheet.md"].contains(&format!("| {memory}, 2 frames | 2 | 64 |")), "{memory}");
+        assert!(files["datasheet.md"].contains(&format!("| {memory}, 2 frames | 4 | 128 |")), "{memory}");
     }
 }
 
