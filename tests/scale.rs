@@ -31,9 +31,11 @@ fn a_scale_that_loses_frames_draws_a_warning_and_the_right_one_draws_none() {
         (Code::plain(64, 32), "--preset tuned", 3.5),
         (Code::plain(256, 16), "--preset paper --q 5", 3.0),
         (Code::nr("dci", 39, 216), "--preset tuned --q 7", 4.2),
+        // Here a noisy frame at too small a scale has the magnitude of a clean one at the right scale.
+        (Code::nr("dci", 131, 5936), "--preset tuned --q 8", 2.52),
     ] {
         let trial = Trial::new(&code);
-        assert_eq!(trial.faults_of_warnings(rules, &[trial.sigma(ebn0_db), 0.0], 1), NO_FAULTS);
+        assert_eq!(trial.faults_of_warnings(rules, &[trial.sigma(ebn0_db), 0.0], 2), NO_FAULTS);
     }
 }
 

@@ -115,17 +115,6 @@ impl Scale {
         let sigma = working_sigma(code);
         self.gain(sigma) * received_magnitude(sigma)
     }
-
-    /// The magnitudes of frames at this scale: from a clean frame to a noisy one, with room for chance.
-    pub fn suitable_magnitudes(self, code: &Code) -> RangeInclusive<f64> {
-        let noisy = self.working_magnitude(code);
-        let clean = match self {
-            Self::Fixed { gain } => gain,
-            Self::Controlled { least_magnitude, .. } => least_magnitude,
-            Self::TrueLlr { .. } => noisy,
-        };
-        0.9 * clean..=1.3 * noisy
-    }
 }
 
 impl Design {

@@ -17,7 +17,9 @@ use crate::{
 /// A warning with the scale to use, if `scale` costs frames that `--llr-scale auto` decodes, or wastes most values.
 pub fn wrong_scale(design: &Design, llrs: &[f64], scale: LlrScale) -> Result<Option<String>> {
     let LlrScale::Factor(factor) = scale else { return Ok(None) };
-    let suitable = design.scale().suitable_magnitudes(&design.code);
+    // A smaller magnitude may do for a clean frame and not for a noisy one. Only a trial can tell.
+    let wanted = design.wanted_magnitude();
+    let suitable = 0.85 * wanted..=1.3 * wanted;
     let is_off = |frame: &&[f64]| magnitude(frame).is_some_and(|own| !suitable.contains(&(factor * own)));
     let off = llrs.chunks(design.n()).filter(is_off).collect_vec().concat();
     let Some(own) = magnitude(&off) else { return Ok(None) };
@@ -26,7 +28,6 @@ pub fn wrong_scale(design: &Design, llrs: &[f64], scale: LlrScale) -> Result<Opt
         Some(harm) => Some(harm),
         None => lost_frames(design, llrs, &off, scale)?,
     };
-    let wanted = design.wanted_magnitude();
     Ok(harm.map(|harm| {
         format!(
             "{harm}. Their mean magnitude is {}, and this design needs about {}: use --llr-scale {}, or --llr-scale auto",
