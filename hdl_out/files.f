@@ -12,6 +12,7 @@ scanl_decoder_program_rom.v
 scanl_decoder_fetch.v
 scanl_decoder_sequencer.v
 scanl_decoder_late_choice.v
+scanl_decoder_three_quarters.v
 scanl_decoder_add.v
 scanl_decoder_corrected_min_pipelined.v
 scanl_decoder_corrected_min.v
@@ -25,7 +26,6 @@ scanl_decoder_sum_flags.v
 scanl_decoder_group2.v
 scanl_decoder_group3.v
 scanl_decoder_group4.v
-scanl_decoder_three_quarters.v
 scanl_decoder_group5.v
 scanl_decoder_group6.v
 scanl_decoder_array.v

@@ -309,8 +309,8 @@ module scanl_decoder (
     // The datapath.
     wire [383:0] wide_lambda_c;
     wire [383:0] wide_lambda_d;
-    wire [383:0] wide_beta_a;
-    wire [383:0] wide_beta_b;
+    wire [383:0] wide_beta0;
+    wire [383:0] wide_beta1;
     wire [383:0] wide_returning_beta;
     wire [1:0] leaf_u;
     wire [383:0] array_lambda_c;
@@ -344,8 +344,8 @@ module scanl_decoder (
         .op_bypass_beta(op_bypass_beta),
         .wide_lambda_c(wide_lambda_c),
         .wide_lambda_d(wide_lambda_d),
-        .wide_beta_a(wide_beta_a),
-        .wide_beta_b(wide_beta_b),
+        .wide_beta0(wide_beta0),
+        .wide_beta1(wide_beta1),
         .wide_returning_beta(wide_returning_beta),
         .leaf_u(leaf_u),
         .array_lambda_c(array_lambda_c),
@@ -380,7 +380,6 @@ module scanl_decoder (
         .op_to_right(op_to_right),
         .op_returns(op_returns),
         .op_is_right(op_is_right),
-        .op_corrects(op_corrects),
         .op_context_index(op_context_index),
         .op_root_page(op_root_page),
         .op_own_row(op_own_row),
@@ -391,6 +390,7 @@ module scanl_decoder (
         .op_forward_c(op_forward_c),
         .op_forward_d(op_forward_d),
         .op_forward_beta(op_forward_beta),
+        .op_bypass_beta(op_bypass_beta),
         .array_left(array_left),
         .array_right(array_right),
         .array_narrow_beta(array_narrow_beta),
@@ -403,8 +403,8 @@ module scanl_decoder (
         .root_page(root_page),
         .wide_lambda_c(wide_lambda_c),
         .wide_lambda_d(wide_lambda_d),
-        .wide_beta_a(wide_beta_a),
-        .wide_beta_b(wide_beta_b),
+        .wide_beta0(wide_beta0),
+        .wide_beta1(wide_beta1),
         .wide_returning_beta(wide_returning_beta),
         .result_beta(result_beta),
         .result_is_claimed(result_is_claimed),

@@ -43,8 +43,8 @@ module scanl_decoder_array (
     // The operands of a wide beat, in the select phase. In an interleaved core they are 0 on other beats
     input  wire [383:0] wide_lambda_c,        // lambda of the node's first half
     input  wire [383:0] wide_lambda_d,        // lambda of the node's second half
-    input  wire [383:0] wide_beta_a,          // the left child's beta
-    input  wire [383:0] wide_beta_b,          // the right child's beta
+    input  wire [383:0] wide_beta0,           // the left child's beta, or the right one's if child_high; all 1 if it is bypassed
+    input  wire [383:0] wide_beta1,           // the other child's beta, likewise
     input  wire [383:0] wide_returning_beta,  // the first word of the beta that the beat before this one returns
 
     // The leaves' decisions, in the decide phase
@@ -79,6 +79,7 @@ module scanl_decoder_array (
         .op_right_free(op_right_free),
         .op_corrects(op_corrects),
         .op_first_iteration(op_first_iteration),
+        .op_child_high(op_child_high),
         .op_forward_d(op_forward_d),
         .op_bypass_d(op_bypass_d),
         .op_bypass_beta(op_bypass_beta),
@@ -86,8 +87,8 @@ module scanl_decoder_array (
         .own_lambda(group0_chosen),
         .wide_lambda_c(wide_lambda_c[5:0]),
         .wide_lambda_d(wide_lambda_d[5:0]),
-        .wide_beta_a(wide_beta_a[5:0]),
-        .wide_beta_b(wide_beta_b[5:0]),
+        .wide_beta0(wide_beta0[5:0]),
+        .wide_beta1(wide_beta1[5:0]),
         .wide_returning_beta(wide_returning_beta[5:0]),
         .lambda_c(group0_lambda_c),
         .lambda_d(group0_lambda_d),
@@ -114,6 +115,7 @@ module scanl_decoder_array (
         .op_right_free(op_right_free),
         .op_corrects(op_corrects),
         .op_first_iteration(op_first_iteration),
+        .op_child_high(op_child_high),
         .op_forward_d(op_forward_d),
         .op_bypass_d(op_bypass_d),
         .op_bypass_beta(op_bypass_beta),
@@ -121,8 +123,8 @@ module scanl_decoder_array (
         .own_lambda(group1_chosen),
         .wide_lambda_c(wide_lambda_c[11:6]),
         .wide_lambda_d(wide_lambda_d[11:6]),
-        .wide_beta_a(wide_beta_a[11:6]),
-        .wide_beta_b(wide_beta_b[11:6]),
+        .wide_beta0(wide_beta0[11:6]),
+        .wide_beta1(wide_beta1[11:6]),
         .wide_returning_beta(wide_returning_beta[11:6]),
         .lambda_c(group1_lambda_c),
         .lambda_d(group1_lambda_d),
@@ -167,8 +169,8 @@ module scanl_decoder_array (
         .child_u(leaf_u),
         .wide_lambda_c(wide_lambda_c[23:12]),
         .wide_lambda_d(wide_lambda_d[23:12]),
-        .wide_beta_a(wide_beta_a[23:12]),
-        .wide_beta_b(wide_beta_b[23:12]),
+        .wide_beta0(wide_beta0[23:12]),
+        .wide_beta1(wide_beta1[23:12]),
         .wide_returning_beta(wide_returning_beta[23:12]),
         .lambda_c(group2_lambda_c),
         .lambda_d(group2_lambda_d),
@@ -214,8 +216,8 @@ module scanl_decoder_array (
         .child_u(group2_node_u),
         .wide_lambda_c(wide_lambda_c[47:24]),
         .wide_lambda_d(wide_lambda_d[47:24]),
-        .wide_beta_a(wide_beta_a[47:24]),
-        .wide_beta_b(wide_beta_b[47:24]),
+        .wide_beta0(wide_beta0[47:24]),
+        .wide_beta1(wide_beta1[47:24]),
         .wide_returning_beta(wide_returning_beta[47:24]),
         .lambda_c(group3_lambda_c),
         .lambda_d(group3_lambda_d),
@@ -259,8 +261,8 @@ module scanl_decoder_array (
         .child_u(group3_node_u),
         .wide_lambda_c(wide_lambda_c[95:48]),
         .wide_lambda_d(wide_lambda_d[95:48]),
-        .wide_beta_a(wide_beta_a[95:48]),
-        .wide_beta_b(wide_beta_b[95:48]),
+        .wide_beta0(wide_beta0[95:48]),
+        .wide_beta1(wide_beta1[95:48]),
         .wide_returning_beta(wide_returning_beta[95:48]),
         .lambda_c(group4_lambda_c),
         .lambda_d(group4_lambda_d),
@@ -304,8 +306,8 @@ module scanl_decoder_array (
         .child_u(group4_node_u),
         .wide_lambda_c(wide_lambda_c[191:96]),
         .wide_lambda_d(wide_lambda_d[191:96]),
-        .wide_beta_a(wide_beta_a[191:96]),
-        .wide_beta_b(wide_beta_b[191:96]),
+        .wide_beta0(wide_beta0[191:96]),
+        .wide_beta1(wide_beta1[191:96]),
         .wide_returning_beta(wide_returning_beta[191:96]),
         .lambda_c(group5_lambda_c),
         .lambda_d(group5_lambda_d),
@@ -350,8 +352,8 @@ module scanl_decoder_array (
         .child_u(group5_node_u),
         .wide_lambda_c(wide_lambda_c[383:192]),
         .wide_lambda_d(wide_lambda_d[383:192]),
-        .wide_beta_a(wide_beta_a[383:192]),
-        .wide_beta_b(wide_beta_b[383:192]),
+        .wide_beta0(wide_beta0[383:192]),
+        .wide_beta1(wide_beta1[383:192]),
         .wide_returning_beta(wide_returning_beta[383:192]),
         .lambda_c(group6_lambda_c),
         .lambda_d(group6_lambda_d),

@@ -26,6 +26,7 @@ module scanl_decoder_group1 (
     input  wire        op_right_free,        // the right child has no frozen bit: its beta is 0
     input  wire        op_corrects,          // the node's min-sum is corrected
     input  wire        op_first_iteration,   // no beta is kept from an earlier iteration yet
+    input  wire        op_child_high,        // the children's word is in the second half of their nodes
     input  wire        op_forward_d,         // lambda_d is still in the result register
     input  wire        op_bypass_d,          // lambda_d is being computed as the beat selects it
     input  wire        op_bypass_beta,       // the beta of the child that returned last is being computed as the beat selects it
@@ -37,8 +38,8 @@ module scanl_decoder_group1 (
     // The operands of a wide beat, in the select phase. In an interleaved core they are 0 on other beats
     input  wire [5:0]  wide_lambda_c,        // lambda of the node's first half
     input  wire [5:0]  wide_lambda_d,        // lambda of the node's second half
-    input  wire [5:0]  wide_beta_a,          // the left child's beta
-    input  wire [5:0]  wide_beta_b,          // the right child's beta
+    input  wire [5:0]  wide_beta0,           // the left child's beta, or the right one's if child_high; all 1 if it is bypassed
+    input  wire [5:0]  wide_beta1,           // the other child's beta, likewise
     input  wire [5:0]  wide_returning_beta,  // the first word of the beta that the beat before this one returns
 
     // The group's operands as a beat enters the elements, and their results as it executes
@@ -103,8 +104,12 @@ module scanl_decoder_group1 (
         .chosen(late_d)
     );
 
-    always @(posedge aclk)
+    reg [2:0] select_child_high_shift;
+    always @(posedge aclk) begin
         lambda_d <= late_d;
+        select_child_high_shift <= {select_child_high_shift[1:0], op_child_high};
+    end
+    wire select_child_high = select_child_high_shift[2];
 
     // The left child's beta is a constant, or comes straight from that child, or from RAM.
     reg [1:0] fetch_drops_a_shift;
@@ -116,7 +121,7 @@ module scanl_decoder_group1 (
     always @(posedge aclk)
         if (fetch_drops_a) held_a <= 6'd0;
         else held_a <= beta_a;
-    wire [5:0] standing_a = wide_beta_a | held_a;
+    wire [5:0] standing_a = (select_child_high ? wide_beta1 : wide_beta0) | held_a;
     reg [2:0] select_certain_a_shift;
     always @(posedge aclk)
         select_certain_a_shift <= {select_certain_a_shift[1:0], (wide | here) & op_left_frozen};
@@ -139,12 +144,29 @@ module scanl_decoder_group1 (
     end
 
     // The right child's beta is a constant, or comes straight from that child, or from RAM.
+    reg [1:0] fetch_drops_b_shift;
+    always @(posedge aclk)
+        fetch_drops_b_shift <= {fetch_drops_b_shift[0], wide};
+    wire fetch_drops_b = fetch_drops_b_shift[1];
     reg [5:0] beta_b;
     reg [5:0] held_b;
     always @(posedge aclk)
-        if (fetch_wide) held_b <= 6'd0;
+        if (fetch_drops_b) held_b <= 6'd0;
         else held_b <= beta_b;
-    wire [5:0] standing_b = wide_beta_b | held_b;
+    wire [5:0] standing_b = (select_child_high ? wide_beta0 : wide_beta1) | held_b;
+
+    // In a corrected node, the beta of the last iteration counts for three quarters.
+    reg [2:0] select_scales_shift;
+    always @(posedge aclk)
+        select_scales_shift <= {select_scales_shift[1:0], wide & op_corrects & (~op_returns & ~op_to_right)};
+    wire select_scales = select_scales_shift[2];
+    wire [5:0] weighted_b;
+    scanl_decoder_three_quarters u_weighted_b (
+        .scales(select_scales),
+        .message(standing_b),
+        .result(weighted_b)
+    );
+
     reg [2:0] select_certain_b_shift;
     always @(posedge aclk)
         select_certain_b_shift <= {select_certain_b_shift[1:0], here & ~op_right_free};
@@ -163,7 +185,7 @@ module scanl_decoder_group1 (
         select_stored_b <= ~fetch_bypasses_b;
         if (select_certain_b) beta_b <= CERTAIN;
         else if (select_zero_b) beta_b <= 6'd0;
-        else if (select_stored_b) beta_b <= standing_b;
+        else if (select_stored_b) beta_b <= weighted_b;
         else beta_b <= wide_returning_beta;
     end
 

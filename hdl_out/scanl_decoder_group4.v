@@ -44,8 +44,8 @@ module scanl_decoder_group4 (
     // The operands of a wide beat, in the select phase. In an interleaved core they are 0 on other beats
     input  wire [47:0] wide_lambda_c,        // lambda of the node's first half
     input  wire [47:0] wide_lambda_d,        // lambda of the node's second half
-    input  wire [47:0] wide_beta_a,          // the left child's beta
-    input  wire [47:0] wide_beta_b,          // the right child's beta
+    input  wire [47:0] wide_beta0,           // the left child's beta, or the right one's if child_high; all 1 if it is bypassed
+    input  wire [47:0] wide_beta1,           // the other child's beta, likewise
     input  wire [47:0] wide_returning_beta,  // the first word of the beta that the beat before this one returns
 
     // The group's operands as a beat enters the elements, and their results as it executes
@@ -67,10 +67,6 @@ module scanl_decoder_group4 (
     always @(posedge aclk)
         fetch_wide_shift <= {fetch_wide_shift[0], wide};
     wire fetch_wide = fetch_wide_shift[1];
-    reg [2:0] select_child_high_shift;
-    always @(posedge aclk)
-        select_child_high_shift <= {select_child_high_shift[1:0], op_child_high};
-    wire select_child_high = select_child_high_shift[2];
 
     // Lambda comes straight from the parent, or from RAM.
     reg [47:0] held_c;
@@ -116,20 +112,28 @@ module scanl_decoder_group4 (
         .chosen(late_d)
     );
 
-    always @(posedge aclk)
+    reg [2:0] select_child_high_shift;
+    always @(posedge aclk) begin
         lambda_d <= late_d;
+        select_child_high_shift <= {select_child_high_shift[1:0], op_child_high};
+    end
+    wire select_child_high = select_child_high_shift[2];
 
     // The left child's beta is a constant, or comes straight from that child, or from RAM.
+    reg [1:0] returned_a_shift;
+    always @(posedge aclk)
+        returned_a_shift <= {returned_a_shift[0], op_valid & (op_stage == 4'd3) & op_returns & ~op_is_right};
+    wire returned_a = returned_a_shift[1];
     reg [1:0] fetch_drops_a_shift;
     always @(posedge aclk)
-        fetch_drops_a_shift <= {fetch_drops_a_shift[0], wide};
+        fetch_drops_a_shift <= {fetch_drops_a_shift[0], wide | returned_a};
     wire fetch_drops_a = fetch_drops_a_shift[1];
     reg [47:0] beta_a;
     reg [47:0] held_a;
     always @(posedge aclk)
         if (fetch_drops_a) held_a <= 48'd0;
         else held_a <= beta_a;
-    wire [47:0] standing_a = wide_beta_a | held_a;
+    wire [47:0] standing_a = (select_child_high ? wide_beta1 : wide_beta0) | held_a;
     reg [2:0] select_certain_a_shift;
     always @(posedge aclk)
         select_certain_a_shift <= {select_certain_a_shift[1:0], (wide | here) & op_left_frozen};
@@ -146,15 +150,12 @@ module scanl_decoder_group4 (
     reg select_stored_a;
     always @(posedge aclk)
         select_stored_a <= ~prepare_take_a & ~fetch_bypasses_a;
-
-    // The word from memory, or else all 0 for one result and all 1 for the other. The late results cross one LUT.
-    wire [47:0] early_a = select_stored_a ? standing_a : {48{select_child_high}};
     wire [47:0] late_a;
     scanl_decoder_late_choice u_late_a [7:0] (
         .is_stored(select_stored_a),
-        .early(early_a),
-        .first(wide_returning_beta),
-        .second(child_beta),
+        .early(standing_a),
+        .first(child_beta),
+        .second(wide_returning_beta),
         .chosen(late_a)
     );
 
@@ -235,12 +236,33 @@ module scanl_decoder_group4 (
     );
 
     // The right child's beta is a constant, or comes straight from that child, or from RAM.
+    reg [1:0] returned_b_shift;
+    always @(posedge aclk)
+        returned_b_shift <= {returned_b_shift[0], op_valid & (op_stage == 4'd3) & op_returns & op_is_right};
+    wire returned_b = returned_b_shift[1];
+    reg [1:0] fetch_drops_b_shift;
+    always @(posedge aclk)
+        fetch_drops_b_shift <= {fetch_drops_b_shift[0], wide | returned_b};
+    wire fetch_drops_b = fetch_drops_b_shift[1];
     reg [47:0] held_b;
     always @(posedge aclk)
-        if (fetch_wide) held_b <= 48'd0;
+        if (fetch_drops_b) held_b <= 48'd0;
         else if (fetch_recalls) held_b <= kept_beta;
         else held_b <= beta_b;
-    wire [47:0] standing_b = wide_beta_b | held_b;
+    wire [47:0] standing_b = (select_child_high ? wide_beta0 : wide_beta1) | held_b;
+
+    // In a corrected node, the beta of the last iteration counts for three quarters.
+    reg [2:0] select_scales_shift;
+    always @(posedge aclk)
+        select_scales_shift <= {select_scales_shift[1:0], wide & op_corrects & (~op_returns & ~op_to_right)};
+    wire select_scales = select_scales_shift[2];
+    wire [47:0] weighted_b;
+    scanl_decoder_three_quarters u_weighted_b [7:0] (
+        .scales(select_scales),
+        .message(standing_b),
+        .result(weighted_b)
+    );
+
     reg [2:0] select_zero_b_shift;
     always @(posedge aclk)
         select_zero_b_shift <= {select_zero_b_shift[1:0], ((wide | here) & (~op_returns & ~op_to_right) &
@@ -258,15 +280,12 @@ module scanl_decoder_group4 (
     reg select_stored_b;
     always @(posedge aclk)
         select_stored_b <= ~prepare_take_b & ~fetch_bypasses_b;
-
-    // The word from memory, or else all 0 for one result and all 1 for the other. The late results cross one LUT.
-    wire [47:0] early_b = select_stored_b ? standing_b : {48{select_child_high}};
     wire [47:0] late_b;
     scanl_decoder_late_choice u_late_b [7:0] (
         .is_stored(select_stored_b),
-        .early(early_b),
-        .first(wide_returning_beta),
-        .second(child_beta),
+        .early(weighted_b),
+        .first(child_beta),
+        .second(wide_returning_beta),
         .chosen(late_b)
     );
 

@@ -187,22 +187,7 @@ module scanl_decoder_sequencer (
         .operation(operation)
     );
 
-    reg is_wide;
-    always @(*)
-        case (stage)
-            4'd1, 4'd2, 4'd3, 4'd4, 4'd5, 4'd6: is_wide = 1'b0;
-            default: is_wide = 1'b1;
-        endcase
-
     // Addresses in the wide memories.
-    reg in_second_half;
-    always @(*)
-        case (stage)
-            4'd1, 4'd2, 4'd3, 4'd4, 4'd5, 4'd6, 4'd7: in_second_half = 1'b0;
-            4'd8: in_second_half = beat[0];
-            4'd9: in_second_half = beat[1];
-            default: in_second_half = beat[2];
-        endcase
     reg [3:0] decode_own_row;
     reg [3:0] decode_child_row;
     reg decode_child_high;
@@ -222,7 +207,12 @@ module scanl_decoder_sequencer (
             4'd9: decode_child_row <= {3'd1, beat[0]};
             default: decode_child_row <= {2'd1, beat[1:0]};
         endcase
-        decode_child_high <= in_second_half | ~is_wide;
+        case (stage)
+            4'd1, 4'd2, 4'd3, 4'd4, 4'd5, 4'd6, 4'd7: decode_child_high <= 1'b0;
+            4'd8: decode_child_high <= beat[0];
+            4'd9: decode_child_high <= beat[1];
+            default: decode_child_high <= beat[2];
+        endcase
         case (stage)
             4'd1, 4'd2, 4'd3, 4'd4, 4'd5, 4'd6: decode_keep_read_row <= 5'd0;
             4'd7: decode_keep_read_row <= {2'd0, turns[8:6]} + 5'd20;
@@ -250,7 +240,10 @@ module scanl_decoder_sequencer (
     reg decode_running;
     always @(posedge aclk) begin
         decode_returns <= operation[3];
-        decode_wide <= is_wide;
+        case (stage)
+            4'd1, 4'd2, 4'd3, 4'd4, 4'd5, 4'd6: decode_wide <= 1'b0;
+            default: decode_wide <= 1'b1;
+        endcase
         decode_came_up <= came_up;
         decode_stage <= stage;
         decode_movement <= operation[3:2];

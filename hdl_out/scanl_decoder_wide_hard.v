@@ -152,34 +152,29 @@ module scanl_decoder_wide_hard (
     );
 
     // The child that has just returned may still be in the result register.
-    reg has_words;
     reg [6:0] wait_is_recent0_shift;
-    always @(posedge aclk) begin
-        has_words <= wait_reads_banks;
+    always @(posedge aclk)
         wait_is_recent0_shift <= {wait_is_recent0_shift[5:0], op_bypass_beta & ~(op_child_high ^ op_returns)};
-    end
     wire wait_is_recent0 = wait_is_recent0_shift[6];
+    reg [6:0] wait_is_recent1_shift;
+    always @(posedge aclk)
+        wait_is_recent1_shift <= {wait_is_recent1_shift[5:0], op_bypass_beta & (op_child_high ^ op_returns)};
+    wire wait_is_recent1 = wait_is_recent1_shift[6];
     reg forwards0;
     always @(posedge aclk)
         forwards0 <= wait_is_recent0;
     wire [127:0] word0 = forwards0 ? result0 : bank0;
     reg [127:0] join_word0;
-    reg [6:0] wait_is_recent1_shift;
-    always @(posedge aclk) begin
-        if (has_words) join_word0 <= word0;
-        else join_word0 <= 128'd0;
-        wait_is_recent1_shift <= {wait_is_recent1_shift[5:0], op_bypass_beta & (op_child_high ^ op_returns)};
-    end
-    wire wait_is_recent1 = wait_is_recent1_shift[6];
     reg forwards1;
-    always @(posedge aclk)
+    always @(posedge aclk) begin
+        join_word0 <= word0;
         forwards1 <= wait_is_recent1;
+    end
     wire [127:0] word1 = forwards1 ? result1 : bank1;
     reg [127:0] join_word1;
     reg [8:0] join_child_high_shift;
     always @(posedge aclk) begin
-        if (has_words) join_word1 <= word1;
-        else join_word1 <= 128'd0;
+        join_word1 <= word1;
         join_child_high_shift <= {join_child_high_shift[7:0], op_child_high};
     end
     wire join_child_high = join_child_high_shift[8];

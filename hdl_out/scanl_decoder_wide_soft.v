@@ -28,7 +28,6 @@ module scanl_decoder_wide_soft (
     input  wire         op_to_right,          // the beat computes the right child's lambda
     input  wire         op_returns,           // the beat computes the node's beta
     input  wire         op_is_right,          // the node is a right child; or it is the root, and the check takes its second half
-    input  wire         op_corrects,          // the node's min-sum is corrected
     input  wire         op_context_index,     // the context whose turn it is, even if it issues no beat
     input  wire [2:0]   op_root_page,         // the copy of the root that the beat's graph uses
     input  wire [3:0]   op_own_row,           // the beat's row in the wide stacks
@@ -39,6 +38,7 @@ module scanl_decoder_wide_soft (
     input  wire         op_forward_c,         // lambda_c is still in the result register
     input  wire         op_forward_d,         // lambda_d is still in the result register
     input  wire         op_forward_beta,      // the beta of the child that returned last is still in the result register
+    input  wire         op_bypass_beta,       // the beta of the child that returned last is being computed as the beat selects it
 
     // The array's operands as a beat enters the elements, and their results as it executes
     input  wire [383:0] array_left,           // each element's left output
@@ -59,8 +59,8 @@ module scanl_decoder_wide_soft (
     // The operands of a wide beat, in the select phase. In an interleaved core they are 0 on other beats
     output wire [383:0] wide_lambda_c,        // lambda of the node's first half
     output wire [383:0] wide_lambda_d,        // lambda of the node's second half
-    output wire [383:0] wide_beta_a,          // the left child's beta
-    output wire [383:0] wide_beta_b,          // the right child's beta
+    output wire [383:0] wide_beta0,           // the left child's beta, or the right one's if child_high; all 1 if it is bypassed
+    output wire [383:0] wide_beta1,           // the other child's beta, likewise
     output wire [383:0] wide_returning_beta,  // the first word of the beta that the beat before this one returns
 
     // The register between the array and the message RAMs
@@ -400,50 +400,44 @@ module scanl_decoder_wide_soft (
     );
 
     // The child that has just returned may still be in the result register.
-    reg has_words;
     reg read_is_recent0;
-    reg forwards0;
-    always @(posedge aclk) begin
-        has_words <= read_reads_banks;
-        read_is_recent0 <= op_forward_beta & ~(op_child_high ^ op_returns);
-        forwards0 <= read_is_recent0 & (execute_returns0 | execute_returns1);
-    end
-    wire [383:0] word0 = forwards0 ? result0 : bank0;
-    reg [383:0] select_word0;
     reg read_is_recent1;
-    reg forwards1;
     always @(posedge aclk) begin
-        if (has_words) select_word0 <= word0;
-        else select_word0 <= 384'd0;
+        read_is_recent0 <= op_forward_beta & ~(op_child_high ^ op_returns);
         read_is_recent1 <= op_forward_beta & (op_child_high ^ op_returns);
-        forwards1 <= read_is_recent1 & (execute_returns0 | execute_returns1);
     end
-    wire [383:0] word1 = forwards1 ? result1 : bank1;
-    reg [383:0] select_word1;
-    reg [2:0] select_child_high_shift;
+
+    // One LUT gives each bit of a word: from the bank, from the result register, or a constant. The constant is 0
+    // unless the beat is wide, and 1 for a word that the bypass will bring.
+    reg read_is_bypassed0;
+    reg is_constant0;
+    reg skips_ram0;
     always @(posedge aclk) begin
-        if (has_words) select_word1 <= word1;
-        else select_word1 <= 384'd0;
-        select_child_high_shift <= {select_child_high_shift[1:0], op_child_high};
+        read_is_bypassed0 <= op_bypass_beta & ~op_returns;
+        is_constant0 <= ~read_reads_banks | read_is_bypassed0;
+        skips_ram0 <= (read_reads_banks & read_is_recent0 & (execute_returns0 | execute_returns1)) |
+            read_is_bypassed0;
     end
-    wire select_child_high = select_child_high_shift[2];
-
-    // In a corrected node, the beta of the last iteration counts for three quarters.
-    reg [2:0] select_scales_shift;
+    wire [383:0] word0 = is_constant0 ? {384{skips_ram0}} : skips_ram0 ? result0 : bank0;
+    reg [383:0] select_word0;
+    reg read_is_bypassed1;
+    reg is_constant1;
+    reg skips_ram1;
+    always @(posedge aclk) begin
+        select_word0 <= word0;
+        read_is_bypassed1 <= op_bypass_beta & op_returns;
+        is_constant1 <= ~read_reads_banks | read_is_bypassed1;
+        skips_ram1 <= (read_reads_banks & read_is_recent1 & (execute_returns0 | execute_returns1)) |
+            read_is_bypassed1;
+    end
+    wire [383:0] word1 = is_constant1 ? {384{skips_ram1}} : skips_ram1 ? result1 : bank1;
+    reg [383:0] select_word1;
     always @(posedge aclk)
-        select_scales_shift <= {select_scales_shift[1:0], op_corrects & (~op_returns & ~op_to_right)};
-    wire select_scales = select_scales_shift[2];
-    wire [383:0] recalled;
-    scanl_decoder_three_quarters u_recalled [63:0] (
-        .scales(select_scales),
-        .message(select_child_high ? select_word0 : select_word1),
-        .result(recalled)
-    );
-
+        select_word1 <= word1;
     assign wide_lambda_c = select_lambda_c;
     assign wide_lambda_d = select_lambda_d;
-    assign wide_beta_a = select_child_high ? select_word1 : select_word0;
-    assign wide_beta_b = recalled;
+    assign wide_beta0 = select_word0;
+    assign wide_beta1 = select_word1;
     assign wide_returning_beta = first_word;
     assign result_beta = result0;
     assign result_is_claimed = prepare_taken;

@@ -181,8 +181,8 @@ links! {
     WideOperands "wide_" "The operands of a wide beat, in the select phase. In an interleaved core they are 0 on other beats" {
         lambda_c: core.word_bits(), "lambda of the node's first half";
         lambda_d: core.word_bits(), "lambda of the node's second half";
-        beta_a: core.word_bits(), "the left child's beta";
-        beta_b: core.word_bits(), "the right child's beta";
+        beta0: core.word_bits(), "the left child's beta, or the right one's if child_high; all 1 if it is bypassed";
+        beta1: core.word_bits(), "the other child's beta, likewise";
         returning_beta: core.word_bits(), "the first word of the beta that the beat before this one returns";
     }
 

@@ -49,15 +49,14 @@ fn control_word(
     walk: &Walk,
     progress: &Progress,
 ) -> ControlWord {
-    let is_wide = m.wire("is_wide", by_stage(core, &walk.stage, |s| s > core.top, |&wide| wide.into()));
-    let rows = rows(m, core, walk, &is_wide);
+    let rows = rows(m, core, walk);
 
     m.comment("The rest of the walk's state, in the decode phase.");
     // A lone element spends a first, forward beat on the leaves' λ.
     let probes_leaves = Expr::from(core.top == 0) & walk.stage.is(1) & walk.beat.is(0);
     let returns = decoded(m, "returns", &(walk.opcode.returns() & !probes_leaves));
     let valid = m.carry_strobe(Phase::Walk, Phase::Decode, "valid", &walk.issues);
-    let wide = decoded(m, "wide", &is_wide);
+    let wide = decoded(m, "wide", &by_stage(core, &walk.stage, |s| s > core.top, |&wide| wide.into()));
     let came_up = decoded(m, "came_up", &walk.came_up);
     let stage = decoded(m, "stage", &walk.stage);
     let opcode = Opcode {
@@ -161,12 +160,7 @@ struct Rows {
     keep_write: Expr,
 }
 
-fn rows(
-    m: &mut Module,
-    core: &Capacity,
-    Walk { stage, beat, path, is_varying_root, .. }: &Walk,
-    is_wide: &Expr,
-) -> Rows {
+fn rows(m: &mut Module, core: &Capacity, Walk { stage, beat, path, is_varying_root, .. }: &Walk) -> Rows {
     let (root, top) = (core.root, core.top);
     // The bits that count a wide stage's beats; `None` at a narrow stage.
     let beat_bits = |s: usize| s.checked_sub(top + 1);
@@ -184,8 +178,6 @@ fn rows(
 
     m.comment("Addresses in the wide memories.");
     let high = by_stage(core, stage, |s| beat_bits(s - 1), |bits| bits.map_or(zeros(1), |bit| beat.bit(bit)));
-    // With the bypass this bit also tells a narrow child's β from a bypassed one, which is never high.
-    let high = m.wire("in_second_half", high) | (!is_wide & Expr::from(core.bypass));
     // A smaller root takes the first rows of the largest.
     let root_row = concat([beat.resize(core.wide_stages() - 1), true.into()]);
     Rows {

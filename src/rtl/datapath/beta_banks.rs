@@ -6,25 +6,19 @@
 use super::pages::Pages;
 use crate::{
     rtl::{
-        builder::{Expr, Module, RamPorts, mux, zeros},
+        builder::{Expr, Module, RamPorts, mux},
         links::{ControlWord, RootRead, Side},
     },
     schedule::{capacity::Capacity, pipeline::Phase},
 };
 
-/// The phases in which a pair of banks gives its words, has them sorted by child, and is written.
-#[derive(Clone, Copy)]
-pub struct BankPhases {
-    pub fetch: Phase,
-    pub select: Phase,
-    pub write: Phase,
-}
-
 /// The rows, as the beat is issued, and the rest of what sets one pair of banks apart from the other.
 pub struct BetaBanks<'a> {
     pub holds: &'a str,
     pub pages: Pages<'a>,
-    pub phases: BankPhases,
+    /// The phases in which the banks give their words, and are written.
+    pub fetch: Phase,
+    pub write: Phase,
     pub left_row: &'a Expr,
     pub right_row: &'a Expr,
     pub write_row: &'a Expr,
@@ -32,17 +26,21 @@ pub struct BetaBanks<'a> {
     pub is_stored: &'a Expr,
     /// The child that has just returned is still in the result register when the beat fetches its word.
     pub child_is_recent: &'a Expr,
-    /// That word has not left the register early. This one is given as the banks take their addresses.
-    pub is_in_register: &'a Expr,
     pub root_read: &'a RootRead,
 }
 
-pub struct Words {
-    /// The children's words, as they are selected. In an interleaved core they are 0 unless the beat is wide.
-    pub left: Expr,
-    pub right: Expr,
-    /// The banks' own outputs. For the root's row they are its two halves.
-    pub banks: [Expr; 2],
+/// What a pair of banks gives to a beat.
+pub struct Fetched {
+    /// The banks' outputs. For the root's row they are its two halves.
+    pub words: [Expr; 2],
+    /// A cycle before those: a wide beat reads them, and for each bank whether its word is too recent to be there.
+    pub reads: Expr,
+    pub is_recent: [Expr; 2],
+}
+
+/// The left child's word and the right one's, from the `words` of the two banks.
+pub fn by_child(child_high: &Expr, words: [&Expr; 2]) -> [Expr; 2] {
+    [mux(child_high, words[1], words[0]), mux(child_high, words[0], words[1])]
 }
 
 /// Whether the beat returns a word to each bank.
@@ -56,23 +54,22 @@ pub fn bank_writes(m: &mut Module, core: &Capacity, op: &ControlWord) -> [Expr; 
 }
 
 impl BetaBanks<'_> {
-    /// `writes` come from [`bank_writes`]. `result` is the register from which each bank is written; it stands
-    /// in for a word that is not yet in the RAM.
-    pub fn build(&self, m: &mut Module, op: &ControlWord, writes: &[Expr; 2], result: &[Expr; 2]) -> Words {
-        let (pages, phases, root) = (self.pages, self.phases, self.root_read);
+    /// `writes` come from [`bank_writes`]. `result` is the register from which each bank is written.
+    pub fn build(&self, m: &mut Module, op: &ControlWord, writes: &[Expr; 2], result: &[Expr; 2]) -> Fetched {
+        let (pages, root) = (self.pages, self.root_read);
         m.comment("The banks serve the wide beats, and between them the write-back.");
-        let write_row = m.at(phases.write, "row", pages.of_own_node(op, self.write_row));
-        let reads = m.strobe_before(phases.fetch, "reads_banks", op.wide_beat());
+        let write_row = m.at(self.write, "row", pages.of_own_node(op, self.write_row));
+        let reads = m.strobe_before(self.fetch, "reads_banks", op.wide_beat());
         let read = m.wire("bank_read", &reads | &root.read);
         let root_row = m.wire("root_address", pages.of_root(&root.page, &root.row));
-        let banks = [0, 1].map(|bank| {
+        let words = [0, 1].map(|bank| {
             let holds_right = op.child_high.is(1 - bank);
             let row =
                 mux(holds_right, pages.of_context(op, self.right_row), pages.of_context(op, self.left_row));
-            let row = m.before(phases.fetch, &format!("children_row{bank}"), row);
+            let row = m.before(self.fetch, &format!("children_row{bank}"), row);
             let ports = RamPorts {
                 write: &m.strobe_at(
-                    phases.write,
+                    self.write,
                     &format!("writes_bank{bank}"),
                     &writes[bank] & self.is_stored,
                 ),
@@ -85,21 +82,11 @@ impl BetaBanks<'_> {
         });
 
         m.comment("The child that has just returned may still be in the result register.");
-        let is_wanted = if pages.core.is_interleaved() { m.flop("has_words", reads) } else { true.into() };
-        let words = [0, 1].map(|bank| {
+        let is_recent = [0, 1].map(|bank| {
             let is_recent = self.child_is_recent & (&op.child_high ^ &op.returns).is(bank);
             let is_recent = is_recent | (&op.forward_left & Expr::from(bank == 0));
-            let is_recent = m.before(phases.fetch, &format!("is_recent{bank}"), is_recent);
-            let forwards = m.flop(&format!("forwards{bank}"), is_recent & self.is_in_register);
-            let word = m.wire(&format!("word{bank}"), mux(forwards, &result[bank], &banks[bank]));
-            m.carry(
-                phases.fetch,
-                phases.select,
-                &format!("word{bank}"),
-                mux(&is_wanted, &word, zeros(word.width())),
-            )
+            m.before(self.fetch, &format!("is_recent{bank}"), is_recent)
         });
-        let high = m.at(phases.select, "child_high", &op.child_high);
-        Words { left: mux(&high, &words[1], &words[0]), right: mux(&high, &words[0], &words[1]), banks }
+        Fetched { words, reads, is_recent }
     }
 }

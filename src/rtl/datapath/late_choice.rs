@@ -11,8 +11,7 @@ pub struct LateChoice<'a> {
     /// The words from memory, each with the condition under which it is taken.
     pub stored: &'a [(&'a Expr, &'a Expr)],
     pub first_result: &'a Expr,
-    /// With the signal that picks it. Where the last stored word has two sources, that must be the very signal
-    /// which chose between them, or the first LUT has too many inputs.
+    /// With the signal that picks it.
     pub second_result: Option<(&'a Expr, &'a Expr)>,
 }
 
@@ -33,7 +32,8 @@ impl LateChoice<'_> {
     }
 }
 
-fn late(q: usize) -> Module {
+/// The second LUT alone, for a caller that forms the early word itself.
+pub fn late(q: usize) -> Module {
     let mut m = Module::new(
         "late_choice",
         "The last step of a choice among a word from memory and two late results.",

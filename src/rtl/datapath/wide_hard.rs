@@ -1,7 +1,7 @@
 //! The hard decisions of the wide stages.
 
 use super::{
-    beta_banks::{BankPhases, BetaBanks, bank_writes},
+    beta_banks::{BetaBanks, bank_writes, by_child},
     bitwise::transform,
     pages::Pages,
 };
@@ -39,26 +39,32 @@ pub fn module(core: &Capacity) -> Module {
     let banks = BetaBanks {
         holds: "decisions of the wide stages",
         pages: Pages { core, context_rows: 2 * core.root_beats, holds_root: true },
-        phases: BankPhases { fetch: Phase::Decide, select: Phase::Join, write: Phase::Commit },
+        fetch: Phase::Decide,
+        write: Phase::Commit,
         left_row: &concat([false.into(), op.child_row.clone()]),
         right_row: &concat([true.into(), op.child_row.clone()]),
         write_row: &concat([&op.is_right, &op.own_row]),
         is_stored: &true.into(),
         // In an interleaved core this loop is one turn long, and not two as that of the messages.
         child_is_recent: if core.is_interleaved() { &op.bypass_beta } else { &op.forward_beta },
-        is_in_register: &true.into(),
         root_read: &root_read,
     };
-    let words = banks.build(&mut m, &op, &writes, &result);
-    RootBits { bits: concat(words.banks.map(|word| word.above(u_bits))) }.outputs(&mut m, core);
+    let fetched = banks.build(&mut m, &op, &writes, &result);
+    let words = [0, 1].map(|bank| {
+        let forwards = m.flop(&format!("forwards{bank}"), &fetched.is_recent[bank]);
+        let word = m.wire(&format!("word{bank}"), mux(forwards, &result[bank], &fetched.words[bank]));
+        m.carry(Phase::Decide, Phase::Join, &format!("word{bank}"), word)
+    });
+    let [left, right] = by_child(&m.at(Phase::Join, "child_high", &op.child_high), words.each_ref());
+    RootBits { bits: concat(fetched.words.map(|word| word.above(u_bits))) }.outputs(&mut m, core);
 
     m.comment("A wide node joins its children's words. A frozen left child gives zeros.");
     let left_frozen =
         m.at(Phase::Join, "left_frozen", &op.left_frozen & Expr::from(core.skips_frozen_nodes()));
-    let left = m.wire("left", mux(left_frozen, zeros(x_bits + u_bits), words.left));
+    let left = m.wire("left", mux(left_frozen, zeros(x_bits + u_bits), left));
     let bypasses = op.bypasses_beta(Side::Right) & Expr::from(!core.is_interleaved());
     let bypasses = m.at(Phase::Join, "bypasses", bypasses);
-    let right = m.wire("right", mux(bypasses, &result[1], words.right));
+    let right = m.wire("right", mux(bypasses, &result[1], right));
     let x = [m.wire("x_first_half", left.slice(0, x_bits) ^ right.slice(0, x_bits)), right.slice(0, x_bits)];
     let joined = [concat([&x[0], &left.above(x_bits)]), right];
     Candidate { bits: concat(x) }.outputs(&mut m, core);

@@ -1,7 +1,7 @@
 //! The messages of the wide stages.
 
 use super::{
-    beta_banks::{BankPhases, BetaBanks, bank_writes},
+    beta_banks::{BetaBanks, Fetched, bank_writes},
     cells,
     late_choice::LateChoice,
     pages::Pages,
@@ -9,7 +9,7 @@ use super::{
 use crate::{
     rtl::{
         builder::{Expr, Module, RamPorts, concat, index_bits, mux, when, zeros},
-        links::{ControlWord, Executed, Loaded, ResultRegister, RootRead, RootSoft, WideOperands},
+        links::{ControlWord, Executed, Loaded, ResultRegister, RootRead, RootSoft, Side, WideOperands},
     },
     schedule::{capacity::Capacity, pipeline::Phase},
 };
@@ -60,22 +60,21 @@ pub fn module(core: &Capacity) -> Module {
     let banks = BetaBanks {
         holds: "beta of the wide stages",
         pages: Pages { core, context_rows: core.beta_rows(), holds_root: core.soft_out },
-        phases: BankPhases { fetch: Phase::Fetch, select: Phase::Select, write: Phase::Write },
+        fetch: Phase::Fetch,
+        write: Phase::Write,
         left_row: &op.child_row,
         right_row: &op.keep_read_row,
         write_row: &mux(&op.is_right, &op.keep_write_row, op.own_row.resize(op.keep_write_row.width())),
         is_stored: &(&soft_out | !op.is_root(core)),
         child_is_recent: &op.forward_beta,
-        is_in_register: &is_fresh(core, &has_beta),
         root_read: &RootRead { read: &root_read.read & soft_out, ..root_read },
     };
-    let beta = banks.build(&mut m, &op, &returns, &result);
-    let beta_b = recalled(&mut m, core, &op, &beta.right);
-    WideOperands { lambda_c, lambda_d, beta_a: beta.left, beta_b, returning_beta: first }
-        .outputs(&mut m, core);
+    let fetched = banks.build(&mut m, &op, &returns, &result);
+    let [beta0, beta1] = beta_words(&mut m, core, &op, &fetched, &result, &has_beta);
+    WideOperands { lambda_c, lambda_d, beta0, beta1, returning_beta: first }.outputs(&mut m, core);
     ResultRegister { beta: concat(&result).resize(core.check_lanes() * core.q), is_claimed }
         .outputs(&mut m, core);
-    RootSoft { beta: concat(beta.banks) }.outputs(&mut m, core);
+    RootSoft { beta: concat(fetched.words) }.outputs(&mut m, core);
     m
 }
 
@@ -127,14 +126,30 @@ fn is_fresh(core: &Capacity, enters: &Expr) -> Expr {
     enters | Expr::from(!core.is_interleaved())
 }
 
-/// βb as the beat uses it, in its select phase.
-fn recalled(m: &mut Module, core: &Capacity, op: &ControlWord, beta_b: &Expr) -> Expr {
-    if core.corrections.is_empty() || core.iterations == 1 {
-        return beta_b.clone();
-    }
-    m.comment("In a corrected node, the beta of the last iteration counts for three quarters.");
-    let scales = m.at(Phase::Select, "scales", op.corrects.any() & op.to_left());
-    m.apply(cells::three_quarters(core.q), "recalled", &[&scales, beta_b])
+/// The word of each β bank, in the select phase. `has_beta` comes from [`fill_result`].
+fn beta_words(
+    m: &mut Module,
+    core: &Capacity,
+    op: &ControlWord,
+    fetched: &Fetched,
+    result: &[Expr; 2],
+    has_beta: &Expr,
+) -> [Expr; 2] {
+    m.comment(
+        "One LUT gives each bit of a word: from the bank, from the result register, or a constant. The constant is 0 \
+         unless the beat is wide, and 1 for a word that the bypass will bring.",
+    );
+    let needs_constants = Expr::from(core.is_interleaved() || core.bypass);
+    [(0, Side::Left), (1, Side::Right)].map(|(bank, side)| {
+        let is_bypassed = m.before(Phase::Fetch, &format!("is_bypassed{bank}"), op.bypasses_beta(side));
+        let is_constant = &needs_constants & (!&fetched.reads | &is_bypassed);
+        let is_constant = m.flop(&format!("is_constant{bank}"), is_constant);
+        let is_in_register = &fetched.reads & &fetched.is_recent[bank] & is_fresh(core, has_beta);
+        let skips_ram = m.flop(&format!("skips_ram{bank}"), is_in_register | is_bypassed);
+        let stored = mux(&skips_ram, &result[bank], &fetched.words[bank]);
+        let word = m.wire(&format!("word{bank}"), mux(is_constant, skips_ram.repeat(stored.width()), stored));
+        m.carry(Phase::Fetch, Phase::Select, &format!("word{bank}"), word)
+    })
 }
 
 fn intake(m: &mut Module, core: &Capacity, op: &ControlWord, loaded: &Loaded, is_taken: &Expr) -> Intake {

@@ -2,10 +2,7 @@
 
 use super::place::Group;
 use crate::{
-    rtl::{
-        builder::{Expr, Module, RamPorts, concat, index_bits, zeros},
-        datapath::cells,
-    },
+    rtl::builder::{Expr, Module, RamPorts, concat, index_bits, zeros},
     schedule::{pipeline::Phase, program::Kind},
 };
 
@@ -37,18 +34,6 @@ impl Group<'_> {
         let recalls = m.carry_strobe(Phase::Fetch, Phase::Select, "recalls", &is_wanted);
         let keeps = m.strobe_at(Phase::Prepare, "keeps", &has_two & &op.returns & !is_closed);
 
-        let kept = if self.place.stage() >= core.corrected_from {
-            m.comment("The node is corrected, so what it keeps counts for three quarters.");
-            let scales = m.at(
-                Phase::Prepare,
-                "scales",
-                op.corrects.any() | Expr::from(self.place.stage() >= core.always_corrected_from),
-            );
-            m.apply(cells::three_quarters(core.q), "scaled_beta", &[&scales, beta_b])
-        } else {
-            beta_b.clone()
-        };
-
         m.comment(
             "Both counters restart after each iteration. Every beat reads the next word to be recalled.",
         );
@@ -68,7 +53,7 @@ impl Group<'_> {
         let ports = RamPorts {
             write: &keeps,
             write_addr: &write_addr,
-            write_data: &kept,
+            write_data: beta_b,
             read: &m.strobe_at(Phase::Select, "valid", &op.valid),
             read_addr: &read_addr,
         };

@@ -10,7 +10,11 @@ use super::place::Group;
 use crate::{
     rtl::{
         builder::{Expr, Module, mux, when, zeros},
-        datapath::{cells, late_choice::LateChoice},
+        datapath::{
+            beta_banks::by_child,
+            cells,
+            late_choice::{LateChoice, late},
+        },
         links::{Side, WideOperands},
     },
     schedule::{pipeline::Phase, program::Kind},
@@ -29,8 +33,6 @@ struct WideBeat {
     words: WideOperands,
     /// The registers take the word that [`Group::standing`] gives, unless a result arrives.
     takes_word: Expr,
-    /// Picks a narrow child's β over a bypassed one.
-    child_high: Expr,
     /// The beat is wide, in the fetch phase.
     is_fetched: Expr,
 }
@@ -48,11 +50,17 @@ impl Group<'_> {
         let wide = WideBeat {
             words: WideOperands::inputs(m, &core.of_group(self.place.elements().len())),
             takes_word: &is_fetched | Expr::from(core.is_interleaved()),
-            child_high: m.at(Phase::Select, "child_high", &self.op.child_high),
             is_fetched,
         };
         let [lambda_c, lambda_d] = self.lambda(m, &wide);
-        Operands { lambda_c, lambda_d, beta_a: self.beta_a(m, &wide), beta_b: self.beta_b(m, &wide) }
+        let child_high = m.at(Phase::Select, "child_high", &self.op.child_high);
+        let [left, right] = by_child(&child_high, [&wide.words.beta0, &wide.words.beta1]);
+        Operands {
+            lambda_c,
+            lambda_d,
+            beta_a: self.beta_a(m, &wide, &left),
+            beta_b: self.beta_b(m, &wide, &right),
+        }
     }
 
     fn register(&self, m: &mut Module, name: &str) -> Expr {
@@ -106,7 +114,14 @@ impl Group<'_> {
         &self.here & Expr::from(self.place.stage() == 1)
     }
 
-    fn beta_a(&self, m: &mut Module, wide: &WideBeat) -> Expr {
+    /// Whether the β on `side` that goes round is dropped: it `is_replaced` by this beat, or by a child's return.
+    fn drops(&self, m: &mut Module, side: Side, is_replaced: &Expr) -> Expr {
+        let has_returned = m.next_turn(&format!("returned_{}", letter(side)), self.child_returns(side));
+        m.at(Phase::Fetch, &format!("drops_{}", letter(side)), is_replaced | has_returned)
+    }
+
+    /// `word` is that of a wide beat's left child.
+    fn beta_a(&self, m: &mut Module, wide: &WideBeat, word: &Expr) -> Expr {
         let (op, core, beta_a) = (&self.op, self.place.core, self.register(m, "beta_a"));
         m.comment("The left child's beta is a constant, or comes straight from that child, or from RAM.");
 
@@ -114,17 +129,18 @@ impl Group<'_> {
         // A flip-flop's own set or reset gives `beta_a` one constant without a LUT, and that is +M. Where the value
         // goes round through a second register, the reset of that one gives the zero.
         let is_rate1 = &self.here & self.is_rate1();
-        let is_dropped = m.at(Phase::Fetch, "drops_a", &self.wide | &is_rate1);
+        let is_dropped = self.drops(m, Side::Left, &(&self.wide | &is_rate1));
         let presets = Presets {
             certain: may_skip & &op.left_frozen,
             zero: (self.is_leaf_pair() & !&op.left_frozen) | (is_rate1 & Expr::from(!core.is_interleaved())),
         };
-        let word = self.standing(m, "a", &beta_a, &wide.words.beta_a, &is_dropped);
-        self.update_beta(m, &beta_a, Side::Left, presets, wide, (&word, &[]));
+        let word = self.standing(m, "a", &beta_a, word, &is_dropped);
+        self.update_beta(m, &beta_a, Side::Left, presets, wide, (&wide.takes_word, &word));
         beta_a
     }
 
-    fn beta_b(&self, m: &mut Module, wide: &WideBeat) -> Expr {
+    /// `word` is that of a wide beat's right child.
+    fn beta_b(&self, m: &mut Module, wide: &WideBeat, word: &Expr) -> Expr {
         let (op, beta_b) = (&self.op, self.register(m, "beta_b"));
         let kept = self.kept_beta(m, &beta_b);
         m.comment("The right child's beta is a constant, or comes straight from that child, or from RAM.");
@@ -137,16 +153,38 @@ impl Group<'_> {
             zero: has_no_history | (&self.here & is_free),
         };
         // In an interleaved core the kept word has time to take the place of the one that goes round.
-        let (leaving, kept) = match self.place.core.is_interleaved() {
-            true => (mux(&kept.is_wanted, &kept.word, &beta_b), Vec::new()),
-            false => (beta_b.clone(), vec![(&kept.is_wanted, &kept.word)]),
+        let word = if self.place.core.is_interleaved() {
+            let is_dropped = self.drops(m, Side::Right, &self.wide);
+            self.standing(m, "b", &mux(&kept.is_wanted, &kept.word, &beta_b), word, &is_dropped)
+        } else {
+            mux(&kept.is_wanted, &kept.word, word)
         };
-        let word = self.standing(m, "b", &leaving, &wide.words.beta_b, &wide.is_fetched);
-        self.update_beta(m, &beta_b, Side::Right, presets, wide, (&word, &kept));
+        let word = self.weighted(m, word);
+        self.update_beta(
+            m,
+            &beta_b,
+            Side::Right,
+            presets,
+            wide,
+            (&(&wide.takes_word | kept.is_wanted), &word),
+        );
         beta_b
     }
 
-    /// `kept` holds a word from memory that goes before `word`, with the condition under which it is taken.
+    /// The right child's β as the beat uses it.
+    fn weighted(&self, m: &mut Module, beta: Expr) -> Expr {
+        let (op, core) = (&self.op, self.place.core);
+        if core.corrections.is_empty() || core.iterations == 1 {
+            return beta;
+        }
+        m.comment("In a corrected node, the beta of the last iteration counts for three quarters.");
+        let may_correct = &self.wide | (&self.here & Expr::from(self.place.stage() >= core.corrected_from));
+        let scales = m.at(Phase::Select, "scales", may_correct & op.corrects.any() & op.to_left());
+        m.apply(cells::three_quarters(core.q), "weighted_b", &[&scales, &beta])
+    }
+
+    /// `beta` takes `word` unless a constant or a result goes first. Where a result arrives, `word` tells which: it
+    /// is all 0 for a narrow child's, and all 1 for a bypassed one.
     fn update_beta(
         &self,
         m: &mut Module,
@@ -154,32 +192,33 @@ impl Group<'_> {
         side: Side,
         presets: Presets,
         wide: &WideBeat,
-        (word, kept): (&Expr, &[(&Expr, &Expr)]),
+        (takes_word, word): (&Expr, &Expr),
     ) {
-        let (core, child_beta) = (self.place.core, &self.neighbours.child_beta);
-        let letter = if side == Side::Left { "a" } else { "b" };
+        let (core, letter) = (self.place.core, letter(side));
         let is_certain = m.at(Phase::Select, &format!("certain_{letter}"), presets.certain);
         let is_zero = m.at(Phase::Select, &format!("zero_{letter}"), presets.zero);
         let is_due = m.before(Phase::Execute, &format!("take_{letter}"), self.child_returns(side));
         let from_child = m.flop(&format!("execute_take_{letter}"), &is_due);
-        let certain = cells::certain(core.q).repeat(self.place.elements().len());
-        let preset = when(is_certain, certain).when(is_zero, zeros(beta.width()));
-
-        if !core.bypass {
-            let update = preset.when(from_child, child_beta.resize(beta.width()));
-            let update = kept.iter().fold(update, |update, (takes, word)| update.when(*takes, *word));
-            return m.update(beta, update.when(&wide.takes_word, word));
-        }
-        let has_child = core.executes(|op| op.stage + 1 == self.place.stage());
         let bypasses = m.before(Phase::Select, &format!("bypasses_{letter}"), self.op.bypasses_beta(side));
         let is_stored = m.flop(&format!("select_stored_{letter}"), !is_due & !bypasses);
-        let choice = LateChoice {
-            stored: &[kept, &[(&is_stored, word)]].concat(),
-            first_result: &wide.words.returning_beta,
-            second_result: has_child.then_some((&wide.child_high, child_beta)),
+
+        let has_child = core.executes(|op| op.stage + 1 == self.place.stage());
+        let (child, bypassed) =
+            (&self.neighbours.child_beta.resize(beta.width()), &wide.words.returning_beta);
+        let next = match (core.bypass, has_child) {
+            (true, true) => {
+                m.apply(late(core.q), &format!("late_{letter}"), &[&is_stored, word, child, bypassed])
+            }
+            (true, false) => mux(is_stored, word, bypassed),
+            (false, _) => mux(is_stored, word, child),
         };
-        let next = choice.build(m, core.q, letter);
-        let loads = kept.iter().fold(from_child | &wide.takes_word, |any, (takes, _)| any | *takes);
-        m.update(beta, preset.when(loads, next));
+        let certain = cells::certain(core.q).repeat(self.place.elements().len());
+        let preset = when(is_certain, certain).when(is_zero, zeros(beta.width()));
+        m.update(beta, preset.when(from_child | takes_word, next));
     }
+}
+
+/// The letter by which the formulas name the β of a child.
+fn letter(side: Side) -> &'static str {
+    if side == Side::Left { "a" } else { "b" }
 }
