@@ -17,7 +17,7 @@ enum {
     HWGEN_NULL_POINTER = 1, /* a required pointer is null */
     HWGEN_BAD_DESIGN = 2,   /* the file cannot be read, or is not a valid design.json */
     HWGEN_BAD_LENGTH = 3,   /* n or k is not the design's */
-    HWGEN_BAD_VALUE = 4,    /* a payload bit is neither 0 nor 1, or a code or an RNTI is out of range */
+    HWGEN_BAD_VALUE = 4,    /* a payload bit is neither 0 nor 1, a code or an RNTI is out of range, or the design takes no effort */
     HWGEN_INTERNAL = 5      /* a fault in the library */
 };
 
@@ -31,6 +31,20 @@ typedef struct {
     int32_t crc_ok; /* 0 without a CRC */
     int32_t cycles; /* on an idle core with no stalls; saturates at INT32_MAX */
 } hwgen_status;
+
+/* What a frame's tag asks of a core with --frame-control on. All zero asks for the design's own behaviour. A value
+ * above the design's limit counts as that limit. */
+typedef struct {
+    uint32_t graphs;
+    uint32_t iterations; /* of each graph */
+    uint32_t first_graph;
+} hwgen_effort;
+
+/* How well the answer fits, as the status of such a core says it. */
+typedef struct {
+    int32_t metric;    /* the sum of the LLRs' magnitudes where the winner contradicts them */
+    int32_t magnitude; /* the sum of all the LLRs' magnitudes */
+} hwgen_fit;
 
 /* Loads the design.json that `hwgen emit` wrote. The path is UTF-8. On an error *model is null.
  * Of a table of codes, the model stands for row 0. */
@@ -72,6 +86,14 @@ int32_t hwgen_decode(const hwgen_model *model, const int32_t *llr, uint32_t n, u
  * those of one frame. It is vectorised across frames, and runs on `threads` threads; 0 means one for each core. */
 int32_t hwgen_decode_batch(const hwgen_model *model, uint32_t frames, const int32_t *llr, uint32_t n, uint8_t *bits,
                            uint32_t k, int32_t *soft, hwgen_status *status, uint32_t threads);
+
+/* As the last two, with an effort and a fit for each frame. Either may be null. Only a design with --frame-control on
+ * takes an effort that is not all zero. */
+int32_t hwgen_decode_with(const hwgen_model *model, const int32_t *llr, uint32_t n, uint8_t *bits, uint32_t k,
+                          int32_t *soft, hwgen_status *status, const hwgen_effort *effort, hwgen_fit *fit);
+int32_t hwgen_decode_batch_with(const hwgen_model *model, uint32_t frames, const int32_t *llr, uint32_t n,
+                                uint8_t *bits, uint32_t k, int32_t *soft, hwgen_status *status,
+                                const hwgen_effort *efforts, hwgen_fit *fits, uint32_t threads);
 
 /* The message of this thread's last error. It is valid until the thread's next one. */
 const char *hwgen_last_error(void);

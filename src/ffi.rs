@@ -7,13 +7,14 @@ use std::{
     cell::RefCell,
     ffi::{CStr, CString, c_char},
     panic::{AssertUnwindSafe, catch_unwind},
+    ptr::{null, null_mut},
     slice,
     sync::Arc,
 };
 
 use crate::{
     api::core::Core,
-    design::{Design, scale::LlrScale},
+    design::{Design, effort::Effort, scale::LlrScale},
     error::Error,
     model::{
         batch::Batch,
@@ -88,7 +89,7 @@ unsafe extern "C" fn hwgen_open(path: *const c_char, model: *mut *mut Model) -> 
     guarded(|| {
         present("model", (!model.is_null()).then_some(()))?;
         // SAFETY: `model` is not null, so it can be written.
-        unsafe { model.write(std::ptr::null_mut()) };
+        unsafe { model.write(null_mut()) };
         present("path", (!path.is_null()).then_some(()))?;
         // SAFETY: `path` is not null, so it is a string that ends in a zero.
         let path = unsafe { CStr::from_ptr(path) }
@@ -113,7 +114,7 @@ unsafe extern "C" fn hwgen_select(
     guarded(|| {
         present("selected", (!selected.is_null()).then_some(()))?;
         // SAFETY: `selected` is not null, so it can be written.
-        unsafe { selected.write(std::ptr::null_mut()) };
+        unsafe { selected.write(null_mut()) };
         let core = &present("model", model)?.core;
         let rnti = u16::try_from(rnti).map_err(|_| (BAD_VALUE, format!("the RNTI {rnti} is above 65535")))?;
         if code as usize >= core.codes() {
@@ -182,6 +183,28 @@ unsafe extern "C" fn hwgen_decode(
     soft: *mut i32,
     status: *mut [i32; 5],
 ) -> i32 {
+    // SAFETY: the caller's promise covers these arguments, and the further ones may be null.
+    unsafe { hwgen_decode_with(model, llr, n, bits, k, soft, status, None, null_mut()) }
+}
+
+/// From the fields of a `hwgen_effort`.
+fn effort_of(&[graphs, iterations, first_graph]: &[u32; 3]) -> Effort {
+    Effort::new(graphs as usize, iterations as usize, first_graph as usize)
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn hwgen_decode_with(
+    model: Option<&Model>,
+    llr: *const i32,
+    n: u32,
+    bits: *mut u8,
+    k: u32,
+    soft: *mut i32,
+    status: *mut [i32; 5],
+    effort: Option<&[u32; 3]>,
+    fit: *mut [i32; 2],
+) -> i32 {
+    let effort = effort.map(effort_of).unwrap_or_default();
     guarded(|| {
         let model = present("model", model)?;
         let (design, timing) = (model.design_for(n), model.core.0.decoder_timing(model.row));
@@ -189,8 +212,8 @@ unsafe extern "C" fn hwgen_decode(
         // SAFETY: `llr` is not null, so it holds `n` values. They are copied before anything is written.
         let llr: Vec<f64> =
             unsafe { slice::from_raw_parts(llr, n) }.iter().map(|&value| value.into()).collect();
-        let segments = design.decode_segments(&llr).map_err(coded(BAD_VALUE))?;
-        let cycles = segments.iter().map(|segment| timing.latency(&segment.iterations, segment.winner)).sum();
+        let segments = design.decode_segments(&llr, effort).map_err(coded(BAD_VALUE))?;
+        let cycles = segments.iter().map(|segment| segment.latency(timing, effort)).sum();
         let decoded = design.joined(segments);
         // SAFETY: `bits` is not null, so it has room for `k` values.
         unsafe { bits.copy_from_nonoverlapping(decoded.bits.as_ptr(), k) };
@@ -202,6 +225,10 @@ unsafe extern "C" fn hwgen_decode(
         if !status.is_null() {
             // SAFETY: `status` is not null, so it is a `hwgen_status`, which is five `int32_t`.
             unsafe { status.write(decoded.status(cycles)) };
+        }
+        if !fit.is_null() {
+            // SAFETY: `fit` is not null, so it is a `hwgen_fit`, which is two `int32_t`.
+            unsafe { fit.write(decoded.fit()) };
         }
         Ok(())
     })
@@ -219,13 +246,38 @@ unsafe extern "C" fn hwgen_decode_batch(
     status: *mut [i32; 5],
     threads: u32,
 ) -> i32 {
+    // SAFETY: the caller's promise covers these arguments, and the further ones may be null.
+    unsafe {
+        hwgen_decode_batch_with(model, frames, llr, n, bits, k, soft, status, null(), null_mut(), threads)
+    }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn hwgen_decode_batch_with(
+    model: Option<&Model>,
+    frames: u32,
+    llr: *const i32,
+    n: u32,
+    bits: *mut u8,
+    k: u32,
+    soft: *mut i32,
+    status: *mut [i32; 5],
+    efforts: *const [u32; 3],
+    fits: *mut [i32; 2],
+    threads: u32,
+) -> i32 {
     guarded(|| {
         let model = present("model", model)?;
         let (design, frames) = (model.design_for(n), frames as usize);
         let (n, k) = (checked("llr", llr, n, design.n())?, checked("bits", bits, k, design.k())?);
+        // SAFETY: unless `efforts` is null, it holds a `hwgen_effort` for each frame.
+        let efforts = if efforts.is_null() { &[] } else { unsafe { slice::from_raw_parts(efforts, frames) } };
+        let efforts: Vec<_> = efforts.iter().map(effort_of).collect();
+        design.check_efforts(&efforts, frames).map_err(coded(BAD_VALUE))?;
         let decoder = Decoder::new(Kind::Scanl, design, BpLimit::Same);
         let mut batch = Batch::new(&decoder, threads as usize).map_err(coded(INTERNAL))?;
         batch.timing = Some(model.core.0.decoder_timing(model.row));
+        batch.efforts = &efforts;
         let mut values = (!soft.is_null()).then(|| vec![0.0; frames * n]);
         // SAFETY: `llr` is not null, so it holds `n` values for each frame. Nothing is written while they are read.
         let llr = unsafe { slice::from_raw_parts(llr, frames * n) };
@@ -238,6 +290,10 @@ unsafe extern "C" fn hwgen_decode_batch(
             if !status.is_null() {
                 // SAFETY: `status` is not null, so it has room for a `hwgen_status` for each frame.
                 unsafe { status.add(frame).write(outcome.decoded.status(outcome.cycles)) };
+            }
+            if !fits.is_null() {
+                // SAFETY: `fits` is not null, so it has room for a `hwgen_fit` for each frame.
+                unsafe { fits.add(frame).write(outcome.decoded.fit()) };
             }
         }
         for (index, value) in values.into_iter().flatten().enumerate() {

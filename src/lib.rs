@@ -44,7 +44,7 @@
 //! let (curves, _remarks) = hwgen::sweep(&[stored.design(0)?], &options, folder.join("sweep"))?;
 //! assert!(curves[0][1].bler() < curves[0][0].bler());
 //!
-//! let outcomes = Model::from(stored).decode(&[6.0; 16], hwgen::LlrScale::Factor(1.0), 0, None, || true)?;
+//! let outcomes = Model::from(stored).decode(&[6.0; 16], hwgen::LlrScale::Factor(1.0), &[], 0, None, || true)?;
 //! assert!(outcomes[0].cycles > 0);
 //! # Ok::<(), hwgen::Error>(())
 //! ```
@@ -75,6 +75,7 @@ pub use code::{crc::Crc, nr::NrChannel};
 pub use design::{
     Design,
     correction::Correction,
+    effort::Effort,
     options::{Boxplus, EarlyStop, Frozen, Metric, Options, Perms, Precision, Preset, SoftRule},
     scale::LlrScale,
 };

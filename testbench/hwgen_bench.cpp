@@ -1,8 +1,8 @@
 // A self-checking Verilator bench for a core from hwgen, built with `--prefix Vcore`.
 //
 // It runs in a folder of golden vectors, and takes the values of params.vh as +NAME=VALUE arguments, with
-// HWGEN_CAPACITY as +CAPACITY. Its compiler takes HWGEN_SOFT_OUT, HWGEN_TAG_BITS and HWGEN_ENCODER as numbers.
-// hwgen_bench.v is the same bench in Verilog; docs/vectors.md describes the passes and the output.
+// HWGEN_CAPACITY as +CAPACITY. Its compiler takes HWGEN_SOFT_OUT, HWGEN_TAG_BITS, HWGEN_FRAME_CONTROL and
+// HWGEN_ENCODER as numbers. hwgen_bench.v is the same bench in Verilog; docs/vectors.md describes the passes and the output.
 
 #include <algorithm>
 #include <climits>
@@ -24,6 +24,9 @@
 #ifndef HWGEN_TAG_BITS
 #define HWGEN_TAG_BITS 0
 #endif
+#ifndef HWGEN_FRAME_CONTROL
+#define HWGEN_FRAME_CONTROL 0
+#endif
 #ifndef HWGEN_ENCODER
 #define HWGEN_ENCODER 0
 #endif
@@ -44,6 +47,24 @@ constexpr long NEVER = LONG_MAX;
 constexpr long AT_OUTPUT = -1;   // as a reset time: once an output beat is offered
 constexpr int IDLE_GAP = 16;     // cycles between frames that must not overlap
 constexpr long BUSY_STALL = 50;  // the least percentage of stalls in the scenario that always has them
+// The fields of frame control lie above a table's: in the tag from this bit on, and in the status from that one.
+constexpr int TAG_ID = HWGEN_TAG_BITS - 40 * HWGEN_FRAME_CONTROL;
+constexpr int STATUS_ID = TAG_ID > 0 ? 40 : 32;
+
+// The value of a tuser port, lowest byte first.
+struct User {
+    uint8_t bytes[16]{};
+
+    User() = default;
+    template <typename Port>
+    explicit User(const Port& port) { std::memcpy(bytes, &port, sizeof port); }
+
+    int field(int lsb, int width) const {
+        uint64_t word = 0;
+        std::memcpy(&word, bytes + lsb / 8, 5);
+        return word >> lsb % 8 & ((uint64_t{1} << width) - 1);
+    }
+};
 
 [[noreturn]] void give_up(const std::string& why) {
     std::printf("%s\n", why.c_str());
@@ -65,11 +86,19 @@ int read(FILE* file, const char* name) {
 // A frame's line of codes.txt.
 struct Code {
     int index, rnti, inputs, outputs, is_error;
+    int id = 0, graphs = 0, iterations = 0, first_graph = 0;
 
-    // A single code has no such file, and keeps its sizes.
+    // A core without a tag has no such file, and keeps its sizes.
     Code next(FILE* file) const {
-        const auto value = [file] { return read(file, "codes.txt"); };
-        return HWGEN_TAG_BITS ? Code{value(), value(), value(), value(), value()} : *this;
+        if (!HWGEN_TAG_BITS) return *this;
+        const auto value = [file](bool is_there = true) { return is_there ? read(file, "codes.txt") : 0; };
+        const auto control = [&] { return value(HWGEN_FRAME_CONTROL); };
+        return {value(), value(), value(), value(), value(), control(), control(), control(), control()};
+    }
+
+    uint64_t tag() const {
+        const uint64_t control = uint64_t(first_graph << 16 | iterations << 8 | graphs) << 16 | id;
+        return control << TAG_ID | (rnti << 8 | index) % (1 << TAG_ID);
     }
 };
 
@@ -95,7 +124,7 @@ public:
 
 private:
     std::vector<int> read_row(FILE* file) const {
-        std::vector<int> row(length_ ? code_.*length_ : 5);
+        std::vector<int> row(length_ ? code_.*length_ : 5 + 2 * HWGEN_FRAME_CONTROL);
         std::generate(row.begin(), row.end(), [&] { return read(file, name_); });
         return row;
     }
@@ -113,7 +142,7 @@ struct Stream {
     int beat = 0;
     bool wrong = false;          // a mismatch in this frame has been reported
     bool waiting = false;        // a beat was offered and not taken
-    uint8_t offered[128 + 9]{};  // that beat: tdata, tlast, tuser
+    uint8_t offered[128 + 17]{}; // that beat: tdata, tlast, tuser
 
     void step(int beats) {
         if (++beat < beats) return;
@@ -245,8 +274,8 @@ private:
                     set_lane(lane, valid && index < input_.size() ? input_[index] : int(random()));
                 }
 #if HWGEN_TAG_BITS
-                const uint32_t tag = valid && in_.beat == 0 ? input_.code().rnti << 8 | input_.code().index : random();
-                INPUT(tuser) = tag % (1 << HWGEN_TAG_BITS);
+                const uint64_t tag = valid && in_.beat == 0 ? input_.code().tag() : random() * 0x100000001u;
+                INPUT(tuser) = tag & UINT64_MAX >> (64 - HWGEN_TAG_BITS);
 #endif
                 INPUT(tlast) = valid ? in_.beat == input_beats() - 1 : random() & 1;
             }
@@ -267,13 +296,13 @@ private:
             in_.step(input_beats());
         }
         if (taken(bits_, HWGEN_ENCODER ? "m_axis_code" : "m_axis_bits", OUTPUT(tvalid), OUTPUT(tready),
-                  OUTPUT(tdata), OUTPUT(tlast), OUTPUT(tuser))) {
+                  OUTPUT(tdata), OUTPUT(tlast), User(OUTPUT(tuser)))) {
             check_bits();
             moved = true;
         }
 #if HWGEN_SOFT_OUT
         if (taken(soft_, "m_axis_soft", core_.m_axis_soft_tvalid, core_.m_axis_soft_tready,
-                  core_.m_axis_soft_tdata, core_.m_axis_soft_tlast, 0)) {
+                  core_.m_axis_soft_tdata, core_.m_axis_soft_tlast, soft_user())) {
             check_soft();
             moved = true;
         }
@@ -283,17 +312,17 @@ private:
 
     // Checks the AXI4-Stream rules on an output. Returns whether a beat moves.
     template <typename Data>
-    bool taken(Stream& stream, const char* port, bool valid, bool ready, const Data& data, bool last, uint64_t user) {
+    bool taken(Stream& stream, const char* port, bool valid, bool ready, const Data& data, bool last, const User& user) {
         if (!valid) {
             if (stream.waiting) fail(std::string(port) + " dropped tvalid before the beat was taken");
             return false;
         }
         if (stream.frame >= in_.frame + (in_.beat > 0)) fail(std::string(port) + " offers a beat of no frame");
-        uint8_t beat[sizeof data + 9];
+        uint8_t beat[sizeof data + 1 + sizeof user];
         static_assert(sizeof beat <= sizeof stream.offered, "a beat has at most 64 lanes of 16 bits");
         std::memcpy(beat, &data, sizeof data);
         beat[sizeof data] = last;
-        std::memcpy(beat + sizeof data + 1, &user, 8);
+        std::memcpy(beat + sizeof data + 1, &user, sizeof user);
         if (stream.waiting && std::memcmp(beat, stream.offered, sizeof beat))
             fail(std::string(port) + " changed a beat before it was taken");
         std::memcpy(stream.offered, beat, sizeof beat);
@@ -310,22 +339,30 @@ private:
         const int beats = (output_.size() + 31) / 32;
         for (int bit = 0; bit < 32; ++bit)
             compare(bits_, "bits", 32 * beat + bit, output_[32 * beat + bit], OUTPUT(tdata) >> bit & 1);
-        const uint64_t user = OUTPUT(tuser);
+        const User user(OUTPUT(tuser));
         const bool misframed = bits_.frame == SPARE && scenario_.spare_beats != beats_;
-        compare(bits_, "winner", beat, status_[0], user & 0xff);
-        compare(bits_, "iterations", beat, status_[1], user >> 8 & 0xffff);
-        compare(bits_, "converged", beat, status_[2], user >> 24 & 1);
-        compare(bits_, "crc_ok", beat, status_[3], user >> 25 & 1);
-        compare(bits_, "framing_error", beat, misframed, user >> 26 & 1);
-        compare(bits_, "code_error", beat, output_.code().is_error, user >> 27 & 1);
-        compare(bits_, "tuser_padding", beat, 0, user >> 28 & 0xf);
-        compare(bits_, "code", beat, output_.code().index, user >> 32);
+        compare(bits_, "winner", beat, status_[0], user.field(0, 8));
+        compare(bits_, "iterations", beat, status_[1], user.field(8, 16));
+        compare(bits_, "converged", beat, status_[2], user.field(24, 1));
+        compare(bits_, "crc_ok", beat, status_[3], user.field(25, 1));
+        compare(bits_, "framing_error", beat, misframed, user.field(26, 1));
+        compare(bits_, "code_error", beat, output_.code().is_error, user.field(27, 1));
+        compare(bits_, "tuser_padding", beat, 0, user.field(28, 4));
+        compare(bits_, "code", beat, output_.code().index, user.field(32, STATUS_ID - 32));
+        compare(bits_, "id", beat, output_.code().id, user.field(STATUS_ID, 16));
+        compare(bits_, "metric", beat, status_[5], user.field(STATUS_ID + 16, 32));
+        compare(bits_, "magnitude", beat, status_[6], user.field(STATUS_ID + 48, 32));
         compare(bits_, "bits_tlast", beat, beat == beats - 1, OUTPUT(tlast));
         bits_.step(beats);
     }
 
 #if HWGEN_SOFT_OUT
     bool soft_valid() const { return core_.m_axis_soft_tvalid; }
+#if HWGEN_FRAME_CONTROL
+    User soft_user() const { return User(core_.m_axis_soft_tuser); }
+#else
+    User soft_user() const { return {}; }
+#endif
 
     void check_soft() {
         if (soft_.beat == 0) extrinsic_.load(row(soft_.frame));
@@ -336,6 +373,7 @@ private:
             compare(soft_, "soft", index, extrinsic_[index], value);
         }
         const int beats = beats_of(extrinsic_.size());
+        compare(soft_, "soft_id", soft_.beat, extrinsic_.code().id, soft_user().field(0, 16));
         compare(soft_, "soft_tlast", soft_.beat, soft_.beat == beats - 1, core_.m_axis_soft_tlast);
         soft_.step(beats);
     }

@@ -52,7 +52,7 @@ fn a_loaded_model_gives_the_recorded_cycles() {
     small_core().emit(sandbox.path("hdl")).unwrap();
     sandbox.replace("hdl/design.json", "\"input\": ", "\"input\": 1000");
     let cycles = |core: Core| {
-        Model::from(core).decode(&[6.0; 16], LlrScale::Factor(1.0), 1, None, || true).unwrap()[0].cycles
+        Model::from(core).decode(&[6.0; 16], LlrScale::Factor(1.0), &[], 1, None, || true).unwrap()[0].cycles
     };
     let stored = Core::load(sandbox.path("hdl/design.json")).unwrap();
     sandbox.write("copy.json", stored.to_json());
@@ -94,5 +94,5 @@ fn bad_input_is_refused_before_a_file_is_written() {
         model.decode(&[1.0; 16], LlrScale::Auto, 1, Some(&mut [0.0; 15]), || true),
         "15 soft values",
     );
-    assert_refused(model.decode(&[1.0; 16], LlrScale::Factor(0.0), 1, None, || true), "--llr-scale 0.0");
+    assert_refused(model.decode(&[1.0; 16], LlrScale::Factor(0.0), &[], 1, None, || true), "--llr-scale 0.0");
 }

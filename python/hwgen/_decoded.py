@@ -1,6 +1,6 @@
 """What the decoder gives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +28,10 @@ class Decoded:
     cycles: NDArray[np.int64]
     """The latency on an idle core. It is 0 for a decoder that has no core."""
     graph_iterations: NDArray[np.int64]
-    """The iterations of each graph that ran, and then zeros."""
+    """The iterations of each graph, in the order in which they ran, and then zeros."""
     metrics: NDArray[np.float64]
     """The metric of each graph that ran, or of each path of SCL, and then NaN."""
+    metric: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
+    """The sum of the scaled LLRs' magnitudes where the winner contradicts them."""
+    magnitude: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
+    """The sum of all the scaled LLRs' magnitudes. metric / magnitude is small if the answer fits."""

@@ -79,13 +79,25 @@ class Design:
         payloads = self._frames(bits, are_bits=True)
         return self._model.encode(_flat(payloads, np.float64)).reshape(*payloads.shape[:-1], self.N)
 
-    def decode(self, llr: ArrayLike, scale: float | Literal["auto"] = 1.0, *, threads: int | None = None) -> Decoded:
+    def decode(
+        self,
+        llr: ArrayLike,
+        scale: float | Literal["auto"] = 1.0,
+        *,
+        threads: int | None = None,
+        graphs: ArrayLike | None = None,
+        iterations: ArrayLike | None = None,
+        first_graph: ArrayLike | None = None,
+    ) -> Decoded:
         """Decodes frames of N LLRs along the last axis. A positive LLR means bit 0.
 
         Each LLR is multiplied by `scale`, and in fixed point rounded half away from zero and clamped.
         "auto" scales each frame to suit the design, and gives the soft values in the units of `llr`.
         A wrong scale or sign draws a warning, and so do values that are not LLRs.
         It runs on all cores, unless `threads` says otherwise. Other Python threads run meanwhile.
+
+        With frame_control=True, `graphs`, `iterations` and `first_graph` are the fields of the tag: each is one number,
+        or one for each frame. 0 asks for the design's own, and a value above its limit counts as that limit.
         """
         frames = self._frames(llr, are_bits=False)
         axes = frames.shape[:-1]
@@ -93,12 +105,13 @@ class Design:
         soft = np.empty((*axes, self.N if self._model.has_soft_output() else 0), np.float32)
         llrs = _flat(frames, np.float32 if np.can_cast(frames.dtype, np.float32) else np.float64)
         factor, thread_count = _numbers.factor(scale), _numbers.threads(threads)
-        fields, doubts = self._model.decode(llrs, factor, thread_count, bits.reshape(-1), soft.reshape(-1))
+        efforts = _numbers.efforts(axes, graphs=graphs, iterations=iterations, first_graph=first_graph)
+        fields, doubts = self._model.decode(llrs, factor, efforts, thread_count, bits.reshape(-1), soft.reshape(-1))
         for doubt in doubts:
             warnings.warn(doubt, stacklevel=2)
         shaped = {name: values.reshape(axes + values.shape[1:]) for name, values in fields.items()}
-        iterations = np.asarray(shaped["graph_iterations"].sum(axis=-1))
-        return Decoded(bits=bits, soft=soft, iterations=iterations, **shaped)
+        used = np.asarray(shaped["graph_iterations"].sum(axis=-1))
+        return Decoded(bits=bits, soft=soft, iterations=used, **shaped)
 
     def emit(self, folder: str | os.PathLike[str] = "hdl_out", *, encoder: bool = False) -> None:
         """Writes the core, or its encoder, as `hwgen emit` does. A table's core has all its rows."""

@@ -27,6 +27,7 @@ class Model:
         self,
         llrs: NDArray[np.floating[Any]],
         factor: float | None,
+        efforts: NDArray[np.uint8],
         threads: int,
         bits: NDArray[np.uint8],
         soft: NDArray[np.float32],

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import re
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
 from ._native import MAX_CODES, MAX_THREADS
 
 
@@ -32,6 +35,20 @@ def factor(scale: float | str) -> float | None:
         return float(scale)
     except ValueError:
         raise ValueError(f"--llr-scale {scale} is not allowed: use a finite number above 0, or auto") from None
+
+
+def efforts(axes: tuple[int, ...], **fields: ArrayLike | None) -> NDArray[np.uint8]:
+    """The fields of each frame's tag, side by side. The frames lie on these axes."""
+    columns = []
+    for name, given in fields.items():
+        values = np.asarray(0 if given is None else given)
+        if values.dtype.kind not in "iuf" or np.ma.is_masked(given) or not np.all((values >= 0) & (values == np.floor(values))):
+            raise ValueError(f"{name} takes whole numbers from 0, where 0 is the design's own")
+        if values.ndim > 0 and values.shape != axes:
+            raise ValueError(f"{name} has the shape {values.shape}: give one number, or one for each frame as {axes}")
+        # No design has a limit above that of a byte.
+        columns.append(np.minimum(values.astype(np.float64), np.iinfo(np.uint8).max).astype(np.uint8))
+    return np.stack(np.broadcast_arrays(*columns), axis=-1).reshape(-1)
 
 
 def _whole(flag: str, value: int | str, legal: range, other_forms: str = "") -> int:

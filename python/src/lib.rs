@@ -2,7 +2,7 @@
 
 use std::{ffi::OsString, path::PathBuf};
 
-use hwgen::{Core, ErrorKind, Llr, LlrScale, Outcome, Remarks};
+use hwgen::{Core, Effort, ErrorKind, Llr, LlrScale, Outcome, Remarks};
 use numpy::{IntoPyArray, PyArrayMethods, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::{
     exceptions::{PyOSError, PyValueError},
@@ -76,11 +76,12 @@ impl Model {
     }
 
     /// Fills `bits` and `soft`, and returns the other fields by name, and the warnings.
-    /// Without a `factor` the scale is automatic.
+    /// Without a `factor` the scale is automatic. `efforts` has three values for all frames, or three for each.
     fn decode<'py>(
         &self,
         llrs: Llrs<'py>,
         factor: Option<f64>,
+        efforts: PyReadonlyArray1<u8>,
         threads: usize,
         mut bits: PyReadwriteArray1<'py, u8>,
         mut soft: PyReadwriteArray1<f32>,
@@ -88,9 +89,11 @@ impl Model {
         let (py, design) = (bits.py(), self.0.design().map_err(raised)?);
         let scale = factor.map_or(LlrScale::Auto, LlrScale::Factor);
         let soft = Some(soft.as_slice_mut()?).filter(|soft| !soft.is_empty());
+        let effort = |fields: &[u8]| Effort::new(fields[0].into(), fields[1].into(), fields[2].into());
+        let efforts: Vec<_> = efforts.as_slice()?.chunks_exact(3).map(effort).collect();
         let (outcomes, warnings) = match llrs {
-            Llrs::Single(llrs) => self.outcomes(py, llrs.as_slice()?, scale, threads, soft),
-            Llrs::Double(llrs) => self.outcomes(py, llrs.as_slice()?, scale, threads, soft),
+            Llrs::Single(llrs) => self.outcomes(py, llrs.as_slice()?, scale, &efforts, threads, soft),
+            Llrs::Double(llrs) => self.outcomes(py, llrs.as_slice()?, scale, &efforts, threads, soft),
         }?;
         for (room, outcome) in bits.as_slice_mut()?.chunks_exact_mut(design.k()).zip(&outcomes) {
             room.copy_from_slice(&outcome.decoded.bits);
@@ -113,6 +116,7 @@ impl Model {
         py: Python,
         llrs: &[impl Llr],
         scale: LlrScale,
+        efforts: &[Effort],
         threads: usize,
         soft: Option<&mut [f32]>,
     ) -> PyResult<(Vec<Outcome>, Vec<String>)> {
@@ -122,7 +126,7 @@ impl Model {
             signalled.is_ok()
         };
         let examined = py.detach(|| {
-            let outcomes = self.0.decode(llrs, scale, threads, soft, goes_on)?;
+            let outcomes = self.0.decode(llrs, scale, efforts, threads, soft, goes_on)?;
             let warnings = self.0.warnings(llrs, scale, &outcomes)?;
             Ok((outcomes, warnings))
         });
@@ -142,6 +146,8 @@ fn fields<'py>(py: Python<'py>, outcomes: &[Outcome], graphs: usize) -> PyResult
     fields.set_item("winner", array(py, frames().map(|frame| frame.winner as i64)))?;
     fields.set_item("converged", array(py, frames().map(|frame| frame.converged)))?;
     fields.set_item("crc_ok", array(py, frames().map(|frame| frame.crc_ok == Some(true))))?;
+    fields.set_item("metric", array(py, frames().map(|frame| frame.metric)))?;
+    fields.set_item("magnitude", array(py, frames().map(|frame| frame.magnitude)))?;
     fields.set_item("cycles", array(py, outcomes.iter().map(|outcome| outcome.cycles as i64)))?;
     fields.set_item("graph_iterations", array(py, iterations).reshape([outcomes.len(), graphs])?)?;
     fields.set_item("metrics", array(py, metrics).reshape([outcomes.len(), graphs])?)?;

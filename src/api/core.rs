@@ -6,7 +6,6 @@ use super::ranges::{self, EBN0};
 use crate::{
     design::{
         Design, names,
-        scale::Quantiser,
         table::{MAX_ROWS, Table},
     },
     error::Result,
@@ -129,9 +128,7 @@ impl Core {
                 .map(|count| ranges::check("--frames", count, 1..=MAX_FRAMES))
                 .transpose()?,
             seed: options.seed.unwrap_or(1),
-            quantiser: Quantiser::Automatic,
-            code: None,
-            rnti: None,
+            ..Recipe::default()
         };
         let mut remarks = Remarks::default();
         self.write_recipe(&recipe, &[], folder.as_ref(), &mut remarks)?;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::core::Core;
 use crate::{
-    design::{Design, scale::LlrScale},
+    design::{Design, effort::Effort, scale::LlrScale},
     error::{Error, Result, refuse},
     formats::frames::A_BIT,
     model::{
@@ -126,12 +126,13 @@ impl Model {
 
     /// Decodes whole frames, which follow each other in `llrs`. 0 `threads` means one for each processor core.
     ///
-    /// `soft` gets a value for each LLR. `goes_on` is asked several times a second; if it says no, the result is an
-    /// error.
+    /// `efforts` are none, one for all frames, or one for each. `soft` gets a value for each LLR. `goes_on` is asked
+    /// several times a second; if it says no, the result is an error.
     pub fn decode(
         &self,
         llrs: &[impl Llr],
         scale: LlrScale,
+        efforts: &[Effort],
         threads: usize,
         soft: Option<&mut [f32]>,
         mut goes_on: impl FnMut() -> bool,
@@ -143,7 +144,11 @@ impl Model {
                 llrs.len()
             );
         }
+        if !decoder.kind.is_core() && efforts.iter().any(|effort| *effort != Effort::default()) {
+            refuse!("--decoder {} takes no effort for each frame: drop it, or use scanl", decoder.kind);
+        }
         let mut batch = Batch::new(decoder, threads)?;
+        batch.efforts = efforts;
         batch.timing = decoder.kind.is_core().then(|| self.core().0.decoder_timing(*row));
         let on_tick = || if goes_on() { Ok(()) } else { Err(Error::failure("interrupted")) };
         batch.array(llrs, checked(scale)?, soft, on_tick)

@@ -25,7 +25,7 @@ use crate::{
         simulator::Trial,
         sweep::{
             Curve, Point, Settings, Sweep, resume,
-            runner::{self, Effort, Progress},
+            runner::{self, Progress, Work},
             summary::{Goal, Summary},
         },
     },
@@ -84,6 +84,8 @@ pub struct Measurement {
     pub mean_iterations: f64,
     /// The latency of a frame. `None` where a sweep that began with another timing had to go on.
     pub mean_cycles: Option<f64>,
+    /// The cycles from one frame to the next in a core that is kept busy, as an estimate. `None` likewise.
+    pub mean_busy_cycles: Option<f64>,
 }
 
 impl Measurement {
@@ -94,7 +96,8 @@ impl Measurement {
             block_errors: counts.block_errors,
             bit_errors: counts.bit_errors,
             mean_iterations: counts.mean(counts.iterations),
-            mean_cycles: (counts.cycles > 0).then(|| counts.mean(counts.cycles)),
+            mean_cycles: counts.mean_cycles(counts.cycles),
+            mean_busy_cycles: counts.mean_cycles(counts.busy_cycles),
         }
     }
 
@@ -175,9 +178,9 @@ impl Run {
         threads: usize,
         isa: Isa,
         mut show: impl FnMut(&Progress),
-    ) -> Result<(Results, Sweep, Effort)> {
+    ) -> Result<(Results, Sweep, Work)> {
         let mut saved = Instant::now();
-        let (sweep, effort) = runner::run(self.sweep, trials, threads, isa, |sweep, progress| {
+        let (sweep, work) = runner::run(self.sweep, trials, threads, isa, |sweep, progress| {
             show(progress);
             if saved.elapsed() >= SAVE_EVERY {
                 self.results.save(sweep)?;
@@ -185,6 +188,6 @@ impl Run {
             }
             Ok(())
         })?;
-        Ok((self.results, sweep, effort))
+        Ok((self.results, sweep, work))
     }
 }

@@ -82,6 +82,7 @@ impl Args {
             convention: llr.convention,
             prints: self.soft.is_none() || soft_file.is_some(),
             is_json: self.json,
+            has_fit: decoder.design.limits.frame_control,
             is_whole: soft_precision != Precision::Float,
             encoding: soft.as_ref().map(|writer| writer.encoding),
         };
@@ -141,6 +142,7 @@ struct Style {
     convention: Convention,
     prints: bool,
     is_json: bool,
+    has_fit: bool,
     /// Whether every number is a whole one.
     is_whole: bool,
     encoding: Option<Encoding>,
@@ -172,9 +174,11 @@ impl Style {
             let line = match (self.is_json, self.is_whole) {
                 _ if !self.prints => continue,
                 (false, _) => bit_string(&decoded.bits),
-                (true, true) => to_json(decoded, soft, |value| value as i64)?,
+                (true, true) => to_json(decoded, soft, self.has_fit, |value| value as i64)?,
                 // JSON has no infinity.
-                (true, false) => to_json(decoded, soft, |value| (value as f32).clamp(f32::MIN, f32::MAX))?,
+                (true, false) => {
+                    to_json(decoded, soft, self.has_fit, |value| (value as f32).clamp(f32::MIN, f32::MAX))?
+                }
             };
             writeln!(block.lines, "{line}")?;
         }
@@ -192,9 +196,23 @@ struct Line<'a, T> {
     metrics: Vec<T>,
     #[serde(skip_serializing_if = "Option::is_none")]
     crc_ok: Option<bool>,
+    #[serde(flatten)]
+    fit: Option<Fit<T>>,
 }
 
-fn to_json<T: Serialize>(decoded: &Decoded, soft: &[f32], number: fn(f64) -> T) -> io::Result<String> {
+/// What only a core with frame control reports.
+#[derive(Serialize)]
+struct Fit<T> {
+    metric: T,
+    magnitude: T,
+}
+
+fn to_json<T: Serialize>(
+    decoded: &Decoded,
+    soft: &[f32],
+    has_fit: bool,
+    number: fn(f64) -> T,
+) -> io::Result<String> {
     Ok(serde_json::to_string(&Line {
         bits: bit_string(&decoded.bits),
         soft: soft.iter().map(|&value| number(value.into())).collect(),
@@ -203,5 +221,6 @@ fn to_json<T: Serialize>(decoded: &Decoded, soft: &[f32], number: fn(f64) -> T) 
         iterations: &decoded.iterations,
         metrics: decoded.metrics.iter().copied().map(number).collect(),
         crc_ok: decoded.crc_ok,
+        fit: has_fit.then(|| Fit { metric: number(decoded.metric), magnitude: number(decoded.magnitude) }),
     })?)
 }

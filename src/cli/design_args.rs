@@ -69,10 +69,10 @@ impl DesignArgs {
     pub fn resolve_stored(&self) -> Result<Core> {
         let Some(file) = &self.design else { return self.resolve_core(false).map(Core::of_table) };
         let DesignFile { table, recorded, .. } = DesignFile::read(self.held.open(file)?)?;
-        let was_tagged = table.is_tagged();
+        let was_indexed = table.is_indexed();
         let table = self.picked(table, false)?;
         // A row that is taken out of its table makes another core.
-        if was_tagged && !table.is_tagged() {
+        if was_indexed && !table.is_indexed() {
             return Ok(Core::of_table(table));
         }
         if recorded.is_none() {
@@ -84,7 +84,7 @@ impl DesignArgs {
     /// Applies `--code` and `--rnti` to a whole core.
     fn picked(&self, mut table: Table, is_encoder: bool) -> Result<Table> {
         let is_encoder = is_encoder || table.is_encoder;
-        if !table.is_tagged() || self.code.is_some() {
+        if !table.is_indexed() || self.code.is_some() {
             let row = Table::from(self.row(&table, self.code.as_deref())?);
             table = if table.is_encoder { row.into_encoder(true)? } else { row };
         } else if self.rnti.is_some() {

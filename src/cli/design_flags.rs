@@ -120,6 +120,10 @@ pub struct DesignFlags {
     /// Decoders behind the one set of streams: 1 to 16 [default: 1]
     #[arg(help_heading = CORE, long, value_name = "M")]
     cores: Option<String>,
+    /// Each frame's tag brings an id, and its own L, T and first graph; its status says how well the answer fits
+    /// [default: off]
+    #[arg(help_heading = CORE, long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
+    frame_control: Option<String>,
     /// Spend logic on fewer cycles; no decoded value changes [default: from the preset]
     #[arg(help_heading = CORE, long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
     low_latency: Option<String>,
@@ -135,7 +139,7 @@ pub struct DesignFlags {
 }
 
 impl DesignFlags {
-    fn listable(&mut self) -> [(&'static str, &mut Option<String>); 29] {
+    fn listable(&mut self) -> [(&'static str, &mut Option<String>); 30] {
         [
             ("--N", &mut self.n),
             ("--K", &mut self.k),
@@ -162,6 +166,7 @@ impl DesignFlags {
             ("--interleave", &mut self.interleave),
             ("--queue", &mut self.queue),
             ("--cores", &mut self.cores),
+            ("--frame-control", &mut self.frame_control),
             ("--crc", &mut self.crc),
             ("--systematic", &mut self.systematic),
             ("--io-lanes", &mut self.io_lanes),
@@ -346,6 +351,8 @@ impl DesignFlags {
             interleave: count("--interleave", &self.interleave, "1 to 4")?,
             queue: count("--queue", &self.queue, "a power of two from 2 to 32")?,
             cores: count("--cores", &self.cores, "1 to 16")?,
+            frame_control: given(&self.frame_control, |text| switch("--frame-control", text))?
+                .unwrap_or(false),
             crc: given(&self.crc.clone().filter(|text| text != "none"), str::parse)?,
             systematic: given(&self.systematic, |text| switch("--systematic", text))?.unwrap_or(false),
             nr: given(&self.nr, |text| text.to_ascii_lowercase().parse())?,

@@ -75,7 +75,7 @@ fn summary(design: &DesignFile, memory_bits: usize) -> [(&'static str, Option<St
     let (table, timing) = (&design.table, design.timing());
     let (limits, first, contexts) = (table.limits(), &table.rows[0], table.rules().interleave);
     let (q, qc, cores) = (limits.format.q(), limits.format.qc(), limits.cores);
-    let (decodes, is_single) = (!table.is_encoder, !table.is_tagged());
+    let (decodes, is_single) = (!table.is_encoder, !table.is_indexed());
     let mut code = if is_single && first.chain.is_none() {
         format!("({}, {})", first.n(), first.k())
     } else {

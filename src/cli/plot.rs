@@ -4,6 +4,7 @@ use std::{io::Write, path::Path};
 
 use itertools::Itertools;
 
+use super::value::{given, within};
 use crate::{
     error::{Result, refuse},
     formats::{
@@ -15,19 +16,24 @@ use crate::{
 const EXAMPLES: &str = "\
 Examples:
   hwgen plot epr4 dicode > bler.svg
-  hwgen plot 'our core=tuned' 'SO-SCL=baseline' > bler.svg";
+  hwgen plot 'our core=tuned' 'SO-SCL=baseline' > bler.svg
+  hwgen plot ramp full --throughput-at 1e-2 > throughput.svg";
 
-/// Print one SVG plot of the block error rates of several sweeps
+/// Print one SVG plot of the block error rates, or the throughput, of several sweeps
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// The folder of each sweep, with a name for the legend [default name: the folder]
     #[arg(value_name = "[NAME=]DIR", required = true)]
     sweeps: Vec<String>,
+    /// Plot each core's throughput instead, where its BLER is at most this
+    #[arg(long, value_name = "BLER")]
+    throughput_at: Option<String>,
 }
 
 impl Args {
     pub fn run(self, out: &mut impl Write) -> Result<()> {
+        let target_bler = given(&self.throughput_at, |text| within("--throughput-at", text, 1e-12..=0.999))?;
         let named = self.sweeps.iter().map(|text| {
             let split = text.rsplit_once('=').filter(|_| !Path::new(text).is_dir());
             let (name, folder) = split.unwrap_or((text, text));
@@ -39,12 +45,15 @@ impl Args {
         });
         let named: Vec<_> = named.try_collect()?;
         let series = named.iter().flat_map(|(name, sweep)| {
-            Series::of(sweep).into_iter().map(move |series| {
-                let label =
+            Series::of(sweep).into_iter().map(move |mut series| {
+                series.label =
                     if sweep.curves.len() == 1 { name.clone() } else { format!("{name}: {}", series.label) };
-                Series { label, ..series }
+                series
             })
         });
-        Ok(out.write_all(plots::bler(&series.collect_vec())?.as_bytes())?)
+        let series = series.collect_vec();
+        let plot =
+            target_bler.map_or_else(|| plots::bler(&series), |target| plots::throughput(&series, target))?;
+        Ok(out.write_all(plot.as_bytes())?)
     }
 }

@@ -1,4 +1,4 @@
-//! The flags of a sweep that put a receiver's loop around the decoder.
+//! The flags that put a receiver's loop around the decoder.
 
 use itertools::{Itertools, iproduct};
 
@@ -9,51 +9,107 @@ use super::{
 use crate::{
     design::scale::Quantiser,
     error::{Result, refuse},
-    sim::receiver::{MAX_PASSES, Medium, Receiver},
+    sim::receiver::{
+        MAX_PASSES, Medium, Receiver,
+        plan::{Plan, RAMP_MEMORY, RAMP_PASSES},
+    },
 };
 
-#[derive(clap::Args)]
+const DEFAULT_PASSES: usize = 6;
+
+#[derive(Default, PartialEq, clap::Args)]
 #[command(next_help_heading = "Receiver loop")]
 pub struct ReceiverArgs {
     /// awgn, epr4, dicode, isi:TAP,TAP,… with up to 8 taps, or mimo:TXxRX:qpsk|16qam with up to 4 antennas a
-    /// side and 4096 hypotheses
-    #[arg(long, default_value = "awgn")]
-    channel: String,
-    /// The most times that detector and decoder run on a frame: 1 to 32 [default: 6]
-    #[arg(long, value_name = "COUNT")]
+    /// side and 4096 hypotheses [default: awgn]
+    #[arg(long)]
+    channel: Option<String>,
+    #[arg(long, value_name = "COUNT", help = format!(
+        "The most times that detector and decoder run on a frame: 1 to {MAX_PASSES} [default: {DEFAULT_PASSES}; \
+         {RAMP_PASSES} with --effort ramp]"
+    ))]
     passes: Option<String>,
+    /// Graphs x iterations for each pass, as in 1x1/1x2/2x3, where the last entry serves all later passes; or ramp,
+    /// the recommended plan. The core needs --frame-control on [default: the design's L and T]
+    #[arg(long, value_name = "PLAN")]
+    effort: Option<String>,
     /// Multiplies the decoder's soft output on its way back to the detector [default: 1]
     #[arg(long, value_name = "FACTOR")]
     feedback_scale: Option<String>,
+    #[arg(long, value_name = "SHARE", help = format!(
+        "The share of the earlier feedback that is kept: 0 to 0.99 [default: 0; {RAMP_MEMORY} with --effort ramp]"
+    ))]
+    feedback_memory: Option<String>,
+    /// When a frame leaves the loop: crc, converged, or genie, which knows the payload [default: crc if there is
+    /// one, else genie]
+    #[arg(long, value_name = "RULE")]
+    stop: Option<String>,
+}
+
+/// The values of a flag's comma list, or one `None` if the flag is absent.
+fn each<T>(flag: &str, text: &Option<String>, parse: impl Fn(&str) -> Result<T>) -> Result<Vec<Option<T>>> {
+    let Some(text) = text else { return Ok(vec![None]) };
+    list(flag, text)?.into_iter().map(|item| parse(item).map(Some)).collect()
 }
 
 impl ReceiverArgs {
     /// Every combination.
     pub fn resolve(&self, quantiser: Quantiser) -> Result<Vec<Receiver>> {
-        let media: Vec<Medium> = list_with_numbers("--channel", &self.channel, "isi:")?
-            .iter()
-            .map(|text| text.parse())
-            .try_collect()?;
-        let passes = list("--passes", self.passes.as_deref().unwrap_or("6"))?;
-        let passes: Vec<_> =
-            passes.iter().map(|text| within("--passes", text, 1..=MAX_PASSES)).try_collect()?;
-        let scales = list("--feedback-scale", self.feedback_scale.as_deref().unwrap_or("1"))?;
-        let scales: Vec<f32> =
-            scales.iter().map(|text| within("--feedback-scale", text, 0.001..=100.0)).try_collect()?;
+        let channel = self.channel.as_deref().unwrap_or("awgn");
+        let media: Vec<Medium> =
+            list_with_numbers("--channel", channel, "isi:")?.iter().map(|text| text.parse()).try_collect()?;
+        let plans = each("--effort", &self.effort, |text| Ok((text.parse::<Plan>()?, text == "ramp")))?;
+        let passes = each("--passes", &self.passes, |text| within("--passes", text, 1..=MAX_PASSES))?;
+        let scales = each("--feedback-scale", &self.feedback_scale, |text| {
+            within("--feedback-scale", text, 0.001..=100.0)
+        })?;
+        let memories = each("--feedback-memory", &self.feedback_memory, |text| {
+            within("--feedback-memory", text, 0.0..=0.99)
+        })?;
+        let stops = each("--stop", &self.stop, str::parse)?;
 
-        let has_detector = media.iter().any(|medium| *medium != Medium::Awgn);
-        if has_detector && matches!(quantiser, Quantiser::Gain(_)) {
+        if media.iter().all(|medium| *medium == Medium::Awgn) {
+            self.tell_of_idle_flags(plans.iter().flatten().any(|(plan, _)| plan.cut_to(1) != *plan));
+        } else if matches!(quantiser, Quantiser::Gain(_)) {
             refuse!(
-                "--gain scales a received value, but the detector of --channel {} gives LLRs: use --frac",
-                self.channel
+                "--gain scales a received value, but the detector of --channel {channel} gives LLRs: use --frac"
             );
         }
-        if !has_detector && (self.passes.is_some() || self.feedback_scale.is_some()) {
-            tell_notes(&[
-                "--passes and --feedback-scale have no effect: --channel awgn has no detector".to_owned()
-            ]);
+        let all = iproduct!(media, plans, passes, scales, memories, stops);
+        let receivers = all.map(|(medium, plan, passes, scale, memory, stop)| {
+            let (plan, is_ramp) = plan.unwrap_or_default();
+            let (usual_passes, usual_memory) =
+                if is_ramp { (RAMP_PASSES, RAMP_MEMORY) } else { (DEFAULT_PASSES, 0.0) };
+            Receiver {
+                medium,
+                passes: passes.unwrap_or(usual_passes),
+                plan,
+                feedback_scale: scale.unwrap_or(1.0),
+                feedback_memory: memory.unwrap_or(usual_memory) + 0.0, // −0 is 0
+                stop,
+            }
+        });
+        Ok(receivers.collect())
+    }
+
+    /// The one receiver of a command that takes no lists.
+    pub fn resolve_one(&self, quantiser: Quantiser) -> Result<Receiver> {
+        match self.resolve(quantiser)?.into_iter().exactly_one() {
+            Ok(receiver) => Ok(receiver),
+            Err(_) => refuse!("only a sweep takes lists for the loop's flags: give each of them one value"),
         }
-        let receiver = |(medium, passes, feedback_scale)| Receiver { medium, passes, feedback_scale };
-        Ok(iproduct!(media, passes, scales).map(receiver).collect())
+    }
+
+    fn tell_of_idle_flags(&self, plans_later_passes: bool) {
+        let flags = [
+            (self.passes.is_some(), "--passes"),
+            (self.feedback_scale.is_some(), "--feedback-scale"),
+            (self.feedback_memory.is_some(), "--feedback-memory"),
+            (self.stop.is_some(), "--stop"),
+            (plans_later_passes, "--effort after its first entry"),
+        ];
+        let note =
+            |(_, flag)| format!("{flag} has no effect: --channel awgn has no detector, so there is one pass");
+        tell_notes(&flags.into_iter().filter(|flag| flag.0).map(note).collect_vec());
     }
 }

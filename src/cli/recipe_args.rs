@@ -8,19 +8,20 @@ use serde_json::json;
 use super::{
     llr_args::LlrArgs,
     messages::with_remarks,
+    receiver_args::ReceiverArgs,
     value::{code, given, rnti, within},
 };
 use crate::{
     design::scale::Quantiser,
     error::{Result, refuse},
-    formats::frames::FrameFile,
+    formats::{frames::FrameFile, input::Input, tags},
     sim::golden::{MAX_FRAMES, Recipe, Source},
 };
 
 #[derive(Default, PartialEq, clap::Args)]
 #[command(next_help_heading = "Frames")]
 pub struct RecipeArgs {
-    /// The number of frames [default: 12, or two for each row of a table; all of a file]
+    /// The number of frames, or of the codewords of a loop [default: 12, or two for each row of a table; all of a file]
     #[arg(long, value_name = "COUNT")]
     frames: Option<String>,
     /// One noise level, as Eb/N0 in dB [default: mixed levels and corner frames]
@@ -44,14 +45,19 @@ pub struct RecipeArgs {
     /// Payloads for an encoder; - is standard input
     #[arg(long, value_name = "FILE", conflicts_with_all = ["llr", "ebn0", "gain", "frac"])]
     bits: Option<PathBuf>,
+    /// The effort of each frame of --llr: a row of graphs, iterations and first_graph
+    #[arg(long, value_name = "FILE", requires = "llr", conflicts_with = "effort")]
+    tags: Option<PathBuf>,
     #[command(flatten)]
     file: LlrArgs,
+    #[command(flatten)]
+    receiver: ReceiverArgs,
 }
 
 impl RecipeArgs {
     /// The files that are read.
     pub fn inputs(&self) -> Vec<PathBuf> {
-        self.file.llr.iter().chain(&self.bits).cloned().collect()
+        self.file.llr.iter().chain(&self.bits).chain(&self.tags).cloned().collect()
     }
 
     pub fn resolve(&self) -> Result<Recipe> {
@@ -71,13 +77,18 @@ impl RecipeArgs {
             self.file.layout.check_unused()?;
         }
         let noise = given(&self.ebn0, super::levels::level)?.map(Source::Noise);
+        let quantiser = quantiser(&self.gain, &self.frac)?;
+        let efforts =
+            |path: &PathBuf| with_remarks(|remarks| tags::read(Input::open(path)?, &mut remarks.notes));
         Ok(Recipe {
             source: file.or(noise).unwrap_or(Source::Mixed),
             frames: given(&self.frames, |text| within("--frames", text, 1..=MAX_FRAMES))?,
             seed: given(&self.seed, |text| within("--seed", text, 0..=u64::MAX))?.unwrap_or(1),
-            quantiser: quantiser(&self.gain, &self.frac)?,
+            quantiser,
             code: given(&self.code, code)?,
             rnti: given(&self.rnti, rnti)?,
+            receiver: self.receiver.resolve_one(quantiser)?,
+            efforts: self.tags.as_ref().map(efforts).transpose()?.unwrap_or_default(),
         })
     }
 }

@@ -43,6 +43,7 @@ Examples:
   hwgen sweep --N 1024 --L 8 --q 4,5,6,8,float --ebn0 1.5:3:0.5
   hwgen sweep --N 256 --decoder sc,scan,scanl,scl --q float --ebn0 2,3,4 --out decoders
   hwgen sweep --preset tuned --q 5,6,7,float --channel epr4 --ebn0 4:4.6:0.2 --target-bler 1e-2 --out loop
+  hwgen sweep --preset tuned --crc 16 --channel epr4 --effort ramp,8x5 --ebn0 4.4,4.6 --target-bler 1e-2 --out plans
   hwgen sweep --preset paper,fast --ebn0 2:4:0.25 --max-frames 1e8 --slurm 16 --out long";
 
 /// Measure error rates and latency, and find the cheapest core within a loss
@@ -129,24 +130,24 @@ impl Args {
             tell(format_args!("resuming the sweep in {}", folder.display()));
         }
         let (started, mut display) = (Instant::now(), Display::new());
-        let (results, sweep, effort) =
+        let (results, sweep, work) =
             run.finish(&trials, threads, isa, |progress| display.show_sweep(progress))?;
         drop(display);
         let seconds = started.elapsed().as_secs_f64();
         tell(format_args!(
             "{} frames in {seconds:.1} s, with {threads} × {isa}; results in {}",
-            effort.frames,
+            work.frames,
             folder.display()
         ));
-        let effort = json!({
-            "frames": effort.frames,
-            "iterations": effort.iterations,
+        let work = json!({
+            "frames": work.frames,
+            "iterations": work.iterations,
             "seconds": seconds,
-            "decoder_seconds": effort.decoding.as_secs_f64(),
+            "decoder_seconds": work.decoding.as_secs_f64(),
             "threads": threads,
             "simd": isa,
         });
-        self.results.report(&results, &sweep, effort, out)
+        self.results.report(&results, &sweep, work, out)
     }
 
     /// Every combination, once. SC with two values of T is one decoder.
@@ -161,11 +162,13 @@ impl Args {
             );
         }
         let designs = self.design.resolve_all()?;
-        let all = iproduct!(kinds, &designs, &receivers).map(|(kind, design, receiver)| Trial {
-            decoder: Decoder::new(kind, &design.clone().with_quantiser(settings.quantiser), bp_limit),
-            receiver: receiver.around(kind),
+        let all = iproduct!(kinds, &designs, &receivers).map(|(kind, design, receiver)| {
+            Trial::new(
+                Decoder::new(kind, &design.clone().with_quantiser(settings.quantiser), bp_limit),
+                receiver,
+            )
         });
-        Ok(all.unique_by(|trial| Subject::new(trial).parameters).collect())
+        all.process_results(|all| all.unique_by(|trial| Subject::new(trial).parameters).collect())
     }
 
     fn submit(

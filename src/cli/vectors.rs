@@ -19,6 +19,7 @@ const EXAMPLES: &str = "\
 Examples:
   hwgen vectors
   hwgen vectors --frames 1000 --ebn0 2.5 --seed 7
+  hwgen vectors --channel epr4 --ebn0 4.4 --effort ramp --frames 1000
   hwgen vectors --hdl rtl --llr capture.txt --llr-scale 4 --out capture_vectors";
 
 /// Write golden vectors for a core: inputs, outputs and cycle counts

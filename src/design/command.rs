@@ -21,7 +21,7 @@ impl Design {
         let channel = self.chain.iter().map(|chain| chain.channel).join("");
         let boxplus = self.limits.format.boxplus();
         let rnti = self.code.rnti.unwrap_or(0);
-        let shown: [(&str, bool, &dyn std::fmt::Display); 29] = [
+        let shown: [(&str, bool, &dyn std::fmt::Display); 30] = [
             ("--N", !is_nr, &n),
             ("--K", !is_nr, &self.k()),
             ("--nr", is_nr, &channel),
@@ -45,6 +45,7 @@ impl Design {
             ("--interleave", rules.interleave != usual.interleave, &rules.interleave),
             ("--queue", self.limits.queue != limits::default_queue(rules.interleave), &self.limits.queue),
             ("--cores", self.limits.cores > 1, &self.limits.cores),
+            ("--frame-control", self.limits.frame_control, &"on"),
             ("--crc", crc.is_some() && !is_nr, &crc.iter().join("")),
             ("--frozen", self.frozen_source != "nr", &self.frozen_source),
             ("--perms", self.perms_source != "hamming", &self.perms_source),

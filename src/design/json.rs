@@ -83,6 +83,8 @@ struct Stored {
     interleave: usize,
     queue: usize,
     cores: usize,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    frame_control: bool,
     crc: Option<String>,
     systematic: bool,
     frozen: Vec<usize>,
@@ -140,6 +142,7 @@ impl Design {
             interleave: self.rules.interleave,
             queue: self.limits.queue,
             cores: self.limits.cores,
+            frame_control: self.limits.frame_control,
             crc: self.code.crc.map(|crc| crc.to_string()),
             systematic: self.code.systematic,
             frozen: (0..self.code.length()).filter(|&i| self.code.frozen[i]).collect(),
@@ -229,6 +232,7 @@ impl Design {
             interleave: Some(stored.interleave),
             queue: Some(stored.queue),
             cores: Some(stored.cores),
+            frame_control: stored.frame_control,
             systematic: stored.systematic,
             nr: stored.nr,
             a: stored.a,
@@ -251,20 +255,24 @@ impl Design {
 impl Table {
     /// Equal for two cores exactly when they behave alike.
     pub fn fingerprint(&self) -> String {
-        if !self.is_tagged() && !self.is_encoder {
+        if !self.is_indexed() && !self.is_encoder {
             return self.rows[0].fingerprint();
         }
         let rows: Vec<_> = self.rows.iter().map(Design::fingerprint).collect();
-        digest(&json!([rows, self.is_tagged(), self.is_encoder]))
+        digest(&json!([rows, self.is_indexed(), self.is_encoder]))
     }
 
     /// The content of `design.json`, without the timing of a core.
     pub fn to_value(&self) -> Value {
         let head = json!({"format": FORMAT, "version": VERSION, "command": self.command()});
         let role = if self.is_encoder { json!({"encoder": true}) } else { json!({}) };
-        let status = layout("tuser", self.status_fields());
-        let Some(flags) = &self.tagged_flags else {
-            return joined([head, role, self.rows[0].fields().into(), status]).into();
+        let words = joined([
+            layout("input_tuser", &self.tag_fields()),
+            layout("tuser", &self.status_fields()),
+            layout("soft_tuser", &self.soft_fields()),
+        ]);
+        let Some(flags) = &self.indexed_flags else {
+            return joined([head, role, self.rows[0].fields().into(), words.into()]).into();
         };
         let part = |row: &Design, is_own: bool| {
             Value::from_iter(
@@ -273,15 +281,7 @@ impl Table {
         };
         let codes: Vec<_> = self.rows.iter().map(|row| part(row, true)).collect();
         let table = json!({"table_flags": flags, "codes": codes});
-        joined([
-            head,
-            role,
-            part(&self.rows[0], false),
-            table,
-            layout("input_tuser", self.tag_fields()),
-            status,
-        ])
-        .into()
+        joined([head, role, part(&self.rows[0], false), table, words.into()]).into()
     }
 
     /// Checks the content of a `design.json` as strictly as the flags.
@@ -324,8 +324,11 @@ fn joined<const N: usize>(objects: [Value; N]) -> Fields {
     objects.iter().filter_map(Value::as_object).flat_map(Clone::clone).collect()
 }
 
-/// The width of the word `name`, and the place of each field in it.
+/// The width of the word `name`, and the place of each field in it. Nothing, if the core has no such word.
 fn layout(name: &str, fields: &[Field]) -> Value {
+    if fields.is_empty() {
+        return json!({});
+    }
     let places = fields.iter().map(|field| (field.name, json!({"lsb": field.lsb, "width": field.width})));
     json!({format!("{name}_width"): status::width(fields), name: Value::from_iter(places)})
 }

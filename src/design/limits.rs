@@ -22,6 +22,8 @@ pub struct Limits {
     pub queue: usize,
     /// The decoders behind the one set of streams.
     pub cores: usize,
+    /// Each frame brings an id and an effort in its tag, and its status says how well the answer fits.
+    pub frame_control: bool,
 }
 
 pub fn default_io_lanes(n: usize) -> usize {
@@ -69,6 +71,7 @@ impl Limits {
             soft_out: options.soft_out.unwrap_or(true),
             queue: default_queue(1),
             cores: within("--cores", options.cores.unwrap_or(1), 1..=16, "")?,
+            frame_control: options.frame_control,
         })
     }
 

@@ -2,6 +2,7 @@
 
 mod command;
 pub mod correction;
+pub mod effort;
 pub mod format;
 pub mod frame_size;
 pub mod gain;
@@ -204,5 +205,6 @@ impl Design {
     pub(crate) fn drop_hardware_options(&mut self) {
         self.rules = Rules { low_latency: false, interleave: 1, ..self.rules };
         (self.limits.queue, self.limits.cores) = (limits::default_queue(1), 1);
+        self.limits.frame_control = false;
     }
 }

@@ -189,6 +189,8 @@ pub struct Options {
     pub queue: Option<usize>,
     /// `--cores`: the decoders behind the streams.
     pub cores: Option<usize>,
+    /// `--frame-control`: each frame brings an id and an [`Effort`](super::effort::Effort).
+    pub frame_control: bool,
     /// `--crc`.
     pub crc: Option<Crc>,
     /// `--systematic`.

@@ -1,8 +1,9 @@
-//! The layouts of the two `tuser` words: the status of a frame, and the tag that names its code.
+//! The layouts of the `tuser` words: the tag with which a frame comes in, and the status with which it leaves.
 
 use crate::code::RNTI_BITS;
 
 /// A field of such a word.
+#[derive(Clone, Copy)]
 pub struct Field {
     pub name: &'static str,
     pub lsb: usize,
@@ -10,8 +11,56 @@ pub struct Field {
     pub meaning: &'static str,
 }
 
-/// The bits of a code's index in a table.
+/// The bits of a code's index in a table, and those of each part of an effort.
 pub const INDEX_BITS: usize = 8;
+pub const EFFORT_BITS: usize = 8;
+
+const fn field(name: &'static str, lsb: usize, width: usize, meaning: &'static str) -> Field {
+    Field { name, lsb, width, meaning }
+}
+
+/// A word is made of groups of fields. The place of a field here is that within its group.
+pub const CODE: &[Field] = &[field("code", 0, INDEX_BITS, "index of the frame's row in the table")];
+pub const RNTI: &[Field] = &[field("rnti", 0, RNTI_BITS, "the RNTI, if that row is a downlink code")];
+pub const ID: &[Field] = &[field("id", 0, u16::BITS as usize, "yours; it returns on both output streams")];
+pub const EFFORT: &[Field] = &[
+    field("graphs", 0, EFFORT_BITS, "the frame's L; 0 is the design's"),
+    field("iterations", EFFORT_BITS, EFFORT_BITS, "the frame's T; 0 is the design's"),
+    field("first_graph", 2 * EFFORT_BITS, EFFORT_BITS, "the list starts with this graph, and wraps around"),
+];
+
+pub const OUTCOME: &[Field] = &[
+    field("winner", 0, 8, "index of the winning graph"),
+    field("iterations", 8, 16, "iterations used, summed over all graphs"),
+    field("converged", 24, 1, "the winning graph met the stop rule"),
+    field("crc_ok", 25, 1, "the winner passes the CRC (0 without a CRC, and for a frame of zeros)"),
+    field("framing_error", 26, 1, "the input's tlast came early or late"),
+];
+/// The outcome of a table's frame.
+pub const INDEXED_OUTCOME: &[Field] = &[
+    OUTCOME[0],
+    OUTCOME[1],
+    OUTCOME[2],
+    OUTCOME[3],
+    OUTCOME[4],
+    field("code_error", 27, 1, "the tag's index is past the table, so row 0 stood in"),
+    field("code", 32, INDEX_BITS, "the index in the frame's tag"),
+];
+pub const RETURNED_ID: &[Field] = &[Field { meaning: "the id in the frame's tag", ..ID[0] }];
+pub const FIT: &[Field] = &[
+    field("metric", 0, 32, "the sum of the LLRs' magnitudes where the winner contradicts them"),
+    field("magnitude", 32, 32, "the sum of all the LLRs' magnitudes"),
+];
+
+/// The word of those `groups` that are present, lowest first. Each starts a new byte.
+pub fn word(groups: &[(bool, &[Field])]) -> Vec<Field> {
+    let mut fields = Vec::new();
+    for (_, group) in groups.iter().filter(|(is_present, _)| *is_present) {
+        let start = width(&fields);
+        fields.extend(group.iter().map(|field| Field { lsb: start + field.lsb, ..*field }));
+    }
+    fields
+}
 
 /// A word is whole bytes. Bits outside its fields are zero.
 pub fn width(fields: &[Field]) -> usize {
@@ -27,38 +76,3 @@ pub fn find<'a>(fields: &'a [Field], name: &str) -> Option<&'a Field> {
 pub fn bits(fields: &[Field], name: &str) -> usize {
     find(fields, name).map_or(0, |field| field.width)
 }
-
-/// The fields of the tag, lowest first. Only a table with a downlink code has the second.
-pub const TAG: [Field; 2] = [
-    Field { name: "code", lsb: 0, width: INDEX_BITS, meaning: "index of the frame's row in the table" },
-    Field {
-        name: "rnti",
-        lsb: INDEX_BITS,
-        width: RNTI_BITS,
-        meaning: "the RNTI, if that row is a downlink code",
-    },
-];
-
-/// The fields of the status that a core without a tag has.
-pub const UNTAGGED_FIELDS: usize = 5;
-
-/// The fields of the status, lowest first.
-pub const FIELDS: [Field; 7] = [
-    Field { name: "winner", lsb: 0, width: 8, meaning: "index of the winning graph" },
-    Field { name: "iterations", lsb: 8, width: 16, meaning: "iterations used, summed over all graphs" },
-    Field { name: "converged", lsb: 24, width: 1, meaning: "the winning graph met the stop rule" },
-    Field {
-        name: "crc_ok",
-        lsb: 25,
-        width: 1,
-        meaning: "the winner passes the CRC (0 without a CRC, and for a frame of zeros)",
-    },
-    Field { name: "framing_error", lsb: 26, width: 1, meaning: "the input's tlast came early or late" },
-    Field {
-        name: "code_error",
-        lsb: 27,
-        width: 1,
-        meaning: "the tag's index is past the table, so row 0 stood in",
-    },
-    Field { name: "code", lsb: 32, width: INDEX_BITS, meaning: "the index in the frame's tag" },
-];

@@ -20,15 +20,15 @@ pub struct Table {
     /// They all have the same limits, and the same rules but for the correction and the margin. So a short code may
     /// have more elements here than a core of its own could.
     pub rows: Vec<Design>,
-    /// The flags of a table whose frames name their rows in a tag. A single code has no tag.
-    pub(super) tagged_flags: Option<Vec<String>>,
+    /// The flags of a table whose frames name their rows in their tags. A single code has no index.
+    pub(super) indexed_flags: Option<Vec<String>>,
     /// The core is the encoder of these codes, and not their decoder.
     pub is_encoder: bool,
 }
 
 impl From<Design> for Table {
     fn from(design: Design) -> Self {
-        Self { rows: vec![design], tagged_flags: None, is_encoder: false }
+        Self { rows: vec![design], indexed_flags: None, is_encoder: false }
     }
 }
 
@@ -45,8 +45,8 @@ impl Table {
             ..rows[0].limits.clone()
         };
         rows.iter_mut().for_each(|row| row.limits = limits.clone());
-        let needs_tag = rows.len() > 1 || rows[0].code.rnti.is_some();
-        Ok(Self { rows, tagged_flags: needs_tag.then_some(flags), is_encoder: false })
+        let needs_index = rows.len() > 1 || rows[0].code.rnti.is_some();
+        Ok(Self { rows, indexed_flags: needs_index.then_some(flags), is_encoder: false })
     }
 
     /// The encoder of the same codes. Unless it `keeps_name`, it gets one that differs from the decoder's.
@@ -103,19 +103,42 @@ impl Table {
     }
 
     /// Whether each frame names its row.
-    pub fn is_tagged(&self) -> bool {
-        self.tagged_flags.is_some()
+    pub fn is_indexed(&self) -> bool {
+        self.indexed_flags.is_some()
+    }
+
+    /// Whether each frame brings an id and an effort. An encoder has no use for them.
+    pub fn has_frame_control(&self) -> bool {
+        self.limits().frame_control && !self.is_encoder
+    }
+
+    /// Whether each frame brings its RNTI.
+    pub fn takes_rnti(&self) -> bool {
+        self.is_indexed() && self.any(|row| row.code.rnti.is_some())
     }
 
     /// The fields of the input's `tuser`.
-    pub fn tag_fields(&self) -> &'static [Field] {
-        let has_rnti = self.any(|row| row.code.rnti.is_some());
-        &status::TAG[..if self.is_tagged() { 1 + usize::from(has_rnti) } else { 0 }]
+    pub fn tag_fields(&self) -> Vec<Field> {
+        status::word(&[
+            (self.is_indexed(), status::CODE),
+            (self.takes_rnti(), status::RNTI),
+            (self.has_frame_control(), status::ID),
+            (self.has_frame_control(), status::EFFORT),
+        ])
     }
 
-    /// The fields of the output's `tuser`.
-    pub fn status_fields(&self) -> &'static [Field] {
-        if self.is_tagged() { &status::FIELDS } else { &status::FIELDS[..status::UNTAGGED_FIELDS] }
+    /// The fields of the `tuser` beside the output's bits.
+    pub fn status_fields(&self) -> Vec<Field> {
+        status::word(&[
+            (true, if self.is_indexed() { status::INDEXED_OUTCOME } else { status::OUTCOME }),
+            (self.has_frame_control(), status::RETURNED_ID),
+            (self.has_frame_control(), status::FIT),
+        ])
+    }
+
+    /// The fields of the soft stream's `tuser`.
+    pub fn soft_fields(&self) -> Vec<Field> {
+        status::word(&[(self.has_frame_control() && self.has_soft_stream(), status::RETURNED_ID)])
     }
 
     /// Whether the core needs the soft values of every graph, and not only the winner's.
@@ -176,7 +199,7 @@ impl Table {
 
     /// The `emit` command of this core.
     pub fn command(&self) -> String {
-        let mut flags = self.tagged_flags.clone().unwrap_or_else(|| self.rows[0].flags());
+        let mut flags = self.indexed_flags.clone().unwrap_or_else(|| self.rows[0].flags());
         flags.extend(self.rows[0].quantiser.flag().into_iter().flatten());
         // Without a name of its own an encoder would get another one.
         if self.is_encoder

@@ -22,6 +22,8 @@ pub struct Report {
     pub(super) simulator: Simulator,
     pub(super) stall: u8,
     pub(super) frames: usize,
+    /// The frames of a codeword, on average. It is above 1 for the vectors of a receiver's loop.
+    pub(super) passes: f64,
     /// One for each pass.
     pub(super) outcomes: Vec<Outcome>,
 }
@@ -74,13 +76,13 @@ impl Report {
     }
 
     fn bits_per_cycle(&self) -> Option<f64> {
-        self.interval().map(|cycles| self.payload_bits / cycles)
+        self.interval().map(|cycles| self.payload_bits / (cycles * self.passes))
     }
 
     /// The code, if the core is the decoder of a single one. A table's figures are in its datasheet.
     fn single(&self) -> Option<&Design> {
         let table = &self.design.table;
-        (!table.is_tagged() && !table.is_encoder).then(|| &table.rows[0])
+        (!table.is_indexed() && !table.is_encoder).then(|| &table.rows[0])
     }
 
     /// The recorded timing of that code.
@@ -104,6 +106,7 @@ impl Report {
             "cycles_left_out": self.cycles_left_out,
             "latency_cycles": latency.mean().map(|mean| json!({"min": latency.min, "mean": mean, "max": latency.max})),
             "mean_frame_interval_cycles": self.interval(),
+            "mean_passes": self.passes,
             "payload_bits_per_cycle": self.bits_per_cycle(),
             "cycles_per_iteration": timing.map(|timing| &timing.iteration),
             "computed": {
@@ -157,7 +160,12 @@ impl fmt::Display for Report {
                 "  frame interval    {interval:.1} cycles, back to back with {}% stalls",
                 self.stall
             )?;
-            writeln!(f, "  throughput        {rate:.4} payload bits a clock")?;
+            let passes = if self.passes > 1.0 {
+                format!(", with {:.2} passes a codeword", self.passes)
+            } else {
+                String::new()
+            };
+            writeln!(f, "  throughput        {rate:.4} payload bits a clock{passes}")?;
         }
         if let Some(worst_case) = self.worst_case() {
             let role =

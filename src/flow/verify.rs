@@ -85,6 +85,7 @@ impl Job {
             simulator: self.simulator,
             stall: self.stall,
             frames: extent.frames,
+            passes: extent.frames as f64 / (extent.frames - extent.later_passes) as f64,
             payload_bits: extent.payload_bits as f64 / extent.frames as f64,
             outcomes,
         })

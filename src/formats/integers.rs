@@ -1,4 +1,4 @@
-//! A small table of whole numbers, from any format. Both kinds of set are read from one.
+//! A small table of whole numbers, from any format. Both kinds of set are read from one, and so are tags.
 
 use std::path::PathBuf;
 
@@ -26,6 +26,8 @@ pub struct Table {
     pub rows: Vec<(usize, Vec<usize>)>,
     /// The length that the head of a `.pc` file states. `rows` are those after that head.
     pub pc_length: Option<usize>,
+    /// The cells of the last line of text above the numbers.
+    pub headings: Vec<String>,
     pub bits: Bits,
     unit: &'static str,
 }
@@ -87,8 +89,15 @@ impl Table {
             || extension.parse().is_ok_and(Format::is_raw))
         .then_some(Format::Text);
         let format = detect::format(&input, given, "", holds_bits)?;
-        let mut table =
-            Self { name, extension, rows: Vec::new(), pc_length: None, bits: Bits::Apart, unit: "line" };
+        let mut table = Self {
+            name,
+            extension,
+            rows: Vec::new(),
+            pc_length: None,
+            headings: Vec::new(),
+            bits: Bits::Apart,
+            unit: "line",
+        };
         if format.is_text() {
             let mut reader = Reader::new(input)?;
             reader.selection = Some(Selection::new(&wanted.variable, wanted.allows_series));
@@ -170,6 +179,8 @@ impl Table {
             ));
         }
         let first_cell = usize::from(skip_to_indexed_rows(&mut reader, titles.last(), notes)?);
+        let headings = titles.last().into_iter().flat_map(Row::cells).filter(|cell| !cell.is_empty());
+        self.headings = headings.map(str::to_owned).collect();
         let (mut count, mut more) = (0, !reader.row().is_empty());
         while more {
             if let [(_, first)] = &self.rows[..]

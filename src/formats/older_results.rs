@@ -29,6 +29,9 @@ pub fn upgrade(value: &mut Value) {
         let quantiser = Quantiser::deserialize(&value["settings"]["quantiser"]).unwrap_or_default();
         curves(value).for_each(|curve| upgrade_version_4(curve, quantiser));
     }
+    if version < Some(6) {
+        curves(value).for_each(upgrade_version_5);
+    }
 }
 
 /// The curves of a stored sweep, as JSON.
@@ -124,6 +127,15 @@ fn upgrade_version_4(curve: &mut Map<String, Value>, quantiser: Quantiser) {
             }
         }
     }
+}
+
+/// Version 5 gave every pass the design's L and T, kept no earlier feedback, and had the default stop rule.
+fn upgrade_version_5(curve: &mut Map<String, Value>) {
+    let stop = if parameter(curve, "crc") == "none" { "genie" } else { "crc" };
+    add_parameter(curve, "frame_control", "off", "P");
+    add_parameter(curve, "effort", "", "decoder");
+    add_parameter(curve, "feedback_memory", "0", "feedback_scale");
+    add_parameter(curve, "stop", stop, "feedback_scale");
 }
 
 /// `None` in float. The gains depend on the sizes of a code, and not on its frozen set.

@@ -7,7 +7,7 @@ use super::{
     folder::{Folder, MARK},
     vectors,
 };
-use crate::{error::Result, rtl::Core, sim::golden::Frame};
+use crate::{error::Result, rtl::Core, sim::frame::Frame};
 
 /// The bench is Verilog-2001. Its extension keeps it out of `*.v`, which is the synthesisable core.
 const BENCH: &str = "sim_bench.sv";

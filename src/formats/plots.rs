@@ -4,10 +4,13 @@ use itertools::Itertools;
 use plotters::prelude::*;
 
 use crate::{
-    error::{Error, Result},
+    error::{Error, Result, refuse},
     sim::{
         counts::Counts,
-        sweep::{Sweep, summary::labels},
+        sweep::{
+            Curve, Sweep,
+            summary::{self, labels},
+        },
     },
 };
 
@@ -20,17 +23,25 @@ const LEGEND_ROW: u32 = 20;
 /// One curve of a plot.
 pub struct Series<'a> {
     pub label: String,
-    /// The counts at each Eb/N0.
-    pub points: Vec<(f64, &'a Counts)>,
+    curve: &'a Curve,
+    levels: &'a [f64],
 }
 
 impl<'a> Series<'a> {
     pub fn of(sweep: &'a Sweep) -> Vec<Self> {
-        let series = sweep.curves.iter().zip(labels(&sweep.curves)).map(|(curve, label)| {
-            let counts = curve.points.iter().map(|point| &point.counts);
-            Self { label, points: sweep.settings.ebn0_db.iter().copied().zip(counts).collect() }
-        });
-        series.collect()
+        let levels = &sweep.settings.ebn0_db;
+        sweep
+            .curves
+            .iter()
+            .zip(labels(&sweep.curves))
+            .map(|(curve, label)| Self { label, curve, levels })
+            .collect()
+    }
+
+    /// The `mark` of each point that has one, with its Eb/N0.
+    fn marks(&self, mark: impl Fn(&Counts) -> Option<Mark>) -> Vec<(f64, Mark)> {
+        let points = self.levels.iter().zip(&self.curve.points);
+        points.filter_map(|(&level, point)| Some((level, mark(&point.counts)?))).collect()
     }
 }
 
@@ -40,6 +51,12 @@ struct Mark {
     range: (f64, f64),
 }
 
+impl Mark {
+    fn at(value: f64) -> Self {
+        Self { value: Some(value), range: (value, value) }
+    }
+}
+
 /// Bars are 95% intervals. A triangle is the upper bound of a point without errors.
 pub fn bler(series: &[Series]) -> Result<String> {
     let mark = |counts: &Counts| {
@@ -47,28 +64,45 @@ pub fn bler(series: &[Series]) -> Result<String> {
         let seen = counts.block_errors > 0;
         Some(Mark { value: seen.then(|| counts.bler()), range: (if seen { low } else { high }, high) })
     };
-    draw(series, "BLER (bars: 95%; triangles: upper bounds)", mark, |value| format!("{value:.0e}"))
+    let quantity = "BLER (bars: 95%; triangles: upper bounds)";
+    draw(series, quantity, |series| series.marks(mark), |value| format!("{value:.0e}"))
 }
 
 /// Only the decoders that have a core appear.
 pub fn cycles(series: &[Series]) -> Result<String> {
-    let mark = |counts: &Counts| {
-        let mean = counts.mean(counts.cycles);
-        (counts.cycles > 0).then_some(Mark { value: Some(mean), range: (mean, mean) })
+    let mark = |counts: &Counts| counts.mean_cycles(counts.cycles).map(Mark::at);
+    draw(series, "mean latency in cycles", |series| series.marks(mark), |value| format!("{value:.0}"))
+}
+
+/// The throughput of each core, from the Eb/N0 on at which it reaches `target_bler`.
+pub fn throughput(series: &[Series], target_bler: f64) -> Result<String> {
+    let marks = |series: &Series| {
+        let row = summary::row(series.curve, String::new(), series.levels, target_bler);
+        let reached = row.ebn0_db.zip(row.payload_bits_per_cycle.map(Mark::at));
+        let payload_bits = series.curve.subject.payload_bits();
+        let mut marks = series.marks(|counts| {
+            counts.throughput(payload_bits).filter(|_| counts.bler() <= target_bler).map(Mark::at)
+        });
+        marks.retain(|(level, _)| row.ebn0_db.is_none_or(|least| *level > least));
+        reached.into_iter().chain(marks).collect_vec()
     };
-    draw(series, "mean latency in cycles", mark, |value| format!("{value:.0}"))
+    if series.iter().all(|series| marks(series).is_empty()) {
+        refuse!(
+            "no core of these sweeps has a throughput at a BLER of {target_bler:e} or less: extend their --ebn0"
+        );
+    }
+    let quantity = format!("payload bits a cycle, at a BLER of {target_bler:e} or less");
+    draw(series, &quantity, marks, |value| format!("{}", (1e6 * value).round() / 1e6))
 }
 
 fn draw(
     series: &[Series],
     quantity: &str,
-    mark: impl Fn(&Counts) -> Option<Mark>,
+    marks: impl Fn(&Series) -> Vec<(f64, Mark)>,
     tick: fn(&f64) -> String,
 ) -> Result<String> {
-    let curves = series.iter().map(|Series { label, points }| {
-        (label, points.iter().filter_map(|&(x, counts)| Some((x, mark(counts)?))).collect_vec())
-    });
-    let levels = series.iter().flat_map(|series| &series.points).map(|point| point.0);
+    let curves = series.iter().map(|series| (&series.label, marks(series)));
+    let levels = series.iter().flat_map(|series| series.levels).copied();
     let (first, last) = levels.minmax().into_option().unwrap_or_default();
     let curves = curves.enumerate().filter(|(_, (_, marks))| !marks.is_empty()).collect_vec();
     let ends =

@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use itertools::Itertools;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -10,41 +9,21 @@ use super::{
     folder_lock::FolderLock,
     json, older_results,
     plots::{self, Series},
-    scratch,
+    results_csv, scratch,
 };
 use crate::{
     design::check_format,
     error::{Error, Result, refuse},
     sim::{
         source::GROUP,
-        sweep::{PARAMETERS, Sweep, summary::Summary},
+        sweep::{Sweep, summary::Summary},
     },
 };
 
 const FORMAT: &str = "hwgen-sweep";
-const VERSION: u64 = 5;
+const VERSION: u64 = 6;
 pub const STATE: &str = "results.json";
 const DERIVED: [&str; 4] = ["results.csv", "bler.svg", "cycles.svg", "summary.txt"];
-/// The parameters that stand before the measurements in a row of `results.csv`.
-const LEADING: usize = 6;
-const MEASURED: [&str; 14] = [
-    "ebn0_db",
-    "frames",
-    "block_errors",
-    "bler",
-    "ber",
-    "mean_iterations",
-    "mean_cycles",
-    "bit_errors",
-    "bler_low",
-    "bler_high",
-    "channel_saturation",
-    "soft_saturation",
-    "memory_bits",
-    "complete",
-];
-/// The measurements that end a row.
-const OF_THE_LOOP: [&str; 2] = ["mean_passes", "bler_after_each_pass"];
 
 /// The sweep in `folder`.
 pub fn read(folder: &Path) -> Result<Sweep> {
@@ -103,14 +82,14 @@ impl Results {
     /// Saves the counts so far.
     pub fn save(&self, sweep: &Sweep) -> Result<()> {
         self.replace(STATE, json::pretty(&to_value(sweep, None)).as_bytes())?;
-        self.replace(DERIVED[0], &to_csv(sweep)?)
+        self.replace(DERIVED[0], &results_csv::table(sweep)?)
     }
 
     /// Saves a complete sweep with its plots and its summary.
     pub fn finish(&self, sweep: &Sweep, summary: &Summary) -> Result<()> {
         self.replace(STATE, json::pretty(&to_value(sweep, Some(summary))).as_bytes())?;
         let texts = [
-            to_csv(sweep)?,
+            results_csv::table(sweep)?,
             plots::bler(&Series::of(sweep))?.into(),
             plots::cycles(&Series::of(sweep))?.into(),
             summary.to_string().trim_start().into(),
@@ -134,52 +113,4 @@ pub fn to_value(sweep: &Sweep, summary: Option<&Summary>) -> Value {
         "curves": sweep.curves,
         "summary": summary,
     })
-}
-
-fn to_csv(sweep: &Sweep) -> Result<Vec<u8>> {
-    let failed = |cause| Error::failure(format!("cannot make results.csv: {cause}"));
-    let mut table = csv::Writer::from_writer(Vec::new());
-    table
-        .write_record(
-            PARAMETERS[..LEADING].iter().chain(&MEASURED).chain(&PARAMETERS[LEADING..]).chain(&OF_THE_LOOP),
-        )
-        .map_err(failed)?;
-    for curve in &sweep.curves {
-        // A spreadsheet would run a path such as `=x` as a formula.
-        let cell = |name| match curve.subject.get(name) {
-            text if text.starts_with(['=', '+', '-', '@', '\t', '\r']) => format!("./{text}"),
-            text => text.to_owned(),
-        };
-        let parameters = PARAMETERS.map(cell);
-        let k = curve.subject.get("K").parse().unwrap_or(f64::NAN);
-        for (point, ebn0) in
-            curve.points.iter().zip(&sweep.settings.ebn0_db).filter(|(p, _)| p.counts.frames > 0)
-        {
-            let (counts, (low, high)) = (&point.counts, point.counts.interval());
-            let optional = |value: Option<f64>| value.map_or(String::new(), |value| value.to_string());
-            let measured: [String; MEASURED.len()] = [
-                ebn0.to_string(),
-                counts.frames.to_string(),
-                counts.block_errors.to_string(),
-                format!("{:e}", counts.bler()),
-                format!("{:e}", counts.mean(counts.bit_errors) / k),
-                counts.mean(counts.iterations).to_string(),
-                optional((counts.cycles > 0).then(|| counts.mean(counts.cycles))),
-                counts.bit_errors.to_string(),
-                format!("{low:.4e}"),
-                format!("{high:.4e}"),
-                optional(point.saturation.map(|saturation| saturation.channel)),
-                optional(point.saturation.map(|saturation| saturation.soft)),
-                optional(curve.memory_bits.map(|bits| bits as f64)),
-                sweep.settings.is_enough(counts).to_string(),
-            ];
-            let of_the_loop: [String; OF_THE_LOOP.len()] = [
-                counts.mean(counts.passes).to_string(),
-                counts.bler_after_each_pass().iter().map(|bler| format!("{bler:e}")).join(" "),
-            ];
-            let (leading, trailing) = parameters.split_at(LEADING);
-            table.write_record([leading, &measured, trailing, &of_the_loop].concat()).map_err(failed)?;
-        }
-    }
-    Ok(table.into_inner().map_err(csv::IntoInnerError::into_error)?)
 }

@@ -20,20 +20,27 @@ use super::{
 };
 use crate::{
     design::{
-        check_format, status,
+        check_format,
+        effort::Effort,
+        status,
         table::{MAX_ROWS, Table},
     },
     error::{Error, Result, refuse},
-    sim::golden::{Frame, MAX_FRAMES, Recipe, Tag, lane_range, short_beats},
+    sim::{
+        frame::{Frame, Tag, lane_range},
+        golden::{MAX_FRAMES, Recipe, short_beats},
+    },
 };
 
 pub const VERILOG_BENCH: &str = include_str!("../../testbench/hwgen_bench.v");
 pub const MANIFEST: &str = "manifest.json";
 const FORMAT: &str = "hwgen-vectors";
-/// Version 2 adds the vectors of a table, and those of an encoder. Any others are still written as version 1.
-const VERSION: u64 = 2;
+/// The newest version. Vectors are written in the first one that can hold them.
+const VERSION: u64 = 3;
 /// How many times slower than the present core an older one is allowed to be, before a bench gives up on it.
 const UNKNOWN_TIMING_ALLOWANCE: u64 = 4;
+/// The field of the manifest that counts the frames which are a further pass of a codeword.
+const LATER_PASSES: &str = "later_passes";
 const SPARE: &str = "spare.txt";
 const PARAMS: &str = "params.vh";
 
@@ -56,7 +63,11 @@ impl Part {
         } else {
             &[Self::Llr, Self::Bits, Self::Soft, Self::Status]
         };
-        table.is_tagged().then_some(Self::Codes).into_iter().chain(parts.iter().copied()).collect()
+        (!table.tag_fields().is_empty())
+            .then_some(Self::Codes)
+            .into_iter()
+            .chain(parts.iter().copied())
+            .collect()
     }
 
     fn file(self) -> &'static str {
@@ -65,11 +76,11 @@ impl Part {
 
     fn values(self, table: &Table, frame: &Frame) -> Vec<i32> {
         match self {
-            Self::Codes => code_line(table, frame.tag).to_vec(),
+            Self::Codes => code_line(table, frame.tag),
             Self::Llr | Self::Payload => frame.input.clone(),
             Self::Bits => frame.bits.clone(),
             Self::Soft => frame.soft.clone(),
-            Self::Status => frame.status.to_vec(),
+            Self::Status => frame.status.clone(),
         }
     }
 
@@ -91,18 +102,45 @@ impl Part {
     fn shape(self, table: &Table, tag: Tag) -> (usize, RangeInclusive<i32>) {
         let (inputs, outputs) = table.frame_sizes(&table.rows[tag.row(table)]);
         match self {
-            Self::Codes => (5, 0..=u16::MAX.into()),
+            Self::Codes => (code_line(table, tag).len(), 0..=u16::MAX.into()),
             Self::Llr | Self::Payload | Self::Soft => (inputs, lane_range(table)),
             Self::Bits => (outputs, 0..=1),
-            Self::Status => (5, 0..=i32::MAX),
+            Self::Status => (if table.has_frame_control() { 7 } else { 5 }, 0..=i32::MAX),
         }
     }
 }
 
 /// The index, the RNTI, the frame's values on the input and its bits on the output, and whether the index is an error.
-fn code_line(table: &Table, tag: Tag) -> [i32; 5] {
+/// With frame control the id and the effort follow.
+fn code_line(table: &Table, tag: Tag) -> Vec<i32> {
     let (inputs, outputs) = table.frame_sizes(&table.rows[tag.row(table)]);
-    [tag.index as i32, tag.rnti.into(), inputs as i32, outputs as i32, tag.is_past(table).into()]
+    let mut line = vec![tag.index, tag.rnti.into(), inputs, outputs, tag.is_past(table).into()];
+    if table.has_frame_control() {
+        line.extend([tag.id.into(), tag.effort.graphs, tag.effort.iterations, tag.effort.first_graph]);
+    }
+    line.into_iter().map(|value| value as i32).collect()
+}
+
+/// The tag in such a line. Each value is cut to what its field can hold.
+fn tag_in(table: &Table, line: &[i32]) -> Tag {
+    let value = |column: usize| line.get(column).map_or(0, |&value| value as usize);
+    let [graphs, iterations, first_graph] =
+        [6, 7, 8].map(|column| value(column) % (1 << status::EFFORT_BITS));
+    Tag {
+        index: if table.is_indexed() { value(0) % MAX_ROWS } else { 0 },
+        rnti: if table.is_indexed() { value(1) as u16 } else { 0 },
+        id: value(5) as u16,
+        effort: Effort::new(graphs, iterations, first_graph),
+    }
+}
+
+/// Version 2 adds the vectors of a table and of an encoder, and version 3 those with frame control.
+fn version(table: &Table) -> u64 {
+    match (table.has_frame_control(), table.is_indexed() || table.is_encoder) {
+        (true, _) => 3,
+        (false, true) => 2,
+        (false, false) => 1,
+    }
 }
 
 /// What both benches need to know. Of a table, N and K are the largest sizes.
@@ -124,10 +162,11 @@ pub fn parameters(design: &DesignFile, frames: usize) -> [(&'static str, u64); 7
 }
 
 /// The macros that give the benches their shape. Those that are 0 stay undefined in Verilog.
-pub fn switches(table: &Table) -> [(&'static str, usize); 3] {
+pub fn switches(table: &Table) -> [(&'static str, usize); 4] {
     [
         ("HWGEN_SOFT_OUT", table.has_soft_stream().into()),
-        ("HWGEN_TAG_BITS", status::width(table.tag_fields())),
+        ("HWGEN_TAG_BITS", status::width(&table.tag_fields())),
+        ("HWGEN_FRAME_CONTROL", table.has_frame_control().into()),
         ("HWGEN_ENCODER", table.is_encoder.into()),
     ]
 }
@@ -173,8 +212,10 @@ pub fn write(
     let (mut folder, parts) = (Folder::stage(path)?, Part::all(table));
     let mut files: Vec<_> = parts.iter().map(|part| folder.create(part.file())).try_collect()?;
     let (mut count, mut words) = (0, vec![Vec::new(); if memories.is_empty() { 0 } else { parts.len() }]);
+    let mut repeats = 0;
     for frame in frames {
         let frame = frame?;
+        repeats += usize::from(frame.repeats_codeword);
         for (file, part) in files.iter_mut().zip(&parts) {
             file.write_all(part.line(table, &frame).as_bytes()).map_err(unwritable)?;
         }
@@ -191,15 +232,18 @@ pub fn write(
     }
     folder.write(SPARE, &spare_text(table, spare))?;
     folder.write(PARAMS, &params_vh(design, count))?;
-    let manifest = json!({
+    let mut manifest = json!({
         "format": FORMAT,
-        "version": if table.is_tagged() || table.is_encoder { VERSION } else { 1 },
+        "version": version(table),
         "fingerprint": table.fingerprint(),
         "timing": timing.digest(),
         "design": table.command(),
         "frames": count,
         "made_by": recipe.describe(),
     });
+    if repeats > 0 {
+        manifest[LATER_PASSES] = repeats.into();
+    }
     Ok((count, folder.commit(MANIFEST, manifest)?))
 }
 
@@ -208,6 +252,8 @@ pub struct Extent {
     /// The digest of the timing that predicted the cycles. Older vectors have none.
     pub timing: Option<String>,
     pub frames: usize,
+    /// Those that are a further pass of a codeword, and so carry no new payload.
+    pub later_passes: usize,
     /// The predicted cycles of all frames, and their payload.
     pub cycles: u64,
     pub payload_bits: usize,
@@ -220,7 +266,7 @@ pub fn stage(folder: &Path, work: &Path, design: &DesignFile) -> Result<Extent> 
     if !manifest.exists() {
         refuse!("there is no {}: run `hwgen vectors` first, or drop --vectors", manifest.display());
     }
-    let (frames, timing) =
+    let Extent { frames, timing, later_passes, .. } =
         check_manifest(&json::read(&manifest)?, table).map_err(|error| error.at(manifest.display()))?;
     let parts = Part::all(table);
     let mut files: Vec<_> =
@@ -239,11 +285,11 @@ pub fn stage(folder: &Path, work: &Path, design: &DesignFile) -> Result<Extent> 
     parts.iter().try_for_each(|&part| spare.line(table, part, &mut tag).map(drop))?;
     spare.finish()?;
     fs::write(work.join(PARAMS), params_vh(design, frames))?;
-    Ok(Extent { timing, frames, cycles, payload_bits })
+    Ok(Extent { timing, frames, later_passes, cycles, payload_bits })
 }
 
-/// Returns the number of frames, and the digest of their timing.
-fn check_manifest(manifest: &Value, table: &Table) -> Result<(usize, Option<String>)> {
+/// Returns what the manifest says of the extent.
+fn check_manifest(manifest: &Value, table: &Table) -> Result<Extent> {
     check_format(manifest, FORMAT, VERSION)?;
     if manifest["fingerprint"] != table.fingerprint() {
         refuse!(
@@ -257,10 +303,21 @@ fn check_manifest(manifest: &Value, table: &Table) -> Result<(usize, Option<Stri
         Value::String(digest) => Some(digest.clone()),
         _ => refuse!("\"timing\" is not a text; run `hwgen vectors` again"),
     };
-    match manifest["frames"].as_u64() {
-        Some(frames) if (1..=MAX_FRAMES as u64).contains(&frames) => Ok((frames as usize, timing)),
-        _ => refuse!("\"frames\" is not a number from 1 to {MAX_FRAMES}; run `hwgen vectors` again"),
-    }
+    let Some(frames) = manifest["frames"].as_u64().filter(|frames| (1..=MAX_FRAMES as u64).contains(frames))
+    else {
+        refuse!("\"frames\" is not a number from 1 to {MAX_FRAMES}; run `hwgen vectors` again")
+    };
+    let later_passes = manifest.get(LATER_PASSES).map_or(Some(0), Value::as_u64);
+    let Some(later_passes) = later_passes.filter(|&count| count < frames) else {
+        refuse!("\"{LATER_PASSES}\" is not a number below \"frames\"; run `hwgen vectors` again")
+    };
+    Ok(Extent {
+        timing,
+        frames: frames as usize,
+        later_passes: later_passes as usize,
+        cycles: 0,
+        payload_bits: 0,
+    })
 }
 
 /// A file that is checked as it is copied.
@@ -293,7 +350,7 @@ impl Copied {
             return Err(reader.error(format!("the line has {} values instead of {length}", values.len())));
         }
         if part == Part::Codes {
-            *tag = Tag { index: values[0] as usize % MAX_ROWS, rnti: values[1] as u16 };
+            *tag = tag_in(table, &values);
             let expected = code_line(table, *tag);
             if values != expected {
                 return Err(reader.error(format!(

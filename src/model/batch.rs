@@ -16,7 +16,7 @@ use super::{
     },
 };
 use crate::{
-    design::{Design, scale::LlrScale},
+    design::{Design, effort::Effort, scale::LlrScale},
     error::{Error, Result},
     schedule::Timing,
 };
@@ -45,12 +45,16 @@ struct Stored<T> {
     llrs: Vec<T>,
     /// With `--llr-scale auto`, what each frame was multiplied by. Its soft values are divided by that again.
     factors: Vec<f64>,
+    /// The first frame's number in the batch.
+    first_frame: usize,
 }
 
 /// How a batch is decoded.
 pub struct Batch<'a> {
     decoder: &'a Decoder,
     pub timing: Option<&'a Timing>,
+    /// For an array: none, one for all frames, or one for each.
+    pub efforts: &'a [Effort],
     threads: usize,
     isa: Isa,
     wanted_magnitude: OnceLock<f64>,
@@ -61,9 +65,14 @@ impl Design {
     ///
     /// It is vectorised across frames, and runs on `threads` threads; 0 means one for each core.
     pub fn decode_batch(&self, llr: &[f64], threads: usize) -> Result<Vec<Decoded>> {
+        self.decode_batch_with(llr, &[], threads)
+    }
+
+    /// As [`Self::decode_batch`], with one of `efforts` for all frames, or one for each.
+    pub fn decode_batch_with(&self, llr: &[f64], efforts: &[Effort], threads: usize) -> Result<Vec<Decoded>> {
         let (decoder, mut soft) = (Decoder::new(Kind::Scanl, self, BpLimit::Same), vec![0.0; llr.len()]);
-        let outcomes =
-            Batch::new(&decoder, threads)?.array(llr, LlrScale::Factor(1.0), Some(&mut soft), || Ok(()))?;
+        let batch = Batch { efforts, ..Batch::new(&decoder, threads)? };
+        let outcomes = batch.array(llr, LlrScale::Factor(1.0), Some(&mut soft), || Ok(()))?;
         let frames = outcomes.into_iter().zip(soft.chunks(self.n()));
         Ok(frames.map(|(outcome, soft)| outcome.decoded.with_soft(soft)).collect())
     }
@@ -76,6 +85,7 @@ impl<'a> Batch<'a> {
         Ok(Self {
             decoder,
             timing: None,
+            efforts: &[],
             threads,
             isa: Isa::choose(None)?,
             wanted_magnitude: OnceLock::new(),
@@ -98,11 +108,15 @@ impl<'a> Batch<'a> {
             ));
         }
         let frames = llrs.len() / n;
+        design.check_efforts(self.efforts, frames)?;
         // Each thread gets the same number of blocks.
         let blocks = frames.div_ceil(self.block_frames(ARRAY_BLOCK)).max(1).next_multiple_of(self.threads);
         let block = frames.div_ceil(blocks).next_multiple_of(64).max(1) * n;
         let mut rooms = soft.map(|soft| soft.chunks_mut(block));
-        let jobs = llrs.chunks(block).map(|llrs| (llrs, rooms.as_mut().and_then(Iterator::next)));
+        let jobs = llrs
+            .chunks(block)
+            .enumerate()
+            .map(|(index, llrs)| (index * block / n, llrs, rooms.as_mut().and_then(Iterator::next)));
 
         let mut outcomes = Vec::with_capacity(frames);
         let collect = |done: Option<Option<Vec<Outcome>>>| {
@@ -114,7 +128,8 @@ impl<'a> Batch<'a> {
         with_element!(design, T => {
             let worker = |cancel| {
                 let (mut worker, mut stored) = (Worker::<T>::new(self, cancel), Stored::default());
-                move |(llrs, soft): (&[_], Option<&mut [f32]>)| {
+                move |(first_frame, llrs, soft): (usize, &[_], Option<&mut [f32]>)| {
+                    stored.first_frame = first_frame;
                     stored.llrs.clear();
                     stored.factors.clear();
                     self.store(llrs, scale, &mut stored).then(|| worker.decode(&stored, soft))
@@ -242,11 +257,14 @@ impl<'a, T: Element> Worker<'a, T> {
     /// Gives nothing once it is cancelled.
     fn decode(&mut self, stored: &Stored<T>, mut soft: Option<&mut [f32]>) -> Vec<Outcome> {
         let (design, frames) = (&self.batch.decoder.design, &stored.llrs[..]);
+        let effort =
+            |segment| Effort::of_frame(self.batch.efforts, stored.first_frame + segment / design.segments());
+        let efforts = (0..frames.len() / design.n() * design.segments()).map(effort).collect_vec();
         let mut segments = match self.recovery.as_ref().map(|recovery| recovery.recover(frames)) {
-            None => self.segments(frames, soft.as_deref_mut()),
+            None => self.segments(frames, &efforts, soft.as_deref_mut()),
             Some(llrs) => {
                 let mut beta = soft.is_some().then(|| vec![0.0; llrs.len()]);
-                let segments = self.segments(&llrs, beta.as_deref_mut());
+                let segments = self.segments(&llrs, &efforts, beta.as_deref_mut());
                 if let (Some(recovery), Some(beta), Some(soft)) = (&self.recovery, beta, &mut soft) {
                     recovery.match_soft(frames, &beta, soft);
                 }
@@ -262,21 +280,21 @@ impl<'a, T: Element> Worker<'a, T> {
         {
             soft.iter_mut().for_each(|value| *value = (f64::from(*value) / factor) as f32);
         }
-        let latency = |segment: &Decoded| {
-            self.batch.timing.map_or(0, |timing| timing.latency(&segment.iterations, segment.winner))
-        };
         let outcome = |frame: itertools::Chunk<_>| {
             let mut cycles = 0;
-            let decoded = design.joined(frame.inspect(|segment| cycles += latency(segment)));
-            Outcome { decoded, cycles }
+            let timed = frame.map(|(segment, effort): (Decoded, Effort)| {
+                cycles += self.batch.timing.map_or(0, |timing| segment.latency(timing, effort));
+                segment
+            });
+            Outcome { decoded: design.joined(timed), cycles }
         };
-        segments.into_iter().chunks(design.segments()).into_iter().map(outcome).collect()
+        segments.into_iter().zip(efforts).chunks(design.segments()).into_iter().map(outcome).collect()
     }
 
-    fn segments(&mut self, llrs: &[T], soft: Option<&mut [f32]>) -> Vec<Decoded> {
+    fn segments(&mut self, llrs: &[T], efforts: &[Effort], soft: Option<&mut [f32]>) -> Vec<Decoded> {
         let length = self.batch.decoder.design.code.length();
         match &mut self.prepared {
-            Prepared::Batches(engine) => engine.decode(llrs, soft),
+            Prepared::Batches(engine) => engine.decode(llrs, efforts, soft),
             Prepared::Frames(decode) => {
                 let mut rooms = soft.into_iter().flat_map(|soft| soft.chunks_mut(length));
                 let segment = |llrs| {

@@ -15,8 +15,9 @@ pub mod threads;
 pub mod vector;
 
 use crate::{
-    design::Design,
+    design::{Design, effort::Effort},
     error::{Error, Result, refuse},
+    schedule::{Run, Timing},
 };
 use arithmetic::{Arithmetic, with_arithmetic};
 use list::Report;
@@ -28,7 +29,7 @@ pub const AN_LLR: &str = "a number; use 0 for an erased position";
 /// What the decoder gives for one frame. In fixed point every number is a whole one, equal to the core's.
 ///
 /// Of a 5G NR code with two segments, `iterations` and `metrics` list the first one's graphs and then the second's.
-/// `winner` is the second's, and `converged` and `crc_ok` hold if they do for both.
+/// `winner` is the second's, `metric` and `magnitude` are sums, and `converged` and `crc_ok` hold if they do for both.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Decoded {
@@ -40,12 +41,17 @@ pub struct Decoded {
     pub winner: usize,
     /// Whether the winning graph met the stop rule.
     pub converged: bool,
-    /// The iterations of each graph that ran.
+    /// The iterations of each graph that ran, in the order in which they ran.
     pub iterations: Vec<usize>,
     /// The metric of each graph that ran.
     pub metrics: Vec<f64>,
     /// Whether the winner passes the CRC, where there is one. A frame of zeros never does.
     pub crc_ok: Option<bool>,
+    /// The winner's correlation metric, whichever `--metric` chose it: the sum of the LLRs' magnitudes where it
+    /// contradicts them.
+    pub metric: f64,
+    /// The sum of all the LLRs' magnitudes, after rate recovery. `metric` ÷ `magnitude` is small if the answer fits.
+    pub magnitude: f64,
 }
 
 impl Design {
@@ -54,11 +60,17 @@ impl Design {
     /// In fixed point each LLR is rounded half away from zero and clamped to `qc` bits. Infinities
     /// saturate. A NaN or a wrong length is an error.
     pub fn decode(&self, llr: &[f64]) -> Result<Decoded> {
-        Ok(self.joined(self.decode_segments(llr)?))
+        self.decode_with(llr, Effort::default())
     }
 
-    /// As [`Self::decode`], with a result for each segment.
-    pub(crate) fn decode_segments(&self, llr: &[f64]) -> Result<Vec<Decoded>> {
+    /// As [`Self::decode`], for a frame with its own `effort`. The design needs `--frame-control on`.
+    pub fn decode_with(&self, llr: &[f64], effort: Effort) -> Result<Decoded> {
+        Ok(self.joined(self.decode_segments(llr, effort)?))
+    }
+
+    /// As [`Self::decode_with`], with a result for each segment.
+    pub(crate) fn decode_segments(&self, llr: &[f64], effort: Effort) -> Result<Vec<Decoded>> {
+        self.check_efforts(&[effort], 1)?;
         if llr.len() != self.n() {
             refuse!("a frame is {} = {} LLRs; this one has {}", self.llr_size().flag, self.n(), llr.len());
         }
@@ -69,7 +81,7 @@ impl Design {
         let decode = |segments: &[f32]| {
             with_arithmetic!(self, a => {
                 let channel: Vec<_> = segments.iter().map(|&value| a.channel(value.into())).collect();
-                channel.chunks(self.code.length()).map(|segment| reference::decode(self, a, segment)).collect()
+                channel.chunks(self.code.length()).map(|segment| reference::decode(self, a, segment, effort)).collect()
             })
         };
         let mut segments = match Recovery::of(self) {
@@ -100,6 +112,11 @@ impl Decoded {
         Self { soft: soft.iter().map(|&value| value.into()).collect(), ..self }
     }
 
+    /// The latency of a segment that was decoded with this `effort`.
+    pub(crate) fn latency(&self, timing: &Timing, effort: Effort) -> u64 {
+        timing.latency(&Run { effort, iterations: &self.iterations, winner: self.winner })
+    }
+
     /// What the core reports: the winner, the iterations, converged, the CRC pass, and the latency.
     pub(crate) fn status(&self, latency: u64) -> [i32; 5] {
         [
@@ -111,11 +128,15 @@ impl Decoded {
         ]
     }
 
-    /// Takes the next graph's report, and passes `wins` on. The caller adds a winner's bits and soft values.
-    fn record(&mut self, iterations: usize, report: Report, wins: bool) -> bool {
+    /// What a core with frame control reports too: the metric, and the magnitude.
+    pub(crate) fn fit(&self) -> [i32; 2] {
+        [self.metric as i32, self.magnitude as i32]
+    }
+
+    /// Takes the report of the next `graph`, and passes `wins` on. The caller adds a winner's other values.
+    fn record(&mut self, graph: usize, iterations: usize, report: Report, wins: bool) -> bool {
         if wins {
-            (self.winner, self.converged, self.crc_ok) =
-                (self.metrics.len(), report.converged, report.crc_ok);
+            (self.winner, self.converged, self.crc_ok) = (graph, report.converged, report.crc_ok);
         }
         self.iterations.push(iterations);
         self.metrics.push(report.metric);

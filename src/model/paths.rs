@@ -14,6 +14,7 @@ use super::{
     Decoded,
     arithmetic::Arithmetic,
     list::{List, Report},
+    reference::{correlation, magnitude},
     vector::simd::{Isa, vectorised},
 };
 use crate::{
@@ -104,12 +105,13 @@ impl<A: Arithmetic> Paths<A> {
             let reading = self.code.read(codeword.clone());
             let crc_ok = reading.crc_ok();
             let report = Report { metric, converged: false, clears_margin: false, crc_ok };
-            if decoded.record(1, report, list.offer(report)) {
+            if decoded.record(survivors.len(), 1, report, list.offer(report)) {
                 decoded.bits = reading.payload;
             }
             survivors.push(Survivor { codeword, metric, crc_ok });
         }
-        (Decoded { iterations: vec![1], ..decoded }, survivors)
+        let metric = correlation::<A>(llr, &survivors[decoded.winner].codeword);
+        (Decoded { iterations: vec![1], metric, magnitude: magnitude::<A>(llr), ..decoded }, survivors)
     }
 
     /// Decodes the node of 2^`stage` positions from `start`, and leaves its partial sums in `sums`.

@@ -108,6 +108,8 @@ impl Design {
             iterations: [first.iterations, second.iterations].concat(),
             metrics: [first.metrics, second.metrics].concat(),
             crc_ok: first.crc_ok.min(second.crc_ok),
+            metric: first.metric + second.metric,
+            magnitude: first.magnitude + second.magnitude,
         };
         let mut whole = segments.into_iter().reduce(join).unwrap_or_default();
         whole.bits.drain(..self.chain.map_or(0, Chain::leading_zeros));

@@ -10,6 +10,7 @@ use crate::{
     code::{graph::Graph, transform},
     design::{
         Design,
+        effort::Effort,
         options::{EarlyStop, Metric, SoftRule},
     },
 };
@@ -19,17 +20,22 @@ struct Candidate<V> {
     payload: Vec<u8>,
     soft: Vec<V>,
     iterations: usize,
+    correlation: f64,
     report: Report,
 }
 
-pub fn decode<A: Tuning>(design: &Design, arithmetic: A, llr: &[A::Value]) -> Decoded {
+pub fn decode<A: Tuning>(design: &Design, arithmetic: A, llr: &[A::Value], effort: Effort) -> Decoded {
+    let effort = effort.within(design.l(), design.max_iterations);
     let mut list = List::default();
-    let mut decoded = Decoded::default();
+    let mut decoded = Decoded { magnitude: magnitude::<A>(llr), ..Decoded::default() };
     let mut sums = vec![0.0; llr.len()];
-    for graph in &design.graphs {
-        let candidate = run_graph(design, arithmetic, graph, llr);
+    for (index, graph) in
+        design.graphs.iter().enumerate().cycle().skip(effort.first_graph).take(effort.graphs)
+    {
+        let candidate = run_graph(design, arithmetic, graph, llr, effort.iterations);
         sums.iter_mut().zip(&candidate.soft).for_each(|(sum, &beta)| *sum += beta.into() as f32);
-        if decoded.record(candidate.iterations, candidate.report, list.offer(candidate.report)) {
+        if decoded.record(index, candidate.iterations, candidate.report, list.offer(candidate.report)) {
+            decoded.metric = candidate.correlation;
             decoded.bits = candidate.payload;
             decoded.soft = candidate.soft.into_iter().map(Into::into).collect();
         }
@@ -44,7 +50,13 @@ pub fn decode<A: Tuning>(design: &Design, arithmetic: A, llr: &[A::Value]) -> De
     decoded
 }
 
-fn run_graph<A: Tuning>(design: &Design, a: A, graph: &Graph, llr: &[A::Value]) -> Candidate<A::Value> {
+fn run_graph<A: Tuning>(
+    design: &Design,
+    a: A,
+    graph: &Graph,
+    llr: &[A::Value],
+    max_iterations: usize,
+) -> Candidate<A::Value> {
     let rules = design.rules;
 
     let mut scan = Scan::new(a, rules, graph.map.gather(llr), graph.frozen.clone());
@@ -67,15 +79,16 @@ fn run_graph<A: Tuning>(design: &Design, a: A, graph: &Graph, llr: &[A::Value]) 
             EarlyStop::Extrinsic => (0..x.len()).all(|i| A::hard(soft[i]) == x[i]),
             EarlyStop::Posterior => (0..x.len()).all(|i| A::hard(posterior(i)) == x[i]),
         };
-        if converged || iterations == design.max_iterations {
+        if converged || iterations == max_iterations {
+            let correlation = correlation::<A>(llr, &x);
             if rules.metric == Metric::Correlation {
-                metric = correlation::<A>(llr, &x);
+                metric = correlation;
             }
             let is_firm = |i| A::magnitude(posterior(i)) >= A::level(rules.margin);
             let clears_margin = converged && rules.margin > 0.0 && (0..x.len()).all(is_firm);
             let reading = design.code.read(x);
             let report = Report { metric, converged, clears_margin, crc_ok: reading.crc_ok() };
-            return Candidate { payload: reading.payload, soft, iterations, report };
+            return Candidate { payload: reading.payload, soft, iterations, correlation, report };
         }
     }
 }
@@ -84,4 +97,8 @@ fn run_graph<A: Tuning>(design: &Design, a: A, graph: &Graph, llr: &[A::Value]) 
 pub fn correlation<A: Arithmetic>(llr: &[A::Value], codeword: &[u8]) -> f64 {
     let contradicted = llr.iter().zip(codeword).filter(|(llr, bit)| A::hard(**llr) != **bit);
     A::sum(contradicted.map(|(&llr, _)| A::magnitude(llr)))
+}
+
+pub fn magnitude<A: Arithmetic>(llr: &[A::Value]) -> f64 {
+    A::sum(llr.iter().map(|&llr| A::magnitude(llr)))
 }

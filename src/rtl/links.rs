@@ -2,7 +2,7 @@
 
 use super::builder::{Expr, Field, Module, index_bits, links};
 use crate::{
-    design::{status, table::WORD_BITS},
+    design::{options::Metric, status, table::WORD_BITS},
     schedule::{capacity::Capacity, program::Kind},
 };
 
@@ -23,9 +23,22 @@ links! {
 
     Tags "tag_" "The tag of the frame in each slot" {
         frames: core.frame_count_bits(), "the count of frames whose first beat has come";
-        words: core.queue * status::width(core.tag), "for each slot: its frame's tag";
-        errors: core.queue * status::bits(core.status, "code_error"), "for each slot: the tag's index is past the table";
+        words: core.queue * status::width(&core.tag), "for each slot: its frame's tag";
+        errors: core.queue * status::bits(&core.status, "code_error"), "for each slot: the tag's index is past the table";
         codes: core.queue * core.code_bits, "for each slot: its frame's code, or code 0 for such an index";
+        first_graphs: core.controlled(core.queue * core.graph_bits()), "for each slot: the graph with which its list starts";
+        last_places: core.controlled(core.queue * core.graph_bits()), "for each slot: the graphs of its list, less one";
+        last_iterations: core.controlled(core.queue * core.iteration_bits()), "for each slot: the most iterations of a graph, less one";
+    }
+
+    Opening "opening_" "The id of a frame whose first beat has come" {
+        valid: core.frame_control, "there is an id to keep";
+        frame: core.controlled(core.frame_count_bits()), "the count of frames before that of the id";
+        id: status::bits(&core.tag, "id"), "the id in the frame's tag";
+    }
+
+    Magnitude "magnitude_" "The magnitude of the frame that leaves on the bit stream" {
+        sum: core.magnitude_bits, "the sum of the magnitudes of the frame's LLRs";
     }
 
     InputBeat "input_" "An input beat on its way to the frame memory" {
@@ -62,6 +75,7 @@ links! {
         frame_is_decoded: 1, "the oldest frame is decoded, and gives up its slot in the frame memory";
         frames_decoded: core.frame_count_bits(), "the count of frames whose results may be sent";
         result_codes: core.queue * core.code_bits, "for each slot of the output memories: its frame's code";
+        passed_slots: if core.has_crc && !core.is_encoder { core.queue } else { 0 }, "for each slot of the output memories: a graph of its frame has passed the CRC";
     }
 
     Progress "" "The controller's progress, for the context whose turn it is" {
@@ -70,6 +84,7 @@ links! {
         first_iteration: core.iterations > 1, "the graph is in its first iteration";
         deciding: 1, "the graph that has ended meets the best so far";
         graph: core.graph_bits(), "the graph being decoded";
+        graphs_before: core.controlled(core.graph_bits()), "how many graphs of the frame ran before that graph";
         context_index: core.context_bits(), "the context whose turn it is";
         slot: core.slot_bits(), "the slot of the frame being decoded";
         code: core.code_bits, "the code of the frame being decoded";
@@ -81,10 +96,11 @@ links! {
         winner: core.graph_bits(), "the best graph so far";
         iterations: index_bits(core.graphs * core.iterations + 1), "the iterations of all graphs";
         converged: usize::from(core.can_converge()), "the best graph met the stop rule";
-        crc_ok: usize::from(core.has_crc), "the best graph's candidate passes the CRC";
+        crc_ok: usize::from(core.has_crc), "a pass of the CRC counts: the frame has a known code, and is not all zero";
         framing_error: 1, "the input's tlast came early or late";
-        code_error: status::bits(core.status, "code_error"), "the tag's index is past the table";
-        code: status::bits(core.status, "code"), "the index in the frame's tag";
+        code_error: status::bits(&core.status, "code_error"), "the tag's index is past the table";
+        code: status::bits(&core.status, "code"), "the index in the frame's tag";
+        metric: core.magnitude_bits, "the best graph's correlation";
     }
 
     Verdict "verdict_" "The list's verdict on the graph that has ended" {
@@ -95,7 +111,7 @@ links! {
     Leader "leader_" "The best graph so far" {
         graph: core.graph_bits(), "the best graph's index";
         converged: usize::from(core.can_converge()), "the best graph met the stop rule";
-        crc_ok: usize::from(core.has_crc), "the best graph's candidate passes the CRC";
+        correlation: core.magnitude_bits, "how much of the channel the best graph contradicts";
     }
 
     LoadOrder "load_order_" "The controller's order to load a graph into the root" {
@@ -105,9 +121,11 @@ links! {
 
     StoreOrder "store_order_" "The controller's order to write the root back" {
         valid: 1, "write the root of the frame being decoded back";
-        checks: core.has_crc, "the write-back is to go to the CRC check, and not to the output memories";
+        checks: core.has_crc, "the write-back is to go to the CRC check";
+        only_checks: core.has_crc, "it is not to go to the output memories";
         wins: core.averages, "the graph to write back is the best so far";
         graph: core.graph_bits(), "the graph to write back";
+        graphs_before: core.controlled(core.graph_bits()), "how many graphs of the frame ran before that graph";
     }
 
     Loading "loader_" "The load under way" {
@@ -128,8 +146,10 @@ links! {
         slot: core.slot_bits(), "the slot of the frame being written back";
         code: core.code_bits, "the code of the frame being written back";
         graph: core.graph_bits(), "the graph being written back";
+        graphs_before: core.controlled(core.graph_bits()), "how many graphs of the frame ran before that graph";
         context_index: core.context_bits(), "the context that ordered the write-back";
         checks: core.has_crc, "the write-back goes to the CRC check";
+        only_checks: core.has_crc, "it does not go to the output memories";
         loses: core.averages, "the graph being written back is not the best, so its bits are dropped";
         steps: 1, "a step leaves the root";
         step: core.step_bits(), "the write-back's step, in the graph's order";
@@ -222,6 +242,10 @@ links! {
         metric: core.metric_bits, "the graph's metric, offset so that it is never negative";
     }
 
+    Fit "fit_" "The correlation of the graph being decoded, where that is not its metric" {
+        correlation: if core.metric == Metric::Paper { core.magnitude_bits } else { 0 }, "how much of the channel the candidate contradicts";
+    }
+
     RootRead "root_" "The write-back's read of the root" {
         read: 1, "the write-back reads a row of the root";
         row: index_bits(core.root_beats), "the row that the write-back reads";
@@ -265,6 +289,7 @@ links! {
 
     BitsRoom "bits_" "The state of the bit stream's memory" {
         frames_sent: core.frame_count_bits(), "the count of frames that have left on the bit stream";
+        starts: core.frame_control, "the next frame is sent from the next cycle on";
     }
 
     SoftRoom "soft_" "The state of the soft stream's memory" {
@@ -278,6 +303,11 @@ fn corrects(core: &Capacity) -> Field {
         count @ 2.. => Field::Bits(count),
         count => Field::Flag(count == 1),
     }
+}
+
+/// A graph's place in its frame's list. Without frame control every list starts with graph 0, so that is its index.
+pub fn place_of(core: &Capacity, graph: Expr, graphs_before: Expr) -> Expr {
+    if core.frame_control { graphs_before } else { graph }
 }
 
 /// One of a node's two children.

@@ -6,7 +6,7 @@ use super::{
     control::{check, list, loader, queue, sequencer, storer, verdict},
     cores,
     datapath::{array, leaf_unit, wide_hard, wide_soft},
-    io::{crc_check, egress, frame_memory, ingest, mean, recovery, streams::Stream, write_back},
+    io::{crc_check, egress, frame_memory, ingest, magnitude, mean, recovery, streams::Stream, write_back},
 };
 use crate::schedule::capacity::Capacity;
 
@@ -27,6 +27,7 @@ fn one_core(mut m: Module, core: &Capacity, codes: Codes) -> Module {
     let mut input = vec![ingest::module(core, codes)];
     input.extend(core.is_matched.then(|| recovery::module(core, codes)));
     input.push(frame_memory::module(core, codes));
+    input.extend(core.frame_control.then(|| magnitude::module(core)));
     let mut control = vec![queue::module(core)];
     let blocks = [list::module, verdict::module, loader::module, storer::module, sequencer::module];
     control.extend(blocks.map(|block| block(core, codes)));

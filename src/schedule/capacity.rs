@@ -61,8 +61,14 @@ pub struct Capacity {
     /// The positions that an encoder transforms in a cycle.
     pub encoder_lanes: usize,
     pub soft_out: bool,
-    pub tag: &'static [Field],
-    pub status: &'static [Field],
+    /// The `tuser` words of the input, of the bits, and of the soft values.
+    pub tag: Vec<Field>,
+    pub status: Vec<Field>,
+    pub soft_user: Vec<Field>,
+    /// A frame brings its own effort, and leaves with its id and its fit.
+    pub frame_control: bool,
+    /// The bits of the sum of a frame's magnitudes, if the status has it.
+    pub magnitude_bits: usize,
 
     /// Frames pass through rate recovery, in these runs. A position has up to `laps` copies.
     pub is_matched: bool,
@@ -133,8 +139,9 @@ impl Capacity {
         let (corrected_from, all_corrected_from) =
             corrected_stages.minmax().into_option().unwrap_or_default();
         let metric_is_signed = rules.metric == Metric::Paper && rules.early_stop == EarlyStop::Off;
+        let largest_magnitude = length * limit(qc) as usize;
         let largest_metric = table.most(|row| match rules.metric {
-            Metric::Correlation => row.code.length() * limit(qc) as usize,
+            Metric::Correlation => largest_magnitude,
             Metric::Paper => {
                 let frozen = row.code.length() - row.code.unfrozen.len();
                 frozen.max(2) * row.max_iterations * limit(q) as usize
@@ -164,6 +171,9 @@ impl Capacity {
             soft_out: limits.soft_out,
             tag: table.tag_fields(),
             status: table.status_fields(),
+            soft_user: table.soft_fields(),
+            frame_control: table.has_frame_control(),
+            magnitude_bits: if table.has_frame_control() { index_bits(largest_magnitude + 1) } else { 0 },
             is_matched: table.is_matched(),
             runs,
             sent_runs: table.most(|row| runs.sent(&row.code)),
@@ -218,6 +228,20 @@ impl Capacity {
 
     pub fn can_converge(&self) -> bool {
         self.early_stop != EarlyStop::Off
+    }
+
+    /// Whether the check sums the correlation: to choose the winner, or for the status alone.
+    pub fn correlates(&self) -> bool {
+        self.metric == Metric::Correlation || self.frame_control
+    }
+
+    /// So many `bits`, for a signal that only frame control needs.
+    pub fn controlled(&self, bits: usize) -> usize {
+        if self.frame_control { bits } else { 0 }
+    }
+
+    pub fn iteration_bits(&self) -> usize {
+        index_bits(self.iterations)
     }
 
     pub fn context_bits(&self) -> usize {

@@ -84,7 +84,7 @@ impl Descriptor {
             payload: Packing::payload(table, design, banking),
             message: Packing::message(table, design, banking),
             transform: encoding::pass(&design.code, encoding::lanes(table)),
-            own_rnti: design.code.rnti.filter(|_| !table.is_tagged()).unwrap_or(0),
+            own_rnti: design.code.rnti.filter(|_| !table.is_indexed()).unwrap_or(0),
         }
     }
 }

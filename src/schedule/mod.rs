@@ -9,6 +9,7 @@ pub mod matching;
 pub mod packing;
 pub mod pipeline;
 pub mod program;
+pub mod throughput;
 pub mod timing;
 
 use crate::design::{Design, table::Table};
@@ -16,7 +17,8 @@ use banking::Banking;
 use capacity::Capacity;
 use descriptor::Descriptor;
 use program::Program;
-pub use timing::Timing;
+pub use throughput::Throughput;
+pub use timing::{Run, Timing};
 
 pub struct Schedule {
     pub capacity: Capacity,
@@ -40,9 +42,10 @@ impl Schedule {
     }
 }
 
-impl Timing {
+impl Throughput {
     /// Of one segment, in a core of its own.
     pub fn of(design: &Design) -> Self {
-        Schedule::new(&design.clone().into()).timings.remove(0)
+        let schedule = Schedule::new(&design.clone().into());
+        Self::new(&schedule.capacity, &schedule.descriptors[0])
     }
 }

@@ -6,7 +6,7 @@ use super::{
     packing::Packing,
     pipeline::{CODE_LOOKUP, Drain, LOOKUP, Load, Phase, Pipeline, Store, crossing},
 };
-use crate::design::options::Metric;
+use crate::design::effort::Effort;
 
 /// The turns from a graph's load to its first iteration, in which the program ROM finds its place.
 pub const PROGRAM_LOOKUP: usize = 2;
@@ -25,20 +25,70 @@ pub struct Timing {
     /// What is added if the last graph wins, since no later load hides its write-back. Where every graph is
     /// written back, that is part of `output` instead.
     pub last_store: u64,
+    /// What is added if the list does not start with graph 0, whose load can follow the input.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub later_start: u64,
+    /// What a list of one graph saves. It wins whatever its CRC says, so one write-back serves the check and the outputs.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub lone_saving: u64,
     #[serde(skip)]
     pub max_iterations: u64,
+}
+
+fn is_zero(cycles: &u64) -> bool {
+    *cycles == 0
+}
+
+/// What one frame did in the decoder.
+pub struct Run<'a> {
+    pub effort: Effort,
+    /// Those of each graph that ran, in the order in which they ran.
+    pub iterations: &'a [usize],
+    pub winner: usize,
+}
+
+/// The cycles of the jobs that move one frame, when nothing is in their way.
+#[derive(Clone, Copy, serde::Serialize)]
+pub struct Transfers {
+    pub load: usize,
+    pub store: usize,
+    /// What a CRC check adds to its write-back, and how long a context waits for both. They are 0 without a CRC.
+    pub check: usize,
+    pub awaited_check: usize,
+    /// The longer of the output streams.
+    pub streams: usize,
+}
+
+impl Transfers {
+    pub fn new(core: &Capacity, own: &Descriptor) -> Self {
+        let store = LOOKUP + (1 << own.steps.frame_bits) + store_tail(core);
+        let check = own.code.crc.map(|_| packed(&own.message) + 1);
+        let soft = match (core.soft_out, core.is_matched) {
+            (false, _) => 0,
+            (true, false) => drain(Drain::Chunk, own.input_beats),
+            (true, true) => 1 + core.runs.transmitted(&own.code),
+        };
+        Self {
+            load: LOOKUP + (1 << own.steps.root_bits) + load_tail(core),
+            store,
+            check: check.unwrap_or(0),
+            awaited_check: check.map_or(0, |check| awaited(store + check, core.turn)),
+            streams: CODE_LOOKUP + soft.max(packed(&own.payload)),
+        }
+    }
+}
+
+/// A context gives an order in its next turn, and sees the end of the `job` in a turn of its own.
+fn awaited(job: usize, turn: usize) -> usize {
+    turn + job.next_multiple_of(turn)
 }
 
 impl Timing {
     pub fn new(core: &Capacity, own: &Descriptor) -> Self {
         let turn = core.turn;
-        let load = LOOKUP + (1 << own.steps.root_bits) + load_tail(core);
-        let store = LOOKUP + (1 << own.steps.frame_bits) + store_tail(core);
-        // A context gives an order in its next turn, and sees the job's end in a turn of its own.
-        let awaited = |job: usize| turn + job.next_multiple_of(turn);
+        let Transfers { load, store, check, awaited_check, streams } = Transfers::new(core, own);
         let opening = PROGRAM_LOOKUP * turn;
-        let crc = own.code.crc.map_or(0, |_| awaited(store + packed(&own.message) + 1));
-        let decision = crc + turn;
+        let decision = awaited_check + turn;
 
         // A context hands its frame to the queue a turn after deciding. The queue takes a cycle, which a write-back
         // hides.
@@ -47,48 +97,70 @@ impl Timing {
         // On its way in, and again on its way out, the news of a frame crosses the core. Several cores have a
         // register before them, and one behind them.
         let border = crossing(turn) + usize::from(core.cores > 1);
-        let soft = match (core.soft_out, core.is_matched) {
-            (false, _) => 0,
-            (true, false) => drain(Drain::Chunk, own.input_beats),
-            (true, true) => 1 + core.runs.transmitted(&own.code),
-        };
-        let streams = CODE_LOOKUP + soft.max(packed(&own.payload));
+        let loaded = last_load_step(core, own, own.follows_input);
+        let later_start = if core.frame_control { last_load_step(core, own, false) - loaded } else { 0 };
+        let may_be_lone = core.frame_control || own.graphs.len() == 1;
 
         let overhead = Phase::Join.since(Phase::Walk, turn) + check_delay(core);
         Self {
             iteration: own.graphs.iter().map(|graph| (turn * graph.turns + overhead) as u64).collect(),
-            graph_change: (decision + awaited(load.max(store)) + opening) as u64,
-            input: (border + last_load_step(core, own) + load_tail(core) + opening) as u64,
+            graph_change: (decision + awaited(load.max(store), turn) + opening) as u64,
+            input: (border + loaded + load_tail(core) + opening) as u64,
             output: (decision + every_store + to_queue + streams + border) as u64,
             last_store: last_store as u64,
+            later_start: later_start as u64,
+            lone_saving: if may_be_lone { (awaited_check - check) as u64 } else { 0 },
             max_iterations: own.max_iterations as u64,
         }
     }
 
-    /// The cycles from the first input beat to the last output beat, on an idle core with no stalls.
-    /// `iterations` has an entry for each graph that ran.
-    pub fn latency(&self, iterations: &[usize], winner: usize) -> u64 {
-        let decoding: u64 =
-            iterations.iter().zip(&self.iteration).map(|(&count, cycles)| count as u64 * cycles).sum();
-        let last = iterations.len() - 1;
-        let store = if winner == last { self.last_store } else { 0 };
-        self.input + decoding + last as u64 * self.graph_change + store + self.output
+    fn effort(&self, run: &Run) -> Effort {
+        run.effort.within(self.iteration.len(), self.max_iterations as usize)
     }
 
-    /// The latency when every graph runs T iterations and the last one wins.
+    /// Whether the frame's list has one graph only.
+    pub fn is_lone(&self, run: &Run) -> bool {
+        self.effort(run).graphs == 1
+    }
+
+    /// The cycles from the start of the first iteration to the end of the last.
+    pub fn decoding(&self, run: &Run) -> u64 {
+        let graphs = self.iteration.iter().cycle().skip(self.effort(run).first_graph);
+        let iterating: u64 =
+            run.iterations.iter().zip(graphs).map(|(&count, cycles)| count as u64 * cycles).sum();
+        iterating + (run.iterations.len() as u64 - 1) * self.graph_change
+    }
+
+    /// The cycles from the first input beat to the last output beat, on an idle core with no stalls.
+    pub fn latency(&self, run: &Run) -> u64 {
+        let first_graph = self.effort(run).first_graph;
+        let last_graph = (first_graph + run.iterations.len() - 1) % self.iteration.len();
+        let input = self.input + if first_graph > 0 { self.later_start } else { 0 };
+        let store = if run.winner == last_graph { self.last_store } else { 0 };
+        let output = self.output - if self.is_lone(run) { self.lone_saving } else { 0 };
+        input + self.decoding(run) + store + output
+    }
+
+    /// The longest latency with any tag: every graph runs T iterations, and the last one wins.
     pub fn worst_case(&self) -> u64 {
-        self.latency(&vec![self.max_iterations as usize; self.iteration.len()], self.iteration.len() - 1)
+        let graphs = self.iteration.len();
+        let iterations = &vec![self.max_iterations as usize; graphs];
+        let from = |first_graph: usize| {
+            let (effort, winner) = (Effort::new(0, 0, first_graph), (first_graph + graphs - 1) % graphs);
+            self.latency(&Run { effort, iterations, winner })
+        };
+        from(0).max(from(graphs - 1))
     }
 }
 
 /// From the first input beat to the last step of the first graph's load.
-fn last_load_step(core: &Capacity, own: &Descriptor) -> usize {
+fn last_load_step(core: &Capacity, own: &Descriptor, follows_input: bool) -> usize {
     let (lanes, io_lanes) = (core.lanes(), core.io_lanes);
     let arrived = |beats: usize| if core.is_matched { core.runs.recovered(&own.code, beats) } else { beats };
     let (whole, steps) = (arrived(own.code.length() / io_lanes), 1 << own.steps.root_bits);
     // The news of a frame takes a cycle to reach the loader, which takes one to begin.
     let earliest = 2 + LOOKUP;
-    if !own.follows_input {
+    if !follows_input {
         return whole.max(earliest) + steps - 1;
     }
     let first_step = arrived(lanes.div_ceil(io_lanes)).max(earliest);
@@ -125,7 +197,7 @@ pub fn store_tail(core: &Capacity) -> usize {
 /// then the correlation's adder tree.
 pub fn findings_delay(core: &Capacity) -> usize {
     let tree = index_bits(core.check_lanes()) / core.adders_in_series;
-    1 + if core.metric == Metric::Correlation { tree } else { 0 }
+    1 + if core.correlates() { tree } else { 0 }
 }
 
 /// From the join phase of the root's last beat to the end of the iteration. The beat's findings wait for

@@ -82,9 +82,12 @@ impl CodeTiming {
             Self::Encoder { latency } => (is_encoder && latency < MAX_CYCLES).then_some(self),
             Self::Decoder(mut timing) => {
                 timing.max_iterations = design.max_iterations as u64;
-                let others = [timing.graph_change, timing.input, timing.output, timing.last_store];
+                let others =
+                    [timing.graph_change, timing.input, timing.output, timing.last_store, timing.later_start];
                 let is_bounded = timing.iteration.iter().chain(&others).all(|&cycles| cycles < MAX_CYCLES);
-                let fits = !is_encoder && timing.iteration.len() == design.l();
+                let fits = !is_encoder
+                    && timing.iteration.len() == design.l()
+                    && timing.lone_saving <= timing.output;
                 (is_bounded && fits).then_some(Self::Decoder(timing))
             }
         }

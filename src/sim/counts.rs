@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::histogram::Histogram;
+
 /// The two-sided 95% quantile of the normal distribution.
 const Z: f64 = 1.959_963_984_540_054;
 
@@ -10,10 +12,19 @@ const Z: f64 = 1.959_963_984_540_054;
 pub struct Counts {
     pub frames: u64,
     pub block_errors: u64,
+    /// The block errors that the stop rule took for right. `None` if some frames were counted without them.
+    #[serde(default)]
+    pub undetected_errors: Option<u64>,
     pub bit_errors: u64,
     pub iterations: u64,
     /// The core's latency; zero for other decoders, and where it was left out.
     pub cycles: u64,
+    /// The time for which the frames occupy a core that is kept busy; zero likewise.
+    #[serde(default)]
+    pub busy_cycles: u64,
+    /// The latency of each frame, summed over its passes; empty likewise.
+    #[serde(default)]
+    pub latencies: Histogram,
     /// The runs of the decoder.
     pub passes: u64,
     /// The block errors after each pass of a loop but the last.
@@ -29,11 +40,15 @@ pub struct Saturation {
 
 impl std::ops::AddAssign for Counts {
     fn add_assign(&mut self, other: Self) {
+        let undetected_errors = if self.frames == 0 { Some(0) } else { self.undetected_errors };
+        self.undetected_errors = undetected_errors.zip(other.undetected_errors).map(|(a, b)| a + b);
         self.frames += other.frames;
         self.block_errors += other.block_errors;
         self.bit_errors += other.bit_errors;
         self.iterations += other.iterations;
         self.cycles += other.cycles;
+        self.busy_cycles += other.busy_cycles;
+        self.latencies.add_all(&other.latencies);
         self.passes += other.passes;
         self.errors_before_last_pass.resize(other.errors_before_last_pass.len(), 0);
         self.errors_before_last_pass.iter_mut().zip(other.errors_before_last_pass).for_each(|(a, b)| *a += b);
@@ -44,6 +59,26 @@ impl Counts {
     /// A sum, for each frame.
     pub fn mean(&self, sum: u64) -> f64 {
         sum as f64 / self.frames as f64
+    }
+
+    /// The same for a sum of cycles, unless they were left out.
+    pub fn mean_cycles(&self, sum: u64) -> Option<f64> {
+        (sum > 0).then(|| self.mean(sum))
+    }
+
+    /// The payload bits that a busy core gives in a cycle.
+    pub fn throughput(&self, payload_bits: f64) -> Option<f64> {
+        self.mean_cycles(self.busy_cycles).map(|cycles| payload_bits / cycles)
+    }
+
+    /// The median, the 99th percentile and the worst of the frames' latencies.
+    pub fn latency_spread(&self) -> [Option<u64>; 3] {
+        [0.5, 0.99, 1.0].map(|share| self.latencies.quantile(share))
+    }
+
+    /// For counts whose frames were not all timed alike.
+    pub fn leave_cycles_out(&mut self) {
+        (self.cycles, self.busy_cycles, self.latencies) = Default::default();
     }
 
     pub fn bler(&self) -> f64 {

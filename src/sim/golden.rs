@@ -1,69 +1,37 @@
-//! Golden vectors: input frames, with all that the model and the cycle model predict for them.
+//! Golden vectors: how a set of frames is made.
 
-use std::ops::RangeInclusive;
-
-use itertools::Itertools;
+use itertools::{
+    EitherOrBoth::{Both, Left, Right},
+    Itertools,
+};
 use rand::{Rng, seq::SliceRandom};
 use serde_json::{Value, json};
 
 use super::{
     channel::{Channel, frame_rng},
-    core_timing::{CodeTiming, CoreTiming},
+    core_timing::CoreTiming,
+    frame::{Frame, Tag, lane_range, predict, segments},
+    receiver::{Medium, Receiver, plan::Plan},
+    simulator::{Input, Trial},
+    source::{Batch, GROUP},
 };
 use crate::{
     design::{
         Design,
+        effort::Effort,
         scale::Quantiser,
         table::{MAX_ROWS, Table},
     },
     error::{Result, refuse},
+    model::{
+        decoder::{BpLimit, Decoder, Kind},
+        vector::simd::Isa,
+    },
 };
 
 pub const MAX_FRAMES: usize = 100_000_000;
-
-/// One frame on a core's ports.
-pub struct Frame {
-    pub tag: Tag,
-    /// LLRs, or an encoder's payload.
-    pub input: Vec<i32>,
-    pub bits: Vec<i32>,
-    pub soft: Vec<i32>,
-    /// The winner, the iterations, converged, the CRC pass, and the latency.
-    pub status: [i32; 5],
-}
-
-/// What a frame tells a table's core.
-#[derive(Clone, Copy, Default)]
-pub struct Tag {
-    pub index: usize,
-    pub rnti: u16,
-}
-
-impl Tag {
-    pub fn is_past(self, table: &Table) -> bool {
-        self.index >= table.rows.len()
-    }
-
-    /// The row that the core takes.
-    pub fn row(self, table: &Table) -> usize {
-        if self.is_past(table) { 0 } else { self.index }
-    }
-
-    /// The design of one frame on the ports.
-    pub fn design(self, table: &Table) -> Design {
-        let mut design = table.rows[self.row(table)].segment();
-        if table.is_tagged() {
-            design.code.rnti = design.code.rnti.and(Some(self.rnti));
-        }
-        design
-    }
-}
-
-/// The values that fit a lane of the input stream.
-pub fn lane_range(table: &Table) -> RangeInclusive<i32> {
-    let half = 1 << (table.limits().stream_bits() - 1);
-    if table.is_encoder { 0..=1 } else { -half..=half - 1 }
-}
+/// The codewords that go through a loop together.
+const LOOP_BATCH: usize = 4 * GROUP;
 
 /// The spare frame has the code with the longest input.
 fn spare_row(table: &Table) -> usize {
@@ -113,7 +81,7 @@ type Opener = Box<dyn Fn(&Design, bool) -> Result<Inputs<'static>> + Sync>;
 pub enum Source {
     /// Several noise levels, and corner frames.
     Mixed,
-    /// One noise level, as Eb/N0 in dB.
+    /// One noise level, as Eb/N0 in dB. Behind a detector, each pass of a codeword is a frame.
     Noise(f64),
     /// A user's frames: how the manifest describes them, and what opens them for a design, or for its encoder.
     File(Value, Opener),
@@ -129,36 +97,42 @@ pub struct Recipe {
     /// The row and the RNTI of every frame. Without them a table's frames get all rows, and random RNTIs.
     pub code: Option<usize>,
     pub rnti: Option<u16>,
+    /// The loop around the core. Without a detector, the first entry of its plan is every frame's effort.
+    pub receiver: Receiver,
+    /// The effort of each frame of a file, if the user gives them.
+    pub efforts: Vec<Effort>,
 }
+
+impl Default for Recipe {
+    fn default() -> Self {
+        Self {
+            source: Source::Mixed,
+            frames: None,
+            seed: 1,
+            quantiser: Quantiser::Automatic,
+            code: None,
+            rnti: None,
+            receiver: Receiver::AWGN,
+            efforts: Vec::new(),
+        }
+    }
+}
+
+type Frames<'a> = Box<dyn Iterator<Item = Result<Frame>> + 'a>;
 
 impl Recipe {
     /// Each frame is made as it is asked for.
-    pub fn frames<'a>(
-        &'a self,
-        table: &'a Table,
-        timing: &'a CoreTiming,
-    ) -> Result<Box<dyn Iterator<Item = Result<Frame>> + 'a>> {
-        if self.code.is_some() {
-            table.design(self.code)?;
-        }
-        if self.rnti.is_some() && table.tag_fields().len() < 2 {
-            refuse!(
-                "--rnti is for a table with a downlink code; a single code gets it from `hwgen emit`: drop it"
-            );
-        }
-        let pattern = match &self.source {
-            Source::Mixed => MIX.to_vec(),
-            Source::Noise(ebn0) => vec![Stimulus::Noisy(*ebn0)],
-            Source::File(_, open) => {
-                let design = table.design(self.code)?;
-                let tag = Tag { index: self.code.unwrap_or(0), rnti: self.rnti.unwrap_or(0) };
-                let design = if table.is_tagged() { design.with_rnti(tag.rnti)? } else { design };
-                let inputs = open(&design, table.is_encoder)?.take(self.frames.unwrap_or(MAX_FRAMES));
-                let segments = inputs.map_ok(move |input| segments(table, &design, input)).flatten_ok();
-                return Ok(Box::new(segments.map(move |input| predict(table, timing, tag, &input?))));
-            }
-        };
+    pub fn frames<'a>(&'a self, table: &'a Table, timing: &'a CoreTiming) -> Result<Frames<'a>> {
+        self.check(table)?;
         let count = self.frames.unwrap_or(MIX.len().max(2 * self.indices(table).len()));
+        let pattern = match &self.source {
+            Source::File(_, open) => return self.file_frames(table, timing, open),
+            &Source::Noise(ebn0) if self.has_detector() => {
+                return self.loop_frames(table, timing, ebn0, count);
+            }
+            &Source::Noise(ebn0) => vec![Stimulus::Noisy(ebn0)],
+            Source::Mixed => MIX.to_vec(),
+        };
         let stimuli = pattern.into_iter().cycle().take(count).zip(0..);
         Ok(Box::new(stimuli.map(move |(stimulus, number)| {
             let tag = self.tag(table, number);
@@ -166,9 +140,100 @@ impl Recipe {
         })))
     }
 
+    fn has_detector(&self) -> bool {
+        self.receiver.medium != Medium::Awgn
+    }
+
+    fn check(&self, table: &Table) -> Result<()> {
+        if self.code.is_some() {
+            table.design(self.code)?;
+        }
+        if self.rnti.is_some() && !table.takes_rnti() {
+            refuse!(
+                "--rnti is for a table with a downlink code; a single code gets it from `hwgen emit`: drop it"
+            );
+        }
+        if (self.receiver.plan != Plan::FULL || !self.efforts.is_empty()) && !table.has_frame_control() {
+            let flag = if self.efforts.is_empty() { "--effort" } else { "--tags" };
+            refuse!(
+                "{flag} needs a decoder that was emitted with --frame-control on: emit it so, or drop {flag}"
+            );
+        }
+        let channel = &self.receiver.medium;
+        match self.source {
+            _ if !self.has_detector() => Ok(()),
+            _ if table.is_encoder => refuse!("--channel {channel} does not apply to an encoder: drop it"),
+            Source::Noise(_) => Ok(()),
+            _ => refuse!(
+                "--channel {channel} makes its own frames at one noise level: give --ebn0, and no file"
+            ),
+        }
+    }
+
+    /// The one code of a file's frames, or of a loop's, and a tag that names it.
+    fn only_code(&self, table: &Table) -> Result<(Design, Tag)> {
+        let design = table.design(self.code)?;
+        let tag = Tag { index: self.code.unwrap_or(0), rnti: self.rnti.unwrap_or(0), ..Tag::default() };
+        Ok((if table.is_indexed() { design.with_rnti(tag.rnti)? } else { design }, tag))
+    }
+
+    fn file_frames<'a>(
+        &'a self,
+        table: &'a Table,
+        timing: &'a CoreTiming,
+        open: &Opener,
+    ) -> Result<Frames<'a>> {
+        let (design, tag) = self.only_code(table)?;
+        let planned = self.planned_effort(&design);
+        let inputs = open(&design, table.is_encoder)?.take(self.frames.unwrap_or(MAX_FRAMES));
+        // Tags that are left over are an error too, unless `--frames` has cut the file short.
+        let rows =
+            inputs.zip_longest(self.efforts.iter().take(self.frames.unwrap_or(MAX_FRAMES))).enumerate();
+        let passes = rows.map(move |(number, row)| match row {
+            Both(llrs, &effort) => Ok(vec![Input { llrs: llrs?, effort }]),
+            Left(llrs) if self.efforts.is_empty() => Ok(vec![Input { llrs: llrs?, effort: planned }]),
+            Left(_) => {
+                refuse!("--tags has {number} rows, but there are more frames: give a row for each frame")
+            }
+            Right(_) => refuse!(
+                "--tags has {} rows for {number} frames: give a row for each frame",
+                self.efforts.len()
+            ),
+        });
+        Ok(frames_of_passes(table, timing, design, tag, passes))
+    }
+
+    /// The passes of `count` codewords. They are the first ones of a sweep with the same seed.
+    fn loop_frames<'a>(
+        &'a self,
+        table: &'a Table,
+        timing: &'a CoreTiming,
+        ebn0_db: f64,
+        count: usize,
+    ) -> Result<Frames<'a>> {
+        let (design, tag) = self.only_code(table)?;
+        let decoder =
+            Decoder::new(Kind::Scanl, &design.clone().with_quantiser(self.quantiser), BpLimit::Same);
+        let (trial, isa) = (Trial::new(decoder, &self.receiver)?, Isa::choose(None)?);
+        let passes = (0..count).step_by(LOOP_BATCH).flat_map(move |first| {
+            let frames = LOOP_BATCH.min(count - first);
+            trial.simulator(isa).inputs(&Batch {
+                ebn0_db,
+                seed: self.seed,
+                first_frame: first as u64,
+                frames,
+            })
+        });
+        Ok(frames_of_passes(table, timing, design, tag, passes.map(Ok)))
+    }
+
+    fn planned_effort(&self, design: &Design) -> Effort {
+        self.receiver.plan.efforts(design).next().unwrap_or_default()
+    }
+
     /// The frame that the benches disturb.
     pub fn spare(&self, table: &Table, timing: &CoreTiming) -> Result<Frame> {
-        let tag = Tag { index: spare_row(table), ..self.tag(table, u64::MAX) };
+        let tag = Tag { index: spare_row(table), effort: Effort::default(), ..self.tag(table, u64::MAX) };
         let mut input = self.input(table, tag, Stimulus::Noisy(SPARE_EBN0), u64::MAX);
         input.iter_mut().skip(short_beats(table) * table.input_lanes().0).for_each(|value| *value = 0.0);
         predict(table, timing, tag, &input)
@@ -176,7 +241,7 @@ impl Recipe {
 
     /// The indices that the frames name. The mix also has one past the table.
     fn indices(&self, table: &Table) -> Vec<usize> {
-        let errs = table.is_tagged() && matches!(self.source, Source::Mixed);
+        let errs = table.is_indexed() && matches!(self.source, Source::Mixed);
         match self.code {
             Some(code) => vec![code],
             None => (0..(table.rows.len() + usize::from(errs)).min(MAX_ROWS)).collect(),
@@ -189,13 +254,18 @@ impl Recipe {
         let (round, place) = (number / indices.len() as u64, number % indices.len() as u64);
         indices.shuffle(&mut frame_rng(!self.seed, round));
         let mut rng = frame_rng(self.seed.rotate_left(32) ^ 1 << 63, number);
-        let rnti = if table.tag_fields().len() > 1 { self.rnti.unwrap_or(rng.random()) } else { 0 };
-        let tag = Tag { index: indices[place as usize], rnti };
+        let rnti = if table.takes_rnti() { self.rnti.unwrap_or(rng.random()) } else { 0 };
+        let mut tag = Tag { index: indices[place as usize], rnti, ..Tag::default() };
         if tag.is_past(table) && round % 2 == 1 {
-            Tag { index: rng.random_range(tag.index..MAX_ROWS), rnti }
-        } else {
-            tag
+            tag.index = rng.random_range(tag.index..MAX_ROWS);
         }
+        if table.has_frame_control() {
+            let design = &table.rows[tag.row(table)];
+            let is_free = matches!(self.source, Source::Mixed) && self.receiver.plan == Plan::FULL;
+            tag.id = rng.random();
+            tag.effort = if is_free { random_effort(design, &mut rng) } else { self.planned_effort(design) };
+        }
+        tag
     }
 
     fn input(&self, table: &Table, tag: Tag, stimulus: Stimulus, number: u64) -> Vec<f64> {
@@ -222,6 +292,19 @@ impl Recipe {
             Source::File(description, _) => description.clone(),
         };
         made_by["seed"] = self.seed.into();
+        let Receiver { medium, passes, plan, feedback_scale, feedback_memory, stop } = &self.receiver;
+        if self.has_detector() {
+            made_by["channel"] = medium.to_string().into();
+            made_by["loop"] = json!({
+                "passes": passes,
+                "feedback_scale": feedback_scale.to_string(),
+                "feedback_memory": feedback_memory.to_string(),
+                "stop": stop,
+            });
+        }
+        if *plan != Plan::FULL {
+            made_by["effort"] = plan.to_string().into();
+        }
         self.code.inspect(|&code| made_by["code"] = code.into());
         self.rnti.inspect(|&rnti| made_by["rnti"] = rnti.into());
         match self.quantiser {
@@ -233,43 +316,39 @@ impl Recipe {
     }
 }
 
-/// A user's frame, as the frames that it is on the ports.
-fn segments(table: &Table, design: &Design, mut input: Vec<f64>) -> Vec<Vec<f64>> {
-    if let Some(chain) = design.chain.filter(|_| table.is_encoder) {
-        input.splice(0..0, vec![0.0; chain.leading_zeros()]);
-    }
-    input.chunks_exact(table.frame_sizes(design).0).map(Vec::from).collect()
+/// Mostly within the design's limits. Some fields are 0, some just above their limit, and some anything.
+fn random_effort(design: &Design, rng: &mut impl Rng) -> Effort {
+    let mut field = |limit: usize| match rng.random_range(0..8) {
+        0 => rng.random::<u8>().into(),
+        _ => rng.random_range(0..=limit + 1),
+    };
+    Effort::new(field(design.l()), field(design.max_iterations), field(design.l() - 1))
 }
 
-/// LLRs are only fitted to the stream's lanes, so that the core's own clamp is tested.
-fn predict(table: &Table, timing: &CoreTiming, tag: Tag, values: &[f64]) -> Result<Frame> {
-    let (lane, design) = (lane_range(table), tag.design(table));
-    let input: Vec<i32> =
-        values.iter().map(|value| (value.round() as i32).clamp(*lane.start(), *lane.end())).collect();
-    let numbers = |bits: Vec<u8>| bits.into_iter().map(i32::from).collect();
-    let timing = match timing.code(tag.row(table)) {
-        CodeTiming::Decoder(timing) => timing,
-        &CodeTiming::Encoder { latency } => {
-            let bits = numbers(design.encode(&input.iter().map(|&bit| bit as u8).collect_vec())?);
-            return Ok(Frame { tag, input, bits, soft: Vec::new(), status: [0, 0, 0, 0, latency as i32] });
+/// The frames on the ports, from the `passes` of each codeword of `design`. A frame's id is its codeword's number.
+fn frames_of_passes<'a>(
+    table: &'a Table,
+    timing: &'a CoreTiming,
+    design: Design,
+    tag: Tag,
+    passes: impl Iterator<Item = Result<Vec<Input>>> + 'a,
+) -> Frames<'a> {
+    let codewords = passes.enumerate().map(move |(number, passes)| {
+        let id = if table.has_frame_control() { number as u16 } else { 0 };
+        let mut frames = Vec::new();
+        for (pass, Input { llrs, effort }) in passes?.into_iter().enumerate() {
+            for segment in segments(table, &design, llrs) {
+                let frame = predict(table, timing, Tag { id, effort, ..tag }, &segment)?;
+                frames.push(Frame { repeats_codeword: pass > 0, ..frame });
+            }
         }
-    };
-    let mut decoded = design.decode(values)?;
-    decoded.crc_ok = decoded.crc_ok.filter(|_| !tag.is_past(table));
-    let status = decoded.status(timing.latency(&decoded.iterations, decoded.winner));
-    let soft = decoded.soft.into_iter().map(|value| value as i32).collect();
-    Ok(Frame { tag, input, bits: numbers(decoded.bits), soft, status })
+        Ok(frames)
+    });
+    Box::new(codewords.flatten_ok())
 }
 
 /// The first two frames of the mix, and the spare frame: enough for a quick simulation.
 pub fn sample(table: &Table, timing: &CoreTiming) -> Result<(Vec<Frame>, Frame)> {
-    let recipe = Recipe {
-        source: Source::Mixed,
-        frames: Some(2),
-        seed: 1,
-        quantiser: Quantiser::Automatic,
-        code: None,
-        rnti: None,
-    };
+    let recipe = Recipe { frames: Some(2), ..Recipe::default() };
     Ok((recipe.frames(table, timing)?.try_collect()?, recipe.spare(table, timing)?))
 }

@@ -53,7 +53,7 @@ fn choose_with<T: Element>(design: &Design, ebn0_db: f64, seed: u64) -> Result<C
         let payloads = source.fill(first, isa, &mut received);
         let recovered = recovery.as_ref().map(|recovery| recovery.recover(&received));
         let llrs = recovered.as_ref().unwrap_or(&received);
-        engine.run(llrs, None, |end| {
+        engine.run(llrs, &[], None, |end| {
             let sent = payloads[end.frame / GROUP].frame(end.frame % GROUP);
             if end.payload != sent {
                 hard_llrs.extend_from_slice(&llrs[end.frame * n..][..n]);
@@ -79,8 +79,9 @@ fn choose_with<T: Element>(design: &Design, ebn0_db: f64, seed: u64) -> Result<C
     let mut candidates = candidates
         .map(|graph| {
             let mut decodes = vec![false; failures];
-            alone(&graph)
-                .run(&hard_llrs, None, |end| decodes[end.frame] = end.payload == hard_payloads[end.frame]);
+            alone(&graph).run(&hard_llrs, &[], None, |end| {
+                decodes[end.frame] = end.payload == hard_payloads[end.frame]
+            });
             (graph, decodes)
         })
         .collect_vec();

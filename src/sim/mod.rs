@@ -3,10 +3,14 @@
 pub mod channel;
 pub mod core_timing;
 pub mod counts;
+pub mod frame;
 pub mod golden;
 pub mod greedy;
+pub mod histogram;
 mod noise;
+mod pass;
 pub mod receiver;
 pub mod simulator;
 pub mod source;
 pub mod sweep;
+mod tally;

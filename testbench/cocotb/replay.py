@@ -13,7 +13,9 @@ from cocotb.triggers import ClockCycles, with_timeout
 from cocotbext.axi.axis import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 
 PERIOD_NS = 10
-STATUS_FIELDS = ("winner", "iterations", "converged", "crc_ok")
+# The columns of status.txt and of codes.txt. A file may lack the last ones.
+STATUS_COLUMNS = ("winner", "iterations", "converged", "crc_ok", "latency", "metric", "magnitude")
+CODE_COLUMNS = ("code", "rnti", "inputs", "outputs", "code_error", "id", "graphs", "iterations", "first_graph")
 
 
 def rows(name: str) -> list[list[int]]:
@@ -29,6 +31,10 @@ def padded(values: list[int], lanes: int) -> list[int]:
     return values + [0] * (-len(values) % lanes)
 
 
+def user_word(layout: dict[str, dict[str, int]], fields: dict[str, int]) -> int:
+    return sum(fields.get(name, 0) << place["lsb"] for name, place in layout.items())
+
+
 def pauses(seed: int) -> Iterator[bool]:
     rng = random.Random(seed)
     while True:
@@ -38,7 +44,7 @@ def pauses(seed: int) -> Iterator[bool]:
 @cocotb.test()
 async def replay(dut: Any) -> None:
     design = json.loads((Path(os.environ["HWGEN_HDL"]) / "design.json").read_text())
-    is_encoder, is_table = design.get("encoder", False), "codes" in design
+    is_encoder, tag_layout = design.get("encoder", False), design.get("input_tuser", {})
     lane_bits = 1 if is_encoder else 16 if design["q"] > 8 else 8
     lanes = 32 if is_encoder else design["io_lanes"]
     mask = (1 << lane_bits) - 1
@@ -59,19 +65,22 @@ async def replay(dut: Any) -> None:
     dut.aresetn.value = 1
 
     inputs = rows("payload.txt" if is_encoder else "llr.txt")
-    codes = rows("codes.txt") if is_table else [[0] * 5] * len(inputs)
-    for values, (index, rnti, *_) in zip(inputs, codes, strict=True):
-        await source.send(AxiStreamFrame(padded([value & mask for value in values], lanes), tuser=rnti << 8 | index))
+    lines = rows("codes.txt") if tag_layout else [[]] * len(inputs)
+    codes = [dict(zip(CODE_COLUMNS, line, strict=False)) for line in lines]
+    for values, code in zip(inputs, codes, strict=True):
+        data = padded([value & mask for value in values], lanes)
+        await source.send(AxiStreamFrame(data, tuser=user_word(tag_layout, code)))
     soft = rows("soft.txt") if soft_sink is not None else []
     for number, (bits, status, code) in enumerate(zip(rows("bits.txt"), rows("status.txt"), codes, strict=True)):
+        fields = code | dict(zip(STATUS_COLUMNS, status, strict=False))
         # The vectors may have been made for a faster core of the same design.
-        patience = (16 * status[-1] + 1000) * PERIOD_NS
+        patience = (16 * fields["latency"] + 1000) * PERIOD_NS
         frame = await with_timeout(bits_sink.recv(), patience, "ns")
         assert list(frame.tdata) == padded(bits, 32), f"frame {number}: bits differ"
-        fields = dict(zip(STATUS_FIELDS, status, strict=False), code=code[0], code_error=code[-1])
-        user = sum(fields.get(name, 0) << place["lsb"] for name, place in design["tuser"].items())
-        assert frame.tuser == user, f"frame {number}: tuser differs"
+        assert frame.tuser == user_word(design["tuser"], fields), f"frame {number}: tuser differs"
         if soft_sink is not None:
             frame = await with_timeout(soft_sink.recv(), patience, "ns")
             expected = padded([value & mask for value in soft[number]], lanes)
             assert list(frame.tdata) == expected, f"frame {number}: soft values differ"
+            if "soft_tuser" in design:
+                assert frame.tuser == user_word(design["soft_tuser"], fields), f"frame {number}: the soft id differs"

@@ -7,10 +7,16 @@ module hwgen_scoreboard #(
     parameter int K = 512,
     parameter int LANES = 16,
     parameter int LANE_BITS = 8,
-    // The width of s_axis_llr_tuser. A table's core has one: put it on top of llr_tdata.
+    // The width of s_axis_llr_tuser. If the core has one, put it on top of llr_tdata.
     parameter int TAG_BITS = 0,
+    // 1 for a core with frame control. Put m_axis_soft_tuser on top of soft_tdata then.
+    parameter int FRAME_CONTROL = 0,
     localparam int WIDTH = LANES * LANE_BITS,
-    localparam int STATUS_BITS = TAG_BITS > 0 ? 40 : 32
+    // The fields of frame control lie above a table's: in the tag from this bit on, and in the status from that one.
+    localparam int TAG_ID = TAG_BITS - 40 * FRAME_CONTROL,
+    localparam int STATUS_ID = TAG_ID > 0 ? 40 : 32,
+    localparam int STATUS_BITS = STATUS_ID + 80 * FRAME_CONTROL,
+    localparam int SOFT_BITS = WIDTH + 16 * FRAME_CONTROL
 ) (
     input  string                      design_json,
     input  logic                       aclk,
@@ -24,7 +30,7 @@ module hwgen_scoreboard #(
     input  logic [STATUS_BITS-1:0]     bits_tuser,
     input  logic                       bits_tlast,
     input  logic                       soft_moves,
-    input  logic [WIDTH-1:0]           soft_tdata,
+    input  logic [SOFT_BITS-1:0]       soft_tdata,
     input  logic                       soft_tlast,
     output int                         bits_frames,
     output int                         soft_frames,
@@ -40,18 +46,21 @@ module hwgen_scoreboard #(
     import "DPI-C" function int hwgen_k(input chandle model);
     import "DPI-C" function void hwgen_close(input chandle model);
     import "DPI-C" function string hwgen_last_error();
-    import "DPI-C" function int hwgen_decode(
+    import "DPI-C" function int hwgen_decode_with(
         input chandle model, input int llr[N], input int unsigned n, output byte unsigned bits[K],
-        input int unsigned k, output int soft_values[N], output int status[5]
+        input int unsigned k, output int soft_values[N], output int status[5], input int unsigned effort[3],
+        output int fit[2]
     );
 
-    typedef logic [WIDTH+80:0] beat_t;
+    typedef logic [WIDTH+160:0] beat_t;
 
     chandle core = null;
     // The code of the frame that is coming in.
     chandle model = null;
     logic [7:0] index;
     bit is_past_table;
+    logic [15:0] id;
+    int unsigned effort[3];
     int n, k;
     int frame[N];
     int filled = 0;
@@ -73,7 +82,7 @@ module hwgen_scoreboard #(
     function automatic chandle model_of(logic [23:0] tag);
         chandle selected;
         if (core == null) check(hwgen_open(design_json, core));
-        if (TAG_BITS == 0) return core;
+        if (TAG_ID == 0) return core;
         check(hwgen_select(core, int'(tag[7:0]) < hwgen_codes(core) ? int'(tag[7:0]) : 0, int'(tag[23:8]), selected));
         return selected;
     endfunction
@@ -85,7 +94,10 @@ module hwgen_scoreboard #(
         if (selected != core) hwgen_close(selected);
     endfunction
 
-    function automatic void open_frame(logic [23:0] tag);
+    function automatic void open_frame(logic [63:0] whole_tag);
+        logic [23:0] tag = 24'(whole_tag % (64'd1 << TAG_ID));
+        id = whole_tag[TAG_ID+:16];
+        foreach (effort[i]) effort[i] = int'(whole_tag[TAG_ID+16+8*i+:8]);
         if (model != core) hwgen_close(model);
         model = model_of(tag);
         index = tag[7:0];
@@ -99,10 +111,13 @@ module hwgen_scoreboard #(
         byte unsigned bits[K];
         int soft_values[N];
         int status[5];
+        int fit[2];
+        logic [STATUS_ID-1:0] outcome;
         logic [STATUS_BITS-1:0] user;
-        check(hwgen_decode(model, frame, n, bits, k, soft_values, status));
-        user = STATUS_BITS'({index, 4'b0, is_past_table, framing_error, status[3] != 0 && !is_past_table, status[2] != 0,
-                             16'(status[1]), 8'(status[0])});
+        check(hwgen_decode_with(model, frame, n, bits, k, soft_values, status, effort, fit));
+        outcome = STATUS_ID'({index, 4'b0, is_past_table, framing_error, status[3] != 0 && !is_past_table, status[2] != 0,
+                              16'(status[1]), 8'(status[0])});
+        user = STATUS_BITS'({fit[1], fit[0], id, outcome});
         for (int first = 0; first < k; first += 32) begin
             logic [31:0] data = 0;
             for (int i = first; i < k && i < first + 32; i++) data[i-first] = bits[i] != 0;
@@ -111,7 +126,7 @@ module hwgen_scoreboard #(
         for (int first = 0; first < n; first += LANES) begin
             logic [WIDTH-1:0] data = 0;
             for (int i = 0; i < LANES && first + i < n; i++) data[i*LANE_BITS+:LANE_BITS] = LANE_BITS'(soft_values[first+i]);
-            soft_beats.push_back(beat_t'({first + LANES >= n, data}));
+            soft_beats.push_back(beat_t'({first + LANES >= n, SOFT_BITS'({id, data})}));
         end
     endfunction
 
@@ -120,7 +135,7 @@ module hwgen_scoreboard #(
             dropping = !llr_tlast;
             return;
         end
-        if (filled == 0) open_frame(24'(beat_t'(llr_tdata) >> WIDTH));
+        if (filled == 0) open_frame(64'(beat_t'(llr_tdata) >> WIDTH));
         for (int i = 0; i < LANES && filled + i < n; i++) frame[filled+i] = int'($signed(llr_tdata[i*LANE_BITS+:LANE_BITS]));
         filled += LANES;
         if (llr_tlast || filled >= n) begin

@@ -11,12 +11,19 @@ module scoreboard_bench;
 `else
     localparam int TAG_BITS = 0;
 `endif
+`ifdef HWGEN_FRAME_CONTROL
+    localparam int FRAME_CONTROL = 1;
+`else
+    localparam int FRAME_CONTROL = 0;
+`endif
+    localparam int TAG_ID = TAG_BITS - 40 * FRAME_CONTROL;  // the fields of a table lie below this bit
 
     logic aclk = 0, aresetn = 0;
-    logic [WIDTH-1:0] llr_tdata = 0, soft_tdata;
+    logic [WIDTH-1:0] llr_tdata = 0;
+    logic [WIDTH+16*FRAME_CONTROL-1:0] soft_tdata;  // with the id on top
     logic [31:0] bits_tdata;
-    logic [(TAG_BITS > 0 ? 39 : 31):0] bits_tuser;
-    logic [23:0] tag = 0;
+    logic [(TAG_ID > 0 ? 39 : 31)+80*FRAME_CONTROL:0] bits_tuser;
+    logic [63:0] tag = 0;
     logic llr_tvalid = 0, llr_tlast = 0, bits_tready = 0, soft_tready = 0;
     logic llr_tready, bits_tvalid, bits_tlast, soft_tvalid, soft_tlast;
     int bits_frames, soft_frames, mismatches;
@@ -30,7 +37,10 @@ module scoreboard_bench;
         .s_axis_llr_tuser(TAG_BITS'(tag)),
 `endif
 `ifdef HWGEN_SOFT_OUT
-        .m_axis_soft_tdata(soft_tdata), .m_axis_soft_tlast(soft_tlast),
+`ifdef HWGEN_FRAME_CONTROL
+        .m_axis_soft_tuser(soft_tdata[WIDTH+:16]),
+`endif
+        .m_axis_soft_tdata(soft_tdata[WIDTH-1:0]), .m_axis_soft_tlast(soft_tlast),
         .m_axis_soft_tvalid(soft_tvalid), .m_axis_soft_tready(soft_tready),
 `endif
         .m_axis_bits_tdata(bits_tdata), .m_axis_bits_tlast(bits_tlast), .m_axis_bits_tuser(bits_tuser),
@@ -44,7 +54,9 @@ module scoreboard_bench;
     assign {soft_tdata, soft_tvalid, soft_tlast} = 0;
 `endif
 
-    hwgen_scoreboard #(.N(N), .K(K), .LANES(LANES), .LANE_BITS(LANE_BITS), .TAG_BITS(TAG_BITS)) scoreboard (
+    hwgen_scoreboard #(
+        .N(N), .K(K), .LANES(LANES), .LANE_BITS(LANE_BITS), .TAG_BITS(TAG_BITS), .FRAME_CONTROL(FRAME_CONTROL)
+    ) scoreboard (
         .llr_tdata((WIDTH + TAG_BITS)'({tag, llr_tdata})),
         .llr_moves(llr_tvalid && llr_tready), .bits_moves(bits_tvalid && bits_tready),
         .soft_moves(soft_tvalid && soft_tready), .*
@@ -59,7 +71,8 @@ module scoreboard_bench;
         return sent % 8 == 3 && SHORT_BEATS < beats ? SHORT_BEATS : sent % 8 == 6 ? beats + 2 : beats;
     endfunction
 
-    wire [23:0] next_tag = TAG_BITS == 0 ? 0 : {16'(sent * 7919), 8'(sent / 3 % TAGGED_CODES)};
+    wire [23:0] next_code = {16'(sent * 7919), 8'(sent / 3 % TAGGED_CODES)} & 24'((1 << TAG_ID) - 1);
+    wire [39:0] next_control = {8'(sent % 7), 8'(sent % 4), 8'(sent % 5), 16'(sent * 257)};
 
     initial begin
         if ($value$plusargs("design=%s", design_json)) $display("design: %s", design_json);
@@ -81,8 +94,8 @@ module scoreboard_bench;
         soft_tready <= $urandom % 4 != 0;
         if (!llr_tvalid || was_taken) begin
             llr_tvalid <= aresetn && sent < FRAMES && $urandom % 4 != 0;
-            llr_tlast <= beat == length(next_tag) - 1;
-            tag <= next_tag;
+            llr_tlast <= beat == length(next_code) - 1;
+            tag <= 64'(next_control) << TAG_ID | 64'(next_code);
             llr_tdata <= noisy_zeros();
         end
         if (mismatches != 0) $fatal(1, "FAIL: the core differs from the model");

@@ -1,7 +1,8 @@
 //! The vectorised decoder: one frame a lane, equal to the reference bit for bit.
 //!
 //! A batch of frames goes through the list one graph at a time. Each graph has a queue of the frames that
-//! still need it, and a lane whose frame stops takes the next one from the queue.
+//! still need it, and a lane whose frame stops takes the next one from the queue. Lists that wrap around
+//! take a second lap through the graphs.
 
 mod cancellation;
 mod kernel;
@@ -24,6 +25,7 @@ use crate::{
     },
     design::{
         Design,
+        effort::Effort,
         options::{Boxplus, Metric, SoftRule},
     },
     schedule::program::{Op, Program},
@@ -101,6 +103,8 @@ pub struct GraphEnd<'a> {
     pub graph: usize,
     pub iterations: usize,
     pub report: Report,
+    /// The candidate's correlation. A sweep with the paper's metric does not compute it.
+    correlation: f64,
     /// The graph is the best of this frame so far.
     pub wins: bool,
     /// 64 payload bits a word.
@@ -112,7 +116,9 @@ pub struct GraphEnd<'a> {
 struct Lane {
     frame: usize,
     iterations: usize,
-    metric: f64,
+    max_iterations: usize,
+    /// The paper's metric so far.
+    frozen_cost: f64,
 }
 
 pub struct Engine<T> {
@@ -121,6 +127,7 @@ pub struct Engine<T> {
     design: Design,
     isa: Isa,
     max_iterations: usize,
+    wants_correlation: bool,
     certain: T,
     plans: Vec<Plan>,
     messages: Messages,
@@ -155,26 +162,44 @@ impl<T: Element> Engine<T> {
                 decisions: vec![0; n],
                 frozen_llrs,
             },
-            findings: Findings { codeword: vec![0; n], converged: 0, clears_margin: 0, metrics: [0.0; 64] },
+            findings: Findings {
+                codeword: vec![0; n],
+                converged: 0,
+                clears_margin: 0,
+                frozen_costs: [0.0; 64],
+                correlations: [0.0; 64],
+            },
             scratch: vec![T::default(); T::LANES * n],
             cancel: Cancel::default(),
             design: design.clone(),
             isa,
             max_iterations,
+            wants_correlation: design.rules.metric == Metric::Correlation,
             certain,
             messages,
         }
     }
 
     /// Decodes frames of N clamped LLRs. `on_end` hears of each graph that a frame runs, in list order.
-    /// `soft` gets N values for each frame.
-    pub fn run(&mut self, llrs: &[T], mut soft: Option<&mut [f32]>, mut on_end: impl FnMut(GraphEnd)) {
+    /// `efforts` are as for [`Effort::of_frame`]. `soft` gets N values for each frame.
+    pub fn run(
+        &mut self,
+        llrs: &[T],
+        efforts: &[Effort],
+        mut soft: Option<&mut [f32]>,
+        mut on_end: impl FnMut(GraphEnd),
+    ) {
         let frames: Vec<&[T]> = llrs.chunks_exact(self.design.code.length()).collect();
+        let effort = |frame| Effort::of_frame(efforts, frame).within(self.plans.len(), self.max_iterations);
+        let efforts: Vec<_> = (0..frames.len()).map(effort).collect();
+        let span = |effort: &Effort| effort.first_graph..effort.first_graph + effort.graphs;
         let mut lists = vec![List::default(); frames.len()];
         let averages = self.design.rules.soft_rule == SoftRule::Mean;
-        for graph in 0..self.plans.len() {
-            let open =
-                (0..frames.len()).filter(|&frame| !lists[frame].is_settled(self.design.rules.list_exit));
+        for step in 0..efforts.iter().map(|effort| span(effort).end).fold(0, usize::max) {
+            let graph = step % self.plans.len();
+            let open = (0..frames.len()).filter(|&frame| {
+                span(&efforts[frame]).contains(&step) && !lists[frame].is_settled(self.design.rules.list_exit)
+            });
             let mut queue = open.collect::<Vec<_>>().into_iter();
             let mut lanes = vec![Lane::default(); T::LANES];
             let mut resumed = 0u64;
@@ -185,7 +210,8 @@ impl<T: Element> Engine<T> {
                 }
                 let mut active = resumed;
                 for (lane, frame) in (0..T::LANES).filter(|lane| resumed >> lane & 1 == 0).zip(&mut queue) {
-                    lanes[lane] = Lane { frame, ..Lane::default() };
+                    lanes[lane] =
+                        Lane { frame, max_iterations: efforts[frame].iterations, ..Lane::default() };
                     active |= 1 << lane;
                 }
                 if active == 0 {
@@ -195,7 +221,14 @@ impl<T: Element> Engine<T> {
                 if ending != 0 {
                     let winning = self.report(graph, &lanes, ending, &mut lists, &mut on_end);
                     if let Some(soft) = &mut soft {
-                        self.collect(graph, &lanes, if averages { ending } else { winning }, soft);
+                        let is_later = |lane: &Lane| averages && lists[lane.frame].graphs > 1;
+                        self.collect(
+                            graph,
+                            &lanes,
+                            if averages { ending } else { winning },
+                            mask(&lanes, is_later),
+                            soft,
+                        );
                     }
                 }
                 resumed = active & !ending;
@@ -219,10 +252,7 @@ impl<T: Element> Engine<T> {
     /// Returns the lanes that stop.
     fn round(&mut self, graph: usize, frames: &[&[T]], lanes: &mut [Lane], active: u64, resumed: u64) -> u64 {
         lanes.iter_mut().for_each(|lane| lane.iterations += 1);
-        let expiring = lanes
-            .iter()
-            .rev()
-            .fold(0, |bits, lane| bits << 1 | u64::from(lane.iterations == self.max_iterations));
+        let expiring = mask(lanes, |lane| lane.iterations == lane.max_iterations);
         let loaded: Vec<_> = lanes.iter().map(|lane| frames[lane.frame]).collect();
         let round = Round {
             rules: self.design.rules,
@@ -231,6 +261,7 @@ impl<T: Element> Engine<T> {
             frames: (active != resumed).then_some(&loaded),
             resumed,
             expiring,
+            wants_correlation: self.wants_correlation,
             messages: &mut self.messages,
             io: &mut self.io,
             findings: &mut self.findings,
@@ -239,10 +270,7 @@ impl<T: Element> Engine<T> {
             Boxplus::MinSum => T::dispatch(self.isa, round),
             Boxplus::Exact => round.run(Portable::<T, true>::default()),
         }
-        for (lane, metric) in lanes.iter_mut().zip(self.findings.metrics) {
-            lane.metric =
-                if self.design.rules.metric == Metric::Paper { lane.metric + metric } else { metric };
-        }
+        lanes.iter_mut().zip(self.findings.frozen_costs).for_each(|(lane, cost)| lane.frozen_cost += cost);
         self.findings.converged | expiring
     }
 
@@ -261,8 +289,13 @@ impl<T: Element> Engine<T> {
         let payloads = Packed::from_sliced(&payload);
         let mut winning = 0;
         for (lane, state) in lanes.iter().enumerate().filter(|(lane, _)| ending >> lane & 1 == 1) {
+            let correlation = self.findings.correlations[lane];
             let report = Report {
-                metric: state.metric,
+                metric: if self.design.rules.metric == Metric::Paper {
+                    state.frozen_cost
+                } else {
+                    correlation
+                },
                 converged: self.findings.converged >> lane & 1 == 1,
                 clears_margin: self.findings.clears_margin >> lane & 1 == 1,
                 crc_ok: failing.map(|failing| failing >> lane & 1 == 0),
@@ -270,37 +303,47 @@ impl<T: Element> Engine<T> {
             let Lane { frame, iterations, .. } = *state;
             let wins = lists[frame].offer(report);
             winning |= u64::from(wins) << lane;
-            on_end(GraphEnd { frame, graph, iterations, report, wins, payload: payloads.frame(lane) });
+            on_end(GraphEnd {
+                frame,
+                graph,
+                iterations,
+                report,
+                correlation,
+                wins,
+                payload: payloads.frame(lane),
+            });
         }
         winning
     }
 
-    /// Moves the root β of the `taken` lanes to their frames.
-    fn collect(&mut self, graph: usize, lanes: &[Lane], taken: u64, soft: &mut [f32]) {
+    /// Moves the root β of the `taken` lanes to their frames. That of the `adding` ones joins what is there.
+    fn collect(&mut self, graph: usize, lanes: &[Lane], taken: u64, adding: u64, soft: &mut [f32]) {
         let frames = lanes.iter().map(|lane| lane.frame).enumerate();
         let lanes: Vec<_> = frames.filter(|(lane, _)| taken >> lane & 1 == 1).collect();
         if !lanes.is_empty() {
-            let adds = graph > 0 && self.design.rules.soft_rule == SoftRule::Mean;
             let (rows, places, scratch) = (&self.io.soft, &self.plans[graph].places, &mut self.scratch);
-            T::dispatch(self.isa, Collect { rows, places, lanes: &lanes, adds, scratch, soft });
+            T::dispatch(self.isa, Collect { rows, places, lanes: &lanes, adding, scratch, soft });
         }
     }
 
     /// The result of each frame, but for its soft values, which go to `soft`.
-    pub fn decode(&mut self, llrs: &[T], soft: Option<&mut [f32]>) -> Vec<Decoded> {
+    pub fn decode(&mut self, llrs: &[T], efforts: &[Effort], soft: Option<&mut [f32]>) -> Vec<Decoded> {
         let (n, k) = (self.design.code.length(), self.design.code.payload_bits);
         // Without a list exit every graph runs. With one, most frames need a single graph.
         let graphs = if self.design.rules.list_exit == 0 { self.plans.len() } else { 1 };
-        let empty = |_| Decoded {
+        let empty = |llrs: &[T]| Decoded {
+            magnitude: magnitude(llrs),
             iterations: Vec::with_capacity(graphs),
             metrics: Vec::with_capacity(graphs),
             ..Decoded::default()
         };
-        let (mut all, words): (Vec<_>, _) = ((0..llrs.len() / n).map(empty).collect(), k.div_ceil(64));
+        let (mut all, words): (Vec<_>, _) = (llrs.chunks_exact(n).map(empty).collect(), k.div_ceil(64));
         let mut payloads = vec![0; all.len() * words];
-        self.run(llrs, soft, |end| {
+        self.wants_correlation = true;
+        self.run(llrs, efforts, soft, |end| {
             let decoded = &mut all[end.frame];
-            if decoded.record(end.iterations, end.report, end.wins) {
+            if decoded.record(end.graph, end.iterations, end.report, end.wins) {
+                decoded.metric = end.correlation;
                 payloads[end.frame * words..][..words].copy_from_slice(end.payload);
             }
         });
@@ -309,4 +352,17 @@ impl<T: Element> Engine<T> {
             .for_each(|(decoded, payload)| decoded.bits = unpack(payload, k));
         all
     }
+}
+
+/// A bit for each lane that passes `test`.
+fn mask(lanes: &[Lane], test: impl Fn(&Lane) -> bool) -> u64 {
+    lanes.iter().rev().fold(0, |bits, lane| bits << 1 | u64::from(test(lane)))
+}
+
+/// Summed in natural order, as the reference does.
+fn magnitude<T: Element>(llrs: &[T]) -> f64 {
+    let mut sum = T::Sum::default();
+    let zero = T::default();
+    llrs.iter().for_each(|&llr| sum += T::Sum::from(if llr < zero { zero.minus(llr) } else { llr }));
+    sum.into()
 }

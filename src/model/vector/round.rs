@@ -9,10 +9,7 @@ use super::{
 };
 use crate::{
     code::transform,
-    design::{
-        self,
-        options::{EarlyStop, Metric},
-    },
+    design::{self, options::EarlyStop},
 };
 
 /// What a round finds out about its lanes.
@@ -21,8 +18,10 @@ pub struct Findings {
     pub codeword: Vec<u64>,
     pub converged: u64,
     pub clears_margin: u64,
-    /// The correlation, or this iteration's share of the paper's metric.
-    pub metrics: [f64; 64],
+    /// This iteration's share of the paper's metric.
+    pub frozen_costs: [f64; 64],
+    /// Only of the lanes that stop, and only if it is wanted.
+    pub correlations: [f64; 64],
 }
 
 pub struct Round<'a, T> {
@@ -35,6 +34,7 @@ pub struct Round<'a, T> {
     /// The lanes that go on with their frame, and those whose last iteration this is at the latest.
     pub resumed: u64,
     pub expiring: u64,
+    pub wants_correlation: bool,
     pub messages: &'a mut Messages,
     pub io: &'a mut Frames,
     pub findings: &'a mut Findings,
@@ -63,6 +63,7 @@ impl<T: Element> Job<T> for Round<'_, T> {
                 if rules.early_stop == EarlyStop::Off { cost } else { ops.max(cost, Row::ZERO) },
             );
         }
+        findings.frozen_costs = sums.map(Into::into);
         findings.converged = 0;
         if rules.early_stop != EarlyStop::Off || self.expiring != 0 {
             findings.codeword.copy_from_slice(&io.decisions);
@@ -86,14 +87,15 @@ impl<T: Element> Job<T> for Round<'_, T> {
             }
             findings.clears_margin = findings.converged & ops.hard(ops.minus(margin, weakest));
         }
-        if rules.metric == Metric::Correlation && findings.converged | self.expiring != 0 {
+        if self.wants_correlation && findings.converged | self.expiring != 0 {
+            let mut sums = [T::Sum::default(); 64];
             for &place in &plan.places {
                 let llr = io.channel[place];
                 let contradicted = ops.hard(llr) ^ findings.codeword[place];
                 add::<T>(&mut sums, ops.keep(contradicted, ops.magnitude(llr)));
             }
+            findings.correlations = sums.map(Into::into);
         }
-        findings.metrics = sums.map(Into::into);
     }
 }
 

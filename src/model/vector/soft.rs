@@ -9,8 +9,8 @@ pub struct Collect<'a, T> {
     pub places: &'a [usize],
     /// The lanes to take, each with its frame.
     pub lanes: &'a [(usize, usize)],
-    /// Whether β is added to a frame's values, or replaces them.
-    pub adds: bool,
+    /// The lanes whose β is added to the frame's values. That of the others replaces them.
+    pub adding: u64,
     /// N values for each lane.
     pub scratch: &'a mut [T],
     /// N values for each frame.
@@ -23,9 +23,10 @@ impl<T: Element> Job<T> for Collect<'_, T> {
         let n = self.places.len();
         ops.transpose_back(self.rows, self.places, self.scratch);
         for &(lane, frame) in self.lanes {
+            let adds = self.adding >> lane & 1 == 1;
             for (total, &beta) in self.soft[frame * n..][..n].iter_mut().zip(&self.scratch[lane * n..][..n]) {
                 let beta: f32 = beta.into();
-                *total = if self.adds { *total + beta } else { beta };
+                *total = if adds { *total + beta } else { beta };
             }
         }
     }

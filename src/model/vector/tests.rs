@@ -40,6 +40,7 @@ fn random_design(round: u64, rng: &mut impl Rng) -> Design {
         early_stop: [EarlyStop::Off, EarlyStop::Extrinsic, EarlyStop::Posterior].choose(rng).copied(),
         list_exit: Some(rng.random_range(0..=2)),
         crc: rng.random_bool(0.3).then(|| "3:3".parse().unwrap()),
+        frame_control: true,
         systematic: rng.random_bool(0.3),
         ..Options::default()
     })
@@ -57,11 +58,11 @@ fn frames(design: &Design, rng: &mut impl Rng) -> Vec<f64> {
     (0..90).flat_map(frame).collect()
 }
 
-fn decode(design: &Design, algorithm: Algorithm, isa: Isa, llrs: &[f64]) -> Vec<Decoded> {
+fn decode(design: &Design, algorithm: Algorithm, isa: Isa, llrs: &[f64], efforts: &[Effort]) -> Vec<Decoded> {
     with_element!(design, T => {
         let llrs: Vec<T> = llrs.iter().map(|&llr| T::nearest(llr as f32)).collect();
         let mut soft = vec![0.0; llrs.len()];
-        let all = Engine::new(design, algorithm, isa).decode(&llrs, Some(&mut soft));
+        let all = Engine::new(design, algorithm, isa).decode(&llrs, efforts, Some(&mut soft));
         all.into_iter().zip(soft.chunks(design.n())).map(|(decoded, soft)| decoded.with_soft(soft)).collect()
     })
 }
@@ -72,9 +73,17 @@ fn every_instruction_set_equals_the_reference_with_every_option() {
     for round in 0..280 {
         let design = random_design(round, &mut rng);
         let llrs = frames(&design, &mut rng);
-        let expected: Vec<_> = llrs.chunks(design.n()).map(|frame| design.decode(frame).unwrap()).collect();
+        // Every other design gets a mix of efforts, some of them above its limits.
+        let mut field = || if round % 2 == 0 { 0 } else { rng.random_range(0..=5) };
+        let efforts: Vec<_> =
+            llrs.chunks(design.n()).map(|_| Effort::new(field(), field(), field())).collect();
+        let frames = llrs.chunks(design.n()).zip(&efforts);
+        let expected: Vec<_> =
+            frames.map(|(frame, &effort)| design.decode_with(frame, effort).unwrap()).collect();
         for isa in Isa::available() {
-            for (found, expected) in decode(&design, Algorithm::Scan, isa, &llrs).iter().zip(&expected) {
+            for (found, expected) in
+                decode(&design, Algorithm::Scan, isa, &llrs, &efforts).iter().zip(&expected)
+            {
                 assert_eq!(found, expected, "{isa}: {}", design.flags().join(" "));
             }
         }
@@ -96,7 +105,8 @@ fn belief_propagation_equals_its_definition() {
         (0..32).filter(move |i| i >> stage & 1 == 0).map(move |i| (stage, i, i + (1 << stage)))
     };
     for isa in Isa::available() {
-        for (frame, found) in llrs.chunks(32).zip(decode(&design, Algorithm::Propagation(7), isa, &llrs)) {
+        for (frame, found) in llrs.chunks(32).zip(decode(&design, Algorithm::Propagation(7), isa, &llrs, &[]))
+        {
             let (mut l, mut r) = ([[0; 32]; 6], [[0; 32]; 6]);
             l[5] = std::array::from_fn(|i| frame[i] as i32);
             r[0] = std::array::from_fn(|i| 31 * i32::from(design.code.frozen[i]));
@@ -128,7 +138,7 @@ fn successive_cancellation_equals_a_list_of_one_path() {
         for isa in Isa::available() {
             with_arithmetic!(design, a => {
                 let mut list = Paths::new(&design.code, a, 1, isa);
-                for (frame, found) in llrs.chunks(design.n()).zip(decode(&design, Algorithm::Cancellation, isa, &llrs)) {
+                for (frame, found) in llrs.chunks(design.n()).zip(decode(&design, Algorithm::Cancellation, isa, &llrs, &[])) {
                     let frame: Vec<_> = frame.iter().map(|&llr| a.channel(llr)).collect();
                     assert_eq!(found.bits, list.decode(&frame).0.bits, "{isa}: {}", design.flags().join(" "));
                 }

@@ -11,7 +11,7 @@ pub struct PortLists {
 impl PortLists {
     pub fn of(table: &Table) -> Self {
         let input = if table.is_encoder { "s_axis_bits" } else { "s_axis_llr" };
-        let tag = if table.is_tagged() { format!(" {input}_tuser*") } else { String::new() };
+        let tag = if !table.tag_fields().is_empty() { format!(" {input}_tuser*") } else { String::new() };
         Self {
             inputs: format!(
                 "[get_ports {{aresetn m_axis_*_tready {input}_tdata* {input}_tvalid {input}_tlast{tag}}}]"

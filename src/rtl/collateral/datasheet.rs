@@ -40,7 +40,7 @@ pub fn markdown(table: &Table, schedule: &Schedule, command: &str, netlist: &Net
     let decodes = !table.is_encoder;
     let sections = [
         ("Code and rules", Some(rules(table, core))),
-        ("The table", table.is_tagged().then(|| codes(table))),
+        ("The table", table.is_indexed().then(|| codes(table))),
         ("Ports", Some(ports(table, netlist))),
         ("Number format", decodes.then(|| numbers(core))),
         ("The input's scale", decodes.then(|| scale(table, core))),
@@ -82,7 +82,7 @@ fn chain(design: &Design) -> String {
 
 fn rules(table: &Table, core: &Capacity) -> String {
     let (rules, first) = (table.rules(), &table.rows[0]);
-    let only = Some(first).filter(|_| !table.is_tagged());
+    let only = Some(first).filter(|_| !table.is_indexed());
     let own = |(name, value): Column| {
         only.map(value).filter(|value| !value.is_empty()).map(|value| format!("{name} | {value}"))
     };
@@ -107,6 +107,7 @@ fn rules(table: &Table, core: &Capacity) -> String {
         own(MARGIN),
         Some(format!("interleaved frames C, queue | {}, {}", rules.interleave, table.limits().queue)),
         Some(format!("cores | {}", table.limits().cores)),
+        table.has_frame_control().then(|| "frame control | on".to_owned()),
     ];
     let rows = of_code.into_iter().chain(of_decoder.into_iter().filter(|_| !table.is_encoder));
     grid("parameter | value", rows.flatten())
@@ -146,15 +147,19 @@ fn ports(table: &Table, netlist: &Netlist) -> String {
         ),
         false => ("s_axis_llr", "m_axis_bits", ""),
     };
-    let tag = match table.tag_fields() {
+    let tag = match &table.tag_fields()[..] {
         [] => String::new(),
         tag => format!("\n`{input}_tuser` is read on a frame's first beat:\n\n{}", fields(tag)),
     };
+    let soft = match &table.soft_fields()[..] {
+        [] => String::new(),
+        soft => format!("\n`m_axis_soft_tuser` is valid on every beat:\n\n{}", fields(soft)),
+    };
     format!(
         "{}\nThe streams are AXI4-Stream. No output depends on an input within a cycle, and one cycle of reset is \
-         enough.\n`{output}_tuser` is valid on every beat:\n\n{}{unused}{tag}",
+         enough.\n`{output}_tuser` is valid on every beat:\n\n{}{unused}{soft}{tag}",
         grid("port | direction | bits | meaning", ports),
-        fields(table.status_fields())
+        fields(&table.status_fields())
     )
 }
 
@@ -229,14 +234,41 @@ fn memories(table: &Table, netlist: &Netlist) -> String {
     )
 }
 
-const CYCLES: [Column<Timing>; 6] = [
-    ("first input beat to first iteration", |row| row.input.to_string()),
-    ("each iteration, by graph", |row| row.iteration.iter().join(", ")),
-    ("each change of graph", |row| row.graph_change.to_string()),
-    ("extra if the last graph that runs is the winner", |row| row.last_store.to_string()),
-    ("last iteration to last output beat", |row| row.output.to_string()),
-    ("**worst case**", |row| row.worst_case().to_string()),
-];
+/// The parts of the latency that some code of the core has.
+fn cycle_parts(timings: &[Timing]) -> Vec<Column<Timing>> {
+    let (starts_later, may_be_lone) =
+        (timings.iter().any(|row| row.later_start > 0), timings.iter().any(|row| row.lone_saving > 0));
+    let parts: [(bool, Column<Timing>); 8] = [
+        (true, ("first input beat to first iteration", |row| row.input.to_string())),
+        (starts_later, ("extra if the list does not start with graph 0", |row| row.later_start.to_string())),
+        (true, ("each iteration, by graph", |row| row.iteration.iter().join(", "))),
+        (true, ("each change of graph", |row| row.graph_change.to_string())),
+        (true, ("extra if the last graph that runs is the winner", |row| row.last_store.to_string())),
+        (true, ("last iteration to last output beat", |row| row.output.to_string())),
+        (may_be_lone, ("saved by a list of one graph", |row| row.lone_saving.to_string())),
+        (true, ("**worst case**", |row| row.worst_case().to_string())),
+    ];
+    parts.into_iter().filter_map(|(is_present, column)| is_present.then_some(column)).collect()
+}
+
+/// The worst latency of a frame, as a formula of its tag.
+fn worst_case_by_tag(table: &Table, timings: &[Timing]) -> String {
+    let formula = |(code, timing): (usize, &Timing)| {
+        let of_code = if table.is_indexed() { format!("code {code}:  ") } else { String::new() };
+        let Timing { graph_change, later_start, lone_saving, .. } = timing;
+        let fixed = timing.input + timing.last_store + timing.output;
+        format!(
+            "    {of_code}{fixed} + iterations * S + {graph_change} * (graphs - 1) + {later_start} * (first_graph > 0) \
+             - {lone_saving} * (graphs == 1)\n"
+        )
+    };
+    format!(
+        "\nA tag bounds its frame's latency. First put the design's limit for a count of 0, and for any field above its \
+         limit.\nS is the sum of the cycles of an iteration over `graphs` graphs, from `first_graph` on and wrapping around. \
+         A comparison counts as 1 or 0.\n\n{}",
+        timings.iter().enumerate().map(formula).join("")
+    )
+}
 
 fn encoder_cycles(table: &Table, core: &Capacity) -> String {
     let latency = |(index, row)| format!("{index} | {}", encoding::latency(table, row));
@@ -250,12 +282,15 @@ fn encoder_cycles(table: &Table, core: &Capacity) -> String {
 
 fn cycles(table: &Table, schedule: &Schedule) -> String {
     let (core, timings) = (&schedule.capacity, &schedule.timings);
-    let parts = match table.is_tagged() {
-        true => by_code(timings, &CYCLES),
-        false => {
-            grid("part | cycles", CYCLES.map(|(name, cycles)| format!("{name} | {}", cycles(&timings[0]))))
-        }
+    let columns = cycle_parts(timings);
+    let parts = match table.is_indexed() {
+        true => by_code(timings, &columns),
+        false => grid(
+            "part | cycles",
+            columns.iter().map(|(name, cycles)| format!("{name} | {}", cycles(&timings[0]))),
+        ),
     };
+    let by_tag = if core.frame_control { worst_case_by_tag(table, timings) } else { String::new() };
     let lanes = core.runs.lanes;
     let matching = match core.is_matched {
         true => {
@@ -271,7 +306,7 @@ fn cycles(table: &Table, schedule: &Schedule) -> String {
     };
     format!(
         "The latency on an idle core with no stalls is exactly the sum of these parts.\n\n{}\nThe next frame \
-         loads, and the last one drains, while a frame decodes. A graph moves {} values a cycle through {} banks.\n{turns}{matching}",
+         loads, and the last one drains, while a frame decodes. A graph moves {} values a cycle through {} banks.\n{turns}{matching}{by_tag}",
         parts,
         core.lanes(),
         core.banks()
@@ -280,7 +315,7 @@ fn cycles(table: &Table, schedule: &Schedule) -> String {
 
 fn permutations(table: &Table) -> String {
     let rows = table.rows.iter().enumerate().flat_map(|(code, design)| {
-        let of_code = if table.is_tagged() { format!(" of code {code}") } else { String::new() };
+        let of_code = if table.is_indexed() { format!(" of code {code}") } else { String::new() };
         design.maps().enumerate().map(move |(graph, map)| format!("{graph}{of_code} | {map}"))
     });
     let matrices = match table.any(Design::has_affine_graphs) {

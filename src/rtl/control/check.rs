@@ -8,7 +8,7 @@ use crate::{
         builder::{Expr, Module, concat, index_bits, when, zeros},
         codes::Codes,
         datapath::cells,
-        links::{Candidate, ControlWord, Executed, IterationEnd, Progress, ResultRegister, Score},
+        links::{Candidate, ControlWord, Executed, Fit, IterationEnd, Progress, ResultRegister, Score},
     },
     schedule::{
         capacity::Capacity,
@@ -74,8 +74,9 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let [converged, clears_margin] = tests(&mut m, core, codes, &op.code, &beat);
     IterationEnd { ends, converged, clears_margin }.outputs(&mut m, core);
     if core.metric == Metric::Correlation {
-        let metric = correlation(&mut m, core, &beat);
-        Score { metric }.outputs(&mut m, core);
+        Score { metric: correlation(&mut m, core, &beat, core.metric_bits) }.outputs(&mut m, core);
+    } else if core.correlates() {
+        Fit { correlation: correlation(&mut m, core, &beat, core.magnitude_bits) }.outputs(&mut m, core);
     }
     m
 }
@@ -138,26 +139,18 @@ fn never(m: &mut Module, name: &str, fault: &str, faults: &Expr, delay: usize, b
     is_clean
 }
 
-fn correlation(m: &mut Module, core: &Capacity, beat: &RootBeat) -> Expr {
+fn correlation(m: &mut Module, core: &Capacity, beat: &RootBeat, bits: usize) -> Expr {
     let count = core.check_lanes();
     m.comment("The correlation: first the magnitudes that the candidate contradicts.");
     let llrs = cells::rescaled(m, "llrs", count, &beat.channel, core.qc);
     let llrs = m.after(beat.lead, "join_llrs", llrs);
     let costs = m.apply(cells::cost(core.qc), "contradicted", &[&beat.codeword, &llrs]);
-    let mut sums = m.flop("costs", costs);
+    let costs = m.flop("costs", costs);
 
     m.comment("Then a pipelined adder tree, and the sum over the root's beats.");
-    let (levels, in_series) = (index_bits(count), core.adders_in_series);
-    for level in 1..=levels {
-        let width = core.qc - 1 + level;
-        sums = m.each_lane(&format!("added{level}"), count >> level, [&sums], |[pair]| {
-            let [a, b] = pair.halves();
-            a.resize(width) + b.resize(width)
-        });
-        sums = m.after(usize::from(level % in_series == 0), &format!("sums{level}"), sums);
-    }
+    let sums = cells::adder_tree(m, &costs, count, core.adders_in_series);
     let sum = m.after(beat.delay - findings_delay(core), "beat_sum", sums);
-    let metric = m.context_register("graph_metric", core.metric_bits);
+    let metric = m.context_register("graph_metric", bits);
     m.update(
         &metric,
         when(&beat.restarts, zeros(metric.width())).when(&beat.counts, &metric + sum.resize(metric.width())),

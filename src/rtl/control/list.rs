@@ -1,6 +1,6 @@
 //! The controller: the states of a frame, and the counts of graphs and iterations.
 
-use super::orders::Orders;
+use super::{effort, orders::Orders};
 use crate::{
     rtl::{
         builder::{Expr, Module, case, index_bits, mux, named, when, zeros},
@@ -9,8 +9,9 @@ use crate::{
         links::{
             Arrival, IterationEnd, Leader, LoadOrder, Progress, Queue, Status, StoreOrder, Tags, Verdict,
         },
+        lookup::Lookup,
     },
-    schedule::{capacity::Capacity, timing::PROGRAM_LOOKUP},
+    schedule::{capacity::Capacity, descriptor::Descriptor, timing::PROGRAM_LOOKUP},
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -73,12 +74,13 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     m.comment("What depends on the frame's code.");
     let lookup = codes.by_code(&code, core.turn);
     let has_crc = lookup.flag(&mut m, "has_crc", |own| own.code.crc.is_some());
-    let iteration_bits = index_bits(core.iterations);
-    let last_iteration =
-        lookup.number(&mut m, "last_iteration", iteration_bits, |own| own.max_iterations - 1);
+    let last_iteration = effort::last_iteration(&mut m, core, &lookup, &tags, &slot);
+    // A lone graph wins whatever its CRC says, so its check can follow its write-back while the context moves on.
+    let is_lone = effort::last_place(&mut m, core, &lookup, &tags, &slot).is(0);
+    let awaits_crc = m.wire("awaits_crc", &has_crc & !&is_lone);
 
     m.comment("A graph ends when it converges, or with its last iteration.");
-    let iteration = m.context_register("iteration", iteration_bits);
+    let iteration = m.context_register("iteration", core.iteration_bits());
     m.update(&iteration, iteration.counts(!is(State::Iterate), &iteration_end.ends));
     let may_end = &iteration_end.converged | iteration.equals(&last_iteration);
     let graph_ends = m.wire("graph_ends", &iteration_end.ends & may_end);
@@ -86,17 +88,28 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     m.comment("The verdict says whether the list goes on.");
     let list_continues = m.wire("list_continues", &deciding & !&verdict.ends_list);
     let graph_is_kept = m.wire("graph_is_kept", &deciding & (&verdict.wins | Expr::from(core.averages)));
-    let graph = m.context_register("graph", core.graph_bits());
-    let next_graph = mux(&verdict.ends_list, zeros(graph.width()), graph.incremented());
-    m.update_from_zero(&graph, when(&deciding, next_graph));
+    let place =
+        m.context_register(if core.frame_control { "graphs_before" } else { "graph" }, core.graph_bits());
+    let next_place = mux(&verdict.ends_list, zeros(place.width()), place.incremented());
+    m.update_from_zero(&place, when(&deciding, next_place));
+    let (graph, next_graph) = match core.frame_control {
+        true => {
+            let first_graph = tags.first_graphs.part(&queue.next_slot);
+            wrapping_graph(&mut m, &lookup, &first_graph, &frame_begins, &deciding)
+        }
+        false => (place.clone(), place.incremented()),
+    };
+    let graphs_before = place.resize(core.controlled(place.width()));
 
-    let checks = &graph_ends & &has_crc;
-    let load = LoadOrder { valid: list_continues, graph: graph.incremented() };
+    let only_checks = &graph_ends & &awaits_crc;
+    let load = LoadOrder { valid: list_continues, graph: next_graph };
     let store = StoreOrder {
-        valid: graph_is_kept | &checks,
-        checks,
+        valid: graph_is_kept | &only_checks,
+        checks: &only_checks | (has_crc & is_lone),
+        only_checks,
         wins: verdict.wins.clone(),
         graph: graph.clone(),
+        graphs_before: graphs_before.clone(),
     };
     let orders = Orders::give(&mut m, core, &context_index, load, store);
 
@@ -110,7 +123,7 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
         let (leaves, next) = match state {
             Some(State::Idle) => (frame_begins.clone(), State::Iterate.code()),
             Some(State::Iterate) => {
-                (graph_ends.clone(), mux(&has_crc, State::Check.code(), State::Decide.code()))
+                (graph_ends.clone(), mux(&awaits_crc, State::Check.code(), State::Decide.code()))
             }
             Some(State::Check) => (!&orders.awaits_store, State::Decide.code()),
             Some(State::Decide) => {
@@ -133,6 +146,7 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
         first_iteration: iteration.is(0),
         deciding,
         graph,
+        graphs_before,
         context_index,
         slot,
         code,
@@ -143,15 +157,33 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     m
 }
 
+/// The graph being decoded in a list that begins with any graph, and the one that follows it.
+fn wrapping_graph(
+    m: &mut Module,
+    lookup: &Lookup<&Descriptor>,
+    first_graph: &Expr,
+    frame_begins: &Expr,
+    deciding: &Expr,
+) -> (Expr, Expr) {
+    m.comment("The list starts with the graph that the tag names, and wraps around.");
+    let bits = first_graph.width();
+    let graph = m.context_register("graph", bits);
+    let last_graph = lookup.number(m, "last_graph", bits, |own| own.graphs.len() - 1);
+    let next_graph = m.wire("next_graph", mux(graph.equals(&last_graph), zeros(bits), graph.incremented()));
+    m.update_from_zero(&graph, when(frame_begins, first_graph).when(deciding, &next_graph));
+    (graph, next_graph)
+}
+
 fn status(m: &mut Module, core: &Capacity, idle: &Expr, iteration_ends: &Expr, slot: &Expr, tags: &Tags) {
-    let Leader { graph: winner, converged, crc_ok } = Leader::inputs(m, core);
+    let Leader { graph: winner, converged, correlation: metric } = Leader::inputs(m, core);
     let Arrival { misframed, heard, .. } = Arrival::inputs(m, core);
     m.comment("The status.");
     let iterations = m.context_register("status_iterations", index_bits(core.graphs * core.iterations + 1));
     m.update(&iterations, iterations.counts(idle, iteration_ends));
     let code_error = m.wire("status_code_error", tags.errors.part(slot));
     let may_pass = heard.part(slot).any() & !code_error.any();
-    let crc_ok = &crc_ok & may_pass.resize(crc_ok.width());
+    let crc_ok = may_pass.resize(core.has_crc.into());
     let (framing_error, code) = (misframed.pick(slot), tags::field(core, tags, slot, "code"));
-    Status { winner, iterations, converged, crc_ok, framing_error, code_error, code }.outputs(m, core);
+    Status { winner, iterations, converged, crc_ok, framing_error, code_error, code, metric }
+        .outputs(m, core);
 }

@@ -3,7 +3,7 @@
 use super::transfer::{Transfer, in_largest_root};
 use crate::{
     rtl::{
-        builder::{Module, mux, zeros},
+        builder::{Expr, Module, mux},
         codes::Codes,
         io::slots::slot_of,
         links::{Arrival, LoadOrder, Loading, Progress, Queue, ResultRegister, Tags},
@@ -41,7 +41,8 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     m.comment("What is loaded.");
     let is_ordered = m.sample("loader_is_ordered", &begins, &order.valid);
     let context_index = m.sample("loader_context_index", &begins, progress.context_index);
-    let graph = m.sample("loader_graph", &begins, mux(&order.valid, &order.graph, zeros(core.graph_bits())));
+    let first_graph = tags.first_graphs.part(&slot_of(&frames)).resize(core.graph_bits());
+    let graph = m.sample("loader_graph", &begins, mux(&order.valid, &order.graph, first_graph));
     let slot = m.sample("loader_slot", &begins, mux(&order.valid, progress.slot, slot_of(&frames)));
     let next_code = mux(&order.valid, progress.code, tags.codes.part(&slot_of(&frames)));
     let code = m.sample("loader_code", &begins, next_code);
@@ -49,7 +50,8 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     m.comment("A step needs its LLRs. The identity takes them in the order in which they arrive, so it can follow the input.");
     let lookup = codes.by_code(&code, LOOKUP);
     let follows_input = lookup.flag(&mut m, "follows_input", |own| own.follows_input);
-    let has_arrived = frame_is_whole | (follows_input & transfer.step.less_than(&steps_arrived));
+    let is_graph_0 = graph.is(0) | Expr::from(!core.frame_control);
+    let has_arrived = frame_is_whole | (follows_input & is_graph_0 & transfer.step.less_than(&steps_arrived));
     let has_input = m.wire("has_input", &is_ordered | has_arrived);
     let movement = transfer.run(&mut m, &begins, &lookup, |steps| steps.root_bits, &(has_input & !is_taken));
     m.count_up(&frames, &(movement.finishes & !&is_ordered));

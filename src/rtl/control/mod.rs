@@ -1,6 +1,7 @@
 //! The blocks that decide what happens when: the queue, the list, the transfers of a frame, and the walk of the tree.
 
 pub mod check;
+mod effort;
 mod fetch;
 pub mod list;
 pub mod loader;

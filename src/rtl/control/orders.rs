@@ -28,10 +28,17 @@ impl Orders {
         LoadOrder { valid: load_stands.clone(), graph }.outputs(m, core);
 
         let store_stands = standing(m, "store_order_valid", &store.valid, &storing.is_busy);
-        let [checks, wins, graph] =
-            [("checks", &store.checks), ("wins", &store.wins), ("graph", &store.graph)]
-                .map(|(name, field)| m.context_sample(&format!("store_order_{name}"), &store.valid, field));
-        StoreOrder { valid: store_stands.clone(), checks, wins, graph }.outputs(m, core);
+        let fields = [
+            ("checks", &store.checks),
+            ("only_checks", &store.only_checks),
+            ("wins", &store.wins),
+            ("graph", &store.graph),
+            ("graphs_before", &store.graphs_before),
+        ];
+        let [checks, only_checks, wins, graph, graphs_before] =
+            fields.map(|(name, field)| m.context_sample(&format!("store_order_{name}"), &store.valid, field));
+        StoreOrder { valid: store_stands.clone(), checks, only_checks, wins, graph, graphs_before }
+            .outputs(m, core);
 
         m.comment("What the frame waits for.");
         let is_being_loaded = loading.is_busy & loading.is_ordered & loading.context_index.equals(context);

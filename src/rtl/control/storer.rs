@@ -29,8 +29,10 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let slot = m.sample("storer_slot", &begins, &progress.slot);
     let code = m.sample("storer_code", &begins, &progress.code);
     let graph = m.sample("storer_graph", &begins, &order.graph);
+    let graphs_before = m.sample("storer_graphs_before", &begins, &order.graphs_before);
     let context_index = m.sample("storer_context_index", &begins, &progress.context_index);
     let checks = m.sample("storer_checks", &begins, &order.checks);
+    let only_checks = m.sample("storer_only_checks", &begins, &order.only_checks);
     let loses = m.sample("storer_loses", &begins, !&order.wins & Expr::from(core.averages));
 
     let rams_are_free = rams_are_free(&mut m, core);
@@ -45,8 +47,20 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     m.comment("The CRC check follows its write-back. It has room for one candidate, so the next order waits for it.");
     m.update_from_zero(&awaits_crc, (&begins & &order.checks) | (&awaits_crc & !&crc.done));
     CrcOrder { start: m.strobe("crc_start", movement.finishes & &checks) }.outputs(&mut m, core);
-    Storing { is_busy, slot, code, graph, context_index, checks, loses, steps: movement.steps, step }
-        .outputs(&mut m, core);
+    Storing {
+        is_busy,
+        slot,
+        code,
+        graph,
+        graphs_before,
+        context_index,
+        checks,
+        only_checks,
+        loses,
+        steps: movement.steps,
+        step,
+    }
+    .outputs(&mut m, core);
     m
 }
 

@@ -1,10 +1,12 @@
 //! The choice among the graphs, and the list exit.
 
+use super::effort;
 use crate::{
+    design::options::Metric,
     rtl::{
         builder::{Expr, Module, index_bits, mux, when, zeros},
         codes::Codes,
-        links::{CrcResult, IterationEnd, Leader, Progress, Score, Verdict},
+        links::{CrcResult, Fit, IterationEnd, Leader, Progress, Score, Tags, Verdict, place_of},
     },
     schedule::capacity::Capacity,
 };
@@ -15,24 +17,26 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
         "verdict",
         "Compares the graph that has ended with the best so far, and tells whether the list is to go on.",
     );
-    let Progress { graph, deciding, code, .. } = Progress::inputs(&mut m, core);
+    let Progress { graph, graphs_before, deciding, code, slot, .. } = Progress::inputs(&mut m, core);
     let IterationEnd { converged, clears_margin, .. } = IterationEnd::inputs(&mut m, core);
     let metric = Score::inputs(&mut m, core).metric;
     let crc = CrcResult::inputs(&mut m, core);
     let best_metric = m.context_register("best_metric", metric.width());
-    let best_passes = m.context_register("leader_crc_ok", core.has_crc.into());
+    let best_passes = m.context_register("best_passes", core.has_crc.into());
 
     m.comment("What depends on the frame's code.");
     let lookup = codes.by_code(&code, core.turn);
     let has_crc = lookup.flag(&mut m, "has_crc", |own| own.code.crc.is_some());
     let has_margin = lookup.flag(&mut m, "has_margin", |own| own.margin.is_some());
-    let last_graph = lookup.number(&mut m, "last_graph", graph.width(), |own| own.graphs.len() - 1);
+    let tags = Tags::inputs(&mut m, core);
+    let last_place = effort::last_place(&mut m, core, &lookup, &tags, &slot);
+    let place = place_of(core, graph.clone(), graphs_before);
 
     m.comment("The comparisons take the turn before the decision.");
     let is_lower = m.next_turn("is_lower", metric.less_than(&best_metric));
     let is_level = m.next_turn("is_level", metric.equals(&best_metric));
-    let is_first = m.next_turn("is_first", graph.is(0));
-    let is_last = m.next_turn("is_last", graph.equals(&last_graph));
+    let is_first = m.next_turn("is_first", place.is(0));
+    let is_last = m.next_turn("is_last", place.equals(&last_place));
     let passes = m.next_turn("passes", (crc.passes & &has_crc).resize(best_passes.width()));
 
     m.comment("The lower metric wins, unless only one of the two passes the CRC.");
@@ -42,10 +46,17 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     m.update(&best_metric, when(&takes_lead, metric));
     m.update(&best_passes, when(&takes_lead, &passes));
     let has_converged = converged.resize(core.can_converge().into());
+    let correlation = match core.metric {
+        Metric::Correlation => best_metric.resize(core.magnitude_bits),
+        Metric::Paper => {
+            let correlation = Fit::inputs(&mut m, core).correlation;
+            m.context_sample("leader_correlation", &takes_lead, correlation)
+        }
+    };
     Leader {
         graph: m.context_sample("leader_graph", &takes_lead, &graph),
         converged: m.context_sample("leader_converged", &takes_lead, has_converged),
-        crc_ok: best_passes,
+        correlation,
     }
     .outputs(&mut m, core);
 

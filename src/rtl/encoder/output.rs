@@ -39,6 +39,7 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
         frame_may_begin: false.into(),
         next_slot: slot.clone(),
         result_codes: tags.codes.clone(),
+        passed_slots: zeros(0),
     }
     .outputs(&mut m, core);
 
@@ -62,10 +63,11 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
         iterations: zeros(0),
         converged: zeros(0),
         crc_ok: zeros(0),
+        metric: zeros(0),
         framing_error: raw.misframed.pick(&slot),
         code_error: tags.errors.part(&slot),
         code: tags::field(core, &tags, &slot, "code"),
     };
-    m.drive(&Stream::Code.port("tuser"), &status_word(core, &status));
+    m.drive(&Stream::Code.port("tuser"), &status_word(core, &status, &[]));
     m
 }

@@ -9,13 +9,14 @@ use super::{
     soft_matching,
     stream_register::{self, Beat},
     streams::{Stream, StreamPorts, status_word},
+    tags,
 };
 use crate::{
     rtl::{
         builder::{Expr, Module, zeros},
         codes::Codes,
         datapath::cells,
-        links::{BankWrite, BitsRoom, MeanWrite, Progress, Queue, SoftRoom, Status},
+        links::{BankWrite, BitsRoom, Magnitude, MeanWrite, Progress, Queue, SoftRoom, Status},
         lookup::Lookup,
     },
     schedule::{
@@ -38,6 +39,8 @@ struct Egress<'a> {
     slot: Expr,
     /// The reader may start.
     start: Expr,
+    /// See [`Queue`].
+    passed_slots: Expr,
 }
 
 impl<'a> Egress<'a> {
@@ -50,7 +53,17 @@ impl<'a> Egress<'a> {
         let code = m.sample("sent_code", &sender.starts, queue.result_codes.part(&slot));
         let start = m.strobe_after(CODE_LOOKUP, "code_is_known", &sender.starts);
         let lookup = codes.by_code(&code, LOOKUP);
-        Self { stream, ports, step, sender, runs: m.net("runs", 1), lookup, slot, start }
+        Self {
+            stream,
+            ports,
+            step,
+            sender,
+            runs: m.net("runs", 1),
+            lookup,
+            slot,
+            start,
+            passed_slots: queue.passed_slots,
+        }
     }
 
     fn memory<'m>(&'m self, holds: &'m str, step: &'m Written, lanes: usize) -> ResultMemory<'m> {
@@ -101,6 +114,8 @@ pub fn soft(core: &Capacity, codes: Codes) -> Module {
         m.each_lane("widened", lanes, [data], |[number]| cells::sign_extended(&number, lane_bits))
     };
     egress.send(&mut m, &beat, widen);
+    let id = tags::id(&mut m, core, &egress.sender);
+    m.drive(&Stream::Soft.port("tuser"), &id);
     m
 }
 
@@ -109,7 +124,8 @@ pub fn bits(core: &Capacity, codes: Codes) -> Module {
         Module::of(core, "bits_out", "Holds the bits and the status of each slot, and streams the payload.");
     let packing: Packed = |own| &own.payload;
     let egress = Egress::new(&mut m, core, codes, Stream::Bits);
-    BitsRoom { frames_sent: egress.sender.frames_sent.clone() }.outputs(&mut m, core);
+    let Sender { frames_sent, starts, .. } = &egress.sender;
+    BitsRoom { frames_sent: frames_sent.clone(), starts: starts.clone() }.outputs(&mut m, core);
     let step = Written::new(&egress.step, &egress.step.stores_bits, &egress.step.bits);
     let (lookup, runs, holds) = (&egress.lookup, &egress.runs, format!("output bits, {} frames", core.queue));
     let reader = Reader::new(&mut m, lookup, |own| packing(own).read_chunks(), &egress.start, runs);
@@ -132,8 +148,12 @@ pub fn bits(core: &Capacity, codes: Codes) -> Module {
     let shown = Status::inputs(&mut m, core).map(|name, field| {
         let field = m.across(&format!("ended_{name}"), field);
         let next = slot_registers(&mut m, name, core.queue, &has_ended, &slot, &field).part(&egress.slot);
-        m.sample(&format!("shown_{name}"), &egress.sender.starts, next)
+        m.sample(&format!("shown_{name}"), starts, next)
     });
-    m.drive(&Stream::Bits.port("tuser"), &status_word(core, &shown));
+    let has_passed = m.sample("shown_pass", starts, egress.passed_slots.part(&egress.slot));
+    let shown = Status { crc_ok: &shown.crc_ok & has_passed, ..shown };
+    let others =
+        [("id", tags::id(&mut m, core, &egress.sender)), ("magnitude", Magnitude::inputs(&mut m, core).sum)];
+    m.drive(&Stream::Bits.port("tuser"), &status_word(core, &shown, &others));
     m
 }

@@ -8,7 +8,7 @@ use crate::{
     rtl::{
         builder::{Expr, Module, case, concat, constant, index_bits, mux, zeros},
         datapath::cells,
-        links::{BankWrite, MeanWrite, Storing},
+        links::{BankWrite, MeanWrite, Storing, place_of},
     },
     schedule::{capacity::Capacity, pipeline::Store},
 };
@@ -22,8 +22,8 @@ pub fn module(core: &Capacity) -> Module {
     );
     let step = BankWrite::inputs(&mut m, core);
     let storing = Storing::inputs(&mut m, core);
-    let (graph, context) =
-        (m.across("own_graph", storing.graph), m.across("own_context", storing.context_index));
+    let place = m.across("own_graph", place_of(core, storing.graph, storing.graphs_before));
+    let context = m.across("own_context", storing.context_index);
     let (banks, classes) = (core.banks(), core.row_classes.len());
     let sum_bits = core.q + core.graph_bits();
 
@@ -47,7 +47,7 @@ pub fn module(core: &Capacity) -> Module {
     let memory =
         Banks { holds: "sums of the graphs' soft values", data: &sums.split(banks), rows: &row_pairs };
     let earlier = memory.build_for_steps(&mut m, core, &used, access);
-    let is_first_graph = m.flop("is_first_graph", graph.is(0));
+    let is_first_graph = m.flop("is_first_graph", place.is(0));
     let earlier =
         m.carry(Store::Recall, Store::Add, "earlier", mux(is_first_graph, zeros(earlier.width()), &earlier));
     let beta = m.carry(Store::Write, Store::Recall, "beta", &step.beta);
@@ -64,9 +64,9 @@ pub fn module(core: &Capacity) -> Module {
         let places = index_bits(graphs) + RECIPROCAL_BITS - 1;
         ((1 << places) / graphs) << (fraction_bits - places)
     };
-    let reciprocals = (0..core.graphs).map(|graph| (graph, reciprocal(graph + 1)));
+    let reciprocals = (0..core.graphs).map(|place| (place, reciprocal(place + 1)));
     let reciprocal =
-        m.flop("reciprocal", case(&graph, reciprocals, |&bits| constant(bits, fraction_bits + 1)));
+        m.flop("reciprocal", case(&place, reciprocals, |&bits| constant(bits, fraction_bits + 1)));
     let scaled = if copies_operands(core) { &totals } else { &sums };
     let means = m.apply(scale(core, sum_bits, fraction_bits), "means", &[&reciprocal, scaled]);
 

@@ -7,6 +7,7 @@ pub mod crc_check;
 pub mod egress;
 pub mod frame_memory;
 pub mod ingest;
+pub mod magnitude;
 pub mod mean;
 mod packer;
 pub mod recovery;

@@ -74,9 +74,9 @@ impl Stream {
             Self::Soft => ("The soft stream", lanes * lane_bits, format!("extrinsic LLRs: {packing}")),
         };
         let fields = match self {
-            Self::Llr | Self::Payload => core.tag,
-            Self::Bits | Self::Code => core.status,
-            Self::Soft => &[],
+            Self::Llr | Self::Payload => &core.tag,
+            Self::Bits | Self::Code => &core.status,
+            Self::Soft => &core.soft_user,
         };
         let (user_width, fields) = (status::width(fields), fields.iter().map(|field| field.name).join(", "));
         m.ports(heading, |m| {
@@ -94,12 +94,13 @@ impl Stream {
     }
 }
 
-/// The status as `tuser` holds it.
-pub fn status_word(core: &Capacity, status: &Status) -> Expr {
-    let values = status.joins();
+/// The status as `tuser` holds it. `others` are the fields that do not come from the controller.
+pub fn status_word(core: &Capacity, status: &Status, others: &[(&str, Expr)]) -> Expr {
+    let own = status.joins().into_iter().map(|(port, value)| (port.trim_start_matches("status_"), value));
+    let values = own.chain(others.iter().cloned()).collect_vec();
     let place = |below: Expr, field: &status::Field| {
-        let value = values.iter().find(|(port, _)| port.strip_prefix("status_") == Some(field.name));
+        let value = values.iter().find(|(name, _)| *name == field.name);
         concat([&below.resize(field.lsb), &value.expect("the status has each field").1])
     };
-    core.status.iter().fold(zeros(0), place).resize(status::width(core.status))
+    core.status.iter().fold(zeros(0), place).resize(status::width(&core.status))
 }

@@ -25,11 +25,12 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     m.comment(
         "The order stands from the first step until the last one is written, so a copy of it may come late.",
     );
-    let [code, graph, slot, checks, loses] = [
+    let [code, graph, slot, checks, only_checks, loses] = [
         ("code", &storing.code),
         ("graph", &storing.graph),
         ("slot", &storing.slot),
         ("checks", &storing.checks),
+        ("only_checks", &storing.only_checks),
         ("loses", &storing.loses),
     ]
     .map(|(name, field)| m.across(&format!("own_{name}"), field));
@@ -77,7 +78,7 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
 
     m.comment("The step reaches the banks.");
     let writes = m.carry_strobe(Store::Pick, Store::Write, "enable", picks);
-    let stores_soft = m.wire("bank_stores_soft", &writes & !&checks);
+    let stores_soft = m.wire("bank_stores_soft", &writes & !only_checks);
     let (stores_bits, checks) = (&stores_soft & !loses, writes & checks);
     BankWrite { slot, stores_soft, stores_bits, checks, rows: mapped.rows, used, beta, bits }
         .outputs(&mut m, core);

@@ -27,6 +27,19 @@ pub struct Open {
     pub frame: usize,
     /// Its place among the frames of the last pass.
     pub last_place: usize,
+    /// Its latencies in the earlier passes, summed.
+    pub cycles: u64,
+}
+
+/// Mixes the new `soft` output of each `open` frame with its `earlier` feedback, of which the share `memory` is kept.
+/// The first pass has no earlier feedback.
+pub fn remember(open: &[Open], earlier: &[f32], memory: f32, soft: &mut [f32]) {
+    let length = soft.len() / open.len().max(1);
+    for (open, soft) in open.iter().zip(soft.chunks_mut(length.max(1))) {
+        soft.iter_mut().for_each(|value| *value = (1.0 - memory) * clamped(*value, f32::MAX / 2.0));
+        let earlier = earlier.get(open.last_place * length..).unwrap_or_default();
+        soft.iter_mut().zip(earlier).for_each(|(value, earlier)| *value += memory * earlier);
+    }
 }
 
 /// The memory of an [`Exchange`], which outlives a batch.

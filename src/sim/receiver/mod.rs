@@ -4,18 +4,22 @@ mod detector;
 pub mod exchange;
 mod isi;
 mod mimo;
+pub mod plan;
 #[cfg(test)]
 mod tests;
 
 use std::{fmt, str::FromStr};
 
 use crate::{
+    design::options::EarlyStop,
     error::{Error, Result, refuse},
-    model::{decoder::Kind, vector::simd::Isa},
+    model::{decoder::Decoder, vector::simd::Isa},
+    words::words,
 };
 use detector::Detector;
 use isi::Taps;
 use mimo::Antennas;
+use plan::Plan;
 
 pub const MAX_PASSES: usize = 32;
 
@@ -64,22 +68,63 @@ impl Medium {
     }
 }
 
+words! {
+    /// When a frame leaves the loop.
+    Stop for "--stop" {
+        /// When its CRC passes.
+        Crc = "crc",
+        /// When the winner met the decoder's stop rule.
+        Converged = "converged",
+        /// When its payload is right.
+        Genie = "genie",
+    }
+}
+
 /// What stands around the decoder in a sweep.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Receiver {
     pub medium: Medium,
     /// The most times that the detector and the decoder run on a frame.
     pub passes: usize,
+    pub plan: Plan,
     /// Multiplies the decoder's soft output on its way back to the detector.
     pub feedback_scale: f32,
+    /// The feedback is this share of the last feedback, and the rest of the new soft output.
+    pub feedback_memory: f32,
+    /// `None` is the CRC where there is one, and else the genie.
+    pub stop: Option<Stop>,
 }
 
 impl Receiver {
-    pub const AWGN: Self = Self { medium: Medium::Awgn, passes: 1, feedback_scale: 1.0 };
+    pub const AWGN: Self = Self {
+        medium: Medium::Awgn,
+        passes: 1,
+        plan: Plan::FULL,
+        feedback_scale: 1.0,
+        feedback_memory: 0.0,
+        stop: None,
+    };
 
-    /// There is one pass where nothing can be fed back, or nothing would come of it.
-    pub fn around(&self, decoder: Kind) -> Self {
-        let loops = self.medium != Medium::Awgn && decoder.has_soft_output() && self.passes > 1;
-        if loops { self.clone() } else { Self { medium: self.medium.clone(), ..Self::AWGN } }
+    /// There is one pass where nothing can be fed back, or nothing would come of it. Only a core has a plan.
+    pub fn around(&self, decoder: &Decoder) -> Result<Self> {
+        let Decoder { kind, design, .. } = decoder;
+        let loops = self.medium != Medium::Awgn && kind.has_soft_output() && self.passes > 1;
+        let receiver = if loops { self.clone() } else { Self { medium: self.medium.clone(), ..Self::AWGN } };
+        match receiver.stop {
+            Some(Stop::Crc) if design.code.crc.is_none() => {
+                refuse!("--stop crc needs a CRC: add --crc, or use --stop converged or genie")
+            }
+            Some(Stop::Converged) if design.rules.early_stop == EarlyStop::Off => refuse!(
+                "--stop converged needs a decoder that iterates with an --early-stop, and this {kind} has none: use \
+                 --stop crc or genie"
+            ),
+            _ => {}
+        }
+        let plan = if kind.is_core() { self.plan.cut_to(receiver.passes) } else { Plan::FULL };
+        Ok(Self { plan, ..receiver })
+    }
+
+    pub fn stop_for(&self, decoder: &Decoder) -> Stop {
+        self.stop.unwrap_or(if decoder.design.code.crc.is_some() { Stop::Crc } else { Stop::Genie })
     }
 }

@@ -1,5 +1,6 @@
 //! A sweep: every decoder at every Eb/N0. Its state is also its stored result, `results.json`.
 
+pub mod points;
 pub mod resume;
 pub mod runner;
 pub mod summary;
@@ -53,7 +54,7 @@ impl std::fmt::Display for Shard {
 }
 
 /// The names of a curve's parameters. The first six are the first columns of `results.csv`.
-pub const PARAMETERS: [&str; 31] = [
+pub const PARAMETERS: [&str; 35] = [
     "decoder",
     "N",
     "K",
@@ -85,6 +86,10 @@ pub const PARAMETERS: [&str; 31] = [
     "feedback_scale",
     "nr",
     "E",
+    "frame_control",
+    "effort",
+    "feedback_memory",
+    "stop",
 ];
 
 /// One decoder in its receiver, described well enough to report it without building it again.
@@ -136,6 +141,10 @@ impl Subject {
             (receiver.passes > 1, &receiver.feedback_scale),
             (true, &design.chain.map_or(String::new(), |chain| chain.channel.to_string())),
             (design.chain.is_some(), &design.n()),
+            (kind.is_core(), &on_off(design.limits.frame_control)),
+            (true, &receiver.plan),
+            (receiver.passes > 1, &receiver.feedback_memory),
+            (receiver.passes > 1, &receiver.stop_for(decoder)),
         ];
         let values = values.map(|(matters, value)| if matters { value.to_string() } else { String::new() });
         let buildable = kind.is_core() && design.limits.format.widths().is_some();
@@ -149,6 +158,16 @@ impl Subject {
             scale: (receiver.medium == Medium::Awgn).then(|| design.scale()),
             emit: buildable.then(|| Table::from(design.clone()).command()),
         }
+    }
+
+    /// Whether a frame can have more than one pass.
+    pub fn loops(&self) -> bool {
+        !self.get("feedback_scale").is_empty()
+    }
+
+    /// K, or NaN in a damaged file.
+    pub fn payload_bits(&self) -> f64 {
+        self.get("K").parse().unwrap_or(f64::NAN)
     }
 
     pub fn get(&self, parameter: &str) -> &str {
@@ -233,8 +252,11 @@ impl Sweep {
             (low_latency(self) != low_latency(other), "--low-latency"),
             (!differs("decoder") && differs("interleave"), "--interleave"),
             (differs("channel"), "--channel"),
+            (!differs("decoder") && differs("effort"), "--effort"),
             (!differs("decoder") && differs("passes"), "--passes"),
             (!differs("decoder") && differs("feedback_scale"), "--feedback-scale"),
+            (!differs("decoder") && differs("feedback_memory"), "--feedback-memory"),
+            (!differs("decoder") && !differs("crc") && differs("stop"), "--stop"),
             (
                 !self.curves.iter().map(identity).eq(other.curves.iter().map(identity)),
                 "the designs or decoders",
@@ -274,7 +296,7 @@ impl Sweep {
             for (curve, level) in part.places() {
                 let mut point = part.point((curve, level)).clone();
                 if part.curves[curve].timing != first.curves[curve].timing {
-                    point.counts.cycles = 0;
+                    point.counts.leave_cycles_out();
                 }
                 whole.curves[curve].points[level] = point;
             }

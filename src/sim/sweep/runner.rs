@@ -29,7 +29,7 @@ const TICK: Duration = Duration::from_millis(100);
 
 /// The work done by this process, thrown-away frames included.
 #[derive(Clone, Copy, Default)]
-pub struct Effort {
+pub struct Work {
     pub frames: u64,
     pub iterations: u64,
     /// The time in the decoder, summed over threads.
@@ -58,7 +58,7 @@ struct Task {
 struct Board {
     sweep: Sweep,
     tasks: Vec<Task>,
-    effort: Effort,
+    work: Work,
     cancelled: bool,
 }
 
@@ -69,7 +69,7 @@ pub fn run(
     threads: usize,
     isa: Isa,
     mut on_tick: impl FnMut(&Sweep, &Progress) -> Result<()>,
-) -> Result<(Sweep, Effort)> {
+) -> Result<(Sweep, Work)> {
     for (curve, Trial { decoder, .. }) in sweep.curves.iter_mut().zip(trials) {
         if curve.subject.emit.is_some() && curve.memory_bits.is_none() {
             curve.memory_bits = Some(rtl::memory_bits(&decoder.design.clone().into())?);
@@ -83,12 +83,12 @@ pub fn run(
         Task { place, issued, early: BTreeMap::new(), seconds_a_frame: None, started: false, counts_cycles }
     };
     let tasks = sweep.places().into_iter().map(task).collect();
-    let board = Mutex::new(Board { sweep, tasks, effort: Effort::default(), cancelled: false });
+    let board = Mutex::new(Board { sweep, tasks, work: Work::default(), cancelled: false });
     let (alive, ended) = mpsc::channel::<()>();
     thread::scope(|scope| {
         for alive in std::iter::repeat_n(alive, threads) {
             let board = &board;
-            scope.spawn(move || (work(board, trials, threads, isa), drop(alive)));
+            scope.spawn(move || (serve(board, trials, threads, isa), drop(alive)));
         }
         while ended.recv_timeout(TICK) == Err(mpsc::RecvTimeoutError::Timeout) {
             let (sweep, progress) = {
@@ -100,14 +100,14 @@ pub fn run(
         Ok::<_, Error>(())
     })?;
     let board = board.into_inner().unwrap_or_else(PoisonError::into_inner);
-    Ok((board.sweep, board.effort))
+    Ok((board.sweep, board.work))
 }
 
 fn lock(board: &Mutex<Board>) -> MutexGuard<'_, Board> {
     board.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn work(board: &Mutex<Board>, trials: &[Trial], threads: usize, isa: Isa) {
+fn serve(board: &Mutex<Board>, trials: &[Trial], threads: usize, isa: Isa) {
     let mut current = None;
     loop {
         let Some((task, (curve, level), batch)) = lock(board).take(trials, threads) else { return };
@@ -122,9 +122,9 @@ fn work(board: &Mutex<Board>, trials: &[Trial], threads: usize, isa: Isa) {
         if let Some(saturation) = saturation {
             board.sweep.curves[curve].points[level].saturation = saturation;
         }
-        board.effort.frames += batch.frames as u64;
-        board.effort.iterations += groups.iter().map(|group| group.iterations).sum::<u64>();
-        board.effort.decoding += decoding;
+        board.work.frames += batch.frames as u64;
+        board.work.iterations += groups.iter().map(|group| group.iterations).sum::<u64>();
+        board.work.decoding += decoding;
         board.tasks[task].seconds_a_frame = Some(busy.as_secs_f64() / batch.frames as f64);
         board.count(task, batch.first_frame, groups);
     }
@@ -177,7 +177,7 @@ impl Board {
             let Some(group) = early.remove(&counts.frames) else { return };
             *counts += group;
             if !*counts_cycles {
-                counts.cycles = 0;
+                counts.leave_cycles_out();
             }
         }
         early.clear();

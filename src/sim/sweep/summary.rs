@@ -26,6 +26,9 @@ pub struct Row {
     /// In a loop, summed over the passes.
     pub mean_cycles: Option<f64>,
     pub mean_passes: Option<f64>,
+    pub mean_iterations: Option<f64>,
+    /// Of a core that is kept busy.
+    pub payload_bits_per_cycle: Option<f64>,
     pub channel_saturation: Option<f64>,
     pub soft_saturation: Option<f64>,
     /// No other core of this code is as good in loss, memory and cycles, and better in one.
@@ -90,7 +93,7 @@ fn crossing(curve: &Curve, levels: &[f64], target: f64) -> Result<(usize, f64), 
     }
 }
 
-fn row(curve: &Curve, design: String, levels: &[f64], target: f64) -> Row {
+pub fn row(curve: &Curve, design: String, levels: &[f64], target: f64) -> Row {
     let crossing = crossing(curve, levels, target);
     let between = |value: &dyn Fn(usize) -> Option<f64>| {
         let &(above, share) = crossing.as_ref().ok()?;
@@ -106,10 +109,12 @@ fn row(curve: &Curve, design: String, levels: &[f64], target: f64) -> Row {
         gap: crossing.as_ref().err().cloned(),
         loss_db: None,
         memory_bits: curve.memory_bits,
-        mean_cycles: measured(|point| {
-            (point.counts.cycles > 0).then(|| point.counts.mean(point.counts.cycles))
-        }),
+        mean_cycles: measured(|point| point.counts.mean_cycles(point.counts.cycles)),
         mean_passes: measured(|point| Some(point.counts.mean(point.counts.passes))),
+        mean_iterations: measured(|point| Some(point.counts.mean(point.counts.iterations))),
+        payload_bits_per_cycle: between(&|level| {
+            curve.points[level].counts.throughput(curve.subject.payload_bits())
+        }),
         channel_saturation: saturation(|point| Some(point.saturation?.channel)),
         soft_saturation: saturation(|point| Some(point.saturation?.soft)),
         pareto: false,
@@ -118,11 +123,12 @@ fn row(curve: &Curve, design: String, levels: &[f64], target: f64) -> Row {
 
 fn loop_exit(curves: &[(&Curve, String)]) -> Option<&'static str> {
     let subjects = curves.iter().map(|(curve, _)| &curve.subject);
-    let looping = subjects.filter(|subject| !subject.get("feedback_scale").is_empty());
-    Some(match looping.map(|subject| subject.get("crc") != "none").all_equal_value() {
-        Ok(true) => "when its CRC passes",
-        Ok(false) => "when it is right, which a real receiver cannot know without a CRC",
-        Err(mixed) => mixed.0.map(|_| "when its CRC passes or, without a CRC, when it is right")?,
+    let mut stops = subjects.filter(|subject| subject.loops()).map(|subject| subject.get("stop"));
+    Some(match stops.all_equal_value() {
+        Ok("crc") => "when its CRC passes",
+        Ok("converged") => "when it converges",
+        Ok(_) => "when it is right, which a real receiver cannot know",
+        Err(mixed) => mixed.0.map(|_| "by the stop rule in its design's name")?,
     })
 }
 
@@ -200,19 +206,20 @@ impl fmt::Display for Summary {
             let passes = |text: String| loop_exit.map_or(String::new(), |_| format!("  {text:>6}"));
             writeln!(
                 f,
-                "{:width$}  Eb/N0 dB  loss dB  memory bits    cycles  % saturated: channel   soft{}",
+                "{:width$}  Eb/N0 dB  loss dB  memory bits    cycles  bits/cycle  % saturated: channel   soft{}",
                 "design",
                 passes("passes".to_owned())
             )?;
             for row in rows {
                 writeln!(
                     f,
-                    "{:width$}  {:>8}  {:>7}  {:>11}  {:>8}  {:>20}  {:>5}{}{}{}",
+                    "{:width$}  {:>8}  {:>7}  {:>11}  {:>8}  {:>10}  {:>20}  {:>5}{}{}{}",
                     row.design,
                     figure(row.ebn0_db, 2),
                     figure(row.loss_db, 2),
                     figure(row.memory_bits.map(|bits| bits as f64), 0),
                     figure(row.mean_cycles, 0),
+                    figure(row.payload_bits_per_cycle, 4),
                     figure(row.channel_saturation.map(|share| 100.0 * share), 2),
                     figure(row.soft_saturation.map(|share| 100.0 * share), 1),
                     passes(figure(row.mean_passes, 2)),

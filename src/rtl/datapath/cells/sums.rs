@@ -2,7 +2,7 @@
 
 use super::message::{certain, hard, magnitude, operands, pipelined};
 use crate::{
-    rtl::builder::{Module, concat, index_bits, mux, zeros},
+    rtl::builder::{Expr, Module, concat, index_bits, mux, zeros},
     schedule::pipeline::Phase,
 };
 
@@ -95,4 +95,16 @@ pub fn cost(qc: usize) -> Module {
     let (bit, llr) = (m.input("code_bit", 1, "the candidate's bit"), m.input("llr", qc, "the channel LLR"));
     m.output("cost", mux(llr.msb().equals(&bit), zeros(qc - 1), magnitude(&llr)), "the position's cost");
     m
+}
+
+/// The sum of `count` unsigned `values`. A register follows each run of so many adders `in_series`.
+pub fn adder_tree(m: &mut Module, values: &Expr, count: usize, in_series: usize) -> Expr {
+    (1..=index_bits(count)).fold(values.clone(), |sums, level| {
+        let width = values.width() / count + level;
+        let added = m.each_lane(&format!("added{level}"), count >> level, [&sums], |[pair]| {
+            let [a, b] = pair.halves();
+            a.resize(width) + b.resize(width)
+        });
+        m.after(usize::from(level % in_series == 0), &format!("sums{level}"), added)
+    })
 }

@@ -1,0 +1,89 @@
+//! One frame on a core's ports, with all that the model and the cycle model predict for it.
+
+use std::ops::RangeInclusive;
+
+use itertools::Itertools;
+
+use super::core_timing::{CodeTiming, CoreTiming};
+use crate::{
+    design::{Design, effort::Effort, table::Table},
+    error::Result,
+};
+
+pub struct Frame {
+    pub tag: Tag,
+    /// LLRs, or an encoder's payload.
+    pub input: Vec<i32>,
+    pub bits: Vec<i32>,
+    pub soft: Vec<i32>,
+    /// The winner, the iterations, converged, the CRC pass, and the latency. With frame control, the metric and the
+    /// magnitude follow.
+    pub status: Vec<i32>,
+    /// The frame is a further pass of the codeword before it.
+    pub repeats_codeword: bool,
+}
+
+/// What a frame tells a core that has a tag.
+#[derive(Clone, Copy, Default)]
+pub struct Tag {
+    pub index: usize,
+    pub rnti: u16,
+    pub id: u16,
+    pub effort: Effort,
+}
+
+impl Tag {
+    pub fn is_past(self, table: &Table) -> bool {
+        self.index >= table.rows.len()
+    }
+
+    /// The row that the core takes.
+    pub fn row(self, table: &Table) -> usize {
+        if self.is_past(table) { 0 } else { self.index }
+    }
+
+    /// The design of one frame on the ports.
+    pub fn design(self, table: &Table) -> Design {
+        let mut design = table.rows[self.row(table)].segment();
+        if table.is_indexed() {
+            design.code.rnti = design.code.rnti.and(Some(self.rnti));
+        }
+        design
+    }
+}
+
+/// The values that fit a lane of the input stream.
+pub fn lane_range(table: &Table) -> RangeInclusive<i32> {
+    let half = 1 << (table.limits().stream_bits() - 1);
+    if table.is_encoder { 0..=1 } else { -half..=half - 1 }
+}
+
+/// A user's frame, as the frames that it is on the ports.
+pub fn segments(table: &Table, design: &Design, mut input: Vec<f64>) -> Vec<Vec<f64>> {
+    if let Some(chain) = design.chain.filter(|_| table.is_encoder) {
+        input.splice(0..0, vec![0.0; chain.leading_zeros()]);
+    }
+    input.chunks_exact(table.frame_sizes(design).0).map(Vec::from).collect()
+}
+
+/// LLRs are only fitted to the stream's lanes, so that the core's own clamp is tested.
+pub fn predict(table: &Table, timing: &CoreTiming, tag: Tag, values: &[f64]) -> Result<Frame> {
+    let (lane, design) = (lane_range(table), tag.design(table));
+    let input: Vec<i32> =
+        values.iter().map(|value| (value.round() as i32).clamp(*lane.start(), *lane.end())).collect();
+    let numbers = |bits: Vec<u8>| bits.into_iter().map(i32::from).collect();
+    let timing = match timing.code(tag.row(table)) {
+        CodeTiming::Decoder(timing) => timing,
+        &CodeTiming::Encoder { latency } => {
+            let bits = numbers(design.encode(&input.iter().map(|&bit| bit as u8).collect_vec())?);
+            let status = vec![0, 0, 0, 0, latency as i32];
+            return Ok(Frame { tag, input, bits, soft: Vec::new(), status, repeats_codeword: false });
+        }
+    };
+    let mut decoded = design.decode_with(values, tag.effort)?;
+    decoded.crc_ok = decoded.crc_ok.filter(|_| !tag.is_past(table));
+    let mut status = decoded.status(decoded.latency(timing, tag.effort)).to_vec();
+    status.extend(table.has_frame_control().then(|| decoded.fit()).into_iter().flatten());
+    let soft = decoded.soft.into_iter().map(|value| value as i32).collect();
+    Ok(Frame { tag, input, bits: numbers(decoded.bits), soft, status, repeats_codeword: false })
+}

@@ -1,0 +1,133 @@
+//! One pass of some frames through a decoder: what comes out, and what it costs.
+
+use crate::{
+    code::bits::{distance, pack},
+    design::effort::Effort,
+    model::{
+        decoder::{Decoder, Kind, Prepared},
+        recovery::Recovery,
+        vector::simd::{Element, Isa},
+    },
+    schedule::{Run, Throughput, throughput::Visit},
+};
+
+/// One frame's way through the decoder.
+#[derive(Clone, Copy, Default)]
+pub struct Outcome {
+    graphs: usize,
+    winner: usize,
+    any_right: bool,
+    pub iterations: u64,
+    pub cycles: u64,
+    pub bit_errors: u64,
+    pub converged: bool,
+    pub crc_ok: Option<bool>,
+}
+
+impl Outcome {
+    /// Of a frame that has these two segments.
+    fn joined(self, other: Self) -> Self {
+        Self {
+            iterations: self.iterations + other.iterations,
+            cycles: self.cycles + other.cycles,
+            bit_errors: self.bit_errors + other.bit_errors,
+            converged: self.converged && other.converged,
+            crc_ok: self.crc_ok.zip(other.crc_ok).map(|(first, second)| first && second),
+            ..other
+        }
+    }
+}
+
+/// A decoder at work, with the cycle model of its core.
+pub struct Decoding<'a, T> {
+    decoder: &'a Decoder,
+    prepared: Prepared<T>,
+    recovery: Option<Recovery>,
+    pub throughput: Option<Throughput>,
+    /// What each segment of the last pass asked of the core.
+    pub visits: Vec<Visit>,
+}
+
+impl<'a, T: Element> Decoding<'a, T> {
+    pub fn new(decoder: &'a Decoder, throughput: Option<Throughput>, isa: Isa) -> Self {
+        let recovery = Recovery::of(&decoder.design);
+        Self { decoder, prepared: decoder.prepare(isa), recovery, throughput, visits: Vec::new() }
+    }
+
+    /// Decodes `frames` as they are received. `sent` gives a frame's payload.
+    pub fn run<'p>(
+        &mut self,
+        frames: &[T],
+        effort: Effort,
+        soft: Option<&mut [f32]>,
+        sent: impl Fn(usize) -> &'p [u64],
+    ) -> Vec<Outcome> {
+        let count = self.decoder.design.segments();
+        let errors = |segment: usize, found: &[u64]| {
+            distance(&sent(segment / count)[segment % count * found.len()..], found)
+        };
+        let Some(llrs) = self.recovery.as_ref().map(|recovery| recovery.recover(frames)) else {
+            return self.run_segments(frames, effort, soft, errors);
+        };
+        let mut beta = soft.is_some().then(|| vec![0.0; llrs.len()]);
+        let outcomes = self.run_segments(&llrs, effort, beta.as_deref_mut(), errors);
+        if let (Some(recovery), Some(soft), Some(beta)) = (&self.recovery, soft, beta) {
+            recovery.match_soft(frames, &beta, soft);
+        }
+        outcomes
+            .chunks(count)
+            .filter_map(|segments| segments.iter().copied().reduce(Outcome::joined))
+            .collect()
+    }
+
+    /// `errors` compares the payload that was found for a segment with the one that was sent.
+    fn run_segments(
+        &mut self,
+        llrs: &[T],
+        effort: Effort,
+        mut soft: Option<&mut [f32]>,
+        errors: impl Fn(usize, &[u64]) -> u64,
+    ) -> Vec<Outcome> {
+        let (n, l) = (self.decoder.design.code.length(), self.decoder.design.l());
+        let engine = match &mut self.prepared {
+            Prepared::Batches(engine) => engine,
+            Prepared::Frames(decode) => {
+                let outcome = |(frame, llr)| {
+                    let decoded = decode(llr);
+                    let room = soft.iter_mut().flat_map(|soft| &mut soft[frame * n..][..n]);
+                    room.zip(decoded.soft).for_each(|(room, value)| *room = value as f32);
+                    let bit_errors = errors(frame, &pack(&decoded.bits));
+                    Outcome { iterations: 1, bit_errors, crc_ok: decoded.crc_ok, ..Outcome::default() }
+                };
+                return llrs.chunks(n).enumerate().map(outcome).collect();
+            }
+        };
+
+        let mut outcomes = vec![Outcome::default(); llrs.len() / n];
+        let mut iterations = vec![0; outcomes.len() * l];
+        engine.run(llrs, &[effort], soft, |end| {
+            let (outcome, errors) = (&mut outcomes[end.frame], errors(end.frame, end.payload));
+            iterations[end.frame * l + outcome.graphs] = end.iterations;
+            outcome.graphs += 1;
+            outcome.iterations += end.iterations as u64;
+            outcome.any_right |= errors == 0;
+            if end.wins {
+                (outcome.winner, outcome.bit_errors, outcome.crc_ok) = (end.graph, errors, end.report.crc_ok);
+                outcome.converged = end.report.converged;
+            }
+        });
+        self.visits.clear();
+        for (outcome, iterations) in outcomes.iter_mut().zip(iterations.chunks(l)) {
+            if let Some(throughput) = &self.throughput {
+                let run = Run { effort, iterations: &iterations[..outcome.graphs], winner: outcome.winner };
+                outcome.cycles = throughput.timing().latency(&run);
+                self.visits.push(throughput.visit(&run));
+            }
+            if self.decoder.kind == Kind::ScanlBound && outcome.any_right {
+                (outcome.bit_errors, outcome.converged) = (0, true);
+                outcome.crc_ok = outcome.crc_ok.and(Some(true));
+            }
+        }
+        outcomes
+    }
+}

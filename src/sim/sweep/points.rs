@@ -1,0 +1,64 @@
+//! The points of a sweep, as a table to read.
+
+use itertools::Itertools;
+
+use super::{Subject, Sweep, summary::labels};
+use crate::sim::counts::Counts;
+
+/// A heading, and the cell of a point. A column in which no point has a cell is left out.
+type Column = (&'static str, fn(&Subject, &Counts) -> Option<String>);
+
+const COLUMNS: [Column; 11] = [
+    ("frames", |_, counts| Some(counts.frames.to_string())),
+    ("errors", |_, counts| Some(counts.block_errors.to_string())),
+    ("undetected", |subject, counts| {
+        let has_test = subject.get("crc") != "none" || subject.get("stop") == "converged";
+        counts.undetected_errors.filter(|_| has_test).map(|errors| errors.to_string())
+    }),
+    ("BLER", |_, counts| Some(format!("{:.2e}", counts.bler()))),
+    ("95% interval", |_, counts| {
+        let (low, high) = counts.interval();
+        Some(if low > 0.0 { format!("{low:.2e} to {high:.2e}") } else { format!("below {high:.2e}") })
+    }),
+    ("iterations", |_, counts| Some(format!("{:.2}", counts.mean(counts.iterations)))),
+    ("passes", |subject, counts| subject.loops().then(|| format!("{:.2}", counts.mean(counts.passes)))),
+    ("bits/cycle", |subject, counts| {
+        counts.throughput(subject.payload_bits()).map(|bits| format!("{bits:.4}"))
+    }),
+    ("cycles: median", |_, counts| counts.latency_spread()[0].map(|cycles| cycles.to_string())),
+    ("99%", |_, counts| counts.latency_spread()[1].map(|cycles| cycles.to_string())),
+    ("worst", |_, counts| counts.latency_spread()[2].map(|cycles| cycles.to_string())),
+];
+
+/// A line for each point of the sweep, or of its shard.
+pub fn table(sweep: &Sweep) -> String {
+    let (labels, places) = (labels(&sweep.curves), sweep.places().into_iter().sorted().collect_vec());
+    let points = || places.iter().map(|&place| (&sweep.curves[place.0].subject, &sweep.point(place).counts));
+    let column = |heading: &str, cells: Vec<String>| [vec![heading.to_owned()], cells].concat();
+
+    let designs = column("design", places.iter().map(|&(curve, _)| labels[curve].clone()).collect());
+    let width = widest(&designs);
+    let mut lines = designs.iter().map(|design| format!("{design:width$}")).collect_vec();
+    let levels = places.iter().map(|&(_, level)| format!("{:.2}", sweep.settings.ebn0_db[level]));
+    let figures = COLUMNS.iter().filter_map(|(heading, cell)| {
+        let cells = points().map(|(subject, counts)| cell(subject, counts)).collect_vec();
+        let shown = cells.iter().map(|cell| cell.clone().unwrap_or_else(|| "-".to_owned()));
+        cells.iter().any(Option::is_some).then(|| column(heading, shown.collect()))
+    });
+    for cells in std::iter::once(column("Eb/N0", levels.collect())).chain(figures) {
+        let width = widest(&cells);
+        lines.iter_mut().zip(cells).for_each(|(line, cell)| *line += &format!("  {cell:>width$}"));
+    }
+    if points().any(|(subject, _)| subject.loops()) {
+        let rates = |counts: &Counts| {
+            counts.bler_after_each_pass().iter().map(|bler| format!("{bler:7.1e}")).join(" ")
+        };
+        let cells = column("BLER after each pass", points().map(|(_, counts)| rates(counts)).collect());
+        lines.iter_mut().zip(cells).for_each(|(line, cell)| *line += &format!("  {cell}"));
+    }
+    lines.join("\n") + "\n"
+}
+
+fn widest(cells: &[String]) -> usize {
+    cells.iter().map(|cell| cell.chars().count()).fold(0, usize::max)
+}

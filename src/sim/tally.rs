@@ -1,0 +1,71 @@
+//! Counts the frames of a batch as they leave the loop.
+
+use super::{
+    counts::Counts,
+    pass::Outcome,
+    receiver::{Stop, exchange::Open},
+    source::GROUP,
+};
+use crate::schedule::{Throughput, throughput::Visit};
+
+/// The counts of a batch so far.
+pub struct Tally {
+    groups: Vec<Counts>,
+    /// For each group, what its frames asked of the core, each visit with its frame.
+    visits: Vec<Vec<(usize, Visit)>>,
+    passes: usize,
+    stop: Stop,
+}
+
+impl Tally {
+    pub fn new(groups: usize, passes: usize, stop: Stop) -> Self {
+        let empty = Counts { errors_before_last_pass: vec![0; passes - 1], ..Counts::default() };
+        Self { groups: vec![empty; groups], visits: vec![Vec::new(); groups], passes, stop }
+    }
+
+    /// There is one of `visits` for each segment of the `open` frames, if the decoder has a core.
+    pub fn note_visits(&mut self, open: &[Open], visits: &[Visit]) {
+        let segments = visits.len() / open.len().max(1);
+        for (open, visits) in open.iter().zip(visits.chunks(segments.max(1))) {
+            self.visits[open.frame / GROUP].extend(visits.iter().map(|&visit| (open.frame, visit)));
+        }
+    }
+
+    /// Counts one `pass` of a frame, and tells whether the frame leaves the loop. It then stays as it is through the
+    /// passes that remain.
+    pub fn count(&mut self, open: &Open, outcome: &Outcome, pass: usize) -> bool {
+        let is_accepted = match self.stop {
+            Stop::Crc => outcome.crc_ok == Some(true),
+            Stop::Converged => outcome.converged,
+            Stop::Genie => outcome.bit_errors == 0,
+        };
+        let leaves = is_accepted || pass + 1 == self.passes;
+        let (counts, is_wrong) = (&mut self.groups[open.frame / GROUP], u64::from(outcome.bit_errors > 0));
+        counts.passes += 1;
+        counts.iterations += outcome.iterations;
+        counts.cycles += outcome.cycles;
+        let covered =
+            counts.errors_before_last_pass.iter_mut().skip(pass).take(if leaves { self.passes } else { 1 });
+        covered.for_each(|errors| *errors += is_wrong);
+        if leaves {
+            counts.frames += 1;
+            counts.block_errors += is_wrong;
+            *counts.undetected_errors.get_or_insert(0) += is_wrong * u64::from(is_accepted);
+            counts.bit_errors += outcome.bit_errors;
+            if open.cycles > 0 {
+                counts.latencies.add(open.cycles, 1);
+            }
+        }
+        leaves
+    }
+
+    /// The core gets the passes of one frame after another, as it does from the loop's vectors.
+    pub fn finish(mut self, throughput: Option<&Throughput>) -> Vec<Counts> {
+        for (counts, mut visits) in self.groups.iter_mut().zip(self.visits) {
+            visits.sort_by_key(|(frame, _)| *frame);
+            let visits: Vec<_> = visits.into_iter().map(|(_, visit)| visit).collect();
+            counts.busy_cycles = throughput.map_or(0, |throughput| throughput.busy_cycles(&visits));
+        }
+        self.groups
+    }
+}
