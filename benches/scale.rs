@@ -4,9 +4,9 @@
 //! - `gain`: what the default gain loses against the best one, and `--llr-scale auto` against the default gain.
 //! - `warnings`: a scale that loses frames draws a warning, and the right one draws none.
 
-#[path = "../tests/common/mod.rs"]
+#[path = "../tests/suite/common/mod.rs"]
 mod common;
-#[path = "../tests/grid/mod.rs"]
+#[path = "../tests/suite/grid/mod.rs"]
 mod grid;
 
 use std::process::ExitCode;

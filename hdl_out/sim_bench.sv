@@ -16,12 +16,20 @@ module hwgen_bench;
 `endif
 
 `ifdef HWGEN_TAG_BITS
-    localparam HAS_TAG = 1, STATUS_BITS = 40;
-    reg [`HWGEN_TAG_BITS-1:0] llr_tuser = 0;
-    reg [31-`HWGEN_TAG_BITS:0] unused_tag_bits;
+    localparam TAG_BITS = `HWGEN_TAG_BITS;
+    reg [TAG_BITS-1:0] llr_tuser = 0;
+    reg [64-TAG_BITS:0] unused_tag_bits;
 `else
-    localparam HAS_TAG = 0, STATUS_BITS = 32;
+    localparam TAG_BITS = 0;
 `endif
+`ifdef HWGEN_FRAME_CONTROL
+    localparam HAS_CONTROL = 1;
+`else
+    localparam HAS_CONTROL = 0;
+`endif
+    // The fields of frame control lie above a table's: in the tag from this bit on, and in the status from that one.
+    localparam TAG_ID = TAG_BITS - 40 * HAS_CONTROL, STATUS_ID = TAG_ID > 0 ? 40 : 32;
+    localparam STATUS_BITS = STATUS_ID + 80 * HAS_CONTROL;
 `ifdef HWGEN_ENCODER // its payload takes the place of the LLRs, and its coded bits that of the decoded ones
     localparam IS_ENCODER = 1;
 `else
@@ -30,7 +38,7 @@ module hwgen_bench;
 
     localparam WIDTH = LANES * LANE_BITS;
     localparam BEATS = (N + LANES - 1) / LANES; // of the spare frame, which is the longest
-    localparam ROW = N + K + 5; // room for a line of any file
+    localparam ROW = N + K + 7; // room for a line of any file
     localparam SPARE = -1;     // the frame number of spare.txt
     localparam NEVER = -2;
     localparam AT_OUTPUT = -1; // as a reset time: once an output beat is offered
@@ -40,10 +48,8 @@ module hwgen_bench;
     // The streams, and the files that hold their values.
     localparam [1:0] LLR = 0, BITS = 1, SOFT = 2, STATUS = 3;
     // The fields of a line of codes.txt.
-    localparam INDEX = 0, INPUTS = 2, OUTPUTS = 3, IS_ERROR = 4;
-`ifdef HWGEN_TAG_BITS
-    localparam RNTI = 1;
-`endif
+    localparam INDEX = 0, INPUTS = 2, OUTPUTS = 3, IS_ERROR = 4, ID = 5;
+    localparam CODE_FIELDS = TAG_BITS == 0 ? 0 : 5 + 4 * HAS_CONTROL;
     // How the outputs are taken: as they come; with stalls everywhere; or with one stream blocked. That one
     // waits for the other's frame, takes its first two frames only when the core is full, and takes each beat
     // only after it has been offered.
@@ -55,7 +61,8 @@ module hwgen_bench;
     wire [WIDTH-1:0] soft_tdata;
     wire [31:0] bits_tdata;
     wire [STATUS_BITS-1:0] bits_tuser;
-    wire [63:0] status = {{64-STATUS_BITS{1'b0}}, bits_tuser};
+    wire [127:0] status = {{128-STATUS_BITS{1'b0}}, bits_tuser};
+    wire [15:0] soft_tuser;
     wire llr_tready, bits_tvalid, bits_tlast, soft_tvalid, soft_tlast;
 
     `HWGEN_CORE core (
@@ -75,6 +82,9 @@ module hwgen_bench;
         .s_axis_llr_tdata(llr_tdata), .s_axis_llr_tlast(llr_tlast),
         .s_axis_llr_tvalid(llr_tvalid), .s_axis_llr_tready(llr_tready),
 `ifdef HWGEN_SOFT_OUT
+`ifdef HWGEN_FRAME_CONTROL
+        .m_axis_soft_tuser(soft_tuser),
+`endif
         .m_axis_soft_tdata(soft_tdata), .m_axis_soft_tlast(soft_tlast),
         .m_axis_soft_tvalid(soft_tvalid), .m_axis_soft_tready(soft_tready),
 `endif
@@ -89,22 +99,25 @@ module hwgen_bench;
     localparam HAS_SOFT = 0;
     assign {soft_tdata, soft_tvalid, soft_tlast} = 0;
 `endif
+    generate if (HAS_SOFT == 0 || HAS_CONTROL == 0) begin : no_soft_id
+        assign soft_tuser = 0;
+    end endgenerate
 
     // The vectors: the current row of each file, and the rows of the spare frame, at ROW * file + index.
     integer file [0:3];
     integer row [0:4*ROW-1];
     integer spare [0:4*ROW-1];
-    // Each file's own place in codes.txt, the code of its current row at 5 * file + field, and that of the spare frame.
+    // Each file's own place in codes.txt, the code of its current row at 9 * file + field, and that of the spare frame.
     integer codes_file [0:3];
-    integer code [0:19];
-    integer spare_code [0:4];
+    integer code [0:35];
+    integer spare_code [0:8];
 
     // The position of each stream in its sequence of frames.
     integer frame [0:3];
     integer beat [0:3];
     reg [3:0] wrong;               // a mismatch in this frame has been reported
     reg [3:0] waiting;             // a beat was offered and not taken
-    reg [WIDTH+96:0] offered [0:3];
+    reg [WIDTH+160:0] offered [0:3];
 
     // The scenario.
     reg [8*20-1:0] scenario;
@@ -122,11 +135,22 @@ module hwgen_bench;
     reg passed = 1, moved, tracing = 0;
 
     function integer code_of(input [1:0] kind, input integer field);
-        code_of = code[5 * kind + field];
+        code_of = code[9 * kind + field];
+    endfunction
+
+    // The index and the RNTI, then the id and the three bytes of the effort.
+    function [63:0] tag_of(input [1:0] kind);
+        reg [31:0] of_table, effort;
+        begin
+            of_table = (code_of(kind, INDEX) + 256 * code_of(kind, INDEX + 1)) % (1 << TAG_ID);
+            effort = code_of(kind, ID + 1) + 256 * code_of(kind, ID + 2) + 65536 * code_of(kind, ID + 3);
+            tag_of = ({32'd0, effort} << 16 | {32'd0, code_of(kind, ID)}) << TAG_ID | {32'd0, of_table};
+        end
     endfunction
 
     function integer length(input [1:0] kind);
-        length = kind == STATUS ? 5 : kind == SOFT && IS_ENCODER != 0 ? 0 : code_of(kind, kind == BITS ? OUTPUTS : INPUTS);
+        length = kind == STATUS ? 5 + 2 * HAS_CONTROL : kind == SOFT && IS_ENCODER != 0 ? 0
+            : code_of(kind, kind == BITS ? OUTPUTS : INPUTS);
     endfunction
 
     function integer beats_of(input [1:0] kind, input integer lanes);
@@ -183,10 +207,10 @@ module hwgen_bench;
         integer field, from;
         begin
             from = codes_file[kind];
-            if (HAS_TAG != 0 && row_of(number) == 0) field = $fseek(from, 0, 0);
-            for (field = 0; field < 5; field = field + 1)
-                if (number == SPARE || HAS_TAG == 0) code[5 * kind + field] = spare_code[field];
-                else read(from, code[5 * kind + field]);
+            if (TAG_BITS != 0 && row_of(number) == 0) field = $fseek(from, 0, 0);
+            for (field = 0; field < 9; field = field + 1)
+                if (number == SPARE || field >= CODE_FIELDS) code[9 * kind + field] = spare_code[field];
+                else read(from, code[9 * kind + field]);
         end
     endtask
 
@@ -242,7 +266,10 @@ module hwgen_bench;
                     {31'd0, status[26]});
             compare(BITS, "code_error", word, code_of(BITS, IS_ERROR), {31'd0, status[27]});
             compare(BITS, "tuser_padding", word, 0, {28'd0, status[31:28]});
-            compare(BITS, "code", word, code_of(BITS, INDEX), status[63:32]);
+            compare(BITS, "code", word, code_of(BITS, INDEX), {24'd0, TAG_ID > 0 ? status[39:32] : 8'd0});
+            compare(BITS, "id", word, code_of(BITS, ID), {16'd0, status[STATUS_ID +: 16]});
+            compare(BITS, "metric", word, at(STATUS, 5), status[STATUS_ID + 16 +: 32]);
+            compare(BITS, "magnitude", word, at(STATUS, 6), status[STATUS_ID + 48 +: 32]);
             compare(BITS, "bits_tlast", word, {31'd0, word == beats_of(BITS, 32) - 1}, {31'd0, bits_tlast});
             step(BITS, beats_of(BITS, 32));
         end
@@ -257,6 +284,7 @@ module hwgen_bench;
                 value = soft_tdata[index % LANES * LANE_BITS +: LANE_BITS];
                 compare(SOFT, "soft", index, at(SOFT, index), {{32-LANE_BITS{value[LANE_BITS-1]}}, value});
             end
+            compare(SOFT, "soft_id", beat[SOFT], code_of(SOFT, ID), {16'd0, soft_tuser});
             compare(SOFT, "soft_tlast", beat[SOFT], {31'd0, beat[SOFT] == beats_of(SOFT, LANES) - 1},
                     {31'd0, soft_tlast});
             step(SOFT, beats_of(SOFT, LANES));
@@ -264,7 +292,7 @@ module hwgen_bench;
     endtask
 
     // Checks the AXI4-Stream rules on an output.
-    task check_rules(input [1:0] stream, input [8*11-1:0] port, input valid, ready, input [WIDTH+96:0] content);
+    task check_rules(input [1:0] stream, input [8*11-1:0] port, input valid, ready, input [WIDTH+160:0] content);
         begin
             if (valid !== 0 && valid !== 1) fail(port, "has an unknown tvalid");
             if (waiting[stream] && !valid) fail(port, "dropped tvalid before the beat was taken");
@@ -291,7 +319,7 @@ module hwgen_bench;
                         data[lane * LANE_BITS +: LANE_BITS] = low_bits(valid && index < length(LLR) ? at(LLR, index) : $random);
                     end
 `ifdef HWGEN_TAG_BITS
-                    {unused_tag_bits, llr_tuser} = valid && beat[LLR] == 0 ? 256 * code_of(LLR, RNTI) + code_of(LLR, INDEX) : $random;
+                    {unused_tag_bits, llr_tuser} = {1'b0, valid && beat[LLR] == 0 ? tag_of(LLR) : {2{$random}}};
 `endif
                     llr_tdata = data;
                     llr_tlast = valid ? beat[LLR] == beats_in(frame[LLR]) - 1 : $random < 0;
@@ -332,7 +360,7 @@ module hwgen_bench;
             end
             check_rules(BITS, IS_ENCODER != 0 ? "m_axis_code" : "m_axis_bits", bits_tvalid, bits_tready,
                         {{WIDTH{1'b0}}, bits_tlast, status, bits_tdata});
-            check_rules(SOFT, "m_axis_soft", soft_tvalid, soft_tready, {96'd0, soft_tlast, soft_tdata});
+            check_rules(SOFT, "m_axis_soft", soft_tvalid, soft_tready, {144'd0, soft_tuser, soft_tlast, soft_tdata});
             if (bits_tvalid && bits_tready) check_bits;
             if (soft_tvalid && soft_tready) check_soft;
         end
@@ -453,11 +481,11 @@ module hwgen_bench;
             if (IS_ENCODER == 0) file[SOFT] = $fopen("soft.txt", "r");
             file[STATUS] = $fopen("status.txt", "r");
             from = $fopen("spare.txt", "r");
-            for (index = 0; index < 5; index = index + 1)
-                if (HAS_TAG != 0) read(from, spare_code[index]);
+            for (index = 0; index < 9; index = index + 1)
+                if (index < CODE_FIELDS) read(from, spare_code[index]);
                 else spare_code[index] = index == INPUTS ? N : index == OUTPUTS ? K : 0;
             for (kind = 0; kind < 4; kind = kind + 1) begin
-                if (HAS_TAG != 0) codes_file[kind] = $fopen("codes.txt", "r");
+                if (TAG_BITS != 0) codes_file[kind] = $fopen("codes.txt", "r");
                 load_code(kind[1:0], SPARE);
                 for (index = 0; index < length(kind[1:0]); index = index + 1) read(from, spare[ROW * kind + index]);
             end

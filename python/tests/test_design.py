@@ -179,4 +179,40 @@ def test_the_turbo_receiver_gains_from_its_passes_and_verifies_the_core():
     output = subprocess.run([sys.executable, example], check=True, capture_output=True, text=True).stdout
     rates = [float(line.split()[3].rstrip(",")) for line in output.splitlines() if line.startswith("pass")]
     assert rates[-1] < rates[0] / 2
-    assert "PASS: 20 frames" in output
+    assert "PASS: " in output
+    assert "0 mismatches, 0 cycle mismatches" in output
+
+
+def test_each_frame_of_a_batch_has_its_own_effort():
+    design = hwgen.Design(N=64, L=4, T=3, perms="cyclic", preset="tuned", frame_control=True)
+    llr = np.round(np.random.default_rng(1).normal(4, 6, (2, 50, 64)))
+    graphs = np.arange(100).reshape(2, 50) % 2 + 1
+    mixed = design.decode(llr, graphs=graphs, iterations=2)
+    for count in (1, 2):
+        own = hwgen.Design(N=64, L=count, T=2, perms="cyclic", preset="tuned").decode(llr)
+        for name in ("bits", "soft", "winner", "iterations", "metric", "magnitude"):
+            assert np.array_equal(getattr(mixed, name)[graphs == count], getattr(own, name)[graphs == count])
+    assert np.array_equal(mixed.magnitude, np.abs(llr).sum(axis=-1))
+    assert np.array_equal(mixed.metric, (np.abs(llr) * ((llr <= 0) != design.encode(mixed.bits))).sum(axis=-1))
+    assert (design.decode(llr, graphs=1, first_graph=1000).winner == 3).all()
+    assert np.array_equal(design.decode(llr, graphs=0, iterations=99).cycles, design.decode(llr).cycles)
+
+
+@pytest.mark.parametrize(
+    ("effort", "cause"),
+    [
+        ({"graphs": -1}, "whole numbers from 0"),
+        ({"iterations": 1.5}, "whole numbers from 0"),
+        ({"iterations": float("nan")}, "whole numbers from 0"),
+        ({"first_graph": "1"}, "whole numbers from 0"),
+        ({"graphs": [1, 2]}, "one for each frame"),
+    ],
+)
+def test_a_bad_effort_names_its_cause(effort, cause):
+    with pytest.raises(ValueError, match=cause):
+        hwgen.Design(N=8, frame_control=True).decode(np.full((3, 8), 6.0), **effort)
+
+
+def test_an_effort_needs_frame_control():
+    with pytest.raises(ValueError, match="--frame-control on"):
+        hwgen.Design(N=8).decode(np.full(8, 6.0), graphs=1)

@@ -54,7 +54,7 @@ impl Args {
             hdl: self.hdl,
             vectors: match self.vectors.or(found.then_some(usual)) {
                 Some(folder) => Vectors::Folder(folder),
-                None => Vectors::Fresh(self.recipe.resolve()?),
+                None => Vectors::Fresh(Box::new(self.recipe.resolve()?)),
             },
             simulator: self.simulator.parse()?,
             stall: within("--stall", &self.stall, 0..=95)?,

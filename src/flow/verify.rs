@@ -27,7 +27,7 @@ const PASSES: [&str; 3] = ["idle", "stream", "robust"];
 /// The vectors to replay.
 pub enum Vectors {
     Folder(PathBuf),
-    Fresh(Recipe),
+    Fresh(Box<Recipe>),
 }
 
 /// A verification to run.

@@ -4,6 +4,10 @@
 //! its slots, for a context, and for the transfers of other frames. This model follows frames through those queues. It
 //! leaves out that a transfer gives way to the array's wide beats.
 
+use std::collections::VecDeque;
+
+use itertools::Itertools;
+
 use super::{
     capacity::Capacity,
     descriptor::Descriptor,
@@ -26,7 +30,7 @@ pub struct Throughput {
     timing: Timing,
     transfers: Transfers,
     cores: usize,
-    /// These two count those of all cores.
+    /// These two count those of one core.
     contexts: usize,
     slots: usize,
     /// The cycles for which a frame holds the input, and those until it has arrived.
@@ -52,8 +56,8 @@ impl Throughput {
             timing: Timing::new(core, own),
             transfers: Transfers::new(core, own),
             cores: core.cores,
-            contexts: core.cores * core.turn,
-            slots: core.cores * core.queue,
+            contexts: core.turn,
+            slots: core.queue,
             input: input as u64,
             arrival: arrival as u64,
             load_tail: own.follows_input.then_some(load_tail(core) as u64),
@@ -78,8 +82,8 @@ impl Throughput {
         };
         Visit {
             context: self.timing.decoding(run) + wait as u64 + self.turnover,
-            loader: (graphs * load / self.cores) as u64,
-            storer: ((stores * store + checks) / self.cores) as u64,
+            loader: (graphs * load) as u64,
+            storer: (stores * store + checks) as u64,
             last_store: last_store as u64,
         }
     }
@@ -87,7 +91,7 @@ impl Throughput {
     /// The cycles that `visits` take in all, in a core that gets the same ones over and over.
     pub fn busy_cycles(&self, visits: &[Visit]) -> u64 {
         // The first laps fill the queues, and as many again are measured.
-        let laps = (2 * self.slots).div_ceil(visits.len());
+        let laps = (2 * self.cores * self.slots).div_ceil(visits.len());
         let measured = laps * visits.len();
         let sent = self.departures(visits.iter().cycle().take(2 * measured));
         (sent[2 * measured - 1] - sent[measured - 1]) / laps as u64
@@ -95,31 +99,55 @@ impl Throughput {
 
     /// The cycle in which each frame has left.
     fn departures<'a>(&self, visits: impl Iterator<Item = &'a Visit>) -> Vec<u64> {
-        let load = self.transfers.load as u64;
-        let (mut decoded, mut sent) = (Vec::new(), Vec::new());
-        let mut contexts = vec![0; self.contexts];
-        let (mut input_is_free, mut loader_is_free, mut begins) = (0, 0, 0);
+        let mut cores = VecDeque::from(vec![
+            Queues { contexts: vec![0; self.contexts], ..Queues::default() };
+            self.cores
+        ]);
+        let (mut input_is_free, mut sent) = (0, Vec::new());
         for visit in visits {
-            let opens = earlier(&decoded, self.slots).max(input_is_free);
+            // The dispatcher goes round until a core has a free slot.
+            let opens = |core: &Queues| earlier(&core.decoded, self.slots).max(input_is_free);
+            cores.rotate_left(cores.iter().map(opens).position_min().unwrap_or(0));
+            let opens = opens(&cores[0]);
             input_is_free = opens + self.input;
-            let arrived = opens + self.arrival;
-
-            // A load follows the input only into an empty core.
-            let may_load =
-                self.load_tail.map_or(arrived, |_| earlier(&decoded, self.cores).clamp(opens, arrived));
-            let loads = may_load.max(loader_is_free);
-            loader_is_free = loads + visit.loader;
-            let loaded = (loads + load).max(arrived + self.load_tail.unwrap_or(0));
-
-            let Some(context) = contexts.iter_mut().min() else { break };
-            begins = loaded.max(begins).max(*context).max(earlier(&sent, self.slots));
-            *context = begins + visit.context;
-
-            decoded.push((*context + visit.last_store).max(earlier(&decoded, 1) + visit.storer));
-            sent.push(earlier(&decoded, 1).max(earlier(&sent, 1)) + self.transfers.streams as u64 + 1);
+            let decoded = self.decode(&mut cores[0], visit, opens);
+            sent.push(decoded.max(earlier(&sent, 1)) + self.transfers.streams as u64 + 1);
+            cores[0].sent.push(earlier(&sent, 1));
+            cores.rotate_left(1);
         }
         sent
     }
+
+    /// Takes a frame through one `core`, from the cycle in which it `opens`. Returns the cycle in which it is decoded.
+    fn decode(&self, core: &mut Queues, visit: &Visit, opens: u64) -> u64 {
+        let (arrived, is_empty) = (opens + self.arrival, earlier(&core.decoded, 1));
+        // A load follows the input only into an empty core.
+        let may_load = self.load_tail.map_or(arrived, |_| is_empty.clamp(opens, arrived));
+        let loads = may_load.max(core.loader_is_free);
+        core.loader_is_free = loads + visit.loader;
+        let loaded = (loads + self.transfers.load as u64).max(arrived + self.load_tail.unwrap_or(0));
+
+        let context = core.contexts.iter().position_min().unwrap_or(0);
+        let has_room = earlier(&core.sent, self.slots);
+        core.last_begin = loaded.max(core.last_begin).max(core.contexts[context]).max(has_room);
+        core.contexts[context] = core.last_begin + visit.context;
+
+        let decoded = (core.contexts[context] + visit.last_store).max(is_empty + visit.storer);
+        core.decoded.push(decoded);
+        decoded
+    }
+}
+
+/// The state of one core, in cycles from the start.
+#[derive(Clone, Default)]
+struct Queues {
+    /// When each context is free.
+    contexts: Vec<u64>,
+    loader_is_free: u64,
+    last_begin: u64,
+    /// These two have an entry for each frame so far.
+    decoded: Vec<u64>,
+    sent: Vec<u64>,
 }
 
 /// The entry of `cycles` that lies so many `frames` before the next.

@@ -147,12 +147,10 @@ struct Pass<'a, T> {
     soft: &'a [f32],
 }
 
+type Watcher<'a, T> = &'a mut dyn FnMut(Pass<T>);
+
 impl<T: Element> Typed<'_, T> {
-    fn simulate(
-        &mut self,
-        batch: &Batch,
-        mut watcher: Option<&mut dyn FnMut(Pass<T>)>,
-    ) -> (Vec<Counts>, Duration) {
+    fn simulate(&mut self, batch: &Batch, mut watcher: Option<Watcher<T>>) -> (Vec<Counts>, Duration) {
         let Trial { decoder, receiver } = self.trial;
         let design = &decoder.design;
         let source = Source::new(design, batch.ebn0_db, batch.seed);

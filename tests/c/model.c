@@ -1,4 +1,5 @@
-/* The C interface on the (8, 4) design in hdl_out, and on the two 5G NR codes in table. */
+/* The C interface on the (8, 4) design in hdl_out, on the same with frame control in controlled, and on
+ * the two 5G NR codes in table. */
 #include <assert.h>
 #include <stddef.h>
 #include <string.h>
@@ -66,6 +67,28 @@ static void try_batch(const hwgen_model *model) {
     assert(hwgen_decode_batch(model, FRAMES, llr, 7, bits, 4, soft, status, 0) == HWGEN_BAD_LENGTH);
 }
 
+/* `llr` is the main frame, whose one wrong LLR is -2. */
+static void try_efforts(const hwgen_model *plain, const int32_t *llr) {
+    const hwgen_effort efforts[2] = {{1, 1, 4}, {0, 0, 0}};
+    int32_t twice[16];
+    uint8_t bits[8];
+    hwgen_status one, status[2];
+    hwgen_fit fit, fits[2];
+    hwgen_model *model;
+
+    for (int i = 0; i < 16; ++i) twice[i] = llr[i % 8];
+    assert(hwgen_decode_with(plain, llr, 8, bits, 4, NULL, NULL, efforts, NULL) == HWGEN_BAD_VALUE);
+    assert(strstr(hwgen_last_error(), "--frame-control on"));
+    assert(hwgen_decode_batch_with(plain, 2, twice, 8, bits, 4, NULL, NULL, efforts, NULL, 1) == HWGEN_BAD_VALUE);
+    assert(hwgen_open("controlled/design.json", &model) == HWGEN_OK);
+    assert(hwgen_decode_with(model, llr, 8, bits, 4, NULL, &one, efforts, &fit) == HWGEN_OK);
+    assert(one.winner == 4 && one.iterations == 1 && fit.metric == 2 && fit.magnitude == 5 * 9 + 2 * 31 + 2);
+    assert(hwgen_decode_batch_with(model, 2, twice, 8, bits, 4, NULL, status, efforts, fits, 1) == HWGEN_OK);
+    assert(memcmp(&one, status, sizeof one) == 0 && memcmp(&fit, fits + 1, sizeof fit) == 0);
+    assert(status[1].iterations >= 6 && status[1].cycles > one.cycles);
+    hwgen_close(model);
+}
+
 int main(void) {
     const uint8_t payload[4] = {1, 0, 1, 1}, not_bits[4] = {0, 2, 0, 0}, word[8] = {1, 0, 1, 0, 0, 1, 0, 1};
     const int32_t llr[8] = {-9, 9, INT32_MIN, 9, -2, -9, INT32_MAX, -9};
@@ -90,6 +113,7 @@ int main(void) {
     assert(hwgen_decode(NULL, llr, 8, bits, 4, soft, &status) == HWGEN_NULL_POINTER && hwgen_n(NULL) == 0);
     assert(hwgen_has_recorded_timing(model) == 1 && hwgen_has_recorded_timing(NULL) == 0);
     try_batch(model);
+    try_efforts(model, llr);
     try_record(llr, status.cycles);
     hwgen_close(model);
     hwgen_close(NULL);

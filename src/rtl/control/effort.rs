@@ -1,6 +1,4 @@
 //! The effort of the frame in a context: that of its tag with frame control, and else that of its code.
-//!
-//! Each value comes a turn after the frame's `slot`, as those of the `lookup` do.
 
 use crate::{
     rtl::{
@@ -11,30 +9,34 @@ use crate::{
     schedule::{capacity::Capacity, descriptor::Descriptor},
 };
 
-/// The graphs of the frame's list, less one.
-pub fn last_place(
-    m: &mut Module,
-    core: &Capacity,
-    lookup: &Lookup<&Descriptor>,
-    tags: &Tags,
-    slot: &Expr,
-) -> Expr {
-    match core.frame_control {
-        true => m.next_turn("last_place", tags.last_places.part(slot)),
-        false => lookup.number(m, "last_place", core.graph_bits(), |own| own.graphs.len() - 1),
-    }
+pub struct Effort {
+    /// The graphs of the frame's list, less one.
+    pub last_place: Expr,
+    /// The most iterations of each graph, less one.
+    pub last_iteration: Expr,
 }
 
-/// The most iterations of each graph, less one.
-pub fn last_iteration(
-    m: &mut Module,
-    core: &Capacity,
-    lookup: &Lookup<&Descriptor>,
-    tags: &Tags,
-    slot: &Expr,
-) -> Expr {
-    match core.frame_control {
-        true => m.next_turn("last_iteration", tags.last_iterations.part(slot)),
-        false => lookup.number(m, "last_iteration", core.iteration_bits(), |own| own.max_iterations - 1),
+impl Effort {
+    /// It comes a turn after the frame's `slot`, as the values of the `lookup` do.
+    pub fn new(
+        m: &mut Module,
+        core: &Capacity,
+        lookup: &Lookup<&Descriptor>,
+        tags: &Tags,
+        slot: &Expr,
+    ) -> Self {
+        let mut limit =
+            |name: &str, of_slots: &Expr, bits: usize, of_code: fn(&Descriptor) -> usize| match core
+                .frame_control
+            {
+                true => m.next_turn(name, of_slots.part(slot)),
+                false => lookup.number(m, name, bits, of_code),
+            };
+        Self {
+            last_place: limit("last_place", &tags.last_places, core.graph_bits(), |own| own.graphs.len() - 1),
+            last_iteration: limit("last_iteration", &tags.last_iterations, core.iteration_bits(), |own| {
+                own.max_iterations - 1
+            }),
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! The controller: the states of a frame, and the counts of graphs and iterations.
 
-use super::{effort, orders::Orders};
+use super::{effort::Effort, orders::Orders};
 use crate::{
     rtl::{
         builder::{Expr, Module, case, index_bits, mux, named, when, zeros},
@@ -74,9 +74,9 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     m.comment("What depends on the frame's code.");
     let lookup = codes.by_code(&code, core.turn);
     let has_crc = lookup.flag(&mut m, "has_crc", |own| own.code.crc.is_some());
-    let last_iteration = effort::last_iteration(&mut m, core, &lookup, &tags, &slot);
+    let Effort { last_place, last_iteration } = Effort::new(&mut m, core, &lookup, &tags, &slot);
     // A lone graph wins whatever its CRC says, so its check can follow its write-back while the context moves on.
-    let is_lone = effort::last_place(&mut m, core, &lookup, &tags, &slot).is(0);
+    let is_lone = last_place.is(0);
     let awaits_crc = m.wire("awaits_crc", &has_crc & !&is_lone);
 
     m.comment("A graph ends when it converges, or with its last iteration.");

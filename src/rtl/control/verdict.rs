@@ -1,6 +1,6 @@
 //! The choice among the graphs, and the list exit.
 
-use super::effort;
+use super::effort::Effort;
 use crate::{
     design::options::Metric,
     rtl::{
@@ -29,7 +29,7 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let has_crc = lookup.flag(&mut m, "has_crc", |own| own.code.crc.is_some());
     let has_margin = lookup.flag(&mut m, "has_margin", |own| own.margin.is_some());
     let tags = Tags::inputs(&mut m, core);
-    let last_place = effort::last_place(&mut m, core, &lookup, &tags, &slot);
+    let last_place = Effort::new(&mut m, core, &lookup, &tags, &slot).last_place;
     let place = place_of(core, graph.clone(), graphs_before);
 
     m.comment("The comparisons take the turn before the decision.");

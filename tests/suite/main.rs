@@ -1,0 +1,38 @@
+//! All tests from outside the crate. They are one program, so that it is built once and keeps every processor busy.
+//!
+//! `cargo test --test suite matrix::` runs those of one file.
+
+mod common;
+mod grid;
+mod hardware;
+
+mod cli;
+mod curves;
+mod digests;
+mod effort;
+mod flows;
+mod folders;
+mod formal;
+mod inputs;
+mod layers;
+mod library;
+mod loops;
+mod matrix;
+mod misreads;
+mod mutation;
+mod names;
+mod nr;
+mod pruning;
+mod reference;
+mod rtl;
+mod scale;
+mod shared_files;
+mod signoff;
+mod slurm;
+mod soak;
+mod stored;
+mod sweep;
+mod synth;
+mod tables;
+mod tuned;
+mod verify;

@@ -1,0 +1,178 @@
+//! Does `verify` miss anything? Each mutant is a core with one operator altered, and plain `verify` must fail on it.
+//!
+//! `cargo test --test suite mutation:: -- --ignored --nocapture` runs 300 of them. `MUTATION_SEED` picks others.
+
+use std::sync::Mutex;
+
+use itertools::Itertools;
+use rand::{SeedableRng, seq::SliceRandom};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::common::Sandbox;
+
+/// The paper's rules; pruning with a CRC; and the bypass.
+const CORES: [&str; 3] = [
+    "--N 32 --P 4 --L 3 --T 3 --q 5 --io-lanes 4",
+    "--N 64 --K 34 --crc 6 --P 8 --L 3 --T 2 --q 5 --io-lanes 8 --preset fast --low-latency off",
+    "--N 128 --K 36 --P 16 --L 3 --T 3 --q 4 --preset fast",
+];
+
+const CHANGES: [(&str, &str); 14] = [
+    (" & ", " | "),
+    (" | ", " & "),
+    (" ^ ", " | "),
+    (" + ", " - "),
+    (" - ", " + "),
+    (" == ", " != "),
+    (" != ", " == "),
+    (" < ", " >= "),
+    (" << ", " >> "),
+    (" ? ", " == 1'b0 ? "),
+    ("~", ""),
+    ("!aresetn", "aresetn"),
+    ("if (write)", "if (!write)"),
+    ("if (read)", "if (!read)"),
+];
+
+/// Altered lines that no stimulus can tell from the original at the ports: a part of the line, and why.
+const EQUIVALENT: [(&str, &str); 9] = [
+    (
+        "wire wide = op_valid | op_wide",
+        "a pair of leaves is used in the cycle after its parent sets it, and its parent comes first",
+    ),
+    (".read(reading | runs)", "a payload of one word is read in full before the stream can stall"),
+    (
+        "origin = map_base[4:2] | ",
+        "under a stage permutation the columns flip only bits that are 0 in the base",
+    ),
+    ("{map_base[2] | map_base[3]", "in each graph one of the two is a lane's bit, and so 0 in the base"),
+    ("iteration <= iteration - 2'd1", "counting down from 0 also reaches 2 in the third iteration"),
+    (
+        "narrow_returns = op_valid | ",
+        "the further writes go to rows that are written again before they are read",
+    ),
+    (
+        "== OP_CLOSED) | (decode_detail == FORM_REP",
+        "this code's other nodes of four are parity checks, which take priority",
+    ),
+    (
+        ".read(read_valid | ~result_is_taken)",
+        "a step moves only two cycles before a free one, so its read never waits",
+    ),
+    (
+        "~(op_wide & (op_returns",
+        "loads wait for the result register anyway, and in this core the earlier steps meet no beat that reads a beta",
+    ),
+];
+
+/// Longer vectors, for the survivors.
+const LONGER: &str = "verify --frames 1200 --stall 30";
+
+#[derive(Clone)]
+struct Mutant {
+    core: &'static str,
+    file: String,
+    line: usize,
+    altered: String,
+}
+
+/// Every mutant of one file. The RAM of a small core uses only its last branch.
+fn mutants_of(core: &'static str, file: &str, text: &str) -> Vec<Mutant> {
+    let opens_body =
+        |line: &str| if file.ends_with("_ram.v") { line.contains("small_memory") } else { line == ");" };
+    let body = text.lines().enumerate().skip_while(|(_, line)| !opens_body(line));
+    let mut all = Vec::new();
+    for (line, code) in body.filter(|(_, code)| !code.trim_start().starts_with('/')) {
+        for (from, to) in CHANGES {
+            let alter = |(at, _)| format!("{}{to}{}", &code[..at], &code[at + from.len()..]);
+            all.extend(code.match_indices(from).map(alter).map(|altered| Mutant {
+                core,
+                file: file.to_owned(),
+                line,
+                altered,
+            }));
+        }
+    }
+    all
+}
+
+/// `count` mutants, from each module in turn, so that small modules are not outnumbered.
+fn draw(core: &'static str, count: usize, rng: &mut Xoshiro256PlusPlus) -> Vec<Mutant> {
+    let sandbox = Sandbox::new();
+    sandbox.ok(&format!("emit {core}"));
+    let files = sandbox.read("hdl_out/files.f");
+    let mut modules = files
+        .lines()
+        .map(|file| mutants_of(core, file, &sandbox.read(&format!("hdl_out/{file}"))))
+        .collect_vec();
+    modules.shuffle(rng);
+    modules.iter_mut().for_each(|mutants| mutants.shuffle(rng));
+    (0..count)
+        .flat_map(|round| modules.iter().filter_map(move |mutants| mutants.get(round)))
+        .take(count)
+        .cloned()
+        .collect()
+}
+
+fn survives(mutant: &Mutant, verify: &str) -> bool {
+    let (sandbox, file) = (Sandbox::new(), format!("hdl_out/{}", mutant.file));
+    sandbox.ok(&format!("emit {}", mutant.core));
+    let text = sandbox.read(&file);
+    let mut lines = text.lines().collect_vec();
+    lines[mutant.line] = &mutant.altered;
+    sandbox.write(&file, lines.join("\n") + "\n");
+    let run = sandbox.run(verify);
+    if run.code == Some(0) {
+        return true;
+    }
+    // A mutant that does not build would say nothing about the vectors.
+    run.exits(1, &["does not match the vectors"]);
+    false
+}
+
+/// Prints each survivor with its reason, and returns the survivors that have none, and the share caught.
+fn trial(count_a_core: usize, seed: u64) -> (Vec<String>, f64) {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
+    let mutants = CORES.iter().flat_map(|core| draw(core, count_a_core, &mut rng)).collect_vec();
+    let (queue, survivors) = (Mutex::new(mutants.iter()), Mutex::new(Vec::new()));
+    std::thread::scope(|scope| {
+        for _ in 0..std::thread::available_parallelism().map_or(1, usize::from) {
+            scope.spawn(|| {
+                for mutant in std::iter::from_fn(|| queue.lock().unwrap().next())
+                    .filter(|mutant| survives(mutant, "verify"))
+                {
+                    survivors.lock().unwrap().push(mutant);
+                }
+            });
+        }
+    });
+    let (survivors, mut unexplained) = (survivors.into_inner().unwrap(), Vec::new());
+    for mutant @ Mutant { core, file, line, altered } in &survivors {
+        let place = format!("{core}: {file}:{}: {}", line + 1, altered.trim());
+        let reason = EQUIVALENT.iter().find(|(part, _)| altered.contains(part));
+        match (survives(mutant, LONGER), reason) {
+            (false, _) => println!("{place}\n    caught by `{LONGER}`"),
+            (true, Some((_, reason))) => println!("{place}\n    equivalent: {reason}"),
+            (true, None) => unexplained.push(place),
+        }
+    }
+    println!("caught {} of {}", mutants.len() - survivors.len(), mutants.len());
+    (unexplained, 1.0 - survivors.len() as f64 / mutants.len() as f64)
+}
+
+#[test]
+fn verify_catches_a_few_mutants() {
+    assert_eq!(trial(2, 1).0, [""; 0]);
+}
+
+#[test]
+#[ignore = "takes twenty minutes of one core"]
+fn verify_catches_nineteen_of_twenty_mutants() {
+    let (unexplained, caught) =
+        trial(100, std::env::var("MUTATION_SEED").map_or(1, |seed| seed.parse().unwrap()));
+    assert!(
+        unexplained.is_empty() && caught >= 0.95,
+        "{caught}; not known to be equivalent:\n{}",
+        unexplained.join("\n")
+    );
+}

@@ -1,0 +1,262 @@
+//! The headline core, the outside vectors on the RTL, and the committed output.
+
+use std::{
+    collections::BTreeMap,
+    fs,
+    path::{Path, PathBuf},
+};
+
+use itertools::Itertools;
+use serde_json::{Value, json};
+
+use crate::{
+    common::{Sandbox, files, reference},
+    hardware,
+};
+
+const HEADLINE: &str = "emit --N 1024 --L 8 --q 6";
+
+fn project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// Users work in the checkout, so the two folders may hold any design. Each must be what this generator
+/// makes of the design that it names.
+fn stale_files(root: &Path) -> Vec<String> {
+    let (core, vectors) = (files(&root.join("hdl_out")), files(&root.join("vectors")));
+    let sandbox = Sandbox::new();
+    sandbox.write("design.json", &core["design.json"]);
+    sandbox.ok("emit --design design.json");
+    // The timing constraints are flags of `emit`, not part of the design, and the design lists their file's hash.
+    let has_own_constraints = !core.values().any(|text| text.contains("-period 10.0 "));
+    let mut pairs = vec![(core, sandbox.files("hdl_out"), if has_own_constraints { ".v" } else { "" })];
+    // Vectors that a user asked for in another way, or for an earlier core, are theirs.
+    sandbox.ok("vectors");
+    let recipe = |files: &BTreeMap<String, String>| {
+        let manifest: Value = serde_json::from_str(&files["manifest.json"]).unwrap();
+        ["design", "frames", "made_by"].map(|field| manifest[field].clone())
+    };
+    if recipe(&vectors) == recipe(&sandbox.files("vectors")) {
+        pairs.push((vectors, sandbox.files("vectors"), ""));
+    }
+    let stale = pairs.iter().flat_map(|(found, fresh, ending)| {
+        found
+            .keys()
+            .merge(fresh.keys())
+            .dedup()
+            .filter(move |name| name.ends_with(ending) && found.get(*name) != fresh.get(*name))
+    });
+    stale.cloned().collect()
+}
+
+#[test]
+fn the_committed_core_and_vectors_are_current() {
+    assert_eq!(
+        stale_files(&project("")),
+        [""; 0],
+        "run `hwgen {HEADLINE} --preset tuned` and `hwgen vectors`"
+    );
+}
+
+#[test]
+fn working_in_the_checkout_leaves_it_current() {
+    let sandbox = Sandbox::new();
+    for folder in ["hdl_out", "vectors"] {
+        files(&project(folder))
+            .iter()
+            .for_each(|(name, text)| sandbox.write(&format!("{folder}/{name}"), text));
+    }
+    sandbox.write("examples/downlink.csv", fs::read(project("examples/downlink.csv")).unwrap());
+    let readme = fs::read_to_string(project("README.md")).unwrap();
+    let commands = readme.lines().filter_map(|line| line.strip_prefix("    hwgen ")?.split('#').next());
+    let writers = commands
+        .filter(|command| command.starts_with("emit") || command.starts_with("vectors"))
+        .collect_vec();
+    assert_eq!(writers.len(), 3);
+    for command in
+        writers.into_iter().chain(["emit --N 64 --clock-period 3", "vectors", "vectors --frames 3"])
+    {
+        sandbox.ok(command);
+        assert_eq!(stale_files(&sandbox.path("")), [""; 0], "{command}");
+    }
+    sandbox.replace("hdl_out/scanl_decoder_pe.v", "partner", "older");
+    assert_eq!(stale_files(&sandbox.path("")), ["scanl_decoder_pe.v"]);
+}
+
+#[test]
+fn the_headline_core_replays_its_frames_within_its_cycle_budget() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(HEADLINE);
+    hardware::lint(&sandbox);
+    hardware::check_structure(&sandbox);
+    let report = hardware::verify(&sandbox, "--frames 100 --ebn0 2.5 --stall 50");
+    assert_eq!(report["frames"], 100);
+    assert_eq!(report["cycles_per_iteration"], json!(vec![2137; 8]));
+    assert!(report["latency_cycles"]["mean"].as_f64().unwrap() <= 23_500.0, "{report}");
+    assert!(sandbox.read("hdl_out/datasheet.md").contains("| each change of graph | 75 |"));
+}
+
+#[test]
+fn the_fast_core_replays_a_thousand_frames_within_its_cycle_budget() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(&format!("{HEADLINE} --preset fast"));
+    hardware::lint(&sandbox);
+    let report = hardware::verify(&sandbox, "--frames 1000 --ebn0 2.5");
+    let latency = report["latency_cycles"]["mean"].as_f64().unwrap();
+    assert!(latency <= 1400.0, "{report}");
+    assert_eq!(report["cycles_per_iteration"], json!([404, 422, 422, 412, 452, 498, 434, 412]));
+    assert_eq!(report["computed"]["graph_change_cycles"], 75);
+    // Back to back, the 64 input beats hide, and so do the 64 output beats.
+    assert!(report["mean_frame_interval_cycles"].as_f64().unwrap() <= latency - 128.0, "{report}");
+}
+
+#[test]
+fn the_tuned_core_has_its_exact_cycle_counts_and_keeps_its_array_busy() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(&format!("{HEADLINE} --preset tuned"));
+    hardware::lint(&sandbox);
+    let report = hardware::verify(&sandbox, "--frames 300 --ebn0 3.5");
+    assert_eq!(report["cycles_per_iteration"], json!([804, 840, 840, 820, 900, 992, 864, 820]));
+    assert_eq!(report["computed"]["graph_change_cycles"], 84);
+    assert_eq!(report["latency_cycles"]["min"], 1031);
+    // Two frames of one iteration each take 804 cycles together, and all of their transfers hide.
+    assert!(report["mean_frame_interval_cycles"].as_f64().unwrap() <= 1.05 * 804.0 / 2.0, "{report}");
+}
+
+#[test]
+fn a_lone_context_averages_its_graphs_too() {
+    let sandbox = Sandbox::new();
+    for flags in
+        ["--P 4 --io-lanes 1", "--P 8 --io-lanes 32 --perms cyclic", "--P 16 --crc 6 --low-latency off"]
+    {
+        sandbox.ok(&format!("emit --N 128 --L 4 --T 2 --preset fast --soft-rule mean {flags}"));
+        hardware::verify(&sandbox, "--frames 20 --ebn0 1");
+    }
+}
+
+/// The bench compares the frames in order, so a pass shows that none was lost or moved.
+#[test]
+fn one_slow_frame_among_fast_ones_loses_and_reorders_nothing() {
+    let code = "--N 64 --P 4 --L 8 --io-lanes 16 --preset tuned --margin 4";
+    for (flags, overtaking) in
+        [("", 7), ("--interleave 3 --queue 4", 3), ("--cores 2 --interleave 1", 1), ("--cores 3", 16)]
+    {
+        let sandbox = Sandbox::new();
+        sandbox.ok(&format!("emit {code} {flags}"));
+        sandbox.ok("vectors --frames 40 --ebn0 9");
+        let fast = sandbox.read("vectors/llr.txt").lines().map(str::to_owned).collect_vec();
+        assert!(fast.iter().all_unique());
+        sandbox.ok("vectors --frames 40 --ebn0=-10");
+        let cycles = |sandbox: &Sandbox| {
+            let status = sandbox.read("vectors/status.txt");
+            status.lines().map(|row| row.rsplit_once(' ').unwrap().1.parse::<u64>().unwrap()).collect_vec()
+        };
+        let slowest = cycles(&sandbox).into_iter().position_max().unwrap();
+        let slow = sandbox.read("vectors/llr.txt").lines().nth(slowest).unwrap().to_owned();
+        let replay = |frames: &[String], stall: u8| {
+            sandbox.write("frames.txt", frames.join("\n"));
+            sandbox.ok("vectors --llr frames.txt");
+            hardware::verify(&sandbox, &format!("--stall {stall}"))["mean_frame_interval_cycles"]
+                .as_f64()
+                .unwrap()
+        };
+        replay(&[&fast[..5], std::slice::from_ref(&slow), &fast[5..]].concat(), 30);
+        let latencies = cycles(&sandbox);
+        assert!(latencies[5] > 10 * latencies[4], "{latencies:?}");
+
+        // The frames behind the slow one are done before it, and so leave as fast as the stream can take them.
+        let interval = replay(&[std::slice::from_ref(&slow), &fast[..overtaking]].concat(), 0);
+        assert!(interval < 16.0, "{flags}: {interval}");
+    }
+}
+
+/// At this depth a write-back's pipeline is longer than a load's.
+#[test]
+fn a_change_of_graph_takes_as_long_after_a_loser_as_after_a_winner() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("emit --N 16 --K 10 --P 8 --io-lanes 2 --L 4 --T 3 --q 4 --interleave 4 --queue 4");
+    assert_eq!(hardware::verify(&sandbox, "")["computed"]["graph_change_cycles"], 28);
+}
+
+#[test]
+fn the_presets_take_their_exact_cycles_on_seeded_frames() {
+    let sandbox = Sandbox::new();
+    let frames = "--min-errors 100000 --max-frames 20000";
+    let sweep = sandbox
+        .ok(&format!("sweep --N 1024 --L 8 --q 6 --preset paper,fast --ebn0 2.5 {frames} --json"))
+        .json();
+    let [paper, fast] = [0, 1].map(|curve| sweep["curves"][curve]["points"][0]["cycles"].as_u64().unwrap());
+    assert_eq!((paper, fast), (434_891_563, 23_018_708));
+}
+
+#[test]
+fn low_latency_changes_the_cycles_and_nothing_else() {
+    let [off, on] = ["off", "on"].map(|switch| {
+        let sandbox = Sandbox::new();
+        sandbox.ok(&format!("emit --N 256 --P 32 --preset fast --low-latency {switch}"));
+        sandbox.ok("vectors");
+        let status = sandbox.read("vectors/status.txt");
+        let rows = status.lines().map(|row| row.rsplit_once(' ').unwrap());
+        let (status, cycles): (String, Vec<u64>) =
+            rows.map(|(status, cycles)| (status, cycles.parse::<u64>().unwrap())).unzip();
+        ([status, sandbox.read("vectors/bits.txt"), sandbox.read("vectors/soft.txt")], cycles)
+    });
+    assert_eq!(on.0, off.0);
+    assert!(on.1.iter().zip_eq(&off.1).all(|(on, off)| on < off));
+}
+
+#[test]
+fn no_unknown_bit_reaches_an_output_beat() {
+    let designs = [
+        "--N 32 --P 4 --L 3 --T 2 --perms cyclic",
+        "--N 64 --K 20 --P 8 --L 2 --T 2 --preset fast --crc 6 --list-exit 0",
+        "--N 64 --P 16 --L 2 --T 2 --q 4 --preset fast --list-exit 0",
+        "--N 16 --P 1 --L 2 --T 2 --preset fast --systematic --soft-out off",
+        "--N 32 --P 8 --L 2 --T 2 --preset tuned --correct 1:3:8 --io-lanes 4 --queue 2",
+        "--N 32 --K 10 --P 4 --L 2 --T 2 --preset tuned --interleave 3 --queue 4 --crc 6 --perms affine --q 4 --frame-control",
+        "--N 16 --P 2 --L 2 --T 2 --interleave 2 --queue 2 --cores 2 --io-lanes 2 --q 4",
+    ];
+    for flags in designs {
+        let sandbox = Sandbox::new();
+        sandbox.ok(&format!("emit {flags}"));
+        hardware::verify(&sandbox, "--simulator icarus --stall 50 --frames 6");
+    }
+}
+
+/// The vectors hold exactly what the outside implementation gave, and the cores match them. The values do not depend on
+/// P, so a narrow array keeps the builds short.
+#[test]
+#[ignore = "needs ../shared"]
+fn shared_vectors_equal_what_the_core_gives() {
+    let folder = reference("vectors");
+    let cases = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let cases = cases.filter(|case| case.join("args.txt").exists()).collect_vec();
+    assert!(cases.len() >= 6);
+    for case in cases {
+        let sandbox = Sandbox::new();
+        files(&case).iter().for_each(|(name, text)| sandbox.write(name, text));
+        sandbox.ok(&format!("emit --P 8 {}", sandbox.read("args.txt").trim()));
+        sandbox.ok("vectors --llr llr.txt");
+        hardware::verify(&sandbox, "--vectors vectors");
+
+        let rows = |name: &str| -> Vec<Vec<i64>> {
+            let text = sandbox.read(&format!("vectors/{name}"));
+            text.lines()
+                .map(|line| line.split_whitespace().map(|word| word.parse().unwrap()).collect())
+                .collect()
+        };
+        let expected = sandbox.read("expected.jsonl");
+        let stored = itertools::izip!(rows("bits.txt"), rows("soft.txt"), rows("status.txt"));
+        for (line, (bits, soft, status)) in expected.lines().zip_eq(stored) {
+            let expected: Value = serde_json::from_str(line).unwrap();
+            assert_eq!((&expected["bits"], &expected["soft"]), (&json!(bits.iter().join("")), &json!(soft)));
+            if let Some(iterations) = expected["iterations"].as_array() {
+                let total: i64 = iterations.iter().filter_map(Value::as_i64).sum();
+                assert_eq!(
+                    status[..3],
+                    [expected["winner"].as_i64().unwrap(), total, (expected["converged"] == true).into()]
+                );
+            }
+        }
+    }
+}

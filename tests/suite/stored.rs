@@ -1,0 +1,313 @@
+//! Files as released versions wrote them. They must open in every later release, so never regenerate
+//! a folder of `tests/stored`; a new format version gets a folder of its own.
+
+use std::{collections::BTreeMap, path::Path};
+
+use itertools::Itertools;
+use serde_json::{Value, json};
+
+use crate::common::{Sandbox, files};
+
+fn stored(version: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored").join(version);
+    for folder in ["design", "vectors", "sweep"].into_iter().filter(|folder| root.join(folder).exists()) {
+        for (name, text) in files(&root.join(folder)) {
+            sandbox.write(&format!("{folder}/{name}"), text);
+        }
+    }
+    sandbox
+}
+
+fn read_json(sandbox: &Sandbox, name: &str) -> Value {
+    serde_json::from_str(&sandbox.read(name)).unwrap()
+}
+
+fn edit_json(sandbox: &Sandbox, name: &str, edit: impl FnOnce(&mut Value)) {
+    let mut value = read_json(sandbox, name);
+    edit(&mut value);
+    sandbox.write(name, value.to_string());
+}
+
+const DESIGN: &str = "design/design.json";
+const VERIFY: &str = "verify --vectors vectors --simulator icarus";
+const SWEEP: &str = "sweep --design design/design.json --ebn0 1,2 --out sweep --json";
+
+#[test]
+fn a_stored_design_still_matches_its_vectors() {
+    for version in ["v1", "v2", "v3", "table", "encoder"] {
+        let sandbox = stored(version);
+        sandbox.ok("emit --design design/design.json");
+        let report = sandbox.ok("verify --vectors vectors --json").json();
+        assert_eq!((&report["frames"], &report["cycle_mismatches"]), (&2.into(), &0.into()));
+        assert!(report["cycles_left_out"].as_str().unwrap().contains("vectors are from an earlier hwgen"));
+    }
+}
+
+#[test]
+fn a_recorded_timing_gives_the_vectors_that_were_stored_with_it() {
+    for version in ["v5", "v5_encoder", "v6"] {
+        let sandbox = stored(version);
+        sandbox.ok("vectors --hdl design --frames 2 --out again");
+        assert_eq!(sandbox.files("again"), sandbox.files("vectors"));
+        sandbox.ok("emit --design design/design.json");
+        sandbox.ok(VERIFY);
+    }
+}
+
+#[test]
+fn a_released_core_is_checked_to_the_cycle_against_its_own_vectors() {
+    let sandbox = stored("v3_core");
+    let report = sandbox.ok(&format!("{VERIFY} --hdl design --json")).json();
+    assert!(report["cycles_left_out"].is_null() && report["cycles_per_iteration"].is_null());
+    sandbox.replace("vectors/status.txt", " 129\n", " 130\n");
+    sandbox.run(&format!("{VERIFY} --hdl design")).exits(1, &["frame 0, cycles"]);
+}
+
+#[test]
+fn a_released_core_with_new_vectors_has_its_values_checked_and_not_its_cycles() {
+    let sandbox = stored("v3_core");
+    sandbox.run("vectors --hdl design --frames 1").exits(0, &["records no timing"]);
+    let status = sandbox.read("vectors/status.txt");
+    sandbox.write("vectors/status.txt", format!("{} 100\n", status.rsplit_once(' ').unwrap().0));
+    for simulator in ["icarus", "verilator"] {
+        let text = sandbox.ok(&format!("verify --hdl design --simulator {simulator}")).stdout;
+        assert!(text.contains("cycles left out") && text.contains("core is from an earlier hwgen"), "{text}");
+    }
+    let flipped = |bit| match bit {
+        '0' => '1',
+        '1' => '0',
+        blank => blank,
+    };
+    sandbox
+        .write("vectors/bits.txt", String::from_iter(sandbox.read("vectors/bits.txt").chars().map(flipped)));
+    sandbox.run(&format!("{VERIFY} --hdl design")).exits(1, &["frame 0, bits[0]"]);
+}
+
+/// The released core, as if its `design.json` had recorded its timing. The present core's may be any other.
+fn core_with_record() -> Sandbox {
+    let sandbox = stored("v3_core");
+    let record: Value = serde_json::from_str(include_str!("../stored/v3_core/timing.json")).unwrap();
+    edit_json(&sandbox, DESIGN, |design| (design["version"], design["timing"]) = (4.into(), record));
+    sandbox
+}
+
+#[test]
+fn a_stored_core_is_checked_against_its_record() {
+    let sandbox = core_with_record();
+    sandbox.ok("vectors --hdl design --frames 2");
+    let report = sandbox.ok(&format!("{VERIFY} --hdl design --json")).json();
+    assert!(report["cycles_left_out"].is_null());
+    assert_eq!(report["cycles_per_iteration"], json!([49, 49]));
+    assert_eq!(report["computed"]["worst_case_latency_cycles"], 239);
+
+    edit_json(&sandbox, DESIGN, |design| design["timing"][0]["input"] = 1010.into());
+    assert!(sandbox.ok(&format!("{VERIFY} --hdl design")).stdout.contains("made for another timing"));
+    sandbox.ok("vectors --hdl design --frames 2");
+    sandbox.run(&format!("{VERIFY} --hdl design")).exits(1, &["cycles: expected 1129, got 129"]);
+
+    sandbox.ok("emit --design design/design.json");
+    assert_ne!(read_json(&sandbox, "hdl_out/design.json")["timing"][0]["input"], 1010);
+}
+
+#[test]
+fn a_damaged_record_is_refused_and_emit_replaces_it() {
+    let damages: [fn(&mut Value); 6] = [
+        |record| *record = json!([]),
+        |record| *record = json!("fast"),
+        |record| record[0] = json!({"latency": 20}),
+        |record| record[0]["iteration"] = json!([49]),
+        |record| record[0]["output"] = u64::MAX.into(),
+        |record| record[0]["input"] = Value::Null,
+    ];
+    for damage in damages {
+        let sandbox = core_with_record();
+        edit_json(&sandbox, DESIGN, |design| damage(&mut design["timing"]));
+        sandbox.run("vectors --hdl design").exits(2, &["design.json", "`timing`", "hwgen emit --design"]);
+        sandbox.ok("emit --design design/design.json");
+    }
+}
+
+/// As if the run had been interrupted before this point of its first curve.
+fn clear_point(sandbox: &Sandbox, level: usize) {
+    edit_json(sandbox, "sweep/results.json", |state| {
+        for count in ["frames", "block_errors", "bit_errors", "iterations", "cycles", "passes"] {
+            state["curves"][0]["points"][level][count] = 0.into();
+        }
+    });
+}
+
+fn column(sandbox: &Sandbox, folder: &str, name: &str) -> Vec<String> {
+    sandbox.table(&format!("{folder}/results.csv")).iter().map(|row| row[name].clone()).collect()
+}
+
+#[test]
+fn a_sweep_that_began_with_another_timing_counts_no_more_cycles() {
+    for version in ["v1", "v2", "v5"] {
+        let sandbox = stored(version);
+        let (errors, cycles) =
+            (column(&sandbox, "sweep", "bit_errors"), column(&sandbox, "sweep", "mean_cycles"));
+        clear_point(&sandbox, 1);
+        for _ in 0..2 {
+            sandbox.run(SWEEP).exits(0, &["cores of another hwgen"]);
+            assert_eq!(column(&sandbox, "sweep", "bit_errors"), errors);
+            assert_eq!(column(&sandbox, "sweep", "mean_cycles"), [&cycles[0], ""]);
+        }
+    }
+}
+
+#[test]
+fn a_point_that_was_begun_with_another_timing_loses_its_cycles() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("sweep --N 16 --L 2 --ebn0 2 --max-frames 64 --out sweep");
+    let longer = "sweep --N 16 --L 2 --ebn0 2 --max-frames 128 --out";
+    let begun = sandbox.read("sweep/results.json").replace("\"max_frames\": 64", "\"max_frames\": 128");
+    for folder in ["same", "other"] {
+        sandbox.write(&format!("{folder}/results.json"), &begun);
+    }
+    edit_json(&sandbox, "other/results.json", |state| state["curves"][0]["timing"] = "another".into());
+    for folder in ["same", "other", "fresh"] {
+        sandbox.ok(&format!("{longer} {folder}"));
+    }
+    assert_eq!(sandbox.files("same"), sandbox.files("fresh"));
+    assert_eq!(
+        [column(&sandbox, "other", "frames"), column(&sandbox, "other", "mean_cycles")],
+        [["128"], [""]]
+    );
+}
+
+#[test]
+fn a_merged_curve_has_the_cycles_of_one_timing_and_still_recommends_a_core() {
+    let sandbox = Sandbox::new();
+    for shard in [1, 2] {
+        sandbox.ok(&format!(
+            "sweep --N 16 --L 2 --ebn0 0,3 --min-errors 20 --shard {shard}/2 --out part{shard}"
+        ));
+    }
+    assert!(!sandbox.ok("merge part1 part2 --out same").stderr.contains("no cycles"));
+    edit_json(&sandbox, "part2/results.json", |state| state["curves"][0]["timing"] = Value::Null);
+    let merged =
+        sandbox.run("merge part1 part2 --target-bler 0.15 --out mixed").exits(0, &["have no cycles"]);
+    assert!(merged.stdout.contains("The cheapest core"), "{}", merged.stdout);
+    assert_eq!(column(&sandbox, "mixed", "mean_cycles"), [&column(&sandbox, "same", "mean_cycles")[0], ""]);
+    assert_eq!(column(&sandbox, "mixed", "bler"), column(&sandbox, "same", "bler"));
+}
+
+/// Runs a stored sweep again. It has nothing left to do, and each line of its table keeps its cells in their places.
+fn resume(version: &str, command: &str) -> Vec<BTreeMap<String, String>> {
+    let sandbox = stored(version);
+    let before = sandbox.read("sweep/results.csv");
+    assert_eq!(sandbox.ok(command).json()["effort"]["frames"], 0);
+    let after = sandbox.read("sweep/results.csv");
+    let keeps_cells = |(before, after): (&str, &str)| format!("{after},").starts_with(&format!("{before},"));
+    assert!(before.lines().zip_eq(after.lines()).all(keeps_cells), "{after}");
+    sandbox.table("sweep/results.csv")
+}
+
+fn cells<'a>(row: &'a BTreeMap<String, String>, columns: &str) -> Vec<&'a str> {
+    columns.split(',').map(|column| row[column].as_str()).collect()
+}
+
+#[test]
+fn a_stored_sweep_resumes_with_nothing_left_to_do() {
+    let added = "low_latency,correct,soft_rule,margin,interleave,queue,cores,channel,passes,nr,mean_passes,frame_control,stop";
+    for (version, low_latency) in [("v1", "off"), ("v2", "on")] {
+        for row in resume(version, SWEEP) {
+            assert_eq!(
+                cells(&row, added).join(","),
+                format!("{low_latency},off,winner,0,1,2,1,awgn,,,1,off,")
+            );
+            assert_eq!(row["bler_after_each_pass"], row["bler"]);
+        }
+    }
+    // What an earlier version did not count stays empty.
+    assert_eq!(cells(&resume("v5", SWEEP)[0], "undetected_errors,mean_busy_cycles,worst_cycles"), [""; 3]);
+}
+
+const LOOP: &str =
+    "sweep --N 32 --L 2 --preset tuned --channel dicode --passes 3 --ebn0 2,3 --out sweep --json";
+
+#[test]
+fn a_stored_loop_keeps_the_errors_of_each_pass() {
+    assert_eq!(cells(&resume("v4", LOOP)[0], "effort,feedback_memory,stop"), ["", "0", "genie"]);
+}
+
+#[test]
+fn a_stored_plan_resumes_with_its_spread_of_cycles() {
+    let flags = "--channel dicode --effort 1x1/2x2 --feedback-memory 0.25 --passes 3";
+    let rows = resume("v6", &format!("{SWEEP} {flags}"));
+    assert!(!cells(&rows[0], "undetected_errors,mean_busy_cycles,median_cycles").contains(&""));
+}
+
+#[test]
+fn a_version_3_sweep_opens_whole_as_one_without_interleaving() {
+    let sandbox = stored("v3");
+    sandbox.run(LOOP).exits(2, &["another sweep", "--interleave"]);
+    sandbox.replace("sweep/results.json", "\"shard\": null", "\"shard\": {\"index\": 1, \"count\": 1}");
+    let merged = sandbox.ok("merge sweep --out whole --json").json();
+    assert!(merged["curves"][0]["emit"].as_str().unwrap().ends_with("--preset tuned --interleave 1"));
+    for (mut expected, mut row) in
+        sandbox.table("sweep/results.csv").into_iter().zip_eq(sandbox.table("whole/results.csv"))
+    {
+        expected.extend(
+            [("interleave", "1"), ("queue", "2"), ("cores", "1"), ("nr", ""), ("E", "")]
+                .map(|(name, value)| (name.into(), value.into())),
+        );
+        row.retain(|column, _| expected.contains_key(column));
+        assert_eq!(row, expected);
+    }
+}
+
+#[test]
+fn version_1_means_low_latency_off() {
+    let sandbox = stored("v1");
+    let flags = "--N 16 --K 6 --L 2 --T 5 --q 6 --P 4 --preset fast --crc 3:0x3";
+    sandbox
+        .run(&format!("sweep {flags} --ebn0 1,2 --out sweep"))
+        .exits(2, &["another sweep", "--low-latency"]);
+    sandbox.ok(&format!("emit {flags}"));
+    sandbox.run("verify --vectors vectors").exits(2, &["another design"]);
+
+    // A shard's own command for its core is all that `merge` has.
+    sandbox.replace("sweep/results.json", "\"shard\": null", "\"shard\": {\"index\": 1, \"count\": 1}");
+    let merged = sandbox.ok("merge sweep --out whole --json").json();
+    assert_eq!(merged["curves"][0]["emit"], format!("hwgen emit {flags} --low-latency off"));
+    sandbox.ok(&format!("sweep {flags} --low-latency off --ebn0 1,2 --out whole"));
+}
+
+#[test]
+fn a_version_2_design_must_say_whether_it_has_low_latency() {
+    let sandbox = stored("v2");
+    sandbox.replace("design/design.json", "\"low_latency\": true,", "");
+    sandbox.run("emit --design design/design.json").exits(2, &["missing field `low_latency`"]);
+}
+
+#[test]
+fn a_version_4_sweep_goes_on_with_the_gain_and_the_margin_that_it_began_with() {
+    let sandbox = stored("v4_low_rate");
+    let (flags, whole) = (
+        "--N 256 --K 16 --L 2 --preset tuned --ebn0 2,3 --max-frames 2000",
+        sandbox.table("sweep/results.csv"),
+    );
+    let counts = |rows: &[BTreeMap<String, String>]| {
+        rows.iter()
+            .map(|row| ["frames", "bit_errors", "mean_iterations"].map(|name| row[name].clone()))
+            .collect_vec()
+    };
+    clear_point(&sandbox, 1);
+    // The second run reads what the first has stored in the present version.
+    for _ in 0..2 {
+        let sweep =
+            sandbox.run(&format!("sweep {flags} --out sweep --json")).exits(0, &["keeps its own"]).json();
+        assert_eq!(counts(&sandbox.table("sweep/results.csv")), counts(&whole));
+        assert!(sweep["curves"][0]["emit"].as_str().unwrap().ends_with("--margin 18 --gain 6"));
+    }
+    sandbox.run(&format!("sweep {flags} --margin 9 --out sweep")).exits(2, &["another sweep"]);
+    sandbox.ok(&format!("sweep {flags} --out fresh"));
+    assert_ne!(counts(&sandbox.table("fresh/results.csv")), counts(&whole));
+
+    let sandbox = stored("v4_low_rate");
+    sandbox.replace("sweep/results.json", "\"shard\": null", "\"shard\": {\"index\": 1, \"count\": 1}");
+    let merged = sandbox.ok("merge sweep --out whole --json").json();
+    assert!(merged["curves"][0]["emit"].as_str().unwrap().ends_with("--correct 1:3:32 --margin 18 --gain 6"));
+}
