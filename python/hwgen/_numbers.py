@@ -42,7 +42,8 @@ def efforts(axes: tuple[int, ...], **fields: ArrayLike | None) -> NDArray[np.uin
     columns = []
     for name, given in fields.items():
         values = np.asarray(0 if given is None else given)
-        if values.dtype.kind not in "iuf" or np.ma.is_masked(given) or not np.all((values >= 0) & (values == np.floor(values))):
+        are_numbers = values.dtype.kind in "iuf" and not np.ma.is_masked(given)
+        if not (are_numbers and np.all((values >= 0) & (values == np.floor(values)))):
             raise ValueError(f"{name} takes whole numbers from 0, where 0 is the design's own")
         if values.ndim > 0 and values.shape != axes:
             raise ValueError(f"{name} has the shape {values.shape}: give one number, or one for each frame as {axes}")

@@ -35,6 +35,7 @@ CHOICES = {
     "interleave": [1, 2, 3],
     "queue": [4, 32],
     "cores": [1, 2],
+    "frame_control": [False, True],
     "crc": [6, "3:0x3"],
     "systematic": [False, True],
     "io_lanes": [1, 8],

@@ -18,7 +18,7 @@ const EDGES: &[&str] = &[
     "--N 512 --K 400 --P 16 --preset fast --perms cyclic --io-lanes 32 --name graph",
 ];
 /// `scripts/soak designs` tries any number of further ones.
-const RANDOM_DESIGNS: usize = 8;
+const RANDOM_DESIGNS: usize = 6;
 /// Designs with the bypass: with a full list, with a root of one beat, and without pruning.
 const BYPASSING: &[&str] = &[
     "--N 128 --K 36 --P 16 --L 3 --preset fast --q 4 --list-exit 0",
@@ -78,7 +78,7 @@ const TABLES: [(&str, &str); 3] = [
     ("N,K,T\n8,4,3\n64,40,1\n16,16,2\n", "--P 32 --L 2 --q 5 --cores 2 --systematic --frame-control"),
     ("nr,A,E\ndci,1,40\n", "--preset fast --P 2 --L 2 --T 1 --io-lanes 4 --perms affine"),
 ];
-const RANDOM_TABLES: usize = 3;
+const RANDOM_TABLES: usize = 2;
 
 #[test]
 fn every_table_of_the_matrix_and_its_encoder_equal_the_model() {

@@ -82,7 +82,9 @@ fn mutants_of(core: &'static str, file: &str, text: &str) -> Vec<Mutant> {
         |line: &str| if file.ends_with("_ram.v") { line.contains("small_memory") } else { line == ");" };
     let body = text.lines().enumerate().skip_while(|(_, line)| !opens_body(line));
     let mut all = Vec::new();
-    for (line, code) in body.filter(|(_, code)| !code.trim_start().starts_with('/')) {
+    // The head of a loop is no logic, and an altered one does not build.
+    let is_logic = |code: &str| !code.trim_start().starts_with('/') && !code.contains("generate for");
+    for (line, code) in body.filter(|(_, code)| is_logic(code)) {
         for (from, to) in CHANGES {
             let alter = |(at, _)| format!("{}{to}{}", &code[..at], &code[at + from.len()..]);
             all.extend(code.match_indices(from).map(alter).map(|altered| Mutant {

@@ -89,8 +89,8 @@ fn the_headline_core_replays_its_frames_within_its_cycle_budget() {
     sandbox.ok(HEADLINE);
     hardware::lint(&sandbox);
     hardware::check_structure(&sandbox);
-    let report = hardware::verify(&sandbox, "--frames 100 --ebn0 2.5 --stall 50");
-    assert_eq!(report["frames"], 100);
+    let report = hardware::verify(&sandbox, "--frames 300 --ebn0 2.5 --stall 50");
+    assert_eq!(report["frames"], 300);
     assert_eq!(report["cycles_per_iteration"], json!(vec![2137; 8]));
     assert!(report["latency_cycles"]["mean"].as_f64().unwrap() <= 23_500.0, "{report}");
     assert!(sandbox.read("hdl_out/datasheet.md").contains("| each change of graph | 75 |"));
