@@ -35,7 +35,11 @@ const CHANGES: [(&str, &str); 14] = [
 ];
 
 /// Altered lines that no stimulus can tell from the original at the ports: a part of the line, and why.
-const EQUIVALENT: [(&str, &str); 9] = [
+const EQUIVALENT: [(&str, &str); 10] = [
+    (
+        "rams_are_free = ~next_beat_is_wide | ",
+        "this core's write-back is over before the next frame uses a word of those RAMs, so it only ends sooner",
+    ),
     (
         "wire wide = op_valid | op_wide",
         "a pair of leaves is used in the cycle after its parent sets it, and its parent comes first",
