@@ -17,6 +17,7 @@ use crate::{
     design::{Design, effort::Effort, scale::LlrScale},
     error::Error,
     model::{
+        Decoded,
         batch::Batch,
         decoder::{BpLimit, Decoder, Kind},
     },
@@ -33,7 +34,7 @@ type Outcome<T = ()> = Result<T, (i32, String)>;
 
 pub struct Model {
     core: Arc<Core>,
-    /// The selected row, and its design with the selected RNTI.
+    /// The selected row, and its design with the selected RNTIs.
     row: usize,
     design: Design,
     /// The same for one segment.
@@ -41,10 +42,12 @@ pub struct Model {
 }
 
 impl Model {
-    /// As in the core, only a downlink code heeds an `rnti`.
-    fn select(core: Arc<Core>, row: usize, rnti: Option<u16>) -> Box<Self> {
+    /// As in the core, only a downlink code heeds the `rntis`. Without any it keeps its own.
+    fn select(core: Arc<Core>, row: usize, rntis: &[u16]) -> Box<Self> {
         let mut design = core.0.table.rows[row].clone();
-        design.code.rnti = design.code.rnti.map(|own| rnti.unwrap_or(own));
+        if let (Some(_), [first, others @ ..]) = (design.code.rnti, rntis) {
+            (design.code.rnti, design.code.other_rntis) = (Some(*first), others.to_vec());
+        }
         Box::new(Self { core, row, segment: design.segment(), design })
     }
 
@@ -97,7 +100,7 @@ unsafe extern "C" fn hwgen_open(path: *const c_char, model: *mut *mut Model) -> 
             .map_err(|_| (BAD_DESIGN, "the path is not UTF-8".to_owned()))?;
         let core = Core::load(path).map_err(coded(BAD_DESIGN))?;
         core.0.table.limits().format.core_widths().map_err(coded(BAD_DESIGN))?;
-        let opened = Model::select(Arc::new(core), 0, None);
+        let opened = Model::select(Arc::new(core), 0, &[]);
         // SAFETY: as for the first write.
         unsafe { model.write(Box::into_raw(opened)) };
         Ok(())
@@ -111,17 +114,37 @@ unsafe extern "C" fn hwgen_select(
     rnti: u32,
     selected: *mut *mut Model,
 ) -> i32 {
+    // SAFETY: the caller's promise covers `selected`, and the one RNTI is our own.
+    unsafe { hwgen_select_rntis(model, code, &rnti, 1, selected) }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn hwgen_select_rntis(
+    model: Option<&Model>,
+    code: u32,
+    rntis: *const u32,
+    count: u32,
+    selected: *mut *mut Model,
+) -> i32 {
     guarded(|| {
         present("selected", (!selected.is_null()).then_some(()))?;
         // SAFETY: `selected` is not null, so it can be written.
         unsafe { selected.write(null_mut()) };
         let core = &present("model", model)?.core;
-        let rnti = u16::try_from(rnti).map_err(|_| (BAD_VALUE, format!("the RNTI {rnti} is above 65535")))?;
+        present("rntis", (!rntis.is_null()).then_some(()))?;
+        let most = core.0.table.limits().rntis.max(1);
+        if !(1..=most).contains(&(count as usize)) {
+            return Err((BAD_VALUE, format!("there are {count} RNTIs, but the core takes 1 to {most}")));
+        }
+        let fitted = |&rnti: &u32| u16::try_from(rnti).map_err(|_| (BAD_VALUE, format!("the RNTI {rnti} is above 65535")));
+        // SAFETY: `rntis` is not null, so it holds `count` values.
+        let rntis = unsafe { slice::from_raw_parts(rntis, count as usize) };
+        let rntis = rntis.iter().map(fitted).collect::<Outcome<Vec<_>>>()?;
         if code as usize >= core.codes() {
             return Err((BAD_VALUE, format!("code {code} is past the table of {}", core.codes())));
         }
         // SAFETY: as for the first write.
-        unsafe { selected.write(Box::into_raw(Model::select(core.clone(), code as usize, Some(rnti)))) };
+        unsafe { selected.write(Box::into_raw(Model::select(core.clone(), code as usize, &rntis))) };
         Ok(())
     })
 }
@@ -188,8 +211,14 @@ unsafe extern "C" fn hwgen_decode(
 }
 
 /// From the fields of a `hwgen_effort`.
-fn effort_of(&[graphs, iterations, first_graph]: &[u32; 3]) -> Effort {
-    Effort::new(graphs as usize, iterations as usize, first_graph as usize)
+fn effort_of(fields: &[u32; 5]) -> Effort {
+    Effort::of_fields(fields.map(|field| field as usize))
+}
+
+/// The fields of a `hwgen_fit`.
+fn fit_of(decoded: &Decoded) -> [i32; 8] {
+    let ([metric, magnitude], [retries, gave_up, rnti, rnti_fits, rnti_index, gain]) = (decoded.fit(), decoded.long_status());
+    [metric, magnitude, retries, gave_up, rnti, rnti_fits, rnti_index, gain]
 }
 
 #[unsafe(no_mangle)]
@@ -201,8 +230,8 @@ unsafe extern "C" fn hwgen_decode_with(
     k: u32,
     soft: *mut i32,
     status: *mut [i32; 5],
-    effort: Option<&[u32; 3]>,
-    fit: *mut [i32; 2],
+    effort: Option<&[u32; 5]>,
+    fit: *mut [i32; 8],
 ) -> i32 {
     let effort = effort.map(effort_of).unwrap_or_default();
     guarded(|| {
@@ -227,8 +256,8 @@ unsafe extern "C" fn hwgen_decode_with(
             unsafe { status.write(decoded.status(cycles)) };
         }
         if !fit.is_null() {
-            // SAFETY: `fit` is not null, so it is a `hwgen_fit`, which is two `int32_t`.
-            unsafe { fit.write(decoded.fit()) };
+            // SAFETY: `fit` is not null, so it is a `hwgen_fit`, which is eight `int32_t`.
+            unsafe { fit.write(fit_of(&decoded)) };
         }
         Ok(())
     })
@@ -262,8 +291,8 @@ unsafe extern "C" fn hwgen_decode_batch_with(
     k: u32,
     soft: *mut i32,
     status: *mut [i32; 5],
-    efforts: *const [u32; 3],
-    fits: *mut [i32; 2],
+    efforts: *const [u32; 5],
+    fits: *mut [i32; 8],
     threads: u32,
 ) -> i32 {
     guarded(|| {
@@ -293,7 +322,7 @@ unsafe extern "C" fn hwgen_decode_batch_with(
             }
             if !fits.is_null() {
                 // SAFETY: `fits` is not null, so it has room for a `hwgen_fit` for each frame.
-                unsafe { fits.add(frame).write(outcome.decoded.fit()) };
+                unsafe { fits.add(frame).write(fit_of(&outcome.decoded)) };
             }
         }
         for (index, value) in values.into_iter().flatten().enumerate() {

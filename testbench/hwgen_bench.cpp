@@ -1,8 +1,8 @@
 // A self-checking Verilator bench for a core from hwgen, built with `--prefix Vcore`.
 //
 // It runs in a folder of golden vectors, and takes the values of params.vh as +NAME=VALUE arguments, with
-// HWGEN_CAPACITY as +CAPACITY. Its compiler takes HWGEN_SOFT_OUT, HWGEN_TAG_BITS, HWGEN_FRAME_CONTROL and
-// HWGEN_ENCODER as numbers. hwgen_bench.v is the same bench in Verilog; docs/vectors.md describes the passes and the output.
+// HWGEN_CAPACITY as +CAPACITY. Its compiler takes the other macros of params.vh as numbers.
+// hwgen_bench.v is the same bench in Verilog; docs/vectors.md describes the passes and the output.
 
 #include <algorithm>
 #include <climits>
@@ -27,6 +27,12 @@
 #ifndef HWGEN_FRAME_CONTROL
 #define HWGEN_FRAME_CONTROL 0
 #endif
+#ifndef HWGEN_LONG_TAG_BITS
+#define HWGEN_LONG_TAG_BITS 0
+#endif
+#ifndef HWGEN_LONG_STATUS
+#define HWGEN_LONG_STATUS 0
+#endif
 #ifndef HWGEN_ENCODER
 #define HWGEN_ENCODER 0
 #endif
@@ -48,12 +54,16 @@ constexpr long AT_OUTPUT = -1;   // as a reset time: once an output beat is offe
 constexpr int IDLE_GAP = 16;     // cycles between frames that must not overlap
 constexpr long BUSY_STALL = 50;  // the least percentage of stalls in the scenario that always has them
 // The fields of frame control lie above a table's: in the tag from this bit on, and in the status from that one.
-constexpr int TAG_ID = HWGEN_TAG_BITS - 40 * HWGEN_FRAME_CONTROL;
+constexpr int TAG_LONG = HWGEN_TAG_BITS - HWGEN_LONG_TAG_BITS, TAG_ID = TAG_LONG - 40 * HWGEN_FRAME_CONTROL;
 constexpr int STATUS_ID = TAG_ID > 0 ? 40 : 32;
+// The long fields have 16 bits each. They lie on top, and come last in their lines of codes.txt and status.txt.
+constexpr int STATUS_LONG = STATUS_ID + 80 * HWGEN_FRAME_CONTROL, SHORT_STATUS_FIELDS = 5 + 2 * HWGEN_FRAME_CONTROL;
+constexpr const char* LONG_STATUS[] = {"retries", "gave_up", "rnti", "rnti_fits", "rnti_index", "gain"};
+constexpr int LONG_STATUS_FIELDS = 6 * HWGEN_LONG_STATUS;
 
 // The value of a tuser port, lowest byte first.
 struct User {
-    uint8_t bytes[16]{};
+    uint8_t bytes[32]{};
 
     User() = default;
     template <typename Port>
@@ -64,6 +74,9 @@ struct User {
         std::memcpy(&word, bytes + lsb / 8, 5);
         return word >> lsb % 8 & ((uint64_t{1} << width) - 1);
     }
+
+    // Fields are set from the lowest up, and each starts a byte.
+    void set(int lsb, uint16_t value) { std::memcpy(bytes + lsb / 8, &value, 2); }
 };
 
 [[noreturn]] void give_up(const std::string& why) {
@@ -86,19 +99,23 @@ int read(FILE* file, const char* name) {
 // A frame's line of codes.txt.
 struct Code {
     int index, rnti, inputs, outputs, is_error;
-    int id = 0, graphs = 0, iterations = 0, first_graph = 0;
+    int id = 0;
+    User tag{};
 
     // A core without a tag has no such file, and keeps its sizes.
     Code next(FILE* file) const {
         if (!HWGEN_TAG_BITS) return *this;
-        const auto value = [file](bool is_there = true) { return is_there ? read(file, "codes.txt") : 0; };
-        const auto control = [&] { return value(HWGEN_FRAME_CONTROL); };
-        return {value(), value(), value(), value(), value(), control(), control(), control(), control()};
-    }
-
-    uint64_t tag() const {
-        const uint64_t control = uint64_t(first_graph << 16 | iterations << 8 | graphs) << 16 | id;
-        return control << TAG_ID | (rnti << 8 | index) % (1 << TAG_ID);
+        const auto value = [file] { return read(file, "codes.txt"); };
+        Code code{value(), value(), value(), value(), value()};
+        code.tag.set(0, code.index);
+        code.tag.set(8, code.rnti);
+        if (HWGEN_FRAME_CONTROL) {
+            code.id = value();
+            code.tag.set(TAG_ID, code.id);
+            for (int lsb = TAG_ID + 16; lsb < TAG_LONG; lsb += 8) code.tag.set(lsb, value());
+        }
+        for (int lsb = TAG_LONG; lsb < HWGEN_TAG_BITS; lsb += 16) code.tag.set(lsb, value());
+        return code;
     }
 };
 
@@ -124,7 +141,7 @@ public:
 
 private:
     std::vector<int> read_row(FILE* file) const {
-        std::vector<int> row(length_ ? code_.*length_ : 5 + 2 * HWGEN_FRAME_CONTROL);
+        std::vector<int> row(length_ ? code_.*length_ : SHORT_STATUS_FIELDS + LONG_STATUS_FIELDS);
         std::generate(row.begin(), row.end(), [&] { return read(file, name_); });
         return row;
     }
@@ -142,7 +159,7 @@ struct Stream {
     int beat = 0;
     bool wrong = false;          // a mismatch in this frame has been reported
     bool waiting = false;        // a beat was offered and not taken
-    uint8_t offered[128 + 17]{}; // that beat: tdata, tlast, tuser
+    uint8_t offered[128 + 33]{}; // that beat: tdata, tlast, tuser
 
     void step(int beats) {
         if (++beat < beats) return;
@@ -274,8 +291,9 @@ private:
                     set_lane(lane, valid && index < input_.size() ? input_[index] : int(random()));
                 }
 #if HWGEN_TAG_BITS
-                const uint64_t tag = valid && in_.beat == 0 ? input_.code().tag() : random() * 0x100000001u;
-                INPUT(tuser) = tag & UINT64_MAX >> (64 - HWGEN_TAG_BITS);
+                User tag = input_.code().tag;
+                if (!valid || in_.beat > 0) std::generate_n(tag.bytes, HWGEN_TAG_BITS / 8, [&] { return random(); });
+                std::memcpy(&INPUT(tuser), tag.bytes, HWGEN_TAG_BITS / 8);
 #endif
                 INPUT(tlast) = valid ? in_.beat == input_beats() - 1 : random() & 1;
             }
@@ -349,9 +367,14 @@ private:
         compare(bits_, "code_error", beat, output_.code().is_error, user.field(27, 1));
         compare(bits_, "tuser_padding", beat, 0, user.field(28, 4));
         compare(bits_, "code", beat, output_.code().index, user.field(32, STATUS_ID - 32));
-        compare(bits_, "id", beat, output_.code().id, user.field(STATUS_ID, 16));
-        compare(bits_, "metric", beat, status_[5], user.field(STATUS_ID + 16, 32));
-        compare(bits_, "magnitude", beat, status_[6], user.field(STATUS_ID + 48, 32));
+        if (HWGEN_FRAME_CONTROL) {
+            compare(bits_, "id", beat, output_.code().id, user.field(STATUS_ID, 16));
+            compare(bits_, "metric", beat, status_[5], user.field(STATUS_ID + 16, 32));
+            compare(bits_, "magnitude", beat, status_[6], user.field(STATUS_ID + 48, 32));
+        }
+        for (int field = 0; field < LONG_STATUS_FIELDS; ++field)
+            compare(bits_, LONG_STATUS[field], beat, status_[SHORT_STATUS_FIELDS + field],
+                    user.field(STATUS_LONG + 16 * field, 16));
         compare(bits_, "bits_tlast", beat, beat == beats - 1, OUTPUT(tlast));
         bits_.step(beats);
     }

@@ -22,8 +22,8 @@ pub struct Model {
     shared: Arc<Shared>,
     /// For a table that has not been given a row, the error that says so.
     code: Result<Code>,
-    /// The RNTI that was selected. It holds for every downlink row that is selected later.
-    rnti: Option<u16>,
+    /// The RNTIs that were selected. They hold for every downlink row that is selected later.
+    rntis: Option<Vec<u16>>,
 }
 
 /// What all selections of one core have in common.
@@ -51,22 +51,22 @@ impl Model {
 
     pub(crate) fn with_decoder(core: Core, kind: Kind, bp_limit: BpLimit) -> Self {
         let shared = Arc::new(Shared { core, kind, bp_limit });
-        Self { code: shared.code(None, None), rnti: None, shared }
+        Self { code: shared.code(None, None), rntis: None, shared }
     }
 
-    /// The model of another row of the table, or of another RNTI. What is not given stays.
-    pub fn select(&self, row: Option<usize>, rnti: Option<u16>) -> Result<Self> {
+    /// The model of another row of the table, or of other RNTIs. What is not given stays.
+    pub fn select(&self, row: Option<usize>, rntis: Option<&[u16]>) -> Result<Self> {
         let row = row.or(self.code().ok().map(|code| code.row));
-        let (table, kept_rnti) = (&self.core().0.table, rnti.or(self.rnti));
+        let (table, kept_rntis) = (&self.core().0.table, rntis.or(self.rntis.as_deref()));
         let is_downlink = |design: &Design| design.code.rnti.is_some();
         let code = match row {
             // The row may follow in a later call.
             None if table.any(is_downlink) => self.shared.code(None, None),
             // A new RNTI must suit the row. An earlier one waits for the next downlink row.
-            _ if table.design(row).as_ref().is_ok_and(is_downlink) => Ok(self.shared.code(row, kept_rnti)?),
-            _ => Ok(self.shared.code(row, rnti)?),
+            _ if table.design(row).as_ref().is_ok_and(is_downlink) => Ok(self.shared.code(row, kept_rntis)?),
+            _ => Ok(self.shared.code(row, rntis)?),
         };
-        Ok(Self { shared: self.shared.clone(), code, rnti: kept_rnti })
+        Ok(Self { shared: self.shared.clone(), code, rntis: kept_rntis.map(Vec::from) })
     }
 
     /// The core with all its codes.
@@ -175,10 +175,10 @@ impl Model {
 }
 
 impl Shared {
-    fn code(&self, row: Option<usize>, rnti: Option<u16>) -> Result<Code> {
+    fn code(&self, row: Option<usize>, rntis: Option<&[u16]>) -> Result<Code> {
         let mut design = self.core.0.table.design(row)?;
-        if let Some(rnti) = rnti {
-            design = design.with_rnti(rnti)?;
+        if let Some(rntis) = rntis {
+            design = design.with_rntis(rntis)?;
         }
         let decoder = Decoder::new(self.kind, &design, self.bp_limit);
         Ok(Code { row: row.unwrap_or(0), design, decoder })

@@ -24,7 +24,7 @@ use crate::{
         receiver::Receiver,
         simulator::Trial,
         sweep::{
-            Curve, Point, Settings, Sweep, resume,
+            Curve, Levels, Point, Settings, Sweep, resume,
             runner::{self, Progress, Work},
             summary::{Goal, Summary},
         },
@@ -59,7 +59,7 @@ impl SweepOptions {
         let levels: Vec<_> =
             self.ebn0_db.iter().map(|&level| ranges::check("--ebn0", level, EBN0)).try_collect()?;
         Ok(Settings {
-            ebn0_db: levels.into_iter().sorted_by(f64::total_cmp).dedup().collect(),
+            levels: Levels::Ebn0(levels.into_iter().sorted_by(f64::total_cmp).dedup().collect()),
             seed: self.seed,
             min_errors: ranges::check("--min-errors", self.min_errors, COUNTS)?,
             max_frames: ranges::check("--max-frames", self.max_frames, COUNTS)?,
@@ -133,7 +133,7 @@ pub fn sweep(
     let (results, sweep, _) = run.finish(&trials, threads.unwrap_or_else(all_cores), isa, |_| {})?;
     results.finish(&sweep, &Summary::new(&sweep, Goal { target_bler: 1e-3, max_loss_db: 0.1 }))?;
     let measured =
-        |curve: &Curve| curve.points.iter().zip(&sweep.settings.ebn0_db).map(Measurement::new).collect();
+        |curve: &Curve| curve.points.iter().zip(sweep.settings.levels.db()).map(Measurement::new).collect();
     Ok((sweep.curves.iter().map(measured).collect(), remarks))
 }
 

@@ -83,6 +83,8 @@ impl Args {
             prints: self.soft.is_none() || soft_file.is_some(),
             is_json: self.json,
             has_fit: decoder.design.limits.frame_control,
+            has_rnti: decoder.design.code.rnti.is_some(),
+            has_long_status: decoder.design.has_long_status(),
             is_whole: soft_precision != Precision::Float,
             encoding: soft.as_ref().map(|writer| writer.encoding),
         };
@@ -143,6 +145,8 @@ struct Style {
     prints: bool,
     is_json: bool,
     has_fit: bool,
+    has_rnti: bool,
+    has_long_status: bool,
     /// Whether every number is a whole one.
     is_whole: bool,
     encoding: Option<Encoding>,
@@ -174,10 +178,10 @@ impl Style {
             let line = match (self.is_json, self.is_whole) {
                 _ if !self.prints => continue,
                 (false, _) => bit_string(&decoded.bits),
-                (true, true) => to_json(decoded, soft, self.has_fit, |value| value as i64)?,
+                (true, true) => self.to_json(decoded, soft, |value| value as i64)?,
                 // JSON has no infinity.
                 (true, false) => {
-                    to_json(decoded, soft, self.has_fit, |value| (value as f32).clamp(f32::MIN, f32::MAX))?
+                    self.to_json(decoded, soft, |value| (value as f32).clamp(f32::MIN, f32::MAX))?
                 }
             };
             writeln!(block.lines, "{line}")?;
@@ -198,6 +202,19 @@ struct Line<'a, T> {
     crc_ok: Option<bool>,
     #[serde(flatten)]
     fit: Option<Fit<T>>,
+    /// Only a downlink code has it. It is null if the CRC fits none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rnti: Option<Option<u16>>,
+    #[serde(flatten)]
+    long_status: Option<LongStatus>,
+}
+
+#[derive(Serialize)]
+struct LongStatus {
+    retries: usize,
+    gave_up: bool,
+    rnti_index: usize,
+    gain: Option<f64>,
 }
 
 /// What only a core with frame control reports.
@@ -207,12 +224,9 @@ struct Fit<T> {
     magnitude: T,
 }
 
-fn to_json<T: Serialize>(
-    decoded: &Decoded,
-    soft: &[f32],
-    has_fit: bool,
-    number: fn(f64) -> T,
-) -> io::Result<String> {
+impl Style {
+fn to_json<T: Serialize>(&self, decoded: &Decoded, soft: &[f32], number: fn(f64) -> T) -> io::Result<String> {
+let Decoded { retries, gave_up, rnti_index, gain, .. } = *decoded;
     Ok(serde_json::to_string(&Line {
         bits: bit_string(&decoded.bits),
         soft: soft.iter().map(|&value| number(value.into())).collect(),
@@ -221,6 +235,8 @@ fn to_json<T: Serialize>(
         iterations: &decoded.iterations,
         metrics: decoded.metrics.iter().copied().map(number).collect(),
         crc_ok: decoded.crc_ok,
-        fit: has_fit.then(|| Fit { metric: number(decoded.metric), magnitude: number(decoded.magnitude) }),
+        fit: self.has_fit.then(|| Fit { metric: number(decoded.metric), magnitude: number(decoded.magnitude) }),
+        rnti: self.has_rnti.then_some(decoded.rnti),
+        long_status: self.has_long_status.then_some(LongStatus { retries, gave_up, rnti_index, gain }),
     })?)
-}
+}}

@@ -12,7 +12,7 @@ use super::{
     frozen_args::FrozenArgs,
     messages::tell_notes,
     sets::HeldFiles,
-    value::{code, given, list, rnti},
+    value::{code, given, list, rntis},
 };
 use crate::{
     api::core::{Core, NO_RECORDED_TIMING},
@@ -40,7 +40,7 @@ pub struct DesignArgs {
     /// Take only this row of the table, counted from 0
     #[arg(help_heading = CODE, long, value_name = "INDEX")]
     code: Option<String>,
-    /// The mask on a dci code's CRC: 0 to 65535, or as in 0x4601 [default: 0]
+    /// The mask on a dci code's CRC: 0 to 65535, or as in 0x4601. Join several as in 0x4601+0xffff [default: 0]
     #[arg(help_heading = CODE, long)]
     rnti: Option<String>,
     #[command(flatten)]
@@ -126,13 +126,14 @@ impl DesignArgs {
 
     fn row(&self, table: &Table, index: Option<&str>) -> Result<Design> {
         let design = table.design(index.map(code).transpose()?)?;
-        match given(&self.rnti, rnti)? {
-            Some(rnti) => design.with_rnti(rnti),
+        match given(&self.rnti, rntis)? {
+            Some(rntis) => design.with_rntis(&rntis),
             None => Ok(design),
         }
     }
 
     fn table(&self, flags: &DesignFlags) -> Result<Table> {
+        let flags = &flags.with_room_for(given(&self.rnti, rntis)?.map_or(0, |rntis| rntis.len()));
         match (&self.design, &self.codes) {
             (Some(file), _) => design_file::read_table(self.held.open(file)?),
             (None, Some(file)) => self.read_table(flags, file),

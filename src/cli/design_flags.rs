@@ -43,8 +43,9 @@ pub struct DesignFlags {
     /// Bits of a message: 3 to 16, or float in the model [default: 6]
     #[arg(long, value_name = "BITS")]
     q: Option<String>,
-    /// paper; fast, for the correlation metric, posterior stop, list exit 2, pruning and low latency; or
-    /// tuned, which adds --correct, --soft-rule mean, --margin and --interleave 2 [default: paper]
+    /// paper; fast, for the correlation metric, posterior stop, list exit 2, pruning and low latency;
+    /// tuned, which adds --correct, --soft-rule mean, --margin and --interleave 2; or nr, for 5G's control channels,
+    /// which adds --agc, --frame-control, --retries and --accept, and has L = T = 1 where there is a CRC [default: paper]
     #[arg(long)]
     preset: Option<String>,
     #[arg(help_heading = CODE, long,
@@ -107,6 +108,22 @@ pub struct DesignFlags {
     /// [default: from the preset]
     #[arg(help_heading = RULES, long, value_name = "V")]
     margin: Option<String>,
+    /// If no graph passes the CRC, decode again up to R times with other decisions: 0 to 255 [default: from the preset]
+    #[arg(help_heading = RULES, long, value_name = "R")]
+    retries: Option<String>,
+    /// A pass of the CRC counts only if the candidate contradicts at most this share of the frame: 0 to 1
+    /// [default: from the preset]
+    #[arg(help_heading = RULES, long, value_name = "SHARE")]
+    accept: Option<String>,
+    /// Stop retrying on a frame that looks like noise, or like another user's [default: off]
+    #[arg(help_heading = RULES, long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
+    give_up: Option<String>,
+    /// The core scales each frame to suit its rules, and all bits of an input lane count [default: from the preset]
+    #[arg(help_heading = RULES, long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
+    agc: Option<String>,
+    /// A frame's tag holds this many RNTIs, and one decoding tests them all: 1 to 8
+    #[arg(help_heading = CORE, long, value_name = "M")]
+    rntis: Option<String>,
     /// Processing elements: a power of two, 1 to min(512, N/2) [default: min(64, N/2)]
     #[arg(help_heading = CORE, long = "P")]
     p: Option<String>,
@@ -121,7 +138,7 @@ pub struct DesignFlags {
     #[arg(help_heading = CORE, long, value_name = "M")]
     cores: Option<String>,
     /// Each frame's tag brings an id, and its own L, T and first graph; its status says how well the answer fits
-    /// [default: off]
+    /// [default: from the preset]
     #[arg(help_heading = CORE, long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
     frame_control: Option<String>,
     /// Spend logic on fewer cycles; no decoded value changes [default: from the preset]
@@ -139,7 +156,7 @@ pub struct DesignFlags {
 }
 
 impl DesignFlags {
-    fn listable(&mut self) -> [(&'static str, &mut Option<String>); 30] {
+    fn listable(&mut self) -> [(&'static str, &mut Option<String>); 35] {
         [
             ("--N", &mut self.n),
             ("--K", &mut self.k),
@@ -163,6 +180,11 @@ impl DesignFlags {
             ("--correct", &mut self.correct),
             ("--soft-rule", &mut self.soft_rule),
             ("--margin", &mut self.margin),
+            ("--retries", &mut self.retries),
+            ("--accept", &mut self.accept),
+            ("--give-up", &mut self.give_up),
+            ("--agc", &mut self.agc),
+            ("--rntis", &mut self.rntis),
             ("--interleave", &mut self.interleave),
             ("--queue", &mut self.queue),
             ("--cores", &mut self.cores),
@@ -210,6 +232,11 @@ impl DesignFlags {
         all.filter_map(|(flag, value)| Some([flag.to_owned(), value?])).flatten().collect()
     }
 
+    /// Several `rntis` on the command line stand for `--rntis`, unless that is given.
+    pub fn with_room_for(&self, rntis: usize) -> Self {
+        Self { rntis: self.rntis.clone().or((rntis > 1).then(|| rntis.to_string())), ..self.clone() }
+    }
+
     pub fn has_name(&self) -> bool {
         self.name.is_some()
     }
@@ -219,7 +246,7 @@ impl DesignFlags {
         given(&self.p, |text| parse("--P", text, "a power of two from 1 to 512"))
     }
 
-    /// The flags of a table's row, but for `--P`. What the command line says of the other kind of code does not apply.
+    /// The flags of a table's row, but for `--P`. What the command line says of another kind of code does not apply.
     /// A file that a cell names is looked for in the table's `folder` first.
     pub fn of_row(&self, record: &Record, folder: &Path) -> Self {
         let has = |columns: &[&str]| record.cells.iter().any(|(column, _)| columns.contains(column));
@@ -238,6 +265,10 @@ impl DesignFlags {
                 *value = Some(beside.map_or(cell.clone(), |path| path.display().to_string()));
             }
         }
+        if flags.nr.is_none() && flags.crc.as_ref().is_none_or(|crc| crc == "none") {
+            (flags.retries, flags.accept, flags.give_up) = Default::default();
+        }
+        flags.rntis = flags.rntis.filter(|_| flags.nr.as_ref().is_some_and(|nr| nr.eq_ignore_ascii_case("dci")));
         flags
     }
 
@@ -351,8 +382,12 @@ impl DesignFlags {
             interleave: count("--interleave", &self.interleave, "1 to 4")?,
             queue: count("--queue", &self.queue, "a power of two from 2 to 32")?,
             cores: count("--cores", &self.cores, "1 to 16")?,
-            frame_control: given(&self.frame_control, |text| switch("--frame-control", text))?
-                .unwrap_or(false),
+            frame_control: given(&self.frame_control, |text| switch("--frame-control", text))?,
+            retries: count("--retries", &self.retries, "0 to 255")?,
+            accept: given(&self.accept, |text| parse("--accept", text, "a share from 0 to 1"))?,
+            give_up: given(&self.give_up, |text| switch("--give-up", text))?,
+            agc: given(&self.agc, |text| switch("--agc", text))?,
+            rntis: count("--rntis", &self.rntis, "1 to 8")?,
             crc: given(&self.crc.clone().filter(|text| text != "none"), str::parse)?,
             systematic: given(&self.systematic, |text| switch("--systematic", text))?.unwrap_or(false),
             nr: given(&self.nr, |text| text.to_ascii_lowercase().parse())?,

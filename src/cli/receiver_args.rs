@@ -20,7 +20,7 @@ const DEFAULT_PASSES: usize = 6;
 #[derive(Default, PartialEq, clap::Args)]
 #[command(next_help_heading = "Receiver loop")]
 pub struct ReceiverArgs {
-    /// awgn, epr4, dicode, isi:TAP,TAP,… with up to 8 taps, or mimo:TXxRX:qpsk|16qam with up to 4 antennas a
+    /// awgn; noise, which sends nothing, so that each pass of the CRC is an error; rayleigh, epr4, dicode, isi:TAP,TAP,… with up to 8 taps, or mimo:TXxRX:qpsk|16qam with up to 4 antennas a
     /// side and 4096 hypotheses [default: awgn]
     #[arg(long)]
     channel: Option<String>,
@@ -68,9 +68,10 @@ impl ReceiverArgs {
         })?;
         let stops = each("--stop", &self.stop, str::parse)?;
 
-        if media.iter().all(|medium| *medium == Medium::Awgn) {
-            self.tell_of_idle_flags(plans.iter().flatten().any(|(plan, _)| plan.cut_to(1) != *plan));
-        } else if matches!(quantiser, Quantiser::Gain(_)) {
+        if !media.iter().any(Medium::takes_feedback) {
+            self.tell_of_idle_flags(channel, plans.iter().flatten().any(|(plan, _)| plan.cut_to(1) != *plan));
+        }
+        if media.iter().any(Medium::has_detector) && matches!(quantiser, Quantiser::Gain(_)) {
             refuse!(
                 "--gain scales a received value, but the detector of --channel {channel} gives LLRs: use --frac"
             );
@@ -100,7 +101,7 @@ impl ReceiverArgs {
         }
     }
 
-    fn tell_of_idle_flags(&self, plans_later_passes: bool) {
+    fn tell_of_idle_flags(&self, channel: &str, plans_later_passes: bool) {
         let flags = [
             (self.passes.is_some(), "--passes"),
             (self.feedback_scale.is_some(), "--feedback-scale"),
@@ -109,7 +110,7 @@ impl ReceiverArgs {
             (plans_later_passes, "--effort after its first entry"),
         ];
         let note =
-            |(_, flag)| format!("{flag} has no effect: --channel awgn has no detector, so there is one pass");
+            |(_, flag)| format!("{flag} has no effect: --channel {channel} takes no feedback, so there is one pass");
         tell_notes(&flags.into_iter().filter(|flag| flag.0).map(note).collect_vec());
     }
 }

@@ -9,7 +9,7 @@ use super::{
     llr_args::LlrArgs,
     messages::with_remarks,
     receiver_args::ReceiverArgs,
-    value::{code, given, rnti, within},
+    value::{code, given, rntis, within},
 };
 use crate::{
     design::scale::Quantiser,
@@ -39,7 +39,7 @@ pub struct RecipeArgs {
     /// Give every frame this row of the core's table [default: all rows]
     #[arg(long, value_name = "INDEX")]
     code: Option<String>,
-    /// Give every frame of a table this RNTI [default: random ones; 0 with a file]
+    /// Give every frame this RNTI in its tag, or these, as in 0x4601+0xffff [default: random ones; 0 with a file]
     #[arg(long)]
     rnti: Option<String>,
     /// Payloads for an encoder; - is standard input
@@ -86,7 +86,7 @@ impl RecipeArgs {
             seed: given(&self.seed, |text| within("--seed", text, 0..=u64::MAX))?.unwrap_or(1),
             quantiser,
             code: given(&self.code, code)?,
-            rnti: given(&self.rnti, rnti)?,
+            rntis: given(&self.rnti, rntis)?,
             receiver: self.receiver.resolve_one(quantiser)?,
             efforts: self.tags.as_ref().map(efforts).transpose()?.unwrap_or_default(),
         })

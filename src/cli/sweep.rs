@@ -27,7 +27,7 @@ use crate::{
     model::{decoder::Decoder, threads::all_cores, vector::simd::Isa},
     sim::{
         simulator::Trial,
-        sweep::{Settings, Shard, Subject, Sweep},
+        sweep::{Levels, Settings, Shard, Subject, Sweep},
     },
 };
 
@@ -44,6 +44,7 @@ Examples:
   hwgen sweep --N 256 --decoder sc,scan,scanl,scl --q float --ebn0 2,3,4 --out decoders
   hwgen sweep --preset tuned --q 5,6,7,float --channel epr4 --ebn0 4:4.6:0.2 --target-bler 1e-2 --out loop
   hwgen sweep --preset tuned --crc 16 --channel epr4 --effort ramp,8x5 --ebn0 4.4,4.6 --target-bler 1e-2 --out plans
+  hwgen sweep --nr uci --A 20 --E 64 --preset nr --channel noise --esn0 0 --out false_alarms
   hwgen sweep --preset paper,fast --ebn0 2:4:0.25 --max-frames 1e8 --slurm 16 --out long";
 
 /// Measure error rates and latency, and find the cheapest core within a loss
@@ -51,8 +52,11 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// Eb/N0 in dB: START:STOP:STEP, or a comma list
-    #[arg(long, value_name = "LEVELS", allow_hyphen_values = true)]
-    ebn0: String,
+    #[arg(long, value_name = "LEVELS", allow_hyphen_values = true, required_unless_present = "esn0")]
+    ebn0: Option<String>,
+    /// Es/N0 in dB, in place of Eb/N0. A symbol is BPSK, unless the channel names another modulation; rayleigh's is QPSK
+    #[arg(long, value_name = "LEVELS", allow_hyphen_values = true, conflicts_with = "ebn0")]
+    esn0: Option<String>,
     /// A point ends at this many block errors
     #[arg(long, value_name = "COUNT", default_value = "100")]
     min_errors: String,
@@ -97,7 +101,10 @@ impl Args {
     /// `words` run this command again.
     pub fn run(self, words: &[OsString], out: &mut impl Write) -> Result<()> {
         let settings = Settings {
-            ebn0_db: levels::parse(&self.ebn0)?,
+            levels: match &self.esn0 {
+                Some(text) => Levels::Esn0(levels::parse("--esn0", text)?),
+                None => Levels::Ebn0(levels::parse("--ebn0", self.ebn0.as_deref().unwrap_or_default())?),
+            },
             seed: within("--seed", &self.seed, 0..=u64::MAX)?,
             min_errors: count("--min-errors", &self.min_errors)?,
             max_frames: count("--max-frames", &self.max_frames)?,
@@ -152,7 +159,7 @@ impl Args {
 
     /// Every combination, once. SC with two values of T is one decoder.
     fn trials(&self, settings: &Settings) -> Result<Vec<Trial>> {
-        let (levels, receivers) = (settings.ebn0_db.len(), self.receiver.resolve(settings.quantiser)?);
+        let (levels, receivers) = (settings.levels.db().len(), self.receiver.resolve(settings.quantiser)?);
         let (kinds, bp_limit) = (self.decoder.kinds()?, self.decoder.bp_limit()?);
         let curves = self.design.combinations()?.saturating_mul(kinds.len() * receivers.len());
         if curves > MAX_CURVES || curves * levels > MAX_POINTS {

@@ -5,7 +5,7 @@ use std::{fmt::Display, ops::RangeInclusive, str::FromStr};
 use itertools::Itertools;
 
 use crate::{
-    design::{scale::LlrScale, table::MAX_ROWS},
+    design::{limits::MAX_RNTIS, scale::LlrScale, table::MAX_ROWS},
     error::{Error, Result, refuse},
     formats::format::Format,
     model::threads::MAX_THREADS,
@@ -88,10 +88,15 @@ pub fn code(text: &str) -> Result<usize> {
     within("--code", text, 0..=MAX_ROWS - 1)
 }
 
-/// The value of `--rnti`.
-pub fn rnti(text: &str) -> Result<u16> {
-    match text.to_ascii_lowercase().strip_prefix("0x").map(|digits| u16::from_str_radix(digits, 16)) {
-        Some(Ok(rnti)) => Ok(rnti),
-        _ => parse("--rnti", text, "0 to 65535, or 0x0 to 0xFFFF"),
+/// The value of `--rnti`: one RNTI, or several with `+` between them.
+pub fn rntis(text: &str) -> Result<Vec<u16>> {
+    let one = |text: &str| match text.to_ascii_lowercase().strip_prefix("0x") {
+        Some(digits) => u16::from_str_radix(digits, 16).ok(),
+        None => text.parse().ok(),
+    };
+    match text.strip_prefix('+').unwrap_or(text).split('+').map(one).collect::<Option<Vec<_>>>() {
+        Some(rntis) if rntis.len() <= MAX_RNTIS => Ok(rntis),
+        Some(_) => refuse!("--rnti {text} has too many RNTIs: give at most {MAX_RNTIS}"),
+        None => refuse!("--rnti {text} is not allowed: use 0 to 65535, or 0x0 to 0xFFFF"),
     }
 }

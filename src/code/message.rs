@@ -25,17 +25,54 @@ impl Bit for u64 {
 /// What a codeword carries.
 pub struct Reading<T> {
     pub payload: Vec<T>,
-    /// Whether the CRC or a parity-check bit is wrong. `None` without a CRC.
-    pub fails: Option<T>,
+    /// `None` without a CRC.
+    syndrome: Option<Syndrome<T>>,
 }
 
-impl Reading<u8> {
-    pub fn crc_ok(&self) -> Option<bool> {
-        self.fails.map(|fails| fails == 0)
+/// How the checks of a codeword differ from those of its message.
+struct Syndrome<T> {
+    /// Whether any bit is wrong that no RNTI masks.
+    is_wrong: T,
+    /// The bits that a downlink code's RNTI masks, the highest first.
+    masked: Vec<T>,
+}
+
+/// What the checks say of one frame's candidate.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Check {
+    pub passes: bool,
+    /// The RNTI with which it would pass, if any.
+    pub rnti: Option<u16>,
+}
+
+impl<T: Bit + Into<u64>> Reading<T> {
+    /// Of the frame in `lane`. `code` has made this reading. `None` without a CRC.
+    pub fn check(&self, code: &Code, lane: usize) -> Option<Check> {
+        let Syndrome { is_wrong, masked } = self.syndrome.as_ref()?;
+        let bit = |bits: &T| ((*bits).into() >> lane & 1) as u16;
+        let is_right = bit(is_wrong) == 0;
+        let fitted = |own: u16| own ^ masked.iter().fold(0, |mask, bits| mask << 1 | bit(bits));
+        let rnti = code.rnti.filter(|_| is_right).map(fitted);
+        Some(Check { passes: is_right && rnti.is_none_or(|rnti| code.rnti_index(rnti).is_some()), rnti })
     }
 }
 
 impl Code {
+    /// The RNTIs with which a frame passes, in their order.
+    pub fn rntis(&self) -> impl Iterator<Item = u16> {
+        self.rnti.iter().chain(&self.other_rntis).copied()
+    }
+
+    /// The place of `rnti` among them.
+    pub fn rnti_index(&self, rnti: u16) -> Option<usize> {
+        self.rntis().position(|own| own == rnti).filter(|&index| index == 0 || rnti != 0)
+    }
+
+    /// The bits that a wrong word must get right by chance.
+    pub fn check_bits(&self) -> usize {
+        self.crc.map_or(0, |crc| crc.bits()) + self.parity_checks.len()
+    }
+
     /// The bits that the CRC covers: the payload, and the zeros that fill it up.
     pub fn covered_bits(&self) -> usize {
         self.message.len() - self.crc.map_or(0, |crc| crc.bits())
@@ -77,14 +114,6 @@ impl Code {
         checks
     }
 
-    /// The RNTI for which a downlink code's whole `message` passes, if the CRC's unmasked bits are right.
-    pub fn fitted_rnti(&self, message: &[u8]) -> Option<u16> {
-        let (covered, found) = message.split_at(self.covered_bits());
-        let differences = self.checks(covered).into_iter().zip(found).map(|(expected, bit)| expected ^ bit);
-        let mask = differences.fold(0, |mask, bit| mask << 1 | u32::from(bit));
-        Some(u16::try_from(mask).ok()? ^ self.rnti?)
-    }
-
     /// The positions of the message, then those of the parity-check bits.
     pub fn filled_positions(&self) -> impl Iterator<Item = usize> {
         self.message.iter().chain(&self.parity_checks).copied()
@@ -104,12 +133,12 @@ impl Code {
     pub(super) fn picked<T: Bit>(&self, word: &[T]) -> Reading<T> {
         let mut bits: Vec<T> = self.filled_positions().map(|position| word[position]).collect();
         let (covered, found) = bits.split_at(self.covered_bits());
-        let mut fails = T::default();
-        for (mut difference, &bit) in self.checks(covered).into_iter().zip(found) {
-            difference ^= bit;
-            fails |= difference;
-        }
+        let mut differences = self.checks(covered);
+        differences.iter_mut().zip(found).for_each(|(difference, &bit)| *difference ^= bit);
+        let masked = differences.split_off(differences.len() - self.rnti.map_or(0, |_| RNTI_BITS));
+        let mut is_wrong = T::default();
+        differences.into_iter().for_each(|difference| is_wrong |= difference);
         bits.truncate(self.payload_bits);
-        Reading { payload: bits, fails: self.crc.map(|_| fails) }
+        Reading { payload: bits, syndrome: self.crc.map(|_| Syndrome { is_wrong, masked }) }
     }
 }

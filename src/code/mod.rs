@@ -21,7 +21,7 @@ pub mod rate_matching;
 use std::ops::BitXorAssign;
 
 use crc::Crc;
-pub use message::{Bit, RNTI_BITS, Reading};
+pub use message::{Bit, Check, RNTI_BITS, Reading};
 use rate_matching::RateMatching;
 
 /// A polar code with an optional outer CRC.
@@ -38,6 +38,8 @@ pub struct Code {
     pub crc: Option<Crc>,
     /// The RNTI of a downlink code. It masks the CRC, which then also covers ones in front of the message.
     pub rnti: Option<u16>,
+    /// Further RNTIs with which a frame passes. A 0 stands for none.
+    pub other_rntis: Vec<u16>,
     /// The unfrozen positions outside the message. Each holds a parity of some message bits.
     pub parity_checks: Vec<usize>,
     /// Whether the unfrozen positions carry the message in x rather than in u.
@@ -53,6 +55,7 @@ impl Code {
             message: unfrozen.clone(),
             payload_bits: unfrozen.len() - crc.map_or(0, Crc::bits),
             rnti: None,
+            other_rntis: Vec::new(),
             parity_checks: Vec::new(),
             matching: RateMatching::none(frozen.len()),
             frozen,

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::{
-    Design, Rules, limits, on_off,
+    Design, Rules, limits, nr, on_off,
     options::{Boxplus, Preset, SoftRule},
 };
 
@@ -11,23 +11,24 @@ impl Design {
     /// The flags that give this design, without those that only repeat a default.
     pub(crate) fn flags(&self) -> Vec<String> {
         let (n, q, qc) = (self.code.length(), self.limits.format.q(), self.limits.format.qc());
-        let preset = match (self.rules.prune, self.rules.soft_rule) {
-            (false, _) => Preset::Paper,
-            (true, SoftRule::Winner) => Preset::Fast,
-            (true, SoftRule::Mean) => Preset::Tuned,
-        };
-        let (rules, usual) = (self.rules, Rules::of(preset, self));
+        let preset = self.nearest_preset();
+        let (rules, mut usual) = (self.rules, Rules::of(preset, self));
+        let is_nr_preset = preset == Preset::Nr;
+        if is_nr_preset {
+            usual.correct = nr::correction(self);
+        }
+        let (retries, rntis) = (rules.retries, self.code.rntis().join("+"));
         let (is_nr, crc) = (self.chain.is_some(), self.code.crc);
         let channel = self.chain.iter().map(|chain| chain.channel).join("");
         let boxplus = self.limits.format.boxplus();
-        let rnti = self.code.rnti.unwrap_or(0);
-        let shown: [(&str, bool, &dyn std::fmt::Display); 30] = [
+        let shown: [(&str, bool, &dyn std::fmt::Display); 36] = [
             ("--N", !is_nr, &n),
             ("--K", !is_nr, &self.k()),
             ("--nr", is_nr, &channel),
             ("--A", is_nr, &self.k()),
             ("--E", is_nr, &self.n()),
-            ("--rnti", rnti != 0, &rnti),
+            ("--rnti", self.code.rntis().any(|rnti| rnti != 0), &rntis),
+("--rntis", self.limits.rntis > 0, &self.limits.rntis),
             ("--L", true, &self.l()),
             ("--T", true, &self.max_iterations),
             ("--q", true, &q),
@@ -38,14 +39,19 @@ impl Design {
             ("--metric", rules.metric != usual.metric, &rules.metric),
             ("--early-stop", rules.early_stop != usual.early_stop, &rules.early_stop),
             ("--list-exit", rules.list_exit != usual.list_exit, &rules.list_exit),
+            ("--prune", rules.prune != usual.prune, &on_off(rules.prune)),
             ("--low-latency", rules.low_latency != usual.low_latency, &on_off(rules.low_latency)),
             ("--correct", rules.correct != usual.correct, &rules.correct),
             ("--soft-rule", rules.soft_rule != usual.soft_rule, &rules.soft_rule),
             ("--margin", rules.margin != usual.margin, &rules.margin),
+            ("--retries", retries.limit != usual.retries.limit, &retries.limit),
+            ("--accept", retries.accept != usual.retries.accept, &retries.accept),
+            ("--give-up", retries.gives_up, &"on"),
+            ("--agc", rules.agc.is_some() && !is_nr_preset, &"on"),
             ("--interleave", rules.interleave != usual.interleave, &rules.interleave),
             ("--queue", self.limits.queue != limits::default_queue(rules.interleave), &self.limits.queue),
             ("--cores", self.limits.cores > 1, &self.limits.cores),
-            ("--frame-control", self.limits.frame_control, &"on"),
+            ("--frame-control", self.limits.frame_control != is_nr_preset, &on_off(self.limits.frame_control)),
             ("--crc", crc.is_some() && !is_nr, &crc.iter().join("")),
             ("--frozen", self.frozen_source != "nr", &self.frozen_source),
             ("--perms", self.perms_source != "hamming", &self.perms_source),
@@ -59,6 +65,16 @@ impl Design {
             .flat_map(|(flag, _, value)| [flag.to_string(), value.to_string()]);
         let systematic = self.code.systematic.then(|| "--systematic".to_owned());
         pairs.chain(systematic).chain(self.file_flags.iter().cloned()).collect()
+    }
+
+    /// Only `nr` gives its scale. Among the others, the one that leaves the fewest flags is meant.
+    fn nearest_preset(&self) -> Preset {
+        match (self.rules.prune, self.rules.soft_rule) {
+            _ if self.code.crc.is_some() && self.rules.agc == Some(nr::magnitude(self)) => Preset::Nr,
+            (false, _) => Preset::Paper,
+            (true, SoftRule::Winner) => Preset::Fast,
+            (true, SoftRule::Mean) => Preset::Tuned,
+        }
     }
 }
 

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::{
     DESIGN_EBN0, MAX_GRAPHS,
-    options::{Options, Perms},
+    options::Perms,
     ranges::within,
 };
 use crate::{
@@ -12,13 +12,14 @@ use crate::{
     error::{Error, Result, refuse},
 };
 
+pub const DEFAULT_GRAPHS: usize = 8;
 const DEFAULT_DISTANCE: usize = 5;
 
 /// The graphs, and the value of `--perms` that gives them.
-pub fn resolve(options: &Options, code: &Code, notes: &mut Vec<String>) -> Result<(Vec<Graph>, String)> {
+pub fn resolve(kind: Option<&Perms>, wanted: Option<usize>, code: &Code, notes: &mut Vec<String>) -> Result<(Vec<Graph>, String)> {
     let stages = code.stages();
-    let kind = options.perms.as_ref().unwrap_or(&Perms::Hamming(None));
-    let count = count(kind, options.l, stages)?;
+    let kind = kind.unwrap_or(&Perms::Hamming(None));
+    let count = count(kind, wanted, stages)?;
     let (maps, source) = match kind {
         Perms::Cyclic => (perm_sets::cyclic(stages, count), "cyclic".to_owned()),
         Perms::Random(seed) => (perm_sets::random(stages, count, *seed), format!("random:{seed}")),
@@ -53,12 +54,12 @@ fn count(kind: &Perms, wanted: Option<usize>, stages: usize) -> Result<usize> {
     let possible = perm_sets::factorial(stages).min(MAX_GRAPHS);
     let limits = format!(" (at most n! = {stages}! and {MAX_GRAPHS})");
     let (default, most, why) = match kind {
-        Perms::Cyclic => (stages.min(8), stages, format!(" (--perms cyclic has log2 N = {stages} shifts)")),
+        Perms::Cyclic => (stages.min(DEFAULT_GRAPHS), stages, format!(" (--perms cyclic has log2 N = {stages} shifts)")),
         Perms::List(list) | Perms::Matrices(list) if list.len() < possible => {
             (list.len(), list.len(), " (the permutations that --perms holds)".to_owned())
         }
         Perms::List(list) | Perms::Matrices(list) => (list.len(), possible, limits),
-        _ => (possible.min(8), possible, limits),
+        _ => (possible.min(DEFAULT_GRAPHS), possible, limits),
     };
     within("--L", wanted.unwrap_or(default), 1..=most, &why)
 }

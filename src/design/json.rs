@@ -7,6 +7,7 @@ use sha2::{Digest, Sha256};
 use super::{
     Design,
     options::{Boxplus, EarlyStop, Frozen, Metric, Options, Perms, Precision, SoftRule},
+    retries::{Levels, Retries, Share},
     scale::Quantiser,
     status::{self, Field},
     table::Table,
@@ -17,7 +18,7 @@ use crate::{
 };
 
 const FORMAT: &str = "hwgen-design";
-const VERSION: u64 = 4;
+const VERSION: u64 = 5;
 
 /// The fields that came after version 1: each with its version, and the value that earlier designs had.
 fn later_fields() -> [(&'static str, u64, Value); 8] {
@@ -34,7 +35,7 @@ fn later_fields() -> [(&'static str, u64, Value); 8] {
 }
 
 /// The fields in which the rows of a table differ. They stand in `codes`, and all others beside it.
-const ROW_FIELDS: [&str; 17] = [
+const ROW_FIELDS: [&str; 23] = [
     "frozen_source",
     "perms_source",
     "file_flags",
@@ -52,6 +53,12 @@ const ROW_FIELDS: [&str; 17] = [
     "A",
     "E",
     "rnti",
+    "other_rntis",
+    "retries",
+    "accept",
+    "give_up",
+    "retry_levels",
+    "agc",
 ];
 
 /// The fields that decide what the core does. Changing their names or order changes every fingerprint.
@@ -100,6 +107,22 @@ struct Stored {
     e: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     rnti: Option<u16>,
+    /// Version 5 adds these. Each is there only if its flag is in use.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    other_rntis: Vec<u16>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rntis: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    retries: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    accept: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    give_up: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    retry_levels: Option<Levels>,
+    /// The magnitude that it aims at.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    agc: Option<f32>,
 }
 
 /// The fields on which no core's behaviour depends.
@@ -121,6 +144,7 @@ impl Design {
     fn stored(&self) -> Stored {
         let widths = self.limits.format.widths();
         let stage_orders: Option<Vec<_>> = self.maps().map(AddressMap::stage_order).collect();
+        let Retries { limit, accept, gives_up, levels } = self.rules.retries;
         Stored {
             n: self.code.length(),
             k: self.code.payload_bits,
@@ -152,6 +176,13 @@ impl Design {
             a: self.chain.map(|chain| chain.payload_bits),
             e: self.chain.map(|chain| chain.coded_bits),
             rnti: self.code.rnti,
+            other_rntis: self.code.other_rntis.clone(),
+            rntis: Some(self.limits.rntis).filter(|&count| count > 0),
+            retries: (limit > 0).then_some(limit),
+            accept: (accept != Share::WHOLE).then(|| accept.of(1.0)),
+            give_up: (limit > 0).then_some(gives_up),
+            retry_levels: (limit > 0).then_some(levels),
+            agc: self.rules.agc,
         }
     }
 
@@ -206,7 +237,7 @@ impl Design {
                 ..Options::default()
             },
         };
-        let design = Self::new(&Options {
+        let mut design = Self::new(&Options {
             l: Some(stored.l),
             t: Some(stored.t),
             q: Some(stored.q.map_or(Precision::Float, Precision::Bits)),
@@ -232,7 +263,11 @@ impl Design {
             interleave: Some(stored.interleave),
             queue: Some(stored.queue),
             cores: Some(stored.cores),
-            frame_control: stored.frame_control,
+            frame_control: Some(stored.frame_control),
+            retries: stored.retries,
+            accept: stored.accept,
+            give_up: stored.give_up,
+            rntis: stored.rntis.filter(|_| stored.rnti.is_some() || !in_table),
             systematic: stored.systematic,
             nr: stored.nr,
             a: stored.a,
@@ -240,6 +275,19 @@ impl Design {
             rnti: stored.rnti,
             ..code
         })?;
+        if let Some(first) = stored.rnti {
+            design = design.with_rntis(&[&[first], &stored.other_rntis[..]].concat())?;
+        }
+        // The levels are taken as they are, so that a design outlives the formulas that gave them.
+        if design.rules.retries.limit > 0 {
+            let levels = stored.retry_levels.ok_or_else(|| damaged("missing field `retry_levels`"))?;
+            design.rules.retries.levels = levels.checked().map_err(damaged)?;
+        }
+        let largest = design.limits.format.largest_message();
+        if stored.agc.is_some_and(|magnitude| !(magnitude > 0.0 && magnitude <= largest)) {
+            return Err(damaged("`agc` is not a magnitude that a message can have"));
+        }
+        design.rules.agc = stored.agc;
         let own = design.stored();
         if stored.nr.is_some()
             && (own.n, own.k, own.frozen, design.code.crc) != (stored.n, stored.k, stored.frozen, crc)

@@ -3,12 +3,13 @@
 use super::{
     format::{Format, Widths},
     names,
-    options::{Boxplus, Options, Precision},
+    options::{Boxplus, Options, Precision, Preset},
     ranges::{power_of_two, within},
 };
 use crate::error::{Result, refuse};
 
 pub const DEFAULT_NAME: &str = "scanl_decoder";
+pub const MAX_RNTIS: usize = 8;
 
 #[derive(Clone, Debug)]
 pub struct Limits {
@@ -24,6 +25,8 @@ pub struct Limits {
     pub cores: usize,
     /// Each frame brings an id and an effort in its tag, and its status says how well the answer fits.
     pub frame_control: bool,
+    /// The RNTIs in a tag, as `--rntis` gives them; 0 without that flag.
+    pub rntis: usize,
 }
 
 pub fn default_io_lanes(n: usize) -> usize {
@@ -71,7 +74,8 @@ impl Limits {
             soft_out: options.soft_out.unwrap_or(true),
             queue: default_queue(1),
             cores: within("--cores", options.cores.unwrap_or(1), 1..=16, "")?,
-            frame_control: options.frame_control,
+            frame_control: options.frame_control.unwrap_or(options.preset == Some(Preset::Nr)),
+            rntis: options.rntis.map_or(Ok(0), |count| within("--rntis", count, 1..=MAX_RNTIS, ""))?,
         })
     }
 

@@ -10,13 +10,17 @@ mod graphs;
 mod json;
 pub mod limits;
 pub mod names;
+mod nr;
 pub mod options;
 mod ranges;
 mod resolve;
+pub mod retries;
 pub mod scale;
 pub mod status;
 pub mod table;
 pub mod tuned;
+
+use itertools::Itertools;
 
 use crate::{
     code::{Bit, Code, address_map::AddressMap, graph::Graph, nr::Chain},
@@ -28,6 +32,7 @@ pub use json::{check_format, digest};
 use limits::Limits;
 use options::{EarlyStop, Metric, Options, Preset, SoftRule};
 pub use resolve::{DESIGN_EBN0, LENGTHS, MAX_GRAPHS};
+use retries::Retries;
 use scale::Quantiser;
 
 /// The leading bits of 1/graphs that `--soft-rule mean` multiplies by in fixed point.
@@ -58,6 +63,9 @@ pub struct Rules {
     pub margin: f32,
     /// C: the frames that take turns in the array. No decoded value depends on it.
     pub interleave: usize,
+    pub retries: Retries,
+    /// The mean magnitude to which the decoder scales each frame.
+    pub agc: Option<f32>,
 }
 
 impl Rules {
@@ -71,6 +79,8 @@ impl Rules {
         soft_rule: SoftRule::Winner,
         margin: 0.0,
         interleave: 1,
+        retries: Retries::NONE,
+        agc: None,
     };
 
     pub const FAST: Self = Self {
@@ -88,6 +98,7 @@ impl Rules {
             Preset::Paper => Self::PAPER,
             Preset::Fast => Self::FAST,
             Preset::Tuned => tuned::rules(design),
+            Preset::Nr => nr::rules(design),
         }
     }
 }
@@ -100,6 +111,8 @@ pub struct Design {
     pub(crate) code: Code,
     pub(crate) chain: Option<Chain>,
     pub(crate) graphs: Vec<Graph>,
+    /// The paths of a list decoder that is compared with this design. That is L, unless a preset has lowered it.
+    pub(crate) paths: usize,
     /// T.
     pub(crate) max_iterations: usize,
     pub(crate) rules: Rules,
@@ -136,12 +149,25 @@ impl Design {
     }
 
     /// The same design for another RNTI. Only a downlink code has one, so any other takes only 0.
-    pub fn with_rnti(mut self, rnti: u16) -> Result<Self> {
-        match &mut self.code.rnti {
-            Some(own) => *own = rnti,
-            None if rnti == 0 => {}
-            None => refuse!("--rnti {rnti} masks the CRC of a downlink code, and this is none: drop it"),
+    pub fn with_rnti(self, rnti: u16) -> Result<Self> {
+        self.with_rntis(&[rnti])
+    }
+
+    /// The same for up to `--rntis` of them. A frame passes with any of them, and the encoder takes the first.
+    pub fn with_rntis(mut self, rntis: &[u16]) -> Result<Self> {
+        let (text, most) = (rntis.iter().join("+"), self.limits.rntis.max(1));
+        let Some((&first, others)) = rntis.split_first() else { refuse!("--rnti is empty: give one RNTI or more") };
+        if self.code.rnti.is_none() && rntis != [0] {
+            refuse!("--rnti {text} masks the CRC of a downlink code, and this is none: drop it");
         }
+        if rntis.len() > most {
+            refuse!("--rnti {text} has {} RNTIs, but the design tests {most}: raise --rntis", rntis.len());
+        }
+        if others.contains(&0) {
+            refuse!("--rnti {text}: after the first RNTI a 0 stands for none, so put the 0 first");
+        }
+        self.code.rnti = self.code.rnti.and(Some(first));
+        self.code.other_rntis = others.to_vec();
         Ok(self)
     }
 
@@ -199,6 +225,11 @@ impl Design {
     /// Whether converged graphs can end the list. With a CRC only the CRC does.
     pub(crate) fn exits_on_convergence(&self) -> bool {
         self.rules.list_exit > 0 && self.rules.early_stop != EarlyStop::Off && self.code.crc.is_none()
+    }
+
+    /// Whether the status tells of the retries, the RNTI and the gain. Any of their flags adds all three.
+    pub(crate) fn has_long_status(&self) -> bool {
+        self.rules.retries.weighs_candidates() || self.rules.agc.is_some() || (self.limits.rntis > 0 && self.code.rnti.is_some())
     }
 
     /// Resets the options that only shape a core, so that they do not tell two software decoders apart.

@@ -40,6 +40,8 @@ words! {
         Fast = "fast",
         /// `Fast` with corrected min-sum, the mean soft output, a margin and two interleaved frames.
         Tuned = "tuned",
+        /// `Tuned` for 5G's control channels: gain control, frame control, and retries in place of the list.
+        Nr = "nr",
     }
 }
 
@@ -190,7 +192,17 @@ pub struct Options {
     /// `--cores`: the decoders behind the streams.
     pub cores: Option<usize>,
     /// `--frame-control`: each frame brings an id and an [`Effort`](super::effort::Effort).
-    pub frame_control: bool,
+    pub frame_control: Option<bool>,
+    /// `--retries`: the most further decodings of a frame in which no graph passes the CRC.
+    pub retries: Option<usize>,
+    /// `--accept`: the largest share of a frame's magnitude that a candidate may contradict, and still pass.
+    pub accept: Option<f64>,
+    /// `--give-up`: the retries stop early on a frame that looks like noise.
+    pub give_up: Option<bool>,
+    /// `--agc`: the decoder scales each frame itself.
+    pub agc: Option<bool>,
+    /// `--rntis`: the RNTIs that a frame's tag holds.
+    pub rntis: Option<usize>,
     /// `--crc`.
     pub crc: Option<Crc>,
     /// `--systematic`.

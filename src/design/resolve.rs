@@ -9,8 +9,10 @@ use super::{
     correction::Correction,
     graphs, limit,
     limits::{self, Limits},
+    nr,
     options::{Boxplus, EarlyStop, Frozen, Metric, Options, Precision, Preset},
     ranges::{power_of_two, within},
+    retries::Retries,
     scale::Quantiser,
 };
 use crate::{
@@ -28,7 +30,9 @@ pub const MAX_GRAPHS: usize = 128;
 pub const DESIGN_EBN0: f64 = 2.5;
 
 pub fn resolve(options: &Options) -> Result<Design> {
-    let max_iterations = within("--T", options.t.unwrap_or(5), 1..=64, "")?;
+    // Where retries can follow, `nr` leaves the search to them. Its list only gives the soft output.
+    let has_short_list = options.preset == Some(Preset::Nr) && (options.nr.is_some() || options.crc.is_some());
+    let max_iterations = within("--T", options.t.unwrap_or(if has_short_list { 1 } else { 5 }), 1..=64, "")?;
     let chain = chain(options)?;
     let n = chain.as_ref().map_or(options.n.unwrap_or(1024), |(_, code)| code.length());
     let limits = Limits::new(options, power_of_two("--N", n, LENGTHS, "")?)?;
@@ -38,11 +42,14 @@ pub fn resolve(options: &Options) -> Result<Design> {
     };
 
     let mut notes = Vec::new();
-    let (graphs, perms_source) = graphs::resolve(options, &code, &mut notes)?;
+    let has_one_graph = has_short_list && options.l.is_none() && options.perms.is_none();
+    let count = if has_one_graph { Some(1) } else { options.l };
+    let (graphs, perms_source) = graphs::resolve(options.perms.as_ref(), count, &code, &mut notes)?;
     let mut design = Design {
         limits,
         code,
         chain,
+        paths: if has_one_graph { graphs::DEFAULT_GRAPHS } else { graphs.len() },
         graphs,
         max_iterations,
         rules: Rules::PAPER,
@@ -53,6 +60,8 @@ pub fn resolve(options: &Options) -> Result<Design> {
         notes,
     };
     design.rules = rules(options, &design)?;
+    design.rules.agc = agc(options, &design);
+    design.rules.retries = Retries::new(options, design.rules.retries, &design)?;
     design.limits.queue = limits::queue(options.queue, design.rules.interleave)?;
     design.notes.extend(idle_flags(options, &design));
     Ok(design)
@@ -88,7 +97,10 @@ fn chain(options: &Options) -> Result<Option<(Chain, Code)>> {
 
 /// `design` is complete but for its rules.
 fn rules(options: &Options, design: &Design) -> Result<Rules> {
-    let preset = Rules::of(options.preset.unwrap_or(Preset::Paper), design);
+    let mut preset = Rules::of(options.preset.unwrap_or(Preset::Paper), design);
+    if has_nr_scale(options, design) {
+        preset.correct = nr::correction(design);
+    }
     let rules = Rules {
         metric: options.metric.unwrap_or(preset.metric),
         early_stop: options.early_stop.unwrap_or(preset.early_stop),
@@ -99,6 +111,7 @@ fn rules(options: &Options, design: &Design) -> Result<Rules> {
         soft_rule: options.soft_rule.unwrap_or(preset.soft_rule),
         margin: options.margin.unwrap_or(preset.margin) + 0.0, // −0 is 0
         interleave: within("--interleave", options.interleave.unwrap_or(preset.interleave), 1..=4, "")?,
+        ..preset
     };
     check_levels(rules, design)?;
     if rules.prune && rules.metric == Metric::Paper {
@@ -107,6 +120,20 @@ fn rules(options: &Options, design: &Design) -> Result<Rules> {
         );
     }
     Ok(rules)
+}
+
+/// Whether the frames are scaled to the magnitude of `--preset nr`, which is chosen for retries.
+fn has_nr_scale(options: &Options, design: &Design) -> bool {
+    options.preset == Some(Preset::Nr) && options.agc != Some(false) && design.code.crc.is_some()
+}
+
+/// The magnitude that gain control aims at. `design` has its other rules.
+fn agc(options: &Options, design: &Design) -> Option<f32> {
+    match options.agc.unwrap_or(options.preset == Some(Preset::Nr)) {
+        true if has_nr_scale(options, design) => Some(nr::magnitude(design)),
+        true => Some((design.wanted_magnitude() as f32).min(design.limits.format.largest_message())),
+        false => None,
+    }
 }
 
 /// A note for each flag that has no effect.
@@ -120,6 +147,9 @@ fn idle_flags(options: &Options, design: &Design) -> Vec<String> {
     }
     if options.correct.is_some() && rules.correct != Correction::OFF && !design.is_corrected() {
         notes.push(format!("--correct {} has no effect: its SIZE is above N", rules.correct));
+    }
+    if options.rntis.is_some() && design.code.rnti.is_none() {
+        notes.push("--rntis has no effect: only --nr dci has an RNTI".to_owned());
     }
     notes
 }

@@ -21,6 +21,12 @@ use crate::{
 /// A magnitude of more than this many medians marks a known bit, and says nothing of the frame's scale.
 const KNOWN_BIT: f64 = 32.0;
 
+/// The fraction bits of the factor by which `--agc on` multiplies a frame, and all its bits.
+pub const GAIN_FRACTION_BITS: usize = 12;
+pub const GAIN_BITS: usize = 16;
+/// The magnitude at which sweeps and vectors give frames to such a core, where the input has 8 bits.
+const AGC_INPUT_MAGNITUDE: f64 = 24.0;
+
 /// What the user asks for with `--gain` or `--frac`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -124,11 +130,33 @@ impl Design {
             (Quantiser::Gain(gain), _) => Scale::Fixed { gain },
             (Quantiser::Fraction(fraction_bits), _) => Scale::TrueLlr { fraction_bits },
             (Quantiser::Automatic, None) => Scale::TrueLlr { fraction_bits: 0 },
+            (Quantiser::Automatic, Some(widths)) if self.rules.agc.is_some() => {
+                let magnitude = ldexp(AGC_INPUT_MAGNITUDE, widths.qc.saturating_sub(8) as i32);
+                Scale::Fixed { gain: magnitude / received_magnitude(working_sigma(&self.code)) }
+            }
             (Quantiser::Automatic, Some(widths)) => {
                 let gain = gain::default(&self.code, widths, self.rules.prune);
                 Scale::safe_for_clean_frames(gain, self, widths)
             }
         }
+    }
+
+    /// The bits of an LLR that count as it comes in. Gain control takes the stream's whole lane.
+    pub(crate) fn input_bits(&self) -> Option<usize> {
+        let widths = self.limits.format.widths()?;
+        Some(if self.rules.agc.is_some() { self.limits.stream_bits() } else { widths.qc })
+    }
+
+    /// What a detector's true LLRs are multiplied by. Gain control has room for those of 8 bits at least.
+    pub(crate) fn detector_scale(&self) -> f64 {
+        let qc = self.limits.format.qc();
+        self.quantiser.detector_scale(if self.rules.agc.is_some() { qc.max(Precision::Bits(8)) } else { qc })
+    }
+
+    /// What gain control divides by the sum of a frame's magnitudes, to get the factor in steps of 2^−12.
+    pub(crate) fn gain_dividend(&self) -> Option<f64> {
+        let total = f64::from(self.rules.agc?) * self.code.matching.sent as f64;
+        Some(ldexp(total, GAIN_FRACTION_BITS as i32).round())
     }
 
     /// The same design, for input at the scale that `quantiser` asks for. `Automatic` leaves it as it is.
@@ -173,13 +201,13 @@ pub fn magnitude(frame: &[impl Copy + Into<f64>]) -> Option<f64> {
 }
 
 /// The noise deviation at a BLER of about 1e-2. A long code works 2 dB from Shannon's limit, and a short one further.
-fn working_sigma(code: &Code) -> f64 {
+pub(super) fn working_sigma(code: &Code) -> f64 {
     let shortness = 1.0 + 0.9 / (code.unfrozen.len() as f64).sqrt();
     0.79 / (shortness * code.shannon_snr().sqrt())
 }
 
 /// The mean magnitude of ±1 with Gaussian noise.
-fn received_magnitude(sigma: f64) -> f64 {
+pub(super) fn received_magnitude(sigma: f64) -> f64 {
     sigma * FRAC_2_PI.sqrt() * exp(-0.5 / (sigma * sigma)) + erf(1.0 / (sigma * SQRT_2))
 }
 

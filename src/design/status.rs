@@ -29,6 +29,30 @@ pub const EFFORT: &[Field] = &[
     field("first_graph", 2 * EFFORT_BITS, EFFORT_BITS, "the list starts with this graph, and wraps around"),
 ];
 
+/// The fields above those are words of this many bits each. So is each field of the long status.
+pub const LONG_BITS: usize = 16;
+
+const fn long(name: &'static str, place: usize, meaning: &'static str) -> Field {
+    field(name, place * LONG_BITS, LONG_BITS, meaning)
+}
+
+pub const RETRY_EFFORT: &[Field] = &[
+    long("retries", 0, "the frame's R; 0 is the design's"),
+    long("give_up", 1, "1 turns it on, and 2 off; 0 is the design's"),
+];
+/// The first RNTI of a core that has no table, and the further ones of any core.
+pub const FIRST_RNTI: &[Field] = &[long("rnti", 0, "the first RNTI; if all are 0, the design's own are tested")];
+pub const OTHER_RNTIS: &[Field] = &[
+    long("rnti1", 0, OTHER_RNTI),
+    long("rnti2", 1, OTHER_RNTI),
+    long("rnti3", 2, OTHER_RNTI),
+    long("rnti4", 3, OTHER_RNTI),
+    long("rnti5", 4, OTHER_RNTI),
+    long("rnti6", 5, OTHER_RNTI),
+    long("rnti7", 6, OTHER_RNTI),
+];
+const OTHER_RNTI: &str = "a further RNTI to test; 0 is none";
+
 pub const OUTCOME: &[Field] = &[
     field("winner", 0, 8, "index of the winning graph"),
     field("iterations", 8, 16, "iterations used, summed over all graphs"),
@@ -50,6 +74,15 @@ pub const RETURNED_ID: &[Field] = &[Field { meaning: "the id in the frame's tag"
 pub const FIT: &[Field] = &[
     field("metric", 0, 32, "the sum of the LLRs' magnitudes where the winner contradicts them"),
     field("magnitude", 32, 32, "the sum of all the LLRs' magnitudes"),
+];
+
+pub const LONG_STATUS: &[Field] = &[
+    long("retries", 0, "the retries that ran"),
+    long("gave_up", 1, "1 if the retries stopped on noise, or on another user's frame"),
+    long("rnti", 2, "the RNTI that the winner's CRC fits, or 0 if it fits none"),
+    long("rnti_fits", 3, "1 if it fits one: the check bits that no RNTI masks are right"),
+    long("rnti_index", 4, "which of the frame's RNTIs has passed, from 0"),
+    long("gain", 5, "what the frame was multiplied by, in steps of 2^-12; 0 without gain control"),
 ];
 
 /// The word of those `groups` that are present, lowest first. Each starts a new byte.

@@ -1,10 +1,13 @@
 //! What one core is generated from: its limits, and a table of the codes that it takes.
 
+use itertools::Itertools;
+
 use super::{
     Design, Rules, command,
     limits::{self, Limits},
     names,
     options::SoftRule,
+    retries,
     scale::Quantiser,
     status::{self, Field},
 };
@@ -17,7 +20,7 @@ pub const WORD_BITS: usize = 32;
 /// The codes of one core. A single code is a table of one row.
 #[derive(Clone, Debug)]
 pub struct Table {
-    /// They all have the same limits, and the same rules but for the correction and the margin. So a short code may
+    /// They all have the same limits, and the same rules but for their levels and their retries. So a short code may
     /// have more elements here than a core of its own could.
     pub rows: Vec<Design>,
     /// The flags of a table whose frames name their rows in their tags. A single code has no index.
@@ -42,8 +45,15 @@ impl Table {
         let limits = Limits {
             elements: limits::elements(elements, longest)?,
             io_lanes: rows.iter().map(|row| row.limits.io_lanes).fold(usize::MAX, usize::min),
+            rntis: rows.iter().map(|row| row.limits.rntis).fold(0, usize::max),
             ..rows[0].limits.clone()
         };
+        if rows.iter().any(|row| row.rules.retries.limit > 0) {
+            retries::check_elements(limits.elements)?;
+        }
+        if !rows.iter().map(|row| row.rules.agc.is_some()).all_equal() {
+            refuse!("only some codes of the table have gain control: give it to all, or to none");
+        }
         rows.iter_mut().for_each(|row| row.limits = limits.clone());
         let needs_index = rows.len() > 1 || rows[0].code.rnti.is_some();
         Ok(Self { rows, indexed_flags: needs_index.then_some(flags), is_encoder: false })
@@ -69,7 +79,7 @@ impl Table {
         &self.rows[0].limits
     }
 
-    /// The rules that all rows share. The correction and the margin are each row's own.
+    /// The rules that all rows share. The levels and the retries are each row's own.
     pub fn rules(&self) -> &Rules {
         &self.rows[0].rules
     }
@@ -112,19 +122,44 @@ impl Table {
         self.limits().frame_control && !self.is_encoder
     }
 
-    /// Whether each frame brings its RNTI.
-    pub fn takes_rnti(&self) -> bool {
-        self.is_indexed() && self.any(|row| row.code.rnti.is_some())
+    /// The RNTIs that each frame brings. An encoder takes one at most.
+    pub fn tag_rntis(&self) -> usize {
+        let of_table = usize::from(self.is_indexed());
+        match (self.any(|row| row.code.rnti.is_some()), self.is_encoder) {
+            (false, _) => 0,
+            (true, true) => of_table,
+            (true, false) => of_table.max(self.limits().rntis),
+        }
+    }
+
+    /// See [`Design::has_long_status`].
+    pub fn has_long_status(&self) -> bool {
+        !self.is_encoder && self.any(Design::has_long_status)
     }
 
     /// The fields of the input's `tuser`.
     pub fn tag_fields(&self) -> Vec<Field> {
-        status::word(&[
+        let long = self.long_tag_groups();
+        let first = [
             (self.is_indexed(), status::CODE),
-            (self.takes_rnti(), status::RNTI),
+            (self.is_indexed() && self.tag_rntis() > 0, status::RNTI),
             (self.has_frame_control(), status::ID),
             (self.has_frame_control(), status::EFFORT),
-        ])
+        ];
+        status::word(&[&first[..], &long[..]].concat())
+    }
+
+    /// Those at its top, which are [`status::LONG_BITS`] wide.
+    pub fn long_tag_fields(&self) -> Vec<Field> {
+        status::word(&self.long_tag_groups())
+    }
+
+    fn long_tag_groups(&self) -> [(bool, &'static [Field]); 3] {
+        [
+            (self.has_frame_control() && self.has_long_status(), status::RETRY_EFFORT),
+            (!self.is_indexed() && self.tag_rntis() > 0, status::FIRST_RNTI),
+            (true, &status::OTHER_RNTIS[..self.tag_rntis().saturating_sub(1)]),
+        ]
     }
 
     /// The fields of the `tuser` beside the output's bits.
@@ -133,6 +168,7 @@ impl Table {
             (true, if self.is_indexed() { status::INDEXED_OUTCOME } else { status::OUTCOME }),
             (self.has_frame_control(), status::RETURNED_ID),
             (self.has_frame_control(), status::FIT),
+            (self.has_long_status(), status::LONG_STATUS),
         ])
     }
 
@@ -146,9 +182,19 @@ impl Table {
         self.rules().soft_rule == SoftRule::Mean && self.limits().soft_out && self.most(Design::l) > 1
     }
 
-    /// Whether any row is rate matched. All frames then take the way through the rate recovery.
+    /// Whether the decoder retries the frames of any row.
+    pub fn has_retries(&self) -> bool {
+        !self.is_encoder && self.any(|row| row.rules.retries.limit > 0)
+    }
+
+    /// Whether the decoder scales each frame.
+    pub fn has_agc(&self) -> bool {
+        !self.is_encoder && self.rules().agc.is_some()
+    }
+
+    /// Whether all frames take the way through the rate recovery: if any row is rate matched, and for gain control.
     pub fn is_matched(&self) -> bool {
-        self.any(|row| !row.code.matching.is_none())
+        self.has_agc() || self.any(|row| !row.code.matching.is_none())
     }
 
     /// Whether the core has a soft stream.

@@ -32,6 +32,9 @@ pub fn upgrade(value: &mut Value) {
     if version < Some(6) {
         curves(value).for_each(upgrade_version_5);
     }
+    if version < Some(7) {
+        curves(value).for_each(upgrade_version_6);
+    }
 }
 
 /// The curves of a stored sweep, as JSON.
@@ -136,6 +139,15 @@ fn upgrade_version_5(curve: &mut Map<String, Value>) {
     add_parameter(curve, "effort", "", "decoder");
     add_parameter(curve, "feedback_memory", "0", "feedback_scale");
     add_parameter(curve, "stop", stop, "feedback_scale");
+}
+
+/// Version 6 has no retries and no gain control, and counted every pass of a CRC.
+fn upgrade_version_6(curve: &mut Map<String, Value>) {
+    add_parameter(curve, "retries", "0", "P");
+    add_parameter(curve, "accept", "1", "P");
+    add_parameter(curve, "give_up", "off", "P");
+    add_parameter(curve, "agc", "off", "P");
+    add_parameter(curve, "rntis", "", "decoder");
 }
 
 /// `None` in float. The gains depend on the sizes of a code, and not on its frozen set.

@@ -1,4 +1,4 @@
-//! SVG plots of sweeps against Eb/N0.
+//! SVG plots of sweeps against their noise levels.
 
 use itertools::Itertools;
 use plotters::prelude::*;
@@ -8,7 +8,7 @@ use crate::{
     sim::{
         counts::Counts,
         sweep::{
-            Curve, Sweep,
+            Curve, Levels, Sweep,
             summary::{self, labels},
         },
     },
@@ -24,12 +24,12 @@ const LEGEND_ROW: u32 = 20;
 pub struct Series<'a> {
     pub label: String,
     curve: &'a Curve,
-    levels: &'a [f64],
+    levels: &'a Levels,
 }
 
 impl<'a> Series<'a> {
     pub fn of(sweep: &'a Sweep) -> Vec<Self> {
-        let levels = &sweep.settings.ebn0_db;
+        let levels = &sweep.settings.levels;
         sweep
             .curves
             .iter()
@@ -40,7 +40,7 @@ impl<'a> Series<'a> {
 
     /// The `mark` of each point that has one, with its Eb/N0.
     fn marks(&self, mark: impl Fn(&Counts) -> Option<Mark>) -> Vec<(f64, Mark)> {
-        let points = self.levels.iter().zip(&self.curve.points);
+        let points = self.levels.db().iter().zip(&self.curve.points);
         points.filter_map(|(&level, point)| Some((level, mark(&point.counts)?))).collect()
     }
 }
@@ -78,12 +78,12 @@ pub fn cycles(series: &[Series]) -> Result<String> {
 pub fn throughput(series: &[Series], target_bler: f64) -> Result<String> {
     let marks = |series: &Series| {
         let row = summary::row(series.curve, String::new(), series.levels, target_bler);
-        let reached = row.ebn0_db.zip(row.payload_bits_per_cycle.map(Mark::at));
+        let reached = row.level_db.zip(row.payload_bits_per_cycle.map(Mark::at));
         let payload_bits = series.curve.subject.payload_bits();
         let mut marks = series.marks(|counts| {
             counts.throughput(payload_bits).filter(|_| counts.bler() <= target_bler).map(Mark::at)
         });
-        marks.retain(|(level, _)| row.ebn0_db.is_none_or(|least| *level > least));
+        marks.retain(|(level, _)| row.level_db.is_none_or(|least| *level > least));
         reached.into_iter().chain(marks).collect_vec()
     };
     if series.iter().all(|series| marks(series).is_empty()) {
@@ -101,8 +101,11 @@ fn draw(
     marks: impl Fn(&Series) -> Vec<(f64, Mark)>,
     tick: fn(&f64) -> String,
 ) -> Result<String> {
+    let Ok(level_name) = series.iter().map(|series| series.levels.name()).all_equal_value() else {
+        refuse!("some of these sweeps were run with --ebn0 and some with --esn0: plot the two kinds apart")
+    };
     let curves = series.iter().map(|series| (&series.label, marks(series)));
-    let levels = series.iter().flat_map(|series| series.levels).copied();
+    let levels = series.iter().flat_map(|series| series.levels.db()).copied();
     let (first, last) = levels.minmax().into_option().unwrap_or_default();
     let curves = curves.enumerate().filter(|(_, (_, marks))| !marks.is_empty()).collect_vec();
     let ends =
@@ -127,7 +130,7 @@ fn draw(
                 .build_cartesian_2d(first - margin..last + margin, decades.clone().log_scale())?;
             let font = ("sans-serif", 15);
             let mut mesh = chart.configure_mesh();
-            mesh.x_desc("Eb/N0 in dB").y_desc(quantity).label_style(font).y_label_formatter(&tick);
+            mesh.x_desc(format!("{level_name} in dB")).y_desc(quantity).label_style(font).y_label_formatter(&tick);
             mesh.x_max_light_lines(0).light_line_style(BLACK.mix(0.06)).draw()?;
             for (row, (index, (label, marks))) in curves.iter().enumerate() {
                 let [_, red, green, blue] = COLOURS[index % COLOURS.len()].to_be_bytes();

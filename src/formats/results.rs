@@ -21,7 +21,7 @@ use crate::{
 };
 
 const FORMAT: &str = "hwgen-sweep";
-const VERSION: u64 = 6;
+const VERSION: u64 = 7;
 pub const STATE: &str = "results.json";
 const DERIVED: [&str; 4] = ["results.csv", "bler.svg", "cycles.svg", "summary.txt"];
 
@@ -35,11 +35,11 @@ pub fn read(folder: &Path) -> Result<Sweep> {
         let sweep =
             Sweep::deserialize(&value).map_err(|cause| Error::input(format!("it is damaged: {cause}")))?;
         let (settings, points) = (&sweep.settings, sweep.curves.iter().flat_map(|curve| &curve.points));
-        let sound = !settings.ebn0_db.is_empty()
+        let sound = !settings.levels.db().is_empty()
             && sweep
                 .shard
                 .is_none_or(|shard| (1..=shard.count).contains(&shard.index) && shard.count <= 1 << 16)
-            && sweep.curves.iter().all(|curve| curve.points.len() == settings.ebn0_db.len())
+            && sweep.curves.iter().all(|curve| curve.points.len() == settings.levels.db().len())
             && points.map(|point| &point.counts).all(|counts| {
                 let resumable =
                     counts.frames.is_multiple_of(GROUP as u64) || counts.frames == settings.max_frames;

@@ -16,6 +16,7 @@ struct Row<'a> {
     point: &'a Point,
     counts: &'a Counts,
     ebn0_db: f64,
+    esn0_db: f64,
 }
 
 type Measure = (&'static str, fn(&Row) -> String);
@@ -57,9 +58,15 @@ const SIZING: &[Measure] = &[
     ("worst_cycles", |row| optional(row.counts.latency_spread()[2])),
 ];
 
-/// The columns: some parameters, then some measures, three times over.
-fn blocks() -> [(&'static [&'static str], &'static [Measure]); 3] {
-    [(&PARAMETERS[..6], RATES), (&PARAMETERS[6..31], PASSES), (&PARAMETERS[31..], SIZING)]
+const SEARCH: &[Measure] = &[
+    ("mean_retries", |row| row.counts.mean(row.counts.retries).to_string()),
+    ("mean_accepted", |row| optional(row.counts.accepted.map(|accepted| row.counts.mean(accepted)))),
+    ("esn0_db", |row| row.esn0_db.to_string()),
+];
+
+/// The columns: some parameters, then some measures, four times over.
+fn blocks() -> [(&'static [&'static str], &'static [Measure]); 4] {
+    [(&PARAMETERS[..6], RATES), (&PARAMETERS[6..31], PASSES), (&PARAMETERS[31..35], SIZING), (&PARAMETERS[35..], SEARCH)]
 }
 
 /// A spreadsheet would run a path such as `=x` as a formula.
@@ -75,9 +82,10 @@ pub fn table(sweep: &Sweep) -> Result<Vec<u8>> {
         .flat_map(|(parameters, measures)| parameters.iter().chain(measures.iter().map(|(name, _)| name)));
     table.write_record(names).map_err(failed)?;
     for curve in &sweep.curves {
-        let points = curve.points.iter().zip(&sweep.settings.ebn0_db);
-        for (point, &ebn0_db) in points.filter(|(point, _)| point.counts.frames > 0) {
-            let row = &Row { sweep, curve, point, counts: &point.counts, ebn0_db };
+        let points = curve.points.iter().zip(sweep.settings.levels.db());
+        for (point, &level) in points.filter(|(point, _)| point.counts.frames > 0) {
+            let [ebn0_db, esn0_db] = sweep.settings.levels.both(level, &curve.subject);
+            let row = &Row { sweep, curve, point, counts: &point.counts, ebn0_db, esn0_db };
             let cells = blocks().into_iter().flat_map(|(parameters, measures)| {
                 let parameters = parameters.iter().map(|name| harmless(curve.subject.get(name)));
                 parameters.chain(measures.iter().map(|(_, measure)| measure(row)))

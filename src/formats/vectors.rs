@@ -22,6 +22,7 @@ use crate::{
     design::{
         check_format,
         effort::Effort,
+        limits::MAX_RNTIS,
         status,
         table::{MAX_ROWS, Table},
     },
@@ -36,7 +37,7 @@ pub const VERILOG_BENCH: &str = include_str!("../../testbench/hwgen_bench.v");
 pub const MANIFEST: &str = "manifest.json";
 const FORMAT: &str = "hwgen-vectors";
 /// The newest version. Vectors are written in the first one that can hold them.
-const VERSION: u64 = 3;
+const VERSION: u64 = 4;
 /// How many times slower than the present core an older one is allowed to be, before a bench gives up on it.
 const UNKNOWN_TIMING_ALLOWANCE: u64 = 4;
 /// The field of the manifest that counts the frames which are a further pass of a codeword.
@@ -105,41 +106,52 @@ impl Part {
             Self::Codes => (code_line(table, tag).len(), 0..=u16::MAX.into()),
             Self::Llr | Self::Payload | Self::Soft => (inputs, lane_range(table)),
             Self::Bits => (outputs, 0..=1),
-            Self::Status => (if table.has_frame_control() { 7 } else { 5 }, 0..=i32::MAX),
+            Self::Status => (5 + 2 * usize::from(table.has_frame_control()) + long_status_words(table), 0..=i32::MAX),
         }
     }
 }
 
 /// The index, the RNTI, the frame's values on the input and its bits on the output, and whether the index is an error.
-/// With frame control the id and the effort follow.
+/// With frame control the id and the effort follow. The tag's long fields come last.
 fn code_line(table: &Table, tag: Tag) -> Vec<i32> {
     let (inputs, outputs) = table.frame_sizes(&table.rows[tag.row(table)]);
-    let mut line = vec![tag.index, tag.rnti.into(), inputs, outputs, tag.is_past(table).into()];
+    let mut line = vec![tag.index, if table.is_indexed() { tag.rntis[0].into() } else { 0 }, inputs, outputs, tag.is_past(table).into()];
     if table.has_frame_control() {
         line.extend([tag.id.into(), tag.effort.graphs, tag.effort.iterations, tag.effort.first_graph]);
     }
-    line.into_iter().map(|value| value as i32).collect()
+    line.into_iter().chain(tag.long_values(table)).map(|value| value as i32).collect()
 }
 
 /// The tag in such a line. Each value is cut to what its field can hold.
 fn tag_in(table: &Table, line: &[i32]) -> Tag {
-    let value = |column: usize| line.get(column).map_or(0, |&value| value as usize);
-    let [graphs, iterations, first_graph] =
-        [6, 7, 8].map(|column| value(column) % (1 << status::EFFORT_BITS));
+    let value = |column: usize| line[column] as usize;
+    let long_fields = table.long_tag_fields();
+    let (short, long) = line.split_at(line.len() - long_fields.len());
+    let named = |name: &str| long_fields.iter().position(|field| field.name == name).map_or(0, |place| long[place] as usize);
+    let controlled = |column: usize| short.get(column).map_or(0, |&value| value as usize);
+    let [graphs, iterations, first_graph] = [6, 7, 8].map(|column| controlled(column) % (1 << status::EFFORT_BITS));
+    let mut rntis = [if table.is_indexed() { value(1) } else { named("rnti") } as u16; MAX_RNTIS];
+    rntis[1..].iter_mut().zip(status::OTHER_RNTIS).for_each(|(rnti, field)| *rnti = named(field.name) as u16);
     Tag {
         index: if table.is_indexed() { value(0) % MAX_ROWS } else { 0 },
-        rnti: if table.is_indexed() { value(1) as u16 } else { 0 },
-        id: value(5) as u16,
-        effort: Effort::new(graphs, iterations, first_graph),
+        rntis,
+        id: controlled(5) as u16,
+        effort: Effort::of_fields([graphs, iterations, first_graph, named("retries"), named("give_up")]),
     }
 }
 
-/// Version 2 adds the vectors of a table and of an encoder, and version 3 those with frame control.
+fn long_status_words(table: &Table) -> usize {
+    if table.has_long_status() { status::LONG_STATUS.len() } else { 0 }
+}
+
+/// Version 2 adds the vectors of a table and of an encoder, version 3 those with frame control, and version 4 those
+/// with the long status.
 fn version(table: &Table) -> u64 {
-    match (table.has_frame_control(), table.is_indexed() || table.is_encoder) {
-        (true, _) => 3,
-        (false, true) => 2,
-        (false, false) => 1,
+    match () {
+        () if table.has_long_status() => 4,
+        () if table.has_frame_control() => 3,
+        () if table.is_indexed() || table.is_encoder => 2,
+        () => 1,
     }
 }
 
@@ -162,11 +174,13 @@ pub fn parameters(design: &DesignFile, frames: usize) -> [(&'static str, u64); 7
 }
 
 /// The macros that give the benches their shape. Those that are 0 stay undefined in Verilog.
-pub fn switches(table: &Table) -> [(&'static str, usize); 4] {
+pub fn switches(table: &Table) -> [(&'static str, usize); 6] {
     [
         ("HWGEN_SOFT_OUT", table.has_soft_stream().into()),
         ("HWGEN_TAG_BITS", status::width(&table.tag_fields())),
         ("HWGEN_FRAME_CONTROL", table.has_frame_control().into()),
+        ("HWGEN_LONG_TAG_BITS", status::width(&table.long_tag_fields())),
+        ("HWGEN_LONG_STATUS", table.has_long_status().into()),
         ("HWGEN_ENCODER", table.is_encoder.into()),
     ]
 }

@@ -145,9 +145,14 @@ pub struct Float(pub Boxplus);
 /// Channel LLRs are held below this, so that no sum of them reaches infinity and ∞ − ∞ cannot arise.
 pub const FLOAT_CHANNEL_MAX: f64 = 1e20;
 
-/// The largest channel LLR that `design` takes.
+/// The largest channel LLR that `design` stores.
 pub fn largest_llr(design: &Design) -> f32 {
     design.limits.format.widths().map_or(FLOAT_CHANNEL_MAX as f32, |widths| limit(widths.qc) as f32)
+}
+
+/// The largest that it takes in. Gain control takes more than it stores.
+pub fn largest_input(design: &Design) -> f32 {
+    design.input_bits().map_or(FLOAT_CHANNEL_MAX as f32, |bits| limit(bits) as f32)
 }
 
 impl Arithmetic for Float {

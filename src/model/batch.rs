@@ -6,9 +6,9 @@ use itertools::Itertools;
 
 use super::{
     Decoded,
-    arithmetic::largest_llr,
+    arithmetic::largest_input,
     decoder::{BpLimit, Decoder, Kind, Prepared},
-    recovery::Recovery,
+    recovery::{Recovered, Recovery},
     threads::{self, Cancel, MAX_THREADS},
     vector::{
         simd::{Element, Isa, vectorised},
@@ -206,7 +206,7 @@ impl<'a> Batch<'a> {
 
     fn append<T: Element>(&self, llrs: &[impl Llr], scale: f64, stored: &mut Vec<T>) -> bool {
         let design = &self.decoder.design;
-        let (largest, rounds) = (f64::from(largest_llr(design)), design.limits.format.widths().is_some());
+        let (largest, rounds) = (f64::from(largest_input(design)), design.limits.format.widths().is_some());
         let start = stored.len();
         stored.resize(start + llrs.len(), T::default());
         let room = &mut stored[start..];
@@ -262,11 +262,16 @@ impl<'a, T: Element> Worker<'a, T> {
         let efforts = (0..frames.len() / design.n() * design.segments()).map(effort).collect_vec();
         let mut segments = match self.recovery.as_ref().map(|recovery| recovery.recover(frames)) {
             None => self.segments(frames, &efforts, soft.as_deref_mut()),
-            Some(llrs) => {
+            Some(Recovered { llrs, gains }) => {
                 let mut beta = soft.is_some().then(|| vec![0.0; llrs.len()]);
-                let segments = self.segments(&llrs, &efforts, beta.as_deref_mut());
+                let mut segments = self.segments(&llrs, &efforts, beta.as_deref_mut());
+                segments.iter_mut().zip(&gains).for_each(|(segment, &gain)| segment.gain = gain);
                 if let (Some(recovery), Some(beta), Some(soft)) = (&self.recovery, beta, &mut soft) {
-                    recovery.match_soft(frames, &beta, soft);
+                    recovery.match_soft(frames, &gains, &beta, soft);
+                    // The automatic scale gives soft values in the units of the input.
+                    if !stored.factors.is_empty() {
+                        recovery.undo_gains(&gains, soft);
+                    }
                 }
                 segments
             }

@@ -17,6 +17,7 @@ use crate::{
         correction::Correction,
         format::Format,
         options::{Boxplus, EarlyStop, Metric, SoftRule},
+        retries::Retries,
         scale::Quantiser,
     },
     words::words,
@@ -98,8 +99,11 @@ pub enum Prepared<T> {
 
 impl Decoder {
     pub fn new(kind: Kind, design: &Design, bp_limit: BpLimit) -> Self {
-        let list_size =
-            if kind.permutes() || matches!(kind, Kind::Scl | Kind::SoScl) { design.l() } else { 1 };
+        let list_size = match kind {
+            Kind::Scl | Kind::SoScl => design.paths,
+            _ if kind.permutes() => design.l(),
+            _ => 1,
+        };
         let max_iterations = match (kind, bp_limit) {
             (Kind::Bp | Kind::Bpl, BpLimit::EqualLatency) => {
                 design.max_iterations * design.code.length() / design.code.stages()
@@ -120,6 +124,7 @@ impl Decoder {
         }
         if !kind.is_core() {
             design.drop_hardware_options();
+            design.rules = Rules { retries: Retries::NONE, agc: None, ..design.rules };
         }
         let plain = Rules {
             metric: Metric::Correlation,

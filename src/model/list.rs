@@ -1,45 +1,91 @@
-//! The choice among the graphs of one frame, the decision to leave the list, and the mean of its soft values.
+//! The choice among the candidates of one frame, the decision to leave the list, and the mean of its soft values.
 
-use crate::design::{RECIPROCAL_BITS, format::Format};
+use super::judge::Judge;
+use crate::{
+    code::Check,
+    design::{RECIPROCAL_BITS, format::Format},
+    schedule::Retried,
+};
 
-/// What one graph reports.
-#[derive(Clone, Copy, Debug)]
+/// What one graph reports, or one retry.
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Report {
+    pub graph: usize,
     pub metric: f64,
+    /// The candidate's correlation. A sweep with the paper's metric computes it only if a rule needs it.
+    pub correlation: f64,
     pub converged: bool,
     /// There is a margin, the graph converged, and every |λ + β| at its root reaches the margin.
     pub clears_margin: bool,
     /// `None` without a CRC.
-    pub crc_ok: Option<bool>,
+    pub check: Option<Check>,
 }
 
-/// The state of the list after the graphs that have reported.
+impl Report {
+    /// A retry runs on graph 0, and has no stop rule.
+    pub fn of_retry(correlation: f64, check: Option<Check>) -> Self {
+        Self { correlation, check, ..Self::default() }
+    }
+
+    pub fn crc_ok(self) -> Option<bool> {
+        self.check.map(|check| check.passes)
+    }
+}
+
+/// The state of a frame after the graphs and the retries that have reported.
 #[derive(Clone, Copy, Default)]
 pub struct List {
-    best: Option<Report>,
+    pub best: Report,
     /// The converged graphs that have reported the best metric.
     agreeing: usize,
     pub graphs: usize,
+    pub judge: Judge,
+    pub retried: Retried,
 }
 
 impl List {
+    pub fn new(judge: Judge) -> Self {
+        Self { judge, ..Self::default() }
+    }
+
     /// Takes the next graph's report, and tells whether that graph is the new winner.
     pub fn offer(&mut self, report: Report) -> bool {
-        let rank = |r: Report| (r.crc_ok == Some(false), r.metric);
-        let wins = self.best.is_none_or(|best| rank(report) < rank(best));
+        let report = self.judge.examine(report);
+        let rank = |r: Report| (r.crc_ok() == Some(false), r.metric);
+        let wins = self.graphs == 0 || rank(report) < rank(self.best);
         if wins {
-            (self.best, self.agreeing) = (Some(report), 0);
+            (self.best, self.agreeing) = (report, 0);
         }
         self.graphs += 1;
-        self.agreeing +=
-            usize::from(report.converged && self.best.is_some_and(|b| b.metric == report.metric));
+        self.agreeing += usize::from(report.converged && self.best.metric == report.metric);
         wins
     }
 
-    /// Whether `--list-exit` skips the remaining graphs.
+    /// Whether the remaining graphs are skipped: by `--list-exit`, or because the frame is another user's.
     pub fn is_settled(&self, list_exit: usize) -> bool {
-        let settles = |best: Report| best.crc_ok.unwrap_or(best.clears_margin || self.agreeing >= list_exit);
-        list_exit > 0 && self.best.is_some_and(settles)
+        let settles = self.best.crc_ok().unwrap_or(self.best.clears_margin || self.agreeing >= list_exit);
+        (list_exit > 0 && self.graphs > 0 && settles) || self.judge.has_met_foreign
+    }
+
+    /// Whether a retry follows, if a guess is left.
+    pub fn wants_retry(&self) -> bool {
+        self.best.crc_ok() == Some(false) && self.judge.allows_retry(self.retried.count)
+    }
+
+    /// Takes the next retry's report, and tells whether it is the winner. Only one that ends the frame is.
+    pub fn offer_retry(&mut self, report: Report) -> bool {
+        let report = self.judge.examine(report);
+        self.retried.count += 1;
+        self.retried.checked += usize::from(self.judge.accepts(report.correlation));
+        self.retried.wins = report.crc_ok() == Some(true) || self.judge.has_met_foreign;
+        if self.retried.wins {
+            self.best = report;
+        }
+        self.retried.wins
+    }
+
+    pub fn gave_up(&self) -> bool {
+        self.best.crc_ok() == Some(false) && self.judge.gives_up(self.retried.count)
     }
 
     /// Turns the sums of the graphs' soft values into their means.

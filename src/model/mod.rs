@@ -4,10 +4,13 @@ pub mod arithmetic;
 pub mod batch;
 pub mod decoder;
 pub mod diagnosis;
-mod list;
+mod guesses;
+mod judge;
+pub mod list;
 mod paths;
 pub mod recovery;
 mod reference;
+mod retry;
 mod scan;
 mod smooth;
 mod soft_paths;
@@ -15,12 +18,13 @@ pub mod threads;
 pub mod vector;
 
 use crate::{
-    design::{Design, effort::Effort},
+    code::Code,
+    design::{Design, effort::Effort, scale::GAIN_FRACTION_BITS},
     error::{Error, Result, refuse},
-    schedule::{Run, Timing},
+    schedule::{Retried, Run, Timing},
 };
-use arithmetic::{Arithmetic, with_arithmetic};
-use list::Report;
+use arithmetic::{Arithmetic, largest_input, with_arithmetic};
+use list::List;
 use recovery::Recovery;
 
 /// What an LLR must be, as an error says it.
@@ -29,7 +33,7 @@ pub const AN_LLR: &str = "a number; use 0 for an erased position";
 /// What the decoder gives for one frame. In fixed point every number is a whole one, equal to the core's.
 ///
 /// Of a 5G NR code with two segments, `iterations` and `metrics` list the first one's graphs and then the second's.
-/// `winner` is the second's, `metric` and `magnitude` are sums, and `converged` and `crc_ok` hold if they do for both.
+/// `winner` and `gain` are the second's, the other numbers are sums, and `converged` and `crc_ok` hold if they do for both.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Decoded {
@@ -37,7 +41,7 @@ pub struct Decoded {
     pub bits: Vec<u8>,
     /// The extrinsic value of each LLR, by `--soft-rule`. In float they can be +∞.
     pub soft: Vec<f64>,
-    /// The index of the winning graph.
+    /// The index of the winning graph. A retry counts as graph 0.
     pub winner: usize,
     /// Whether the winning graph met the stop rule.
     pub converged: bool,
@@ -50,8 +54,24 @@ pub struct Decoded {
     /// The winner's correlation metric, whichever `--metric` chose it: the sum of the LLRs' magnitudes where it
     /// contradicts them.
     pub metric: f64,
-    /// The sum of all the LLRs' magnitudes, after rate recovery. `metric` ÷ `magnitude` is small if the answer fits.
+    /// The sum of all the LLRs' magnitudes, after rate recovery and without the shortened positions.
+    /// `metric` ÷ `magnitude` is small if the answer fits.
     pub magnitude: f64,
+    /// The retries that ran.
+    pub retries: usize,
+    /// Whether `--give-up on` has ended them.
+    pub gave_up: bool,
+    /// The RNTI that the winner's CRC fits, if it is a downlink code's and its unmasked check bits are right.
+    pub rnti: Option<u16>,
+    /// Which of the design's RNTIs has passed, from 0. It is 0 if none has.
+    pub rnti_index: usize,
+    /// With `--agc on`, what the frame was multiplied by. The soft values are on that scale.
+    pub gain: Option<f64>,
+    /// The candidates that `--accept` has let through. Each of them could have passed by chance.
+    pub accepted: usize,
+    /// The retries among those, and whether the winner is one.
+    checked_retries: usize,
+    retry_wins: bool,
 }
 
 impl Design {
@@ -77,7 +97,9 @@ impl Design {
         if let Some(index) = llr.iter().position(|value| value.is_nan()) {
             return Err(not_a_number(index));
         }
-        let clamped: Vec<f32> = with_arithmetic!(self, a => llr.iter().map(|&value| f64::from(a.channel(value)) as f32).collect());
+        let (largest, rounds) = (f64::from(largest_input(self)), self.limits.format.widths().is_some());
+        let stored = |&value: &f64| if rounds { value.round() } else { value }.clamp(-largest, largest) as f32;
+        let clamped: Vec<f32> = llr.iter().map(stored).collect();
         let decode = |segments: &[f32]| {
             with_arithmetic!(self, a => {
                 let channel: Vec<_> = segments.iter().map(|&value| a.channel(value.into())).collect();
@@ -114,7 +136,8 @@ impl Decoded {
 
     /// The latency of a segment that was decoded with this `effort`.
     pub(crate) fn latency(&self, timing: &Timing, effort: Effort) -> u64 {
-        timing.latency(&Run { effort, iterations: &self.iterations, winner: self.winner })
+        let retried = Retried { count: self.retries, checked: self.checked_retries, wins: self.retry_wins };
+        timing.latency(&Run { effort, iterations: &self.iterations, winner: self.winner, retried })
     }
 
     /// What the core reports: the winner, the iterations, converged, the CRC pass, and the latency.
@@ -133,13 +156,32 @@ impl Decoded {
         [self.metric as i32, self.magnitude as i32]
     }
 
-    /// Takes the report of the next `graph`, and passes `wins` on. The caller adds a winner's other values.
-    fn record(&mut self, graph: usize, iterations: usize, report: Report, wins: bool) -> bool {
-        if wins {
-            (self.winner, self.converged, self.crc_ok) = (graph, report.converged, report.crc_ok);
-        }
+    /// The fields of the long status, in their order.
+    pub(crate) fn long_status(&self) -> [i32; 6] {
+        [
+            self.retries as i32,
+            self.gave_up.into(),
+            self.rnti.unwrap_or(0).into(),
+            self.rnti.is_some().into(),
+            self.rnti_index as i32,
+            self.gain.map_or(0, |gain| libm::ldexp(gain, GAIN_FRACTION_BITS as i32) as i32),
+        ]
+    }
+
+    /// Notes a graph that has run.
+    fn record(&mut self, iterations: usize, metric: f64) {
         self.iterations.push(iterations);
-        self.metrics.push(report.metric);
-        wins
+        self.metrics.push(metric);
+    }
+
+    /// Takes all that the frame's finished `list` knows. The winner's bits and soft values are the caller's.
+    fn conclude(&mut self, list: &List, code: &Code) {
+        let best = list.best;
+        (self.winner, self.converged, self.metric) = (best.graph, best.converged, best.correlation);
+        (self.crc_ok, self.rnti) = (best.crc_ok(), best.check.and_then(|check| check.rnti));
+        let passed_rnti = self.rnti.filter(|_| self.crc_ok == Some(true));
+        self.rnti_index = passed_rnti.and_then(|rnti| code.rnti_index(rnti)).unwrap_or(0);
+        (self.gave_up, self.accepted) = (list.gave_up(), list.judge.accepted);
+        Retried { count: self.retries, checked: self.checked_retries, wins: self.retry_wins } = list.retried;
     }
 }

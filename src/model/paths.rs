@@ -44,6 +44,7 @@ pub struct Paths<A: Arithmetic> {
     code: Code,
     size: usize,
     reversal: Vec<usize>,
+    shortened: Vec<bool>,
     /// By stage: λ, the partial sums of the node that has just returned, and those of its left sibling.
     lambda: Vec<Vec<A::Value>>,
     sums: Vec<Vec<u8>>,
@@ -78,6 +79,7 @@ impl<A: Arithmetic> Paths<A> {
             isa,
             code: code.clone(),
             size,
+            shortened: code.matching.shortened(),
             reversal: AddressMap::reversal(code.stages()).addresses(),
             spare_lambda: lambda.clone(),
             lambda,
@@ -103,15 +105,18 @@ impl<A: Arithmetic> Paths<A> {
         for (word, &metric) in self.sums[root].chunks(llr.len()).zip(&self.metrics) {
             let codeword: Vec<u8> = self.reversal.iter().map(|&source| word[source]).collect();
             let reading = self.code.read(codeword.clone());
-            let crc_ok = reading.crc_ok();
-            let report = Report { metric, converged: false, clears_margin: false, crc_ok };
-            if decoded.record(survivors.len(), 1, report, list.offer(report)) {
+            let check = reading.check(&self.code, 0);
+            let report = Report { graph: survivors.len(), metric, check, ..Report::default() };
+            decoded.metrics.push(metric);
+            if list.offer(report) {
                 decoded.bits = reading.payload;
             }
-            survivors.push(Survivor { codeword, metric, crc_ok });
+            survivors.push(Survivor { codeword, metric, crc_ok: report.crc_ok() });
         }
+        decoded.conclude(&list, &self.code);
         let metric = correlation::<A>(llr, &survivors[decoded.winner].codeword);
-        (Decoded { iterations: vec![1], metric, magnitude: magnitude::<A>(llr), ..decoded }, survivors)
+        let magnitude = magnitude::<A>(llr, &self.shortened);
+        (Decoded { iterations: vec![1], metric, magnitude, ..decoded }, survivors)
     }
 
     /// Decodes the node of 2^`stage` positions from `start`, and leaves its partial sums in `sums`.

@@ -1,80 +1,144 @@
-//! Rate recovery before the decoder, and rate matching of the soft values behind it.
+//! Rate recovery and gain control before the decoder, and rate matching of the soft values behind it.
+
+use itertools::izip;
+use libm::ldexp;
 
 use super::{Decoded, arithmetic::largest_llr, vector::simd::Element};
-use crate::{code::nr::Chain, design::Design};
+use crate::{
+    code::nr::Chain,
+    design::{
+        Design,
+        scale::{GAIN_BITS, GAIN_FRACTION_BITS},
+    },
+};
 
 /// The way between frames of E values and the N positions of each of their segments.
 pub struct Recovery {
-    chain: Chain,
+    /// E, over all segments.
+    frame_length: usize,
     /// The position of each value of a segment.
     positions: Vec<usize>,
     /// What is known of each position before anything is received.
     priors: Vec<f32>,
+    /// With gain control; see [`Design::gain_dividend`].
+    gain_dividend: Option<f64>,
+    is_fixed: bool,
     largest_llr: f32,
     largest_message: f32,
 }
 
+/// The decoder's input, one segment after another.
+pub struct Recovered<T> {
+    pub llrs: Vec<T>,
+    /// What gain control has multiplied each segment by.
+    pub gains: Vec<Option<f64>>,
+}
+
 impl Recovery {
-    /// `None` for a code that is sent as it is.
+    /// `None` if the decoder takes a frame as it is.
     pub fn of(design: &Design) -> Option<Self> {
-        let (chain, matching, largest_llr) = (design.chain?, design.code.matching, largest_llr(design));
-        Some(Self {
-            chain,
+        let (matching, largest_llr) = (design.code.matching, largest_llr(design));
+        (design.chain.is_some() || design.rules.agc.is_some()).then(|| Self {
+            frame_length: design.n(),
             positions: matching.positions(),
             priors: matching
                 .shortened()
                 .into_iter()
                 .map(|is_zero| if is_zero { largest_llr } else { 0.0 })
                 .collect(),
+            gain_dividend: design.gain_dividend(),
+            is_fixed: design.limits.format.widths().is_some(),
             largest_llr,
             largest_message: design.limits.format.largest_message(),
         })
     }
 
     fn segments<'a, T>(&self, frames: &'a [T]) -> impl Iterator<Item = &'a [T]> {
-        frames.chunks_exact(self.chain.coded_bits).flat_map(|frame| frame.chunks_exact(self.positions.len()))
+        frames.chunks_exact(self.frame_length).flat_map(|frame| frame.chunks_exact(self.positions.len()))
     }
 
-    /// The decoder's input for each segment of `frames`. The copies of a position are summed exactly, then clamped.
-    pub fn recover<T: Element>(&self, frames: &[T]) -> Vec<T> {
-        let mut recovered = Vec::new();
+    fn segments_mut<'a>(&self, frames: &'a mut [f32]) -> impl Iterator<Item = &'a mut [f32]> {
+        frames.chunks_exact_mut(self.frame_length).flat_map(|frame| frame.chunks_exact_mut(self.positions.len()))
+    }
+
+    /// In fixed point the quotient is cut to its bits, and its lowest bit is set, so that it is never zero.
+    fn gain<T: Element>(&self, segment: &[T]) -> Option<f64> {
+        let dividend = self.gain_dividend?;
+        let magnitude: f64 = segment.iter().map(|&llr| Into::<f64>::into(llr).abs()).sum();
+        let steps = match self.is_fixed {
+            true if magnitude == 0.0 => ((1 << GAIN_BITS) - 1).into(),
+            true => ((dividend as u64 / magnitude as u64).min((1 << GAIN_BITS) - 1) | 1) as f64,
+            false => dividend / if magnitude == 0.0 { 1.0 } else { magnitude },
+        };
+        Some(ldexp(steps, -(GAIN_FRACTION_BITS as i32)))
+    }
+
+    /// Fixed point rounds half away from zero.
+    fn scaled(&self, value: f32, gain: f64) -> f32 {
+        let product = f64::from(value) * gain;
+        if self.is_fixed { (product + 0.5f64.copysign(product)) as i64 as f32 } else { product as f32 }
+    }
+
+    /// The copies of a position are summed exactly, then scaled, then clamped.
+    pub fn recover<T: Element>(&self, frames: &[T]) -> Recovered<T> {
+        let (mut llrs, mut gains, mut sums) = (Vec::new(), Vec::new(), vec![0.0; self.priors.len()]);
         for segment in self.segments(frames) {
-            let mut sums = self.priors.clone();
-            self.positions
-                .iter()
-                .zip(segment)
-                .for_each(|(&position, &llr)| sums[position] += Into::<f32>::into(llr));
-            recovered
-                .extend(sums.iter().map(|sum| T::nearest(sum.clamp(-self.largest_llr, self.largest_llr))));
+            sums.fill(0.0);
+            izip!(&self.positions, segment).for_each(|(&position, &llr)| sums[position] += Into::<f32>::into(llr));
+            let gain = self.gain(segment);
+            if let Some(gain) = gain {
+                sums.iter_mut().for_each(|sum| *sum = self.scaled(*sum, gain));
+            }
+            let stored = |(sum, prior): (&f32, &f32)| T::nearest((prior + sum).clamp(-self.largest_llr, self.largest_llr));
+            llrs.extend(izip!(&sums, &self.priors).map(stored));
+            gains.push(gain);
         }
-        recovered
+        Recovered { llrs, gains }
     }
 
-    /// The soft value of each LLR of a segment: its position's `beta`, plus the other copies of that position.
-    /// They are summed from both ends, so that in float no trace of the LLR itself is left.
-    fn extrinsic<T: Element>(&self, segment: &[T], beta: &[f32], soft: &mut [f32]) {
-        let (mut earlier, mut later) = (beta.to_vec(), vec![0.0; beta.len()]);
-        for (soft, &position, &llr) in itertools::izip!(&mut *soft, &self.positions, segment) {
+    /// Adds to each LLR's `start` the other copies of its position. They are summed from both ends, so that in float
+    /// no trace of the LLR itself is left.
+    fn with_other_copies<T: Element>(&self, segment: &[T], start: &[f32], soft: &mut [f32]) {
+        let (mut earlier, mut later) = (start.to_vec(), vec![0.0; start.len()]);
+        for (soft, &position, &llr) in izip!(&mut *soft, &self.positions, segment) {
             *soft = earlier[position];
             earlier[position] += Into::<f32>::into(llr);
         }
-        for (soft, &position, &llr) in itertools::izip!(soft, &self.positions, segment).rev() {
-            *soft = (*soft + later[position]).clamp(-self.largest_message, self.largest_message);
+        for (soft, &position, &llr) in izip!(soft, &self.positions, segment).rev() {
+            *soft += later[position];
             later[position] += Into::<f32>::into(llr);
         }
     }
 
+    /// The soft value of each LLR of a segment: its position's `beta`, plus the other copies on the scale of that.
+    fn extrinsic<T: Element>(&self, segment: &[T], gain: Option<f64>, beta: &[f32], soft: &mut [f32]) {
+        match gain {
+            None => self.with_other_copies(segment, beta, soft),
+            Some(gain) => {
+                self.with_other_copies(segment, &vec![0.0; beta.len()], soft);
+                for (soft, &position) in izip!(&mut *soft, &self.positions) {
+                    *soft = beta[position] + self.scaled(*soft, gain);
+                }
+            }
+        }
+        soft.iter_mut().for_each(|soft| *soft = soft.clamp(-self.largest_message, self.largest_message));
+    }
+
     /// Fills `soft` with E values for each of `frames`, from the N values of `beta` for each segment.
-    pub fn match_soft<T: Element>(&self, frames: &[T], beta: &[f32], soft: &mut [f32]) {
+    pub fn match_soft<T: Element>(&self, frames: &[T], gains: &[Option<f64>], beta: &[f32], soft: &mut [f32]) {
         // The bit that fills up an odd E is always zero.
         soft.fill(self.largest_message);
-        let rooms = soft
-            .chunks_exact_mut(self.chain.coded_bits)
-            .flat_map(|frame| frame.chunks_exact_mut(self.positions.len()));
-        for (segment, beta, room) in
-            itertools::izip!(self.segments(frames), beta.chunks(self.priors.len()), rooms)
+        for (segment, &gain, beta, room) in
+            izip!(self.segments(frames), gains, beta.chunks(self.priors.len()), self.segments_mut(soft))
         {
-            self.extrinsic(segment, beta, room);
+            self.extrinsic(segment, gain, beta, room);
+        }
+    }
+
+    /// Takes such `soft` values back to the scale of the input.
+    pub fn undo_gains(&self, gains: &[Option<f64>], soft: &mut [f32]) {
+        for (room, gain) in izip!(self.segments_mut(soft), gains).filter_map(|(room, &gain)| Some((room, gain?))) {
+            room.iter_mut().for_each(|value| *value = (f64::from(*value) / gain) as f32);
         }
     }
 
@@ -84,14 +148,13 @@ impl Recovery {
         frames: &[T],
         decode: impl FnOnce(&[T]) -> Vec<Decoded>,
     ) -> Vec<Decoded> {
-        let mut results = decode(&self.recover(frames));
-        for (decoded, segment) in
-            results.iter_mut().zip(self.segments(frames)).filter(|(d, _)| !d.soft.is_empty())
-        {
+        let Recovered { llrs, gains } = self.recover(frames);
+        let mut results = decode(&llrs);
+        for (decoded, segment, gain) in izip!(&mut results, self.segments(frames), gains) {
             let beta: Vec<f32> = decoded.soft.iter().map(|&value| value as f32).collect();
             let mut soft = vec![0.0; segment.len()];
-            self.extrinsic(segment, &beta, &mut soft);
-            decoded.soft = soft.into_iter().map(f64::from).collect();
+            self.extrinsic(segment, gain, &beta, &mut soft);
+            (decoded.soft, decoded.gain) = (soft.into_iter().map(f64::from).collect(), gain);
         }
         results
     }
@@ -103,13 +166,16 @@ impl Design {
         let join = |first: Decoded, second: Decoded| Decoded {
             bits: [first.bits, second.bits].concat(),
             soft: [first.soft, second.soft].concat(),
-            winner: second.winner,
             converged: first.converged && second.converged,
             iterations: [first.iterations, second.iterations].concat(),
             metrics: [first.metrics, second.metrics].concat(),
             crc_ok: first.crc_ok.min(second.crc_ok),
             metric: first.metric + second.metric,
             magnitude: first.magnitude + second.magnitude,
+            retries: first.retries + second.retries,
+            gave_up: first.gave_up || second.gave_up,
+            accepted: first.accepted + second.accepted,
+            ..second
         };
         let mut whole = segments.into_iter().reduce(join).unwrap_or_default();
         whole.bits.drain(..self.chain.map_or(0, Chain::leading_zeros));

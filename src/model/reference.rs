@@ -1,9 +1,12 @@
-//! SCANL on one frame: SCAN on each permuted graph in turn, as `docs/algorithm.md` defines it.
+//! SCANL on one frame: SCAN on each permuted graph in turn and then the retries, as `docs/algorithm.md` defines it.
 
 use super::{
     Decoded,
     arithmetic::{Arithmetic, Tuning},
+    guesses::Guesses,
+    judge::Judge,
     list::{List, Report},
+    retry::Retry,
     scan::Scan,
 };
 use crate::{
@@ -20,22 +23,20 @@ struct Candidate<V> {
     payload: Vec<u8>,
     soft: Vec<V>,
     iterations: usize,
-    correlation: f64,
     report: Report,
 }
 
 pub fn decode<A: Tuning>(design: &Design, arithmetic: A, llr: &[A::Value], effort: Effort) -> Decoded {
     let effort = effort.within(design.l(), design.max_iterations);
-    let mut list = List::default();
-    let mut decoded = Decoded { magnitude: magnitude::<A>(llr), ..Decoded::default() };
+    let magnitude = magnitude::<A>(llr, &design.code.matching.shortened());
+    let mut list = List::new(Judge::new(effort.applied_to(design.rules.retries), magnitude));
+    let mut decoded = Decoded { magnitude, ..Decoded::default() };
     let mut sums = vec![0.0; llr.len()];
-    for (index, graph) in
-        design.graphs.iter().enumerate().cycle().skip(effort.first_graph).take(effort.graphs)
-    {
+    for graph in (0..design.l()).cycle().skip(effort.first_graph).take(effort.graphs) {
         let candidate = run_graph(design, arithmetic, graph, llr, effort.iterations);
         sums.iter_mut().zip(&candidate.soft).for_each(|(sum, &beta)| *sum += beta.into() as f32);
-        if decoded.record(index, candidate.iterations, candidate.report, list.offer(candidate.report)) {
-            decoded.metric = candidate.correlation;
+        decoded.record(candidate.iterations, candidate.report.metric);
+        if list.offer(candidate.report) {
             decoded.bits = candidate.payload;
             decoded.soft = candidate.soft.into_iter().map(Into::into).collect();
         }
@@ -47,17 +48,37 @@ pub fn decode<A: Tuning>(design: &Design, arithmetic: A, llr: &[A::Value], effor
         list.average(&mut sums, design.limits.format);
         decoded.soft = sums.into_iter().map(Into::into).collect();
     }
+    if let Some(codeword) = retries(design, arithmetic, llr, &mut list) {
+        let certain: f64 = arithmetic.certain().into();
+        decoded.soft = codeword.iter().map(|&bit| if bit == 0 { certain } else { -certain }).collect();
+        decoded.bits = design.code.read(codeword).payload;
+    }
+    decoded.conclude(&list, &design.code);
     decoded
+}
+
+/// Runs as many retries as the `list` wants. Returns the codeword of the one that wins, if any does.
+fn retries<A: Tuning>(design: &Design, arithmetic: A, llr: &[A::Value], list: &mut List) -> Option<Vec<u8>> {
+    let (Graph { map, frozen }, mut guesses) = (&design.graphs[0], Guesses::new(design));
+    while list.wants_retry() && (list.retried.count == 0 || guesses.advance()) {
+        let mut retry = Retry { arithmetic, correction: design.rules.correct, frozen, guesses: &mut guesses };
+        let codeword = map.scatter(&retry.node(0, &map.gather(llr)));
+        let check = design.code.read(codeword.clone()).check(&design.code, 0);
+        if list.offer_retry(Report::of_retry(correlation::<A>(llr, &codeword), check)) {
+            return Some(codeword);
+        }
+    }
+    None
 }
 
 fn run_graph<A: Tuning>(
     design: &Design,
     a: A,
-    graph: &Graph,
+    index: usize,
     llr: &[A::Value],
     max_iterations: usize,
 ) -> Candidate<A::Value> {
-    let rules = design.rules;
+    let (rules, graph) = (design.rules, &design.graphs[index]);
 
     let mut scan = Scan::new(a, rules, graph.map.gather(llr), graph.frozen.clone());
     let mut metric = 0.0;
@@ -87,8 +108,9 @@ fn run_graph<A: Tuning>(
             let is_firm = |i| A::magnitude(posterior(i)) >= A::level(rules.margin);
             let clears_margin = converged && rules.margin > 0.0 && (0..x.len()).all(is_firm);
             let reading = design.code.read(x);
-            let report = Report { metric, converged, clears_margin, crc_ok: reading.crc_ok() };
-            return Candidate { payload: reading.payload, soft, iterations, correlation, report };
+            let check = reading.check(&design.code, 0);
+let report = Report { graph: index, metric, correlation, converged, clears_margin, check };
+            return Candidate { payload: reading.payload, soft, iterations, report };
         }
     }
 }
@@ -99,6 +121,8 @@ pub fn correlation<A: Arithmetic>(llr: &[A::Value], codeword: &[u8]) -> f64 {
     A::sum(contradicted.map(|(&llr, _)| A::magnitude(llr)))
 }
 
-pub fn magnitude<A: Arithmetic>(llr: &[A::Value]) -> f64 {
-    A::sum(llr.iter().map(|&llr| A::magnitude(llr)))
+/// Nothing was received of the `shortened` positions, so they do not count.
+pub fn magnitude<A: Arithmetic>(llr: &[A::Value], shortened: &[bool]) -> f64 {
+    let received = llr.iter().zip(shortened).filter(|(_, is_shortened)| !**is_shortened);
+    A::sum(received.map(|(&llr, _)| A::magnitude(llr)))
 }

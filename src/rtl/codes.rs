@@ -8,7 +8,7 @@ use super::{
 };
 use crate::schedule::{
     Schedule,
-    descriptor::{Descriptor, GraphDescriptor},
+    descriptor::{Descriptor, GraphDescriptor, Opcodes},
 };
 
 /// The descriptors of a core's codes.
@@ -35,5 +35,15 @@ impl<'a> Codes<'a> {
             descriptor.graphs.iter().enumerate().map(move |(index, own)| (code << graph.width() | index, own))
         });
         Lookup::new(concat([graph, code]), graphs, cycles)
+    }
+
+    /// The program of that graph, or the code's retry. `is_retry` has no bits in a core without retries.
+    pub fn by_program(self, code: &Expr, graph: &Expr, is_retry: &Expr) -> Lookup<&'a Opcodes> {
+        let graphs = self.by_graph(code, graph, 0);
+        let retries = self.0.iter().enumerate().filter_map(|(code, descriptor)| {
+            Some((1 << graphs.selector.width() | code << graph.width(), descriptor.retry_program.as_ref()?))
+        });
+        let programs = graphs.keys(|own| &own.program).into_iter().chain(retries);
+        Lookup::new(concat([&graphs.selector, is_retry]), programs, 0)
     }
 }

@@ -2,7 +2,8 @@
 
 use super::builder::{Expr, Field, Module, index_bits, links};
 use crate::{
-    design::{options::Metric, status, table::WORD_BITS},
+    code::RNTI_BITS,
+    design::{retries::{COSTS, DECISION_SIZE, MAX_FLIPS}, scale::GAIN_BITS, status, table::WORD_BITS},
     schedule::{capacity::Capacity, program::Kind},
 };
 
@@ -14,11 +15,10 @@ links! {
         opens: 1, "the beat is its frame's first";
         closes: 1, "the beat is its frame's last";
         index: index_bits(core.input_beats) + core.slot_bits(), "the beat's index in its frame, with the frame's slot on top";
-        values: if core.is_encoder { WORD_BITS } else { core.io_lanes * core.qc }, "the beat's payload bits, or its LLRs in sign and magnitude";
+        values: if core.is_encoder { WORD_BITS } else { core.io_lanes * core.input_bits }, "the beat's payload bits, or its LLRs in sign and magnitude";
         code: core.code_bits, "the code of the beat's frame";
         frames: core.frame_count_bits(), "the count of whole frames";
         misframed: core.queue, "for each slot: its frame's tlast came early or late";
-        heard: if core.has_crc && !core.is_encoder { core.queue } else { 0 }, "for each slot: its frame has an LLR that is not zero";
     }
 
     Tags "tag_" "The tag of the frame in each slot" {
@@ -29,6 +29,8 @@ links! {
         first_graphs: core.controlled(core.queue * core.graph_bits()), "for each slot: the graph with which its list starts";
         last_places: core.controlled(core.queue * core.graph_bits()), "for each slot: the graphs of its list, less one";
         last_iterations: core.controlled(core.queue * core.iteration_bits()), "for each slot: the most iterations of a graph, less one";
+        retries: core.controlled(core.queue * core.retry_bits()), "for each slot: its most retries, or 0 for those of its code";
+        give_up_switches: core.controlled(core.retried(core.queue * 2)), "for each slot: a bit that turns giving up on, and one that turns it off";
     }
 
     Opening "opening_" "The id of a frame whose first beat has come" {
@@ -39,6 +41,16 @@ links! {
 
     Magnitude "magnitude_" "The magnitude of the frame that leaves on the bit stream" {
         sum: core.magnitude_bits, "the sum of the magnitudes of the frame's LLRs";
+    }
+
+    FrameMagnitude "frame_magnitude_" "The magnitude of the frame being decoded, a cycle after its context's turn" {
+        sum: if core.weighs_candidates { core.magnitude_bits } else { 0 }, "the sum of the magnitudes of that frame's LLRs";
+    }
+
+    Gains "gain_" "The gain of the frame being recovered" {
+        valid: core.agc, "there is a gain to keep";
+        frame: if core.agc { core.frame_count_bits() } else { 0 }, "the count of frames before that of the gain";
+        factor: if core.agc { GAIN_BITS } else { 0 }, "what the frame is multiplied by";
     }
 
     InputBeat "input_" "An input beat on its way to the frame memory" {
@@ -52,7 +64,7 @@ links! {
         valid: 1, "there is a run of LLRs to keep";
         frame: core.frame_count_bits(), "the count of frames before that of the LLRs";
         index: index_bits(core.sent_runs), "the run's index, as it left the circular buffer";
-        llrs: core.runs.lanes * core.qc, "the run's LLRs, in two's complement";
+        llrs: core.runs.lanes * core.input_bits, "the run's LLRs, in two's complement";
     }
 
     Sums "sum_" "The sums over the copies of a run of positions" {
@@ -75,12 +87,12 @@ links! {
         frame_is_decoded: 1, "the oldest frame is decoded, and gives up its slot in the frame memory";
         frames_decoded: core.frame_count_bits(), "the count of frames whose results may be sent";
         result_codes: core.queue * core.code_bits, "for each slot of the output memories: its frame's code";
-        passed_slots: if core.has_crc && !core.is_encoder { core.queue } else { 0 }, "for each slot of the output memories: a graph of its frame has passed the CRC";
+        passed_slots: if core.has_crc && !core.is_encoder && core.defers_lone_check() { core.queue } else { 0 }, "for each slot of the output memories: a graph of its frame has passed the CRC";
     }
 
     Progress "" "The controller's progress, for the context whose turn it is" {
         start: 1, "an iteration begins";
-        new_graph: 1, "a graph's first iteration begins";
+        new_graph: 1, "a graph's first iteration begins, or a retry";
         first_iteration: core.iterations > 1, "the graph is in its first iteration";
         deciding: 1, "the graph that has ended meets the best so far";
         graph: core.graph_bits(), "the graph being decoded";
@@ -89,6 +101,8 @@ links! {
         slot: core.slot_bits(), "the slot of the frame being decoded";
         code: core.code_bits, "the code of the frame being decoded";
         frame_begins: 1, "the context takes the next frame";
+        is_retry: core.has_retries(), "the list is over, and the frame is being retried";
+        is_weighed: core.has_retries(), "a retry has ended, and its candidate is weighed";
         frame_ends: 1, "the context is done with its frame";
     }
 
@@ -96,22 +110,53 @@ links! {
         winner: core.graph_bits(), "the best graph so far";
         iterations: index_bits(core.graphs * core.iterations + 1), "the iterations of all graphs";
         converged: usize::from(core.can_converge()), "the best graph met the stop rule";
-        crc_ok: usize::from(core.has_crc), "a pass of the CRC counts: the frame has a known code, and is not all zero";
+        crc_ok: usize::from(core.has_crc), "the frame has a known code, and is not all zero; and it has passed, unless the queue notes that";
         framing_error: 1, "the input's tlast came early or late";
         code_error: status::bits(&core.status, "code_error"), "the tag's index is past the table";
         code: status::bits(&core.status, "code"), "the index in the frame's tag";
         metric: core.magnitude_bits, "the best graph's correlation";
+        retries: core.retry_bits(), "the retries that ran";
+        gave_up: usize::from(core.may_give_up), "the retries were given up";
+        rnti: core.reported(RNTI_BITS), "the RNTI that the best graph's CRC fits";
+        rnti_fits: core.reported(1), "there is such an RNTI";
+        rnti_index: core.reported(index_bits(core.rntis)), "which of the frame's RNTIs has passed";
     }
 
     Verdict "verdict_" "The list's verdict on the graph that has ended" {
         wins: 1, "the graph is the best so far";
         ends_list: 1, "no further graph is to run";
+        retries: core.has_retries(), "a retry follows";
+    }
+
+    Judgement "judged_" "How the candidate that has ended fits its frame" {
+        is_accepted: core.weighs_candidates, "a pass of its CRC counts";
+        is_foreign: core.may_give_up, "it is taken for another user's frame";
+        gives_up: core.may_give_up, "the frame is given up, unless it has passed";
+        allows_retry: core.has_retries(), "a retry may follow";
+        retries: core.retry_bits(), "the retries that have begun";
+    }
+
+    Offer "offer_" "A decision that a later retry may flip, in the turn of its context" {
+        valid: core.has_retries(), "there is such a decision";
+        position: core.retried(core.root), "where its weakest lambda lies";
+        cost: core.retried(index_bits(COSTS) + 1), "the magnitude of that lambda, as a cost";
+        step: core.retried(index_bits(COSTS)), "what this guess and all later ones pay for a weak decision, or 0";
+    }
+
+    Guess "guess_" "The guess of the retry under way" {
+        flips: core.retried(MAX_FLIPS * (core.root + 1)), "its flips, the latest first: each a position, and on top whether it is there";
+        is_left: core.has_retries(), "another guess was left when the last retry was weighed";
     }
 
     Leader "leader_" "The best graph so far" {
         graph: core.graph_bits(), "the best graph's index";
         converged: usize::from(core.can_converge()), "the best graph met the stop rule";
         correlation: core.magnitude_bits, "how much of the channel the best graph contradicts";
+        passes: !core.defers_lone_check(), "the best graph has a pass of the CRC that counts";
+        gave_up: usize::from(core.may_give_up), "the frame has been given up";
+        rnti: core.reported(RNTI_BITS), "the RNTI that the best graph's CRC fits, or 0";
+        rnti_fits: core.reported(1), "the best graph's CRC fits an RNTI";
+        rnti_index: core.reported(index_bits(core.rntis)), "which of the frame's RNTIs the best graph passes with, or 0";
     }
 
     LoadOrder "load_order_" "The controller's order to load a graph into the root" {
@@ -179,6 +224,10 @@ links! {
         rate1: core.executes(|op| op.kind == Kind::Rate1), "the node has no frozen bit, and is solved in closed form";
         repetition: core.executes(|op| op.kind == Kind::Repetition), "the node is a repetition code, in closed form";
         parity: core.executes(|op| op.kind == Kind::Parity), "the node is a single parity check, in closed form";
+        is_retry: core.has_retries(), "the beat is one of a retry, so each beta is a decision at full scale";
+        flips: core.retried(DECISION_SIZE), "the decisions that a decision node inverts";
+        offers: core.has_retries(), "the beat is a decision node that offers a guess";
+        position: core.retried(core.root), "the first position of a decision node";
         corrects: corrects(core), "the node's min-sum is corrected";
         code: core.code_bits, "the code of the beat's frame";
         context_index: core.context_bits(), "the context whose turn it is, even if it issues no beat";
@@ -242,8 +291,8 @@ links! {
         metric: core.metric_bits, "the graph's metric, offset so that it is never negative";
     }
 
-    Fit "fit_" "The correlation of the graph being decoded, where that is not its metric" {
-        correlation: if core.metric == Metric::Paper { core.magnitude_bits } else { 0 }, "how much of the channel the candidate contradicts";
+    Fit "fit_" "The correlation of the graph being decoded" {
+        correlation: core.magnitude_bits, "how much of the channel the candidate contradicts";
     }
 
     RootRead "root_" "The write-back's read of the root" {
@@ -285,6 +334,9 @@ links! {
     CrcResult "crc_" "The answer of the CRC check" {
         done: core.has_crc, "the CRC check has ended";
         passes: core.has_crc, "the candidate passes the CRC";
+        rnti: core.reported(RNTI_BITS), "the RNTI that the candidate's CRC fits, or 0";
+        rnti_fits: core.reported(1), "the candidate's CRC fits an RNTI";
+        rnti_index: core.reported(index_bits(core.rntis)), "the first of the frame's RNTIs that equals that one";
     }
 
     BitsRoom "bits_" "The state of the bit stream's memory" {

@@ -1,6 +1,6 @@
 //! The core, built through rust_hdl. `docs/architecture.md` has the block diagram.
 //!
-//! `top` lists the blocks, and `links` the signals between them. The blocks are in `io`, `control` and `datapath`.
+//! `top` lists the blocks, and `links` the signals between them. The blocks are in `io`, `control`, `datapath` and `retries`.
 //! Each is built from the core's capacity, and looks its frame's code up through `codes`. `cores` puts several cores
 //! behind one set of streams. `encoder` is the matching encoder. `builder` turns all into Verilog, and `collateral`
 //! writes what goes beside it.
@@ -15,6 +15,7 @@ mod encoder;
 mod io;
 mod links;
 mod lookup;
+mod retries;
 mod top;
 
 use crate::{design::table::Table, error::Result, schedule::Schedule};

@@ -7,6 +7,7 @@ use super::{
     cores,
     datapath::{array, leaf_unit, wide_hard, wide_soft},
     io::{crc_check, egress, frame_memory, ingest, magnitude, mean, recovery, streams::Stream, write_back},
+    retries::{guesses, judge, offers},
 };
 use crate::schedule::capacity::Capacity;
 
@@ -27,7 +28,7 @@ fn one_core(mut m: Module, core: &Capacity, codes: Codes) -> Module {
     let mut input = vec![ingest::module(core, codes)];
     input.extend(core.is_matched.then(|| recovery::module(core, codes)));
     input.push(frame_memory::module(core, codes));
-    input.extend(core.frame_control.then(|| magnitude::module(core)));
+    input.extend((core.magnitude_bits > 0).then(|| magnitude::module(core, codes)));
     let mut control = vec![queue::module(core)];
     let blocks = [list::module, verdict::module, loader::module, storer::module, sequencer::module];
     control.extend(blocks.map(|block| block(core, codes)));
@@ -35,12 +36,16 @@ fn one_core(mut m: Module, core: &Capacity, codes: Codes) -> Module {
         [array::module, leaf_unit::module, wide_soft::module, wide_hard::module].map(|block| block(core)),
     );
     datapath.push(check::module(core, codes));
+    let mut retries = Vec::from_iter(core.weighs_candidates.then(|| judge::module(core, codes)));
+    if core.has_retries() {
+        retries.extend([offers::module(core, codes), guesses::module(core)]);
+    }
     let mut output = vec![write_back::module(core, codes), egress::bits(core, codes)];
     output.extend(core.averages.then(|| mean::module(core)));
     output.extend(core.soft_out.then(|| egress::soft(core, codes)));
     output.extend(core.has_crc.then(|| crc_check::module(core, codes)));
     for (heading, blocks) in
-        [("Input.", input), ("Control.", control), ("The datapath.", datapath), ("Output.", output)]
+        [("Input.", input), ("Control.", control), ("The datapath.", datapath), ("Accepting and retrying.", retries), ("Output.", output)]
     {
         m.comment(heading);
         blocks.into_iter().for_each(|block| m.attach(block));

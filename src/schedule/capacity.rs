@@ -67,8 +67,21 @@ pub struct Capacity {
     pub soft_user: Vec<Field>,
     /// A frame brings its own effort, and leaves with its id and its fit.
     pub frame_control: bool,
-    /// The bits of the sum of a frame's magnitudes, if the status has it.
+    /// The bits of the sum of a frame's magnitudes, if the status or a rule needs it.
     pub magnitude_bits: usize,
+    /// The most retries of a code, and the bits by which a message is shifted down to its cost.
+    pub retries: usize,
+    pub cost_shift: usize,
+    /// Some code bounds the correlation of its candidates.
+    pub weighs_candidates: bool,
+    /// Some code can give its retries up.
+    pub may_give_up: bool,
+    /// The RNTIs that one check tests, and whether the status names the one that fits.
+    pub rntis: usize,
+    pub reports_rnti: bool,
+    /// The core scales each frame. An LLR has so many bits before that.
+    pub agc: bool,
+    pub input_bits: usize,
 
     /// Frames pass through rate recovery, in these runs. A position has up to `laps` copies.
     pub is_matched: bool,
@@ -131,7 +144,8 @@ impl Capacity {
         let row_offsets = |&bank: &usize| row_maps.iter().map(|columns| image(columns, bank)).collect_vec();
         let kept_words = |stage: usize| {
             let keeps = |op: &&Op| op.stage == stage && op.kind == Kind::Left && !op.right_free;
-            programs.iter().map(|program| program.ops.iter().filter(keeps).count()).fold(0, usize::max)
+            let iterations = programs.iter().filter(|program| !program.is_retry);
+            iterations.map(|program| program.ops.iter().filter(keeps).count()).fold(0, usize::max)
         };
         let corrections = codes.iter().filter_map(|code| Some(code.correction?.0)).unique().collect_vec();
         let corrected_stages =
@@ -147,6 +161,9 @@ impl Capacity {
                 frozen.max(2) * row.max_iterations * limit(q) as usize
             }
         });
+        let weighs_candidates = !table.is_encoder && table.any(|row| row.rules.retries.weighs_candidates());
+        let needs_magnitude = table.has_frame_control() || weighs_candidates;
+        let has_rnti = table.any(|row| row.code.rnti.is_some());
         Self {
             q,
             qc,
@@ -173,7 +190,16 @@ impl Capacity {
             status: table.status_fields(),
             soft_user: table.soft_fields(),
             frame_control: table.has_frame_control(),
-            magnitude_bits: if table.has_frame_control() { index_bits(largest_magnitude + 1) } else { 0 },
+            magnitude_bits: if needs_magnitude { index_bits(largest_magnitude + 1) } else { 0 },
+            retries: if table.has_retries() { table.most(|row| row.rules.retries.limit) } else { 0 },
+            cost_shift: limits.format.cost_unit().log2().max(0.0) as usize,
+            weighs_candidates,
+            may_give_up: table.has_retries()
+                && (table.has_frame_control() || table.any(|row| row.rules.retries.gives_up)),
+            rntis: if has_rnti { table.tag_rntis().max(1) } else { 0 },
+            reports_rnti: has_rnti && table.has_long_status(),
+            agc: table.has_agc(),
+            input_bits: if table.has_agc() { limits.stream_bits() } else { qc },
             is_matched: table.is_matched(),
             runs,
             sent_runs: table.most(|row| runs.sent(&row.code)),
@@ -230,9 +256,34 @@ impl Capacity {
         self.early_stop != EarlyStop::Off
     }
 
-    /// Whether the check sums the correlation: to choose the winner, or for the status alone.
+    /// Whether the check sums the correlation: to choose the winner, or to set it against the magnitude.
     pub fn correlates(&self) -> bool {
-        self.metric == Metric::Correlation || self.frame_control
+        self.metric == Metric::Correlation || self.magnitude_bits > 0
+    }
+
+    pub fn has_retries(&self) -> bool {
+        self.retries > 0
+    }
+
+    /// The bits of a count of retries.
+    pub fn retry_bits(&self) -> usize {
+        index_bits(self.retries + 1)
+    }
+
+    /// So many `bits`, for a signal that only retries need.
+    pub fn retried(&self, bits: usize) -> usize {
+        if self.has_retries() { bits } else { 0 }
+    }
+
+    /// The same for one that only a status with the RNTI needs.
+    pub fn reported(&self, bits: usize) -> usize {
+        if self.reports_rnti { bits } else { 0 }
+    }
+
+    /// Whether a list of one graph moves on without waiting for its CRC. It must wait if more than `crc_ok` follows
+    /// from the check.
+    pub fn defers_lone_check(&self) -> bool {
+        !self.weighs_candidates && !self.reports_rnti
     }
 
     /// So many `bits`, for a signal that only frame control needs.
@@ -306,6 +357,6 @@ impl Capacity {
 
     /// The bits of a sum over the copies of a position.
     pub fn sum_bits(&self) -> usize {
-        self.qc + index_bits(self.laps)
+        self.input_bits + index_bits(self.laps)
     }
 }

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     code::{Code, address_map::AddressMap},
-    design::{Design, table::Table},
+    design::{Design, retries::Retries, table::Table},
 };
 
 /// One code: its sizes, maps, programs, checks and levels.
@@ -35,8 +35,24 @@ pub struct Descriptor {
     pub message: Packing,
     /// The chunks of an encoder's transform.
     pub transform: Packing,
-    /// The RNTI, where no tag brings one.
-    pub own_rnti: u16,
+    /// The RNTIs, where no tag brings any.
+    pub own_rntis: Vec<u16>,
+    pub retries: Retries,
+    pub retry_program: Option<Opcodes>,
+    /// See [`Design::gain_dividend`]. It is 0 without gain control.
+    pub gain_dividend: usize,
+}
+
+/// The operations of an iteration or of a retry, and the turns that they take.
+pub struct Opcodes {
+    pub list: Vec<u8>,
+    pub turns: usize,
+}
+
+impl From<&Program> for Opcodes {
+    fn from(program: &Program) -> Self {
+        Self { list: program.ops.iter().map(|op| op.opcode()).collect(), turns: program.turns() }
+    }
 }
 
 /// Picks one of a descriptor's packings.
@@ -49,14 +65,12 @@ pub struct GraphDescriptor {
     /// The bank of each lane in the first step, and what each bit of that bank does to the lane's row.
     pub lane_banks: Vec<usize>,
     pub row_columns: Vec<usize>,
-    /// The operations of an iteration, and the turns that they take.
-    pub opcodes: Vec<u8>,
-    pub turns: usize,
+    pub program: Opcodes,
 }
 
 impl Descriptor {
     /// `design` is a row of `table`. It has one of `programs` for each graph.
-    pub fn new(table: &Table, design: &Design, banking: &Banking, programs: &[Program]) -> Self {
+    pub fn new(table: &Table, design: &Design, banking: &Banking, programs: &[Program], retry: Option<&Program>) -> Self {
         let (length, steps, correct) = (design.code.length(), banking.steps(design), design.rules.correct);
         let step_bits = table.most(|row| banking.steps(row).root_bits);
         let graph = |(map, program): (&AddressMap, &Program)| GraphDescriptor {
@@ -65,8 +79,7 @@ impl Descriptor {
                 .collect(),
             lane_banks: banking.lane_banks(map),
             row_columns: banking.row_columns(map),
-            opcodes: program.ops.iter().map(|op| op.opcode()).collect(),
-            turns: program.turns(),
+            program: program.into(),
         };
         let levels = [correct.offset as usize, correct.near as usize];
         Self {
@@ -84,7 +97,10 @@ impl Descriptor {
             payload: Packing::payload(table, design, banking),
             message: Packing::message(table, design, banking),
             transform: encoding::pass(&design.code, encoding::lanes(table)),
-            own_rnti: design.code.rnti.filter(|_| !table.is_indexed()).unwrap_or(0),
+            own_rntis: design.code.rntis().filter(|_| !table.is_indexed()).collect(),
+            retries: design.rules.retries,
+            retry_program: retry.map(Opcodes::from),
+            gain_dividend: design.gain_dividend().unwrap_or_default() as usize,
         }
     }
 }

@@ -1,7 +1,12 @@
 //! The pace of rate recovery and rate matching.
 
 use super::pipeline::{Gather, Pipeline, Scatter, Transmit};
-use crate::{code::Code, design::table::Table};
+use crate::{code::Code, design::{scale::GAIN_BITS, table::Table}};
+
+/// The cycles of the multiplier that scales a value.
+pub const SCALING: usize = 3;
+/// The cycles by which the recovery starts later, so that the divider has found the gain when the first sums need it.
+const DIVISION: usize = GAIN_BITS;
 
 /// How the beats of a rate-matched stream are cut into *runs*: values that are neighbours in every codeword too.
 /// One run moves in a cycle.
@@ -11,13 +16,20 @@ pub struct Runs {
     pub lanes: usize,
     /// The runs of a beat.
     pub pace: usize,
+    /// With gain control: the cycles in which a frame's gain is found, and those in which a run is multiplied by it.
+    pub division: usize,
+    pub scaling: usize,
+    /// The same on the way out, where only the copies of a repeated position are scaled.
+    pub soft_scaling: usize,
 }
 
 impl Runs {
     /// For beats of `beat_lanes` values.
     pub fn new(table: &Table, beat_lanes: usize) -> Self {
         let lanes = table.least(|row| row.code.matching.run()).min(beat_lanes);
-        Self { lanes, pace: beat_lanes / lanes }
+        let (division, scaling) = if table.has_agc() { (DIVISION, SCALING) } else { (0, 0) };
+        let soft_scaling = if table.any(|row| row.code.matching.laps() > 1) { scaling } else { 0 };
+        Self { lanes, pace: beat_lanes / lanes, division, scaling, soft_scaling }
     }
 
     /// The runs that are sent.
@@ -33,11 +45,12 @@ impl Runs {
     /// From the first input beat until so many `beats` of recovered LLRs are counted.
     pub fn recovered(self, code: &Code, beats: usize) -> usize {
         let scattered = self.streamed(code) + Scatter::Whole.since(Scatter::Pick, 1);
-        scattered + Gather::Beat.since(Gather::Start, 1) + beats * self.pace * code.matching.laps() - 1
+        let gathered = self.division + Gather::Beat.since(Gather::Start, 1) + self.scaling;
+        scattered + gathered + beats * self.pace * code.matching.laps() - 1
     }
 
     /// From the start of a frame's walk until its last beat is offered.
     pub fn transmitted(self, code: &Code) -> usize {
-        Transmit::Offer.since(Transmit::Start, 1) + self.streamed(code) - 1
+        Transmit::Offer.since(Transmit::Start, 1) + self.soft_scaling + self.streamed(code) - 1
     }
 }

@@ -18,7 +18,7 @@ use capacity::Capacity;
 use descriptor::Descriptor;
 use program::Program;
 pub use throughput::Throughput;
-pub use timing::{Run, Timing};
+pub use timing::{Retried, Run, Timing};
 
 pub struct Schedule {
     pub capacity: Capacity,
@@ -33,8 +33,9 @@ impl Schedule {
         for (design, banking) in table.rows.iter().zip(&bankings) {
             let own: Vec<_> =
                 design.graphs.iter().map(|graph| Program::new(&graph.frozen, design, table)).collect();
-            descriptors.push(Descriptor::new(table, design, banking, &own));
-            programs.extend(own);
+            let retry = (table.has_retries() && design.rules.retries.limit > 0).then(|| Program::of_retry(design, table));
+            descriptors.push(Descriptor::new(table, design, banking, &own, retry.as_ref()));
+            programs.extend(own.into_iter().chain(retry));
         }
         let capacity = Capacity::new(table, &bankings[0], &descriptors, &programs);
         let timings = descriptors.iter().map(|code| Timing::new(&capacity, code)).collect();

@@ -97,6 +97,18 @@ pipelines! {
         Commit = "commit",
     }
 
+    /// One decision node of a retry, on its way to a guess.
+    Offering from Take {
+        /// Its λ stands at the elements, as its beat is prepared.
+        Take = "take",
+        /// Four values become two.
+        Fold = "fold",
+        /// Two become one: the weakest.
+        Pick = "pick",
+        /// Its magnitude becomes a cost.
+        Price = "price",
+    }
+
     /// One step of a graph's load, from the frame memory to the root.
     Load from Step {
         /// The step is counted.

@@ -1,4 +1,4 @@
-//! The operations of one SCAN iteration, in depth-first order.
+//! The operations of one SCAN iteration, or of one retry, in depth-first order.
 //!
 //! A node at stage s has 2^s positions. With P processing elements, nodes of up to P positions are
 //! *narrow*: they live in the array's registers, and an operation takes one beat. Larger nodes are
@@ -6,7 +6,7 @@
 
 use std::iter::{once, repeat_n};
 
-use crate::design::{Design, correction::Correction, options::Metric, table::Table};
+use crate::design::{Design, correction::Correction, options::Metric, retries::DECISION_SIZE, table::Table};
 
 /// The largest single-parity node that is computed in one step. Larger ones fold down to it.
 pub const PARITY_STAGES: usize = 3;
@@ -81,7 +81,10 @@ pub struct Program {
     /// log2 P, the highest narrow stage.
     top: usize,
     prune: bool,
-    /// The highest stages at which repetition and single-parity nodes are one operation.
+    /// A retry needs the decision of every unfrozen child, so it skips no right one. It keeps no β.
+    pub is_retry: bool,
+    /// The highest stages at which Rate-1, repetition and single-parity nodes are one operation.
+    rate1: usize,
     repetition: usize,
     parity: usize,
     bypass: bool,
@@ -92,16 +95,34 @@ pub struct Program {
 impl Program {
     /// `frozen` is in the graph's order, and `design` is a row of `table`.
     pub fn new(frozen: &[bool], design: &Design, table: &Table) -> Self {
-        let program = Self {
+        Self::for_core(design).in_core(frozen, design, table)
+    }
+
+    /// The program of a retry. It runs on graph 0.
+    pub fn of_retry(design: &Design, table: &Table) -> Self {
+        let decided = DECISION_SIZE.ilog2() as usize;
+        let rules = Self { prune: true, is_retry: true, rate1: decided, repetition: decided, parity: 0, ..Self::for_core(design) };
+        rules.in_core(&design.graphs[0].frozen, design, table)
+    }
+
+    /// It has no operations yet.
+    fn for_core(design: &Design) -> Self {
+        let top = design.limits.elements.ilog2() as usize;
+        Self {
             ops: Vec::new(),
-            top: design.limits.elements.ilog2() as usize,
+            top,
             prune: design.rules.prune,
+            is_retry: false,
+            rate1: top,
             repetition: REPETITION_STAGES + usize::from(design.rules.low_latency),
             parity: PARITY_STAGES,
             bypass: bypasses(design),
             corrected: design.rules.correct.size,
-        };
-        let mut program = program.filled(frozen, root_length(design));
+        }
+    }
+
+    fn in_core(self, frozen: &[bool], design: &Design, table: &Table) -> Self {
+        let mut program = self.filled(frozen, root_length(design));
         let last = program.ops[program.ops.len() - 1];
         program.ops.extend(repeat_n(last, root_returns(table) - 1));
         program
@@ -112,7 +133,7 @@ impl Program {
     pub fn for_software(frozen: &[bool], prune: bool, skip_rate1: bool) -> Self {
         let top = if skip_rate1 { frozen.len().ilog2() as usize } else { 0 };
         let corrected = Correction::OFF.size;
-        Self { ops: Vec::new(), top, prune, repetition: 0, parity: 0, bypass: false, corrected }
+        Self { ops: Vec::new(), top, prune, is_retry: false, rate1: top, repetition: 0, parity: 0, bypass: false, corrected }
             .filled(frozen, frozen.len())
     }
 
@@ -146,7 +167,7 @@ impl Program {
             return self.ops.push(Op { exempt: false, ..op(kind, false, false) });
         }
         let left_frozen = self.prune && !left.contains(&false);
-        let right_free = shortcuts && !right.contains(&true);
+        let right_free = shortcuts && !self.is_retry && !right.contains(&true);
         if !left_frozen {
             self.ops.push(op(Kind::Left, left_frozen, right_free));
             self.visit(left, start);
@@ -162,7 +183,7 @@ impl Program {
         let count = frozen.iter().filter(|&&frozen| frozen).count();
         let size = frozen.len();
         match count {
-            0 => Some(Kind::Rate1),
+            0 => (size <= 1 << self.rate1).then_some(Kind::Rate1),
             _ if size >= self.corrected => None,
             1 if frozen[0] && size <= 1 << self.parity => Some(Kind::Parity),
             _ if count == size - 1 && !frozen[size - 1] && size <= 1 << self.repetition => {

@@ -11,7 +11,7 @@ use itertools::Itertools;
 use super::{
     capacity::Capacity,
     descriptor::Descriptor,
-    timing::{PROGRAM_LOOKUP, Run, Timing, Transfers, load_tail},
+    timing::{PROGRAM_LOOKUP, Retried, Run, Timing, Transfers, load_tail},
 };
 
 /// The cycles for which one frame holds each part of the core.
@@ -73,16 +73,16 @@ impl Throughput {
 
     pub fn visit(&self, run: &Run) -> Visit {
         let Transfers { load, store, check, awaited_check, .. } = self.transfers;
-        let graphs = run.iterations.len();
-        let stores = if self.stores_each_graph { graphs } else { 1 };
+        let (graphs, Retried { count, checked, wins }) = (run.iterations.len(), run.retried);
+        let stores = usize::from(wins) + if self.stores_each_graph { graphs } else { 1 };
         let (wait, checks, last_store) = match (check, self.timing.is_lone(run)) {
             (0, _) => (0, 0, store),
             (_, true) => (0, check, store + check),
-            (_, false) => (awaited_check, graphs * (store + check), store),
+            (_, false) => (if count > 0 { 0 } else { awaited_check }, (graphs + checked) * (store + check), store),
         };
         Visit {
             context: self.timing.decoding(run) + wait as u64 + self.turnover,
-            loader: (graphs * load) as u64,
+            loader: ((graphs + count.min(1)) * load) as u64,
             storer: (stores * store + checks) as u64,
             last_store: last_store as u64,
         }

@@ -11,6 +11,11 @@ use crate::design::effort::Effort;
 /// The turns from a graph's load to its first iteration, in which the program ROM finds its place.
 pub const PROGRAM_LOOKUP: usize = 2;
 
+/// The turns from the end of a retry until the next guess is known to exist. Its candidate is weighed meanwhile.
+pub const WEIGHING: usize = 3;
+/// The cycles that the CRC check adds where it names the RNTI: one to find it, and one to compare it.
+pub const RNTI_LOOKUP: usize = 2;
+
 /// The cycle counts of one code in its core. Nothing in them depends on the data but the iterations and the winners.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Timing {
@@ -31,8 +36,36 @@ pub struct Timing {
     /// What a list of one graph saves. It wins whatever its CRC says, so one write-back serves the check and the outputs.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub lone_saving: u64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub retry: Option<RetryTiming>,
     #[serde(skip)]
     pub max_iterations: u64,
+    #[serde(skip)]
+    pub max_retries: usize,
+}
+
+/// The cycle counts of the retries. The first one follows the list after a change of graph.
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
+pub struct RetryTiming {
+    /// One retry, until its candidate is weighed.
+    pub pass: u64,
+    /// What is added if the candidate is accepted, and so goes through the CRC check.
+    pub check: u64,
+    /// What is added between two retries.
+    pub change: u64,
+    /// From the end of the last retry to the last output beat, and what is added if that retry wins.
+    pub output: u64,
+    pub store: u64,
+}
+
+/// The retries of one frame.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Retried {
+    pub count: usize,
+    /// Those whose candidate was accepted.
+    pub checked: usize,
+    /// The last one is the winner.
+    pub wins: bool,
 }
 
 fn is_zero(cycles: &u64) -> bool {
@@ -45,6 +78,7 @@ pub struct Run<'a> {
     /// Those of each graph that ran, in the order in which they ran.
     pub iterations: &'a [usize],
     pub winner: usize,
+    pub retried: Retried,
 }
 
 /// The cycles of the jobs that move one frame, when nothing is in their way.
@@ -62,7 +96,7 @@ pub struct Transfers {
 impl Transfers {
     pub fn new(core: &Capacity, own: &Descriptor) -> Self {
         let store = LOOKUP + (1 << own.steps.frame_bits) + store_tail(core);
-        let check = own.code.crc.map(|_| packed(&own.message) + 1);
+        let check = own.code.crc.map(|_| packed(&own.message) + 1 + core.reported(RNTI_LOOKUP));
         let soft = match (core.soft_out, core.is_matched) {
             (false, _) => 0,
             (true, false) => drain(Drain::Chunk, own.input_beats),
@@ -93,17 +127,24 @@ impl Timing {
         // A context hands its frame to the queue a turn after deciding. The queue takes a cycle, which a write-back
         // hides.
         let (to_queue, last_store) = (turn + 1, store - 1);
+        let overhead = Phase::Join.since(Phase::Walk, turn) + check_delay(core);
         let (every_store, last_store) = if core.averages { (last_store, 0) } else { (0, last_store) };
         // On its way in, and again on its way out, the news of a frame crosses the core. Several cores have a
         // register before them, and one behind them.
         let border = crossing(turn) + usize::from(core.cores > 1);
         let loaded = last_load_step(core, own, own.follows_input);
         let later_start = if core.frame_control { last_load_step(core, own, false) - loaded } else { 0 };
-        let may_be_lone = core.frame_control || own.graphs.len() == 1;
+        let may_be_lone = core.defers_lone_check() && (core.frame_control || own.graphs.len() == 1);
 
-        let overhead = Phase::Join.since(Phase::Walk, turn) + check_delay(core);
+        let retry = own.retry_program.as_ref().map(|program| RetryTiming {
+            pass: (turn * (program.turns + WEIGHING) + overhead) as u64,
+            check: awaited_check as u64,
+            change: (2 * turn + opening) as u64,
+            output: (turn + to_queue + streams + border) as u64,
+            store: store as u64 - 1,
+        });
         Self {
-            iteration: own.graphs.iter().map(|graph| (turn * graph.turns + overhead) as u64).collect(),
+            iteration: own.graphs.iter().map(|graph| (turn * graph.program.turns + overhead) as u64).collect(),
             graph_change: (decision + awaited(load.max(store), turn) + opening) as u64,
             input: (border + loaded + load_tail(core) + opening) as u64,
             output: (decision + every_store + to_queue + streams + border) as u64,
@@ -111,6 +152,8 @@ impl Timing {
             later_start: later_start as u64,
             lone_saving: if may_be_lone { (awaited_check - check) as u64 } else { 0 },
             max_iterations: own.max_iterations as u64,
+            retry,
+            max_retries: own.retries.limit,
         }
     }
 
@@ -118,17 +161,22 @@ impl Timing {
         run.effort.within(self.iteration.len(), self.max_iterations as usize)
     }
 
-    /// Whether the frame's list has one graph only.
+    /// Whether the frame's list has one graph only, and does not wait for its CRC.
     pub fn is_lone(&self, run: &Run) -> bool {
-        self.effort(run).graphs == 1
+        self.lone_saving > 0 && self.effort(run).graphs == 1
     }
 
-    /// The cycles from the start of the first iteration to the end of the last.
+    /// The cycles from the start of the first iteration to the end of the last, or of the last retry.
     pub fn decoding(&self, run: &Run) -> u64 {
         let graphs = self.iteration.iter().cycle().skip(self.effort(run).first_graph);
         let iterating: u64 =
             run.iterations.iter().zip(graphs).map(|(&count, cycles)| count as u64 * cycles).sum();
-        iterating + (run.iterations.len() as u64 - 1) * self.graph_change
+        iterating + (run.iterations.len() as u64 - 1) * self.graph_change + self.retrying(run.retried)
+    }
+
+    fn retrying(&self, Retried { count, checked, .. }: Retried) -> u64 {
+        let Some(retry) = self.retry.filter(|_| count > 0) else { return 0 };
+        self.graph_change + count as u64 * (retry.pass + retry.change) - retry.change + checked as u64 * retry.check
     }
 
     /// The cycles from the first input beat to the last output beat, on an idle core with no stalls.
@@ -136,18 +184,24 @@ impl Timing {
         let first_graph = self.effort(run).first_graph;
         let last_graph = (first_graph + run.iterations.len() - 1) % self.iteration.len();
         let input = self.input + if first_graph > 0 { self.later_start } else { 0 };
-        let store = if run.winner == last_graph { self.last_store } else { 0 };
-        let output = self.output - if self.is_lone(run) { self.lone_saving } else { 0 };
-        input + self.decoding(run) + store + output
+        let output = match self.retry.filter(|_| run.retried.count > 0) {
+            Some(retry) => retry.output + if run.retried.wins { retry.store } else { 0 },
+            None => {
+                let store = if run.winner == last_graph { self.last_store } else { 0 };
+                store + self.output - if self.is_lone(run) { self.lone_saving } else { 0 }
+            }
+        };
+        input + self.decoding(run) + output
     }
 
-    /// The longest latency with any tag: every graph runs T iterations, and the last one wins.
+    /// The longest latency with any tag: every graph runs T iterations, every retry is checked, and the last one wins.
     pub fn worst_case(&self) -> u64 {
         let graphs = self.iteration.len();
         let iterations = &vec![self.max_iterations as usize; graphs];
+        let retried = Retried { count: self.max_retries, checked: self.max_retries, wins: true };
         let from = |first_graph: usize| {
             let (effort, winner) = (Effort::new(0, 0, first_graph), (first_graph + graphs - 1) % graphs);
-            self.latency(&Run { effort, iterations, winner })
+            self.latency(&Run { effort, iterations, winner, retried })
         };
         from(0).max(from(graphs - 1))
     }

@@ -6,8 +6,8 @@ use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 
 use crate::{
     code::noise_sigma,
-    design::{Design, limit, options::Precision},
-    model::arithmetic::largest_llr,
+    design::{Design, limit},
+    model::arithmetic::largest_input,
 };
 
 /// The generator of one frame. It depends on nothing else, so frames can be made in any order.
@@ -27,6 +27,8 @@ pub struct Levels {
 /// The channel of one design at one noise level.
 pub struct Channel<'a> {
     design: &'a Design,
+    /// What a 0 is sent as: 1, or nothing at all.
+    amplitude: f64,
     sigma: f64,
     scale: f64,
 }
@@ -34,7 +36,12 @@ pub struct Channel<'a> {
 impl<'a> Channel<'a> {
     pub fn new(design: &'a Design, ebn0_db: f64) -> Self {
         let sigma = noise_sigma(ebn0_db, design.code.rate());
-        Self { design, sigma, scale: design.scale().gain(sigma) }
+        Self { design, amplitude: 1.0, sigma, scale: design.scale().gain(sigma) }
+    }
+
+    /// Without a signal only the noise arrives.
+    pub fn with_signal(self, has_signal: bool) -> Self {
+        Self { amplitude: u8::from(has_signal).into(), ..self }
     }
 
     /// Sends a random payload. Returns it with the LLRs that arrive.
@@ -42,21 +49,21 @@ impl<'a> Channel<'a> {
         let payload: Vec<u8> = (0..self.design.k()).map(|_| rng.random::<bool>().into()).collect();
         let receive = |bit: u8| {
             let noise: f64 = rng.sample(StandardNormal);
-            self.quantise(1.0 - 2.0 * f64::from(bit) + self.sigma * noise)
+            self.quantise(self.amplitude * (1.0 - 2.0 * f64::from(bit)) + self.sigma * noise)
         };
         let llr = self.design.encoded(&payload).into_iter().map(receive).collect();
         (payload, llr)
     }
 
     pub fn levels(&self) -> Levels {
-        let (signal, deviation) = (self.scale as f32, (self.scale * self.sigma) as f32);
-        Levels { signal, deviation, largest: largest_llr(self.design) }
+        let (signal, deviation) = ((self.scale * self.amplitude) as f32, (self.scale * self.sigma) as f32);
+        Levels { signal, deviation, largest: largest_input(self.design) }
     }
 
     fn quantise(&self, y: f64) -> f64 {
-        match self.design.limits.format.qc() {
-            Precision::Bits(qc) => (self.scale * y).round().clamp((-limit(qc)).into(), limit(qc).into()),
-            Precision::Float => self.scale * y,
+        match self.design.input_bits() {
+            Some(bits) => (self.scale * y).round().clamp((-limit(bits)).into(), limit(bits).into()),
+            None => self.scale * y,
         }
     }
 }
@@ -64,7 +71,7 @@ impl<'a> Channel<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Options, design::scale::Quantiser};
+    use crate::{Options, Precision, design::scale::Quantiser};
 
     fn design(q: Precision, qc: Option<usize>) -> Design {
         Design::new(&Options { q: Some(q), qc, l: Some(1), ..Options::default() }).unwrap()

@@ -17,6 +17,11 @@ pub struct Counts {
     pub undetected_errors: Option<u64>,
     pub bit_errors: u64,
     pub iterations: u64,
+    #[serde(default)]
+    pub retries: u64,
+    /// The candidates that could have passed the CRC by chance. `None` if some frames were counted without them.
+    #[serde(default)]
+    pub accepted: Option<u64>,
     /// The core's latency; zero for other decoders, and where it was left out.
     pub cycles: u64,
     /// The time for which the frames occupy a core that is kept busy; zero likewise.
@@ -40,8 +45,10 @@ pub struct Saturation {
 
 impl std::ops::AddAssign for Counts {
     fn add_assign(&mut self, other: Self) {
-        let undetected_errors = if self.frames == 0 { Some(0) } else { self.undetected_errors };
-        self.undetected_errors = undetected_errors.zip(other.undetected_errors).map(|(a, b)| a + b);
+        let sum = |own: Option<u64>, other: Option<u64>| Some(if self.frames == 0 { 0 } else { own? } + other?);
+        (self.undetected_errors, self.accepted) =
+            (sum(self.undetected_errors, other.undetected_errors), sum(self.accepted, other.accepted));
+        self.retries += other.retries;
         self.frames += other.frames;
         self.block_errors += other.block_errors;
         self.bit_errors += other.bit_errors;

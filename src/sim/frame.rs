@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::core_timing::{CodeTiming, CoreTiming};
 use crate::{
-    design::{Design, effort::Effort, table::Table},
+    design::{Design, effort::Effort, limits::MAX_RNTIS, table::Table},
     error::Result,
 };
 
@@ -17,7 +17,7 @@ pub struct Frame {
     pub bits: Vec<i32>,
     pub soft: Vec<i32>,
     /// The winner, the iterations, converged, the CRC pass, and the latency. With frame control, the metric and the
-    /// magnitude follow.
+    /// magnitude follow, and then any long status.
     pub status: Vec<i32>,
     /// The frame is a further pass of the codeword before it.
     pub repeats_codeword: bool,
@@ -27,12 +27,17 @@ pub struct Frame {
 #[derive(Clone, Copy, Default)]
 pub struct Tag {
     pub index: usize,
-    pub rnti: u16,
+    pub rntis: [u16; MAX_RNTIS],
     pub id: u16,
     pub effort: Effort,
 }
 
 impl Tag {
+    /// The same tag with these fields of frame control.
+    pub fn controlled(self, id: u16, effort: Effort) -> Self {
+        Self { id, effort, ..self }
+    }
+
     pub fn is_past(self, table: &Table) -> bool {
         self.index >= table.rows.len()
     }
@@ -42,11 +47,21 @@ impl Tag {
         if self.is_past(table) { 0 } else { self.index }
     }
 
+    /// The values of the core's [long fields](Table::long_tag_fields).
+    pub fn long_values(self, table: &Table) -> Vec<usize> {
+        let [.., retries, give_up] = self.effort.fields();
+        let of_effort = (table.has_frame_control() && table.has_long_status()).then_some([retries, give_up]);
+        let rntis = self.rntis[..table.tag_rntis()].iter().skip(table.is_indexed().into());
+        of_effort.into_iter().flatten().chain(rntis.map(|&rnti| rnti.into())).collect()
+    }
+
     /// The design of one frame on the ports.
     pub fn design(self, table: &Table) -> Design {
         let mut design = table.rows[self.row(table)].segment();
-        if table.is_indexed() {
-            design.code.rnti = design.code.rnti.and(Some(self.rnti));
+        let rntis = &self.rntis[..table.tag_rntis()];
+        let brings_rntis = table.is_indexed() || rntis.iter().any(|&rnti| rnti != 0);
+        if let (Some(_), [first, others @ ..], true) = (design.code.rnti, rntis, brings_rntis) {
+            (design.code.rnti, design.code.other_rntis) = (Some(*first), others.to_vec());
         }
         design
     }
@@ -84,6 +99,7 @@ pub fn predict(table: &Table, timing: &CoreTiming, tag: Tag, values: &[f64]) -> 
     decoded.crc_ok = decoded.crc_ok.filter(|_| !tag.is_past(table));
     let mut status = decoded.status(decoded.latency(timing, tag.effort)).to_vec();
     status.extend(table.has_frame_control().then(|| decoded.fit()).into_iter().flatten());
+    status.extend(table.has_long_status().then(|| decoded.long_status()).into_iter().flatten());
     let soft = decoded.soft.into_iter().map(|value| value as i32).collect();
     Ok(Frame { tag, input, bits: numbers(decoded.bits), soft, status, repeats_codeword: false })
 }

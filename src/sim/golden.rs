@@ -14,11 +14,13 @@ use super::{
     receiver::{Medium, Receiver, plan::Plan},
     simulator::{Input, Trial},
     source::{Batch, GROUP},
+    variety::{random_effort, random_rntis, vary_sender},
 };
 use crate::{
     design::{
         Design,
         effort::Effort,
+        limits::MAX_RNTIS,
         scale::Quantiser,
         table::{MAX_ROWS, Table},
     },
@@ -94,9 +96,9 @@ pub struct Recipe {
     pub frames: Option<usize>,
     pub seed: u64,
     pub quantiser: Quantiser,
-    /// The row and the RNTI of every frame. Without them a table's frames get all rows, and random RNTIs.
+    /// The row and the RNTIs of every frame. Without them a table's frames get all rows, and random RNTIs.
     pub code: Option<usize>,
-    pub rnti: Option<u16>,
+    pub rntis: Option<Vec<u16>>,
     /// The loop around the core. Without a detector, the first entry of its plan is every frame's effort.
     pub receiver: Receiver,
     /// The effort of each frame of a file, if the user gives them.
@@ -111,7 +113,7 @@ impl Default for Recipe {
             seed: 1,
             quantiser: Quantiser::Automatic,
             code: None,
-            rnti: None,
+            rntis: None,
             receiver: Receiver::AWGN,
             efforts: Vec::new(),
         }
@@ -141,17 +143,22 @@ impl Recipe {
     }
 
     fn has_detector(&self) -> bool {
-        self.receiver.medium != Medium::Awgn
+        self.receiver.medium.has_detector()
     }
 
     fn check(&self, table: &Table) -> Result<()> {
         if self.code.is_some() {
             table.design(self.code)?;
         }
-        if self.rnti.is_some() && !table.takes_rnti() {
-            refuse!(
-                "--rnti is for a table with a downlink code; a single code gets it from `hwgen emit`: drop it"
-            );
+        match (&self.rntis, table.tag_rntis()) {
+            (Some(_), 0) => refuse!(
+                "--rnti is for a table with a downlink code, or a core with --rntis; any other gets it from `hwgen \
+                 emit`: drop it"
+            ),
+            (Some(rntis), most) if rntis.len() > most => {
+                refuse!("--rnti has {} RNTIs, but this core's tag holds {most}: emit it with more --rntis", rntis.len())
+            }
+            _ => {}
         }
         if (self.receiver.plan != Plan::FULL || !self.efforts.is_empty()) && !table.has_frame_control() {
             let flag = if self.efforts.is_empty() { "--effort" } else { "--tags" };
@@ -161,7 +168,7 @@ impl Recipe {
         }
         let channel = &self.receiver.medium;
         match self.source {
-            _ if !self.has_detector() => Ok(()),
+            _ if *channel == Medium::Awgn => Ok(()),
             _ if table.is_encoder => refuse!("--channel {channel} does not apply to an encoder: drop it"),
             Source::Noise(_) => Ok(()),
             _ => refuse!(
@@ -173,8 +180,12 @@ impl Recipe {
     /// The one code of a file's frames, or of a loop's, and a tag that names it.
     fn only_code(&self, table: &Table) -> Result<(Design, Tag)> {
         let design = table.design(self.code)?;
-        let tag = Tag { index: self.code.unwrap_or(0), rnti: self.rnti.unwrap_or(0), ..Tag::default() };
-        Ok((if table.is_indexed() { design.with_rnti(tag.rnti)? } else { design }, tag))
+        let tag = Tag { index: self.code.unwrap_or(0), rntis: self.given_rntis().unwrap_or_default(), ..Tag::default() };
+        Ok((self.rntis.as_ref().map_or(Ok(design.clone()), |rntis| design.with_rntis(rntis))?, tag))
+    }
+
+    fn given_rntis(&self) -> Option<[u16; MAX_RNTIS]> {
+        self.rntis.as_ref().map(|given| std::array::from_fn(|place| given.get(place).copied().unwrap_or(0)))
     }
 
     fn file_frames<'a>(
@@ -254,8 +265,8 @@ impl Recipe {
         let (round, place) = (number / indices.len() as u64, number % indices.len() as u64);
         indices.shuffle(&mut frame_rng(!self.seed, round));
         let mut rng = frame_rng(self.seed.rotate_left(32) ^ 1 << 63, number);
-        let rnti = if table.takes_rnti() { self.rnti.unwrap_or(rng.random()) } else { 0 };
-        let mut tag = Tag { index: indices[place as usize], rnti, ..Tag::default() };
+        let rntis = random_rntis(table, &mut rng);
+        let mut tag = Tag { index: indices[place as usize], rntis: self.given_rntis().unwrap_or(rntis), ..Tag::default() };
         if tag.is_past(table) && round % 2 == 1 {
             tag.index = rng.random_range(tag.index..MAX_ROWS);
         }
@@ -263,7 +274,7 @@ impl Recipe {
             let design = &table.rows[tag.row(table)];
             let is_free = matches!(self.source, Source::Mixed) && self.receiver.plan == Plan::FULL;
             tag.id = rng.random();
-            tag.effort = if is_free { random_effort(design, &mut rng) } else { self.planned_effort(design) };
+            tag.effort = if is_free { random_effort(table, design, &mut rng) } else { self.planned_effort(design) };
         }
         tag
     }
@@ -276,7 +287,12 @@ impl Recipe {
             (Stimulus::MostNegative, true) => 1..=1,
             (Stimulus::FullScale, _) | (_, true) => lane,
             (Stimulus::Noisy(ebn0), _) => {
-                return Channel::new(&design.with_quantiser(self.quantiser), ebn0).transmit(&mut rng).1;
+                let mut design = design.with_quantiser(self.quantiser);
+                let is_mixed = matches!(self.source, Source::Mixed);
+                if is_mixed && table.has_long_status() {
+                    vary_sender(&mut design, &mut rng);
+                }
+                return Channel::new(&design, ebn0).with_signal(self.receiver.medium != Medium::Noise).transmit(&mut rng).1;
             }
             (Stimulus::MostNegative, _) => *lane.start()..=*lane.start(),
             (Stimulus::Ties, _) => -1..=1,
@@ -293,8 +309,10 @@ impl Recipe {
         };
         made_by["seed"] = self.seed.into();
         let Receiver { medium, passes, plan, feedback_scale, feedback_memory, stop } = &self.receiver;
-        if self.has_detector() {
+        if *medium != Medium::Awgn {
             made_by["channel"] = medium.to_string().into();
+        }
+        if self.has_detector() {
             made_by["loop"] = json!({
                 "passes": passes,
                 "feedback_scale": feedback_scale.to_string(),
@@ -306,7 +324,12 @@ impl Recipe {
             made_by["effort"] = plan.to_string().into();
         }
         self.code.inspect(|&code| made_by["code"] = code.into());
-        self.rnti.inspect(|&rnti| made_by["rnti"] = rnti.into());
+        if let Some([first, others @ ..]) = self.rntis.as_deref() {
+            made_by["rnti"] = (*first).into();
+            if !others.is_empty() {
+                made_by["other_rntis"] = others.into();
+            }
+        }
         match self.quantiser {
             Quantiser::Automatic => {}
             Quantiser::Gain(gain) => made_by["gain"] = gain.into(),
@@ -314,15 +337,6 @@ impl Recipe {
         }
         made_by
     }
-}
-
-/// Mostly within the design's limits. Some fields are 0, some just above their limit, and some anything.
-fn random_effort(design: &Design, rng: &mut impl Rng) -> Effort {
-    let mut field = |limit: usize| match rng.random_range(0..8) {
-        0 => rng.random::<u8>().into(),
-        _ => rng.random_range(0..=limit + 1),
-    };
-    Effort::new(field(design.l()), field(design.max_iterations), field(design.l() - 1))
 }
 
 /// The frames on the ports, from the `passes` of each codeword of `design`. A frame's id is its codeword's number.
@@ -338,7 +352,7 @@ fn frames_of_passes<'a>(
         let mut frames = Vec::new();
         for (pass, Input { llrs, effort }) in passes?.into_iter().enumerate() {
             for segment in segments(table, &design, llrs) {
-                let frame = predict(table, timing, Tag { id, effort, ..tag }, &segment)?;
+                let frame = predict(table, timing, tag.controlled(id, effort), &segment)?;
                 frames.push(Frame { repeats_codeword: pass > 0, ..frame });
             }
         }

@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::source::{GROUP, Source};
 use crate::{
     code::{graph::Graph, perm_sets},
-    design::Design,
+    design::{Design, Rules, retries::Retries},
     error::{Result, refuse},
     model::{
         recovery::Recovery,
@@ -42,7 +42,8 @@ pub fn choose(design: &Design, ebn0_db: f64, seed: u64) -> Result<Choice> {
 fn choose_with<T: Element>(design: &Design, ebn0_db: f64, seed: u64) -> Result<Choice> {
     let (n, isa, recovery) = (design.code.length(), Isa::choose(None)?, Recovery::of(design));
     let alone = |graph: &Graph| {
-        Engine::<T>::new(&Design { graphs: vec![graph.clone()], ..design.clone() }, Algorithm::Scan, isa)
+        let rules = Rules { retries: Retries::NONE, ..design.rules };
+Engine::<T>::new(&Design { graphs: vec![graph.clone()], rules, ..design.clone() }, Algorithm::Scan, isa)
     };
     let identity = Graph::identity(&design.code);
 
@@ -51,7 +52,7 @@ fn choose_with<T: Element>(design: &Design, ebn0_db: f64, seed: u64) -> Result<C
     let (mut hard_llrs, mut hard_payloads) = (Vec::new(), Vec::new());
     for first in (0..(MAX_VALUES / (GROUP * n)).min(1 << 15) as u64).step_by(16) {
         let payloads = source.fill(first, isa, &mut received);
-        let recovered = recovery.as_ref().map(|recovery| recovery.recover(&received));
+        let recovered = recovery.as_ref().map(|recovery| recovery.recover(&received).llrs);
         let llrs = recovered.as_ref().unwrap_or(&received);
         engine.run(llrs, &[], None, |end| {
             let sent = payloads[end.frame / GROUP].frame(end.frame % GROUP);

@@ -14,3 +14,4 @@ pub mod simulator;
 pub mod source;
 pub mod sweep;
 mod tally;
+mod variety;

@@ -5,7 +5,7 @@ use crate::{
     design::effort::Effort,
     model::{
         decoder::{Decoder, Kind, Prepared},
-        recovery::Recovery,
+        recovery::{Recovered, Recovery},
         vector::simd::{Element, Isa},
     },
     schedule::{Run, Throughput, throughput::Visit},
@@ -15,9 +15,11 @@ use crate::{
 #[derive(Clone, Copy, Default)]
 pub struct Outcome {
     graphs: usize,
-    winner: usize,
     any_right: bool,
     pub iterations: u64,
+    pub retries: u64,
+    /// The candidates that could have passed by chance.
+    pub accepted: u64,
     pub cycles: u64,
     pub bit_errors: u64,
     pub converged: bool,
@@ -29,6 +31,8 @@ impl Outcome {
     fn joined(self, other: Self) -> Self {
         Self {
             iterations: self.iterations + other.iterations,
+            retries: self.retries + other.retries,
+            accepted: self.accepted + other.accepted,
             cycles: self.cycles + other.cycles,
             bit_errors: self.bit_errors + other.bit_errors,
             converged: self.converged && other.converged,
@@ -54,7 +58,7 @@ impl<'a, T: Element> Decoding<'a, T> {
         Self { decoder, prepared: decoder.prepare(isa), recovery, throughput, visits: Vec::new() }
     }
 
-    /// Decodes `frames` as they are received. `sent` gives a frame's payload.
+    /// Decodes `frames` as they are received. `sent` gives a frame's payload. `soft` is on the scale of `frames`.
     pub fn run<'p>(
         &mut self,
         frames: &[T],
@@ -66,13 +70,14 @@ impl<'a, T: Element> Decoding<'a, T> {
         let errors = |segment: usize, found: &[u64]| {
             distance(&sent(segment / count)[segment % count * found.len()..], found)
         };
-        let Some(llrs) = self.recovery.as_ref().map(|recovery| recovery.recover(frames)) else {
+        let Some(Recovered { llrs, gains }) = self.recovery.as_ref().map(|recovery| recovery.recover(frames)) else {
             return self.run_segments(frames, effort, soft, errors);
         };
         let mut beta = soft.is_some().then(|| vec![0.0; llrs.len()]);
         let outcomes = self.run_segments(&llrs, effort, beta.as_deref_mut(), errors);
         if let (Some(recovery), Some(soft), Some(beta)) = (&self.recovery, soft, beta) {
-            recovery.match_soft(frames, &beta, soft);
+            recovery.match_soft(frames, &gains, &beta, soft);
+            recovery.undo_gains(&gains, soft);
         }
         outcomes
             .chunks(count)
@@ -97,7 +102,7 @@ impl<'a, T: Element> Decoding<'a, T> {
                     let room = soft.iter_mut().flat_map(|soft| &mut soft[frame * n..][..n]);
                     room.zip(decoded.soft).for_each(|(room, value)| *room = value as f32);
                     let bit_errors = errors(frame, &pack(&decoded.bits));
-                    Outcome { iterations: 1, bit_errors, crc_ok: decoded.crc_ok, ..Outcome::default() }
+                    Outcome { iterations: 1, accepted: decoded.accepted as u64, bit_errors, crc_ok: decoded.crc_ok, ..Outcome::default() }
                 };
                 return llrs.chunks(n).enumerate().map(outcome).collect();
             }
@@ -105,21 +110,25 @@ impl<'a, T: Element> Decoding<'a, T> {
 
         let mut outcomes = vec![Outcome::default(); llrs.len() / n];
         let mut iterations = vec![0; outcomes.len() * l];
-        engine.run(llrs, &[effort], soft, |end| {
+        let lists = engine.run(llrs, &[effort], soft, |end| {
             let (outcome, errors) = (&mut outcomes[end.frame], errors(end.frame, end.payload));
-            iterations[end.frame * l + outcome.graphs] = end.iterations;
-            outcome.graphs += 1;
-            outcome.iterations += end.iterations as u64;
+            if let Some((count, _)) = end.graph_run {
+                iterations[end.frame * l + outcome.graphs] = count;
+                outcome.graphs += 1;
+                outcome.iterations += count as u64;
+            }
             outcome.any_right |= errors == 0;
             if end.wins {
-                (outcome.winner, outcome.bit_errors, outcome.crc_ok) = (end.graph, errors, end.report.crc_ok);
-                outcome.converged = end.report.converged;
+                outcome.bit_errors = errors;
             }
         });
         self.visits.clear();
-        for (outcome, iterations) in outcomes.iter_mut().zip(iterations.chunks(l)) {
+        for (outcome, iterations, list) in itertools::izip!(&mut outcomes, iterations.chunks(l), lists) {
+            (outcome.converged, outcome.crc_ok) = (list.best.converged, list.best.crc_ok());
+            (outcome.retries, outcome.accepted) = (list.retried.count as u64, list.judge.accepted as u64);
             if let Some(throughput) = &self.throughput {
-                let run = Run { effort, iterations: &iterations[..outcome.graphs], winner: outcome.winner };
+                let iterations = &iterations[..outcome.graphs];
+                let run = Run { effort, iterations, winner: list.best.graph, retried: list.retried };
                 outcome.cycles = throughput.timing().latency(&run);
                 self.visits.push(throughput.visit(&run));
             }

@@ -8,7 +8,7 @@ use super::{
     counts::{Counts, Saturation},
     pass::{Decoding, Outcome},
     receiver::{
-        Receiver,
+        Medium, Receiver,
         exchange::{self, Exchange, Open, Received},
         plan::Plan,
     },
@@ -19,7 +19,7 @@ use crate::{
     design::{digest, effort::Effort, limit},
     error::Result,
     model::{
-        arithmetic::largest_llr,
+        arithmetic::largest_input,
         decoder::Decoder,
         vector::{
             simd::{Element, Isa},
@@ -119,7 +119,7 @@ impl<T: Element> Simulator for Typed<'_, T> {
         let (mut values, mut full_llrs, mut full_soft) = (0, 0, 0);
         let mut watch = |Pass { llrs, soft, .. }: Pass<T>| {
             values += llrs.len();
-            full_llrs += llrs.iter().filter(|&&llr| f32::abs(llr.into()) >= largest_llr(design)).count();
+            full_llrs += llrs.iter().filter(|&&llr| f32::abs(llr.into()) >= largest_input(design)).count();
             full_soft += soft.iter().filter(|value| value.abs() >= limit(q) as f32).count();
         };
         let frames = (SATURATION_SAMPLE / design.n()).clamp(1, GROUP);
@@ -153,7 +153,8 @@ impl<T: Element> Typed<'_, T> {
     fn simulate(&mut self, batch: &Batch, mut watcher: Option<Watcher<T>>) -> (Vec<Counts>, Duration) {
         let Trial { decoder, receiver } = self.trial;
         let design = &decoder.design;
-        let source = Source::new(design, batch.ebn0_db, batch.seed);
+        let mut source = Source::new(design, batch.ebn0_db, batch.seed);
+        source.has_signal = receiver.medium != Medium::Noise;
         self.llrs.resize(batch.frames * design.n(), T::default());
         let mut exchange = Exchange::new(design, receiver, batch, self.isa, &mut self.received);
         let payloads = match &mut exchange {
@@ -177,8 +178,12 @@ impl<T: Element> Typed<'_, T> {
             });
             let sent = |place: usize| payloads[open[place].frame / GROUP].frame(open[place].frame % GROUP);
             let started = Instant::now();
-            let outcomes = self.decoding.run(llrs, effort, soft, sent);
+            let mut outcomes = self.decoding.run(llrs, effort, soft, sent);
             elapsed += started.elapsed();
+            if !source.has_signal {
+                // Nothing was sent, so the one way to be wrong is to pass.
+                outcomes.iter_mut().for_each(|outcome| outcome.bit_errors = (outcome.crc_ok == Some(true)).into());
+            }
             if let Some(watch) = &mut watcher {
                 watch(Pass { open: &open, effort, llrs, soft: &self.soft[..llrs.len()] });
             }

@@ -40,6 +40,8 @@ pub struct Source<'a> {
     design: &'a Design,
     ebn0_db: f64,
     stream: u64,
+    /// Over AWGN, whether the frames are sent at all.
+    pub has_signal: bool,
 }
 
 /// The frames of a group, before the channel.
@@ -54,7 +56,7 @@ pub struct Group {
 
 impl<'a> Source<'a> {
     pub fn new(design: &'a Design, ebn0_db: f64, seed: u64) -> Self {
-        Self { design, ebn0_db, stream: frame_rng(seed, ebn0_db.to_bits()).next_u64() }
+        Self { design, ebn0_db, stream: frame_rng(seed, ebn0_db.to_bits()).next_u64(), has_signal: true }
     }
 
     pub fn group(&self, index: u64) -> Group {
@@ -70,7 +72,7 @@ impl<'a> Source<'a> {
     /// Fills `llrs` with the frames from group `first` on, sent over AWGN. Returns each group's payloads.
     pub fn fill<T: Element>(&self, first: u64, isa: Isa, llrs: &mut [T]) -> Vec<Packed> {
         let n = self.design.n();
-        let Levels { signal, deviation, largest } = Channel::new(self.design, self.ebn0_db).levels();
+        let Levels { signal, deviation, largest } = Channel::new(self.design, self.ebn0_db).with_signal(self.has_signal).levels();
         let mut samples = vec![0.0f32; n];
         let send = |(llrs, index): (&mut [T], u64)| {
             let Group { payloads, codewords, mut rng } = self.group(index);

@@ -43,6 +43,8 @@ impl Tally {
         let (counts, is_wrong) = (&mut self.groups[open.frame / GROUP], u64::from(outcome.bit_errors > 0));
         counts.passes += 1;
         counts.iterations += outcome.iterations;
+        counts.retries += outcome.retries;
+        *counts.accepted.get_or_insert(0) += outcome.accepted;
         counts.cycles += outcome.cycles;
         let covered =
             counts.errors_before_last_pass.iter_mut().skip(pass).take(if leaves { self.passes } else { 1 });

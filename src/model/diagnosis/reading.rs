@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::{passes, probe, share};
 use crate::{
-    code::{Code, address_map::AddressMap},
+    code::address_map::AddressMap,
     design::{
         Design, Rules,
         format::Format,
@@ -99,14 +99,12 @@ pub fn wrong_reading(design: &Design, llrs: &[f64]) -> Result<Option<String>> {
 fn other_rntis(design: &Design, llrs: &[f64]) -> Result<Option<String>> {
     let code = &design.code;
     let Some(own) = code.rnti else { return Ok(None) };
-    // Without its CRC the code gives the whole message as its payload.
-    let unchecked = Code { crc: None, rnti: None, payload_bits: code.message.len(), ..code.clone() };
-    let decoded = plain_probe(&Design { code: unchecked, ..design.clone() }, llrs)?;
+    let decoded = plain_probe(design, llrs)?;
     let is_silent = |frame: &[f64]| frame.iter().all(|&llr| llr == 0.0);
     let good =
         decoded.iter().zip(llrs.chunks(design.n())).filter(|(one, frame)| one.converged && !is_silent(frame));
     let fitted =
-        good.filter_map(|(one, _)| code.fitted_rnti(&one.bits)).filter(|&rnti| rnti != own).collect_vec();
+        good.filter_map(|(one, _)| one.rnti).filter(|&rnti| code.rnti_index(rnti).is_none()).collect_vec();
 
     let names = fitted.iter().unique().map(|rnti| format!("{rnti:#06x}")).collect_vec();
     let found = format!("{} of the first {} frames fit", fitted.len(), decoded.len());

@@ -40,7 +40,7 @@ pub fn wrong_scale(design: &Design, llrs: &[f64], scale: LlrScale) -> Result<Opt
 
 /// Says so if most of `llrs` saturate, or round to zero.
 fn wasted_values(design: &Design, llrs: &[f64], factor: f64) -> Option<String> {
-    let full = f64::from(limit(design.limits.format.widths()?.qc));
+    let full = f64::from(limit(design.input_bits()?));
     let saturated = 100.0 * share(llrs, |llr| factor * llr.abs() >= full + 0.5);
     let erased = 100.0 * share(llrs, |llr| llr != 0.0 && factor * llr.abs() < 0.5);
     match () {

@@ -31,7 +31,7 @@ impl<O> Rules<O> {
     }
 
     #[inline(always)]
-    fn corrected(self) -> Rules<O, true> {
+    pub fn corrected(self) -> Rules<O, true> {
         let Self { ops, max, min, offset, near } = self;
         Rules { ops, max, min, offset, near }
     }
@@ -39,7 +39,7 @@ impl<O> Rules<O> {
 
 impl<O, const CORRECTS: bool> Rules<O, CORRECTS> {
     #[inline(always)]
-    fn f<T: Element>(self, x: Row, y: Row) -> Row
+    pub fn f<T: Element>(self, x: Row, y: Row) -> Row
     where
         O: Ops<T>,
     {

@@ -2,10 +2,11 @@
 //!
 //! A batch of frames goes through the list one graph at a time. Each graph has a queue of the frames that
 //! still need it, and a lane whose frame stops takes the next one from the queue. Lists that wrap around
-//! take a second lap through the graphs.
+//! take a second lap through the graphs. The retries follow, with a queue of their own.
 
 mod cancellation;
 mod kernel;
+mod retries;
 mod round;
 pub mod simd;
 mod soft;
@@ -14,12 +15,12 @@ mod tests;
 
 use super::{
     Decoded,
+    judge::Judge,
     list::{List, Report},
     threads::Cancel,
 };
 use crate::{
     code::{
-        Reading,
         bits::{Packed, unpack},
         graph::Graph,
     },
@@ -30,8 +31,9 @@ use crate::{
     },
     schedule::program::{Op, Program},
 };
-use cancellation::Cancellation;
+use cancellation::{Cancellation, Signs};
 use kernel::{Frames, Propagation, Scan, Step};
+use retries::RetryLanes;
 use round::{Findings, Round};
 use simd::{Element, Isa, Job, Portable, Row, vectorised};
 use soft::Collect;
@@ -70,7 +72,7 @@ pub enum Algorithm {
 enum Messages {
     Scan(Scan),
     Propagation(Propagation),
-    Cancellation(Cancellation),
+    Cancellation(Cancellation, Signs),
 }
 
 /// What the lanes need to run one graph.
@@ -97,15 +99,12 @@ impl Plan {
     }
 }
 
-/// One frame's result on one graph.
+/// One frame's result on one graph, or that of a retry which wins.
 pub struct GraphEnd<'a> {
     pub frame: usize,
-    pub graph: usize,
-    pub iterations: usize,
-    pub report: Report,
-    /// The candidate's correlation. A sweep with the paper's metric does not compute it.
-    correlation: f64,
-    /// The graph is the best of this frame so far.
+    /// A graph's iterations and its metric. `None` for a retry.
+    pub graph_run: Option<(usize, f64)>,
+    /// It is the best of this frame so far.
     pub wins: bool,
     /// 64 payload bits a word.
     pub payload: &'a [u64],
@@ -127,10 +126,11 @@ pub struct Engine<T> {
     design: Design,
     isa: Isa,
     max_iterations: usize,
-    wants_correlation: bool,
+    shortened: Vec<bool>,
     certain: T,
     plans: Vec<Plan>,
     messages: Messages,
+    retry_lanes: Option<RetryLanes>,
     io: Frames,
     findings: Findings,
     /// Room for the soft values of each lane.
@@ -145,13 +145,10 @@ impl<T: Element> Engine<T> {
         let (messages, max_iterations) = match algorithm {
             Algorithm::Scan => (Messages::Scan(Scan::new(n, Row::splat(certain))), design.max_iterations),
             Algorithm::Propagation(limit) => (Messages::Propagation(Propagation::new(n)), limit),
-            Algorithm::Cancellation => (
-                Messages::Cancellation(Cancellation::new(
-                    n,
-                    design.limits.format.boxplus() == Boxplus::MinSum,
-                )),
-                1,
-            ),
+            Algorithm::Cancellation => {
+                let signs = Signs { skips_free_nodes: design.limits.format.boxplus() == Boxplus::MinSum };
+                (Messages::Cancellation(Cancellation::new(n), signs), 1)
+            }
         };
         let frozen_llrs = (design.rules.metric == Metric::Paper).then(Vec::new);
         Self {
@@ -174,26 +171,61 @@ impl<T: Element> Engine<T> {
             design: design.clone(),
             isa,
             max_iterations,
-            wants_correlation: design.rules.metric == Metric::Correlation,
+            shortened: design.code.matching.shortened(),
+retry_lanes: (design.rules.retries.limit > 0).then(|| RetryLanes::new::<T>(design)),
             certain,
             messages,
         }
     }
 
-    /// Decodes frames of N clamped LLRs. `on_end` hears of each graph that a frame runs, in list order.
-    /// `efforts` are as for [`Effort::of_frame`]. `soft` gets N values for each frame.
+    /// Decodes frames of N clamped LLRs, and returns their lists. `on_end` hears of each graph that a frame runs, in
+    /// list order. `efforts` are as for [`Effort::of_frame`]. `soft` gets N values for each frame.
     pub fn run(
         &mut self,
         llrs: &[T],
         efforts: &[Effort],
+        soft: Option<&mut [f32]>,
+        on_end: impl FnMut(GraphEnd),
+    ) -> Vec<List> {
+        let rules = self.design.rules;
+        let weighs = rules.retries.weighs_candidates();
+        let magnitudes = if weighs { self.magnitudes(llrs) } else { Vec::new() };
+        self.run_weighing(llrs, efforts, soft, &magnitudes, on_end)
+    }
+
+    /// Given the frames' `magnitudes`, it computes each candidate's correlation whatever the metric.
+    fn run_weighing(
+        &mut self,
+        llrs: &[T],
+        efforts: &[Effort],
         mut soft: Option<&mut [f32]>,
+        magnitudes: &[f64],
         mut on_end: impl FnMut(GraphEnd),
-    ) {
+    ) -> Vec<List> {
         let frames: Vec<&[T]> = llrs.chunks_exact(self.design.code.length()).collect();
         let effort = |frame| Effort::of_frame(efforts, frame).within(self.plans.len(), self.max_iterations);
         let efforts: Vec<_> = (0..frames.len()).map(effort).collect();
+        let list = |(frame, effort): (usize, &Effort)| {
+            let magnitude = magnitudes.get(frame).copied().unwrap_or_default();
+            List::new(Judge::new(effort.applied_to(self.design.rules.retries), magnitude))
+        };
+        let mut lists: Vec<_> = efforts.iter().enumerate().map(list).collect();
+        let correlates = self.design.rules.metric == Metric::Correlation || !magnitudes.is_empty();
+        self.run_graphs(&frames, &efforts, correlates, &mut lists, soft.as_deref_mut(), &mut on_end);
+        self.retry(&frames, &mut lists, soft, &mut on_end);
+        lists
+    }
+
+    fn run_graphs(
+        &mut self,
+        frames: &[&[T]],
+        efforts: &[Effort],
+        correlates: bool,
+        lists: &mut [List],
+        mut soft: Option<&mut [f32]>,
+        on_end: &mut impl FnMut(GraphEnd),
+    ) {
         let span = |effort: &Effort| effort.first_graph..effort.first_graph + effort.graphs;
-        let mut lists = vec![List::default(); frames.len()];
         let averages = self.design.rules.soft_rule == SoftRule::Mean;
         for step in 0..efforts.iter().map(|effort| span(effort).end).fold(0, usize::max) {
             let graph = step % self.plans.len();
@@ -217,9 +249,9 @@ impl<T: Element> Engine<T> {
                 if active == 0 {
                     break;
                 }
-                let ending = active & self.round(graph, &frames, &mut lanes, active, resumed);
+                let ending = active & self.round(graph, frames, &mut lanes, [active, resumed], correlates);
                 if ending != 0 {
-                    let winning = self.report(graph, &lanes, ending, &mut lists, &mut on_end);
+                    let winning = self.report(graph, &lanes, ending, lists, on_end);
                     if let Some(soft) = &mut soft {
                         let is_later = |lane: &Lane| averages && lists[lane.frame].graphs > 1;
                         self.collect(
@@ -250,7 +282,7 @@ impl<T: Element> Engine<T> {
     }
 
     /// Returns the lanes that stop.
-    fn round(&mut self, graph: usize, frames: &[&[T]], lanes: &mut [Lane], active: u64, resumed: u64) -> u64 {
+    fn round(&mut self, graph: usize, frames: &[&[T]], lanes: &mut [Lane], [active, resumed]: [u64; 2], wants_correlation: bool) -> u64 {
         lanes.iter_mut().for_each(|lane| lane.iterations += 1);
         let expiring = mask(lanes, |lane| lane.iterations == lane.max_iterations);
         let loaded: Vec<_> = lanes.iter().map(|lane| frames[lane.frame]).collect();
@@ -261,7 +293,7 @@ impl<T: Element> Engine<T> {
             frames: (active != resumed).then_some(&loaded),
             resumed,
             expiring,
-            wants_correlation: self.wants_correlation,
+            wants_correlation,
             messages: &mut self.messages,
             io: &mut self.io,
             findings: &mut self.findings,
@@ -284,13 +316,14 @@ impl<T: Element> Engine<T> {
         on_end: &mut impl FnMut(GraphEnd),
     ) -> u64 {
         let (code, places) = (&self.design.code, &self.plans[graph].places);
-        let Reading { payload, fails: failing } =
-            code.read(places.iter().map(|&place| self.findings.codeword[place]).collect());
-        let payloads = Packed::from_sliced(&payload);
+        let reading = code.read(places.iter().map(|&place| self.findings.codeword[place]).collect());
+        let payloads = Packed::from_sliced(&reading.payload);
         let mut winning = 0;
         for (lane, state) in lanes.iter().enumerate().filter(|(lane, _)| ending >> lane & 1 == 1) {
             let correlation = self.findings.correlations[lane];
             let report = Report {
+graph,
+correlation,
                 metric: if self.design.rules.metric == Metric::Paper {
                     state.frozen_cost
                 } else {
@@ -298,20 +331,12 @@ impl<T: Element> Engine<T> {
                 },
                 converged: self.findings.converged >> lane & 1 == 1,
                 clears_margin: self.findings.clears_margin >> lane & 1 == 1,
-                crc_ok: failing.map(|failing| failing >> lane & 1 == 0),
+                check: reading.check(code, lane),
             };
             let Lane { frame, iterations, .. } = *state;
             let wins = lists[frame].offer(report);
             winning |= u64::from(wins) << lane;
-            on_end(GraphEnd {
-                frame,
-                graph,
-                iterations,
-                report,
-                correlation,
-                wins,
-                payload: payloads.frame(lane),
-            });
+            on_end(GraphEnd { frame, graph_run: Some((iterations, report.metric)), wins, payload: payloads.frame(lane) });
         }
         winning
     }
@@ -328,41 +353,48 @@ impl<T: Element> Engine<T> {
 
     /// The result of each frame, but for its soft values, which go to `soft`.
     pub fn decode(&mut self, llrs: &[T], efforts: &[Effort], soft: Option<&mut [f32]>) -> Vec<Decoded> {
-        let (n, k) = (self.design.code.length(), self.design.code.payload_bits);
+        let (k, magnitudes) = (self.design.code.payload_bits, self.magnitudes(llrs));
         // Without a list exit every graph runs. With one, most frames need a single graph.
         let graphs = if self.design.rules.list_exit == 0 { self.plans.len() } else { 1 };
-        let empty = |llrs: &[T]| Decoded {
-            magnitude: magnitude(llrs),
+        let empty = |&magnitude: &f64| Decoded {
+            magnitude,
             iterations: Vec::with_capacity(graphs),
             metrics: Vec::with_capacity(graphs),
             ..Decoded::default()
         };
-        let (mut all, words): (Vec<_>, _) = (llrs.chunks_exact(n).map(empty).collect(), k.div_ceil(64));
+        let (mut all, words): (Vec<_>, _) = (magnitudes.iter().map(empty).collect(), k.div_ceil(64));
         let mut payloads = vec![0; all.len() * words];
-        self.wants_correlation = true;
-        self.run(llrs, efforts, soft, |end| {
-            let decoded = &mut all[end.frame];
-            if decoded.record(end.graph, end.iterations, end.report, end.wins) {
-                decoded.metric = end.correlation;
+        let lists = self.run_weighing(llrs, efforts, soft, &magnitudes, |end| {
+            if let Some((iterations, metric)) = end.graph_run {
+                all[end.frame].record(iterations, metric);
+            }
+            if end.wins {
                 payloads[end.frame * words..][..words].copy_from_slice(end.payload);
             }
         });
-        all.iter_mut()
-            .zip(payloads.chunks(words))
-            .for_each(|(decoded, payload)| decoded.bits = unpack(payload, k));
+        for (decoded, list, payload) in itertools::izip!(&mut all, &lists, payloads.chunks(words)) {
+            decoded.bits = unpack(payload, k);
+            decoded.conclude(list, &self.design.code);
+        }
         all
+    }
+
+    /// Of each frame. They are summed in natural order and without the shortened positions, as in the reference.
+    fn magnitudes(&self, llrs: &[T]) -> Vec<f64> {
+        let zero = T::default();
+        let magnitude = |frame: &[T]| {
+            let mut sum = T::Sum::default();
+            for (&llr, &is_shortened) in frame.iter().zip(&self.shortened) {
+                let size = if llr < zero { zero.minus(llr) } else { llr };
+                sum += T::Sum::from(if is_shortened { zero } else { size });
+            }
+            sum.into()
+        };
+        llrs.chunks_exact(self.shortened.len()).map(magnitude).collect()
     }
 }
 
 /// A bit for each lane that passes `test`.
 fn mask(lanes: &[Lane], test: impl Fn(&Lane) -> bool) -> u64 {
     lanes.iter().rev().fold(0, |bits, lane| bits << 1 | u64::from(test(lane)))
-}
-
-/// Summed in natural order, as the reference does.
-fn magnitude<T: Element>(llrs: &[T]) -> f64 {
-    let mut sum = T::Sum::default();
-    let zero = T::default();
-    llrs.iter().for_each(|&llr| sum += T::Sum::from(if llr < zero { zero.minus(llr) } else { llr }));
-    sum.into()
 }

@@ -52,7 +52,10 @@ impl<T: Element> Job<T> for Round<'_, T> {
         match self.messages {
             Messages::Scan(scan) => scan.iterate(update, &plan.steps, io, self.resumed),
             Messages::Propagation(bp) => bp.iterate(update, &plan.frozen, io, self.resumed),
-            Messages::Cancellation(sc) => sc.decode(update, &plan.frozen, io),
+            Messages::Cancellation(walk, signs) => {
+                walk.decode(update, rules.correct, &plan.frozen, io, signs);
+                transform(&mut io.decisions);
+            }
         }
 
         let mut sums = [T::Sum::default(); 64];
@@ -88,15 +91,20 @@ impl<T: Element> Job<T> for Round<'_, T> {
             findings.clears_margin = findings.converged & ops.hard(ops.minus(margin, weakest));
         }
         if self.wants_correlation && findings.converged | self.expiring != 0 {
-            let mut sums = [T::Sum::default(); 64];
-            for &place in &plan.places {
-                let llr = io.channel[place];
-                let contradicted = ops.hard(llr) ^ findings.codeword[place];
-                add::<T>(&mut sums, ops.keep(contradicted, ops.magnitude(llr)));
-            }
-            findings.correlations = sums.map(Into::into);
+            findings.correlations = correlations(ops, &plan.places, &io.channel, &findings.codeword);
         }
     }
+}
+
+/// Of each lane's `codeword`. The `places` give the natural order, in which they are summed.
+#[inline(always)]
+pub fn correlations<T: Element>(ops: impl Ops<T>, places: &[usize], channel: &[Row], codeword: &[u64]) -> [f64; 64] {
+    let mut sums = [T::Sum::default(); 64];
+    for &place in places {
+        let contradicted = ops.hard(channel[place]) ^ codeword[place];
+        add::<T>(&mut sums, ops.keep(contradicted, ops.magnitude(channel[place])));
+    }
+    sums.map(Into::into)
 }
 
 #[inline(always)]

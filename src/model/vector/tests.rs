@@ -22,6 +22,8 @@ fn random_design(round: u64, rng: &mut impl Rng) -> Design {
     let mut level = |most: i32| unit * rng.random_range(1..=most) as f32;
     let correction = format!("{}:{}:{}", level(2), level(3), 2 << (round % 5));
     let (margin, is_exact) = (level(3), q == 0 && round.is_multiple_of(2));
+    let has_crc = rng.random_bool(0.5);
+    let retries = if has_crc { rng.random_range(0..40) } else { 0 };
     Design::new(&Options {
         correct: (!is_exact && rng.random()).then(|| correction.parse().unwrap()),
         soft_rule: [SoftRule::Winner, SoftRule::Mean].choose(rng).copied(),
@@ -39,8 +41,11 @@ fn random_design(round: u64, rng: &mut impl Rng) -> Design {
         prune: Some(metric == Metric::Correlation && rng.random_bool(0.7)),
         early_stop: [EarlyStop::Off, EarlyStop::Extrinsic, EarlyStop::Posterior].choose(rng).copied(),
         list_exit: Some(rng.random_range(0..=2)),
-        crc: rng.random_bool(0.3).then(|| "3:3".parse().unwrap()),
-        frame_control: true,
+        crc: has_crc.then(|| "3:3".parse().unwrap()),
+        retries: Some(retries),
+        accept: (has_crc && rng.random()).then(|| rng.random_range(0.0..0.2)),
+        give_up: Some(retries > 0 && rng.random()),
+        frame_control: Some(true),
         systematic: rng.random_bool(0.3),
         ..Options::default()
     })
@@ -76,7 +81,7 @@ fn every_instruction_set_equals_the_reference_with_every_option() {
         // Every other design gets a mix of efforts, some of them above its limits.
         let mut field = || if round % 2 == 0 { 0 } else { rng.random_range(0..=5) };
         let efforts: Vec<_> =
-            llrs.chunks(design.n()).map(|_| Effort::new(field(), field(), field())).collect();
+            llrs.chunks(design.n()).map(|_| Effort::of_fields([(); 5].map(|()| field()))).collect();
         let frames = llrs.chunks(design.n()).zip(&efforts);
         let expected: Vec<_> =
             frames.map(|(frame, &effort)| design.decode_with(frame, effort).unwrap()).collect();

@@ -75,6 +75,11 @@ macro_rules! links {
                 }
             }
 
+            /// Every signal has no bits.
+            pub fn absent() -> Self {
+                Self { $($field: $crate::rtl::builder::zeros(0),)* }
+            }
+
             /// Each signal with its port's name, to attach a child with.
             pub fn joins(&self) -> Vec<(&'static str, Expr)> {
                 vec![$((concat!($prefix, stringify!($field)), self.$field.clone()),)*]

@@ -215,7 +215,7 @@ fn scale(table: &Table, core: &Capacity) -> String {
     };
     format!(
         "{ways}\nBehind a detector, multiply its true LLR by {}.{levels} The soft output has the input's scale.\n",
-        first.quantiser.detector_scale(table.limits().format.qc())
+        first.detector_scale()
     )
 }
 

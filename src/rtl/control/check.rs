@@ -73,10 +73,13 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let ends = m.strobe_after(check_delay(core), "iteration_ends", is_last);
     let [converged, clears_margin] = tests(&mut m, core, codes, &op.code, &beat);
     IterationEnd { ends, converged, clears_margin }.outputs(&mut m, core);
-    if core.metric == Metric::Correlation {
-        Score { metric: correlation(&mut m, core, &beat, core.metric_bits) }.outputs(&mut m, core);
-    } else if core.correlates() {
-        Fit { correlation: correlation(&mut m, core, &beat, core.magnitude_bits) }.outputs(&mut m, core);
+    if core.correlates() {
+        let is_metric = core.metric == Metric::Correlation;
+        let sum = correlation(&mut m, core, &beat, if is_metric { core.metric_bits } else { core.magnitude_bits });
+        Fit { correlation: sum.resize(core.magnitude_bits) }.outputs(&mut m, core);
+        if is_metric {
+            Score { metric: sum }.outputs(&mut m, core);
+        }
     }
     m
 }

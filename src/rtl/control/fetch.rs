@@ -83,8 +83,8 @@ fn packed(opcodes: &[u8]) -> usize {
 fn module(core: &Capacity, codes: Codes) -> Module {
     let mut m =
         Module::of(core, "fetch", "Gives the operations of the graph being decoded, one after another.");
-    let Progress { graph, code, .. } = Progress::inputs(&mut m, core);
-    let graphs = codes.by_graph(&code, &graph, 0);
+    let Progress { graph, code, is_retry, .. } = Progress::inputs(&mut m, core);
+    let programs = codes.by_program(&code, &graph, &is_retry.resize(core.retried(1)));
     let [running, advances] = m.ports("The walk", |m| {
         [
             m.input("running", 1, "an iteration is under way"),
@@ -93,7 +93,7 @@ fn module(core: &Capacity, codes: Codes) -> Module {
     });
 
     let (mut words, mut starts) = (Vec::new(), HashMap::new());
-    for (_, opcodes) in graphs.keys(|graph| &graph.opcodes) {
+    for (_, opcodes) in programs.keys(|program| &program.list) {
         starts.entry(opcodes).or_insert_with(|| {
             let start = words.len() * OPS_PER_WORD;
             words.extend((1..opcodes.len()).step_by(OPS_PER_WORD).map(|first| packed(&opcodes[first..])));
@@ -103,9 +103,9 @@ fn module(core: &Capacity, codes: Codes) -> Module {
     let (address_bits, place_bits) = (index_bits(words.len() * OPS_PER_WORD), index_bits(OPS_PER_WORD));
 
     m.comment("While idle, hold the graph's first operation, and fetch its second.");
-    let first = graphs.number(&mut m, "first", opcode_bits(core), |graph| graph.opcodes[0].into());
+    let first = programs.number(&mut m, "first", opcode_bits(core), |program| program.list[0].into());
     let first = m.wire("first_operation", first);
-    let starts = graphs.number(&mut m, "starts", address_bits, |graph| starts[&graph.opcodes]);
+    let starts = programs.number(&mut m, "starts", address_bits, |program| starts[&program.list]);
     let start = m.next_turn("second_address", starts);
     let next_address = m.context_register("next_address", address_bits);
     let address = m.wire("address", mux(&running, &next_address, start));

@@ -79,7 +79,7 @@ fn passed_slots(
     storing: &Storing,
     next_slot: &Expr,
 ) -> Expr {
-    if !core.has_crc {
+    if !core.has_crc || !core.defers_lone_check() {
         return zeros(0);
     }
     let crc = CrcResult::inputs(m, core);

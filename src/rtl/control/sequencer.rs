@@ -9,6 +9,7 @@ use crate::{
         builder::{Expr, Module, concat, constant, index_bits, mux, zeros},
         codes::Codes,
         links::{ControlWord, NextBeat, Progress},
+        retries::flips::Flips,
     },
     schedule::{
         capacity::Capacity,
@@ -30,7 +31,7 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
 
     m.comment("The control word is issued.");
     NextBeat { is_wide: m.across("next_beat_is_wide", word.wide_beat()) }.outputs(&mut m, core);
-    let is_strobe = |name: &str| ["op_valid", "op_claims"].contains(&name);
+    let is_strobe = |name: &str| ["op_valid", "op_claims", "op_offers"].contains(&name);
     let issued =
         word.map(|name, field| if is_strobe(name) { m.strobe(name, field) } else { m.flop(name, field) });
     issued.outputs(&mut m, core);
@@ -95,12 +96,21 @@ fn control_word(
     let forward_left =
         m.strobe_after(in_flight, "recent_left", is_late & &bypass_beta & has_beats(1) & !&returns);
 
+    let flips = Flips::new(m, core, &walk.path, &walk.stage);
+
     m.comment("The other fields of the word.");
+    let is_retry = decoded(m, "is_retry", &progress.is_retry);
+    let has_free_leaf = stage.is(1) & (!&left_frozen | &right_free);
+    let decides = has_free_leaf | opcode.is(Kind::Rate1) | opcode.is(Kind::Repetition);
     ControlWord {
         to_right: opcode.is(Kind::Right),
         rate1: opcode.is(Kind::Rate1),
         repetition: opcode.is(Kind::Repetition),
         parity: opcode.is(Kind::Parity),
+        offers: &valid & &is_retry & decides & flips.may_offer,
+        is_retry,
+        flips: flips.mask,
+        position: flips.position,
         corrects,
         code: decoded(m, "code", &progress.code),
         context_index: decoded(m, "context_index", &progress.context_index),

@@ -2,16 +2,13 @@
 
 use itertools::Itertools;
 
-use super::group::{
-    self,
-    place::{Neighbours, Outputs, Place},
-};
+use super::{bitwise::transform, group::{self, place::{Neighbours, Outputs, Place}}};
 use crate::{
     rtl::{
-        builder::{Expr, Module, concat, zeros},
+        builder::{Expr, Module, concat, mux, zeros},
         links::{ControlWord, Executed, LeafDecisions, NarrowDecisions, WideOperands},
     },
-    schedule::capacity::Capacity,
+    schedule::{capacity::Capacity, pipeline::Phase},
 };
 
 pub fn module(core: &Capacity) -> Module {
@@ -22,7 +19,7 @@ pub fn module(core: &Capacity) -> Module {
          RAMs. Between wide beats its groups form a tree: each holds one stage, takes lambda from the next \
          larger group, and beta from the next smaller one.",
     );
-    ControlWord::inputs(&mut m, core);
+    let op = ControlWord::inputs(&mut m, core);
     let wide = WideOperands::inputs(&mut m, core);
     let leaf_u = LeafDecisions::inputs(&mut m, core).u;
 
@@ -62,6 +59,13 @@ pub fn module(core: &Capacity) -> Module {
         leaf_lambda: concat([&groups[0].left, &groups[0].right]),
     }
     .outputs(&mut m, core);
-    NarrowDecisions { u: decisions(core.top) }.outputs(&mut m, core);
+    let mut u = decisions(core.top);
+    if core.has_retries() {
+        m.comment("In a retry the signs of a node's beta are its codeword, and its decisions are the transform of that.");
+        let signs = m.each_lane("signs", core.elements, [&groups[core.top].node_beta], |[beta]| beta.msb());
+        let signs = m.carry(Phase::Execute, Phase::Decide, "signs", signs);
+        u = mux(m.at(Phase::Decide, "is_retry", &op.is_retry), transform(&mut m, "retry_u", &signs), u);
+    }
+    NarrowDecisions { u }.outputs(&mut m, core);
     m
 }

@@ -9,7 +9,7 @@ use crate::{
     rtl::{
         builder::{Expr, Module, RamPorts, concat, index_bits, mux, when, zeros},
         codes::Codes,
-        io::{chunks::Reader, crc_check},
+        io::{chunks::Reader, tags},
         links::RawBeat,
         lookup::Lookup,
     },
@@ -68,7 +68,9 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let (position, sums) = (word.slice(FLAGS, core.root), word.above(FLAGS + core.root));
 
     m.comment("The bit. The RNTI and the parity checks move up as they are used.");
-    let rnti = crc_check::rnti(&mut m, core, &lookup, &job.slot);
+    // The RNTI masks the CRC with its highest bit first.
+    let rnti = tags::rntis(&mut m, core, &lookup, &job.slot).pop().unwrap_or(zeros(RNTI_BITS));
+    let rnti = concat(m.flop("rnti", rnti).split(RNTI_BITS).iter().rev());
     let (mask, checks) = (m.register("rnti_left", RNTI_BITS), m.register("checks", sums.width()));
     let covered_bit = m.wire("covered_bit", flag(Flag::IsPayload) & payload_bit);
     let crc_bit = crc_bit(&mut m, &lookup, &start, &valid, &flag(Flag::IsCrc), &covered_bit);

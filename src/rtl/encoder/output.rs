@@ -59,14 +59,10 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let data = stream_register::attach(&mut m, Stream::Code.word(), &beat, &moves, &ports);
     m.drive(&Stream::Code.port("tdata"), &data);
     let status = Status {
-        winner: zeros(0),
-        iterations: zeros(0),
-        converged: zeros(0),
-        crc_ok: zeros(0),
-        metric: zeros(0),
         framing_error: raw.misframed.pick(&slot),
         code_error: tags.errors.part(&slot),
         code: tags::field(core, &tags, &slot, "code"),
+        ..Status::absent()
     };
     m.drive(&Stream::Code.port("tuser"), &status_word(core, &status, &[]));
     m

@@ -14,15 +14,16 @@ use crate::{
     code::{RNTI_BITS, crc::Crc},
     design::table::WORD_BITS,
     rtl::{
-        builder::{Expr, Module, concat, constant, when, zeros},
+        builder::{Expr, Module, concat, constant, index_bits, mux, when, zeros},
         codes::Codes,
-        links::{BankWrite, CrcOrder, CrcResult, Storing, Tags},
+        links::{BankWrite, CrcOrder, CrcResult, Storing},
         lookup::Lookup,
     },
     schedule::{
         capacity::Capacity,
         descriptor::{Descriptor, Packed},
         pipeline::{Drain, LOOKUP},
+        timing::RNTI_LOOKUP,
     },
 };
 
@@ -52,29 +53,69 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let reader = Reader::new(&mut m, &lookup, |own| packing(own).read_chunks(), &starts, &runs);
     let chunk = memory.read(&mut m, core, &reader);
     let packed = pack(&mut m, &lookup, packing, &chunk, &runs);
-    let (packed, parity_is_wrong) = match Gathered::new(&mut m, &lookup, packing, &packed, &runs) {
+    let width = lookup.most(|own| own.code.crc.map_or(0, Crc::bits));
+    let (packed, parity_is_wrong, expected) = match Gathered::new(&mut m, &lookup, packing, &packed, &runs) {
         Some(gathered) => {
-            let rnti = rnti(&mut m, core, &lookup, &storing.slot);
-            let [message, wrong_checks] = unmasked(&mut m, &lookup, packing, &gathered, &rnti);
-            (gathered.send(&mut m, &message, &packed, &runs), m.flop("parity_is_wrong", wrong_checks.any()))
+            let [message, wrong_checks, sent_crc] = in_order(&mut m, &lookup, packing, &gathered, width);
+            let expected = expected_remainder(&mut m, &start, &gathered.is_whole, sent_crc);
+            let parity_is_wrong = m.flop("parity_is_wrong", wrong_checks.any());
+            (gathered.send(&mut m, &message, &packed, &runs), parity_is_wrong, expected)
         }
-        None => (packed, false.into()),
+        None => (packed, false.into(), zeros(width)),
     };
     let Beat { valid, data, last } = packed;
     let valid = m.carry_strobe(Drain::Append, Drain::Word, "valid", valid);
     let word = m.carry(Drain::Append, Drain::Word, "data", data);
     let last = m.carry(Drain::Append, Drain::Word, "last", last);
 
-    let width = lookup.most(|own| own.code.crc.map_or(0, Crc::bits));
     let remainder = m.register("remainder", width);
     m.comment("32 steps of the division at once.");
     let crc = lookup.choice(&mut m, "polynomial", |own| own.code.crc);
     let divided = crc.select(|crc| crc.map_or(zeros(0), |crc| divided(crc, &remainder, &word)).resize(width));
     let divided = m.wire("divided", divided);
-    m.update(&remainder, when(start, zeros(width)).when(&valid, divided));
-    let passes = !remainder.any() & !parity_is_wrong;
-    CrcResult { done: m.strobe("crc_done", valid & last), passes }.outputs(&mut m, core);
+    m.update(&remainder, when(&start, zeros(width)).when(&valid, divided));
+    let done = m.strobe_after(1 + core.reported(RNTI_LOOKUP), "crc_done", valid & last);
+    let result = match core.rntis {
+        0 => CrcResult { passes: !remainder.any(), ..CrcResult::absent() },
+        _ => unmask(&mut m, core, &lookup, &(remainder ^ expected), &start, &storing.slot),
+    };
+    CrcResult { done, passes: &result.passes & !parity_is_wrong, ..result }.outputs(&mut m, core);
     m
+}
+
+/// A register for the `sent_crc` of a downlink candidate. It is 0 for any other.
+fn expected_remainder(m: &mut Module, start: &Expr, is_whole: &Expr, sent_crc: Expr) -> Expr {
+    let expected = m.register("expected", sent_crc.width());
+    m.update(&expected, when(start, zeros(expected.width())).when(is_whole, sent_crc));
+    expected
+}
+
+/// The result, but for `done`. `mask` is what the sent CRC differs by from that of the message. Only an RNTI may be left.
+fn unmask(m: &mut Module, core: &Capacity, lookup: &Lookup<&Descriptor>, mask: &Expr, start: &Expr, slot: &Expr) -> CrcResult {
+    m.comment("The RNTIs of the frame. A code without any gets zeros.");
+    let rntis = concat(tags::rntis(m, core, lookup, slot));
+    let is_downlink = lookup.flag(m, "is_downlink", |own| own.code.rnti.is_some());
+    let rntis = m.sample("rntis", start, mux(&is_downlink, &rntis, zeros(rntis.width()))).split(core.rntis);
+    let has_rnti = m.sample("has_rnti", start, is_downlink);
+
+    m.comment("The CRC passes if it is masked by one of them. After the first, a 0 stands for none.");
+    let step = core.reported(RNTI_LOOKUP / 2);
+    let mask = m.wire("mask", mask);
+    let mask = m.after(step, "found_mask", mask);
+    let fitted = mask.slice(0, RNTI_BITS);
+    let matches = rntis.iter().enumerate().map(|(index, rnti)| fitted.equals(rnti) & (fitted.any() | Expr::from(index == 0)));
+    let matches = m.wire("equal_rntis", concat(matches));
+    let matches = m.after(step, "rnti_matches", matches);
+    let is_rnti = m.after(step, "mask_is_an_rnti", !mask.above(RNTI_BITS).any());
+    let fits = m.wire("fits", &is_rnti & has_rnti);
+    let index = |place: usize| constant(place, core.reported(index_bits(core.rntis)));
+    CrcResult {
+        passes: is_rnti & matches.any(),
+        rnti: mux(&fits, fitted, zeros(RNTI_BITS)).resize(core.reported(RNTI_BITS)),
+        rnti_fits: fits.resize(core.reported(1)),
+        rnti_index: (0..core.rntis).rev().fold(index(0), |later, place| mux(matches.bit(place), index(place), later)),
+        ..CrcResult::absent()
+    }
 }
 
 /// The remainder after one more `word`. The division is linear, so each bit is the parity of some bits of the two.
@@ -90,13 +131,6 @@ fn divided(crc: Crc, remainder: &Expr, word: &Expr) -> Expr {
     }))
 }
 
-/// The RNTI of the frame in `slot`, as it masks the CRC: its highest bit first. It is the tag's, or else the code's own.
-pub fn rnti(m: &mut Module, core: &Capacity, lookup: &Lookup<&Descriptor>, slot: &Expr) -> Expr {
-    let given = tags::field(core, &Tags::inputs(m, core), slot, "rnti").resize(RNTI_BITS);
-    let own = lookup.number(m, "own_rnti", RNTI_BITS, |own| own.own_rnti.into());
-    concat(m.flop("rnti", given | own).split(RNTI_BITS).iter().rev())
-}
-
 /// What sets the checks of one reordered code apart.
 #[derive(PartialEq)]
 struct Checks {
@@ -107,15 +141,16 @@ struct Checks {
     sums: Vec<Vec<usize>>,
 }
 
-/// The message in its own order, with a plain CRC. And for each parity-check bit, whether it is wrong.
-fn unmasked(
+/// What is divided, in its own order. For each parity-check bit, whether it is wrong. And a downlink code's CRC as it
+/// was sent, as a remainder of `width` bits.
+fn in_order(
     m: &mut Module,
     lookup: &Lookup<&Descriptor>,
     packing: Packed,
     gathered: &Gathered,
-    rnti: &Expr,
-) -> [Expr; 2] {
-    m.comment("The message in its own order. A downlink CRC loses its RNTI, and the share of the ones in front of the message.");
+    width: usize,
+) -> [Expr; 3] {
+    m.comment("The message in its own order. A downlink message is divided without its CRC, behind zeros that fill its words. That CRC loses the share of the ones in front of the message.");
     let checks = lookup.choice(m, "order", |own| {
         let code = &own.code;
         Some(Checks {
@@ -127,10 +162,12 @@ fn unmasked(
     let message = |Checks { order, flips, sums }: &Checks| {
         let bits = gathered.in_order(&order[..order.len() - sums.len()]);
         let Some(flips) = flips else { return bits };
-        let mask = concat([zeros(flips.len() - RNTI_BITS), rnti.clone()])
-            ^ concat(flips.iter().copied().map(Expr::from));
         let covered = bits.width() - flips.len();
-        concat([bits.slice(0, covered), bits.above(covered) ^ mask])
+        concat([zeros(bits.width().next_multiple_of(WORD_BITS) - covered), bits.slice(0, covered)])
+    };
+    let sent_crc = |Checks { order, flips, .. }: &Checks| {
+        let from_the_end = order.iter().rev().zip(flips.iter().flatten().rev());
+        concat(from_the_end.map(|(&source, &flip)| gathered.in_order(&[source]) ^ Expr::from(flip)))
     };
     let wrong = |Checks { order, sums, .. }: &Checks| {
         let own_bits = order.len() - sums.len()..order.len();
@@ -143,5 +180,6 @@ fn unmasked(
     let most_checks = lookup.most(|own| own.code.parity_checks.len());
     let message = checks.select(|checks| checks.as_ref().map_or(zeros(0), message).resize(gathered.width()));
     let wrong = checks.select(|checks| checks.as_ref().map_or(zeros(0), wrong).resize(most_checks));
-    [m.wire("message", message), m.wire("wrong_checks", wrong)]
+    let sent_crc = checks.select(|checks| checks.as_ref().map_or(zeros(0), sent_crc).resize(width));
+    [m.wire("message", message), m.wire("wrong_checks", wrong), m.wire("sent_crc", sent_crc)]
 }

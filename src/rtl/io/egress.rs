@@ -2,6 +2,7 @@
 
 use super::{
     chunks::Reader,
+    gain,
     packer::pack,
     reorder::Gathered,
     result_memory::{ResultMemory, Written},
@@ -103,7 +104,7 @@ pub fn soft(core: &Capacity, codes: Codes) -> Module {
     };
     let beat = if core.is_matched {
         let memory = egress.memory(&holds, &step, core.runs.lanes);
-        soft_matching::beats(&mut m, core, &memory, &egress.start, &egress.sender.frames_sent, as_numbers)
+        soft_matching::beats(&mut m, core, &memory, &egress.start, &egress.sender, as_numbers)
     } else {
         let reader =
             Reader::new(&mut m, &egress.lookup, |own| 0..own.input_beats, &egress.start, &egress.runs);
@@ -151,9 +152,9 @@ pub fn bits(core: &Capacity, codes: Codes) -> Module {
         m.sample(&format!("shown_{name}"), starts, next)
     });
     let has_passed = m.sample("shown_pass", starts, egress.passed_slots.part(&egress.slot));
-    let shown = Status { crc_ok: &shown.crc_ok & has_passed, ..shown };
+    let shown = Status { crc_ok: if core.defers_lone_check() { &shown.crc_ok & has_passed } else { shown.crc_ok.clone() }, ..shown };
     let others =
-        [("id", tags::id(&mut m, core, &egress.sender)), ("magnitude", Magnitude::inputs(&mut m, core).sum)];
+        [("id", tags::id(&mut m, core, &egress.sender)), ("magnitude", Magnitude::inputs(&mut m, core).sum), ("gain", gain::of_output(&mut m, core, &egress.sender))];
     m.drive(&Stream::Bits.port("tuser"), &status_word(core, &shown, &others));
     m
 }

@@ -3,13 +3,15 @@
 use itertools::Itertools;
 
 use super::{
+    heard::heard,
+    magnitude::Terms,
     slots::{is_full, slot_of, slot_registers},
     streams::Stream,
     tags,
 };
 use crate::{
     rtl::{
-        builder::{Expr, Module, concat, index_bits, mux, when, zeros},
+        builder::{Expr, Module, concat, index_bits, mux, zeros},
         codes::Codes,
         datapath::cells,
         links::{Arrival, InputBeat, Queue, RawBeat},
@@ -73,10 +75,9 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     m.comment("The beat.");
     let values = match core.is_encoder {
         true => stream.data,
-        false => m.apply(cells::clamp("clamp", core.stream_bits, core.qc), "clamped", &[&stream.data]),
+        false => m.apply(cells::clamp("clamp", core.stream_bits, core.input_bits), "clamped", &[&stream.data]),
     };
     let (values, index) = (mux(&padding, zeros(values.width()), &values), concat([&beat, &slot]));
-    let heard = heard(&mut m, core, [&advances, &is_first_beat, &slot, &values]);
     if core.is_matched || core.is_encoder {
         RawBeat {
             valid: m.strobe("raw_valid", &advances),
@@ -87,11 +88,12 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
             code,
             frames: received,
             misframed: marks,
-            heard,
         }
         .outputs(&mut m, core);
         return m;
     }
+    let terms = Terms { valid: advances.clone(), is_first: is_first_beat, values: values.clone(), lanes: core.io_lanes };
+    let heard = heard(&mut m, core, &terms, &slot);
     InputBeat {
         valid: m.strobe("input_valid", &advances),
         index: m.flop("input_index", index),
@@ -101,23 +103,6 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     .outputs(&mut m, core);
     Arrival { frames: received, steps: steps_in(core, &beat), misframed: marks, heard }.outputs(&mut m, core);
     m
-}
-
-/// For each slot, whether its frame has an LLR that is not zero. Only a core with a CRC needs to know.
-fn heard(m: &mut Module, core: &Capacity, [advances, is_first_beat, slot, llrs]: [&Expr; 4]) -> Expr {
-    if !core.has_crc || core.is_encoder {
-        return zeros(0);
-    }
-    m.comment("A frame of zeros must not pass the CRC. Each slot notes whether its frame has any other LLR.");
-    let counts = m.strobe("heard_counts", advances);
-    let opens = m.flop("heard_opens", is_first_beat);
-    let slot = m.flop("heard_slot", slot);
-    let lanes = m.each_lane("lane_is_heard", core.io_lanes, [llrs], |[llr]| llr.any());
-    let lanes = m.flop("heard_lanes", lanes);
-    let so_far = m.register("heard_so_far", 1);
-    let is_heard = m.wire("is_heard", lanes.any() | (&so_far & !opens));
-    m.update(&so_far, when(&counts, &is_heard));
-    slot_registers(m, "heard", core.queue, &counts, &slot, &is_heard)
 }
 
 /// The whole steps of a load in so many `beats`.

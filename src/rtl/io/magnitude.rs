@@ -1,17 +1,55 @@
-//! The sum of each frame's magnitudes, against which a user weighs the winner's metric.
+//! The sum of each frame's magnitudes, against which its candidates are weighed.
 
+use super::slots::slot_of;
 use crate::{
+    design::limit,
     rtl::{
-        builder::{Expr, Module, RamPorts, index_bits, mux, when, zeros},
+        builder::{Expr, Module, RamPorts, index_bits, mux, when},
+        codes::Codes,
         datapath::cells,
-        links::{BitsRoom, InputBeat, Magnitude},
+        links::{BitsRoom, FrameMagnitude, InputBeat, Magnitude, Progress},
     },
     schedule::capacity::Capacity,
 };
 
 const ADDERS_IN_SERIES: usize = 2;
 
-pub fn module(core: &Capacity) -> Module {
+/// Some values of a frame, in sign and magnitude.
+pub struct Terms {
+    pub valid: Expr,
+    /// They are the frame's first.
+    pub is_first: Expr,
+    pub values: Expr,
+    pub lanes: usize,
+}
+
+impl Terms {
+    /// The cycles that their own sum takes.
+    pub fn delay(&self) -> usize {
+        index_bits(self.lanes) / ADDERS_IN_SERIES
+    }
+}
+
+/// The sum of a frame's magnitudes so far. It comes a cycle after the terms' own.
+pub struct RunningSum {
+    pub sum: Expr,
+    pub is_new: Expr,
+}
+
+impl RunningSum {
+    /// Each frame's sum begins at `initial`, which comes with the sum of its first terms.
+    pub fn new(m: &mut Module, terms: &Terms, initial: &Expr) -> Self {
+        let sizes = m.each_lane("lane_sizes", terms.lanes, [&terms.values], |[llr]| cells::magnitude(&llr));
+        let own_sum = cells::adder_tree(m, &sizes, terms.lanes, ADDERS_IN_SERIES);
+        let counts = m.strobe_after(terms.delay(), "terms_count", &terms.valid);
+        let is_first = m.after(terms.delay(), "are_first_terms", &terms.is_first);
+        let sum = m.register("sum", initial.width());
+        m.update(&sum, when(&counts, mux(is_first, initial, &sum) + own_sum.resize(sum.width())));
+        Self { sum, is_new: m.strobe("sum_is_new", counts) }
+    }
+}
+
+pub fn module(core: &Capacity, codes: Codes) -> Module {
     let mut m = Module::new(
         "magnitude",
         "Sums the magnitudes of each frame's LLRs as they go to the frame memory, and keeps the sum until the frame \
@@ -19,34 +57,30 @@ pub fn module(core: &Capacity) -> Module {
     );
     let beat = InputBeat::inputs(&mut m, core);
     let room = BitsRoom::inputs(&mut m, core);
+    let is_first = m.wire("is_first_beat", beat.index.slice(0, beat.index.width() - core.slot_bits()).is(0));
+    let terms = Terms { valid: beat.valid, is_first, values: beat.llrs, lanes: core.io_lanes };
 
-    m.comment("The sum of a beat.");
-    let sizes = m.each_lane("lane_sizes", core.io_lanes, [&beat.llrs], |[llr]| cells::magnitude(&llr));
-    let beat_sum = cells::adder_tree(&mut m, &sizes, core.io_lanes, ADDERS_IN_SERIES);
-    let delay = index_bits(core.io_lanes) / ADDERS_IN_SERIES;
-    let counts = m.strobe_after(delay, "beat_counts", &beat.valid);
-    let is_first_beat = beat.index.slice(0, beat.index.width() - core.slot_bits()).is(0);
-    let is_first_beat = m.after(delay, "is_first_beat", is_first_beat);
+    m.comment("The sum so far. Shortened positions come at full scale, so it begins that much below zero.");
+    let initial = codes.by_code(&beat.code, terms.delay()).number(&mut m, "initial", core.magnitude_bits, |own| {
+        let shortened = own.code.matching.shortened().into_iter().filter(|&is_shortened| is_shortened).count();
+        (shortened * limit(core.qc) as usize).wrapping_neg() % (1 << core.magnitude_bits)
+    });
+    let RunningSum { sum, is_new } = RunningSum::new(&mut m, &terms, &initial);
 
-    m.comment("The sum so far, and the count of frames before this one.");
-    let sum = m.register("sum", core.magnitude_bits);
-    m.update(
-        &sum,
-        when(&counts, mux(&is_first_beat, zeros(sum.width()), &sum) + beat_sum.resize(sum.width())),
-    );
+    m.comment("The count of frames before this one.");
+    let opens = m.strobe_after(terms.delay(), "frame_opens", &terms.valid & &terms.is_first);
     let frame = m.register("frame", core.frame_count_bits());
-    let before_first = Expr::from(true).repeat(frame.width());
-    m.update_from(&frame, &before_first, when(&counts & is_first_beat, frame.incremented()));
+    m.update_from(&frame, &Expr::from(true).repeat(frame.width()), when(opens, frame.incremented()));
 
     m.comment("Each beat's sum replaces the one before it.");
-    let ports = RamPorts {
-        write: &m.strobe("sum_is_new", counts),
-        write_addr: &frame,
-        write_data: &sum,
-        read: &room.starts,
-        read_addr: &room.frames_sent,
-    };
-    let sum = m.ram("sent_sum", "sums of the frames' magnitudes", 1 << frame.width(), &ports);
-    Magnitude { sum }.outputs(&mut m, core);
+    let holds = "sums of the frames' magnitudes";
+    let ports =
+        RamPorts { write: &is_new, write_addr: &frame, write_data: &sum, read: &room.starts, read_addr: &room.frames_sent };
+    Magnitude { sum: m.ram("sent_sum", holds, 1 << frame.width(), &ports) }.outputs(&mut m, core);
+    if core.weighs_candidates {
+        let (slot, read_addr) = (slot_of(&frame), Progress::inputs(&mut m, core).slot);
+        let ports = RamPorts { write_addr: &slot, read: &true.into(), read_addr: &read_addr, ..ports };
+        FrameMagnitude { sum: m.ram("slot_sum", holds, core.queue, &ports) }.outputs(&mut m, core);
+    }
     m
 }

@@ -6,6 +6,8 @@ pub mod chunks;
 pub mod crc_check;
 pub mod egress;
 pub mod frame_memory;
+mod gain;
+mod heard;
 pub mod ingest;
 pub mod magnitude;
 pub mod mean;

@@ -1,14 +1,16 @@
 //! Rate recovery: from the LLRs as they were sent to one for each position of the codeword.
 
 use super::{
+    gain,
+    heard::heard,
+    magnitude::Terms,
     ingest::steps_in,
     slots::{Sender, slot_of},
     transmission::{Towards, Walk, beat_of_runs, interleaved},
 };
 use crate::{
-    design::limit,
     rtl::{
-        builder::{Expr, Module, RamPorts, concat, constant, index_bits, mux, zeros},
+        builder::{Expr, Module, RamPorts, concat, index_bits, mux, zeros},
         codes::Codes,
         datapath::cells,
         links::{Arrival, Copies, InputBeat, RawBeat, Sums, Tags},
@@ -35,24 +37,38 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     );
     let raw = RawBeat::inputs(&mut m, core);
     let slot_codes = Tags::inputs(&mut m, core).codes;
-    let copies = scatter(&mut m, core, codes, &raw);
+    let (copies, received) = scatter(&mut m, core, codes, &raw);
     copies.outputs(&mut m, core);
+    let heard = heard(&mut m, core, &received, &slot_of(&copies.frame));
 
     let ends = m.net("frame_is_recovered", 1);
     let sender = Sender::new(&mut m, &copies.frame, &ends);
     let slot = slot_of(&sender.frames_sent);
     let code = m.sample("input_code", &sender.starts, slot_codes.part(&slot));
     let lookup = codes.by_code(&code, LOOKUP);
-    let start = m.strobe_after(CODE_LOOKUP, "code_is_known", &sender.starts);
+    let gain = core.agc.then(|| gain::find(&mut m, core, &lookup, (&received, &copies.frame), &sender));
+    let start = m.strobe_after(CODE_LOOKUP + runs.division, "may_gather", &sender.starts);
     let count = Count::new(&mut m, core, &lookup, &start);
-    let llrs = sums(&mut m, core, &lookup, &count, &copies, &slot);
-
-    m.comment("After their last copy the sums are clamped, and fill a beat of the frame memory.");
-    let valid = m.strobe_at(Gather::Clamp, "has_sums", &count.is_counting & &count.is_last_lap);
+    let (llrs, is_shortened) = sums(&mut m, core, &lookup, &count, &copies, &slot);
+    let has_sums = m.strobe_at(Gather::Clamp, "has_sums", &count.is_counting & &count.is_last_lap);
     let position = m.at(Gather::Clamp, "position", &count.position);
+    let frames = sender.frames_sent;
+    Sums { valid: has_sums.clone(), frame: frames.clone(), position: position.clone(), llrs: llrs.clone() }
+        .outputs(&mut m, core);
+
+    let verb = if core.agc { "scaled" } else { "clamped" };
+    m.comment(&format!("After their last copy the sums are {verb}, and fill a beat of the frame memory."));
+    let clamped = match gain {
+        Some(gain) => m.apply(gain::multiplier("llr_gain", core, core.qc), "scaled", &[&true.into(), &gain, &llrs]),
+        None => m.apply(cells::clamp("sum_clamp", core.sum_bits(), core.qc), "clamped", &[&llrs]),
+    };
     let is_last = m.at(Gather::Clamp, "is_last", &count.is_last);
+    let valid = m.strobe_after(runs.scaling, "has_scaled", has_sums);
+    let [is_last, is_shortened, position] = [("is_last", is_last), ("is_shortened", is_shortened), ("position", position)]
+        .map(|(name, value)| m.after(runs.scaling, &format!("scaled_{name}"), value));
+    let known_zero = concat([Expr::from(true).repeat(core.qc - 1), zeros(1)]);
+    let clamped = m.wire("recovered", mux(is_shortened, known_zero.repeat(runs.lanes), clamped));
     m.drive("frame_is_recovered", &(&valid & is_last));
-    let clamped = m.apply(cells::clamp("sum_clamp", core.sum_bits(), core.qc), "clamped", &[&llrs]);
     let fills_beat = m.wire("fills_beat", &valid & position.slice(0, index_bits(runs.pace)).all());
     let beats = m.register("beats", index_bits((1 << core.root) / core.io_lanes));
     m.update_from_zero(&beats, beats.counts(&ends, &fills_beat));
@@ -63,22 +79,20 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
         code,
     }
     .outputs(&mut m, core);
-    let frames = sender.frames_sent;
-    Sums { valid, frame: frames.clone(), position, llrs }.outputs(&mut m, core);
-    Arrival { frames, steps: steps_in(core, &beats), misframed: raw.misframed, heard: raw.heard }
+    Arrival { frames, steps: steps_in(core, &beats), misframed: raw.misframed, heard }
         .outputs(&mut m, core);
     m
 }
 
-/// Cuts each beat into its runs, and finds their indices.
-fn scatter(m: &mut Module, core: &Capacity, codes: Codes, raw: &RawBeat) -> Copies {
+/// Cuts each beat into its runs, and finds their indices. Also returns the same runs in sign and magnitude.
+fn scatter(m: &mut Module, core: &Capacity, codes: Codes, raw: &RawBeat) -> (Copies, Terms) {
     let runs = core.runs;
     m.comment("The runs of a beat, one a cycle.");
     let part = m.register("run_in_beat", index_bits(runs.pace));
     let has_run = m.wire("has_run", &raw.valid | part.any());
     m.count_up(&part, &has_run);
     let run = m.at(Scatter::Lookup, "run", raw.values.part(&part));
-    let numbers = m.apply(cells::twos_of("llr_twos", core.qc), "numbers", &[&run]);
+    let numbers = m.apply(cells::twos_of("llr_twos", core.input_bits), "numbers", &[&run]);
     let llrs = m.carry(Scatter::Lookup, Scatter::Write, "llrs", numbers);
     let opens = m.strobe_at(Scatter::Lookup, "opens", &raw.valid & &raw.opens);
     let closes = m.strobe_at(Scatter::Write, "closes", &has_run & &raw.closes & part.all());
@@ -88,7 +102,10 @@ fn scatter(m: &mut Module, core: &Capacity, codes: Codes, raw: &RawBeat) -> Copi
 
     let walk = Walk::new(m, &codes.by_code(&raw.code, LOOKUP), runs, &opens, &has_run);
     let index = walk.index.resize(index_bits(core.sent_runs));
-    Copies { valid: m.wire("copy_valid", has_run & walk.is_sent), frame, index, llrs }
+    let valid = m.wire("copy_valid", has_run & walk.is_sent);
+    let [is_first, values] =
+        [("opens", opens), ("run", run)].map(|(name, value)| m.carry(Scatter::Lookup, Scatter::Write, name, value));
+    (Copies { valid: valid.clone(), frame, index, llrs }, Terms { valid, is_first, values, lanes: runs.lanes })
 }
 
 /// The count of a frame's runs in natural order, and of the laps in which each may have been sent.
@@ -129,7 +146,7 @@ impl Count {
     }
 }
 
-/// The sums over the copies so far, in the clamp phase.
+/// The sums over the copies so far, and whether their positions are shortened, in the clamp phase.
 fn sums(
     m: &mut Module,
     core: &Capacity,
@@ -137,7 +154,7 @@ fn sums(
     count: &Count,
     copies: &Copies,
     slot: &Expr,
-) -> Expr {
+) -> (Expr, Expr) {
     let (runs, bits) = (core.runs, core.sum_bits());
     m.comment("The copy's index.");
     let place = interleaved(m, lookup, runs, Towards::Place, &count.position);
@@ -157,10 +174,10 @@ fn sums(
     let depth = lookup.most(|own| runs.sent(&own.code)) * core.queue;
     let copy = m.ram("copy", &format!("received LLRs, {} frames", core.queue), depth, &ports);
 
-    m.comment("The sums. A copy that was not sent adds nothing, unless it is known to be a zero bit.");
+    m.comment("The sums. A copy that was not sent adds nothing.");
     let shortens = lookup.flag(m, "shortens", |own| own.code.matching.shortens);
-    let absent = mux(shortens, constant(limit(core.qc) as usize, core.qc), zeros(core.qc));
-    let terms = m.carry(Gather::Data, Gather::Add, "terms", mux(was_sent, copy, absent.repeat(runs.lanes)));
+    let is_shortened = m.carry(Gather::Data, Gather::Clamp, "is_shortened", shortens & !&was_sent);
+    let terms = m.carry(Gather::Data, Gather::Add, "terms", mux(was_sent, &copy, zeros(copy.width())));
     let sums = m.register("sum_llrs", runs.lanes * bits);
     let earlier = mux(m.at(Gather::Add, "is_first_lap", &count.is_first_lap), zeros(sums.width()), &sums);
     let earlier = m.wire("earlier", earlier);
@@ -168,5 +185,5 @@ fn sums(
         sum + cells::sign_extended(&term, bits)
     });
     m.update(&sums, totals);
-    sums
+    (sums, is_shortened)
 }

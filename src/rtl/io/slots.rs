@@ -1,6 +1,6 @@
 //! Counts of frames in a queue. The low bits of a count are a slot, and the top bit tells one lap from the next.
 
-use crate::rtl::builder::{Expr, Module, concat};
+use crate::rtl::builder::{Expr, Module, RamPorts, concat};
 
 pub fn slot_of(frames: &Expr) -> Expr {
     frames.slice(0, frames.width() - 1)
@@ -42,5 +42,17 @@ impl Sender {
         m.update_from_zero(&sending, &starts | (&sending & !&ends));
         m.count_up(&frames_sent, &ends);
         Self { frames_sent, sending, starts }
+    }
+
+    /// The `value` that was `given` for the frame being sent. It comes with the count of frames before its own.
+    /// A frame keeps its word until it has left, so there are two for each slot.
+    pub fn record(&self, m: &mut Module, name: &str, [given, frame, value]: [&Expr; 3]) -> Expr {
+        if value.width() == 0 {
+            return value.clone();
+        }
+        m.comment(&format!("The {name} of each frame in the core."));
+        let ports =
+            RamPorts { write: given, write_addr: frame, write_data: value, read: &self.starts, read_addr: &self.frames_sent };
+        m.ram(name, &format!("{name}s of the frames"), 1 << frame.width(), &ports)
     }
 }

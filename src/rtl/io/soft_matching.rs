@@ -1,6 +1,6 @@
 //! Rate matching of the soft values: one for each LLR that came in, and extrinsic to it.
 
-use super::{result_memory::ResultMemory, stream_register::Beat, transmission::Transmitter};
+use super::{gain, slots::Sender, result_memory::ResultMemory, stream_register::Beat, transmission::Transmitter};
 use crate::{
     rtl::{
         builder::{Expr, Module, RamPorts, concat},
@@ -13,23 +13,25 @@ use crate::{
     },
 };
 
-/// The beats of the frame that follows so many `frames`. `as_numbers` turns the memory's values to two's complement.
+/// The beats of the frame that `sender` sends. `as_numbers` turns the memory's values to two's complement.
 pub fn beats(
     m: &mut Module,
     core: &Capacity,
     memory: &ResultMemory,
     start: &Expr,
-    frames: &Expr,
+    sender: &Sender,
     as_numbers: impl Fn(&mut Module, Expr) -> Expr,
 ) -> Beat {
     let transmitter = Transmitter::new(m, memory.lookup, core.runs, start, memory.runs);
     assert_eq!(Drain::Rotate.since(Drain::Read, 1), Transmit::Rotate.since(Transmit::Read, 1));
     let beta = memory.read(m, core, &transmitter.reader).values;
     let beta = as_numbers(m, beta);
+    let gain = gain::of_output(m, core, sender);
     let values = m.stalled_by(memory.runs, |m| match core.laps {
         1 => m.carry(Transmit::Rotate, Transmit::Fill, "beta", beta),
         _ => {
-            let others = other_copies(m, core, &transmitter, frames, memory.runs);
+            let others = other_copies(m, core, &transmitter, &sender.frames_sent, memory.runs);
+            let others = if core.agc { scaled(m, core, &others, &gain, memory.runs) } else { others };
             with_others(m, core, &beta, &others)
         }
     });
@@ -84,11 +86,19 @@ fn other_copies(
     m.carry(Transmit::Rotate, Transmit::Add, "others", others)
 }
 
+/// `others` on the scale of the decoder's values. Twice a message's range is all that can show beside β.
+fn scaled(m: &mut Module, core: &Capacity, others: &Expr, gain: &Expr, runs: &Expr) -> Expr {
+    m.comment("They are multiplied by their frame's gain.");
+    let scaled = m.apply(gain::multiplier("soft_gain", core, core.q + 1), "scaled_others", &[runs, gain, others]);
+    m.apply(cells::twos_of("wide_twos", core.q + 1), "scaled_numbers", &[&scaled])
+}
+
 /// `beta` of the rotate phase plus `others`, saturated, in the fill phase.
 fn with_others(m: &mut Module, core: &Capacity, beta: &Expr, others: &Expr) -> Expr {
-    let (lanes, bits) = (core.runs.lanes, core.sum_bits().max(core.q) + 1);
+    let (lanes, bits) = (core.runs.lanes, (others.width() / core.runs.lanes).max(core.q) + 1);
     m.comment("They join what the code says, and the total saturates.");
     let beta = m.carry(Transmit::Rotate, Transmit::Add, "beta", beta);
+    let beta = m.after(core.runs.soft_scaling, "late_beta", beta);
     let totals = m.each_lane("totals", lanes, [&beta, others], |[beta, others]| {
         cells::sign_extended(&beta, bits) + cells::sign_extended(&others, bits)
     });

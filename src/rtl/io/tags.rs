@@ -2,11 +2,13 @@
 
 use super::slots::{Sender, slot_of, slot_registers};
 use crate::{
-    design::status::{self, Field},
+    code::RNTI_BITS,
+    design::{effort::{GIVE_UP_OFF, GIVE_UP_ON}, status::{self, Field}},
     rtl::{
-        builder::{Expr, Module, RamPorts, concat, constant, mux, zeros},
+        builder::{Expr, Module, concat, constant, mux, zeros},
         codes::Codes,
         links::{Opening, Tags},
+        lookup::Lookup,
     },
     schedule::{capacity::Capacity, descriptor::Descriptor},
 };
@@ -37,6 +39,8 @@ pub fn keep(m: &mut Module, core: &Capacity, codes: Codes, tag: &Expr, opens: &E
         .map(|(name, field)| slot_registers(m, name, core.queue, opens, &slot_of(&frames), field));
     let [first_graphs, last_places, last_iterations] =
         effort.map(|(name, field)| slot_registers(m, name, core.queue, opens, &slot_of(&frames), &field));
+    let [retries, give_up_switches] = retry_effort(m, core, tag)
+        .map(|(name, field)| slot_registers(m, name, core.queue, opens, &slot_of(&frames), &field));
     let has_id = opens & Expr::from(core.frame_control);
     Opening {
         valid: m.strobe("opening_valid", has_id),
@@ -44,7 +48,7 @@ pub fn keep(m: &mut Module, core: &Capacity, codes: Codes, tag: &Expr, opens: &E
         id: m.flop("opening_id", of_word(tag, &core.tag, "id")),
     }
     .outputs(m, core);
-    Tags { frames, words, errors, codes, first_graphs, last_places, last_iterations }.outputs(m, core);
+    Tags { frames, words, errors, codes, first_graphs, last_places, last_iterations, retries, give_up_switches }.outputs(m, core);
     code
 }
 
@@ -85,19 +89,34 @@ fn effort(
     })
 }
 
-/// The id of the frame that `sender` sends. A frame keeps its word until it has left, so there are two for each slot.
+/// What a `tag` asks of the retries. More than any code has count as 0, which leaves the limit to the code.
+fn retry_effort(m: &mut Module, core: &Capacity, tag: &Expr) -> [(&'static str, Expr); 2] {
+    let (retries, give_up) = (of_word(tag, &core.tag, "retries"), of_word(tag, &core.tag, "give_up"));
+    let bits = core.controlled(core.retry_bits());
+    let retries = m.wire("named_retries", mux(retries.above(bits).any(), zeros(bits), retries.slice(0, bits)));
+    let switch = concat([give_up.is(GIVE_UP_ON), give_up.is(GIVE_UP_OFF)]).resize(core.controlled(core.retried(2)));
+    [("retries", retries), ("give_up_switch", m.wire("named_give_up_switch", switch))]
+}
+
+/// The id of the frame that `sender` sends.
 pub fn id(m: &mut Module, core: &Capacity, sender: &Sender) -> Expr {
-    if !core.frame_control {
-        return zeros(0);
+    let Opening { valid, frame, id } = Opening::inputs(m, core);
+    sender.record(m, "id", [&valid, &frame, &id])
+}
+
+/// The RNTIs of the frame in `slot`: those of its tag, or its code's own if the tag has only zeros.
+pub fn rntis(m: &mut Module, core: &Capacity, lookup: &Lookup<&Descriptor>, slot: &Expr) -> Vec<Expr> {
+    if core.rntis == 0 {
+        return Vec::new();
     }
-    let opening = Opening::inputs(m, core);
-    m.comment("The id of each frame in the core.");
-    let ports = RamPorts {
-        write: &opening.valid,
-        write_addr: &opening.frame,
-        write_data: &opening.id,
-        read: &sender.starts,
-        read_addr: &sender.frames_sent,
+    let tags = Tags::inputs(m, core);
+    let fields = status::FIRST_RNTI.iter().chain(status::OTHER_RNTIS).take(core.rntis);
+    let given = fields.map(|own| field(core, &tags, slot, own.name).resize(RNTI_BITS));
+    let given = m.wire("given_rntis", concat(given));
+    let own = |index: usize| {
+        let own = |code: &Descriptor| code.own_rntis.get(index).map_or(0, |&rnti| rnti.into());
+        lookup.number(m, &format!("own_rnti{index}"), RNTI_BITS, own)
     };
-    m.ram("id", "ids of the frames", 1 << opening.frame.width(), &ports)
+    let own = concat((0..core.rntis).map(own));
+    m.wire("frame_rntis", &given | (own & (!given.any()).repeat(given.width()))).split(core.rntis)
 }

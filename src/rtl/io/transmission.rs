@@ -155,11 +155,17 @@ impl<'a> Transmitter<'a> {
         m.comment("The runs fill a beat. Zeros pad the last one.");
         m.stalled_by(self.moves, |m| {
             let has_run = m.carry_strobe(Transmit::Read, Transmit::Fill, "has_run", &self.reader.reading);
-            let run = m.wire("padded_run", mux(&self.is_sent, values, zeros(values.width())));
+            let is_last = m.carry(Transmit::Read, Transmit::Fill, "is_last_run", &self.reader.last);
+            // Gain control makes the values later.
+            let has_run = m.strobe_after(self.runs.soft_scaling, "has_scaled_run", has_run);
+            let flags = [("is_sent", &self.is_sent), ("ends_beat", &self.fills_beat), ("is_last_run", &is_last)];
+            let [is_sent, fills_beat, is_last] =
+                flags.map(|(name, flag)| m.after(self.runs.soft_scaling, &format!("scaled_{name}"), flag));
+            let run = m.wire("padded_run", mux(is_sent, values, zeros(values.width())));
             Beat {
                 data: beat_of_runs(m, "beat_values", self.runs, &(&has_run & self.moves), &run),
-                valid: m.carry_strobe(Transmit::Fill, Transmit::Beat, "is_full", has_run & &self.fills_beat),
-                last: m.carry(Transmit::Read, Transmit::Beat, "is_last_run", &self.reader.last),
+                valid: m.carry_strobe(Transmit::Fill, Transmit::Beat, "is_full", has_run & fills_beat),
+                last: m.carry(Transmit::Fill, Transmit::Beat, "is_last_run", is_last),
             }
         })
     }

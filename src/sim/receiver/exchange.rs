@@ -8,7 +8,7 @@ use crate::{
     code::{bits::Packed, noise_sigma},
     design::Design,
     model::{
-        arithmetic::largest_llr,
+        arithmetic::largest_input,
         vector::simd::{Element, Isa, Job, Ops, Row},
     },
     sim::{
@@ -78,7 +78,7 @@ impl<'a> Exchange<'a> {
             receiver.medium.detector(design.n(), noise_sigma(batch.ebn0_db, design.code.rate()), isa)?;
         let mut interleaver: Vec<usize> = (0..design.n()).collect();
         interleaver.shuffle(&mut frame_rng(batch.seed, u64::MAX));
-        let to_decoder = design.quantiser.detector_scale(design.limits.format.qc()) as f32;
+        let to_decoder = design.detector_scale() as f32;
         Some(Self {
             in_order: (0..detector.samples().next_multiple_of(4)).collect(),
             detector,
@@ -87,7 +87,7 @@ impl<'a> Exchange<'a> {
             samples: &mut memory.0,
             to_decoder,
             to_detector: receiver.feedback_scale / to_decoder,
-            largest_llr: largest_llr(design),
+            largest_llr: largest_input(design),
         })
     }
 

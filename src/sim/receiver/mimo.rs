@@ -32,6 +32,13 @@ pub struct Antennas {
 }
 
 impl Antennas {
+    /// QPSK, with one antenna on each side.
+    pub const SINGLE: Self = Self { transmit: 1, receive: 1, modulation: MODULATIONS[0].0, amplitudes: MODULATIONS[0].1 };
+
+    pub fn symbol_bits(self) -> usize {
+        2 * self.axis_bits()
+    }
+
     fn axis_bits(self) -> usize {
         self.amplitudes.len().ilog2() as usize
     }

@@ -27,6 +27,10 @@ pub const MAX_PASSES: usize = 32;
 #[derive(Clone, Debug, PartialEq)]
 pub enum Medium {
     Awgn,
+    /// The noise of AWGN, without any signal. Each frame that passes is an error.
+    Noise,
+    /// QPSK over flat fading, drawn anew for each symbol and known to the receiver.
+    Rayleigh,
     Isi(Taps),
     Mimo(Antennas),
 }
@@ -41,7 +45,9 @@ impl FromStr for Medium {
             ("isi", _) => rest.parse().map(Self::Isi),
             ("mimo", _) => rest.parse().map(Self::Mimo),
             _ if text == "awgn" => Ok(Self::Awgn),
-            _ => refuse!("--channel {text}: use awgn, epr4, dicode, isi:TAP,TAP,… or mimo:TXxRX:MODULATION"),
+            _ if text == "noise" => Ok(Self::Noise),
+            _ if text == "rayleigh" => Ok(Self::Rayleigh),
+            _ => refuse!("--channel {text}: use awgn, noise, rayleigh, epr4, dicode, isi:TAP,TAP,… or mimo:TXxRX:MODULATION"),
         };
         medium.map_err(|error| error.at(format_args!("--channel {text}")))
     }
@@ -51,6 +57,8 @@ impl fmt::Display for Medium {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Awgn => f.write_str("awgn"),
+            Self::Noise => f.write_str("noise"),
+            Self::Rayleigh => f.write_str("rayleigh"),
             Self::Isi(taps) => taps.fmt(f),
             Self::Mimo(antennas) => antennas.fmt(f),
         }
@@ -58,10 +66,29 @@ impl fmt::Display for Medium {
 }
 
 impl Medium {
+    pub fn has_detector(&self) -> bool {
+        !matches!(self, Self::Awgn | Self::Noise)
+    }
+
+    /// Whether the detector learns from the decoder. The bits of a lone QPSK symbol say nothing of each other.
+    pub fn takes_feedback(&self) -> bool {
+        matches!(self, Self::Isi(_) | Self::Mimo(_))
+    }
+
+    /// The code bits in one symbol of one antenna.
+    pub fn symbol_bits(&self) -> usize {
+        match self {
+            Self::Awgn | Self::Noise | Self::Isi(_) => 1,
+            Self::Rayleigh => Antennas::SINGLE.symbol_bits(),
+            Self::Mimo(antennas) => antennas.symbol_bits(),
+        }
+    }
+
     /// For frames of `length` bits, and the noise deviation of unit BPSK. AWGN needs no detector.
     fn detector(&self, length: usize, sigma: f64, isa: Isa) -> Option<Box<dyn Detector>> {
         match self {
-            Self::Awgn => None,
+            Self::Awgn | Self::Noise => None,
+            Self::Rayleigh => Self::Mimo(Antennas::SINGLE).detector(length, sigma, isa),
             Self::Isi(taps) => Some(Box::new(isi::Equaliser::new(taps, length, sigma, isa))),
             Self::Mimo(antennas) => Some(Box::new(mimo::Demapper::new(*antennas, length, sigma, isa))),
         }
@@ -108,9 +135,12 @@ impl Receiver {
     /// There is one pass where nothing can be fed back, or nothing would come of it. Only a core has a plan.
     pub fn around(&self, decoder: &Decoder) -> Result<Self> {
         let Decoder { kind, design, .. } = decoder;
-        let loops = self.medium != Medium::Awgn && kind.has_soft_output() && self.passes > 1;
+        let loops = self.medium.takes_feedback() && kind.has_soft_output() && self.passes > 1;
         let receiver = if loops { self.clone() } else { Self { medium: self.medium.clone(), ..Self::AWGN } };
         match receiver.stop {
+            _ if self.medium == Medium::Noise && design.code.crc.is_none() => {
+                refuse!("--channel noise counts the frames that pass a CRC, and this code has none: add --crc, or use --nr")
+            }
             Some(Stop::Crc) if design.code.crc.is_none() => {
                 refuse!("--stop crc needs a CRC: add --crc, or use --stop converged or genie")
             }

@@ -24,10 +24,44 @@ use crate::{
     model::decoder::Kind,
 };
 
+/// The noise levels of a sweep, in dB.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Levels {
+    #[serde(rename = "ebn0_db")]
+    Ebn0(Vec<f64>),
+    /// Codes of different rates then meet the same noise.
+    #[serde(rename = "esn0_db")]
+    Esn0(Vec<f64>),
+}
+
+impl Levels {
+    pub fn db(&self) -> &[f64] {
+        let (Self::Ebn0(levels) | Self::Esn0(levels)) = self;
+        levels
+    }
+
+    pub fn name(&self) -> &'static str {
+        if let Self::Ebn0(_) = self { "Eb/N0" } else { "Es/N0" }
+    }
+
+    pub fn flag(&self) -> &'static str {
+        if let Self::Ebn0(_) = self { "--ebn0" } else { "--esn0" }
+    }
+
+    /// The Eb/N0 and the Es/N0 that a `level` of this kind is for `subject`.
+    pub fn both(&self, level: f64, subject: &Subject) -> [f64; 2] {
+        match self {
+            Self::Ebn0(_) => [level, level + subject.symbol_payload_db()],
+            Self::Esn0(_) => [level - subject.symbol_payload_db(), level],
+        }
+    }
+}
+
 /// What decides the counts, apart from the decoders.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Settings {
-    pub ebn0_db: Vec<f64>,
+    #[serde(flatten)]
+    pub levels: Levels,
     pub seed: u64,
     pub min_errors: u64,
     pub max_frames: u64,
@@ -54,7 +88,7 @@ impl std::fmt::Display for Shard {
 }
 
 /// The names of a curve's parameters. The first six are the first columns of `results.csv`.
-pub const PARAMETERS: [&str; 35] = [
+pub const PARAMETERS: [&str; 40] = [
     "decoder",
     "N",
     "K",
@@ -90,6 +124,11 @@ pub const PARAMETERS: [&str; 35] = [
     "effort",
     "feedback_memory",
     "stop",
+    "retries",
+    "accept",
+    "give_up",
+    "agc",
+    "rntis",
 ];
 
 /// One decoder in its receiver, described well enough to report it without building it again.
@@ -137,7 +176,7 @@ impl Subject {
             (kind.is_core(), &design.limits.queue),
             (kind.is_core(), &design.limits.cores),
             (true, &receiver.medium),
-            (receiver.medium != Medium::Awgn, &receiver.passes),
+            (receiver.medium.takes_feedback(), &receiver.passes),
             (receiver.passes > 1, &receiver.feedback_scale),
             (true, &design.chain.map_or(String::new(), |chain| chain.channel.to_string())),
             (design.chain.is_some(), &design.n()),
@@ -145,6 +184,11 @@ impl Subject {
             (true, &receiver.plan),
             (receiver.passes > 1, &receiver.feedback_memory),
             (receiver.passes > 1, &receiver.stop_for(decoder)),
+            (kind.is_core(), &rules.retries.limit),
+            (kind.is_core(), &rules.retries.accept),
+            (kind.is_core(), &on_off(rules.retries.gives_up)),
+            (kind.is_core(), &on_off(rules.agc.is_some())),
+            (design.limits.rntis > 0, &design.limits.rntis),
         ];
         let values = values.map(|(matters, value)| if matters { value.to_string() } else { String::new() });
         let buildable = kind.is_core() && design.limits.format.widths().is_some();
@@ -155,7 +199,7 @@ impl Subject {
                 .map(|(name, value)| (name.to_owned(), value.into()))
                 .collect(),
             fingerprint: design.fingerprint(),
-            scale: (receiver.medium == Medium::Awgn).then(|| design.scale()),
+            scale: (!receiver.medium.has_detector()).then(|| design.scale()),
             emit: buildable.then(|| Table::from(design.clone()).command()),
         }
     }
@@ -168,6 +212,13 @@ impl Subject {
     /// K, or NaN in a damaged file.
     pub fn payload_bits(&self) -> f64 {
         self.get("K").parse().unwrap_or(f64::NAN)
+    }
+
+    /// The payload bits of a symbol, in dB: Es/N0 less Eb/N0. NaN in a damaged file.
+    fn symbol_payload_db(&self) -> f64 {
+        let sent: f64 = self.get(if self.get("E").is_empty() { "N" } else { "E" }).parse().unwrap_or(f64::NAN);
+        let symbol_bits = self.get("channel").parse().map_or(f64::NAN, |medium: Medium| medium.symbol_bits() as f64);
+        10.0 * libm::log10(symbol_bits * self.payload_bits() / sent)
     }
 
     pub fn get(&self, parameter: &str) -> &str {
@@ -207,7 +258,7 @@ pub type Place = (usize, usize);
 
 impl Sweep {
     pub fn new(settings: Settings, shard: Option<Shard>, trials: &[Trial]) -> Self {
-        let points = vec![Point::default(); settings.ebn0_db.len()];
+        let points = vec![Point::default(); settings.levels.db().len()];
         let curve = |trial| Curve {
             subject: Subject::new(trial),
             memory_bits: None,
@@ -220,7 +271,7 @@ impl Sweep {
     /// The points of this shard. They are dealt out by rising Eb/N0, so that the slow ones are spread.
     pub fn places(&self) -> Vec<Place> {
         let Shard { index, count } = self.shard.unwrap_or(Shard { index: 1, count: 1 });
-        let all = itertools::iproduct!(0..self.settings.ebn0_db.len(), 0..self.curves.len());
+        let all = itertools::iproduct!(0..self.settings.levels.db().len(), 0..self.curves.len());
         all.map(|(level, curve)| (curve, level)).skip(index - 1).step_by(count).collect()
     }
 
@@ -261,7 +312,7 @@ impl Sweep {
                 !self.curves.iter().map(identity).eq(other.curves.iter().map(identity)),
                 "the designs or decoders",
             ),
-            (a.ebn0_db != b.ebn0_db, "--ebn0"),
+            (a.levels != b.levels, b.levels.flag()),
             (a.seed != b.seed, "--seed"),
             (a.min_errors != b.min_errors, "--min-errors"),
             (a.max_frames != b.max_frames, "--max-frames"),

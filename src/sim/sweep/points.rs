@@ -8,7 +8,7 @@ use crate::sim::counts::Counts;
 /// A heading, and the cell of a point. A column in which no point has a cell is left out.
 type Column = (&'static str, fn(&Subject, &Counts) -> Option<String>);
 
-const COLUMNS: [Column; 11] = [
+const COLUMNS: [Column; 13] = [
     ("frames", |_, counts| Some(counts.frames.to_string())),
     ("errors", |_, counts| Some(counts.block_errors.to_string())),
     ("undetected", |subject, counts| {
@@ -21,6 +21,13 @@ const COLUMNS: [Column; 11] = [
         Some(if low > 0.0 { format!("{low:.2e} to {high:.2e}") } else { format!("below {high:.2e}") })
     }),
     ("iterations", |_, counts| Some(format!("{:.2}", counts.mean(counts.iterations)))),
+    ("retries", |subject, counts| {
+        (!["", "0"].contains(&subject.get("retries"))).then(|| format!("{:.2}", counts.mean(counts.retries)))
+    }),
+    ("accepted", |subject, counts| {
+        let accepted = counts.accepted.filter(|_| subject.get("channel") == "noise");
+        accepted.map(|accepted| format!("{:.2}", counts.mean(accepted)))
+    }),
     ("passes", |subject, counts| subject.loops().then(|| format!("{:.2}", counts.mean(counts.passes)))),
     ("bits/cycle", |subject, counts| {
         counts.throughput(subject.payload_bits()).map(|bits| format!("{bits:.4}"))
@@ -39,13 +46,13 @@ pub fn table(sweep: &Sweep) -> String {
     let designs = column("design", places.iter().map(|&(curve, _)| labels[curve].clone()).collect());
     let width = widest(&designs);
     let mut lines = designs.iter().map(|design| format!("{design:width$}")).collect_vec();
-    let levels = places.iter().map(|&(_, level)| format!("{:.2}", sweep.settings.ebn0_db[level]));
+    let levels = places.iter().map(|&(_, level)| format!("{:.2}", sweep.settings.levels.db()[level]));
     let figures = COLUMNS.iter().filter_map(|(heading, cell)| {
         let cells = points().map(|(subject, counts)| cell(subject, counts)).collect_vec();
         let shown = cells.iter().map(|cell| cell.clone().unwrap_or_else(|| "-".to_owned()));
         cells.iter().any(Option::is_some).then(|| column(heading, shown.collect()))
     });
-    for cells in std::iter::once(column("Eb/N0", levels.collect())).chain(figures) {
+    for cells in std::iter::once(column(sweep.settings.levels.name(), levels.collect())).chain(figures) {
         let width = widest(&cells);
         lines.iter_mut().zip(cells).for_each(|(line, cell)| *line += &format!("  {cell:>width$}"));
     }

@@ -5,7 +5,7 @@ use std::fmt;
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::{Curve, PARAMETERS, Point, Sweep};
+use super::{Curve, Levels, PARAMETERS, Point, Sweep};
 
 /// What the user is looking for.
 #[derive(Clone, Copy, Serialize)]
@@ -19,6 +19,10 @@ pub struct Goal {
 pub struct Row {
     pub design: String,
     pub ebn0_db: Option<f64>,
+    pub esn0_db: Option<f64>,
+    /// The one of those two that the sweep was given in.
+    #[serde(skip)]
+    pub level_db: Option<f64>,
     /// Why there is no Eb/N0.
     pub gap: Option<String>,
     pub loss_db: Option<f64>,
@@ -53,6 +57,8 @@ pub struct Comparison {
 pub struct Summary {
     #[serde(flatten)]
     pub goal: Goal,
+    #[serde(skip)]
+    level_name: &'static str,
     pub codes: Vec<Comparison>,
 }
 
@@ -79,13 +85,14 @@ pub fn labels(curves: &[Curve]) -> Vec<String> {
 
 /// The last two neighbouring points between which the BLER falls through `target`, and how far between
 /// them on a log scale; or why there are none.
-fn crossing(curve: &Curve, levels: &[f64], target: f64) -> Result<(usize, f64), String> {
+fn crossing(curve: &Curve, levels: &Levels, target: f64) -> Result<(usize, f64), String> {
+    let (flag, levels) = (levels.flag(), levels.db());
     let bler = |level: usize| curve.points[level].counts.bler();
     let Some(above) = (0..levels.len()).rfind(|&level| bler(level) > target) else {
-        return Err(format!("already below the target at {} dB; start --ebn0 lower", levels[0]));
+        return Err(format!("already below the target at {} dB; start {flag} lower", levels[0]));
     };
     match curve.points.get(above + 1) {
-        None => Err(format!("not reached by {} dB; extend --ebn0", levels[above])),
+        None => Err(format!("not reached by {} dB; extend {flag}", levels[above])),
         Some(next) if next.counts.block_errors == 0 => {
             Err(format!("no error seen at {} dB, so not interpolated; raise --max-frames", levels[above + 1]))
         }
@@ -93,7 +100,7 @@ fn crossing(curve: &Curve, levels: &[f64], target: f64) -> Result<(usize, f64), 
     }
 }
 
-pub fn row(curve: &Curve, design: String, levels: &[f64], target: f64) -> Row {
+pub fn row(curve: &Curve, design: String, levels: &Levels, target: f64) -> Row {
     let crossing = crossing(curve, levels, target);
     let between = |value: &dyn Fn(usize) -> Option<f64>| {
         let &(above, share) = crossing.as_ref().ok()?;
@@ -103,9 +110,13 @@ pub fn row(curve: &Curve, design: String, levels: &[f64], target: f64) -> Row {
     // Saturation helps most to explain a curve that misses the target, so its last point stands in.
     let saturation =
         |value: fn(&Point) -> Option<f64>| measured(value).or_else(|| value(curve.points.last()?));
+    let level_db = between(&|level| Some(levels.db()[level]));
+    let both = level_db.map(|level| levels.both(level, &curve.subject));
     Row {
         design,
-        ebn0_db: between(&|level| Some(levels[level])),
+        ebn0_db: both.map(|both| both[0]),
+        esn0_db: both.map(|both| both[1]),
+        level_db,
         gap: crossing.as_ref().err().cloned(),
         loss_db: None,
         memory_bits: curve.memory_bits,
@@ -135,7 +146,7 @@ fn loop_exit(curves: &[(&Curve, String)]) -> Option<&'static str> {
 fn compare(
     (code, channel): (String, String),
     curves: Vec<(&Curve, String)>,
-    levels: &[f64],
+    levels: &Levels,
     goal: Goal,
 ) -> Comparison {
     let mut rows =
@@ -186,11 +197,12 @@ impl Summary {
             (code, subject.get("channel").to_owned())
         };
         let labelled = || sweep.curves.iter().zip(labels(&sweep.curves));
-        let codes = sweep.curves.iter().map(code).unique().map(|name| {
+        // Noise alone has no level at which a target is reached.
+        let codes = sweep.curves.iter().map(code).unique().filter(|(_, channel)| channel != "noise").map(|name| {
             let curves = labelled().filter(|(curve, _)| code(curve) == name).collect();
-            compare(name, curves, &sweep.settings.ebn0_db, goal)
+            compare(name, curves, &sweep.settings.levels, goal)
         });
-        Self { goal, codes: codes.collect() }
+        Self { goal, level_name: sweep.settings.levels.name(), codes: codes.collect() }
     }
 }
 
@@ -206,8 +218,9 @@ impl fmt::Display for Summary {
             let passes = |text: String| loop_exit.map_or(String::new(), |_| format!("  {text:>6}"));
             writeln!(
                 f,
-                "{:width$}  Eb/N0 dB  loss dB  memory bits    cycles  bits/cycle  % saturated: channel   soft{}",
+                "{:width$}  {} dB  loss dB  memory bits    cycles  bits/cycle  % saturated: channel   soft{}",
                 "design",
+                self.level_name,
                 passes("passes".to_owned())
             )?;
             for row in rows {
@@ -215,7 +228,7 @@ impl fmt::Display for Summary {
                     f,
                     "{:width$}  {:>8}  {:>7}  {:>11}  {:>8}  {:>10}  {:>20}  {:>5}{}{}{}",
                     row.design,
-                    figure(row.ebn0_db, 2),
+                    figure(row.level_db, 2),
                     figure(row.loss_db, 2),
                     figure(row.memory_bits.map(|bits| bits as f64), 0),
                     figure(row.mean_cycles, 0),

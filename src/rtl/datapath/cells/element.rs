@@ -29,6 +29,7 @@ pub fn element(core: &Capacity) -> Module {
         ),
     );
     let backward = m.input("backward", 1, "0: the children's lambda; 1: the node's beta");
+    let hardens = m.input("hardens", core.retried(1), "both outputs are decisions: they keep their signs, at full scale");
     let corrections = &core.corrections;
     let corrects = m.input("corrects", corrections.len().max(1), "both f are corrected");
     let lambda_c = m.input("lambda_c", q, "lambda from the node's first half");
@@ -40,18 +41,21 @@ pub fn element(core: &Capacity) -> Module {
         true => m.apply(min(q, turn), name, &[a, b]),
     };
 
+    let hardens = m.carry(Phase::Prepare, Phase::Finish, "hardens", hardens).any();
+    let hardened = |value: Expr| value | concat([hardens.repeat(q - 1), zeros(1)]);
+
     m.comment("The left output: a sum, then f.");
     let belief = m.apply(add(q, 1), "belief", &[&lambda_d, &beta_b]);
     let partner = m.wire("partner", mux(&backward, &beta_a, &lambda_c));
     let left = f(&mut m, "left", turn, &partner, &belief);
-    let left = m.carry(Phase::Finish, Phase::Execute, "left", left);
+    let left = m.carry(Phase::Finish, Phase::Execute, "left", hardened(left));
     m.output("out_left", left, "the left child's lambda, or the first half of beta");
 
     m.comment("The right output: f, then a sum.");
     let checked = f(&mut m, "checked", 1, &lambda_c, &beta_a);
     let base = m.wire("base", mux(&backward, &beta_b, &lambda_d));
     let right = m.apply(add(q, turn), "right", &[&checked, &base]);
-    let right = m.carry(Phase::Finish, Phase::Execute, "right", right);
+    let right = m.carry(Phase::Finish, Phase::Execute, "right", hardened(right));
     m.output("out_right", right, "the right child's lambda, or the second half of beta");
     m
 }

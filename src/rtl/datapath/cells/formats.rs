@@ -17,7 +17,7 @@ pub fn sign_extended(number: &Expr, width: usize) -> Expr {
 }
 
 /// `value`, negated if `negates`.
-fn negated(value: &Expr, negates: &Expr) -> Expr {
+pub fn negated(value: &Expr, negates: &Expr) -> Expr {
     value ^ concat((0..value.width()).map(|bit| negates & value.slice(0, bit).any()))
 }
 

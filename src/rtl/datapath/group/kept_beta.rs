@@ -24,7 +24,7 @@ impl Group<'_> {
         m.comment("A node with two visited children keeps the right one's beta for the next iteration.");
         let left_frozen = self.if_used(&op.left_frozen, |op| op.left_frozen);
         let right_free = self.if_used(&op.right_free, |op| op.right_free);
-        let has_two = m.wire("has_two_children", &self.here & !left_frozen & !right_free);
+        let has_two = m.wire("has_two_children", &self.here & !left_frozen & !right_free & !&op.is_retry);
         let forms =
             [(&op.rate1, Kind::Rate1), (&op.repetition, Kind::Repetition), (&op.parity, Kind::Parity)];
         let is_closed = forms

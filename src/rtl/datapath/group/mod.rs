@@ -6,6 +6,7 @@
 //! other without a stall. A wide beat may overwrite them, since no narrow node is open at that time.
 //! Element 0 is left over; it mirrors element 1 to give the leaves' λ while that gives their node's β.
 
+mod decision;
 mod kept_beta;
 mod operands;
 pub mod place;
@@ -45,7 +46,9 @@ pub fn module(place: &Place) -> Module {
     };
     let corrects =
         m.at(Phase::Prepare, "corrects", mux(&group.wide | &group.here, &group.op.corrects, is_covered));
-    let operands = [&backward, &corrects, &lambda_c, &lambda_d, &beta_a, &beta_b];
+    let hardens = core.has_retries().then(|| m.at(Phase::Prepare, "hardens", &works & &group.op.returns & &group.op.is_retry));
+    let controls = [&backward].into_iter().chain(&hardens).chain([&corrects]);
+    let operands: Vec<_> = controls.chain([&lambda_c, &lambda_d, &beta_a, &beta_b]).collect();
     let [left, right] = m.cells(cells::element(core), place.elements().len(), &operands, ["left", "right"]);
     let chosen = m.wire("chosen", mux(to_right, &right, &left));
 

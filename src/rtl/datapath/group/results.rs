@@ -1,6 +1,6 @@
 //! What a group's node returns to its parent: β, and the decisions.
 
-use super::place::Group;
+use super::{decision::Decision, place::Group};
 use crate::{
     rtl::{
         builder::{Expr, Module, concat, mux, zeros},
@@ -21,8 +21,10 @@ impl Group<'_> {
     /// since the leaf unit decides for it.
     pub(super) fn results(&self, m: &mut Module, lambda: &Expr, left: &Expr, right: &Expr) -> (Expr, Expr) {
         let walked = concat([left, right]);
+        let decision = self.decision(m, lambda);
         if self.place.stage() == 1 {
-            return (walked, zeros(0));
+            let decided = decision.map(|Decision { decides, beta }| mux(decides, beta, &walked));
+            return (decided.unwrap_or(walked), zeros(0));
         }
         let mut u = self.decisions(m, lambda, right);
         let forms: [(&str, Kind, &Expr, Form); 2] = [
@@ -41,9 +43,11 @@ impl Group<'_> {
         });
 
         m.comment("What the node returns.");
-        // The parity's β is ready first.
+        // A decision and the parity's β are ready first.
+        let early = decision.map(|Decision { decides, beta }| (decides, beta)).into_iter().chain(parity);
+        let early = Vec::from_iter(early);
         let choice = LateChoice {
-            stored: &Vec::from_iter(parity.iter().map(|(executes, beta)| (executes, beta))),
+            stored: &Vec::from_iter(early.iter().map(|(executes, beta)| (executes, beta))),
             first_result: &walked,
             second_result: repetition.as_ref().map(|(executes, beta)| (executes, beta)),
         };
