@@ -9,7 +9,7 @@ use super::{
     Design, Rules,
     correction::Correction,
     options::Boxplus,
-    retries::{COSTS, Levels, Patience, Retries, Share},
+    retries::{CHECKPOINTS, COSTS, Levels, Patience, Retries, Share},
     scale::{keeps_clean_frame, received_magnitude, working_sigma},
     tuned,
 };
@@ -18,7 +18,7 @@ use crate::code::Code;
 /// More retries than this find little, because the stacks of guesses overflow.
 const MOST_RETRIES: usize = 128;
 /// The share of noise frames that may pass. It leaves room below the 1% that 5G asks of the uplink.
-const FALSE_ALARMS: f64 = 0.0085;
+const FALSE_ALARMS: f64 = 0.009;
 /// The mean magnitude of a frame of rate 1, in levels of 6 bits. It falls with the square root of the rate.
 const FULL_RATE_MAGNITUDE: f64 = 9.5;
 /// Below this mean magnitude of a position, rounding costs more than saturation.
@@ -37,8 +37,13 @@ pub fn rules(design: &Design) -> Rules {
     if code.crc.is_none() {
         return tuned;
     }
-    let fit = NoiseFit::of(code);
-    let retries = Retries { limit: retry_limit(design, &fit), accept: fit.accept(), ..Retries::NONE };
+    // The first retry nearly always repeats the first graph's candidate.
+    let allowed = FALSE_ALARMS * pow(2.0, code.check_bits() as f64) - (design.l() - 1) as f64;
+    let (accept, limit) = match NoiseFit::of(code).accept(allowed) {
+        Some(accept) => (accept, MOST_RETRIES),
+        None => (Share::WHOLE, (allowed as usize).min(MOST_RETRIES)),
+    };
+    let retries = Retries { limit, accept, ..Retries::NONE };
     Rules { retries, ..tuned }
 }
 
@@ -77,25 +82,21 @@ pub fn retry_levels(design: &Design) -> Levels {
     Levels { weak: cost(WEAK_LLR), step: cost(STEP_LLR), patience: NoiseFit::of(&design.code).patience() }
 }
 
-/// As many retries as keep the false alarms within their bound.
-fn retry_limit(design: &Design, fit: &NoiseFit) -> usize {
-    let allowed = FALSE_ALARMS * pow(2.0, design.code.check_bits() as f64);
-    ((allowed / fit.accepted_part()) as usize).saturating_sub(design.l()).min(MOST_RETRIES)
-}
-
-/// The share of a frame of noise that the best of some dozens of retries contradicts.
+/// The share of a frame of noise that the best of some dozens of retries contradicts. The bounds of a code lie some
+/// deviations from its mean.
 struct NoiseFit {
     mean: f64,
     deviation: f64,
-    /// How many deviations above that mean a right word may lie. It overlaps with noise where the code is short, or
-    /// of a high rate.
+    /// The unfrozen bits, and their part of the positions that are received.
+    bits: f64,
+    rate: f64,
+    /// How many deviations further a right word reaches into the noise because the code is short and of a high rate.
     overlap: f64,
 }
 
 impl NoiseFit {
-    /// From this overlap on, a bound would lose right words before it stops any noise.
-    const FULL_OVERLAP: f64 = 5.0;
-    const LEAST_OVERLAP: f64 = 0.75;
+    /// Above this rate, right words and noise both fit almost perfectly.
+    const HIGHEST_RATE: f64 = 0.9;
 
     fn of(code: &Code) -> Self {
         let (positions, bits) = (code.matching.sent.min(code.length()) as f64, code.unfrozen.len() as f64);
@@ -104,7 +105,9 @@ impl NoiseFit {
         Self {
             mean: of_long_code + 0.1 * pow(1.0 - rate, 2.0) / bits,
             deviation: 0.17 * (1.0 - rate) / positions.sqrt(),
-            overlap: Self::LEAST_OVERLAP + 100.0 * pow(rate, 4.0) / positions.sqrt(),
+            bits,
+            rate,
+            overlap: 1000.0 * pow(rate, 4.0) / positions,
         }
     }
 
@@ -112,23 +115,23 @@ impl NoiseFit {
         Share::nearest(self.mean + deviations * self.deviation)
     }
 
-    fn accept(&self) -> Share {
-        let separates = self.overlap < Self::FULL_OVERLAP && self.mean > 0.0;
-        if separates { self.share(self.overlap) } else { Share::WHOLE }
+    /// The bound under which at most so many of all the retries on noise are `allowed` to count. `None` if that would
+    /// lose more right words than fewer retries do.
+    fn accept(&self, allowed: f64) -> Option<Share> {
+        let keeps_right_words = 0.5 + 40.0 / self.bits + self.overlap;
+        let within_two_deviations = (5.0 * pow(self.bits / 21.0, 1.5)).min(56.0);
+        let room = allowed.max(0.0) / within_two_deviations;
+        let stops_noise = 2.0 * pow(room, if room < 1.0 { 0.67 } else { 0.42 });
+        let is_worthwhile = keeps_right_words < 1.6 * stops_noise + 0.9 && room > 0.25;
+        (is_worthwhile && self.rate < Self::HIGHEST_RATE).then(|| self.share(keeps_right_words.min(stops_noise)))
     }
 
-    /// The part of noise's candidates that this bound accepts, at most.
-    fn accepted_part(&self) -> f64 {
-        if self.accept() == Share::WHOLE { 1.0 } else { self.overlap / Self::FULL_OVERLAP }
-    }
-
-    /// It keeps the candidates that count on noise below 8 in the mean. The more are accepted, the fewer may be tried.
+    /// It keeps the candidates that count on noise below 8 in the mean. The more overlap, the fewer may be tried.
     fn patience(&self) -> Patience {
-        let first = 1.3 + 1.5 * (self.overlap - Self::LEAST_OVERLAP);
-        let limit = if self.accept() == Share::WHOLE { 0.0 } else { 36.0 / pow(self.overlap, 1.3) };
+        let limit = if self.rate < Self::HIGHEST_RATE { 50.0 / pow(1.0 + self.overlap, 1.55) } else { 0.0 };
         Patience {
-            bounds: [first, -1.0, -1.9].map(|deviations| self.share(deviations)),
-            limit: (limit as usize).max(7),
+            bounds: [1.3 + 1.5 * self.overlap, -1.0, -1.9].map(|deviations| self.share(deviations)),
+            limit: (limit as usize).max(CHECKPOINTS[0]),
         }
     }
 }

@@ -61,7 +61,7 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let terms = Terms { valid: beat.valid, is_first, values: beat.llrs, lanes: core.io_lanes };
 
     m.comment("The sum so far. Shortened positions come at full scale, so it begins that much below zero.");
-    let initial = codes.by_code(&beat.code, terms.delay()).number(&mut m, "initial", core.magnitude_bits, |own| {
+    let initial = codes.by_code(&beat.code, terms.delay()).number(&mut m, "starting_sum", core.magnitude_bits, |own| {
         let shortened = own.code.matching.shortened().into_iter().filter(|&is_shortened| is_shortened).count();
         (shortened * limit(core.qc) as usize).wrapping_neg() % (1 << core.magnitude_bits)
     });
