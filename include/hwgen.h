@@ -38,12 +38,20 @@ typedef struct {
     uint32_t graphs;
     uint32_t iterations; /* of each graph */
     uint32_t first_graph;
+    uint32_t retries;
+    uint32_t give_up; /* 1 turns it on, and 2 off */
 } hwgen_effort;
 
-/* How well the answer fits, as the status of such a core says it. */
+/* How well the answer fits, as the status of such a core says it. The fields of the long status follow. */
 typedef struct {
     int32_t metric;    /* the sum of the LLRs' magnitudes where the winner contradicts them */
     int32_t magnitude; /* the sum of all the LLRs' magnitudes */
+    int32_t retries;
+    int32_t gave_up;
+    int32_t rnti;       /* the RNTI that the winner's CRC fits, or 0 */
+    int32_t rnti_fits;  /* 1 if it fits one */
+    int32_t rnti_index; /* which of the model's RNTIs has passed */
+    int32_t gain;       /* in steps of 2^-12; 0 without --agc on */
 } hwgen_fit;
 
 /* Loads the design.json that `hwgen emit` wrote. The path is UTF-8. On an error *model is null.
@@ -53,6 +61,10 @@ int32_t hwgen_open(const char *path, hwgen_model **model);
 /* Makes a new model for one row of the table, with that row's cycle counts in the table's core. A single code is
  * row 0. Only a downlink code heeds the RNTI. Close each model by itself, in any order. On an error *selected is null. */
 int32_t hwgen_select(const hwgen_model *model, uint32_t code, uint32_t rnti, hwgen_model **selected);
+
+/* The same for 1 to --rntis RNTIs. A frame passes with any of them. After the first, a 0 stands for none. */
+int32_t hwgen_select_rntis(const hwgen_model *model, uint32_t code, const uint32_t *rntis, uint32_t count,
+                           hwgen_model **selected);
 
 /* Frees a model, which must not be used again. Null is allowed. */
 void hwgen_close(hwgen_model *model);

@@ -13,7 +13,7 @@ class Decoded:
     bits: NDArray[np.uint8]
     """The K payload bits."""
     soft: NDArray[np.float32]
-    """The N extrinsic values, on the scale of the scaled LLRs; with scale="auto", on that of the input.
+    """The N extrinsic values, on the scale of the scaled LLRs times `gain`; with scale="auto", on that of the input.
 
     There are none from sc, perm-sc and scl.
     """
@@ -35,3 +35,15 @@ class Decoded:
     """The sum of the scaled LLRs' magnitudes where the winner contradicts them."""
     magnitude: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
     """The sum of all the scaled LLRs' magnitudes. metric / magnitude is small if the answer fits."""
+    retries: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))
+    """The retries that ran."""
+    gave_up: NDArray[np.bool_] = field(default_factory=lambda: np.empty(0, np.bool_))
+    """Whether the retries stopped on noise, or on another user's frame."""
+    accepted: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))
+    """The candidates that `accept` let through. Each of them could have passed by chance."""
+    rnti: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))
+    """The RNTI that the winner's CRC fits. It is -1 if that fits none, and for any code but dci."""
+    rnti_index: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))
+    """Which of the design's RNTIs has passed, from 0. It is 0 if none has."""
+    gain: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
+    """What gain control multiplied the scaled LLRs by; 1 without it."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import os
 import warnings
+from collections.abc import Iterable
 from typing import Any, Literal, Union
 
 import numpy as np
@@ -16,15 +17,16 @@ from ._flags import Flag, words
 from ._native import Model
 
 DECODER_FLAGS = ("decoder", "bp_iterations")
-# A row and an RNTI, as they were given. Older pickles hold them as text.
-Selection = tuple[Union[int, str, None], Union[int, str, None]]
+# A row and its RNTIs, as they were given. Older pickles hold them as text.
+Selection = tuple[Union[int, str, None], _numbers.Rntis]
 
 
 class Design:
     """A code, its decoder and the shape of its core. It does not change, so threads may share it.
 
     The keywords are the design flags of the command line, with `_` for `-`, and `decoder` and `bp_iterations`.
-    True and False stand for on and off. `frozen` and `perms` also take an array in place of a file.
+    True and False stand for on and off. `frozen` and `perms` also take an array in place of a file. `rnti`
+    also takes a list.
     A bad value raises ValueError with the command line's message.
     """
 
@@ -46,9 +48,9 @@ class Design:
         """
         return cls(design=path, **flags)
 
-    def select(self, code: int | None = None, rnti: int | None = None) -> Design:
-        """The same core, for the frames of another row of its table, or of another RNTI. What is not given stays."""
-        selection = (code, rnti)
+    def select(self, code: int | None = None, rnti: _numbers.Rntis = None) -> Design:
+        """The same core, for the frames of another row of its table, or of other RNTIs. What is not given stays."""
+        selection = (code, copy.copy(rnti))
         selected = copy.copy(self)
         selected._model = _select(self._model, selection)
         selected._selections = [*self._selections, selection]
@@ -88,6 +90,8 @@ class Design:
         graphs: ArrayLike | None = None,
         iterations: ArrayLike | None = None,
         first_graph: ArrayLike | None = None,
+        retries: ArrayLike | None = None,
+        give_up: ArrayLike | None = None,
     ) -> Decoded:
         """Decodes frames of N LLRs along the last axis. A positive LLR means bit 0.
 
@@ -96,8 +100,9 @@ class Design:
         A wrong scale or sign draws a warning, and so do values that are not LLRs.
         It runs on all cores, unless `threads` says otherwise. Other Python threads run meanwhile.
 
-        With frame_control=True, `graphs`, `iterations` and `first_graph` are the fields of the tag: each is one number,
-        or one for each frame. 0 asks for the design's own, and a value above its limit counts as that limit.
+        With frame_control=True, the last five keywords are the fields of the tag: each is one value, or one for each
+        frame. `give_up` is True or False. For the others 0 asks for the design's own, and a value above its limit
+        counts as that limit.
         """
         frames = self._frames(llr, are_bits=False)
         axes = frames.shape[:-1]
@@ -105,7 +110,8 @@ class Design:
         soft = np.empty((*axes, self.N if self._model.has_soft_output() else 0), np.float32)
         llrs = _flat(frames, np.float32 if np.can_cast(frames.dtype, np.float32) else np.float64)
         factor, thread_count = _numbers.factor(scale), _numbers.threads(threads)
-        efforts = _numbers.efforts(axes, graphs=graphs, iterations=iterations, first_graph=first_graph)
+        counts = {"graphs": graphs, "iterations": iterations, "first_graph": first_graph, "retries": retries}
+        efforts = _numbers.efforts(axes, **counts, give_up=_numbers.switch("give_up", give_up))
         fields, doubts = self._model.decode(llrs, factor, efforts, thread_count, bits.reshape(-1), soft.reshape(-1))
         for doubt in doubts:
             warnings.warn(doubt, stacklevel=2)
@@ -117,6 +123,20 @@ class Design:
         """Writes the core, or its encoder, as `hwgen emit` does. A table's core has all its rows."""
         notes, doubts = self._model.emit(folder, encoder)
         # A note here tells of an edited file that was replaced.
+        for message in notes + doubts:
+            warnings.warn(message, stacklevel=2)
+
+    def write_vectors(self, folder: str | os.PathLike[str], frames: Iterable[tuple[Design, ArrayLike]]) -> None:
+        """Writes golden vectors of your own frames, for `hwgen verify --vectors`. They may be of different codes.
+
+        Each frame's LLRs come with this design, or with what `select` made of it.
+        """
+        rows = [
+            (design._model, row.tolist())
+            for design, llr in frames
+            for row in design._frames(llr, are_bits=False).astype(np.float64).reshape(-1, design.N)
+        ]
+        notes, doubts = self._model.write_vectors(folder, rows)
         for message in notes + doubts:
             warnings.warn(message, stacklevel=2)
 
@@ -157,7 +177,7 @@ class Design:
 
 def _select(model: Model, selection: Selection) -> Model:
     code, rnti = selection
-    return model.select(_numbers.code(code), _numbers.rnti(rnti))
+    return model.select(_numbers.code(code), _numbers.rntis(rnti))
 
 
 def _flat(frames: NDArray[Any], dtype: type[np.floating[Any]]) -> NDArray[Any]:

@@ -28,6 +28,8 @@ def words(flags: Mapping[str, Flag]) -> tuple[list[str], list[tuple[str, bytes]]
             text = os.fspath(value)
         elif np.ndim(value) == 0:
             text = str(value)
+        elif name == "rnti":
+            text = "+".join(map(str, np.ravel(value)))
         elif name in SETS:
             text, file = f"{name}.npy", io.BytesIO()
             np.save(file, value, allow_pickle=False)

@@ -3,20 +3,30 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
+from typing import Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._native import MAX_CODES, MAX_THREADS
 
+Rntis = Union[int, str, Sequence[int], None]
+
 
 def code(value: int | str | None) -> int | None:
     return None if value is None else _whole("--code", value, range(MAX_CODES))
 
 
-def rnti(value: int | str | None) -> int | None:
+def rntis(value: Rntis) -> list[int] | None:
+    """One RNTI or several. Text may join them with +."""
     if value is None:
         return None
+    values = value.removeprefix("+").split("+") if isinstance(value, str) else np.ravel(value).tolist()
+    return [_rnti(one) for one in values]
+
+
+def _rnti(value: int | str) -> int:
     if re.fullmatch("0x0*[0-9a-f]{1,4}", str(value).lower()):
         return int(str(value), 16)
     return _whole("--rnti", value, range(1 << 16), ", or 0x0 to 0xFFFF")
@@ -35,6 +45,16 @@ def factor(scale: float | str) -> float | None:
         return float(scale)
     except ValueError:
         raise ValueError(f"--llr-scale {scale} is not allowed: use a finite number above 0, or auto") from None
+
+
+def switch(name: str, given: ArrayLike | None) -> NDArray[np.int64] | None:
+    """A tag's field for True or False: 1 turns a rule on, and 2 off."""
+    if given is None:
+        return None
+    values = np.asarray(given)
+    if values.dtype.kind != "b":
+        raise ValueError(f"{name} takes True or False, or None for the design's own")
+    return np.where(values, 1, 2)
 
 
 def efforts(axes: tuple[int, ...], **fields: ArrayLike | None) -> NDArray[np.uint8]:

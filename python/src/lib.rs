@@ -41,8 +41,8 @@ impl Model {
         Ok((Self(model), told(remarks)))
     }
 
-    fn select(&self, code: Option<usize>, rnti: Option<u16>) -> PyResult<Self> {
-        self.0.select(code, rnti).map(Self).map_err(raised)
+    fn select(&self, code: Option<usize>, rntis: Option<Vec<u16>>) -> PyResult<Self> {
+        self.0.select(code, rntis.as_deref()).map(Self).map_err(raised)
     }
 
     fn codes(&self) -> usize {
@@ -76,7 +76,7 @@ impl Model {
     }
 
     /// Fills `bits` and `soft`, and returns the other fields by name, and the warnings.
-    /// Without a `factor` the scale is automatic. `efforts` has three values for all frames, or three for each.
+    /// Without a `factor` the scale is automatic. `efforts` has five values for all frames, or five for each.
     fn decode<'py>(
         &self,
         llrs: Llrs<'py>,
@@ -89,8 +89,8 @@ impl Model {
         let (py, design) = (bits.py(), self.0.design().map_err(raised)?);
         let scale = factor.map_or(LlrScale::Auto, LlrScale::Factor);
         let soft = Some(soft.as_slice_mut()?).filter(|soft| !soft.is_empty());
-        let effort = |fields: &[u8]| Effort::new(fields[0].into(), fields[1].into(), fields[2].into());
-        let efforts: Vec<_> = efforts.as_slice()?.chunks_exact(3).map(effort).collect();
+        let effort = |fields: &[u8]| Effort::of_fields(std::array::from_fn(|place| fields[place].into()));
+        let efforts: Vec<_> = efforts.as_slice()?.chunks_exact(5).map(effort).collect();
         let (outcomes, warnings) = match llrs {
             Llrs::Single(llrs) => self.outcomes(py, llrs.as_slice()?, scale, &efforts, threads, soft),
             Llrs::Double(llrs) => self.outcomes(py, llrs.as_slice()?, scale, &efforts, threads, soft),
@@ -99,6 +99,11 @@ impl Model {
             room.copy_from_slice(&outcome.decoded.bits);
         }
         Ok((fields(py, &outcomes, design.l() * design.segments())?, warnings))
+    }
+
+    fn write_vectors(&self, py: Python, folder: PathBuf, frames: Vec<(Py<Self>, Vec<f64>)>) -> PyResult<Told> {
+        let frames: Vec<_> = frames.iter().map(|(model, llrs)| (&model.get().0, llrs.clone())).collect();
+        py.detach(|| self.0.write_vectors(folder, &frames)).map(told).map_err(raised)
     }
 
     fn emit(&self, py: Python, folder: PathBuf, is_encoder: bool) -> PyResult<Told> {
@@ -148,6 +153,12 @@ fn fields<'py>(py: Python<'py>, outcomes: &[Outcome], graphs: usize) -> PyResult
     fields.set_item("crc_ok", array(py, frames().map(|frame| frame.crc_ok == Some(true))))?;
     fields.set_item("metric", array(py, frames().map(|frame| frame.metric)))?;
     fields.set_item("magnitude", array(py, frames().map(|frame| frame.magnitude)))?;
+    fields.set_item("retries", array(py, frames().map(|frame| frame.retries as i64)))?;
+    fields.set_item("gave_up", array(py, frames().map(|frame| frame.gave_up)))?;
+    fields.set_item("accepted", array(py, frames().map(|frame| frame.accepted as i64)))?;
+    fields.set_item("rnti", array(py, frames().map(|frame| frame.rnti.map_or(-1, i64::from))))?;
+    fields.set_item("rnti_index", array(py, frames().map(|frame| frame.rnti_index as i64)))?;
+    fields.set_item("gain", array(py, frames().map(|frame| frame.gain.unwrap_or(1.0))))?;
     fields.set_item("cycles", array(py, outcomes.iter().map(|outcome| outcome.cycles as i64)))?;
     fields.set_item("graph_iterations", array(py, iterations).reshape([outcomes.len(), graphs])?)?;
     fields.set_item("metrics", array(py, metrics).reshape([outcomes.len(), graphs])?)?;

@@ -1,18 +1,19 @@
 //! A core's decoder in software, for arrays of frames.
 
-use std::sync::Arc;
+use std::{path::Path, sync::Arc};
 
 use super::core::Core;
 use crate::{
     design::{Design, effort::Effort, scale::LlrScale},
     error::{Error, Result, refuse},
-    formats::frames::A_BIT,
+    formats::{Remarks, frames::A_BIT},
     model::{
         batch::{Batch, Llr, Outcome},
         decoder::{BpLimit, Decoder, Kind},
         diagnosis,
         threads::MAX_THREADS,
     },
+    sim::{frame::{Tag, segments}, golden::{Recipe, Source}},
 };
 
 /// Encodes and decodes the frames of one code of a [`Core`], and predicts the cycles that they take in it.
@@ -152,6 +153,40 @@ impl Model {
         batch.timing = decoder.kind.is_core().then(|| self.core().0.decoder_timing(*row));
         let on_tick = || if goes_on() { Ok(()) } else { Err(Error::failure("interrupted")) };
         batch.array(llrs, checked(scale)?, soft, on_tick)
+    }
+
+    /// Writes golden vectors of the core for `frames` of any of its codes, as `hwgen vectors --llr` does for one.
+    ///
+    /// Each frame comes with the [selection](Self::select) that gives its code and its RNTIs. Its id is its number.
+    pub fn write_vectors(&self, folder: impl AsRef<Path>, frames: &[(&Self, Vec<f64>)]) -> Result<Remarks> {
+        self.check_buildable()?;
+        if frames.is_empty() || self.core().0.table.is_encoder {
+            refuse!("these vectors need a decoder, and at least one frame");
+        }
+        let mut tagged = Vec::new();
+        for (number, (model, llrs)) in frames.iter().enumerate() {
+            let on_ports = self.on_ports(model, llrs, number as u16);
+            tagged.extend(on_ports.map_err(|error| error.at(format_args!("frame {}", number + 1)))?);
+        }
+        let (recipe, mut remarks) = (Recipe { source: Source::Tagged(tagged), ..Recipe::default() }, Remarks::default());
+        self.core().write_recipe(&recipe, &[], folder.as_ref(), &mut remarks)?;
+        Ok(remarks)
+    }
+
+    /// A frame of the code that `selection` names, as the core's ports take it.
+    fn on_ports(&self, selection: &Self, llrs: &[f64], id: u16) -> Result<Vec<(Tag, Vec<f64>)>> {
+        let (table, Code { row, design, .. }) = (&self.core().0.table, selection.code()?);
+        if !Arc::ptr_eq(&self.shared, &selection.shared) {
+            refuse!("its design is not a selection of this one: make it with `select`");
+        }
+        selection.check_width(llrs.len(), false)?;
+        let id = if table.has_frame_control() { id } else { 0 };
+        let rntis = Tag::rntis_of(design.code.rntis().take(table.tag_rntis()));
+        let tag = Tag { index: *row, rntis, id, effort: Effort::default() };
+        if !tag.design(table).code.rntis().filter(|&rnti| rnti != 0).eq(design.code.rntis().filter(|&rnti| rnti != 0)) {
+            refuse!("the core's tag cannot name these RNTIs: give them to the design itself, or add --rntis");
+        }
+        Ok(segments(table, design, llrs.to_vec()).into_iter().map(|segment| (tag, segment)).collect())
     }
 
     /// What looks wrong in the first frames of `llrs`, which [`Self::decode`] has turned into `outcomes`. Frames that

@@ -33,10 +33,11 @@ links! {
         give_up_switches: core.controlled(core.retried(core.queue * 2)), "for each slot: a bit that turns giving up on, and one that turns it off";
     }
 
-    Opening "opening_" "The id of a frame whose first beat has come" {
-        valid: core.frame_control, "there is an id to keep";
-        frame: core.controlled(core.frame_count_bits()), "the count of frames before that of the id";
+    Opening "opening_" "What is kept in RAM of a frame whose first beat has come" {
+        valid: core.keeps_tags(), "there is a tag to keep";
+        frame: if core.keeps_tags() { core.frame_count_bits() } else { 0 }, "the count of frames before that of the tag";
         id: status::bits(&core.tag, "id"), "the id in the frame's tag";
+        rntis: core.tag_rntis * RNTI_BITS, "the RNTIs in the frame's tag";
     }
 
     Magnitude "magnitude_" "The magnitude of the frame that leaves on the bit stream" {
@@ -115,6 +116,9 @@ links! {
         code_error: status::bits(&core.status, "code_error"), "the tag's index is past the table";
         code: status::bits(&core.status, "code"), "the index in the frame's tag";
         metric: core.magnitude_bits, "the best graph's correlation";
+    }
+
+    LongStatus "status_" "The long status of the frame being decoded" {
         retries: core.retry_bits(), "the retries that ran";
         gave_up: usize::from(core.may_give_up), "the retries were given up";
         rnti: core.reported(RNTI_BITS), "the RNTI that the best graph's CRC fits";

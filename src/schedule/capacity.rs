@@ -76,8 +76,9 @@ pub struct Capacity {
     pub weighs_candidates: bool,
     /// Some code can give its retries up.
     pub may_give_up: bool,
-    /// The RNTIs that one check tests, and whether the status names the one that fits.
+    /// The RNTIs that one check tests, those that a tag brings, and whether the status names the one that fits.
     pub rntis: usize,
+    pub tag_rntis: usize,
     pub reports_rnti: bool,
     /// The core scales each frame. An LLR has so many bits before that.
     pub agc: bool,
@@ -197,6 +198,7 @@ impl Capacity {
             may_give_up: table.has_retries()
                 && (table.has_frame_control() || table.any(|row| row.rules.retries.gives_up)),
             rntis: if has_rnti { table.tag_rntis().max(1) } else { 0 },
+            tag_rntis: table.tag_rntis(),
             reports_rnti: has_rnti && table.has_long_status(),
             agc: table.has_agc(),
             input_bits: if table.has_agc() { limits.stream_bits() } else { qc },
@@ -259,6 +261,11 @@ impl Capacity {
     /// Whether the check sums the correlation: to choose the winner, or to set it against the magnitude.
     pub fn correlates(&self) -> bool {
         self.metric == Metric::Correlation || self.magnitude_bits > 0
+    }
+
+    /// Whether a tag has an id or an RNTI. Those are kept in RAM.
+    pub fn keeps_tags(&self) -> bool {
+        self.frame_control || self.tag_rntis > 0
     }
 
     pub fn has_retries(&self) -> bool {

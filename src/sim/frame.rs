@@ -33,6 +33,11 @@ pub struct Tag {
 }
 
 impl Tag {
+    /// The `given` RNTIs, and zeros for the rest.
+    pub fn rntis_of(mut given: impl Iterator<Item = u16>) -> [u16; MAX_RNTIS] {
+        std::array::from_fn(|_| given.next().unwrap_or(0))
+    }
+
     /// The same tag with these fields of frame control.
     pub fn controlled(self, id: u16, effort: Effort) -> Self {
         Self { id, effort, ..self }

@@ -87,6 +87,8 @@ pub enum Source {
     Noise(f64),
     /// A user's frames: how the manifest describes them, and what opens them for a design, or for its encoder.
     File(Value, Opener),
+    /// Frames as they are on the ports, each with its tag.
+    Tagged(Vec<(Tag, Vec<f64>)>),
 }
 
 /// How a set of vectors is made.
@@ -129,6 +131,9 @@ impl Recipe {
         let count = self.frames.unwrap_or(MIX.len().max(2 * self.indices(table).len()));
         let pattern = match &self.source {
             Source::File(_, open) => return self.file_frames(table, timing, open),
+            Source::Tagged(frames) => {
+                return Ok(Box::new(frames.iter().map(|(tag, values)| predict(table, timing, *tag, values))));
+            }
             &Source::Noise(ebn0) if self.has_detector() => {
                 return self.loop_frames(table, timing, ebn0, count);
             }
@@ -185,7 +190,7 @@ impl Recipe {
     }
 
     fn given_rntis(&self) -> Option<[u16; MAX_RNTIS]> {
-        self.rntis.as_ref().map(|given| std::array::from_fn(|place| given.get(place).copied().unwrap_or(0)))
+        self.rntis.as_ref().map(|given| Tag::rntis_of(given.iter().copied()))
     }
 
     fn file_frames<'a>(
@@ -306,6 +311,7 @@ impl Recipe {
             Source::Mixed => json!({"source": "mixed"}),
             Source::Noise(ebn0) => json!({"source": "noise", "ebn0_db": ebn0}),
             Source::File(description, _) => description.clone(),
+            Source::Tagged(_) => json!({"source": "library"}),
         };
         made_by["seed"] = self.seed.into();
         let Receiver { medium, passes, plan, feedback_scale, feedback_memory, stop } = &self.receiver;

@@ -13,9 +13,9 @@ from cocotb.triggers import ClockCycles, with_timeout
 from cocotbext.axi.axis import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 
 PERIOD_NS = 10
-# The columns of status.txt and of codes.txt. A file may lack the last ones.
-STATUS_COLUMNS = ("winner", "iterations", "converged", "crc_ok", "latency", "metric", "magnitude")
-CODE_COLUMNS = ("code", "rnti", "inputs", "outputs", "code_error", "id", "graphs", "iterations", "first_graph")
+# The first columns of status.txt and of codes.txt. Each further field of the status, or of the tag, has one more.
+STATUS_COLUMNS = ("winner", "iterations", "converged", "crc_ok", "latency")
+CODE_COLUMNS = ("code", "rnti", "inputs", "outputs", "code_error")
 
 
 def rows(name: str) -> list[list[int]]:
@@ -33,6 +33,11 @@ def padded(values: list[int], lanes: int) -> list[int]:
 
 def user_word(layout: dict[str, dict[str, int]], fields: dict[str, int]) -> int:
     return sum(fields.get(name, 0) << place["lsb"] for name, place in layout.items())
+
+
+def by_name(line: list[int], first: tuple[str, ...], layout: dict[str, dict[str, int]]) -> dict[str, int]:
+    further = list(layout)[len(layout) + len(first) - len(line) :]
+    return dict(zip([*first, *further], line, strict=True)) if line else {}
 
 
 def pauses(seed: int) -> Iterator[bool]:
@@ -66,13 +71,13 @@ async def replay(dut: Any) -> None:
 
     inputs = rows("payload.txt" if is_encoder else "llr.txt")
     lines = rows("codes.txt") if tag_layout else [[]] * len(inputs)
-    codes = [dict(zip(CODE_COLUMNS, line, strict=False)) for line in lines]
+    codes = [by_name(line, CODE_COLUMNS, tag_layout) for line in lines]
     for values, code in zip(inputs, codes, strict=True):
         data = padded([value & mask for value in values], lanes)
         await source.send(AxiStreamFrame(data, tuser=user_word(tag_layout, code)))
     soft = rows("soft.txt") if soft_sink is not None else []
     for number, (bits, status, code) in enumerate(zip(rows("bits.txt"), rows("status.txt"), codes, strict=True)):
-        fields = code | dict(zip(STATUS_COLUMNS, status, strict=False))
+        fields = code | by_name(status, STATUS_COLUMNS, design["tuser"])
         # The vectors may have been made for a faster core of the same design.
         patience = (16 * fields["latency"] + 1000) * PERIOD_NS
         frame = await with_timeout(bits_sink.recv(), patience, "ns")

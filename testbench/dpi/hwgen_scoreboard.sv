@@ -11,11 +11,15 @@ module hwgen_scoreboard #(
     parameter int TAG_BITS = 0,
     // 1 for a core with frame control. Put m_axis_soft_tuser on top of soft_tdata then.
     parameter int FRAME_CONTROL = 0,
+    // 1 for a core with the long status, and the bits of the 16-bit fields on top of its tag. params.vh has both.
+    parameter int LONG_STATUS = 0,
+    parameter int LONG_TAG_BITS = 0,
     localparam int WIDTH = LANES * LANE_BITS,
     // The fields of frame control lie above a table's: in the tag from this bit on, and in the status from that one.
-    localparam int TAG_ID = TAG_BITS - 40 * FRAME_CONTROL,
+    localparam int TAG_ID = TAG_BITS - LONG_TAG_BITS - 40 * FRAME_CONTROL,
     localparam int STATUS_ID = TAG_ID > 0 ? 40 : 32,
-    localparam int STATUS_BITS = STATUS_ID + 80 * FRAME_CONTROL,
+    localparam int STATUS_LONG = STATUS_ID + 80 * FRAME_CONTROL,
+    localparam int STATUS_BITS = STATUS_LONG + 96 * LONG_STATUS,
     localparam int SOFT_BITS = WIDTH + 16 * FRAME_CONTROL
 ) (
     input  string                      design_json,
@@ -37,8 +41,9 @@ module hwgen_scoreboard #(
     output int                         mismatches
 );
     import "DPI-C" function int hwgen_open(input string path, output chandle model);
-    import "DPI-C" function int hwgen_select(
-        input chandle model, input int unsigned code, input int unsigned rnti, output chandle selected
+    import "DPI-C" function int hwgen_select_rntis(
+        input chandle model, input int unsigned code, input int unsigned rntis[8], input int unsigned count,
+        output chandle selected
     );
     import "DPI-C" function int hwgen_codes(input chandle model);
     import "DPI-C" function int hwgen_segments(input chandle model);
@@ -48,11 +53,16 @@ module hwgen_scoreboard #(
     import "DPI-C" function string hwgen_last_error();
     import "DPI-C" function int hwgen_decode_with(
         input chandle model, input int llr[N], input int unsigned n, output byte unsigned bits[K],
-        input int unsigned k, output int soft_values[N], output int status[5], input int unsigned effort[3],
-        output int fit[2]
+        input int unsigned k, output int soft_values[N], output int status[5], input int unsigned effort[5],
+        output int fit[8]
     );
 
-    typedef logic [WIDTH+160:0] beat_t;
+    typedef logic [WIDTH+256:0] beat_t;
+    typedef logic [255:0] tag_t;
+
+    // Among the long fields of the tag, those of the retries come first. The RNTIs follow, but for a table's first.
+    localparam int TAG_RETRIES = TAG_BITS - LONG_TAG_BITS, TAG_RNTIS = TAG_RETRIES + 32 * FRAME_CONTROL * LONG_STATUS;
+    localparam int TABLE_RNTIS = TAG_ID > 0 ? 1 : 0, RNTIS = TABLE_RNTIS + (TAG_BITS - TAG_RNTIS) / 16;
 
     chandle core = null;
     // The code of the frame that is coming in.
@@ -60,7 +70,7 @@ module hwgen_scoreboard #(
     logic [7:0] index;
     bit is_past_table;
     logic [15:0] id;
-    int unsigned effort[3];
+    int unsigned effort[5];
     int n, k;
     int frame[N];
     int filled = 0;
@@ -79,28 +89,33 @@ module hwgen_scoreboard #(
     endfunction
 
     // The model for a tag. The caller closes it, unless it is the core's own.
-    function automatic chandle model_of(logic [23:0] tag);
+    function automatic chandle model_of(tag_t tag);
         chandle selected;
+        int unsigned rntis[8] = '{default: 0};
+        int code = int'(tag[7:0]) * TABLE_RNTIS;
         if (core == null) check(hwgen_open(design_json, core));
-        if (TAG_ID == 0) return core;
-        check(hwgen_select(core, int'(tag[7:0]) < hwgen_codes(core) ? int'(tag[7:0]) : 0, int'(tag[23:8]), selected));
+        if (TAG_ID == 0 && tag >> TAG_RNTIS == 0) return core;
+        if (TAG_ID > 8) rntis[0] = int'(tag[23:8]);
+        for (int i = TABLE_RNTIS; i < RNTIS; i++) rntis[i] = int'(tag[TAG_RNTIS+16*(i-TABLE_RNTIS)+:16]);
+        check(hwgen_select_rntis(core, code < hwgen_codes(core) ? code : 0, rntis, RNTIS, selected));
         return selected;
     endfunction
 
     // The values that a frame with this tag has on the input stream.
-    function automatic int inputs_of(logic [23:0] tag);
+    function automatic int inputs_of(tag_t tag);
         chandle selected = model_of(tag);
         inputs_of = hwgen_n(selected) / hwgen_segments(selected);
         if (selected != core) hwgen_close(selected);
     endfunction
 
-    function automatic void open_frame(logic [63:0] whole_tag);
-        logic [23:0] tag = 24'(whole_tag % (64'd1 << TAG_ID));
-        id = whole_tag[TAG_ID+:16];
-        foreach (effort[i]) effort[i] = int'(whole_tag[TAG_ID+16+8*i+:8]);
+    function automatic void open_frame(tag_t tag);
+        id = tag[TAG_ID+:16];
+        effort = '{default: 0};
+        for (int i = 0; i < 3 * FRAME_CONTROL; i++) effort[i] = int'(tag[TAG_ID+16+8*i+:8]);
+        for (int i = 0; i < 2 * FRAME_CONTROL * LONG_STATUS; i++) effort[3+i] = int'(tag[TAG_RETRIES+16*i+:16]);
         if (model != core) hwgen_close(model);
         model = model_of(tag);
-        index = tag[7:0];
+        index = TAG_ID > 0 ? tag[7:0] : 0;
         is_past_table = int'(index) >= hwgen_codes(core);
         n = inputs_of(tag);
         k = (hwgen_k(model) + hwgen_segments(model) - 1) / hwgen_segments(model);
@@ -111,13 +126,15 @@ module hwgen_scoreboard #(
         byte unsigned bits[K];
         int soft_values[N];
         int status[5];
-        int fit[2];
+        int fit[8];
         logic [STATUS_ID-1:0] outcome;
+        logic [95:0] long_status;
         logic [STATUS_BITS-1:0] user;
         check(hwgen_decode_with(model, frame, n, bits, k, soft_values, status, effort, fit));
         outcome = STATUS_ID'({index, 4'b0, is_past_table, framing_error, status[3] != 0 && !is_past_table, status[2] != 0,
                               16'(status[1]), 8'(status[0])});
-        user = STATUS_BITS'({fit[1], fit[0], id, outcome});
+        for (int i = 0; i < 6; i++) long_status[16*i+:16] = 16'(fit[2+i]);
+        user = STATUS_BITS'({long_status, STATUS_LONG'({fit[1], fit[0], id, outcome})});
         for (int first = 0; first < k; first += 32) begin
             logic [31:0] data = 0;
             for (int i = first; i < k && i < first + 32; i++) data[i-first] = bits[i] != 0;
@@ -135,7 +152,7 @@ module hwgen_scoreboard #(
             dropping = !llr_tlast;
             return;
         end
-        if (filled == 0) open_frame(64'(beat_t'(llr_tdata) >> WIDTH));
+        if (filled == 0) open_frame(tag_t'(beat_t'(llr_tdata) >> WIDTH));
         for (int i = 0; i < LANES && filled + i < n; i++) frame[filled+i] = int'($signed(llr_tdata[i*LANE_BITS+:LANE_BITS]));
         filled += LANES;
         if (llr_tlast || filled >= n) begin

@@ -16,14 +16,24 @@ module scoreboard_bench;
 `else
     localparam int FRAME_CONTROL = 0;
 `endif
-    localparam int TAG_ID = TAG_BITS - 40 * FRAME_CONTROL;  // the fields of a table lie below this bit
+`ifdef HWGEN_LONG_STATUS
+    localparam int LONG_STATUS = 1;
+`else
+    localparam int LONG_STATUS = 0;
+`endif
+`ifdef HWGEN_LONG_TAG_BITS
+    localparam int LONG_TAG_BITS = `HWGEN_LONG_TAG_BITS;
+`else
+    localparam int LONG_TAG_BITS = 0;
+`endif
+    localparam int TAG_ID = TAG_BITS - LONG_TAG_BITS - 40 * FRAME_CONTROL;  // the fields of a table lie below this bit
 
     logic aclk = 0, aresetn = 0;
     logic [WIDTH-1:0] llr_tdata = 0;
     logic [WIDTH+16*FRAME_CONTROL-1:0] soft_tdata;  // with the id on top
     logic [31:0] bits_tdata;
-    logic [(TAG_ID > 0 ? 39 : 31)+80*FRAME_CONTROL:0] bits_tuser;
-    logic [63:0] tag = 0;
+    logic [(TAG_ID > 0 ? 39 : 31)+80*FRAME_CONTROL+96*LONG_STATUS:0] bits_tuser;
+    logic [255:0] tag = 0;
     logic llr_tvalid = 0, llr_tlast = 0, bits_tready = 0, soft_tready = 0;
     logic llr_tready, bits_tvalid, bits_tlast, soft_tvalid, soft_tlast;
     int bits_frames, soft_frames, mismatches;
@@ -55,7 +65,8 @@ module scoreboard_bench;
 `endif
 
     hwgen_scoreboard #(
-        .N(N), .K(K), .LANES(LANES), .LANE_BITS(LANE_BITS), .TAG_BITS(TAG_BITS), .FRAME_CONTROL(FRAME_CONTROL)
+        .N(N), .K(K), .LANES(LANES), .LANE_BITS(LANE_BITS), .TAG_BITS(TAG_BITS), .FRAME_CONTROL(FRAME_CONTROL),
+        .LONG_STATUS(LONG_STATUS), .LONG_TAG_BITS(LONG_TAG_BITS)
     ) scoreboard (
         .llr_tdata((WIDTH + TAG_BITS)'({tag, llr_tdata})),
         .llr_moves(llr_tvalid && llr_tready), .bits_moves(bits_tvalid && bits_tready),
@@ -64,15 +75,16 @@ module scoreboard_bench;
 
     int sent = 0, beat = 0, cycle = 0;
     wire taken = llr_tvalid && llr_tready;
-    
+
     // Some frames end early, and some late.
     function automatic int length(logic [23:0] frame_tag);
-        int beats = (scoreboard.inputs_of(frame_tag) + LANES - 1) / LANES;
+        int beats = (scoreboard.inputs_of(256'(frame_tag)) + LANES - 1) / LANES;
         return sent % 8 == 3 && SHORT_BEATS < beats ? SHORT_BEATS : sent % 8 == 6 ? beats + 2 : beats;
     endfunction
 
     wire [23:0] next_code = {16'(sent * 7919), 8'(sent / 3 % TAGGED_CODES)} & 24'((1 << TAG_ID) - 1);
     wire [39:0] next_control = {8'(sent % 7), 8'(sent % 4), 8'(sent % 5), 16'(sent * 257)};
+    wire [159:0] next_long = {{8{16'(sent % 3 * 4099)}}, 16'(sent % 4), 16'(sent % 9)};
 
     initial begin
         if ($value$plusargs("design=%s", design_json)) $display("design: %s", design_json);
@@ -95,7 +107,8 @@ module scoreboard_bench;
         if (!llr_tvalid || was_taken) begin
             llr_tvalid <= aresetn && sent < FRAMES && $urandom % 4 != 0;
             llr_tlast <= beat == length(next_code) - 1;
-            tag <= 64'(next_control) << TAG_ID | 64'(next_code);
+            tag <= 256'(next_long) << TAG_BITS - LONG_TAG_BITS | 256'(next_control * 40'(FRAME_CONTROL)) << TAG_ID
+                | 256'(next_code);
             llr_tdata <= noisy_zeros();
         end
         if (mismatches != 0) $fatal(1, "FAIL: the core differs from the model");

@@ -18,7 +18,7 @@ fn design(preset: Preset, crc: Option<&str>, perms: Perms, iterations: usize, fr
     let mut options = Options::default();
     (options.n, options.t, options.preset, options.perms) =
         (Some(64), Some(iterations), Some(preset), Some(perms));
-    (options.crc, options.frame_control) = (crc.map(|crc| crc.parse().unwrap()), frame_control);
+    (options.crc, options.frame_control) = (crc.map(|crc| crc.parse().unwrap()), Some(frame_control));
     Design::new(&options).unwrap()
 }
 

@@ -18,7 +18,7 @@ const EDGES: &[&str] = &[
     "--N 512 --K 400 --P 16 --preset fast --perms cyclic --io-lanes 32 --name graph",
 ];
 /// `scripts/soak designs` tries any number of further ones.
-const RANDOM_DESIGNS: usize = 6;
+const RANDOM_DESIGNS: usize = 3;
 /// Designs with the bypass: with a full list, with a root of one beat, and without pruning.
 const BYPASSING: &[&str] = &[
     "--N 128 --K 36 --P 16 --L 3 --preset fast --q 4 --list-exit 0",
@@ -36,6 +36,15 @@ const TUNED: &[&str] = &[
     "--N 128 --K 36 --P 16 --L 3 --preset tuned --interleave 1 --perms affine --crc 6 --list-exit 0 --q 5",
     "--N 256 --K 200 --P 8 --L 3 --T 3 --preset tuned --correct 1:3:8 --margin 4 --systematic --perms affine",
     "--N 64 --P 4 --L 2 --T 2 --preset fast --cores 5 --soft-out off --io-lanes 2 --q 4",
+];
+
+/// Retries and gain control: on the least core, behind a list that begins with another graph, and on 5G codes that are
+/// shortened and repeated.
+const RETRYING: &[&str] = &[
+    "--N 8 --K 3 --crc 3:3 --P 4 --L 1 --T 1 --q 3 --retries 255 --io-lanes 1 --accept 0.1",
+    "--N 32 --K 12 --crc 6 --P 4 --L 3 --T 2 --preset tuned --interleave 3 --queue 4 --perms affine --retries 20 --agc --q 9",
+    "--nr dci --A 12 --E 55 --preset nr --P 4 --io-lanes 2 --queue 2 --rnti 5+6+7 --retries 16 --give-up --cores 2",
+    "--nr uci --A 12 --E 300 --preset nr --P 8 --io-lanes 4 --interleave 1 --retries 9",
 ];
 
 /// Long codes and wide arrays, which take long to build.
@@ -61,7 +70,7 @@ fn every_large_design_equals_the_model() {
 
 #[test]
 fn every_design_of_the_matrix_equals_the_model() {
-    let chosen = [EDGES, BYPASSING, TUNED].concat();
+    let chosen = [EDGES, BYPASSING, TUNED, RETRYING].concat();
     designs::for_each_index(chosen.len() + RANDOM_DESIGNS, |index| {
         let sandbox = Sandbox::new();
         let flags = match chosen.get(index) {

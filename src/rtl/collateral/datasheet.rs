@@ -2,13 +2,14 @@
 
 use itertools::Itertools;
 
+use super::cycles::{cycles, encoder_cycles};
 use crate::{
-    design::{Design, gain::two_digits, limit, on_off, scale::Scale, status::Field, table::Table},
+    design::{Design, gain::two_digits, limit, on_off, retries::{Levels, Retries, Share}, scale::Scale, status::Field, table::Table},
     rtl::builder::Netlist,
-    schedule::{Schedule, Timing, capacity::Capacity, encoding},
+    schedule::{Schedule, capacity::Capacity},
 };
 
-fn grid(header: &str, rows: impl IntoIterator<Item = String>) -> String {
+pub fn grid(header: &str, rows: impl IntoIterator<Item = String>) -> String {
     let rule = "|---".repeat(header.split('|').count());
     format!("| {header} |\n{rule}|\n{}", rows.into_iter().map(|row| format!("| {row} |\n")).join(""))
 }
@@ -46,6 +47,7 @@ pub fn markdown(table: &Table, schedule: &Schedule, command: &str, netlist: &Net
         ("The input's scale", decodes.then(|| scale(table, core))),
         ("Memories", Some(memories(table, netlist))),
         ("Cycle counts", Some(if decodes { cycles(table, schedule) } else { encoder_cycles(table, core) })),
+        ("False alarms", (decodes && core.has_crc).then(|| false_alarms(table))),
         ("Permutations", decodes.then(|| permutations(table))),
     ];
     let sections =
@@ -54,7 +56,7 @@ pub fn markdown(table: &Table, schedule: &Schedule, command: &str, netlist: &Net
 }
 
 /// What each row has for itself: a name, and how to find it.
-type Column<Row = Design> = (&'static str, fn(&Row) -> String);
+pub type Column<Row = Design> = (&'static str, fn(&Row) -> String);
 
 const SIZES: Column =
     ("block length N, payload K", |row| format!("{}, {}", row.code.length(), row.code.payload_bits));
@@ -63,6 +65,20 @@ const CRC: Column = ("CRC", |row| row.code.crc.map_or("none".to_owned(), |crc| c
 const LIST: Column = ("graphs L, iteration limit T", |row| format!("{}, {}", row.l(), row.max_iterations));
 const CORRECTION: Column = ("correction", |row| row.rules.correct.to_string());
 const MARGIN: Column = ("margin", |row| row.rules.margin.to_string());
+const RETRIES: Column = ("retries R; a weak cost, and its step", |row| match row.rules.retries {
+    Retries { limit: 0, .. } => String::new(),
+    Retries { limit, levels, .. } => format!("{limit}; {}, {}", levels.weak, levels.step),
+});
+const ACCEPT: Column = ("accepted share", |row| match row.rules.retries.accept {
+    Share::WHOLE => String::new(),
+    share => share.to_string(),
+});
+const GIVE_UP: Column = ("giving up; its shares after 7, 15 and 31 retries, and its most retries", |row| match row.rules.retries {
+    Retries { limit: 0, .. } => String::new(),
+    Retries { gives_up, levels: Levels { patience, .. }, .. } => {
+        format!("{}; {}, {}", on_off(gives_up), patience.bounds.iter().format(", "), patience.limit)
+    }
+});
 
 fn chain(design: &Design) -> String {
     let Some(chain) = design.chain else { return String::new() };
@@ -86,7 +102,7 @@ fn rules(table: &Table, core: &Capacity) -> String {
     let own = |(name, value): Column| {
         only.map(value).filter(|value| !value.is_empty()).map(|value| format!("{name} | {value}"))
     };
-    let rnti = only.and(first.code.rnti).map(|rnti| format!("RNTI | {rnti}"));
+    let rnti = only.and(first.code.rnti).map(|_| format!("RNTI | {}", first.code.rntis().format(", ")));
     let of_code = [
         own(SIZES),
         own(CHAIN),
@@ -105,6 +121,10 @@ fn rules(table: &Table, core: &Capacity) -> String {
         own(CORRECTION),
         Some(format!("soft rule | {}", rules.soft_rule)),
         own(MARGIN),
+        own(RETRIES),
+        own(ACCEPT),
+        own(GIVE_UP),
+        core.agc.then(|| "gain control | on".to_owned()),
         Some(format!("interleaved frames C, queue | {}, {}", rules.interleave, table.limits().queue)),
         Some(format!("cores | {}", table.limits().cores)),
         table.has_frame_control().then(|| "frame control | on".to_owned()),
@@ -115,7 +135,7 @@ fn rules(table: &Table, core: &Capacity) -> String {
 }
 
 /// A line for each code of a table.
-fn by_code<Row>(rows: &[Row], columns: &[Column<Row>]) -> String {
+pub fn by_code<Row>(rows: &[Row], columns: &[Column<Row>]) -> String {
     let header = format!("code | {}", columns.iter().map(|column| column.0).format(" | "));
     let values = |row| columns.iter().map(|column| column.1(row)).join(" | ");
     grid(&header, rows.iter().enumerate().map(|(index, row)| format!("{index} | {}", values(row))))
@@ -126,6 +146,8 @@ fn codes(table: &Table) -> String {
     columns.extend(table.is_matched().then_some(CHAIN));
     columns.push(CRC);
     columns.extend([LIST, CORRECTION, MARGIN].into_iter().filter(|_| !table.is_encoder));
+    let is_used = |(_, value): &Column| !table.is_encoder && table.any(|row| !value(row).is_empty());
+    columns.extend([RETRIES, ACCEPT, GIVE_UP].into_iter().filter(is_used));
     by_code(&table.rows, &columns)
 }
 
@@ -166,7 +188,7 @@ fn ports(table: &Table, netlist: &Netlist) -> String {
 fn numbers(core: &Capacity) -> String {
     let range = |bits: usize| format!("{bits} | ±{}", limit(bits));
     let rows = [
-        format!("channel LLR, after the input clamp | {}", range(core.qc)),
+        format!("channel LLR, after the input clamp | {}", range(core.input_bits)),
         format!("message and soft output; sums saturate | {}", range(core.q)),
         format!("metric | {} | never overflows", core.metric_bits),
     ];
@@ -195,6 +217,9 @@ fn over_awgn(design: &Design) -> String {
 }
 
 fn scale(table: &Table, core: &Capacity) -> String {
+    if core.agc {
+        return gain_control(table, core);
+    }
     let first = &table.rows[0];
     let ways = match &table.rows[..] {
         [row] => format!(
@@ -219,6 +244,35 @@ fn scale(table: &Table, core: &Capacity) -> String {
     )
 }
 
+fn gain_control(table: &Table, core: &Capacity) -> String {
+    let aim: Column = ("is scaled to a mean magnitude of", |row| two_digits(row.rules.agc.unwrap_or_default().into()).to_string());
+    format!(
+        "The core scales each frame itself, and then clamps it to {} bits. Any scale will do at which few LLRs round to \
+         zero or reach ±{}.\nThe gain stays below 16. The status gives it, and the soft output is on the scale of the \
+         scaled frame.\n\n{}",
+        core.qc,
+        limit(core.input_bits),
+        by_code(&table.rows, &[aim])
+    )
+}
+
+fn false_alarms(table: &Table) -> String {
+    let columns: [Column; 3] = [
+        ("check bits c", |row| row.code.check_bits().to_string()),
+        ("most candidates", |row| (row.l() + row.rules.retries.limit).to_string()),
+        ("bound", |row| match row.code.check_bits() {
+            0 => "no CRC".to_owned(),
+            bits => format!("{:.1e}", libm::ldexp((row.l() + row.rules.retries.limit) as f64, -(bits as i32)).min(1.0)),
+        }),
+    ];
+    format!(
+        "Each candidate of a frame of noise passes with the chance 2^−c, for each RNTI. This bound holds if all \
+         candidates count.\nAn accepted share and giving up let far fewer count: `hwgen sweep --channel noise` measures \
+         how many.\n\n{}",
+        by_code(&table.rows, &columns)
+    )
+}
+
 fn memories(table: &Table, netlist: &Netlist) -> String {
     let memories = netlist.memories();
     let rows = memories.iter().map(|(count, m)| {
@@ -231,85 +285,6 @@ fn memories(table: &Table, netlist: &Netlist) -> String {
         netlist.memory_bits(),
         netlist.register_bits(),
         table.limits().name
-    )
-}
-
-/// The parts of the latency that some code of the core has.
-fn cycle_parts(timings: &[Timing]) -> Vec<Column<Timing>> {
-    let (starts_later, may_be_lone) =
-        (timings.iter().any(|row| row.later_start > 0), timings.iter().any(|row| row.lone_saving > 0));
-    let parts: [(bool, Column<Timing>); 8] = [
-        (true, ("first input beat to first iteration", |row| row.input.to_string())),
-        (starts_later, ("extra if the list does not start with graph 0", |row| row.later_start.to_string())),
-        (true, ("each iteration, by graph", |row| row.iteration.iter().join(", "))),
-        (true, ("each change of graph", |row| row.graph_change.to_string())),
-        (true, ("extra if the last graph that runs is the winner", |row| row.last_store.to_string())),
-        (true, ("last iteration to last output beat", |row| row.output.to_string())),
-        (may_be_lone, ("saved by a list of one graph", |row| row.lone_saving.to_string())),
-        (true, ("**worst case**", |row| row.worst_case().to_string())),
-    ];
-    parts.into_iter().filter_map(|(is_present, column)| is_present.then_some(column)).collect()
-}
-
-/// The worst latency of a frame, as a formula of its tag.
-fn worst_case_by_tag(table: &Table, timings: &[Timing]) -> String {
-    let formula = |(code, timing): (usize, &Timing)| {
-        let of_code = if table.is_indexed() { format!("code {code}:  ") } else { String::new() };
-        let Timing { graph_change, later_start, lone_saving, .. } = timing;
-        let fixed = timing.input + timing.last_store + timing.output;
-        format!(
-            "    {of_code}{fixed} + iterations * S + {graph_change} * (graphs - 1) + {later_start} * (first_graph > 0) \
-             - {lone_saving} * (graphs == 1)\n"
-        )
-    };
-    format!(
-        "\nA tag bounds its frame's latency. First put the design's limit for a count of 0, and for any field above its \
-         limit.\nS is the sum of the cycles of an iteration over `graphs` graphs, from `first_graph` on and wrapping around. \
-         A comparison counts as 1 or 0.\n\n{}",
-        timings.iter().enumerate().map(formula).join("")
-    )
-}
-
-fn encoder_cycles(table: &Table, core: &Capacity) -> String {
-    let latency = |(index, row)| format!("{index} | {}", encoding::latency(table, row));
-    format!(
-        "The latency on an idle encoder with no stalls:\n\n{}\nThe next frame comes in meanwhile. The message takes a cycle \
-         for each bit, and the output gives {} of them a cycle.\n",
-        grid("code | cycles", table.rows.iter().enumerate().map(latency)),
-        core.runs.lanes
-    )
-}
-
-fn cycles(table: &Table, schedule: &Schedule) -> String {
-    let (core, timings) = (&schedule.capacity, &schedule.timings);
-    let columns = cycle_parts(timings);
-    let parts = match table.is_indexed() {
-        true => by_code(timings, &columns),
-        false => grid(
-            "part | cycles",
-            columns.iter().map(|(name, cycles)| format!("{name} | {}", cycles(&timings[0]))),
-        ),
-    };
-    let by_tag = if core.frame_control { worst_case_by_tag(table, timings) } else { String::new() };
-    let lanes = core.runs.lanes;
-    let matching = match core.is_matched {
-        true => {
-            format!("The rate recovery and the soft stream move {lanes} of a frame's values in each cycle.\n")
-        }
-        false => String::new(),
-    };
-    let turns = match core.turn {
-        1 => "",
-        _ => {
-            "The contexts take turns, so under load the array finishes an iteration in a C-th of its cycles.\n"
-        }
-    };
-    format!(
-        "The latency on an idle core with no stalls is exactly the sum of these parts.\n\n{}\nThe next frame \
-         loads, and the last one drains, while a frame decodes. A graph moves {} values a cycle through {} banks.\n{turns}{matching}{by_tag}",
-        parts,
-        core.lanes(),
-        core.banks()
     )
 }
 

@@ -7,7 +7,7 @@ use crate::{
         codes::Codes,
         io::tags,
         links::{
-            Arrival, IterationEnd, Judgement, Leader, LoadOrder, Progress, Queue, Status, StoreOrder, Tags, Verdict,
+            Arrival, IterationEnd, Judgement, Leader, LoadOrder, LongStatus, Progress, Queue, Status, StoreOrder, Tags, Verdict,
         },
         lookup::Lookup,
     },
@@ -214,6 +214,7 @@ fn status(m: &mut Module, core: &Capacity, idle: &Expr, iteration_ends: &Expr, s
     let may_pass = heard.part(slot).any() & !code_error.any() & (passes | Expr::from(core.defers_lone_check()));
     let crc_ok = may_pass.resize(core.has_crc.into());
     let (framing_error, code) = (misframed.pick(slot), tags::field(core, tags, slot, "code"));
-    Status { winner, iterations, converged, crc_ok, framing_error, code_error, code, metric, retries, gave_up, rnti, rnti_fits, rnti_index }
+    Status { winner, iterations, converged, crc_ok, framing_error, code_error, code, metric }
         .outputs(m, core);
+    LongStatus { retries, gave_up, rnti, rnti_fits, rnti_index }.outputs(m, core);
 }

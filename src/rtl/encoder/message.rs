@@ -69,8 +69,8 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
 
     m.comment("The bit. The RNTI and the parity checks move up as they are used.");
     // The RNTI masks the CRC with its highest bit first.
-    let rnti = tags::rntis(&mut m, core, &lookup, &job.slot).pop().unwrap_or(zeros(RNTI_BITS));
-    let rnti = concat(m.flop("rnti", rnti).split(RNTI_BITS).iter().rev());
+    let rnti = tags::rntis(&mut m, core, &lookup, &job.slot, &true.into()).resize(RNTI_BITS);
+    let rnti = concat(rnti.split(RNTI_BITS).iter().rev());
     let (mask, checks) = (m.register("rnti_left", RNTI_BITS), m.register("checks", sums.width()));
     let covered_bit = m.wire("covered_bit", flag(Flag::IsPayload) & payload_bit);
     let crc_bit = crc_bit(&mut m, &lookup, &start, &valid, &flag(Flag::IsCrc), &covered_bit);

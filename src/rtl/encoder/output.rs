@@ -64,6 +64,6 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
         code: tags::field(core, &tags, &slot, "code"),
         ..Status::absent()
     };
-    m.drive(&Stream::Code.port("tuser"), &status_word(core, &status, &[]));
+    m.drive(&Stream::Code.port("tuser"), &status_word(core, &status.joins()));
     m
 }

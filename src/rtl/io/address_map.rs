@@ -70,7 +70,10 @@ fn module(core: &Capacity, codes: Codes) -> Module {
         }
 
         m.comment("The row of bank 0, and from it that of each class.");
-        let first_bank = m.wire("first_bank", base.slice(0, core.bank_bits));
+        // If every step begins at bank 0, a constant lets synthesis drop the networks that rotate.
+        let rotates = graphs.most(|graph| graph.step_columns.iter().fold(0, |any, column| any | column) % core.banks()) > 0;
+        let first_bank = if rotates { base.slice(0, core.bank_bits) } else { zeros(core.bank_bits) };
+        let first_bank = m.wire("first_bank", first_bank);
         let flips = columns.iter().map(|(bit, column)| mux(first_bank.bit(*bit), column, zeros(row_bits)));
         let origin = m.wire("origin", flips.fold(base.above(core.bank_bits), |row, flip| row ^ flip));
         let row = |bank: usize| {

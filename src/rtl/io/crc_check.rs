@@ -93,13 +93,14 @@ fn expected_remainder(m: &mut Module, start: &Expr, is_whole: &Expr, sent_crc: E
 /// The result, but for `done`. `mask` is what the sent CRC differs by from that of the message. Only an RNTI may be left.
 fn unmask(m: &mut Module, core: &Capacity, lookup: &Lookup<&Descriptor>, mask: &Expr, start: &Expr, slot: &Expr) -> CrcResult {
     m.comment("The RNTIs of the frame. A code without any gets zeros.");
-    let rntis = concat(tags::rntis(m, core, lookup, slot));
-    let is_downlink = lookup.flag(m, "is_downlink", |own| own.code.rnti.is_some());
-    let rntis = m.sample("rntis", start, mux(&is_downlink, &rntis, zeros(rntis.width()))).split(core.rntis);
-    let has_rnti = m.sample("has_rnti", start, is_downlink);
+    let rntis = tags::rntis(m, core, lookup, slot, start);
+    let has_rnti = lookup.flag(m, "is_downlink", |own| own.code.rnti.is_some());
+    let has_rnti = m.sample("has_rnti", start, has_rnti);
+    let rntis = m.wire("rntis", mux(&has_rnti, &rntis, zeros(rntis.width())));
+    let step = core.reported(RNTI_LOOKUP / 2);
+    let rntis = m.after(step, "held_rntis", rntis).split(core.rntis);
 
     m.comment("The CRC passes if it is masked by one of them. After the first, a 0 stands for none.");
-    let step = core.reported(RNTI_LOOKUP / 2);
     let mask = m.wire("mask", mask);
     let mask = m.after(step, "found_mask", mask);
     let fitted = mask.slice(0, RNTI_BITS);

@@ -14,10 +14,10 @@ use super::{
 };
 use crate::{
     rtl::{
-        builder::{Expr, Module, zeros},
+        builder::{Expr, Module, RamPorts, concat, zeros},
         codes::Codes,
         datapath::cells,
-        links::{BankWrite, BitsRoom, Magnitude, MeanWrite, Progress, Queue, SoftRoom, Status},
+        links::{BankWrite, BitsRoom, LongStatus, Magnitude, MeanWrite, Progress, Queue, SoftRoom, Status},
         lookup::Lookup,
     },
     schedule::{
@@ -155,6 +155,25 @@ pub fn bits(core: &Capacity, codes: Codes) -> Module {
     let shown = Status { crc_ok: if core.defers_lone_check() { &shown.crc_ok & has_passed } else { shown.crc_ok.clone() }, ..shown };
     let others =
         [("id", tags::id(&mut m, core, &egress.sender)), ("magnitude", Magnitude::inputs(&mut m, core).sum), ("gain", gain::of_output(&mut m, core, &egress.sender))];
-    m.drive(&Stream::Bits.port("tuser"), &status_word(core, &shown, &others));
+    let long = long_status(&mut m, core, [&has_ended, &slot], [starts, &egress.slot]);
+    let fields = [shown.joins(), long.joins(), others.into()].concat();
+    m.drive(&Stream::Bits.port("tuser"), &status_word(core, &fields));
     m
+}
+
+/// The long status has many bits, so it waits in RAM. Each port has an enable, and a slot.
+fn long_status(m: &mut Module, core: &Capacity, [write, write_addr]: [&Expr; 2], [read, read_addr]: [&Expr; 2]) -> LongStatus {
+    let fields = LongStatus::inputs(m, core);
+    let word = concat(fields.joins().into_iter().map(|(_, field)| field));
+    if word.width() == 0 {
+        return fields;
+    }
+    let write_data = &m.across("ended_long_status", word);
+    let ports = RamPorts { write, write_addr, write_data, read, read_addr };
+    let mut rest = m.ram("long_status", "long statuses of the frames", core.queue, &ports);
+    fields.map(|_, field| {
+        let own = rest.slice(0, field.width());
+        rest = rest.above(field.width());
+        own
+    })
 }

@@ -4,10 +4,7 @@ use itertools::Itertools;
 
 use crate::{
     design::{status, table::WORD_BITS},
-    rtl::{
-        builder::{Expr, Module, concat, zeros},
-        links::Status,
-    },
+    rtl::builder::{Expr, Module, concat, zeros},
     schedule::capacity::Capacity,
 };
 
@@ -94,12 +91,10 @@ impl Stream {
     }
 }
 
-/// The status as `tuser` holds it. `others` are the fields that do not come from the controller.
-pub fn status_word(core: &Capacity, status: &Status, others: &[(&str, Expr)]) -> Expr {
-    let own = status.joins().into_iter().map(|(port, value)| (port.trim_start_matches("status_"), value));
-    let values = own.chain(others.iter().cloned()).collect_vec();
+/// The status as `tuser` holds it. Each of the `values` has its field's name, or that of its port.
+pub fn status_word(core: &Capacity, values: &[(&str, Expr)]) -> Expr {
     let place = |below: Expr, field: &status::Field| {
-        let value = values.iter().find(|(name, _)| *name == field.name);
+        let value = values.iter().find(|(name, _)| name.trim_start_matches("status_") == field.name);
         concat([&below.resize(field.lsb), &value.expect("the status has each field").1])
     };
     core.status.iter().fold(zeros(0), place).resize(status::width(&core.status))

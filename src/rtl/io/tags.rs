@@ -5,7 +5,7 @@ use crate::{
     code::RNTI_BITS,
     design::{effort::{GIVE_UP_OFF, GIVE_UP_ON}, status::{self, Field}},
     rtl::{
-        builder::{Expr, Module, concat, constant, mux, zeros},
+        builder::{Expr, Module, RamPorts, concat, constant, mux, zeros},
         codes::Codes,
         links::{Opening, Tags},
         lookup::Lookup,
@@ -41,11 +41,12 @@ pub fn keep(m: &mut Module, core: &Capacity, codes: Codes, tag: &Expr, opens: &E
         effort.map(|(name, field)| slot_registers(m, name, core.queue, opens, &slot_of(&frames), &field));
     let [retries, give_up_switches] = retry_effort(m, core, tag)
         .map(|(name, field)| slot_registers(m, name, core.queue, opens, &slot_of(&frames), &field));
-    let has_id = opens & Expr::from(core.frame_control);
+    let rnti_fields = status::FIRST_RNTI.iter().chain(status::OTHER_RNTIS);
     Opening {
-        valid: m.strobe("opening_valid", has_id),
-        frame: m.flop("opening_frame", frames.resize(core.controlled(frames.width()))),
+        valid: m.strobe("opening_valid", opens & Expr::from(core.keeps_tags())),
+        frame: m.flop("opening_frame", if core.keeps_tags() { frames.clone() } else { zeros(0) }),
         id: m.flop("opening_id", of_word(tag, &core.tag, "id")),
+        rntis: m.flop("opening_rntis", concat(rnti_fields.map(|field| of_word(tag, &core.tag, field.name)))),
     }
     .outputs(m, core);
     Tags { frames, words, errors, codes, first_graphs, last_places, last_iterations, retries, give_up_switches }.outputs(m, core);
@@ -100,23 +101,23 @@ fn retry_effort(m: &mut Module, core: &Capacity, tag: &Expr) -> [(&'static str, 
 
 /// The id of the frame that `sender` sends.
 pub fn id(m: &mut Module, core: &Capacity, sender: &Sender) -> Expr {
-    let Opening { valid, frame, id } = Opening::inputs(m, core);
+    let Opening { valid, frame, id, .. } = Opening::inputs(m, core);
     sender.record(m, "id", [&valid, &frame, &id])
 }
 
-/// The RNTIs of the frame in `slot`: those of its tag, or its code's own if the tag has only zeros.
-pub fn rntis(m: &mut Module, core: &Capacity, lookup: &Lookup<&Descriptor>, slot: &Expr) -> Vec<Expr> {
-    if core.rntis == 0 {
-        return Vec::new();
-    }
-    let tags = Tags::inputs(m, core);
-    let fields = status::FIRST_RNTI.iter().chain(status::OTHER_RNTIS).take(core.rntis);
-    let given = fields.map(|own| field(core, &tags, slot, own.name).resize(RNTI_BITS));
-    let given = m.wire("given_rntis", concat(given));
+/// The RNTIs of the frame in `slot`: those of its tag, or its code's own if the tag has only zeros. They come a cycle
+/// after they are `read`, and stand until the next read.
+pub fn rntis(m: &mut Module, core: &Capacity, lookup: &Lookup<&Descriptor>, slot: &Expr, read: &Expr) -> Expr {
     let own = |index: usize| {
         let own = |code: &Descriptor| code.own_rntis.get(index).map_or(0, |&rnti| rnti.into());
         lookup.number(m, &format!("own_rnti{index}"), RNTI_BITS, own)
     };
     let own = concat((0..core.rntis).map(own));
-    m.wire("frame_rntis", &given | (own & (!given.any()).repeat(given.width()))).split(core.rntis)
+    if core.tag_rntis == 0 {
+        return own;
+    }
+    let Opening { valid, frame, rntis, .. } = Opening::inputs(m, core);
+    let ports = RamPorts { write: &valid, write_addr: &slot_of(&frame), write_data: &rntis, read, read_addr: slot };
+    let given = m.ram("given_rntis", "RNTIs of the frames", core.queue, &ports);
+    m.wire("frame_rntis", &given | (own & (!given.any()).repeat(given.width())))
 }

@@ -296,7 +296,7 @@ mod tests {
             )
         });
         let settings = Settings {
-            ebn0_db: vec![2.0, 3.0],
+            levels: Levels::Ebn0(vec![2.0, 3.0]),
             seed: 1,
             min_errors: 1,
             max_frames: 1,

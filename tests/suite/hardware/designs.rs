@@ -19,7 +19,7 @@ pub fn random_design(seed: u64, sandbox: &Sandbox) -> String {
     let stages = rng.random_range(3..=7u32);
     let n = 1usize << stages;
     let q = 3 + seed % 14;
-    let crc = if seed % 4 == 1 { 5 } else { 0 };
+    let crc = if seed % 5 >= 2 { 5 } else { 0 };
     let k = rng.random_range(1..n - crc);
     let mut flags = format!(
         "--N {n} --K {k} --q {q} --qc {} --P {} --io-lanes {} --L {} --T {} --perms random:{seed} --list-exit {}",
@@ -52,7 +52,22 @@ pub fn random_design(seed: u64, sandbox: &Sandbox) -> String {
     } else if rng.random_bool(0.4) {
         flags = flags.replace("--perms random", "--perms affine");
     }
-    flags + &tuned_flags(&mut rng, q)
+    flags += &tuned_flags(&mut rng, q);
+    with_retry_flags(flags, crc > 0, &mut rng)
+}
+
+/// Adds gain control, several RNTIs, and where there may be a CRC, the retries and their bounds.
+fn with_retry_flags(flags: String, may_have_crc: bool, rng: &mut Xoshiro256PlusPlus) -> String {
+    let has_elements = !flags.contains("--P 1 ") && !flags.contains("--P 2 ");
+    let retries = may_have_crc && has_elements && rng.random_bool(0.8);
+    let options = [
+        (retries, format!(" --retries {}", [1, 3, 8, 16, 20, 40].choose(rng).unwrap())),
+        (retries && rng.random(), " --give-up on".to_owned()),
+        (may_have_crc && rng.random(), format!(" --accept {:.3}", rng.random_range(0.0..0.3))),
+        (rng.random_bool(0.4), " --agc on".to_owned()),
+        (flags.contains("--codes") && rng.random(), format!(" --rntis {}", rng.random_range(1..=8))),
+    ];
+    options.into_iter().filter(|option| option.0).fold(flags, |flags, option| flags + &option.1)
 }
 
 fn rule_flags(rng: &mut Xoshiro256PlusPlus) -> String {
@@ -98,8 +113,8 @@ pub fn random_table(seed: u64, sandbox: &Sandbox) -> String {
     // The preset gives each row a correction and a margin of its own.
     if rng.random_bool(0.35) {
         let (interleave, control) = (rng.random_range(1..=2), ["on", "off"].choose(&mut rng).unwrap());
-        return flags
-            + &format!(" --preset tuned --queue 2 --interleave {interleave} --frame-control {control}");
+        let preset = if flags.contains("--P 1 ") || flags.contains("--P 2 ") || rng.random() { "tuned" } else { "nr --retries 9" };
+        return flags + &format!(" --preset {preset} --queue 2 --interleave {interleave} --frame-control {control}");
     }
     let low_latency = ["on", "off"].choose(&mut rng).unwrap();
     flags += &format!(
@@ -107,7 +122,8 @@ pub fn random_table(seed: u64, sandbox: &Sandbox) -> String {
         rng.random_range(0..=2),
         rule_flags(&mut rng)
     );
-    flags.replace(if has_nr { "--systematic" } else { "" }, "") + &tuned_flags(&mut rng, q)
+    let flags = flags.replace(if has_nr { "--systematic" } else { "" }, "") + &tuned_flags(&mut rng, q);
+    with_retry_flags(flags, true, &mut rng)
 }
 
 /// The first cells of a row, and a length that the code has at least.
