@@ -136,7 +136,9 @@ unsafe extern "C" fn hwgen_select_rntis(
         if !(1..=most).contains(&(count as usize)) {
             return Err((BAD_VALUE, format!("there are {count} RNTIs, but the core takes 1 to {most}")));
         }
-        let fitted = |&rnti: &u32| u16::try_from(rnti).map_err(|_| (BAD_VALUE, format!("the RNTI {rnti} is above 65535")));
+        let fitted = |&rnti: &u32| {
+            u16::try_from(rnti).map_err(|_| (BAD_VALUE, format!("the RNTI {rnti} is above 65535")))
+        };
         // SAFETY: `rntis` is not null, so it holds `count` values.
         let rntis = unsafe { slice::from_raw_parts(rntis, count as usize) };
         let rntis = rntis.iter().map(fitted).collect::<Outcome<Vec<_>>>()?;
@@ -217,7 +219,8 @@ fn effort_of(fields: &[u32; 5]) -> Effort {
 
 /// The fields of a `hwgen_fit`.
 fn fit_of(decoded: &Decoded) -> [i32; 8] {
-    let ([metric, magnitude], [retries, gave_up, rnti, rnti_fits, rnti_index, gain]) = (decoded.fit(), decoded.long_status());
+    let ([metric, magnitude], [retries, gave_up, rnti, rnti_fits, rnti_index, gain]) =
+        (decoded.fit(), decoded.long_status());
     [metric, magnitude, retries, gave_up, rnti, rnti_fits, rnti_index, gain]
 }
 

@@ -101,7 +101,12 @@ impl Model {
         Ok((fields(py, &outcomes, design.l() * design.segments())?, warnings))
     }
 
-    fn write_vectors(&self, py: Python, folder: PathBuf, frames: Vec<(Py<Self>, Vec<f64>)>) -> PyResult<Told> {
+    fn write_vectors(
+        &self,
+        py: Python,
+        folder: PathBuf,
+        frames: Vec<(Py<Self>, Vec<f64>)>,
+    ) -> PyResult<Told> {
         let frames: Vec<_> = frames.iter().map(|(model, llrs)| (&model.get().0, llrs.clone())).collect();
         py.detach(|| self.0.write_vectors(folder, &frames)).map(told).map_err(raised)
     }

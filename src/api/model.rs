@@ -13,7 +13,10 @@ use crate::{
         diagnosis,
         threads::MAX_THREADS,
     },
-    sim::{frame::{Tag, segments}, golden::{Recipe, Source}},
+    sim::{
+        frame::{Tag, segments},
+        golden::{Recipe, Source},
+    },
 };
 
 /// Encodes and decodes the frames of one code of a [`Core`], and predicts the cycles that they take in it.
@@ -64,7 +67,9 @@ impl Model {
             // The row may follow in a later call.
             None if table.any(is_downlink) => self.shared.code(None, None),
             // A new RNTI must suit the row. An earlier one waits for the next downlink row.
-            _ if table.design(row).as_ref().is_ok_and(is_downlink) => Ok(self.shared.code(row, kept_rntis)?),
+            _ if table.design(row).as_ref().is_ok_and(is_downlink) => {
+                Ok(self.shared.code(row, kept_rntis)?)
+            }
             _ => Ok(self.shared.code(row, rntis)?),
         };
         Ok(Self { shared: self.shared.clone(), code, rntis: kept_rntis.map(Vec::from) })
@@ -168,7 +173,8 @@ impl Model {
             let on_ports = self.on_ports(model, llrs, number as u16);
             tagged.extend(on_ports.map_err(|error| error.at(format_args!("frame {}", number + 1)))?);
         }
-        let (recipe, mut remarks) = (Recipe { source: Source::Tagged(tagged), ..Recipe::default() }, Remarks::default());
+        let (recipe, mut remarks) =
+            (Recipe { source: Source::Tagged(tagged), ..Recipe::default() }, Remarks::default());
         self.core().write_recipe(&recipe, &[], folder.as_ref(), &mut remarks)?;
         Ok(remarks)
     }
@@ -183,7 +189,13 @@ impl Model {
         let id = if table.has_frame_control() { id } else { 0 };
         let rntis = Tag::rntis_of(design.code.rntis().take(table.tag_rntis()));
         let tag = Tag { index: *row, rntis, id, effort: Effort::default() };
-        if !tag.design(table).code.rntis().filter(|&rnti| rnti != 0).eq(design.code.rntis().filter(|&rnti| rnti != 0)) {
+        if !tag
+            .design(table)
+            .code
+            .rntis()
+            .filter(|&rnti| rnti != 0)
+            .eq(design.code.rntis().filter(|&rnti| rnti != 0))
+        {
             refuse!("the core's tag cannot name these RNTIs: give them to the design itself, or add --rntis");
         }
         Ok(segments(table, design, llrs.to_vec()).into_iter().map(|segment| (tag, segment)).collect())

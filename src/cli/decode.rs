@@ -225,18 +225,26 @@ struct Fit<T> {
 }
 
 impl Style {
-fn to_json<T: Serialize>(&self, decoded: &Decoded, soft: &[f32], number: fn(f64) -> T) -> io::Result<String> {
-let Decoded { retries, gave_up, rnti_index, gain, .. } = *decoded;
-    Ok(serde_json::to_string(&Line {
-        bits: bit_string(&decoded.bits),
-        soft: soft.iter().map(|&value| number(value.into())).collect(),
-        winner: decoded.winner,
-        converged: decoded.converged,
-        iterations: &decoded.iterations,
-        metrics: decoded.metrics.iter().copied().map(number).collect(),
-        crc_ok: decoded.crc_ok,
-        fit: self.has_fit.then(|| Fit { metric: number(decoded.metric), magnitude: number(decoded.magnitude) }),
-        rnti: self.has_rnti.then_some(decoded.rnti),
-        long_status: self.has_long_status.then_some(LongStatus { retries, gave_up, rnti_index, gain }),
-    })?)
-}}
+    fn to_json<T: Serialize>(
+        &self,
+        decoded: &Decoded,
+        soft: &[f32],
+        number: fn(f64) -> T,
+    ) -> io::Result<String> {
+        let Decoded { retries, gave_up, rnti_index, gain, .. } = *decoded;
+        Ok(serde_json::to_string(&Line {
+            bits: bit_string(&decoded.bits),
+            soft: soft.iter().map(|&value| number(value.into())).collect(),
+            winner: decoded.winner,
+            converged: decoded.converged,
+            iterations: &decoded.iterations,
+            metrics: decoded.metrics.iter().copied().map(number).collect(),
+            crc_ok: decoded.crc_ok,
+            fit: self
+                .has_fit
+                .then(|| Fit { metric: number(decoded.metric), magnitude: number(decoded.magnitude) }),
+            rnti: self.has_rnti.then_some(decoded.rnti),
+            long_status: self.has_long_status.then_some(LongStatus { retries, gave_up, rnti_index, gain }),
+        })?)
+    }
+}

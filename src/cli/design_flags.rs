@@ -268,7 +268,8 @@ impl DesignFlags {
         if flags.nr.is_none() && flags.crc.as_ref().is_none_or(|crc| crc == "none") {
             (flags.retries, flags.accept, flags.give_up) = Default::default();
         }
-        flags.rntis = flags.rntis.filter(|_| flags.nr.as_ref().is_some_and(|nr| nr.eq_ignore_ascii_case("dci")));
+        flags.rntis =
+            flags.rntis.filter(|_| flags.nr.as_ref().is_some_and(|nr| nr.eq_ignore_ascii_case("dci")));
         flags
     }
 

@@ -109,8 +109,9 @@ impl ReceiverArgs {
             (self.stop.is_some(), "--stop"),
             (plans_later_passes, "--effort after its first entry"),
         ];
-        let note =
-            |(_, flag)| format!("{flag} has no effect: --channel {channel} takes no feedback, so there is one pass");
+        let note = |(_, flag)| {
+            format!("{flag} has no effect: --channel {channel} takes no feedback, so there is one pass")
+        };
         tell_notes(&flags.into_iter().filter(|flag| flag.0).map(note).collect_vec());
     }
 }

@@ -2,11 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{
-    DESIGN_EBN0, MAX_GRAPHS,
-    options::Perms,
-    ranges::within,
-};
+use super::{DESIGN_EBN0, MAX_GRAPHS, options::Perms, ranges::within};
 use crate::{
     code::{Code, address_map::AddressMap, automorphisms::Automorphisms, graph::Graph, perm_sets},
     error::{Error, Result, refuse},
@@ -16,7 +12,12 @@ pub const DEFAULT_GRAPHS: usize = 8;
 const DEFAULT_DISTANCE: usize = 5;
 
 /// The graphs, and the value of `--perms` that gives them.
-pub fn resolve(kind: Option<&Perms>, wanted: Option<usize>, code: &Code, notes: &mut Vec<String>) -> Result<(Vec<Graph>, String)> {
+pub fn resolve(
+    kind: Option<&Perms>,
+    wanted: Option<usize>,
+    code: &Code,
+    notes: &mut Vec<String>,
+) -> Result<(Vec<Graph>, String)> {
     let stages = code.stages();
     let kind = kind.unwrap_or(&Perms::Hamming(None));
     let count = count(kind, wanted, stages)?;
@@ -54,7 +55,9 @@ fn count(kind: &Perms, wanted: Option<usize>, stages: usize) -> Result<usize> {
     let possible = perm_sets::factorial(stages).min(MAX_GRAPHS);
     let limits = format!(" (at most n! = {stages}! and {MAX_GRAPHS})");
     let (default, most, why) = match kind {
-        Perms::Cyclic => (stages.min(DEFAULT_GRAPHS), stages, format!(" (--perms cyclic has log2 N = {stages} shifts)")),
+        Perms::Cyclic => {
+            (stages.min(DEFAULT_GRAPHS), stages, format!(" (--perms cyclic has log2 N = {stages} shifts)"))
+        }
         Perms::List(list) | Perms::Matrices(list) if list.len() < possible => {
             (list.len(), list.len(), " (the permutations that --perms holds)".to_owned())
         }

@@ -156,7 +156,9 @@ impl Design {
     /// The same for up to `--rntis` of them. A frame passes with any of them, and the encoder takes the first.
     pub fn with_rntis(mut self, rntis: &[u16]) -> Result<Self> {
         let (text, most) = (rntis.iter().join("+"), self.limits.rntis.max(1));
-        let Some((&first, others)) = rntis.split_first() else { refuse!("--rnti is empty: give one RNTI or more") };
+        let Some((&first, others)) = rntis.split_first() else {
+            refuse!("--rnti is empty: give one RNTI or more")
+        };
         if self.code.rnti.is_none() && rntis != [0] {
             refuse!("--rnti {text} masks the CRC of a downlink code, and this is none: drop it");
         }
@@ -229,7 +231,9 @@ impl Design {
 
     /// Whether the status tells of the retries, the RNTI and the gain. Any of their flags adds all three.
     pub(crate) fn has_long_status(&self) -> bool {
-        self.rules.retries.weighs_candidates() || self.rules.agc.is_some() || (self.limits.rntis > 0 && self.code.rnti.is_some())
+        self.rules.retries.weighs_candidates()
+            || self.rules.agc.is_some()
+            || (self.limits.rntis > 0 && self.code.rnti.is_some())
     }
 
     /// Resets the options that only shape a core, so that they do not tell two software decoders apart.

@@ -65,7 +65,8 @@ pub fn correction(design: &Design) -> Correction {
         return if format.boxplus() == Boxplus::Exact { Correction::OFF } else { scaled };
     };
     let sizes = (CORRECTION.size.ilog2()..=code.length().ilog2()).map(|stage| 1 << stage);
-    let is_safe = |&correction: &Correction| keeps_clean_frame(code, widths, correction, magnitude(design).into());
+    let is_safe =
+        |&correction: &Correction| keeps_clean_frame(code, widths, correction, magnitude(design).into());
     let mut corrections = sizes.map(|size| Correction { size, ..scaled }).filter(|_| unit >= 1.0);
     corrections.find(is_safe).unwrap_or(Correction::OFF)
 }
@@ -123,7 +124,8 @@ impl NoiseFit {
         let room = allowed.max(0.0) / within_two_deviations;
         let stops_noise = 2.0 * pow(room, if room < 1.0 { 0.67 } else { 0.42 });
         let is_worthwhile = keeps_right_words < 1.6 * stops_noise + 0.9 && room > 0.25;
-        (is_worthwhile && self.rate < Self::HIGHEST_RATE).then(|| self.share(keeps_right_words.min(stops_noise)))
+        (is_worthwhile && self.rate < Self::HIGHEST_RATE)
+            .then(|| self.share(keeps_right_words.min(stops_noise)))
     }
 
     /// It keeps the candidates that count on noise below 8 in the mean. The more overlap, the fewer may be tried.

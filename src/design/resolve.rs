@@ -31,7 +31,8 @@ pub const DESIGN_EBN0: f64 = 2.5;
 
 pub fn resolve(options: &Options) -> Result<Design> {
     // Where retries can follow, `nr` leaves the search to them. Its list only gives the soft output.
-    let has_short_list = options.preset == Some(Preset::Nr) && (options.nr.is_some() || options.crc.is_some());
+    let has_short_list =
+        options.preset == Some(Preset::Nr) && (options.nr.is_some() || options.crc.is_some());
     let max_iterations = within("--T", options.t.unwrap_or(if has_short_list { 1 } else { 5 }), 1..=64, "")?;
     let chain = chain(options)?;
     let n = chain.as_ref().map_or(options.n.unwrap_or(1024), |(_, code)| code.length());

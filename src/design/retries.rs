@@ -4,12 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{
-    Design,
-    format::Format,
-    options::Options,
-    ranges::within,
-};
+use super::{Design, format::Format, options::Options, ranges::within};
 use crate::error::{Result, refuse};
 
 pub const MAX_RETRIES: usize = u8::MAX as usize;
@@ -105,7 +100,11 @@ impl Retries {
         limit: 0,
         accept: Share::WHOLE,
         gives_up: false,
-        levels: Levels { weak: 0, step: 0, patience: Patience { bounds: [Share(0); CHECKPOINTS.len()], limit: 0 } },
+        levels: Levels {
+            weak: 0,
+            step: 0,
+            patience: Patience { bounds: [Share(0); CHECKPOINTS.len()], limit: 0 },
+        },
     };
 
     /// Applies the flags to the `preset`'s rules. `design` is complete but for these.
@@ -113,14 +112,19 @@ impl Retries {
         let limit = within("--retries", options.retries.unwrap_or(preset.limit), 0..=MAX_RETRIES, "")?;
         let accept = match options.accept {
             Some(share) if !(0.0..=1.0).contains(&share) => {
-                refuse!("--accept {share} is not allowed: use a share from 0 to 1, where 1 accepts every pass")
+                refuse!(
+                    "--accept {share} is not allowed: use a share from 0 to 1, where 1 accepts every pass"
+                )
             }
             given => given.map_or(preset.accept, Share::nearest),
         };
         let gives_up = options.give_up.unwrap_or(false);
-        let needs_crc = [("--retries", limit > 0), ("--accept", accept != Share::WHOLE), ("--give-up", gives_up)];
+        let needs_crc =
+            [("--retries", limit > 0), ("--accept", accept != Share::WHOLE), ("--give-up", gives_up)];
         if let Some((flag, _)) = needs_crc.iter().find(|flag| flag.1).filter(|_| design.code.crc.is_none()) {
-            refuse!("{flag} needs a CRC, which tells the right candidate from the others: add --crc, or drop {flag}");
+            refuse!(
+                "{flag} needs a CRC, which tells the right candidate from the others: add --crc, or drop {flag}"
+            );
         }
         if gives_up && limit == 0 {
             refuse!("--give-up on cuts the retries short, but there are none: add --retries, or drop it");

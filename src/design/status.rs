@@ -41,7 +41,8 @@ pub const RETRY_EFFORT: &[Field] = &[
     long("give_up", 1, "1 turns it on, and 2 off; 0 is the design's"),
 ];
 /// The first RNTI of a core that has no table, and the further ones of any core.
-pub const FIRST_RNTI: &[Field] = &[long("rnti", 0, "the first RNTI; if all are 0, the design's own are tested")];
+pub const FIRST_RNTI: &[Field] =
+    &[long("rnti", 0, "the first RNTI; if all are 0, the design's own are tested")];
 pub const OTHER_RNTIS: &[Field] = &[
     long("rnti1", 0, OTHER_RNTI),
     long("rnti2", 1, OTHER_RNTI),

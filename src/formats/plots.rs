@@ -130,7 +130,10 @@ fn draw(
                 .build_cartesian_2d(first - margin..last + margin, decades.clone().log_scale())?;
             let font = ("sans-serif", 15);
             let mut mesh = chart.configure_mesh();
-            mesh.x_desc(format!("{level_name} in dB")).y_desc(quantity).label_style(font).y_label_formatter(&tick);
+            mesh.x_desc(format!("{level_name} in dB"))
+                .y_desc(quantity)
+                .label_style(font)
+                .y_label_formatter(&tick);
             mesh.x_max_light_lines(0).light_line_style(BLACK.mix(0.06)).draw()?;
             for (row, (index, (label, marks))) in curves.iter().enumerate() {
                 let [_, red, green, blue] = COLOURS[index % COLOURS.len()].to_be_bytes();

@@ -66,7 +66,12 @@ const SEARCH: &[Measure] = &[
 
 /// The columns: some parameters, then some measures, four times over.
 fn blocks() -> [(&'static [&'static str], &'static [Measure]); 4] {
-    [(&PARAMETERS[..6], RATES), (&PARAMETERS[6..31], PASSES), (&PARAMETERS[31..35], SIZING), (&PARAMETERS[35..], SEARCH)]
+    [
+        (&PARAMETERS[..6], RATES),
+        (&PARAMETERS[6..31], PASSES),
+        (&PARAMETERS[31..35], SIZING),
+        (&PARAMETERS[35..], SEARCH),
+    ]
 }
 
 /// A spreadsheet would run a path such as `=x` as a formula.

@@ -106,7 +106,9 @@ impl Part {
             Self::Codes => (code_line(table, tag).len(), 0..=u16::MAX.into()),
             Self::Llr | Self::Payload | Self::Soft => (inputs, lane_range(table)),
             Self::Bits => (outputs, 0..=1),
-            Self::Status => (5 + 2 * usize::from(table.has_frame_control()) + long_status_words(table), 0..=i32::MAX),
+            Self::Status => {
+                (5 + 2 * usize::from(table.has_frame_control()) + long_status_words(table), 0..=i32::MAX)
+            }
         }
     }
 }
@@ -115,7 +117,13 @@ impl Part {
 /// With frame control the id and the effort follow. The tag's long fields come last.
 fn code_line(table: &Table, tag: Tag) -> Vec<i32> {
     let (inputs, outputs) = table.frame_sizes(&table.rows[tag.row(table)]);
-    let mut line = vec![tag.index, if table.is_indexed() { tag.rntis[0].into() } else { 0 }, inputs, outputs, tag.is_past(table).into()];
+    let mut line = vec![
+        tag.index,
+        if table.is_indexed() { tag.rntis[0].into() } else { 0 },
+        inputs,
+        outputs,
+        tag.is_past(table).into(),
+    ];
     if table.has_frame_control() {
         line.extend([tag.id.into(), tag.effort.graphs, tag.effort.iterations, tag.effort.first_graph]);
     }
@@ -127,9 +135,12 @@ fn tag_in(table: &Table, line: &[i32]) -> Tag {
     let value = |column: usize| line[column] as usize;
     let long_fields = table.long_tag_fields();
     let (short, long) = line.split_at(line.len() - long_fields.len());
-    let named = |name: &str| long_fields.iter().position(|field| field.name == name).map_or(0, |place| long[place] as usize);
+    let named = |name: &str| {
+        long_fields.iter().position(|field| field.name == name).map_or(0, |place| long[place] as usize)
+    };
     let controlled = |column: usize| short.get(column).map_or(0, |&value| value as usize);
-    let [graphs, iterations, first_graph] = [6, 7, 8].map(|column| controlled(column) % (1 << status::EFFORT_BITS));
+    let [graphs, iterations, first_graph] =
+        [6, 7, 8].map(|column| controlled(column) % (1 << status::EFFORT_BITS));
     let mut rntis = [if table.is_indexed() { value(1) } else { named("rnti") } as u16; MAX_RNTIS];
     rntis[1..].iter_mut().zip(status::OTHER_RNTIS).for_each(|(rnti, field)| *rnti = named(field.name) as u16);
     Tag {

@@ -53,7 +53,8 @@ impl Guesses {
 
     /// Whether the decision node that begins at `start` offers a guess: it follows the last flip, and one more fits.
     pub fn takes_offer(&self, start: usize) -> bool {
-        usize::from(self.present.count) < MAX_FLIPS && self.flips().next_back().is_none_or(|last| last < start)
+        usize::from(self.present.count) < MAX_FLIPS
+            && self.flips().next_back().is_none_or(|last| last < start)
     }
 
     /// Notes the present guess with one more flip, at a `position` whose λ has this `magnitude`.

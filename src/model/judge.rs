@@ -45,7 +45,8 @@ impl Judge {
     pub fn gives_up(&self, retries: usize) -> bool {
         let patience = self.rules.levels.patience;
         let due = CHECKPOINTS.iter().zip(patience.bounds).rfind(|(checkpoint, _)| retries >= **checkpoint);
-        let looks_like_noise = due.is_some_and(|(_, bound)| self.least_correlation >= bound.of(self.magnitude));
+        let looks_like_noise =
+            due.is_some_and(|(_, bound)| self.least_correlation >= bound.of(self.magnitude));
         self.has_met_foreign || (self.rules.gives_up && (looks_like_noise || retries >= patience.limit))
     }
 

@@ -98,7 +98,8 @@ impl Design {
             return Err(not_a_number(index));
         }
         let (largest, rounds) = (f64::from(largest_input(self)), self.limits.format.widths().is_some());
-        let stored = |&value: &f64| if rounds { value.round() } else { value }.clamp(-largest, largest) as f32;
+        let stored =
+            |&value: &f64| if rounds { value.round() } else { value }.clamp(-largest, largest) as f32;
         let clamped: Vec<f32> = llr.iter().map(stored).collect();
         let decode = |segments: &[f32]| {
             with_arithmetic!(self, a => {

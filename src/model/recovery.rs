@@ -58,7 +58,9 @@ impl Recovery {
     }
 
     fn segments_mut<'a>(&self, frames: &'a mut [f32]) -> impl Iterator<Item = &'a mut [f32]> {
-        frames.chunks_exact_mut(self.frame_length).flat_map(|frame| frame.chunks_exact_mut(self.positions.len()))
+        frames
+            .chunks_exact_mut(self.frame_length)
+            .flat_map(|frame| frame.chunks_exact_mut(self.positions.len()))
     }
 
     /// In fixed point the quotient is cut to its bits, and its lowest bit is set, so that it is never zero.
@@ -84,12 +86,15 @@ impl Recovery {
         let (mut llrs, mut gains, mut sums) = (Vec::new(), Vec::new(), vec![0.0; self.priors.len()]);
         for segment in self.segments(frames) {
             sums.fill(0.0);
-            izip!(&self.positions, segment).for_each(|(&position, &llr)| sums[position] += Into::<f32>::into(llr));
+            izip!(&self.positions, segment)
+                .for_each(|(&position, &llr)| sums[position] += Into::<f32>::into(llr));
             let gain = self.gain(segment);
             if let Some(gain) = gain {
                 sums.iter_mut().for_each(|sum| *sum = self.scaled(*sum, gain));
             }
-            let stored = |(sum, prior): (&f32, &f32)| T::nearest((prior + sum).clamp(-self.largest_llr, self.largest_llr));
+            let stored = |(sum, prior): (&f32, &f32)| {
+                T::nearest((prior + sum).clamp(-self.largest_llr, self.largest_llr))
+            };
             llrs.extend(izip!(&sums, &self.priors).map(stored));
             gains.push(gain);
         }
@@ -125,7 +130,13 @@ impl Recovery {
     }
 
     /// Fills `soft` with E values for each of `frames`, from the N values of `beta` for each segment.
-    pub fn match_soft<T: Element>(&self, frames: &[T], gains: &[Option<f64>], beta: &[f32], soft: &mut [f32]) {
+    pub fn match_soft<T: Element>(
+        &self,
+        frames: &[T],
+        gains: &[Option<f64>],
+        beta: &[f32],
+        soft: &mut [f32],
+    ) {
         // The bit that fills up an odd E is always zero.
         soft.fill(self.largest_message);
         for (segment, &gain, beta, room) in
@@ -137,7 +148,9 @@ impl Recovery {
 
     /// Takes such `soft` values back to the scale of the input.
     pub fn undo_gains(&self, gains: &[Option<f64>], soft: &mut [f32]) {
-        for (room, gain) in izip!(self.segments_mut(soft), gains).filter_map(|(room, &gain)| Some((room, gain?))) {
+        for (room, gain) in
+            izip!(self.segments_mut(soft), gains).filter_map(|(room, &gain)| Some((room, gain?)))
+        {
             room.iter_mut().for_each(|value| *value = (f64::from(*value) / gain) as f32);
         }
     }

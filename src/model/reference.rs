@@ -109,7 +109,7 @@ fn run_graph<A: Tuning>(
             let clears_margin = converged && rules.margin > 0.0 && (0..x.len()).all(is_firm);
             let reading = design.code.read(x);
             let check = reading.check(&design.code, 0);
-let report = Report { graph: index, metric, correlation, converged, clears_margin, check };
+            let report = Report { graph: index, metric, correlation, converged, clears_margin, check };
             return Candidate { payload: reading.payload, soft, iterations, report };
         }
     }

@@ -21,7 +21,9 @@ impl<A: Tuning> Retry<'_, A> {
         let (a, frozen) = (self.arithmetic, &self.frozen[start..][..lambda.len()]);
         match frozen {
             _ if !frozen.contains(&false) => return vec![0; lambda.len()],
-            _ if !frozen.contains(&true) && lambda.len() <= DECISION_SIZE => return self.decide(start, lambda),
+            _ if !frozen.contains(&true) && lambda.len() <= DECISION_SIZE => {
+                return self.decide(start, lambda);
+            }
             // The second bit of this codeword is 0, so the first one's λ needs no check function.
             [false, true] => return [self.decide(start, &lambda[..1]), vec![0]].concat(),
             _ => {}
@@ -43,6 +45,10 @@ impl<A: Tuning> Retry<'_, A> {
             self.guesses.offer(start + weakest, magnitudes[weakest]);
         }
         let is_flipped = |position: usize| self.guesses.flips().contains(&position);
-        lambda.iter().zip(start..).map(|(&llr, position)| A::hard(llr) ^ u8::from(is_flipped(position))).collect()
+        lambda
+            .iter()
+            .zip(start..)
+            .map(|(&llr, position)| A::hard(llr) ^ u8::from(is_flipped(position)))
+            .collect()
     }
 }

@@ -3,7 +3,12 @@
 use super::builder::{Expr, Field, Module, index_bits, links};
 use crate::{
     code::RNTI_BITS,
-    design::{retries::{COSTS, DECISION_SIZE, MAX_FLIPS}, scale::GAIN_BITS, status, table::WORD_BITS},
+    design::{
+        retries::{COSTS, DECISION_SIZE, MAX_FLIPS},
+        scale::GAIN_BITS,
+        status,
+        table::WORD_BITS,
+    },
     schedule::{capacity::Capacity, program::Kind},
 };
 

@@ -44,9 +44,13 @@ fn one_core(mut m: Module, core: &Capacity, codes: Codes) -> Module {
     output.extend(core.averages.then(|| mean::module(core)));
     output.extend(core.soft_out.then(|| egress::soft(core, codes)));
     output.extend(core.has_crc.then(|| crc_check::module(core, codes)));
-    for (heading, blocks) in
-        [("Input.", input), ("Control.", control), ("The datapath.", datapath), ("Accepting and retrying.", retries), ("Output.", output)]
-    {
+    for (heading, blocks) in [
+        ("Input.", input),
+        ("Control.", control),
+        ("The datapath.", datapath),
+        ("Accepting and retrying.", retries),
+        ("Output.", output),
+    ] {
         m.comment(heading);
         blocks.into_iter().for_each(|block| m.attach(block));
     }

@@ -70,7 +70,13 @@ pub struct GraphDescriptor {
 
 impl Descriptor {
     /// `design` is a row of `table`. It has one of `programs` for each graph.
-    pub fn new(table: &Table, design: &Design, banking: &Banking, programs: &[Program], retry: Option<&Program>) -> Self {
+    pub fn new(
+        table: &Table,
+        design: &Design,
+        banking: &Banking,
+        programs: &[Program],
+        retry: Option<&Program>,
+    ) -> Self {
         let (length, steps, correct) = (design.code.length(), banking.steps(design), design.rules.correct);
         let step_bits = table.most(|row| banking.steps(row).root_bits);
         let graph = |(map, program): (&AddressMap, &Program)| GraphDescriptor {

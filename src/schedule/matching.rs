@@ -1,7 +1,10 @@
 //! The pace of rate recovery and rate matching.
 
 use super::pipeline::{Gather, Pipeline, Scatter, Transmit};
-use crate::{code::Code, design::{scale::GAIN_BITS, table::Table}};
+use crate::{
+    code::Code,
+    design::{scale::GAIN_BITS, table::Table},
+};
 
 /// The cycles of the multiplier that scales a value.
 pub const SCALING: usize = 3;

@@ -33,7 +33,8 @@ impl Schedule {
         for (design, banking) in table.rows.iter().zip(&bankings) {
             let own: Vec<_> =
                 design.graphs.iter().map(|graph| Program::new(&graph.frozen, design, table)).collect();
-            let retry = (table.has_retries() && design.rules.retries.limit > 0).then(|| Program::of_retry(design, table));
+            let retry = (table.has_retries() && design.rules.retries.limit > 0)
+                .then(|| Program::of_retry(design, table));
             descriptors.push(Descriptor::new(table, design, banking, &own, retry.as_ref()));
             programs.extend(own.into_iter().chain(retry));
         }

@@ -101,7 +101,14 @@ impl Program {
     /// The program of a retry. It runs on graph 0.
     pub fn of_retry(design: &Design, table: &Table) -> Self {
         let decided = DECISION_SIZE.ilog2() as usize;
-        let rules = Self { prune: true, is_retry: true, rate1: decided, repetition: decided, parity: 0, ..Self::for_core(design) };
+        let rules = Self {
+            prune: true,
+            is_retry: true,
+            rate1: decided,
+            repetition: decided,
+            parity: 0,
+            ..Self::for_core(design)
+        };
         rules.in_core(&design.graphs[0].frozen, design, table)
     }
 
@@ -133,8 +140,18 @@ impl Program {
     pub fn for_software(frozen: &[bool], prune: bool, skip_rate1: bool) -> Self {
         let top = if skip_rate1 { frozen.len().ilog2() as usize } else { 0 };
         let corrected = Correction::OFF.size;
-        Self { ops: Vec::new(), top, prune, is_retry: false, rate1: top, repetition: 0, parity: 0, bypass: false, corrected }
-            .filled(frozen, frozen.len())
+        Self {
+            ops: Vec::new(),
+            top,
+            prune,
+            is_retry: false,
+            rate1: top,
+            repetition: 0,
+            parity: 0,
+            bypass: false,
+            corrected,
+        }
+        .filled(frozen, frozen.len())
     }
 
     /// The code lies at the end of a root of `length`. The walk turns right until it gets there.

@@ -78,7 +78,9 @@ impl Throughput {
         let (wait, checks, last_store) = match (check, self.timing.is_lone(run)) {
             (0, _) => (0, 0, store),
             (_, true) => (0, check, store + check),
-            (_, false) => (if count > 0 { 0 } else { awaited_check }, (graphs + checked) * (store + check), store),
+            (_, false) => {
+                (if count > 0 { 0 } else { awaited_check }, (graphs + checked) * (store + check), store)
+            }
         };
         Visit {
             context: self.timing.decoding(run) + wait as u64 + self.turnover,

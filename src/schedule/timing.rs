@@ -144,7 +144,11 @@ impl Timing {
             store: store as u64 - 1,
         });
         Self {
-            iteration: own.graphs.iter().map(|graph| (turn * graph.program.turns + overhead) as u64).collect(),
+            iteration: own
+                .graphs
+                .iter()
+                .map(|graph| (turn * graph.program.turns + overhead) as u64)
+                .collect(),
             graph_change: (decision + awaited(load.max(store), turn) + opening) as u64,
             input: (border + loaded + load_tail(core) + opening) as u64,
             output: (decision + every_store + to_queue + streams + border) as u64,
@@ -176,7 +180,8 @@ impl Timing {
 
     fn retrying(&self, Retried { count, checked, .. }: Retried) -> u64 {
         let Some(retry) = self.retry.filter(|_| count > 0) else { return 0 };
-        self.graph_change + count as u64 * (retry.pass + retry.change) - retry.change + checked as u64 * retry.check
+        self.graph_change + count as u64 * (retry.pass + retry.change) - retry.change
+            + checked as u64 * retry.check
     }
 
     /// The cycles from the first input beat to the last output beat, on an idle core with no stalls.

@@ -83,10 +83,19 @@ impl CodeTiming {
             Self::Decoder(mut timing) => {
                 timing.max_iterations = design.max_iterations as u64;
                 timing.max_retries = design.rules.retries.limit;
-                let of_retry = timing.retry.iter().flat_map(|retry| [retry.pass, retry.check, retry.change, retry.output, retry.store]);
+                let of_retry = timing
+                    .retry
+                    .iter()
+                    .flat_map(|retry| [retry.pass, retry.check, retry.change, retry.output, retry.store]);
                 let others =
                     [timing.graph_change, timing.input, timing.output, timing.last_store, timing.later_start];
-                let is_bounded = timing.iteration.iter().copied().chain(others).chain(of_retry).all(|cycles| cycles < MAX_CYCLES);
+                let is_bounded = timing
+                    .iteration
+                    .iter()
+                    .copied()
+                    .chain(others)
+                    .chain(of_retry)
+                    .all(|cycles| cycles < MAX_CYCLES);
                 let fits = !is_encoder
                     && timing.iteration.len() == design.l()
                     && timing.retry.is_some() == (timing.max_retries > 0)

@@ -45,7 +45,8 @@ pub struct Saturation {
 
 impl std::ops::AddAssign for Counts {
     fn add_assign(&mut self, other: Self) {
-        let sum = |own: Option<u64>, other: Option<u64>| Some(if self.frames == 0 { 0 } else { own? } + other?);
+        let sum =
+            |own: Option<u64>, other: Option<u64>| Some(if self.frames == 0 { 0 } else { own? } + other?);
         (self.undetected_errors, self.accepted) =
             (sum(self.undetected_errors, other.undetected_errors), sum(self.accepted, other.accepted));
         self.retries += other.retries;

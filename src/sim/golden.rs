@@ -161,7 +161,10 @@ impl Recipe {
                  emit`: drop it"
             ),
             (Some(rntis), most) if rntis.len() > most => {
-                refuse!("--rnti has {} RNTIs, but this core's tag holds {most}: emit it with more --rntis", rntis.len())
+                refuse!(
+                    "--rnti has {} RNTIs, but this core's tag holds {most}: emit it with more --rntis",
+                    rntis.len()
+                )
             }
             _ => {}
         }
@@ -185,7 +188,11 @@ impl Recipe {
     /// The one code of a file's frames, or of a loop's, and a tag that names it.
     fn only_code(&self, table: &Table) -> Result<(Design, Tag)> {
         let design = table.design(self.code)?;
-        let tag = Tag { index: self.code.unwrap_or(0), rntis: self.given_rntis().unwrap_or_default(), ..Tag::default() };
+        let tag = Tag {
+            index: self.code.unwrap_or(0),
+            rntis: self.given_rntis().unwrap_or_default(),
+            ..Tag::default()
+        };
         Ok((self.rntis.as_ref().map_or(Ok(design.clone()), |rntis| design.with_rntis(rntis))?, tag))
     }
 
@@ -271,7 +278,11 @@ impl Recipe {
         indices.shuffle(&mut frame_rng(!self.seed, round));
         let mut rng = frame_rng(self.seed.rotate_left(32) ^ 1 << 63, number);
         let rntis = random_rntis(table, &mut rng);
-        let mut tag = Tag { index: indices[place as usize], rntis: self.given_rntis().unwrap_or(rntis), ..Tag::default() };
+        let mut tag = Tag {
+            index: indices[place as usize],
+            rntis: self.given_rntis().unwrap_or(rntis),
+            ..Tag::default()
+        };
         if tag.is_past(table) && round % 2 == 1 {
             tag.index = rng.random_range(tag.index..MAX_ROWS);
         }
@@ -279,7 +290,8 @@ impl Recipe {
             let design = &table.rows[tag.row(table)];
             let is_free = matches!(self.source, Source::Mixed) && self.receiver.plan == Plan::FULL;
             tag.id = rng.random();
-            tag.effort = if is_free { random_effort(table, design, &mut rng) } else { self.planned_effort(design) };
+            tag.effort =
+                if is_free { random_effort(table, design, &mut rng) } else { self.planned_effort(design) };
         }
         tag
     }
@@ -297,7 +309,10 @@ impl Recipe {
                 if is_mixed && table.has_long_status() {
                     vary_sender(&mut design, &mut rng);
                 }
-                return Channel::new(&design, ebn0).with_signal(self.receiver.medium != Medium::Noise).transmit(&mut rng).1;
+                return Channel::new(&design, ebn0)
+                    .with_signal(self.receiver.medium != Medium::Noise)
+                    .transmit(&mut rng)
+                    .1;
             }
             (Stimulus::MostNegative, _) => *lane.start()..=*lane.start(),
             (Stimulus::Ties, _) => -1..=1,

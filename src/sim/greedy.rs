@@ -43,7 +43,11 @@ fn choose_with<T: Element>(design: &Design, ebn0_db: f64, seed: u64) -> Result<C
     let (n, isa, recovery) = (design.code.length(), Isa::choose(None)?, Recovery::of(design));
     let alone = |graph: &Graph| {
         let rules = Rules { retries: Retries::NONE, ..design.rules };
-Engine::<T>::new(&Design { graphs: vec![graph.clone()], rules, ..design.clone() }, Algorithm::Scan, isa)
+        Engine::<T>::new(
+            &Design { graphs: vec![graph.clone()], rules, ..design.clone() },
+            Algorithm::Scan,
+            isa,
+        )
     };
     let identity = Graph::identity(&design.code);
 

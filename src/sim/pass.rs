@@ -70,7 +70,8 @@ impl<'a, T: Element> Decoding<'a, T> {
         let errors = |segment: usize, found: &[u64]| {
             distance(&sent(segment / count)[segment % count * found.len()..], found)
         };
-        let Some(Recovered { llrs, gains }) = self.recovery.as_ref().map(|recovery| recovery.recover(frames)) else {
+        let Some(Recovered { llrs, gains }) = self.recovery.as_ref().map(|recovery| recovery.recover(frames))
+        else {
             return self.run_segments(frames, effort, soft, errors);
         };
         let mut beta = soft.is_some().then(|| vec![0.0; llrs.len()]);
@@ -102,7 +103,13 @@ impl<'a, T: Element> Decoding<'a, T> {
                     let room = soft.iter_mut().flat_map(|soft| &mut soft[frame * n..][..n]);
                     room.zip(decoded.soft).for_each(|(room, value)| *room = value as f32);
                     let bit_errors = errors(frame, &pack(&decoded.bits));
-                    Outcome { iterations: 1, accepted: decoded.accepted as u64, bit_errors, crc_ok: decoded.crc_ok, ..Outcome::default() }
+                    Outcome {
+                        iterations: 1,
+                        accepted: decoded.accepted as u64,
+                        bit_errors,
+                        crc_ok: decoded.crc_ok,
+                        ..Outcome::default()
+                    }
                 };
                 return llrs.chunks(n).enumerate().map(outcome).collect();
             }

@@ -182,7 +182,9 @@ impl<T: Element> Typed<'_, T> {
             elapsed += started.elapsed();
             if !source.has_signal {
                 // Nothing was sent, so the one way to be wrong is to pass.
-                outcomes.iter_mut().for_each(|outcome| outcome.bit_errors = (outcome.crc_ok == Some(true)).into());
+                outcomes
+                    .iter_mut()
+                    .for_each(|outcome| outcome.bit_errors = (outcome.crc_ok == Some(true)).into());
             }
             if let Some(watch) = &mut watcher {
                 watch(Pass { open: &open, effort, llrs, soft: &self.soft[..llrs.len()] });

@@ -72,7 +72,8 @@ impl<'a> Source<'a> {
     /// Fills `llrs` with the frames from group `first` on, sent over AWGN. Returns each group's payloads.
     pub fn fill<T: Element>(&self, first: u64, isa: Isa, llrs: &mut [T]) -> Vec<Packed> {
         let n = self.design.n();
-        let Levels { signal, deviation, largest } = Channel::new(self.design, self.ebn0_db).with_signal(self.has_signal).levels();
+        let Levels { signal, deviation, largest } =
+            Channel::new(self.design, self.ebn0_db).with_signal(self.has_signal).levels();
         let mut samples = vec![0.0f32; n];
         let send = |(llrs, index): (&mut [T], u64)| {
             let Group { payloads, codewords, mut rng } = self.group(index);

@@ -31,7 +31,14 @@ pub struct Signs {
 impl Decider for Signs {
     /// In a node of more than one position, a zero on any lane makes the signs differ from what SC decides.
     #[inline(always)]
-    fn decide<T: Element>(&mut self, ops: impl Ops<T>, _: usize, frozen: &[bool], lambda: &[Row], word: &mut [u64]) -> bool {
+    fn decide<T: Element>(
+        &mut self,
+        ops: impl Ops<T>,
+        _: usize,
+        frozen: &[bool],
+        lambda: &[Row],
+        word: &mut [u64],
+    ) -> bool {
         if frozen.len() > 1 && (!self.skips_free_nodes || frozen.contains(&true)) {
             return false;
         }

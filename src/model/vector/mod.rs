@@ -172,7 +172,7 @@ impl<T: Element> Engine<T> {
             isa,
             max_iterations,
             shortened: design.code.matching.shortened(),
-retry_lanes: (design.rules.retries.limit > 0).then(|| RetryLanes::new::<T>(design)),
+            retry_lanes: (design.rules.retries.limit > 0).then(|| RetryLanes::new::<T>(design)),
             certain,
             messages,
         }
@@ -282,7 +282,14 @@ retry_lanes: (design.rules.retries.limit > 0).then(|| RetryLanes::new::<T>(desig
     }
 
     /// Returns the lanes that stop.
-    fn round(&mut self, graph: usize, frames: &[&[T]], lanes: &mut [Lane], [active, resumed]: [u64; 2], wants_correlation: bool) -> u64 {
+    fn round(
+        &mut self,
+        graph: usize,
+        frames: &[&[T]],
+        lanes: &mut [Lane],
+        [active, resumed]: [u64; 2],
+        wants_correlation: bool,
+    ) -> u64 {
         lanes.iter_mut().for_each(|lane| lane.iterations += 1);
         let expiring = mask(lanes, |lane| lane.iterations == lane.max_iterations);
         let loaded: Vec<_> = lanes.iter().map(|lane| frames[lane.frame]).collect();
@@ -322,8 +329,8 @@ retry_lanes: (design.rules.retries.limit > 0).then(|| RetryLanes::new::<T>(desig
         for (lane, state) in lanes.iter().enumerate().filter(|(lane, _)| ending >> lane & 1 == 1) {
             let correlation = self.findings.correlations[lane];
             let report = Report {
-graph,
-correlation,
+                graph,
+                correlation,
                 metric: if self.design.rules.metric == Metric::Paper {
                     state.frozen_cost
                 } else {
@@ -336,7 +343,12 @@ correlation,
             let Lane { frame, iterations, .. } = *state;
             let wins = lists[frame].offer(report);
             winning |= u64::from(wins) << lane;
-            on_end(GraphEnd { frame, graph_run: Some((iterations, report.metric)), wins, payload: payloads.frame(lane) });
+            on_end(GraphEnd {
+                frame,
+                graph_run: Some((iterations, report.metric)),
+                wins,
+                payload: payloads.frame(lane),
+            });
         }
         winning
     }

@@ -124,8 +124,10 @@ impl<T: Element> Job<T> for RetryRound<'_, T> {
         for lane in lanes_of(self.active) {
             guesses[lane].flips().for_each(|position| flips[position] |= 1 << lane);
         }
-        let (rules, mut decider) =
-            (Rules::new(ops, self.certain, self.correction), Flipping { guesses, flips, active: self.active });
+        let (rules, mut decider) = (
+            Rules::new(ops, self.certain, self.correction),
+            Flipping { guesses, flips, active: self.active },
+        );
         walk.decode(rules, self.correction, self.frozen, self.io, &mut decider);
         *self.correlations = correlations(ops, self.places, &self.io.channel, &self.io.decisions);
     }
@@ -169,7 +171,8 @@ impl Flipping<'_> {
         for lane in lanes_of(self.active) {
             if self.guesses[lane].takes_offer(start) {
                 let own = |place: usize| magnitudes[place].lanes::<T>()[lane];
-                let weakest = (1..magnitudes.len()).fold(0, |best, place| if own(place) < own(best) { place } else { best });
+                let weakest = (1..magnitudes.len())
+                    .fold(0, |best, place| if own(place) < own(best) { place } else { best });
                 self.guesses[lane].offer(start + weakest, own(weakest).into());
             }
         }

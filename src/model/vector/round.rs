@@ -98,7 +98,12 @@ impl<T: Element> Job<T> for Round<'_, T> {
 
 /// Of each lane's `codeword`. The `places` give the natural order, in which they are summed.
 #[inline(always)]
-pub fn correlations<T: Element>(ops: impl Ops<T>, places: &[usize], channel: &[Row], codeword: &[u64]) -> [f64; 64] {
+pub fn correlations<T: Element>(
+    ops: impl Ops<T>,
+    places: &[usize],
+    channel: &[Row],
+    codeword: &[u64],
+) -> [f64; 64] {
     let mut sums = [T::Sum::default(); 64];
     for &place in places {
         let contradicted = ops.hard(channel[place]) ^ codeword[place];

@@ -25,11 +25,19 @@ fn cycle_parts(timings: &[Timing]) -> Vec<Column<Timing>> {
         (true, ("extra if the last graph that runs is the winner", |row| row.last_store.to_string())),
         (true, ("last iteration to last output beat", |row| row.output.to_string())),
         (may_be_lone, ("saved by a list of one graph", |row| row.lone_saving.to_string())),
-        (retries, ("each retry; the first follows a change of graph", |row| of_retry(row, |retry| retry.pass))),
+        (
+            retries,
+            ("each retry; the first follows a change of graph", |row| of_retry(row, |retry| retry.pass)),
+        ),
         (retries, ("extra if its candidate is accepted", |row| of_retry(row, |retry| retry.check))),
         (retries, ("between two retries", |row| of_retry(row, |retry| retry.change))),
         (retries, ("extra if the last retry wins", |row| of_retry(row, |retry| retry.store))),
-        (retries, ("last retry to last output beat, in place of the last iteration's parts", |row| of_retry(row, |retry| retry.output))),
+        (
+            retries,
+            ("last retry to last output beat, in place of the last iteration's parts", |row| {
+                of_retry(row, |retry| retry.output)
+            }),
+        ),
         (true, ("**worst case**", |row| row.worst_case().to_string())),
     ];
     parts.into_iter().filter_map(|(is_present, column)| is_present.then_some(column)).collect()
@@ -102,4 +110,3 @@ pub fn cycles(table: &Table, schedule: &Schedule) -> String {
         core.banks()
     )
 }
-

@@ -4,7 +4,15 @@ use itertools::Itertools;
 
 use super::cycles::{cycles, encoder_cycles};
 use crate::{
-    design::{Design, gain::two_digits, limit, on_off, retries::{Levels, Retries, Share}, scale::Scale, status::Field, table::Table},
+    design::{
+        Design,
+        gain::two_digits,
+        limit, on_off,
+        retries::{Levels, Retries, Share},
+        scale::Scale,
+        status::Field,
+        table::Table,
+    },
     rtl::builder::Netlist,
     schedule::{Schedule, capacity::Capacity},
 };
@@ -73,10 +81,12 @@ const ACCEPT: Column = ("accepted share", |row| match row.rules.retries.accept {
     Share::WHOLE => String::new(),
     share => share.to_string(),
 });
-const GIVE_UP: Column = ("giving up; its shares after 7, 15 and 31 retries, and its most retries", |row| match row.rules.retries {
-    Retries { limit: 0, .. } => String::new(),
-    Retries { gives_up, levels: Levels { patience, .. }, .. } => {
-        format!("{}; {}, {}", on_off(gives_up), patience.bounds.iter().format(", "), patience.limit)
+const GIVE_UP: Column = ("giving up; its shares after 7, 15 and 31 retries, and its most retries", |row| {
+    match row.rules.retries {
+        Retries { limit: 0, .. } => String::new(),
+        Retries { gives_up, levels: Levels { patience, .. }, .. } => {
+            format!("{}; {}, {}", on_off(gives_up), patience.bounds.iter().format(", "), patience.limit)
+        }
     }
 });
 
@@ -245,7 +255,9 @@ fn scale(table: &Table, core: &Capacity) -> String {
 }
 
 fn gain_control(table: &Table, core: &Capacity) -> String {
-    let aim: Column = ("is scaled to a mean magnitude of", |row| two_digits(row.rules.agc.unwrap_or_default().into()).to_string());
+    let aim: Column = ("is scaled to a mean magnitude of", |row| {
+        two_digits(row.rules.agc.unwrap_or_default().into()).to_string()
+    });
     format!(
         "The core scales each frame itself, and then clamps it to {} bits. Any scale will do at which few LLRs round to \
          zero or reach ±{}.\nThe gain stays below 16. The status gives it, and the soft output is on the scale of the \
@@ -262,7 +274,10 @@ fn false_alarms(table: &Table) -> String {
         ("most candidates", |row| (row.l() + row.rules.retries.limit).to_string()),
         ("bound", |row| match row.code.check_bits() {
             0 => "no CRC".to_owned(),
-            bits => format!("{:.1e}", libm::ldexp((row.l() + row.rules.retries.limit) as f64, -(bits as i32)).min(1.0)),
+            bits => format!(
+                "{:.1e}",
+                libm::ldexp((row.l() + row.rules.retries.limit) as f64, -(bits as i32)).min(1.0)
+            ),
         }),
     ];
     format!(

@@ -75,7 +75,8 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     IterationEnd { ends, converged, clears_margin }.outputs(&mut m, core);
     if core.correlates() {
         let is_metric = core.metric == Metric::Correlation;
-        let sum = correlation(&mut m, core, &beat, if is_metric { core.metric_bits } else { core.magnitude_bits });
+        let sum =
+            correlation(&mut m, core, &beat, if is_metric { core.metric_bits } else { core.magnitude_bits });
         Fit { correlation: sum.resize(core.magnitude_bits) }.outputs(&mut m, core);
         if is_metric {
             Score { metric: sum }.outputs(&mut m, core);

@@ -7,11 +7,16 @@ use crate::{
         codes::Codes,
         io::tags,
         links::{
-            Arrival, IterationEnd, Judgement, Leader, LoadOrder, LongStatus, Progress, Queue, Status, StoreOrder, Tags, Verdict,
+            Arrival, IterationEnd, Judgement, Leader, LoadOrder, LongStatus, Progress, Queue, Status,
+            StoreOrder, Tags, Verdict,
         },
         lookup::Lookup,
     },
-    schedule::{capacity::Capacity, descriptor::Descriptor, timing::{PROGRAM_LOOKUP, WEIGHING}},
+    schedule::{
+        capacity::Capacity,
+        descriptor::Descriptor,
+        timing::{PROGRAM_LOOKUP, WEIGHING},
+    },
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -142,9 +147,7 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
                 (is_weighed.clone(), mux(&judged.is_accepted, State::Check.code(), State::Decide.code()))
             }
             Some(State::Check) => (!&orders.awaits_store, State::Decide.code()),
-            Some(State::Decide) => {
-                (true.into(), mux(&goes_on, State::Load.code(), State::Store.code()))
-            }
+            Some(State::Decide) => (true.into(), mux(&goes_on, State::Load.code(), State::Store.code())),
             Some(State::Load) => (is_loaded.clone(), State::Iterate.code()),
             Some(State::Store) => (frame_ends.clone(), State::Idle.code()),
             None => (true.into(), State::Idle.code()),
@@ -180,7 +183,9 @@ fn retrying(m: &mut Module, core: &Capacity, idle: &Expr, retry_follows: &Expr) 
     if !core.has_retries() {
         return false.into();
     }
-    m.comment("The retries follow the list like one more graph. The first one loads graph 0, and all run on that.");
+    m.comment(
+        "The retries follow the list like one more graph. The first one loads graph 0, and all run on that.",
+    );
     let is_retry = m.context_register("is_retry", 1);
     m.update_from_zero(&is_retry, retry_follows | (&is_retry & !idle));
     is_retry
@@ -199,19 +204,38 @@ fn wrapping_graph(
     let bits = first_graph.width();
     let graph = m.context_register("graph", bits);
     let last_graph = lookup.number(m, "last_graph", bits, |own| own.graphs.len() - 1);
-    let next_graph = m.wire("next_graph", mux(graph.equals(&last_graph) | retry_follows, zeros(bits), graph.incremented()));
+    let next_graph = m
+        .wire("next_graph", mux(graph.equals(&last_graph) | retry_follows, zeros(bits), graph.incremented()));
     m.update_from_zero(&graph, when(frame_begins, first_graph).when(deciding, &next_graph));
     (graph, next_graph)
 }
 
-fn status(m: &mut Module, core: &Capacity, idle: &Expr, iteration_ends: &Expr, slot: &Expr, tags: &Tags, retries: Expr) {
-    let Leader { graph: winner, converged, correlation: metric, passes, gave_up, rnti, rnti_fits, rnti_index } = Leader::inputs(m, core);
+fn status(
+    m: &mut Module,
+    core: &Capacity,
+    idle: &Expr,
+    iteration_ends: &Expr,
+    slot: &Expr,
+    tags: &Tags,
+    retries: Expr,
+) {
+    let Leader {
+        graph: winner,
+        converged,
+        correlation: metric,
+        passes,
+        gave_up,
+        rnti,
+        rnti_fits,
+        rnti_index,
+    } = Leader::inputs(m, core);
     let Arrival { misframed, heard, .. } = Arrival::inputs(m, core);
     m.comment("The status.");
     let iterations = m.context_register("status_iterations", index_bits(core.graphs * core.iterations + 1));
     m.update(&iterations, iterations.counts(idle, iteration_ends));
     let code_error = m.wire("status_code_error", tags.errors.part(slot));
-    let may_pass = heard.part(slot).any() & !code_error.any() & (passes | Expr::from(core.defers_lone_check()));
+    let may_pass =
+        heard.part(slot).any() & !code_error.any() & (passes | Expr::from(core.defers_lone_check()));
     let crc_ok = may_pass.resize(core.has_crc.into());
     let (framing_error, code) = (misframed.pick(slot), tags::field(core, tags, slot, "code"));
     Status { winner, iterations, converged, crc_ok, framing_error, code_error, code, metric }

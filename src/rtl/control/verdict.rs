@@ -17,7 +17,8 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
         "verdict",
         "Compares the graph that has ended with the best so far, and tells whether the list is to go on.",
     );
-    let Progress { graph, graphs_before, deciding, code, slot, is_retry, .. } = Progress::inputs(&mut m, core);
+    let Progress { graph, graphs_before, deciding, code, slot, is_retry, .. } =
+        Progress::inputs(&mut m, core);
     let IterationEnd { converged, clears_margin, .. } = IterationEnd::inputs(&mut m, core);
     let metric = Score::inputs(&mut m, core).metric;
     let crc = CrcResult::inputs(&mut m, core);
@@ -85,13 +86,24 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
         }
     };
     let ends_list = m.wire("ends_list", is_last | is_settled | is_retry | judged.is_foreign);
-    Verdict { retries: &ends_list & !has_passed & judged.allows_retry, ends_list, wins }.outputs(&mut m, core);
+    Verdict { retries: &ends_list & !has_passed & judged.allows_retry, ends_list, wins }
+        .outputs(&mut m, core);
     m
 }
 
 /// What the check has said of the leader's RNTI: the RNTI, whether there is one, and its index if the leader passes.
-fn fitted_rnti(m: &mut Module, crc: &CrcResult, has_crc: &Expr, passes: &Expr, takes_lead: &Expr) -> [Expr; 3] {
-    let fields = [("rnti", &crc.rnti, has_crc), ("rnti_fits", &crc.rnti_fits, has_crc), ("rnti_index", &crc.rnti_index, passes)];
+fn fitted_rnti(
+    m: &mut Module,
+    crc: &CrcResult,
+    has_crc: &Expr,
+    passes: &Expr,
+    takes_lead: &Expr,
+) -> [Expr; 3] {
+    let fields = [
+        ("rnti", &crc.rnti, has_crc),
+        ("rnti_fits", &crc.rnti_fits, has_crc),
+        ("rnti_index", &crc.rnti_index, passes),
+    ];
     fields.map(|(name, field, counts)| {
         let checked = m.next_turn(&format!("checked_{name}"), field);
         m.context_sample(&format!("leader_{name}"), takes_lead, mux(counts, &checked, zeros(checked.width())))

@@ -2,7 +2,13 @@
 
 use itertools::Itertools;
 
-use super::{bitwise::transform, group::{self, place::{Neighbours, Outputs, Place}}};
+use super::{
+    bitwise::transform,
+    group::{
+        self,
+        place::{Neighbours, Outputs, Place},
+    },
+};
 use crate::{
     rtl::{
         builder::{Expr, Module, concat, mux, zeros},

@@ -10,6 +10,7 @@ use crate::{
     },
     schedule::{
         capacity::Capacity,
+        descriptor::GraphDescriptor,
         pipeline::{LOOKUP, Load},
     },
 };
@@ -35,7 +36,11 @@ impl MapRequest {
     pub fn attach(&self, m: &mut Module, core: &Capacity, codes: Codes) -> Mapped {
         let mapped = Mapped::nets(m, core, "");
         m.attach_with(module(core, codes), &self.joins());
-        mapped
+        // Where every step begins at bank 0, the networks that rotate vanish.
+        let moves_banks =
+            |graph: &GraphDescriptor| graph.step_columns.iter().any(|column| column % core.banks() > 0);
+        let rotates = codes.by_graph(&self.code, &self.graph, 0).most(|graph| moves_banks(graph).into()) > 0;
+        if rotates { mapped } else { Mapped { rotation: zeros(core.bank_bits), ..mapped } }
     }
 }
 
@@ -70,10 +75,7 @@ fn module(core: &Capacity, codes: Codes) -> Module {
         }
 
         m.comment("The row of bank 0, and from it that of each class.");
-        // If every step begins at bank 0, a constant lets synthesis drop the networks that rotate.
-        let rotates = graphs.most(|graph| graph.step_columns.iter().fold(0, |any, column| any | column) % core.banks()) > 0;
-        let first_bank = if rotates { base.slice(0, core.bank_bits) } else { zeros(core.bank_bits) };
-        let first_bank = m.wire("first_bank", first_bank);
+        let first_bank = m.wire("first_bank", base.slice(0, core.bank_bits));
         let flips = columns.iter().map(|(bit, column)| mux(first_bank.bit(*bit), column, zeros(row_bits)));
         let origin = m.wire("origin", flips.fold(base.above(core.bank_bits), |row, flip| row ^ flip));
         let row = |bank: usize| {

@@ -91,7 +91,14 @@ fn expected_remainder(m: &mut Module, start: &Expr, is_whole: &Expr, sent_crc: E
 }
 
 /// The result, but for `done`. `mask` is what the sent CRC differs by from that of the message. Only an RNTI may be left.
-fn unmask(m: &mut Module, core: &Capacity, lookup: &Lookup<&Descriptor>, mask: &Expr, start: &Expr, slot: &Expr) -> CrcResult {
+fn unmask(
+    m: &mut Module,
+    core: &Capacity,
+    lookup: &Lookup<&Descriptor>,
+    mask: &Expr,
+    start: &Expr,
+    slot: &Expr,
+) -> CrcResult {
     m.comment("The RNTIs of the frame. A code without any gets zeros.");
     let rntis = tags::rntis(m, core, lookup, slot, start);
     let has_rnti = lookup.flag(m, "is_downlink", |own| own.code.rnti.is_some());
@@ -104,7 +111,10 @@ fn unmask(m: &mut Module, core: &Capacity, lookup: &Lookup<&Descriptor>, mask: &
     let mask = m.wire("mask", mask);
     let mask = m.after(step, "found_mask", mask);
     let fitted = mask.slice(0, RNTI_BITS);
-    let matches = rntis.iter().enumerate().map(|(index, rnti)| fitted.equals(rnti) & (fitted.any() | Expr::from(index == 0)));
+    let matches = rntis
+        .iter()
+        .enumerate()
+        .map(|(index, rnti)| fitted.equals(rnti) & (fitted.any() | Expr::from(index == 0)));
     let matches = m.wire("equal_rntis", concat(matches));
     let matches = m.after(step, "rnti_matches", matches);
     let is_rnti = m.after(step, "mask_is_an_rnti", !mask.above(RNTI_BITS).any());
@@ -114,7 +124,9 @@ fn unmask(m: &mut Module, core: &Capacity, lookup: &Lookup<&Descriptor>, mask: &
         passes: is_rnti & matches.any(),
         rnti: mux(&fits, fitted, zeros(RNTI_BITS)).resize(core.reported(RNTI_BITS)),
         rnti_fits: fits.resize(core.reported(1)),
-        rnti_index: (0..core.rntis).rev().fold(index(0), |later, place| mux(matches.bit(place), index(place), later)),
+        rnti_index: (0..core.rntis)
+            .rev()
+            .fold(index(0), |later, place| mux(matches.bit(place), index(place), later)),
         ..CrcResult::absent()
     }
 }

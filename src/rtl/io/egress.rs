@@ -152,9 +152,15 @@ pub fn bits(core: &Capacity, codes: Codes) -> Module {
         m.sample(&format!("shown_{name}"), starts, next)
     });
     let has_passed = m.sample("shown_pass", starts, egress.passed_slots.part(&egress.slot));
-    let shown = Status { crc_ok: if core.defers_lone_check() { &shown.crc_ok & has_passed } else { shown.crc_ok.clone() }, ..shown };
-    let others =
-        [("id", tags::id(&mut m, core, &egress.sender)), ("magnitude", Magnitude::inputs(&mut m, core).sum), ("gain", gain::of_output(&mut m, core, &egress.sender))];
+    let shown = Status {
+        crc_ok: if core.defers_lone_check() { &shown.crc_ok & has_passed } else { shown.crc_ok.clone() },
+        ..shown
+    };
+    let others = [
+        ("id", tags::id(&mut m, core, &egress.sender)),
+        ("magnitude", Magnitude::inputs(&mut m, core).sum),
+        ("gain", gain::of_output(&mut m, core, &egress.sender)),
+    ];
     let long = long_status(&mut m, core, [&has_ended, &slot], [starts, &egress.slot]);
     let fields = [shown.joins(), long.joins(), others.into()].concat();
     m.drive(&Stream::Bits.port("tuser"), &status_word(core, &fields));
@@ -162,7 +168,12 @@ pub fn bits(core: &Capacity, codes: Codes) -> Module {
 }
 
 /// The long status has many bits, so it waits in RAM. Each port has an enable, and a slot.
-fn long_status(m: &mut Module, core: &Capacity, [write, write_addr]: [&Expr; 2], [read, read_addr]: [&Expr; 2]) -> LongStatus {
+fn long_status(
+    m: &mut Module,
+    core: &Capacity,
+    [write, write_addr]: [&Expr; 2],
+    [read, read_addr]: [&Expr; 2],
+) -> LongStatus {
     let fields = LongStatus::inputs(m, core);
     let word = concat(fields.joins().into_iter().map(|(_, field)| field));
     if word.width() == 0 {

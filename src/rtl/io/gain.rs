@@ -36,7 +36,13 @@ pub fn find(
     let RunningSum { sum, is_new } = RunningSum::new(m, received, &zeros(bits));
     let write_addr = &m.after(received.delay() + 1, "summed_slot", slot_of(frame));
     let read = &m.strobe_after(SUMMING, "reads_sum", &sender.starts);
-    let ports = RamPorts { write: &is_new, write_addr, write_data: &sum, read, read_addr: &slot_of(&sender.frames_sent) };
+    let ports = RamPorts {
+        write: &is_new,
+        write_addr,
+        write_data: &sum,
+        read,
+        read_addr: &slot_of(&sender.frames_sent),
+    };
     let divisor = m.ram("frame_sum", "sums of the received magnitudes", core.queue, &ports);
 
     m.comment("Then the wanted sum is divided by it, a bit in each cycle. The first bit says that the gain is too large.");
@@ -55,7 +61,10 @@ pub fn find(
     m.comment("The gain's lowest bit is always set, so that it is never zero.");
     let is_found = m.strobe_after(GAIN_BITS + 1, "gain_is_found", begins);
     let high_bits = m.register("gain_high", GAIN_BITS - 1);
-    m.update(&high_bits, when(&is_found, quotient.slice(0, GAIN_BITS - 1) | quotient.msb().repeat(GAIN_BITS - 1)));
+    m.update(
+        &high_bits,
+        when(&is_found, quotient.slice(0, GAIN_BITS - 1) | quotient.msb().repeat(GAIN_BITS - 1)),
+    );
     let gain = m.wire("gain_factor", concat([true.into(), high_bits]));
     let valid = m.strobe("gain_valid", is_found);
     Gains { valid, frame: sender.frames_sent.clone(), factor: gain.clone() }.outputs(m, core);
@@ -70,19 +79,22 @@ pub fn of_output(m: &mut Module, core: &Capacity, sender: &Sender) -> Expr {
 
 /// The multiplier. It gives a message of `width` bits. Each such width in a core needs its own `name`.
 pub fn multiplier(name: &str, core: &Capacity, width: usize) -> Module {
-    let about = "Multiplies a number by a gain, rounds half away from zero, and clamps. That takes three cycles.";
+    let about =
+        "Multiplies a number by a gain, rounds half away from zero, and clamps. That takes three cycles.";
     let mut m = Module::new(name, about);
     let runs = m.input("runs", 1, "low to hold the pipeline");
     let gain = m.input("gain", GAIN_BITS, &format!("with {GAIN_FRACTION_BITS} fraction bits"));
     let number = m.input("number", core.sum_bits(), "two's complement");
     let scaled = m.stalled_by(&runs, |m| {
         let size = m.flop("size", cells::negated(&number, &number.msb()));
-        let (factor, bits) = (m.flop("factor", gain), (size.width() + GAIN_BITS).max(GAIN_FRACTION_BITS + width));
+        let (factor, bits) =
+            (m.flop("factor", gain), (size.width() + GAIN_BITS).max(GAIN_FRACTION_BITS + width));
         let product = m.flop("product", size.resize(bits) * factor.resize(bits));
 
         m.comment("Half a step rounds up, unless the magnitude is at full scale already.");
         let whole = product.slice(GAIN_FRACTION_BITS, width - 1);
-        let overflows = m.wire("overflows", whole.all() | product.above(GAIN_FRACTION_BITS + width - 1).any());
+        let overflows =
+            m.wire("overflows", whole.all() | product.above(GAIN_FRACTION_BITS + width - 1).any());
         let rounded = m.wire("rounded", &whole + product.bit(GAIN_FRACTION_BITS - 1).resize(width - 1));
         let is_negative = m.after(2, "is_negative", number.msb());
         m.flop("scaled", concat([rounded | overflows.repeat(width - 1), is_negative]))

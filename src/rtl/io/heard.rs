@@ -18,7 +18,8 @@ pub fn heard(m: &mut Module, core: &Capacity, terms: &Terms, slot: &Expr) -> Exp
     let counts = m.strobe("heard_counts", &terms.valid);
     let opens = m.flop("heard_opens", &terms.is_first);
     let slot = m.flop("heard_slot", slot);
-    let lanes = m.each_lane("lane_is_heard", terms.lanes, [&terms.values], |[llr]| cells::magnitude(&llr).any());
+    let lanes =
+        m.each_lane("lane_is_heard", terms.lanes, [&terms.values], |[llr]| cells::magnitude(&llr).any());
     let lanes = m.flop("heard_lanes", lanes);
     let so_far = m.register("heard_so_far", 1);
     let is_heard = m.wire("is_heard", lanes.any() | (&so_far & !opens));

@@ -75,7 +75,9 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     m.comment("The beat.");
     let values = match core.is_encoder {
         true => stream.data,
-        false => m.apply(cells::clamp("clamp", core.stream_bits, core.input_bits), "clamped", &[&stream.data]),
+        false => {
+            m.apply(cells::clamp("clamp", core.stream_bits, core.input_bits), "clamped", &[&stream.data])
+        }
     };
     let (values, index) = (mux(&padding, zeros(values.width()), &values), concat([&beat, &slot]));
     if core.is_matched || core.is_encoder {
@@ -92,7 +94,12 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
         .outputs(&mut m, core);
         return m;
     }
-    let terms = Terms { valid: advances.clone(), is_first: is_first_beat, values: values.clone(), lanes: core.io_lanes };
+    let terms = Terms {
+        valid: advances.clone(),
+        is_first: is_first_beat,
+        values: values.clone(),
+        lanes: core.io_lanes,
+    };
     let heard = heard(&mut m, core, &terms, &slot);
     InputBeat {
         valid: m.strobe("input_valid", &advances),

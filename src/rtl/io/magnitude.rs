@@ -61,10 +61,12 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let terms = Terms { valid: beat.valid, is_first, values: beat.llrs, lanes: core.io_lanes };
 
     m.comment("The sum so far. Shortened positions come at full scale, so it begins that much below zero.");
-    let initial = codes.by_code(&beat.code, terms.delay()).number(&mut m, "starting_sum", core.magnitude_bits, |own| {
-        let shortened = own.code.matching.shortened().into_iter().filter(|&is_shortened| is_shortened).count();
-        (shortened * limit(core.qc) as usize).wrapping_neg() % (1 << core.magnitude_bits)
-    });
+    let initial =
+        codes.by_code(&beat.code, terms.delay()).number(&mut m, "starting_sum", core.magnitude_bits, |own| {
+            let shortened =
+                own.code.matching.shortened().into_iter().filter(|&is_shortened| is_shortened).count();
+            (shortened * limit(core.qc) as usize).wrapping_neg() % (1 << core.magnitude_bits)
+        });
     let RunningSum { sum, is_new } = RunningSum::new(&mut m, &terms, &initial);
 
     m.comment("The count of frames before this one.");
@@ -74,8 +76,13 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
 
     m.comment("Each beat's sum replaces the one before it.");
     let holds = "sums of the frames' magnitudes";
-    let ports =
-        RamPorts { write: &is_new, write_addr: &frame, write_data: &sum, read: &room.starts, read_addr: &room.frames_sent };
+    let ports = RamPorts {
+        write: &is_new,
+        write_addr: &frame,
+        write_data: &sum,
+        read: &room.starts,
+        read_addr: &room.frames_sent,
+    };
     Magnitude { sum: m.ram("sent_sum", holds, 1 << frame.width(), &ports) }.outputs(&mut m, core);
     if core.weighs_candidates {
         let (slot, read_addr) = (slot_of(&frame), Progress::inputs(&mut m, core).slot);

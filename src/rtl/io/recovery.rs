@@ -3,8 +3,8 @@
 use super::{
     gain,
     heard::heard,
-    magnitude::Terms,
     ingest::steps_in,
+    magnitude::Terms,
     slots::{Sender, slot_of},
     transmission::{Towards, Walk, beat_of_runs, interleaved},
 };
@@ -59,13 +59,16 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let verb = if core.agc { "scaled" } else { "clamped" };
     m.comment(&format!("After their last copy the sums are {verb}, and fill a beat of the frame memory."));
     let clamped = match gain {
-        Some(gain) => m.apply(gain::multiplier("llr_gain", core, core.qc), "scaled", &[&true.into(), &gain, &llrs]),
+        Some(gain) => {
+            m.apply(gain::multiplier("llr_gain", core, core.qc), "scaled", &[&true.into(), &gain, &llrs])
+        }
         None => m.apply(cells::clamp("sum_clamp", core.sum_bits(), core.qc), "clamped", &[&llrs]),
     };
     let is_last = m.at(Gather::Clamp, "is_last", &count.is_last);
     let valid = m.strobe_after(runs.scaling, "has_scaled", has_sums);
-    let [is_last, is_shortened, position] = [("is_last", is_last), ("is_shortened", is_shortened), ("position", position)]
-        .map(|(name, value)| m.after(runs.scaling, &format!("scaled_{name}"), value));
+    let [is_last, is_shortened, position] =
+        [("is_last", is_last), ("is_shortened", is_shortened), ("position", position)]
+            .map(|(name, value)| m.after(runs.scaling, &format!("scaled_{name}"), value));
     let known_zero = concat([Expr::from(true).repeat(core.qc - 1), zeros(1)]);
     let clamped = m.wire("recovered", mux(is_shortened, known_zero.repeat(runs.lanes), clamped));
     m.drive("frame_is_recovered", &(&valid & is_last));
@@ -79,8 +82,7 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
         code,
     }
     .outputs(&mut m, core);
-    Arrival { frames, steps: steps_in(core, &beats), misframed: raw.misframed, heard }
-        .outputs(&mut m, core);
+    Arrival { frames, steps: steps_in(core, &beats), misframed: raw.misframed, heard }.outputs(&mut m, core);
     m
 }
 
@@ -103,9 +105,12 @@ fn scatter(m: &mut Module, core: &Capacity, codes: Codes, raw: &RawBeat) -> (Cop
     let walk = Walk::new(m, &codes.by_code(&raw.code, LOOKUP), runs, &opens, &has_run);
     let index = walk.index.resize(index_bits(core.sent_runs));
     let valid = m.wire("copy_valid", has_run & walk.is_sent);
-    let [is_first, values] =
-        [("opens", opens), ("run", run)].map(|(name, value)| m.carry(Scatter::Lookup, Scatter::Write, name, value));
-    (Copies { valid: valid.clone(), frame, index, llrs }, Terms { valid, is_first, values, lanes: runs.lanes })
+    let [is_first, values] = [("opens", opens), ("run", run)]
+        .map(|(name, value)| m.carry(Scatter::Lookup, Scatter::Write, name, value));
+    (
+        Copies { valid: valid.clone(), frame, index, llrs },
+        Terms { valid, is_first, values, lanes: runs.lanes },
+    )
 }
 
 /// The count of a frame's runs in natural order, and of the laps in which each may have been sent.

@@ -51,8 +51,13 @@ impl Sender {
             return value.clone();
         }
         m.comment(&format!("The {name} of each frame in the core."));
-        let ports =
-            RamPorts { write: given, write_addr: frame, write_data: value, read: &self.starts, read_addr: &self.frames_sent };
+        let ports = RamPorts {
+            write: given,
+            write_addr: frame,
+            write_data: value,
+            read: &self.starts,
+            read_addr: &self.frames_sent,
+        };
         m.ram(name, &format!("{name}s of the frames"), 1 << frame.width(), &ports)
     }
 }

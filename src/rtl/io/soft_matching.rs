@@ -1,6 +1,8 @@
 //! Rate matching of the soft values: one for each LLR that came in, and extrinsic to it.
 
-use super::{gain, slots::Sender, result_memory::ResultMemory, stream_register::Beat, transmission::Transmitter};
+use super::{
+    gain, result_memory::ResultMemory, slots::Sender, stream_register::Beat, transmission::Transmitter,
+};
 use crate::{
     rtl::{
         builder::{Expr, Module, RamPorts, concat},
@@ -89,7 +91,8 @@ fn other_copies(
 /// `others` on the scale of the decoder's values. Twice a message's range is all that can show beside β.
 fn scaled(m: &mut Module, core: &Capacity, others: &Expr, gain: &Expr, runs: &Expr) -> Expr {
     m.comment("They are multiplied by their frame's gain.");
-    let scaled = m.apply(gain::multiplier("soft_gain", core, core.q + 1), "scaled_others", &[runs, gain, others]);
+    let scaled =
+        m.apply(gain::multiplier("soft_gain", core, core.q + 1), "scaled_others", &[runs, gain, others]);
     m.apply(cells::twos_of("wide_twos", core.q + 1), "scaled_numbers", &[&scaled])
 }
 

@@ -3,7 +3,10 @@
 use super::slots::{Sender, slot_of, slot_registers};
 use crate::{
     code::RNTI_BITS,
-    design::{effort::{GIVE_UP_OFF, GIVE_UP_ON}, status::{self, Field}},
+    design::{
+        effort::{GIVE_UP_OFF, GIVE_UP_ON},
+        status::{self, Field},
+    },
     rtl::{
         builder::{Expr, Module, RamPorts, concat, constant, mux, zeros},
         codes::Codes,
@@ -49,7 +52,18 @@ pub fn keep(m: &mut Module, core: &Capacity, codes: Codes, tag: &Expr, opens: &E
         rntis: m.flop("opening_rntis", concat(rnti_fields.map(|field| of_word(tag, &core.tag, field.name)))),
     }
     .outputs(m, core);
-    Tags { frames, words, errors, codes, first_graphs, last_places, last_iterations, retries, give_up_switches }.outputs(m, core);
+    Tags {
+        frames,
+        words,
+        errors,
+        codes,
+        first_graphs,
+        last_places,
+        last_iterations,
+        retries,
+        give_up_switches,
+    }
+    .outputs(m, core);
     code
 }
 
@@ -94,8 +108,10 @@ fn effort(
 fn retry_effort(m: &mut Module, core: &Capacity, tag: &Expr) -> [(&'static str, Expr); 2] {
     let (retries, give_up) = (of_word(tag, &core.tag, "retries"), of_word(tag, &core.tag, "give_up"));
     let bits = core.controlled(core.retry_bits());
-    let retries = m.wire("named_retries", mux(retries.above(bits).any(), zeros(bits), retries.slice(0, bits)));
-    let switch = concat([give_up.is(GIVE_UP_ON), give_up.is(GIVE_UP_OFF)]).resize(core.controlled(core.retried(2)));
+    let retries =
+        m.wire("named_retries", mux(retries.above(bits).any(), zeros(bits), retries.slice(0, bits)));
+    let switch =
+        concat([give_up.is(GIVE_UP_ON), give_up.is(GIVE_UP_OFF)]).resize(core.controlled(core.retried(2)));
     [("retries", retries), ("give_up_switch", m.wire("named_give_up_switch", switch))]
 }
 
@@ -107,7 +123,13 @@ pub fn id(m: &mut Module, core: &Capacity, sender: &Sender) -> Expr {
 
 /// The RNTIs of the frame in `slot`: those of its tag, or its code's own if the tag has only zeros. They come a cycle
 /// after they are `read`, and stand until the next read.
-pub fn rntis(m: &mut Module, core: &Capacity, lookup: &Lookup<&Descriptor>, slot: &Expr, read: &Expr) -> Expr {
+pub fn rntis(
+    m: &mut Module,
+    core: &Capacity,
+    lookup: &Lookup<&Descriptor>,
+    slot: &Expr,
+    read: &Expr,
+) -> Expr {
     let own = |index: usize| {
         let own = |code: &Descriptor| code.own_rntis.get(index).map_or(0, |&rnti| rnti.into());
         lookup.number(m, &format!("own_rnti{index}"), RNTI_BITS, own)
@@ -117,7 +139,8 @@ pub fn rntis(m: &mut Module, core: &Capacity, lookup: &Lookup<&Descriptor>, slot
         return own;
     }
     let Opening { valid, frame, rntis, .. } = Opening::inputs(m, core);
-    let ports = RamPorts { write: &valid, write_addr: &slot_of(&frame), write_data: &rntis, read, read_addr: slot };
+    let ports =
+        RamPorts { write: &valid, write_addr: &slot_of(&frame), write_data: &rntis, read, read_addr: slot };
     let given = m.ram("given_rntis", "RNTIs of the frames", core.queue, &ports);
     m.wire("frame_rntis", &given | (own & (!given.any()).repeat(given.width())))
 }

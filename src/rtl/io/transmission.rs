@@ -158,7 +158,8 @@ impl<'a> Transmitter<'a> {
             let is_last = m.carry(Transmit::Read, Transmit::Fill, "is_last_run", &self.reader.last);
             // Gain control makes the values later.
             let has_run = m.strobe_after(self.runs.soft_scaling, "has_scaled_run", has_run);
-            let flags = [("is_sent", &self.is_sent), ("ends_beat", &self.fills_beat), ("is_last_run", &is_last)];
+            let flags =
+                [("is_sent", &self.is_sent), ("ends_beat", &self.fills_beat), ("is_last_run", &is_last)];
             let [is_sent, fills_beat, is_last] =
                 flags.map(|(name, flag)| m.after(self.runs.soft_scaling, &format!("scaled_{name}"), flag));
             let run = m.wire("padded_run", mux(is_sent, values, zeros(values.width())));

@@ -26,7 +26,8 @@ impl Flips {
             return Self { position: zeros(0), mask: zeros(0), may_offer: false.into() };
         }
         let flips = Guess::inputs(m, core).flips.split(MAX_FLIPS);
-        let decoded = |m: &mut Module, name: &str, value: Expr| m.carry(Phase::Walk, Phase::Decode, name, value);
+        let decoded =
+            |m: &mut Module, name: &str, value: Expr| m.carry(Phase::Walk, Phase::Decode, name, value);
         let low = index_bits(DECISION_SIZE);
 
         m.comment("A decision node is a block of four positions, or one half of such a block.");

@@ -98,7 +98,10 @@ fn cheapest(m: &mut Module, is_filled: &Expr) -> (Expr, Expr) {
     let firsts = m.each_lane("group_firsts", COSTS / GROUP, [is_filled], |[group]| first_set(&group));
     let (groups, firsts) = (m.next_turn("group_is_filled", groups), m.next_turn("first_in_group", firsts));
     let group = m.wire("first_group", first_set(&groups));
-    (m.next_turn("any_is_filled", groups.any()), m.next_turn("cheapest", concat([firsts.part(&group), group])))
+    (
+        m.next_turn("any_is_filled", groups.any()),
+        m.next_turn("cheapest", concat([firsts.part(&group), group])),
+    )
 }
 
 /// Looks up the top of a stack, and moves it a turn later. Returns the place of the guess that is pushed or popped,

@@ -76,7 +76,8 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
         let bound = bounds.of(&mut m, "foreign", &share, true);
         let is_close = m.next_turn("is_close", correlation.less_than(&bound));
         let crc = CrcResult::inputs(&mut m, core);
-        is_foreign = m.next_turn("is_foreign", &is_on & &is_accepted & is_close & crc.rnti_fits.any() & !crc.passes);
+        is_foreign =
+            m.next_turn("is_foreign", &is_on & &is_accepted & is_close & crc.rnti_fits.any() & !crc.passes);
 
         let looks_like_noise = looks_like_noise(&mut m, &bounds, &progress, &correlation, &retries);
         let limit = lookup.number(&mut m, "patience", retries.width() + 1, |own| {
@@ -95,12 +96,19 @@ fn gives_up_by_choice(m: &mut Module, lookup: &Lookup<&Descriptor>, tags: &Tags,
     m.comment("A tag can turn giving up on or off, if its code has retries.");
     let has_retries = lookup.flag(m, "has_retries", |own| own.retries.limit > 0);
     let by_code = lookup.flag(m, "gives_up_by_code", |own| own.retries.gives_up);
-    let [turns_on, turns_off] = m.next_turn("give_up_switch", tags.give_up_switches.part(slot)).resize(2).halves();
+    let [turns_on, turns_off] =
+        m.next_turn("give_up_switch", tags.give_up_switches.part(slot)).resize(2).halves();
     m.wire("may_give_up", (by_code & !turns_off) | (has_retries & turns_on))
 }
 
 /// Whether a checkpoint is passed, and no candidate has come within its bound. It comes a turn after the correlation.
-fn looks_like_noise(m: &mut Module, bounds: &Bounds, progress: &Progress, correlation: &Expr, retries: &Expr) -> Expr {
+fn looks_like_noise(
+    m: &mut Module,
+    bounds: &Bounds,
+    progress: &Progress,
+    correlation: &Expr,
+    retries: &Expr,
+) -> Expr {
     m.comment("The least correlation of the frame's earlier candidates.");
     let least = m.context_register("least_correlation", correlation.width());
     let is_least = m.next_turn("is_least", correlation.less_than(&least));
@@ -110,11 +118,13 @@ fn looks_like_noise(m: &mut Module, bounds: &Bounds, progress: &Progress, correl
     m.comment("The bound of the last checkpoint that the retries have reached.");
     let mut share = zeros(SHARE_BITS + 1);
     for (index, count) in CHECKPOINTS.into_iter().enumerate() {
-        let own = bounds.share(m, &format!("checkpoint{index}"), |own| own.retries.levels.patience.bounds[index]);
+        let own =
+            bounds.share(m, &format!("checkpoint{index}"), |own| own.retries.levels.patience.bounds[index]);
         let is_reached = m.flop(&format!("has_{count}_retries"), !retries.is_below(count));
         share = if index == 0 { own } else { mux(is_reached, own, share) };
     }
     let bound = bounds.of(m, "noise", &share, true);
-    let has_come_close = m.next_turn("has_come_close", least.less_than(&bound) | correlation.less_than(&bound));
+    let has_come_close =
+        m.next_turn("has_come_close", least.less_than(&bound) | correlation.less_than(&bound));
     !retries.is_below(CHECKPOINTS[0]) & !has_come_close
 }

@@ -28,8 +28,10 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     m.comment("The magnitude becomes a cost. Its top bit stands for all that are too high to keep.");
     let bits = index_bits(COSTS);
     let units = magnitude.above(core.cost_shift);
-    let own_cost = m.wire("own_cost", concat([units.resize(bits), units.resize(bits + core.q).above(bits).any()]));
-    let until_priced = Phase::Prepare.since(Phase::Issue, core.turn) + Offering::Price.since(Offering::Take, 1);
+    let own_cost =
+        m.wire("own_cost", concat([units.resize(bits), units.resize(bits + core.q).above(bits).any()]));
+    let until_priced =
+        Phase::Prepare.since(Phase::Issue, core.turn) + Offering::Price.since(Offering::Take, 1);
     let lookup = codes.by_code(&op.code, until_priced).only(|own| own.retries.limit > 0);
     let weak = lookup.number(&mut m, "weak_cost", bits + 1, |own| own.retries.levels.weak);
     let step = lookup.number(&mut m, "weak_step", bits, |own| own.retries.levels.step);

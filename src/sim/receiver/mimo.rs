@@ -33,7 +33,8 @@ pub struct Antennas {
 
 impl Antennas {
     /// QPSK, with one antenna on each side.
-    pub const SINGLE: Self = Self { transmit: 1, receive: 1, modulation: MODULATIONS[0].0, amplitudes: MODULATIONS[0].1 };
+    pub const SINGLE: Self =
+        Self { transmit: 1, receive: 1, modulation: MODULATIONS[0].0, amplitudes: MODULATIONS[0].1 };
 
     pub fn symbol_bits(self) -> usize {
         2 * self.axis_bits()

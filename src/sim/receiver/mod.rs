@@ -47,7 +47,9 @@ impl FromStr for Medium {
             _ if text == "awgn" => Ok(Self::Awgn),
             _ if text == "noise" => Ok(Self::Noise),
             _ if text == "rayleigh" => Ok(Self::Rayleigh),
-            _ => refuse!("--channel {text}: use awgn, noise, rayleigh, epr4, dicode, isi:TAP,TAP,… or mimo:TXxRX:MODULATION"),
+            _ => refuse!(
+                "--channel {text}: use awgn, noise, rayleigh, epr4, dicode, isi:TAP,TAP,… or mimo:TXxRX:MODULATION"
+            ),
         };
         medium.map_err(|error| error.at(format_args!("--channel {text}")))
     }
@@ -139,7 +141,9 @@ impl Receiver {
         let receiver = if loops { self.clone() } else { Self { medium: self.medium.clone(), ..Self::AWGN } };
         match receiver.stop {
             _ if self.medium == Medium::Noise && design.code.crc.is_none() => {
-                refuse!("--channel noise counts the frames that pass a CRC, and this code has none: add --crc, or use --nr")
+                refuse!(
+                    "--channel noise counts the frames that pass a CRC, and this code has none: add --crc, or use --nr"
+                )
             }
             Some(Stop::Crc) if design.code.crc.is_none() => {
                 refuse!("--stop crc needs a CRC: add --crc, or use --stop converged or genie")

@@ -216,8 +216,10 @@ impl Subject {
 
     /// The payload bits of a symbol, in dB: Es/N0 less Eb/N0. NaN in a damaged file.
     fn symbol_payload_db(&self) -> f64 {
-        let sent: f64 = self.get(if self.get("E").is_empty() { "N" } else { "E" }).parse().unwrap_or(f64::NAN);
-        let symbol_bits = self.get("channel").parse().map_or(f64::NAN, |medium: Medium| medium.symbol_bits() as f64);
+        let sent: f64 =
+            self.get(if self.get("E").is_empty() { "N" } else { "E" }).parse().unwrap_or(f64::NAN);
+        let symbol_bits =
+            self.get("channel").parse().map_or(f64::NAN, |medium: Medium| medium.symbol_bits() as f64);
         10.0 * libm::log10(symbol_bits * self.payload_bits() / sent)
     }
 

@@ -198,10 +198,11 @@ impl Summary {
         };
         let labelled = || sweep.curves.iter().zip(labels(&sweep.curves));
         // Noise alone has no level at which a target is reached.
-        let codes = sweep.curves.iter().map(code).unique().filter(|(_, channel)| channel != "noise").map(|name| {
-            let curves = labelled().filter(|(curve, _)| code(curve) == name).collect();
-            compare(name, curves, &sweep.settings.levels, goal)
-        });
+        let codes =
+            sweep.curves.iter().map(code).unique().filter(|(_, channel)| channel != "noise").map(|name| {
+                let curves = labelled().filter(|(curve, _)| code(curve) == name).collect();
+                compare(name, curves, &sweep.settings.levels, goal)
+            });
         Self { goal, level_name: sweep.settings.levels.name(), codes: codes.collect() }
     }
 }

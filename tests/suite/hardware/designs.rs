@@ -113,8 +113,13 @@ pub fn random_table(seed: u64, sandbox: &Sandbox) -> String {
     // The preset gives each row a correction and a margin of its own.
     if rng.random_bool(0.35) {
         let (interleave, control) = (rng.random_range(1..=2), ["on", "off"].choose(&mut rng).unwrap());
-        let preset = if flags.contains("--P 1 ") || flags.contains("--P 2 ") || rng.random() { "tuned" } else { "nr --retries 9" };
-        return flags + &format!(" --preset {preset} --queue 2 --interleave {interleave} --frame-control {control}");
+        let preset = if flags.contains("--P 1 ") || flags.contains("--P 2 ") || rng.random() {
+            "tuned"
+        } else {
+            "nr --retries 9"
+        };
+        return flags
+            + &format!(" --preset {preset} --queue 2 --interleave {interleave} --frame-control {control}");
     }
     let low_latency = ["on", "off"].choose(&mut rng).unwrap();
     flags += &format!(

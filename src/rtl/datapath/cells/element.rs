@@ -29,7 +29,11 @@ pub fn element(core: &Capacity) -> Module {
         ),
     );
     let backward = m.input("backward", 1, "0: the children's lambda; 1: the node's beta");
-    let hardens = m.input("hardens", core.retried(1), "both outputs are decisions: they keep their signs, at full scale");
+    let hardens = m.input(
+        "hardens",
+        core.retried(1),
+        "both outputs are decisions: they keep their signs, at full scale",
+    );
     let corrections = &core.corrections;
     let corrects = m.input("corrects", corrections.len().max(1), "both f are corrected");
     let lambda_c = m.input("lambda_c", q, "lambda from the node's first half");

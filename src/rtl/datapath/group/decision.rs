@@ -30,7 +30,8 @@ impl Group<'_> {
         let signs = m.each_lane("own_signs", size, [lambda], |[value]| cells::hard(&value));
         let signs = m.carry(Phase::Prepare, Phase::Finish, "flipped_signs", signs ^ &flips);
         let [c, d] = lambda.halves();
-        let two = if is_pair { lambda.clone() } else { m.apply(cells::add(q, 1), "decision_fold", &[&c, &d]) };
+        let two =
+            if is_pair { lambda.clone() } else { m.apply(cells::add(q, 1), "decision_fold", &[&c, &d]) };
         let [a, b] = m.carry(Phase::Prepare, Phase::Finish, "decision_pair", two).halves();
         let is_flipped = m.carry(Phase::Prepare, Phase::Finish, "is_flipped", flips.any());
         let repeated = m.apply(cells::vote(q), "decision_vote", &[&a, &b]) ^ is_flipped;

@@ -46,7 +46,9 @@ pub fn module(place: &Place) -> Module {
     };
     let corrects =
         m.at(Phase::Prepare, "corrects", mux(&group.wide | &group.here, &group.op.corrects, is_covered));
-    let hardens = core.has_retries().then(|| m.at(Phase::Prepare, "hardens", &works & &group.op.returns & &group.op.is_retry));
+    let hardens = core
+        .has_retries()
+        .then(|| m.at(Phase::Prepare, "hardens", &works & &group.op.returns & &group.op.is_retry));
     let controls = [&backward].into_iter().chain(&hardens).chain([&corrects]);
     let operands: Vec<_> = controls.chain([&lambda_c, &lambda_d, &beta_a, &beta_b]).collect();
     let [left, right] = m.cells(cells::element(core), place.elements().len(), &operands, ["left", "right"]);
