@@ -29,7 +29,8 @@ fn speed(flags: &str, frames: u32) -> Speed {
 }
 
 fn once(flags: &str, frames: u32) -> Speed {
-    let run = hwgen(&format!("sweep {flags} --ebn0 2.5 --min-errors 1e12 --max-frames {frames} --json"));
+    let level = if flags.contains("--ebn0") { "" } else { "--ebn0 2.5" };
+    let run = hwgen(&format!("sweep {flags} {level} --min-errors 1e12 --max-frames {frames} --json"));
     let (seconds, frames) = (run.seconds, f64::from(frames));
     let effort = &run.json()["effort"];
     Speed {
@@ -76,6 +77,13 @@ fn main() {
         let ratio = (steady.decoder * steady.iterations) / (stopping.decoder * stopping.iterations);
         println!("| {preset} | {:.2} | {ratio:.2} |", stopping.iterations);
     }
+
+    println!("\n| dci (39, 216) at a BLER of 1e-2, one thread | frames/s |\n|---|---|");
+    let [retries, paths] =
+        [("--preset nr --ebn0 3.3", 200_000), ("--decoder scl --q float --ebn0 3.43", 20_000)].map(
+            |(flags, frames)| speed(&format!("--nr dci --A 39 --E 216 --threads 1 {flags}"), frames).sweep,
+        );
+    println!("| SCL-8 | {paths:.0} |\n| `--preset nr` | {retries:.0} ({:.1} times) |", retries / paths);
 
     println!("\n| sweep | seconds | MB |\n|---|---|---|");
     let frames =

@@ -30,7 +30,8 @@ pub struct ReceiverArgs {
     ))]
     passes: Option<String>,
     /// Graphs x iterations for each pass, as in 1x1/1x2/2x3, where the last entry serves all later passes; or ramp,
-    /// the recommended plan. The core needs --frame-control on [default: the design's L and T]
+    /// the recommended plan. A third count, as in 1x1x8, limits the retries. The core needs --frame-control on
+    /// [default: the design's L and T]
     #[arg(long, value_name = "PLAN")]
     effort: Option<String>,
     /// Multiplies the decoder's soft output on its way back to the detector [default: 1]

@@ -45,7 +45,7 @@ pub struct RecipeArgs {
     /// Payloads for an encoder; - is standard input
     #[arg(long, value_name = "FILE", conflicts_with_all = ["llr", "ebn0", "gain", "frac"])]
     bits: Option<PathBuf>,
-    /// The effort of each frame of --llr: a row of graphs, iterations and first_graph
+    /// The effort of each frame of --llr: a row of graphs, iterations and first_graph, and maybe retries and give_up
     #[arg(long, value_name = "FILE", requires = "llr", conflicts_with = "effort")]
     tags: Option<PathBuf>,
     #[command(flatten)]

@@ -14,7 +14,7 @@ use crate::{
 
 const SMALL: &str = "emit --N 64 --K 40 --P 4 --L 3 --T 2 --io-lanes 8 --crc 6 --preset fast";
 const TABLE: &str = "nr,A,E,N\ndci,3,50\n,,,16\n";
-const TABLE_FLAGS: &str = "--preset fast --L 1 --T 2 --P 2 --io-lanes 4 --frame-control";
+const TABLE_FLAGS: &str = "--preset nr --retries 3 --rntis 3 --interleave 1 --P 4 --io-lanes 4";
 /// Two interleaved cores, with every tuned rule, affine graphs and frame control.
 const TUNED: &str = "emit --N 32 --P 4 --L 3 --T 2 --io-lanes 8 --preset tuned --correct 1:3:8 --margin 6 --perms affine \
                      --queue 2 --cores 2 --frame-control";

@@ -24,6 +24,7 @@ mod names;
 mod nr;
 mod pruning;
 mod reference;
+mod retries;
 mod rtl;
 mod scale;
 mod shared_files;

@@ -10,11 +10,12 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::common::Sandbox;
 
-/// The paper's rules; pruning with a CRC; and the bypass.
-const CORES: [&str; 3] = [
+/// The paper's rules; pruning with a CRC; the bypass; and retries with gain control.
+const CORES: [&str; 4] = [
     "--N 32 --P 4 --L 3 --T 3 --q 5 --io-lanes 4",
     "--N 64 --K 34 --crc 6 --P 8 --L 3 --T 2 --q 5 --io-lanes 8 --preset fast --low-latency off",
     "--N 128 --K 36 --P 16 --L 3 --T 3 --q 4 --preset fast",
+    "--nr dci --A 12 --E 70 --preset nr --P 4 --io-lanes 2 --queue 2 --interleave 1 --rntis 2 --retries 40",
 ];
 
 const CHANGES: [(&str, &str); 14] = [

@@ -279,36 +279,6 @@ fn a_million_frames_of_noise_on_the_downlink() {
 }
 
 #[test]
-#[ignore = "takes a minute"]
-fn a_blind_search_of_44_candidates() {
-    let (sandbox, mut rng) = (Sandbox::new(), Xoshiro256PlusPlus::seed_from_u64(3));
-    sandbox.write("codes.csv", example("downlink.csv"));
-    sandbox.ok("emit --codes codes.csv --preset tuned");
-    // Two sizes of payload, A = 39 and 60, with 6, 6, 4, 4 and 2 candidates at the five aggregation levels.
-    let levels = [6, 6, 4, 4, 2].into_iter().enumerate().flat_map(|(level, count)| vec![level; count]);
-    let candidates = [0, 10].into_iter().cartesian_product(levels).collect_vec();
-    let names = ["codes", "llr", "bits", "soft", "status"];
-    let mut texts = names.map(|_| String::new());
-    // One frame more than two searches, since an interval is the time from one frame to the next.
-    for &(first_row, level) in candidates.iter().cycle().take(2 * 44 + 1) {
-        let row = first_row + level;
-        let is_sent = row == 2 && texts[0].lines().count() % 44 == 12;
-        sandbox.write("noise.txt", noise(&mut rng, 108 << level, 4.0).iter().join(" "));
-        let source = if is_sent { "--ebn0 5" } else { "--llr noise.txt" };
-        sandbox.ok(&format!("vectors --code {row} --rnti 0x4601 --frames 1 {source}"));
-        texts
-            .iter_mut()
-            .zip(names)
-            .for_each(|(text, name)| *text += &sandbox.read(&format!("vectors/{name}.txt")));
-    }
-    assert_eq!(texts[4].lines().filter(|status| status.split(' ').nth(3) == Some("1")).count(), 2);
-    names.iter().zip(texts).for_each(|(name, text)| sandbox.write(&format!("vectors/{name}.txt"), text));
-    sandbox.replace("vectors/manifest.json", "\"frames\": 1", "\"frames\": 89");
-    let interval = hardware::verify(&sandbox, "")["mean_frame_interval_cycles"].as_f64().unwrap();
-    println!("a search takes {:.0} cycles", 44.0 * interval);
-}
-
-#[test]
 fn the_command_line_agrees_with_the_library_on_two_segments_with_an_odd_a_and_e() {
     let (sandbox, mut rng) = (Sandbox::new(), Xoshiro256PlusPlus::seed_from_u64(4));
     let (design, flags) = (

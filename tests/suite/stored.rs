@@ -46,7 +46,7 @@ fn a_stored_design_still_matches_its_vectors() {
 
 #[test]
 fn a_recorded_timing_gives_the_vectors_that_were_stored_with_it() {
-    for version in ["v5", "v5_encoder", "v6"] {
+    for version in ["v5", "v5_encoder", "v6", "v7"] {
         let sandbox = stored(version);
         sandbox.ok("vectors --hdl design --frames 2 --out again");
         assert_eq!(sandbox.files("again"), sandbox.files("vectors"));
@@ -237,6 +237,13 @@ fn a_stored_plan_resumes_with_its_spread_of_cycles() {
     let flags = "--channel dicode --effort 1x1/2x2 --feedback-memory 0.25 --passes 3";
     let rows = resume("v6", &format!("{SWEEP} {flags}"));
     assert!(!cells(&rows[0], "undetected_errors,mean_busy_cycles,median_cycles").contains(&""));
+}
+
+#[test]
+fn a_stored_sweep_of_noise_resumes_with_its_retries() {
+    let rows =
+        resume("v7", "sweep --design design/design.json --esn0 1,2 --channel noise --out sweep --json");
+    assert_eq!(cells(&rows[0], "retries,agc,esn0_db"), ["3", "on", "1"]);
 }
 
 #[test]

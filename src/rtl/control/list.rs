@@ -23,18 +23,17 @@ use crate::{
 enum State {
     Idle,
     Iterate,
-    Weigh,
     Check,
     Decide,
     Load,
     Store,
+    Weigh,
 }
 
 /// Each state with its name and its meaning.
 const STATES: [(State, &str, &str); 7] = [
     (State::Idle, "STATE_IDLE", "wait for a frame whose first graph is loaded"),
     (State::Iterate, "STATE_ITERATE", "iterate until the graph converges, or reaches the limit"),
-    (State::Weigh, "STATE_WEIGH", "weigh a retry's candidate; only one that is accepted is checked"),
     (State::Check, "STATE_CHECK", "wait for the CRC check of the candidate"),
     (
         State::Decide,
@@ -43,6 +42,7 @@ const STATES: [(State, &str, &str); 7] = [
     ),
     (State::Load, "STATE_LOAD", "wait for the next graph's load, and for the write-back beside it"),
     (State::Store, "STATE_STORE", "wait until the storer has taken the last write-back"),
+    (State::Weigh, "STATE_WEIGH", "weigh a retry's candidate; only one that is accepted is checked"),
 ];
 
 impl State {

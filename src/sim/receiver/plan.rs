@@ -15,10 +15,10 @@ pub const RAMP: &str = "1x1/1x1/1x2/2x2/2x3";
 pub const RAMP_PASSES: usize = 16;
 pub const RAMP_MEMORY: f32 = 0.3;
 
-/// The graphs and the iterations of each pass. The last entry serves all later passes. Without any, every pass has
-/// the design's own L and T.
+/// The graphs, the iterations and the retries of each pass. The last entry serves all later passes. Without any, every
+/// pass has the design's own.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Plan(Vec<(usize, usize)>);
+pub struct Plan(Vec<Effort>);
 
 impl Plan {
     pub const FULL: Self = Self(Vec::new());
@@ -33,7 +33,7 @@ impl Plan {
         let (graphs, iterations) = (design.l(), design.max_iterations);
         let entries = self.0.iter().chain(self.0.last().into_iter().cycle());
         let planned = entries.scan(0, move |first_graph, entry| {
-            let effort = Effort::new(entry.0, entry.1, *first_graph).within(graphs, iterations);
+            let effort = Effort { first_graph: *first_graph, ..*entry }.within(graphs, iterations);
             *first_graph = (*first_graph + effort.graphs) % graphs;
             Some(effort)
         });
@@ -48,14 +48,20 @@ impl FromStr for Plan {
         let count =
             |text: &str| text.trim().parse().ok().filter(|count| (1..=u8::MAX.into()).contains(count));
         let entry = |entry: &str| {
-            let (graphs, iterations) = entry.split_once(['x', 'X', '×'])?;
-            count(graphs).zip(count(iterations))
+            let counts: Option<Vec<usize>> = entry.split(['x', 'X', '×']).map(count).collect();
+            match counts?[..] {
+                [graphs, iterations] => Some(Effort::new(graphs, iterations, 0)),
+                [graphs, iterations, retries] => {
+                    Some(Effort { retries, ..Effort::new(graphs, iterations, 0) })
+                }
+                _ => None,
+            }
         };
         match if text == "ramp" { RAMP } else { text }.split('/').map(entry).collect() {
             Some(entries) => Ok(Self(entries)),
             None => refuse!(
                 "--effort {text} is not allowed: use ramp, or GRAPHSxITERATIONS for each pass as in 1x1/1x2/2x3, \
-                 with counts from 1 to 255"
+                 with counts from 1 to 255. A third count limits the retries"
             ),
         }
     }
@@ -63,7 +69,10 @@ impl FromStr for Plan {
 
 impl fmt::Display for Plan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0.iter().map(|(graphs, iterations)| format!("{graphs}x{iterations}")).join("/"))
+        let counts = |entry: &Effort| {
+            [entry.graphs, entry.iterations, entry.retries].into_iter().filter(|&count| count > 0)
+        };
+        f.write_str(&self.0.iter().map(|entry| counts(entry).join("x")).join("/"))
     }
 }
 
@@ -81,6 +90,9 @@ mod tests {
             efforts("1x1/9x9/3x2".parse().unwrap()),
             expected.map(|(l, t, first)| Effort::new(l, t, first))
         );
+        let retrying: Plan = "1x1x4/1x2".parse().unwrap();
+        assert_eq!(retrying.to_string(), "1x1x4/1x2");
+        assert_eq!(efforts(retrying).iter().map(|effort| effort.retries).collect_vec(), [4, 0, 0, 0, 0]);
         assert_eq!(efforts(Plan::FULL), [Effort::default(); 5]);
     }
 }
