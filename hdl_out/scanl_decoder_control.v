@@ -109,7 +109,8 @@ module scanl_decoder_control (
     wire graph_ends = iteration_ends & (iteration_converged | (iteration == 3'd4));
 
     // The verdict says whether the list goes on.
-    wire list_continues = deciding & ~verdict_ends_list;
+    wire goes_on = ~verdict_ends_list;
+    wire needs_load = deciding & goes_on;
     reg [2:0] graph_in1;
     always @(posedge aclk) begin
         if (!aresetn) graph_in1 <= 3'd0;
@@ -132,12 +133,12 @@ module scanl_decoder_control (
             store_order_valid_in1 <= 1'b0;
             store_order_valid <= 1'b0;
         end else begin
-            load_order_valid_in1 <= list_continues | (load_order_valid & loader_is_busy);
+            load_order_valid_in1 <= needs_load | (load_order_valid & loader_is_busy);
             load_order_valid <= load_order_valid_in1;
             store_order_valid_in1 <= deciding | (store_order_valid & storer_is_busy);
             store_order_valid <= store_order_valid_in1;
         end
-        if (list_continues) load_order_graph_in1 <= graph + 3'd1;
+        if (needs_load) load_order_graph_in1 <= graph + 3'd1;
         else load_order_graph_in1 <= load_order_graph;
         load_order_graph <= load_order_graph_in1;
         store_order_wins <= store_order_wins_in1;
@@ -171,7 +172,7 @@ module scanl_decoder_control (
         case (state)
             3'd0: next_state = frame_begins ? STATE_ITERATE : STATE_IDLE;
             3'd1: next_state = graph_ends ? STATE_DECIDE : STATE_ITERATE;
-            3'd3: next_state = verdict_ends_list ? STATE_STORE : STATE_LOAD;
+            3'd3: next_state = goes_on ? STATE_LOAD : STATE_STORE;
             3'd4: next_state = is_loaded ? STATE_ITERATE : STATE_LOAD;
             3'd5: next_state = frame_ends ? STATE_IDLE : STATE_STORE;
             default: next_state = STATE_IDLE;

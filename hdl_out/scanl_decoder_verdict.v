@@ -88,8 +88,9 @@ module scanl_decoder_verdict (
 
     // A converged graph that takes the lead and clears the margin needs no other to agree.
     wire is_sure = iteration_clears_margin & iteration_converged & wins;
+    wire ends_list = is_last | ((agrees & agreed_before) | is_sure);
     assign verdict_wins = wins;
-    assign verdict_ends_list = is_last | ((agrees & agreed_before) | is_sure);
+    assign verdict_ends_list = ends_list;
 endmodule
 
 `ifdef VERILATOR

@@ -15,10 +15,11 @@ module hwgen_bench;
     localparam CAPACITY = 4;
 `endif
 
+    localparam TAG_ROOM = 224, STATUS_ROOM = 224; // more bits than any core has
 `ifdef HWGEN_TAG_BITS
     localparam TAG_BITS = `HWGEN_TAG_BITS;
     reg [TAG_BITS-1:0] llr_tuser = 0;
-    reg [64-TAG_BITS:0] unused_tag_bits;
+    reg [TAG_ROOM-TAG_BITS:0] unused_tag_bits;
 `else
     localparam TAG_BITS = 0;
 `endif
@@ -27,9 +28,22 @@ module hwgen_bench;
 `else
     localparam HAS_CONTROL = 0;
 `endif
+`ifdef HWGEN_LONG_TAG_BITS
+    localparam LONG_TAG_FIELDS = `HWGEN_LONG_TAG_BITS / 16;
+`else
+    localparam LONG_TAG_FIELDS = 0;
+`endif
+`ifdef HWGEN_LONG_STATUS
+    localparam LONG_STATUS_FIELDS = 6;
+`else
+    localparam LONG_STATUS_FIELDS = 0;
+`endif
     // The fields of frame control lie above a table's: in the tag from this bit on, and in the status from that one.
-    localparam TAG_ID = TAG_BITS - 40 * HAS_CONTROL, STATUS_ID = TAG_ID > 0 ? 40 : 32;
-    localparam STATUS_BITS = STATUS_ID + 80 * HAS_CONTROL;
+    localparam TAG_LONG = TAG_BITS - 16 * LONG_TAG_FIELDS, TAG_ID = TAG_LONG - 40 * HAS_CONTROL;
+    localparam STATUS_ID = TAG_ID > 0 ? 40 : 32;
+    // The long fields have 16 bits each. They lie on top, and come last in their lines of codes.txt and status.txt.
+    localparam STATUS_LONG = STATUS_ID + 80 * HAS_CONTROL, STATUS_BITS = STATUS_LONG + 16 * LONG_STATUS_FIELDS;
+    localparam SHORT_STATUS_FIELDS = 5 + 2 * HAS_CONTROL, SHORT_CODE_FIELDS = 5 + 4 * HAS_CONTROL;
 `ifdef HWGEN_ENCODER // its payload takes the place of the LLRs, and its coded bits that of the decoded ones
     localparam IS_ENCODER = 1;
 `else
@@ -38,7 +52,7 @@ module hwgen_bench;
 
     localparam WIDTH = LANES * LANE_BITS;
     localparam BEATS = (N + LANES - 1) / LANES; // of the spare frame, which is the longest
-    localparam ROW = N + K + 7; // room for a line of any file
+    localparam ROW = N + K + 13; // room for a line of any file
     localparam SPARE = -1;     // the frame number of spare.txt
     localparam NEVER = -2;
     localparam AT_OUTPUT = -1; // as a reset time: once an output beat is offered
@@ -49,7 +63,7 @@ module hwgen_bench;
     localparam [1:0] LLR = 0, BITS = 1, SOFT = 2, STATUS = 3;
     // The fields of a line of codes.txt.
     localparam INDEX = 0, INPUTS = 2, OUTPUTS = 3, IS_ERROR = 4, ID = 5;
-    localparam CODE_FIELDS = TAG_BITS == 0 ? 0 : 5 + 4 * HAS_CONTROL;
+    localparam CODE_FIELDS = TAG_BITS == 0 ? 0 : SHORT_CODE_FIELDS + LONG_TAG_FIELDS, CODE_ROOM = 19;
     // How the outputs are taken: as they come; with stalls everywhere; or with one stream blocked. That one
     // waits for the other's frame, takes its first two frames only when the core is full, and takes each beat
     // only after it has been offered.
@@ -61,7 +75,7 @@ module hwgen_bench;
     wire [WIDTH-1:0] soft_tdata;
     wire [31:0] bits_tdata;
     wire [STATUS_BITS-1:0] bits_tuser;
-    wire [127:0] status = {{128-STATUS_BITS{1'b0}}, bits_tuser};
+    wire [STATUS_ROOM-1:0] status = {{STATUS_ROOM-STATUS_BITS{1'b0}}, bits_tuser};
     wire [15:0] soft_tuser;
     wire llr_tready, bits_tvalid, bits_tlast, soft_tvalid, soft_tlast;
 
@@ -107,17 +121,17 @@ module hwgen_bench;
     integer file [0:3];
     integer row [0:4*ROW-1];
     integer spare [0:4*ROW-1];
-    // Each file's own place in codes.txt, the code of its current row at 9 * file + field, and that of the spare frame.
+    // Each file's own place in codes.txt, its current row's code at CODE_ROOM * file + field, and the spare frame's code.
     integer codes_file [0:3];
-    integer code [0:35];
-    integer spare_code [0:8];
+    integer code [0:4*CODE_ROOM-1];
+    integer spare_code [0:CODE_ROOM-1];
 
     // The position of each stream in its sequence of frames.
     integer frame [0:3];
     integer beat [0:3];
     reg [3:0] wrong;               // a mismatch in this frame has been reported
     reg [3:0] waiting;             // a beat was offered and not taken
-    reg [WIDTH+160:0] offered [0:3];
+    reg [WIDTH+STATUS_ROOM+32:0] offered [0:3];
 
     // The scenario.
     reg [8*20-1:0] scenario;
@@ -135,21 +149,24 @@ module hwgen_bench;
     reg passed = 1, moved, tracing = 0;
 
     function integer code_of(input [1:0] kind, input integer field);
-        code_of = code[9 * kind + field];
+        code_of = code[CODE_ROOM * kind + field];
     endfunction
 
-    // The index and the RNTI, then the id and the three bytes of the effort.
-    function [63:0] tag_of(input [1:0] kind);
-        reg [31:0] of_table, effort;
+    // The index and the RNTI, then the id and the three bytes of the effort, then the long fields.
+    function [TAG_ROOM-1:0] tag_of(input [1:0] kind);
+        integer field;
         begin
-            of_table = (code_of(kind, INDEX) + 256 * code_of(kind, INDEX + 1)) % (1 << TAG_ID);
-            effort = code_of(kind, ID + 1) + 256 * code_of(kind, ID + 2) + 65536 * code_of(kind, ID + 3);
-            tag_of = ({32'd0, effort} << 16 | {32'd0, code_of(kind, ID)}) << TAG_ID | {32'd0, of_table};
+            tag_of = 0;
+            tag_of[0 +: 32] = code_of(kind, INDEX) + 256 * code_of(kind, INDEX + 1);
+            for (field = ID; field < SHORT_CODE_FIELDS; field = field + 1)
+                tag_of[TAG_ID + (field == ID ? 0 : 8 * (field - ID + 1)) +: 32] = code_of(kind, field);
+            for (field = 0; field < LONG_TAG_FIELDS; field = field + 1)
+                tag_of[TAG_LONG + 16 * field +: 32] = code_of(kind, SHORT_CODE_FIELDS + field);
         end
     endfunction
 
     function integer length(input [1:0] kind);
-        length = kind == STATUS ? 5 + 2 * HAS_CONTROL : kind == SOFT && IS_ENCODER != 0 ? 0
+        length = kind == STATUS ? SHORT_STATUS_FIELDS + LONG_STATUS_FIELDS : kind == SOFT && IS_ENCODER != 0 ? 0
             : code_of(kind, kind == BITS ? OUTPUTS : INPUTS);
     endfunction
 
@@ -208,9 +225,9 @@ module hwgen_bench;
         begin
             from = codes_file[kind];
             if (TAG_BITS != 0 && row_of(number) == 0) field = $fseek(from, 0, 0);
-            for (field = 0; field < 9; field = field + 1)
-                if (number == SPARE || field >= CODE_FIELDS) code[9 * kind + field] = spare_code[field];
-                else read(from, code[9 * kind + field]);
+            for (field = 0; field < CODE_ROOM; field = field + 1)
+                if (number == SPARE || field >= CODE_FIELDS) code[CODE_ROOM * kind + field] = spare_code[field];
+                else read(from, code[CODE_ROOM * kind + field]);
         end
     endtask
 
@@ -267,9 +284,15 @@ module hwgen_bench;
             compare(BITS, "code_error", word, code_of(BITS, IS_ERROR), {31'd0, status[27]});
             compare(BITS, "tuser_padding", word, 0, {28'd0, status[31:28]});
             compare(BITS, "code", word, code_of(BITS, INDEX), {24'd0, TAG_ID > 0 ? status[39:32] : 8'd0});
-            compare(BITS, "id", word, code_of(BITS, ID), {16'd0, status[STATUS_ID +: 16]});
-            compare(BITS, "metric", word, at(STATUS, 5), status[STATUS_ID + 16 +: 32]);
-            compare(BITS, "magnitude", word, at(STATUS, 6), status[STATUS_ID + 48 +: 32]);
+            if (HAS_CONTROL != 0) begin
+                compare(BITS, "id", word, code_of(BITS, ID), {16'd0, status[STATUS_ID +: 16]});
+                compare(BITS, "metric", word, at(STATUS, 5), status[STATUS_ID + 16 +: 32]);
+                compare(BITS, "magnitude", word, at(STATUS, 6), status[STATUS_ID + 48 +: 32]);
+            end
+            for (index = 0; index < LONG_STATUS_FIELDS; index = index + 1)
+                compare(BITS, index == 0 ? "retries" : index == 1 ? "gave_up" : index == 2 ? "rnti"
+                        : index == 3 ? "rnti_fits" : index == 4 ? "rnti_index" : "gain", word,
+                        at(STATUS, SHORT_STATUS_FIELDS + index), {16'd0, status[STATUS_LONG + 16 * index +: 16]});
             compare(BITS, "bits_tlast", word, {31'd0, word == beats_of(BITS, 32) - 1}, {31'd0, bits_tlast});
             step(BITS, beats_of(BITS, 32));
         end
@@ -292,7 +315,7 @@ module hwgen_bench;
     endtask
 
     // Checks the AXI4-Stream rules on an output.
-    task check_rules(input [1:0] stream, input [8*11-1:0] port, input valid, ready, input [WIDTH+160:0] content);
+    task check_rules(input [1:0] stream, input [8*11-1:0] port, input valid, ready, input [WIDTH+STATUS_ROOM+32:0] content);
         begin
             if (valid !== 0 && valid !== 1) fail(port, "has an unknown tvalid");
             if (waiting[stream] && !valid) fail(port, "dropped tvalid before the beat was taken");
@@ -319,7 +342,7 @@ module hwgen_bench;
                         data[lane * LANE_BITS +: LANE_BITS] = low_bits(valid && index < length(LLR) ? at(LLR, index) : $random);
                     end
 `ifdef HWGEN_TAG_BITS
-                    {unused_tag_bits, llr_tuser} = {1'b0, valid && beat[LLR] == 0 ? tag_of(LLR) : {2{$random}}};
+                    {unused_tag_bits, llr_tuser} = {1'b0, valid && beat[LLR] == 0 ? tag_of(LLR) : {7{$random}}};
 `endif
                     llr_tdata = data;
                     llr_tlast = valid ? beat[LLR] == beats_in(frame[LLR]) - 1 : $random < 0;
@@ -360,7 +383,8 @@ module hwgen_bench;
             end
             check_rules(BITS, IS_ENCODER != 0 ? "m_axis_code" : "m_axis_bits", bits_tvalid, bits_tready,
                         {{WIDTH{1'b0}}, bits_tlast, status, bits_tdata});
-            check_rules(SOFT, "m_axis_soft", soft_tvalid, soft_tready, {144'd0, soft_tuser, soft_tlast, soft_tdata});
+            check_rules(SOFT, "m_axis_soft", soft_tvalid, soft_tready,
+                        {{STATUS_ROOM+16{1'b0}}, soft_tuser, soft_tlast, soft_tdata});
             if (bits_tvalid && bits_tready) check_bits;
             if (soft_tvalid && soft_tready) check_soft;
         end
@@ -481,7 +505,7 @@ module hwgen_bench;
             if (IS_ENCODER == 0) file[SOFT] = $fopen("soft.txt", "r");
             file[STATUS] = $fopen("status.txt", "r");
             from = $fopen("spare.txt", "r");
-            for (index = 0; index < 9; index = index + 1)
+            for (index = 0; index < CODE_ROOM; index = index + 1)
                 if (index < CODE_FIELDS) read(from, spare_code[index]);
                 else spare_code[index] = index == INPUTS ? N : index == OUTPUTS ? K : 0;
             for (kind = 0; kind < 4; kind = kind + 1) begin

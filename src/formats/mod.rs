@@ -4,6 +4,7 @@
 //! [`text`], or the [`arrays`] of binary and memory files. Frames, frozen sets and graphs are read from either.
 
 pub mod arrays;
+mod code_line;
 pub mod codes;
 pub mod design_file;
 mod detect;

@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 
 use super::{
     arrays::memory::{self, MAX_WORDS},
+    code_line::{code_line, tag_in},
     design_file::DesignFile,
     folder::{Folder, MARK},
     format::Format,
@@ -19,13 +20,7 @@ use super::{
     text::Reader,
 };
 use crate::{
-    design::{
-        check_format,
-        effort::Effort,
-        limits::MAX_RNTIS,
-        status,
-        table::{MAX_ROWS, Table},
-    },
+    design::{check_format, status, table::Table},
     error::{Error, Result, refuse},
     sim::{
         frame::{Frame, Tag, lane_range},
@@ -110,44 +105,6 @@ impl Part {
                 (5 + 2 * usize::from(table.has_frame_control()) + long_status_words(table), 0..=i32::MAX)
             }
         }
-    }
-}
-
-/// The index, the RNTI, the frame's values on the input and its bits on the output, and whether the index is an error.
-/// With frame control the id and the effort follow. The tag's long fields come last.
-fn code_line(table: &Table, tag: Tag) -> Vec<i32> {
-    let (inputs, outputs) = table.frame_sizes(&table.rows[tag.row(table)]);
-    let mut line = vec![
-        tag.index,
-        if table.is_indexed() { tag.rntis[0].into() } else { 0 },
-        inputs,
-        outputs,
-        tag.is_past(table).into(),
-    ];
-    if table.has_frame_control() {
-        line.extend([tag.id.into(), tag.effort.graphs, tag.effort.iterations, tag.effort.first_graph]);
-    }
-    line.into_iter().chain(tag.long_values(table)).map(|value| value as i32).collect()
-}
-
-/// The tag in such a line. Each value is cut to what its field can hold.
-fn tag_in(table: &Table, line: &[i32]) -> Tag {
-    let value = |column: usize| line[column] as usize;
-    let long_fields = table.long_tag_fields();
-    let (short, long) = line.split_at(line.len() - long_fields.len());
-    let named = |name: &str| {
-        long_fields.iter().position(|field| field.name == name).map_or(0, |place| long[place] as usize)
-    };
-    let controlled = |column: usize| short.get(column).map_or(0, |&value| value as usize);
-    let [graphs, iterations, first_graph] =
-        [6, 7, 8].map(|column| controlled(column) % (1 << status::EFFORT_BITS));
-    let mut rntis = [if table.is_indexed() { value(1) } else { named("rnti") } as u16; MAX_RNTIS];
-    rntis[1..].iter_mut().zip(status::OTHER_RNTIS).for_each(|(rnti, field)| *rnti = named(field.name) as u16);
-    Tag {
-        index: if table.is_indexed() { value(0) % MAX_ROWS } else { 0 },
-        rntis,
-        id: controlled(5) as u16,
-        effort: Effort::of_fields([graphs, iterations, first_graph, named("retries"), named("give_up")]),
     }
 }
 

@@ -241,8 +241,10 @@ fn a_stored_plan_resumes_with_its_spread_of_cycles() {
 
 #[test]
 fn a_stored_sweep_of_noise_resumes_with_its_retries() {
-    let rows =
-        resume("v7", "sweep --design design/design.json --esn0 1,2 --channel noise --out sweep --json");
+    let rows = resume(
+        "v7",
+        "sweep --design design/design.json --esn0 1,2 --channel noise --max-frames 640 --out sweep --json",
+    );
     assert_eq!(cells(&rows[0], "retries,agc,esn0_db"), ["3", "on", "1"]);
 }
 

@@ -6,6 +6,7 @@
 
 mod cancellation;
 mod kernel;
+mod results;
 mod retries;
 mod round;
 pub mod simd;
@@ -14,16 +15,12 @@ mod soft;
 mod tests;
 
 use super::{
-    Decoded,
     judge::Judge,
     list::{List, Report},
     threads::Cancel,
 };
 use crate::{
-    code::{
-        bits::{Packed, unpack},
-        graph::Graph,
-    },
+    code::{bits::Packed, graph::Graph},
     design::{
         Design,
         effort::Effort,
@@ -361,48 +358,6 @@ impl<T: Element> Engine<T> {
             let (rows, places, scratch) = (&self.io.soft, &self.plans[graph].places, &mut self.scratch);
             T::dispatch(self.isa, Collect { rows, places, lanes: &lanes, adding, scratch, soft });
         }
-    }
-
-    /// The result of each frame, but for its soft values, which go to `soft`.
-    pub fn decode(&mut self, llrs: &[T], efforts: &[Effort], soft: Option<&mut [f32]>) -> Vec<Decoded> {
-        let (k, magnitudes) = (self.design.code.payload_bits, self.magnitudes(llrs));
-        // Without a list exit every graph runs. With one, most frames need a single graph.
-        let graphs = if self.design.rules.list_exit == 0 { self.plans.len() } else { 1 };
-        let empty = |&magnitude: &f64| Decoded {
-            magnitude,
-            iterations: Vec::with_capacity(graphs),
-            metrics: Vec::with_capacity(graphs),
-            ..Decoded::default()
-        };
-        let (mut all, words): (Vec<_>, _) = (magnitudes.iter().map(empty).collect(), k.div_ceil(64));
-        let mut payloads = vec![0; all.len() * words];
-        let lists = self.run_weighing(llrs, efforts, soft, &magnitudes, |end| {
-            if let Some((iterations, metric)) = end.graph_run {
-                all[end.frame].record(iterations, metric);
-            }
-            if end.wins {
-                payloads[end.frame * words..][..words].copy_from_slice(end.payload);
-            }
-        });
-        for (decoded, list, payload) in itertools::izip!(&mut all, &lists, payloads.chunks(words)) {
-            decoded.bits = unpack(payload, k);
-            decoded.conclude(list, &self.design.code);
-        }
-        all
-    }
-
-    /// Of each frame. They are summed in natural order and without the shortened positions, as in the reference.
-    fn magnitudes(&self, llrs: &[T]) -> Vec<f64> {
-        let zero = T::default();
-        let magnitude = |frame: &[T]| {
-            let mut sum = T::Sum::default();
-            for (&llr, &is_shortened) in frame.iter().zip(&self.shortened) {
-                let size = if llr < zero { zero.minus(llr) } else { llr };
-                sum += T::Sum::from(if is_shortened { zero } else { size });
-            }
-            sum.into()
-        };
-        llrs.chunks_exact(self.shortened.len()).map(magnitude).collect()
     }
 }
 

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     code::bits::Packed,
-    design::{correction::Correction, options::Boxplus, retries::DECISION_SIZE},
+    design::{Design, correction::Correction, options::Boxplus, retries::DECISION_SIZE},
     model::{
         guesses::Guesses,
         list::{List, Report},
@@ -25,7 +25,7 @@ pub struct RetryLanes {
 }
 
 impl RetryLanes {
-    pub fn new<T: Element>(design: &crate::design::Design) -> Self {
+    pub fn new<T: Element>(design: &Design) -> Self {
         let length = design.code.length();
         let guesses = (0..T::LANES).map(|_| Guesses::new(design)).collect();
         Self { walk: Cancellation::new(length), guesses, flips: vec![0; length] }

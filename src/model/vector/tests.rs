@@ -6,6 +6,7 @@ use crate::{
     EarlyStop, Frozen, Options, Perms, Precision,
     design::limit,
     model::{
+        Decoded,
         arithmetic::{Arithmetic, Fixed, with_arithmetic},
         decoder::{BpLimit, Decoder, Kind},
         paths::Paths,

@@ -1,5 +1,6 @@
-//! A sweep: every decoder at every Eb/N0. Its state is also its stored result, `results.json`.
+//! A sweep: every decoder at every noise level. Its state is also its stored result, `results.json`.
 
+mod levels;
 pub mod points;
 pub mod resume;
 pub mod runner;
@@ -11,7 +12,6 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     counts::{Counts, Saturation},
-    receiver::Medium,
     simulator::Trial,
 };
 use crate::{
@@ -23,39 +23,7 @@ use crate::{
     error::{Result, refuse},
     model::decoder::Kind,
 };
-
-/// The noise levels of a sweep, in dB.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Levels {
-    #[serde(rename = "ebn0_db")]
-    Ebn0(Vec<f64>),
-    /// Codes of different rates then meet the same noise.
-    #[serde(rename = "esn0_db")]
-    Esn0(Vec<f64>),
-}
-
-impl Levels {
-    pub fn db(&self) -> &[f64] {
-        let (Self::Ebn0(levels) | Self::Esn0(levels)) = self;
-        levels
-    }
-
-    pub fn name(&self) -> &'static str {
-        if let Self::Ebn0(_) = self { "Eb/N0" } else { "Es/N0" }
-    }
-
-    pub fn flag(&self) -> &'static str {
-        if let Self::Ebn0(_) = self { "--ebn0" } else { "--esn0" }
-    }
-
-    /// The Eb/N0 and the Es/N0 that a `level` of this kind is for `subject`.
-    pub fn both(&self, level: f64, subject: &Subject) -> [f64; 2] {
-        match self {
-            Self::Ebn0(_) => [level, level + subject.symbol_payload_db()],
-            Self::Esn0(_) => [level - subject.symbol_payload_db(), level],
-        }
-    }
-}
+pub use levels::Levels;
 
 /// What decides the counts, apart from the decoders.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -212,15 +180,6 @@ impl Subject {
     /// K, or NaN in a damaged file.
     pub fn payload_bits(&self) -> f64 {
         self.get("K").parse().unwrap_or(f64::NAN)
-    }
-
-    /// The payload bits of a symbol, in dB: Es/N0 less Eb/N0. NaN in a damaged file.
-    fn symbol_payload_db(&self) -> f64 {
-        let sent: f64 =
-            self.get(if self.get("E").is_empty() { "N" } else { "E" }).parse().unwrap_or(f64::NAN);
-        let symbol_bits =
-            self.get("channel").parse().map_or(f64::NAN, |medium: Medium| medium.symbol_bits() as f64);
-        10.0 * libm::log10(symbol_bits * self.payload_bits() / sent)
     }
 
     pub fn get(&self, parameter: &str) -> &str {
