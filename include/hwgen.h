@@ -55,7 +55,8 @@ typedef struct {
 } hwgen_fit;
 
 /* Loads the design.json that `hwgen emit` wrote. The path is UTF-8. On an error *model is null.
- * Of a table of codes, the model stands for row 0. */
+ * Of a table of codes, the model stands for row 0. Of a core for any code, it stands for the code that stands in for
+ * a bad tag. */
 int32_t hwgen_open(const char *path, hwgen_model **model);
 
 /* Makes a new model for one row of the table, with that row's cycle counts in the table's core. A single code is
@@ -66,10 +67,15 @@ int32_t hwgen_select(const hwgen_model *model, uint32_t code, uint32_t rnti, hwg
 int32_t hwgen_select_rntis(const hwgen_model *model, uint32_t code, const uint32_t *rntis, uint32_t count,
                            hwgen_model **selected);
 
+/* The same for a code of a core that was emitted with --nr any. The channel is 0 for uci, 1 for dci and 2 for bch. It
+ * gives HWGEN_BAD_VALUE exactly where the core gives code_error. `cycles` are those of a code that the core knows. */
+int32_t hwgen_select_nr(const hwgen_model *model, uint32_t channel, uint32_t a, uint32_t e, const uint32_t *rntis,
+                        uint32_t count, hwgen_model **selected);
+
 /* Frees a model, which must not be used again. Null is allowed. */
 void hwgen_close(hwgen_model *model);
 
-/* The rows of the table; 0 for null. */
+/* The rows of the table; 0 for null, and for a core for any code. */
 uint32_t hwgen_codes(const hwgen_model *model);
 
 /* 1 if design.json records the core's timing, so that `cycles` are that core's own. 0 for null, and for a file before

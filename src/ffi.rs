@@ -14,13 +14,20 @@ use std::{
 
 use crate::{
     api::core::Core,
-    design::{Design, effort::Effort, scale::LlrScale},
+    design::{
+        Design,
+        any::{CHANNELS, STAND_IN},
+        effort::Effort,
+        name::{Name, Pick},
+        scale::LlrScale,
+    },
     error::Error,
     model::{
         Decoded,
         batch::Batch,
         decoder::{BpLimit, Decoder, Kind},
     },
+    schedule::Timing,
 };
 
 const OK: i32 = 0;
@@ -34,21 +41,21 @@ type Outcome<T = ()> = Result<T, (i32, String)>;
 
 pub struct Model {
     core: Arc<Core>,
-    /// The selected row, and its design with the selected RNTIs.
-    row: usize,
+    /// The selected code, with the selected RNTIs.
     design: Design,
-    /// The same for one segment.
+    timing: Timing,
+    /// The design of one segment.
     segment: Design,
 }
 
 impl Model {
     /// As in the core, only a downlink code heeds the `rntis`. Without any it keeps its own.
-    fn select(core: Arc<Core>, row: usize, rntis: &[u16]) -> Box<Self> {
-        let mut design = core.0.table.rows[row].clone();
+    fn select(core: Arc<Core>, name: Name, rntis: &[u16]) -> Box<Self> {
+        let (mut design, timing) = (core.0.table.code(name).into_owned(), core.0.decoder_timing(name));
         if let (Some(_), [first, others @ ..]) = (design.code.rnti, rntis) {
             (design.code.rnti, design.code.other_rntis) = (Some(*first), others.to_vec());
         }
-        Box::new(Self { core, row, segment: design.segment(), design })
+        Box::new(Self { core, timing, segment: design.segment(), design })
     }
 
     /// The design for a frame of `n` values.
@@ -100,7 +107,8 @@ unsafe extern "C" fn hwgen_open(path: *const c_char, model: *mut *mut Model) -> 
             .map_err(|_| (BAD_DESIGN, "the path is not UTF-8".to_owned()))?;
         let core = Core::load(path).map_err(coded(BAD_DESIGN))?;
         core.0.table.limits().format.core_widths().map_err(coded(BAD_DESIGN))?;
-        let opened = Model::select(Arc::new(core), 0, &[]);
+        let first = core.0.table.any.map_or(Name::row(0), |_| STAND_IN);
+        let opened = Model::select(Arc::new(core), first, &[]);
         // SAFETY: as for the first write.
         unsafe { model.write(Box::into_raw(opened)) };
         Ok(())
@@ -126,6 +134,45 @@ unsafe extern "C" fn hwgen_select_rntis(
     count: u32,
     selected: *mut *mut Model,
 ) -> i32 {
+    let name = |core: &Core| match core.0.table.name(Pick::row(Some(code as usize))) {
+        Err(_) if core.codes() > 0 => {
+            Err((BAD_VALUE, format!("code {code} is past the table of {}", core.codes())))
+        }
+        name => name.map_err(coded(BAD_VALUE)),
+    };
+    // SAFETY: the caller's promise covers these arguments.
+    unsafe { select(model, name, rntis, count, selected) }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn hwgen_select_nr(
+    model: Option<&Model>,
+    channel: u32,
+    a: u32,
+    e: u32,
+    rntis: *const u32,
+    count: u32,
+    selected: *mut *mut Model,
+) -> i32 {
+    let name = |core: &Core| {
+        let unknown =
+            || (BAD_VALUE, format!("there is no channel {channel}: use 0 for uci, 1 for dci or 2 for bch"));
+        let channel = *CHANNELS.get(channel as usize).ok_or_else(unknown)?;
+        let pick = Pick { row: None, channel: Some(channel), a: Some(a as usize), e: Some(e as usize) };
+        core.0.table.name(pick).map_err(coded(BAD_VALUE))
+    };
+    // SAFETY: the caller's promise covers these arguments.
+    unsafe { select(model, name, rntis, count, selected) }
+}
+
+/// The caller promises what the header asks of `hwgen_select_rntis`.
+unsafe fn select(
+    model: Option<&Model>,
+    name: impl FnOnce(&Core) -> Outcome<Name>,
+    rntis: *const u32,
+    count: u32,
+    selected: *mut *mut Model,
+) -> i32 {
     guarded(|| {
         present("selected", (!selected.is_null()).then_some(()))?;
         // SAFETY: `selected` is not null, so it can be written.
@@ -142,11 +189,9 @@ unsafe extern "C" fn hwgen_select_rntis(
         // SAFETY: `rntis` is not null, so it holds `count` values.
         let rntis = unsafe { slice::from_raw_parts(rntis, count as usize) };
         let rntis = rntis.iter().map(fitted).collect::<Outcome<Vec<_>>>()?;
-        if code as usize >= core.codes() {
-            return Err((BAD_VALUE, format!("code {code} is past the table of {}", core.codes())));
-        }
+        let model = Model::select(core.clone(), name(core)?, &rntis);
         // SAFETY: as for the first write.
-        unsafe { selected.write(Box::into_raw(Model::select(core.clone(), code as usize, &rntis))) };
+        unsafe { selected.write(Box::into_raw(model)) };
         Ok(())
     })
 }
@@ -239,7 +284,7 @@ unsafe extern "C" fn hwgen_decode_with(
     let effort = effort.map(effort_of).unwrap_or_default();
     guarded(|| {
         let model = present("model", model)?;
-        let (design, timing) = (model.design_for(n), model.core.0.decoder_timing(model.row));
+        let (design, timing) = (model.design_for(n), &model.timing);
         let (n, k) = (checked("llr", llr, n, design.n())?, checked("bits", bits, k, design.k())?);
         // SAFETY: `llr` is not null, so it holds `n` values. They are copied before anything is written.
         let llr: Vec<f64> =
@@ -308,7 +353,7 @@ unsafe extern "C" fn hwgen_decode_batch_with(
         design.check_efforts(&efforts, frames).map_err(coded(BAD_VALUE))?;
         let decoder = Decoder::new(Kind::Scanl, design, BpLimit::Same);
         let mut batch = Batch::new(&decoder, threads as usize).map_err(coded(INTERNAL))?;
-        batch.timing = Some(model.core.0.decoder_timing(model.row));
+        batch.timing = Some(&model.timing);
         batch.efforts = &efforts;
         let mut values = (!soft.is_null()).then(|| vec![0.0; frames * n]);
         // SAFETY: `llr` is not null, so it holds `n` values for each frame. Nothing is written while they are read.

@@ -1,11 +1,13 @@
 //! A core, and the files that are written for it.
 
-use std::path::Path;
+use std::{path::Path, sync::Arc};
 
 use super::ranges::{self, EBN0};
 use crate::{
     design::{
-        Design, names,
+        Design,
+        name::Pick,
+        names,
         table::{MAX_ROWS, Table},
     },
     error::Result,
@@ -18,7 +20,7 @@ use crate::{
     },
 };
 
-/// The decoder or the encoder for one code, or for a table of codes.
+/// The decoder or the encoder for one code, for a table of codes, or for any 5G NR code.
 ///
 /// A core that was loaded predicts the cycles that its `design.json` records. Any other predicts those of the
 /// Verilog that [`Self::emit`] writes.
@@ -61,14 +63,14 @@ impl Core {
         DesignFile::read(Input::open(file.as_ref())?).map(Self)
     }
 
-    /// The number of codes: the rows of the table, or 1.
+    /// The number of codes: the rows of the table, or 1. A core for any code has no rows, so it gives 0.
     pub fn codes(&self) -> usize {
-        self.0.table.rows.len()
+        if self.0.table.any.is_some() { 0 } else { self.0.table.rows.len() }
     }
 
     /// One of the codes, counted from 0.
     pub fn design(&self, code: usize) -> Result<Design> {
-        self.0.table.design(Some(code))
+        self.0.table.design(Pick::row(Some(code)))
     }
 
     /// The encoder of the same codes.
@@ -110,7 +112,7 @@ impl Core {
     ) -> Result<Emitted> {
         let table = &self.0.table;
         table.limits().format.core_widths()?;
-        let schedule = Schedule::new(table);
+        let schedule = Arc::new(Schedule::new(table));
         let verilog = rtl::generate(table, &schedule, budgets)?;
         let design = DesignFile::new(table.clone(), Some(CoreTiming::new(table, &schedule)));
         remarks.notes.extend(hdl::write(folder, &design, &verilog)?);
@@ -151,5 +153,5 @@ impl Core {
 }
 
 /// What a user of cycle counts must hear about a stored core that has no record of its own.
-pub const NO_RECORDED_TIMING: &str = "this design.json records no timing, so the cycles are those of the core that \
+pub const NO_RECORDED_TIMING: &str = "this design.json records no timing that this hwgen can follow, so the cycles are those of the core that \
     `hwgen emit --design` builds from it now. A core from an earlier hwgen may take others";

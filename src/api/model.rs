@@ -1,10 +1,19 @@
 //! A core's decoder in software, for arrays of frames.
 
-use std::{path::Path, sync::Arc};
+use std::{
+    path::Path,
+    sync::{Arc, OnceLock},
+};
 
 use super::core::Core;
 use crate::{
-    design::{Design, effort::Effort, scale::LlrScale},
+    code::nr::NrChannel,
+    design::{
+        Design,
+        effort::Effort,
+        name::{Name, Pick},
+        scale::LlrScale,
+    },
     error::{Error, Result, refuse},
     formats::{Remarks, frames::A_BIT},
     model::{
@@ -13,6 +22,7 @@ use crate::{
         diagnosis,
         threads::MAX_THREADS,
     },
+    schedule::Timing,
     sim::{
         frame::{Tag, segments},
         golden::{Recipe, Source},
@@ -21,11 +31,13 @@ use crate::{
 
 /// Encodes and decodes the frames of one code of a [`Core`], and predicts the cycles that they take in it.
 ///
-/// The model of a table must first [select](Self::select) a code.
+/// The model of a table must first [select](Self::select) a code, and [so](Self::select_nr) must that of a core for any
+/// code.
 pub struct Model {
     shared: Arc<Shared>,
     /// For a table that has not been given a row, the error that says so.
     code: Result<Code>,
+    pick: Pick,
     /// The RNTIs that were selected. They hold for every downlink row that is selected later.
     rntis: Option<Vec<u16>>,
 }
@@ -38,9 +50,10 @@ struct Shared {
 }
 
 struct Code {
-    row: usize,
+    name: Name,
     design: Design,
     decoder: Decoder,
+    timing: OnceLock<Timing>,
 }
 
 impl From<Core> for Model {
@@ -55,24 +68,37 @@ impl Model {
 
     pub(crate) fn with_decoder(core: Core, kind: Kind, bp_limit: BpLimit) -> Self {
         let shared = Arc::new(Shared { core, kind, bp_limit });
-        Self { code: shared.code(None, None), rntis: None, shared }
+        Self { code: shared.code(Pick::default(), None), pick: Pick::default(), rntis: None, shared }
     }
 
     /// The model of another row of the table, or of other RNTIs. What is not given stays.
     pub fn select(&self, row: Option<usize>, rntis: Option<&[u16]>) -> Result<Self> {
-        let row = row.or(self.code().ok().map(|code| code.row));
-        let (table, kept_rntis) = (&self.core().0.table, rntis.or(self.rntis.as_deref()));
+        self.picked(Pick::row(row), rntis)
+    }
+
+    /// The same for another code of a core for any code. A and E stay only if the channel does.
+    pub fn select_nr(
+        &self,
+        channel: Option<NrChannel>,
+        a: Option<usize>,
+        e: Option<usize>,
+        rntis: Option<&[u16]>,
+    ) -> Result<Self> {
+        self.picked(Pick { row: None, channel, a, e }, rntis)
+    }
+
+    fn picked(&self, pick: Pick, rntis: Option<&[u16]>) -> Result<Self> {
+        let (table, pick) = (&self.core().0.table, pick.or(self.pick));
+        let kept_rntis = rntis.or(self.rntis.as_deref());
         let is_downlink = |design: &Design| design.code.rnti.is_some();
-        let code = match row {
-            // The row may follow in a later call.
-            None if table.any(is_downlink) => self.shared.code(None, None),
-            // A new RNTI must suit the row. An earlier one waits for the next downlink row.
-            _ if table.design(row).as_ref().is_ok_and(is_downlink) => {
-                Ok(self.shared.code(row, kept_rntis)?)
-            }
-            _ => Ok(self.shared.code(row, rntis)?),
+        let code = match table.name(pick) {
+            // The code may follow in a later call.
+            Err(error) if !pick.is_given() && table.any(is_downlink) => Err(error),
+            // A new RNTI must suit the code. An earlier one waits for the next downlink code.
+            name if is_downlink(&table.code(name.clone()?)) => Ok(self.shared.code(pick, kept_rntis)?),
+            _ => Ok(self.shared.code(pick, rntis)?),
         };
-        Ok(Self { shared: self.shared.clone(), code, rntis: kept_rntis.map(Vec::from) })
+        Ok(Self { shared: self.shared.clone(), code, pick, rntis: kept_rntis.map(Vec::from) })
     }
 
     /// The core with all its codes.
@@ -114,7 +140,15 @@ impl Model {
 
     /// Encodes whole payloads, which follow each other in `bits`. Each value must be 0 or 1.
     pub fn encode(&self, bits: &[f64]) -> Result<Vec<u8>> {
-        let design = self.design()?;
+        self.encode_for(bits, &[])
+    }
+
+    /// The same with `rntis` in place of the selected one: none, one for all payloads, or one for each.
+    pub fn encode_for(&self, bits: &[f64], rntis: &[u16]) -> Result<Vec<u8>> {
+        let mut design = self.design()?.clone();
+        let efforts: Vec<_> =
+            rntis.iter().map(|&rnti| Effort { rnti: Some(rnti), ..Effort::default() }).collect();
+        design.check_efforts(&efforts, bits.len() / design.k())?;
         if let Some(index) = bits.iter().position(|&bit| bit != 0.0 && bit != 1.0) {
             refuse!(
                 "frame {}: value {} is {}, which is not {A_BIT}",
@@ -124,7 +158,8 @@ impl Model {
             );
         }
         let mut codewords = Vec::new();
-        for payload in bits.chunks(design.k()) {
+        for (frame, payload) in bits.chunks(design.k()).enumerate() {
+            design.code.rnti = Effort::of_frame(&efforts, frame).rnti.or(design.code.rnti);
             codewords.extend(design.encode(&payload.iter().map(|&bit| bit as u8).collect::<Vec<_>>())?);
         }
         Ok(codewords)
@@ -143,7 +178,7 @@ impl Model {
         soft: Option<&mut [f32]>,
         mut goes_on: impl FnMut() -> bool,
     ) -> Result<Vec<Outcome>> {
-        let Code { row, decoder, .. } = self.code()?;
+        let Code { name, decoder, timing, .. } = self.code()?;
         if let Some(room) = soft.as_deref().map(<[f32]>::len).filter(|&room| room != llrs.len()) {
             refuse!(
                 "there is room for {room} soft values, but there are {} LLRs: make them equal",
@@ -151,11 +186,15 @@ impl Model {
             );
         }
         if !decoder.kind.is_core() && efforts.iter().any(|effort| *effort != Effort::default()) {
-            refuse!("--decoder {} takes no effort for each frame: drop it, or use scanl", decoder.kind);
+            refuse!(
+                "--decoder {} takes no effort or RNTI for each frame: drop it, or use scanl",
+                decoder.kind
+            );
         }
         let mut batch = Batch::new(decoder, threads)?;
         batch.efforts = efforts;
-        batch.timing = decoder.kind.is_core().then(|| self.core().0.decoder_timing(*row));
+        batch.timing =
+            decoder.kind.is_core().then(|| timing.get_or_init(|| self.core().0.decoder_timing(*name)));
         let on_tick = || if goes_on() { Ok(()) } else { Err(Error::failure("interrupted")) };
         batch.array(llrs, checked(scale)?, soft, on_tick)
     }
@@ -181,14 +220,14 @@ impl Model {
 
     /// A frame of the code that `selection` names, as the core's ports take it.
     fn on_ports(&self, selection: &Self, llrs: &[f64], id: u16) -> Result<Vec<(Tag, Vec<f64>)>> {
-        let (table, Code { row, design, .. }) = (&self.core().0.table, selection.code()?);
+        let (table, Code { name, design, .. }) = (&self.core().0.table, selection.code()?);
         if !Arc::ptr_eq(&self.shared, &selection.shared) {
             refuse!("its design is not a selection of this one: make it with `select`");
         }
         selection.check_width(llrs.len(), false)?;
         let id = if table.has_frame_control() { id } else { 0 };
         let rntis = Tag::rntis_of(design.code.rntis().take(table.tag_rntis()));
-        let tag = Tag { index: *row, rntis, id, effort: Effort::default() };
+        let tag = Tag { name: *name, rntis, id, effort: Effort::default() };
         if !tag
             .design(table)
             .code
@@ -222,13 +261,13 @@ impl Model {
 }
 
 impl Shared {
-    fn code(&self, row: Option<usize>, rntis: Option<&[u16]>) -> Result<Code> {
-        let mut design = self.core.0.table.design(row)?;
+    fn code(&self, pick: Pick, rntis: Option<&[u16]>) -> Result<Code> {
+        let mut design = self.core.0.table.design(pick)?;
         if let Some(rntis) = rntis {
             design = design.with_rntis(rntis)?;
         }
         let decoder = Decoder::new(self.kind, &design, self.bp_limit);
-        Ok(Code { row: row.unwrap_or(0), design, decoder })
+        Ok(Code { name: self.core.0.table.name(pick)?, design, decoder, timing: OnceLock::new() })
     }
 }
 

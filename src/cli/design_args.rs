@@ -12,11 +12,11 @@ use super::{
     frozen_args::FrozenArgs,
     messages::tell_notes,
     sets::HeldFiles,
-    value::{code, given, list, rntis},
+    value::{given, list, pick, rntis},
 };
 use crate::{
     api::core::{Core, NO_RECORDED_TIMING},
-    design::{Design, table::Table},
+    design::{Design, name::Pick, table::Table},
     error::{Result, refuse},
     formats::{
         codes::{self, Record},
@@ -31,7 +31,7 @@ pub struct DesignArgs {
     #[command(flatten)]
     flags: DesignFlags,
     /// Load a design.json in place of the other design flags
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["DesignFlags", "FrozenArgs", "codes"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["FrozenArgs", "codes"])]
     design: Option<PathBuf>,
     /// A CSV table of up to 256 codes for one core. Its columns are N,K,frozen,crc,L,T,perms or nr,A,E; an empty cell
     /// takes the flag's value
@@ -55,7 +55,7 @@ pub struct DesignArgs {
 impl DesignArgs {
     /// The one design. The user hears of choices that were made for them.
     pub fn resolve(&self) -> Result<Design> {
-        let design = self.row(&self.table(&self.flags)?, self.code.as_deref())?;
+        let design = self.row(&self.table(&self.flags)?, self.pick(&self.flags, self.code.as_deref())?)?;
         tell_notes(&design.notes);
         Ok(design)
     }
@@ -68,6 +68,7 @@ impl DesignArgs {
     /// As [`Self::resolve_core`], but the core of a `design.json` keeps the timing that is recorded there.
     pub fn resolve_stored(&self) -> Result<Core> {
         let Some(file) = &self.design else { return self.resolve_core(false).map(Core::of_table) };
+        check_beside_design(&self.flags)?;
         let DesignFile { table, recorded, .. } = DesignFile::read(self.held.open(file)?)?;
         let was_indexed = table.is_indexed();
         let table = self.picked(table, false)?;
@@ -81,11 +82,12 @@ impl DesignArgs {
         Ok(Core(DesignFile::new(table, recorded)))
     }
 
-    /// Applies `--code` and `--rnti` to a whole core.
+    /// Applies the pick of a code, and `--rnti`, to a whole core.
     fn picked(&self, mut table: Table, is_encoder: bool) -> Result<Table> {
         let is_encoder = is_encoder || table.is_encoder;
-        if !table.is_indexed() || self.code.is_some() {
-            let row = Table::from(self.row(&table, self.code.as_deref())?);
+        let pick = self.pick(&self.flags, self.code.as_deref())?;
+        if !table.is_indexed() || pick.is_given() {
+            let row = Table::from(self.row(&table, pick)?);
             table = if table.is_encoder { row.into_encoder(true)? } else { row };
         } else if self.rnti.is_some() {
             refuse!("--rnti does not apply to a table, whose frames bring their RNTI in tuser: drop it");
@@ -111,7 +113,7 @@ impl DesignArgs {
         for flags in self.flags.each()? {
             let table = self.table(&flags)?;
             for index in self.picked_rows()? {
-                designs.push(self.row(&table, index)?);
+                designs.push(self.row(&table, self.pick(&flags, index)?)?);
             }
         }
         tell_notes(&designs.iter().flat_map(|design| design.notes.clone()).unique().collect_vec());
@@ -124,8 +126,13 @@ impl DesignArgs {
             .map_or(Ok(vec![None]), |text| Ok(list("--code", text)?.into_iter().map(Some).collect()))
     }
 
-    fn row(&self, table: &Table, index: Option<&str>) -> Result<Design> {
-        let design = table.design(index.map(code).transpose()?)?;
+    /// Only beside `--design` do `--nr`, `--A` and `--E` pick a code. Otherwise they describe the core.
+    fn pick(&self, flags: &DesignFlags, index: Option<&str>) -> Result<Pick> {
+        if self.design.is_some() { flags.pick(index) } else { pick(index, [&None; 3]) }
+    }
+
+    fn row(&self, table: &Table, pick: Pick) -> Result<Design> {
+        let design = table.design(pick)?;
         match given(&self.rnti, rntis)? {
             Some(rntis) => design.with_rntis(&rntis),
             None => Ok(design),
@@ -133,9 +140,16 @@ impl DesignArgs {
     }
 
     fn table(&self, flags: &DesignFlags) -> Result<Table> {
+        if let Some(file) = &self.design {
+            check_beside_design(flags)?;
+            return design_file::read_table(self.held.open(file)?);
+        }
         let flags = &flags.with_room_for(given(&self.rnti, rntis)?.map_or(0, |rntis| rntis.len()));
-        match (&self.design, &self.codes) {
-            (Some(file), _) => design_file::read_table(self.held.open(file)?),
+        match (flags.core_for_any_code()?, &self.codes) {
+            (Some(_), Some(_)) => {
+                refuse!("--codes contradicts --nr any, which needs no table: drop one of the two")
+            }
+            (Some(table), None) => Ok(table),
             (None, Some(file)) => self.read_table(flags, file),
             (None, None) => flags.resolve(&self.file, &self.held).map(Table::from),
         }
@@ -159,5 +173,14 @@ impl DesignArgs {
             self.file.perms_words(),
         ];
         Table::new(rows, flags.elements()?, words.concat())
+    }
+}
+
+fn check_beside_design(flags: &DesignFlags) -> Result<()> {
+    match flags.first_other() {
+        Some(flag) => refuse!(
+            "--design cannot be used with {flag}, since the file holds the whole design: drop one of the two"
+        ),
+        None => Ok(()),
     }
 }

@@ -8,11 +8,11 @@ use super::{
     frozen_args::FrozenArgs,
     messages::with_remarks,
     sets::{CONSTRUCTIONS, FAMILIES, HeldFiles, construction, family, open},
-    value::{given, list_with_numbers, parse, switch},
+    value::{given, list_with_numbers, parse, pick, switch},
 };
 use crate::{
     code::nr::Chain,
-    design::{Design, LENGTHS, options::Options},
+    design::{Design, LENGTHS, any::AnyCode, name::Pick, options::Options, table::Table},
     error::{Result, refuse},
     formats::{
         Remarks,
@@ -60,7 +60,8 @@ pub struct DesignFlags {
     /// Put the payload in the codeword itself [default: off]
     #[arg(help_heading = CODE, long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
     systematic: Option<String>,
-    /// A 5G NR code with its whole chain, in place of --N, --K, --frozen and --crc: uci, dci or bch
+    /// A 5G NR code with its whole chain, in place of --N, --K, --frozen and --crc: uci, dci or bch. With any, or
+    /// downlink, the core takes each frame's code from its tag. Beside the --design of such a core, it picks a code
     #[arg(help_heading = CODE, long, value_name = "CHANNEL")]
     nr: Option<String>,
     /// Its payload bits: 12 to 1706 for uci, 1 to 140 for dci and bch [default for bch: 32]
@@ -69,6 +70,9 @@ pub struct DesignFlags {
     /// Its coded bits, after rate matching: up to 8192 a segment [default for bch: 864]
     #[arg(help_heading = CODE, long = "E", value_name = "BITS")]
     e: Option<String>,
+    /// With --nr any, the most values of a frame: 64 to 8192 [default: 8192]
+    #[arg(help_heading = CODE, long = "max-E", value_name = "BITS")]
+    max_e: Option<String>,
     /// Most iterations of each graph: 1 to 64 [default: 5]
     #[arg(help_heading = RULES, long = "T")]
     t: Option<String>,
@@ -156,13 +160,14 @@ pub struct DesignFlags {
 }
 
 impl DesignFlags {
-    fn listable(&mut self) -> [(&'static str, &mut Option<String>); 35] {
+    fn listable(&mut self) -> [(&'static str, &mut Option<String>); 36] {
         [
             ("--N", &mut self.n),
             ("--K", &mut self.k),
             ("--nr", &mut self.nr),
             ("--A", &mut self.a),
             ("--E", &mut self.e),
+            ("--max-E", &mut self.max_e),
             ("--L", &mut self.l),
             ("--T", &mut self.t),
             ("--q", &mut self.q),
@@ -235,6 +240,35 @@ impl DesignFlags {
     /// Several `rntis` on the command line stand for `--rntis`, unless that is given.
     pub fn with_room_for(&self, rntis: usize) -> Self {
         Self { rntis: self.rntis.clone().or((rntis > 1).then(|| rntis.to_string())), ..self.clone() }
+    }
+
+    /// The values of `--nr`, `--A` and `--E`, and the row `code`.
+    pub fn pick(&self, code: Option<&str>) -> Result<Pick> {
+        pick(code, [&self.nr, &self.a, &self.e])
+    }
+
+    /// The first flag that is given, but for those that pick a code.
+    pub fn first_other(&self) -> Option<String> {
+        Self { nr: None, a: None, e: None, ..self.clone() }.words().into_iter().next()
+    }
+
+    /// The core for any code, if `--nr` asks for one.
+    pub fn core_for_any_code(&self) -> Result<Option<Table>> {
+        let word = self.nr.as_deref().unwrap_or_default().to_ascii_lowercase();
+        if !["any", "downlink"].contains(&word.as_str()) {
+            return Ok(None);
+        }
+        let sizes = Self { nr: None, ..self.clone() }.words();
+        let of_one_code = ["--N", "--K", "--A", "--E", "--frozen", "--crc", "--perms"];
+        if let Some(flag) = sizes.iter().step_by(2).find(|flag| of_one_code.contains(&flag.as_str())) {
+            refuse!(
+                "{flag} contradicts --nr {word}, whose frames name their codes: drop it. Beside the core's --design, --nr, --A and --E pick one"
+            );
+        }
+        let options = Self { nr: None, p: None, max_e: None, ..self.clone() }.options()?;
+        let most_sent = given(&self.max_e, |text| parse("--max-E", text, "64 to 8192"))?;
+        let (any, stand_in) = AnyCode::new(word == "any", most_sent, options)?;
+        Table::of_any(any, &stand_in, self.elements()?, self.words()).map(Some)
     }
 
     pub fn has_name(&self) -> bool {
@@ -331,8 +365,8 @@ impl DesignFlags {
         } else if let Some(flag) = file_args.frozen_words().first() {
             refuse!("{flag} describes a file, but --frozen names none: drop it");
         }
-        let chain = options.nr.map(|channel| Chain::new(channel, options.a, options.e, 0)).transpose()?;
-        let stages = chain.map(|(_, code)| code.length()).or(options.n).unwrap_or(1024).ilog2() as usize;
+        let chain = options.nr.map(|channel| Chain::sized(channel, options.a, options.e)).transpose()?;
+        let stages = chain.map(Chain::length).or(options.n).unwrap_or(1024).ilog2() as usize;
         options.perms = given(&self.perms, |text| family(text, stages))?.flatten();
         if let Some(path) = self.perms_file() {
             let (input, variable) =
@@ -347,6 +381,10 @@ impl DesignFlags {
     /// All but the two sets.
     fn options(&self) -> Result<Options> {
         let count = |flag, text, legal| given(text, |text| parse::<usize>(flag, text, legal));
+        if self.max_e.is_some() {
+            refuse!("--max-E sizes a core for any code: add --nr any, or drop it");
+        }
+        let code = self.pick(None)?;
         // Files are read against N, so it is checked before them.
         let length = count("--N", &self.n, LEGAL_N)?;
         let n = length.unwrap_or(1024);
@@ -391,9 +429,9 @@ impl DesignFlags {
             rntis: count("--rntis", &self.rntis, "1 to 8")?,
             crc: given(&self.crc.clone().filter(|text| text != "none"), str::parse)?,
             systematic: given(&self.systematic, |text| switch("--systematic", text))?.unwrap_or(false),
-            nr: given(&self.nr, |text| text.to_ascii_lowercase().parse())?,
-            a: count("--A", &self.a, "12 to 1706 for uci, or 1 to 140 for dci and bch")?,
-            e: count("--E", &self.e, "a whole number of bits, up to 8192 a segment")?,
+            nr: code.channel,
+            a: code.a,
+            e: code.e,
             rnti: None,
         })
     }

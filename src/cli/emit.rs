@@ -21,6 +21,7 @@ const EXAMPLES: &str = "\
 Examples:
   hwgen emit --N 1024 --L 8 --q 6
   hwgen emit --N 256 --K 100 --crc 11 --preset fast --name my_decoder --out rtl
+  hwgen emit --nr any
   hwgen emit --codes codes.csv --preset tuned
   hwgen emit --design rtl/design.json --encoder --out encoder_rtl";
 
@@ -86,7 +87,7 @@ fn summary(design: &DesignFile, memory_bits: usize) -> [(&'static str, Option<St
     }
     let datapath = format!("{} elements, {q}-bit messages, {qc}-bit channel LLRs", limits.elements);
     let frames = format!("{} decode at once: --interleave {contexts}, --cores {cores}", contexts * cores);
-    let iteration = timing.code(0).of_decoder().filter(|_| is_single);
+    let iteration = timing.of_decoder(0).filter(|_| is_single);
     let iteration = iteration.map(|first| format!("{} cycles, by graph", first.iteration.iter().format(" ")));
     [
         ("code", Some(code)),
@@ -94,6 +95,6 @@ fn summary(design: &DesignFile, memory_bits: usize) -> [(&'static str, Option<St
         ("frames", (decodes && contexts * cores > 1).then_some(frames)),
         ("memory", Some(format!("{memory_bits} bits"))),
         ("an iteration", iteration),
-        ("latency", Some(format!("at most {} cycles", timing.worst_case()))),
+        ("latency", Some(format!("at most {} cycles", timing.worst_case(table)))),
     ]
 }

@@ -9,7 +9,7 @@ use super::{
     llr_args::LlrArgs,
     messages::with_remarks,
     receiver_args::ReceiverArgs,
-    value::{code, given, rntis, within},
+    value::{given, pick, rntis, within},
 };
 use crate::{
     design::scale::Quantiser,
@@ -21,7 +21,7 @@ use crate::{
 #[derive(Default, PartialEq, clap::Args)]
 #[command(next_help_heading = "Frames")]
 pub struct RecipeArgs {
-    /// The number of frames, or of the codewords of a loop [default: 12, or two for each row of a table; all of a file]
+    /// The number of frames, or of the codewords of a loop [default: 12, two for each row of a table, or 48 for any code; all of a file]
     #[arg(long, value_name = "COUNT")]
     frames: Option<String>,
     /// One noise level, as Eb/N0 in dB [default: mixed levels and corner frames]
@@ -39,6 +39,15 @@ pub struct RecipeArgs {
     /// Give every frame this row of the core's table [default: all rows]
     #[arg(long, value_name = "INDEX")]
     code: Option<String>,
+    /// In a core for any code, give every frame this channel: uci, dci or bch [default: random codes]
+    #[arg(long, value_name = "CHANNEL")]
+    nr: Option<String>,
+    /// And these payload bits
+    #[arg(long = "A", value_name = "BITS")]
+    a: Option<String>,
+    /// And these coded bits
+    #[arg(long = "E", value_name = "BITS")]
+    e: Option<String>,
     /// Give every frame this RNTI in its tag, or these, as in 0x4601+0xffff [default: random ones; 0 with a file]
     #[arg(long)]
     rnti: Option<String>,
@@ -85,7 +94,7 @@ impl RecipeArgs {
             frames: given(&self.frames, |text| within("--frames", text, 1..=MAX_FRAMES))?,
             seed: given(&self.seed, |text| within("--seed", text, 0..=u64::MAX))?.unwrap_or(1),
             quantiser,
-            code: given(&self.code, code)?,
+            code: pick(self.code.as_deref(), [&self.nr, &self.a, &self.e])?,
             rntis: given(&self.rnti, rntis)?,
             receiver: self.receiver.resolve_one(quantiser)?,
             efforts: self.tags.as_ref().map(efforts).transpose()?.unwrap_or_default(),

@@ -5,7 +5,7 @@ use std::{fmt::Display, ops::RangeInclusive, str::FromStr};
 use itertools::Itertools;
 
 use crate::{
-    design::{limits::MAX_RNTIS, scale::LlrScale, table::MAX_ROWS},
+    design::{limits::MAX_RNTIS, name::Pick, scale::LlrScale, table::MAX_ROWS},
     error::{Error, Result, refuse},
     formats::format::Format,
     model::threads::MAX_THREADS,
@@ -83,9 +83,14 @@ pub fn threads(text: &Option<String>) -> Result<Option<usize>> {
     given(text, |text| within("--threads", text, 1..=MAX_THREADS))
 }
 
-/// The value of `--code`.
-pub fn code(text: &str) -> Result<usize> {
-    within("--code", text, 0..=MAX_ROWS - 1)
+/// The values of `--code`, and of `--nr`, `--A` and `--E`.
+pub fn pick(code: Option<&str>, [nr, a, e]: [&Option<String>; 3]) -> Result<Pick> {
+    Ok(Pick {
+        row: code.map(|text| within("--code", text, 0..=MAX_ROWS - 1)).transpose()?,
+        channel: given(nr, |text| text.to_ascii_lowercase().parse())?,
+        a: given(a, |text| parse("--A", text, "12 to 1706 for uci, or 1 to 140 for dci and bch"))?,
+        e: given(e, |text| parse("--E", text, "a whole number of bits, up to 8192 a segment"))?,
+    })
 }
 
 /// The value of `--rnti`: one RNTI, or several with `+` between them.

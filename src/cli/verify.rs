@@ -25,7 +25,7 @@ pub struct Args {
     #[arg(long, value_name = "DIR", default_value = "hdl_out")]
     hdl: PathBuf,
     /// The folder that `hwgen vectors` wrote [default: vectors]
-    #[arg(long, value_name = "DIR", conflicts_with_all = ["frames", "ebn0", "seed", "gain", "frac", "llr", "bits", "code", "rnti", "tags", "LayoutArgs", "ReceiverArgs"])]
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["frames", "ebn0", "seed", "gain", "frac", "llr", "bits", "code", "nr", "a", "e", "rnti", "tags", "LayoutArgs", "ReceiverArgs"])]
     vectors: Option<PathBuf>,
     /// verilator or icarus
     #[arg(long, default_value = "verilator")]

@@ -80,7 +80,7 @@ mod tests {
 
     #[test]
     fn the_search_and_the_sampled_maps_agree_and_punctured_positions_count() {
-        let (_, mut code) = Chain::new(NrChannel::Uci, Some(12), Some(50), 0).unwrap();
+        let mut code = Chain::sized(NrChannel::Uci, Some(12), Some(50)).unwrap().code(0);
         assert_eq!(code.matching.mode(), "puncturing");
         let found = estimates(&code, 0.8, 6, perm_sets::random(6, 20, 1));
         let (searched, sampled) = found.split_at(720);

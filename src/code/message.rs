@@ -7,7 +7,7 @@ use super::Code;
 /// The RNTI masks this many of the CRC's last bits.
 pub const RNTI_BITS: usize = 16;
 /// A parity-check bit covers the earlier message positions that are a multiple of this away.
-const PARITY_CHECK_PERIOD: usize = 5;
+pub const PARITY_CHECK_PERIOD: usize = 5;
 
 /// One bit of one frame, or of as many frames as the type has bits.
 pub trait Bit: Copy + Default + BitXorAssign + BitOrAssign {

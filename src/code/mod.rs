@@ -21,7 +21,7 @@ pub mod rate_matching;
 use std::ops::BitXorAssign;
 
 use crc::Crc;
-pub use message::{Bit, Check, RNTI_BITS, Reading};
+pub use message::{Bit, Check, PARITY_CHECK_PERIOD, RNTI_BITS, Reading};
 use rate_matching::RateMatching;
 
 /// A polar code with an optional outer CRC.

@@ -23,18 +23,20 @@ pub struct Effort {
     pub retries: usize,
     /// The frame's `--give-up`.
     pub give_up: Option<bool>,
+    /// The frame's own RNTI, in place of those of the design. It needs no frame control.
+    pub rnti: Option<u16>,
 }
 
 impl Effort {
     /// The effort with this list, and the design's own retries.
     pub const fn new(graphs: usize, iterations: usize, first_graph: usize) -> Self {
-        Self { graphs, iterations, first_graph, retries: 0, give_up: None }
+        Self { graphs, iterations, first_graph, retries: 0, give_up: None, rnti: None }
     }
 
     /// From the fields of a tag, in their order. `give_up` is 1 for on and 2 for off; any other value asks nothing.
     pub fn of_fields([graphs, iterations, first_graph, retries, give_up]: [usize; 5]) -> Self {
         let give_up = [GIVE_UP_ON, GIVE_UP_OFF].contains(&give_up).then_some(give_up == GIVE_UP_ON);
-        Self { graphs, iterations, first_graph, retries, give_up }
+        Self { graphs, iterations, first_graph, retries, give_up, rnti: None }
     }
 
     /// Undoes [`Self::of_fields`].
@@ -78,8 +80,11 @@ impl Design {
                 efforts.len()
             );
         }
-        if !self.limits.frame_control && efforts.iter().any(|effort| *effort != Effort::default()) {
+        if !self.limits.frame_control && efforts.iter().any(|effort| effort.fields() != [0; 5]) {
             refuse!("a frame has an effort of its own, but the design takes none: add --frame-control on");
+        }
+        if self.code.rnti.is_none() && efforts.iter().any(|effort| effort.rnti.is_some()) {
+            refuse!("a frame has an RNTI of its own, but only a dci code takes one: drop it");
         }
         Ok(())
     }

@@ -6,6 +6,7 @@ use sha2::{Digest, Sha256};
 
 use super::{
     Design,
+    any::AnyCode,
     options::{Boxplus, EarlyStop, Frozen, Metric, Options, Perms, Precision, SoftRule},
     retries::{Levels, Retries, Share},
     scale::Quantiser,
@@ -307,7 +308,8 @@ impl Table {
             return self.rows[0].fingerprint();
         }
         let rows: Vec<_> = self.rows.iter().map(Design::fingerprint).collect();
-        digest(&json!([rows, self.is_indexed(), self.is_encoder]))
+        let parts = [json!(rows), self.is_indexed().into(), self.is_encoder.into()];
+        digest(&parts.into_iter().chain(self.any.map(|any| json!(any))).collect())
     }
 
     /// The content of `design.json`, without the timing of a core.
@@ -327,15 +329,17 @@ impl Table {
                 row.fields().into_iter().filter(|(name, _)| ROW_FIELDS.contains(&name.as_str()) == is_own),
             )
         };
-        let codes: Vec<_> = self.rows.iter().map(|row| part(row, true)).collect();
-        let table = json!({"table_flags": flags, "codes": codes});
+        let listed = if self.any.is_some() { &self.rows[..1] } else { &self.rows };
+        let codes: Vec<_> = listed.iter().map(|row| part(row, true)).collect();
+        let mut table = json!({"table_flags": flags, "codes": codes});
+        self.any.inspect(|any| table["any"] = json!(any));
         joined([head, role, part(&self.rows[0], false), table, words.into()]).into()
     }
 
     /// Checks the content of a `design.json` as strictly as the flags.
     pub fn from_value(value: &Value) -> Result<Self> {
         check_format(value, FORMAT, VERSION)?;
-        let Core { encoder, codes, table_flags, p } = Core::deserialize(value).map_err(damaged)?;
+        let Core { encoder, codes, any, table_flags, p } = Core::deserialize(value).map_err(damaged)?;
         let Some(codes) = codes else {
             return Ok(Self { is_encoder: encoder, ..Design::from_fields(value.clone(), false)?.into() });
         };
@@ -348,8 +352,13 @@ impl Table {
             };
             design.map_err(|error| error.at(format_args!("code {index}")))
         };
-        let rows = codes.into_iter().enumerate().map(row).collect::<Result<_>>()?;
-        Ok(Self { is_encoder: encoder, ..Self::new(rows, Some(p), table_flags)? })
+        let rows: Vec<_> = codes.into_iter().enumerate().map(row).collect::<Result<_>>()?;
+        let table = match (any, &rows[..]) {
+            (None, _) => Self::new(rows, Some(p), table_flags)?,
+            (Some(any), [first]) => Self::of_any(any, first, Some(p), table_flags)?,
+            (Some(_), _) => return Err(damaged("a core for any code lists only its stand-in in `codes`")),
+        };
+        Ok(Self { is_encoder: encoder, ..table })
     }
 }
 
@@ -359,6 +368,7 @@ struct Core {
     #[serde(default)]
     encoder: bool,
     codes: Option<Vec<Fields>>,
+    any: Option<AnyCode>,
     #[serde(default)]
     table_flags: Vec<String>,
     #[serde(rename = "P")]

@@ -1,16 +1,19 @@
 //! One validated description of a decoder. Nothing downstream checks parameters again.
 
+pub mod any;
 mod command;
 pub mod correction;
 pub mod effort;
 pub mod format;
+pub mod formula;
 pub mod frame_size;
 pub mod gain;
 mod graphs;
 mod json;
 pub mod limits;
+pub mod name;
 pub mod names;
-mod nr;
+pub mod nr;
 pub mod options;
 mod ranges;
 mod resolve;

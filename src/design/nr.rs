@@ -1,13 +1,13 @@
 //! The values of `--preset nr`, and the levels of any design's retries.
 //!
 //! Each is a formula of three sizes: N, the bits that are sent, and the unfrozen bits. The constants are fitted to
-//! simulations of 5G NR codes at q = 6. `docs/retries.md` gives what they achieve.
-
-use libm::pow;
+//! simulations of 5G NR codes at q = 6. `docs/nr.md` gives what they achieve.
 
 use super::{
     Design, Rules,
     correction::Correction,
+    format::Format,
+    formula::Term,
     options::Boxplus,
     retries::{CHECKPOINTS, COSTS, Levels, Patience, Retries, Share},
     scale::{keeps_clean_frame, received_magnitude, working_sigma},
@@ -38,22 +38,22 @@ pub fn rules(design: &Design) -> Rules {
         return tuned;
     }
     // The first retry nearly always repeats the first graph's candidate.
-    let allowed = FALSE_ALARMS * pow(2.0, code.check_bits() as f64) - (design.l() - 1) as f64;
-    let (accept, limit) = match NoiseFit::of(code).accept(allowed) {
-        Some(accept) => (accept, MOST_RETRIES),
-        None => (Share::WHOLE, (allowed as usize).min(MOST_RETRIES)),
-    };
-    let retries = Retries { limit, accept, ..Retries::NONE };
-    Rules { retries, ..tuned }
+    let allowed = allowed_candidates(code.check_bits()) - (design.l() - 1) as f64;
+    let [accept, limit] = Sizes::of(code).accept_and_retries(allowed.into()).map(Term::value);
+    Rules {
+        retries: Retries { limit: limit as usize, accept: Share(accept as u16), ..Retries::NONE },
+        ..tuned
+    }
+}
+
+/// The candidates of a frame of noise that may count, in a code of so many `check_bits`.
+pub fn allowed_candidates(check_bits: usize) -> f64 {
+    libm::ldexp(FALSE_ALARMS, check_bits as i32)
 }
 
 /// The mean magnitude to which the preset scales a frame of a code with a CRC.
 pub fn magnitude(design: &Design) -> f32 {
-    let code = &design.code;
-    let copies = (code.matching.sent as f64 / code.length() as f64).max(1.0);
-    let wanted = FULL_RATE_MAGNITUDE * code.gross_rate().sqrt() * design.limits.format.level_unit();
-    let least = if design.limits.format.widths().is_some() { LEAST_MAGNITUDE / copies.sqrt() } else { 0.0 };
-    wanted.max(least) as f32
+    Sizes::of(&design.code).magnitude(design.limits.format).value() as f32
 }
 
 /// The correction that suits that magnitude. It leaves out the smaller nodes if it would otherwise erase a clean frame.
@@ -78,62 +78,139 @@ pub fn retry_levels(design: &Design) -> Levels {
         Some(magnitude) => f64::from(magnitude) / received_magnitude(sigma),
         None => design.scale().gain(sigma),
     };
-    let cost_of_llr = gain * sigma * sigma / 2.0 / design.limits.format.cost_unit();
-    let cost = |llr: f64| ((llr * cost_of_llr).round() as usize).clamp(1, COSTS / 2);
-    Levels { weak: cost(WEAK_LLR), step: cost(STEP_LLR), patience: NoiseFit::of(&design.code).patience() }
+    Sizes::of(&design.code).levels((gain * sigma * sigma / 2.0).into(), design.limits.format).values()
+}
+
+/// What the formulas know of a code.
+#[derive(Clone, Copy)]
+pub struct Sizes<'a> {
+    pub length: Term<'a>,
+    pub sent: Term<'a>,
+    pub unfrozen: Term<'a>,
+}
+
+/// [`Levels`], before each is rounded down.
+pub struct LevelTerms<'a> {
+    pub weak: Term<'a>,
+    pub step: Term<'a>,
+    pub bounds: [Term<'a>; CHECKPOINTS.len()],
+    pub patience: Term<'a>,
+}
+
+impl LevelTerms<'_> {
+    pub fn values(&self) -> Levels {
+        let bounds = self.bounds.map(|bound| Share(bound.value() as u16));
+        let patience = Patience { bounds, limit: self.patience.value() as usize };
+        Levels { weak: self.weak.value() as usize, step: self.step.value() as usize, patience }
+    }
+}
+
+impl<'a> Sizes<'a> {
+    fn of(code: &Code) -> Self {
+        Self {
+            length: code.length().into(),
+            sent: code.matching.sent.into(),
+            unfrozen: code.unfrozen.len().into(),
+        }
+    }
+
+    /// The positions that are received.
+    fn positions(self) -> Term<'a> {
+        self.sent.min(self.length)
+    }
+
+    pub fn magnitude(self, format: Format) -> Term<'a> {
+        let wanted = FULL_RATE_MAGNITUDE * format.level_unit() * (self.unfrozen / self.sent).sqrt();
+        let least = if format.widths().is_some() { LEAST_MAGNITUDE } else { 0.0 };
+        wanted.max(least * (self.positions() / self.sent).sqrt())
+    }
+
+    /// What a true LLR of 1 is in a frame of this `magnitude`, at the noise where the code works.
+    ///
+    /// This is what [`retry_levels`] finds, to within 3%. It needs no function that the chip lacks.
+    pub fn level_of_llr(self, magnitude: Term<'a>) -> Term<'a> {
+        let rate = self.unfrozen / self.sent;
+        let log_snr = rate.log2() + 0.471 + rate * (1.0 + 0.114 * rate);
+        let shortness = 1.0 + 0.9 / self.unfrozen.sqrt();
+        let log_sigma = libm::log2(0.79 * NOISE_GAIN) - shortness.log2() - 0.5 * log_snr;
+        let log_received = (1.0 + 0.538 * (2.75 * log_sigma).exp2()).log2() / 2.75;
+        0.5 * magnitude * (2.0 * log_sigma - log_received).exp2()
+    }
+
+    /// The accepted share in its steps, and the most retries, so that at most so many candidates of noise count as are
+    /// `allowed`. Both are still to be rounded down.
+    ///
+    /// A bound that would lose more right words than fewer retries do is left out.
+    pub fn accept_and_retries(self, allowed: Term<'a>) -> [Term<'a>; 2] {
+        let noise = NoiseFit::of(self);
+        let keeps_right_words = 0.5 + 40.0 / self.unfrozen + noise.overlap;
+        let within_two_deviations =
+            (5.0 / libm::pow(21.0, 1.5) * self.unfrozen.min(200.0).pow(1.5)).min(56.0);
+        let room = allowed.max(0.0) / within_two_deviations;
+        let stops_noise = 2.0 * room.pow(0.67).min(room.pow(0.42));
+        let is_worthwhile = keeps_right_words.is_below(1.6 * stops_noise + 0.9);
+        let has_bound = is_worthwhile.and(room.is_above(0.25).and(noise.tells_noise));
+        [
+            has_bound.choose(
+                noise.share(keeps_right_words.min(stops_noise - self.excess_of_noise())),
+                f64::from(Share::WHOLE.0),
+            ),
+            has_bound.choose(MOST_RETRIES, allowed.min(MOST_RETRIES)),
+        ]
+    }
+
+    /// By how many deviations more noise passes a bound than [`NoiseFit`] says.
+    fn excess_of_noise(self) -> Term<'a> {
+        let (rate, copies) = (self.unfrozen / self.positions(), (self.sent * (1.0 / self.length)).max(1.0));
+        let of_low_rate = 40.0 / self.unfrozen * (0.35 - rate).max(0.0);
+        let of_many_bits = ((self.unfrozen - 60.0) / 400.0).max(0.0).min(0.75);
+        let further_copies = copies - copies.floor();
+        let of_unequal_copies = 2.8 * further_copies * (1.0 - further_copies) * copies.pow(-2.0);
+        of_low_rate + of_many_bits + of_unequal_copies
+    }
+
+    /// The patience keeps the candidates that count on noise below 8 in the mean. The more overlap, the fewer may be
+    /// tried.
+    pub fn levels(self, level_of_llr: Term<'a>, format: Format) -> LevelTerms<'a> {
+        let noise = NoiseFit::of(self);
+        let cost = |llr: f64| (llr / format.cost_unit() * level_of_llr + 0.5).max(1.0).min(COSTS / 2);
+        let patience = 50.0 * noise.tells_noise * (1.0 + noise.overlap).pow(-1.55);
+        LevelTerms {
+            weak: cost(WEAK_LLR),
+            step: cost(STEP_LLR),
+            bounds: [1.3 + 1.5 * noise.overlap, (-1.0).into(), (-1.9).into()].map(|count| noise.share(count)),
+            patience: patience.max(CHECKPOINTS[0]),
+        }
+    }
 }
 
 /// The share of a frame of noise that the best of some dozens of retries contradicts. The bounds of a code lie some
 /// deviations from its mean.
-struct NoiseFit {
-    mean: f64,
-    deviation: f64,
-    /// The unfrozen bits, and their part of the positions that are received.
-    bits: f64,
-    rate: f64,
+struct NoiseFit<'a> {
+    /// These two count in the steps of a [`Share`].
+    mean: Term<'a>,
+    deviation: Term<'a>,
     /// How many deviations further a right word reaches into the noise because the code is short and of a high rate.
-    overlap: f64,
+    overlap: Term<'a>,
+    /// At the highest rates, right words and noise both fit almost perfectly.
+    tells_noise: Term<'a>,
 }
 
-impl NoiseFit {
-    /// Above this rate, right words and noise both fit almost perfectly.
-    const HIGHEST_RATE: f64 = 0.9;
-
-    fn of(code: &Code) -> Self {
-        let (positions, bits) = (code.matching.sent.min(code.length()) as f64, code.unfrozen.len() as f64);
-        let rate = bits / positions;
-        let of_long_code = 0.5 * pow(1.0 - rate.sqrt(), 1.46 + 0.23 * rate);
+impl<'a> NoiseFit<'a> {
+    fn of(sizes: Sizes<'a>) -> Self {
+        let (positions, whole) = (sizes.positions(), f64::from(Share::WHOLE.0));
+        let rate = sizes.unfrozen / positions;
+        let of_long_code = 0.5 * whole * (1.0 - rate.sqrt()).pow(1.46 + 0.23 * rate);
         Self {
-            mean: of_long_code + 0.1 * pow(1.0 - rate, 2.0) / bits,
-            deviation: 0.17 * (1.0 - rate) / positions.sqrt(),
-            bits,
-            rate,
-            overlap: 1000.0 * pow(rate, 4.0) / positions,
+            mean: of_long_code + 0.1 * whole / sizes.unfrozen * ((1.0 - rate) * (1.0 - rate)),
+            deviation: 0.17 * whole / positions.sqrt() * (1.0 - rate),
+            overlap: 1000.0 / positions * rate.pow(4.0),
+            tells_noise: (10.0 * sizes.unfrozen).is_below(9.0 * positions),
         }
     }
 
-    fn share(&self, deviations: f64) -> Share {
-        Share::nearest(self.mean + deviations * self.deviation)
-    }
-
-    /// The bound under which at most so many of all the retries on noise are `allowed` to count. `None` if that would
-    /// lose more right words than fewer retries do.
-    fn accept(&self, allowed: f64) -> Option<Share> {
-        let keeps_right_words = 0.5 + 40.0 / self.bits + self.overlap;
-        let within_two_deviations = (5.0 * pow(self.bits / 21.0, 1.5)).min(56.0);
-        let room = allowed.max(0.0) / within_two_deviations;
-        let stops_noise = 2.0 * pow(room, if room < 1.0 { 0.67 } else { 0.42 });
-        let is_worthwhile = keeps_right_words < 1.6 * stops_noise + 0.9 && room > 0.25;
-        (is_worthwhile && self.rate < Self::HIGHEST_RATE)
-            .then(|| self.share(keeps_right_words.min(stops_noise)))
-    }
-
-    /// It keeps the candidates that count on noise below 8 in the mean. The more overlap, the fewer may be tried.
-    fn patience(&self) -> Patience {
-        let limit = if self.rate < Self::HIGHEST_RATE { 50.0 / pow(1.0 + self.overlap, 1.55) } else { 0.0 };
-        Patience {
-            bounds: [1.3 + 1.5 * self.overlap, -1.0, -1.9].map(|deviations| self.share(deviations)),
-            limit: (limit as usize).max(CHECKPOINTS[0]),
-        }
+    /// Half a step is added, so that rounding down gives the nearest.
+    fn share(&self, deviations: Term<'a>) -> Term<'a> {
+        (self.mean + (deviations * self.deviation + 0.5)).max(0.0).min(f64::from(Share::WHOLE.0))
     }
 }

@@ -93,7 +93,7 @@ fn chain(options: &Options) -> Result<Option<(Chain, Code)>> {
             "{flag} contradicts --nr {channel}, whose code follows from --A and --E: drop one of the two"
         );
     }
-    Chain::new(channel, options.a, options.e, rnti).map(Some)
+    Chain::sized(channel, options.a, options.e).map(|chain| Some((chain, chain.code(rnti))))
 }
 
 /// `design` is complete but for its rules.

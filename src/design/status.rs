@@ -21,7 +21,8 @@ const fn field(name: &'static str, lsb: usize, width: usize, meaning: &'static s
 
 /// A word is made of groups of fields. The place of a field here is that within its group.
 pub const CODE: &[Field] = &[field("code", 0, INDEX_BITS, "index of the frame's row in the table")];
-pub const RNTI: &[Field] = &[field("rnti", 0, RNTI_BITS, "the RNTI, if that row is a downlink code")];
+pub const CHANNEL: &[Field] = &[field("channel", 0, INDEX_BITS, "0 is uci, 1 is dci, and 2 is bch")];
+pub const RNTI: &[Field] = &[field("rnti", 0, RNTI_BITS, "the RNTI, if the code is a dci")];
 pub const ID: &[Field] = &[field("id", 0, u16::BITS as usize, "yours; it returns on both output streams")];
 pub const EFFORT: &[Field] = &[
     field("graphs", 0, EFFORT_BITS, "the frame's L; 0 is the design's"),
@@ -39,6 +40,10 @@ const fn long(name: &'static str, place: usize, meaning: &'static str) -> Field 
 pub const RETRY_EFFORT: &[Field] = &[
     long("retries", 0, "the frame's R; 0 is the design's"),
     long("give_up", 1, "1 turns it on, and 2 off; 0 is the design's"),
+];
+pub const SIZES: &[Field] = &[
+    long("A", 0, "the payload bits, over both segments"),
+    long("E", 1, "the coded bits, over both segments"),
 ];
 /// The first RNTI of a core that has no table, and the further ones of any core.
 pub const FIRST_RNTI: &[Field] =
@@ -68,8 +73,8 @@ pub const INDEXED_OUTCOME: &[Field] = &[
     OUTCOME[2],
     OUTCOME[3],
     OUTCOME[4],
-    field("code_error", 27, 1, "the tag's index is past the table, so row 0 stood in"),
-    field("code", 32, INDEX_BITS, "the index in the frame's tag"),
+    field("code_error", 27, 1, "the tag names no code of the core, so another stood in"),
+    field("code", 32, INDEX_BITS, "the index or the channel in the frame's tag"),
 ];
 pub const RETURNED_ID: &[Field] = &[Field { meaning: "the id in the frame's tag", ..ID[0] }];
 pub const FIT: &[Field] = &[

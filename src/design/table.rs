@@ -1,10 +1,15 @@
 //! What one core is generated from: its limits, and a table of the codes that it takes.
 
+use std::borrow::Cow;
+
 use itertools::Itertools;
 
 use super::{
-    Design, Rules, command,
+    Design, Rules,
+    any::{self, AnyCode},
+    command,
     limits::{self, Limits},
+    name::{Name, Pick},
     names,
     options::SoftRule,
     retries,
@@ -17,6 +22,9 @@ pub const MAX_ROWS: usize = 1 << status::INDEX_BITS;
 /// The bits in a beat of payload, or of an encoder's output.
 pub const WORD_BITS: usize = 32;
 
+/// The default P of a core for any code. Most 5G codes are too short to gain from more.
+const ANY_ELEMENTS: usize = 32;
+
 /// The codes of one core. A single code is a table of one row.
 #[derive(Clone, Debug)]
 pub struct Table {
@@ -25,13 +33,15 @@ pub struct Table {
     pub rows: Vec<Design>,
     /// The flags of a table whose frames name their rows in their tags. A single code has no index.
     pub(super) indexed_flags: Option<Vec<String>>,
+    /// The core takes any 5G NR code. Row 0 is then the stand-in, and the others are the codes that size the core.
+    pub any: Option<AnyCode>,
     /// The core is the encoder of these codes, and not their decoder.
     pub is_encoder: bool,
 }
 
 impl From<Design> for Table {
     fn from(design: Design) -> Self {
-        Self { rows: vec![design], indexed_flags: None, is_encoder: false }
+        Self { rows: vec![design], indexed_flags: None, any: None, is_encoder: false }
     }
 }
 
@@ -56,7 +66,20 @@ impl Table {
         }
         rows.iter_mut().for_each(|row| row.limits = limits.clone());
         let needs_index = rows.len() > 1 || rows[0].code.rnti.is_some();
-        Ok(Self { rows, indexed_flags: needs_index.then_some(flags), is_encoder: false })
+        Ok(Self { rows, indexed_flags: needs_index.then_some(flags), any: None, is_encoder: false })
+    }
+
+    /// The core for `any` code. It has the rules of its `stand_in`.
+    pub fn of_any(
+        any: AnyCode,
+        stand_in: &Design,
+        elements: Option<usize>,
+        flags: Vec<String>,
+    ) -> Result<Self> {
+        any.check(stand_in)?;
+        let chains = any.named(any::STAND_IN).into_iter().chain(any.extremes());
+        let rows = chains.map(|chain| any.design(stand_in, chain)).collect();
+        Ok(Self { any: Some(any), ..Self::new(rows, elements.or(Some(ANY_ELEMENTS)), flags)? })
     }
 
     /// The encoder of the same codes. Unless it `keeps_name`, it gets one that differs from the decoder's.
@@ -84,18 +107,59 @@ impl Table {
         &self.rows[0].rules
     }
 
-    /// A row as a design of its own. Only a table of one row needs no `index`.
-    pub fn design(&self, index: Option<usize>) -> Result<Design> {
+    /// The name of the code that a user has picked. A table of one row needs no pick.
+    pub fn name(&self, pick: Pick) -> Result<Name> {
         let last = self.rows.len() - 1;
-        let mut design = match index {
-            None if last > 0 => {
+        match (self.any, pick) {
+            (Some(any), Pick { row: None, channel: Some(channel), a, e }) => {
+                any.chain(channel, a, e).map(Name::of)
+            }
+            (Some(_), _) => refuse!(
+                "this core takes any 5G NR code, and has no rows: give its --design, and pick one with --nr, --A and --E"
+            ),
+            (None, _) if pick != Pick::row(pick.row) => {
+                refuse!(
+                    "--nr, --A and --E pick a code of a core that was emitted with --nr any; this is another: drop them"
+                )
+            }
+            (None, Pick { row: None, .. }) if last > 0 => {
                 refuse!("this is a table of {} codes: pick one with --code 0 to {last}", last + 1)
             }
-            Some(index) if index > last => refuse!("--code {index} is past the table: use 0 to {last}"),
-            _ => self.rows[index.unwrap_or(0)].clone(),
-        };
+            (None, Pick { row: Some(index), .. }) if index > last => {
+                refuse!("--code {index} is past the table: use 0 to {last}")
+            }
+            (None, Pick { row, .. }) => Ok(Name::row(row.unwrap_or(0))),
+        }
+    }
+
+    /// Whether the core has a code of this `name`.
+    pub fn knows(&self, name: Name) -> bool {
+        self.any.map_or(name.index < self.rows.len(), |any| any.named(name).is_some())
+    }
+
+    /// The code that the core takes for `name`. Row 0 stands in for one that it does not know.
+    pub fn code(&self, name: Name) -> Cow<'_, Design> {
+        let first = &self.rows[0];
+        match self.any {
+            Some(any) => {
+                any.named(name).map_or(Cow::Borrowed(first), |chain| Cow::Owned(any.design(first, chain)))
+            }
+            None => Cow::Borrowed(self.rows.get(name.index).unwrap_or(first)),
+        }
+    }
+
+    /// A code as a design of its own.
+    pub fn design(&self, pick: Pick) -> Result<Design> {
+        let mut design = self.code(self.name(pick)?).into_owned();
         design.limits.elements = design.limits.elements.min(design.code.length() / 2);
+        design.limits.rntis *= usize::from(self.any.is_none() || design.code.rnti.is_some());
         Ok(design)
+    }
+
+    /// The number by which the core's ROMs know each row: its index, or its shape.
+    pub fn labels(&self) -> Vec<usize> {
+        let shape = |row: &Design| self.any.and(row.chain).map(any::shape);
+        self.rows.iter().enumerate().map(|(index, row)| shape(row).unwrap_or(index)).collect()
     }
 
     /// The largest value of `size` among the rows.
@@ -141,7 +205,7 @@ impl Table {
     pub fn tag_fields(&self) -> Vec<Field> {
         let long = self.long_tag_groups();
         let first = [
-            (self.is_indexed(), status::CODE),
+            (self.is_indexed(), if self.any.is_some() { status::CHANNEL } else { status::CODE }),
             (self.is_indexed() && self.tag_rntis() > 0, status::RNTI),
             (self.has_frame_control(), status::ID),
             (self.has_frame_control(), status::EFFORT),
@@ -154,9 +218,10 @@ impl Table {
         status::word(&self.long_tag_groups())
     }
 
-    fn long_tag_groups(&self) -> [(bool, &'static [Field]); 3] {
+    fn long_tag_groups(&self) -> [(bool, &'static [Field]); 4] {
         [
             (self.has_frame_control() && self.has_long_status(), status::RETRY_EFFORT),
+            (self.any.is_some(), status::SIZES),
             (!self.is_indexed() && self.tag_rntis() > 0, status::FIRST_RNTI),
             (true, &status::OTHER_RNTIS[..self.tag_rntis().saturating_sub(1)]),
         ]
@@ -231,6 +296,10 @@ impl Table {
 
     /// The codes, in a few words.
     pub fn subject(&self) -> String {
+        if let Some(AnyCode { has_uplink, most_sent, .. }) = self.any {
+            let kind = if has_uplink { "" } else { " downlink" };
+            return format!("any 5G NR{kind} code with frames of up to {most_sent} values");
+        }
         match &self.rows[..] {
             [Design { chain: Some(chain), .. }] => {
                 format!(

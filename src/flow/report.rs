@@ -9,9 +9,7 @@ use super::{
     outcome::{Cycles, MAX_MESSAGES, Outcome},
     simulator::Simulator,
 };
-use crate::{
-    design::Design, formats::design_file::DesignFile, schedule::Timing, sim::core_timing::CoreTiming,
-};
+use crate::{design::Design, formats::design_file::DesignFile, schedule::Timing};
 
 pub struct Report {
     pub(super) design: DesignFile,
@@ -87,11 +85,11 @@ impl Report {
 
     /// The recorded timing of that code.
     fn single_timing(&self) -> Option<&Timing> {
-        self.single().and(self.design.recorded.as_ref())?.code(0).of_decoder()
+        self.single().and(self.design.recorded.as_ref())?.of_decoder(0)
     }
 
     fn worst_case(&self) -> Option<u64> {
-        self.design.recorded.as_ref().map(CoreTiming::worst_case)
+        self.design.recorded.as_ref().map(|timing| timing.worst_case(&self.design.table))
     }
 
     pub fn to_value(&self) -> Value {

@@ -60,7 +60,7 @@ impl Job {
             Simulator::Verilator => verilator::build(work, table, &sources, &extent, self.trace.is_some())?,
             Simulator::Icarus => icarus::build(work, &sources)?,
         };
-        let parameters = vectors::parameters(&design, extent.frames);
+        let parameters = vectors::parameters(table, extent.frames, extent.longest);
         bench.arguments.extend(parameters.map(|(name, value)| format!("+{name}={value}")));
         bench.arguments.extend([format!("+CAPACITY={}", table.capacity()), format!("+stall={}", self.stall)]);
         bench.arguments.push(format!("+cycles={}", u8::from(cycles_left_out.is_none())));

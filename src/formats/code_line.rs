@@ -4,22 +4,23 @@ use crate::{
     design::{
         effort::Effort,
         limits::MAX_RNTIS,
+        name::Name,
         status,
         table::{MAX_ROWS, Table},
     },
     sim::frame::Tag,
 };
 
-/// The index, the RNTI, the frame's values on the input and its bits on the output, and whether the index is an error.
+/// The index, the RNTI, the frame's values on the input and its bits on the output, and whether its code is an error.
 /// With frame control the id and the effort follow. The tag's long fields come last.
 pub fn code_line(table: &Table, tag: Tag) -> Vec<i32> {
-    let (inputs, outputs) = table.frame_sizes(&table.rows[tag.row(table)]);
+    let (inputs, outputs) = table.frame_sizes(&table.code(tag.name));
     let mut line = vec![
-        tag.index,
+        tag.name.index,
         if table.is_indexed() { tag.rntis[0].into() } else { 0 },
         inputs,
         outputs,
-        tag.is_past(table).into(),
+        (!table.knows(tag.name)).into(),
     ];
     if table.has_frame_control() {
         line.extend([tag.id.into(), tag.effort.graphs, tag.effort.iterations, tag.effort.first_graph]);
@@ -41,7 +42,10 @@ pub fn tag_in(table: &Table, line: &[i32]) -> Tag {
     let mut rntis = [if table.is_indexed() { value(1) } else { named("rnti") } as u16; MAX_RNTIS];
     rntis[1..].iter_mut().zip(status::OTHER_RNTIS).for_each(|(rnti, field)| *rnti = named(field.name) as u16);
     Tag {
-        index: if table.is_indexed() { value(0) % MAX_ROWS } else { 0 },
+        name: Name {
+            index: if table.is_indexed() { value(0) % MAX_ROWS } else { 0 },
+            sizes: ["A", "E"].map(named),
+        },
         rntis,
         id: controlled(5) as u16,
         effort: Effort::of_fields([graphs, iterations, first_graph, named("retries"), named("give_up")]),

@@ -1,12 +1,12 @@
 //! `design.json`: a design, and the timing of the core that was built from it.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use serde_json::{Value, json};
 
 use super::{input::Input, json};
 use crate::{
-    design::table::Table,
+    design::{name::Name, table::Table},
     error::Result,
     schedule::{Schedule, Timing},
     sim::core_timing::CoreTiming,
@@ -17,9 +17,9 @@ const TIMING: &str = "timing";
 /// What a `design.json` holds.
 pub struct DesignFile {
     pub table: Table,
-    /// `None` before version 4, and where no core has been built.
+    /// `None` before version 4, where no core has been built, and where the record cannot be followed.
     pub recorded: Option<CoreTiming>,
-    schedule: OnceLock<Schedule>,
+    schedule: OnceLock<Arc<Schedule>>,
 }
 
 impl DesignFile {
@@ -30,7 +30,7 @@ impl DesignFile {
     pub fn read(input: Input) -> Result<Self> {
         read_with(input, |table, value| {
             let recorded = value.get(TIMING).map(|record| CoreTiming::from_value(record, &table));
-            Ok(Self::new(table, recorded.transpose()?))
+            Ok(Self::new(table, recorded.transpose()?.flatten()))
         })
     }
 
@@ -47,14 +47,18 @@ impl DesignFile {
         self.recorded.clone().unwrap_or_else(|| CoreTiming::new(&self.table, self.schedule()))
     }
 
-    /// The same for the decoder of one row. An encoder's record says nothing of that.
-    pub fn decoder_timing(&self, row: usize) -> &Timing {
-        let recorded = self.recorded.as_ref().and_then(|recorded| recorded.code(row).of_decoder());
-        recorded.unwrap_or_else(|| &self.schedule().timings[row])
+    /// The same for the decoder of one code. An encoder's record says nothing of that.
+    pub fn decoder_timing(&self, name: Name) -> Timing {
+        let (table, recorded) = (&self.table, self.recorded.as_ref());
+        if table.any.is_some() {
+            return self.schedule().timing(&self.schedule().describe(table, &table.code(name)));
+        }
+        let recorded = recorded.and_then(|recorded| recorded.of_decoder(name.index));
+        recorded.unwrap_or_else(|| &self.schedule().timings[name.index]).clone()
     }
 
-    fn schedule(&self) -> &Schedule {
-        self.schedule.get_or_init(|| Schedule::new(&self.table))
+    fn schedule(&self) -> &Arc<Schedule> {
+        self.schedule.get_or_init(|| Schedule::new(&self.table).into())
     }
 }
 

@@ -156,7 +156,7 @@ fn usual_and_default_gain(curve: &Map<String, Value>) -> Option<(f64, f64)> {
     let width = |name: &str| size(name).filter(|bits| (3..=16).contains(bits));
     let widths = Widths { q: width("q")?, qc: width("qc")? };
     let code = match parameter(curve, "nr").parse() {
-        Ok(channel) => Chain::new(channel, size("K"), size("E"), 0).ok()?.1,
+        Ok(channel) => Chain::sized(channel, size("K"), size("E")).ok()?.code(0),
         Err(_) => {
             let unfrozen = size("K")?.saturating_add(parameter(curve, "crc").parse().map_or(0, Crc::bits));
             let length = size("N").filter(|length| LENGTHS.contains(length))?;

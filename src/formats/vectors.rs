@@ -96,7 +96,7 @@ impl Part {
 
     /// The length of a line, and the range of its values.
     fn shape(self, table: &Table, tag: Tag) -> (usize, RangeInclusive<i32>) {
-        let (inputs, outputs) = table.frame_sizes(&table.rows[tag.row(table)]);
+        let (inputs, outputs) = table.frame_sizes(&table.code(tag.name));
         match self {
             Self::Codes => (code_line(table, tag).len(), 0..=u16::MAX.into()),
             Self::Llr | Self::Payload | Self::Soft => (inputs, lane_range(table)),
@@ -113,21 +113,24 @@ fn long_status_words(table: &Table) -> usize {
 }
 
 /// Version 2 adds the vectors of a table and of an encoder, version 3 those with frame control, and version 4 those
-/// with the long status.
+/// with the long status, or of a core for any code.
 fn version(table: &Table) -> u64 {
     match () {
-        () if table.has_long_status() => 4,
+        () if table.has_long_status() || table.any.is_some() => 4,
         () if table.has_frame_control() => 3,
         () if table.is_indexed() || table.is_encoder => 2,
         () => 1,
     }
 }
 
-/// What both benches need to know. Of a table, N and K are the largest sizes.
-pub fn parameters(design: &DesignFile, frames: usize) -> [(&'static str, u64); 7] {
-    let table = &design.table;
+/// The longest latency that a bench must allow any frame.
+fn worst_case(design: &DesignFile) -> u64 {
     let allowance = if design.recorded.is_some() { 1 } else { UNKNOWN_TIMING_ALLOWANCE };
-    let worst_case = allowance * design.timing().worst_case();
+    allowance * design.timing().worst_case(&design.table)
+}
+
+/// What both benches need to know. Of a table, N and K are the largest sizes.
+pub fn parameters(table: &Table, frames: usize, worst_case: u64) -> [(&'static str, u64); 7] {
     let (lanes, lane_bits) = table.input_lanes();
     [
         ("N", table.most(|row| table.frame_sizes(row).0) as u64),
@@ -142,25 +145,26 @@ pub fn parameters(design: &DesignFile, frames: usize) -> [(&'static str, u64); 7
 }
 
 /// The macros that give the benches their shape. Those that are 0 stay undefined in Verilog.
-pub fn switches(table: &Table) -> [(&'static str, usize); 6] {
+pub fn switches(table: &Table) -> [(&'static str, usize); 7] {
     [
         ("HWGEN_SOFT_OUT", table.has_soft_stream().into()),
         ("HWGEN_TAG_BITS", status::width(&table.tag_fields())),
         ("HWGEN_FRAME_CONTROL", table.has_frame_control().into()),
         ("HWGEN_LONG_TAG_BITS", status::width(&table.long_tag_fields())),
         ("HWGEN_LONG_STATUS", table.has_long_status().into()),
+        ("HWGEN_ANY_CODE", table.any.is_some().into()),
         ("HWGEN_ENCODER", table.is_encoder.into()),
     ]
 }
 
-fn params_vh(design: &DesignFile, frames: usize) -> String {
-    let table = &design.table;
+fn params_vh(table: &Table, frames: usize, worst_case: u64) -> String {
     let switches = switches(table).map(|(name, value)| match value {
         0 => String::new(),
         1 => format!("`define {name}\n"),
         _ => format!("`define {name} {value}\n"),
     });
-    let values = parameters(design, frames).map(|(name, value)| format!("localparam {name} = {value};\n"));
+    let values =
+        parameters(table, frames, worst_case).map(|(name, value)| format!("localparam {name} = {value};\n"));
     let (name, capacity, switches, values) =
         (&table.limits().name, table.capacity(), switches.concat(), values.concat());
     format!(
@@ -176,7 +180,8 @@ fn spare_text(table: &Table, spare: &Frame) -> String {
 pub fn texts(design: &DesignFile, frames: &[Frame], spare: &Frame) -> Vec<(&'static str, String)> {
     let table = &design.table;
     let text = |part: Part| (part.file(), frames.iter().map(|frame| part.line(table, frame)).collect());
-    let others = [(SPARE, spare_text(table, spare)), (PARAMS, params_vh(design, frames.len()))];
+    let others =
+        [(SPARE, spare_text(table, spare)), (PARAMS, params_vh(table, frames.len(), worst_case(design)))];
     Part::all(table).into_iter().map(text).chain(others).collect()
 }
 
@@ -213,7 +218,7 @@ pub fn write(
         folder.write(&name, &memory::write::text(format, part.width(table), words))?;
     }
     folder.write(SPARE, &spare_text(table, spare))?;
-    folder.write(PARAMS, &params_vh(design, count))?;
+    folder.write(PARAMS, &params_vh(table, count, worst_case(design)))?;
     let mut manifest = json!({
         "format": FORMAT,
         "version": version(table),
@@ -239,6 +244,8 @@ pub struct Extent {
     /// The predicted cycles of all frames, and their payload.
     pub cycles: u64,
     pub payload_bits: usize,
+    /// The longest latency that a bench must allow. It waits as long as this to see that the core is full.
+    pub longest: u64,
 }
 
 /// Checks the vectors in `folder`, and copies them to `work` in the plain form that the benches read.
@@ -253,21 +260,28 @@ pub fn stage(folder: &Path, work: &Path, design: &DesignFile) -> Result<Extent> 
     let parts = Part::all(table);
     let mut files: Vec<_> =
         parts.iter().map(|part| Copied::open(folder, work, part.file(), frames)).try_collect()?;
-    let (mut cycles, mut payload_bits) = (0, 0);
+    let (mut cycles, mut longest, mut payload_bits) = (0, 0, 0);
+    let latency = |part: Part, values: &[i32]| if part == Part::Status { values[4] as u64 } else { 0 };
     for _ in 0..frames {
         let mut tag = Tag::default();
         for (file, &part) in files.iter_mut().zip(&parts) {
-            let values = file.line(table, part, &mut tag)?;
-            cycles += if part == Part::Status { values[4] as u64 } else { 0 };
+            let latency = latency(part, &file.line(table, part, &mut tag)?);
+            (cycles, longest) = (cycles + latency, longest.max(latency));
         }
-        payload_bits += table.rows[tag.row(table)].code.payload_bits;
+        payload_bits += table.code(tag.name).code.payload_bits;
     }
     files.into_iter().try_for_each(Copied::finish)?;
     let (mut spare, mut tag) = (Copied::open(folder, work, SPARE, parts.len())?, Tag::default());
-    parts.iter().try_for_each(|&part| spare.line(table, part, &mut tag).map(drop))?;
+    for &part in &parts {
+        longest = longest.max(latency(part, &spare.line(table, part, &mut tag)?));
+    }
     spare.finish()?;
-    fs::write(work.join(PARAMS), params_vh(design, frames))?;
-    Ok(Extent { timing, frames, later_passes, cycles, payload_bits })
+    // With retries the worst case is far above most frames. Only vectors of the core's own timing can tell.
+    let own_timing =
+        design.recorded.as_ref().filter(|own| table.has_retries() && Some(own.digest()) == timing);
+    let longest = worst_case(design).min(own_timing.map_or(u64::MAX, |own| longest + own.longest_wait()));
+    fs::write(work.join(PARAMS), params_vh(table, frames, longest))?;
+    Ok(Extent { timing, frames, later_passes, cycles, payload_bits, longest })
 }
 
 /// Returns what the manifest says of the extent.
@@ -299,6 +313,7 @@ fn check_manifest(manifest: &Value, table: &Table) -> Result<Extent> {
         later_passes: later_passes as usize,
         cycles: 0,
         payload_bits: 0,
+        longest: 0,
     })
 }
 

@@ -3,13 +3,18 @@
 use super::list::Report;
 use crate::{
     code::Check,
-    design::retries::{CHECKPOINTS, Retries, Share},
+    design::{
+        effort::Effort,
+        retries::{CHECKPOINTS, Retries, Share},
+    },
 };
 
 #[derive(Clone, Copy)]
 pub struct Judge {
     /// With the frame's effort applied.
     rules: Retries,
+    /// The frame's own.
+    pub rnti: Option<u16>,
     magnitude: f64,
     /// The least correlation of any candidate so far.
     least_correlation: f64,
@@ -20,9 +25,10 @@ pub struct Judge {
 }
 
 impl Judge {
-    /// `magnitude` matters only if the `rules` weigh candidates.
-    pub fn new(rules: Retries, magnitude: f64) -> Self {
-        Self { rules, magnitude, least_correlation: f64::INFINITY, has_met_foreign: false, accepted: 0 }
+    /// For a frame with this `effort`. `magnitude` matters only if the design's `rules` weigh candidates.
+    pub fn new(rules: Retries, effort: Effort, magnitude: f64) -> Self {
+        let (rules, rnti) = (effort.applied_to(rules), effort.rnti);
+        Self { rules, rnti, magnitude, least_correlation: f64::INFINITY, has_met_foreign: false, accepted: 0 }
     }
 
     pub fn accepts(&self, correlation: f64) -> bool {
@@ -31,6 +37,11 @@ impl Judge {
 
     /// Takes note of a candidate. Returns its report, in which a pass stands only if it counts.
     pub fn examine(&mut self, report: Report) -> Report {
+        let for_own_rnti = |check: Check| Check {
+            passes: self.rnti.map_or(check.passes, |own| check.rnti == Some(own)),
+            ..check
+        };
+        let report = Report { check: report.check.map(for_own_rnti), ..report };
         let is_accepted = self.accepts(report.correlation);
         self.accepted += usize::from(is_accepted);
         self.least_correlation = self.least_correlation.min(report.correlation);
@@ -58,6 +69,6 @@ impl Judge {
 
 impl Default for Judge {
     fn default() -> Self {
-        Self::new(Retries::NONE, 0.0)
+        Self::new(Retries::NONE, Effort::default(), 0.0)
     }
 }

@@ -180,7 +180,7 @@ impl Decoded {
         let best = list.best;
         (self.winner, self.converged, self.metric) = (best.graph, best.converged, best.correlation);
         (self.crc_ok, self.rnti) = (best.crc_ok(), best.check.and_then(|check| check.rnti));
-        let passed_rnti = self.rnti.filter(|_| self.crc_ok == Some(true));
+        let passed_rnti = self.rnti.filter(|_| self.crc_ok == Some(true) && list.judge.rnti.is_none());
         self.rnti_index = passed_rnti.and_then(|rnti| code.rnti_index(rnti)).unwrap_or(0);
         (self.gave_up, self.accepted) = (list.gave_up(), list.judge.accepted);
         Retried { count: self.retries, checked: self.checked_retries, wins: self.retry_wins } = list.retried;

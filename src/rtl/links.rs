@@ -4,12 +4,13 @@ use super::builder::{Expr, Field, Module, index_bits, links};
 use crate::{
     code::RNTI_BITS,
     design::{
+        formula,
         retries::{COSTS, DECISION_SIZE, MAX_FLIPS},
         scale::GAIN_BITS,
         status,
         table::WORD_BITS,
     },
-    schedule::{capacity::Capacity, program::Kind},
+    schedule::{capacity::Capacity, numbers::Number, program::Kind},
 };
 
 links! {
@@ -26,11 +27,53 @@ links! {
         misframed: core.queue, "for each slot: its frame's tlast came early or late";
     }
 
+    Question "question_" "The tag of the frame that waits at the gate" {
+        valid: 1, "a tag waits for its descriptor";
+        channel: status::bits(&core.tag, "channel"), "the channel in that tag";
+        payload_bits: status::bits(&core.tag, "A"), "A in that tag";
+        coded_bits: status::bits(&core.tag, "E"), "E in that tag";
+    }
+
+    Answer "answer_" "The describer's answer. It stands until the next question" {
+        valid: 1, "the frame may go on";
+        code: core.code_bits, "its code: the shape, and above that the entry of its descriptor";
+        is_error: 1, "its tag names no code of the core, so another stands in";
+        last_beat: index_bits(core.input_beats), "the index of its last beat";
+    }
+
+    Built "built_" "The descriptor that is being built" {
+        entry: core.entry_bits, "the entry of the descriptor";
+    }
+
+    BuiltNumber "built_number_" "A number of that descriptor" {
+        valid: 1, "there is a number to keep";
+        name: index_bits(Number::ALL.len()), "which number it is";
+        word: formula::WORD_BITS, "the number, as the calculator has it";
+    }
+
+    BuiltBit "built_bit_" "A bit of its list of unfrozen bits" {
+        valid: 1, "there is a bit to keep";
+        index: index_bits(core.unfrozen), "the bit's index in the list";
+        word: core.listed_bits(), "the bit's position, its part of the list, and the parity checks that sum it";
+    }
+
+    BuiltNode "built_node_" "A node of its tree" {
+        valid: 1, "there is a node to keep";
+        index: core.root, "the node's number; the children of n are 2n and 2n + 1";
+        facts: 5, "from bit 0: its left child is all frozen; its right one is all unfrozen; it is a Rate-1, a repetition, a single-parity node";
+    }
+
+    BuiltRow "built_row_" "A row of its unfrozen positions" {
+        valid: 1, "there is a row to keep";
+        index: core.root - index_bits(core.encoder_lanes), "the row's index";
+        flags: core.encoder_lanes, "for each position of the row: it is unfrozen";
+    }
+
     Tags "tag_" "The tag of the frame in each slot" {
         frames: core.frame_count_bits(), "the count of frames whose first beat has come";
         words: core.queue * status::width(&core.tag), "for each slot: its frame's tag";
-        errors: core.queue * status::bits(&core.status, "code_error"), "for each slot: the tag's index is past the table";
-        codes: core.queue * core.code_bits, "for each slot: its frame's code, or code 0 for such an index";
+        errors: core.queue * status::bits(&core.status, "code_error"), "for each slot: its tag names no code of the core";
+        codes: core.queue * core.code_bits, "for each slot: its frame's code, or the one that stands in";
         first_graphs: core.controlled(core.queue * core.graph_bits()), "for each slot: the graph with which its list starts";
         last_places: core.controlled(core.queue * core.graph_bits()), "for each slot: the graphs of its list, less one";
         last_iterations: core.controlled(core.queue * core.iteration_bits()), "for each slot: the most iterations of a graph, less one";
@@ -118,7 +161,7 @@ links! {
         converged: usize::from(core.can_converge()), "the best graph met the stop rule";
         crc_ok: usize::from(core.has_crc), "the frame has a known code, and is not all zero; and it has passed, unless the queue notes that";
         framing_error: 1, "the input's tlast came early or late";
-        code_error: status::bits(&core.status, "code_error"), "the tag's index is past the table";
+        code_error: status::bits(&core.status, "code_error"), "the tag names no code of the core";
         code: status::bits(&core.status, "code"), "the index in the frame's tag";
         metric: core.magnitude_bits, "the best graph's correlation";
     }

@@ -7,10 +7,12 @@ use super::builder::{Expr, Module, case, concat, constant, index_bits, table, ze
 /// A signal that names one of some entries.
 pub struct Lookup<T> {
     pub selector: Expr,
-    /// Each with the selector's value for it.
+    /// Of a code in a core for any code: the entry of its descriptor.
+    pub entry: Expr,
+    /// Each with the selector's value for it. Where several have one value, the first counts, and the others only size.
     entries: Vec<(usize, T)>,
     /// An answer comes this many cycles after the selector.
-    cycles: usize,
+    pub cycles: usize,
 }
 
 /// For each output lane, the input lane that it takes. `None` takes zero.
@@ -18,7 +20,11 @@ pub type Pattern = Vec<Option<usize>>;
 
 impl<T: Copy> Lookup<T> {
     pub fn new(selector: Expr, entries: impl IntoIterator<Item = (usize, T)>, cycles: usize) -> Self {
-        Self { selector, entries: entries.into_iter().collect(), cycles }
+        Self { selector, entry: zeros(0), entries: entries.into_iter().collect(), cycles }
+    }
+
+    pub fn with_entry(self, entry: Expr) -> Self {
+        Self { entry, ..self }
     }
 
     /// For a block that only ever meets the entries that pass `test`.
@@ -29,7 +35,7 @@ impl<T: Copy> Lookup<T> {
 
     /// Each entry's `key`, with the selector's value for it.
     pub fn keys<K>(&self, key: impl Fn(T) -> K) -> Vec<(usize, K)> {
-        self.entries.iter().map(|&(label, entry)| (label, key(entry))).collect()
+        self.entries.iter().unique_by(|(label, _)| label).map(|&(label, entry)| (label, key(entry))).collect()
     }
 
     /// The largest `size` of any entry.

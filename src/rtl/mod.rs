@@ -1,7 +1,8 @@
 //! The core, built through rust_hdl. `docs/architecture.md` has the block diagram.
 //!
 //! `top` lists the blocks, and `links` the signals between them. The blocks are in `io`, `control`, `datapath` and `retries`.
-//! Each is built from the core's capacity, and looks its frame's code up through `codes`. `cores` puts several cores
+//! Each is built from the core's capacity, and looks its frame's code up through `codes`. In a core for any code,
+//! `describer` builds what they find there. `cores` puts several cores
 //! behind one set of streams. `encoder` is the matching encoder. `builder` turns all into Verilog, and `collateral`
 //! writes what goes beside it.
 
@@ -11,6 +12,7 @@ mod collateral;
 mod control;
 mod cores;
 mod datapath;
+mod describer;
 mod encoder;
 mod io;
 mod links;
@@ -57,10 +59,12 @@ pub fn memory_bits(table: &Table) -> Result<usize> {
 fn netlist(table: &Table, schedule: &Schedule) -> Result<Netlist> {
     table.limits().format.core_widths()?;
     let (core, codes) = (&schedule.capacity, Codes::of(schedule));
+    let describer =
+        schedule.calculation.as_ref().map(|calculation| describer::module(core, codes, calculation));
     let mut top = Module::new("", &datasheet::about(table));
     top.avoid(&table.limits().name);
     Ok(Netlist::new(match table.is_encoder {
-        true => encoder::fill(top, core, codes),
-        false => top::fill(top, core, codes),
+        true => encoder::fill(top, core, codes, describer),
+        false => top::fill(top, core, codes, describer),
     }))
 }

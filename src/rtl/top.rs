@@ -11,21 +11,22 @@ use super::{
 };
 use crate::schedule::capacity::Capacity;
 
-pub fn fill(top: Module, core: &Capacity, codes: Codes) -> Module {
+pub fn fill(top: Module, core: &Capacity, codes: Codes, describer: Option<Module>) -> Module {
     if core.cores == 1 {
-        return one_core(top, core, codes);
+        return one_core(top, core, codes, describer);
     }
     let one = Module::new("core", "One of the decoder's cores. It has the streams of the top module.");
-    cores::join(top, &one_core(one, core, codes), core)
+    cores::join(top, &one_core(one, core, codes, describer), core)
 }
 
 /// Fills `m` with the ports and the blocks of one core.
-fn one_core(mut m: Module, core: &Capacity, codes: Codes) -> Module {
+fn one_core(mut m: Module, core: &Capacity, codes: Codes, describer: Option<Module>) -> Module {
     for stream in std::iter::once(Stream::Llr).chain(Stream::outputs(core)) {
         stream.ports(&mut m, core);
     }
 
     let mut input = vec![ingest::module(core, codes)];
+    input.extend(describer);
     input.extend(core.is_matched.then(|| recovery::module(core, codes)));
     input.push(frame_memory::module(core, codes));
     input.extend((core.magnitude_bits > 0).then(|| magnitude::module(core, codes)));

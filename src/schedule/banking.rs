@@ -51,6 +51,12 @@ impl Banking {
         }
     }
 
+    /// For a design whose one graph is the natural one. That meets no bank twice, whatever the further columns.
+    pub fn natural(design: &Design, bank_bits: usize, lane_bits: usize) -> Self {
+        let column = |bit: usize| (1 << bit) % (1 << bank_bits);
+        Self { bank_bits, lane_bits, columns: (0..design.code.stages()).map(column).collect() }
+    }
+
     fn search(design: &Design, bank_bits: usize, lane_bits: usize) -> Option<Self> {
         let strides_of = |map: &AddressMap| basis(map.columns()[..lane_bits].iter().copied());
         let strides = design.maps().map(strides_of).unique().collect_vec();

@@ -6,10 +6,12 @@ use itertools::Itertools;
 
 use super::{
     banking::Banking,
+    describing,
     descriptor::Descriptor,
     encoding,
+    listing::PART_BITS,
     matching::Runs,
-    program::{Kind, Op, Program, bypasses, root_returns},
+    program::{Kind, Op, Program, Programs, Shortcuts, bypasses, root_returns},
 };
 use crate::{
     code::address_map::image,
@@ -48,8 +50,14 @@ pub struct Capacity {
     pub cores: usize,
     /// The most frames between the input stream and the outputs.
     pub frames: usize,
-    /// The bits of a code's index, and the most graphs and iterations of a code.
+    /// The bits by which the blocks know a code: its label, and above that its entry among the recent codes. Only a core
+    /// for any code has entries.
     pub code_bits: usize,
+    pub entry_bits: usize,
+    /// The most unfrozen bits of a code, and the most parity checks.
+    pub unfrozen: usize,
+    pub parity_checks: usize,
+    /// The most graphs and iterations of a code.
     pub graphs: usize,
     pub iterations: usize,
 
@@ -100,6 +108,8 @@ pub struct Capacity {
 
     /// The operations that the array can execute. Each stands for all of its kind, stage and side.
     operations: HashSet<Op>,
+    /// For each stage, what the first code's iteration may do there, and then what its retry may.
+    pub shortcuts: Vec<Vec<Shortcuts>>,
     /// For each stage, the most right children whose β is kept for the next iteration.
     pub kept_words: Vec<usize>,
     /// Results go straight to the wide operands.
@@ -132,9 +142,8 @@ pub struct Capacity {
 }
 
 impl Capacity {
-    /// `programs` are those of all graphs of all `codes`.
-    pub fn new(table: &Table, banking: &Banking, codes: &[Descriptor], programs: &[Program]) -> Self {
-        let (limits, rules) = (table.limits(), table.rules());
+    pub fn new(table: &Table, banking: &Banking, codes: &[Descriptor], programs: &[Programs]) -> Self {
+        let (limits, rules, takes_any_code) = (table.limits(), table.rules(), table.any.is_some());
         // Float has no core, but its cycles are counted like a core's.
         let (q, qc) = limits.format.widths().map_or((16, 16), |widths| (widths.q, widths.qc));
         let (length, top) = (table.most(|row| row.code.length()), index_bits(limits.elements));
@@ -145,9 +154,20 @@ impl Capacity {
         let row_offsets = |&bank: &usize| row_maps.iter().map(|columns| image(columns, bank)).collect_vec();
         let kept_words = |stage: usize| {
             let keeps = |op: &&Op| op.stage == stage && op.kind == Kind::Left && !op.right_free;
-            let iterations = programs.iter().filter(|program| !program.is_retry);
-            iterations.map(|program| program.ops.iter().filter(keeps).count()).fold(0, usize::max)
+            let iterations = programs.iter().flat_map(|programs| &programs.of_graphs);
+            let most = iterations.map(|program| program.ops.iter().filter(keeps).count()).fold(0, usize::max);
+            if takes_any_code && stage > 1 { length >> stage } else { most }
         };
+        let (root, queue) =
+            (index_bits(length), if table.is_encoder { table.capacity() } else { limits.queue });
+        let operations = match takes_any_code {
+            true => programs[0].all().flat_map(|program| program.possible_ops(root)).collect(),
+            false => {
+                programs.iter().flat_map(Programs::all).flat_map(|own| &own.ops).map(Op::anywhere).collect()
+            }
+        };
+        let shortcuts = |program: &Program| (0..=root).map(|stage| program.shortcuts(stage)).collect();
+        let entry_bits = if takes_any_code { index_bits(describing::entries(queue)) } else { 0 };
         let corrections = codes.iter().filter_map(|code| Some(code.correction?.0)).unique().collect_vec();
         let corrected_stages =
             codes.iter().map(|code| code.correction.map_or(usize::MAX, |(_, stage)| stage));
@@ -170,15 +190,18 @@ impl Capacity {
             qc,
             elements: limits.elements,
             top,
-            root: index_bits(length),
+            root,
             root_beats: length / (2 * limits.elements),
             roots_vary: !codes.iter().map(|code| code.root).all_equal(),
             pads: codes.iter().any(|code| code.padding > 0),
             turn: rules.interleave,
-            queue: if table.is_encoder { table.capacity() } else { limits.queue },
+            queue,
             cores: limits.cores,
             frames: table.capacity(),
-            code_bits: index_bits(codes.len()),
+            code_bits: index_bits(codes.iter().map(|code| code.label + 1).fold(0, usize::max)) + entry_bits,
+            entry_bits,
+            unfrozen: table.most(|row| row.code.unfrozen.len()),
+            parity_checks: table.most(|row| row.code.parity_checks.len()),
             graphs: table.most(Design::l),
             iterations: table.most(|row| row.max_iterations),
             is_encoder: table.is_encoder,
@@ -210,7 +233,8 @@ impl Capacity {
             lane_bits: banking.lane_bits,
             row_classes: (0..banking.banks()).into_group_map_by(row_offsets).into_values().sorted().collect(),
             bank_patterns: graphs().map(|graph| &graph.lane_banks).unique().cloned().collect(),
-            operations: programs.iter().flat_map(|program| &program.ops).map(Op::anywhere).collect(),
+            operations,
+            shortcuts: programs[0].all().map(shortcuts).collect(),
             kept_words: (0..=top.max(1)).map(kept_words).collect(),
             bypass: bypasses(&table.rows[0]),
             root_returns: root_returns(table),
@@ -248,6 +272,25 @@ impl Capacity {
     /// The same, as seen by a group of so many `elements`.
     pub fn of_group(&self, elements: usize) -> Self {
         Self { elements, ..self.clone() }
+    }
+
+    /// Whether the core builds its descriptors itself.
+    pub fn takes_any_code(&self) -> bool {
+        self.entry_bits > 0
+    }
+
+    /// So many `bits`, for a signal that only such a core needs.
+    pub fn described(&self, bits: usize) -> usize {
+        if self.takes_any_code() { bits } else { 0 }
+    }
+
+    pub fn label_bits(&self) -> usize {
+        self.code_bits - self.entry_bits
+    }
+
+    /// The bits of a word of the list of unfrozen bits.
+    pub fn listed_bits(&self) -> usize {
+        self.root + PART_BITS + self.parity_checks
     }
 
     pub fn is_interleaved(&self) -> bool {

@@ -4,15 +4,18 @@ use super::{
     banking::{Banking, Steps},
     encoding,
     packing::Packing,
-    program::{Program, root_length},
+    program::{Program, Programs, root_length},
 };
 use crate::{
-    code::{Code, address_map::AddressMap},
+    code::{Code, address_map::AddressMap, nr::Chain},
     design::{Design, retries::Retries, table::Table},
 };
 
 /// One code: its sizes, maps, programs, checks and levels.
 pub struct Descriptor {
+    /// See [`Table::labels`].
+    pub label: usize,
+    pub chain: Option<Chain>,
     /// The frozen set, the checks and the rate matching.
     pub code: Code,
     /// The stage of the root that holds the code, and the positions of that root in front of the code.
@@ -69,14 +72,8 @@ pub struct GraphDescriptor {
 }
 
 impl Descriptor {
-    /// `design` is a row of `table`. It has one of `programs` for each graph.
-    pub fn new(
-        table: &Table,
-        design: &Design,
-        banking: &Banking,
-        programs: &[Program],
-        retry: Option<&Program>,
-    ) -> Self {
+    /// `design` is a code of `table`.
+    pub fn new(table: &Table, label: usize, design: &Design, banking: &Banking, programs: &Programs) -> Self {
         let (length, steps, correct) = (design.code.length(), banking.steps(design), design.rules.correct);
         let step_bits = table.most(|row| banking.steps(row).root_bits);
         let graph = |(map, program): (&AddressMap, &Program)| GraphDescriptor {
@@ -89,13 +86,15 @@ impl Descriptor {
         };
         let levels = [correct.offset as usize, correct.near as usize];
         Self {
+            label,
+            chain: design.chain,
             code: design.code.clone(),
             root: root_length(design).ilog2() as usize,
             padding: root_length(design) - length,
             input_beats: table.input_beats(design),
             steps,
             bank_columns: banking.columns.clone(),
-            graphs: design.maps().zip(programs).map(graph).collect(),
+            graphs: design.maps().zip(&programs.of_graphs).map(graph).collect(),
             follows_input: design.graphs[0].map.is_identity() && root_length(design) == length,
             max_iterations: design.max_iterations,
             correction: design.is_corrected().then(|| (levels, correct.size.ilog2() as usize)),
@@ -105,7 +104,7 @@ impl Descriptor {
             transform: encoding::pass(&design.code, encoding::lanes(table)),
             own_rntis: design.code.rntis().filter(|_| !table.is_indexed()).collect(),
             retries: design.rules.retries,
-            retry_program: retry.map(Opcodes::from),
+            retry_program: programs.of_retry.as_ref().map(Opcodes::from),
             gain_dividend: design.gain_dividend().unwrap_or_default() as usize,
         }
     }

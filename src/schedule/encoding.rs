@@ -45,7 +45,8 @@ pub fn passes(code: &Code) -> usize {
     }
 }
 
-/// The cycles from the first input beat to the last output beat, on an idle encoder with no stalls.
+/// The cycles from the first input beat to the last output beat, on an idle encoder with no stalls. A core for any code
+/// adds the time to find its descriptor.
 pub fn latency(table: &Table, design: &Design) -> usize {
     let message = Message::Write.since(Message::Start, 1) + design.code.unfrozen.len() - 1;
     let pass =

@@ -29,7 +29,8 @@ pub struct Runs {
 impl Runs {
     /// For beats of `beat_lanes` values.
     pub fn new(table: &Table, beat_lanes: usize) -> Self {
-        let lanes = table.least(|row| row.code.matching.run()).min(beat_lanes);
+        let lanes =
+            if table.any.is_some() { 1 } else { table.least(|row| row.code.matching.run()).min(beat_lanes) };
         let (division, scaling) = if table.has_agc() { (DIVISION, SCALING) } else { (0, 0) };
         let soft_scaling = if table.any(|row| row.code.matching.laps() > 1) { scaling } else { 0 };
         Self { lanes, pace: beat_lanes / lanes, division, scaling, soft_scaling }

@@ -3,20 +3,26 @@
 
 pub mod banking;
 pub mod capacity;
+pub mod describing;
 pub mod descriptor;
 pub mod encoding;
+pub mod listing;
 pub mod matching;
+pub mod numbers;
 pub mod packing;
 pub mod pipeline;
 pub mod program;
 pub mod throughput;
 pub mod timing;
 
-use crate::design::{Design, table::Table};
+use itertools::{Itertools, izip};
+
+use crate::design::{Design, any, table::Table};
 use banking::Banking;
 use capacity::Capacity;
+use describing::Calculation;
 use descriptor::Descriptor;
-use program::Program;
+use program::{Program, Programs};
 pub use throughput::Throughput;
 pub use timing::{Retried, Run, Timing};
 
@@ -25,22 +31,65 @@ pub struct Schedule {
     /// These have one for each row of the table.
     pub descriptors: Vec<Descriptor>,
     pub timings: Vec<Timing>,
+    /// Only in a core for any code.
+    pub calculation: Option<Calculation>,
 }
 
 impl Schedule {
     pub fn new(table: &Table) -> Self {
-        let (bankings, mut descriptors, mut programs) = (Banking::of_rows(table), Vec::new(), Vec::new());
-        for (design, banking) in table.rows.iter().zip(&bankings) {
-            let own: Vec<_> =
-                design.graphs.iter().map(|graph| Program::new(&graph.frozen, design, table)).collect();
-            let retry = (table.has_retries() && design.rules.retries.limit > 0)
-                .then(|| Program::of_retry(design, table));
-            descriptors.push(Descriptor::new(table, design, banking, &own, retry.as_ref()));
-            programs.extend(own.into_iter().chain(retry));
-        }
+        let bankings = Banking::of_rows(table);
+        let programs = table.rows.iter().map(|design| Programs::new(design, table)).collect_vec();
+        let descriptors = izip!(table.labels(), &table.rows, &bankings, &programs)
+            .map(|(label, design, banking, programs)| {
+                Descriptor::new(table, label, design, banking, programs)
+            })
+            .collect_vec();
         let capacity = Capacity::new(table, &bankings[0], &descriptors, &programs);
-        let timings = descriptors.iter().map(|code| Timing::new(&capacity, code)).collect();
-        Self { capacity, descriptors, timings }
+        let calculation = table.any.map(|any| Calculation::new(any, &table.rows[0], &capacity));
+        let mut schedule = Self { capacity, descriptors, timings: Vec::new(), calculation };
+        schedule.timings = schedule.descriptors.iter().map(|own| schedule.timing(own)).collect();
+        schedule
+    }
+
+    /// The descriptor that a core for any code builds for `design`.
+    pub fn describe(&self, table: &Table, design: &Design) -> Descriptor {
+        let banking = Banking::natural(design, self.capacity.bank_bits, self.capacity.lane_bits);
+        let label = design.chain.map_or(0, any::shape);
+        Descriptor::new(table, label, design, &banking, &Programs::new(design, table))
+    }
+
+    pub fn timing(&self, own: &Descriptor) -> Timing {
+        Timing { describing: self.describing(own.code.length()), ..Timing::new(&self.capacity, own) }
+    }
+
+    /// What a new code of this `length` adds to a frame's latency.
+    pub fn describing(&self, length: usize) -> u64 {
+        self.calculation.as_ref().map_or(0, |calculation| calculation.cycles(&self.capacity, length) as u64)
+    }
+
+    /// The latency of an encoder that knows the code.
+    pub fn encoder_latency(&self, table: &Table, design: &Design) -> u64 {
+        (encoding::latency(table, design) + describing::recalling(&self.capacity)) as u64
+    }
+
+    /// A bound on the latency of a core for any code. It gives each row a list of all its positions. In a decoder the
+    /// row also gets a program without shortcuts, and the most retries.
+    pub fn latency_bound(&self, table: &Table) -> u64 {
+        let bound = |design: &Design| {
+            if table.is_encoder {
+                let length = design.code.length();
+                let longer_list = 2 * (length - design.code.payload_bits) as u64;
+                return self.encoder_latency(table, design) + longer_list + self.describing(length);
+            }
+            let mut own = self.describe(table, design);
+            for program in own.retry_program.iter_mut().chain([&mut own.graphs[0].program]) {
+                program.turns = Program::most_turns(design) + self.capacity.root_beats;
+            }
+            (own.code.unfrozen, own.code.payload_bits) =
+                ((0..own.code.length()).collect(), own.code.length());
+            Timing { max_retries: self.capacity.retries, ..self.timing(&own) }.worst_case()
+        };
+        table.rows.iter().map(bound).fold(0, u64::max)
     }
 }
 

@@ -229,17 +229,87 @@ pipelines! {
         Offer = "offer",
     }
 
-    /// One bit of the encoder's message.
+    /// One bit of the list of unfrozen bits. An encoder writes it to its position, and a decoder reads it from there.
     Message from Count {
-        /// The frame's code is looked up. Only its first bit has this phase.
+        /// The frame's code is looked up. Only an encoder's first bit has this phase.
         Start = "start" for CODE_LOOKUP + 1,
         /// The bit is counted.
         Count = "count",
-        /// The ROM tells what bit it is, and the RAM gives the payload's word.
+        /// The list tells what bit it is. An encoder's RAM gives the payload's word.
         Fetch = "fetch",
-        /// Its value is formed.
+        /// An encoder forms its value. A decoder's banks take its position.
         Form = "form",
-        /// It is written to its position.
+        /// An encoder writes it. A decoder's banks give their bits.
+        Write = "write",
+        /// The bit is picked from those.
+        Pick = "pick",
+        /// It goes into the checks, or has joined its word of the output.
+        Use = "use",
+    }
+
+    /// The tag of a frame whose code is known, in a core for any code.
+    Recall from Ask {
+        /// The frame's first beat is taken from the stream.
+        Catch = "catch",
+        /// It is held, and the describer is asked.
+        Ask = "ask",
+        /// The tag's key is compared with those of the recent codes.
+        Compare = "compare",
+        /// The code's entry is found, or the oldest is given to it.
+        Find = "find",
+        /// The code becomes the latest. The calculator starts if it is new.
+        Move = "move",
+        /// The entry's sizes are there.
+        Answer = "answer",
+        /// The beat goes on.
+        Release = "release",
+    }
+
+    /// One instruction of the calculator.
+    Calculate from Count {
+        /// It is counted.
+        Count = "count",
+        /// The ROM gives it.
+        Fetch = "fetch",
+        /// The RAMs take the addresses of its operands.
+        Read = "read",
+        /// They give their words, and a constant may take the place of one.
+        Pick = "pick",
+        /// The operation takes three cycles. A number that is sent stands on the bus in the second.
+        First = "first",
+        Second = "second",
+        Third = "third",
+        /// The result is written.
+        Write = "write",
+    }
+
+    /// One position of the reliability sequence.
+    Choose from Count {
+        /// It is counted.
+        Count = "count",
+        /// The ROM gives it.
+        Fetch = "fetch",
+        /// Its place in the circular buffer is found.
+        Place = "place",
+        /// It is tested against the rate matching.
+        Test = "test",
+        /// It is chosen, or frozen.
+        Choose = "choose",
+    }
+
+    /// One position in natural order, as a descriptor's list and tree are laid out.
+    Lay from Count {
+        /// It is counted.
+        Count = "count",
+        /// The RAM tells whether it is chosen.
+        Fetch = "fetch",
+        /// It joins its node, and gets its rank in the message.
+        Rank = "rank",
+        /// The rank becomes the index of its bit.
+        Order = "order",
+        /// The index tells the bit's part.
+        Sort = "sort",
+        /// Its word is written.
         Write = "write",
     }
 

@@ -6,6 +6,8 @@
 
 use std::iter::{once, repeat_n};
 
+use itertools::iproduct;
+
 use crate::design::{Design, correction::Correction, options::Metric, retries::DECISION_SIZE, table::Table};
 
 /// The largest single-parity node that is computed in one step. Larger ones fold down to it.
@@ -75,6 +77,20 @@ impl Op {
     }
 }
 
+/// What a program may do at the nodes of one stage.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Shortcuts {
+    /// The closed forms.
+    pub rate1: bool,
+    pub repetition: bool,
+    pub parity: bool,
+    /// It skips a left child that is all frozen, and a right one that is all unfrozen.
+    pub skips_left: bool,
+    pub skips_right: bool,
+    /// The correction covers the stage.
+    pub is_corrected: bool,
+}
+
 /// One iteration of one graph.
 pub struct Program {
     pub ops: Vec<Op>,
@@ -90,6 +106,29 @@ pub struct Program {
     bypass: bool,
     /// The least node that the correction covers. The closed forms have plain min-sum, so they stay below it.
     corrected: usize,
+    /// The frozen positions in front of the code.
+    padding: usize,
+}
+
+/// Those of one code.
+pub struct Programs {
+    pub of_graphs: Vec<Program>,
+    pub of_retry: Option<Program>,
+}
+
+impl Programs {
+    /// `design` is a code of `table`.
+    pub fn new(design: &Design, table: &Table) -> Self {
+        let has_retries = table.has_retries() && design.rules.retries.limit > 0;
+        Self {
+            of_graphs: design.graphs.iter().map(|graph| Program::new(&graph.frozen, design, table)).collect(),
+            of_retry: has_retries.then(|| Program::of_retry(design, table)),
+        }
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = &Program> {
+        self.of_graphs.iter().chain(&self.of_retry)
+    }
 }
 
 impl Program {
@@ -125,6 +164,7 @@ impl Program {
             parity: PARITY_STAGES,
             bypass: bypasses(design),
             corrected: design.rules.correct.size,
+            padding: 0,
         }
     }
 
@@ -150,64 +190,85 @@ impl Program {
             parity: 0,
             bypass: false,
             corrected,
+            padding: 0,
         }
         .filled(frozen, frozen.len())
     }
 
-    /// The code lies at the end of a root of `length`. The walk turns right until it gets there.
+    /// The code lies at the end of a root of `length`.
     fn filled(mut self, frozen: &[bool], length: usize) -> Self {
-        let stages = frozen.len().ilog2() as usize + 1..=length.ilog2() as usize;
-        let above = |kind, stage| Op {
-            kind,
-            stage,
-            start: length - (1 << stage),
-            left_frozen: true,
-            right_free: false,
-            exempt: false,
-        };
-        self.ops.extend(stages.clone().rev().map(|stage| above(Kind::Right, stage)));
-        self.visit(frozen, length - frozen.len());
-        self.ops.extend(stages.map(|stage| above(Kind::Up, stage)));
+        self.padding = length - frozen.len();
+        self.visit(&[&vec![true; self.padding], frozen].concat(), 0);
         self
+    }
+
+    /// A pair of leaves is one operation, which tells whether they are frozen.
+    pub fn shortcuts(&self, stage: usize) -> Shortcuts {
+        let (is_narrow, is_corrected) = (self.prune && stage <= self.top, 1 << stage >= self.corrected);
+        let closes = |highest: usize| is_narrow && (2..=highest).contains(&stage);
+        Shortcuts {
+            rate1: closes(self.rate1),
+            repetition: closes(self.repetition) && !is_corrected,
+            parity: closes(self.parity) && !is_corrected,
+            skips_left: self.prune || stage == 1,
+            skips_right: (is_narrow && !self.is_retry) || stage == 1,
+            is_corrected,
+        }
     }
 
     fn visit(&mut self, frozen: &[bool], start: usize) {
         let stage = frozen.len().ilog2() as usize;
-        let (left, right) = frozen.split_at(frozen.len() / 2);
-        let shortcuts = self.prune && stage <= self.top;
-        let exempt = frozen.len() >= self.corrected && !frozen.contains(&true);
+        let ((left, right), may) = (frozen.split_at(frozen.len() / 2), self.shortcuts(stage));
+        let exempt = may.is_corrected && !frozen.contains(&true);
         let op = |kind, left_frozen, right_free| Op { kind, stage, start, left_frozen, right_free, exempt };
-        if stage == 1 {
-            return self.ops.push(op(Kind::Up, left[0], !right[0]));
-        }
-        if let Some(kind) = self.closed_form(frozen).filter(|_| shortcuts) {
+        if let Some(kind) = closed_form(frozen, may) {
             return self.ops.push(Op { exempt: false, ..op(kind, false, false) });
         }
-        let left_frozen = self.prune && !left.contains(&false);
-        let right_free = shortcuts && !self.is_retry && !right.contains(&true);
-        if !left_frozen {
+        let left_frozen = (may.skips_left || start < self.padding) && !left.contains(&false);
+        let right_free = may.skips_right && !right.contains(&true);
+        if stage > 1 && !left_frozen {
             self.ops.push(op(Kind::Left, left_frozen, right_free));
             self.visit(left, start);
         }
-        if !right_free {
+        if stage > 1 && !right_free {
             self.ops.push(op(Kind::Right, left_frozen, right_free));
             self.visit(right, start + left.len());
         }
         self.ops.push(op(Kind::Up, left_frozen, right_free));
     }
 
-    fn closed_form(&self, frozen: &[bool]) -> Option<Kind> {
-        let count = frozen.iter().filter(|&&frozen| frozen).count();
-        let size = frozen.len();
-        match count {
-            0 => (size <= 1 << self.rate1).then_some(Kind::Rate1),
-            _ if size >= self.corrected => None,
-            1 if frozen[0] && size <= 1 << self.parity => Some(Kind::Parity),
-            _ if count == size - 1 && !frozen[size - 1] && size <= 1 << self.repetition => {
-                Some(Kind::Repetition)
-            }
-            _ => None,
-        }
+    /// Every operation that any frozen set could need up to the stage `root`, on each side.
+    pub fn possible_ops(&self, root: usize) -> impl Iterator<Item = Op> {
+        let kinds = [Kind::Left, Kind::Right, Kind::Up, Kind::Rate1, Kind::Repetition, Kind::Parity];
+        let flags = [false, true];
+        let all = iproduct!(1..=root, kinds, 0..2, flags, flags, flags);
+        let all = all.map(|(stage, kind, side, left_frozen, right_free, exempt)| Op {
+            kind,
+            stage,
+            start: side << stage,
+            left_frozen,
+            right_free,
+            exempt,
+        });
+        all.filter(|op| {
+            let may = self.shortcuts(op.stage);
+            let has_flags = op.left_frozen || op.right_free || op.exempt;
+            let has_kind = match op.kind {
+                Kind::Left => op.stage > 1 && !op.left_frozen,
+                Kind::Right => op.stage > 1 && !op.right_free,
+                Kind::Up => true,
+                Kind::Rate1 => may.rate1 && !has_flags,
+                Kind::Repetition => may.repetition && !has_flags,
+                Kind::Parity => may.parity && !has_flags,
+            };
+            has_kind && (may.skips_right || !op.right_free) && (may.is_corrected || !op.exempt)
+        })
+    }
+
+    /// No program of this root takes more turns: it is the one that has no shortcut.
+    pub fn most_turns(design: &Design) -> usize {
+        let length = root_length(design);
+        Self { prune: false, ..Self::for_core(design) }.filled(&vec![true; length], length).turns()
     }
 
     /// The turns from the first operation's start to the last one's end.
@@ -218,6 +279,15 @@ impl Program {
             usize::from(idles) + beats(op.stage, self.top)
         };
         self.ops.iter().zip(after_return).map(turns).sum()
+    }
+}
+
+fn closed_form(frozen: &[bool], may: Shortcuts) -> Option<Kind> {
+    match frozen.iter().filter(|&&frozen| frozen).count() {
+        0 => may.rate1.then_some(Kind::Rate1),
+        1 if frozen[0] => may.parity.then_some(Kind::Parity),
+        count if count == frozen.len() - 1 && !frozen[count] => may.repetition.then_some(Kind::Repetition),
+        _ => None,
     }
 }
 

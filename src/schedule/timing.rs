@@ -2,9 +2,10 @@
 
 use super::{
     capacity::{Capacity, index_bits},
+    describing::recalling,
     descriptor::Descriptor,
     packing::Packing,
-    pipeline::{CODE_LOOKUP, Drain, LOOKUP, Load, Phase, Pipeline, Store, crossing},
+    pipeline::{CODE_LOOKUP, Drain, LOOKUP, Load, Message, Phase, Pipeline, Store, crossing},
 };
 use crate::design::effort::Effort;
 
@@ -36,6 +37,9 @@ pub struct Timing {
     /// What a list of one graph saves. It wins whatever its CRC says, so one write-back serves the check and the outputs.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub lone_saving: u64,
+    /// What is added if the core has to build the code's descriptor first. Only the worst case includes it.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub describing: u64,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub retry: Option<RetryTiming>,
     #[serde(skip)]
@@ -96,7 +100,11 @@ pub struct Transfers {
 impl Transfers {
     pub fn new(core: &Capacity, own: &Descriptor) -> Self {
         let store = LOOKUP + (1 << own.steps.frame_bits) + store_tail(core);
-        let check = own.code.crc.map(|_| packed(&own.message) + 1 + core.reported(RNTI_LOOKUP));
+        let (message, payload) = match core.takes_any_code() {
+            true => (listed(own.code.unfrozen.len()), listed(own.code.payload_bits) + 1),
+            false => (packed(&own.message), packed(&own.payload)),
+        };
+        let check = own.code.crc.map(|_| message + 1 + core.reported(RNTI_LOOKUP));
         let soft = match (core.soft_out, core.is_matched) {
             (false, _) => 0,
             (true, false) => drain(Drain::Chunk, own.input_beats),
@@ -107,7 +115,7 @@ impl Transfers {
             store,
             check: check.unwrap_or(0),
             awaited_check: check.map_or(0, |check| awaited(store + check, core.turn)),
-            streams: CODE_LOOKUP + soft.max(packed(&own.payload)),
+            streams: CODE_LOOKUP + soft.max(payload),
         }
     }
 }
@@ -150,11 +158,12 @@ impl Timing {
                 .map(|graph| (turn * graph.program.turns + overhead) as u64)
                 .collect(),
             graph_change: (decision + awaited(load.max(store), turn) + opening) as u64,
-            input: (border + loaded + load_tail(core) + opening) as u64,
+            input: (border + recalling(core) + loaded + load_tail(core) + opening) as u64,
             output: (decision + every_store + to_queue + streams + border) as u64,
             last_store: last_store as u64,
             later_start: later_start as u64,
             lone_saving: if may_be_lone { (awaited_check - check) as u64 } else { 0 },
+            describing: 0,
             max_iterations: own.max_iterations as u64,
             retry,
             max_retries: own.retries.limit,
@@ -208,7 +217,7 @@ impl Timing {
             let (effort, winner) = (Effort::new(0, 0, first_graph), (first_graph + graphs - 1) % graphs);
             self.latency(&Run { effort, iterations, winner, retried })
         };
-        from(0).max(from(graphs - 1))
+        from(0).max(from(graphs - 1)) + self.describing
     }
 }
 
@@ -236,6 +245,11 @@ fn packed(packing: &Packing) -> usize {
     let transform = usize::from(packing.lag.is_some());
     let reordering = packing.order.as_ref().map_or(0, |_| 1 + packing.words());
     drain(Drain::Word, packing.read_chunks().len()) + transform + LOOKUP + reordering
+}
+
+/// The same until the last of so many `bits` of the list is used.
+fn listed(bits: usize) -> usize {
+    1 + bits + Message::Use.since(Message::Count, 1)
 }
 
 /// From the last step of a load until it is over.

@@ -3,21 +3,30 @@
 //! Another version of hwgen may build the same design with other cycles. So whatever predicts the latency of a stored
 //! core takes it from here, and not from the schedule.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::{
-    design::{Design, digest, table::Table},
+    design::{Design, digest, name::Name, table::Table},
     error::{Error, Result},
-    schedule::{Schedule, Timing, encoding},
+    schedule::{Schedule, Timing, describing::Recent},
 };
 
 /// No step of a core takes this many cycles. The bound keeps the sums over a damaged record from overflowing.
 const MAX_CYCLES: u64 = 1 << 28;
 
-/// One entry for each row of the core's table.
 #[derive(Clone, Serialize)]
-pub struct CoreTiming(Vec<CodeTiming>);
+#[serde(transparent)]
+pub struct CoreTiming {
+    /// One for each row of the core's table.
+    rows: Vec<CodeTiming>,
+    /// A core for any code has too many to record. Their cycles come from the schedule, and the rows only tell whether
+    /// that is the core's.
+    #[serde(skip)]
+    schedule: Option<Arc<Schedule>>,
+}
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(untagged)]
@@ -28,20 +37,31 @@ pub enum CodeTiming {
 
 impl CoreTiming {
     /// Of the core that is built from `schedule`.
-    pub fn new(table: &Table, schedule: &Schedule) -> Self {
-        let code = |(row, design): (usize, _)| match table.is_encoder {
-            true => CodeTiming::Encoder { latency: encoding::latency(table, design) as u64 },
-            false => CodeTiming::Decoder(schedule.timings[row].clone()),
+    pub fn new(table: &Table, schedule: &Arc<Schedule>) -> Self {
+        let code = |(design, timing): (&Design, &Timing)| match table.is_encoder {
+            true => {
+                CodeTiming::Encoder { latency: schedule.encoder_latency(table, design) + timing.describing }
+            }
+            false => CodeTiming::Decoder(timing.clone()),
         };
-        Self(table.rows.iter().enumerate().map(code).collect())
+        Self {
+            rows: table.rows.iter().zip(&schedule.timings).map(code).collect(),
+            schedule: table.any.map(|_| schedule.clone()),
+        }
     }
 
-    /// Checks the `record` of the core that was built for `table`.
-    pub fn from_value(record: &Value, table: &Table) -> Result<Self> {
+    /// Checks the `record` of the core that was built for `table`. `None` if that is a core for any code, and this
+    /// version of hwgen would give it other cycles.
+    pub fn from_value(record: &Value, table: &Table) -> Result<Option<Self>> {
+        if table.any.is_some() {
+            return Ok(
+                Some(Self::new(table, &Schedule::new(table).into())).filter(|own| json!(own) == *record)
+            );
+        }
         let restored = |(code, design): (CodeTiming, _)| code.restored(design, table.is_encoder);
-        let codes = Vec::deserialize(record).ok().filter(|codes| codes.len() == table.rows.len());
-        let codes = codes.and_then(|codes| codes.into_iter().zip(&table.rows).map(restored).collect());
-        codes.map(Self).ok_or_else(|| {
+        let rows = Vec::deserialize(record).ok().filter(|rows| rows.len() == table.rows.len());
+        let rows = rows.and_then(|rows| rows.into_iter().zip(&table.rows).map(restored).collect());
+        rows.map(|rows| Some(Self { rows, schedule: None })).ok_or_else(|| {
             Error::input(
                 "its `timing` is damaged, or is that of another design; `hwgen emit --design` builds the core \
                  again, and records its timing",
@@ -54,28 +74,56 @@ impl CoreTiming {
         digest(&json!(self))
     }
 
-    pub fn code(&self, row: usize) -> &CodeTiming {
-        &self.0[row]
+    /// That of a row, if the core is a decoder.
+    pub fn of_decoder(&self, row: usize) -> Option<&Timing> {
+        match self.rows.get(row)? {
+            CodeTiming::Decoder(timing) => Some(timing),
+            CodeTiming::Encoder { .. } => None,
+        }
     }
 
-    /// The longest latency of any frame.
-    pub fn worst_case(&self) -> u64 {
+    /// That of the code that the core takes for `name`, if it knows that code already.
+    pub fn of(&self, table: &Table, name: Name) -> CodeTiming {
+        let Some(schedule) = &self.schedule else {
+            return self.rows.get(name.index).unwrap_or(&self.rows[0]).clone();
+        };
+        let design = table.code(name);
+        match table.is_encoder {
+            true => CodeTiming::Encoder { latency: schedule.encoder_latency(table, &design) },
+            false => CodeTiming::Decoder(schedule.timing(&schedule.describe(table, &design))),
+        }
+    }
+
+    /// What each of the frames that follow a reset waits for its descriptor, given its name.
+    pub fn waits<'a>(&'a self, table: &'a Table) -> impl FnMut(Name) -> u64 + 'a {
+        let mut known = self.schedule.as_ref().map(|schedule| (schedule, Recent::new(&schedule.capacity)));
+        move |name| match &mut known {
+            Some((schedule, recent)) => {
+                u64::from(recent.meets(name)) * schedule.describing(table.code(name).code.length())
+            }
+            None => 0,
+        }
+    }
+
+    /// The most that any frame waits for that.
+    pub fn longest_wait(&self) -> u64 {
+        self.schedule.as_ref().map_or(0, |schedule| schedule.describing(1 << schedule.capacity.root))
+    }
+
+    /// The longest latency of any frame. For a core for any code it is a bound.
+    pub fn worst_case(&self, table: &Table) -> u64 {
         let worst_case = |code: &CodeTiming| match code {
             CodeTiming::Decoder(timing) => timing.worst_case(),
             CodeTiming::Encoder { latency } => *latency,
         };
-        self.0.iter().map(worst_case).fold(0, u64::max)
+        match &self.schedule {
+            Some(schedule) => schedule.latency_bound(table),
+            None => self.rows.iter().map(worst_case).fold(0, u64::max),
+        }
     }
 }
 
 impl CodeTiming {
-    pub fn of_decoder(&self) -> Option<&Timing> {
-        match self {
-            Self::Decoder(timing) => Some(timing),
-            Self::Encoder { .. } => None,
-        }
-    }
-
     /// Adds what a record leaves to its `design`. `None` if the two do not belong together.
     fn restored(self, design: &Design, is_encoder: bool) -> Option<Self> {
         match self {
@@ -99,7 +147,8 @@ impl CodeTiming {
                 let fits = !is_encoder
                     && timing.iteration.len() == design.l()
                     && timing.retry.is_some() == (timing.max_retries > 0)
-                    && timing.lone_saving <= timing.output;
+                    && timing.lone_saving <= timing.output
+                    && timing.describing == 0;
                 (is_bounded && fits).then_some(Self::Decoder(timing))
             }
         }

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::core_timing::{CodeTiming, CoreTiming};
 use crate::{
-    design::{Design, effort::Effort, limits::MAX_RNTIS, table::Table},
+    design::{Design, effort::Effort, limits::MAX_RNTIS, name::Name, table::Table},
     error::Result,
 };
 
@@ -26,7 +26,7 @@ pub struct Frame {
 /// What a frame tells a core that has a tag.
 #[derive(Clone, Copy, Default)]
 pub struct Tag {
-    pub index: usize,
+    pub name: Name,
     pub rntis: [u16; MAX_RNTIS],
     pub id: u16,
     pub effort: Effort,
@@ -43,26 +43,18 @@ impl Tag {
         Self { id, effort, ..self }
     }
 
-    pub fn is_past(self, table: &Table) -> bool {
-        self.index >= table.rows.len()
-    }
-
-    /// The row that the core takes.
-    pub fn row(self, table: &Table) -> usize {
-        if self.is_past(table) { 0 } else { self.index }
-    }
-
     /// The values of the core's [long fields](Table::long_tag_fields).
     pub fn long_values(self, table: &Table) -> Vec<usize> {
         let [.., retries, give_up] = self.effort.fields();
         let of_effort = (table.has_frame_control() && table.has_long_status()).then_some([retries, give_up]);
         let rntis = self.rntis[..table.tag_rntis()].iter().skip(table.is_indexed().into());
-        of_effort.into_iter().flatten().chain(rntis.map(|&rnti| rnti.into())).collect()
+        let sizes = table.any.map(|_| self.name.sizes);
+        of_effort.into_iter().chain(sizes).flatten().chain(rntis.map(|&rnti| rnti.into())).collect()
     }
 
     /// The design of one frame on the ports.
     pub fn design(self, table: &Table) -> Design {
-        let mut design = table.rows[self.row(table)].segment();
+        let mut design = table.code(self.name).segment();
         let rntis = &self.rntis[..table.tag_rntis()];
         let brings_rntis = table.is_indexed() || rntis.iter().any(|&rnti| rnti != 0);
         if let (Some(_), [first, others @ ..], true) = (design.code.rnti, rntis, brings_rntis) {
@@ -86,23 +78,24 @@ pub fn segments(table: &Table, design: &Design, mut input: Vec<f64>) -> Vec<Vec<
     input.chunks_exact(table.frame_sizes(design).0).map(Vec::from).collect()
 }
 
-/// LLRs are only fitted to the stream's lanes, so that the core's own clamp is tested.
+/// LLRs are only fitted to the stream's lanes, so that the core's own clamp is tested. The latency is that of a
+/// code that the core knows.
 pub fn predict(table: &Table, timing: &CoreTiming, tag: Tag, values: &[f64]) -> Result<Frame> {
     let (lane, design) = (lane_range(table), tag.design(table));
     let input: Vec<i32> =
         values.iter().map(|value| (value.round() as i32).clamp(*lane.start(), *lane.end())).collect();
     let numbers = |bits: Vec<u8>| bits.into_iter().map(i32::from).collect();
-    let timing = match timing.code(tag.row(table)) {
+    let timing = match timing.of(table, tag.name) {
         CodeTiming::Decoder(timing) => timing,
-        &CodeTiming::Encoder { latency } => {
+        CodeTiming::Encoder { latency } => {
             let bits = numbers(design.encode(&input.iter().map(|&bit| bit as u8).collect_vec())?);
             let status = vec![0, 0, 0, 0, latency as i32];
             return Ok(Frame { tag, input, bits, soft: Vec::new(), status, repeats_codeword: false });
         }
     };
     let mut decoded = design.decode_with(values, tag.effort)?;
-    decoded.crc_ok = decoded.crc_ok.filter(|_| !tag.is_past(table));
-    let mut status = decoded.status(decoded.latency(timing, tag.effort)).to_vec();
+    decoded.crc_ok = decoded.crc_ok.filter(|_| table.knows(tag.name));
+    let mut status = decoded.status(decoded.latency(&timing, tag.effort)).to_vec();
     status.extend(table.has_frame_control().then(|| decoded.fit()).into_iter().flatten());
     status.extend(table.has_long_status().then(|| decoded.long_status()).into_iter().flatten());
     let soft = decoded.soft.into_iter().map(|value| value as i32).collect();

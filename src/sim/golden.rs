@@ -4,13 +4,14 @@ use itertools::{
     EitherOrBoth::{Both, Left, Right},
     Itertools,
 };
-use rand::{Rng, seq::SliceRandom};
+use rand::{Rng, RngCore};
 use serde_json::{Value, json};
 
 use super::{
     channel::{Channel, frame_rng},
     core_timing::CoreTiming,
     frame::{Frame, Tag, lane_range, predict, segments},
+    names::Names,
     receiver::{Medium, Receiver, plan::Plan},
     simulator::{Input, Trial},
     source::{Batch, GROUP},
@@ -21,8 +22,9 @@ use crate::{
         Design,
         effort::Effort,
         limits::MAX_RNTIS,
+        name::{Name, Pick},
         scale::Quantiser,
-        table::{MAX_ROWS, Table},
+        table::Table,
     },
     error::{Result, refuse},
     model::{
@@ -36,13 +38,14 @@ pub const MAX_FRAMES: usize = 100_000_000;
 const LOOP_BATCH: usize = 4 * GROUP;
 
 /// The spare frame has the code with the longest input.
-fn spare_row(table: &Table) -> usize {
-    table.rows.iter().position_max_by_key(|row| table.input_beats(row)).unwrap_or(0)
+fn spare_name(table: &Table) -> Name {
+    let row = table.rows.iter().position_max_by_key(|row| table.input_beats(row)).unwrap_or(0);
+    table.any.and(table.rows[row].chain).map_or(Name::row(row), Name::of)
 }
 
 /// The beats of the spare frame that are not all zero, and so the place of its early `tlast`.
 pub fn short_beats(table: &Table) -> usize {
-    (table.input_beats(&table.rows[spare_row(table)]) * 7 / 8).max(1)
+    (table.most(|row| table.input_beats(row)) * 7 / 8).max(1)
 }
 
 #[derive(Clone, Copy)]
@@ -98,8 +101,8 @@ pub struct Recipe {
     pub frames: Option<usize>,
     pub seed: u64,
     pub quantiser: Quantiser,
-    /// The row and the RNTIs of every frame. Without them a table's frames get all rows, and random RNTIs.
-    pub code: Option<usize>,
+    /// The code and the RNTIs of every frame. Without them the frames get all rows or random codes, and random RNTIs.
+    pub code: Pick,
     pub rntis: Option<Vec<u16>>,
     /// The loop around the core. Without a detector, the first entry of its plan is every frame's effort.
     pub receiver: Receiver,
@@ -114,7 +117,7 @@ impl Default for Recipe {
             frames: None,
             seed: 1,
             quantiser: Quantiser::Automatic,
-            code: None,
+            code: Pick::default(),
             rntis: None,
             receiver: Receiver::AWGN,
             efforts: Vec::new(),
@@ -125,10 +128,19 @@ impl Default for Recipe {
 type Frames<'a> = Box<dyn Iterator<Item = Result<Frame>> + 'a>;
 
 impl Recipe {
-    /// Each frame is made as it is asked for.
+    /// Each frame is made as it is asked for. Their latencies hold if they follow a reset in this order.
     pub fn frames<'a>(&'a self, table: &'a Table, timing: &'a CoreTiming) -> Result<Frames<'a>> {
+        let mut wait = timing.waits(table);
+        Ok(Box::new(self.frames_of_known_codes(table, timing)?.map_ok(move |mut frame| {
+            frame.status[4] += wait(frame.tag.name) as i32;
+            frame
+        })))
+    }
+
+    fn frames_of_known_codes<'a>(&'a self, table: &'a Table, timing: &'a CoreTiming) -> Result<Frames<'a>> {
         self.check(table)?;
-        let count = self.frames.unwrap_or(MIX.len().max(2 * self.indices(table).len()));
+        let names = Names::new(table, self.picked(table)?, matches!(self.source, Source::Mixed), self.seed);
+        let count = self.frames.unwrap_or(MIX.len().max(names.enough()));
         let pattern = match &self.source {
             Source::File(_, open) => return self.file_frames(table, timing, open),
             Source::Tagged(frames) => {
@@ -142,7 +154,7 @@ impl Recipe {
         };
         let stimuli = pattern.into_iter().cycle().take(count).zip(0..);
         Ok(Box::new(stimuli.map(move |(stimulus, number)| {
-            let tag = self.tag(table, number);
+            let tag = self.tag(table, number, |rng| names.of_frame(number, rng));
             predict(table, timing, tag, &self.input(table, tag, stimulus, number))
         })))
     }
@@ -151,10 +163,12 @@ impl Recipe {
         self.receiver.medium.has_detector()
     }
 
+    /// The code of every frame, if the user has picked one.
+    fn picked(&self, table: &Table) -> Result<Option<Name>> {
+        self.code.is_given().then(|| table.name(self.code)).transpose()
+    }
+
     fn check(&self, table: &Table) -> Result<()> {
-        if self.code.is_some() {
-            table.design(self.code)?;
-        }
         match (&self.rntis, table.tag_rntis()) {
             (Some(_), 0) => refuse!(
                 "--rnti is for a table with a downlink code, or a core with --rntis; any other gets it from `hwgen \
@@ -189,7 +203,7 @@ impl Recipe {
     fn only_code(&self, table: &Table) -> Result<(Design, Tag)> {
         let design = table.design(self.code)?;
         let tag = Tag {
-            index: self.code.unwrap_or(0),
+            name: table.name(self.code)?,
             rntis: self.given_rntis().unwrap_or_default(),
             ..Tag::default()
         };
@@ -256,38 +270,20 @@ impl Recipe {
 
     /// The frame that the benches disturb.
     pub fn spare(&self, table: &Table, timing: &CoreTiming) -> Result<Frame> {
-        let tag = Tag { index: spare_row(table), effort: Effort::default(), ..self.tag(table, u64::MAX) };
+        let tag = Tag { effort: Effort::default(), ..self.tag(table, u64::MAX, |_| spare_name(table)) };
         let mut input = self.input(table, tag, Stimulus::Noisy(SPARE_EBN0), u64::MAX);
         input.iter_mut().skip(short_beats(table) * table.input_lanes().0).for_each(|value| *value = 0.0);
         predict(table, timing, tag, &input)
     }
 
-    /// The indices that the frames name. The mix also has one past the table.
-    fn indices(&self, table: &Table) -> Vec<usize> {
-        let errs = table.is_indexed() && matches!(self.source, Source::Mixed);
-        match self.code {
-            Some(code) => vec![code],
-            None => (0..(table.rows.len() + usize::from(errs)).min(MAX_ROWS)).collect(),
-        }
-    }
-
-    /// Each round of frames names every index once, in an order of its own.
-    fn tag(&self, table: &Table, number: u64) -> Tag {
-        let mut indices = self.indices(table);
-        let (round, place) = (number / indices.len() as u64, number % indices.len() as u64);
-        indices.shuffle(&mut frame_rng(!self.seed, round));
+    /// `name` draws the frame's code.
+    fn tag(&self, table: &Table, number: u64, name: impl FnOnce(&mut dyn RngCore) -> Name) -> Tag {
         let mut rng = frame_rng(self.seed.rotate_left(32) ^ 1 << 63, number);
         let rntis = random_rntis(table, &mut rng);
-        let mut tag = Tag {
-            index: indices[place as usize],
-            rntis: self.given_rntis().unwrap_or(rntis),
-            ..Tag::default()
-        };
-        if tag.is_past(table) && round % 2 == 1 {
-            tag.index = rng.random_range(tag.index..MAX_ROWS);
-        }
+        let mut tag =
+            Tag { name: name(&mut rng), rntis: self.given_rntis().unwrap_or(rntis), ..Tag::default() };
         if table.has_frame_control() {
-            let design = &table.rows[tag.row(table)];
+            let design = &table.code(tag.name);
             let is_free = matches!(self.source, Source::Mixed) && self.receiver.plan == Plan::FULL;
             tag.id = rng.random();
             tag.effort =
@@ -344,7 +340,12 @@ impl Recipe {
         if *plan != Plan::FULL {
             made_by["effort"] = plan.to_string().into();
         }
-        self.code.inspect(|&code| made_by["code"] = code.into());
+        let Pick { row, channel, a, e } = self.code;
+        let picked = [("code", json!(row)), ("nr", json!(channel)), ("A", json!(a)), ("E", json!(e))];
+        picked
+            .into_iter()
+            .filter(|(_, value)| !value.is_null())
+            .for_each(|(flag, value)| made_by[flag] = value);
         if let Some([first, others @ ..]) = self.rntis.as_deref() {
             made_by["rnti"] = (*first).into();
             if !others.is_empty() {

@@ -7,6 +7,7 @@ pub mod frame;
 pub mod golden;
 pub mod greedy;
 pub mod histogram;
+mod names;
 mod noise;
 mod pass;
 pub mod receiver;

@@ -2,6 +2,8 @@
 
 pub mod tables;
 
+use std::ops::RangeInclusive;
+
 use itertools::Itertools;
 
 use super::{Bit, Code, construction, crc::Crc, rate_matching::RateMatching};
@@ -11,14 +13,20 @@ use crate::{
 };
 use tables::INPUT_INTERLEAVER;
 
-const MOST_SENT: usize = 8192;
+pub const MOST_SENT: usize = 8192;
+pub const LEAST_LENGTH: usize = 32;
+/// An uplink payload is split in two from this A on, and also where A and E reach those of `SPLIT`.
+pub const ALWAYS_SPLIT: usize = 1013;
+pub const SPLIT: (usize, usize) = (360, 1088);
 /// A and E of the broadcast channel, where they are not given. The sidelink's has the same A, and a longer E.
 const BROADCAST: (usize, usize) = (32, 864);
 /// Shorter payloads of downlink control are filled up to this with zeros.
-const LEAST_DOWNLINK_BITS: usize = 12;
+pub const LEAST_DOWNLINK_BITS: usize = 12;
 /// Uplink payloads up to this get the short CRC, and parity-check bits.
-const MOST_CHECKED_BITS: usize = 19;
-const PARITY_CHECKS: usize = 3;
+pub const MOST_CHECKED_BITS: usize = 19;
+pub const PARITY_CHECKS: usize = 3;
+/// If more bits than this are sent beyond the message, one parity-check bit takes a light row of G.
+pub const LIGHT_CHECK_SPARE: usize = 189;
 
 words! {
     /// A 5G NR channel that uses a polar code.
@@ -29,6 +37,13 @@ words! {
         Dci = "dci",
         /// The broadcast channel, of the downlink or the sidelink. Its payload is taken as it is after scrambling.
         Bch = "bch",
+    }
+}
+
+impl NrChannel {
+    /// The legal values of A.
+    pub(crate) fn payloads(self) -> RangeInclusive<usize> {
+        if self == Self::Uci { 12..=1706 } else { 1..=140 }
     }
 }
 
@@ -43,27 +58,47 @@ pub struct Chain {
 }
 
 impl Chain {
-    /// The chain, and the code of each of its segments.
-    pub fn new(channel: NrChannel, a: Option<usize>, e: Option<usize>, rnti: u16) -> Result<(Self, Code)> {
+    /// Checks A and E against what the channel allows.
+    pub fn sized(channel: NrChannel, a: Option<usize>, e: Option<usize>) -> Result<Self> {
         let (a, e) = sizes(channel, a, e)?;
-        let is_uplink = channel == NrChannel::Uci;
-        let (crc, checks) = checks(channel, a);
-        let segments = segments(channel, a, e);
-        let (payload_bits, sent) = (a.div_ceil(segments), e / segments);
-        let message_bits = message_bits(channel, a, segments);
+        Ok(Self { channel, payload_bits: a, coded_bits: e, segments: segments(channel, a, e) })
+    }
 
-        let matching = matching(message_bits, sent, is_uplink);
-        let best = best_positions(matching, message_bits + checks);
-        let parity_checks = parity_checks(&best, checks, sent);
+    /// The code of each segment.
+    pub fn code(self, rnti: u16) -> Code {
+        let ((crc, checks), matching) = (checks(self.channel, self.payload_bits), self.matching());
+        let best = best_positions(matching, self.message_bits() + checks);
+        let parity_checks = parity_checks(&best, checks, self.has_light_check());
         let mut message = best.iter().copied().filter(|p| !parity_checks.contains(p)).sorted().collect_vec();
-        if !is_uplink {
+        if self.channel != NrChannel::Uci {
             message = deinterleaved(&message);
         }
-        let frozen = (0..matching.length).map(|position| !best.contains(&position)).collect();
-        let rnti = (channel == NrChannel::Dci).then_some(rnti);
-        let plain = Code::new(frozen, Some(crc), false);
-        let code = Code { message, payload_bits, parity_checks, rnti, matching, ..plain };
-        Ok((Self { channel, payload_bits: a, coded_bits: e, segments }, code))
+        let mut frozen = vec![true; matching.length];
+        best.iter().for_each(|&position| frozen[position] = false);
+        let (payload_bits, rnti) =
+            (self.segment().payload_bits, (self.channel == NrChannel::Dci).then_some(rnti));
+        Code { message, payload_bits, parity_checks, rnti, matching, ..Code::new(frozen, Some(crc), false) }
+    }
+
+    fn message_bits(self) -> usize {
+        message_bits(self.channel, self.payload_bits, self.segments)
+    }
+
+    fn matching(self) -> RateMatching {
+        matching(self.message_bits(), self.segment().coded_bits, self.channel == NrChannel::Uci)
+    }
+
+    /// N.
+    pub fn length(self) -> usize {
+        self.matching().length
+    }
+
+    pub fn has_parity_checks(self) -> bool {
+        checks(self.channel, self.payload_bits).1 > 0
+    }
+
+    pub fn has_light_check(self) -> bool {
+        self.has_parity_checks() && self.coded_bits - self.message_bits() > LIGHT_CHECK_SPARE
     }
 
     /// One segment, as a chain of its own.
@@ -95,7 +130,6 @@ impl Chain {
     }
 }
 
-/// A and E, checked against what the channel allows.
 fn sizes(channel: NrChannel, a: Option<usize>, e: Option<usize>) -> Result<(usize, usize)> {
     let given = match channel {
         NrChannel::Bch => Some((a.unwrap_or(BROADCAST.0), e.unwrap_or(BROADCAST.1))),
@@ -104,7 +138,7 @@ fn sizes(channel: NrChannel, a: Option<usize>, e: Option<usize>) -> Result<(usiz
     let Some((a, e)) = given else {
         refuse!("--nr {channel} needs --A, the payload bits, and --E, the coded bits")
     };
-    let payloads = if channel == NrChannel::Uci { 12..=1706 } else { 1..=140 };
+    let payloads = channel.payloads();
     if !payloads.contains(&a) {
         refuse!("--A {a} is out of range for --nr {channel}: use {} to {}", payloads.start(), payloads.end());
     }
@@ -125,7 +159,7 @@ fn sizes(channel: NrChannel, a: Option<usize>, e: Option<usize>) -> Result<(usiz
 
 /// The code blocks that a payload is split into.
 fn segments(channel: NrChannel, a: usize, e: usize) -> usize {
-    if channel == NrChannel::Uci && (a >= 1013 || (a >= 360 && e >= 1088)) { 2 } else { 1 }
+    if channel == NrChannel::Uci && (a >= ALWAYS_SPLIT || (a >= SPLIT.0 && e >= SPLIT.1)) { 2 } else { 1 }
 }
 
 /// The CRC of each segment, and the number of its parity-check bits.
@@ -149,7 +183,7 @@ fn matching(message_bits: usize, sent: usize, is_uplink: bool) -> RateMatching {
     let prefers_repeating = 16 * sent <= 9 * above && 16 * message_bits < 9 * sent;
     let for_sent = if prefers_repeating { above / 2 } else { above };
     let for_least_rate = (8 * message_bits).next_power_of_two();
-    let length = for_sent.min(for_least_rate).clamp(32, if is_uplink { 1024 } else { 512 });
+    let length = for_sent.min(for_least_rate).clamp(LEAST_LENGTH, if is_uplink { 1024 } else { 512 });
 
     let punctures = sent < length && 16 * message_bits <= 7 * sent;
     RateMatching {
@@ -162,29 +196,28 @@ fn matching(message_bits: usize, sent: usize, is_uplink: bool) -> RateMatching {
     }
 }
 
-/// The `count` most reliable positions that the rate matching leaves usable, the best first.
-fn best_positions(matching: RateMatching, count: usize) -> Vec<usize> {
-    let (n, e, copies) = (matching.length, matching.sent, matching.copies());
-    let first_usable = match matching.first_place {
+/// Puncturing leaves the positions below this one too weak to use.
+pub fn first_usable(matching: RateMatching) -> usize {
+    let (n, e) = (matching.length, matching.sent);
+    match matching.first_place {
         0 => 0,
         _ if 4 * e >= 3 * n => (3 * n - 2 * e).div_ceil(4),
         _ => (9 * n - 4 * e).div_ceil(16),
-    };
-    let is_usable = |&position: &usize| position >= first_usable && copies[position] > 0;
-    construction::nr(n).into_iter().rev().filter(is_usable).take(count).collect()
+    }
 }
 
-/// Section 5.3.1.2. They take the worst of the `best` positions; in a long frame one takes a light row of G instead.
-fn parity_checks(best: &[usize], count: usize, sent: usize) -> Vec<usize> {
+/// The `count` most reliable positions that the rate matching leaves usable, the best first.
+fn best_positions(matching: RateMatching, count: usize) -> Vec<usize> {
+    let (first_usable, copies) = (first_usable(matching), matching.copies());
+    let is_usable = |&position: &usize| position >= first_usable && copies[position] > 0;
+    construction::nr(matching.length).into_iter().rev().filter(is_usable).take(count).collect()
+}
+
+/// Section 5.3.1.2. They take the worst of the `best` positions, unless the first takes a light row of G instead.
+fn parity_checks(best: &[usize], count: usize, has_light_check: bool) -> Vec<usize> {
     let (better, worst) = best.split_at(best.len() - count);
-    let mut positions = worst.to_vec();
-    if let Some(&lightest) = better.iter().min_by_key(|position| position.count_ones())
-        && count > 0
-        && sent - better.len() + 3 > 192
-    {
-        positions[0] = lightest;
-    }
-    positions.into_iter().sorted().collect()
+    let lightest = better.iter().min_by_key(|position| position.count_ones()).filter(|_| has_light_check);
+    lightest.into_iter().chain(&worst[usize::from(has_light_check)..]).copied().collect()
 }
 
 /// The position of each message bit, if the interleaved message fills `positions` in turn.

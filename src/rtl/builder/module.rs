@@ -183,7 +183,11 @@ impl Module {
         declared
     }
 
+    /// Several parts of a module may ask for the same input.
     pub fn input(&mut self, name: &str, width: usize, doc: &str) -> Expr {
+        if self.known.get(name).is_some_and(|&index| self.signals[index].role == Role::Input) {
+            return self.net(name, width);
+        }
         self.port(true, name, width, doc)
     }
 

@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use super::datasheet::{Column, by_code, grid};
 use crate::{
-    design::table::Table,
-    schedule::{Schedule, Timing, capacity::Capacity, encoding, timing::RetryTiming},
+    design::{Design, table::Table},
+    schedule::{Schedule, Timing, timing::RetryTiming},
 };
 
 fn of_retry(timing: &Timing, part: fn(RetryTiming) -> u64) -> String {
@@ -17,7 +17,8 @@ fn cycle_parts(timings: &[Timing]) -> Vec<Column<Timing>> {
     let (starts_later, may_be_lone) =
         (timings.iter().any(|row| row.later_start > 0), timings.iter().any(|row| row.lone_saving > 0));
     let retries = timings.iter().any(|row| row.retry.is_some());
-    let parts: [(bool, Column<Timing>); 13] = [
+    let parts: [(bool, Column<Timing>); 14] = [
+        (timings[0].describing > 0, ("extra if the code is new", |row| row.describing.to_string())),
         (true, ("first input beat to first iteration", |row| row.input.to_string())),
         (starts_later, ("extra if the list does not start with graph 0", |row| row.later_start.to_string())),
         (true, ("each iteration, by graph", |row| row.iteration.iter().join(", "))),
@@ -54,7 +55,7 @@ fn worst_case_by_tag(table: &Table, timings: &[Timing]) -> String {
             }
             None => (timing.last_store + timing.output, String::new()),
         };
-        let fixed = timing.input + output;
+        let fixed = timing.input + timing.describing + output;
         format!(
             "    {of_code}{fixed} + iterations * S + {graph_change} * (graphs - 1) + {later_start} * (first_graph > 0) \
              - {lone_saving} * (graphs == 1){of_retries}\n"
@@ -68,13 +69,26 @@ fn worst_case_by_tag(table: &Table, timings: &[Timing]) -> String {
     )
 }
 
-pub fn encoder_cycles(table: &Table, core: &Capacity) -> String {
-    let latency = |(index, row)| format!("{index} | {}", encoding::latency(table, row));
+/// What holds for every code of a core for any code.
+fn bound(table: &Table, schedule: &Schedule) -> String {
+    let text =
+        |_| format!("No frame of any code takes more than {} cycles.\n", schedule.latency_bound(table));
+    table.any.map_or(String::new(), text)
+}
+
+pub fn encoder_cycles(table: &Table, schedule: &Schedule) -> String {
+    let header =
+        if table.any.is_some() { "code | cycles | extra if the code is new" } else { "code | cycles" };
+    let latency = |(index, row): (usize, &Design)| {
+        let extra = table.any.map(|_| format!(" | {}", schedule.describing(row.code.length())));
+        format!("{index} | {}{}", schedule.encoder_latency(table, row), extra.unwrap_or_default())
+    };
     format!(
         "The latency on an idle encoder with no stalls:\n\n{}\nThe next frame comes in meanwhile. The message takes a cycle \
-         for each bit, and the output gives {} of them a cycle.\n",
-        grid("code | cycles", table.rows.iter().enumerate().map(latency)),
-        core.runs.lanes
+         for each bit, and the output gives {} of them a cycle.\n{}",
+        grid(header, table.rows.iter().enumerate().map(latency)),
+        schedule.capacity.runs.lanes,
+        bound(table, schedule)
     )
 }
 
@@ -104,9 +118,10 @@ pub fn cycles(table: &Table, schedule: &Schedule) -> String {
     };
     format!(
         "The latency on an idle core with no stalls is exactly the sum of these parts.\n\n{}\nThe next frame \
-         loads, and the last one drains, while a frame decodes. A graph moves {} values a cycle through {} banks.\n{turns}{matching}{by_tag}",
+         loads, and the last one drains, while a frame decodes. A graph moves {} values a cycle through {} banks.\n{turns}{matching}{}{by_tag}",
         parts,
         core.lanes(),
-        core.banks()
+        core.banks(),
+        bound(table, schedule)
     )
 }

@@ -6,6 +6,7 @@ use super::cycles::{cycles, encoder_cycles};
 use crate::{
     design::{
         Design,
+        any::{AnyCode, STAND_IN},
         gain::two_digits,
         limit, on_off,
         retries::{Levels, Retries, Share},
@@ -49,14 +50,21 @@ pub fn markdown(table: &Table, schedule: &Schedule, command: &str, netlist: &Net
     let decodes = !table.is_encoder;
     let sections = [
         ("Code and rules", Some(rules(table, core))),
-        ("The table", table.is_indexed().then(|| codes(table))),
+        ("The codes", table.any.map(|any| any_code(any, core))),
+        (
+            if table.any.is_some() { "The codes that size the core" } else { "The table" },
+            table.is_indexed().then(|| codes(table)),
+        ),
         ("Ports", Some(ports(table, netlist))),
         ("Number format", decodes.then(|| numbers(core))),
         ("The input's scale", decodes.then(|| scale(table, core))),
         ("Memories", Some(memories(table, netlist))),
-        ("Cycle counts", Some(if decodes { cycles(table, schedule) } else { encoder_cycles(table, core) })),
+        (
+            "Cycle counts",
+            Some(if decodes { cycles(table, schedule) } else { encoder_cycles(table, schedule) }),
+        ),
         ("False alarms", (decodes && core.has_crc).then(|| false_alarms(table))),
-        ("Permutations", decodes.then(|| permutations(table))),
+        ("Permutations", (decodes && table.any.is_none()).then(|| permutations(table))),
     ];
     let sections =
         sections.into_iter().filter_map(|(heading, text)| Some(format!("\n## {heading}\n\n{}", text?)));
@@ -140,8 +148,11 @@ fn rules(table: &Table, core: &Capacity) -> String {
         table.has_frame_control().then(|| "frame control | on".to_owned()),
     ];
     let rows = of_code.into_iter().chain(of_decoder.into_iter().filter(|_| !table.is_encoder));
-    grid("parameter | value", rows.flatten())
-        + "\nThe codeword is x = u·G in natural order. `design.json` lists the frozen set.\n"
+    let frozen_set = if table.any.is_some() { "" } else { " `design.json` lists the frozen set." };
+    format!(
+        "{}\nThe codeword is x = u·G in natural order.{frozen_set}\n",
+        grid("parameter | value", rows.flatten())
+    )
 }
 
 /// A line for each code of a table.
@@ -149,6 +160,19 @@ pub fn by_code<Row>(rows: &[Row], columns: &[Column<Row>]) -> String {
     let header = format!("code | {}", columns.iter().map(|column| column.0).format(" | "));
     let values = |row| columns.iter().map(|column| column.1(row)).join(" | ");
     grid(&header, rows.iter().enumerate().map(|(index, row)| format!("{index} | {}", values(row))))
+}
+
+fn any_code(any: AnyCode, core: &Capacity) -> String {
+    let uplink = if any.has_uplink { "uci with A from 12 to 1706, and " } else { "" };
+    let [a, e] = STAND_IN.sizes;
+    format!(
+        "A frame's tag names its code. The core takes {uplink}dci and bch with A from 1 to 140. A frame may have from as \
+         many values as its code has unfrozen bits up to {}. Each segment of a long uplink code is a frame with the same \
+         tag.\n\nAny other tag gives `code_error`, and dci with A = {a} and E = {e} stands in. The core remembers its last {} \
+         codes.\n\nThe tables below are examples: the stand-in, and the largest codes of each length and kind.\n",
+        any.most_sent,
+        1 << core.entry_bits
+    )
 }
 
 fn codes(table: &Table) -> String {

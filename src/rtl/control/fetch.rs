@@ -34,7 +34,7 @@ pub struct Opcode {
 }
 
 impl Opcode {
-    /// The present operation. [`Self::attach_fetch`] drives it.
+    /// The present operation. [`Self::attach_fetch`] drives it, or else `follow`.
     pub fn new(m: &mut Module, core: &Capacity) -> Self {
         let code = m.net("operation", opcode_bits(core));
         let [detail, movement] = code.slice(0, DIGIT_BITS).halves();
@@ -68,7 +68,7 @@ impl Opcode {
 }
 
 /// A hex digit, and a flag on top if any operation is exempt.
-fn opcode_bits(core: &Capacity) -> usize {
+pub fn opcode_bits(core: &Capacity) -> usize {
     DIGIT_BITS + usize::from(core.executes(|op| op.exempt))
 }
 

@@ -237,7 +237,7 @@ fn status(
     let may_pass =
         heard.part(slot).any() & !code_error.any() & (passes | Expr::from(core.defers_lone_check()));
     let crc_ok = may_pass.resize(core.has_crc.into());
-    let (framing_error, code) = (misframed.pick(slot), tags::field(core, tags, slot, "code"));
+    let (framing_error, code) = (misframed.pick(slot), tags::index(core, tags, slot));
     Status { winner, iterations, converged, crc_ok, framing_error, code_error, code, metric }
         .outputs(m, core);
     LongStatus { retries, gave_up, rnti, rnti_fits, rnti_index }.outputs(m, core);

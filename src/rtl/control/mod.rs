@@ -3,6 +3,7 @@
 pub mod check;
 mod effort;
 mod fetch;
+mod follow;
 pub mod list;
 pub mod loader;
 mod orders;

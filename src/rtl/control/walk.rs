@@ -1,6 +1,9 @@
 //! The walk of the decoding tree: depth first, a beat a turn.
 
-use super::fetch::Opcode;
+use super::{
+    fetch::Opcode,
+    follow::{Course, follow},
+};
 use crate::{
     rtl::{
         builder::{Expr, Module, case, concat, constant, index_bits, mux, when, zeros},
@@ -77,7 +80,9 @@ pub fn walk(m: &mut Module, core: &Capacity, codes: Codes, progress: &Progress) 
     let came_up = m.context_register("came_up", 1);
     m.update(&came_up, when(!&running, Expr::from(false)).when(&advances, &returns & !&is_root));
     let moved = mux(&returns, stage.incremented(), &stage - constant(1, stage.width()));
-    m.update(&stage, when(!&running, root_stage).when(&advances & !&root_returns, moved));
+    let leaves_node = &advances & !&root_returns;
+    let next_stage = || when(!&running, &root_stage).when(&leaves_node, &moved);
+    m.update(&stage, next_stage());
 
     m.comment("One bit a stage: whether the walk turned right there.");
     let descends = m.wire("descends", &running & !&returns);
@@ -98,8 +103,17 @@ pub fn walk(m: &mut Module, core: &Capacity, codes: Codes, progress: &Progress) 
         m.update(&waiting, mux(&running, &advances & idles, root_waits));
     }
 
-    m.comment("The operations.");
-    Opcode::attach_fetch(m, core, codes, advances);
+    if core.takes_any_code() {
+        let course = Course {
+            running: &running,
+            leaves_node: &leaves_node,
+            next_stage: &next_stage().otherwise(&stage),
+        };
+        follow(m, core, codes, progress, &opcode, &course);
+    } else {
+        m.comment("The operations.");
+        Opcode::attach_fetch(m, core, codes, advances);
+    }
     Walk {
         running,
         issues,

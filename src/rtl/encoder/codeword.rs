@@ -11,6 +11,7 @@ use crate::{
             chunks::{Chunk, Reader},
             transform::transformed,
         },
+        links::{Built, BuiltRow},
         lookup::Lookup,
     },
     schedule::{
@@ -45,7 +46,10 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let read_row = reader.index.resize(row_bits);
 
     m.comment("The unfrozen positions of each chunk. The others may hold anything.");
-    let unfrozen = m.at(Transform::Mask, "unfrozen", unfrozen(&lookup, lanes, &read_row));
+    let unfrozen = match core.takes_any_code() {
+        true => built_unfrozen(&mut m, core, &lookup, &reader.reading, &read_row),
+        false => m.at(Transform::Mask, "unfrozen", unfrozen(&lookup, lanes, &read_row)),
+    };
     let chunk = Chunk {
         valid: m.strobe_at(Transform::Within, "valid", &reader.reading),
         index: m.at(Transform::Within, "index", &reader.index),
@@ -93,4 +97,18 @@ fn unfrozen(lookup: &Lookup<&Descriptor>, lanes: usize, row: &Expr) -> Expr {
             .map(move |(index, frozen)| (vec![code << row.width() | index], word(frozen)))
     });
     table(&concat([row, &lookup.selector]), words.collect())
+}
+
+/// The same from the describer, a cycle after the row is `read`.
+fn built_unfrozen(
+    m: &mut Module,
+    core: &Capacity,
+    lookup: &Lookup<&Descriptor>,
+    read: &Expr,
+    row: &Expr,
+) -> Expr {
+    let (entry, built) = (Built::inputs(m, core).entry, BuiltRow::inputs(m, core));
+    let (write_addr, read_addr) = (&concat([&built.index, &entry]), &concat([row, &lookup.entry]));
+    let ports = RamPorts { write: &built.valid, write_addr, write_data: &built.flags, read, read_addr };
+    m.ram("unfrozen", "unfrozen positions of the recent codes", 1 << read_addr.width(), &ports)
 }

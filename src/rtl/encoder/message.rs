@@ -1,89 +1,50 @@
 //! The encoder's message, a bit a cycle: the payload, then its checks.
 
-use itertools::Itertools;
-
 use super::links::{Job, MessageBit};
 use crate::{
-    code::{Code, RNTI_BITS, crc::Crc},
+    code::{RNTI_BITS, crc::Crc},
     design::table::WORD_BITS,
     rtl::{
         builder::{Expr, Module, RamPorts, concat, index_bits, mux, when, zeros},
         codes::Codes,
-        io::{chunks::Reader, tags},
+        io::{
+            chunks::Reader,
+            listed::{Checks, Listed},
+            tags,
+        },
         links::RawBeat,
         lookup::Lookup,
     },
     schedule::{
         capacity::Capacity,
         descriptor::Descriptor,
+        listing::Part,
+        numbers::Number,
         pipeline::{CODE_LOOKUP, LOOKUP, Message},
     },
 };
-
-/// The flags of a ROM word, lowest first. A bit that has none of the first three is a zero.
-#[derive(Clone, Copy)]
-enum Flag {
-    IsPayload,
-    IsCrc,
-    IsParityCheck,
-    /// These two mask a bit of the CRC.
-    IsFlipped,
-    TakesRnti,
-}
-const FLAGS: usize = 5;
-
-/// A word for each unfrozen position: its flags, the position, and a bit for each parity check that sums it.
-fn words(code: &Code, position_bits: usize) -> Vec<usize> {
-    let (covered, flips) = (code.covered_bits(), code.flips_of_leading_ones());
-    let word = |(bit, position): (usize, usize)| {
-        let is_crc = (covered..code.message.len()).contains(&bit);
-        let flags = [
-            bit < code.payload_bits,
-            is_crc,
-            bit >= code.message.len(),
-            is_crc && flips[bit - covered],
-            is_crc && code.rnti.is_some() && bit + RNTI_BITS >= code.message.len(),
-        ];
-        let sums = code.parity_checks.iter().map(|&check| code.summed_by(check).contains(&bit));
-        let packed = |bits: Vec<bool>| bits.iter().rev().fold(0, |word, &bit| word << 1 | usize::from(bit));
-        (packed(sums.collect()) << position_bits | position) << FLAGS | packed(flags.into())
-    };
-    code.filled_positions().enumerate().map(word).collect()
-}
 
 pub fn module(core: &Capacity, codes: Codes) -> Module {
     let mut m = Module::new(
         "message",
         "Gives a frame's unfrozen bits, one a cycle: the payload, any zeros that fill it up, the CRC, then any parity-check \
-         bits. A ROM tells what each bit is, and where it goes.",
+         bits. The code's list tells what each bit is, and where it goes.",
     );
     let (raw, job) = (RawBeat::inputs(&mut m, core), Job::inputs(&mut m, core));
     let lookup = codes.by_code(&job.code, LOOKUP);
     let start = m.strobe_after(CODE_LOOKUP, "code_is_known", &job.begins);
-    let count = Reader::new(&mut m, &lookup, |own| 0..own.code.unfrozen.len(), &start, &true.into());
-    let valid = m.strobe_at(Message::Form, "valid", &count.reading);
+    let Listed { count, valid, position, role } =
+        Listed::new(&mut m, core, &lookup, Number::LastUnfrozen, &start, &true.into());
     let payload_bit = payload_bit(&mut m, core, &raw, &job.slot, &count);
-    let word = rom_word(&mut m, core, &lookup, &count.reading);
-    let flag = |flag: Flag| word.bit(flag as usize);
-    let (position, sums) = (word.slice(FLAGS, core.root), word.above(FLAGS + core.root));
+    let checks = Checks::new(&mut m, core, &lookup);
+    let mask = mask(&mut m, core, &lookup, &job.slot, [&start, &(&valid & role.is(Part::Crc))]);
 
-    m.comment("The bit. The RNTI and the parity checks move up as they are used.");
-    // The RNTI masks the CRC with its highest bit first.
-    let rnti = tags::rntis(&mut m, core, &lookup, &job.slot, &true.into()).resize(RNTI_BITS);
-    let rnti = concat(rnti.split(RNTI_BITS).iter().rev());
-    let (mask, checks) = (m.register("rnti_left", RNTI_BITS), m.register("checks", sums.width()));
-    let covered_bit = m.wire("covered_bit", flag(Flag::IsPayload) & payload_bit);
-    let crc_bit = crc_bit(&mut m, &lookup, &start, &valid, &flag(Flag::IsCrc), &covered_bit);
-    let masked = crc_bit ^ flag(Flag::IsFlipped) ^ (flag(Flag::TakesRnti) & mask.bit(0));
-    let value = when(flag(Flag::IsCrc), masked)
-        .when(flag(Flag::IsParityCheck), checks.resize(1))
-        .otherwise(covered_bit);
+    m.comment("The bit.");
+    let value = when(role.is(Part::Crc), checks.crc_bit() ^ mask)
+        .when(role.is(Part::ParityCheck), checks.parity_bit())
+        .otherwise(role.is(Part::Payload) & payload_bit);
     let value = m.wire("value", value);
-    let shifted = |register: &Expr| register.resize(register.width() + 1).above(1);
-    m.update(&mask, when(&start, rnti).when(&valid & flag(Flag::TakesRnti), shifted(&mask)));
-    let summed =
-        mux(flag(Flag::IsParityCheck), shifted(&checks), &checks ^ (&sums & value.repeat(sums.width())));
-    m.update(&checks, when(&start, zeros(checks.width())).when(&valid, summed));
+    checks.follow(&mut m, &lookup, [&start, &valid], &role, &value);
     MessageBit {
         valid: m.strobe("message_valid", valid),
         position: m.flop("message_position", position),
@@ -111,48 +72,23 @@ fn payload_bit(m: &mut Module, core: &Capacity, raw: &RawBeat, slot: &Expr, coun
     m.carry(Message::Fetch, Message::Form, "payload_bit", word.pick(&place))
 }
 
-/// The ROM's word for the counted bit, in the form phase.
-fn rom_word(m: &mut Module, core: &Capacity, lookup: &Lookup<&Descriptor>, is_counting: &Expr) -> Expr {
-    m.comment("What each bit is, and where it goes.");
-    let (mut all, mut firsts) = (Vec::new(), Vec::new());
-    for (index, code) in lookup.keys(|own| &own.code) {
-        firsts.push((index, all.len()));
-        all.extend(words(code, core.root));
-    }
-    let address = m.register("address", index_bits(all.len()));
-    let first = Lookup::new(lookup.selector.clone(), firsts, LOOKUP).number(
-        m,
-        "first_address",
-        address.width(),
-        |first| first,
-    );
-    m.update(&address, mux(is_counting, address.incremented(), first));
-    let width = FLAGS + core.root + lookup.most(|own| own.code.parity_checks.len());
-    let about = "A word for each unfrozen bit. From the lowest bit: is payload, is CRC, is a parity check, is flipped, \
-                 takes the RNTI; the position; and the parity checks that sum the bit.";
-    let word = m.rom("message", about, &all, width, &address);
-    m.carry(Message::Fetch, Message::Form, "word", word)
-}
-
-/// The next bit of the CRC. It takes in each `covered_bit`, and is then shifted out.
-fn crc_bit(
+/// What the RNTI does to the next bit of the CRC.
+fn mask(
     m: &mut Module,
+    core: &Capacity,
     lookup: &Lookup<&Descriptor>,
-    start: &Expr,
-    valid: &Expr,
-    is_crc: &Expr,
-    covered_bit: &Expr,
+    slot: &Expr,
+    [start, advances]: [&Expr; 2],
 ) -> Expr {
-    let width = lookup.most(|own| own.code.crc.map_or(0, Crc::bits));
-    if width == 0 {
+    if core.rntis == 0 {
         return false.into();
     }
-    m.comment("The CRC. A shorter one takes the register's top bits.");
-    let at_top = |crc: Crc| (crc.step(0, true) as usize) << (width - crc.bits());
-    let polynomial = lookup.number(m, "polynomial", width, |own| own.code.crc.map_or(0, at_top));
-    let remainder = m.register("remainder", width);
-    let feeds_back = m.wire("feeds_back", !is_crc & (remainder.msb() ^ covered_bit));
-    let next = concat([&zeros(1), &remainder]).resize(width) ^ mux(feeds_back, polynomial, zeros(width));
-    m.update(&remainder, when(start, zeros(width)).when(valid, next));
-    remainder.msb()
+    m.comment("The RNTI masks the end of the CRC, with its highest bit first.");
+    let bits = Crc::DOWNLINK.bits();
+    let rnti = tags::rntis(m, core, lookup, slot, &true.into()).resize(RNTI_BITS).resize(bits);
+    let has_rnti = lookup.flag(m, "has_rnti", |own| own.code.rnti.is_some());
+    let left = m.register("mask_left", bits);
+    let shifted = concat([&zeros(1), &left]).resize(bits);
+    m.update(&left, when(start, mux(has_rnti, &rnti, zeros(bits))).when(advances, shifted));
+    left.msb()
 }

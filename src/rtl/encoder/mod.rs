@@ -13,12 +13,13 @@ use super::{
 };
 use crate::schedule::capacity::Capacity;
 
-pub fn fill(mut top: Module, core: &Capacity, codes: Codes) -> Module {
+pub fn fill(mut top: Module, core: &Capacity, codes: Codes, describer: Option<Module>) -> Module {
     for stream in [Stream::Payload, Stream::Code] {
         stream.ports(&mut top, core);
     }
     for block in [ingest::module, message::module, codeword::module, output::module] {
         top.attach(block(core, codes));
     }
+    describer.into_iter().for_each(|block| top.attach(block));
     top
 }

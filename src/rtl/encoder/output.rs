@@ -45,7 +45,7 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
 
     let (runs, moves) = (core.runs, m.net("runs", 1));
     let transmitter =
-        Transmitter::new(&mut m, &codes.by_code(&code, LOOKUP), runs, &codeword.is_complete, &moves);
+        Transmitter::new(&mut m, core, &codes.by_code(&code, LOOKUP), &codeword.is_complete, &moves);
     m.comment("A row of the codeword holds one run or more.");
     let (reader, part_bits) = (&transmitter.reader, index_bits(codeword.bits.width() / runs.lanes));
     CodeRead { read: &reader.reading & &moves, row: reader.index.above(part_bits) }.outputs(&mut m, core);
@@ -61,7 +61,7 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let status = Status {
         framing_error: raw.misframed.pick(&slot),
         code_error: tags.errors.part(&slot),
-        code: tags::field(core, &tags, &slot, "code"),
+        code: tags::index(core, &tags, &slot),
         ..Status::absent()
     };
     m.drive(&Stream::Code.port("tuser"), &status_word(core, &status.joins()));

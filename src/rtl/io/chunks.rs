@@ -34,12 +34,17 @@ impl Reader {
         start: &Expr,
         runs: &Expr,
     ) -> Self {
+        let bits = index_bits(lookup.most(|own| chunks(own).end));
+        let first_index = lookup.number(m, "first_index", bits, |own| chunks(own).start);
+        let last_index = lookup.number(m, "last_index", bits, |own| chunks(own).end - 1);
+        Self::between(m, &first_index, &last_index, start, runs)
+    }
+
+    /// The same for the chunks from one index to another.
+    pub fn between(m: &mut Module, first_index: &Expr, last_index: &Expr, start: &Expr, runs: &Expr) -> Self {
         m.comment("The reader counts the chunks of a frame.");
-        let reading = m.register("reading", 1);
-        let index = m.register("chunk", index_bits(lookup.most(|own| chunks(own).end)));
-        let first_index = lookup.number(m, "first_index", index.width(), |own| chunks(own).start);
-        let last_index = lookup.number(m, "last_index", index.width(), |own| chunks(own).end - 1);
-        let last = m.wire("last_chunk", index.equals(&last_index));
+        let (reading, index) = (m.register("reading", 1), m.register("chunk", last_index.width()));
+        let last = m.wire("last_chunk", index.equals(last_index));
         m.update_from_zero(&reading, start | (&reading & !(runs & &last)));
         m.update(&index, when(!&reading, first_index).when(runs, index.incremented()));
         Self { reading, index, last }

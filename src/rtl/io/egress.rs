@@ -3,6 +3,7 @@
 use super::{
     chunks::Reader,
     gain,
+    listed::{self, Listed},
     packer::pack,
     reorder::Gathered,
     result_memory::{ResultMemory, Written},
@@ -23,6 +24,7 @@ use crate::{
     schedule::{
         capacity::Capacity,
         descriptor::{Descriptor, Packed},
+        numbers::Number,
         pipeline::{CODE_LOOKUP, LOOKUP},
     },
 };
@@ -123,23 +125,22 @@ pub fn soft(core: &Capacity, codes: Codes) -> Module {
 pub fn bits(core: &Capacity, codes: Codes) -> Module {
     let mut m =
         Module::of(core, "bits_out", "Holds the bits and the status of each slot, and streams the payload.");
-    let packing: Packed = |own| &own.payload;
     let egress = Egress::new(&mut m, core, codes, Stream::Bits);
     let Sender { frames_sent, starts, .. } = &egress.sender;
     BitsRoom { frames_sent: frames_sent.clone(), starts: starts.clone() }.outputs(&mut m, core);
     let step = Written::new(&egress.step, &egress.step.stores_bits, &egress.step.bits);
     let (lookup, runs, holds) = (&egress.lookup, &egress.runs, format!("output bits, {} frames", core.queue));
-    let reader = Reader::new(&mut m, lookup, |own| packing(own).read_chunks(), &egress.start, runs);
-    let chunk =
-        egress.memory(&holds, &step, lookup.most(|own| packing(own).lanes)).read(&mut m, core, &reader);
-    let mut word = pack(&mut m, lookup, packing, &chunk, runs);
-    if let Some(gathered) = Gathered::new(&mut m, lookup, packing, &word, runs) {
-        let in_order =
-            |order: &Option<Vec<usize>>| order.as_ref().map_or(zeros(0), |order| gathered.in_order(order));
-        let orders = lookup.choice(&mut m, "order", |own| packing(own).order.clone());
-        let payload = m.wire("payload", orders.select(|order| in_order(order).resize(gathered.width())));
-        word = gathered.send(&mut m, &payload, &word, runs);
-    }
+    let word = match core.takes_any_code() {
+        true => {
+            let listed = Listed::new(&mut m, core, lookup, Number::LastPayload, &egress.start, runs);
+            let bits = listed.read(&mut m, core, &egress.memory(&holds, &step, 1));
+            listed::words(&mut m, &listed, &bits, runs)
+        }
+        false => {
+            let memory = egress.memory(&holds, &step, lookup.most(|own| own.payload.lanes));
+            packed_payload(&mut m, core, &memory, &egress.start)
+        }
+    };
     egress.send(&mut m, &word, |_, data| data.clone());
 
     m.comment("A frame's status waits in its slot, then stands beside every beat.");
@@ -165,6 +166,20 @@ pub fn bits(core: &Capacity, codes: Codes) -> Module {
     let fields = [shown.joins(), long.joins(), others.into()].concat();
     m.drive(&Stream::Bits.port("tuser"), &status_word(core, &fields));
     m
+}
+
+/// The words of the payload in `memory`, from a chunk of it in each cycle.
+fn packed_payload(m: &mut Module, core: &Capacity, memory: &ResultMemory, start: &Expr) -> Beat {
+    let (packing, ResultMemory { lookup, runs, .. }): (Packed, _) = (|own| &own.payload, memory);
+    let reader = Reader::new(m, lookup, |own| packing(own).read_chunks(), start, runs);
+    let chunk = memory.read(m, core, &reader);
+    let word = pack(m, lookup, packing, &chunk, runs);
+    let Some(gathered) = Gathered::new(m, lookup, packing, &word, runs) else { return word };
+    let in_order =
+        |order: &Option<Vec<usize>>| order.as_ref().map_or(zeros(0), |order| gathered.in_order(order));
+    let orders = lookup.choice(m, "order", |own| packing(own).order.clone());
+    let payload = m.wire("payload", orders.select(|order| in_order(order).resize(gathered.width())));
+    gathered.send(m, &payload, &word, runs)
 }
 
 /// The long status has many bits, so it waits in RAM. Each port has an enable, and a slot.

@@ -15,7 +15,7 @@ use crate::{
         links::Gains,
         lookup::Lookup,
     },
-    schedule::{capacity::Capacity, descriptor::Descriptor},
+    schedule::{capacity::Capacity, descriptor::Descriptor, numbers::Number},
 };
 
 /// The cycles from the start of a frame's recovery until the sum of its magnitudes is in RAM, with any number of lanes.
@@ -46,8 +46,10 @@ pub fn find(
     let divisor = m.ram("frame_sum", "sums of the received magnitudes", core.queue, &ports);
 
     m.comment("Then the wanted sum is divided by it, a bit in each cycle. The first bit says that the gain is too large.");
-    let dividend_bits = index_bits(lookup.most(|own| own.gain_dividend) + 1).max(GAIN_BITS + 1);
-    let dividend = lookup.number(m, "wanted_sum", dividend_bits, |own| own.gain_dividend).above(1);
+    // Rounding may take a calculated dividend a little above that of the codes which size the core.
+    let dividend_bits =
+        index_bits(lookup.most(|own| own.gain_dividend) + 1).max(GAIN_BITS + 1) + core.described(1);
+    let dividend = lookup.sized(m, core, "wanted_sum", dividend_bits, Number::GainDividend).above(1);
     let begins = m.strobe("division_begins", read);
     let rest = m.register("remainder", bits.max(dividend_bits - GAIN_BITS));
     let quotient = m.register("quotient", GAIN_BITS);

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::{
+    gate,
     heard::heard,
     magnitude::Terms,
     slots::{is_full, slot_of, slot_registers},
@@ -14,7 +15,7 @@ use crate::{
         builder::{Expr, Module, concat, index_bits, mux, zeros},
         codes::Codes,
         datapath::cells,
-        links::{Arrival, InputBeat, Queue, RawBeat},
+        links::{Answer, Arrival, InputBeat, Queue, RawBeat},
     },
     schedule::capacity::Capacity,
 };
@@ -45,7 +46,15 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     m.comment("The handshake. Nothing is taken in the cycle after a reset.");
     let awake = m.strobe("awake", Expr::from(true));
     let has_room = m.register("has_room", 1);
-    m.drive(&kind.port("tready"), &(awake & (&dropping | (&has_room & !&padding & &is_due))));
+    let is_ready = awake & (&dropping | (&has_room & !&padding & &is_due));
+    let (stream, port_is_ready) = match core.takes_any_code() {
+        true => {
+            let is_ready = m.wire("is_ready", is_ready);
+            gate::hold(&mut m, core, &stream, &is_ready)
+        }
+        false => (stream, is_ready),
+    };
+    m.drive(&kind.port("tready"), &port_is_ready);
     let takes = m.wire("takes", &stream.valid & &stream.ready & !&dropping);
 
     let is_first_beat = beat.is(0);
@@ -55,7 +64,7 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
 
     m.comment("The place in the frame.");
     let advances = m.wire("advances", &takes | (&padding & &is_due));
-    let is_last_beat = is_last_beat(&mut m, codes, &beat, &opens, &named_code);
+    let is_last_beat = is_last_beat(&mut m, core, codes, &beat, &opens, &named_code);
     let completes = m.wire("completes", &advances & &is_last_beat);
     m.update_from_zero(&beat, beat.counts(&completes, &advances));
     m.count_up(&pause, &(&advances | !is_due));
@@ -118,7 +127,18 @@ pub fn steps_in(core: &Capacity, beats: &Expr) -> Expr {
 }
 
 /// `named_code` counts only with the beat that `opens` a frame.
-fn is_last_beat(m: &mut Module, codes: Codes, beat: &Expr, opens: &Expr, named_code: &Expr) -> Expr {
+fn is_last_beat(
+    m: &mut Module,
+    core: &Capacity,
+    codes: Codes,
+    beat: &Expr,
+    opens: &Expr,
+    named_code: &Expr,
+) -> Expr {
+    if core.takes_any_code() {
+        // The answer stands, since the gate takes no further tag while a frame is incomplete.
+        return beat.equals(&Answer::inputs(m, core).last_beat);
+    }
     let lookup = codes.by_code(named_code, 0);
     let last_beat = lookup.number(m, "named_last_beat", beat.width(), |own| own.input_beats - 1);
     let is_last = beat.equals(&m.sample("last_beat", opens, last_beat));

@@ -2,14 +2,13 @@
 
 use super::slots::slot_of;
 use crate::{
-    design::limit,
     rtl::{
         builder::{Expr, Module, RamPorts, index_bits, mux, when},
         codes::Codes,
         datapath::cells,
         links::{BitsRoom, FrameMagnitude, InputBeat, Magnitude, Progress},
     },
-    schedule::capacity::Capacity,
+    schedule::{capacity::Capacity, numbers::Number},
 };
 
 const ADDERS_IN_SERIES: usize = 2;
@@ -61,12 +60,8 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let terms = Terms { valid: beat.valid, is_first, values: beat.llrs, lanes: core.io_lanes };
 
     m.comment("The sum so far. Shortened positions come at full scale, so it begins that much below zero.");
-    let initial =
-        codes.by_code(&beat.code, terms.delay()).number(&mut m, "starting_sum", core.magnitude_bits, |own| {
-            let shortened =
-                own.code.matching.shortened().into_iter().filter(|&is_shortened| is_shortened).count();
-            (shortened * limit(core.qc) as usize).wrapping_neg() % (1 << core.magnitude_bits)
-        });
+    let lookup = codes.by_code(&beat.code, terms.delay());
+    let initial = lookup.sized(&mut m, core, "starting_sum", core.magnitude_bits, Number::StartingSum);
     let RunningSum { sum, is_new } = RunningSum::new(&mut m, &terms, &initial);
 
     m.comment("The count of frames before this one.");

@@ -19,6 +19,7 @@ use crate::{
     schedule::{
         capacity::Capacity,
         descriptor::Descriptor,
+        numbers::Number,
         pipeline::{CODE_LOOKUP, Gather, LOOKUP, Scatter},
     },
 };
@@ -102,7 +103,7 @@ fn scatter(m: &mut Module, core: &Capacity, codes: Codes, raw: &RawBeat) -> (Cop
     let frame = m.register("copy_frame", core.frame_count_bits());
     m.count_up(&frame, &closes);
 
-    let walk = Walk::new(m, &codes.by_code(&raw.code, LOOKUP), runs, &opens, &has_run);
+    let walk = Walk::new(m, core, &codes.by_code(&raw.code, LOOKUP), &opens, &has_run);
     let index = walk.index.resize(index_bits(core.sent_runs));
     let valid = m.wire("copy_valid", has_run & walk.is_sent);
     let [is_first, values] = [("opens", opens), ("run", run)]
@@ -134,12 +135,10 @@ impl Count {
         let position = m.register("position", index_bits(lookup.most(length)));
         let lap = m.register("lap", index_bits(core.laps));
         let offset = m.register("offset", index_bits(lookup.most(|own| laps(own) * length(own))) + 1);
-        let last_lap = lookup.number(m, "last_lap", lap.width(), |own| laps(own) - 1);
+        let last_lap = lookup.sized(m, core, "last_lap", lap.width(), Number::LastLap);
         let last_position = lookup.number(m, "last_position", position.width(), |own| length(own) - 1);
         let lap_length = lookup.number(m, "lap_length", offset.width(), length);
-        let first_offset = lookup.number(m, "first_offset", offset.width(), |own| {
-            (own.code.matching.first_place / lanes).wrapping_neg() % (1 << offset.width())
-        });
+        let first_offset = lookup.sized(m, core, "first_offset", offset.width(), Number::FirstOffset);
         let is_last_lap = m.wire("is_last_lap", lap.equals(&last_lap));
         let is_last = m.wire("is_last", &is_last_lap & position.equals(&last_position));
         let restarts_laps = m.wire("restarts_laps", !&is_counting | &is_last_lap);
@@ -165,7 +164,7 @@ fn sums(
     let place = interleaved(m, lookup, runs, Towards::Place, &count.position);
     let (place, offset) = (m.at(Gather::Place, "run", place), m.at(Gather::Place, "offset", &count.offset));
     let index = m.carry(Gather::Place, Gather::Read, "index", place.resize(offset.width()) + &offset);
-    let sent = lookup.number(m, "index_limit", index.width(), |own| runs.sent(&own.code));
+    let sent = lookup.sized(m, core, "index_limit", index.width(), Number::Sent);
     let was_sent = m.carry(Gather::Read, Gather::Data, "was_sent", index.less_than(&sent));
 
     m.comment("The LLRs of each slot, by index.");
@@ -180,7 +179,7 @@ fn sums(
     let copy = m.ram("copy", &format!("received LLRs, {} frames", core.queue), depth, &ports);
 
     m.comment("The sums. A copy that was not sent adds nothing.");
-    let shortens = lookup.flag(m, "shortens", |own| own.code.matching.shortens);
+    let shortens = lookup.sized(m, core, "shortens", 1, Number::Shortens);
     let is_shortened = m.carry(Gather::Data, Gather::Clamp, "is_shortened", shortens & !&was_sent);
     let terms = m.carry(Gather::Data, Gather::Add, "terms", mux(was_sent, &copy, zeros(copy.width())));
     let sums = m.register("sum_llrs", runs.lanes * bits);

@@ -24,7 +24,7 @@ pub fn beats(
     sender: &Sender,
     as_numbers: impl Fn(&mut Module, Expr) -> Expr,
 ) -> Beat {
-    let transmitter = Transmitter::new(m, memory.lookup, core.runs, start, memory.runs);
+    let transmitter = Transmitter::new(m, core, memory.lookup, start, memory.runs);
     assert_eq!(Drain::Rotate.since(Drain::Read, 1), Transmit::Rotate.since(Transmit::Read, 1));
     let beta = memory.read(m, core, &transmitter.reader).values;
     let beta = as_numbers(m, beta);

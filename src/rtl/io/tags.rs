@@ -10,20 +10,34 @@ use crate::{
     rtl::{
         builder::{Expr, Module, RamPorts, concat, constant, mux, zeros},
         codes::Codes,
-        links::{Opening, Tags},
+        links::{Answer, Opening, Tags},
         lookup::Lookup,
     },
     schedule::{capacity::Capacity, descriptor::Descriptor},
 };
 
 /// The field `name` of a `word` that has these `fields`. It has no bits if the word lacks it.
-fn of_word(word: &Expr, fields: &[Field], name: &str) -> Expr {
+pub fn of_word(word: &Expr, fields: &[Field], name: &str) -> Expr {
     status::find(fields, name).map_or(zeros(0), |field| word.slice(field.lsb, field.width))
 }
 
-/// The field `name` of the tag of the frame in `slot`.
-pub fn field(core: &Capacity, tags: &Tags, slot: &Expr, name: &str) -> Expr {
-    concat(tags.words.split(core.queue).iter().map(|word| of_word(word, &core.tag, name))).part(slot)
+/// The index or the channel in the tag of the frame in `slot`. A tag that has one begins with it.
+pub fn index(core: &Capacity, tags: &Tags, slot: &Expr) -> Expr {
+    let bits = status::bits(&core.status, "code");
+    concat(tags.words.split(core.queue).iter().map(|word| word.slice(0, bits))).part(slot)
+}
+
+/// The code that a `tag` names, and whether another stands in for it.
+fn named(m: &mut Module, core: &Capacity, codes: Codes, tag: &Expr) -> (Expr, Expr) {
+    if core.takes_any_code() {
+        let Answer { code, is_error, .. } = Answer::inputs(m, core);
+        return (code, is_error);
+    }
+    m.comment("A frame's tag comes with its first beat. Code 0 stands in for an index past the table.");
+    let index = of_word(tag, &core.tag, "code");
+    let is_known = m.wire("index_is_known", index.is_below(codes.count()));
+    let code = m.wire("named_code", mux(&is_known, index.resize(core.code_bits), zeros(core.code_bits)));
+    (code, (!is_known).resize(status::bits(&core.status, "code_error")))
 }
 
 /// Keeps the `tag` of each frame in its slot, from the beat that `opens` the frame. Returns the code that it names.
@@ -32,11 +46,7 @@ pub fn keep(m: &mut Module, core: &Capacity, codes: Codes, tag: &Expr, opens: &E
     let frames = m.register("tag_frames", core.frame_count_bits());
     m.count_up(&frames, opens);
 
-    m.comment("A frame's tag comes with its first beat. Code 0 stands in for an index past the table.");
-    let index = of_word(tag, &core.tag, "code");
-    let is_known = m.wire("index_is_known", index.is_below(codes.count()));
-    let code = m.wire("named_code", mux(&is_known, index.resize(core.code_bits), zeros(core.code_bits)));
-    let error = (!is_known).resize(status::bits(&core.status, "code_error"));
+    let (code, error) = named(m, core, codes, tag);
     let effort = effort(m, core, codes, tag, &code);
     let [words, errors, codes] = [("tag", tag), ("error", &error), ("code", &code)]
         .map(|(name, field)| slot_registers(m, name, core.queue, opens, &slot_of(&frames), field));

@@ -9,7 +9,9 @@ use crate::{
         builder::{Expr, Module, case, concat, constant, index_bits, mux, when, zeros},
         lookup::Lookup,
     },
-    schedule::{descriptor::Descriptor, matching::Runs, pipeline::Transmit},
+    schedule::{
+        capacity::Capacity, descriptor::Descriptor, matching::Runs, numbers::Number, pipeline::Transmit,
+    },
 };
 
 /// The run whose turn it is on the channel.
@@ -23,14 +25,14 @@ impl Walk {
     /// It stands at a frame's first run after it `restarts`.
     pub fn new(
         m: &mut Module,
+        core: &Capacity,
         lookup: &Lookup<&Descriptor>,
-        runs: Runs,
         restarts: &Expr,
         advances: &Expr,
     ) -> Self {
         m.comment("The runs of a frame, in the order of transmission.");
-        let bits = index_bits(lookup.most(|own| runs.sent(&own.code)) + 1);
-        let count = lookup.number(m, "runs_sent", bits, |own| runs.sent(&own.code));
+        let bits = index_bits(core.sent_runs + 1);
+        let count = lookup.sized(m, core, "runs_sent", bits, Number::Sent);
         let (index, left, one) =
             (m.register("walk_index", bits), m.register("runs_left", bits), constant(1, bits));
         let is_sent = m.wire("walk_is_sent", left.any());
@@ -48,7 +50,7 @@ impl Walk {
         );
         let side_bits = index_bits(longest_side + 1);
         let has_triangle = lookup.flag(m, "has_triangle", |own| side(own).is_some());
-        let first_length = lookup.number(m, "first_row_length", side_bits, |own| side(own).unwrap_or(1));
+        let first_length = lookup.sized(m, core, "first_row_length", side_bits, Number::Side);
         let [length, next_column] = ["row_length", "next_column"].map(|name| m.register(name, side_bits));
         let to_end = m.register("runs_to_end", bits);
         let (stride, next_top) = (length.resize(bits), next_column.resize(bits));
@@ -121,18 +123,20 @@ pub struct Transmitter<'a> {
 impl<'a> Transmitter<'a> {
     pub fn new(
         m: &mut Module,
+        core: &Capacity,
         lookup: &Lookup<&Descriptor>,
-        runs: Runs,
         start: &Expr,
         moves: &'a Expr,
     ) -> Self {
-        let count = Reader::new(m, lookup, |own| 0..runs.streamed(&own.code), start, moves);
-        let walk = Walk::new(m, lookup, runs, start, &(&count.reading & moves));
+        let runs = core.runs;
+        let run_bits = index_bits(lookup.most(|own| runs.streamed(&own.code)));
+        let last_run = lookup.sized(m, core, "last_run", run_bits, Number::LastRun);
+        let count = Reader::between(m, &zeros(run_bits), &last_run, start, moves);
+        let walk = Walk::new(m, core, lookup, start, &(&count.reading & moves));
 
         m.comment("The run's place in the circular buffer, and its position in the codeword.");
         let bits = lookup.most(|own| index_bits(own.code.length() / runs.lanes));
-        let first_place =
-            lookup.number(m, "first_place", bits, |own| own.code.matching.first_place / runs.lanes);
+        let first_place = lookup.sized(m, core, "first_place", bits, Number::FirstPlace);
         let place =
             m.stalled_by(moves, |m| m.at(Transmit::Place, "run", walk.index.resize(bits) + first_place));
         let position = interleaved(m, lookup, runs, Towards::Position, &place);

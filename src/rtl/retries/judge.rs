@@ -1,14 +1,14 @@
 //! Weighs each candidate's correlation against its frame's magnitude, and counts the retries.
 
 use crate::{
-    design::retries::{CHECKPOINTS, SHARE_BITS, Share},
+    design::retries::{CHECKPOINTS, SHARE_BITS},
     rtl::{
         builder::{Expr, Module, constant, mux, when, zeros},
         codes::Codes,
         links::{CrcResult, Fit, FrameMagnitude, Guess, Judgement, Progress, Tags},
         lookup::Lookup,
     },
-    schedule::{capacity::Capacity, descriptor::Descriptor},
+    schedule::{capacity::Capacity, descriptor::Descriptor, numbers::Number},
 };
 
 /// The cycles from a frame's slot until its bounds stand in registers: the magnitude's RAM, the multiplier's operands,
@@ -20,13 +20,13 @@ struct Bounds<'a> {
     /// These two come a cycle after the context's turn.
     magnitude: Expr,
     lookup: Lookup<&'a Descriptor>,
-    turn: usize,
+    core: &'a Capacity,
 }
 
 impl Bounds<'_> {
     /// The code's `share`, a cycle after the context's turn.
-    fn share(&self, m: &mut Module, name: &str, share: impl Fn(&Descriptor) -> Share) -> Expr {
-        self.lookup.number(m, &format!("{name}_share"), SHARE_BITS + 1, |own| share(own).0.into())
+    fn share(&self, m: &mut Module, name: &str, share: Number) -> Expr {
+        self.lookup.sized(m, self.core, &format!("{name}_share"), SHARE_BITS + 1, share)
     }
 
     /// It is rounded down for "at most", and up for "less than". It comes in a later turn of its context.
@@ -37,7 +37,11 @@ impl Bounds<'_> {
         let product = m.flop(&format!("{name}_product"), share.resize(width) * magnitude.resize(width));
         let carry = product.slice(0, SHARE_BITS).any() & Expr::from(rounds_up);
         let bound = product.above(SHARE_BITS) + carry.resize(magnitude.width());
-        m.after(1 + BOUND_CYCLES.next_multiple_of(self.turn) - BOUND_CYCLES, &format!("{name}_bound"), bound)
+        m.after(
+            1 + BOUND_CYCLES.next_multiple_of(self.core.turn) - BOUND_CYCLES,
+            &format!("{name}_bound"),
+            bound,
+        )
     }
 }
 
@@ -51,11 +55,11 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let progress = Progress::inputs(&mut m, core);
     let correlation = Fit::inputs(&mut m, core).correlation;
     let magnitude = FrameMagnitude::inputs(&mut m, core).sum;
-    let bounds = Bounds { magnitude, lookup: codes.by_code(&progress.code, 1), turn: core.turn };
+    let bounds = Bounds { magnitude, lookup: codes.by_code(&progress.code, 1), core };
     let lookup = codes.by_code(&progress.code, core.turn);
 
     m.comment("A pass counts if the candidate is within the bound.");
-    let share = bounds.share(&mut m, "accept", |own| own.retries.accept);
+    let share = bounds.share(&mut m, "accept", Number::Accept);
     let bound = bounds.of(&mut m, "accept", &share, false);
     let is_accepted = m.next_turn("is_accepted", !bound.less_than(&correlation));
 
@@ -63,7 +67,7 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let retries = m.context_register("retries", core.retry_bits());
     m.update(&retries, retries.counts(&progress.frame_begins, &progress.new_graph & &progress.is_retry));
     let tags = Tags::inputs(&mut m, core);
-    let limit = lookup.number(&mut m, "retry_limit", retries.width(), |own| own.retries.limit);
+    let limit = lookup.sized(&mut m, core, "retry_limit", retries.width(), Number::Retries);
     let wanted = m.next_turn("wanted_retries", tags.retries.part(&progress.slot)).resize(retries.width());
     let is_spent = m.next_turn("is_spent", retries.equals(&limit) | (wanted.any() & retries.equals(&wanted)));
     let has_guess = !&progress.is_retry | Guess::inputs(&mut m, core).is_left;
@@ -72,7 +76,7 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     if core.may_give_up {
         let is_on = gives_up_by_choice(&mut m, &lookup, &tags, &progress.slot);
         m.comment("A close candidate whose CRC fits another RNTI is taken for another user's frame.");
-        let share = bounds.share(&mut m, "foreign", |own| own.retries.levels.patience.foreign_bound());
+        let share = bounds.share(&mut m, "foreign", Number::ThirdBound);
         let bound = bounds.of(&mut m, "foreign", &share, true);
         let is_close = m.next_turn("is_close", correlation.less_than(&bound));
         let crc = CrcResult::inputs(&mut m, core);
@@ -80,9 +84,7 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
             m.next_turn("is_foreign", &is_on & &is_accepted & is_close & crc.rnti_fits.any() & !crc.passes);
 
         let looks_like_noise = looks_like_noise(&mut m, &bounds, &progress, &correlation, &retries);
-        let limit = lookup.number(&mut m, "patience", retries.width() + 1, |own| {
-            own.retries.levels.patience.limit.min(core.retries + 1)
-        });
+        let limit = lookup.sized(&mut m, core, "patience", retries.width() + 1, Number::Patience);
         let is_late = retries.resize(limit.width()).equals(&limit);
         gives_up = &is_foreign | m.next_turn("loses_patience", is_on & (looks_like_noise | is_late));
     }
@@ -118,8 +120,7 @@ fn looks_like_noise(
     m.comment("The bound of the last checkpoint that the retries have reached.");
     let mut share = zeros(SHARE_BITS + 1);
     for (index, count) in CHECKPOINTS.into_iter().enumerate() {
-        let own =
-            bounds.share(m, &format!("checkpoint{index}"), |own| own.retries.levels.patience.bounds[index]);
+        let own = bounds.share(m, &format!("checkpoint{index}"), Number::BOUNDS[index]);
         let is_reached = m.flop(&format!("has_{count}_retries"), !retries.is_below(count));
         share = if index == 0 { own } else { mux(is_reached, own, share) };
     }

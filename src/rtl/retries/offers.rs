@@ -10,6 +10,7 @@ use crate::{
     },
     schedule::{
         capacity::Capacity,
+        numbers::Number,
         pipeline::{Offering, Phase, Pipeline},
         timing::wait_for_turn,
     },
@@ -33,8 +34,8 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let until_priced =
         Phase::Prepare.since(Phase::Issue, core.turn) + Offering::Price.since(Offering::Take, 1);
     let lookup = codes.by_code(&op.code, until_priced).only(|own| own.retries.limit > 0);
-    let weak = lookup.number(&mut m, "weak_cost", bits + 1, |own| own.retries.levels.weak);
-    let step = lookup.number(&mut m, "weak_step", bits, |own| own.retries.levels.step);
+    let weak = lookup.sized(&mut m, core, "weak_cost", bits + 1, Number::WeakCost);
+    let step = lookup.sized(&mut m, core, "weak_step", bits, Number::WeakStep);
     let step = m.wire("step", mux(weak.less_than(&own_cost), zeros(bits), step));
 
     m.comment("The offer waits for the turn of its context.");

@@ -1,0 +1,174 @@
+//! The numbers of a descriptor that differ among codes of one shape.
+//!
+//! A table holds them in ROM. A core for any code calculates them, so each has a formula too.
+
+use super::{capacity::Capacity, descriptor::Descriptor};
+use crate::{
+    code::nr::{Chain, first_usable},
+    design::{
+        any::Derived,
+        formula::{FRACTION_BITS, Term},
+        limit,
+    },
+};
+
+/// Declares the numbers. Each has a name for the Verilog.
+macro_rules! numbers {
+    ($($(#[$doc:meta])* $number:ident = $name:literal,)*) => {
+        /// The sizes that are sent count in runs.
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub enum Number {
+            $($(#[$doc])* $number,)*
+        }
+
+        impl Number {
+            pub const ALL: &[Self] = &[$(Self::$number),*];
+
+            pub fn name(self) -> &'static str {
+                [$(concat!("NUMBER_", $name)),*][self as usize]
+            }
+        }
+    };
+}
+
+numbers! {
+    Shape = "SHAPE",
+    /// The code stands in for another.
+    IsError = "IS_ERROR",
+    /// Of a frame on the input stream.
+    LastBeat = "LAST_BEAT",
+    Sent = "SENT",
+    /// Of a frame on a rate-matched output, with those that pad its last beat.
+    LastRun = "LAST_RUN",
+    Side = "SIDE",
+    FirstPlace = "FIRST_PLACE",
+    Shortens = "SHORTENS",
+    FirstUsable = "FIRST_USABLE",
+    /// The last bit of each part of the [list](super::listing).
+    LastPayload = "LAST_PAYLOAD",
+    LastCovered = "LAST_COVERED",
+    LastMessage = "LAST_MESSAGE",
+    LastUnfrozen = "LAST_UNFROZEN",
+    HasLightCheck = "HAS_LIGHT_CHECK",
+    LastLap = "LAST_LAP",
+    /// The first place, negated.
+    FirstOffset = "FIRST_OFFSET",
+    /// What the shortened positions would add to a frame's magnitude, negated.
+    StartingSum = "STARTING_SUM",
+    GainDividend = "GAIN_DIVIDEND",
+    Accept = "ACCEPT",
+    Retries = "RETRIES",
+    WeakCost = "WEAK_COST",
+    WeakStep = "WEAK_STEP",
+    FirstBound = "FIRST_BOUND",
+    SecondBound = "SECOND_BOUND",
+    ThirdBound = "THIRD_BOUND",
+    /// One more than any count of retries stands for all that are larger.
+    Patience = "PATIENCE",
+}
+
+impl Number {
+    /// Those of the checkpoints.
+    pub const BOUNDS: [Self; 3] = [Self::FirstBound, Self::SecondBound, Self::ThirdBound];
+    /// Those that the choice of the unfrozen positions needs.
+    pub const OF_CHOICE: [Self; 8] = [
+        Self::Shape,
+        Self::Sent,
+        Self::FirstPlace,
+        Self::Shortens,
+        Self::FirstUsable,
+        Self::LastMessage,
+        Self::LastUnfrozen,
+        Self::HasLightCheck,
+    ];
+
+    /// Those that a core for any code calculates. They are listed so that each kind of core needs only the first ones.
+    pub fn calculated(core: &Capacity) -> &'static [Self] {
+        let last = match (core.is_encoder, core.has_retries()) {
+            (true, _) => Self::HasLightCheck,
+            (false, false) => Self::Retries,
+            (false, true) => Self::Patience,
+        };
+        &Self::ALL[..=last as usize]
+    }
+
+    /// The bit of a calculated word from which it holds the number. A large number takes the fraction's bits too.
+    pub fn lowest_bit(self) -> usize {
+        if matches!(self, Self::StartingSum | Self::GainDividend) { 0 } else { FRACTION_BITS }
+    }
+
+    /// Its value in two's complement, for a code that is no stand-in.
+    pub fn of(self, own: &Descriptor, core: &Capacity) -> usize {
+        let (code, matching, runs, retries) = (&own.code, own.code.matching, core.runs, own.retries);
+        let patience = retries.levels.patience;
+        match self {
+            Self::Shape => own.label,
+            Self::IsError => 0,
+            Self::LastBeat => own.input_beats - 1,
+            Self::Sent => runs.sent(code),
+            Self::LastRun => runs.streamed(code) - 1,
+            Self::Side => matching.triangle.unwrap_or(1),
+            Self::FirstPlace => matching.first_place / runs.lanes,
+            Self::Shortens => matching.shortens.into(),
+            Self::FirstUsable => first_usable(matching),
+            Self::LastPayload => code.payload_bits - 1,
+            Self::LastCovered => code.covered_bits() - 1,
+            Self::LastMessage => code.message.len() - 1,
+            Self::LastUnfrozen => code.unfrozen.len() - 1,
+            Self::HasLightCheck => own.chain.is_some_and(Chain::has_light_check).into(),
+            Self::LastLap => matching.laps() - 1,
+            Self::FirstOffset => (matching.first_place / runs.lanes).wrapping_neg(),
+            Self::StartingSum => {
+                let shortened = if matching.shortens { matching.length - matching.sent } else { 0 };
+                (shortened * limit(core.qc) as usize).wrapping_neg()
+            }
+            Self::GainDividend => own.gain_dividend,
+            Self::Accept => retries.accept.0.into(),
+            Self::Retries => retries.limit,
+            Self::WeakCost => retries.levels.weak,
+            Self::WeakStep => retries.levels.step,
+            Self::FirstBound => patience.bounds[0].0.into(),
+            Self::SecondBound => patience.bounds[1].0.into(),
+            Self::ThirdBound => patience.bounds[2].0.into(),
+            Self::Patience => patience.limit.min(core.retries + 1),
+        }
+    }
+
+    /// Its formula. The bits below the [lowest](Self::lowest_bit) do not count, so it is rounded down. A run is one value.
+    pub fn formula<'a>(self, own: &Derived<'a>, core: &Capacity) -> Term<'a> {
+        let (sizes, levels) = (own.sizes, &own.levels);
+        let last_beat = |values: Term<'a>, lanes: usize| ((values - 1.0) / lanes).floor();
+        let pace = core.runs.pace;
+        match self {
+            Self::Shape => own.shape,
+            Self::IsError => own.is_error,
+            Self::LastBeat => last_beat(if core.is_encoder { own.payload } else { sizes.sent }, pace),
+            Self::Sent => sizes.sent,
+            Self::LastRun => last_beat(sizes.sent, pace) * pace + (pace - 1),
+            Self::Side => own.side,
+            Self::FirstPlace => own.first_place,
+            Self::Shortens => own.shortens,
+            Self::FirstUsable => own.first_usable,
+            Self::LastPayload => own.payload - 1.0,
+            Self::LastCovered => own.covered - 1.0,
+            Self::LastMessage => own.message - 1.0,
+            Self::LastUnfrozen => sizes.unfrozen - 1.0,
+            Self::HasLightCheck => own.has_light_check,
+            Self::LastLap => (sizes.sent - 1.0) * (1.0 / sizes.length),
+            Self::FirstOffset => 0.0 - own.first_place,
+            Self::StartingSum => {
+                let full_scale = libm::ldexp(limit(core.qc).into(), -(FRACTION_BITS as i32));
+                own.shortens * (sizes.sent - sizes.length) * full_scale
+            }
+            Self::GainDividend => own.small_magnitude * sizes.sent,
+            Self::Accept => own.accept,
+            Self::Retries => own.retries,
+            Self::WeakCost => levels.weak,
+            Self::WeakStep => levels.step,
+            Self::FirstBound => levels.bounds[0],
+            Self::SecondBound => levels.bounds[1],
+            Self::ThirdBound => levels.bounds[2],
+            Self::Patience => levels.patience.min(core.retries + 1),
+        }
+    }
+}
