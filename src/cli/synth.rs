@@ -16,7 +16,7 @@ The target asic reads the core's SDC file, unless a timing constraint is given; 
 
 Examples:
   hwgen synth --target ecp5
-  hwgen synth --target ecp5 --seed 1,2,3
+  hwgen synth --target ecp5 --device 25f --seed 1,2,3
   hwgen synth --target xilinx --json
   hwgen synth --target asic --liberty my_cells.lib --ram-access 0.6 --keep run1";
 
@@ -30,6 +30,9 @@ pub struct Args {
     /// ecp5 (Yosys and nextpnr), xilinx (Yosys) or asic (Yosys and OpenSTA)
     #[arg(long)]
     target: String,
+    /// ecp5: the LFE5U of this size: 25f, 45f or 85f [default: 85f]
+    #[arg(long)]
+    device: Option<String>,
     /// ecp5: the speed grade, 6 to 8 [default: 6]
     #[arg(long, value_name = "GRADE")]
     speed: Option<String>,
@@ -69,6 +72,7 @@ impl Args {
         let target = self.target.parse()?;
         let budgets = self.budgets.resolve()?;
         let given = [
+            ("--device", self.device.is_some(), Target::Ecp5),
             ("--speed", self.speed.is_some(), Target::Ecp5),
             ("--seed", self.seed.is_some(), Target::Ecp5),
             ("--liberty", self.liberty.is_some(), Target::Asic),
@@ -84,6 +88,7 @@ impl Args {
             hdl: self.hdl,
             target,
             ecp5: ecp5::Settings {
+                device: self.device.as_deref().unwrap_or("85f").to_ascii_lowercase().parse()?,
                 speed: within("--speed", self.speed.as_deref().unwrap_or("6"), 6..=8)?,
                 seeds: seeds(self.seed.as_deref().unwrap_or("1"))?,
             },

@@ -224,7 +224,7 @@ impl AnyCode {
         let is_just_above = (sent - 1.0 / 16.0).is_below(9.0 / 8.0 * stages_below.exp2());
         let prefers_repeating = is_just_above.and(message.is_below(9.0 / 16.0 * sent));
         let most_stages = ((message - 1.0).log2().floor() + 4.0).min(9.0 + is_uplink);
-        let stages = (stages_below + 1.0 - prefers_repeating).min(most_stages).max(LEAST_STAGES);
+        let stages = (stages_below + 1.0 - prefers_repeating).min(most_stages);
         let length = stages.exp2();
 
         let is_short = sent.is_below(length);

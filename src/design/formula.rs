@@ -226,15 +226,18 @@ impl Term<'_> {
         self.with(Operation::Exp2, self)
     }
 
-    /// The logarithm of a power is its exponent. So products and powers stay logarithms until a sum needs them.
+    /// The logarithm of a power is its exponent, and that of a least is the least of two. So a trace stays in logarithms
+    /// until a sum needs the values.
     pub fn log2(self) -> Self {
-        if let Self::Traced(trace, index) = self
-            && let Step { operation: Operation::Exp2, operands: [Operand::Step(exponent), _] } =
-                trace.steps.borrow()[index].0
-        {
-            return Self::Traced(trace, exponent);
+        let Self::Traced(trace, index) = self else { return self.with(Operation::Log2, self) };
+        let Step { operation, operands } = trace.steps.borrow()[index].0;
+        match (operation, operands) {
+            (Operation::Exp2, [Operand::Step(exponent), _]) => Self::Traced(trace, exponent),
+            (Operation::Least, [Operand::Step(x), Operand::Step(y)]) => {
+                Self::Traced(trace, x).log2().min(Self::Traced(trace, y).log2())
+            }
+            _ => self.with(Operation::Log2, self),
         }
-        self.with(Operation::Log2, self)
     }
 
     pub fn pow(self, exponent: impl Into<Self>) -> Self {

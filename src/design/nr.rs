@@ -150,11 +150,9 @@ impl<'a> Sizes<'a> {
         let stops_noise = 2.0 * room.pow(0.67).min(room.pow(0.42));
         let is_worthwhile = keeps_right_words.is_below(1.6 * stops_noise + 0.9);
         let has_bound = is_worthwhile.and(room.is_above(0.25).and(noise.tells_noise));
+        let deviations = keeps_right_words.min(stops_noise - self.excess_of_noise());
         [
-            has_bound.choose(
-                noise.share(keeps_right_words.min(stops_noise - self.excess_of_noise())),
-                f64::from(Share::WHOLE.0),
-            ),
+            noise.share(deviations, has_bound.choose(0.0, f64::from(Share::WHOLE.0))),
             has_bound.choose(MOST_RETRIES, allowed.min(MOST_RETRIES)),
         ]
     }
@@ -178,7 +176,8 @@ impl<'a> Sizes<'a> {
         LevelTerms {
             weak: cost(WEAK_LLR),
             step: cost(STEP_LLR),
-            bounds: [1.3 + 1.5 * noise.overlap, (-1.0).into(), (-1.9).into()].map(|count| noise.share(count)),
+            bounds: [1.3 + 1.5 * noise.overlap, (-1.0).into(), (-1.9).into()]
+                .map(|count| noise.share(count, 0.0.into())),
             patience: patience.max(CHECKPOINTS[0]),
         }
     }
@@ -209,8 +208,8 @@ impl<'a> NoiseFit<'a> {
         }
     }
 
-    /// Half a step is added, so that rounding down gives the nearest.
-    fn share(&self, deviations: Term<'a>) -> Term<'a> {
-        (self.mean + (deviations * self.deviation + 0.5)).max(0.0).min(f64::from(Share::WHOLE.0))
+    /// It is no less than `least`. Half a step is added, so that rounding down gives the nearest.
+    fn share(&self, deviations: Term<'a>, least: Term<'a>) -> Term<'a> {
+        (self.mean + (deviations * self.deviation + 0.5)).max(least).min(f64::from(Share::WHOLE.0))
     }
 }

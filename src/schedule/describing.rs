@@ -22,6 +22,10 @@ use crate::{
 /// The cycles from a number on the bus until the choice may begin: one to keep it, and one to look its shape up.
 pub const CHOICE_DELAY: usize = 1 + LOOKUP;
 
+/// The levels of the retries may come so many cycles after a frame is let in. Even the shortest code takes longer to be
+/// laid out, and to arrive.
+const LEVELS_LAG: usize = 48;
+
 /// The codes whose descriptors a core keeps. No frame that is still in the core may lose its own.
 pub fn entries(queue: usize) -> usize {
     (2 * queue).max(16)
@@ -88,6 +92,14 @@ impl Calculation {
         Number::OF_CHOICE.into_iter().max_by_key(|&number| self.cycle_of(number)).unwrap_or(Number::Shape)
     }
 
+    /// The instruction after which a frame need not wait for the calculator.
+    pub fn last_awaited(&self) -> usize {
+        let is_awaited =
+            |own: &Instruction| matches!(own, Instruction::Send(number, _) if !number.is_level());
+        let last_size = self.instructions.iter().rposition(is_awaited).unwrap_or(0);
+        last_size.max(self.instructions.len().saturating_sub(1 + LEVELS_LAG))
+    }
+
     /// What a new code of this `length` adds to its frame's latency.
     ///
     /// A decoder lays the positions out while the frame arrives and is recovered, which takes longer. An encoder waits.
@@ -95,7 +107,7 @@ impl Calculation {
         let chosen = CHOICE_DELAY + length + Choose::Choose.since(Choose::Count, 1);
         let ordered = 1 + INPUT_INTERLEAVER.len() + Choose::Place.since(Choose::Count, 1);
         let ends = [
-            self.instructions.len() - 1,
+            self.last_awaited(),
             self.cycle_of(self.last_of_choice()) + chosen,
             self.cycle_of(Number::LastMessage) + ordered,
         ];
@@ -113,7 +125,13 @@ fn scheduled(all: &[Instruction]) -> Vec<Instruction> {
     for (index, &instruction) in all.iter().enumerate().rev() {
         if let Instruction::Send(number, _) = instruction {
             // The choice takes a cycle for each position, so it should begin early.
-            ahead[index] = Some(if Number::OF_CHOICE.contains(&number) { 128 } else { 0 });
+            ahead[index] = Some(if Number::OF_CHOICE.contains(&number) {
+                128
+            } else if number.is_level() {
+                0
+            } else {
+                LEVELS_LAG
+            });
         }
         let before = ahead[index].map(|cycles| cycles + latency);
         instruction.sources().for_each(|source| ahead[source] = ahead[source].max(before));

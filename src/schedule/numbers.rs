@@ -92,6 +92,11 @@ impl Number {
         &Self::ALL[..=last as usize]
     }
 
+    /// Whether it is first needed when a frame has been decoded once.
+    pub fn is_level(self) -> bool {
+        self as usize >= Self::Accept as usize
+    }
+
     /// The bit of a calculated word from which it holds the number. A large number takes the fraction's bits too.
     pub fn lowest_bit(self) -> usize {
         if matches!(self, Self::StartingSum | Self::GainDividend) { 0 } else { FRACTION_BITS }

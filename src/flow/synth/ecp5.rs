@@ -12,6 +12,7 @@ use super::{
 use crate::{
     error::{Error, Result},
     flow::tools::{self, Program},
+    words::words,
 };
 
 /// The clock that the placer aims for, in MHz. It need not be met.
@@ -24,7 +25,7 @@ const PLACEMENTS: usize = 3;
 
 /// ABC lets every path of a module grow as deep as its deepest, and knows nothing of long wires. So the arithmetic
 /// cells and the blocks are mapped each on its own. That is also three times as quick.
-const MAPPED_APART: [&str; 19] = [
+const MAPPED_APART: [&str; 21] = [
     "add*",
     "min*",
     "corrected_min*",
@@ -40,13 +41,43 @@ const MAPPED_APART: [&str; 19] = [
     "mean",
     "*_out",
     "ingest",
+    "describer",
+    "calculator",
     "rate_recovery",
     "crc_check",
     "sequencer",
     "loader",
 ];
 
+words! {
+    /// The chip.
+    Device for "--device" {
+        /// An LFE5U-25F.
+        Small = "25f",
+        /// An LFE5U-45F.
+        Medium = "45f",
+        /// An LFE5U-85F.
+        Large = "85f",
+    }
+}
+
+impl Device {
+    fn name(self) -> String {
+        format!("LFE5U-{}", self.to_string().to_uppercase())
+    }
+
+    /// What selects it in nextpnr, with its largest package.
+    fn flags(self) -> [&'static str; 3] {
+        match self {
+            Self::Small => ["--25k", "--package", "CABGA381"],
+            Self::Medium => ["--45k", "--package", "CABGA554"],
+            Self::Large => ["--85k", "--package", "CABGA756"],
+        }
+    }
+}
+
 pub struct Settings {
+    pub device: Device,
     /// The speed grade: 6, the slowest, to 8.
     pub speed: u8,
     /// Each gives one placement.
@@ -65,7 +96,7 @@ pub fn run(work: &Workspace, settings: &Settings) -> Result<Report> {
         for seed in seeds.take(PLACEMENTS) {
             let files =
                 if settings.seeds.len() > 1 { format!("nextpnr-{seed}") } else { "nextpnr".to_owned() };
-            if route(work, &nextpnr, settings.speed, seed, &files)? {
+            if route(work, &nextpnr, settings, seed, &files)? {
                 let file = format!("{files}.json");
                 return read(&work.json(&file)?, seed)
                     .ok_or_else(|| unreadable(&file, "a figure is missing"));
@@ -79,7 +110,7 @@ pub fn run(work: &Workspace, settings: &Settings) -> Result<Report> {
     for seeds in settings.seeds.chunks(thread::available_parallelism().map_or(1, usize::from)) {
         reports.extend(tools::in_parallel(seeds.iter().copied(), place)?);
     }
-    Ok(summary(reports, settings.speed))
+    Ok(summary(reports, settings))
 }
 
 /// The choices here were found by routing the headline cores.
@@ -108,7 +139,7 @@ fn synthesise(work: &Workspace) -> Result<()> {
 
 /// One report of all placements. They share a netlist, so they differ only in their timing. Of an even number,
 /// the slower of the middle two is the median.
-fn summary(reports: Vec<(Report, Placement)>, speed: u8) -> Report {
+fn summary(reports: Vec<(Report, Placement)>, Settings { device, speed, .. }: &Settings) -> Report {
     let (mut areas, placements): (Vec<_>, Vec<_>) = reports.into_iter().unzip();
     let median =
         placements.iter().sorted_by(|a, b| a.fmax_mhz.total_cmp(&b.fmax_mhz)).nth((placements.len() - 1) / 2);
@@ -120,7 +151,7 @@ fn summary(reports: Vec<(Report, Placement)>, speed: u8) -> Report {
         leaves_out.push("the spread between placements, several percent; try --seed 1,2,3".to_owned());
     }
     Report {
-        technology: format!("LFE5U-85F, speed grade {speed}, seed {seeds}"),
+        technology: format!("{}, speed grade {speed}, seed {seeds}", device.name()),
         fmax_mhz: median.map(|median| median.fmax_mhz),
         critical_path: median.map(|median| median.critical_path.clone()),
         placements,
@@ -130,17 +161,10 @@ fn summary(reports: Vec<(Report, Placement)>, speed: u8) -> Report {
 }
 
 /// Returns false if the router got stuck, which it would never say by itself. `files` names its log and its report.
-fn route(work: &Workspace, nextpnr: &Program, speed: u8, seed: u32, files: &str) -> Result<bool> {
+fn route(work: &Workspace, nextpnr: &Program, settings: &Settings, seed: u32, files: &str) -> Result<bool> {
     let mut command = nextpnr.command(work.path);
-    command.args([
-        "--85k",
-        "--package",
-        "CABGA756",
-        "--speed",
-        &speed.to_string(),
-        "--seed",
-        &seed.to_string(),
-    ]);
+    command.args(settings.device.flags());
+    command.args(["--speed", &settings.speed.to_string(), "--seed", &seed.to_string()]);
     command.args(["--freq", GOAL, "--timing-allow-fail", "--out-of-context", "--json", "netlist.json"]);
     // The default placer leaves the headline core too tangled to route, and router2 gives a slower clock.
     command.args(["--placer", "static", "--router", "router1"]);
@@ -160,7 +184,8 @@ fn route(work: &Workspace, nextpnr: &Program, speed: u8, seed: u32, files: &str)
     work.progress.end(&job);
     match status {
         Some(status) if !status.success() => Err(Error::failure(format!(
-            "nextpnr failed to place and route the core on an LFE5U-85F ({status}); hwgen is tested with nextpnr 0.11:\n{last}"
+            "nextpnr failed to place and route the core on an {} ({status}); hwgen is tested with nextpnr 0.11:\n{last}",
+            settings.device.name()
         ))),
         _ => Ok(status.is_some()),
     }

@@ -133,8 +133,14 @@ pub fn module(core: &Capacity, calculation: &Calculation) -> Module {
         word: m.sample("built_number_word", &sends, x),
     }
     .outputs(&mut m, core);
-    let ends = m.strobe_at(Calculate::Second, "is_last", is_last);
-    m.ports("The job", |m| m.output("ends", ends, "the last number is on the bus"));
+    let ends = m.strobe_at(
+        Calculate::Second,
+        "is_last_awaited",
+        is_running & address.is(calculation.last_awaited()),
+    );
+    m.ports("The job", |m| {
+        m.output("ends", ends, "all numbers are sent, but for some levels that follow in time")
+    });
     m
 }
 
