@@ -93,6 +93,8 @@ struct NoiseFit {
     rate: f64,
     /// How many deviations further a right word reaches into the noise because the code is short and of a high rate.
     overlap: f64,
+    /// By how many deviations more noise passes a bound than these say.
+    excess: f64,
 }
 
 impl NoiseFit {
@@ -103,12 +105,17 @@ impl NoiseFit {
         let (positions, bits) = (code.matching.sent.min(code.length()) as f64, code.unfrozen.len() as f64);
         let rate = bits / positions;
         let of_long_code = 0.5 * pow(1.0 - rate.sqrt(), 1.46 + 0.23 * rate);
+        let copies = code.matching.sent as f64 / positions;
+        let of_low_rate = 40.0 * (0.35 - rate).max(0.0) / bits;
+        let of_many_bits = ((bits - 60.0) / 400.0).clamp(0.0, 0.75);
+        let of_unequal_copies = 2.8 * copies.fract() * (1.0 - copies.fract()) / (copies * copies);
         Self {
             mean: of_long_code + 0.1 * pow(1.0 - rate, 2.0) / bits,
             deviation: 0.17 * (1.0 - rate) / positions.sqrt(),
             bits,
             rate,
             overlap: 1000.0 * pow(rate, 4.0) / positions,
+            excess: of_low_rate + of_many_bits + of_unequal_copies,
         }
     }
 
@@ -125,7 +132,7 @@ impl NoiseFit {
         let stops_noise = 2.0 * pow(room, if room < 1.0 { 0.67 } else { 0.42 });
         let is_worthwhile = keeps_right_words < 1.6 * stops_noise + 0.9 && room > 0.25;
         (is_worthwhile && self.rate < Self::HIGHEST_RATE)
-            .then(|| self.share(keeps_right_words.min(stops_noise)))
+            .then(|| self.share(keeps_right_words.min(stops_noise - self.excess)))
     }
 
     /// It keeps the candidates that count on noise below 8 in the mean. The more overlap, the fewer may be tried.

@@ -1,6 +1,6 @@
 //! Does `verify` miss anything? Each mutant is a core with one operator altered, and plain `verify` must fail on it.
 //!
-//! `cargo test --test suite mutation:: -- --ignored --nocapture` runs 300 of them. `MUTATION_SEED` picks others.
+//! `cargo test --test suite mutation:: -- --ignored --nocapture` runs 400 of them. `MUTATION_SEED` picks others.
 
 use std::sync::Mutex;
 

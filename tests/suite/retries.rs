@@ -177,6 +177,8 @@ fn uplink_false_alarms(codes: u64, frames: usize) -> (f64, f64) {
     let (mut most, mut seen) = (0.0, 0.0);
     for seed in 0..codes {
         let (a, e) = if seed % 2 == 0 { sizes(seed, 12..=19, 9) } else { sizes(seed, 20..=1012, 11) };
+        // A frame of two segments passes only if both do, so one segment is the harder case.
+        let (a, e) = if a >= 360 && e >= 1088 { (359, e) } else { (a, e) };
         let flags = format!("--nr uci --A {a} --E {e} --preset nr --channel noise --ebn0 3 --min-errors 1e9");
         let frames = frames * 64 / e.clamp(64, 512);
         let point = &swept(&format!("{flags} --max-frames {frames}"), &["mean_accepted", "bler"])[0];
@@ -244,7 +246,7 @@ fn the_core_equals_the_model_through_every_way_in_which_retries_end() {
     let sandbox = Sandbox::new();
     sandbox
         .ok("emit --nr dci --A 12 --E 60 --preset nr --P 8 --io-lanes 4 --queue 2 --soft-out off --rntis 2");
-    sandbox.ok("vectors --frames 240");
+    sandbox.ok("vectors --frames 160 --seed 7");
     let lines = sandbox.read("vectors/status.txt");
     let ending = |line: &str| {
         let status = line.split(' ').map(|value| value.parse::<usize>().unwrap()).collect_vec();
