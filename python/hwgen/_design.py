@@ -6,7 +6,7 @@ import copy
 import os
 import warnings
 from collections.abc import Iterable
-from typing import Any, Literal, Union
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,8 +17,9 @@ from ._flags import Flag, words
 from ._native import Model
 
 DECODER_FLAGS = ("decoder", "bp_iterations")
-# A row and its RNTIs, as they were given. Older pickles hold them as text.
-Selection = tuple[Union[int, str, None], _numbers.Rntis]
+# What `select` was given, in this order. Older pickles hold only the first two, as text.
+SELECTED = ("code", "rnti", "nr", "A", "E")
+Selection = tuple[Any, ...]
 
 
 class Design:
@@ -42,15 +43,26 @@ class Design:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], **flags: Flag) -> Design:
-        """Reads a design.json. The keywords may be `code`, `rnti`, `decoder` and `bp_iterations`.
+        """Reads a design.json. The keywords may be those of `select`, `decoder` and `bp_iterations`.
 
         The cycles are those that the file records for its core. `code` makes a new core of one row; `select` does not.
         """
         return cls(design=path, **flags)
 
-    def select(self, code: int | None = None, rnti: _numbers.Rntis = None) -> Design:
-        """The same core, for the frames of another row of its table, or of other RNTIs. What is not given stays."""
-        selection = (code, copy.copy(rnti))
+    def select(
+        self,
+        code: int | None = None,
+        rnti: _numbers.Rntis = None,
+        *,
+        nr: str | None = None,
+        A: int | None = None,
+        E: int | None = None,
+    ) -> Design:
+        """The same core, for the frames of another code, or of other RNTIs. What is not given stays.
+
+        `code` is a row of a table. `nr`, `A` and `E` are for a core with nr="any"; A and E stay only if `nr` does.
+        """
+        selection = (code, copy.copy(rnti), nr, A, E)
         selected = copy.copy(self)
         selected._model = _select(self._model, selection)
         selected._selections = [*self._selections, selection]
@@ -58,7 +70,7 @@ class Design:
 
     @property
     def codes(self) -> int:
-        """The rows of the table; 1 for a single code."""
+        """The rows of the table; 1 for a single code, and 0 for a core for any code."""
         return self._model.codes()
 
     @property
@@ -76,10 +88,12 @@ class Design:
         """The graphs in the list."""
         return self._model.sizes()[2]
 
-    def encode(self, bits: ArrayLike) -> NDArray[np.uint8]:
-        """Encodes payloads of K bits along the last axis into codewords of N bits."""
+    def encode(self, bits: ArrayLike, *, rnti: ArrayLike | None = None) -> NDArray[np.uint8]:
+        """Encodes payloads of K bits along the last axis into codewords of N bits. `rnti` is as in `decode`."""
         payloads = self._frames(bits, are_bits=True)
-        return self._model.encode(_flat(payloads, np.float64)).reshape(*payloads.shape[:-1], self.N)
+        axes = payloads.shape[:-1]
+        rntis = [] if rnti is None else _numbers.own_rntis(rnti, axes).reshape(-1).tolist()
+        return self._model.encode(_flat(payloads, np.float64), rntis).reshape(*axes, self.N)
 
     def decode(
         self,
@@ -87,6 +101,7 @@ class Design:
         scale: float | Literal["auto"] = 1.0,
         *,
         threads: int | None = None,
+        rnti: ArrayLike | None = None,
         graphs: ArrayLike | None = None,
         iterations: ArrayLike | None = None,
         first_graph: ArrayLike | None = None,
@@ -99,6 +114,7 @@ class Design:
         "auto" scales each frame to suit the design, and gives the soft values in the units of `llr`.
         A wrong scale or sign draws a warning, and so do values that are not LLRs.
         It runs on all cores, unless `threads` says otherwise. Other Python threads run meanwhile.
+        `rnti` is one RNTI for all frames, or one for each, in place of those of the design.
 
         With frame_control=True, the last five keywords are the fields of the tag: each is one value, or one for each
         frame. `give_up` is True or False. For the others 0 asks for the design's own, and a value above its limit
@@ -111,7 +127,7 @@ class Design:
         llrs = _flat(frames, np.float32 if np.can_cast(frames.dtype, np.float32) else np.float64)
         factor, thread_count = _numbers.factor(scale), _numbers.threads(threads)
         counts = {"graphs": graphs, "iterations": iterations, "first_graph": first_graph, "retries": retries}
-        efforts = _numbers.efforts(axes, **counts, give_up=_numbers.switch("give_up", give_up))
+        efforts = _numbers.efforts(axes, rnti, **counts, give_up=_numbers.switch("give_up", give_up))
         fields, doubts = self._model.decode(llrs, factor, efforts, thread_count, bits.reshape(-1), soft.reshape(-1))
         for doubt in doubts:
             warnings.warn(doubt, stacklevel=2)
@@ -150,11 +166,10 @@ class Design:
         return frames
 
     def __repr__(self) -> str:
-        """The core's command, then what only the model has: another decoder, and the selected row and RNTI."""
+        """The core's command, then what only the model has: another decoder, and the selected code and RNTI."""
         own = dict(self._decoder)
-        for code, rnti in self._selections:
-            own["code"] = own.get("code") if code is None else code
-            own["rnti"] = own.get("rnti") if rnti is None else rnti
+        for selection in self._selections:
+            own.update({name: value for name, value in zip(SELECTED, selection) if value is not None})
         details = "".join(f", {name}={value}" for name, value in own.items() if value is not None)
         return f"<hwgen.Design of `{self._model.command()}`{details}>"
 
@@ -176,8 +191,13 @@ class Design:
 
 
 def _select(model: Model, selection: Selection) -> Model:
-    code, rnti = selection
-    return model.select(_numbers.code(code), _numbers.rntis(rnti))
+    code, rnti, nr, a, e = (*selection, None, None, None)[: len(SELECTED)]
+    if nr is None and a is None and e is None:
+        return model.select(_numbers.code(code), _numbers.rntis(rnti))
+    if code is not None:
+        raise ValueError("code is a row of a table, and nr, A and E are for a core for any code: give one or the other")
+    channel = None if nr is None else str(nr).lower()
+    return model.select_nr(channel, _numbers.size("--A", a), _numbers.size("--E", e), _numbers.rntis(rnti))
 
 
 def _flat(frames: NDArray[Any], dtype: type[np.floating[Any]]) -> NDArray[Any]:

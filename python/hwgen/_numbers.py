@@ -18,6 +18,11 @@ def code(value: int | str | None) -> int | None:
     return None if value is None else _whole("--code", value, range(MAX_CODES))
 
 
+def size(flag: str, value: int | None) -> int | None:
+    """A or E. The library knows their ranges; this is that of the tag's fields."""
+    return None if value is None else _whole(flag, value, range(1 << 16))
+
+
 def rntis(value: Rntis) -> list[int] | None:
     """One RNTI or several. Text may join them with +."""
     if value is None:
@@ -57,19 +62,31 @@ def switch(name: str, given: ArrayLike | None) -> NDArray[np.int64] | None:
     return np.where(values, 1, 2)
 
 
-def efforts(axes: tuple[int, ...], **fields: ArrayLike | None) -> NDArray[np.uint8]:
-    """The fields of each frame's tag, side by side. The frames lie on these axes."""
+def efforts(axes: tuple[int, ...], rnti: ArrayLike | None, **fields: ArrayLike | None) -> NDArray[np.int32]:
+    """The fields of each frame's tag and then its RNTI or -1, side by side. The frames lie on these axes."""
     columns = []
     for name, given in fields.items():
-        values = np.asarray(0 if given is None else given)
-        are_numbers = values.dtype.kind in "iuf" and not np.ma.is_masked(given)
-        if not (are_numbers and np.all((values >= 0) & (values == np.floor(values)))):
-            raise ValueError(f"{name} takes whole numbers from 0, where 0 is the design's own")
-        if values.ndim > 0 and values.shape != axes:
-            raise ValueError(f"{name} has the shape {values.shape}: give one number, or one for each frame as {axes}")
+        values = _for_each_frame(name, 0 if given is None else given, axes, "from 0, where 0 is the design's own")
         # No design has a limit above that of a byte.
-        columns.append(np.minimum(values.astype(np.float64), np.iinfo(np.uint8).max).astype(np.uint8))
+        columns.append(np.minimum(values, np.iinfo(np.uint8).max).astype(np.int32))
+    columns.append(np.array(-1, np.int32) if rnti is None else own_rntis(rnti, axes))
     return np.stack(np.broadcast_arrays(*columns), axis=-1).reshape(-1)
+
+
+def own_rntis(given: ArrayLike, axes: tuple[int, ...]) -> NDArray[np.int32]:
+    return _for_each_frame("rnti", given, axes, "from 0 to 65535", most=0xFFFF).astype(np.int32)
+
+
+def _for_each_frame(
+    name: str, given: ArrayLike, axes: tuple[int, ...], legal: str, most: float = np.inf
+) -> NDArray[np.float64]:
+    values = np.asarray(given)
+    are_numbers = values.dtype.kind in "iuf" and not np.ma.is_masked(given)
+    if not (are_numbers and np.all((values >= 0) & (values <= most) & (values == np.floor(values)))):
+        raise ValueError(f"{name} takes whole numbers {legal}")
+    if values.ndim > 0 and values.shape != axes:
+        raise ValueError(f"{name} has the shape {values.shape}: give one number, or one for each frame as {axes}")
+    return values.astype(np.float64)
 
 
 def _whole(flag: str, value: int | str, legal: range, other_forms: str = "") -> int:

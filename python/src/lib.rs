@@ -45,6 +45,17 @@ impl Model {
         self.0.select(code, rntis.as_deref()).map(Self).map_err(raised)
     }
 
+    fn select_nr(
+        &self,
+        channel: Option<&str>,
+        a: Option<usize>,
+        e: Option<usize>,
+        rntis: Option<Vec<u16>>,
+    ) -> PyResult<Self> {
+        let channel = channel.map(str::parse).transpose().map_err(raised)?;
+        self.0.select_nr(channel, a, e, rntis.as_deref()).map(Self).map_err(raised)
+    }
+
     fn codes(&self) -> usize {
         self.0.core().codes()
     }
@@ -70,18 +81,23 @@ impl Model {
         self.0.check_width(width, are_bits).map_err(raised)
     }
 
-    fn encode<'py>(&self, bits: PyReadonlyArray1<'py, f64>) -> PyResult<Bound<'py, numpy::PyArray1<u8>>> {
+    fn encode<'py>(
+        &self,
+        bits: PyReadonlyArray1<'py, f64>,
+        rntis: Vec<u16>,
+    ) -> PyResult<Bound<'py, numpy::PyArray1<u8>>> {
         let (py, bits) = (bits.py(), bits.as_slice()?);
-        Ok(py.detach(|| self.0.encode(bits)).map_err(raised)?.into_pyarray(py))
+        Ok(py.detach(|| self.0.encode_for(bits, &rntis)).map_err(raised)?.into_pyarray(py))
     }
 
     /// Fills `bits` and `soft`, and returns the other fields by name, and the warnings.
-    /// Without a `factor` the scale is automatic. `efforts` has five values for all frames, or five for each.
+    /// Without a `factor` the scale is automatic. `efforts` has six values for all frames, or six for each: the
+    /// fields of the tag, then the RNTI or −1.
     fn decode<'py>(
         &self,
         llrs: Llrs<'py>,
         factor: Option<f64>,
-        efforts: PyReadonlyArray1<u8>,
+        efforts: PyReadonlyArray1<i32>,
         threads: usize,
         mut bits: PyReadwriteArray1<'py, u8>,
         mut soft: PyReadwriteArray1<f32>,
@@ -89,8 +105,12 @@ impl Model {
         let (py, design) = (bits.py(), self.0.design().map_err(raised)?);
         let scale = factor.map_or(LlrScale::Auto, LlrScale::Factor);
         let soft = Some(soft.as_slice_mut()?).filter(|soft| !soft.is_empty());
-        let effort = |fields: &[u8]| Effort::of_fields(std::array::from_fn(|place| fields[place].into()));
-        let efforts: Vec<_> = efforts.as_slice()?.chunks_exact(5).map(effort).collect();
+        let effort = |fields: &[i32]| {
+            let mut effort = Effort::of_fields(std::array::from_fn(|place| fields[place] as usize));
+            effort.rnti = fields[5].try_into().ok();
+            effort
+        };
+        let efforts: Vec<_> = efforts.as_slice()?.chunks_exact(6).map(effort).collect();
         let (outcomes, warnings) = match llrs {
             Llrs::Single(llrs) => self.outcomes(py, llrs.as_slice()?, scale, &efforts, threads, soft),
             Llrs::Double(llrs) => self.outcomes(py, llrs.as_slice()?, scale, &efforts, threads, soft),

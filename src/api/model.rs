@@ -202,10 +202,11 @@ impl Model {
     /// Writes golden vectors of the core for `frames` of any of its codes, as `hwgen vectors --llr` does for one.
     ///
     /// Each frame comes with the [selection](Self::select) that gives its code and its RNTIs. Its id is its number.
+    /// The frames of an encoder are payloads.
     pub fn write_vectors(&self, folder: impl AsRef<Path>, frames: &[(&Self, Vec<f64>)]) -> Result<Remarks> {
         self.check_buildable()?;
-        if frames.is_empty() || self.core().0.table.is_encoder {
-            refuse!("these vectors need a decoder, and at least one frame");
+        if frames.is_empty() {
+            refuse!("these vectors need at least one frame");
         }
         let mut tagged = Vec::new();
         for (number, (model, llrs)) in frames.iter().enumerate() {
@@ -224,7 +225,10 @@ impl Model {
         if !Arc::ptr_eq(&self.shared, &selection.shared) {
             refuse!("its design is not a selection of this one: make it with `select`");
         }
-        selection.check_width(llrs.len(), false)?;
+        selection.check_width(llrs.len(), table.is_encoder)?;
+        if table.is_encoder {
+            selection.encode(llrs)?;
+        }
         let id = if table.has_frame_control() { id } else { 0 };
         let rntis = Tag::rntis_of(design.code.rntis().take(table.tag_rntis()));
         let tag = Tag { name: *name, rntis, id, effort: Effort::default() };

@@ -7,6 +7,8 @@ pub mod report;
 mod simulator;
 pub mod slurm;
 pub mod synth;
+#[cfg(test)]
+mod tests;
 pub mod tools;
 pub mod verify;
 mod verilator;

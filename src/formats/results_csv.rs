@@ -89,7 +89,7 @@ pub fn table(sweep: &Sweep) -> Result<Vec<u8>> {
     for curve in &sweep.curves {
         let points = curve.points.iter().zip(sweep.settings.levels.db());
         for (point, &level) in points.filter(|(point, _)| point.counts.frames > 0) {
-            let [ebn0_db, esn0_db] = sweep.settings.levels.both(level, &curve.subject);
+            let [ebn0_db, esn0_db] = sweep.settings.levels.both(level, curve.subject.symbol_payload_db());
             let row = &Row { sweep, curve, point, counts: &point.counts, ebn0_db, esn0_db };
             let cells = blocks().into_iter().flat_map(|(parameters, measures)| {
                 let parameters = parameters.iter().map(|name| harmless(curve.subject.get(name)));

@@ -72,6 +72,8 @@ async def replay(dut: Any) -> None:
     inputs = rows("payload.txt" if is_encoder else "llr.txt")
     lines = rows("codes.txt") if tag_layout else [[]] * len(inputs)
     codes = [by_name(line, CODE_COLUMNS, tag_layout) for line in lines]
+    # In a core for any code the first column is the channel, which the status returns as `code`.
+    codes = [code | {"channel": code.get("code", 0)} for code in codes]
     for values, code in zip(inputs, codes, strict=True):
         data = padded([value & mask for value in values], lanes)
         await source.send(AxiStreamFrame(data, tuser=user_word(tag_layout, code)))

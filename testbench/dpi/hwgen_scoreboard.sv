@@ -14,6 +14,8 @@ module hwgen_scoreboard #(
     // 1 for a core with the long status, and the bits of the 16-bit fields on top of its tag. params.vh has both.
     parameter int LONG_STATUS = 0,
     parameter int LONG_TAG_BITS = 0,
+    // 1 for a core that was emitted with --nr any or --nr downlink.
+    parameter int ANY_CODE = 0,
     localparam int WIDTH = LANES * LANE_BITS,
     // The fields of frame control lie above a table's: in the tag from this bit on, and in the status from that one.
     localparam int TAG_ID = TAG_BITS - LONG_TAG_BITS - 40 * FRAME_CONTROL,
@@ -45,7 +47,10 @@ module hwgen_scoreboard #(
         input chandle model, input int unsigned code, input int unsigned rntis[8], input int unsigned count,
         output chandle selected
     );
-    import "DPI-C" function int hwgen_codes(input chandle model);
+    import "DPI-C" function int hwgen_select_nr(
+        input chandle model, input int unsigned channel, input int unsigned a, input int unsigned e,
+        input int unsigned rntis[8], input int unsigned count, output chandle selected
+    );
     import "DPI-C" function int hwgen_segments(input chandle model);
     import "DPI-C" function int hwgen_n(input chandle model);
     import "DPI-C" function int hwgen_k(input chandle model);
@@ -60,15 +65,16 @@ module hwgen_scoreboard #(
     typedef logic [WIDTH+256:0] beat_t;
     typedef logic [255:0] tag_t;
 
-    // Among the long fields of the tag, those of the retries come first. The RNTIs follow, but for a table's first.
-    localparam int TAG_RETRIES = TAG_BITS - LONG_TAG_BITS, TAG_RNTIS = TAG_RETRIES + 32 * FRAME_CONTROL * LONG_STATUS;
+    // The long fields of the tag are those of the retries, then A and E, then the RNTIs, but for a table's first.
+    localparam int TAG_RETRIES = TAG_BITS - LONG_TAG_BITS, TAG_SIZES = TAG_RETRIES + 32 * FRAME_CONTROL * LONG_STATUS;
+    localparam int TAG_RNTIS = TAG_SIZES + 32 * ANY_CODE;
     localparam int TABLE_RNTIS = TAG_ID > 0 ? 1 : 0, RNTIS = TABLE_RNTIS + (TAG_BITS - TAG_RNTIS) / 16;
 
     chandle core = null;
     // The code of the frame that is coming in.
     chandle model = null;
     logic [7:0] index;
-    bit is_past_table;
+    bit is_unknown;
     logic [15:0] id;
     int unsigned effort[5];
     int n, k;
@@ -89,21 +95,33 @@ module hwgen_scoreboard #(
     endfunction
 
     // The model for a tag. The caller closes it, unless it is the core's own.
-    function automatic chandle model_of(tag_t tag);
+    function automatic chandle model_of(tag_t tag, output bit stands_in);
         chandle selected;
         int unsigned rntis[8] = '{default: 0};
         int code = int'(tag[7:0]) * TABLE_RNTIS;
+        stands_in = 0;
         if (core == null) check(hwgen_open(design_json, core));
         if (TAG_ID == 0 && tag >> TAG_RNTIS == 0) return core;
         if (TAG_ID > 8) rntis[0] = int'(tag[23:8]);
         for (int i = TABLE_RNTIS; i < RNTIS; i++) rntis[i] = int'(tag[TAG_RNTIS+16*(i-TABLE_RNTIS)+:16]);
-        check(hwgen_select_rntis(core, code < hwgen_codes(core) ? code : 0, rntis, RNTIS, selected));
+        // The core's own model has the code that stands in. In a core for any code that is a dci.
+        if (ANY_CODE != 0) begin
+            stands_in = hwgen_select_nr(core, code, int'(tag[TAG_SIZES+:16]), int'(tag[TAG_SIZES+16+:16]), rntis, RNTIS,
+                                        selected) != 0;
+            if (stands_in) check(hwgen_select_nr(core, 1, hwgen_k(core), hwgen_n(core), rntis, RNTIS, selected));
+        end else begin
+            stands_in = hwgen_select_rntis(core, code, rntis, RNTIS, selected) != 0;
+            if (stands_in) check(hwgen_select_rntis(core, 0, rntis, RNTIS, selected));
+        end
         return selected;
     endfunction
 
     // The values that a frame with this tag has on the input stream.
     function automatic int inputs_of(tag_t tag);
-        chandle selected = model_of(tag);
+        /* verilator lint_off UNUSEDSIGNAL */
+        bit stands_in;
+        /* verilator lint_on UNUSEDSIGNAL */
+        chandle selected = model_of(tag, stands_in);
         inputs_of = hwgen_n(selected) / hwgen_segments(selected);
         if (selected != core) hwgen_close(selected);
     endfunction
@@ -114,9 +132,8 @@ module hwgen_scoreboard #(
         for (int i = 0; i < 3 * FRAME_CONTROL; i++) effort[i] = int'(tag[TAG_ID+16+8*i+:8]);
         for (int i = 0; i < 2 * FRAME_CONTROL * LONG_STATUS; i++) effort[3+i] = int'(tag[TAG_RETRIES+16*i+:16]);
         if (model != core) hwgen_close(model);
-        model = model_of(tag);
+        model = model_of(tag, is_unknown);
         index = TAG_ID > 0 ? tag[7:0] : 0;
-        is_past_table = int'(index) >= hwgen_codes(core);
         n = inputs_of(tag);
         k = (hwgen_k(model) + hwgen_segments(model) - 1) / hwgen_segments(model);
         foreach (frame[i]) frame[i] = 0;
@@ -131,7 +148,7 @@ module hwgen_scoreboard #(
         logic [95:0] long_status;
         logic [STATUS_BITS-1:0] user;
         check(hwgen_decode_with(model, frame, n, bits, k, soft_values, status, effort, fit));
-        outcome = STATUS_ID'({index, 4'b0, is_past_table, framing_error, status[3] != 0 && !is_past_table, status[2] != 0,
+        outcome = STATUS_ID'({index, 4'b0, is_unknown, framing_error, status[3] != 0 && !is_unknown, status[2] != 0,
                               16'(status[1]), 8'(status[0])});
         for (int i = 0; i < 6; i++) long_status[16*i+:16] = 16'(fit[2+i]);
         user = STATUS_BITS'({long_status, STATUS_LONG'({fit[1], fit[0], id, outcome})});

@@ -5,7 +5,12 @@ module scoreboard_bench;
     `include "params.vh"
 
     localparam int WIDTH = LANES * LANE_BITS;
-    localparam int TAGGED_CODES = 8;  // the indices that a table's frames name
+`ifdef HWGEN_ANY_CODE
+    localparam int ANY_CODE = 1;
+`else
+    localparam int ANY_CODE = 0;
+`endif
+    localparam int TAGGED_CODES = ANY_CODE != 0 ? 4 : 8;  // the indices or the channels that the frames name
 `ifdef HWGEN_TAG_BITS
     localparam int TAG_BITS = `HWGEN_TAG_BITS;
 `else
@@ -66,7 +71,7 @@ module scoreboard_bench;
 
     hwgen_scoreboard #(
         .N(N), .K(K), .LANES(LANES), .LANE_BITS(LANE_BITS), .TAG_BITS(TAG_BITS), .FRAME_CONTROL(FRAME_CONTROL),
-        .LONG_STATUS(LONG_STATUS), .LONG_TAG_BITS(LONG_TAG_BITS)
+        .LONG_STATUS(LONG_STATUS), .LONG_TAG_BITS(LONG_TAG_BITS), .ANY_CODE(ANY_CODE)
     ) scoreboard (
         .llr_tdata((WIDTH + TAG_BITS)'({tag, llr_tdata})),
         .llr_moves(llr_tvalid && llr_tready), .bits_moves(bits_tvalid && bits_tready),
@@ -77,14 +82,18 @@ module scoreboard_bench;
     wire taken = llr_tvalid && llr_tready;
 
     // Some frames end early, and some late.
-    function automatic int length(logic [23:0] frame_tag);
-        int beats = (scoreboard.inputs_of(256'(frame_tag)) + LANES - 1) / LANES;
+    function automatic int length(logic [255:0] frame_tag);
+        int beats = (scoreboard.inputs_of(frame_tag) + LANES - 1) / LANES;
         return sent % 8 == 3 && SHORT_BEATS < beats ? SHORT_BEATS : sent % 8 == 6 ? beats + 2 : beats;
     endfunction
 
     wire [23:0] next_code = {16'(sent * 7919), 8'(sent / 3 % TAGGED_CODES)} & 24'((1 << TAG_ID) - 1);
     wire [39:0] next_control = {8'(sent % 7), 8'(sent % 4), 8'(sent % 5), 16'(sent * 257)};
-    wire [159:0] next_long = {{8{16'(sent % 3 * 4099)}}, 16'(sent % 4), 16'(sent % 9)};
+    wire [127:0] next_rntis = {8{16'(sent % 3 * 4099)}};
+    wire [159:0] next_rest = ANY_CODE != 0 ? {next_rntis, 16'(36 + sent * 7 % 31), 16'(10 + sent % 11)} : 160'(next_rntis);
+    wire [191:0] next_long = FRAME_CONTROL * LONG_STATUS != 0 ? {next_rest, 16'(sent % 4), 16'(sent % 9)} : 192'(next_rest);
+    wire [255:0] next_tag = 256'(next_long) << TAG_BITS - LONG_TAG_BITS | 256'(next_control * 40'(FRAME_CONTROL)) << TAG_ID
+        | 256'(next_code);
 
     initial begin
         if ($value$plusargs("design=%s", design_json)) $display("design: %s", design_json);
@@ -106,9 +115,8 @@ module scoreboard_bench;
         soft_tready <= $urandom % 4 != 0;
         if (!llr_tvalid || was_taken) begin
             llr_tvalid <= aresetn && sent < FRAMES && $urandom % 4 != 0;
-            llr_tlast <= beat == length(next_code) - 1;
-            tag <= 256'(next_long) << TAG_BITS - LONG_TAG_BITS | 256'(next_control * 40'(FRAME_CONTROL)) << TAG_ID
-                | 256'(next_code);
+            llr_tlast <= beat == length(next_tag) - 1;
+            tag <= next_tag;
             llr_tdata <= noisy_zeros();
         end
         if (mismatches != 0) $fatal(1, "FAIL: the core differs from the model");

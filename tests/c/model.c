@@ -69,7 +69,7 @@ static void try_batch(const hwgen_model *model) {
 
 /* `llr` is the main frame, whose one wrong LLR is -2. */
 static void try_efforts(const hwgen_model *plain, const int32_t *llr) {
-    const hwgen_effort efforts[2] = {{1, 1, 4}, {0, 0, 0}};
+    const hwgen_effort efforts[2] = {{1, 1, 4, 0, 0}, {0, 0, 0, 0, 0}};
     int32_t twice[16];
     uint8_t bits[8];
     hwgen_status one, status[2];
@@ -86,6 +86,28 @@ static void try_efforts(const hwgen_model *plain, const int32_t *llr) {
     assert(hwgen_decode_batch_with(model, 2, twice, 8, bits, 4, NULL, status, efforts, fits, 1) == HWGEN_OK);
     assert(memcmp(&one, status, sizeof one) == 0 && memcmp(&fit, fits + 1, sizeof fit) == 0);
     assert(status[1].iterations >= 6 && status[1].cycles > one.cycles);
+    hwgen_close(model);
+}
+
+static void try_any_code(const hwgen_model *plain) {
+    const uint32_t rnti = 0x4601;
+    const uint8_t payload[4] = {1, 0, 1, 1};
+    uint8_t coded[50], bits[4];
+    int32_t llr[50];
+    hwgen_status status;
+    hwgen_model *core, *model;
+
+    assert(hwgen_select_nr(plain, 1, 4, 50, &rnti, 1, &model) == HWGEN_BAD_VALUE && model == NULL);
+    assert(hwgen_open("any/design.json", &core) == HWGEN_OK && hwgen_codes(core) == 0 && hwgen_n(core) == 36);
+    assert(hwgen_select(core, 0, 0, &model) == HWGEN_BAD_VALUE);
+    assert(hwgen_select_nr(core, 3, 4, 50, &rnti, 1, &model) == HWGEN_BAD_VALUE);
+    assert(hwgen_select_nr(core, 1, 4, 65, &rnti, 1, &model) == HWGEN_BAD_VALUE && strstr(hwgen_last_error(), "--max-E"));
+    assert(hwgen_select_nr(core, 1, 4, 50, &rnti, 1, &model) == HWGEN_OK);
+    hwgen_close(core);
+    assert(hwgen_encode(model, payload, 4, coded, 50) == HWGEN_OK);
+    for (int i = 0; i < 50; ++i) llr[i] = 9 - 18 * coded[i];
+    assert(hwgen_decode(model, llr, 50, bits, 4, NULL, &status) == HWGEN_OK);
+    assert(memcmp(bits, payload, 4) == 0 && status.crc_ok == 1);
     hwgen_close(model);
 }
 
@@ -114,6 +136,7 @@ int main(void) {
     assert(hwgen_has_recorded_timing(model) == 1 && hwgen_has_recorded_timing(NULL) == 0);
     try_batch(model);
     try_efforts(model, llr);
+    try_any_code(model);
     try_record(llr, status.cycles);
     hwgen_close(model);
     hwgen_close(NULL);

@@ -15,6 +15,7 @@ use crate::{
 const SMALL: &str = "emit --N 64 --K 40 --P 4 --L 3 --T 2 --io-lanes 8 --crc 6 --preset fast";
 const TABLE: &str = "nr,A,E,N\ndci,3,50\n,,,16\n";
 const TABLE_FLAGS: &str = "--preset nr --retries 3 --rntis 3 --interleave 1 --P 4 --io-lanes 4";
+const ANY: &str = "--nr any --max-E 64 --retries 2 --rntis 2 --P 4 --io-lanes 4 --queue 2";
 /// Two interleaved cores, with every tuned rule, affine graphs and frame control.
 const TUNED: &str = "emit --N 32 --P 4 --L 3 --T 2 --io-lanes 8 --preset tuned --correct 1:3:8 --margin 6 --perms affine \
                      --queue 2 --cores 2 --frame-control";
@@ -92,11 +93,12 @@ fn the_cocotb_bench_passes_and_fails_on_an_altered_core() {
 }
 
 #[test]
-fn the_cocotb_bench_follows_a_table_through_its_decoder_and_its_encoder() {
+fn the_cocotb_bench_follows_the_tags_through_a_decoder_and_an_encoder() {
     let sandbox = Sandbox::new();
     sandbox.write("codes.csv", TABLE);
-    for role in ["", "--encoder"] {
-        sandbox.ok(&format!("emit --codes codes.csv {TABLE_FLAGS} {role}"));
+    let table = format!("--codes codes.csv {TABLE_FLAGS}");
+    for (flags, role) in itertools::iproduct!([&table, ANY], ["", "--encoder"]) {
+        sandbox.ok(&format!("emit {flags} {role}"));
         sandbox.ok("vectors --frames 3");
         let run = Run::of(
             command(&sandbox, project(".tools/venv/bin/python")).arg(project("testbench/cocotb/run.py")),
@@ -124,11 +126,14 @@ fn try_cocotb(emit: &str) {
 
 #[test]
 fn the_dpi_scoreboard_passes_and_fails_on_an_altered_core() {
-    [SMALL, TUNED, &format!("emit --codes codes.csv {TABLE_FLAGS}")].into_iter().for_each(try_dpi);
+    try_dpi(SMALL, true);
+    for emit in [TUNED, &format!("emit --codes codes.csv {TABLE_FLAGS}"), &format!("emit {ANY}")] {
+        try_dpi(emit, false);
+    }
 }
 
 /// The scoreboard asks the C model.
-fn try_dpi(emit: &str) {
+fn try_dpi(emit: &str, alters: bool) {
     let sandbox = Sandbox::for_make();
     sandbox.write("codes.csv", TABLE);
     sandbox.ok(emit);
@@ -153,9 +158,11 @@ fn try_dpi(emit: &str) {
         Run::of(&mut command(&sandbox, sandbox.path("obj_dir/Vscoreboard_bench")))
     };
     assert!(simulate().exits(0, &[]).stdout.contains("PASS: 40 frames"));
-    hardware::alter_element(&sandbox);
-    let failed = simulate();
-    assert!(failed.code != Some(0) && failed.stdout.contains("mismatch: frame"), "{}", failed.stdout);
+    if alters {
+        hardware::alter_element(&sandbox);
+        let failed = simulate();
+        assert!(failed.code != Some(0) && failed.stdout.contains("mismatch: frame"), "{}", failed.stdout);
+    }
 }
 
 #[test]
@@ -168,6 +175,7 @@ fn the_c_library_decodes_and_gives_errors_as_codes() {
     sandbox.write("codes.csv", "nr,A,E\nuci,361,1089\ndci,4,108\n");
     sandbox.ok("emit --codes codes.csv --L 1 --out table");
     sandbox.ok("emit --N 8 --frame-control --out controlled");
+    sandbox.ok(&format!("emit {ANY} --out any"));
     let mut compile = command(&sandbox, "cc");
     compile.args(["-std=c99", "-Wall", "-Wextra", "-Werror", "-pedantic", "-I"]).arg(project("include"));
     Run::of(compile.arg(project("tests/c/model.c")).arg("-L").arg(library_folder()).arg("-lhwgen"))

@@ -142,7 +142,7 @@ fn bad_loops_name_their_cause() {
         ("--channel mimo:0x1:qpsk", "1 to 4"),
         ("--channel mimo:2x2", "qpsk or 16qam"),
         ("--channel mimo:4x4:16qam", "65536 hypotheses, past the limit of 4096"),
-        ("--channel rayleigh", "use awgn"),
+        ("--channel rician", "use awgn"),
         ("--channel epr4 --passes 0", "--passes 0"),
         ("--channel epr4 --feedback-scale -1", "--feedback-scale -1"),
         ("--channel epr4 --effort 1x1/2", "GRAPHSxITERATIONS"),

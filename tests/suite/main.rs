@@ -6,6 +6,7 @@ mod common;
 mod grid;
 mod hardware;
 
+mod any;
 mod cli;
 mod curves;
 mod digests;

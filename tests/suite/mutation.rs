@@ -1,6 +1,6 @@
 //! Does `verify` miss anything? Each mutant is a core with one operator altered, and plain `verify` must fail on it.
 //!
-//! `cargo test --test suite mutation:: -- --ignored --nocapture` runs 400 of them. `MUTATION_SEED` picks others.
+//! `cargo test --test suite mutation:: -- --ignored --nocapture` runs 500 of them. `MUTATION_SEED` picks others.
 
 use std::sync::Mutex;
 
@@ -10,12 +10,13 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::common::Sandbox;
 
-/// The paper's rules; pruning with a CRC; the bypass; and retries with gain control.
-const CORES: [&str; 4] = [
+/// The paper's rules; pruning with a CRC; the bypass; retries with gain control; and any code.
+const CORES: [&str; 5] = [
     "--N 32 --P 4 --L 3 --T 3 --q 5 --io-lanes 4",
     "--N 64 --K 34 --crc 6 --P 8 --L 3 --T 2 --q 5 --io-lanes 8 --preset fast --low-latency off",
     "--N 128 --K 36 --P 16 --L 3 --T 3 --q 4 --preset fast",
     "--nr dci --A 12 --E 70 --preset nr --P 4 --io-lanes 2 --queue 2 --interleave 1 --rntis 2 --retries 40",
+    "--nr any --max-E 300 --P 4 --io-lanes 2 --queue 2 --retries 8",
 ];
 
 const CHANGES: [(&str, &str); 14] = [
@@ -173,7 +174,7 @@ fn verify_catches_a_few_mutants() {
 }
 
 #[test]
-#[ignore = "takes twenty minutes of one core"]
+#[ignore = "takes an hour of one core"]
 fn verify_catches_nineteen_of_twenty_mutants() {
     let (unexplained, caught) =
         trial(100, std::env::var("MUTATION_SEED").map_or(1, |seed| seed.parse().unwrap()));

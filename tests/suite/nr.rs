@@ -20,21 +20,21 @@ use crate::{
 };
 
 #[derive(Deserialize)]
-struct Case {
-    channel: NrChannel,
+pub struct Case {
+    pub channel: NrChannel,
     #[serde(rename = "A")]
-    a: usize,
+    pub a: usize,
     #[serde(rename = "E")]
-    e: usize,
-    rnti: u16,
-    segments: usize,
+    pub e: usize,
+    pub rnti: u16,
+    pub segments: usize,
     mode: String,
-    payload: String,
-    coded: String,
+    pub payload: String,
+    pub coded: String,
 }
 
 /// The cases of outside encoders.
-fn cases() -> Vec<Case> {
+pub fn cases() -> Vec<Case> {
     let text = std::fs::read_to_string(reference("nr/cases.jsonl")).unwrap();
     let cases: Vec<Case> = text.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     assert_eq!(cases.len(), 150);
@@ -48,7 +48,7 @@ fn options(channel: NrChannel, a: usize, e: usize) -> Options {
     options
 }
 
-fn bits(text: &str) -> Vec<u8> {
+pub fn bits(text: &str) -> Vec<u8> {
     text.bytes().map(|digit| digit - b'0').collect()
 }
 

@@ -12,7 +12,7 @@ fn setting(variable: &str, default: usize) -> usize {
     std::env::var(variable).map_or(default, |text| text.parse().expect("a whole number"))
 }
 
-/// Every second one is a table, which is checked with its encoder.
+/// Every second one is a table or a core for any code, which is checked with its encoder.
 #[test]
 #[ignore = "takes several seconds a design"]
 fn designs() {
@@ -22,6 +22,8 @@ fn designs() {
         print!("seed {seed}: ");
         if seed % 2 == 0 {
             designs::check(&sandbox, &designs::random_design(seed as u64, &sandbox));
+        } else if seed % 8 == 7 {
+            designs::check_with_encoder(&sandbox, &designs::random_core_for_any_code(seed as u64));
         } else {
             designs::check_with_encoder(&sandbox, &designs::random_table(seed as u64, &sandbox));
         }

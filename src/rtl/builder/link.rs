@@ -77,7 +77,7 @@ macro_rules! links {
 
             /// Every signal has no bits.
             pub fn absent() -> Self {
-                Self { $($field: $crate::rtl::builder::zeros(0),)* }
+                Self { $($field: Expr::from(false).resize(0),)* }
             }
 
             /// Each signal with its port's name, to attach a child with.

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::datasheet::{Column, by_code, grid};
+use super::grids::{Column, by_code, grid};
 use crate::{
     design::{Design, table::Table},
     schedule::{Schedule, Timing, timing::RetryTiming},

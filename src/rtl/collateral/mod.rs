@@ -3,4 +3,5 @@
 pub mod constraints;
 mod cycles;
 pub mod datasheet;
+mod grids;
 pub mod template;

@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     counts::{Counts, Saturation},
+    receiver::Medium,
     simulator::Trial,
 };
 use crate::{
@@ -112,6 +113,14 @@ pub struct Subject {
 }
 
 impl Subject {
+    /// The payload bits of a symbol, in dB: Es/N0 less Eb/N0. NaN in a damaged file.
+    pub fn symbol_payload_db(&self) -> f64 {
+        let sent = self.get(if self.get("E").is_empty() { "N" } else { "E" }).parse().unwrap_or(f64::NAN);
+        let symbol_bits =
+            self.get("channel").parse().map_or(f64::NAN, |medium: Medium| medium.symbol_bits() as f64);
+        10.0 * libm::log10(symbol_bits * self.payload_bits() / sent)
+    }
+
     pub fn new(Trial { decoder, receiver }: &Trial) -> Self {
         let (kind, design, rules) = (decoder.kind, &decoder.design, decoder.design.rules);
         let scans = kind.is_core() || kind == Kind::ScanlBound;

@@ -159,9 +159,10 @@ impl Board {
         let frames = wanted.min(affordable).min(trials[task.place.0].capacity() as u64);
         let frames = frames.max(1).next_multiple_of(GROUP as u64).min(settings.max_frames - task.issued);
         let batch = Batch {
-            ebn0_db: settings
-                .levels
-                .both(settings.levels.db()[task.place.1], &self.sweep.curves[task.place.0].subject)[0],
+            ebn0_db: settings.levels.both(
+                settings.levels.db()[task.place.1],
+                self.sweep.curves[task.place.0].subject.symbol_payload_db(),
+            )[0],
             seed: settings.seed,
             first_frame: task.issued,
             frames: frames as usize,

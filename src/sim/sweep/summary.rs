@@ -111,7 +111,7 @@ pub fn row(curve: &Curve, design: String, levels: &Levels, target: f64) -> Row {
     let saturation =
         |value: fn(&Point) -> Option<f64>| measured(value).or_else(|| value(curve.points.last()?));
     let level_db = between(&|level| Some(levels.db()[level]));
-    let both = level_db.map(|level| levels.both(level, &curve.subject));
+    let both = level_db.map(|level| levels.both(level, curve.subject.symbol_payload_db()));
     Row {
         design,
         ebn0_db: both.map(|both| both[0]),

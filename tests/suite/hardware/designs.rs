@@ -131,6 +131,27 @@ pub fn random_table(seed: u64, sandbox: &Sandbox) -> String {
     with_retry_flags(flags, true, &mut rng)
 }
 
+pub fn random_core_for_any_code(seed: u64) -> String {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
+    let choices: [(&str, &[&str]); 14] = [
+        ("nr", &["any", "any", "downlink"]),
+        ("max-E", &["64", "100", "257", "600", "1200"]),
+        ("q", &["3", "5", "6", "6", "8"]),
+        ("P", &["4", "8", "16", "32"]),
+        ("T", &["1", "1", "3"]),
+        ("io-lanes", &["1", "2", "8", "32"]),
+        ("interleave", &["2", "2", "3", "4"]),
+        ("queue", &["4", "8", "16"]),
+        ("cores", &["1", "1", "1", "2"]),
+        ("retries", &["0", "2", "9 --give-up", "5 --accept 0.15"]),
+        ("early-stop", &["off", "extrinsic", "posterior --correct 1:2:4"]),
+        ("low-latency", &["on", "off"]),
+        ("frame-control", &["on", "on --rntis 3", "off"]),
+        ("soft-out", &["on", "on", "off"]),
+    ];
+    choices.iter().map(|(flag, values)| format!("--{flag} {}", values.choose(&mut rng).unwrap())).join(" ")
+}
+
 /// The first cells of a row, and a length that the code has at least.
 fn random_nr_code(rng: &mut Xoshiro256PlusPlus) -> (String, usize) {
     let (channel, a, least) = match rng.random_range(0..3) {
