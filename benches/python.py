@@ -1,4 +1,4 @@
-"""The speed of `Design.decode`, against a sweep of the same design on as many threads.
+"""The speed of `Design.decode`, against a sweep of the same design on as many threads, and the cost of a new 5G code.
 
 pip install . && python benches/python.py
 """
@@ -26,7 +26,26 @@ def sweep_seconds(preset: str, threads: int) -> float:
     return float(json.loads(report)["effort"]["seconds"])
 
 
+def new_codes() -> None:
+    """A frame of a code that is selected for it, against a further frame of the same code."""
+    core = hwgen.Design(nr="any")
+    print("| code | new, ms | again, ms | ratio |\n|---|---|---|---|")
+    for channel, payload, coded in [("dci", 39, 216), ("uci", 1000, 1087), ("uci", 1700, 16000)]:
+        rounds = []
+        for size in range(payload - ROUNDS, payload):
+            llr = 9 - 18.0 * core.select(nr=channel, A=size, E=coded).encode(np.arange(size) % 2)
+            started = time.perf_counter()
+            code = core.select(nr=channel, A=size, E=coded)
+            code.decode(llr, threads=1)
+            middle = time.perf_counter()
+            code.decode(llr, threads=1)
+            rounds.append([middle - started, time.perf_counter() - middle])
+        new, again = 1e3 * np.median(rounds, axis=0)
+        print(f"| `{channel}` ({payload}, {coded}) | {new:.2f} | {again:.2f} | {new / again:.2f} |")
+
+
 def main() -> None:
+    new_codes()
     rng = np.random.default_rng(1)
     print("| preset | threads | sweep, ms | `float32` | `float64` | sweep ÷ the slower |\n|---|---|---|---|---|---|")
     for preset in ("paper", "fast", "tuned"):

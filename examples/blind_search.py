@@ -1,6 +1,6 @@
 """A phone's blind search of one slot. At the end it verifies the core on the same candidates, and times it.
 
-    python examples/blind_search.py [--slots 1] [--cores 4]
+    python examples/blind_search.py [--slots 1] [--cores 4] [--any]
 
 The control region holds one message for this phone, one for another user, and noise. The phone knows neither the place
 nor the size of its message, so it decodes 44 candidates. It writes into a folder search_out/, and needs Verilator.
@@ -28,8 +28,11 @@ CANDIDATES = {16: 2, 8: 4, 4: 4, 2: 6, 1: 6}
 SNR_DB = 2.0
 
 
-def row_of(size: int, level: int) -> int:
-    return SIZES.index(size) * len(CANDIDATES) + sorted(CANDIDATES).index(level)
+def code_of(core: hwgen.Design, size: int, level: int, rntis: list[int]) -> hwgen.Design:
+    """A core for any code has no rows."""
+    if core.codes == 0:
+        return core.select(nr="dci", A=size, E=level * ELEMENT_BITS, rnti=rntis)
+    return core.select(SIZES.index(size) * len(CANDIDATES) + sorted(CANDIDATES).index(level), rntis)
 
 
 def place_of(level: int, candidate: int) -> slice:
@@ -43,7 +46,7 @@ def receive_slot(core: hwgen.Design, rng: np.random.Generator) -> NDArray[np.flo
     sent = np.zeros(ELEMENTS * ELEMENT_BITS)
     for rnti, size, level, candidate in [(OWN_RNTIS[0], 39, 4, 1), (OTHER_RNTI, 60, 2, 4)]:
         payload = rng.integers(0, 2, size)
-        sent[place_of(level, candidate)] = 1 - 2.0 * core.select(row_of(size, level), rnti).encode(payload)
+        sent[place_of(level, candidate)] = 1 - 2.0 * code_of(core, size, level, [rnti]).encode(payload)
         print(f"sent  {rnti:#06x} at level {level}, candidate {candidate}: {''.join(map(str, payload))}")
     return np.round(rng.uniform(5, 30) * (sent + rng.normal(0, 10 ** (-SNR_DB / 20), len(sent))))
 
@@ -53,7 +56,7 @@ def search(core: hwgen.Design, region: NDArray[np.float64]) -> list[tuple[hwgen.
     frames = []
     for level, count in CANDIDATES.items():
         for size in reversed(SIZES):
-            code = core.select(row_of(size, level), OWN_RNTIS)
+            code = code_of(core, size, level, OWN_RNTIS)
             llr = np.stack([region[place_of(level, candidate)] for candidate in range(count)])
             out = code.decode(llr)
             for candidate in np.flatnonzero(out.crc_ok):
@@ -69,6 +72,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="A blind search of a 5G control region.")
     parser.add_argument("--slots", type=int, default=1, help="the slots to search, one after another")
     parser.add_argument("--cores", type=int, default=4, help="the decoders in the core")
+    parser.add_argument("--any", action="store_true", help="a core for any downlink code, and not for a table")
     arguments = parser.parse_args()
 
     rules: dict[str, str | int] = {
@@ -79,7 +83,10 @@ def main() -> None:
         "early_stop": "off",
     }
     shape: dict[str, str | int] = {"P": 16, "cores": arguments.cores, "queue": 8, "io_lanes": 4, "soft_out": "off"}
-    core = hwgen.Design(codes=Path(__file__).with_name("search.csv"), **rules, **shape)
+    if arguments.any:
+        core = hwgen.Design(nr="downlink", max_E=max(CANDIDATES) * ELEMENT_BITS, **rules, **shape)
+    else:
+        core = hwgen.Design(codes=Path(__file__).with_name("search.csv"), **rules, **shape)
     rng = np.random.default_rng(1)
     frames = [frame for _ in range(arguments.slots) for frame in search(core, receive_slot(core, rng))]
 
