@@ -6,7 +6,6 @@ use itertools::Itertools;
 
 use super::{
     banking::Banking,
-    describing,
     descriptor::Descriptor,
     encoding,
     listing::PART_BITS,
@@ -26,6 +25,11 @@ use crate::{
 /// The bits that tell `count` things apart.
 pub fn index_bits(count: usize) -> usize {
     count.next_power_of_two().ilog2() as usize
+}
+
+/// The codes whose descriptors a core for any code keeps. No frame that is still in the core may lose its own.
+fn entries(queue: usize) -> usize {
+    (2 * queue).max(16)
 }
 
 /// The capacity of a core.
@@ -167,7 +171,7 @@ impl Capacity {
             }
         };
         let shortcuts = |program: &Program| (0..=root).map(|stage| program.shortcuts(stage)).collect();
-        let entry_bits = if takes_any_code { index_bits(describing::entries(queue)) } else { 0 };
+        let entry_bits = if takes_any_code { index_bits(entries(queue)) } else { 0 };
         let corrections = codes.iter().filter_map(|code| Some(code.correction?.0)).unique().collect_vec();
         let corrected_stages =
             codes.iter().map(|code| code.correction.map_or(usize::MAX, |(_, stage)| stage));

@@ -26,11 +26,6 @@ pub const CHOICE_DELAY: usize = 1 + LOOKUP;
 /// laid out, and to arrive.
 const LEVELS_LAG: usize = 48;
 
-/// The codes whose descriptors a core keeps. No frame that is still in the core may lose its own.
-pub fn entries(queue: usize) -> usize {
-    (2 * queue).max(16)
-}
-
 /// What the calculator does in one cycle. An operand's step is the cycle in which it was begun.
 #[derive(Clone, Copy)]
 pub enum Instruction {

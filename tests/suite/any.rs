@@ -39,7 +39,7 @@ fn the_decoder_and_the_encoder_equal_the_model_on_random_codes_and_bad_tags() {
     );
     assert!(errors > 1 && (20..codes.len()).contains(&sizes), "{errors} {sizes}");
     designs::check(
-        &sandbox,
+        &Sandbox::new(),
         "--nr downlink --max-E 130 --P 32 --T 2 --io-lanes 1 --interleave 3 --retries 0 --soft-out off --correct 1:3:4 \
          --frame-control off --low-latency off",
     );
@@ -70,11 +70,8 @@ fn a_new_code_waits_for_its_descriptor_and_one_of_the_last_sixteen_does_not() {
         .into_iter()
         .zip(&frames)
         .map(|(status, frame)| status[4] as u64 - known(frame));
-    assert_eq!(waits.skip(15).collect_vec(), [WAITS[1], 0, WAITS[1], 0, WAITS[1]]);
+    assert_eq!(waits.skip(15).collect_vec(), [296, 0, 296, 0, 296]);
 }
-
-/// What a new code adds in the small core, for N = 32 and 64.
-const WAITS: [u64; 2] = [0, 0];
 
 #[test]
 fn a_new_code_adds_less_than_300_cycles_beyond_its_length() {

@@ -59,7 +59,13 @@ pub fn lay_out(
     let index = index(m, lookup, choice, order, start, &leaf);
     list(m, core, numbers, choice, &has_checks, &leaf, &index);
     let ends = match climb {
-        Some(climb) => climb.build(m, core, [start, &steps], &(position | !last_position), &leaf),
+        Some(climb) => climb.build(
+            m,
+            core,
+            [start, &steps],
+            &(position | !last_position),
+            [&leaf.valid, &leaf.is_unfrozen],
+        ),
         None => {
             rows(m, core, &leaf);
             is_last
@@ -69,10 +75,10 @@ pub fn lay_out(
 }
 
 /// A position, in the rank phase.
-pub struct Leaf {
-    pub valid: Expr,
-    pub position: Expr,
-    pub is_unfrozen: Expr,
+struct Leaf {
+    valid: Expr,
+    position: Expr,
+    is_unfrozen: Expr,
     /// For each parity-check bit, whether it lies here.
     is_check: Expr,
 }

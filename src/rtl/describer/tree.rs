@@ -3,7 +3,6 @@
 //! The largest root is node 1, and the children of node n are 2n and 2n + 1. A shorter code lies at the end of that
 //! root, behind frozen positions.
 
-use super::layout::Leaf;
 use crate::{
     rtl::{
         builder::{Expr, Module, concat, mux, when},
@@ -66,14 +65,15 @@ impl Climb {
         Self { is_climbing: m.register("is_climbing", 1) }
     }
 
-    /// `position` lies in the largest root, and is counted as the layout `steps`. Returns a pulse for the last node.
+    /// `position` lies in the largest root, and is counted as the layout `steps`. What is known of its leaf follows in the
+    /// rank phase. Returns a pulse for the last node.
     pub fn build(
         self,
         m: &mut Module,
         core: &Capacity,
         [start, steps]: [&Expr; 2],
         position: &Expr,
-        leaf: &Leaf,
+        [has_leaf, is_unfrozen]: [&Expr; 2],
     ) -> Expr {
         let is_climbing = self.is_climbing;
         m.comment("The tree. A second leaf completes its pair. A right child that is complete completes its parent, in a cycle of its own.");
@@ -91,13 +91,13 @@ impl Climb {
         let joins = m.strobe_at(Lay::Rank, "joins", &completes);
         let (latest, waiting) =
             (m.register("latest_node", Leaves::BITS), m.register("waiting_nodes", core.root * Leaves::BITS));
-        let first_leaf = m.sample("first_leaf", &leaf.valid, &leaf.is_unfrozen);
+        let first_leaf = m.sample("first_leaf", has_leaf, is_unfrozen);
         let [left, right] = [
             ("left_child", &first_leaf, waiting.slice(0, Leaves::BITS)),
-            ("right_child", &leaf.is_unfrozen, latest.clone()),
+            ("right_child", is_unfrozen, latest.clone()),
         ]
         .map(|(name, own, node)| {
-            Leaves::of_word(&m.wire(name, mux(&leaf.valid, Leaves::of_leaf(own).word(), node)))
+            Leaves::of_word(&m.wire(name, mux(has_leaf, Leaves::of_leaf(own).word(), node)))
         });
         let parent = left.joined(&right);
         // Such a node never has the one frozen leaf of a single parity check.
@@ -107,7 +107,7 @@ impl Climb {
         let popped = concat([&waiting.above(Leaves::BITS), &padding]);
         m.update(
             &waiting,
-            when(start, padding.repeat(core.root)).when(&joins, mux(&leaf.valid, pushed, popped)),
+            when(start, padding.repeat(core.root)).when(&joins, mux(has_leaf, pushed, popped)),
         );
 
         let facts = concat([
