@@ -172,11 +172,11 @@ impl<'a> Sizes<'a> {
     pub fn levels(self, level_of_llr: Term<'a>, format: Format) -> LevelTerms<'a> {
         let noise = NoiseFit::of(self);
         let cost = |llr: f64| (llr / format.cost_unit() * level_of_llr + 0.5).max(1.0).min(COSTS / 2);
-        let patience = 50.0 * noise.tells_noise * (1.0 + noise.overlap).pow(-1.55);
+        let patience = 100.0 * noise.tells_noise * (1.0 + noise.overlap).pow(-2.5);
         LevelTerms {
             weak: cost(WEAK_LLR),
             step: cost(STEP_LLR),
-            bounds: [1.3 + 1.5 * noise.overlap, (-1.0).into(), (-1.9).into()]
+            bounds: [0.3 + 2.5 * noise.overlap, (-1.2).into(), (-1.9).into()]
                 .map(|count| noise.share(count, 0.0.into())),
             patience: patience.max(CHECKPOINTS[0]),
         }
