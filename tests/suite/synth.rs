@@ -124,6 +124,18 @@ fn asic_times_the_paths_that_start_at_a_ram() {
         report["area"].as_f64().unwrap() > 1e4 && report["fmax_mhz"].as_f64().unwrap() < 1000.0 / 30.0,
         "{report}"
     );
+    // The library's NAND2X1 has 24 µm².
+    assert_eq!(
+        report["gate_equivalents"].as_f64().unwrap(),
+        (report["area"].as_f64().unwrap() / 24.0).round()
+    );
+    let is_ram = |line: &&str| line.matches('|').count() == 6 && !line.contains("read only");
+    let datasheet = sandbox.read("hdl_out/datasheet.md");
+    let bits = datasheet
+        .lines()
+        .filter(is_ram)
+        .filter_map(|line| line.rsplit('|').nth(1)?.trim().parse::<u64>().ok());
+    assert_eq!(report["ram_bits"], bits.sum::<u64>());
     assert!(report["critical_path"]["from"].as_str().unwrap().contains("read_data"), "{report}");
     assert!(report["leaves_out"][0].as_str().unwrap().contains("black boxes"));
     sandbox.run("synth --target asic --liberty hdl_out/files.f").exits(2, &["has no cells"]);

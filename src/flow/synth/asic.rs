@@ -25,6 +25,8 @@ use crate::{
 pub const OPEN_LIBRARY: &str = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib";
 /// Maps for delay, buffers every net of more than 8 loads, and sizes the gates.
 const ABC_SCRIPT: &str = "+strash;dch;map,-G,250;topo;buffer,-p,-N,8;upsize;dnsize";
+/// A gate equivalent is the area of the library's smallest NAND of two inputs.
+const GATE: &str = "module gate (input a, b, output y);\n    assign y = ~(a & b);\nendmodule\n";
 
 pub struct Settings {
     pub liberty: Option<PathBuf>,
@@ -49,7 +51,10 @@ pub fn run(work: &Workspace, settings: &Settings, hdl: &Path, ports: &PortLists)
     fs::write(work.path.join("abc.constr"), format!("set_driving_cell {driver}\nset_load 0\n"))?;
     let here = here();
     let rams = format!("$paramod*\\{}_ram*", work.top);
+    fs::write(work.path.join("gate.v"), GATE)?;
     work.yosys(&[
+        // Before `proc`, no ROM counts as a memory.
+        "tee -q -o memories.txt stat",
         "proc",
         &format!("blackbox {rams}"),
         "flatten",
@@ -64,6 +69,11 @@ pub fn run(work: &Workspace, settings: &Settings, hdl: &Path, ports: &PortLists)
         "splitnets",
         "tee -q -o area.txt stat -liberty cells.lib",
         "write_verilog -noattr -noexpr -simple-lhs netlist.v",
+        "design -reset",
+        "read_verilog gate.v",
+        "techmap",
+        &format!("abc -liberty {here}/cells.lib -script +strash;map,-a"),
+        "tee -q -o gate.txt stat -liberty cells.lib",
     ])?;
     let ffs = work
         .cells("generic.json")?
@@ -71,8 +81,8 @@ pub fn run(work: &Workspace, settings: &Settings, hdl: &Path, ports: &PortLists)
         .filter(|(name, _)| name.contains("DFF"))
         .map(|(_, count)| count)
         .sum();
-    let area = work.read("area.txt")?.lines().rfind(|line| line.contains("Chip area")).and_then(last_number);
-    let area = area.ok_or_else(|| unreadable("area.txt", "it has no chip area"))?;
+    let (area, gate_area) = (total(work, "area.txt", "Chip area")?, total(work, "gate.txt", "Chip area")?);
+    let ram_bits = total(work, "memories.txt", "memory bits")? as u64;
 
     work.progress.step("OpenSTA", "timing");
     fs::write(work.path.join("timing.tcl"), timing_script(work.top, settings, ports))?;
@@ -87,6 +97,8 @@ pub fn run(work: &Workspace, settings: &Settings, hdl: &Path, ports: &PortLists)
         technology: liberty.display().to_string(),
         ffs,
         area: Some(area),
+        gate_equivalents: Some((area / gate_area).round() as u64),
+        ram_bits: Some(ram_bits),
         fmax_mhz: Some(1000.0 / path.delay_ns),
         critical_path: Some(path),
         port_paths: Some(port_paths),
@@ -100,6 +112,14 @@ pub fn run(work: &Workspace, settings: &Settings, hdl: &Path, ports: &PortLists)
         ],
         ..Report::default()
     })
+}
+
+/// A `figure` of the whole design, from a `file` that `stat` wrote. That ends with the totals.
+fn total(work: &Workspace, file: &str, figure: &str) -> Result<f64> {
+    let total = work.read(file)?.lines().rfind(|line| line.contains(figure)).and_then(last_number);
+    total
+        .filter(|&total| total > 0.0)
+        .ok_or_else(|| unreadable(file, format_args!("`{figure}` is missing or zero")))
 }
 
 /// Copies the library into the workspace. Returns its path, and the name of a plain buffer in it.
@@ -165,7 +185,7 @@ fn timing_script(
 }
 
 fn last_number(line: &str) -> Option<f64> {
-    line.split_whitespace().next_back()?.parse().ok()
+    line.split_whitespace().rev().find_map(|word| word.parse().ok())
 }
 
 /// The worst path inside the core, and those through its ports. A delay includes the set-up time.

@@ -48,7 +48,11 @@ pub struct Report {
     pub brams: Option<u64>,
     /// Hard multipliers.
     pub dsps: Option<u64>,
+    /// Of the standard cells, in µm².
     pub area: Option<f64>,
+    pub gate_equivalents: Option<u64>,
+    /// What the RAMs hold that the area leaves out.
+    pub ram_bits: Option<u64>,
     /// These two are of the median placement, where there are several.
     pub fmax_mhz: Option<f64>,
     pub critical_path: Option<CriticalPath>,
@@ -73,7 +77,9 @@ impl fmt::Display for Report {
         let median = if has_several { ", the median" } else { "" };
         let rows = [
             ("LUTs", self.luts.map(|count| count.to_string())),
-            ("cell area", self.area.map(|area| format!("{area:.0}, in the library's unit"))),
+            ("cell area", self.area.map(|area| format!("{area:.0} µm²"))),
+            ("gates", self.gate_equivalents.map(|count| format!("{count} NAND2 equivalents"))),
+            ("RAM", self.ram_bits.map(|bits| format!("{bits} bits, beside that area"))),
             ("flip-flops", Some(self.ffs.to_string())),
             ("block RAMs", self.brams.map(|count| count.to_string())),
             ("multipliers", self.dsps.filter(|&count| count > 0).map(|count| count.to_string())),
