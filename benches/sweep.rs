@@ -1,6 +1,7 @@
 //! The speed of the vectorised decoder and of a whole sweep, beside the scalar reference.
 //!
-//! With `AFF3CT=/path/to/aff3ct` in the environment, that simulator runs the same case too.
+//! With `AFF3CT=/path/to/aff3ct` in the environment, that simulator runs the same case too. With
+//! `EARLIER=/path/to/hwgen`, another build runs some of the sweeps. The argument `soft` runs only those.
 
 mod common;
 
@@ -58,7 +59,39 @@ fn aff3ct(binary: std::ffi::OsString) -> f64 {
     20_000.0 / Measured::of(Command::new(binary).args(flags.split_whitespace())).seconds
 }
 
+/// Whole commands on one thread, each the best of five runs that take turns.
+fn soft_output() {
+    let earlier = std::env::var_os("EARLIER");
+    println!(
+        "\n| sweep | seconds | with `--measure-soft` ÷ that | that ÷ the earlier build |\n|---|---|---|---|"
+    );
+    for flags in [
+        "--preset tuned --ebn0 2:3:0.5",
+        "--preset paper --ebn0 1.5:2.5:0.5",
+        "--preset tuned --crc 16 --channel epr4 --effort ramp --ebn0 4.4,4.6",
+        "--nr dci --A 39 --E 216 --preset nr --ebn0 3:4:0.5",
+    ] {
+        let sweep = format!("sweep {flags} --threads 1");
+        let mut best = [f64::INFINITY; 3];
+        for _ in 0..5 {
+            let of_earlier = earlier.as_ref().map_or(f64::INFINITY, |binary| {
+                let folder = tempfile::tempdir().expect("a temporary folder");
+                Measured::of(Command::new(binary).args(sweep.split(' ')).current_dir(folder.path())).seconds
+            });
+            let seconds =
+                [hwgen(&sweep).seconds, hwgen(&format!("{sweep} --measure-soft")).seconds, of_earlier];
+            best = std::array::from_fn(|index| best[index].min(seconds[index]));
+        }
+        let against_earlier =
+            if earlier.is_some() { format!("{:.2}", best[0] / best[2]) } else { String::new() };
+        println!("| `{flags}` | {:.2} | {:.2} | {against_earlier} |", best[0], best[1] / best[0]);
+    }
+}
+
 fn main() {
+    if std::env::args().any(|word| word == "soft") {
+        return soft_output();
+    }
     println!("| SCAN, frames/s | decoder | whole sweep |\n|---|---|---|");
     println!("| scalar reference | {:.0} | |", reference());
     if let Some(binary) = std::env::var_os("AFF3CT") {
@@ -84,6 +117,8 @@ fn main() {
             |(flags, frames)| speed(&format!("--nr dci --A 39 --E 216 --threads 1 {flags}"), frames).sweep,
         );
     println!("| SCL-8 | {paths:.0} |\n| `--preset nr` | {retries:.0} ({:.1} times) |", retries / paths);
+
+    soft_output();
 
     println!("\n| sweep | seconds | MB |\n|---|---|---|");
     let frames =

@@ -64,6 +64,7 @@ impl SweepOptions {
             min_errors: ranges::check("--min-errors", self.min_errors, COUNTS)?,
             max_frames: ranges::check("--max-frames", self.max_frames, COUNTS)?,
             quantiser: Quantiser::Automatic,
+            measure_soft: false,
         })
     }
 }
@@ -130,8 +131,8 @@ pub fn sweep(
     keep_stored_scale(&mut trials, folder, &mut remarks);
 
     let run = Run::open(Sweep::new(settings, None, &trials), folder, &mut remarks)?;
-    let (results, sweep, _) = run.finish(&trials, threads.unwrap_or_else(all_cores), isa, |_| {})?;
-    results.finish(&sweep, &Summary::new(&sweep, Goal { target_bler: 1e-3, max_loss_db: 0.1 }))?;
+    let (results, sweep, _) = run.finish(&trials, threads.unwrap_or_else(all_cores), isa, |_| Ok(()))?;
+    results.finish(&sweep, &Summary::new(&sweep, Goal::DEFAULT))?;
     let measured =
         |curve: &Curve| curve.points.iter().zip(sweep.settings.levels.db()).map(Measurement::new).collect();
     Ok((sweep.curves.iter().map(measured).collect(), remarks))
@@ -172,16 +173,17 @@ impl Run {
     }
 
     /// Runs the points that are left, and saves the counts as they come. The caller saves the last ones.
+    /// An error of `show` ends the run.
     pub fn finish(
         self,
         trials: &[Trial],
         threads: usize,
         isa: Isa,
-        mut show: impl FnMut(&Progress),
+        mut show: impl FnMut(&Progress) -> Result<()>,
     ) -> Result<(Results, Sweep, Work)> {
         let mut saved = Instant::now();
         let (sweep, work) = runner::run(self.sweep, trials, threads, isa, |sweep, progress| {
-            show(progress);
+            show(progress)?;
             if saved.elapsed() >= SAVE_EVERY {
                 self.results.save(sweep)?;
                 saved = Instant::now();

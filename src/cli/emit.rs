@@ -15,6 +15,7 @@ use crate::{
         hdl,
         input::{Input, check_spared},
     },
+    rtl::Size,
 };
 
 const EXAMPLES: &str = "\
@@ -25,7 +26,7 @@ Examples:
   hwgen emit --codes codes.csv --preset tuned
   hwgen emit --design rtl/design.json --encoder --out encoder_rtl";
 
-/// Write the core: Verilog, a datasheet, design.json, and files for SDC and FuseSoC flows
+/// Write the core: Verilog, a datasheet, design.json, and files for SDC, FuseSoC, VHDL and C
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -64,7 +65,7 @@ impl Args {
             with_remarks(|remarks| core.emit_within(budgets, &self.out, remarks))?;
         let (name, folder, files) = (&design.table.limits().name, self.out.display(), verilog.files.len());
         writeln!(out, "Wrote {name} to {folder}: {files} Verilog files and datasheet.md")?;
-        for (label, text) in summary(&design, verilog.memory_bits) {
+        for (label, text) in summary(&design, verilog.size) {
             text.map_or(Ok(()), |text| writeln!(out, "  {label:13} {text}"))?;
         }
         Ok(())
@@ -72,7 +73,7 @@ impl Args {
 }
 
 /// Each line's label, and its text if the core has any for it.
-fn summary(design: &DesignFile, memory_bits: usize) -> [(&'static str, Option<String>); 6] {
+fn summary(design: &DesignFile, size: Size) -> [(&'static str, Option<String>); 7] {
     let (table, timing) = (&design.table, design.timing());
     let (limits, first, contexts) = (table.limits(), &table.rows[0], table.rules().interleave);
     let (q, qc, cores) = (limits.format.q(), limits.format.qc(), limits.cores);
@@ -93,7 +94,8 @@ fn summary(design: &DesignFile, memory_bits: usize) -> [(&'static str, Option<St
         ("code", Some(code)),
         ("datapath", decodes.then_some(datapath)),
         ("frames", (decodes && contexts * cores > 1).then_some(frames)),
-        ("memory", Some(format!("{memory_bits} bits"))),
+        ("memory", Some(format!("{} bits", size.memory_bits))),
+        ("area", Some(format!("about {} (an estimate for the 7-series)", size.area))),
         ("an iteration", iteration),
         ("latency", Some(format!("at most {} cycles", timing.worst_case(table)))),
     ]

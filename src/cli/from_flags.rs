@@ -1,8 +1,8 @@
-//! The library's way to read design flags, with the command line's own parser and messages.
+//! The library's way to read flags, with the command line's own parser and messages.
 
 use clap::Parser;
 
-use super::{decoder_args::DecoderArgs, design_args::DesignArgs, messages, parse, sets::HeldFiles};
+use super::{decoder_args::DecoderArgs, design_args::DesignArgs, messages, parse, sets::HeldFiles, sweep};
 use crate::{
     api::{core::Core, model::Model},
     error::{Error, Result},
@@ -23,6 +23,26 @@ struct ModelFlags {
     design: DesignArgs,
     #[command(flatten)]
     decoder: DecoderArgs,
+}
+
+#[derive(Parser)]
+#[command(name = "hwgen", no_binary_name = true, disable_help_flag = true)]
+struct SweepFlags {
+    #[command(flatten)]
+    sweep: sweep::Args,
+}
+
+/// Runs the sweep that the flags of `hwgen sweep` describe, and returns its `results.csv`.
+///
+/// `held` is as for [`Model::from_flags`], and `goes_on` as for [`Model::decode`].
+pub fn sweep_table(
+    words: Vec<String>,
+    held: Vec<(String, Vec<u8>)>,
+    goes_on: impl FnMut() -> bool,
+) -> Result<(Vec<u8>, Remarks)> {
+    let SweepFlags { mut sweep } = parsed(words)?;
+    sweep.design.held = HeldFiles(held);
+    messages::collected(|| sweep.run_for_table(goes_on))
 }
 
 impl Core {

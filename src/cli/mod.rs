@@ -43,6 +43,7 @@ use crate::{
     cleanup,
     error::{ErrorKind, Result},
 };
+pub use from_flags::sweep_table;
 use messages::tell;
 
 const EXAMPLES: &str = "\

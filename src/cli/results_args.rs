@@ -2,9 +2,7 @@
 
 use std::{io::Write, path::PathBuf};
 
-use itertools::Itertools;
-
-use super::value::within;
+use super::value::{count, given, within};
 use crate::{
     error::Result,
     formats::{
@@ -12,7 +10,7 @@ use crate::{
         results::{self, Results},
     },
     sim::sweep::{
-        Sweep, points,
+        Sweep, advice, points,
         summary::{Goal, Summary},
     },
 };
@@ -29,6 +27,15 @@ pub struct ResultsArgs {
     /// The loss in dB that the recommended core may have
     #[arg(long, value_name = "DB", default_value = "0.1")]
     max_loss: String,
+    /// Recommend the cheapest core that gives at least so many payload bits a cycle
+    #[arg(long, value_name = "BITS")]
+    min_throughput: Option<String>,
+    /// The LUTs that it may have, by the estimate. Without --min-throughput, the fastest core within them is recommended
+    #[arg(long, value_name = "COUNT")]
+    max_luts: Option<String>,
+    /// The same for block RAMs of 18 kbit
+    #[arg(long, value_name = "COUNT")]
+    max_brams: Option<String>,
     /// Print results.json instead of the tables
     #[arg(long)]
     json: bool,
@@ -39,10 +46,21 @@ impl ResultsArgs {
         Ok(Goal {
             target_bler: within("--target-bler", &self.target_bler, 1e-12..=0.999)?,
             max_loss_db: within("--max-loss", &self.max_loss, 0.0..=100.0)?,
+            min_throughput: given(&self.min_throughput, |text| within("--min-throughput", text, 0.0..=1e4))?,
+            max_luts: given(&self.max_luts, |text| count("--max-luts", text, 0))?,
+            max_brams: given(&self.max_brams, |text| count("--max-brams", text, 0))?,
         })
     }
 
-    /// Saves and prints a complete sweep, or a complete shard. `work` goes into the printed JSON alone,
+    /// Saves a complete sweep with its summary, or a complete shard, which has none.
+    pub fn save(&self, results: &Results, sweep: &Sweep) -> Result<Option<Summary>> {
+        let goal = self.goal()?;
+        let summary = sweep.shard.is_none().then(|| Summary::new(sweep, goal));
+        summary.as_ref().map_or_else(|| results.save(sweep), |summary| results.finish(sweep, summary))?;
+        Ok(summary)
+    }
+
+    /// Saves it, and prints it too. `work` goes into the printed JSON alone,
     /// so that the stored files depend on nothing but the seed.
     pub fn report(
         &self,
@@ -51,9 +69,7 @@ impl ResultsArgs {
         work: serde_json::Value,
         out: &mut impl Write,
     ) -> Result<()> {
-        let goal = self.goal()?;
-        let summary = sweep.shard.is_none().then(|| Summary::new(sweep, goal));
-        summary.as_ref().map_or_else(|| results.save(sweep), |summary| results.finish(sweep, summary))?;
+        let summary = self.save(results, sweep)?;
         if self.json {
             let mut value = results::to_value(sweep, summary.as_ref());
             value["effort"] = work;
@@ -65,7 +81,7 @@ impl ResultsArgs {
             (_, Some(shard)) => {
                 writeln!(out, "\nShard {shard} is complete. `hwgen merge` joins the shards' folders.")?
             }
-            (summary, None) => write!(out, "{}", summary.iter().format(""))?,
+            (summary, None) => write!(out, "{}", summary.as_ref().map(advice::text).unwrap_or_default())?,
         }
         Ok(())
     }

@@ -14,16 +14,13 @@ use super::{
     receiver_args::ReceiverArgs,
     recipe_args::quantiser,
     results_args::ResultsArgs,
-    value::{given, threads, within},
+    value::{count, given, switch, threads, within},
 };
 use crate::{
-    api::{
-        ranges::COUNTS,
-        sweep::{Run, keep_stored_scale},
-    },
-    error::{Result, refuse},
+    api::sweep::{Run, keep_stored_scale},
+    error::{Error, Result, refuse},
     flow::slurm,
-    formats::results::Results,
+    formats::{results::Results, results_csv},
     model::{decoder::Decoder, threads::all_cores, vector::simd::Isa},
     sim::{
         simulator::Trial,
@@ -41,13 +38,15 @@ designs and 4096 points. Results are saved as they come, and the same command re
 
 Examples:
   hwgen sweep --N 1024 --L 8 --q 4,5,6,8,float --ebn0 1.5:3:0.5
+  hwgen sweep --preset tuned --P 8,16,32,64 --ebn0 2,2.5 --target-bler 1e-2 --min-throughput 0.5 --out sizes
+  hwgen sweep --preset paper,tuned --ebn0 1,2 --measure-soft --out soft
   hwgen sweep --N 256 --decoder sc,scan,scanl,scl --q float --ebn0 2,3,4 --out decoders
   hwgen sweep --preset tuned --q 5,6,7,float --channel epr4 --ebn0 4:4.6:0.2 --target-bler 1e-2 --out loop
   hwgen sweep --preset tuned --crc 16 --channel epr4 --effort ramp,8x5 --ebn0 4.4,4.6 --target-bler 1e-2 --out plans
   hwgen sweep --nr uci --A 20 --E 64 --preset nr --channel noise --esn0 0 --out false_alarms
   hwgen sweep --preset paper,fast --ebn0 2:4:0.25 --max-frames 1e8 --slurm 16 --out long";
 
-/// Measure error rates and latency, and find the cheapest core within a loss
+/// Measure error rates, throughput and soft output, and find the best core within limits
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -73,6 +72,9 @@ pub struct Args {
     /// [default behind a detector: set by the design's qc]
     #[arg(long, value_name = "BITS", conflicts_with = "gain")]
     frac: Option<String>,
+    /// Also measure the soft output: its mutual information, its calibration, and the EXIT chart [default: off]
+    #[arg(long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
+    measure_soft: Option<String>,
     /// [default: all cores]
     #[arg(long, value_name = "COUNT")]
     threads: Option<String>,
@@ -94,31 +96,66 @@ pub struct Args {
     #[command(flatten)]
     decoder: DecoderArgs,
     #[command(flatten)]
-    design: DesignArgs,
+    pub design: DesignArgs,
+}
+
+/// A sweep, with what runs it.
+struct Planned {
+    sweep: Sweep,
+    trials: Vec<Trial>,
+    threads: Option<usize>,
+    isa: Option<Isa>,
 }
 
 impl Args {
-    /// `words` run this command again.
-    pub fn run(self, words: &[OsString], out: &mut impl Write) -> Result<()> {
+    /// The sweep that the flags ask for, before it has any counts.
+    fn plan(&self) -> Result<Planned> {
         let settings = Settings {
             levels: match &self.esn0 {
                 Some(text) => Levels::Esn0(levels::parse("--esn0", text)?),
                 None => Levels::Ebn0(levels::parse("--ebn0", self.ebn0.as_deref().unwrap_or_default())?),
             },
             seed: within("--seed", &self.seed, 0..=u64::MAX)?,
-            min_errors: count("--min-errors", &self.min_errors)?,
-            max_frames: count("--max-frames", &self.max_frames)?,
+            min_errors: count("--min-errors", &self.min_errors, 1)?,
+            max_frames: count("--max-frames", &self.max_frames, 1)?,
             quantiser: quantiser(&self.gain, &self.frac)?,
+            measure_soft: switch("--measure-soft", self.measure_soft.as_deref().unwrap_or("off"))?,
         };
         let threads = threads(&self.threads)?;
         let isa = given(&self.simd, str::parse)?;
         let shard = given(&self.shard, shard)?;
         self.results.goal()?;
         let mut trials = self.trials(&settings)?;
+        if settings.measure_soft && !trials.iter().any(Trial::has_soft_output) {
+            refuse!(
+                "--measure-soft has nothing to measure: sc, perm-sc and scl give no soft output, and --channel noise \
+                 sends no bits. Drop it, or add --decoder scanl"
+            );
+        }
         // Slurm's tasks read the whole sweep's folder too, so that all shards get the same scale.
         with_remarks(|remarks| keep_stored_scale(&mut trials, &self.results.out, remarks));
-        let mut sweep = Sweep::new(settings, shard, &trials);
+        Ok(Planned { sweep: Sweep::new(settings, shard, &trials), trials, threads, isa })
+    }
 
+    /// Runs the sweep without printing, and returns its `results.csv`. It ends with an error unless it `goes_on`.
+    pub fn run_for_table(&self, mut goes_on: impl FnMut() -> bool) -> Result<Vec<u8>> {
+        if self.slurm.is_some() {
+            refuse!(
+                "--slurm needs the command line: run `hwgen sweep`, and then this call with the same --out"
+            );
+        }
+        let Planned { sweep, trials, threads, isa } = self.plan()?;
+        let (threads, isa) = (threads.unwrap_or_else(all_cores), Isa::choose(isa)?);
+        let run = with_remarks(|remarks| Run::open(sweep, &self.results.out, remarks))?;
+        let watch = |_: &_| if goes_on() { Ok(()) } else { Err(Error::failure("interrupted")) };
+        let (results, sweep, _) = run.finish(&trials, threads, isa, watch)?;
+        self.results.save(&results, &sweep)?;
+        results_csv::table(&sweep)
+    }
+
+    /// `words` run this command again.
+    pub fn run(self, words: &[OsString], out: &mut impl Write) -> Result<()> {
+        let Planned { mut sweep, trials, threads, isa } = self.plan()?;
         let mut folder = self.results.out.clone();
         if let Some(shards) = &self.slurm {
             let shards = given(shards, |text| within("--slurm", text, 1..=MAX_SHARDS))?;
@@ -137,8 +174,10 @@ impl Args {
             tell(format_args!("resuming the sweep in {}", folder.display()));
         }
         let (started, mut display) = (Instant::now(), Display::new());
-        let (results, sweep, work) =
-            run.finish(&trials, threads, isa, |progress| display.show_sweep(progress))?;
+        let (results, sweep, work) = run.finish(&trials, threads, isa, |progress| {
+            display.show_sweep(progress);
+            Ok(())
+        })?;
         drop(display);
         let seconds = started.elapsed().as_secs_f64();
         tell(format_args!(
@@ -209,14 +248,6 @@ impl Args {
             }
         };
         self.results.report(&results, &whole, serde_json::Value::Null, out)
-    }
-}
-
-/// A whole number, which may be written as in 1e6.
-fn count(flag: &str, text: &str) -> Result<u64> {
-    match text.parse::<f64>() {
-        Ok(value) if value.fract() == 0.0 && COUNTS.contains(&(value as u64)) => Ok(value as u64),
-        _ => refuse!("{flag} {text} is not allowed: use a whole number from 1 to 1e12"),
     }
 }
 

@@ -5,6 +5,7 @@ use std::{fmt::Display, ops::RangeInclusive, str::FromStr};
 use itertools::Itertools;
 
 use crate::{
+    api::ranges::COUNTS,
     design::{limits::MAX_RNTIS, name::Pick, scale::LlrScale, table::MAX_ROWS},
     error::{Error, Result, refuse},
     formats::format::Format,
@@ -29,6 +30,16 @@ pub fn within<T: FromStr + PartialOrd + Display>(
     range: RangeInclusive<T>,
 ) -> Result<T> {
     checked(flag, text, &format!("{} to {}", range.start(), range.end()), |value| range.contains(value))
+}
+
+/// A whole number from `least` on, which may be written as in 1e6.
+pub fn count(flag: &str, text: &str, least: u64) -> Result<u64> {
+    match text.parse::<f64>() {
+        Ok(value) if value.fract() == 0.0 && (least as f64..=*COUNTS.end() as f64).contains(&value) => {
+            Ok(value as u64)
+        }
+        _ => refuse!("{flag} {text} is not allowed: use a whole number from {least} to 1e12"),
+    }
 }
 
 /// The value of `--llr-scale`.

@@ -121,6 +121,8 @@ pub struct Design {
     pub(crate) rules: Rules,
     /// The scale that the user has chosen for the input. No decoded value depends on it.
     pub(crate) quantiser: Quantiser,
+    /// The value of `--preset`, if the design came from that flag.
+    pub(crate) preset: Option<Preset>,
     /// The values of `--frozen` and `--perms` that gave the sets.
     pub(crate) frozen_source: String,
     pub(crate) perms_source: String,
@@ -179,6 +181,16 @@ impl Design {
     /// The number of graphs L.
     pub fn l(&self) -> usize {
         self.graphs.len()
+    }
+
+    /// The frozen positions, rising. For a 5G NR code they are those of one segment's mother code.
+    pub fn frozen(&self) -> Vec<usize> {
+        self.code.frozen.iter().positions(|&is_frozen| is_frozen).collect()
+    }
+
+    /// The address map π of each graph: position i of the graph is position π\[i\] of the codeword.
+    pub fn graphs(&self) -> Vec<Vec<usize>> {
+        self.maps().map(AddressMap::addresses).collect()
     }
 
     /// Encodes [`Self::k`] payload bits, each 0 or 1, to [`Self::n`] code bits.

@@ -55,6 +55,7 @@ pub fn resolve(options: &Options) -> Result<Design> {
         max_iterations,
         rules: Rules::PAPER,
         quantiser: Quantiser::Automatic,
+        preset: options.preset,
         frozen_source,
         perms_source,
         file_flags: Vec::new(),

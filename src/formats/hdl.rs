@@ -23,14 +23,11 @@ pub fn write(path: &Path, design: &DesignFile, core: &Core) -> Result<Vec<String
     let table = &design.table;
     let (frames, spare) = golden::sample(table, &design.timing())?;
     let mut folder = Folder::stage(path)?;
-    for (name, text) in &core.files {
+    for (name, text) in core.files.iter().chain(&core.collateral) {
         folder.write(name, text)?;
     }
     folder.write(FILE_LIST, &core.files.iter().map(|(name, _)| format!("{name}\n")).collect::<String>())?;
-    folder.write(&format!("{}.sdc", table.limits().name), &core.sdc)?;
-    folder.write(&format!("{}.veo", table.limits().name), &core.template)?;
     packaging::write(&mut folder, design, core, &frames, &spare)?;
-    folder.write("datasheet.md", &core.datasheet)?;
     folder.commit(DESIGN, design.to_value())
 }
 

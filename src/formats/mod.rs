@@ -23,7 +23,7 @@ mod packaging;
 pub mod perms;
 pub mod plots;
 pub mod results;
-mod results_csv;
+pub mod results_csv;
 pub mod scratch;
 pub mod soft;
 pub mod tags;

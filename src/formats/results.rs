@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::{
     folder_lock::FolderLock,
     json, older_results,
-    plots::{self, Series},
+    plots::{self, Quantity, Series},
     results_csv, scratch,
 };
 use crate::{
@@ -16,21 +16,51 @@ use crate::{
     error::{Error, Result, refuse},
     sim::{
         source::GROUP,
-        sweep::{Sweep, summary::Summary},
+        sweep::{Sweep, advice, summary::Summary},
     },
 };
 
 const FORMAT: &str = "hwgen-sweep";
-const VERSION: u64 = 7;
+const VERSION: u64 = 8;
 pub const STATE: &str = "results.json";
-const DERIVED: [&str; 4] = ["results.csv", "bler.svg", "cycles.svg", "summary.txt"];
+const TABLE: &str = "results.csv";
+
+/// A file that a complete sweep derives from its state: its name, the version that brought it, and its content.
+type Derived = (&'static str, u64, fn(&Sweep, &Summary) -> Result<Vec<u8>>);
+
+const OF_EVERY_SWEEP: [Derived; 6] = [
+    (TABLE, 1, |sweep, _| results_csv::table(sweep)),
+    ("bler.svg", 1, |sweep, _| drawn(sweep, Quantity::Bler)),
+    ("cycles.svg", 1, |sweep, _| drawn(sweep, Quantity::Cycles)),
+    ("summary.txt", 1, |_, summary| Ok(advice::text(summary).trim_start().into())),
+    ("ber.svg", 8, |sweep, _| drawn(sweep, Quantity::Ber)),
+    ("pareto.svg", 8, |sweep, summary| plots::pareto(&Series::of(sweep), summary).svg().map(Vec::from)),
+];
+const OF_SOFT_OUTPUT: [Derived; 3] = [
+    ("calibration.csv", 8, |sweep, _| results_csv::calibration(sweep)),
+    ("calibration.svg", 8, |sweep, _| drawn(sweep, Quantity::Calibration)),
+    ("exit.svg", 8, |sweep, _| drawn(sweep, Quantity::Exit)),
+];
+
+fn derived(sweep: &Sweep) -> impl Iterator<Item = Derived> {
+    OF_EVERY_SWEEP.into_iter().chain(OF_SOFT_OUTPUT.into_iter().filter(|_| sweep.settings.measure_soft))
+}
+
+fn drawn(sweep: &Sweep, quantity: Quantity) -> Result<Vec<u8>> {
+    quantity.figure(&Series::of(sweep))?.svg().map(Vec::from)
+}
 
 /// The sweep in `folder`.
 pub fn read(folder: &Path) -> Result<Sweep> {
+    read_with_version(folder).map(|(sweep, _)| sweep)
+}
+
+fn read_with_version(folder: &Path) -> Result<(Sweep, u64)> {
     let file = folder.join(STATE);
     let mut value = json::read(&file)?;
     let mut parse = || {
         check_format(&value, FORMAT, VERSION)?;
+        let version = value["version"].as_u64().unwrap_or_default();
         older_results::upgrade(&mut value);
         let sweep =
             Sweep::deserialize(&value).map_err(|cause| Error::input(format!("it is damaged: {cause}")))?;
@@ -48,7 +78,7 @@ pub fn read(folder: &Path) -> Result<Sweep> {
         if !sound {
             refuse!("it is damaged: its counts contradict each other; remove it, or name another --out");
         }
-        Ok(sweep)
+        Ok((sweep, version))
     };
     parse().map_err(|error| error.at(file.display()))
 }
@@ -64,7 +94,8 @@ impl Results {
     pub fn open(folder: &Path, sweep: &Sweep) -> Result<(Self, Option<Sweep>)> {
         let lock = FolderLock::take(folder)?;
         let shown = folder.display();
-        let earlier = folder.join(STATE).exists().then(|| read(folder)).transpose()?;
+        let (earlier, version) =
+            folder.join(STATE).exists().then(|| read_with_version(folder)).transpose()?.unzip();
         if let Some(earlier) = &earlier {
             if let Some(flags) =
                 earlier.difference(sweep).or((earlier.shard != sweep.shard).then_some("--shard"))
@@ -73,7 +104,9 @@ impl Results {
                     "{shown} holds another sweep, which differs in {flags}: name another --out, or remove it"
                 );
             }
-        } else if let Some(name) = DERIVED.iter().find(|name| folder.join(name).exists()) {
+        }
+        let is_foreign = |(name, since, _): &Derived| version < Some(*since) && folder.join(name).exists();
+        if let Some((name, ..)) = derived(sweep).find(is_foreign) {
             refuse!("{shown} holds a {name} that is not of this sweep: name another --out, or move it away");
         }
         Ok((Self { folder: folder.to_owned(), _lock: lock }, earlier))
@@ -82,19 +115,13 @@ impl Results {
     /// Saves the counts so far.
     pub fn save(&self, sweep: &Sweep) -> Result<()> {
         self.replace(STATE, json::pretty(&to_value(sweep, None)).as_bytes())?;
-        self.replace(DERIVED[0], &results_csv::table(sweep)?)
+        self.replace(TABLE, &results_csv::table(sweep)?)
     }
 
     /// Saves a complete sweep with its plots and its summary.
     pub fn finish(&self, sweep: &Sweep, summary: &Summary) -> Result<()> {
         self.replace(STATE, json::pretty(&to_value(sweep, Some(summary))).as_bytes())?;
-        let texts = [
-            results_csv::table(sweep)?,
-            plots::bler(&Series::of(sweep))?.into(),
-            plots::cycles(&Series::of(sweep))?.into(),
-            summary.to_string().trim_start().into(),
-        ];
-        DERIVED.iter().zip(texts).try_for_each(|(name, text)| self.replace(name, &text))
+        derived(sweep).try_for_each(|(name, _, content)| self.replace(name, &content(sweep, summary)?))
     }
 
     fn replace(&self, name: &str, content: &[u8]) -> Result<()> {

@@ -1,4 +1,4 @@
-//! `results.csv`: a row for each point of a sweep. A column keeps its place, so new ones go to the end.
+//! The tables of a sweep. In `results.csv` a column keeps its place, so new ones go to the end.
 
 use itertools::Itertools;
 
@@ -6,7 +6,7 @@ use crate::{
     error::{Error, Result},
     sim::{
         counts::Counts,
-        sweep::{Curve, PARAMETERS, Point, Sweep},
+        sweep::{Curve, PARAMETERS, Point, Sweep, labels},
     },
 };
 
@@ -30,7 +30,7 @@ const RATES: &[Measure] = &[
     ("frames", |row| row.counts.frames.to_string()),
     ("block_errors", |row| row.counts.block_errors.to_string()),
     ("bler", |row| format!("{:e}", row.counts.bler())),
-    ("ber", |row| format!("{:e}", row.counts.mean(row.counts.bit_errors) / row.curve.subject.payload_bits())),
+    ("ber", |row| format!("{:e}", row.counts.ber(row.curve.subject.payload_bits()))),
     ("mean_iterations", |row| row.counts.mean(row.counts.iterations).to_string()),
     ("mean_cycles", |row| optional(row.counts.mean_cycles(row.counts.cycles))),
     ("bit_errors", |row| row.counts.bit_errors.to_string()),
@@ -64,13 +64,23 @@ const SEARCH: &[Measure] = &[
     ("esn0_db", |row| row.esn0_db.to_string()),
 ];
 
-/// The columns: some parameters, then some measures, four times over.
-fn blocks() -> [(&'static [&'static str], &'static [Measure]); 4] {
+const AREA_AND_SOFT_OUTPUT: &[Measure] = &[
+    ("estimated_luts", |row| optional(row.curve.estimated_area.map(|area| area.luts))),
+    ("estimated_ffs", |row| optional(row.curve.estimated_area.map(|area| area.ffs))),
+    ("estimated_brams", |row| optional(row.curve.estimated_area.map(|area| area.brams))),
+    ("input_information", |row| optional(row.counts.information().map(|[input, _]| input))),
+    ("soft_information", |row| optional(row.counts.information().map(|[_, output]| output))),
+    ("preset", |row| optional(row.curve.subject.preset)),
+];
+
+/// The columns: some parameters, then some measures, and so on.
+fn blocks() -> [(&'static [&'static str], &'static [Measure]); 5] {
     [
         (&PARAMETERS[..6], RATES),
         (&PARAMETERS[6..31], PASSES),
         (&PARAMETERS[31..35], SIZING),
         (&PARAMETERS[35..], SEARCH),
+        (&[], AREA_AND_SOFT_OUTPUT),
     ]
 }
 
@@ -79,24 +89,59 @@ fn harmless(text: &str) -> String {
     if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("./{text}") } else { text.to_owned() }
 }
 
+/// `results.csv`: a row for each point.
 pub fn table(sweep: &Sweep) -> Result<Vec<u8>> {
-    let failed = |cause| Error::failure(format!("cannot make results.csv: {cause}"));
-    let mut table = csv::Writer::from_writer(Vec::new());
     let names = blocks()
         .into_iter()
         .flat_map(|(parameters, measures)| parameters.iter().chain(measures.iter().map(|(name, _)| name)));
-    table.write_record(names).map_err(failed)?;
-    for curve in &sweep.curves {
-        let points = curve.points.iter().zip(sweep.settings.levels.db());
-        for (point, &level) in points.filter(|(point, _)| point.counts.frames > 0) {
-            let [ebn0_db, esn0_db] = sweep.settings.levels.both(level, curve.subject.symbol_payload_db());
-            let row = &Row { sweep, curve, point, counts: &point.counts, ebn0_db, esn0_db };
-            let cells = blocks().into_iter().flat_map(|(parameters, measures)| {
-                let parameters = parameters.iter().map(|name| harmless(curve.subject.get(name)));
-                parameters.chain(measures.iter().map(|(_, measure)| measure(row)))
-            });
-            table.write_record(cells).map_err(failed)?;
+    let cells = |row: Row| {
+        let block = |(parameters, measures): (&[&str], &[Measure])| {
+            let parameters = parameters.iter().map(|name| harmless(row.curve.subject.get(name)));
+            parameters.chain(measures.iter().map(|(_, measure)| measure(&row))).collect_vec()
+        };
+        blocks().into_iter().flat_map(block).collect()
+    };
+    csv_text(names.copied(), sweep.curves.iter().flat_map(|curve| rows(sweep, curve)).map(cells))
+}
+
+/// `calibration.csv`: a row for each magnitude that the soft output of a point has had.
+pub fn calibration(sweep: &Sweep) -> Result<Vec<u8>> {
+    let mut records = Vec::new();
+    for (curve, label) in sweep.curves.iter().zip(labels::short(&sweep.curves)) {
+        for row in rows(sweep, curve) {
+            records.extend(row.counts.soft.iter().flat_map(|soft| soft.calibration()).map(|own| {
+                let [claimed, worth] = [Some(own.claimed_llr), own.true_llr()]
+                    .map(|llr| optional(llr.map(|llr| format!("{llr:.4}"))));
+                vec![
+                    label.clone(),
+                    row.ebn0_db.to_string(),
+                    claimed,
+                    worth,
+                    own.right.to_string(),
+                    own.wrong.to_string(),
+                ]
+            }));
         }
     }
+    csv_text(["design", "ebn0_db", "claimed_llr", "true_llr", "right", "wrong"], records)
+}
+
+/// The points that have begun.
+fn rows<'a>(sweep: &'a Sweep, curve: &'a Curve) -> impl Iterator<Item = Row<'a>> {
+    let points = curve.points.iter().zip(sweep.settings.levels.db());
+    points.filter(|(point, _)| point.counts.frames > 0).map(move |(point, &level)| {
+        let [ebn0_db, esn0_db] = sweep.settings.levels.both(level, curve.subject.symbol_payload_db());
+        Row { sweep, curve, point, counts: &point.counts, ebn0_db, esn0_db }
+    })
+}
+
+fn csv_text<'a>(
+    names: impl IntoIterator<Item = &'a str>,
+    records: impl IntoIterator<Item = Vec<String>>,
+) -> Result<Vec<u8>> {
+    let failed = |cause| Error::failure(format!("cannot make the table: {cause}"));
+    let mut table = csv::Writer::from_writer(Vec::new());
+    table.write_record(names).map_err(failed)?;
+    records.into_iter().try_for_each(|record| table.write_record(record)).map_err(failed)?;
     Ok(table.into_inner().map_err(csv::IntoInnerError::into_error)?)
 }

@@ -55,6 +55,11 @@ impl<'a> Channel<'a> {
         (payload, llr)
     }
 
+    /// What a true LLR of 1 is on the decoder's scale.
+    pub fn llr_scale(&self) -> f64 {
+        self.scale * self.sigma * self.sigma / 2.0
+    }
+
     pub fn levels(&self) -> Levels {
         let (signal, deviation) = ((self.scale * self.amplitude) as f32, (self.scale * self.sigma) as f32);
         Levels { signal, deviation, largest: largest_input(self.design) }

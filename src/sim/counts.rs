@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::histogram::Histogram;
+use super::{claims::SoftCounts, histogram::Histogram};
 
 /// The two-sided 95% quantile of the normal distribution.
 const Z: f64 = 1.959_963_984_540_054;
@@ -34,6 +34,9 @@ pub struct Counts {
     pub passes: u64,
     /// The block errors after each pass of a loop but the last.
     pub errors_before_last_pass: Vec<u64>,
+    /// Of all passes, if the sweep measures the soft output.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub soft: Option<SoftCounts>,
 }
 
 /// The shares of values at full scale, in a sample of a point's frames.
@@ -58,6 +61,7 @@ impl std::ops::AddAssign for Counts {
         self.busy_cycles += other.busy_cycles;
         self.latencies.add_all(&other.latencies);
         self.passes += other.passes;
+        other.soft.inspect(|soft| self.soft.get_or_insert_default().add(soft));
         self.errors_before_last_pass.resize(other.errors_before_last_pass.len(), 0);
         self.errors_before_last_pass.iter_mut().zip(other.errors_before_last_pass).for_each(|(a, b)| *a += b);
     }
@@ -91,6 +95,15 @@ impl Counts {
 
     pub fn bler(&self) -> f64 {
         self.mean(self.block_errors)
+    }
+
+    pub fn ber(&self, payload_bits: f64) -> f64 {
+        self.mean(self.bit_errors) / payload_bits
+    }
+
+    /// The mutual information of the decoder's input, and that of its soft output.
+    pub fn information(&self) -> Option<[f64; 2]> {
+        self.soft.as_ref().map(|soft| [soft.input.information(), soft.output.information()])
     }
 
     pub fn bler_after_each_pass(&self) -> Vec<f64> {

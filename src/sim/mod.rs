@@ -1,8 +1,10 @@
 //! Simulated frames: the channel, and the golden vectors that the model makes of them.
 
 pub mod channel;
+pub mod claims;
 pub mod core_timing;
 pub mod counts;
+pub mod exit;
 pub mod frame;
 pub mod golden;
 pub mod greedy;

@@ -5,6 +5,8 @@ use std::time::{Duration, Instant};
 use serde_json::json;
 
 use super::{
+    channel::Channel,
+    claims::{self, Counter, SoftCounts},
     counts::{Counts, Saturation},
     pass::{Decoding, Outcome},
     receiver::{
@@ -45,6 +47,8 @@ pub struct Trial {
 pub trait Simulator {
     /// The counts of each group, and the time spent in the decoder.
     fn run(&mut self, batch: &Batch) -> (Vec<Counts>, Duration);
+    /// The same, with the counts of the soft values.
+    fn run_measuring(&mut self, batch: &Batch) -> (Vec<Counts>, Duration);
     /// Of a core, over all passes of the first frames of `batch`.
     fn saturation(&mut self, batch: &Batch) -> Option<Saturation>;
     /// What the decoder gets in each pass of each frame.
@@ -76,6 +80,11 @@ impl Trial {
             soft: Vec::new(),
             feedback: Vec::new(),
         }))
+    }
+
+    /// Whether there are soft values, and bits to compare them with.
+    pub fn has_soft_output(&self) -> bool {
+        self.decoder.kind.has_soft_output() && self.receiver.medium != Medium::Noise
     }
 
     /// Names the model by which the simulator counts cycles, if it counts any.
@@ -111,6 +120,33 @@ struct Typed<'a, T> {
 impl<T: Element> Simulator for Typed<'_, T> {
     fn run(&mut self, batch: &Batch) -> (Vec<Counts>, Duration) {
         self.simulate(batch, None)
+    }
+
+    fn run_measuring(&mut self, batch: &Batch) -> (Vec<Counts>, Duration) {
+        let (design, isa) = (&self.trial.decoder.design, self.isa);
+        let scale = match self.trial.receiver.medium.has_detector() {
+            true => design.detector_scale(),
+            false => Channel::new(design, batch.ebn0_db).llr_scale(),
+        };
+        let step = claims::step(scale, design.limits.format.widths().is_some());
+        let codewords = Source::new(design, batch.ebn0_db, batch.seed).codewords(batch);
+        let mut counters: Vec<_> =
+            codewords.iter().map(|_| [(); 2].map(|()| Counter::new(step, isa))).collect();
+        let mut watch = |Pass { open, llrs, soft, .. }: Pass<T>| {
+            for (open, llrs, soft) in itertools::izip!(open, llrs.chunks(design.n()), soft.chunks(design.n()))
+            {
+                let (group, frame) = (open.frame / GROUP, open.frame % GROUP);
+                let [input, output] = &mut counters[group];
+                input.count(llrs, &codewords[group], frame);
+                output.count(soft, &codewords[group], frame);
+            }
+        };
+        let (mut groups, elapsed) = self.simulate(batch, Some(&mut watch));
+        for (group, [input, output]) in groups.iter_mut().zip(&counters) {
+            group.soft =
+                Some(SoftCounts { step: step / scale, input: input.claims(), output: output.claims() });
+        }
+        (groups, elapsed)
     }
 
     fn saturation(&mut self, batch: &Batch) -> Option<Saturation> {

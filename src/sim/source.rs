@@ -69,6 +69,14 @@ impl<'a> Source<'a> {
         Group { payloads: Packed::from_sliced(&segments.concat()), codewords, rng }
     }
 
+    /// The [codewords](Group::codewords) of each group of `batch`.
+    pub fn codewords(&self, batch: &Batch) -> Vec<Vec<u64>> {
+        (batch.first_group()..)
+            .take(batch.frames.div_ceil(GROUP))
+            .map(|index| self.group(index).codewords)
+            .collect()
+    }
+
     /// Fills `llrs` with the frames from group `first` on, sent over AWGN. Returns each group's payloads.
     pub fn fill<T: Element>(&self, first: u64, isa: Isa, llrs: &mut [T]) -> Vec<Packed> {
         let n = self.design.n();

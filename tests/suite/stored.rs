@@ -249,6 +249,26 @@ fn a_stored_sweep_of_noise_resumes_with_its_retries() {
 }
 
 #[test]
+fn a_stored_sweep_keeps_what_it_measured_of_the_soft_output() {
+    let command =
+        "sweep --N 16 --L 2 --channel dicode --passes 2 --ebn0 2,3 --measure-soft --out sweep --json";
+    assert!(
+        !cells(&resume("v8", command)[0], "estimated_luts,input_information,soft_information").contains(&"")
+    );
+    assert!(stored("v8").ok("plot sweep --show exit").stdout.contains("the detector at 3 dB"));
+}
+
+#[test]
+fn an_older_sweep_gains_its_area_and_its_new_plots_but_replaces_no_file_of_the_users() {
+    let sandbox = stored("v2");
+    sandbox.write("sweep/ber.svg", "mine");
+    sandbox.run(SWEEP).exits(2, &["ber.svg", "move it away"]);
+    std::fs::rename(sandbox.path("sweep/ber.svg"), sandbox.path("sweep/mine.svg")).unwrap();
+    assert!(sandbox.ok(SWEEP).json()["curves"][0]["estimated_area"]["luts"].is_u64());
+    assert!(sandbox.read("sweep/ber.svg").contains("BER"));
+}
+
+#[test]
 fn a_version_3_sweep_opens_whole_as_one_without_interleaving() {
     let sandbox = stored("v3");
     sandbox.run(LOOP).exits(2, &["another sweep", "--interleave"]);

@@ -110,6 +110,11 @@ impl Expr {
         Self::new(Node::Lane { word: self.clone(), count, offset: 0 }, self.width / count)
     }
 
+    /// How often the logic that drives this is repeated.
+    pub(super) fn lanes(&self) -> usize {
+        if let Node::Lane { count, .. } = *self.node { count } else { 1 }
+    }
+
     pub fn width(&self) -> usize {
         self.width
     }
@@ -151,6 +156,18 @@ impl Expr {
         }
     }
 
+    /// The values that this one is computed from.
+    pub(super) fn operands(&self) -> Vec<&Self> {
+        match &*self.node {
+            Node::Constant(_) | Node::Named(..) | Node::Signal { .. } | Node::Lane { .. } => Vec::new(),
+            Node::Slice(a, _) | Node::Unary(_, a) => vec![a],
+            Node::Pick(a, b) | Node::Binary(a, _, b) => vec![a, b],
+            Node::Concat(parts) => parts.iter().collect(),
+            Node::Mux(a, b, c) => vec![a, b, c],
+            Node::Case(a, arms, b) => arms.iter().map(|arm| &arm.1).chain([a, b]).collect(),
+        }
+    }
+
     /// Calls `visit` with each constant and each run of a signal's bits in the expression.
     fn leaves(&self, visit: &mut impl FnMut(&Self)) {
         match &*self.node {
@@ -158,13 +175,7 @@ impl Expr {
             Node::Lane { word, count, offset } => {
                 word.split(*count).iter().for_each(|lane| visit(&lane.slice(*offset, self.width)))
             }
-            Node::Slice(a, _) | Node::Unary(_, a) => a.leaves(visit),
-            Node::Pick(a, b) | Node::Binary(a, _, b) => [a, b].iter().for_each(|e| e.leaves(visit)),
-            Node::Concat(parts) => parts.iter().for_each(|e| e.leaves(visit)),
-            Node::Mux(a, b, c) => [a, b, c].iter().for_each(|e| e.leaves(visit)),
-            Node::Case(a, arms, b) => {
-                arms.iter().map(|arm| &arm.1).chain([a, b]).for_each(|e| e.leaves(visit))
-            }
+            _ => self.operands().into_iter().for_each(|operand| operand.leaves(visit)),
         }
     }
 

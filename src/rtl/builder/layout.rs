@@ -101,8 +101,13 @@ fn ports(module: &Module, regs: &HashSet<&str>) -> String {
         let direction = if port.role == Role::Input { "input " } else { "output" };
         let kind = if regs.contains(port.name.as_str()) { "reg " } else { "wire" };
         let name = format!("{}{}", port.name, if index + 1 < ports.len() { "," } else { "" });
+        let attributes = port
+            .attributes
+            .iter()
+            .map(|(name, text)| format!("{INDENT}(* {name} = \"{text}\" *)\n"))
+            .join("");
         format!(
-            "{heading}{INDENT}{direction} {kind} {:range_column$}{name:name_column$}  // {}\n",
+            "{heading}{attributes}{INDENT}{direction} {kind} {:range_column$}{name:name_column$}  // {}\n",
             range(port.width),
             port.doc
         )

@@ -58,6 +58,13 @@ pub const BODY: &str = r#"#(
 endmodule
 "#;
 
+impl Memory {
+    /// Whether a RAM takes the first branch of [`BODY`].
+    pub fn asks_for_block_ram(&self) -> bool {
+        self.depth > 16 && self.depth * self.width >= 2048
+    }
+}
+
 /// The inputs of a RAM. Addresses are cut or extended to the width that its depth needs.
 pub struct RamPorts<'a> {
     pub write: &'a Expr,
@@ -83,7 +90,7 @@ impl Module {
         let data = self.net(name, width);
         self.items.push(Item::Instance(Instance {
             name: format!("u_{name}"),
-            of: Definition::Ram(Memory { holds: holds.to_owned(), width, depth }),
+            of: Definition::Ram(Memory { holds: holds.to_owned(), width, depth, rom_bits: None }),
             count: 1,
             inputs: inputs.into(),
             outputs: vec![("read_data".to_owned(), data.clone())],
@@ -103,7 +110,9 @@ impl Module {
         let about =
             format!("{about}\nThis is a synchronous ROM and nothing else, so a macro can replace it.");
         let mut rom = Self::new(&format!("{holds}_rom"), &about);
-        rom.read_only = Some(Memory { holds: format!("{holds}, read only"), width, depth: contents.len() });
+        let varying = contents.iter().fold(0, |bits, word| bits | word ^ contents[0]);
+        let (depth, rom_bits) = (contents.len(), Some(varying.count_ones() as usize));
+        rom.read_only = Some(Memory { holds: format!("{holds}, read only"), width, depth, rom_bits });
         let own_address = rom.input("address", address.width(), "the word to read");
         // One branch a word is the form that synthesis tools recognise as a ROM.
         let words = contents.iter().enumerate().map(|(index, &word)| (vec![index], constant(word, width)));

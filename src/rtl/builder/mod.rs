@@ -11,6 +11,7 @@
 //! A wrong width or an undriven signal is a fault in the generator, never in the user's input, so the
 //! builder asserts.
 
+mod census;
 mod checks;
 mod choice;
 mod contexts;
@@ -30,10 +31,11 @@ mod statements;
 mod tests;
 
 pub use crate::schedule::capacity::index_bits;
+pub use census::Logic;
 pub use choice::{case, mux, table, when};
 pub use expr::{Expr, concat, constant, named, zeros};
 pub use link::Field;
 pub(crate) use link::links;
 pub use memory::RamPorts;
-pub use module::Module;
+pub use module::{CLOCK, Memory, Module, RESET};
 pub use netlist::Netlist;

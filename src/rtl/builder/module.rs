@@ -30,6 +30,8 @@ pub struct Signal {
     /// What a port carries, and the heading under which it is listed.
     pub doc: String,
     pub heading: String,
+    /// The names and the texts of a port's Verilog attributes.
+    pub(super) attributes: Vec<(&'static str, String)>,
 }
 
 impl Signal {
@@ -66,6 +68,8 @@ pub struct Memory {
     pub holds: String,
     pub width: usize,
     pub depth: usize,
+    /// Of a ROM: the bits that are not the same in all its words.
+    pub rom_bits: Option<usize>,
 }
 
 #[derive(Clone)]
@@ -108,8 +112,8 @@ impl Item {
     }
 }
 
-pub(super) const CLOCK: &str = "aclk";
-pub(super) const RESET: &str = "aresetn";
+pub const CLOCK: &str = "aclk";
+pub const RESET: &str = "aresetn";
 
 /// One Verilog module. It has a clock and a reset if it turns out to need them.
 #[derive(Clone)]
@@ -163,6 +167,7 @@ impl Module {
                 role,
                 doc: String::new(),
                 heading: String::new(),
+                attributes: Vec::new(),
             });
         }
         Expr::signal(name, width)
@@ -210,6 +215,17 @@ impl Module {
         if let Some(&index) = self.known.get(name) {
             let signal = &mut self.signals[index];
             (signal.role, signal.doc, signal.heading) = (role, doc.to_owned(), self.heading.clone());
+        }
+    }
+
+    pub fn port_names(&self) -> impl Iterator<Item = &str> {
+        self.signals.iter().filter(|signal| signal.is_port()).map(|port| port.name.as_str())
+    }
+
+    /// Gives each port the `attributes` of its name.
+    pub fn annotate_ports(&mut self, attributes: impl Fn(&str) -> Vec<(&'static str, String)>) {
+        for port in self.signals.iter_mut().filter(|signal| signal.is_port()) {
+            port.attributes = attributes(&port.name);
         }
     }
 

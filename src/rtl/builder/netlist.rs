@@ -1,10 +1,11 @@
 //! A whole design: each module once, without the logic that reaches no output.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use itertools::Itertools;
 
 use super::{
+    census::Census,
     expr::{Expr, concat},
     layout,
     module::{CLOCK, Definition, Instance, Item, Memory, Module, Role, Signal},
@@ -48,41 +49,42 @@ impl Netlist {
 
     /// Each kind of RAM and ROM, with the number of its instances.
     pub fn memories(&self) -> Vec<(usize, &Memory)> {
-        let memories = self.state().into_iter().filter_map(|item| match item {
-            Item::Instance(Instance { of: Definition::Ram(memory), .. }) => Some(memory),
-            Item::Instance(Instance { of: Definition::Module(rom), .. }) => rom.read_only.as_ref(),
-            _ => None,
-        });
-        memories.sorted().dedup_with_count().collect()
+        let mut counts = BTreeMap::new();
+        for (module, copies) in self.copies() {
+            let rams = module.items.iter().filter_map(|item| match item {
+                Item::Instance(Instance { of: Definition::Ram(memory), .. }) => Some(memory),
+                _ => None,
+            });
+            rams.chain(&module.read_only).for_each(|memory| *counts.entry(memory).or_default() += copies);
+        }
+        counts.into_iter().map(|(memory, count)| (count, memory)).collect()
     }
 
     pub fn memory_bits(&self) -> usize {
         self.memories().iter().map(|(count, memory)| count * memory.width * memory.depth).sum()
     }
 
-    pub fn register_bits(&self) -> usize {
-        self.state()
-            .iter()
-            .map(|item| if let Item::Register { target, .. } = item { target.width() } else { 0 })
-            .sum()
+    /// All logic outside the memories.
+    pub fn census(&self) -> Census {
+        let mut all = Census::default();
+        for (module, copies) in self.copies().filter(|(module, _)| module.read_only.is_none()) {
+            all.add_all(Census::of(module), copies);
+        }
+        all
     }
 
-    /// Every register and memory in the hierarchy.
-    fn state(&self) -> Vec<&Item> {
-        let mut below: HashMap<&str, Vec<&Item>> = HashMap::new();
-        for module in &self.modules {
-            let state = module.items.iter().flat_map(|item| match item {
-                Item::Instance(Instance { of: Definition::Module(child), count, .. })
-                    if child.read_only.is_none() =>
-                {
-                    below[child.name.as_str()].repeat(*count)
+    /// Each module, with the number of its instances in the whole hierarchy.
+    fn copies(&self) -> impl Iterator<Item = (&Module, usize)> {
+        let mut counts = HashMap::from([("", 1)]);
+        self.modules.iter().rev().map(move |module| {
+            let copies = counts.get(module.name.as_str()).copied().unwrap_or_default();
+            for item in &module.items {
+                if let Item::Instance(Instance { of: Definition::Module(child), count, .. }) = item {
+                    *counts.entry(&child.name).or_default() += copies * count;
                 }
-                Item::Instance(_) | Item::Register { .. } => vec![item],
-                Item::Comment(_) | Item::Wire { .. } => Vec::new(),
-            });
-            below.insert(&module.name, state.collect());
-        }
-        below.remove("").unwrap_or_default()
+            }
+            (module, copies)
+        })
     }
 }
 

@@ -1,5 +1,6 @@
 //! The SDC file.
 
+use super::commented;
 use crate::design::table::Table;
 
 /// The ports that take the input budget and the output budget, as OpenSTA and other readers of SDC name them.
@@ -54,11 +55,9 @@ impl Budgets {
 }
 
 pub fn sdc(origin: &str, budgets: Budgets, ports: &PortLists) -> String {
-    // A backslash at the end of a Tcl comment would continue it; the blank line absorbs that.
-    let header: String = origin.lines().map(|line| format!("# {line}\n")).collect();
+    let header = commented("#", origin);
     format!(
-        "{header}\n\
-         # One clock, no false paths, no multicycle paths. --clock-period, --input-delay and --output-delay set these times.\n{}",
+        "{header}# One clock, no false paths, no multicycle paths. --clock-period, --input-delay and --output-delay set these times.\n{}",
         budgets.commands(ports)
     )
 }

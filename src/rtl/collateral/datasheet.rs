@@ -17,7 +17,7 @@ use crate::{
         status::Field,
         table::Table,
     },
-    rtl::builder::Netlist,
+    rtl::{area::Area, builder::Netlist},
     schedule::{Schedule, capacity::Capacity},
 };
 
@@ -56,6 +56,7 @@ pub fn markdown(table: &Table, schedule: &Schedule, command: &str, netlist: &Net
         ("Ports", Some(ports(table, netlist))),
         ("Number format", decodes.then(|| numbers(core))),
         ("The input's scale", decodes.then(|| scale(table, core))),
+        ("Area", Some(area(netlist))),
         ("Memories", Some(memories(table, netlist))),
         (
             "Cycle counts",
@@ -300,6 +301,13 @@ fn false_alarms(table: &Table) -> String {
     )
 }
 
+fn area(netlist: &Netlist) -> String {
+    format!(
+        "About {}, on a 7-series FPGA. This is an estimate from the core's structure. `hwgen synth` measures it.\n",
+        Area::estimate(netlist)
+    )
+}
+
 fn memories(table: &Table, netlist: &Netlist) -> String {
     let memories = netlist.memories();
     let rows = memories.iter().map(|(count, m)| {
@@ -310,7 +318,7 @@ fn memories(table: &Table, netlist: &Netlist) -> String {
          `{}_ram`, and a ROM is a module whose name ends in `_rom`.\n",
         grid("holds | memories | words | width | bits", rows),
         netlist.memory_bits(),
-        netlist.register_bits(),
+        netlist.census().register_bits(),
         table.limits().name
     )
 }

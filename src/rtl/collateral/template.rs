@@ -1,9 +1,10 @@
 //! An instantiation of the core, to copy.
 
+use super::commented;
 use crate::rtl::builder::Netlist;
 
 pub fn verilog(name: &str, origin: &str, netlist: &Netlist) -> String {
-    let header: String = origin.lines().map(|line| format!("// {line}\n")).collect();
+    let header = commented("//", origin);
     let ports = netlist.ports();
     let joins = ports.iter().enumerate().map(|(index, port)| {
         let join = format!(".{0}({0}){1}", port.name, if index + 1 < ports.len() { "," } else { "" });

@@ -1,9 +1,13 @@
 //! A sweep: every decoder at every noise level. Its state is also its stored result, `results.json`.
 
+pub mod advice;
+mod columns;
+pub mod labels;
 mod levels;
 pub mod points;
 pub mod resume;
 pub mod runner;
+mod subject;
 pub mod summary;
 
 use std::collections::BTreeSet;
@@ -12,19 +16,16 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     counts::{Counts, Saturation},
-    receiver::Medium,
+    exit::ExitCurve,
     simulator::Trial,
 };
 use crate::{
-    design::{
-        on_off,
-        scale::{Quantiser, Scale},
-        table::Table,
-    },
+    design::scale::Quantiser,
     error::{Result, refuse},
-    model::decoder::Kind,
+    rtl::Area,
 };
 pub use levels::Levels;
+pub use subject::{PARAMETERS, Subject};
 
 /// What decides the counts, apart from the decoders.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -35,6 +36,8 @@ pub struct Settings {
     pub min_errors: u64,
     pub max_frames: u64,
     pub quantiser: Quantiser,
+    #[serde(default)]
+    pub measure_soft: bool,
 }
 
 impl Settings {
@@ -56,152 +59,15 @@ impl std::fmt::Display for Shard {
     }
 }
 
-/// The names of a curve's parameters. The first six are the first columns of `results.csv`.
-pub const PARAMETERS: [&str; 40] = [
-    "decoder",
-    "N",
-    "K",
-    "L",
-    "T",
-    "q",
-    "qc",
-    "boxplus",
-    "P",
-    "frozen",
-    "perms",
-    "metric",
-    "early_stop",
-    "list_exit",
-    "prune",
-    "crc",
-    "systematic",
-    "io_lanes",
-    "soft_out",
-    "low_latency",
-    "correct",
-    "soft_rule",
-    "margin",
-    "interleave",
-    "queue",
-    "cores",
-    "channel",
-    "passes",
-    "feedback_scale",
-    "nr",
-    "E",
-    "frame_control",
-    "effort",
-    "feedback_memory",
-    "stop",
-    "retries",
-    "accept",
-    "give_up",
-    "agc",
-    "rntis",
-];
-
-/// One decoder in its receiver, described well enough to report it without building it again.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Subject {
-    /// The value of each of [`PARAMETERS`]; empty where the decoder ignores it.
-    pub parameters: serde_json::Map<String, serde_json::Value>,
-    pub fingerprint: String,
-    /// How a received value becomes an LLR. `None` behind a detector.
-    pub scale: Option<Scale>,
-    /// The command that builds it, if it is a core.
-    pub emit: Option<String>,
-}
-
-impl Subject {
-    /// The payload bits of a symbol, in dB: Es/N0 less Eb/N0. NaN in a damaged file.
-    pub fn symbol_payload_db(&self) -> f64 {
-        let sent = self.get(if self.get("E").is_empty() { "N" } else { "E" }).parse().unwrap_or(f64::NAN);
-        let symbol_bits =
-            self.get("channel").parse().map_or(f64::NAN, |medium: Medium| medium.symbol_bits() as f64);
-        10.0 * libm::log10(symbol_bits * self.payload_bits() / sent)
-    }
-
-    pub fn new(Trial { decoder, receiver }: &Trial) -> Self {
-        let (kind, design, rules) = (decoder.kind, &decoder.design, decoder.design.rules);
-        let scans = kind.is_core() || kind == Kind::ScanlBound;
-        let crc = design.code.crc.map_or("none".to_owned(), |crc| crc.to_string());
-        let values: [(bool, &dyn std::fmt::Display); PARAMETERS.len()] = [
-            (true, &kind),
-            (true, &design.code.length()),
-            (true, &design.k()),
-            (true, &decoder.list_size),
-            (true, &decoder.max_iterations),
-            (true, &design.limits.format.q()),
-            (true, &design.limits.format.qc()),
-            (true, &design.limits.format.boxplus()),
-            (kind.is_core(), &design.limits.elements),
-            (true, &design.frozen_source),
-            (kind.permutes(), &design.perms_source),
-            (scans, &rules.metric),
-            (kind.iterates(), &rules.early_stop),
-            (kind.iterates(), &rules.list_exit),
-            (scans, &on_off(rules.prune)),
-            (true, &crc),
-            (true, &on_off(design.code.systematic)),
-            (kind.is_core(), &design.limits.io_lanes),
-            (kind.is_core(), &on_off(design.limits.soft_out)),
-            (kind.is_core(), &on_off(rules.low_latency)),
-            (scans, &rules.correct),
-            (kind.iterates(), &rules.soft_rule),
-            (kind.is_core(), &rules.margin),
-            (kind.is_core(), &rules.interleave),
-            (kind.is_core(), &design.limits.queue),
-            (kind.is_core(), &design.limits.cores),
-            (true, &receiver.medium),
-            (receiver.medium.takes_feedback(), &receiver.passes),
-            (receiver.passes > 1, &receiver.feedback_scale),
-            (true, &design.chain.map_or(String::new(), |chain| chain.channel.to_string())),
-            (design.chain.is_some(), &design.n()),
-            (kind.is_core(), &on_off(design.limits.frame_control)),
-            (true, &receiver.plan),
-            (receiver.passes > 1, &receiver.feedback_memory),
-            (receiver.passes > 1, &receiver.stop_for(decoder)),
-            (kind.is_core(), &rules.retries.limit),
-            (kind.is_core(), &rules.retries.accept),
-            (kind.is_core(), &on_off(rules.retries.gives_up)),
-            (kind.is_core(), &on_off(rules.agc.is_some())),
-            (design.limits.rntis > 0, &design.limits.rntis),
-        ];
-        let values = values.map(|(matters, value)| if matters { value.to_string() } else { String::new() });
-        let buildable = kind.is_core() && design.limits.format.widths().is_some();
-        Self {
-            parameters: PARAMETERS
-                .into_iter()
-                .zip(values)
-                .map(|(name, value)| (name.to_owned(), value.into()))
-                .collect(),
-            fingerprint: design.fingerprint(),
-            scale: (!receiver.medium.has_detector()).then(|| design.scale()),
-            emit: buildable.then(|| Table::from(design.clone()).command()),
-        }
-    }
-
-    /// Whether a frame can have more than one pass.
-    pub fn loops(&self) -> bool {
-        !self.get("feedback_scale").is_empty()
-    }
-
-    /// K, or NaN in a damaged file.
-    pub fn payload_bits(&self) -> f64 {
-        self.get("K").parse().unwrap_or(f64::NAN)
-    }
-
-    pub fn get(&self, parameter: &str) -> &str {
-        self.parameters.get(parameter).and_then(|value| value.as_str()).unwrap_or_default()
-    }
-}
-
 /// One decoder at one Eb/N0. The counts always cover the frames from 0 up, without a gap.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Point {
     #[serde(flatten)]
     pub counts: Counts,
     pub saturation: Option<Saturation>,
+    /// The detector's, if the sweep measures the soft output.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub exit: Option<ExitCurve>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -209,6 +75,11 @@ pub struct Curve {
     #[serde(flatten)]
     pub subject: Subject,
     pub memory_bits: Option<usize>,
+    #[serde(default)]
+    pub estimated_area: Option<Area>,
+    /// The decoder's, if the sweep measures the soft output. It is found with the first point.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub exit: Option<ExitCurve>,
     /// The digest of the timing by which all of the curve's cycles were counted. `None` for a decoder that has no
     /// core, and for the cores before version 5.
     pub timing: Option<String>,
@@ -232,6 +103,8 @@ impl Sweep {
         let curve = |trial| Curve {
             subject: Subject::new(trial),
             memory_bits: None,
+            estimated_area: None,
+            exit: None,
             timing: trial.timing_digest(),
             points: points.clone(),
         };
@@ -286,6 +159,7 @@ impl Sweep {
             (a.seed != b.seed, "--seed"),
             (a.min_errors != b.min_errors, "--min-errors"),
             (a.max_frames != b.max_frames, "--max-frames"),
+            (a.measure_soft != b.measure_soft, "--measure-soft"),
             (a.quantiser != b.quantiser, "--gain or --frac"),
             (scales(self) != scales(other), "the input's scale"),
         ];
@@ -320,6 +194,9 @@ impl Sweep {
                     point.counts.leave_cycles_out();
                 }
                 whole.curves[curve].points[level] = point;
+                if level == 0 {
+                    whole.curves[curve].exit.clone_from(&part.curves[curve].exit);
+                }
             }
         }
         let missing = (1..=owners.len()).filter(|index| owners[index - 1].is_none());

@@ -2,13 +2,13 @@
 
 use itertools::Itertools;
 
-use super::{Subject, Sweep, summary::labels};
+use super::{Subject, Sweep, columns, labels};
 use crate::sim::counts::Counts;
 
-/// A heading, and the cell of a point. A column in which no point has a cell is left out.
+/// A heading, and the cell of a point.
 type Column = (&'static str, fn(&Subject, &Counts) -> Option<String>);
 
-const COLUMNS: [Column; 13] = [
+const COLUMNS: [Column; 15] = [
     ("frames", |_, counts| Some(counts.frames.to_string())),
     ("errors", |_, counts| Some(counts.block_errors.to_string())),
     ("undetected", |subject, counts| {
@@ -29,6 +29,8 @@ const COLUMNS: [Column; 13] = [
         accepted.map(|accepted| format!("{:.2}", counts.mean(accepted)))
     }),
     ("passes", |subject, counts| subject.loops().then(|| format!("{:.2}", counts.mean(counts.passes)))),
+    ("information: in", |_, counts| counts.information().map(|[input, _]| format!("{input:.4}"))),
+    ("out", |_, counts| counts.information().map(|[_, output]| format!("{output:.4}"))),
     ("bits/cycle", |subject, counts| {
         counts.throughput(subject.payload_bits()).map(|bits| format!("{bits:.4}"))
     }),
@@ -39,33 +41,22 @@ const COLUMNS: [Column; 13] = [
 
 /// A line for each point of the sweep, or of its shard.
 pub fn table(sweep: &Sweep) -> String {
-    let (labels, places) = (labels(&sweep.curves), sweep.places().into_iter().sorted().collect_vec());
+    let (labels, places) = (labels::short(&sweep.curves), sweep.places().into_iter().sorted().collect_vec());
     let points = || places.iter().map(|&place| (&sweep.curves[place.0].subject, &sweep.point(place).counts));
-    let column = |heading: &str, cells: Vec<String>| [vec![heading.to_owned()], cells].concat();
-
-    let designs = column("design", places.iter().map(|&(curve, _)| labels[curve].clone()).collect());
-    let width = widest(&designs);
-    let mut lines = designs.iter().map(|design| format!("{design:width$}")).collect_vec();
-    let levels = places.iter().map(|&(_, level)| format!("{:.2}", sweep.settings.levels.db()[level]));
-    let figures = COLUMNS.iter().filter_map(|(heading, cell)| {
-        let cells = points().map(|(subject, counts)| cell(subject, counts)).collect_vec();
-        let shown = cells.iter().map(|cell| cell.clone().unwrap_or_else(|| "-".to_owned()));
-        cells.iter().any(Option::is_some).then(|| column(heading, shown.collect()))
-    });
-    for cells in std::iter::once(column(sweep.settings.levels.name(), levels.collect())).chain(figures) {
-        let width = widest(&cells);
-        lines.iter_mut().zip(cells).for_each(|(line, cell)| *line += &format!("  {cell:>width$}"));
-    }
+    let names = places.iter().map(|&(curve, _)| labels[curve].as_str()).collect_vec();
+    let levels = places.iter().map(|&(_, level)| Some(format!("{:.2}", sweep.settings.levels.db()[level])));
+    let figures = COLUMNS
+        .map(|(heading, cell)| (heading, points().map(|(subject, counts)| cell(subject, counts)).collect()));
+    let mut lines = columns::lines(
+        &names,
+        std::iter::once((sweep.settings.levels.name(), levels.collect())).chain(figures),
+    );
     if points().any(|(subject, _)| subject.loops()) {
-        let rates = |counts: &Counts| {
+        let rates = |(_, counts): (_, &Counts)| {
             counts.bler_after_each_pass().iter().map(|bler| format!("{bler:7.1e}")).join(" ")
         };
-        let cells = column("BLER after each pass", points().map(|(_, counts)| rates(counts)).collect());
+        let cells = std::iter::once("BLER after each pass".to_owned()).chain(points().map(rates));
         lines.iter_mut().zip(cells).for_each(|(line, cell)| *line += &format!("  {cell}"));
     }
     lines.join("\n") + "\n"
-}
-
-fn widest(cells: &[String]) -> usize {
-    cells.iter().map(|cell| cell.chars().count()).fold(0, usize::max)
 }

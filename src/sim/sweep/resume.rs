@@ -17,6 +17,8 @@ pub fn restore_counts(sweep: &mut Sweep, earlier: Sweep) -> bool {
         has_other_timing |= curve.timing != earlier.timing;
         curve.timing = earlier.timing;
         curve.memory_bits = earlier.memory_bits;
+        curve.estimated_area = earlier.estimated_area;
+        curve.exit = earlier.exit;
         curve.points = earlier.points;
     }
     has_other_timing

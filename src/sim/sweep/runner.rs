@@ -15,9 +15,10 @@ use super::{Curve, Place, Sweep};
 use crate::{
     error::{Error, Result},
     model::vector::simd::Isa,
-    rtl,
+    rtl::Size,
     sim::{
         counts::Counts,
+        exit,
         simulator::Trial,
         source::{Batch, GROUP},
     },
@@ -71,8 +72,10 @@ pub fn run(
     mut on_tick: impl FnMut(&Sweep, &Progress) -> Result<()>,
 ) -> Result<(Sweep, Work)> {
     for (curve, Trial { decoder, .. }) in sweep.curves.iter_mut().zip(trials) {
-        if curve.subject.emit.is_some() && curve.memory_bits.is_none() {
-            curve.memory_bits = Some(rtl::memory_bits(&decoder.design.clone().into())?);
+        if curve.subject.emit.is_some() && curve.estimated_area.is_none() {
+            let size = Size::of(&decoder.design.clone().into())?;
+            curve.memory_bits.get_or_insert(size.memory_bits);
+            curve.estimated_area = Some(size.area);
         }
     }
     let is_present = |(curve, trial): (&Curve, &Trial)| curve.timing == trial.timing_digest();
@@ -108,20 +111,27 @@ fn lock(board: &Mutex<Board>) -> MutexGuard<'_, Board> {
 }
 
 fn serve(board: &Mutex<Board>, trials: &[Trial], threads: usize, isa: Isa) {
-    let mut current = None;
+    let (mut current, measure_soft) = (None, lock(board).sweep.settings.measure_soft);
     loop {
         let Some((task, (curve, level), batch)) = lock(board).take(trials, threads) else { return };
         current.take_if(|(held, _)| *held != curve);
-        let (_, simulator) = current.get_or_insert_with(|| (curve, trials[curve].simulator(isa)));
-        let saturation = (batch.first_frame == 0).then(|| simulator.saturation(&batch));
+        let trial = &trials[curve];
+        let (_, simulator) = current.get_or_insert_with(|| (curve, trial.simulator(isa)));
+        let measures = measure_soft && trial.has_soft_output();
+        if batch.first_frame == 0 {
+            let saturation = simulator.saturation(&batch);
+            let of_detector = measures.then(|| exit::of_detector(trial, &batch, isa)).flatten();
+            let of_decoder = (measures && level == 0).then(|| exit::of_decoder(trial, batch.seed, isa));
+            let own = &mut lock(board).sweep.curves[curve];
+            (own.points[level].saturation, own.points[level].exit) = (saturation, of_detector);
+            own.exit = of_decoder.or(own.exit.take());
+        }
         let started = Instant::now();
-        let (groups, decoding) = simulator.run(&batch);
+        let (groups, decoding) =
+            if measures { simulator.run_measuring(&batch) } else { simulator.run(&batch) };
         let busy = started.elapsed();
 
         let mut board = lock(board);
-        if let Some(saturation) = saturation {
-            board.sweep.curves[curve].points[level].saturation = saturation;
-        }
         board.work.frames += batch.frames as u64;
         board.work.iterations += groups.iter().map(|group| group.iterations).sum::<u64>();
         board.work.decoding += decoding;

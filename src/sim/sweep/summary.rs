@@ -1,23 +1,64 @@
 //! The answers in a sweep: the Eb/N0 at a target BLER, the loss, and the design to build.
 
-use std::fmt;
+use std::cmp::Ordering;
 
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::{Curve, Levels, PARAMETERS, Point, Sweep};
+use super::{Curve, Levels, Point, Sweep, labels};
+use crate::rtl::Area;
 
 /// What the user is looking for.
 #[derive(Clone, Copy, Serialize)]
 pub struct Goal {
     pub target_bler: f64,
     pub max_loss_db: f64,
+    /// In payload bits a cycle.
+    pub min_throughput: Option<f64>,
+    pub max_luts: Option<u64>,
+    pub max_brams: Option<u64>,
+}
+
+impl Goal {
+    pub const DEFAULT: Self =
+        Self { target_bler: 1e-3, max_loss_db: 0.1, min_throughput: None, max_luts: None, max_brams: None };
+
+    /// With only its area limited, the best core is the fastest. Otherwise it is the cheapest.
+    pub fn wants_fastest(self) -> bool {
+        self.min_throughput.is_none() && self.max_luts.or(self.max_brams).is_some()
+    }
+
+    /// Whether `row` is a core within all limits.
+    pub fn is_met_by(self, row: &Row) -> bool {
+        let fits = |most: Option<u64>, count: fn(Area) -> u64| {
+            most.is_none_or(|most| row.estimated_area.is_some_and(|area| count(area) <= most))
+        };
+        row.memory_bits.is_some()
+            && row.loss_db.is_some_and(|loss| loss <= self.max_loss_db)
+            && row.payload_bits_per_cycle >= self.min_throughput
+            && fits(self.max_luts, |area| area.luts)
+            && fits(self.max_brams, |area| area.brams)
+    }
+
+    /// The least is the best. A figure that an older sweep lacks counts as the worst.
+    fn rank(self, row: &Row) -> [f64; 5] {
+        let (luts, slowness) =
+            (row.estimated_area.map(|area| area.luts as f64), row.payload_bits_per_cycle.map(|bits| -bits));
+        let first = if self.wants_fastest() { slowness } else { luts };
+        [first, luts, row.memory_bits.map(|bits| bits as f64), slowness, row.loss_db]
+            .map(|figure| figure.unwrap_or(f64::INFINITY))
+    }
 }
 
 /// One curve at the target. Figures are `None` where the measured points do not bracket it.
 #[derive(Serialize)]
 pub struct Row {
     pub design: String,
+    /// A shorter name.
+    #[serde(skip)]
+    pub label: String,
+    #[serde(skip)]
+    pub loops: bool,
     pub ebn0_db: Option<f64>,
     pub esn0_db: Option<f64>,
     /// The one of those two that the sweep was given in.
@@ -27,6 +68,7 @@ pub struct Row {
     pub gap: Option<String>,
     pub loss_db: Option<f64>,
     pub memory_bits: Option<usize>,
+    pub estimated_area: Option<Area>,
     /// In a loop, summed over the passes.
     pub mean_cycles: Option<f64>,
     pub mean_passes: Option<f64>,
@@ -35,8 +77,17 @@ pub struct Row {
     pub payload_bits_per_cycle: Option<f64>,
     pub channel_saturation: Option<f64>,
     pub soft_saturation: Option<f64>,
-    /// No other core of this code is as good in loss, memory and cycles, and better in one.
+    /// The mutual information of the soft output.
+    pub soft_information: Option<f64>,
+    /// No other core of this code is as good in loss, throughput and LUTs, and better in one.
     pub pareto: bool,
+}
+
+impl Row {
+    /// The loss, the negated throughput and the LUTs, if it has them all. Less is better.
+    pub fn costs(&self) -> Option<[f64; 3]> {
+        Some([self.loss_db?, -self.payload_bits_per_cycle?, self.estimated_area?.luts as f64])
+    }
 }
 
 /// The rows of one (N, K) on one channel.
@@ -49,7 +100,7 @@ pub struct Comparison {
     /// The design against which losses are taken.
     pub reference: Option<String>,
     pub rows: Vec<Row>,
-    /// The command that builds the cheapest core within the loss.
+    /// The command that builds the best core within the limits.
     pub emit: Option<String>,
 }
 
@@ -58,29 +109,8 @@ pub struct Summary {
     #[serde(flatten)]
     pub goal: Goal,
     #[serde(skip)]
-    level_name: &'static str,
+    pub level_name: &'static str,
     pub codes: Vec<Comparison>,
-}
-
-/// A short name for each curve, from the parameters in which the curves differ.
-pub fn labels(curves: &[Curve]) -> Vec<String> {
-    let shown = |curve: &Curve, name: &str| {
-        let repeats_q = name == "qc" && curve.subject.get("qc") == curve.subject.get("q");
-        let trivial = ["L", "T"].contains(&name)
-            && !curve.subject.get("decoder").starts_with("scan")
-            && curve.subject.get(name) == "1";
-        Some(curve.subject.get(name).to_owned()).filter(|value| !value.is_empty() && !repeats_q && !trivial)
-    };
-    let varies = |name: &&str| {
-        let values = curves.iter().map(|curve| curve.subject.get(name));
-        !values.filter(|value| !value.is_empty()).all_equal()
-    };
-    let varying = PARAMETERS[1..].iter().copied().filter(varies).collect_vec();
-    let label = |curve: &Curve| {
-        let parts = varying.iter().filter_map(|name| Some(format!(" {name}={}", shown(curve, name)?)));
-        format!("{}{}", curve.subject.get("decoder"), parts.format("")).replace(char::is_control, " ")
-    };
-    curves.iter().map(label).collect()
 }
 
 /// The last two neighbouring points between which the BLER falls through `target`, and how far between
@@ -100,7 +130,8 @@ fn crossing(curve: &Curve, levels: &Levels, target: f64) -> Result<(usize, f64),
     }
 }
 
-pub fn row(curve: &Curve, design: String, levels: &Levels, target: f64) -> Row {
+/// It has no names yet, and is compared with nothing.
+pub fn row(curve: &Curve, levels: &Levels, target: f64) -> Row {
     let crossing = crossing(curve, levels, target);
     let between = |value: &dyn Fn(usize) -> Option<f64>| {
         let &(above, share) = crossing.as_ref().ok()?;
@@ -113,13 +144,16 @@ pub fn row(curve: &Curve, design: String, levels: &Levels, target: f64) -> Row {
     let level_db = between(&|level| Some(levels.db()[level]));
     let both = level_db.map(|level| levels.both(level, curve.subject.symbol_payload_db()));
     Row {
-        design,
+        design: String::new(),
+        label: String::new(),
+        loops: curve.subject.loops(),
         ebn0_db: both.map(|both| both[0]),
         esn0_db: both.map(|both| both[1]),
         level_db,
         gap: crossing.as_ref().err().cloned(),
         loss_db: None,
         memory_bits: curve.memory_bits,
+        estimated_area: curve.estimated_area,
         mean_cycles: measured(|point| point.counts.mean_cycles(point.counts.cycles)),
         mean_passes: measured(|point| Some(point.counts.mean(point.counts.passes))),
         mean_iterations: measured(|point| Some(point.counts.mean(point.counts.iterations))),
@@ -128,12 +162,13 @@ pub fn row(curve: &Curve, design: String, levels: &Levels, target: f64) -> Row {
         }),
         channel_saturation: saturation(|point| Some(point.saturation?.channel)),
         soft_saturation: saturation(|point| Some(point.saturation?.soft)),
+        soft_information: measured(|point| Some(point.counts.information()?[1])),
         pareto: false,
     }
 }
 
-fn loop_exit(curves: &[(&Curve, String)]) -> Option<&'static str> {
-    let subjects = curves.iter().map(|(curve, _)| &curve.subject);
+fn loop_exit(curves: &[&Curve]) -> Option<&'static str> {
+    let subjects = curves.iter().map(|curve| &curve.subject);
     let mut stops = subjects.filter(|subject| subject.loops()).map(|subject| subject.get("stop"));
     Some(match stops.all_equal_value() {
         Ok("crc") => "when its CRC passes",
@@ -143,17 +178,16 @@ fn loop_exit(curves: &[(&Curve, String)]) -> Option<&'static str> {
     })
 }
 
+/// There is one of `rows` for each of `curves`.
 fn compare(
     (code, channel): (String, String),
-    curves: Vec<(&Curve, String)>,
-    levels: &Levels,
+    curves: &[&Curve],
+    mut rows: Vec<Row>,
     goal: Goal,
 ) -> Comparison {
-    let mut rows =
-        curves.iter().map(|(curve, label)| row(curve, label.clone(), levels, goal.target_bler)).collect_vec();
     // The best SCANL or SCAN in float; failing that, the best in fixed point; failing that, the best of all.
     let class = |index: usize| {
-        let subject = &curves[index].0.subject;
+        let subject = &curves[index].subject;
         (!["scanl", "scan"].contains(&subject.get("decoder")), subject.get("q") != "float")
     };
     let candidates = (0..rows.len()).min_set_by_key(|&index| class(index));
@@ -161,29 +195,23 @@ fn compare(
         candidates.into_iter().filter_map(|i| Some((rows[i].ebn0_db?, i))).min_by(|a, b| a.0.total_cmp(&b.0));
     rows.iter_mut().for_each(|row| row.loss_db = row.ebn0_db.zip(reference).map(|(own, best)| own - best.0));
 
-    // A core whose cycles were left out can still be the cheapest, but cannot be placed against the front.
-    let cost =
-        |row: &Row| Some([row.memory_bits? as f64, row.mean_cycles.unwrap_or(f64::INFINITY), row.loss_db?]);
-    let costs = rows.iter().map(cost).collect_vec();
+    let costs = rows.iter().map(Row::costs).collect_vec();
     for (row, own) in rows.iter_mut().zip(&costs) {
         let beats =
             |other: &[f64; 3], own: &[f64; 3]| other != own && other.iter().zip(own).all(|(a, b)| a <= b);
-        row.pareto = row.mean_cycles.is_some()
-            && own.is_some_and(|own| !costs.iter().flatten().any(|other| beats(other, &own)));
+        row.pareto = own.is_some_and(|own| !costs.iter().flatten().any(|other| beats(other, &own)));
     }
-    let within = costs
-        .iter()
-        .enumerate()
-        .filter_map(|(i, cost)| Some((cost.filter(|c| c[2] <= goal.max_loss_db)?, i)));
-    let cheapest = within.min_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
+    let allowed = (0..rows.len()).filter(|&index| goal.is_met_by(&rows[index]));
+    let best = allowed
+        .min_by(|&a, &b| goal.rank(&rows[a]).partial_cmp(&goal.rank(&rows[b])).unwrap_or(Ordering::Equal));
     Comparison {
         code,
         channel,
-        loop_exit: loop_exit(&curves),
+        loop_exit: loop_exit(curves),
         reference: reference.map(|(_, i)| {
             format!("{}{}", rows[i].design, if class(i).1 { " (there is no float design)" } else { "" })
         }),
-        emit: cheapest.and_then(|(_, index)| curves[index].0.subject.emit.clone()),
+        emit: best.and_then(|index| curves[index].subject.emit.clone()),
         rows,
     }
 }
@@ -191,79 +219,21 @@ fn compare(
 impl Summary {
     /// Of a complete sweep.
     pub fn new(sweep: &Sweep, goal: Goal) -> Self {
-        let code = |Curve { subject, .. }: &Curve| {
-            let [n, k, nr, e] = ["N", "K", "nr", "E"].map(|name| subject.get(name));
-            let code = if nr.is_empty() { format!("({n}, {k})") } else { format!("({e}, {k}) {nr}") };
-            (code, subject.get("channel").to_owned())
+        let (levels, all) = (&sweep.settings.levels, &sweep.curves);
+        let code = |Curve { subject, .. }: &Curve| (subject.code(), subject.get("channel").to_owned());
+        let names = labels::full(all).into_iter().zip(labels::short(all)).collect_vec();
+        let comparison = |name: (String, String)| {
+            let own = all.iter().zip(names.clone()).filter(|(curve, _)| code(curve) == name);
+            let (curves, rows): (Vec<_>, _) = own
+                .map(|(curve, (design, label))| {
+                    (curve, Row { design, label, ..row(curve, levels, goal.target_bler) })
+                })
+                .unzip();
+            compare(name, &curves, rows, goal)
         };
-        let labelled = || sweep.curves.iter().zip(labels(&sweep.curves));
         // Noise alone has no level at which a target is reached.
-        let codes =
-            sweep.curves.iter().map(code).unique().filter(|(_, channel)| channel != "noise").map(|name| {
-                let curves = labelled().filter(|(curve, _)| code(curve) == name).collect();
-                compare(name, curves, &sweep.settings.levels, goal)
-            });
-        Self { goal, level_name: sweep.settings.levels.name(), codes: codes.collect() }
-    }
-}
-
-impl fmt::Display for Summary {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Goal { target_bler, max_loss_db } = self.goal;
-        let figure =
-            |value: Option<f64>, digits: usize| value.map_or("-".to_owned(), |v| format!("{v:.digits$}"));
-        for Comparison { code, channel, loop_exit, reference, rows, emit } in &self.codes {
-            let width = rows.iter().map(|row| row.design.chars().count()).max().unwrap_or(0).max(6);
-            let over = if channel == "awgn" { String::new() } else { format!(" over {channel}") };
-            writeln!(f, "\nThe {code} code{over} at a BLER of {target_bler:e}")?;
-            let passes = |text: String| loop_exit.map_or(String::new(), |_| format!("  {text:>6}"));
-            writeln!(
-                f,
-                "{:width$}  {} dB  loss dB  memory bits    cycles  bits/cycle  % saturated: channel   soft{}",
-                "design",
-                self.level_name,
-                passes("passes".to_owned())
-            )?;
-            for row in rows {
-                writeln!(
-                    f,
-                    "{:width$}  {:>8}  {:>7}  {:>11}  {:>8}  {:>10}  {:>20}  {:>5}{}{}{}",
-                    row.design,
-                    figure(row.level_db, 2),
-                    figure(row.loss_db, 2),
-                    figure(row.memory_bits.map(|bits| bits as f64), 0),
-                    figure(row.mean_cycles, 0),
-                    figure(row.payload_bits_per_cycle, 4),
-                    figure(row.channel_saturation.map(|share| 100.0 * share), 2),
-                    figure(row.soft_saturation.map(|share| 100.0 * share), 1),
-                    passes(figure(row.mean_passes, 2)),
-                    if row.pareto { "  *" } else { "" },
-                    row.gap.as_ref().map_or(String::new(), |gap| format!("  {gap}")),
-                )?;
-            }
-            if let Some(exit) = loop_exit {
-                writeln!(f, "A frame leaves the loop {exit}. Cycles are summed over its passes.")?;
-            }
-            let Some(reference) = reference else {
-                writeln!(
-                    f,
-                    "No loss is given, and no core is recommended: the reference's points do not bracket the target."
-                )?;
-                continue;
-            };
-            writeln!(
-                f,
-                "Losses are against {reference}. * No other core is better in loss, memory and cycles."
-            )?;
-            match emit {
-                Some(emit) => writeln!(f, "The cheapest core within {max_loss_db} dB:\n{emit}")?,
-                None => writeln!(
-                    f,
-                    "No core of this sweep is within {max_loss_db} dB: add wider --q, or raise --max-loss."
-                )?,
-            }
-        }
-        Ok(())
+        let codes = all.iter().map(code).unique().filter(|(_, channel)| channel != "noise").map(comparison);
+        Self { goal, level_name: levels.name(), codes: codes.collect() }
     }
 }
 
@@ -302,16 +272,19 @@ mod tests {
             min_errors: 1,
             max_frames: 1,
             quantiser: Quantiser::Automatic,
+            measure_soft: false,
         };
         let mut sweep =
             Sweep::new(settings, None, &decoders.map(|decoder| Trial { decoder, receiver: Receiver::AWGN }));
         for (curve, (q, errors)) in sweep.curves.iter_mut().zip(table) {
-            curve.memory_bits = (q > 0).then_some(q);
+            curve.memory_bits = (q > 0).then_some(100 - q);
+            curve.estimated_area = (q > 0).then_some(Area { luts: q as u64, ffs: 0, brams: 0 });
             for (point, block_errors) in curve.points.iter_mut().zip(errors) {
-                point.counts = Counts { frames: 100_000, block_errors, cycles: 100_000, ..Counts::default() };
+                point.counts =
+                    Counts { frames: 100_000, block_errors, busy_cycles: 100_000, ..Counts::default() };
             }
         }
-        let code = Summary::new(&sweep, Goal { target_bler: 1e-3, max_loss_db: 0.1 }).codes.remove(0);
+        let code = Summary::new(&sweep, Goal::DEFAULT).codes.remove(0);
         let losses =
             code.rows.iter().map(|row| row.loss_db.map(|loss| (1000.0 * loss).round())).collect_vec();
         assert_eq!(losses, [None, Some(167.0), Some(40.0), Some(65.0), None, Some(0.0)]);
