@@ -12,15 +12,16 @@ from typing import TYPE_CHECKING
 
 from ._native import VERSION
 
-__all__ = ["Decoded", "Design"]
+__all__ = ["Decoded", "Design", "sweep"]
 __version__ = VERSION
 
 if TYPE_CHECKING:
     from ._decoded import Decoded
     from ._design import Design
+    from ._sweep import sweep
 else:
-    # The classes load on first use, so that the `hwgen` command starts without NumPy.
-    def __getattr__(name: str) -> type:
+    # They load on first use, so that the `hwgen` command starts without NumPy.
+    def __getattr__(name: str) -> object:
         if name not in __all__:
             raise AttributeError(f"module 'hwgen' has no attribute {name!r}")
         return getattr(import_module(f"._{name.lower()}", __name__), name)

@@ -88,6 +88,16 @@ class Design:
         """The graphs in the list."""
         return self._model.sizes()[2]
 
+    @property
+    def frozen(self) -> NDArray[np.int64]:
+        """The frozen positions, rising. For a 5G NR code they are those of one segment, before rate matching."""
+        return np.array(self._model.frozen(), np.int64)
+
+    @property
+    def graphs(self) -> NDArray[np.int64]:
+        """The address map of each of the L graphs: graph l decodes `llr[graphs[l]]`."""
+        return np.array(self._model.graphs(), np.int64)
+
     def encode(self, bits: ArrayLike, *, rnti: ArrayLike | None = None) -> NDArray[np.uint8]:
         """Encodes payloads of K bits along the last axis into codewords of N bits. `rnti` is as in `decode`."""
         payloads = self._frames(bits, are_bits=True)
@@ -100,6 +110,7 @@ class Design:
         llr: ArrayLike,
         scale: float | Literal["auto"] = 1.0,
         *,
+        flip_sign: bool = False,
         threads: int | None = None,
         rnti: ArrayLike | None = None,
         graphs: ArrayLike | None = None,
@@ -110,6 +121,7 @@ class Design:
     ) -> Decoded:
         """Decodes frames of N LLRs along the last axis. A positive LLR means bit 0.
 
+        With `flip_sign` it means bit 1, as in Sionna, and so does a positive soft value.
         Each LLR is multiplied by `scale`, and in fixed point rounded half away from zero and clamped.
         "auto" scales each frame to suit the design, and gives the soft values in the units of `llr`.
         A wrong scale or sign draws a warning, and so do values that are not LLRs.
@@ -125,12 +137,18 @@ class Design:
         bits = np.empty((*axes, self.K), np.uint8)
         soft = np.empty((*axes, self.N if self._model.has_soft_output() else 0), np.float32)
         llrs = _flat(frames, np.float32 if np.can_cast(frames.dtype, np.float32) else np.float64)
+        if flip_sign not in (False, True):
+            raise ValueError(f"flip_sign={flip_sign!r} is not allowed: use True or False")
+        if flip_sign:
+            llrs = 0 - llrs
         factor, thread_count = _numbers.factor(scale), _numbers.threads(threads)
         counts = {"graphs": graphs, "iterations": iterations, "first_graph": first_graph, "retries": retries}
         efforts = _numbers.efforts(axes, rnti, **counts, give_up=_numbers.switch("give_up", give_up))
         fields, doubts = self._model.decode(llrs, factor, efforts, thread_count, bits.reshape(-1), soft.reshape(-1))
         for doubt in doubts:
             warnings.warn(doubt, stacklevel=2)
+        if flip_sign:
+            np.subtract(0, soft, out=soft)
         shaped = {name: values.reshape(axes + values.shape[1:]) for name, values in fields.items()}
         used = np.asarray(shaped["graph_iterations"].sum(axis=-1))
         return Decoded(bits=bits, soft=soft, iterations=used, **shaped)

@@ -16,18 +16,21 @@ Flag = Union[str, bool, int, float, "os.PathLike[str]", ArrayLike, None]
 SETS = ("frozen", "perms")
 
 
+def word(value: object) -> str:
+    """One value."""
+    if isinstance(value, (bool, np.bool_)):
+        return "on" if value else "off"
+    return str(os.fspath(value) if isinstance(value, os.PathLike) else value)
+
+
 def words(flags: Mapping[str, Flag]) -> tuple[list[str], list[tuple[str, bytes]]]:
     """Returns the words, and the name and the bytes of a .npy file for each array."""
     given, held = [], []
     for name, value in flags.items():
         if value is None:
             continue
-        if isinstance(value, (bool, np.bool_)):
-            text = "on" if value else "off"
-        elif isinstance(value, os.PathLike):
-            text = os.fspath(value)
-        elif np.ndim(value) == 0:
-            text = str(value)
+        if np.ndim(value) == 0:
+            text = word(value)
         elif name == "rnti":
             text = "+".join(map(str, np.ravel(value)))
         elif name in SETS:

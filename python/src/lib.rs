@@ -2,7 +2,7 @@
 
 use std::{ffi::OsString, path::PathBuf};
 
-use hwgen::{Core, Effort, ErrorKind, Llr, LlrScale, Outcome, Remarks};
+use hwgen::{Core, Design, Effort, ErrorKind, Llr, LlrScale, Outcome, Remarks};
 use numpy::{IntoPyArray, PyArrayMethods, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::{
     exceptions::{PyOSError, PyValueError},
@@ -73,6 +73,14 @@ impl Model {
         self.0.design().map(|design| (design.n(), design.k(), design.l())).map_err(raised)
     }
 
+    fn frozen(&self) -> PyResult<Vec<usize>> {
+        self.0.design().map(Design::frozen).map_err(raised)
+    }
+
+    fn graphs(&self) -> PyResult<Vec<Vec<usize>>> {
+        self.0.design().map(Design::graphs).map_err(raised)
+    }
+
     fn has_soft_output(&self) -> bool {
         self.0.has_soft_output()
     }
@@ -140,7 +148,6 @@ impl Model {
 }
 
 impl Model {
-    /// Other Python threads run meanwhile. A signal's handler runs too, and its exception ends the batch.
     fn outcomes(
         &self,
         py: Python,
@@ -150,18 +157,27 @@ impl Model {
         threads: usize,
         soft: Option<&mut [f32]>,
     ) -> PyResult<(Vec<Outcome>, Vec<String>)> {
-        let mut signalled = Ok(());
-        let goes_on = || {
-            signalled = Python::attach(|py| py.check_signals());
-            signalled.is_ok()
-        };
-        let examined = py.detach(|| {
+        interruptible(py, |goes_on| {
             let outcomes = self.0.decode(llrs, scale, efforts, threads, soft, goes_on)?;
             let warnings = self.0.warnings(llrs, scale, &outcomes)?;
             Ok((outcomes, warnings))
-        });
-        signalled.and(examined.map_err(raised))
+        })
     }
+}
+
+/// Runs a long `job`, which must ask now and then whether it goes on. Other Python threads run meanwhile. A signal's
+/// handler runs too, and its exception ends the job.
+fn interruptible<T: Send>(
+    py: Python,
+    job: impl FnOnce(&mut dyn FnMut() -> bool) -> hwgen::Result<T> + Send,
+) -> PyResult<T> {
+    let mut signalled = Ok(());
+    let mut goes_on = || {
+        signalled = Python::attach(|py| py.check_signals());
+        signalled.is_ok()
+    };
+    let result = py.detach(|| job(&mut goes_on));
+    signalled.and(result.map_err(raised))
 }
 
 /// An array for each field. Those with a value for each graph have `graphs` for each frame.
@@ -194,6 +210,13 @@ fn array<T: numpy::Element>(py: Python, values: impl Iterator<Item = T>) -> Boun
     values.collect::<Vec<_>>().into_pyarray(py)
 }
 
+/// Returns the bytes of `results.csv`.
+#[pyfunction]
+fn sweep(py: Python, words: Vec<String>, held: Vec<(String, Vec<u8>)>) -> PyResult<(Vec<u8>, Told)> {
+    let (table, remarks) = interruptible(py, |goes_on| hwgen::cli::sweep_table(words, held, goes_on))?;
+    Ok((table, told(remarks)))
+}
+
 /// Runs the command line, and returns its exit status.
 #[pyfunction]
 fn main(py: Python, launcher: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
@@ -206,5 +229,6 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("MAX_CODES", Core::MAX_CODES)?;
     module.add("MAX_THREADS", hwgen::Model::MAX_THREADS)?;
     module.add_class::<Model>()?;
+    module.add_function(wrap_pyfunction!(sweep, module)?)?;
     module.add_function(wrap_pyfunction!(main, module)?)
 }
