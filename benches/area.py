@@ -37,7 +37,9 @@ def design(seed: int) -> str:
     flags, length = code(rng)
     flags += f" --q {rng.choice([4, 5, 6, 6, 7, 8])} --P {min(length // 2, rng.choice([4, 8, 8, 16, 16, 32, 64]))}"
     flags += f" --io-lanes {rng.choice([2, 4, 8, 16, 16])}"
-    return flags + rng.choice(["", "", "", "", "", "", " --soft-out off", " --soft-out off", " --queue 4", " --cores 2"])
+    return flags + rng.choice(
+        ["", "", "", "", "", "", " --soft-out off", " --soft-out off", " --queue 4", " --cores 2"]
+    )
 
 
 def main() -> None:

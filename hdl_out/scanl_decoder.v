@@ -15,26 +15,43 @@
 `endif
 
 module scanl_decoder (
+    (* X_INTERFACE_INFO = "xilinx.com:signal:clock:1.0 aclk CLK" *)
+    (* X_INTERFACE_PARAMETER = "ASSOCIATED_BUSIF s_axis_llr:m_axis_bits:m_axis_soft, ASSOCIATED_RESET aresetn" *)
     input  wire         aclk,                // clock
+    (* X_INTERFACE_INFO = "xilinx.com:signal:reset:1.0 aresetn RST" *)
+    (* X_INTERFACE_PARAMETER = "POLARITY ACTIVE_LOW" *)
     input  wire         aresetn,             // synchronous reset, active low
 
     // The input stream
+    (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 s_axis_llr TDATA" *)
     input  wire [127:0] s_axis_llr_tdata,    // channel LLRs: 16 signed values of 8 bits, lowest index lowest
+    (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 s_axis_llr TVALID" *)
     input  wire         s_axis_llr_tvalid,   // a beat is offered
+    (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 s_axis_llr TREADY" *)
     output wire         s_axis_llr_tready,   // the beat is taken
+    (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 s_axis_llr TLAST" *)
     input  wire         s_axis_llr_tlast,    // the frame's last beat
 
     // The bit stream
+    (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 m_axis_bits TDATA" *)
     output wire [31:0]  m_axis_bits_tdata,   // payload bits, first bit lowest, zero padded
+    (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 m_axis_bits TVALID" *)
     output wire         m_axis_bits_tvalid,  // a beat is offered
+    (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 m_axis_bits TREADY" *)
     input  wire         m_axis_bits_tready,  // the beat is taken
+    (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 m_axis_bits TLAST" *)
     output wire         m_axis_bits_tlast,   // the frame's last beat
+    (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 m_axis_bits TUSER" *)
     output wire [31:0]  m_axis_bits_tuser,   // winner, iterations, converged, crc_ok, framing_error
 
     // The soft stream
+    (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 m_axis_soft TDATA" *)
     output wire [127:0] m_axis_soft_tdata,   // extrinsic LLRs: 16 signed values of 8 bits, lowest index lowest
+    (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 m_axis_soft TVALID" *)
     output wire         m_axis_soft_tvalid,  // a beat is offered
+    (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 m_axis_soft TREADY" *)
     input  wire         m_axis_soft_tready,  // the beat is taken
+    (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 m_axis_soft TLAST" *)
     output wire         m_axis_soft_tlast    // the frame's last beat
 );
     // Input.

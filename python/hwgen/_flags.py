@@ -29,7 +29,7 @@ def words(flags: Mapping[str, Flag]) -> tuple[list[str], list[tuple[str, bytes]]
     for name, value in flags.items():
         if value is None:
             continue
-        if np.ndim(value) == 0:
+        if isinstance(value, os.PathLike) or np.ndim(value) == 0:
             text = word(value)
         elif name == "rnti":
             text = "+".join(map(str, np.ravel(value)))

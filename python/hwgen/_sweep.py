@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import os
+import sys
 import tempfile
 import warnings
 from collections.abc import Sequence
@@ -28,22 +29,26 @@ def sweep(*, out: str | os.PathLike[str] | None = None, **flags: Flag) -> dict[s
         hwgen.sweep(N=256, preset="tuned", q=[5, 6, "float"], ebn0=np.arange(2, 4, 0.5), out="bits")
 
     The folder `out` gets the summary and the plots too. After an interruption, the same call or the same command
-    resumes from there. Without `out` nothing is kept. A figure that a point lacks is NaN.
+    resumes from there. Without `out` nothing is kept. A figure that a point lacks is NaN. Notes go to standard
+    error, as the command's do.
     """
     listed = {name: _listed(name, value) for name, value in flags.items()}
     with tempfile.TemporaryDirectory() as spare:
         table, (notes, doubts) = _native.sweep(*words({**listed, "out": spare if out is None else out}))
-    for message in notes + doubts:
-        warnings.warn(message, stacklevel=2)
+    for note in notes:
+        print(f"note: {note}", file=sys.stderr)
+    for doubt in doubts:
+        warnings.warn(doubt, stacklevel=2)
     names, *rows = csv.reader(io.StringIO(table.decode()))
     return {name: _column(name, [row[place] for row in rows]) for place, name in enumerate(names)}
 
 
 def _listed(name: str, value: Flag) -> Flag:
     """Several values as a comma list. A list of RNTIs, and an array that is a frozen set or graphs, are one value."""
-    if np.ndim(value) == 0 or name == "rnti" or (name in SETS and np.asarray(value).dtype.kind in "biuf"):
+    items = np.asarray(value, object)
+    if items.ndim == 0 or name == "rnti" or (name in SETS and np.asarray(value).dtype.kind in "biuf"):
         return value
-    return ",".join(word(item) for item in np.asarray(value, object).ravel())
+    return ",".join(map(word, items.ravel()))
 
 
 def _column(name: str, cells: Sequence[str]) -> NDArray[Any]:

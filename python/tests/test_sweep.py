@@ -17,10 +17,10 @@ def test_a_sweep_gives_the_commands_table_and_each_resumes_the_other(tmp_path, c
     words = "sweep --N 32 --L 2 --q 5,float --ebn0 -1:1:1 --measure-soft --max-frames 1000 --json --out"
     assert json.loads(cli.ok(f"{words} python"))["effort"]["frames"] == 0
     cli.ok(f"{words} command")
-    expected = pd.read_csv(tmp_path / "command/results.csv", float_precision="round_trip")
+    expected = pd.read_csv(tmp_path / "command/results.csv")
     assert list(table) == list(expected) and len(table) == 6
     for name in ["q", "ebn0_db", "frames", "bler", "estimated_luts", "soft_information", "complete", "channel"]:
-        pd.testing.assert_series_equal(table[name], expected[name], check_dtype=False, check_exact=True)
+        pd.testing.assert_series_equal(table[name], expected[name], check_dtype=False, rtol=1e-12)
     assert (table.frames.dtype, table.bler.dtype, table.complete.dtype) == (np.int64, np.float64, bool)
     with pytest.raises(ValueError, match="another sweep"):
         hwgen.sweep(**flags, seed=2, out=tmp_path / "command")

@@ -168,15 +168,16 @@ impl<'a> Sizes<'a> {
     }
 
     /// The patience keeps the candidates that count on noise below 8 in the mean. The more overlap, the fewer may be
-    /// tried.
+    /// tried. A real message that is tried with the wrong size takes them all. Frames leave a core in order, so any more
+    /// would hold up a whole blind search.
     pub fn levels(self, level_of_llr: Term<'a>, format: Format) -> LevelTerms<'a> {
         let noise = NoiseFit::of(self);
         let cost = |llr: f64| (llr / format.cost_unit() * level_of_llr + 0.5).max(1.0).min(COSTS / 2);
-        let patience = 100.0 * noise.tells_noise * (1.0 + noise.overlap).pow(-2.5);
+        let patience = 50.0 * noise.tells_noise * (1.0 + noise.overlap).pow(-1.55);
         LevelTerms {
             weak: cost(WEAK_LLR),
             step: cost(STEP_LLR),
-            bounds: [0.3 + 2.5 * noise.overlap, (-1.2).into(), (-1.9).into()]
+            bounds: [0.3 + 2.5 * noise.overlap, (-1.2).into(), (-2.3).into()]
                 .map(|count| noise.share(count, 0.0.into())),
             patience: patience.max(CHECKPOINTS[0]),
         }

@@ -1,14 +1,9 @@
 //! The core and the model in other people's tools. `scripts/setup` installs them.
 
-use std::{
-    ffi::OsStr,
-    fs,
-    path::{Path, PathBuf},
-    process::Command,
-};
+use std::{ffi::OsStr, fs, path::PathBuf, process::Command};
 
 use crate::{
-    common::{Run, Sandbox},
+    common::{Run, Sandbox, project},
     hardware,
 };
 
@@ -19,10 +14,6 @@ const ANY: &str = "--nr any --max-E 64 --retries 2 --rntis 2 --P 4 --io-lanes 4 
 /// Two interleaved cores, with every tuned rule, affine graphs and frame control.
 const TUNED: &str = "emit --N 32 --P 4 --L 3 --T 2 --io-lanes 8 --preset tuned --correct 1:3:8 --margin 6 --perms affine \
                      --queue 2 --cores 2 --frame-control";
-
-fn project(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
-}
 
 /// Cargo builds the C library beside the test binaries.
 fn library_folder() -> PathBuf {
@@ -240,22 +231,4 @@ fn a_binary_that_cargo_built_elsewhere_finds_the_checkouts_tools() {
     let mut doctor = command(&sandbox, sandbox.path("a/b/c/hwgen"));
     let report = Run::of(doctor.arg("doctor").env("PATH", "/usr/bin:/bin")).exits(0, &[]).stdout;
     assert!(report.contains("nextpnr") && !report.contains("pip install yowasp"), "{report}");
-}
-
-/// Each `$ hwgen` line of the tutorial runs, and prints the lines that stand under it, but for `...`.
-#[test]
-fn the_tutorial_runs_as_written() {
-    let sandbox = Sandbox::new();
-    let (mut printed, mut commands) = (String::new(), 0);
-    for line in fs::read_to_string(project("docs/tutorial.md"))
-        .unwrap()
-        .lines()
-        .filter_map(|line| line.strip_prefix("    "))
-    {
-        match line.strip_prefix("$ hwgen ") {
-            Some(arguments) => (printed, commands) = (sandbox.ok(arguments).stdout, commands + 1),
-            None => assert!(line == "..." || printed.contains(line), "{line:?} is not in:\n{printed}"),
-        }
-    }
-    assert!(commands >= 5);
 }

@@ -25,6 +25,7 @@ mod mutation;
 mod names;
 mod nr;
 mod pruning;
+mod readme;
 mod reference;
 mod retries;
 mod rtl;

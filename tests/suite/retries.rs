@@ -56,6 +56,14 @@ fn the_preset_is_ahead_of_eight_paths_in_a_few_passes() {
 }
 
 #[test]
+fn a_sweep_counts_a_right_payload_that_is_not_accepted_as_an_error() {
+    let errors = |accept| {
+        swept(&format!("{DCI} --accept {accept} --retries 0 --ebn0 9 --max-frames 64"), &["block_errors"])
+    };
+    assert_eq!([errors("1"), errors("0")], [[[0.0]], [[64.0]]]);
+}
+
+#[test]
 fn a_retry_that_wins_gives_its_codeword_at_full_scale_and_one_that_fails_changes_nothing() {
     let plain = |retries| {
         let mut options = Options::default();

@@ -1,24 +1,16 @@
 //! The headline core, the outside vectors on the RTL, and the committed output.
 
-use std::{
-    collections::BTreeMap,
-    fs,
-    path::{Path, PathBuf},
-};
+use std::{collections::BTreeMap, fs, path::Path};
 
 use itertools::Itertools;
 use serde_json::{Value, json};
 
 use crate::{
-    common::{Sandbox, files, reference},
+    common::{Sandbox, files, project, reference},
     hardware,
 };
 
 const HEADLINE: &str = "emit --N 1024 --L 8 --q 6";
-
-fn project(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
-}
 
 /// Users work in the checkout, so the two folders may hold any design. Each must be what this generator
 /// makes of the design that it names.
@@ -60,22 +52,8 @@ fn the_committed_core_and_vectors_are_current() {
 
 #[test]
 fn working_in_the_checkout_leaves_it_current() {
-    let sandbox = Sandbox::new();
-    for folder in ["hdl_out", "vectors"] {
-        files(&project(folder))
-            .iter()
-            .for_each(|(name, text)| sandbox.write(&format!("{folder}/{name}"), text));
-    }
-    sandbox.write("examples/downlink.csv", fs::read(project("examples/downlink.csv")).unwrap());
-    let readme = fs::read_to_string(project("README.md")).unwrap();
-    let commands = readme.lines().filter_map(|line| line.strip_prefix("    hwgen ")?.split('#').next());
-    let writers = commands
-        .filter(|command| command.starts_with("emit") || command.starts_with("vectors"))
-        .collect_vec();
-    assert_eq!(writers.len(), 3);
-    for command in
-        writers.into_iter().chain(["emit --N 64 --clock-period 3", "vectors", "vectors --frames 3"])
-    {
+    let sandbox = Sandbox::like_the_checkout();
+    for command in ["emit --N 64 --clock-period 3", "vectors", "vectors --frames 3"] {
         sandbox.ok(command);
         assert_eq!(stale_files(&sandbox.path("")), [""; 0], "{command}");
     }

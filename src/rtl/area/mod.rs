@@ -18,8 +18,8 @@ use memories::Mapped;
 type Parts = [f64; Logic::Register as usize + 3];
 
 /// What one of each part comes to.
-const LUTS: Parts = [0.3, 0.2, 0.5, 0.7, 0.03, 0.5, 0.5, 0.7, 0.15, 0.1, 0.05, 0.05, 1.4, 0.0];
-const FLIP_FLOPS: Parts = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.7, 0.9, 0.0, 1.0];
+const LUTS: Parts = [0.153, 0.0, 0.025, 0.61, 0.0, 0.0, 1.036, 1.411, 0.049, 0.517, 0.019, 0.025, 1.367, 0.0];
+const FLIP_FLOPS: Parts = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.582, 1.011, 0.0, 1.406];
 
 /// Block RAMs count in halves of 18 kbit.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

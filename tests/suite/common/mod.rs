@@ -21,6 +21,17 @@ impl Sandbox {
         Self(tempfile::Builder::new().prefix("hwgen \"test's\" ").tempdir().unwrap())
     }
 
+    /// It has the committed core and its vectors.
+    pub fn like_the_checkout() -> Self {
+        let sandbox = Self::new();
+        for folder in ["hdl_out", "vectors"] {
+            files(&project(folder))
+                .iter()
+                .for_each(|(name, text)| sandbox.write(&format!("{folder}/{name}"), text));
+        }
+        sandbox
+    }
+
     /// A plain name, for flows that go through make, which can take no other.
     pub fn for_make() -> Self {
         Self(tempfile::tempdir().unwrap())
@@ -102,11 +113,16 @@ pub fn read_table(file: &Path) -> Vec<BTreeMap<String, String>> {
     csv::Reader::from_path(file).unwrap().deserialize().map(Result::unwrap).collect()
 }
 
+/// A path in the repository.
+pub fn project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
 /// A path in the folder of outside data beside the repository.
 ///
 /// A test that needs it is `#[ignore]`d, and its name starts with `shared_`. `.ci/run` runs those where the folder exists.
 pub fn shared(name: &str) -> PathBuf {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared").join(name);
+    let path = project("../shared").join(name);
     assert!(path.exists(), "this test needs {}", path.display());
     path
 }
