@@ -4,12 +4,17 @@ use itertools::izip;
 use serde::{Deserialize, Serialize};
 
 use super::source::clamped;
-use crate::model::vector::simd::{Isa, vectorised};
+use crate::{
+    design::{Design, limit},
+    model::vector::simd::{Isa, vectorised},
+};
 
 /// Magnitudes are counted in whole steps, up to this many. Larger ones share the last count.
 const LAST_STEP: usize = i8::MAX as usize;
 /// A step is about this much of an LLR.
-const LLR_A_STEP: f64 = 0.25;
+pub const LLR_A_STEP: f64 = 0.25;
+/// It is smaller where an input at full scale would otherwise have fewer steps than this.
+const LEAST_INPUT_STEPS: i32 = 15;
 
 /// For each magnitude in steps, the values that have the sign of their bit, and those that have the other one.
 /// Zeros count as right.
@@ -82,9 +87,12 @@ impl SoftCounts {
     }
 }
 
-/// The step for values in which an LLR of 1 is `scale`. In fixed point it is a whole number of levels.
-pub fn step(scale: f64, is_fixed: bool) -> f64 {
-    if is_fixed { (LLR_A_STEP * scale).round().max(1.0) } else { LLR_A_STEP * scale }
+/// The step for the values of `design`, where an LLR of 1 is `scale`. In fixed point it is a whole number of levels.
+pub fn step(design: &Design, scale: f64) -> f64 {
+    match design.input_bits() {
+        Some(bits) => (LLR_A_STEP * scale).round().min((limit(bits) / LEAST_INPUT_STEPS).into()).max(1.0),
+        None => LLR_A_STEP * scale,
+    }
 }
 
 /// Counts the values of one group's frames.

@@ -86,8 +86,8 @@ pub fn of_detector(Trial { decoder, receiver }: &Trial, batch: &Batch, isa: Isa)
     exchange.transmit(&source, batch);
 
     let codewords = source.codewords(batch);
-    let information = |values: &[f32]| {
-        let mut counter = Counter::new(claims::step(scale, false), isa);
+    let information = |values: &[f32], step: f64| {
+        let mut counter = Counter::new(step, isa);
         for (frame, values) in values.chunks(n).enumerate() {
             counter.count(values, &codewords[frame / GROUP], frame % GROUP);
         }
@@ -103,7 +103,7 @@ pub fn of_detector(Trial { decoder, receiver }: &Trial, batch: &Batch, isa: Isa)
             *prior = (scale * deviation * (sent * deviation / 2.0 + f64::from(*prior))) as f32;
         }
         exchange.detect(&open, Some(&priors), &mut llrs);
-        (information(&priors), information(&llrs))
+        (information(&priors, claims::LLR_A_STEP * scale), information(&llrs, claims::step(design, scale)))
     };
     Some(deviations(DETECTOR_POINTS).map(point).collect())
 }

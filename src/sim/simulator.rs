@@ -128,7 +128,7 @@ impl<T: Element> Simulator for Typed<'_, T> {
             true => design.detector_scale(),
             false => Channel::new(design, batch.ebn0_db).llr_scale(),
         };
-        let step = claims::step(scale, design.limits.format.widths().is_some());
+        let step = claims::step(design, scale);
         let codewords = Source::new(design, batch.ebn0_db, batch.seed).codewords(batch);
         let mut counters: Vec<_> =
             codewords.iter().map(|_| [(); 2].map(|()| Counter::new(step, isa))).collect();

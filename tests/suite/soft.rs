@@ -97,6 +97,14 @@ fn a_single_parity_code_gives_the_parity_of_its_other_llrs_and_min_sum_claims_to
 }
 
 #[test]
+fn an_input_that_always_saturates_has_the_information_of_its_signs() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(&format!("sweep --N 8 --K 4 --frac 15 --ebn0 0 {ENOUGH}"));
+    // A sign is wrong with the chance Q(1), which is 0.1587.
+    assert!((number(&sandbox, "input_information") - 0.369).abs() < 0.004);
+}
+
+#[test]
 fn an_equaliser_starts_at_its_first_pass_and_ends_at_the_matched_filter_bound() {
     let sandbox = Sandbox::new();
     let flags = "--N 256 --q float --channel dicode --passes 1 --ebn0 1 --measure-soft --max-frames 2000 --min-errors 1e9";

@@ -37,7 +37,7 @@ impl Spacing {
 impl Axis {
     /// It has room for all `values`.
     pub fn around(spacing: Spacing, values: impl Iterator<Item = f64>) -> Self {
-        let places = values.map(|value| spacing.place(value)).filter(|place| place.is_finite());
+        let places = values.map(|value| spacing.place(value)).filter(|&place| (place as f32).is_finite());
         let (low, high) = places.minmax().into_option().unwrap_or_default();
         let margin = if high > low { MARGIN * (high - low) } else { 0.25 };
         let ends = match spacing {
