@@ -62,7 +62,8 @@ def search(core: hwgen.Design, region: NDArray[np.float64]) -> list[tuple[hwgen.
             for candidate in np.flatnonzero(out.crc_ok):
                 bits = "".join(map(str, out.bits[candidate]))
                 print(f"found {out.rnti[candidate]:#06x} at level {level}, candidate {candidate}: {bits}")
-            for candidate in np.flatnonzero(~out.crc_ok & (out.rnti >= 0) & (out.retries == 0)):
+            # Noise fits some RNTI too, but only once in 256 candidates.
+            for candidate in np.flatnonzero(~out.crc_ok & (out.rnti >= 0)):
                 print(f"left  {out.rnti[candidate]:#06x} at level {level}, candidate {candidate}: another user's")
             frames.append((code, llr))
     return frames

@@ -17,6 +17,8 @@ pub const COSTS: usize = 64;
 pub const STACK_DEPTH: usize = 16;
 /// From each of these counts of retries on, a frame must have met the next bound of its [`Patience`].
 pub const CHECKPOINTS: [usize; 3] = [7, 15, 31];
+/// A frame that may be another user's gets no more retries than this.
+pub const SUSPECT_RETRIES: usize = 15;
 /// The fraction bits of a [`Share`].
 pub const SHARE_BITS: usize = 12;
 
@@ -54,8 +56,8 @@ pub struct Patience {
 }
 
 impl Patience {
-    /// A candidate that contradicts less than this, and fits another RNTI, is taken for another user's frame.
-    pub fn foreign_bound(self) -> Share {
+    /// A candidate that contradicts less than this is close. If it fits another RNTI, its frame is suspect.
+    pub fn close_bound(self) -> Share {
         self.bounds[CHECKPOINTS.len() - 1]
     }
 }

@@ -74,9 +74,9 @@ impl List {
 
     /// Takes the next retry's report, and tells whether it is the winner. Only one that ends the frame is.
     pub fn offer_retry(&mut self, report: Report) -> bool {
-        let report = self.judge.examine(report);
         self.retried.count += 1;
         self.retried.checked += usize::from(self.judge.accepts(report.correlation));
+        let report = self.judge.examine(report);
         self.retried.wins = report.crc_ok() == Some(true) || self.judge.has_met_foreign;
         if self.retried.wins {
             self.best = report;

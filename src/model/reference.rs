@@ -29,7 +29,7 @@ struct Candidate<V> {
 pub fn decode<A: Tuning>(design: &Design, arithmetic: A, llr: &[A::Value], effort: Effort) -> Decoded {
     let effort = effort.within(design.l(), design.max_iterations);
     let magnitude = magnitude::<A>(llr, &design.code.matching.shortened());
-    let mut list = List::new(Judge::new(design.rules.retries, effort, magnitude));
+    let mut list = List::new(Judge::new(design, effort, magnitude));
     let mut decoded = Decoded { magnitude, ..Decoded::default() };
     let mut sums = vec![0.0; llr.len()];
     for graph in (0..design.l()).cycle().skip(effort.first_graph).take(effort.graphs) {

@@ -182,7 +182,7 @@ links! {
 
     Judgement "judged_" "How the candidate that has ended fits its frame" {
         is_accepted: core.weighs_candidates, "a pass of its CRC counts";
-        is_foreign: core.may_give_up, "it is taken for another user's frame";
+        is_foreign: core.may_give_up, "it is clearly another user's frame";
         gives_up: core.may_give_up, "the frame is given up, unless it has passed";
         allows_retry: core.has_retries(), "a retry may follow";
         retries: core.retry_bits(), "the retries that have begun";

@@ -92,8 +92,9 @@ module scoreboard_bench;
     wire [127:0] next_rntis = {8{16'(sent % 3 * 4099)}};
     wire [159:0] next_rest = ANY_CODE != 0 ? {next_rntis, 16'(36 + sent * 7 % 31), 16'(10 + sent % 11)} : 160'(next_rntis);
     wire [191:0] next_long = FRAME_CONTROL * LONG_STATUS != 0 ? {next_rest, 16'(sent % 4), 16'(sent % 9)} : 192'(next_rest);
-    wire [255:0] next_tag = 256'(next_long) << TAG_BITS - LONG_TAG_BITS | 256'(next_control * 40'(FRAME_CONTROL)) << TAG_ID
+    wire [255:0] next_fields = 256'(next_long) << TAG_BITS - LONG_TAG_BITS | 256'(next_control * 40'(FRAME_CONTROL)) << TAG_ID
         | 256'(next_code);
+    wire [255:0] next_tag = next_fields & (256'(1) << TAG_BITS) - 1;
 
     initial begin
         if ($value$plusargs("design=%s", design_json)) $display("design: %s", design_json);

@@ -126,7 +126,7 @@ fn loops_shard_merge_and_resume_on_any_instruction_set() {
 
     assert!(sandbox.ok("plot whole --throughput-at 0.5").stdout.contains("payload bits a cycle"));
     let plot = sandbox.ok("plot 'a <b>=whole' merged").stdout;
-    assert!(plot.contains("a &lt;b&gt;: so-scl") && plot.contains("merged: scanl T=5 q=6"), "{plot}");
+    assert!(plot.contains("a &lt;b&gt;: so-scl") && plot.contains("merged: scanl isi:1,-0.5 q=6"), "{plot}");
     sandbox.run("plot parts/1").exits(2, &["part of a sweep"]);
 }
 

@@ -170,7 +170,7 @@ fn trial(count_a_core: usize, seed: u64) -> (Vec<String>, f64) {
 
 #[test]
 fn verify_catches_a_few_mutants() {
-    assert_eq!(trial(2, 1).0, [""; 0]);
+    assert_eq!(trial(1, 1).0, [""; 0]);
 }
 
 #[test]

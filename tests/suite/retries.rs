@@ -249,6 +249,26 @@ fn another_users_frame_ends_at_once_and_names_its_rnti() {
     }
 }
 
+/// SCL-8 has a BLER of 1e-2 at 3.06 dB. Here most wrong words differ from the right one in their RNTI alone.
+#[test]
+fn a_frame_that_seems_to_be_for_a_similar_rnti_is_rescued_but_a_real_one_rarely_passes() {
+    let design = nr(NrChannel::Dci, 39, 864, |options| options.give_up = Some(true));
+    let decode = |rnti: u16, ebn0_db: f64| {
+        let sigma = (864.0 / (2.0 * 39.0 * 10f64.powf(ebn0_db / 10.0))).sqrt();
+        let llrs = send(&design, 10_000, 8.0, 8.0 * sigma).1;
+        design.clone().with_rnti(rnti).unwrap().decode_batch(&llrs, 1).unwrap()
+    };
+    let passed = |decoded: &[Decoded]| mean(decoded, |decoded| usize::from(decoded.crc_ok == Some(true)));
+    let (own, sent) = (decode(0, 3.26), Some(0));
+    assert!(passed(&own) > 0.987, "{}", passed(&own));
+
+    let mistaken = decode(0x4601, 3.26).into_iter().map(|decoded| decoded.rnti).filter(|&rnti| rnti != sent);
+    let similar = mistaken.flatten().counts().into_iter().max_by_key(|&(rnti, count)| (count, rnti)).unwrap();
+    let [marginal, strong] = [3.26, 7.0].map(|ebn0_db| passed(&decode(similar.0, ebn0_db)));
+    println!("{similar:x?} is the best word so often, and passes in {marginal} and {strong} of the frames");
+    assert!(marginal < 0.04 && strong < 0.001);
+}
+
 #[test]
 fn the_core_equals_the_model_through_every_way_in_which_retries_end() {
     let sandbox = Sandbox::new();

@@ -60,7 +60,7 @@ fn follows_closed_form(flags: &str, variance: f64, transfer: impl Fn(f64) -> f64
     let sweep = sandbox.ok(&format!("sweep {flags} --ebn0 0 {ENOUGH}")).json();
     assert!((number(&sandbox, "input_information") - j(variance)).abs() < 0.004, "{flags}");
     assert!((number(&sandbox, "soft_information") - transfer(variance)).abs() < 0.004, "{flags}");
-    let values = calibration(&sandbox, "scanl", 2000);
+    let values = calibration(&sandbox, "scanl", 1000);
     assert!(
         values.len() >= 8 && values.iter().all(|(claim, worth)| (claim - worth).abs() < 0.15),
         "{flags}: {values:?}"

@@ -22,16 +22,7 @@ fn with_tool(sandbox: &Sandbox, tool: &str, script: &str, arguments: &str) -> Ru
 }
 
 #[test]
-fn ecp5_gives_a_routed_clock_and_names_its_path() {
-    let report = small_core().ok("synth --target ecp5 --json").json();
-    assert!((500..3000).contains(&report["luts"].as_u64().unwrap()) && report["brams"].is_u64(), "{report}");
-    let period = 1000.0 / report["fmax_mhz"].as_f64().unwrap();
-    assert!((period - report["critical_path"]["delay_ns"].as_f64().unwrap()).abs() < 0.05, "{report}");
-    assert!(report["critical_path"]["to"].as_str().unwrap().starts_with("u_"), "{report}");
-}
-
-#[test]
-fn several_seeds_give_each_clock_and_their_median() {
+fn ecp5_gives_the_clock_of_each_seed_and_the_path_of_their_median() {
     let sandbox = Sandbox::new();
     sandbox.ok("emit --N 8 --P 1 --L 3 --q 4 --io-lanes 1 --preset tuned --queue 2");
     let run = sandbox
@@ -48,18 +39,12 @@ fn several_seeds_give_each_clock_and_their_median() {
         (&by_clock[1]["fmax_mhz"], &by_clock[1]["critical_path"])
     );
     assert_eq!(report["dsps"], 1);
+    assert!((500..3000).contains(&report["luts"].as_u64().unwrap()) && report["brams"].is_u64(), "{report}");
+    let period = 1000.0 / report["fmax_mhz"].as_f64().unwrap();
+    assert!((period - report["critical_path"]["delay_ns"].as_f64().unwrap()).abs() < 0.05, "{report}");
+    assert!(report["critical_path"]["to"].as_str().unwrap().starts_with("u_"), "{report}");
     sandbox.run("synth --target ecp5 --seed 1,2,1").exits(2, &["names 1 twice"]);
     sandbox.run("synth --target ecp5 --seed 1,,2").exits(2, &["--seed"]);
-}
-
-#[test]
-fn xilinx_gives_area_and_no_clock() {
-    let report = small_core().ok("synth --target xilinx --json").json();
-    assert!(
-        (300..3000).contains(&report["luts"].as_u64().unwrap()) && report["ffs"].as_u64() > Some(300),
-        "{report}"
-    );
-    assert!(report["fmax_mhz"].is_null());
 }
 
 /// Each bound is about 5% above today's count. Raise one only for logic that is meant to be there.
@@ -73,6 +58,8 @@ fn no_preset_grows_unnoticed() {
         let report = sandbox.ok("synth --target xilinx --json").json();
         let [luts, flip_flops] = ["luts", "ffs"].map(|cell| report[cell].as_u64().unwrap());
         assert!(luts <= most_luts && flip_flops <= most_flip_flops, "{preset}: {report}");
+        assert!(2 * luts > most_luts && 2 * flip_flops > most_flip_flops, "{preset}: {report}");
+        assert!(report["fmax_mhz"].is_null());
     }
 }
 

@@ -204,7 +204,7 @@ impl<T: Element> Engine<T> {
         let efforts: Vec<_> = (0..frames.len()).map(effort).collect();
         let list = |(frame, effort): (usize, &Effort)| {
             let magnitude = magnitudes.get(frame).copied().unwrap_or_default();
-            List::new(Judge::new(self.design.rules.retries, *effort, magnitude))
+            List::new(Judge::new(&self.design, *effort, magnitude))
         };
         let mut lists: Vec<_> = efforts.iter().enumerate().map(list).collect();
         let correlates = self.design.rules.metric == Metric::Correlation || !magnitudes.is_empty();

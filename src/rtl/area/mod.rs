@@ -18,8 +18,9 @@ use memories::Mapped;
 type Parts = [f64; Logic::Register as usize + 3];
 
 /// What one of each part comes to.
-const LUTS: Parts = [0.153, 0.0, 0.025, 0.61, 0.0, 0.0, 1.036, 1.411, 0.049, 0.517, 0.019, 0.025, 1.367, 0.0];
-const FLIP_FLOPS: Parts = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.582, 1.011, 0.0, 1.406];
+const LUTS: Parts =
+    [0.075, 0.02, 0.143, 0.61, 0.0, 0.0, 0.923, 1.715, 0.153, 0.428, 0.062, 0.024, 1.275, 0.0];
+const FLIP_FLOPS: Parts = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.593, 0.994, 0.0, 1.404];
 
 /// Block RAMs count in halves of 18 kbit.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

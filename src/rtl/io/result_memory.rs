@@ -53,8 +53,7 @@ impl ResultMemory<'_> {
         m.comment("A chunk lies in one block of banks, rotated within it.");
         let first_bank = bank_of(m, core, self.lookup, &address);
         m.stalled_by(self.runs, |m| {
-            let block_index = m.at(Drain::Pick, "block_index", first_bank.above(lane_bits));
-            let block = m.carry(Drain::Pick, Drain::Rotate, "block", words.part(&block_index));
+            let block = pick_block(m, &words, &first_bank.above(lane_bits), lane_bits);
             // A register for each bit, so that those which are always 0 vanish with their multiplexers.
             let rotation =
                 (0..lane_bits).map(|bit| m.at(Drain::Rotate, &format!("swaps{bit}"), first_bank.bit(bit)));
@@ -79,4 +78,25 @@ impl ResultMemory<'_> {
         let data = data.split(core.banks());
         Banks { holds: self.holds, data: &data, rows }.build_for_steps(m, core, used, access)
     }
+}
+
+/// The block of `words` that has this `index`, in the rotate phase.
+///
+/// A block RAM's word comes late in its cycle. So where a narrow chunk leaves the rotate phase time to spare, that
+/// phase takes the choice between distant banks.
+fn pick_block(m: &mut Module, words: &Expr, index: &Expr, lane_bits: usize) -> Expr {
+    const LEVELS_A_PHASE: usize = 2;
+    let late_bits =
+        LEVELS_A_PHASE.saturating_sub(lane_bits).min(index.width().saturating_sub(LEVELS_A_PHASE));
+    let early_bits = index.width() - late_bits;
+    let early = m.at(Drain::Pick, "block_index", index.slice(0, early_bits));
+    let mut pick = |name: &str, group: &Expr| m.carry(Drain::Pick, Drain::Rotate, name, group.part(&early));
+    if late_bits == 0 {
+        return pick("block", words);
+    }
+    let groups = words.split(1 << late_bits);
+    let blocks =
+        concat(groups.iter().enumerate().map(|(place, group)| pick(&format!("block{place}"), group)));
+    let late = m.at(Drain::Rotate, "group_index", index.above(early_bits));
+    m.wire("block", blocks.part(&late))
 }
