@@ -249,24 +249,45 @@ fn another_users_frame_ends_at_once_and_names_its_rnti() {
     }
 }
 
-/// SCL-8 has a BLER of 1e-2 at 3.06 dB. Here most wrong words differ from the right one in their RNTI alone.
+/// SCL-8 has a BLER of 1e-2 at 3.46 dB. Many wrong words differ from the right one in their RNTI alone.
 #[test]
 fn a_frame_that_seems_to_be_for_a_similar_rnti_is_rescued_but_a_real_one_rarely_passes() {
-    let design = nr(NrChannel::Dci, 39, 864, |options| options.give_up = Some(true));
-    let decode = |rnti: u16, ebn0_db: f64| {
-        let sigma = (864.0 / (2.0 * 39.0 * 10f64.powf(ebn0_db / 10.0))).sqrt();
-        let llrs = send(&design, 10_000, 8.0, 8.0 * sigma).1;
-        design.clone().with_rnti(rnti).unwrap().decode_batch(&llrs, 1).unwrap()
+    let design = |rnti: u16, gives_up: bool| {
+        nr(NrChannel::Dci, 39, 216, |options| (options.rnti, options.give_up) = (Some(rnti), Some(gives_up)))
     };
-    let passed = |decoded: &[Decoded]| mean(decoded, |decoded| usize::from(decoded.crc_ok == Some(true)));
-    let (own, sent) = (decode(0, 3.26), Some(0));
-    assert!(passed(&own) > 0.987, "{}", passed(&own));
+    let [marginal, strong] = [3.66, 7.0].map(|ebn0_db: f64| {
+        let sigma = (216.0 / (2.0 * 39.0 * 10f64.powf(ebn0_db / 10.0))).sqrt();
+        send(&design(0, true), 20_000, 8.0, 8.0 * sigma).1.into_iter().map(f64::round).collect_vec()
+    });
+    let decode = |rnti: u16, llrs: &[f64]| design(rnti, true).decode_batch(llrs, 1).unwrap();
+    let passes = |decoded: &Decoded| decoded.crc_ok == Some(true);
+    let passed = |decoded: &[Decoded]| decoded.iter().filter(|decoded| passes(decoded)).count();
+    let own = passed(&decode(0, &marginal));
+    assert!(own > 19_760, "{own}");
 
-    let mistaken = decode(0x4601, 3.26).into_iter().map(|decoded| decoded.rnti).filter(|&rnti| rnti != sent);
-    let similar = mistaken.flatten().counts().into_iter().max_by_key(|&(rnti, count)| (count, rnti)).unwrap();
-    let [marginal, strong] = [3.26, 7.0].map(|ebn0_db| passed(&decode(similar.0, ebn0_db)));
-    println!("{similar:x?} is the best word so often, and passes in {marginal} and {strong} of the frames");
-    assert!(marginal < 0.04 && strong < 0.001);
+    let mistaken =
+        decode(0x4601, &marginal).into_iter().filter_map(|decoded| decoded.rnti).filter(|&rnti| rnti != 0);
+    let (similar, _) = mistaken.counts().into_iter().max_by_key(|&(rnti, count)| (count, rnti)).unwrap();
+    let as_similar = decode(similar, &marginal);
+    let counts = [passed(&as_similar), passed(&decode(similar, &strong))];
+    println!("RNTI {similar:#06x} passes in {counts:?} of 20,000 frames for RNTI 0");
+    assert!(counts[0] < 800 && counts[1] < 20);
+
+    // The core gets near ties that pass, and frames that only the rule for a suspect frame keeps from passing.
+    let frames = || marginal.chunks(216).zip(&as_similar);
+    let patient = design(similar, false);
+    let ties = frames().filter(|(_, decoded)| passes(decoded) && decoded.retries > 0).take(6);
+    let refused = frames().filter(|(llrs, decoded)| {
+        let unguarded = patient.decode(llrs).unwrap();
+        decoded.retries == 15 && !passes(decoded) && passes(&unguarded) && unguarded.retries < 15
+    });
+    let chosen = ties.chain(refused.take(6)).map(|(llrs, _)| llrs.iter().join(" ")).collect_vec();
+    assert_eq!(chosen.len(), 12);
+    let sandbox = Sandbox::new();
+    sandbox.write("frames.txt", chosen.join("\n"));
+    sandbox.ok(&format!("emit {DCI} --give-up on --rnti {similar} --P 8 --io-lanes 1 --queue 2"));
+    sandbox.ok("vectors --llr frames.txt");
+    hardware::verify(&sandbox, "");
 }
 
 #[test]
@@ -286,7 +307,7 @@ fn the_core_equals_the_model_through_every_way_in_which_retries_end() {
             (1, ..) => "a retry passes",
             (_, 1, 0) => "the list finds another user",
             (_, 1, 7 | 15 | 31) => "a checkpoint",
-            (_, 1, _) if fits == 1 => "a retry finds another user",
+            (_, 1, _) if fits == 1 => "patience ends on another user's frame",
             (_, 1, _) => "patience ends",
             (.., 128) => "the code's limit",
             _ => "the tag's limit",
