@@ -152,6 +152,7 @@ pub fn recalling(core: &Capacity) -> usize {
 }
 
 /// The codes that a core knows, the latest first.
+#[derive(Clone)]
 pub struct Recent {
     keys: Vec<[usize; 3]>,
     entries: usize,

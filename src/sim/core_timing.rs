@@ -95,13 +95,16 @@ impl CoreTiming {
     }
 
     /// What each of the frames that follow a reset waits for its descriptor, given its name.
+    ///
+    /// Idle cores take frames in turn, and each remembers only the codes of its own.
     pub fn waits<'a>(&'a self, table: &'a Table) -> impl FnMut(Name) -> u64 + 'a {
-        let mut known = self.schedule.as_ref().map(|schedule| (schedule, Recent::new(&schedule.capacity)));
-        move |name| match &mut known {
-            Some((schedule, recent)) => {
-                u64::from(recent.meets(name)) * schedule.describing(table.code(name).code.length())
-            }
-            None => 0,
+        let cores = if table.is_encoder { 1 } else { table.limits().cores };
+        let mut known =
+            self.schedule.as_ref().map(|schedule| (schedule, vec![Recent::new(&schedule.capacity); cores]));
+        move |name| {
+            let Some((schedule, by_core)) = &mut known else { return 0 };
+            by_core.rotate_left(1);
+            u64::from(by_core[0].meets(name)) * schedule.describing(table.code(name).code.length())
         }
     }
 

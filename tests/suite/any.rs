@@ -52,13 +52,12 @@ fn no_unknown_value_reaches_an_output() {
     hardware::verify(&sandbox, "--simulator icarus --frames 2");
 }
 
-#[test]
-fn a_new_code_waits_for_its_descriptor_and_one_of_the_last_sixteen_does_not() {
-    let (sandbox, core) = (Sandbox::new(), model(SMALL));
+/// What each frame waits for its descriptor on the core of `flags`. The frames have these payload `sizes`.
+fn waits(flags: &str, sizes: impl IntoIterator<Item = usize>) -> Vec<u64> {
+    let (sandbox, core) = (Sandbox::new(), model(flags));
     core.core().emit(sandbox.path("hdl_out")).unwrap();
     let of_size = |a| core.select_nr(Some(NrChannel::Bch), Some(a), Some(64), None).unwrap();
-    // The first code comes back after 15 others, which makes it the latest. So the second is the first to be forgotten.
-    let order = (1..=16).chain([1, 17, 1, 2]).map(of_size).collect_vec();
+    let order = sizes.into_iter().map(of_size).collect_vec();
     let frames = order.iter().map(|code| (code, vec![9.0; 64])).collect_vec();
     core.write_vectors(sandbox.path("vectors"), &frames).unwrap();
     hardware::verify(&sandbox, "");
@@ -66,11 +65,20 @@ fn a_new_code_waits_for_its_descriptor_and_one_of_the_last_sixteen_does_not() {
     let known = |(code, llrs): &(&Model, Vec<f64>)| {
         code.decode(llrs, LlrScale::Factor(1.0), &[], 1, None, || true).unwrap()[0].cycles
     };
-    let waits = columns(&sandbox, "status.txt")
-        .into_iter()
-        .zip(&frames)
-        .map(|(status, frame)| status[4] as u64 - known(frame));
-    assert_eq!(waits.skip(15).collect_vec(), [296, 0, 296, 0, 296]);
+    let statuses = columns(&sandbox, "status.txt");
+    statuses.into_iter().zip(&frames).map(|(status, frame)| status[4] as u64 - known(frame)).collect()
+}
+
+/// The first code comes back after 15 others, which makes it the latest. So the second is the first to be forgotten.
+#[test]
+fn a_new_code_waits_for_its_descriptor_and_one_of_the_last_sixteen_does_not() {
+    assert_eq!(waits(SMALL, (1..=16).chain([1, 17, 1, 2]))[15..], [296, 0, 296, 0, 296]);
+}
+
+#[test]
+fn each_of_several_cores_remembers_its_own_codes() {
+    let flags = "--nr downlink --max-E 64 --P 4 --queue 2 --retries 0 --soft-out off --cores 2";
+    assert_eq!(waits(flags, [1, 1, 1, 1, 2, 1, 1, 2]), [269, 269, 0, 0, 269, 0, 0, 269]);
 }
 
 #[test]

@@ -157,7 +157,7 @@ fn any_code(any: AnyCode, core: &Capacity) -> String {
     format!(
         "A frame's tag names its code. The core takes {uplink}dci and bch with A from 1 to 140. A frame may have from as \
          many values as its code has unfrozen bits up to {}. Each segment of a long uplink code is a frame with the same \
-         tag.\n\nAny other tag gives `code_error`, and dci with A = {a} and E = {e} stands in. The core remembers its last {} \
+         tag.\n\nAny other tag gives `code_error`, and dci with A = {a} and E = {e} stands in. Each core remembers its last {} \
          codes.\n\nThe tables below are examples: the stand-in, and the largest codes of each length and kind.\n",
         any.most_sent,
         1 << core.entry_bits
