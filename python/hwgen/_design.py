@@ -185,7 +185,7 @@ class Design:
 
     def __repr__(self) -> str:
         """The core's command, then what only the model has: another decoder, and the selected code and RNTI."""
-        own = dict(self._decoder)
+        own = {**self._decoder, **dict.fromkeys(SELECTED)}
         for selection in self._selections:
             own.update({name: value for name, value in zip(SELECTED, selection) if value is not None})
         details = "".join(f", {name}={value}" for name, value in own.items() if value is not None)

@@ -1,4 +1,5 @@
 import json
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -26,6 +27,14 @@ class Command:
         result = self.run(words)
         assert result.returncode == 2, result.stderr
         return result.stderr
+
+
+@pytest.fixture
+def ctrl_c():
+    """A shell's background job ignores SIGINT, and then so would Python."""
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, handler)
 
 
 @pytest.fixture(autouse=True)

@@ -158,15 +158,13 @@ def test_bad_input_raises_the_command_lines_message(cli):
         hwgen.Design(N=8, decoder="scl").emit()
 
 
-def test_ctrl_c_from_another_thread_ends_a_batch_of_hours():
+def test_ctrl_c_from_another_thread_ends_a_batch_of_hours(ctrl_c):
     design = hwgen.Design(N=1024, decoder="bp", bp_iterations=100_000, early_stop="off")
     llr = np.ones((10_000, 1024), np.int8)
     # The timer can fire only if the batch has released the GIL.
     threading.Timer(1, signal.raise_signal, [signal.SIGINT]).start()
-    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     with pytest.raises(KeyboardInterrupt):
         design.decode(llr)
-    signal.signal(signal.SIGINT, handler)
 
 
 def test_the_package_has_its_stubs_and_a_true_example():

@@ -26,7 +26,7 @@ def test_a_sweep_gives_the_commands_table_and_each_resumes_the_other(tmp_path, c
         hwgen.sweep(**flags, seed=2, out=tmp_path / "command")
 
 
-def test_an_interrupted_sweep_keeps_its_counts(tmp_path):
+def test_an_interrupted_sweep_keeps_its_counts(tmp_path, ctrl_c):
     flags = {"N": 64, "ebn0": 20, "max_frames": 1e12, "threads": 1, "out": tmp_path}
 
     def frames():
