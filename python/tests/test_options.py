@@ -23,7 +23,7 @@ CHOICES = {
     "P": [1, 4],
     "frozen": ["ga:1", "bhattacharyya", "rm", "min:7,11"],
     "perms": ["hamming:2", "cyclic", "random:5", "affine:3"],
-    "preset": ["paper", "fast", "tuned"],
+    "preset": ["paper", "fast", "tuned", "nr"],
     "metric": ["paper", "correlation"],
     "early_stop": ["off", "extrinsic", "posterior"],
     "list_exit": [0, 1, 3],
@@ -37,6 +37,10 @@ CHOICES = {
     "cores": [1, 2],
     "frame_control": [False, True],
     "crc": [6, "3:0x3"],
+    "retries": [0, 5],
+    "accept": [0.125, 1],
+    "give_up": [False, True],
+    "agc": [False, True],
     "systematic": [False, True],
     "io_lanes": [1, 8],
     "soft_out": [False, True],
@@ -44,7 +48,8 @@ CHOICES = {
     "decoder": ["scanl", "scan", "scl", "bp"],
     "bp_iterations": [3, "equal"],
 }
-NR_CHOICES = {"nr": ["uci", "dci", "dci", "bch"], "A": [12, 20], "E": [50, 60], "rnti": [0, 77]}
+NR_CHOICES = {"nr": ["uci", "dci", "dci", "bch"], "A": [12, 20], "E": [50, 60], "rnti": [0, 77], "rntis": [1, 3]}
+ANY_CODE = {"nr": "downlink", "max_E": 100, "rntis": 2}
 # These only say where a design, or one of its sets, is read from.
 SOURCES = re.compile(r"design|codes?|(frozen|perms|mask|index)_\w+|bit_reversed|\w+_based")
 
@@ -56,6 +61,8 @@ def random_designs(count):
         if rng.random() < 0.25:
             flags = {name: flags[name] for name in flags if name not in ("N", "K", "frozen", "crc", "systematic")}
             flags.update({name: rng.choice(values) for name, values in NR_CHOICES.items()})
+            if rng.random() < 0.5:
+                del flags["rntis"]
         try:
             yield flags, hwgen.Design(**flags)
             count -= 1
@@ -78,7 +85,7 @@ def test_the_choices_cover_every_design_flag(cli):
     sections = re.split(r"\n(?=\S)", cli.ok("decode --help"))
     of_design = "".join(part for part in sections if not part.startswith(("Options", "LLR", "Where")))
     flags = {flag.replace("-", "_") for flag in re.findall(r"^ {6}--([\w-]+)", of_design, re.MULTILINE)}
-    assert {flag for flag in flags if not SOURCES.fullmatch(flag)} == {*CHOICES, *NR_CHOICES}
+    assert {flag for flag in flags if not SOURCES.fullmatch(flag)} == {*CHOICES, *NR_CHOICES, *ANY_CODE}
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -94,6 +101,12 @@ def test_every_option_survives_a_pickle_and_repr():
             for field in ("bits", "soft", "iterations", "cycles", "metrics"):
                 np.testing.assert_array_equal(getattr(found, field), getattr(expected, field), str(flags))
     assert used == {(name, value) for name, values in {**CHOICES, **NR_CHOICES}.items() for value in values}
+
+
+def test_a_core_for_any_code_survives_a_pickle_and_repr():
+    core = hwgen.Design(**ANY_CODE)
+    for twin in (pickle.loads(pickle.dumps(core)), from_repr(core)):
+        assert (stored(twin), repr(twin)) == (stored(core), repr(core))
 
 
 @pytest.mark.parametrize("flags", ["--gain 2.5", "--frac 2", "--encoder", "--encoder --name scanl_decoder"])

@@ -29,7 +29,7 @@ impl Design {
             ("--E", is_nr, &self.n()),
             ("--rnti", self.code.rntis().any(|rnti| rnti != 0), &rntis),
             ("--rntis", self.limits.rntis > 0, &self.limits.rntis),
-            ("--L", true, &self.l()),
+            ("--L", self.paths == self.l(), &self.l()),
             ("--T", true, &self.max_iterations),
             ("--q", true, &q),
             ("--qc", qc != q, &qc),

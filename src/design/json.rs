@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 use sha2::{Digest, Sha256};
 
 use super::{
-    Design,
+    Design, MAX_GRAPHS,
     any::AnyCode,
     options::{Boxplus, EarlyStop, Frozen, Metric, Options, Perms, Precision, SoftRule},
     retries::{Levels, Retries, Share},
@@ -36,13 +36,14 @@ fn later_fields() -> [(&'static str, u64, Value); 8] {
 }
 
 /// The fields in which the rows of a table differ. They stand in `codes`, and all others beside it.
-const ROW_FIELDS: [&str; 23] = [
+const ROW_FIELDS: [&str; 24] = [
     "frozen_source",
     "perms_source",
     "file_flags",
     "N",
     "K",
     "L",
+    "paths",
     "T",
     "correct",
     "margin",
@@ -139,6 +140,9 @@ struct Labels {
     /// Only in float.
     #[serde(skip_serializing_if = "Option::is_none")]
     boxplus: Option<Boxplus>,
+    /// Only where a list decoder that is compared with the design has other than L paths.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    paths: Option<usize>,
 }
 
 impl Design {
@@ -208,6 +212,7 @@ impl Design {
             file_flags: self.file_flags.clone(),
             quantiser: (self.quantiser != Quantiser::Automatic).then_some(self.quantiser),
             boxplus: self.limits.format.widths().is_none().then(|| self.limits.format.boxplus()),
+            paths: (self.paths != self.l()).then_some(self.paths),
         };
         joined([json!(labels), json!(self.stored())])
     }
@@ -297,7 +302,11 @@ impl Design {
         }
         let Labels { frozen_source, perms_source, file_flags, .. } = labels;
         let quantiser = labels.quantiser.unwrap_or_default().checked().map_err(damaged)?;
-        Ok(Self { quantiser, frozen_source, perms_source, file_flags, ..design })
+        let paths = labels.paths.unwrap_or(design.paths);
+        if !(1..=MAX_GRAPHS).contains(&paths) {
+            return Err(damaged(format!("`paths` is not from 1 to {MAX_GRAPHS}")));
+        }
+        Ok(Self { paths, quantiser, frozen_source, perms_source, file_flags, ..design })
     }
 }
 
