@@ -96,14 +96,13 @@ impl Results {
         let shown = folder.display();
         let (earlier, version) =
             folder.join(STATE).exists().then(|| read_with_version(folder)).transpose()?.unzip();
-        if let Some(earlier) = &earlier {
-            if let Some(flags) =
+        if let Some(earlier) = &earlier
+            && let Some(flags) =
                 earlier.difference(sweep).or((earlier.shard != sweep.shard).then_some("--shard"))
-            {
-                refuse!(
-                    "{shown} holds another sweep, which differs in {flags}: name another --out, or remove it"
-                );
-            }
+        {
+            refuse!(
+                "{shown} holds another sweep, which differs in {flags}: name another --out, or remove it"
+            );
         }
         let is_foreign = |(name, since, _): &Derived| version < Some(*since) && folder.join(name).exists();
         if let Some((name, ..)) = derived(sweep).find(is_foreign) {

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::{
     capacity::Capacity,
     numbers::Number,
-    pipeline::{Calculate, Choose, LOOKUP, Lay, Pipeline, Recall},
+    pipeline::{Calculate, Choosing, LOOKUP, Lay, Pipeline, Recall},
 };
 use crate::{
     code::nr::tables::INPUT_INTERLEAVER,
@@ -99,8 +99,8 @@ impl Calculation {
     ///
     /// A decoder lays the positions out while the frame arrives and is recovered, which takes longer. An encoder waits.
     pub fn cycles(&self, core: &Capacity, length: usize) -> usize {
-        let chosen = CHOICE_DELAY + length + Choose::Choose.since(Choose::Count, 1);
-        let ordered = 1 + INPUT_INTERLEAVER.len() + Choose::Place.since(Choose::Count, 1);
+        let chosen = CHOICE_DELAY + length + Choosing::Choose.since(Choosing::Count, 1);
+        let ordered = 1 + INPUT_INTERLEAVER.len() + Choosing::Place.since(Choosing::Count, 1);
         let ends = [
             self.last_awaited(),
             self.cycle_of(self.last_of_choice()) + chosen,

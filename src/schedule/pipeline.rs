@@ -284,7 +284,7 @@ pipelines! {
     }
 
     /// One position of the reliability sequence.
-    Choose from Count {
+    Choosing from Count {
         /// It is counted.
         Count = "count",
         /// The ROM gives it.

@@ -15,7 +15,7 @@ use crate::{
     },
     schedule::{
         capacity::Capacity, describing::CHOICE_DELAY, descriptor::Descriptor, numbers::Number,
-        pipeline::Choose,
+        pipeline::Choosing,
     },
 };
 
@@ -50,11 +50,11 @@ pub fn choose(
     let sequences = lengths.flat_map(|length| construction::nr(length).into_iter().rev());
     let words = std::iter::repeat_n(0, LEAST_LENGTH).chain(sequences).collect_vec();
     let position = m.rom("reliability", ABOUT_ROM, &words, core.root, &reader.index);
-    let position = m.carry(Choose::Fetch, Choose::Place, "position", position);
+    let position = m.carry(Choosing::Fetch, Choosing::Place, "position", position);
     let is_usable = is_usable(m, core, lookup, numbers, &position);
 
     m.comment("The first ones that are usable are chosen.");
-    let valid = m.strobe_at(Choose::Choose, "valid", &reader.reading);
+    let valid = m.strobe_at(Choosing::Choose, "valid", &reader.reading);
     let [last_message, last_unfrozen] =
         [("last_message", Number::LastMessage), ("last_unfrozen", Number::LastUnfrozen)]
             .map(|(name, number)| numbers.kept(m, name, index_bits(core.unfrozen), number));
@@ -63,8 +63,8 @@ pub fn choose(
     m.update(&count, count.counts(&start, &is_chosen));
     m.update(&has_enough, when(&start, Expr::from(false)).when(&is_chosen, count.equals(&last_unfrozen)));
 
-    let weighed = m.carry(Choose::Place, Choose::Test, "position", position);
-    let position = m.carry(Choose::Test, Choose::Choose, "position", &weighed);
+    let weighed = m.carry(Choosing::Place, Choosing::Test, "position", position);
+    let position = m.carry(Choosing::Test, Choosing::Choose, "position", &weighed);
     let ends_message = m.wire("ends_message", count.equals(&last_message));
     Choice {
         checks: parity_checks(
@@ -75,7 +75,7 @@ pub fn choose(
             [&weighed, &position],
             [&start, &is_chosen, &ends_message],
         ),
-        ends: m.strobe_at(Choose::Choose, "ends", reader.reading & reader.last),
+        ends: m.strobe_at(Choosing::Choose, "ends", reader.reading & reader.last),
         valid,
         position,
         is_chosen,
@@ -98,10 +98,10 @@ fn is_usable(
     let sent = numbers.kept(m, "places_sent", core.root, Number::Sent);
     let shortens = numbers.kept(m, "shortens", 1, Number::Shortens);
     let place = interleaved(m, lookup, core.runs, Towards::Place, position);
-    let place = m.carry(Choose::Place, Choose::Test, "place", place);
-    let is_barred = m.carry(Choose::Place, Choose::Test, "is_barred", position.less_than(&first_usable));
+    let place = m.carry(Choosing::Place, Choosing::Test, "place", place);
+    let is_barred = m.carry(Choosing::Place, Choosing::Test, "is_barred", position.less_than(&first_usable));
     let is_sent = !place.less_than(&first_place) & (place.less_than(&sent) | !shortens);
-    m.carry(Choose::Test, Choose::Choose, "is_usable", is_sent & !is_barred)
+    m.carry(Choosing::Test, Choosing::Choose, "is_usable", is_sent & !is_barred)
 }
 
 /// The position comes in the test phase, and again in the choose phase.
@@ -121,7 +121,7 @@ fn parity_checks(
     let weight_bits = index_bits(bits + 2);
     let ones = early_position.slice(0, bits).split(bits).into_iter().map(|bit| bit.resize(weight_bits));
     let weight = ones.reduce(|sum, one| sum + one).unwrap_or_else(|| constant(0, weight_bits));
-    let weight = m.carry(Choose::Test, Choose::Choose, "weight", weight);
+    let weight = m.carry(Choosing::Test, Choosing::Choose, "weight", weight);
     let (least_weight, is_past_message) =
         (m.register("least_weight", weight_bits), m.register("is_past_message", 1));
     let is_lighter = m.wire("is_lighter", is_chosen & !&is_past_message & weight.less_than(&least_weight));

@@ -6,7 +6,7 @@ use crate::{
         builder::{Expr, Module, RamPorts, constant, index_bits},
         links::BuiltNumber,
     },
-    schedule::{numbers::Number, pipeline::Choose},
+    schedule::{numbers::Number, pipeline::Choosing},
 };
 
 /// The bits of the message, in the order in which they fill the unfrozen positions. One comes in a cycle, at most.
@@ -34,13 +34,13 @@ pub fn prepare(m: &mut Module, numbers: &BuiltNumber) -> Order {
 
     let about = "The input interleaver of 5G NR, for 164 bits.";
     let entry = m.rom("interleaver", about, &INPUT_INTERLEAVER.map(usize::from), bits, &index);
-    let entry = m.carry(Choose::Fetch, Choose::Place, "entry", entry);
+    let entry = m.carry(Choosing::Fetch, Choosing::Place, "entry", entry);
     let bit = m.wire("ordered_bit", entry.resize(bits + 1) - unused.resize(bits + 1));
-    let has_entry = m.strobe_at(Choose::Place, "has_entry", is_ordering);
+    let has_entry = m.strobe_at(Choosing::Place, "has_entry", is_ordering);
     let valid = m.wire("is_ordered", has_entry & !bit.msb());
     let rank = m.register("ordered", bits);
     m.update(&rank, rank.counts(&start, &valid));
-    Order { valid, rank, bit: bit.resize(bits), ends: m.strobe_at(Choose::Place, "order_ends", is_last) }
+    Order { valid, rank, bit: bit.resize(bits), ends: m.strobe_at(Choosing::Place, "order_ends", is_last) }
 }
 
 impl Order {
