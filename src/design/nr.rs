@@ -161,10 +161,14 @@ impl<'a> Sizes<'a> {
     fn excess_of_noise(self) -> Term<'a> {
         let (rate, copies) = (self.unfrozen / self.positions(), (self.sent * (1.0 / self.length)).max(1.0));
         let of_low_rate = 40.0 / self.unfrozen * (0.35 - rate).max(0.0);
-        let of_many_bits = ((self.unfrozen - 60.0) / 400.0).max(0.0).min(0.75);
+        let of_many_bits = ((self.unfrozen - 60.0) / 400.0).max(0.0).min(1.0);
+        // Noise fits best just below rate 1/2, and the more so the longer the code is.
+        let is_below_half = rate.is_below(0.49 + 7.0 / self.positions());
+        let steepness = (self.unfrozen - 35.0).max(1.0).sqrt() / 3.6;
+        let of_middle_rate = is_below_half.choose(steepness * (rate - 0.28).max(0.0), 0.0);
         let further_copies = copies - copies.floor();
         let of_unequal_copies = 2.8 * further_copies * (1.0 - further_copies) * copies.pow(-2.0);
-        of_low_rate + of_many_bits + of_unequal_copies
+        of_low_rate + of_middle_rate + of_many_bits + of_unequal_copies
     }
 
     /// The patience keeps the candidates that count on noise below 8 in the mean. The more overlap, the fewer may be

@@ -72,13 +72,13 @@ fn waits(flags: &str, sizes: impl IntoIterator<Item = usize>) -> Vec<u64> {
 /// The first code comes back after 15 others, which makes it the latest. So the second is the first to be forgotten.
 #[test]
 fn a_new_code_waits_for_its_descriptor_and_one_of_the_last_sixteen_does_not() {
-    assert_eq!(waits(SMALL, (1..=16).chain([1, 17, 1, 2]))[15..], [296, 0, 296, 0, 296]);
+    assert_eq!(waits(SMALL, (1..=16).chain([1, 17, 1, 2]))[15..], [311, 0, 311, 0, 311]);
 }
 
 #[test]
 fn each_of_several_cores_remembers_its_own_codes() {
     let flags = "--nr downlink --max-E 64 --P 4 --queue 2 --retries 0 --soft-out off --cores 2";
-    assert_eq!(waits(flags, [1, 1, 1, 1, 2, 1, 1, 2]), [269, 269, 0, 0, 269, 0, 0, 269]);
+    assert_eq!(waits(flags, [1, 1, 1, 1, 2, 1, 1, 2]), [271, 271, 0, 0, 271, 0, 0, 271]);
 }
 
 #[test]
@@ -87,8 +87,8 @@ fn a_new_code_adds_less_than_300_cycles_beyond_its_length() {
     sandbox.ok("emit --nr any");
     let design: Value = serde_json::from_str(&sandbox.read("hdl_out/design.json")).unwrap();
     let waits = design["timing"].as_array().unwrap().iter().map(|row| row["describing"].as_u64().unwrap());
-    // N is 32 or 64, 128, 256, 512 and 1024. Every frame waits 6 cycles more.
-    assert_eq!(waits.sorted().dedup().collect_vec(), [301, 316, 444, 700, 1212]);
+    // N is up to 128, and then 256, 512 and 1024. Every frame waits 6 cycles more.
+    assert_eq!(waits.sorted().dedup().collect_vec(), [316, 444, 700, 1212]);
 }
 
 /// Both ends of each channel's payloads, at rates from 1 down.

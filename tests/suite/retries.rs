@@ -180,39 +180,48 @@ fn clean_frames_decode_at_any_scale_and_precision() {
     }
 }
 
-/// The most that noise passes on any of so many uplink codes, by the count of its candidates, and as it is seen.
-fn uplink_false_alarms(codes: u64, frames: usize) -> (f64, f64) {
-    let (mut most, mut seen) = (0.0, 0.0);
-    for seed in 0..codes {
-        let (a, e) = if seed % 2 == 0 { sizes(seed, 12..=19, 9) } else { sizes(seed, 20..=1012, 11) };
-        // A frame of two segments passes only if both do, so one segment is the harder case.
-        let (a, e) = if a >= 360 && e >= 1088 { (359, e) } else { (a, e) };
-        let flags = format!("--nr uci --A {a} --E {e} --preset nr --channel noise --ebn0 3 --min-errors 1e9");
-        let frames = frames * 64 / e.clamp(64, 512);
-        let point = &swept(&format!("{flags} --max-frames {frames}"), &["mean_accepted", "bler"])[0];
-        // The first retry repeats the list's candidate, nearly always, so this bound is a little high.
-        let bound = point[0] / if a < 20 { 512.0 } else { 2048.0 };
-        println!(
-            "uci ({a}, {e}): {:.2} candidates count; {:.2}% of {frames} frames pass",
-            point[0],
-            100.0 * point[1]
-        );
-        (most, seen) = (bound.max(most), point[1].max(seen));
-    }
-    (most, seen)
+/// Uplink codes on which noise fits best: near rate 1/2 with no position left out, and a few others.
+const HARD_ON_NOISE: [(usize, usize); 7] =
+    [(53, 128), (230, 512), (450, 1024), (480, 1050), (359, 1200), (330, 1900), (706, 1024)];
+
+fn random_uplink_code(seed: u64) -> (usize, usize) {
+    let (a, e) = if seed % 2 == 0 { sizes(seed, 12..=19, 9) } else { sizes(seed, 20..=1012, 11) };
+    // A frame of two segments passes only if both do, so one segment is the harder case.
+    if a >= 360 && e >= 1088 { (359, e) } else { (a, e) }
+}
+
+/// The share of noise that passes on an uplink code: by the count of its candidates, and as it is seen.
+fn uplink_false_alarms((a, e): (usize, usize), frames: usize) -> (f64, f64) {
+    let flags = format!("--nr uci --A {a} --E {e} --preset nr --channel noise --ebn0 3 --min-errors 1e9");
+    let point = &swept(&format!("{flags} --max-frames {frames}"), &["mean_accepted", "bler"])[0];
+    let (candidates, seen) = (point[0], point[1]);
+    println!(
+        "uci ({a}, {e}): {candidates:.2} candidates count; {:.2}% of {frames} frames pass",
+        100.0 * seen
+    );
+    // The first retry repeats the list's candidate, nearly always, so this bound is a little high.
+    (candidates / if a < 20 { 512.0 } else { 2048.0 }, seen)
 }
 
 #[test]
 fn few_candidates_of_noise_count_on_the_uplink() {
-    let most = uplink_false_alarms(12, 1000).0;
-    assert!(most < 0.012, "{most}");
+    for (a, e) in (0..12).map(random_uplink_code).chain(HARD_ON_NOISE[..3].to_vec()) {
+        let bound = uplink_false_alarms((a, e), 64_000 / e.clamp(64, 256)).0;
+        assert!(bound < 0.012, "({a}, {e}): {bound}");
+    }
 }
 
+/// A first, short trial only picks the codes that need a long one.
 #[test]
-#[ignore = "takes several minutes"]
+#[ignore = "takes ten minutes"]
 fn noise_passes_at_most_one_uplink_frame_in_a_hundred() {
-    let seen = uplink_false_alarms(100, 60_000).1;
-    assert!(seen <= 0.01, "{seen}");
+    for (a, e) in (0..100).map(random_uplink_code).chain(HARD_ON_NOISE) {
+        let (bound, seen) = uplink_false_alarms((a, e), 2_000_000 / e.clamp(64, 512));
+        if bound.max(seen) > 0.009 {
+            let seen = uplink_false_alarms((a, e), 25_000_000 / e.clamp(64, 400)).1;
+            assert!(seen <= 0.01, "({a}, {e}): {seen}");
+        }
+    }
 }
 
 #[test]
