@@ -162,7 +162,7 @@ fn a_sample_of_descriptors_equals_the_models() {
 }
 
 #[test]
-#[ignore = "takes ten minutes"]
+#[ignore = "takes three minutes"]
 fn every_descriptor_equals_the_models() {
     let names = names();
     for is_encoder in [false, true] {

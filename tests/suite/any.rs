@@ -222,7 +222,7 @@ fn bad_flags_name_their_cause_and_the_fix() {
 }
 
 #[test]
-#[ignore = "takes a quarter of an hour"]
+#[ignore = "takes ten minutes"]
 fn twenty_thousand_frames_of_new_codes_equal_the_model() {
     let sandbox = Sandbox::new();
     sandbox.ok("emit --nr any --P 8 --io-lanes 4 --retries 4 --rntis 2");
