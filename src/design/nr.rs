@@ -164,8 +164,8 @@ impl<'a> Sizes<'a> {
         let of_many_bits = ((self.unfrozen - 60.0) / 400.0).max(0.0).min(1.0);
         // Noise fits best just below rate 1/2, and the more so the longer the code is.
         let is_below_half = rate.is_below(0.49 + 7.0 / self.positions());
-        let steepness = (self.unfrozen - 35.0).max(1.0).sqrt() / 3.6;
-        let of_middle_rate = is_below_half.choose(steepness * (rate - 0.28).max(0.0), 0.0);
+        let steepness = (self.unfrozen - 35.0).max(0.0).sqrt() / 4.4;
+        let of_middle_rate = is_below_half.choose(steepness * (rate - 0.2).max(0.0), 0.0);
         let further_copies = copies - copies.floor();
         let of_unequal_copies = 2.8 * further_copies * (1.0 - further_copies) * copies.pow(-2.0);
         of_low_rate + of_middle_rate + of_many_bits + of_unequal_copies
