@@ -14,7 +14,7 @@ impl Design {
         let preset = self.nearest_preset();
         let (rules, mut usual) = (self.rules, Rules::of(preset, self));
         let is_nr_preset = preset == Preset::Nr;
-        if is_nr_preset {
+        if is_nr_preset && rules.agc.is_some() {
             usual.correct = nr::correction(self);
         }
         let (retries, rntis) = (rules.retries, self.code.rntis().join("+"));
@@ -29,7 +29,7 @@ impl Design {
             ("--E", is_nr, &self.n()),
             ("--rnti", self.code.rntis().any(|rnti| rnti != 0), &rntis),
             ("--rntis", self.limits.rntis > 0, &self.limits.rntis),
-            ("--L", self.paths == self.l(), &self.l()),
+            ("--L", self.paths.is_none(), &self.l()),
             ("--T", true, &self.max_iterations),
             ("--q", true, &q),
             ("--qc", qc != q, &qc),
@@ -47,7 +47,7 @@ impl Design {
             ("--retries", retries.limit != usual.retries.limit, &retries.limit),
             ("--accept", retries.accept != usual.retries.accept, &retries.accept),
             ("--give-up", retries.gives_up, &"on"),
-            ("--agc", rules.agc.is_some() && !is_nr_preset, &"on"),
+            ("--agc", rules.agc.is_some() != is_nr_preset, &on_off(rules.agc.is_some())),
             ("--interleave", rules.interleave != usual.interleave, &rules.interleave),
             ("--queue", self.limits.queue != limits::default_queue(rules.interleave), &self.limits.queue),
             ("--cores", self.limits.cores > 1, &self.limits.cores),
@@ -71,11 +71,12 @@ impl Design {
         pairs.chain(systematic).chain(self.file_flags.iter().cloned()).collect()
     }
 
-    /// Only `nr` gives its scale. Among the others, the one that leaves the fewest flags is meant.
+    /// Only `nr` gives its scale, or lowers L. Among the others, the one that leaves the fewest flags is meant.
     fn nearest_preset(&self) -> Preset {
         // A core for any code finds the magnitude in fixed point.
         let is_of_nr = |magnitude: f32| (magnitude / nr::magnitude(self) - 1.0).abs() < 0.005;
         match (self.rules.prune, self.rules.soft_rule) {
+            _ if self.paths.is_some() => Preset::Nr,
             _ if self.code.crc.is_some() && self.rules.agc.is_some_and(is_of_nr) => Preset::Nr,
             (false, _) => Preset::Paper,
             (true, SoftRule::Winner) => Preset::Fast,

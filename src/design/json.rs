@@ -212,7 +212,7 @@ impl Design {
             file_flags: self.file_flags.clone(),
             quantiser: (self.quantiser != Quantiser::Automatic).then_some(self.quantiser),
             boxplus: self.limits.format.widths().is_none().then(|| self.limits.format.boxplus()),
-            paths: (self.paths != self.l()).then_some(self.paths),
+            paths: self.paths,
         };
         joined([json!(labels), json!(self.stored())])
     }
@@ -300,10 +300,9 @@ impl Design {
         {
             return Err(damaged("N, K, the CRC or the frozen set is not what 5G NR gives for A and E"));
         }
-        let Labels { frozen_source, perms_source, file_flags, .. } = labels;
+        let Labels { paths, frozen_source, perms_source, file_flags, .. } = labels;
         let quantiser = labels.quantiser.unwrap_or_default().checked().map_err(damaged)?;
-        let paths = labels.paths.unwrap_or(design.paths);
-        if !(1..=MAX_GRAPHS).contains(&paths) {
+        if paths.is_some_and(|paths| !(1..=MAX_GRAPHS).contains(&paths)) {
             return Err(damaged(format!("`paths` is not from 1 to {MAX_GRAPHS}")));
         }
         Ok(Self { paths, quantiser, frozen_source, perms_source, file_flags, ..design })

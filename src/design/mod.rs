@@ -114,8 +114,8 @@ pub struct Design {
     pub(crate) code: Code,
     pub(crate) chain: Option<Chain>,
     pub(crate) graphs: Vec<Graph>,
-    /// The paths of a list decoder that is compared with this design. That is L, unless a preset has lowered it.
-    pub(crate) paths: usize,
+    /// The paths of a list decoder that is compared with this design. That is L, unless `--preset nr` has lowered L.
+    pub(crate) paths: Option<usize>,
     /// T.
     pub(crate) max_iterations: usize,
     pub(crate) rules: Rules,

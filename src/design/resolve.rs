@@ -50,7 +50,7 @@ pub fn resolve(options: &Options) -> Result<Design> {
         limits,
         code,
         chain,
-        paths: if has_one_graph { graphs::DEFAULT_GRAPHS } else { graphs.len() },
+        paths: has_one_graph.then_some(graphs::DEFAULT_GRAPHS),
         graphs,
         max_iterations,
         rules: Rules::PAPER,

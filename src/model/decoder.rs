@@ -100,7 +100,7 @@ pub enum Prepared<T> {
 impl Decoder {
     pub fn new(kind: Kind, design: &Design, bp_limit: BpLimit) -> Self {
         let list_size = match kind {
-            Kind::Scl | Kind::SoScl => design.paths,
+            Kind::Scl | Kind::SoScl => design.paths.unwrap_or(design.l()),
             _ if kind.permutes() => design.l(),
             _ => 1,
         };
