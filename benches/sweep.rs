@@ -61,16 +61,17 @@ fn aff3ct(binary: std::ffi::OsString) -> f64 {
 
 /// Whole commands on one thread, each the best of five runs that take turns.
 fn soft_output() {
-    let earlier = std::env::var_os("EARLIER");
     println!(
         "\n| sweep | seconds | with `--measure-soft` ÷ that | that ÷ the earlier build |\n|---|---|---|---|"
     );
-    for flags in [
-        "--preset tuned --ebn0 2:3:0.5",
-        "--preset paper --ebn0 1.5:2.5:0.5",
-        "--preset tuned --crc 16 --channel epr4 --effort ramp --ebn0 4.4,4.6",
-        "--nr dci --A 39 --E 216 --preset nr --ebn0 3:4:0.5",
+    for (flags, suits_earlier_builds) in [
+        ("--preset tuned --ebn0 2:3:0.5", true),
+        ("--preset paper --ebn0 1.5:2.5:0.5", true),
+        ("--preset tuned --crc 16 --channel epr4 --ebn0 4.2,4.4", true),
+        ("--nr dci --A 39 --E 216 --preset nr --ebn0 3:4:0.5", false),
+        ("--nr dci --A 39 --E 216 --preset nr --ebn0 3:4.5:0.5", false),
     ] {
+        let earlier = std::env::var_os("EARLIER").filter(|_| suits_earlier_builds);
         let sweep = format!("sweep {flags} --threads 1");
         let mut best = [f64::INFINITY; 3];
         for _ in 0..5 {

@@ -36,6 +36,8 @@ const BATCH_LLR_BYTES: usize = 16 << 20;
 const BATCH_SAMPLES: usize = 6 << 20;
 /// The LLRs in the sample from which saturation rates are taken.
 const SATURATION_SAMPLE: usize = 1 << 14;
+/// The first LLRs of a point, from which the input's information is taken. The output has rare errors, so all of it counts.
+const INPUT_SAMPLE: usize = 1 << 22;
 
 /// A decoder in its receiver: what one curve of a sweep measures.
 #[derive(Clone)]
@@ -132,12 +134,15 @@ impl<T: Element> Simulator for Typed<'_, T> {
         let codewords = Source::new(design, batch.ebn0_db, batch.seed).codewords(batch);
         let mut counters: Vec<_> =
             codewords.iter().map(|_| [(); 2].map(|()| Counter::new(step, isa))).collect();
+        let sampled_frames = (INPUT_SAMPLE / design.n()) as u64;
         let mut watch = |Pass { open, llrs, soft, .. }: Pass<T>| {
             for (open, llrs, soft) in itertools::izip!(open, llrs.chunks(design.n()), soft.chunks(design.n()))
             {
                 let (group, frame) = (open.frame / GROUP, open.frame % GROUP);
                 let [input, output] = &mut counters[group];
-                input.count(llrs, &codewords[group], frame);
+                if batch.first_frame + (open.frame as u64) < sampled_frames {
+                    input.count(llrs, &codewords[group], frame);
+                }
                 output.count(soft, &codewords[group], frame);
             }
         };
