@@ -213,7 +213,7 @@ fn few_candidates_of_noise_count_on_the_uplink() {
 
 /// A first, short trial only picks the codes that need a long one.
 #[test]
-#[ignore = "takes ten minutes"]
+#[ignore = "takes three minutes"]
 fn noise_passes_at_most_one_uplink_frame_in_a_hundred() {
     for (a, e) in (0..100).map(random_uplink_code).chain(HARD_ON_NOISE) {
         let (bound, seen) = uplink_false_alarms((a, e), 2_000_000 / e.clamp(64, 512));
