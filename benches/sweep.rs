@@ -59,7 +59,7 @@ fn aff3ct(binary: std::ffi::OsString) -> f64 {
     20_000.0 / Measured::of(Command::new(binary).args(flags.split_whitespace())).seconds
 }
 
-/// Whole commands on one thread, each the best of five runs that take turns.
+/// Whole commands on one thread, each the best of eleven runs that take turns.
 fn soft_output() {
     println!(
         "\n| sweep | seconds | with `--measure-soft` ÷ that | that ÷ the earlier build |\n|---|---|---|---|"
@@ -74,7 +74,7 @@ fn soft_output() {
         let earlier = std::env::var_os("EARLIER").filter(|_| suits_earlier_builds);
         let sweep = format!("sweep {flags} --threads 1");
         let mut best = [f64::INFINITY; 3];
-        for _ in 0..5 {
+        for _ in 0..11 {
             let of_earlier = earlier.as_ref().map_or(f64::INFINITY, |binary| {
                 let folder = tempfile::tempdir().expect("a temporary folder");
                 Measured::of(Command::new(binary).args(sweep.split(' ')).current_dir(folder.path())).seconds
