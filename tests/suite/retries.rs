@@ -185,7 +185,7 @@ const HARD_ON_NOISE: [(usize, usize); 7] =
     [(53, 128), (230, 512), (450, 1024), (480, 1050), (359, 1200), (330, 1900), (706, 1024)];
 
 fn random_uplink_code(seed: u64) -> (usize, usize) {
-    let (a, e) = if seed % 2 == 0 { sizes(seed, 12..=19, 9) } else { sizes(seed, 20..=1012, 11) };
+    let (a, e) = if seed.is_multiple_of(2) { sizes(seed, 12..=19, 9) } else { sizes(seed, 20..=1012, 11) };
     // A frame of two segments passes only if both do, so one segment is the harder case.
     if a >= 360 && e >= 1088 { (359, e) } else { (a, e) }
 }
