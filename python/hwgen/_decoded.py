@@ -40,7 +40,7 @@ class Decoded:
     gave_up: NDArray[np.bool_] = field(default_factory=lambda: np.empty(0, np.bool_))
     """Whether the retries stopped on noise, or on another user's frame."""
     accepted: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))
-    """The candidates that `accept` let through. Each of them could have passed by chance."""
+    """The candidates that counted. Each of them could have passed by chance."""
     rnti: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))
     """The RNTI that the winner's CRC fits. It is -1 if that fits none, and for any code but dci."""
     rnti_index: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))

@@ -142,8 +142,8 @@ pub fn sweep(
 pub fn keep_stored_scale(trials: &mut [Trial], folder: &Path, remarks: &mut Remarks) {
     if results::read(folder).is_ok_and(|stored| resume::restore_scale(trials, &stored)) {
         remarks.notes.push(format!(
-            "the sweep in {} began before the default scale of its designs changed, and keeps its own. Name another \
-             --out for the present one",
+            "the sweep in {} began before the default scale or levels of its designs changed, and keeps its own. Name \
+             another --out for the present ones",
             folder.display()
         ));
     }

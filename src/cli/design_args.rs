@@ -69,17 +69,19 @@ impl DesignArgs {
     pub fn resolve_stored(&self) -> Result<Core> {
         let Some(file) = &self.design else { return self.resolve_core(false).map(Core::of_table) };
         check_beside_design(&self.flags)?;
-        let DesignFile { table, recorded, .. } = DesignFile::read(self.held.open(file)?)?;
+        let DesignFile { table, recorded, former, .. } = DesignFile::read(self.held.open(file)?)?;
         let was_indexed = table.is_indexed();
         let table = self.picked(table, false)?;
         // A row that is taken out of its table makes another core.
         if was_indexed && !table.is_indexed() {
             return Ok(Core::of_table(table));
         }
-        if recorded.is_none() {
+        if recorded.is_none() && former.is_none() {
             tell_notes(&[NO_RECORDED_TIMING.to_owned()]);
         }
-        Ok(Core(DesignFile::new(table, recorded)))
+        let mut stored = DesignFile::new(table, recorded);
+        stored.former = former;
+        Ok(Core(stored))
     }
 
     /// Applies the pick of a code, and `--rnti`, to a whole core.

@@ -45,7 +45,7 @@ pub struct DesignFlags {
     q: Option<String>,
     /// paper; fast, for the correlation metric, posterior stop, list exit 2, pruning and low latency;
     /// tuned, which adds --correct, --soft-rule mean, --margin and --interleave 2; or nr, for 5G's control channels,
-    /// which adds --agc, --frame-control, --retries and --accept, and has L = T = 1 where there is a CRC [default: paper]
+    /// which adds --agc, --frame-control and --retries, and has L = T = 1 where there is a CRC [default: paper]
     #[arg(long)]
     preset: Option<String>,
     #[arg(help_heading = CODE, long,
@@ -101,9 +101,9 @@ pub struct DesignFlags {
     /// Compute simple subtrees in closed form; needs --metric correlation [default: from the preset]
     #[arg(help_heading = RULES, long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
     prune: Option<String>,
-    /// Corrected min-sum in nodes of SIZE or more: f loses OFFSET when its operands are within NEAR
+    /// Corrected min-sum in nodes of SIZE or more: f loses OFFSET, down to FLOOR, when its operands are within NEAR
     /// [default: from the preset]
-    #[arg(help_heading = RULES, long, value_name = "off|OFFSET:NEAR:SIZE")]
+    #[arg(help_heading = RULES, long, value_name = "off|OFFSET:NEAR:SIZE[:FLOOR]")]
     correct: Option<String>,
     /// The soft output: that of the winner, or the mean of all graphs that ran [default: from the preset]
     #[arg(help_heading = RULES, long, value_name = "winner|mean")]
@@ -115,8 +115,10 @@ pub struct DesignFlags {
     /// If no graph passes the CRC, decode again up to R times with other decisions: 0 to 255 [default: from the preset]
     #[arg(help_heading = RULES, long, value_name = "R")]
     retries: Option<String>,
-    /// A pass of the CRC counts only if the candidate contradicts at most this share of the frame: 0 to 1
-    /// [default: from the preset]
+    /// With retries, the most that a frame of noise may pass, for each RNTI [default: 8 candidates' chance, and at most 0.01]
+    #[arg(help_heading = RULES, long, value_name = "CHANCE")]
+    false_alarms: Option<String>,
+    /// A pass of the CRC counts only if the candidate contradicts at most this share of the frame: 0 to 1 [default: 1]
     #[arg(help_heading = RULES, long, value_name = "SHARE")]
     accept: Option<String>,
     /// Stop retrying on a frame that looks like noise, or like another user's [default: off]
@@ -160,7 +162,7 @@ pub struct DesignFlags {
 }
 
 impl DesignFlags {
-    fn listable(&mut self) -> [(&'static str, &mut Option<String>); 36] {
+    fn listable(&mut self) -> [(&'static str, &mut Option<String>); 37] {
         [
             ("--N", &mut self.n),
             ("--K", &mut self.k),
@@ -186,6 +188,7 @@ impl DesignFlags {
             ("--soft-rule", &mut self.soft_rule),
             ("--margin", &mut self.margin),
             ("--retries", &mut self.retries),
+            ("--false-alarms", &mut self.false_alarms),
             ("--accept", &mut self.accept),
             ("--give-up", &mut self.give_up),
             ("--agc", &mut self.agc),
@@ -300,7 +303,7 @@ impl DesignFlags {
             }
         }
         if flags.nr.is_none() && flags.crc.as_ref().is_none_or(|crc| crc == "none") {
-            (flags.retries, flags.accept, flags.give_up) = Default::default();
+            (flags.retries, flags.false_alarms, flags.accept, flags.give_up) = Default::default();
         }
         flags.rntis =
             flags.rntis.filter(|_| flags.nr.as_ref().is_some_and(|nr| nr.eq_ignore_ascii_case("dci")));
@@ -423,6 +426,9 @@ impl DesignFlags {
             cores: count("--cores", &self.cores, "1 to 16")?,
             frame_control: given(&self.frame_control, |text| switch("--frame-control", text))?,
             retries: count("--retries", &self.retries, "0 to 255")?,
+            false_alarms: given(&self.false_alarms, |text| {
+                parse("--false-alarms", text, "a chance from 0 to 1")
+            })?,
             accept: given(&self.accept, |text| parse("--accept", text, "a share from 0 to 1"))?,
             give_up: given(&self.give_up, |text| switch("--give-up", text))?,
             agc: given(&self.agc, |text| switch("--agc", text))?,

@@ -11,7 +11,10 @@ use super::{
     value::{format, given, llr_scale, within},
 };
 use crate::{
-    design::{Design, scale::LlrScale},
+    design::{
+        Design,
+        scale::{LlrScale, scaled},
+    },
     error::Result,
     formats::{
         arrays::memory::MAX_WORD_BITS,
@@ -79,9 +82,10 @@ impl LlrFile {
     /// The frames on the decoder's scale.
     pub fn scaled_frames(&self, design: &Design) -> Result<Frames<f64>> {
         let (scale, wanted_magnitude) = (self.convention.scale, design.wanted_magnitude());
+        let least = if scale == LlrScale::Auto { design.least_scaled_magnitude() } else { 0.0 };
         Ok(Box::new(self.frames(design)?.0.map_ok(move |frame| {
             let factor = scale.factor(&frame, wanted_magnitude);
-            frame.into_iter().map(|llr| llr * factor).collect()
+            frame.into_iter().map(|llr| scaled(llr, factor, least)).collect()
         })))
     }
 

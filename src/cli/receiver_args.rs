@@ -20,8 +20,9 @@ const DEFAULT_PASSES: usize = 6;
 #[derive(Default, PartialEq, clap::Args)]
 #[command(next_help_heading = "Receiver loop")]
 pub struct ReceiverArgs {
-    /// awgn; noise, which sends nothing, so that each pass of the CRC is an error; rayleigh, epr4, dicode, isi:TAP,TAP,… with up to 8 taps, or mimo:TXxRX:qpsk|16qam with up to 4 antennas a
-    /// side and 4096 hypotheses [default: awgn]
+    /// awgn, rayleigh, fading:BLOCKS[:PILOTS], qam:16|64|256 or hard; noise or empty:BLOCKS:PILOTS, which send nothing, so
+    /// that each pass of the CRC is an error; or, in a loop, epr4, dicode, isi:TAP,TAP,… with up to 8 taps, or
+    /// mimo:TXxRX:qpsk|16qam with up to 4 antennas a side and 4096 hypotheses [default: awgn]
     #[arg(long)]
     channel: Option<String>,
     #[arg(long, value_name = "COUNT", help = format!(

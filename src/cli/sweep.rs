@@ -128,8 +128,9 @@ impl Args {
         let mut trials = self.trials(&settings)?;
         if settings.measure_soft && !trials.iter().any(Trial::has_soft_output) {
             refuse!(
-                "--measure-soft has nothing to measure: sc, perm-sc and scl give no soft output, and --channel noise \
-                 sends no bits. Drop it, or add --decoder scanl"
+                "--measure-soft has nothing to measure: sc, perm-sc and scl give no soft output, and --channel noise and \
+                 empty send no bits. On fading, qam and hard, only --frac gives the LLRs a known scale. Drop it, or add \
+                 --decoder scanl or --frac"
             );
         }
         // Slurm's tasks read the whole sweep's folder too, so that all shards get the same scale.

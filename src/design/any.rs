@@ -1,7 +1,7 @@
 //! `--nr any`: a core that takes every 5G NR code, and derives each from the tag that names it.
 //!
 //! The codes of one length and one kind of checks share a *shape*, and the core's ROMs are indexed by that. All else
-//! follows from the formulas here. The model takes a code's levels from them, and the core takes its sizes too.
+//! follows from the formulas here. The model takes a code's magnitude from them, and the core takes its sizes too.
 
 use itertools::{Itertools, iproduct};
 use serde::{Deserialize, Serialize};
@@ -10,10 +10,10 @@ use super::{
     Design,
     formula::{Term, Trace},
     name::Name,
-    nr::{LevelTerms, Sizes, allowed_candidates},
+    nr::magnitude_of_sizes,
     options::{Options, Precision, Preset},
     ranges::within,
-    retries::{MAX_RETRIES, Share},
+    retries,
     scale::GAIN_FRACTION_BITS,
 };
 use crate::{
@@ -36,8 +36,6 @@ const KINDS: usize = 4;
 const LEAST_STAGES: usize = nr::LEAST_LENGTH.ilog2() as usize;
 /// With wider messages the formulas overflow their words.
 const MOST_BITS: usize = 8;
-/// So many check bits let every candidate count. More would overflow a word.
-const MOST_CHECK_BITS: usize = 21;
 
 /// The codes that such a core takes.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -47,16 +45,18 @@ pub struct AnyCode {
     /// The most values of a frame on the ports: E, or half of it for two segments.
     #[serde(rename = "max_E")]
     pub most_sent: usize,
-    /// The values of `--retries` and `--accept`. Without them each code gets its own.
-    pub retries: Option<usize>,
-    pub accept: Option<Share>,
+    /// The value of `--false-alarms`. Without it each code has its usual places.
+    pub false_alarms: Option<f64>,
 }
 
 /// What a core derives from a tag. The sizes are those of one segment.
 pub struct Derived<'a> {
     pub is_error: Term<'a>,
     pub shape: Term<'a>,
-    pub sizes: Sizes<'a>,
+    /// N, the bits that are sent, and the unfrozen ones.
+    pub length: Term<'a>,
+    pub sent: Term<'a>,
+    pub unfrozen: Term<'a>,
     /// The bits of the payload; those with the zeros that fill it up; and those with the CRC too.
     pub payload: Term<'a>,
     pub covered: Term<'a>,
@@ -70,9 +70,6 @@ pub struct Derived<'a> {
     pub has_light_check: Term<'a>,
     /// A sixteenth of the magnitude to which frames are scaled. So that has the fraction bits of a gain.
     pub small_magnitude: Term<'a>,
-    pub accept: Term<'a>,
-    pub retries: Term<'a>,
-    pub levels: LevelTerms<'a>,
 }
 
 /// The number of a code's shape.
@@ -100,12 +97,7 @@ impl AnyCode {
     /// The codes, and the stand-in with all rules of the core. `options` name no code.
     pub fn new(has_uplink: bool, most_sent: Option<usize>, options: Options) -> Result<(Self, Design)> {
         let most_sent = most_sent.unwrap_or(nr::MOST_SENT);
-        let any = Self {
-            has_uplink,
-            most_sent,
-            retries: options.retries,
-            accept: options.accept.map(Share::nearest),
-        };
+        let any = Self { has_uplink, most_sent, false_alarms: options.false_alarms };
         if let Some(preset) = options.preset.filter(|&preset| preset != Preset::Nr) {
             refuse!(
                 "--nr {} derives the rules of --preset nr, and not those of {preset}: drop --preset",
@@ -143,13 +135,9 @@ impl AnyCode {
         if let Some((_, need)) = needs.iter().find(|need| !need.0) {
             refuse!("--nr {} {need}", self.word());
         }
-        let has_retries = |limit: usize| limit > 0;
-        if self.retries > Some(MAX_RETRIES)
-            || self.retries.is_none_or(has_retries) != has_retries(rules.retries.limit)
-            || self.accept > Some(Share::WHOLE)
-        {
-            refuse!("the retries of the core do not fit those of its first code; run `hwgen emit` again");
-        }
+        let fewest_checks =
+            if self.has_uplink { nr::PARITY_CHECKS + Crc::SHORT_UPLINK.bits() } else { Crc::DOWNLINK.bits() };
+        self.false_alarms.map(|chance| retries::check_false_alarms(chance, fewest_checks)).transpose()?;
         Ok(())
     }
 
@@ -201,11 +189,8 @@ impl AnyCode {
         let derived = self.derive(&trace, Name::of(chain), model);
         let mut rules = model.rules;
         rules.agc = Some(libm::ldexp(derived.small_magnitude.value(), 16 - GAIN_FRACTION_BITS as i32) as f32);
-        rules.retries.accept = Share(derived.accept.value() as u16);
-        rules.retries.limit = derived.retries.value() as usize;
-        if rules.retries.limit > 0 {
-            rules.retries.levels = derived.levels.values();
-        }
+        rules.retries.places = retries::places(self.false_alarms, &code, 1 + rules.retries.limit)
+            .filter(|_| rules.retries.limit > 0);
         let graphs = vec![Graph::identity(&code)];
         Design { code, chain: Some(chain), graphs, rules, ..model.clone() }
     }
@@ -235,17 +220,12 @@ impl AnyCode {
         let root = (2.0 * sent).sqrt().floor();
         let side = root + (root * (root + 1.0)).is_below(2.0 * sent);
 
-        let (sizes, format) = (Sizes { length, sent, unfrozen }, model.limits.format);
-        let of_uplink =
-            [nr::PARITY_CHECKS + Crc::SHORT_UPLINK.bits(), Crc::UPLINK.bits()].map(allowed_candidates);
-        let allowed = is_uplink
-            .choose(has_checks.choose(of_uplink[0], of_uplink[1]), allowed_candidates(MOST_CHECK_BITS));
-        let [accept, retries] = sizes.accept_and_retries(allowed);
-        let magnitude = sizes.magnitude(format);
         Derived {
             is_error: 1.0 - is_known,
             shape: (stages - LEAST_STAGES) * KINDS + kind,
-            sizes,
+            length,
+            sent,
+            unfrozen,
             payload,
             covered,
             message,
@@ -254,10 +234,7 @@ impl AnyCode {
             side: is_uplink.choose(side, 1.0),
             first_usable: punctures * (barred + 15.0 / 16.0).floor(),
             has_light_check: has_checks.and((sent - message).is_above(nr::LIGHT_CHECK_SPARE)),
-            small_magnitude: magnitude / 16.0,
-            accept: self.accept.map_or(accept, |share| f64::from(share.0).into()),
-            retries: self.retries.map_or(retries, Term::from),
-            levels: sizes.levels(sizes.level_of_llr(magnitude), format),
+            small_magnitude: magnitude_of_sizes(unfrozen, sent, model.limits.format) / 16.0,
         }
     }
 

@@ -15,13 +15,13 @@ impl Design {
         let (rules, mut usual) = (self.rules, Rules::of(preset, self));
         let is_nr_preset = preset == Preset::Nr;
         if is_nr_preset && rules.agc.is_some() {
-            usual.correct = nr::correction(self);
+            usual.correct = nr::correction(self.limits.format);
         }
         let (retries, rntis) = (rules.retries, self.code.rntis().join("+"));
         let (is_nr, crc) = (self.chain.is_some(), self.code.crc);
         let channel = self.chain.iter().map(|chain| chain.channel).join("");
         let boxplus = self.limits.format.boxplus();
-        let shown: [(&str, bool, &dyn std::fmt::Display); 36] = [
+        let shown: [(&str, bool, &dyn std::fmt::Display); 37] = [
             ("--N", !is_nr, &n),
             ("--K", !is_nr, &self.k()),
             ("--nr", is_nr, &channel),
@@ -45,6 +45,7 @@ impl Design {
             ("--soft-rule", rules.soft_rule != usual.soft_rule, &rules.soft_rule),
             ("--margin", rules.margin != usual.margin, &rules.margin),
             ("--retries", retries.limit != usual.retries.limit, &retries.limit),
+            ("--false-alarms", !self.has_usual_places(), &format!("{:e}", self.false_alarms())),
             ("--accept", retries.accept != usual.retries.accept, &retries.accept),
             ("--give-up", retries.gives_up, &"on"),
             ("--agc", rules.agc.is_some() != is_nr_preset, &on_off(rules.agc.is_some())),

@@ -4,21 +4,22 @@ use std::{fmt, str::FromStr};
 
 use crate::error::{Error, Result, refuse};
 
-/// Corrected min-sum. Parse one from `off` or `OFFSET:NEAR:SIZE`.
+/// Corrected min-sum. Parse one from `off` or `OFFSET:NEAR:SIZE[:FLOOR]`.
 ///
 /// It applies in nodes of SIZE positions or more that have a frozen leaf. There f lowers its magnitude by
-/// OFFSET when its operands' magnitudes differ by less than NEAR, and the β that is kept from the last
-/// iteration counts for three quarters.
+/// OFFSET, but not below FLOOR, when its operands' magnitudes differ by less than NEAR. And the β that is kept from
+/// the last iteration counts for three quarters.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Correction {
     pub(crate) offset: f32,
     pub(crate) near: f32,
     pub(crate) size: usize,
+    pub(crate) floor: f32,
 }
 
 impl Correction {
     /// Plain min-sum.
-    pub const OFF: Self = Self { offset: 0.0, near: 0.0, size: usize::MAX };
+    pub const OFF: Self = Self { offset: 0.0, near: 0.0, size: usize::MAX, floor: 0.0 };
 
     /// Whether a node of `positions` is large enough.
     pub(crate) fn covers(self, positions: usize) -> bool {
@@ -38,20 +39,27 @@ impl FromStr for Correction {
         if text == "off" {
             return Ok(Self::OFF);
         }
-        let level = |part: &str| part.parse().ok().filter(|value: &f32| value.is_finite() && *value > 0.0);
-        let parts = match text.split(':').collect::<Vec<_>>()[..] {
-            [offset, near, size] => level(offset).zip(level(near)).zip(size.parse::<usize>().ok()),
+        let number = |part: &str| part.parse().ok().filter(|value: &f32| value.is_finite() && *value >= 0.0);
+        let level = |part: &str| number(part).filter(|&value| value > 0.0);
+        let parsed = |[offset, near, size, floor]: [&str; 4]| {
+            let floor = number(floor)? + 0.0; // −0 is 0
+            Some(Self { offset: level(offset)?, near: level(near)?, size: size.parse().ok()?, floor })
+        };
+        let correction = match text.split(':').collect::<Vec<_>>()[..] {
+            [offset, near, size] => parsed([offset, near, size, "0"]),
+            [offset, near, size, floor] => parsed([offset, near, size, floor]),
             _ => None,
         };
-        let Some(((offset, near), size)) = parts else {
+        let Some(correction @ Self { size, .. }) = correction else {
             refuse!(
-                "--correct {text} is not allowed: use off, or OFFSET:NEAR:SIZE with each above 0, as in 1:3:32"
+                "--correct {text} is not allowed: use off, or OFFSET:NEAR:SIZE[:FLOOR] with the first three above 0, as in \
+                 1:3:32:1"
             );
         };
         if size < 2 || !size.is_power_of_two() {
             refuse!("--correct {text}: SIZE counts the positions of a node, so use a power of two from 2");
         }
-        Ok(Self { offset, near, size })
+        Ok(correction)
     }
 }
 
@@ -60,6 +68,7 @@ impl fmt::Display for Correction {
         if *self == Self::OFF {
             return f.write_str("off");
         }
-        write!(f, "{}:{}:{}", self.offset, self.near, self.size)
+        write!(f, "{}:{}:{}", self.offset, self.near, self.size)?;
+        if self.floor > 0.0 { write!(f, ":{}", self.floor) } else { Ok(()) }
     }
 }

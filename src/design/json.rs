@@ -7,8 +7,10 @@ use sha2::{Digest, Sha256};
 use super::{
     Design, MAX_GRAPHS,
     any::AnyCode,
+    evidence::Levels,
+    former::{self, FormerFlags},
     options::{Boxplus, EarlyStop, Frozen, Metric, Options, Perms, Precision, SoftRule},
-    retries::{Levels, Retries, Share},
+    retries::{LLR_COSTS, Retries, Share},
     scale::Quantiser,
     status::{self, Field},
     table::Table,
@@ -19,7 +21,7 @@ use crate::{
 };
 
 const FORMAT: &str = "hwgen-design";
-const VERSION: u64 = 5;
+const VERSION: u64 = 6;
 
 /// The fields that came after version 1: each with its version, and the value that earlier designs had.
 fn later_fields() -> [(&'static str, u64, Value); 8] {
@@ -36,7 +38,7 @@ fn later_fields() -> [(&'static str, u64, Value); 8] {
 }
 
 /// The fields in which the rows of a table differ. They stand in `codes`, and all others beside it.
-const ROW_FIELDS: [&str; 24] = [
+const ROW_FIELDS: [&str; 25] = [
     "frozen_source",
     "perms_source",
     "file_flags",
@@ -59,7 +61,8 @@ const ROW_FIELDS: [&str; 24] = [
     "retries",
     "accept",
     "give_up",
-    "retry_levels",
+    "false_alarms",
+    "llr_cost",
     "agc",
 ];
 
@@ -121,7 +124,10 @@ struct Stored {
     #[serde(skip_serializing_if = "Option::is_none")]
     give_up: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    retry_levels: Option<Levels>,
+    false_alarms: Option<f64>,
+    /// What a true LLR of 1 costs in the retries. This and the last field are from version 6.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    llr_cost: Option<f32>,
     /// The magnitude that it aims at.
     #[serde(skip_serializing_if = "Option::is_none")]
     agc: Option<f32>,
@@ -149,7 +155,7 @@ impl Design {
     fn stored(&self) -> Stored {
         let widths = self.limits.format.widths();
         let stage_orders: Option<Vec<_>> = self.maps().map(AddressMap::stage_order).collect();
-        let Retries { limit, accept, gives_up, levels } = self.rules.retries;
+        let Retries { limit, accept, gives_up, levels, .. } = self.rules.retries;
         Stored {
             n: self.code.length(),
             k: self.code.payload_bits,
@@ -186,7 +192,8 @@ impl Design {
             retries: (limit > 0).then_some(limit),
             accept: (accept != Share::WHOLE).then(|| accept.of(1.0)),
             give_up: (limit > 0).then_some(gives_up),
-            retry_levels: (limit > 0).then_some(levels),
+            false_alarms: (limit > 0).then(|| self.false_alarms()),
+            llr_cost: (limit > 0).then(|| levels.llr()),
             agc: self.rules.agc,
         }
     }
@@ -200,6 +207,8 @@ impl Design {
             fields.retain(|name, value| {
                 !later.iter().any(|(field, _, earlier)| field == name && earlier == value)
             });
+            // The gain control before version 6 had the same fields, but rounded small values to zero.
+            fields.extend(self.rules.agc.map(|_| ("agc_keeps_signs".to_owned(), true.into())));
         }
         digest(&fields)
     }
@@ -218,7 +227,7 @@ impl Design {
     }
 
     /// Checks the fields of one code as strictly as the flags. `in_table` allows it more elements than it can use.
-    fn from_fields(mut value: Value, in_table: bool) -> Result<Self> {
+    fn from_fields(mut value: Value, in_table: bool, former: Option<&FormerFlags>) -> Result<Self> {
         for (field, version, earlier) in later_fields() {
             if value["version"].as_u64() < Some(version) && value.get(field).is_none() {
                 value[field] = earlier;
@@ -243,7 +252,7 @@ impl Design {
                 ..Options::default()
             },
         };
-        let mut design = Self::new(&Options {
+        let options = Options {
             l: Some(stored.l),
             t: Some(stored.t),
             q: Some(stored.q.map_or(Precision::Float, Precision::Bits)),
@@ -271,6 +280,7 @@ impl Design {
             cores: Some(stored.cores),
             frame_control: Some(stored.frame_control),
             retries: stored.retries,
+            false_alarms: stored.false_alarms,
             accept: stored.accept,
             give_up: stored.give_up,
             rntis: stored.rntis.filter(|_| stored.rnti.is_some() || !in_table),
@@ -280,20 +290,14 @@ impl Design {
             e: stored.e,
             rnti: stored.rnti,
             ..code
-        })?;
+        };
+        let mut design = match former {
+            Some(former) => former.design(options, stored.agc.is_some())?,
+            None => Self::new(&options)?.with_levels(stored.llr_cost, stored.agc)?,
+        };
         if let Some(first) = stored.rnti {
             design = design.with_rntis(&[&[first], &stored.other_rntis[..]].concat())?;
         }
-        // The levels are taken as they are, so that a design outlives the formulas that gave them.
-        if design.rules.retries.limit > 0 {
-            let levels = stored.retry_levels.ok_or_else(|| damaged("missing field `retry_levels`"))?;
-            design.rules.retries.levels = levels.checked().map_err(damaged)?;
-        }
-        let largest = design.limits.format.largest_message();
-        if stored.agc.is_some_and(|magnitude| !(magnitude > 0.0 && magnitude <= largest)) {
-            return Err(damaged("`agc` is not a magnitude that a message can have"));
-        }
-        design.rules.agc = stored.agc;
         let own = design.stored();
         if stored.nr.is_some()
             && (own.n, own.k, own.frozen, design.code.crc) != (stored.n, stored.k, stored.frozen, crc)
@@ -306,6 +310,21 @@ impl Design {
             return Err(damaged(format!("`paths` is not from 1 to {MAX_GRAPHS}")));
         }
         Ok(Self { paths, quantiser, frozen_source, perms_source, file_flags, ..design })
+    }
+
+    /// Stored levels are taken as they are, so that a design outlives the formulas that gave them.
+    fn with_levels(mut self, llr_cost: Option<f32>, agc: Option<f32>) -> Result<Self> {
+        let format = self.limits.format;
+        if self.rules.retries.limit > 0 {
+            let llr_cost = llr_cost.filter(|cost| LLR_COSTS.contains(cost));
+            let llr_cost = llr_cost.ok_or_else(|| damaged("`llr_cost` is missing, or out of range"))?;
+            self.rules.retries.levels = Levels::new(llr_cost, format);
+        }
+        if agc.is_some_and(|magnitude| !(magnitude > 0.0 && magnitude <= format.largest_message())) {
+            return Err(damaged("`agc` is not a magnitude that a message can have"));
+        }
+        self.rules.agc = agc;
+        Ok(self)
     }
 }
 
@@ -348,15 +367,20 @@ impl Table {
     pub fn from_value(value: &Value) -> Result<Self> {
         check_format(value, FORMAT, VERSION)?;
         let Core { encoder, codes, any, table_flags, p } = Core::deserialize(value).map_err(damaged)?;
+        let former = FormerFlags::of(value);
         let Some(codes) = codes else {
-            return Ok(Self { is_encoder: encoder, ..Design::from_fields(value.clone(), false)?.into() });
+            let design = Design::from_fields(value.clone(), false, former.as_ref())?;
+            return Ok(Self { is_encoder: encoder, ..design.into() });
         };
         let shared = value.as_object().into_iter().flatten().filter(|(name, _)| *name != "codes");
         let shared = Value::from_iter(shared.map(|(name, value)| (name.clone(), value.clone())));
         let row = |(index, own): (usize, Fields)| {
-            let design = match own.keys().find(|name| !ROW_FIELDS.contains(&name.as_str())) {
+            let is_own = |name: &str| ROW_FIELDS.contains(&name) || name == former::LEVELS;
+            let design = match own.keys().find(|name| !is_own(name)) {
                 Some(name) => Err(damaged(format_args!("`{name}` cannot differ from code to code"))),
-                None => Design::from_fields(joined([shared.clone(), own.into()]).into(), true),
+                None => {
+                    Design::from_fields(joined([shared.clone(), own.into()]).into(), true, former.as_ref())
+                }
             };
             design.map_err(|error| error.at(format_args!("code {index}")))
         };

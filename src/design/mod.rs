@@ -4,7 +4,9 @@ pub mod any;
 mod command;
 pub mod correction;
 pub mod effort;
+pub mod evidence;
 pub mod format;
+mod former;
 pub mod formula;
 pub mod frame_size;
 pub mod gain;
@@ -31,6 +33,7 @@ use crate::{
 };
 use correction::Correction;
 
+pub use former::has_former_rules;
 pub use json::{check_format, digest};
 use limits::Limits;
 use options::{EarlyStop, Metric, Options, Preset, SoftRule};

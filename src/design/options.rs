@@ -195,6 +195,8 @@ pub struct Options {
     pub frame_control: Option<bool>,
     /// `--retries`: the most further decodings of a frame in which no graph passes the CRC.
     pub retries: Option<usize>,
+    /// `--false-alarms`: with retries, the most that a frame without a codeword may pass, for each RNTI.
+    pub false_alarms: Option<f64>,
     /// `--accept`: the largest share of a frame's magnitude that a candidate may contradict, and still pass.
     pub accept: Option<f64>,
     /// `--give-up`: the retries stop early on a frame that looks like noise.

@@ -66,6 +66,7 @@ pub fn resolve(options: &Options) -> Result<Design> {
     design.rules.retries = Retries::new(options, design.rules.retries, &design)?;
     design.limits.queue = limits::queue(options.queue, design.rules.interleave)?;
     design.notes.extend(idle_flags(options, &design));
+    design.notes.extend(design.note_on_false_alarms());
     Ok(design)
 }
 
@@ -101,7 +102,7 @@ fn chain(options: &Options) -> Result<Option<(Chain, Code)>> {
 fn rules(options: &Options, design: &Design) -> Result<Rules> {
     let mut preset = Rules::of(options.preset.unwrap_or(Preset::Paper), design);
     if has_nr_scale(options, design) {
-        preset.correct = nr::correction(design);
+        preset.correct = nr::correction(design.limits.format);
     }
     let rules = Rules {
         metric: options.metric.unwrap_or(preset.metric),
@@ -168,8 +169,8 @@ fn check_levels(rules: Rules, design: &Design) -> Result<()> {
     if !is_level(rules.margin) {
         refuse!("--margin {} is not allowed: use {legal}, or 0 for no margin", rules.margin);
     }
-    if !is_level(rules.correct.offset) || !is_level(rules.correct.near) {
-        refuse!("--correct {} is not allowed: OFFSET and NEAR must be {legal}", rules.correct);
+    if ![rules.correct.offset, rules.correct.near, rules.correct.floor].into_iter().all(is_level) {
+        refuse!("--correct {} is not allowed: OFFSET, NEAR and FLOOR must be {legal}", rules.correct);
     }
     if design.limits.format.boxplus() == Boxplus::Exact && rules.correct != Correction::OFF {
         refuse!("--correct mends min-sum, which --boxplus exact replaces: drop one of them");

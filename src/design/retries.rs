@@ -1,11 +1,14 @@
-//! The rules of the retries, and the bounds on how well a candidate must fit. `docs/retries.md` defines them.
+//! The rules of the retries, and of which candidates count. `docs/retries.md` defines them.
 
-use std::fmt;
+use std::{fmt, ops::RangeInclusive};
 
-use serde::{Deserialize, Serialize};
+use libm::ldexp;
 
-use super::{Design, format::Format, options::Options, ranges::within};
-use crate::error::{Result, refuse};
+use super::{Design, evidence::Levels, format::Format, nr, options::Options, ranges::within};
+use crate::{
+    code::Code,
+    error::{Result, refuse},
+};
 
 pub const MAX_RETRIES: usize = u8::MAX as usize;
 /// A retry decides a subtree of up to so many unfrozen positions at once.
@@ -15,15 +18,31 @@ pub const MAX_FLIPS: usize = 3;
 /// A guess that costs this much or more is dropped. Each lower cost has a stack of so many guesses.
 pub const COSTS: usize = 64;
 pub const STACK_DEPTH: usize = 16;
-/// From each of these counts of retries on, a frame must have met the next bound of its [`Patience`].
-pub const CHECKPOINTS: [usize; 3] = [7, 15, 31];
+
+/// So many candidates of a frame count by default, as in SCL with 8 paths. They are fewer where noise would otherwise
+/// pass more often than the second constant.
+const USUAL_PLACES: usize = 8;
+const MOST_USUAL_FALSE_ALARMS: f64 = 0.01;
+/// The list's candidate takes one place, and the retries need another.
+pub const LEAST_PLACES: usize = 2;
+
+/// With `--give-up on`: after so many retries, some candidate must have had this evidence, in bits above K. Each doubling
+/// of the work asks for five more.
+pub const CHECKPOINTS: [(usize, i32); 4] = [(7, HOPELESS), (15, STRONG), (31, -2), (63, 3)];
+/// With that flag, a later candidate below this does not count at all.
+pub const HOPELESS: i32 = -12;
+/// A candidate counts at once if it has this evidence, and is within the second constant of the best one so far.
+pub const STRONG: i32 = -7;
+pub const NEAR_TIE: i32 = 10;
 /// A frame that may be another user's gets no more retries than this.
 pub const SUSPECT_RETRIES: usize = 15;
+/// What a true LLR of 1 may cost. Outside this range the costs of the guesses would tell nothing apart.
+pub const LLR_COSTS: RangeInclusive<f32> = 0.25..=32.0;
 /// The fraction bits of a [`Share`].
 pub const SHARE_BITS: usize = 12;
 
 /// A part of a frame's magnitude, in steps of 2^−12.
-#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub struct Share(pub u16);
 
 impl Share {
@@ -46,50 +65,13 @@ impl fmt::Display for Share {
     }
 }
 
-/// How long a frame is retried with `--give-up on`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Patience {
-    /// One for each of the [`CHECKPOINTS`]. The frame goes on only if some candidate has contradicted less than this.
-    pub bounds: [Share; CHECKPOINTS.len()],
-    /// No frame gets more retries.
-    pub limit: usize,
-}
-
-impl Patience {
-    /// A candidate that contradicts less than this is close. If it fits another RNTI, its frame is suspect.
-    pub fn close_bound(self) -> Share {
-        self.bounds[CHECKPOINTS.len() - 1]
-    }
-}
-
-/// What a code's retries take from its size and its scale.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Levels {
-    /// A decision is weak up to this cost. Each weak one adds `step` to the cost of the guesses from there on.
-    pub weak: usize,
-    pub step: usize,
-    pub patience: Patience,
-}
-
-impl Levels {
-    /// Refuses stored levels that no formula could have given.
-    pub(super) fn checked(self) -> Result<Self> {
-        let Patience { bounds, limit } = self.patience;
-        let fits = self.weak.max(self.step) < COSTS
-            && bounds.iter().all(|&bound| bound <= Share::WHOLE)
-            && (1..=MAX_RETRIES).contains(&limit);
-        if !fits {
-            refuse!("`retry_levels` is out of range");
-        }
-        Ok(self)
-    }
-}
-
 /// What follows a list in which no graph passes, and which passes count.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Retries {
     /// R.
     pub limit: usize,
+    /// The most candidates of a frame that count. `None` if all of them do.
+    pub places: Option<usize>,
     /// A pass of the CRC counts only if the candidate contradicts at most this.
     pub accept: Share,
     pub gives_up: bool,
@@ -97,17 +79,15 @@ pub struct Retries {
     pub levels: Levels,
 }
 
+impl Default for Retries {
+    fn default() -> Self {
+        Self::NONE
+    }
+}
+
 impl Retries {
-    pub const NONE: Self = Self {
-        limit: 0,
-        accept: Share::WHOLE,
-        gives_up: false,
-        levels: Levels {
-            weak: 0,
-            step: 0,
-            patience: Patience { bounds: [Share(0); CHECKPOINTS.len()], limit: 0 },
-        },
-    };
+    pub const NONE: Self =
+        Self { limit: 0, places: None, accept: Share::WHOLE, gives_up: false, levels: Levels::NONE };
 
     /// Applies the flags to the `preset`'s rules. `design` is complete but for these.
     pub(super) fn new(options: &Options, preset: Self, design: &Design) -> Result<Self> {
@@ -118,30 +98,116 @@ impl Retries {
                     "--accept {share} is not allowed: use a share from 0 to 1, where 1 accepts every pass"
                 )
             }
-            given => given.map_or(preset.accept, Share::nearest),
+            given => given.map_or(Share::WHOLE, Share::nearest),
         };
         let gives_up = options.give_up.unwrap_or(false);
-        let needs_crc =
-            [("--retries", limit > 0), ("--accept", accept != Share::WHOLE), ("--give-up", gives_up)];
-        if let Some((flag, _)) = needs_crc.iter().find(|flag| flag.1).filter(|_| design.code.crc.is_none()) {
+        let first = |flags: &[(&'static str, bool)]| flags.iter().find(|flag| flag.1).map(|flag| flag.0);
+        let of_search = [("--give-up", gives_up), ("--false-alarms", options.false_alarms.is_some())];
+        let needs_crc = first(&[("--retries", limit > 0), ("--accept", accept != Share::WHOLE)]);
+        if let Some(flag) = needs_crc.or(first(&of_search)).filter(|_| design.code.crc.is_none()) {
             refuse!(
                 "{flag} needs a CRC, which tells the right candidate from the others: add --crc, or drop {flag}"
             );
         }
-        if gives_up && limit == 0 {
-            refuse!("--give-up on cuts the retries short, but there are none: add --retries, or drop it");
+        if limit == 0 {
+            if let Some(flag) = first(&of_search) {
+                refuse!("{flag} is a rule of the retries, but there are none: add --retries, or drop {flag}");
+            }
+            return Ok(Self { accept, ..Self::NONE });
         }
-        if limit > 0 {
-            check_elements(design.limits.elements)?;
-        }
-        let levels = if limit > 0 { super::nr::retry_levels(design) } else { Levels::default() };
-        Ok(Self { limit, accept, gives_up, levels })
+        check_elements(design.limits.elements)?;
+        options
+            .false_alarms
+            .map(|chance| check_false_alarms(chance, design.code.check_bits()))
+            .transpose()?;
+        let places = places(options.false_alarms, &design.code, design.l() + limit);
+        let levels = Levels::new(cost_of_llr(design), design.limits.format);
+        Ok(Self { limit, places, accept, gives_up, levels })
     }
 
-    /// Whether any rule compares a candidate's correlation with its frame's magnitude.
+    /// Whether any rule needs a candidate's correlation.
     pub fn weighs_candidates(self) -> bool {
         self.limit > 0 || self.accept != Share::WHOLE
     }
+
+    /// The places that no candidate may take at once. They are kept for the best ones at the end of the search.
+    pub fn reserved_places(self) -> usize {
+        self.places.map_or(0, |places| (places / 4).max(1))
+    }
+}
+
+impl Design {
+    /// The most candidates of a frame that count.
+    pub(crate) fn most_candidates(&self) -> usize {
+        self.rules.retries.places.unwrap_or(self.l() + self.rules.retries.limit)
+    }
+
+    /// A bound on the chance that a segment without a codeword passes, for each RNTI.
+    pub(crate) fn false_alarms(&self) -> f64 {
+        chance_of(self.most_candidates(), self.code.check_bits())
+    }
+
+    /// Whether no `--false-alarms` is needed to get its places.
+    pub(super) fn has_usual_places(&self) -> bool {
+        let Retries { limit, places: own, .. } = self.rules.retries;
+        limit == 0 || own == places(None, &self.code, self.l() + limit)
+    }
+
+    /// What the user should know if even the fewest places let more noise pass than is usual.
+    pub(super) fn note_on_false_alarms(&self) -> Option<String> {
+        (self.rules.retries.limit > 0 && usual_places(&self.code) < LEAST_PLACES).then(|| {
+            format!(
+                "with {} check bits, retries cannot keep false alarms under 1%: up to {:.1}% of frames of noise pass",
+                self.code.check_bits(),
+                100.0 * self.false_alarms()
+            )
+        })
+    }
+}
+
+/// That one of so many `candidates` passes so many `check_bits` by chance.
+fn chance_of(candidates: usize, check_bits: usize) -> f64 {
+    ldexp(candidates as f64, -(check_bits as i32)).min(1.0)
+}
+
+/// The candidates that fit into a `chance`.
+fn places_within(chance: f64, code: &Code) -> usize {
+    ldexp(chance, code.check_bits() as i32) as usize
+}
+
+/// Those that count without `--false-alarms`.
+pub fn usual_places(code: &Code) -> usize {
+    places_within(MOST_USUAL_FALSE_ALARMS, code).min(USUAL_PLACES)
+}
+
+/// The places for that flag's `chance`, in a search with so many `candidates`. `None` if each has one.
+pub fn places(chance: Option<f64>, code: &Code, candidates: usize) -> Option<usize> {
+    let places = chance.map_or(usual_places(code).max(LEAST_PLACES), |chance| places_within(chance, code));
+    Some(places).filter(|&places| places < candidates && chance != Some(1.0))
+}
+
+/// Refuses a value of that flag which leaves the retries no place.
+pub fn check_false_alarms(chance: f64, check_bits: usize) -> Result<()> {
+    let least = chance_of(LEAST_PLACES, check_bits);
+    if !(least..=1.0).contains(&chance) {
+        refuse!(
+            "--false-alarms {chance} is out of reach: with {check_bits} check bits, use a chance from {least:e} to 1"
+        );
+    }
+    Ok(())
+}
+
+/// What a true LLR of 1 costs in the frames of `design`, at the noise where its code works.
+fn cost_of_llr(design: &Design) -> f32 {
+    let (format, magnitude) = (design.limits.format, design.rules.agc);
+    let level = match magnitude {
+        Some(magnitude) if magnitude == nr::magnitude(design) => nr::level_of_llr(format),
+        _ => {
+            magnitude.map_or_else(|| design.wanted_magnitude(), f64::from)
+                / nr::true_magnitude_of(&design.code)
+        }
+    };
+    ((level / format.cost_unit()) as f32).clamp(*LLR_COSTS.start(), *LLR_COSTS.end())
 }
 
 /// A decision node is a narrow node.

@@ -12,7 +12,7 @@ use std::{
 use libm::{erf, exp, ldexp};
 use serde::{Deserialize, Serialize};
 
-use super::{Design, correction::Correction, format::Widths, gain, limit, options::Precision};
+use super::{Design, formula::Term, gain, options::Precision};
 use crate::{
     code::Code,
     error::{Result, refuse},
@@ -27,6 +27,9 @@ pub const GAIN_BITS: usize = 16;
 /// The magnitude at which sweeps and vectors give frames to such a core, where the input has 8 bits.
 const AGC_INPUT_MAGNITUDE: f64 = 24.0;
 
+/// From this magnitude on, it adds under 1% to a frame's noise to round no value to zero.
+const FINE_MAGNITUDE: f64 = 4.0;
+
 /// What the user asks for with `--gain` or `--frac`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -38,6 +41,8 @@ pub enum Quantiser {
     Gain(f64),
     /// The true LLR 2y/σ², with this many fraction bits.
     Fraction(u8),
+    /// The default with which a stored sweep began. No flag asks for it.
+    Stored(Scale),
 }
 
 impl Quantiser {
@@ -52,6 +57,7 @@ impl Quantiser {
             Self::Fraction(bits) if !Self::FRACTION_BITS.contains(&bits) => {
                 refuse!("{bits} fraction bits are too many")
             }
+            Self::Stored(_) => refuse!("the quantiser is not one that a flag gives"),
             _ => Ok(self),
         }
     }
@@ -60,8 +66,12 @@ impl Quantiser {
     pub fn flag(self) -> Option<[String; 2]> {
         match self {
             Self::Automatic => None,
-            Self::Gain(gain) => Some(["--gain".to_owned(), gain.to_string()]),
-            Self::Fraction(bits) => Some(["--frac".to_owned(), bits.to_string()]),
+            Self::Gain(gain) | Self::Stored(Scale::Fixed { gain } | Scale::Controlled { gain, .. }) => {
+                Some(["--gain".to_owned(), gain.to_string()])
+            }
+            Self::Fraction(bits) | Self::Stored(Scale::TrueLlr { fraction_bits: bits }) => {
+                Some(["--frac".to_owned(), bits.to_string()])
+            }
         }
     }
 
@@ -90,19 +100,10 @@ pub enum Scale {
 }
 
 impl Scale {
-    /// At a low rate most of a noisy frame's magnitude is noise. Once that is gone, the same gain may leave so
-    /// little that rounding or the correction erases the frame.
-    fn safe_for_clean_frames(gain: f64, design: &Design, widths: Widths) -> Self {
-        let (code, correction) = (&design.code, design.rules.correct);
-        let noisy_level = highest_clean_level(code, gain);
-        let mut level = gain.round().max(1.0);
-        while level < noisy_level && !keeps_clean_frame(code, widths, correction, level) {
-            level = (1.1 * level).ceil().min(noisy_level);
-        }
-        match gain >= 1.0 && level == gain.round() {
-            true => Self::Fixed { gain },
-            false => Self::Controlled { gain, least_magnitude: level },
-        }
+    /// At a low rate most of a noisy frame's magnitude is noise. Once that is gone, a `gain` below 1 could round the whole
+    /// frame to zero.
+    fn of_gain(gain: f64) -> Self {
+        if gain >= 1.0 { Self::Fixed { gain } } else { Self::Controlled { gain, least_magnitude: 1.0 } }
     }
 
     /// The gain at the noise deviation `sigma`.
@@ -127,6 +128,7 @@ impl Design {
     /// The scale that the datasheet asks for.
     pub(crate) fn scale(&self) -> Scale {
         match (self.quantiser, self.limits.format.widths()) {
+            (Quantiser::Stored(scale), _) => scale,
             (Quantiser::Gain(gain), _) => Scale::Fixed { gain },
             (Quantiser::Fraction(fraction_bits), _) => Scale::TrueLlr { fraction_bits },
             (Quantiser::Automatic, None) => Scale::TrueLlr { fraction_bits: 0 },
@@ -135,8 +137,7 @@ impl Design {
                 Scale::Fixed { gain: magnitude / received_magnitude(working_sigma(&self.code)) }
             }
             (Quantiser::Automatic, Some(widths)) => {
-                let gain = gain::default(&self.code, widths, self.rules.prune);
-                Scale::safe_for_clean_frames(gain, self, widths)
+                Scale::of_gain(gain::default(&self.code, widths, self.rules.prune))
             }
         }
     }
@@ -164,6 +165,14 @@ impl Design {
         if quantiser == Quantiser::Automatic { self } else { Self { quantiser, ..self } }
     }
 
+    /// The least magnitude that `--llr-scale auto` leaves to a value that is not zero. It is a level for the designs that
+    /// erase no sign themselves, if their levels are fine enough.
+    pub(crate) fn least_scaled_magnitude(&self) -> f64 {
+        let keeps_signs = self.rules.agc.is_some() || self.rules.correct.floor > 0.0;
+        let is_fine = self.limits.format.widths().is_some() && self.wanted_magnitude() >= FINE_MAGNITUDE;
+        f64::from(keeps_signs && is_fine)
+    }
+
     /// The magnitude that a frame should have.
     pub(crate) fn wanted_magnitude(&self) -> f64 {
         self.scale().working_magnitude(&self.code)
@@ -189,6 +198,13 @@ impl LlrScale {
     }
 }
 
+/// `llr` times `factor`, but no smaller than `least` unless it is zero.
+#[inline(always)]
+pub fn scaled(llr: f64, factor: f64, least: f64) -> f64 {
+    let product = llr * factor;
+    if product.abs() < least && llr != 0.0 { least.copysign(llr) } else { product }
+}
+
 /// The magnitude of `frame`, without its known bits. `None` if it has only those and zeros.
 pub fn magnitude(frame: &[impl Copy + Into<f64>]) -> Option<f64> {
     let all = frame.iter().map(|&llr| llr.into().abs());
@@ -200,50 +216,20 @@ pub fn magnitude(frame: &[impl Copy + Into<f64>]) -> Option<f64> {
     Some(median * (sum / count))
 }
 
-/// The noise deviation at a BLER of about 1e-2. A long code works 2 dB from Shannon's limit, and a short one further.
-pub(super) fn working_sigma(code: &Code) -> f64 {
-    let shortness = 1.0 + 0.9 / (code.unfrozen.len() as f64).sqrt();
-    0.79 / (shortness * code.shannon_snr().sqrt())
+/// A long code has a BLER of about 1e-2 at this share of the noise deviation of Shannon's limit. That is 2 dB from it.
+pub(super) const LONG_CODE_SIGMA: f64 = 0.79;
+
+/// A short code bears less noise by this factor. The loss of a finite length falls with the root of its bits.
+pub(super) fn shortness(unfrozen: Term) -> Term {
+    1.0 + 0.9 / unfrozen.sqrt()
+}
+
+/// The noise deviation at which `code` works.
+fn working_sigma(code: &Code) -> f64 {
+    LONG_CODE_SIGMA / (shortness(code.unfrozen.len().into()).value() * code.shannon_snr().sqrt())
 }
 
 /// The mean magnitude of ±1 with Gaussian noise.
-pub(super) fn received_magnitude(sigma: f64) -> f64 {
+fn received_magnitude(sigma: f64) -> f64 {
     sigma * FRAC_2_PI.sqrt() * exp(-0.5 / (sigma * sigma)) + erf(1.0 / (sigma * SQRT_2))
-}
-
-/// A gain control can hold a clean frame at the magnitude of a noisy one, but at no more.
-pub fn highest_clean_level(code: &Code, gain: f64) -> f64 {
-    Scale::Fixed { gain }.working_magnitude(code).floor().max(gain.round()).max(1.0)
-}
-
-/// Whether `correction` leaves enough of a clean frame whose LLRs arrive as ±`level`.
-pub fn keeps_clean_frame(code: &Code, widths: Widths, correction: Correction, level: f64) -> bool {
-    let largest = f64::from(limit(widths.qc));
-    let recovered = |(copies, is_shortened): (usize, bool)| match is_shortened {
-        true => f64::INFINITY,
-        false => (copies as f64 * level).min(largest),
-    };
-    let levels: Vec<f64> =
-        code.matching.copies().into_iter().zip(code.matching.shortened()).map(recovered).collect();
-    weakest_decision(&code.frozen, &levels, correction) >= level / 4.0
-}
-
-/// The least magnitude that reaches an unfrozen position from a clean node whose LLRs have these `levels`.
-fn weakest_decision(frozen: &[bool], levels: &[f64], correction: Correction) -> f64 {
-    if !frozen.contains(&false) {
-        return f64::INFINITY;
-    }
-    if !frozen.contains(&true) {
-        return levels.iter().copied().fold(f64::INFINITY, f64::min);
-    }
-    let half = frozen.len() / 2;
-    let pairs = || levels[..half].iter().zip(&levels[half..]);
-    let offset = if correction.applies(frozen) { correction.offset.into() } else { 0.0 };
-    let left: Vec<f64> = pairs().map(|(c, &d)| (c.min(d) - offset).max(0.0)).collect();
-    let right: Vec<f64> = pairs().map(|(c, d)| c + d).collect();
-    weakest_decision(&frozen[..half], &left, correction).min(weakest_decision(
-        &frozen[half..],
-        &right,
-        correction,
-    ))
 }

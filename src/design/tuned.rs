@@ -7,12 +7,12 @@ use super::{
     format::{Format, Widths},
     gain, limit,
     options::{Boxplus, Precision, SoftRule},
-    scale::{Quantiser, highest_clean_level, keeps_clean_frame},
+    scale::Quantiser,
 };
 use crate::code::{Code, estimates::sc_over_ml};
 
 /// The correction that suits true LLRs.
-const FOR_TRUE_LLRS: Correction = Correction { offset: 0.5, near: 1.5, size: 32 };
+const FOR_TRUE_LLRS: Correction = Correction { offset: 0.5, near: 1.5, size: 32, floor: 0.5 };
 /// With fewer levels than this to a true LLR of 1, even the least correction takes too much.
 const COARSEST_UNIT: f64 = 0.7;
 /// The margin at rate 1/2: as a true LLR, and in clean received values.
@@ -33,61 +33,29 @@ pub fn rules(design: &Design) -> Rules {
         return with_levels(correct, if suits_margin(code) { MARGIN_LLR as f32 } else { 0.0 });
     };
     let gain = gain::default(code, widths, true);
-    let clean_level = highest_clean_level(code, gain);
-    let is_safe = |&correction: &Correction| keeps_clean_frame(code, widths, correction, clean_level);
-    let correct = corrections(code, widths, gain).find(is_safe).unwrap_or(Correction::OFF);
-    with_levels(correct, margin(code, widths, gain))
-}
-
-/// The rules with which a sweep before version 5 began: those for the usual gain, and for noisy frames alone.
-pub fn former_rules(code: &Code, widths: Widths) -> Rules {
-    let gain = gain::usual(code, widths.qc);
-    with_levels(corrections(code, widths, gain).next().unwrap_or(Correction::OFF), margin(code, widths, gain))
+    with_levels(correction(code, widths, gain), margin(code, widths, gain))
 }
 
 fn with_levels(correct: Correction, margin: f32) -> Rules {
     Rules { correct, soft_rule: SoftRule::Mean, margin, interleave: 2, ..Rules::FAST }
 }
 
-/// The corrections that suit a noisy frame, from the one that covers the most nodes.
-///
-/// Too small a correction loses a little, and too large a one erases the frame. So it is sized for the smallest
-/// scale that the input may have: `gain`, the usual gain, or a detector's.
-fn corrections(code: &Code, widths: Widths, gain: f64) -> impl Iterator<Item = Correction> {
+/// Too small a correction loses a little, and too large a one flattens the frame to its floor. So it is sized for the
+/// smallest scale that the input may have: `gain`, the usual gain, or a detector's.
+fn correction(code: &Code, widths: Widths, gain: f64) -> Correction {
     let usual_gain = gain::usual(code, widths.qc);
     // These codes work about 3 dB above Shannon's limit. There a true LLR of 1 is gain / 4(4^R − 1) levels,
     // and a correction that is a third too large does no harm yet.
     let over_awgn = gain.min(usual_gain) / (3.0 * code.shannon_snr());
     let unit = over_awgn.min(Quantiser::Automatic.detector_scale(Precision::Bits(widths.qc)));
+    if unit < COARSEST_UNIT || !FOR_TRUE_LLRS.covers(code.length()) {
+        return Correction::OFF;
+    }
 
     // Where rounding changes the offset, the reach makes up for it.
     let offset = (unit * f64::from(FOR_TRUE_LLRS.offset)).round().max(1.0);
     let near = (unit * unit * f64::from(FOR_TRUE_LLRS.offset * FOR_TRUE_LLRS.near) / offset).round().max(1.0);
-
-    // Where magnitudes are near each other, every corrected f takes its offset. Even the positions that are sent
-    // most often must keep a quarter of their level.
-    let strongest = (usual_gain * code.matching.laps() as f64).round();
-    let has_room =
-        move |&correction: &Correction| weakest(&code.frozen, strongest, correction) >= strongest / 4.0;
-    let sizes = (FOR_TRUE_LLRS.size.ilog2()..=code.length().ilog2()).map(|stage| 1 << stage);
-    let all = sizes.map(move |size| Correction { offset: offset as f32, near: near as f32, size });
-    all.filter(move |_| unit >= COARSEST_UNIT).filter(has_room)
-}
-
-/// The least magnitude that leaves the corrected nodes for an unfrozen position.
-fn weakest(frozen: &[bool], level: f64, correction: Correction) -> f64 {
-    if !frozen.contains(&false) {
-        return f64::INFINITY;
-    }
-    if !correction.applies(frozen) {
-        return level;
-    }
-    let (left, right) = frozen.split_at(frozen.len() / 2);
-    weakest(left, level - f64::from(correction.offset), correction).min(weakest(
-        right,
-        2.0 * level,
-        correction,
-    ))
+    Correction { offset: offset as f32, near: near as f32, floor: offset as f32, ..FOR_TRUE_LLRS }
 }
 
 /// A CRC ends the list by itself.

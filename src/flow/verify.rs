@@ -18,7 +18,7 @@ use crate::{
     cleanup::uninterrupted,
     error::{Error, Result, refuse},
     formats::{design_file::DesignFile, folder, hdl, scratch::Scratch, vectors},
-    sim::{core_timing::CoreTiming, golden::Recipe},
+    sim::golden::Recipe,
 };
 
 /// The passes of a bench. Each runs as a process of its own.
@@ -131,7 +131,7 @@ impl Job {
 
 /// Why the vectors' cycles may not be the core's, and what mends that. `None` if they are.
 fn why_cycles_differ(design: &DesignFile, vectors: &vectors::Extent) -> Option<&'static str> {
-    match (design.recorded.as_ref().map(CoreTiming::digest), &vectors.timing) {
+    match (design.timing_digest(), &vectors.timing) {
         // All versions of hwgen that recorded no timing gave a design the same cycles.
         (None, None) => None,
         (Some(core), Some(vectors)) if core == *vectors => None,

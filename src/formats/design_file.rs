@@ -6,8 +6,8 @@ use serde_json::{Value, json};
 
 use super::{input::Input, json};
 use crate::{
-    design::{name::Name, table::Table},
-    error::Result,
+    design::{digest, has_former_rules, name::Name, table::Table},
+    error::{Result, refuse},
     schedule::{Schedule, Timing},
     sim::core_timing::CoreTiming,
 };
@@ -19,19 +19,50 @@ pub struct DesignFile {
     pub table: Table,
     /// `None` before version 4, where no core has been built, and where the record cannot be followed.
     pub recorded: Option<CoreTiming>,
+    /// The core beside the file has other rules than `table`.
+    pub former: Option<FormerCore>,
     schedule: OnceLock<Arc<Schedule>>,
+}
+
+/// What tells the vectors of a core whose rules the model no longer has.
+pub struct FormerCore {
+    pub command: String,
+    /// The digest of its record.
+    pub timing: Option<String>,
 }
 
 impl DesignFile {
     pub fn new(table: Table, recorded: Option<CoreTiming>) -> Self {
-        Self { table, recorded, schedule: OnceLock::new() }
+        Self { table, recorded, former: None, schedule: OnceLock::new() }
     }
 
     pub fn read(input: Input) -> Result<Self> {
         read_with(input, |table, value| {
+            if has_former_rules(value) {
+                let command = value["command"].as_str().unwrap_or_default().to_owned();
+                let former = Some(FormerCore { command, timing: value.get(TIMING).map(digest) });
+                return Ok(Self { former, ..Self::new(table, None) });
+            }
             let recorded = value.get(TIMING).map(|record| CoreTiming::from_value(record, &table));
             Ok(Self::new(table, recorded.transpose()?.flatten()))
         })
+    }
+
+    /// Refuses to predict the frames of a decoder whose rules the model no longer has.
+    pub fn check_present_rules(&self) -> Result<()> {
+        if self.former.is_some() && !self.table.is_encoder {
+            refuse!(
+                "this core is from an earlier hwgen, whose retries and gain control have since been corrected, so new \
+                 vectors would not fit it. Its stored vectors still verify. Emit it again:\n  {}",
+                self.table.command()
+            );
+        }
+        Ok(())
+    }
+
+    /// The digest of the core's own timing, if that is known.
+    pub fn timing_digest(&self) -> Option<String> {
+        self.recorded.as_ref().map(CoreTiming::digest).or_else(|| self.former.as_ref()?.timing.clone())
     }
 
     pub fn to_value(&self) -> Value {

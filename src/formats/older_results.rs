@@ -4,18 +4,26 @@ use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
 use crate::{
-    code::{Code, crc::Crc, nr::Chain},
+    code::{
+        Code,
+        crc::Crc,
+        nr::{Chain, MOST_CHECKED_BITS},
+    },
     design::{
         LENGTHS,
         format::Widths,
         gain,
         scale::{Quantiser, Scale},
     },
+    sim::sweep::resume::Former,
 };
 
 /// A damaged file stays damaged, for its reader to refuse.
 pub fn upgrade(value: &mut Value) {
     let version = value["version"].as_u64();
+    if version < Some(9) {
+        curves(value).for_each(note_former_defaults);
+    }
     if version < Some(2) {
         curves(value).for_each(upgrade_version_1);
     }
@@ -34,6 +42,9 @@ pub fn upgrade(value: &mut Value) {
     }
     if version < Some(7) {
         curves(value).for_each(upgrade_version_6);
+    }
+    if version < Some(9) {
+        curves(value).for_each(upgrade_version_8);
     }
 }
 
@@ -57,6 +68,18 @@ fn add_parameter(curve: &mut Map<String, Value>, name: &str, value: &str, like: 
     if let Some(Value::Object(parameters)) = curve.get_mut("parameters") {
         parameters.insert(name.to_owned(), value.into());
     }
+}
+
+/// The levels that the curve's command does not name were its preset's. The later steps add flags to that command.
+fn note_former_defaults(curve: &mut Map<String, Value>) {
+    let command = curve.get("emit").and_then(Value::as_str).unwrap_or_default();
+    let is_default = |name: &str| !command.contains(&format!(" --{name} "));
+    let former = Former {
+        has_default_correction: is_default("correct"),
+        has_default_margin: is_default("margin"),
+        has_corrected_rules: false,
+    };
+    curve.insert("former".to_owned(), json!(former));
 }
 
 /// The cores of version 1 were all built as with `--low-latency off`.
@@ -108,6 +131,7 @@ fn upgrade_version_4(curve: &mut Map<String, Value>, quantiser: Quantiser) {
         _ if parameter(curve, "decoder") == "so-scl" => Scale::TrueLlr { fraction_bits: 0 },
         (Quantiser::Gain(gain), _) | (Quantiser::Automatic, Some((gain, _))) => Scale::Fixed { gain },
         (Quantiser::Fraction(fraction_bits), _) => Scale::TrueLlr { fraction_bits },
+        (Quantiser::Stored(scale), _) => scale,
         (Quantiser::Automatic, None) => Scale::TrueLlr { fraction_bits: 0 },
     };
     curve.insert("scale".to_owned(), json!(is_awgn.then_some(scale)));
@@ -148,6 +172,26 @@ fn upgrade_version_6(curve: &mut Map<String, Value>) {
     add_parameter(curve, "give_up", "off", "P");
     add_parameter(curve, "agc", "off", "P");
     add_parameter(curve, "rntis", "", "decoder");
+}
+
+/// Version 8 has no floor in its correction. Its retries and its gain control have other rules, and its SCL leaves the
+/// uplink's parity-check bits free.
+fn upgrade_version_8(curve: &mut Map<String, Value>) {
+    add_parameter(curve, "false_alarms", "", "decoder");
+    let is_short_uplink = parameter(curve, "nr") == "uci"
+        && parameter(curve, "K").parse().is_ok_and(|payload: usize| payload <= MOST_CHECKED_BITS);
+    let has_corrected_rules = !["", "0"].contains(&parameter(curve, "retries"))
+        || parameter(curve, "agc") == "on"
+        || (is_short_uplink && ["scl", "so-scl"].contains(&parameter(curve, "decoder")));
+    curve["former"]["has_corrected_rules"] = has_corrected_rules.into();
+
+    let flag = format!(" --correct {}", parameter(curve, "correct"));
+    if let Some(Value::String(command)) = curve.get_mut("emit")
+        && command.contains(" --preset tuned")
+        && !command.contains(" --correct ")
+    {
+        command.push_str(&flag);
+    }
 }
 
 /// `None` in float. The gains depend on the sizes of a code, and not on its frozen set.

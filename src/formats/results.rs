@@ -21,7 +21,7 @@ use crate::{
 };
 
 const FORMAT: &str = "hwgen-sweep";
-const VERSION: u64 = 8;
+const VERSION: u64 = 9;
 pub const STATE: &str = "results.json";
 const TABLE: &str = "results.csv";
 

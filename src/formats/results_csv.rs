@@ -74,13 +74,14 @@ const AREA_AND_SOFT_OUTPUT: &[Measure] = &[
 ];
 
 /// The columns: some parameters, then some measures, and so on.
-fn blocks() -> [(&'static [&'static str], &'static [Measure]); 5] {
+fn blocks() -> [(&'static [&'static str], &'static [Measure]); 6] {
     [
         (&PARAMETERS[..6], RATES),
         (&PARAMETERS[6..31], PASSES),
         (&PARAMETERS[31..35], SIZING),
-        (&PARAMETERS[35..], SEARCH),
+        (&PARAMETERS[35..40], SEARCH),
         (&[], AREA_AND_SOFT_OUTPUT),
+        (&PARAMETERS[40..], &[]),
     ]
 }
 

@@ -193,6 +193,7 @@ pub fn write(
     recipe: &Recipe,
     memories: &[Format],
 ) -> Result<(usize, Vec<String>)> {
+    design.check_present_rules()?;
     let (table, timing) = (&design.table, &design.timing());
     let (frames, spare) = (recipe.frames(table, timing)?, &recipe.spare(table, timing)?);
     let unwritable = |cause| Error::file("write to the folder", path, cause);
@@ -256,7 +257,7 @@ pub fn stage(folder: &Path, work: &Path, design: &DesignFile) -> Result<Extent> 
         refuse!("there is no {}: run `hwgen vectors` first, or drop --vectors", manifest.display());
     }
     let Extent { frames, timing, later_passes, .. } =
-        check_manifest(&json::read(&manifest)?, table).map_err(|error| error.at(manifest.display()))?;
+        check_manifest(&json::read(&manifest)?, design).map_err(|error| error.at(manifest.display()))?;
     let parts = Part::all(table);
     let mut files: Vec<_> =
         parts.iter().map(|part| Copied::open(folder, work, part.file(), frames)).try_collect()?;
@@ -277,17 +278,22 @@ pub fn stage(folder: &Path, work: &Path, design: &DesignFile) -> Result<Extent> 
     }
     spare.finish()?;
     // With retries the worst case is far above most frames. Only vectors of the core's own timing can tell.
-    let own_timing =
-        design.recorded.as_ref().filter(|own| table.has_retries() && Some(own.digest()) == timing);
-    let longest = worst_case(design).min(own_timing.map_or(u64::MAX, |own| longest + own.longest_wait()));
+    let has_own_timing = table.has_retries() && timing.is_some() && design.timing_digest() == timing;
+    let longest = match has_own_timing {
+        true => worst_case(design).min(longest + design.timing().longest_wait()),
+        false => worst_case(design),
+    };
     fs::write(work.join(PARAMS), params_vh(table, frames, longest))?;
     Ok(Extent { timing, frames, later_passes, cycles, payload_bits, longest })
 }
 
 /// Returns what the manifest says of the extent.
-fn check_manifest(manifest: &Value, table: &Table) -> Result<Extent> {
+fn check_manifest(manifest: &Value, design: &DesignFile) -> Result<Extent> {
     check_format(manifest, FORMAT, VERSION)?;
-    if manifest["fingerprint"] != table.fingerprint() {
+    let table = &design.table;
+    if manifest["fingerprint"] == table.fingerprint() {
+        design.check_present_rules()?;
+    } else if design.former.as_ref().is_none_or(|former| manifest["design"] != former.command) {
         refuse!(
             "these vectors were made for another design; run `hwgen vectors` again\n  vectors: {}\n  core:    {}",
             manifest["design"].as_str().unwrap_or("unknown"),

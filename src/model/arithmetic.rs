@@ -72,15 +72,21 @@ pub trait Tuning: Arithmetic {
 
     /// Corrected min-sum.
     fn corrected_f(self, a: Self::Value, b: Self::Value, correction: Correction) -> Self::Value {
-        let (plain, offset) = (self.f(a, b), Self::level(correction.offset));
+        let plain = self.f(a, b);
+        let size = Self::magnitude(plain);
         // The sum saturates, so an operand at full scale is near to none.
-        let reach = self.add(Self::magnitude(plain), Self::level(correction.near));
+        let reach = self.add(size, Self::level(correction.near));
         let are_near = Self::magnitude(a) < reach && Self::magnitude(b) < reach;
-        match are_near {
-            false => plain,
-            true if plain > offset => self.add(plain, Self::negate(offset)),
-            true if plain < Self::negate(offset) => self.add(plain, offset),
-            true => Self::Value::default(),
+        let floor = Self::level(correction.floor);
+        if !are_near || size <= floor {
+            return plain;
+        }
+        let lowered = self.add(size, Self::negate(Self::level(correction.offset)));
+        let lowered = if lowered > floor { lowered } else { floor };
+        if plain < Self::Value::default() {
+            self.add(Self::Value::default(), Self::negate(lowered))
+        } else {
+            lowered
         }
     }
 }

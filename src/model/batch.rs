@@ -16,7 +16,11 @@ use super::{
     },
 };
 use crate::{
-    design::{Design, effort::Effort, scale::LlrScale},
+    design::{
+        Design,
+        effort::Effort,
+        scale::{LlrScale, scaled},
+    },
     error::{Error, Result},
     schedule::Timing,
 };
@@ -57,7 +61,7 @@ pub struct Batch<'a> {
     pub efforts: &'a [Effort],
     threads: usize,
     isa: Isa,
-    wanted_magnitude: OnceLock<f64>,
+    automatic_scale: OnceLock<(f64, f64)>,
 }
 
 impl Design {
@@ -88,7 +92,7 @@ impl<'a> Batch<'a> {
             efforts: &[],
             threads,
             isa: Isa::choose(None)?,
-            wanted_magnitude: OnceLock::new(),
+            automatic_scale: OnceLock::new(),
         })
     }
 
@@ -193,18 +197,20 @@ impl<'a> Batch<'a> {
     /// Scales the frames in `llrs`, and appends them as the decoder stores them. Returns false if an LLR is NaN.
     fn store<T: Element>(&self, llrs: &[impl Llr], scale: LlrScale, stored: &mut Stored<T>) -> bool {
         if let LlrScale::Factor(factor) = scale {
-            return self.append(llrs, factor, &mut stored.llrs);
+            return self.append(llrs, factor, 0.0, &mut stored.llrs);
         }
         let design = &self.decoder.design;
-        let wanted_magnitude = *self.wanted_magnitude.get_or_init(|| design.wanted_magnitude());
+        let (wanted_magnitude, least) = *self
+            .automatic_scale
+            .get_or_init(|| (design.wanted_magnitude(), design.least_scaled_magnitude()));
         llrs.chunks(design.n()).all(|frame| {
             let factor = scale.factor(frame, wanted_magnitude);
             stored.factors.push(factor);
-            self.append(frame, factor, &mut stored.llrs)
+            self.append(frame, factor, least, &mut stored.llrs)
         })
     }
 
-    fn append<T: Element>(&self, llrs: &[impl Llr], scale: f64, stored: &mut Vec<T>) -> bool {
+    fn append<T: Element>(&self, llrs: &[impl Llr], scale: f64, least: f64, stored: &mut Vec<T>) -> bool {
         let design = &self.decoder.design;
         let (largest, rounds) = (f64::from(largest_input(design)), design.limits.format.widths().is_some());
         let start = stored.len();
@@ -213,17 +219,23 @@ impl<'a> Batch<'a> {
         vectorised(
             self.isa,
             #[inline(always)]
-            || quantise(llrs, scale, largest, rounds, room),
+            || quantise(llrs, scale, [least, largest], rounds, room),
         )
     }
 }
 
 /// As `Arithmetic::channel`, in a form that vectorises.
 #[inline(always)]
-fn quantise<T: Element>(llrs: &[impl Llr], scale: f64, largest: f64, rounds: bool, room: &mut [T]) -> bool {
+fn quantise<T: Element>(
+    llrs: &[impl Llr],
+    scale: f64,
+    [least, largest]: [f64; 2],
+    rounds: bool,
+    room: &mut [T],
+) -> bool {
     let mut has_nan = false;
     for (stored, &llr) in room.iter_mut().zip(llrs) {
-        let value = llr.into() * scale;
+        let value = scaled(llr.into(), scale, least);
         has_nan |= value.is_nan();
         let below = if value < largest { value } else { largest };
         let within = if below > -largest { below } else { -largest };

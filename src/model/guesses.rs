@@ -21,6 +21,8 @@ pub struct Guesses {
     step: usize,
     cost_unit: f64,
     present: Guess,
+    /// That of the pass which waits for the end of the search.
+    held: Guess,
     /// The present guess's cost, and a step for each weak decision since its last flip.
     cost_so_far: usize,
     stacks: [[Guess; STACK_DEPTH]; COSTS],
@@ -32,10 +34,11 @@ impl Guesses {
     pub fn new(design: &Design) -> Self {
         let levels = design.rules.retries.levels;
         Self {
-            weak: levels.weak,
-            step: levels.step,
+            weak: levels.weak(),
+            step: levels.step(),
             cost_unit: design.limits.format.cost_unit(),
             present: Guess::default(),
+            held: Guess::default(),
             cost_so_far: 0,
             stacks: [[Guess::default(); STACK_DEPTH]; COSTS],
             heights: [0; COSTS],
@@ -57,11 +60,28 @@ impl Guesses {
             && self.flips().next_back().is_none_or(|last| last < start)
     }
 
-    /// Notes the present guess with one more flip, at a `position` whose λ has this `magnitude`.
-    pub fn offer(&mut self, position: usize, magnitude: f64) {
-        let own_cost = ((magnitude / self.cost_unit) as usize).min(COSTS);
+    /// Offers the guesses of the decision node from `start`, whose λ have these `magnitudes`. Each half of the node
+    /// offers its weakest, and the weaker of those two goes first. Among equals the first is the weaker.
+    #[inline]
+    pub fn offer(&mut self, start: usize, magnitudes: &[f64]) {
+        let half = magnitudes.len().div_ceil(2);
+        let is_weaker = |place: usize, other: usize| magnitudes[place] < magnitudes[other];
+        let weakest_from =
+            |first: usize| if is_weaker(first + half - 1, first) { first + half - 1 } else { first };
+        let (first, second) = (weakest_from(0), weakest_from(magnitudes.len() - half));
+        let (weakest, other) = if is_weaker(second, first) { (second, first) } else { (first, second) };
+
+        let [own_cost, other_cost] =
+            [weakest, other].map(|place| ((magnitudes[place] / self.cost_unit) as usize).min(COSTS));
         self.cost_so_far += if own_cost <= self.weak { self.step } else { 0 };
-        let cost = self.cost_so_far + own_cost;
+        self.push(start + weakest, self.cost_so_far + own_cost);
+        if other != weakest {
+            self.push(start + other, self.cost_so_far + other_cost);
+        }
+    }
+
+    /// Notes the present guess with one more flip, if the stack of that `cost` has room.
+    fn push(&mut self, position: usize, cost: usize) {
         if let Some(height) = self.heights.get_mut(cost).filter(|height| **height < STACK_DEPTH) {
             let mut guess = self.present;
             guess.flips[usize::from(guess.count)] = position as u16;
@@ -69,6 +89,16 @@ impl Guesses {
             self.stacks[cost][*height] = guess;
             *height += 1;
         }
+    }
+
+    /// Keeps the present guess.
+    pub fn hold(&mut self) {
+        self.held = self.present;
+    }
+
+    /// Goes back to the one that was kept last.
+    pub fn recall(&mut self) {
+        self.present = self.held;
     }
 
     /// Goes to the cheapest guess, the latest among equals. Returns false if none is left.

@@ -1,94 +1,157 @@
-//! Weighs a frame's candidates against its magnitude: which passes count, and when its retries are given up.
+//! Weighs a frame's candidates: which of them count, and when its retries are given up.
 
-use super::list::Report;
+use super::{list::Report, places::Places, survey::Survey};
 use crate::{
     code::Check,
     design::{
         Design,
         effort::Effort,
-        retries::{CHECKPOINTS, Retries, SUSPECT_RETRIES, Share},
+        retries::{CHECKPOINTS, HOPELESS, NEAR_TIE, Retries, STRONG, SUSPECT_RETRIES, Share},
     },
 };
 
-#[derive(Clone, Copy)]
+/// Where a candidate comes from.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Origin {
+    Graph,
+    /// It has no flip, so it often repeats a graph's candidate.
+    FirstRetry,
+    LaterRetry,
+    /// A pass that has waited to the end of the search is decoded again.
+    Replay,
+}
+
+/// What becomes of it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Standing {
+    /// If it passes, it wins.
+    Counts,
+    /// It counts if it still has a place at the end of the search.
+    Waits,
+    /// The same, and it is the best of those that passes.
+    Held,
+    Out,
+}
+
+#[derive(Default)]
 pub struct Judge {
     /// With the frame's effort applied.
     rules: Retries,
     /// The frame's own.
     pub rnti: Option<u16>,
-    magnitude: f64,
-    /// Two candidates are nearly tied if their correlations differ by no more than this.
-    near_tie: f64,
+    frame: Survey,
+    cost_unit: f64,
     /// The least correlation of any candidate so far.
-    least_correlation: f64,
-    /// Some candidate has been close, and has fitted another RNTI.
+    least_correlation: Option<f64>,
+    places: Places,
+    /// The candidates that have counted at once.
+    pub counted: usize,
+    /// A strong candidate has fitted another RNTI.
     is_suspect: bool,
     /// The last candidate is clearly another user's frame.
     pub has_met_foreign: bool,
-    /// The candidates whose pass would count.
-    pub accepted: usize,
 }
 
 impl Judge {
-    /// For a frame with this `effort`. `magnitude` matters only if the design's rules weigh candidates.
-    pub fn new(design: &Design, effort: Effort, magnitude: f64) -> Self {
+    /// For a `frame` with this `effort`.
+    pub fn new(design: &Design, effort: Effort, frame: Survey) -> Self {
         let rules = effort.applied_to(design.rules.retries);
-        let near_tie = 2.0 * rules.levels.weak as f64 * design.limits.format.cost_unit();
-        Self { rules, rnti: effort.rnti, magnitude, near_tie, ..Self::default() }
+        // The first candidate has a place of its own.
+        let places = Places::new(rules.places.map_or(0, |places| places - 1));
+        let cost_unit = design.limits.format.cost_unit();
+        Self { rules, rnti: effort.rnti, frame, cost_unit, places, ..Self::default() }
     }
 
-    /// Whether a pass of the next candidate counts, if it has this `correlation`.
-    pub fn accepts(&self, correlation: f64) -> bool {
-        let fits = self.rules.accept == Share::WHOLE || correlation <= self.rules.accept.of(self.magnitude);
-        fits && (!self.is_suspect || correlation <= self.least_correlation + self.near_tie)
-    }
-
-    /// Takes note of a candidate. Returns its report, in which a pass stands only if it counts.
-    pub fn examine(&mut self, report: Report) -> Report {
+    /// Takes note of a candidate. In the report that it returns, a pass stands only if it counts.
+    pub fn examine(&mut self, report: Report, origin: Origin) -> (Report, Standing) {
         let for_own_rnti = |check: Check| Check {
             passes: self.rnti.map_or(check.passes, |own| check.rnti == Some(own)),
             ..check
         };
-        let report = Report { check: report.check.map(for_own_rnti), ..report };
-        let is_accepted = self.accepts(report.correlation);
-        self.accepted += usize::from(is_accepted);
-        self.least_correlation = self.least_correlation.min(report.correlation);
-        let fits_another_rnti = report.check.is_some_and(|check| check.rnti.is_some() && !check.passes);
-        let may_be_foreign = self.rules.gives_up && is_accepted && fits_another_rnti;
-        let close = self.rules.levels.patience.close_bound().of(self.magnitude);
-        self.is_suspect |= may_be_foreign && report.correlation < close;
-        self.has_met_foreign = may_be_foreign && 2.0 * report.correlation < close;
-        let check = report.check.map(|check| Check { passes: check.passes && is_accepted, ..check });
-        Report { check, ..report }
+        let (check, correlation) = (report.check.map(for_own_rnti), report.correlation);
+        if origin == Origin::Replay {
+            return (Report { check, ..report }, Standing::Counts);
+        }
+        let mut standing = self.standing(correlation, origin);
+        if standing == Standing::Waits
+            && self.places.enter(correlation, check.is_some_and(|check| check.passes))
+        {
+            standing = Standing::Held;
+        }
+        if standing == Standing::Counts && self.rules.places.is_some() && self.least_correlation.is_some() {
+            self.places.take();
+        }
+        self.counted += usize::from(standing == Standing::Counts);
+        self.least_correlation =
+            Some(self.least_correlation.map_or(correlation, |least| least.min(correlation)));
+
+        let fits_another_rnti =
+            standing != Standing::Out && check.is_some_and(|check| check.rnti.is_some() && !check.passes);
+        let may_be_foreign = self.rules.gives_up && fits_another_rnti && self.reaches(correlation, STRONG);
+        self.is_suspect |= may_be_foreign;
+        self.has_met_foreign = may_be_foreign && 2 * self.loss(correlation) <= self.frame.surplus;
+        let check =
+            check.map(|check| Check { passes: check.passes && standing == Standing::Counts, ..check });
+        (Report { check, ..report }, standing)
+    }
+
+    /// No check has a say in this. That keeps each candidate's chance of a pass the same, whichever are chosen.
+    fn standing(&self, correlation: f64, origin: Origin) -> Standing {
+        let Retries { accept, places, gives_up, levels, .. } = self.rules;
+        let fits = accept == Share::WHOLE || correlation <= accept.of(self.frame.magnitude);
+        if !fits || self.frame.is_too_sparse {
+            return Standing::Out;
+        }
+        let Some(least) = self.least_correlation else { return Standing::Counts };
+        if gives_up && !self.reaches(correlation, HOPELESS) {
+            return Standing::Out;
+        }
+        if places.is_none() {
+            return Standing::Counts;
+        }
+        let is_repeat = origin != Origin::LaterRetry && correlation == least;
+        let is_near_best = self.loss(correlation) <= self.loss(least) + levels.bits(NEAR_TIE);
+        let has_spare_place = self.places.left > self.rules.reserved_places();
+        match () {
+            () if is_repeat => Standing::Out,
+            () if self.reaches(correlation, STRONG) && is_near_best && has_spare_place => Standing::Counts,
+            () if origin != Origin::Graph && self.places.admits(correlation) => Standing::Waits,
+            () => Standing::Out,
+        }
+    }
+
+    /// What a candidate's `correlation` takes from its evidence.
+    fn loss(&self, correlation: f64) -> i64 {
+        (correlation / self.cost_unit).min(u32::MAX.into()) as i64
+    }
+
+    /// Whether its evidence is at least K and so many `bits`.
+    fn reaches(&self, correlation: f64, bits: i32) -> bool {
+        self.frame.surplus - self.loss(correlation) >= self.rules.levels.bits(bits)
+    }
+
+    /// The candidates that count if the search ends now. In a suspect frame none does: the right word is likely known, and
+    /// its neighbours fit similar RNTIs.
+    pub fn waiting(&self) -> usize {
+        if self.is_suspect { 0 } else { self.places.waiting() }
+    }
+
+    /// Whether one of them passes.
+    pub fn holds_pass(&self) -> bool {
+        !self.is_suspect && self.places.holds_pass()
     }
 
     /// Whether a frame that has not passed is given up after so many `retries`.
     pub fn gives_up(&self, retries: usize) -> bool {
-        let patience = self.rules.levels.patience;
-        let due = CHECKPOINTS.iter().zip(patience.bounds).rfind(|(checkpoint, _)| retries >= **checkpoint);
+        let due = CHECKPOINTS.into_iter().rfind(|&(checkpoint, _)| retries >= checkpoint);
         let looks_like_noise =
-            due.is_some_and(|(_, bound)| self.least_correlation >= bound.of(self.magnitude));
-        let is_late = retries >= patience.limit || (self.is_suspect && retries >= SUSPECT_RETRIES);
+            due.zip(self.least_correlation).is_some_and(|((_, bits), least)| !self.reaches(least, bits));
+        let is_late = self.is_suspect && retries >= SUSPECT_RETRIES;
         self.has_met_foreign || (self.rules.gives_up && (looks_like_noise || is_late))
     }
 
     /// Whether that frame gets another one.
     pub fn allows_retry(&self, retries: usize) -> bool {
-        retries < self.rules.limit && !self.gives_up(retries)
-    }
-}
-
-impl Default for Judge {
-    fn default() -> Self {
-        Self {
-            rules: Retries::NONE,
-            rnti: None,
-            magnitude: 0.0,
-            near_tie: 0.0,
-            least_correlation: f64::INFINITY,
-            is_suspect: false,
-            has_met_foreign: false,
-            accepted: 0,
-        }
+        retries < self.rules.limit && !self.frame.is_too_sparse && !self.gives_up(retries)
     }
 }

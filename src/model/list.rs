@@ -1,6 +1,9 @@
 //! The choice among the candidates of one frame, the decision to leave the list, and the mean of its soft values.
 
-use super::judge::Judge;
+use super::{
+    guesses::Guesses,
+    judge::{Judge, Origin, Standing},
+};
 use crate::{
     code::Check,
     design::{RECIPROCAL_BITS, format::Format},
@@ -33,7 +36,7 @@ impl Report {
 }
 
 /// The state of a frame after the graphs and the retries that have reported.
-#[derive(Clone, Copy, Default)]
+#[derive(Default)]
 pub struct List {
     pub best: Report,
     /// The converged graphs that have reported the best metric.
@@ -50,7 +53,7 @@ impl List {
 
     /// Takes the next graph's report, and tells whether that graph is the new winner.
     pub fn offer(&mut self, report: Report) -> bool {
-        let report = self.judge.examine(report);
+        let (report, _) = self.judge.examine(report, Origin::Graph);
         let rank = |r: Report| (r.crc_ok() == Some(false), r.metric);
         let wins = self.graphs == 0 || rank(report) < rank(self.best);
         if wins {
@@ -67,16 +70,42 @@ impl List {
         (list_exit > 0 && self.graphs > 0 && settles) || self.judge.has_met_foreign
     }
 
-    /// Whether a retry follows, if a guess is left.
+    /// Whether the search goes on, if a guess is left.
     pub fn wants_retry(&self) -> bool {
-        self.best.crc_ok() == Some(false) && self.judge.allows_retry(self.retried.count)
+        self.has_failed() && self.judge.allows_retry(self.retried.count)
     }
 
-    /// Takes the next retry's report, and tells whether it is the winner. Only one that ends the frame is.
-    pub fn offer_retry(&mut self, report: Report) -> bool {
-        self.retried.count += 1;
-        self.retried.checked += usize::from(self.judge.accepts(report.correlation));
-        let report = self.judge.examine(report);
+    fn has_failed(&self) -> bool {
+        self.best.crc_ok() == Some(false)
+    }
+
+    /// Sets `guesses` to the next retry's, or to that of a pass that has waited to the end. Returns false if the frame is
+    /// over.
+    pub fn prepare_retry(&mut self, guesses: &mut Guesses) -> bool {
+        if self.wants_retry() && (self.retried.count == 0 || guesses.advance()) {
+            return true;
+        }
+        let replays = self.has_failed() && !self.retried.replays && self.judge.holds_pass();
+        if replays {
+            self.retried.replays = true;
+            guesses.recall();
+        }
+        replays
+    }
+
+    /// Takes that retry's report, and tells whether it is the winner. Only one that ends the frame is.
+    pub fn offer_retry(&mut self, report: Report, guesses: &mut Guesses) -> bool {
+        let origin = match self.retried {
+            Retried { replays: true, .. } => Origin::Replay,
+            Retried { count: 0, .. } => Origin::FirstRetry,
+            _ => Origin::LaterRetry,
+        };
+        let (report, standing) = self.judge.examine(report, origin);
+        self.retried.count += usize::from(origin != Origin::Replay);
+        self.retried.checked += usize::from(standing != Standing::Out);
+        if standing == Standing::Held {
+            guesses.hold();
+        }
         self.retried.wins = report.crc_ok() == Some(true) || self.judge.has_met_foreign;
         if self.retried.wins {
             self.best = report;
@@ -85,7 +114,12 @@ impl List {
     }
 
     pub fn gave_up(&self) -> bool {
-        self.best.crc_ok() == Some(false) && self.judge.gives_up(self.retried.count)
+        self.has_failed() && self.judge.gives_up(self.retried.count)
+    }
+
+    /// The candidates that could have passed. Those that wait are among them only if the search has come to its end.
+    pub fn accepted(&self) -> usize {
+        self.judge.counted + if self.has_failed() || self.retried.replays { self.judge.waiting() } else { 0 }
     }
 
     /// Turns the sums of the graphs' soft values into their means.

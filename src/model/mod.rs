@@ -8,12 +8,14 @@ mod guesses;
 mod judge;
 pub mod list;
 mod paths;
+mod places;
 pub mod recovery;
 mod reference;
 mod retry;
 mod scan;
 mod smooth;
 mod soft_paths;
+mod survey;
 pub mod threads;
 pub mod vector;
 
@@ -67,11 +69,10 @@ pub struct Decoded {
     pub rnti_index: usize,
     /// With `--agc on`, what the frame was multiplied by. The soft values are on that scale.
     pub gain: Option<f64>,
-    /// The candidates that `--accept` has let through. Each of them could have passed by chance.
+    /// The candidates that counted. Each of them could have passed by chance.
     pub accepted: usize,
-    /// The retries among those, and whether the winner is one.
-    checked_retries: usize,
-    retry_wins: bool,
+    /// What the retries of one segment cost.
+    retried: Retried,
 }
 
 impl Design {
@@ -137,8 +138,12 @@ impl Decoded {
 
     /// The latency of a segment that was decoded with this `effort`.
     pub(crate) fn latency(&self, timing: &Timing, effort: Effort) -> u64 {
-        let retried = Retried { count: self.retries, checked: self.checked_retries, wins: self.retry_wins };
-        timing.latency(&Run { effort, iterations: &self.iterations, winner: self.winner, retried })
+        timing.latency(&Run {
+            effort,
+            iterations: &self.iterations,
+            winner: self.winner,
+            retried: self.retried,
+        })
     }
 
     /// What the core reports: the winner, the iterations, converged, the CRC pass, and the latency.
@@ -182,7 +187,7 @@ impl Decoded {
         (self.crc_ok, self.rnti) = (best.crc_ok(), best.check.and_then(|check| check.rnti));
         let passed_rnti = self.rnti.filter(|_| self.crc_ok == Some(true) && list.judge.rnti.is_none());
         self.rnti_index = passed_rnti.and_then(|rnti| code.rnti_index(rnti)).unwrap_or(0);
-        (self.gave_up, self.accepted) = (list.gave_up(), list.judge.accepted);
-        Retried { count: self.retries, checked: self.checked_retries, wins: self.retry_wins } = list.retried;
+        (self.gave_up, self.accepted) = (list.gave_up(), list.accepted());
+        (self.retries, self.retried) = (list.retried.count, list.retried);
     }
 }

@@ -18,7 +18,7 @@ use super::{
     vector::simd::{Isa, vectorised},
 };
 use crate::{
-    code::{Code, address_map::AddressMap},
+    code::{Code, PARITY_CHECK_PERIOD, address_map::AddressMap},
     design::MAX_GRAPHS,
 };
 
@@ -51,11 +51,13 @@ pub struct Paths<A: Arithmetic> {
     left: Vec<Vec<u8>>,
     spare_lambda: Vec<Vec<A::Value>>,
     metrics: Vec<f64>,
+    /// For each path, the sums that its parity-check bits must equal: one for each position modulo their period.
+    parities: Vec<u8>,
     /// The metrics of each path's two forks: with its LLR, and against it.
     forks: [Vec<f64>; 2],
     /// The frozen bits from each position to the end.
     frozen_from: Vec<usize>,
-    /// Of those, the ones that are checks. The channel itself says that a shortened bit is zero.
+    /// The checks likewise: the parity-check bits, and the frozen ones. The channel itself says that a shortened bit is zero.
     checks_from: Vec<usize>,
     /// −ln of the probability of the codewords below each dropped fork, if the arithmetic is exact.
     pub dropped: Vec<f64>,
@@ -86,9 +88,12 @@ impl<A: Arithmetic> Paths<A> {
             left: sums.clone(),
             sums,
             metrics: Vec::new(),
+            parities: Vec::new(),
             forks: from_fn(|_| vec![0.0; size.next_multiple_of(STEP)]),
             frozen_from: count_from(&|position| code.frozen[position]),
-            checks_from: count_from(&|position| code.frozen[position] && !shortened[position]),
+            checks_from: count_from(&|position| {
+                (code.frozen[position] && !shortened[position]) || code.parity_checks.contains(&position)
+            }),
             dropped: Vec::new(),
         }
     }
@@ -97,7 +102,7 @@ impl<A: Arithmetic> Paths<A> {
     pub fn decode(&mut self, llr: &[A::Value]) -> (Decoded, Vec<Survivor>) {
         let root = self.code.stages();
         izip!(&mut self.lambda[root], &self.reversal).for_each(|(value, &source)| *value = llr[source]);
-        self.metrics = vec![0.0];
+        (self.metrics, self.parities) = (vec![0.0], vec![0]);
         self.dropped.clear();
         self.node(root, 0);
 
@@ -126,10 +131,11 @@ impl<A: Arithmetic> Paths<A> {
             self.freeze(stage);
             return None;
         }
+        let has_parity_checks = !self.code.parity_checks.is_empty();
         if stage == 0 {
-            return self.fork(start);
+            return if has_parity_checks { self.follow_parities(start) } else { self.fork(start) };
         }
-        if frozen == 0 && self.no_fork_survives(stage) {
+        if frozen == 0 && !has_parity_checks && self.no_fork_survives(stage) {
             let count = self.metrics.len() << stage;
             izip!(&mut self.sums[stage][..count], &self.lambda[stage])
                 .for_each(|(bit, &llr)| *bit = A::hard(llr));
@@ -238,6 +244,25 @@ impl<A: Arithmetic> Paths<A> {
         })
     }
 
+    /// Decides an unfrozen bit of a code with parity-check bits. Each path computes such a bit from its earlier ones.
+    fn follow_parities(&mut self, position: usize) -> Origins {
+        let place = position % PARITY_CHECK_PERIOD;
+        if self.code.parity_checks.contains(&position) {
+            for (metric, bit, parities, &llr) in
+                izip!(&mut self.metrics, &mut self.sums[0], &self.parities, &self.lambda[0])
+            {
+                *bit = parities >> place & 1;
+                *metric += self.a.penalty(llr, *bit);
+            }
+            return None;
+        }
+        let origins = self.fork(position);
+        let inherited = |path: usize| self.parities[origins.map_or(path, |origins| origins[path].into())];
+        self.parities =
+            (0..self.metrics.len()).map(|path| inherited(path) ^ self.sums[0][path] << place).collect();
+        origins
+    }
+
     /// Tries both values of an unfrozen bit on every path, and keeps the best.
     fn fork(&mut self, position: usize) -> Origins {
         let (a, paths, llrs) = (self.a, self.metrics.len(), &self.lambda[0]);
@@ -324,7 +349,8 @@ mod tests {
 
     use super::*;
     use crate::{
-        Design, Options,
+        Design, NrChannel, Options,
+        code::{nr::Chain, transform},
         model::{arithmetic::Fixed, reference::correlation},
     };
 
@@ -339,6 +365,24 @@ mod tests {
                 let cost = |payload: &[u8]| correlation::<Fixed>(&llr, &design.code.encode(payload));
                 let costs = (0..64).map(|value| cost(&[0, 1, 2, 3, 4, 5].map(|bit| value >> bit & 1)));
                 assert_eq!(Some(cost(&paths.decode(&llr).0.bits)), costs.reduce(f64::min));
+            }
+        }
+    }
+
+    #[test]
+    fn every_path_has_the_parity_check_bits_of_its_message() {
+        let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
+        for (a, e) in [(12, 64), (19, 40), (15, 300)] {
+            let code = Chain::sized(NrChannel::Uci, Some(a), Some(e)).unwrap().code(0);
+            let llr: Vec<i32> = (0..code.length()).map(|_| rng.random_range(-9..=9)).collect();
+            let survivors = Paths::new(&code, Fixed::new(16, 16), 8, Isa::Portable).decode(&llr).1;
+            assert_eq!(survivors.len(), 8);
+            for Survivor { codeword: mut bits, .. } in survivors {
+                transform(&mut bits);
+                for &position in &code.parity_checks {
+                    let sum = code.summed_by(position).fold(0, |sum, bit| sum ^ bits[code.message[bit]]);
+                    assert_eq!(bits[position], sum);
+                }
             }
         }
     }

@@ -8,7 +8,7 @@ use crate::{
     code::nr::Chain,
     design::{
         Design,
-        scale::{GAIN_BITS, GAIN_FRACTION_BITS},
+        scale::{GAIN_BITS, GAIN_FRACTION_BITS, scaled},
     },
 };
 
@@ -75,9 +75,9 @@ impl Recovery {
         Some(ldexp(steps, -(GAIN_FRACTION_BITS as i32)))
     }
 
-    /// Fixed point rounds half away from zero.
+    /// Fixed point rounds half away from zero, and takes no other value to zero.
     fn scaled(&self, value: f32, gain: f64) -> f32 {
-        let product = f64::from(value) * gain;
+        let product = scaled(value.into(), gain, self.is_fixed.into());
         if self.is_fixed { (product + 0.5f64.copysign(product)) as i64 as f32 } else { product as f32 }
     }
 

@@ -8,6 +8,7 @@ use super::{
     list::{List, Report},
     retry::Retry,
     scan::Scan,
+    survey::Surveyor,
 };
 use crate::{
     code::{graph::Graph, transform},
@@ -29,7 +30,7 @@ struct Candidate<V> {
 pub fn decode<A: Tuning>(design: &Design, arithmetic: A, llr: &[A::Value], effort: Effort) -> Decoded {
     let effort = effort.within(design.l(), design.max_iterations);
     let magnitude = magnitude::<A>(llr, &design.code.matching.shortened());
-    let mut list = List::new(Judge::new(design, effort, magnitude));
+    let mut list = List::new(Judge::new(design, effort, Surveyor::new(design).survey(llr, magnitude)));
     let mut decoded = Decoded { magnitude, ..Decoded::default() };
     let mut sums = vec![0.0; llr.len()];
     for graph in (0..design.l()).cycle().skip(effort.first_graph).take(effort.graphs) {
@@ -60,11 +61,11 @@ pub fn decode<A: Tuning>(design: &Design, arithmetic: A, llr: &[A::Value], effor
 /// Runs as many retries as the `list` wants. Returns the codeword of the one that wins, if any does.
 fn retries<A: Tuning>(design: &Design, arithmetic: A, llr: &[A::Value], list: &mut List) -> Option<Vec<u8>> {
     let (Graph { map, frozen }, mut guesses) = (&design.graphs[0], Guesses::new(design));
-    while list.wants_retry() && (list.retried.count == 0 || guesses.advance()) {
+    while list.prepare_retry(&mut guesses) {
         let mut retry = Retry { arithmetic, correction: design.rules.correct, frozen, guesses: &mut guesses };
         let codeword = map.scatter(&retry.node(0, &map.gather(llr)));
         let check = design.code.read(codeword.clone()).check(&design.code, 0);
-        if list.offer_retry(Report::of_retry(correlation::<A>(llr, &codeword), check)) {
+        if list.offer_retry(Report::of_retry(correlation::<A>(llr, &codeword), check), &mut guesses) {
             return Some(codeword);
         }
     }

@@ -40,10 +40,7 @@ impl<A: Tuning> Retry<'_, A> {
 
     fn decide(&mut self, start: usize, lambda: &[A::Value]) -> Vec<u8> {
         if self.guesses.takes_offer(start) {
-            // In float a magnitude can be −0, which must not count as less than 0.
-            let magnitudes = lambda.iter().map(|&llr| f64::abs(A::magnitude(llr).into())).collect_vec();
-            let weakest = magnitudes.iter().copied().position_min_by(f64::total_cmp).unwrap_or(0);
-            self.guesses.offer(start + weakest, magnitudes[weakest]);
+            self.guesses.offer(start, &lambda.iter().map(|&llr| A::magnitude(llr).into()).collect_vec());
         }
         let is_flipped = |position: usize| self.guesses.flips().contains(&position);
         lambda

@@ -30,7 +30,7 @@ pub struct SoftPaths {
 
 impl SoftPaths {
     pub fn new(code: &Code, size: usize, isa: Isa) -> Self {
-        let check_bits = code.unfrozen.len() - code.covered_bits();
+        let check_bits = code.message.len() - code.covered_bits();
         Self { paths: Paths::new(code, Smooth, size, isa), check_bits, isa }
     }
 

@@ -93,7 +93,15 @@ links! {
     }
 
     FrameMagnitude "frame_magnitude_" "The magnitude of the frame being decoded, a cycle after its context's turn" {
-        sum: if core.weighs_candidates { core.magnitude_bits } else { 0 }, "the sum of the magnitudes of that frame's LLRs";
+        sum: if core.bounds_share { core.magnitude_bits } else { 0 }, "the sum of the magnitudes of that frame's LLRs";
+    }
+
+    FrameEvidence "frame_evidence_" "The evidence of the frame being decoded, a cycle after its context's turn" {
+        sum: core.retried(core.evidence_bits), "the evidence of a word that contradicts none of that frame's signs";
+    }
+
+    FramePositions "frame_positions_" "The heard positions of the frame being decoded, a cycle after its context's turn" {
+        count: core.retried(core.root + 1), "the positions of that frame that are not zero";
     }
 
     Gains "gain_" "The gain of the frame being recovered" {
@@ -181,18 +189,24 @@ links! {
     }
 
     Judgement "judged_" "How the candidate that has ended fits its frame" {
-        is_accepted: core.weighs_candidates, "a pass of its CRC counts";
+        counts: core.weighs_candidates, "if it passes the CRC, it wins";
+        is_checked: core.has_retries(), "it counts or waits for a place, so its CRC is checked";
         is_foreign: core.may_give_up, "it is clearly another user's frame";
         gives_up: core.may_give_up, "the frame is given up, unless it has passed";
-        allows_retry: core.has_retries(), "a retry may follow";
-        retries: core.retry_bits(), "the retries that have begun";
+        allows_retry: core.has_retries(), "a retry may follow, or the replay of a pass";
+        retries: core.retry_bits(), "the retries that have begun, without a replay";
+    }
+
+    Holding "holding_" "The pass that waits for the end of the search" {
+        is_new: core.waiting_places > 0, "the candidate that has ended becomes that pass";
+        is_replayed: core.waiting_places > 0, "the search is over, and that pass is decoded again";
     }
 
     Offer "offer_" "A decision that a later retry may flip, in the turn of its context" {
         valid: core.has_retries(), "there is such a decision";
-        position: core.retried(core.root), "where its weakest lambda lies";
+        position: core.retried(core.root), "where its lambda lies";
         cost: core.retried(index_bits(COSTS) + 1), "the magnitude of that lambda, as a cost";
-        step: core.retried(index_bits(COSTS)), "what this guess and all later ones pay for a weak decision, or 0";
+        step: core.retried(index_bits(COSTS)), "what this guess and all later ones pay for a weak node, or 0";
     }
 
     Guess "guess_" "The guess of the retry under way" {

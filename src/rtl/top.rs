@@ -7,7 +7,7 @@ use super::{
     cores,
     datapath::{array, leaf_unit, wide_hard, wide_soft},
     io::{crc_check, egress, frame_memory, ingest, magnitude, mean, recovery, streams::Stream, write_back},
-    retries::{guesses, judge, offers},
+    retries::{guesses, judge, offers, survey},
 };
 use crate::schedule::capacity::Capacity;
 
@@ -29,7 +29,7 @@ fn one_core(mut m: Module, core: &Capacity, codes: Codes, describer: Option<Modu
     input.extend(describer);
     input.extend(core.is_matched.then(|| recovery::module(core, codes)));
     input.push(frame_memory::module(core, codes));
-    input.extend((core.magnitude_bits > 0).then(|| magnitude::module(core, codes)));
+    input.extend((core.frame_control || core.bounds_share).then(|| magnitude::module(core, codes)));
     let mut control = vec![queue::module(core)];
     let blocks = [list::module, verdict::module, loader::module, storer::module, sequencer::module];
     control.extend(blocks.map(|block| block(core, codes)));
@@ -39,6 +39,7 @@ fn one_core(mut m: Module, core: &Capacity, codes: Codes, describer: Option<Modu
     datapath.push(check::module(core, codes));
     let mut retries = Vec::from_iter(core.weighs_candidates.then(|| judge::module(core, codes)));
     if core.has_retries() {
+        retries.extend([survey::evidence(core, codes), survey::positions(core)]);
         retries.extend([offers::module(core, codes), guesses::module(core)]);
     }
     let mut output = vec![write_back::module(core, codes), egress::bits(core, codes)];
@@ -49,7 +50,7 @@ fn one_core(mut m: Module, core: &Capacity, codes: Codes, describer: Option<Modu
         ("Input.", input),
         ("Control.", control),
         ("The datapath.", datapath),
-        ("Accepting and retrying.", retries),
+        ("Weighing and retrying.", retries),
         ("Output.", output),
     ] {
         m.comment(heading);

@@ -17,6 +17,7 @@ use crate::{
     design::{
         Design, limit,
         options::{EarlyStop, Metric},
+        retries::Share,
         status::Field,
         table::{Table, WORD_BITS},
     },
@@ -84,8 +85,13 @@ pub struct Capacity {
     /// The most retries of a code, and the bits by which a message is shifted down to its cost.
     pub retries: usize,
     pub cost_shift: usize,
-    /// Some code bounds the correlation of its candidates.
+    /// Some code needs the correlation of its candidates, and some sets it against the frame's magnitude.
     pub weighs_candidates: bool,
+    pub bounds_share: bool,
+    /// The bits of a frame's evidence, with its fraction.
+    pub evidence_bits: usize,
+    /// The most candidates that wait for a place.
+    pub waiting_places: usize,
     /// Some code can give its retries up.
     pub may_give_up: bool,
     /// The RNTIs that one check tests, those that a tag brings, and whether the status names the one that fits.
@@ -122,8 +128,8 @@ pub struct Capacity {
     pub root_returns: usize,
     /// The levels of the correlation's adder tree from one register to the next.
     pub adders_in_series: usize,
-    /// The offsets and reaches that the elements know.
-    pub corrections: Vec<[usize; 2]>,
+    /// The offsets, reaches and floors that the elements know.
+    pub corrections: Vec<[usize; 3]>,
     /// The stages from which some code is corrected, and from which all are corrected alike.
     pub corrected_from: usize,
     pub always_corrected_from: usize,
@@ -222,6 +228,9 @@ impl Capacity {
             retries: if table.has_retries() { table.most(|row| row.rules.retries.limit) } else { 0 },
             cost_shift: limits.format.cost_unit().log2().max(0.0) as usize,
             weighs_candidates,
+            bounds_share: weighs_candidates && table.any(|row| row.rules.retries.accept != Share::WHOLE),
+            evidence_bits: index_bits(length * table.most(|row| row.rules.retries.levels.fine_bit()) + 1),
+            waiting_places: table.most(|row| row.rules.retries.places.map_or(0, |places| places - 1)),
             may_give_up: table.has_retries()
                 && (table.has_frame_control() || table.any(|row| row.rules.retries.gives_up)),
             rntis: if has_rnti { table.tag_rntis().max(1) } else { 0 },

@@ -22,10 +22,6 @@ use crate::{
 /// The cycles from a number on the bus until the choice may begin: one to keep it, and one to look its shape up.
 pub const CHOICE_DELAY: usize = 1 + LOOKUP;
 
-/// The levels of the retries may come so many cycles after a frame is let in. Even the shortest code takes longer to be
-/// laid out, and to arrive.
-const LEVELS_LAG: usize = 48;
-
 /// What the calculator does in one cycle. An operand's step is the cycle in which it was begun.
 #[derive(Clone, Copy)]
 pub enum Instruction {
@@ -69,7 +65,9 @@ impl Calculation {
     pub fn new(any: AnyCode, model: &Design, core: &Capacity) -> Self {
         let trace = Trace::default();
         let derived = any.derive(&trace, any::STAND_IN, model);
-        let send = |&number: &Number| Instruction::Send(number, number.formula(&derived, core).operand());
+        let send = |&number: &Number| {
+            Instruction::Send(number, number.formula(&derived, model.rules.retries.levels, core).operand())
+        };
         let sends = Number::calculated(core).iter().map(send).collect_vec();
         let all = trace.steps().into_iter().map(Instruction::Calculate).chain(sends).collect_vec();
         Self { instructions: scheduled(&all) }
@@ -87,14 +85,6 @@ impl Calculation {
         Number::OF_CHOICE.into_iter().max_by_key(|&number| self.cycle_of(number)).unwrap_or(Number::Shape)
     }
 
-    /// The instruction after which a frame need not wait for the calculator.
-    pub fn last_awaited(&self) -> usize {
-        let is_awaited =
-            |own: &Instruction| matches!(own, Instruction::Send(number, _) if !number.is_level());
-        let last_size = self.instructions.iter().rposition(is_awaited).unwrap_or(0);
-        last_size.max(self.instructions.len().saturating_sub(1 + LEVELS_LAG))
-    }
-
     /// What a new code of this `length` adds to its frame's latency.
     ///
     /// A decoder lays the positions out while the frame arrives and is recovered, which takes longer. An encoder waits.
@@ -102,7 +92,7 @@ impl Calculation {
         let chosen = CHOICE_DELAY + length + Choosing::Choose.since(Choosing::Count, 1);
         let ordered = 1 + INPUT_INTERLEAVER.len() + Choosing::Place.since(Choosing::Count, 1);
         let ends = [
-            self.last_awaited(),
+            self.instructions.len() - 1,
             self.cycle_of(self.last_of_choice()) + chosen,
             self.cycle_of(Number::LastMessage) + ordered,
         ];
@@ -120,13 +110,7 @@ fn scheduled(all: &[Instruction]) -> Vec<Instruction> {
     for (index, &instruction) in all.iter().enumerate().rev() {
         if let Instruction::Send(number, _) = instruction {
             // The choice takes a cycle for each position, so it should begin early.
-            ahead[index] = Some(if Number::OF_CHOICE.contains(&number) {
-                128
-            } else if number.is_level() {
-                0
-            } else {
-                LEVELS_LAG
-            });
+            ahead[index] = Some(if Number::OF_CHOICE.contains(&number) { 128 } else { 0 });
         }
         let before = ahead[index].map(|cycles| cycles + latency);
         instruction.sources().for_each(|source| ahead[source] = ahead[source].max(before));

@@ -30,8 +30,8 @@ pub struct Descriptor {
     /// The first graph takes the LLRs in the order in which they arrive, so its load can follow them.
     pub follows_input: bool,
     pub max_iterations: usize,
-    /// The correction's offset and reach, and the lowest stage that it covers.
-    pub correction: Option<([usize; 2], usize)>,
+    /// The correction's offset, reach and floor, and the lowest stage that it covers.
+    pub correction: Option<([usize; 3], usize)>,
     pub margin: Option<usize>,
     /// Where the bits of the output lie, and those that the CRC check reads.
     pub payload: Packing,
@@ -84,7 +84,7 @@ impl Descriptor {
             row_columns: banking.row_columns(map),
             program: program.into(),
         };
-        let levels = [correct.offset as usize, correct.near as usize];
+        let levels = [correct.offset, correct.near, correct.floor].map(|level| level as usize);
         Self {
             label,
             chain: design.chain,

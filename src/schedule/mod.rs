@@ -73,7 +73,7 @@ impl Schedule {
     }
 
     /// A bound on the latency of a core for any code. It gives each row a list of all its positions. In a decoder the
-    /// row also gets a program without shortcuts, and the most retries.
+    /// row also gets a program without shortcuts.
     pub fn latency_bound(&self, table: &Table) -> u64 {
         let bound = |design: &Design| {
             if table.is_encoder {
@@ -87,7 +87,7 @@ impl Schedule {
             }
             (own.code.unfrozen, own.code.payload_bits) =
                 ((0..own.code.length()).collect(), own.code.length());
-            Timing { max_retries: self.capacity.retries, ..self.timing(&own) }.worst_case()
+            self.timing(&own).worst_case()
         };
         table.rows.iter().map(bound).fold(0, u64::max)
     }

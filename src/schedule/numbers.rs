@@ -7,6 +7,7 @@ use crate::{
     code::nr::{Chain, first_usable},
     design::{
         any::Derived,
+        evidence::{Levels, entry_of},
         formula::{FRACTION_BITS, Term},
         limit,
     },
@@ -56,20 +57,13 @@ numbers! {
     /// What the shortened positions would add to a frame's magnitude, negated.
     StartingSum = "STARTING_SUM",
     GainDividend = "GAIN_DIVIDEND",
-    Accept = "ACCEPT",
-    Retries = "RETRIES",
-    WeakCost = "WEAK_COST",
-    WeakStep = "WEAK_STEP",
-    FirstBound = "FIRST_BOUND",
-    SecondBound = "SECOND_BOUND",
-    ThirdBound = "THIRD_BOUND",
-    /// One more than any count of retries stands for all that are larger.
-    Patience = "PATIENCE",
+    /// K bits of evidence, and what the shortened positions would add to a frame's.
+    NeededEvidence = "NEEDED_EVIDENCE",
+    /// The positions that must not be zero: K, and the shortened ones.
+    NeededPositions = "NEEDED_POSITIONS",
 }
 
 impl Number {
-    /// Those of the checkpoints.
-    pub const BOUNDS: [Self; 3] = [Self::FirstBound, Self::SecondBound, Self::ThirdBound];
     /// Those that the choice of the unfrozen positions needs.
     pub const OF_CHOICE: [Self; 8] = [
         Self::Shape,
@@ -86,26 +80,25 @@ impl Number {
     pub fn calculated(core: &Capacity) -> &'static [Self] {
         let last = match (core.is_encoder, core.has_retries()) {
             (true, _) => Self::HasLightCheck,
-            (false, false) => Self::Retries,
-            (false, true) => Self::Patience,
+            (false, false) => Self::GainDividend,
+            (false, true) => Self::NeededPositions,
         };
         &Self::ALL[..=last as usize]
     }
 
-    /// Whether it is first needed when a frame has been decoded once.
-    pub fn is_level(self) -> bool {
-        self as usize >= Self::Accept as usize
-    }
-
     /// The bit of a calculated word from which it holds the number. A large number takes the fraction's bits too.
     pub fn lowest_bit(self) -> usize {
-        if matches!(self, Self::StartingSum | Self::GainDividend) { 0 } else { FRACTION_BITS }
+        if matches!(self, Self::StartingSum | Self::GainDividend | Self::NeededEvidence) {
+            0
+        } else {
+            FRACTION_BITS
+        }
     }
 
     /// Its value in two's complement, for a code that is no stand-in.
     pub fn of(self, own: &Descriptor, core: &Capacity) -> usize {
-        let (code, matching, runs, retries) = (&own.code, own.code.matching, core.runs, own.retries);
-        let patience = retries.levels.patience;
+        let (code, matching, runs) = (&own.code, own.code.matching, core.runs);
+        let shortened = if matching.shortens { matching.length - matching.sent } else { 0 };
         match self {
             Self::Shape => own.label,
             Self::IsError => 0,
@@ -123,33 +116,29 @@ impl Number {
             Self::HasLightCheck => own.chain.is_some_and(Chain::has_light_check).into(),
             Self::LastLap => matching.laps() - 1,
             Self::FirstOffset => (matching.first_place / runs.lanes).wrapping_neg(),
-            Self::StartingSum => {
-                let shortened = if matching.shortens { matching.length - matching.sent } else { 0 };
-                (shortened * limit(core.qc) as usize).wrapping_neg()
-            }
+            Self::StartingSum => (shortened * limit(core.qc) as usize).wrapping_neg(),
             Self::GainDividend => own.gain_dividend,
-            Self::Accept => retries.accept.0.into(),
-            Self::Retries => retries.limit,
-            Self::WeakCost => retries.levels.weak,
-            Self::WeakStep => retries.levels.step,
-            Self::FirstBound => patience.bounds[0].0.into(),
-            Self::SecondBound => patience.bounds[1].0.into(),
-            Self::ThirdBound => patience.bounds[2].0.into(),
-            Self::Patience => patience.limit.min(core.retries + 1),
+            Self::NeededEvidence => {
+                code.unfrozen.len() * own.retries.levels.fine_bit()
+                    + shortened * full_entry(own.retries.levels, core)
+            }
+            Self::NeededPositions if own.retries.limit == 0 => 0,
+            Self::NeededPositions => code.unfrozen.len() + shortened,
         }
     }
 
     /// Its formula. The bits below the [lowest](Self::lowest_bit) do not count, so it is rounded down. A run is one value.
-    pub fn formula<'a>(self, own: &Derived<'a>, core: &Capacity) -> Term<'a> {
-        let (sizes, levels) = (own.sizes, &own.levels);
+    pub fn formula<'a>(self, own: &Derived<'a>, levels: Levels, core: &Capacity) -> Term<'a> {
+        let shortened = own.shortens * (own.length - own.sent);
+        let in_fraction = |number: usize| libm::ldexp(number as f64, -(FRACTION_BITS as i32));
         let last_beat = |values: Term<'a>, lanes: usize| ((values - 1.0) / lanes).floor();
         let pace = core.runs.pace;
         match self {
             Self::Shape => own.shape,
             Self::IsError => own.is_error,
-            Self::LastBeat => last_beat(if core.is_encoder { own.payload } else { sizes.sent }, pace),
-            Self::Sent => sizes.sent,
-            Self::LastRun => last_beat(sizes.sent, pace) * pace + (pace - 1),
+            Self::LastBeat => last_beat(if core.is_encoder { own.payload } else { own.sent }, pace),
+            Self::Sent => own.sent,
+            Self::LastRun => last_beat(own.sent, pace) * pace + (pace - 1),
             Self::Side => own.side,
             Self::FirstPlace => own.first_place,
             Self::Shortens => own.shortens,
@@ -157,23 +146,22 @@ impl Number {
             Self::LastPayload => own.payload - 1.0,
             Self::LastCovered => own.covered - 1.0,
             Self::LastMessage => own.message - 1.0,
-            Self::LastUnfrozen => sizes.unfrozen - 1.0,
+            Self::LastUnfrozen => own.unfrozen - 1.0,
             Self::HasLightCheck => own.has_light_check,
-            Self::LastLap => (sizes.sent - 1.0) * (1.0 / sizes.length),
+            Self::LastLap => (own.sent - 1.0) * (1.0 / own.length),
             Self::FirstOffset => 0.0 - own.first_place,
-            Self::StartingSum => {
-                let full_scale = libm::ldexp(limit(core.qc).into(), -(FRACTION_BITS as i32));
-                own.shortens * (sizes.sent - sizes.length) * full_scale
+            Self::StartingSum => shortened * -in_fraction(limit(core.qc) as usize),
+            Self::GainDividend => own.small_magnitude * own.sent,
+            Self::NeededEvidence => {
+                own.unfrozen * in_fraction(levels.fine_bit())
+                    + shortened * in_fraction(full_entry(levels, core))
             }
-            Self::GainDividend => own.small_magnitude * sizes.sent,
-            Self::Accept => own.accept,
-            Self::Retries => own.retries,
-            Self::WeakCost => levels.weak,
-            Self::WeakStep => levels.step,
-            Self::FirstBound => levels.bounds[0],
-            Self::SecondBound => levels.bounds[1],
-            Self::ThirdBound => levels.bounds[2],
-            Self::Patience => levels.patience.min(core.retries + 1),
+            Self::NeededPositions => own.unfrozen + shortened,
         }
     }
+}
+
+/// The evidence of a position at full scale.
+fn full_entry(levels: Levels, core: &Capacity) -> usize {
+    levels.table()[entry_of((limit(core.qc) >> core.cost_shift).into())]
 }

@@ -73,7 +73,7 @@ impl Throughput {
 
     pub fn visit(&self, run: &Run) -> Visit {
         let Transfers { load, store, check, awaited_check, .. } = self.transfers;
-        let (graphs, Retried { count, checked, wins }) = (run.iterations.len(), run.retried);
+        let (graphs, Retried { count, checked, wins, .. }) = (run.iterations.len(), run.retried);
         let stores = usize::from(wins) + if self.stores_each_graph { graphs } else { 1 };
         let (wait, checks, last_store) = match (check, self.timing.is_lone(run)) {
             (0, _) => (0, 0, store),

@@ -13,7 +13,7 @@ use crate::design::effort::Effort;
 pub const PROGRAM_LOOKUP: usize = 2;
 
 /// The turns from the end of a retry until the next guess is known to exist. Its candidate is weighed meanwhile.
-pub const WEIGHING: usize = 3;
+pub const WEIGHING: usize = 4;
 /// The cycles that the CRC check adds where it names the RNTI: one to find it, and one to compare it.
 pub const RNTI_LOOKUP: usize = 2;
 
@@ -46,6 +46,9 @@ pub struct Timing {
     pub max_iterations: u64,
     #[serde(skip)]
     pub max_retries: usize,
+    /// A pass can wait for the end of the search.
+    #[serde(skip)]
+    pub may_replay: bool,
 }
 
 /// The cycle counts of the retries. The first one follows the list after a change of graph.
@@ -53,7 +56,7 @@ pub struct Timing {
 pub struct RetryTiming {
     /// One retry, until its candidate is weighed.
     pub pass: u64,
-    /// What is added if the candidate is accepted, and so goes through the CRC check.
+    /// What is added if the candidate may count, and so goes through the CRC check.
     pub check: u64,
     /// What is added between two retries.
     pub change: u64,
@@ -66,7 +69,9 @@ pub struct RetryTiming {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Retried {
     pub count: usize,
-    /// Those whose candidate was accepted.
+    /// One of them runs again at the end.
+    pub replays: bool,
+    /// The runs whose candidate goes through the CRC check.
     pub checked: usize,
     /// The last one is the winner.
     pub wins: bool,
@@ -74,6 +79,13 @@ pub struct Retried {
 
 fn is_zero(cycles: &u64) -> bool {
     *cycles == 0
+}
+
+impl Retried {
+    /// Their passes through the array.
+    pub fn runs(self) -> usize {
+        self.count + usize::from(self.replays)
+    }
 }
 
 /// What one frame did in the decoder.
@@ -167,6 +179,7 @@ impl Timing {
             max_iterations: own.max_iterations as u64,
             retry,
             max_retries: own.retries.limit,
+            may_replay: own.retries.places.is_some(),
         }
     }
 
@@ -187,10 +200,10 @@ impl Timing {
         iterating + (run.iterations.len() as u64 - 1) * self.graph_change + self.retrying(run.retried)
     }
 
-    fn retrying(&self, Retried { count, checked, .. }: Retried) -> u64 {
-        let Some(retry) = self.retry.filter(|_| count > 0) else { return 0 };
-        self.graph_change + count as u64 * (retry.pass + retry.change) - retry.change
-            + checked as u64 * retry.check
+    fn retrying(&self, retried: Retried) -> u64 {
+        let Some(retry) = self.retry.filter(|_| retried.count > 0) else { return 0 };
+        self.graph_change + retried.runs() as u64 * (retry.pass + retry.change) - retry.change
+            + retried.checked as u64 * retry.check
     }
 
     /// The cycles from the first input beat to the last output beat, on an idle core with no stalls.
@@ -208,11 +221,12 @@ impl Timing {
         input + self.decoding(run) + output
     }
 
-    /// The longest latency with any tag: every graph runs T iterations, every retry is checked, and the last one wins.
+    /// The longest latency with any tag: every graph runs T iterations, every retry is checked, and a pass wins at the very end.
     pub fn worst_case(&self) -> u64 {
         let graphs = self.iteration.len();
         let iterations = &vec![self.max_iterations as usize; graphs];
-        let retried = Retried { count: self.max_retries, checked: self.max_retries, wins: true };
+        let (count, replays) = (self.max_retries, self.may_replay);
+        let retried = Retried { count, replays, checked: count + usize::from(replays), wins: true };
         let from = |first_graph: usize| {
             let (effort, winner) = (Effort::new(0, 0, first_graph), (first_graph + graphs - 1) % graphs);
             self.latency(&Run { effort, iterations, winner, retried })

@@ -134,6 +134,7 @@ impl CodeTiming {
             Self::Decoder(mut timing) => {
                 timing.max_iterations = design.max_iterations as u64;
                 timing.max_retries = design.rules.retries.limit;
+                timing.may_replay = design.rules.retries.places.is_some();
                 let of_retry = timing
                     .retry
                     .iter()

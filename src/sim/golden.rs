@@ -306,7 +306,7 @@ impl Recipe {
                     vary_sender(&mut design, &mut rng);
                 }
                 return Channel::new(&design, ebn0)
-                    .with_signal(self.receiver.medium != Medium::Noise)
+                    .with_signal(self.receiver.medium.has_signal())
                     .transmit(&mut rng)
                     .1;
             }
@@ -353,7 +353,7 @@ impl Recipe {
             }
         }
         match self.quantiser {
-            Quantiser::Automatic => {}
+            Quantiser::Automatic | Quantiser::Stored(_) => {}
             Quantiser::Gain(gain) => made_by["gain"] = gain.into(),
             Quantiser::Fraction(bits) => made_by["frac"] = bits.into(),
         }

@@ -132,8 +132,8 @@ impl<'a, T: Element> Decoding<'a, T> {
         self.visits.clear();
         for (outcome, iterations, list) in itertools::izip!(&mut outcomes, iterations.chunks(l), lists) {
             (outcome.converged, outcome.crc_ok) = (list.best.converged, list.best.crc_ok());
-            (outcome.retries, outcome.accepted) = (list.retried.count as u64, list.judge.accepted as u64);
-            // A frame that is given up or not accepted may have the right payload, but no receiver would know it.
+            (outcome.retries, outcome.accepted) = (list.retried.count as u64, list.accepted() as u64);
+            // A frame that is given up, or whose pass does not count, may have the right payload, but no receiver would know it.
             if self.decoder.design.rules.retries.weighs_candidates() && outcome.crc_ok == Some(false) {
                 outcome.bit_errors = outcome.bit_errors.max(1);
             }

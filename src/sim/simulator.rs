@@ -10,7 +10,7 @@ use super::{
     counts::{Counts, Saturation},
     pass::{Decoding, Outcome},
     receiver::{
-        Medium, Receiver,
+        Receiver,
         exchange::{self, Exchange, Open, Received},
         plan::Plan,
     },
@@ -84,9 +84,10 @@ impl Trial {
         }))
     }
 
-    /// Whether there are soft values, and bits to compare them with.
+    /// Whether there are soft values of a known scale, and bits to compare them with.
     pub fn has_soft_output(&self) -> bool {
-        self.decoder.kind.has_soft_output() && self.receiver.medium != Medium::Noise
+        let (Decoder { kind, design, .. }, medium) = (&self.decoder, &self.receiver.medium);
+        kind.has_soft_output() && medium.has_signal() && medium.front_end_magnitude(design).is_none()
     }
 
     /// Names the model by which the simulator counts cycles, if it counts any.
@@ -195,7 +196,7 @@ impl<T: Element> Typed<'_, T> {
         let Trial { decoder, receiver } = self.trial;
         let design = &decoder.design;
         let mut source = Source::new(design, batch.ebn0_db, batch.seed);
-        source.has_signal = receiver.medium != Medium::Noise;
+        source.has_signal = receiver.medium.has_signal();
         self.llrs.resize(batch.frames * design.n(), T::default());
         let mut exchange = Exchange::new(design, receiver, batch, self.isa, &mut self.received);
         let payloads = match &mut exchange {

@@ -1,7 +1,7 @@
 // The processing element against its arithmetic definition, which is written here in plain integers.
 // `wrong` is 0 for every input exactly when the two agree.
 //
-// For a core with --correct, define OFFSET and NEAR. For one with --interleave C above 1, define DELAY as C - 1.
+// For a core with --correct, define OFFSET, NEAR and FLOOR. For one with --interleave C above 1, define DELAY as C - 1.
 
 `default_nettype none
 
@@ -39,8 +39,8 @@ module pe_proof #(
         begin
             f = size(x) < size(y) ? size(x) : size(y);
 `ifdef OFFSET
-            if (corrects && size(size(x) - size(y)) < `NEAR && size(x) < M && size(y) < M)
-                f = f > `OFFSET ? f - `OFFSET : 0;
+            if (corrects && size(size(x) - size(y)) < `NEAR && size(x) < M && size(y) < M && f > `FLOOR)
+                f = f > `FLOOR + `OFFSET ? f - `OFFSET : `FLOOR;
 `endif
             if ((x < 0) != (y < 0)) f = -f;
         end

@@ -63,12 +63,18 @@ fn the_processing_element_equals_its_definition_for_all_inputs() {
 
 #[test]
 fn the_corrected_element_equals_its_definition_for_all_inputs_at_every_depth() {
-    for (q, offset, near, interleave) in
-        [(6, 1, 3, 2), (6, 1, 3, 1), (5, 1, 1, 3), (7, 2, 4, 2), (8, 3, 11, 1), (4, 7, 7, 4)]
-    {
-        let sandbox = core(&format!("--N 8 --q {q} --correct {offset}:{near}:4 --interleave {interleave}"));
+    for (q, offset, near, floor, interleave) in [
+        (6, 1, 3, 1, 2),
+        (6, 1, 3, 0, 1),
+        (5, 1, 1, 2, 3),
+        (7, 2, 4, 0, 2),
+        (8, 3, 11, 3, 1),
+        (4, 7, 7, 2, 4),
+    ] {
+        let sandbox =
+            core(&format!("--N 8 --q {q} --correct {offset}:{near}:4:{floor} --interleave {interleave}"));
         let delay = if interleave > 1 { format!("-DDELAY={}", interleave - 1) } else { String::new() };
-        let defines = format!("-DOFFSET={offset} -DNEAR={near} {delay}");
+        let defines = format!("-DOFFSET={offset} -DNEAR={near} -DFLOOR={floor} {delay}");
         let lint = format!("--lint-only -Wall -GQ={q} {defines} -y . pe_proof.v");
         hardware::tool(&sandbox, "verilator", &lint.split_whitespace().collect::<Vec<_>>()).exits(0, &[]);
         assert!(holds_with(&sandbox, "pe_proof", &format!("-chparam Q {q}"), &defines));

@@ -20,11 +20,14 @@ pub use scale::wrong_scale;
 /// The frames that are worth looking at.
 pub const SAMPLE: usize = 64;
 
+/// What noise does less often than this is taken for a signal.
+const UNLIKELY: f64 = 1e-3;
+
 /// Warnings about `llrs`: whole frames in the decoder's sign and order, which are still to be multiplied by `scale`.
 pub fn warnings(design: &Design, llrs: &[f64], scale: LlrScale) -> Result<Vec<String>> {
     let found: Vec<_> =
         wrong_scale(design, llrs, scale)?.into_iter().chain(wrong_reading(design, llrs)?).collect();
-    Ok(if found.is_empty() { none_passes(design, llrs)?.into_iter().collect() } else { found })
+    Ok(if found.is_empty() { none_passes(design, llrs, scale)?.into_iter().collect() } else { found })
 }
 
 /// Decodes `llrs` with a short list and few iterations, since the design's own limits may take long.
@@ -39,6 +42,14 @@ fn probe(design: &Design, llrs: &[f64], scale: LlrScale) -> Result<Vec<Decoded>>
 /// Whether the decoder takes its answer for right.
 fn passes(decoded: &Decoded) -> bool {
     decoded.crc_ok.unwrap_or(decoded.converged)
+}
+
+/// Whether so many `passes` of a CRC among so many `frames` are too many for noise, which passes now and then.
+fn are_beyond_chance(design: &Design, passes: usize, frames: usize) -> bool {
+    let chance = design.false_alarms() * design.code.rntis().count().max(1) as f64;
+    let bound =
+        (0..passes).map(|earlier| chance * (frames - earlier) as f64 / (earlier + 1) as f64).product::<f64>();
+    bound < UNLIKELY
 }
 
 fn share(llrs: &[f64], test: impl Fn(f64) -> bool) -> f64 {

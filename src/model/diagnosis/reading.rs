@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{passes, probe, share};
+use super::{are_beyond_chance, passes, probe, share};
 use crate::{
     code::address_map::AddressMap,
     design::{
@@ -118,16 +118,27 @@ fn other_rntis(design: &Design, llrs: &[f64]) -> Result<Option<String>> {
     })
 }
 
-/// Says so if no frame decodes.
-pub fn none_passes(design: &Design, llrs: &[f64]) -> Result<Option<String>> {
+/// Says so if no frame decodes, or no more than noise would at this `scale`.
+pub fn none_passes(design: &Design, llrs: &[f64], scale: LlrScale) -> Result<Option<String>> {
     let frames = llrs.len() / design.n();
     if llrs.iter().all(|&llr| llr == 0.0) {
         return Ok(Some("every LLR of the first frames is zero, so their bits mean nothing".to_owned()));
     }
-    let passes = if design.code.crc.is_some() { "passes the CRC" } else { "converges" };
-    Ok((Fit::of(design, llrs)?.passes() == 0).then(|| {
-        format!(
-            "none of the first {frames} frames {passes}: unless they are very noisy, check the code's flags and --layout"
-        )
-    }))
+    let advice = "unless they are very noisy, check the code's flags and --layout";
+    let mut passed = Fit::of(design, llrs)?.passes();
+    if design.code.crc.is_none() {
+        return Ok((passed == 0).then(|| format!("none of the first {frames} frames converges: {advice}")));
+    }
+    let is_chance = |passed: usize| 4 * passed < frames && !are_beyond_chance(design, passed, frames);
+    if is_chance(passed) {
+        // The design's own retries find more, and its own rules may let fewer count.
+        passed = probe(design, llrs, scale)?.iter().filter(|decoded| passes(decoded)).count();
+    }
+    Ok(match passed {
+        0 => Some(format!("none of the first {frames} frames passes the CRC: {advice}")),
+        _ if is_chance(passed) => Some(format!(
+            "only {passed} of the first {frames} frames pass the CRC, as noise may by chance: {advice}"
+        )),
+        _ => None,
+    })
 }

@@ -2,7 +2,7 @@
 
 use itertools::{Itertools, izip};
 
-use super::{probe, reading::plain_probe, share};
+use super::{are_beyond_chance, probe, reading::plain_probe, share};
 use crate::{
     design::{
         Design,
@@ -61,15 +61,22 @@ fn lost_frames(design: &Design, llrs: &[f64], off: &[f64], scale: LlrScale) -> R
     // The design's own stop rule may be off, or too strict to say which answer is right.
     let checked = plain_probe(design, off)?;
     let (mut lost, mut decodable) = (0, (llrs.len() - off.len()) / design.n());
+    let mut has_converged = false;
     for (frame, given, scaled, checked) in izip!(off.chunks(design.n()), &given, &scaled, &checked) {
-        if scaled.crc_ok.unwrap_or(checked.converged && checked.bits == scaled.bits) {
+        let converges = checked.converged && checked.bits == scaled.bits;
+        if scaled.crc_ok.unwrap_or(converges) {
             let fits_worse = contradicted(design, frame, given) > contradicted(design, frame, scaled);
+            let is_lost = fits_worse || given.crc_ok == Some(false);
             decodable += 1;
-            lost += usize::from(fits_worse || given.crc_ok == Some(false));
+            lost += usize::from(is_lost);
+            has_converged |= is_lost && converges;
         }
     }
+    // Too few frames cannot show by their count that a short CRC has not passed by chance. One that also converges can.
+    let is_certain = design.code.crc.is_none() || are_beyond_chance(design, lost, given.len());
+    let is_evident = is_certain || (has_converged && 4 * lost >= given.len());
     let frames = llrs.len() / design.n();
-    Ok((lost > 0 && 4 * lost >= decodable)
+    Ok((is_evident && lost > 0 && 4 * lost >= decodable)
         .then(|| format!("{lost} of the first {frames} frames are lost to the scale of their LLRs")))
 }
 

@@ -17,6 +17,7 @@ pub struct Rules<O, const CORRECTS: bool = false> {
     min: Row,
     offset: Row,
     near: Row,
+    floor: Row,
 }
 
 impl<O> Rules<O> {
@@ -25,15 +26,16 @@ impl<O> Rules<O> {
     where
         O: Ops<T>,
     {
-        let [offset, near] = [correction.offset, correction.near].map(|level| Row::splat(T::nearest(level)));
+        let [offset, near, floor] =
+            [correction.offset, correction.near, correction.floor].map(|level| Row::splat(T::nearest(level)));
         let max = Row::splat(certain);
-        Self { ops, max, min: ops.negate(max), offset, near }
+        Self { ops, max, min: ops.negate(max), offset, near, floor }
     }
 
     #[inline(always)]
     pub fn corrected(self) -> Rules<O, true> {
-        let Self { ops, max, min, offset, near } = self;
-        Rules { ops, max, min, offset, near }
+        let Self { ops, max, min, offset, near, floor } = self;
+        Rules { ops, max, min, offset, near, floor }
     }
 }
 
@@ -48,9 +50,12 @@ impl<O, const CORRECTS: bool> Rules<O, CORRECTS> {
             return plain;
         }
         let larger = ops.max(ops.max(x, y), ops.negate(ops.min(x, y)));
-        let reach = ops.min(ops.plus(ops.magnitude(plain), self.near), self.max);
-        let excess = ops.max(ops.min(plain, self.offset), ops.negate(self.offset));
-        ops.minus(plain, ops.keep_if_below(larger, reach, excess))
+        let size = ops.magnitude(plain);
+        let reach = ops.min(ops.plus(size, self.near), self.max);
+        // An operand that is not near leaves the offset at zero.
+        let offset = ops.keep_if_below(larger, reach, self.offset);
+        let lowered = ops.max(ops.minus(size, offset), self.floor);
+        ops.max(ops.min(plain, lowered), ops.negate(lowered))
     }
 
     /// x + y.

@@ -17,6 +17,7 @@ mod tests;
 use super::{
     judge::Judge,
     list::{List, Report},
+    survey::Surveyor,
     threads::Cancel,
 };
 use crate::{
@@ -124,6 +125,7 @@ pub struct Engine<T> {
     isa: Isa,
     max_iterations: usize,
     shortened: Vec<bool>,
+    surveyor: Surveyor,
     certain: T,
     plans: Vec<Plan>,
     messages: Messages,
@@ -169,6 +171,7 @@ impl<T: Element> Engine<T> {
             isa,
             max_iterations,
             shortened: design.code.matching.shortened(),
+            surveyor: Surveyor::new(design),
             retry_lanes: (design.rules.retries.limit > 0).then(|| RetryLanes::new::<T>(design)),
             certain,
             messages,
@@ -204,7 +207,7 @@ impl<T: Element> Engine<T> {
         let efforts: Vec<_> = (0..frames.len()).map(effort).collect();
         let list = |(frame, effort): (usize, &Effort)| {
             let magnitude = magnitudes.get(frame).copied().unwrap_or_default();
-            List::new(Judge::new(&self.design, *effort, magnitude))
+            List::new(Judge::new(&self.design, *effort, self.surveyor.survey(frames[frame], magnitude)))
         };
         let mut lists: Vec<_> = efforts.iter().enumerate().map(list).collect();
         let correlates = self.design.rules.metric == Metric::Correlation || !magnitudes.is_empty();

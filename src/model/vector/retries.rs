@@ -77,7 +77,8 @@ impl<T: Element> Engine<T> {
             let payloads = Packed::from_sliced(&reading.payload);
             for lane in lanes_of(active) {
                 let (frame, correlation) = (owners[lane], self.findings.correlations[lane]);
-                if lists[frame].offer_retry(Report::of_retry(correlation, reading.check(code, lane))) {
+                let report = Report::of_retry(correlation, reading.check(code, lane));
+                if lists[frame].offer_retry(report, &mut memory.guesses[lane]) {
                     on_end(GraphEnd { frame, graph_run: None, wins: true, payload: payloads.frame(lane) });
                     let room = soft.iter_mut().flat_map(|soft| &mut soft[frame * codeword.len()..]);
                     let certain: f32 = self.certain.into();
@@ -85,7 +86,7 @@ impl<T: Element> Engine<T> {
                         *value = if bits >> lane & 1 == 0 { certain } else { -certain };
                     }
                 }
-                if !(lists[frame].wants_retry() && memory.guesses[lane].advance()) {
+                if !lists[frame].prepare_retry(&mut memory.guesses[lane]) {
                     active &= !(1 << lane);
                 }
             }
@@ -161,19 +162,18 @@ impl Decider for Flipping<'_> {
             word[place] = ops.hard(llr) ^ self.flips[start + place];
             magnitudes[place] = ops.magnitude(llr);
         }
-        self.offer::<T>(start, &magnitudes[..lambda.len()]);
+        self.offer::<T>(start, lambda.len(), &magnitudes);
         true
     }
 }
 
 impl Flipping<'_> {
-    fn offer<T: Element>(&mut self, start: usize, magnitudes: &[Row]) {
+    fn offer<T: Element>(&mut self, start: usize, size: usize, magnitudes: &[Row; DECISION_SIZE]) {
         for lane in lanes_of(self.active) {
             if self.guesses[lane].takes_offer(start) {
-                let own = |place: usize| magnitudes[place].lanes::<T>()[lane];
-                let weakest = (1..magnitudes.len())
-                    .fold(0, |best, place| if own(place) < own(best) { place } else { best });
-                self.guesses[lane].offer(start + weakest, own(weakest).into());
+                let own: [f64; DECISION_SIZE] =
+                    std::array::from_fn(|place| magnitudes[place].lanes::<T>()[lane].into());
+                self.guesses[lane].offer(start, &own[..size]);
             }
         }
     }

@@ -21,7 +21,7 @@ fn random_design(round: u64, rng: &mut impl Rng) -> Design {
     let scattered = round.is_multiple_of(3);
     let unit = if q == 0 { 0.5 } else { (limit(q) / 30).max(1) as f32 };
     let mut level = |most: i32| unit * rng.random_range(1..=most) as f32;
-    let correction = format!("{}:{}:{}", level(2), level(3), 2 << (round % 5));
+    let correction = format!("{}:{}:{}:{}", level(2), level(3), 2 << (round % 5), level(3) - unit);
     let (margin, is_exact) = (level(3), q == 0 && round.is_multiple_of(2));
     let has_crc = rng.random_bool(0.5);
     let retries = if has_crc { rng.random_range(0..40) } else { 0 };
@@ -44,6 +44,7 @@ fn random_design(round: u64, rng: &mut impl Rng) -> Design {
         list_exit: Some(rng.random_range(0..=2)),
         crc: has_crc.then(|| "3:3".parse().unwrap()),
         retries: Some(retries),
+        false_alarms: (retries > 0 && rng.random()).then(|| rng.random_range(2..=8) as f64 / 8.0),
         accept: (has_crc && rng.random()).then(|| rng.random_range(0.0..0.2)),
         give_up: Some(retries > 0 && rng.random()),
         frame_control: Some(true),

@@ -28,9 +28,14 @@ fn cycle_parts(timings: &[Timing]) -> Vec<Column<Timing>> {
         (may_be_lone, ("saved by a list of one graph", |row| row.lone_saving.to_string())),
         (
             retries,
-            ("each retry; the first follows a change of graph", |row| of_retry(row, |retry| retry.pass)),
+            ("each retry, and a replay; the first follows a change of graph", |row| {
+                of_retry(row, |retry| retry.pass)
+            }),
         ),
-        (retries, ("extra if its candidate is accepted", |row| of_retry(row, |retry| retry.check))),
+        (
+            retries,
+            ("extra if its candidate goes through the CRC check", |row| of_retry(row, |retry| retry.check)),
+        ),
         (retries, ("between two retries", |row| of_retry(row, |retry| retry.change))),
         (retries, ("extra if the last retry wins", |row| of_retry(row, |retry| retry.store))),
         (
@@ -51,7 +56,8 @@ fn worst_case_by_tag(table: &Table, timings: &[Timing]) -> String {
         let Timing { graph_change, later_start, lone_saving, .. } = timing;
         let (output, of_retries) = match timing.retry {
             Some(RetryTiming { pass, check, change, output, store }) => {
-                (graph_change + output + store - change, format!(" + {} * retries", pass + check + change))
+                let (run, replays) = (pass + check + change, u64::from(timing.may_replay));
+                (graph_change + output + store - change + replays * run, format!(" + {run} * retries"))
             }
             None => (timing.last_store + timing.output, String::new()),
         };

@@ -12,7 +12,7 @@ use crate::{
         any::{AnyCode, STAND_IN},
         gain::two_digits,
         limit, on_off,
-        retries::{Levels, Retries, Share},
+        retries::{Retries, Share},
         scale::Scale,
         status::Field,
         table::Table,
@@ -79,19 +79,15 @@ const CORRECTION: Column = ("correction", |row| row.rules.correct.to_string());
 const MARGIN: Column = ("margin", |row| row.rules.margin.to_string());
 const RETRIES: Column = ("retries R; a weak cost, and its step", |row| match row.rules.retries {
     Retries { limit: 0, .. } => String::new(),
-    Retries { limit, levels, .. } => format!("{limit}; {}, {}", levels.weak, levels.step),
+    Retries { limit, levels, .. } => format!("{limit}; {}, {}", levels.weak(), levels.step()),
 });
 const ACCEPT: Column = ("accepted share", |row| match row.rules.retries.accept {
     Share::WHOLE => String::new(),
     share => share.to_string(),
 });
-const GIVE_UP: Column = ("giving up; its shares after 7, 15 and 31 retries, and its most retries", |row| {
-    match row.rules.retries {
-        Retries { limit: 0, .. } => String::new(),
-        Retries { gives_up, levels: Levels { patience, .. }, .. } => {
-            format!("{}; {}, {}", on_off(gives_up), patience.bounds.iter().format(", "), patience.limit)
-        }
-    }
+const GIVE_UP: Column = ("giving up", |row| match row.rules.retries {
+    Retries { limit: 0, .. } => String::new(),
+    Retries { gives_up, .. } => on_off(gives_up).to_owned(),
 });
 
 fn chain(design: &Design) -> String {
@@ -284,19 +280,15 @@ fn gain_control(table: &Table, core: &Capacity) -> String {
 fn false_alarms(table: &Table) -> String {
     let columns: [Column; 3] = [
         ("check bits c", |row| row.code.check_bits().to_string()),
-        ("most candidates", |row| (row.l() + row.rules.retries.limit).to_string()),
+        ("most candidates that count", |row| row.most_candidates().to_string()),
         ("bound", |row| match row.code.check_bits() {
             0 => "no CRC".to_owned(),
-            bits => format!(
-                "{:.1e}",
-                libm::ldexp((row.l() + row.rules.retries.limit) as f64, -(bits as i32)).min(1.0)
-            ),
+            _ => format!("{:.1e}", row.false_alarms()),
         }),
     ];
     format!(
-        "Each candidate of a frame of noise passes with the chance 2^−c, for each RNTI. This bound holds if all \
-         candidates count.\nAn accepted share and giving up let far fewer count: `hwgen sweep --channel noise` measures \
-         how many.\n\n{}",
+        "Each candidate that counts passes a frame of noise with the chance 2^−c, for each RNTI. The bound holds for any \
+         noise whose signs are fair coins.\n`hwgen sweep --channel noise` measures the chance.\n\n{}",
         by_code(&table.rows, &columns)
     )
 }

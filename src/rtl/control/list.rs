@@ -42,7 +42,7 @@ const STATES: [(State, &str, &str); 7] = [
     ),
     (State::Load, "STATE_LOAD", "wait for the next graph's load, and for the write-back beside it"),
     (State::Store, "STATE_STORE", "wait until the storer has taken the last write-back"),
-    (State::Weigh, "STATE_WEIGH", "weigh a retry's candidate; only one that is accepted is checked"),
+    (State::Weigh, "STATE_WEIGH", "weigh a retry's candidate; only one that may count is checked"),
 ];
 
 impl State {
@@ -118,7 +118,7 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     };
     let graphs_before = place.resize(core.controlled(place.width()));
 
-    let only_checks = (&graph_ends & &awaits_crc & !&is_retry) | (&is_weighed & &judged.is_accepted);
+    let only_checks = (&graph_ends & &awaits_crc & !&is_retry) | (&is_weighed & &judged.is_checked);
     let load = LoadOrder { valid: needs_load, graph: next_graph };
     let store = StoreOrder {
         valid: graph_is_kept | &only_checks,
@@ -144,7 +144,7 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
                 (graph_ends.clone(), mux(&is_retry, State::Weigh.code(), after_graph))
             }
             Some(State::Weigh) => {
-                (is_weighed.clone(), mux(&judged.is_accepted, State::Check.code(), State::Decide.code()))
+                (is_weighed.clone(), mux(&judged.is_checked, State::Check.code(), State::Decide.code()))
             }
             Some(State::Check) => (!&orders.awaits_store, State::Decide.code()),
             Some(State::Decide) => (true.into(), mux(&goes_on, State::Load.code(), State::Store.code())),

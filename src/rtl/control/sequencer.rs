@@ -152,7 +152,7 @@ fn corrects(
     let lookup = codes.by_code(code, Phase::Decode.since(Phase::Walk, core.turn));
     let rules = lookup.choice(m, "correction", |own| own.correction);
     let is_covered = rules.select(|rule| {
-        let covers = |wanted: &[usize; 2]| match rule {
+        let covers = |wanted: &[usize; 3]| match rule {
             Some((levels, least_stage)) if levels == wanted => !stage.is_below(*least_stage),
             _ => false.into(),
         };

@@ -39,7 +39,7 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let is_level = m.next_turn("is_level", metric.equals(&best_metric));
     let is_first = m.next_turn("is_first", place.is(0));
     let is_last = m.next_turn("is_last", place.equals(&last_place));
-    let counts = &judged.is_accepted | Expr::from(!core.weighs_candidates);
+    let counts = &judged.counts | Expr::from(!core.weighs_candidates);
     let passes = m.next_turn("passes", (&crc.passes & &has_crc & counts).resize(best_passes.width()));
 
     m.comment("The lower metric wins, unless only one of the two passes the CRC.");

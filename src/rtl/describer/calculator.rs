@@ -135,12 +135,10 @@ pub fn module(core: &Capacity, calculation: &Calculation) -> Module {
     .outputs(&mut m, core);
     let ends = m.strobe_at(
         Calculate::Second,
-        "is_last_awaited",
-        is_running & address.is(calculation.last_awaited()),
+        "is_last",
+        is_running & address.is(calculation.instructions.len() - 1),
     );
-    m.ports("The job", |m| {
-        m.output("ends", ends, "all numbers are sent, but for some levels that follow in time")
-    });
+    m.ports("The job", |m| m.output("ends", ends, "all numbers are sent"));
     m
 }
 

@@ -81,8 +81,7 @@ pub fn of_output(m: &mut Module, core: &Capacity, sender: &Sender) -> Expr {
 
 /// The multiplier. It gives a message of `width` bits. Each such width in a core needs its own `name`.
 pub fn multiplier(name: &str, core: &Capacity, width: usize) -> Module {
-    let about =
-        "Multiplies a number by a gain, rounds half away from zero, and clamps. That takes three cycles.";
+    let about = "Multiplies a number by a gain, rounds half away from zero, and clamps. Only zero gives zero. That takes three cycles.";
     let mut m = Module::new(name, about);
     let runs = m.input("runs", 1, "low to hold the pipeline");
     let gain = m.input("gain", GAIN_BITS, &format!("with {GAIN_FRACTION_BITS} fraction bits"));
@@ -98,6 +97,11 @@ pub fn multiplier(name: &str, core: &Capacity, width: usize) -> Module {
         let overflows =
             m.wire("overflows", whole.all() | product.above(GAIN_FRACTION_BITS + width - 1).any());
         let rounded = m.wire("rounded", &whole + product.bit(GAIN_FRACTION_BITS - 1).resize(width - 1));
+
+        m.comment("A number that is not zero keeps one step at least, and so its sign.");
+        let is_present = m.after(2, "is_present", number.any());
+        let is_raised = m.wire("is_raised", is_present & !whole.any());
+        let rounded = rounded | is_raised.resize(width - 1);
         let is_negative = m.after(2, "is_negative", number.msb());
         m.flop("scaled", concat([rounded | overflows.repeat(width - 1), is_negative]))
     });

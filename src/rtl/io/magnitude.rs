@@ -46,6 +46,18 @@ impl RunningSum {
         m.update(&sum, when(&counts, mux(is_first, initial, &sum) + own_sum.resize(sum.width())));
         Self { sum, is_new: m.strobe("sum_is_new", counts) }
     }
+
+    /// Keeps the sum in the slot of its `frame`. Returns that of the frame being decoded, a cycle after its context's turn.
+    pub fn of_decoded_frame(&self, m: &mut Module, core: &Capacity, frame: &Expr, holds: &str) -> Expr {
+        let ports = RamPorts {
+            write: &self.is_new,
+            write_addr: &slot_of(frame),
+            write_data: &self.sum,
+            read: &true.into(),
+            read_addr: &Progress::inputs(m, core).slot,
+        };
+        m.ram("slot_sum", holds, core.queue, &ports)
+    }
 }
 
 pub fn module(core: &Capacity, codes: Codes) -> Module {
@@ -56,33 +68,41 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     );
     let beat = InputBeat::inputs(&mut m, core);
     let room = BitsRoom::inputs(&mut m, core);
-    let is_first = m.wire("is_first_beat", beat.index.slice(0, beat.index.width() - core.slot_bits()).is(0));
-    let terms = Terms { valid: beat.valid, is_first, values: beat.llrs, lanes: core.io_lanes };
+    let terms = terms_of(&mut m, core, &beat);
 
     m.comment("The sum so far. Shortened positions come at full scale, so it begins that much below zero.");
     let lookup = codes.by_code(&beat.code, terms.delay());
     let initial = lookup.sized(&mut m, core, "starting_sum", core.magnitude_bits, Number::StartingSum);
-    let RunningSum { sum, is_new } = RunningSum::new(&mut m, &terms, &initial);
-
-    m.comment("The count of frames before this one.");
-    let opens = m.strobe_after(terms.delay(), "frame_opens", &terms.valid & &terms.is_first);
-    let frame = m.register("frame", core.frame_count_bits());
-    m.update_from(&frame, &Expr::from(true).repeat(frame.width()), when(opens, frame.incremented()));
+    let running = RunningSum::new(&mut m, &terms, &initial);
+    let frame = frames_before(&mut m, core, &terms);
 
     m.comment("Each beat's sum replaces the one before it.");
     let holds = "sums of the frames' magnitudes";
     let ports = RamPorts {
-        write: &is_new,
+        write: &running.is_new,
         write_addr: &frame,
-        write_data: &sum,
+        write_data: &running.sum,
         read: &room.starts,
         read_addr: &room.frames_sent,
     };
     Magnitude { sum: m.ram("sent_sum", holds, 1 << frame.width(), &ports) }.outputs(&mut m, core);
-    if core.weighs_candidates {
-        let (slot, read_addr) = (slot_of(&frame), Progress::inputs(&mut m, core).slot);
-        let ports = RamPorts { write_addr: &slot, read: &true.into(), read_addr: &read_addr, ..ports };
-        FrameMagnitude { sum: m.ram("slot_sum", holds, core.queue, &ports) }.outputs(&mut m, core);
+    if core.bounds_share {
+        FrameMagnitude { sum: running.of_decoded_frame(&mut m, core, &frame, holds) }.outputs(&mut m, core);
     }
     m
+}
+
+/// The magnitudes of `beat`, as terms.
+pub fn terms_of(m: &mut Module, core: &Capacity, beat: &InputBeat) -> Terms {
+    let is_first = m.wire("is_first_beat", beat.index.slice(0, beat.index.width() - core.slot_bits()).is(0));
+    Terms { valid: beat.valid.clone(), is_first, values: beat.llrs.clone(), lanes: core.io_lanes }
+}
+
+/// The count of frames before that of the running sum of `terms`.
+pub fn frames_before(m: &mut Module, core: &Capacity, terms: &Terms) -> Expr {
+    m.comment("The count of frames before this one.");
+    let opens = m.strobe_after(terms.delay(), "frame_opens", &terms.valid & &terms.is_first);
+    let frame = m.register("frame", core.frame_count_bits());
+    m.update_from(&frame, &Expr::from(true).repeat(frame.width()), when(opens, frame.incremented()));
+    frame
 }

@@ -4,7 +4,7 @@ use crate::{
     design::retries::{COSTS, MAX_FLIPS, STACK_DEPTH},
     rtl::{
         builder::{Expr, Module, RamPorts, concat, constant, index_bits, mux, when, zeros},
-        links::{Guess, Offer, Progress},
+        links::{Guess, Holding, Offer, Progress},
     },
     schedule::capacity::Capacity,
 };
@@ -36,10 +36,12 @@ pub fn module(core: &Capacity) -> Module {
     let about = format!(
         "Keeps the guesses of each context's frame. A guess is up to {MAX_FLIPS} flips. Each of the {COSTS} costs has a \
          stack of {STACK_DEPTH} guesses, and a guess that finds no room is dropped. A retry pushes a guess for each \
-         decision that it offers. When it has been weighed, the top of the cheapest stack becomes the present guess."
+         decision that it offers. When it has been weighed, the top of the cheapest stack becomes the present guess. \
+         The guess of a pass that waits is kept apart, for its replay."
     );
     let mut m = Module::of(core, "guesses", &about);
-    let Progress { is_retry, is_weighed, context_index, .. } = Progress::inputs(&mut m, core);
+    let Progress { is_retry, is_weighed, deciding, new_graph, context_index, .. } =
+        Progress::inputs(&mut m, core);
     let offer = Offer::inputs(&mut m, core);
     let (cost_bits, flip_bits) = (index_bits(COSTS), core.root + 1);
     let flips = m.context_register("guess_flips", MAX_FLIPS * flip_bits);
@@ -79,7 +81,17 @@ pub fn module(core: &Capacity) -> Module {
     let word = m.after(core.turn - 1, "popped_guess", word);
     let arrives = m.strobe_after(core.turn, "guess_arrives", &keeping.pops);
     let popped = concat([word.slice(0, core.root), true.into(), word.above(core.root)]);
-    m.update(&flips, when(!&is_retry, zeros(flips.width())).when(arrives, popped));
+
+    m.comment(
+        "The next guess arrives before the CRC check has spoken, so the weighed one is kept until then.",
+    );
+    let holding = Holding::inputs(&mut m, core);
+    let is_held = deciding & holding.is_new;
+    let weighed =
+        m.context_sample("weighed_flips", &(&is_weighed & Expr::from(core.waiting_places > 0)), &flips);
+    let held = m.context_sample("held_flips", &is_held, weighed);
+    let update = when(!&is_retry, zeros(flips.width())).when(new_graph & holding.is_replayed, held);
+    m.update(&flips, update.when(arrives, popped));
 
     let is_left = m.context_sample("guess_is_left", &is_weighed, is_left);
     Guess { flips, is_left }.outputs(&mut m, core);
@@ -105,7 +117,7 @@ fn cheapest(m: &mut Module, is_filled: &Expr) -> (Expr, Expr) {
 }
 
 /// Looks up the top of a stack, and moves it a turn later. Returns the place of the guess that is pushed or popped,
-/// and whether a push has room. Two decisions are two turns apart at least, so each finds the top as the last left it.
+/// and whether a push has room.
 fn move_top(
     m: &mut Module,
     core: &Capacity,
@@ -115,20 +127,28 @@ fn move_top(
     context_index: &Expr,
 ) -> (Expr, Expr) {
     m.comment("The top of each filled stack. Nothing needs clearing but the flags.");
-    let was_filled = m.next_turn("was_filled", is_filled.pick(&looking.cost));
+    let meets_push = m.wire("meets_push", &moving.pushes & moving.cost.equals(&looking.cost));
+    let was_filled = m.next_turn("was_filled", is_filled.pick(&looking.cost) | &meets_push);
     let (new_top, writes) = (m.net("new_top", index_bits(STACK_DEPTH)), m.net("writes_top", 1));
     let ports = RamPorts {
         write: &writes,
         write_addr: &concat([context_index, &moving.cost]),
         write_data: &new_top,
-        read: &(&looking.pushes | &looking.pops),
+        read: &((&looking.pushes | &looking.pops) & !&meets_push),
         read_addr: &concat([context_index, &looking.cost]),
     };
     let top = m.ram("stored_top", "tops of the stacks of guesses", COSTS << core.context_bits(), &ports);
     let top = m.after(core.turn - 1, "old_top", top);
 
+    m.comment("A push that directly follows another on its stack takes the top from that one.");
+    let (follows_push, pushed_top) =
+        (m.next_turn("follows_push", meets_push), m.net("pushed_top", top.width()));
+    let last_top = m.next_turn("last_top", pushed_top);
+    let top = m.wire("top", mux(follows_push, last_top, top));
+
     let has_room = m.wire("has_room", !&was_filled | !top.all());
     let raised = m.wire("raised", mux(&was_filled, top.incremented(), zeros(top.width())));
+    m.drive("pushed_top", &mux(&has_room, &raised, &top));
     m.drive("new_top", &mux(&moving.pops, &top - constant(1, top.width()), &raised));
     m.drive("writes_top", &(&moving.pops | (&moving.pushes & &has_room)));
     let empties = m.wire("empties", &moving.pops & !top.any());

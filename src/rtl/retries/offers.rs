@@ -1,4 +1,4 @@
-//! Finds the weakest λ of each decision node, and what it costs to flip that.
+//! Finds the weakest λ in each half of a decision node, and what it costs to flip them.
 
 use crate::{
     design::retries::COSTS,
@@ -10,7 +10,6 @@ use crate::{
     },
     schedule::{
         capacity::Capacity,
-        numbers::Number,
         pipeline::{Offering, Phase, Pipeline},
         timing::wait_for_turn,
     },
@@ -20,42 +19,60 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let mut m = Module::of(
         core,
         "offers",
-        "Watches the decision nodes of a retry. For each it finds the weakest lambda, which a later retry may flip, and \
-         the cost of that. Nothing here feeds back into the retry under way.",
+        "Watches the decision nodes of a retry. In each half of one it finds the weakest lambda, which a later retry may \
+         flip, and the cost of that. Nothing here feeds back into the retry under way.",
     );
     let op = ControlWord::inputs(&mut m, core);
-    let (magnitude, place) = weakest(&mut m, core, &op);
+    let (weakest, other, has_other) = weakest_two(&mut m, core, &op);
 
-    m.comment("The magnitude becomes a cost. Its top bit stands for all that are too high to keep.");
+    m.comment("The magnitudes become costs. The top bit of one stands for all that are too high to keep.");
     let bits = index_bits(COSTS);
-    let units = magnitude.above(core.cost_shift);
-    let own_cost =
-        m.wire("own_cost", concat([units.resize(bits), units.resize(bits + core.q).above(bits).any()]));
+    let cost = |magnitude: &Expr| {
+        let units = magnitude.above(core.cost_shift);
+        concat([units.resize(bits), units.resize(bits + core.q).above(bits).any()])
+    };
+    let own_cost = m.wire("own_cost", cost(&weakest.magnitude));
     let until_priced =
         Phase::Prepare.since(Phase::Issue, core.turn) + Offering::Price.since(Offering::Take, 1);
     let lookup = codes.by_code(&op.code, until_priced).only(|own| own.retries.limit > 0);
-    let weak = lookup.sized(&mut m, core, "weak_cost", bits + 1, Number::WeakCost);
-    let step = lookup.sized(&mut m, core, "weak_step", bits, Number::WeakStep);
+    let weak = lookup.number(&mut m, "weak_cost", bits + 1, |own| own.retries.levels.weak());
+    let step = lookup.number(&mut m, "weak_step", bits, |own| own.retries.levels.step());
     let step = m.wire("step", mux(weak.less_than(&own_cost), zeros(bits), step));
+    let node = m.after(until_priced, "price_node", &op.position);
+    let position = |place: &Expr| &node | place.resize(node.width());
+    let is_priced = m.strobe_after(until_priced, "is_priced", &op.offers);
 
-    m.comment("The offer waits for the turn of its context.");
+    m.comment("The other half's offer follows in the next turn, in which no node decides.");
+    let other_follows = m.strobe_after(core.turn, "other_follows", &is_priced & has_other);
+    let other_position = m.next_turn("other_position", position(&other.place));
+    let other_cost = m.next_turn("other_cost", cost(&other.magnitude));
+
+    m.comment("An offer waits for the turn of its context.");
     let wait = 1 + wait_for_turn(Phase::Prepare, Offering::Price.since(Offering::Take, 1) + 1, core.turn);
-    let position = m.after(until_priced, "price_node", &op.position);
-    let position = &position | place.resize(position.width());
     Offer {
-        valid: m.strobe_after(until_priced + wait, "offer_valid", &op.offers),
-        position: m.after(wait, "offer_position", position),
-        cost: m.after(wait, "offer_cost", own_cost),
-        step: m.after(wait, "offer_step", step),
+        valid: m.strobe_after(wait, "offer_valid", is_priced | &other_follows),
+        position: m.after(
+            wait,
+            "offer_position",
+            mux(&other_follows, other_position, position(&weakest.place)),
+        ),
+        cost: m.after(wait, "offer_cost", mux(&other_follows, other_cost, own_cost)),
+        step: m.after(wait, "offer_step", mux(&other_follows, zeros(bits), step)),
     }
     .outputs(&mut m, core);
     m
 }
 
-/// The magnitude of the node's weakest λ, and its place in the node, in the price phase.
+/// A λ of a node, in the price phase.
+struct Choice {
+    magnitude: Expr,
+    place: Expr,
+}
+
+/// The node's weakest λ, the weakest of its other half, and whether it has that one.
 ///
 /// A node with one unfrozen bit has one λ: the sum of all, or the first if the second leaf is the frozen one.
-fn weakest(m: &mut Module, core: &Capacity, op: &ControlWord) -> (Expr, Expr) {
+fn weakest_two(m: &mut Module, core: &Capacity, op: &ControlWord) -> (Choice, Choice, Expr) {
     let Executed { lambda_c, lambda_d, .. } = Executed::inputs(m, core);
     let (firsts, seconds, q) = (lambda_c.split(core.elements), lambda_d.split(core.elements), core.q);
     let flag = |m: &mut Module, phase: Offering, name: &str, value: Expr| {
@@ -89,11 +106,22 @@ fn weakest(m: &mut Module, core: &Capacity, op: &ControlWord) -> (Expr, Expr) {
     m.comment("Two values fold into one in the same way.");
     let [first, second] = two.halves();
     let sum = m.apply(cells::add(q, 1), "sum", &[&first, &second]);
-    let takes_second = m.wire("takes_second", is_weaker(two) & !takes_first);
-    let one = m.wire("weakest", mux(sums, sum, mux(&takes_second, second, first)));
-    let place = mux(is_pair, takes_second.resize(2), concat([places.pick(&takes_second), takes_second]));
-    (
-        m.carry(Offering::Pick, Offering::Price, "magnitude", cells::magnitude(&one)),
-        m.carry(Offering::Pick, Offering::Price, "place", place),
-    )
+    let takes_second = m.wire("takes_second", is_weaker(two) & !&takes_first);
+    let one = m.wire("weakest", mux(&sums, sum, mux(&takes_second, &second, &first)));
+    let other = m.wire("other", mux(&takes_second, first, second));
+    let mut choice = |name: &str, value: Expr, half: Expr| {
+        let place = mux(&is_pair, half.resize(2), concat([places.pick(&half), half]));
+        Choice {
+            magnitude: m.carry(
+                Offering::Pick,
+                Offering::Price,
+                &format!("{name}_magnitude"),
+                cells::magnitude(&value),
+            ),
+            place: m.carry(Offering::Pick, Offering::Price, &format!("{name}_place"), place),
+        }
+    };
+    let (weakest, other) =
+        (choice("weakest", one, takes_second.clone()), choice("other", other, !&takes_second));
+    (weakest, other, m.carry(Offering::Pick, Offering::Price, "has_other", !sums & !takes_first))
 }

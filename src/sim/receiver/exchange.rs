@@ -3,7 +3,7 @@
 use itertools::izip;
 use rand::seq::SliceRandom;
 
-use super::{Receiver, detector::Detector};
+use super::{Medium, Receiver, detector::Detector};
 use crate::{
     code::{bits::Packed, noise_sigma},
     design::Design,
@@ -57,6 +57,8 @@ pub struct Exchange<'a> {
     /// From a true LLR to the decoder's scale, and from its soft output to a prior.
     to_decoder: f32,
     to_detector: f32,
+    /// If there is one, it replaces `to_decoder`.
+    front_end_magnitude: Option<f32>,
     largest_llr: f32,
 }
 
@@ -77,7 +79,10 @@ impl<'a> Exchange<'a> {
         let detector =
             receiver.medium.detector(design.n(), noise_sigma(batch.ebn0_db, design.code.rate()), isa)?;
         let mut interleaver: Vec<usize> = (0..design.n()).collect();
-        interleaver.shuffle(&mut frame_rng(batch.seed, u64::MAX));
+        // A modem's link has no interleaver but that of the code's own chain.
+        if !matches!(receiver.medium, Medium::Link(_)) {
+            interleaver.shuffle(&mut frame_rng(batch.seed, u64::MAX));
+        }
         let to_decoder = design.detector_scale() as f32;
         Some(Self {
             in_order: (0..detector.samples().next_multiple_of(4)).collect(),
@@ -87,6 +92,10 @@ impl<'a> Exchange<'a> {
             samples: &mut memory.0,
             to_decoder,
             to_detector: receiver.feedback_scale / to_decoder,
+            front_end_magnitude: receiver
+                .medium
+                .front_end_magnitude(design)
+                .map(|magnitude| magnitude as f32),
             largest_llr: largest_input(design),
         })
     }
@@ -126,7 +135,7 @@ impl<T: Element> Job<f32> for Detection<'_, '_, T> {
     #[inline(always)]
     fn run(self, ops: impl Ops<f32>) {
         let Exchange { detector, interleaver, samples, in_order, .. } = self.exchange;
-        let Exchange { to_decoder, to_detector, largest_llr, .. } = *self.exchange;
+        let Exchange { to_decoder, to_detector, front_end_magnitude, largest_llr, .. } = *self.exchange;
         let (n, width) = (interleaver.len(), in_order.len());
         let mut sample_rows = vec![Row::ZERO; width];
         let (mut priors, mut extrinsic) = (vec![Row::ZERO; n], vec![Row::ZERO; n]);
@@ -145,8 +154,12 @@ impl<T: Element> Job<f32> for Detection<'_, '_, T> {
             }
             detector.detect(&sample_rows[..detector.samples()], &priors, &mut extrinsic);
             ops.transpose_back(&extrinsic, interleaver, &mut detected);
-            for (llr, &value) in llrs.iter_mut().zip(&detected) {
-                *llr = T::nearest(clamped(value * to_decoder, largest_llr));
+            for (llrs, values) in llrs.chunks_mut(n).zip(detected.chunks(n)) {
+                let sum = || values.iter().map(|value| value.abs()).sum::<f32>().max(f32::EPSILON);
+                let factor = front_end_magnitude.map_or(to_decoder, |wanted| wanted * n as f32 / sum());
+                for (llr, &value) in llrs.iter_mut().zip(values) {
+                    *llr = T::nearest(clamped(value * factor, largest_llr));
+                }
             }
         }
     }

@@ -3,6 +3,7 @@
 mod detector;
 pub mod exchange;
 mod isi;
+mod link;
 mod mimo;
 pub mod plan;
 #[cfg(test)]
@@ -11,13 +12,14 @@ mod tests;
 use std::{fmt, str::FromStr};
 
 use crate::{
-    design::options::EarlyStop,
+    design::{Design, options::EarlyStop, scale::Quantiser},
     error::{Error, Result, refuse},
     model::{decoder::Decoder, vector::simd::Isa},
     words::words,
 };
 use detector::Detector;
 use isi::Taps;
+use link::Link;
 use mimo::Antennas;
 use plan::Plan;
 
@@ -31,6 +33,8 @@ pub enum Medium {
     Noise,
     /// QPSK over flat fading, drawn anew for each symbol and known to the receiver.
     Rayleigh,
+    /// A modem's link, with the demapper of its receiver.
+    Link(Link),
     Isi(Taps),
     Mimo(Antennas),
 }
@@ -44,11 +48,13 @@ impl FromStr for Medium {
             (_, Some(taps)) => Ok(Self::Isi(taps)),
             ("isi", _) => rest.parse().map(Self::Isi),
             ("mimo", _) => rest.parse().map(Self::Mimo),
+            ("fading" | "empty" | "qam" | "hard", _) => text.parse().map(Self::Link),
             _ if text == "awgn" => Ok(Self::Awgn),
             _ if text == "noise" => Ok(Self::Noise),
             _ if text == "rayleigh" => Ok(Self::Rayleigh),
             _ => refuse!(
-                "--channel {text}: use awgn, noise, rayleigh, epr4, dicode, isi:TAP,TAP,… or mimo:TXxRX:MODULATION"
+                "--channel {text}: use awgn, noise, rayleigh, fading:BLOCKS[:PILOTS], empty:BLOCKS:PILOTS, qam:POINTS, hard, \
+                 epr4, dicode, isi:TAP,TAP,… or mimo:TXxRX:MODULATION"
             ),
         };
         medium.map_err(|error| error.at(format_args!("--channel {text}")))
@@ -61,6 +67,7 @@ impl fmt::Display for Medium {
             Self::Awgn => f.write_str("awgn"),
             Self::Noise => f.write_str("noise"),
             Self::Rayleigh => f.write_str("rayleigh"),
+            Self::Link(link) => link.fmt(f),
             Self::Isi(taps) => taps.fmt(f),
             Self::Mimo(antennas) => antennas.fmt(f),
         }
@@ -70,6 +77,18 @@ impl fmt::Display for Medium {
 impl Medium {
     pub fn has_detector(&self) -> bool {
         !matches!(self, Self::Awgn | Self::Noise)
+    }
+
+    /// Whether anything is sent. If not, each frame that passes is an error.
+    pub fn has_signal(&self) -> bool {
+        !matches!(self, Self::Noise | Self::Link(Link::Empty { .. }))
+    }
+
+    /// The mean magnitude to which the receiver's front end scales each frame for `design`. `None` if the frames are true
+    /// LLRs, as they are in float and with `--frac`.
+    pub fn front_end_magnitude(&self, design: &Design) -> Option<f64> {
+        let is_scaled = matches!(self, Self::Link(_)) && design.limits.format.widths().is_some();
+        (is_scaled && !matches!(design.quantiser, Quantiser::Fraction(_))).then(|| design.wanted_magnitude())
     }
 
     /// Whether the detector learns from the decoder. The bits of a lone QPSK symbol say nothing of each other.
@@ -82,6 +101,7 @@ impl Medium {
         match self {
             Self::Awgn | Self::Noise | Self::Isi(_) => 1,
             Self::Rayleigh => Antennas::SINGLE.symbol_bits(),
+            Self::Link(link) => link.symbol_bits(),
             Self::Mimo(antennas) => antennas.symbol_bits(),
         }
     }
@@ -91,6 +111,7 @@ impl Medium {
         match self {
             Self::Awgn | Self::Noise => None,
             Self::Rayleigh => Self::Mimo(Antennas::SINGLE).detector(length, sigma, isa),
+            Self::Link(link) => Some(Box::new(link::Demapper { link: *link, length, sigma: sigma as f32 })),
             Self::Isi(taps) => Some(Box::new(isi::Equaliser::new(taps, length, sigma, isa))),
             Self::Mimo(antennas) => Some(Box::new(mimo::Demapper::new(*antennas, length, sigma, isa))),
         }
@@ -140,9 +161,10 @@ impl Receiver {
         let loops = self.medium.takes_feedback() && kind.has_soft_output() && self.passes > 1;
         let receiver = if loops { self.clone() } else { Self { medium: self.medium.clone(), ..Self::AWGN } };
         match receiver.stop {
-            _ if self.medium == Medium::Noise && design.code.crc.is_none() => {
+            _ if !self.medium.has_signal() && design.code.crc.is_none() => {
                 refuse!(
-                    "--channel noise counts the frames that pass a CRC, and this code has none: add --crc, or use --nr"
+                    "--channel {} counts the frames that pass a CRC, and this code has none: add --crc, or use --nr",
+                    self.medium
                 )
             }
             Some(Stop::Crc) if design.code.crc.is_none() => {

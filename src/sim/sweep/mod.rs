@@ -83,6 +83,9 @@ pub struct Curve {
     /// The digest of the timing by which all of the curve's cycles were counted. `None` for a decoder that has no
     /// core, and for the cores before version 5.
     pub timing: Option<String>,
+    /// Only of a curve that began before version 9.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub former: Option<resume::Former>,
     /// One for each Eb/N0 of the settings.
     pub points: Vec<Point>,
 }
@@ -106,6 +109,7 @@ impl Sweep {
             estimated_area: None,
             exit: None,
             timing: trial.timing_digest(),
+            former: None,
             points: points.clone(),
         };
         Self { settings, shard, curves: trials.iter().map(curve).collect() }
@@ -142,7 +146,14 @@ impl Sweep {
         let differs = |parameter: &str| values(self, parameter) != values(other, parameter);
         let low_latency = |sweep: &Self| values(sweep, "low_latency").contains("on");
         let scales = |sweep: &Self| sweep.curves.iter().map(|curve| curve.subject.scale).collect::<Vec<_>>();
+        let is_superseded = |sweep: &Self| {
+            sweep.curves.iter().any(|curve| curve.former.is_some_and(|former| former.has_corrected_rules))
+        };
         let differences = [
+            (
+                is_superseded(self) != is_superseded(other),
+                "the rules of a decoder, which hwgen has since corrected (`plot` still reads the older sweep)",
+            ),
             (low_latency(self) != low_latency(other), "--low-latency"),
             (!differs("decoder") && differs("interleave"), "--interleave"),
             (differs("channel"), "--channel"),

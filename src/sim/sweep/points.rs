@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::{Subject, Sweep, columns, labels};
-use crate::sim::counts::Counts;
+use crate::sim::{counts::Counts, receiver::Medium};
 
 /// A heading, and the cell of a point.
 type Column = (&'static str, fn(&Subject, &Counts) -> Option<String>);
@@ -25,7 +25,9 @@ const COLUMNS: [Column; 15] = [
         (!["", "0"].contains(&subject.get("retries"))).then(|| format!("{:.2}", counts.mean(counts.retries)))
     }),
     ("accepted", |subject, counts| {
-        let accepted = counts.accepted.filter(|_| subject.get("channel") == "noise");
+        let accepted = counts
+            .accepted
+            .filter(|_| subject.get("channel").parse().is_ok_and(|medium: Medium| !medium.has_signal()));
         accepted.map(|accepted| format!("{:.2}", counts.mean(accepted)))
     }),
     ("passes", |subject, counts| subject.loops().then(|| format!("{:.2}", counts.mean(counts.passes)))),

@@ -1,14 +1,22 @@
 //! A sweep goes on as it began, even where the default scale, or the timing of the cores, is now another.
 
-use super::{Subject, Sweep};
+use serde::{Deserialize, Serialize};
+
+use super::{Curve, Subject, Sweep};
 use crate::{
-    design::{
-        Design, gain,
-        scale::{Quantiser, Scale},
-        tuned,
-    },
+    design::{Design, options::SoftRule, scale::Quantiser, tuned},
     sim::simulator::Trial,
 };
+
+/// What sets a curve of an earlier hwgen apart.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Former {
+    /// These levels were the preset's, which may now choose others.
+    pub has_default_correction: bool,
+    pub has_default_margin: bool,
+    /// The model no longer has its decoder, so it cannot go on.
+    pub has_corrected_rules: bool,
+}
 
 /// Takes over what an `earlier` run of `sweep` has found. Returns whether that run counted by another timing.
 pub fn restore_counts(sweep: &mut Sweep, earlier: Sweep) -> bool {
@@ -19,6 +27,7 @@ pub fn restore_counts(sweep: &mut Sweep, earlier: Sweep) -> bool {
         curve.memory_bits = earlier.memory_bits;
         curve.estimated_area = earlier.estimated_area;
         curve.exit = earlier.exit;
+        curve.former = earlier.former;
         curve.points = earlier.points;
     }
     has_other_timing
@@ -29,28 +38,27 @@ pub fn restore_scale(trials: &mut [Trial], stored: &Sweep) -> bool {
     let mut has_changed = false;
     for (trial, curve) in trials.iter_mut().zip(&stored.curves) {
         let before = Subject::new(trial);
-        restore(&mut trial.decoder.design, &curve.subject);
+        restore(&mut trial.decoder.design, curve);
         has_changed |= Subject::new(trial) != before;
     }
     has_changed
 }
 
 /// Only a default gives way, and only to the former default. Any other difference makes it another sweep.
-fn restore(design: &mut Design, stored: &Subject) {
-    let Some(widths) = design.limits.format.widths() else { return };
-    let (present, former) = (tuned::rules(design), tuned::former_rules(&design.code, widths));
-    if design.rules.correct == present.correct && stored.get("correct") == former.correct.to_string() {
-        design.rules.correct = former.correct;
+fn restore(design: &mut Design, Curve { subject, former, .. }: &Curve) {
+    let Some(former) = former.filter(|former| !former.has_corrected_rules) else { return };
+    if design.rules.prune && design.rules.soft_rule == SoftRule::Mean {
+        let (present, rules) = (tuned::rules(design), &mut design.rules);
+        if former.has_default_correction && rules.correct == present.correct {
+            rules.correct = subject.get("correct").parse().unwrap_or(rules.correct);
+        }
+        if former.has_default_margin && rules.margin == present.margin {
+            rules.margin = subject.get("margin").parse().unwrap_or(rules.margin);
+        }
     }
-    if design.rules.margin == present.margin && stored.get("margin") == former.margin.to_string() {
-        design.rules.margin = former.margin;
-    }
-    let gain = gain::usual(&design.code, widths.qc);
-    let former_scale = Scale::Fixed { gain };
-    if design.quantiser == Quantiser::Automatic
-        && stored.scale == Some(former_scale)
-        && design.scale() != former_scale
+    if let Some(scale) =
+        subject.scale.filter(|&scale| design.quantiser == Quantiser::Automatic && scale != design.scale())
     {
-        design.quantiser = Quantiser::Gain(gain);
+        design.quantiser = Quantiser::Stored(scale);
     }
 }

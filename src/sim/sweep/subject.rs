@@ -9,7 +9,7 @@ use crate::{
 };
 
 /// The names of a curve's parameters. The first six are the first columns of `results.csv`.
-pub const PARAMETERS: [&str; 40] = [
+pub const PARAMETERS: [&str; 41] = [
     "decoder",
     "N",
     "K",
@@ -50,6 +50,7 @@ pub const PARAMETERS: [&str; 40] = [
     "give_up",
     "agc",
     "rntis",
+    "false_alarms",
 ];
 
 /// One decoder in its receiver, described well enough to report it without building it again.
@@ -121,6 +122,7 @@ impl Subject {
             (kind.is_core(), &on_off(rules.retries.gives_up)),
             (kind.is_core(), &on_off(rules.agc.is_some())),
             (design.limits.rntis > 0, &design.limits.rntis),
+            (rules.retries.limit > 0, &format!("{:e}", design.false_alarms())),
         ];
         let values = values.map(|(matters, value)| if matters { value.to_string() } else { String::new() });
         let buildable = kind.is_core() && design.limits.format.widths().is_some();

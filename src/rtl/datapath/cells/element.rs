@@ -96,18 +96,20 @@ pub fn min(q: usize, turn: usize) -> Module {
     m
 }
 
-/// As [`min`], with one of the `corrections`: each an offset, and a reach.
-fn corrected_min(q: usize, corrections: &[[usize; 2]], turn: usize) -> Module {
-    let [offsets, reaches] = [0, 1].map(|level| corrections.iter().map(|levels| levels[level]).collect_vec());
+/// As [`min`], with one of the `corrections`: each an offset, a reach and a floor.
+fn corrected_min(q: usize, corrections: &[[usize; 3]], turn: usize) -> Module {
+    let [offsets, reaches, floors] =
+        [0, 1, 2].map(|level| corrections.iter().map(|levels| levels[level]).collect_vec());
     let choice = if corrections.len() > 1 {
-        " Each bit of corrects, from the lowest, picks one pair of these."
+        " Each bit of corrects, from the lowest, picks one set of these."
     } else {
         ""
     };
     let about = format!(
-        "Corrected min-sum: the product of the signs, and the lesser magnitude. That loses {}, down to 0, if the \
+        "Corrected min-sum: the product of the signs, and the lesser magnitude. That loses {}, down to {}, if the \
          magnitudes differ by less than {} and neither is at full scale.{choice}",
         offsets.iter().format(" or "),
+        floors.iter().format(" or "),
         reaches.iter().format(" or ")
     );
     let mut m = pipelined("corrected_min", &about, turn);
@@ -124,18 +126,28 @@ fn corrected_min(q: usize, corrections: &[[usize; 2]], turn: usize) -> Module {
         corrects.bit(bit) & mux(difference.msb(), complement.is_below(near - 1), low.is_below(near))
     });
     let is_within = m.wire("is_within", is_within.fold(Expr::from(false), |any, one| any | one));
-    let (are_excluded, lowered) = if offsets.iter().all(|&offset| offset == 1) {
-        m.comment("Neither 0 nor full scale is corrected. Taking 1 off flips each bit up to the lowest that is set.");
-        let flips = m.wire("flips", concat((0..q - 1).map(|bit| !least.slice(0, bit).any())));
-        (sizes.map(|size| are_equal(&size.above(1)) & are_equal(&size.slice(0, 2))), &least ^ flips)
-    } else {
-        m.comment("Full scale is not corrected.");
-        let less =
-            |offset: usize| mux(least.is_below(offset), zeros(q - 1), &least - constant(offset, q - 1));
-        let others = offsets.iter().enumerate().filter(|(_, offset)| **offset != offsets[0]);
-        let lowered =
-            others.fold(less(offsets[0]), |rest, (bit, &offset)| mux(corrects.bit(bit), less(offset), rest));
-        (sizes.map(|size| size.all()), lowered)
+    let (are_excluded, lowered) = match corrections
+        .iter()
+        .map(|&[offset, _, floor]| (offset, floor))
+        .all_equal_value()
+    {
+        Ok((1, floor @ (0 | 1))) => {
+            m.comment("Neither the floor nor full scale is corrected. Taking 1 off flips each bit up to the lowest that is set.");
+            let flips = m.wire("flips", concat((0..q - 1).map(|bit| !least.slice(0, bit).any())));
+            (sizes.map(|size| size.all() | !size.above(floor).any()), &least ^ flips)
+        }
+        _ => {
+            m.comment("Full scale is not corrected.");
+            let less = |&[offset, _, floor]: &[usize; 3]| {
+                let at_floor = mux(least.is_below(floor), &least, constant(floor, q - 1));
+                mux(least.is_below(floor + offset), at_floor, &least - constant(offset, q - 1))
+            };
+            let others = corrections.iter().enumerate().skip(1);
+            let lowered = others.fold(less(&corrections[0]), |rest, (bit, levels)| {
+                mux(corrects.bit(bit), less(levels), rest)
+            });
+            (sizes.map(|size| size.all()), lowered)
+        }
     };
     let [excludes_a, excludes_b] = are_excluded;
     let lowers = m.wire("lowers", (is_small & !excludes_a) & (is_within & !excludes_b));
