@@ -101,7 +101,8 @@ pub struct DesignFlags {
     /// Compute simple subtrees in closed form; needs --metric correlation [default: from the preset]
     #[arg(help_heading = RULES, long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
     prune: Option<String>,
-    /// Corrected min-sum in nodes of SIZE or more: f loses OFFSET, down to FLOOR, when its operands are within NEAR
+    /// Corrected min-sum in nodes of SIZE or more: f loses OFFSET when its operands are within NEAR, but
+    /// takes no decision's input below FLOOR
     /// [default: from the preset]
     #[arg(help_heading = RULES, long, value_name = "off|OFFSET:NEAR:SIZE[:FLOOR]")]
     correct: Option<String>,

@@ -7,14 +7,13 @@ use itertools::{Itertools, iproduct};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Design,
+    Design, agc,
     formula::{Term, Trace},
     name::Name,
-    nr::magnitude_of_sizes,
+    nr::wanted_log,
     options::{Options, Precision, Preset},
     ranges::within,
     retries,
-    scale::GAIN_FRACTION_BITS,
 };
 use crate::{
     code::{
@@ -68,8 +67,8 @@ pub struct Derived<'a> {
     /// Puncturing freezes all positions below this one.
     pub first_usable: Term<'a>,
     pub has_light_check: Term<'a>,
-    /// A sixteenth of the magnitude to which frames are scaled. So that has the fraction bits of a gain.
-    pub small_magnitude: Term<'a>,
+    /// See [`wanted_log`].
+    pub wanted_log: Term<'a>,
 }
 
 /// The number of a code's shape.
@@ -188,7 +187,7 @@ impl AnyCode {
         let (trace, code) = (Trace::default(), chain.code(0));
         let derived = self.derive(&trace, Name::of(chain), model);
         let mut rules = model.rules;
-        rules.agc = Some(libm::ldexp(derived.small_magnitude.value(), 16 - GAIN_FRACTION_BITS as i32) as f32);
+        rules.agc = Some(agc::magnitude_of(derived.wanted_log.value()));
         rules.retries.places = retries::places(self.false_alarms, &code, 1 + rules.retries.limit)
             .filter(|_| rules.retries.limit > 0);
         let graphs = vec![Graph::identity(&code)];
@@ -234,7 +233,7 @@ impl AnyCode {
             side: is_uplink.choose(side, 1.0),
             first_usable: punctures * (barred + 15.0 / 16.0).floor(),
             has_light_check: has_checks.and((sent - message).is_above(nr::LIGHT_CHECK_SPARE)),
-            small_magnitude: magnitude_of_sizes(unfrozen, sent, model.limits.format) / 16.0,
+            wanted_log: wanted_log(unfrozen, sent, model.limits.format),
         }
     }
 

@@ -74,11 +74,9 @@ impl Design {
 
     /// Only `nr` gives its scale, or lowers L. Among the others, the one that leaves the fewest flags is meant.
     fn nearest_preset(&self) -> Preset {
-        // A core for any code finds the magnitude in fixed point.
-        let is_of_nr = |magnitude: f32| (magnitude / nr::magnitude(self) - 1.0).abs() < 0.005;
         match (self.rules.prune, self.rules.soft_rule) {
             _ if self.paths.is_some() => Preset::Nr,
-            _ if self.code.crc.is_some() && self.rules.agc.is_some_and(is_of_nr) => Preset::Nr,
+            _ if self.code.crc.is_some() && self.rules.agc == Some(nr::magnitude(self)) => Preset::Nr,
             (false, _) => Preset::Paper,
             (true, SoftRule::Winner) => Preset::Fast,
             (true, SoftRule::Mean) => Preset::Tuned,

@@ -7,8 +7,8 @@ use crate::error::{Error, Result, refuse};
 /// Corrected min-sum. Parse one from `off` or `OFFSET:NEAR:SIZE[:FLOOR]`.
 ///
 /// It applies in nodes of SIZE positions or more that have a frozen leaf. There f lowers its magnitude by
-/// OFFSET, but not below FLOOR, when its operands' magnitudes differ by less than NEAR. And the β that is kept from
-/// the last iteration counts for three quarters.
+/// OFFSET when its operands' magnitudes differ by less than NEAR, and the β that is kept from the last iteration
+/// counts for three quarters. A left child's λ is not lowered below FLOOR, so no decision loses its sign.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Correction {
     pub(crate) offset: f32,
@@ -20,6 +20,11 @@ pub struct Correction {
 impl Correction {
     /// Plain min-sum.
     pub const OFF: Self = Self { offset: 0.0, near: 0.0, size: usize::MAX, floor: 0.0 };
+
+    /// For every f but that of a left child's λ. A weak β may well become 0: that erases nothing.
+    pub(crate) fn without_floor(self) -> Self {
+        Self { floor: 0.0, ..self }
+    }
 
     /// Whether a node of `positions` is large enough.
     pub(crate) fn covers(self, positions: usize) -> bool {

@@ -17,9 +17,10 @@ pub const ENTRIES: usize = 32;
 /// The fraction bits of an entry, and of a frame's sum of them.
 pub const FRACTION_BITS: usize = 6;
 
-/// A weak decision, and what it costs to pass one by, as true LLRs. `docs/retries.md` gives their reason.
-const WEAK_LLR: f64 = 3.6;
-const STEP_LLR: f64 = 1.25;
+/// A weak decision, and what it costs to pass one by, as true LLRs. Below the first, a decision is wrong once in twenty or
+/// more often. The second stands in for the frozen bits, whose violations a retry does not sum.
+const WEAK_LLR: f64 = 3.0;
+const STEP_LLR: f64 = 1.0;
 
 /// The levels of one design's retries.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -128,7 +128,7 @@ struct Stored {
     /// What a true LLR of 1 costs in the retries. This and the last field are from version 6.
     #[serde(skip_serializing_if = "Option::is_none")]
     llr_cost: Option<f32>,
-    /// The magnitude that it aims at.
+    /// The typical magnitude that it aims at.
     #[serde(skip_serializing_if = "Option::is_none")]
     agc: Option<f32>,
 }
@@ -207,7 +207,7 @@ impl Design {
             fields.retain(|name, value| {
                 !later.iter().any(|(field, _, earlier)| field == name && earlier == value)
             });
-            // The gain control before version 6 had the same fields, but rounded small values to zero.
+            // The gain control before version 6 had the same fields, and other rules.
             fields.extend(self.rules.agc.map(|_| ("agc_keeps_signs".to_owned(), true.into())));
         }
         digest(&fields)

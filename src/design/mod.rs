@@ -1,5 +1,6 @@
 //! One validated description of a decoder. Nothing downstream checks parameters again.
 
+pub mod agc;
 pub mod any;
 mod command;
 pub mod correction;
@@ -23,6 +24,7 @@ pub mod retries;
 pub mod scale;
 pub mod status;
 pub mod table;
+mod true_llr;
 pub mod tuned;
 
 use itertools::Itertools;
@@ -70,7 +72,7 @@ pub struct Rules {
     /// C: the frames that take turns in the array. No decoded value depends on it.
     pub interleave: usize,
     pub retries: Retries,
-    /// The mean magnitude to which the decoder scales each frame.
+    /// The typical magnitude to which the decoder scales each frame.
     pub agc: Option<f32>,
 }
 

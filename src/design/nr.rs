@@ -3,20 +3,18 @@
 //! Gain control makes each frame a true LLR at the noise where its code works. So all codes have the same levels, and
 //! only the magnitude is a formula.
 
-use std::f64::consts::{LN_2, PI};
-
 use super::{
     Design, Rules,
+    agc::{self, LOG_STEPS},
     correction::Correction,
     format::Format,
-    formula::Term,
+    formula::{Term, Trace},
     limit,
     options::{Boxplus, Precision},
     retries::{self, Retries},
-    scale::{LONG_CODE_SIGMA, shortness},
+    true_llr::TrueLlr,
     tuned,
 };
-use crate::code::Code;
 
 /// More retries than this find little, because the stacks of guesses overflow.
 pub const RETRIES: usize = 128;
@@ -27,8 +25,6 @@ const LEVELS_OF_LLR: f64 = 3.0;
 const CORRECTION: Correction = Correction { offset: 1.0, near: 3.0, size: 32, floor: 1.0 };
 /// With fewer bits, one level is too large an offset.
 const FEWEST_CORRECTED_BITS: usize = 5;
-/// With retries a code works at this many times the noise deviation at which the list alone does.
-const NOISE_GAIN: f64 = 1.1;
 
 /// A code gets no retries if its checks are too few to allow a second candidate.
 pub fn rules(design: &Design) -> Rules {
@@ -42,33 +38,20 @@ pub fn level_of_llr(format: Format) -> f64 {
     LEVELS_OF_LLR * format.level_unit() * libm::pow(4.0 / 3.0, missing_bits as f64)
 }
 
-/// The mean magnitude of a frame's true LLRs, at the noise where a code of these sizes works with retries.
-fn true_magnitude<'a>(unfrozen: Term<'a>, sent: Term<'a>) -> Term<'a> {
-    let rate = unfrozen / sent;
-    // This is 4^R − 1 to within 8%, in a form that keeps its precision in the chip's words.
-    let shannon_snr = 2.0 * LN_2 * rate * rate.exp2();
-    let (shortness, sigma) = (shortness(unfrozen), NOISE_GAIN * LONG_CODE_SIGMA);
-    let mean = 2.0 / (sigma * sigma) * shannon_snr * (shortness * shortness);
-    // A Gaussian LLR has a variance of twice its mean. This is exact for a small mean and for a large one.
-    (mean * (mean + 4.0 / PI)).sqrt()
+/// The logarithm of the typical magnitude to which the preset scales a frame, in whole steps. The code has so many
+/// `unfrozen` and `sent` bits.
+pub fn wanted_log<'a>(unfrozen: Term<'a>, sent: Term<'a>, format: Format) -> Term<'a> {
+    let log = TrueLlr::new(unfrozen, sent).log_of_typical() + libm::log2(level_of_llr(format));
+    let steps = (log * LOG_STEPS + 0.5).floor();
+    let largest = |qc: usize| (LOG_STEPS as f64 * libm::log2(limit(qc).into())).floor();
+    format.widths().map_or(steps, |widths| steps.min(largest(widths.qc)))
 }
 
-/// The same of a `code`.
-pub fn true_magnitude_of(code: &Code) -> f64 {
-    true_magnitude(code.unfrozen.len().into(), code.matching.sent.into()).value()
-}
-
-/// The mean magnitude to which the preset scales a frame of a code with so many `unfrozen` and `sent` bits.
-pub fn magnitude_of_sizes<'a>(unfrozen: Term<'a>, sent: Term<'a>, format: Format) -> Term<'a> {
-    let largest = format.widths().map_or(f64::INFINITY, |widths| limit(widths.qc).into());
-    (level_of_llr(format) * true_magnitude(unfrozen, sent)).min(largest)
-}
-
-/// The same for the code of `design`, which has a CRC.
+/// That magnitude for the code of `design`, which has a CRC. It is found as a core for any code finds it.
 pub fn magnitude(design: &Design) -> f32 {
-    let code = &design.code;
-    magnitude_of_sizes(code.unfrozen.len().into(), code.matching.sent.into(), design.limits.format).value()
-        as f32
+    let (code, trace) = (&design.code, Trace::default());
+    let (unfrozen, sent) = (trace.input(0, code.unfrozen.len()), trace.input(1, code.matching.sent));
+    agc::magnitude_of(wanted_log(unfrozen, sent, design.limits.format).value())
 }
 
 /// The correction that suits that scale.

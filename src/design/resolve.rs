@@ -14,6 +14,7 @@ use super::{
     ranges::{power_of_two, within},
     retries::Retries,
     scale::Quantiser,
+    true_llr::TrueLlr,
 };
 use crate::{
     code::{
@@ -130,11 +131,16 @@ fn has_nr_scale(options: &Options, design: &Design) -> bool {
     options.preset == Some(Preset::Nr) && options.agc != Some(false) && design.code.crc.is_some()
 }
 
-/// The magnitude that gain control aims at. `design` has its other rules.
+/// The typical magnitude that gain control aims at. `design` has its other rules.
 fn agc(options: &Options, design: &Design) -> Option<f32> {
     match options.agc.unwrap_or(options.preset == Some(Preset::Nr)) {
         true if has_nr_scale(options, design) => Some(nr::magnitude(design)),
-        true => Some((design.wanted_magnitude() as f32).min(design.limits.format.largest_message())),
+        true => {
+            let true_llr = TrueLlr::of(&design.code);
+            let typical =
+                design.wanted_magnitude() * true_llr.typical_magnitude() / true_llr.mean_magnitude();
+            Some((typical as f32).min(design.limits.format.largest_message()))
+        }
         false => None,
     }
 }

@@ -4,7 +4,9 @@ use std::{fmt, ops::RangeInclusive};
 
 use libm::ldexp;
 
-use super::{Design, evidence::Levels, format::Format, nr, options::Options, ranges::within};
+use super::{
+    Design, evidence::Levels, format::Format, nr, options::Options, ranges::within, true_llr::TrueLlr,
+};
 use crate::{
     code::Code,
     error::{Result, refuse},
@@ -33,7 +35,7 @@ pub const CHECKPOINTS: [(usize, i32); 4] = [(7, HOPELESS), (15, STRONG), (31, -2
 pub const HOPELESS: i32 = -12;
 /// A candidate counts at once if it has this evidence, and is within the second constant of the best one so far.
 pub const STRONG: i32 = -7;
-pub const NEAR_TIE: i32 = 10;
+pub const NEAR_TIE: i32 = 7;
 /// A frame that may be another user's gets no more retries than this.
 pub const SUSPECT_RETRIES: usize = 15;
 /// What a true LLR of 1 may cost. Outside this range the costs of the guesses would tell nothing apart.
@@ -199,13 +201,11 @@ pub fn check_false_alarms(chance: f64, check_bits: usize) -> Result<()> {
 
 /// What a true LLR of 1 costs in the frames of `design`, at the noise where its code works.
 fn cost_of_llr(design: &Design) -> f32 {
-    let (format, magnitude) = (design.limits.format, design.rules.agc);
-    let level = match magnitude {
+    let (format, true_llr) = (design.limits.format, TrueLlr::of(&design.code));
+    let level = match design.rules.agc {
         Some(magnitude) if magnitude == nr::magnitude(design) => nr::level_of_llr(format),
-        _ => {
-            magnitude.map_or_else(|| design.wanted_magnitude(), f64::from)
-                / nr::true_magnitude_of(&design.code)
-        }
+        Some(magnitude) => f64::from(magnitude) / true_llr.typical_magnitude(),
+        None => design.wanted_magnitude() / true_llr.mean_magnitude(),
     };
     ((level / format.cost_unit()) as f32).clamp(*LLR_COSTS.start(), *LLR_COSTS.end())
 }

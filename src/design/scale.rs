@@ -21,10 +21,7 @@ use crate::{
 /// A magnitude of more than this many medians marks a known bit, and says nothing of the frame's scale.
 const KNOWN_BIT: f64 = 32.0;
 
-/// The fraction bits of the factor by which `--agc on` multiplies a frame, and all its bits.
-pub const GAIN_FRACTION_BITS: usize = 12;
-pub const GAIN_BITS: usize = 16;
-/// The magnitude at which sweeps and vectors give frames to such a core, where the input has 8 bits.
+/// The magnitude at which sweeps and vectors give frames to a core with gain control, where the input has 8 bits.
 const AGC_INPUT_MAGNITUDE: f64 = 24.0;
 
 /// From this magnitude on, it adds under 1% to a frame's noise to round no value to zero.
@@ -152,12 +149,6 @@ impl Design {
     pub(crate) fn detector_scale(&self) -> f64 {
         let qc = self.limits.format.qc();
         self.quantiser.detector_scale(if self.rules.agc.is_some() { qc.max(Precision::Bits(8)) } else { qc })
-    }
-
-    /// What gain control divides by the sum of a frame's magnitudes, to get the factor in steps of 2^−12.
-    pub(crate) fn gain_dividend(&self) -> Option<f64> {
-        let total = f64::from(self.rules.agc?) * self.code.matching.sent as f64;
-        Some(ldexp(total, GAIN_FRACTION_BITS as i32).round())
     }
 
     /// The same design, for input at the scale that `quantiser` asks for. `Automatic` leaves it as it is.

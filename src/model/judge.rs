@@ -14,9 +14,7 @@ use crate::{
 #[derive(Clone, Copy, PartialEq)]
 pub enum Origin {
     Graph,
-    /// It has no flip, so it often repeats a graph's candidate.
-    FirstRetry,
-    LaterRetry,
+    Retry,
     /// A pass that has waited to the end of the search is decoded again.
     Replay,
 }
@@ -109,13 +107,14 @@ impl Judge {
         if places.is_none() {
             return Standing::Counts;
         }
-        let is_repeat = origin != Origin::LaterRetry && correlation == least;
+        // Graphs often find the same word. No two retries do.
+        let is_repeat = origin == Origin::Graph && correlation == least;
         let is_near_best = self.loss(correlation) <= self.loss(least) + levels.bits(NEAR_TIE);
         let has_spare_place = self.places.left > self.rules.reserved_places();
         match () {
             () if is_repeat => Standing::Out,
             () if self.reaches(correlation, STRONG) && is_near_best && has_spare_place => Standing::Counts,
-            () if origin != Origin::Graph && self.places.admits(correlation) => Standing::Waits,
+            () if origin == Origin::Retry && self.places.admits(correlation) => Standing::Waits,
             () => Standing::Out,
         }
     }

@@ -95,11 +95,7 @@ impl List {
 
     /// Takes that retry's report, and tells whether it is the winner. Only one that ends the frame is.
     pub fn offer_retry(&mut self, report: Report, guesses: &mut Guesses) -> bool {
-        let origin = match self.retried {
-            Retried { replays: true, .. } => Origin::Replay,
-            Retried { count: 0, .. } => Origin::FirstRetry,
-            _ => Origin::LaterRetry,
-        };
+        let origin = if self.retried.replays { Origin::Replay } else { Origin::Retry };
         let (report, standing) = self.judge.examine(report, origin);
         self.retried.count += usize::from(origin != Origin::Replay);
         self.retried.checked += usize::from(standing != Standing::Out);

@@ -21,7 +21,7 @@ pub mod vector;
 
 use crate::{
     code::Code,
-    design::{Design, effort::Effort, scale::GAIN_FRACTION_BITS},
+    design::{Design, agc::GAIN_FRACTION_BITS, effort::Effort},
     error::{Error, Result, refuse},
     schedule::{Retried, Run, Timing},
 };

@@ -1,15 +1,11 @@
 //! Rate recovery and gain control before the decoder, and rate matching of the soft values behind it.
 
 use itertools::izip;
-use libm::ldexp;
 
 use super::{Decoded, arithmetic::largest_llr, vector::simd::Element};
 use crate::{
     code::nr::Chain,
-    design::{
-        Design,
-        scale::{GAIN_BITS, GAIN_FRACTION_BITS, scaled},
-    },
+    design::{Design, agc::GainControl, scale::scaled},
 };
 
 /// The way between frames of E values and the N positions of each of their segments.
@@ -20,8 +16,7 @@ pub struct Recovery {
     positions: Vec<usize>,
     /// What is known of each position before anything is received.
     priors: Vec<f32>,
-    /// With gain control; see [`Design::gain_dividend`].
-    gain_dividend: Option<f64>,
+    gain_control: Option<GainControl>,
     is_fixed: bool,
     largest_llr: f32,
     largest_message: f32,
@@ -46,7 +41,7 @@ impl Recovery {
                 .into_iter()
                 .map(|is_zero| if is_zero { largest_llr } else { 0.0 })
                 .collect(),
-            gain_dividend: design.gain_dividend(),
+            gain_control: GainControl::of(design),
             is_fixed: design.limits.format.widths().is_some(),
             largest_llr,
             largest_message: design.limits.format.largest_message(),
@@ -63,18 +58,6 @@ impl Recovery {
             .flat_map(|frame| frame.chunks_exact_mut(self.positions.len()))
     }
 
-    /// In fixed point the quotient is cut to its bits, and its lowest bit is set, so that it is never zero.
-    fn gain<T: Element>(&self, segment: &[T]) -> Option<f64> {
-        let dividend = self.gain_dividend?;
-        let magnitude: f64 = segment.iter().map(|&llr| Into::<f64>::into(llr).abs()).sum();
-        let steps = match self.is_fixed {
-            true if magnitude == 0.0 => ((1 << GAIN_BITS) - 1).into(),
-            true => ((dividend as u64 / magnitude as u64).min((1 << GAIN_BITS) - 1) | 1) as f64,
-            false => dividend / if magnitude == 0.0 { 1.0 } else { magnitude },
-        };
-        Some(ldexp(steps, -(GAIN_FRACTION_BITS as i32)))
-    }
-
     /// Fixed point rounds half away from zero, and takes no other value to zero.
     fn scaled(&self, value: f32, gain: f64) -> f32 {
         let product = scaled(value.into(), gain, self.is_fixed.into());
@@ -88,7 +71,7 @@ impl Recovery {
             sums.fill(0.0);
             izip!(&self.positions, segment)
                 .for_each(|(&position, &llr)| sums[position] += Into::<f32>::into(llr));
-            let gain = self.gain(segment);
+            let gain = self.gain_control.as_ref().map(|control| control.gain(segment));
             if let Some(gain) = gain {
                 sums.iter_mut().for_each(|sum| *sum = self.scaled(*sum, gain));
             }

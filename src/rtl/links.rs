@@ -4,9 +4,9 @@ use super::builder::{Expr, Field, Module, index_bits, links};
 use crate::{
     code::RNTI_BITS,
     design::{
+        agc::GAIN_BITS,
         formula,
         retries::{COSTS, DECISION_SIZE, MAX_FLIPS},
-        scale::GAIN_BITS,
         status,
         table::WORD_BITS,
     },

@@ -292,11 +292,6 @@ impl Capacity {
         self.entry_bits > 0
     }
 
-    /// So many `bits`, for a signal that only such a core needs.
-    pub fn described(&self, bits: usize) -> usize {
-        if self.takes_any_code() { bits } else { 0 }
-    }
-
     pub fn label_bits(&self) -> usize {
         self.code_bits - self.entry_bits
     }

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     code::{Code, address_map::AddressMap, nr::Chain},
-    design::{Design, retries::Retries, table::Table},
+    design::{Design, agc, retries::Retries, table::Table},
 };
 
 /// One code: its sizes, maps, programs, checks and levels.
@@ -42,8 +42,8 @@ pub struct Descriptor {
     pub own_rntis: Vec<u16>,
     pub retries: Retries,
     pub retry_program: Option<Opcodes>,
-    /// See [`Design::gain_dividend`]. It is 0 without gain control.
-    pub gain_dividend: usize,
+    /// See [`agc::gain_exponent`]. It is 0 without gain control.
+    pub gain_exponent: usize,
 }
 
 /// The operations of an iteration or of a retry, and the turns that they take.
@@ -105,7 +105,7 @@ impl Descriptor {
             own_rntis: design.code.rntis().filter(|_| !table.is_indexed()).collect(),
             retries: design.rules.retries,
             retry_program: programs.of_retry.as_ref().map(Opcodes::from),
-            gain_dividend: design.gain_dividend().unwrap_or_default() as usize,
+            gain_exponent: design.rules.agc.map_or(0, agc::gain_exponent),
         }
     }
 }

@@ -3,13 +3,14 @@
 use super::pipeline::{Gather, Pipeline, Scatter, Transmit};
 use crate::{
     code::Code,
-    design::{scale::GAIN_BITS, table::Table},
+    design::{agc::MEAN_LOG_BITS, table::Table},
 };
 
 /// The cycles of the multiplier that scales a value.
 pub const SCALING: usize = 3;
-/// The cycles by which the recovery starts later, so that the divider has found the gain when the first sums need it.
-const DIVISION: usize = GAIN_BITS;
+/// The cycles by which the recovery starts later, so that the gain is found when the first sums need it. The divider takes
+/// one for each bit of the mean logarithm.
+const DIVISION: usize = MEAN_LOG_BITS + 4;
 
 /// How the beats of a rate-matched stream are cut into *runs*: values that are neighbours in every codeword too.
 /// One run moves in a cycle.

@@ -6,6 +6,7 @@ use super::{capacity::Capacity, descriptor::Descriptor};
 use crate::{
     code::nr::{Chain, first_usable},
     design::{
+        agc::{GAIN_FRACTION_BITS, LOG_STEPS},
         any::Derived,
         evidence::{Levels, entry_of},
         formula::{FRACTION_BITS, Term},
@@ -56,7 +57,7 @@ numbers! {
     FirstOffset = "FIRST_OFFSET",
     /// What the shortened positions would add to a frame's magnitude, negated.
     StartingSum = "STARTING_SUM",
-    GainDividend = "GAIN_DIVIDEND",
+    GainExponent = "GAIN_EXPONENT",
     /// K bits of evidence, and what the shortened positions would add to a frame's.
     NeededEvidence = "NEEDED_EVIDENCE",
     /// The positions that must not be zero: K, and the shortened ones.
@@ -80,7 +81,7 @@ impl Number {
     pub fn calculated(core: &Capacity) -> &'static [Self] {
         let last = match (core.is_encoder, core.has_retries()) {
             (true, _) => Self::HasLightCheck,
-            (false, false) => Self::GainDividend,
+            (false, false) => Self::GainExponent,
             (false, true) => Self::NeededPositions,
         };
         &Self::ALL[..=last as usize]
@@ -88,11 +89,7 @@ impl Number {
 
     /// The bit of a calculated word from which it holds the number. A large number takes the fraction's bits too.
     pub fn lowest_bit(self) -> usize {
-        if matches!(self, Self::StartingSum | Self::GainDividend | Self::NeededEvidence) {
-            0
-        } else {
-            FRACTION_BITS
-        }
+        if matches!(self, Self::StartingSum | Self::NeededEvidence) { 0 } else { FRACTION_BITS }
     }
 
     /// Its value in two's complement, for a code that is no stand-in.
@@ -117,7 +114,7 @@ impl Number {
             Self::LastLap => matching.laps() - 1,
             Self::FirstOffset => (matching.first_place / runs.lanes).wrapping_neg(),
             Self::StartingSum => (shortened * limit(core.qc) as usize).wrapping_neg(),
-            Self::GainDividend => own.gain_dividend,
+            Self::GainExponent => own.gain_exponent,
             Self::NeededEvidence => {
                 code.unfrozen.len() * own.retries.levels.fine_bit()
                     + shortened * full_entry(own.retries.levels, core)
@@ -151,7 +148,7 @@ impl Number {
             Self::LastLap => (own.sent - 1.0) * (1.0 / own.length),
             Self::FirstOffset => 0.0 - own.first_place,
             Self::StartingSum => shortened * -in_fraction(limit(core.qc) as usize),
-            Self::GainDividend => own.small_magnitude * own.sent,
+            Self::GainExponent => own.wanted_log + LOG_STEPS * GAIN_FRACTION_BITS,
             Self::NeededEvidence => {
                 own.unfrozen * in_fraction(levels.fine_bit())
                     + shortened * in_fraction(full_entry(levels, core))

@@ -39,10 +39,23 @@ module pe_proof #(
         begin
             f = size(x) < size(y) ? size(x) : size(y);
 `ifdef OFFSET
-            if (corrects && size(size(x) - size(y)) < `NEAR && size(x) < M && size(y) < M && f > `FLOOR)
-                f = f > `FLOOR + `OFFSET ? f - `OFFSET : `FLOOR;
+            if (corrects && size(size(x) - size(y)) < `NEAR && size(x) < M && size(y) < M)
+                f = f > `OFFSET ? f - `OFFSET : 0;
 `endif
             if ((x < 0) != (y < 0)) f = -f;
+        end
+    endfunction
+
+    // The f of a left child's lambda: the correction takes it no lower than the floor.
+    function signed [Q:0] floored_f(input signed [Q:0] x, input signed [Q:0] y);
+        begin
+            floored_f = size(f(x, y));
+`ifdef FLOOR
+            if (floored_f < `FLOOR) floored_f = `FLOOR;
+            if (floored_f > size(x)) floored_f = size(x);
+            if (floored_f > size(y)) floored_f = size(y);
+`endif
+            if ((x < 0) != (y < 0)) floored_f = -floored_f;
         end
     endfunction
 
@@ -50,7 +63,7 @@ module pe_proof #(
     wire signed [Q:0] d = value(lambda_d);
     wire signed [Q:0] a = value(beta_a);
     wire signed [Q:0] b = value(beta_b);
-    wire signed [Q:0] left = backward ? f(a, add(d, b)) : f(c, add(d, b));
+    wire signed [Q:0] left = backward ? f(a, add(d, b)) : floored_f(c, add(d, b));
     wire signed [Q:0] right = backward ? add(b, f(a, c)) : add(d, f(c, a));
 
     wire [Q-1:0] out_left;

@@ -26,6 +26,7 @@ mod names;
 mod nr;
 mod pruning;
 mod readme;
+mod receiver;
 mod reference;
 mod retries;
 mod rtl;

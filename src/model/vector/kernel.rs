@@ -45,6 +45,15 @@ impl<O, const CORRECTS: bool> Rules<O, CORRECTS> {
     where
         O: Ops<T>,
     {
+        Self { floor: Row::ZERO, ..self }.floored_f(x, y)
+    }
+
+    /// The f of a left child's λ.
+    #[inline(always)]
+    pub fn floored_f<T: Element>(self, x: Row, y: Row) -> Row
+    where
+        O: Ops<T>,
+    {
         let (ops, plain) = (self.ops, self.ops.f(x, y));
         if !CORRECTS {
             return plain;
@@ -178,7 +187,7 @@ impl Scan {
         if op.kind == Kind::Left {
             for (out, &c, &d, &b) in izip!(&mut *child, c, d, b) {
                 let recalled = if CORRECTS { ops.three_quarters(b) } else { b };
-                *out = rules.check(c, d, ops.keep(resumed, recalled));
+                *out = rules.floored_f(c, ops.plus(d, ops.keep(resumed, recalled)));
             }
             return;
         }
@@ -204,7 +213,7 @@ impl Scan {
             return beta.fill(Row::ZERO);
         }
         if leaves {
-            let llrs = [rules.check(c[0], d[0], b[0]), child[0]];
+            let llrs = [rules.floored_f(c[0], ops.plus(d[0], b[0])), child[0]];
             for (decision, llr, frozen) in izip!(decisions, llrs, [op.left_frozen, !op.right_free]) {
                 match &mut io.frozen_llrs {
                     Some(frozen_llrs) if frozen => frozen_llrs.push(llr),

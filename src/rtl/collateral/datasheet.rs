@@ -264,13 +264,13 @@ fn scale(table: &Table, core: &Capacity) -> String {
 }
 
 fn gain_control(table: &Table, core: &Capacity) -> String {
-    let aim: Column = ("is scaled to a mean magnitude of", |row| {
+    let aim: Column = ("is scaled to a typical magnitude of", |row| {
         two_digits(row.rules.agc.unwrap_or_default().into()).to_string()
     });
     format!(
         "The core scales each frame itself, and then clamps it to {} bits. Any scale will do at which few LLRs round to \
          zero or reach ±{}.\nThe gain stays below 16. The status gives it, and the soft output is on the scale of the \
-         scaled frame.\n\n{}",
+         scaled frame.\nA frame's typical magnitude is the geometric mean of those that are not zero.\n\n{}",
         core.qc,
         limit(core.input_bits),
         by_code(&table.rows, &[aim])

@@ -64,7 +64,7 @@ fn search(m: &mut Module, core: &Capacity, codes: Codes, correlation: &Expr, fit
     let is_given_up = &may_give_up & &found.is_hopeless & !&found.is_first;
     let may_count = m.wire("may_count", fits_share & !&found.is_too_sparse & !is_given_up);
     let needs_place = m.wire("needs_place", has_places & !&found.is_first & !is_replay.any());
-    let is_repeat = m.wire("is_repeat", &found.ties & retries.is_below(2));
+    let is_repeat = m.wire("is_repeat", &found.ties & !&is_retry);
     let competes = m.wire("competes", &may_count & &needs_place & !is_repeat);
     let is_leading = m.wire("is_leading", &found.is_strong & &found.is_near_best & has_spare);
     let takes_place = m.next_turn("takes_place", &competes & &is_leading);

@@ -40,9 +40,13 @@ pub fn element(core: &Capacity) -> Module {
     let lambda_d = m.input("lambda_d", q, "lambda from its second half");
     let beta_a = m.input("beta_a", q, "beta of the left child");
     let beta_b = m.input("beta_b", q, "beta of the right child");
-    let f = |m: &mut Module, name: &str, turn: usize, a: &Expr, b: &Expr| match corrections.is_empty() {
-        false => m.apply(corrected_min(q, corrections, turn), name, &[&corrects, a, b]),
-        true => m.apply(min(q, turn), name, &[a, b]),
+    let has_floor = corrections.iter().any(|&[_, _, floor]| floor > 0);
+    let f = |m: &mut Module, name: &str, turn: usize, keeps_floor: Option<&Expr>, [a, b]: [&Expr; 2]| {
+        if corrections.is_empty() {
+            return m.apply(min(q, turn), name, &[a, b]);
+        }
+        let inputs = [&corrects].into_iter().chain(keeps_floor).chain([a, b]).collect_vec();
+        m.apply(corrected_min(q, corrections, keeps_floor.is_some(), turn), name, &inputs)
     };
 
     let hardens = m.carry(Phase::Prepare, Phase::Finish, "hardens", hardens).any();
@@ -51,12 +55,13 @@ pub fn element(core: &Capacity) -> Module {
     m.comment("The left output: a sum, then f.");
     let belief = m.apply(add(q, 1), "belief", &[&lambda_d, &beta_b]);
     let partner = m.wire("partner", mux(&backward, &beta_a, &lambda_c));
-    let left = f(&mut m, "left", turn, &partner, &belief);
+    let keeps_floor = has_floor.then(|| m.wire("keeps_floor", !&backward));
+    let left = f(&mut m, "left", turn, keeps_floor.as_ref(), [&partner, &belief]);
     let left = m.carry(Phase::Finish, Phase::Execute, "left", hardened(left));
     m.output("out_left", left, "the left child's lambda, or the first half of beta");
 
     m.comment("The right output: f, then a sum.");
-    let checked = f(&mut m, "checked", 1, &lambda_c, &beta_a);
+    let checked = f(&mut m, "checked", 1, None, [&lambda_c, &beta_a]);
     let base = m.wire("base", mux(&backward, &beta_b, &lambda_d));
     let right = m.apply(add(q, turn), "right", &[&checked, &base]);
     let right = m.carry(Phase::Finish, Phase::Execute, "right", hardened(right));
@@ -96,8 +101,9 @@ pub fn min(q: usize, turn: usize) -> Module {
     m
 }
 
-/// As [`min`], with one of the `corrections`: each an offset, a reach and a floor.
-fn corrected_min(q: usize, corrections: &[[usize; 3]], turn: usize) -> Module {
+/// As [`min`], with one of the `corrections`: each an offset, a reach and a floor. Only a cell that `has_floor` knows
+/// the last.
+fn corrected_min(q: usize, corrections: &[[usize; 3]], has_floor: bool, turn: usize) -> Module {
     let [offsets, reaches, floors] =
         [0, 1, 2].map(|level| corrections.iter().map(|levels| levels[level]).collect_vec());
     let choice = if corrections.len() > 1 {
@@ -105,18 +111,24 @@ fn corrected_min(q: usize, corrections: &[[usize; 3]], turn: usize) -> Module {
     } else {
         ""
     };
+    let floor = match has_floor {
+        true => format!(" With keeps_floor it is not lowered below {}.", floors.iter().format(" or ")),
+        false => String::new(),
+    };
     let about = format!(
-        "Corrected min-sum: the product of the signs, and the lesser magnitude. That loses {}, down to {}, if the \
-         magnitudes differ by less than {} and neither is at full scale.{choice}",
+        "Corrected min-sum: the product of the signs, and the lesser magnitude. That loses {}, down to 0, if the \
+         magnitudes differ by less than {} and neither is at full scale.{floor}{choice}",
         offsets.iter().format(" or "),
-        floors.iter().format(" or "),
         reaches.iter().format(" or ")
     );
-    let mut m = pipelined("corrected_min", &about, turn);
+    let mut m = pipelined(if has_floor { "floored_min" } else { "corrected_min" }, &about, turn);
     let corrects = m.input("corrects", corrections.len(), "0: plain min-sum");
+    let keeps_floor =
+        m.input("keeps_floor", has_floor.into(), "the result is a lambda, which must keep its sign");
     let (a, b) = operands(&mut m, q);
     let Compared { sign, sizes, least, difference } = compare(&mut m, &a, &b);
     let corrects = m.carry(Phase::Prepare, Phase::Finish, "corrects", corrects);
+    let keeps_floor = m.carry(Phase::Prepare, Phase::Finish, "keeps_floor", keeps_floor).any();
 
     m.comment("A small difference is all sign above its low bits. If it is negative, their complement is one less than its size.");
     let low = difference.slice(0, index_bits(reaches.iter().copied().fold(1, usize::max)));
@@ -131,16 +143,20 @@ fn corrected_min(q: usize, corrections: &[[usize; 3]], turn: usize) -> Module {
         .map(|&[offset, _, floor]| (offset, floor))
         .all_equal_value()
     {
-        Ok((1, floor @ (0 | 1))) => {
+        Ok((1, 0 | 1)) => {
             m.comment("Neither the floor nor full scale is corrected. Taking 1 off flips each bit up to the lowest that is set.");
             let flips = m.wire("flips", concat((0..q - 1).map(|bit| !least.slice(0, bit).any())));
-            (sizes.map(|size| size.all() | !size.above(floor).any()), &least ^ flips)
+            let is_at_floor = |size: &Expr| !size.above(1).any() & (!size.bit(0) | &keeps_floor);
+            (sizes.map(|size| size.all() | is_at_floor(&size)), &least ^ flips)
         }
         _ => {
             m.comment("Full scale is not corrected.");
-            let less = |&[offset, _, floor]: &[usize; 3]| {
+            let down_to = |floor: usize, offset: usize| {
                 let at_floor = mux(least.is_below(floor), &least, constant(floor, q - 1));
                 mux(least.is_below(floor + offset), at_floor, &least - constant(offset, q - 1))
+            };
+            let less = |&[offset, _, floor]: &[usize; 3]| {
+                mux(&keeps_floor, down_to(floor, offset), down_to(0, offset))
             };
             let others = corrections.iter().enumerate().skip(1);
             let lowered = others.fold(less(&corrections[0]), |rest, (bit, levels)| {
