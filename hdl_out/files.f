@@ -14,7 +14,7 @@ scanl_decoder_sequencer.v
 scanl_decoder_late_choice.v
 scanl_decoder_three_quarters.v
 scanl_decoder_add.v
-scanl_decoder_corrected_min_pipelined.v
+scanl_decoder_floored_min_pipelined.v
 scanl_decoder_corrected_min.v
 scanl_decoder_add_pipelined.v
 scanl_decoder_pe.v

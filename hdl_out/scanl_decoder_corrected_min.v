@@ -29,10 +29,10 @@ module scanl_decoder_corrected_min (
     wire [1:0] complement = ~difference[1:0];
     wire is_within = corrects & (difference[5] ? ~complement[1] : ~difference[1] | ~difference[0]);
 
-    // Neither 0 nor full scale is corrected. Taking 1 off flips each bit up to the lowest that is set.
+    // Neither the floor nor full scale is corrected. Taking 1 off flips each bit up to the lowest that is set.
     wire [4:0] flips = {~(|least[3:0]), ~(|least[2:0]), ~(|least[1:0]), ~least[0], 1'b1};
-    wire lowers = is_small & ~(((&a[4:1]) | ~(|a[4:1])) & ((&a[1:0]) | ~(|a[1:0]))) & (is_within & ~(((&b[4:1]) |
-        ~(|b[4:1])) & ((&b[1:0]) | ~(|b[1:0]))));
+    wire lowers = is_small & ~((&a[4:0]) | (~(|a[4:1]) & ~a[0])) & (is_within & ~((&b[4:0]) | (~(|b[4:1]) &
+        ~b[0])));
     wire [4:0] size = lowers ? least ^ flips : least;
     assign result = {a[5] ^ b[5], size};
 

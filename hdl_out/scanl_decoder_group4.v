@@ -254,7 +254,8 @@ module scanl_decoder_group4 (
     // In a corrected node, the beta of the last iteration counts for three quarters.
     reg [2:0] select_scales_shift;
     always @(posedge aclk)
-        select_scales_shift <= {select_scales_shift[1:0], wide & op_corrects & (~op_returns & ~op_to_right)};
+        select_scales_shift <= {select_scales_shift[1:0], (wide | here) & op_corrects & (~op_returns &
+            ~op_to_right)};
     wire select_scales = select_scales_shift[2];
     wire [47:0] weighted_b;
     scanl_decoder_three_quarters u_weighted_b [7:0] (
@@ -305,7 +306,7 @@ module scanl_decoder_group4 (
     wire execute_to_right = execute_to_right_shift[4];
     reg [3:0] prepare_corrects_shift;
     always @(posedge aclk)
-        prepare_corrects_shift <= {prepare_corrects_shift[2:0], (wide | here) & op_corrects};
+        prepare_corrects_shift <= {prepare_corrects_shift[2:0], ~(wide | here) | op_corrects};
     wire prepare_corrects = prepare_corrects_shift[3];
     scanl_decoder_pe u_left [7:0] (
         .aclk(aclk),

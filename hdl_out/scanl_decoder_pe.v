@@ -36,10 +36,12 @@ module scanl_decoder_pe (
     );
 
     wire [5:0] partner = backward ? beta_a : lambda_c;
+    wire keeps_floor = ~backward;
     wire [5:0] left;
-    scanl_decoder_corrected_min_pipelined u_left (
+    scanl_decoder_floored_min_pipelined u_left (
         .aclk(aclk),
         .corrects(corrects),
+        .keeps_floor(keeps_floor),
         .a(partner),
         .b(belief),
         .result(left)

@@ -256,7 +256,7 @@ module scanl_decoder_sequencer (
             decode_running <= running;
         end
     end
-    wire corrects = ~(~decode_stage[3] & (~decode_stage[2] | (~decode_stage[1] & ~decode_stage[0])));
+    wire corrects = ~(~decode_stage[3] & ~decode_stage[2]);
 
     // Operands that are not yet in RAM. They depend on the node's beats, and on what came before it.
     wire bypass_d = decode_valid & (~decode_came_up & (decode_stage == 4'd7));

@@ -8,7 +8,8 @@ use crate::error::{Error, Result, refuse};
 ///
 /// It applies in nodes of SIZE positions or more that have a frozen leaf. There f lowers its magnitude by
 /// OFFSET when its operands' magnitudes differ by less than NEAR, and the β that is kept from the last iteration
-/// counts for three quarters. A left child's λ is not lowered below FLOOR, so no decision loses its sign.
+/// counts for three quarters. The λ of a left child is treated more gently, since decisions follow from it: it is not
+/// lowered below FLOOR, and its NEAR is less by FLOOR.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Correction {
     pub(crate) offset: f32,
@@ -21,8 +22,13 @@ impl Correction {
     /// Plain min-sum.
     pub const OFF: Self = Self { offset: 0.0, near: 0.0, size: usize::MAX, floor: 0.0 };
 
-    /// For every f but that of a left child's λ. A weak β may well become 0: that erases nothing.
-    pub(crate) fn without_floor(self) -> Self {
+    /// What applies to the λ of a left child.
+    pub(crate) fn of_left_child(self) -> Self {
+        Self { near: (self.near - self.floor).max(0.0), ..self }
+    }
+
+    /// What applies to every other f. Its result may well become 0: that erases no sign of the channel.
+    pub(crate) fn of_others(self) -> Self {
         Self { floor: 0.0, ..self }
     }
 

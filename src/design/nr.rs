@@ -22,7 +22,7 @@ pub const RETRIES: usize = 128;
 /// saturation.
 const LEVELS_OF_LLR: f64 = 3.0;
 /// The correction, in those levels.
-const CORRECTION: Correction = Correction { offset: 1.0, near: 3.0, size: 32, floor: 1.0 };
+const CORRECTION: Correction = Correction { offset: 1.0, near: 4.0, size: 32, floor: 1.0 };
 /// With fewer bits, one level is too large an offset.
 const FEWEST_CORRECTED_BITS: usize = 5;
 

@@ -12,7 +12,7 @@ use super::{
 use crate::code::{Code, estimates::sc_over_ml};
 
 /// The correction that suits true LLRs.
-const FOR_TRUE_LLRS: Correction = Correction { offset: 0.5, near: 1.5, size: 32, floor: 0.5 };
+const FOR_TRUE_LLRS: Correction = Correction { offset: 0.5, near: 1.5, size: 16, floor: 0.5 };
 /// With fewer levels than this to a true LLR of 1, even the least correction takes too much.
 const COARSEST_UNIT: f64 = 0.7;
 /// The margin at rate 1/2: as a true LLR, and in clean received values.

@@ -30,7 +30,7 @@ impl<A: Tuning> Retry<'_, A> {
         }
         let (first, second) = lambda.split_at(lambda.len() / 2);
         let pairs = || first.iter().copied().zip(second.iter().copied());
-        let (correction, corrects) = (self.correction, self.correction.applies(frozen));
+        let (correction, corrects) = (self.correction.of_left_child(), self.correction.applies(frozen));
         let f = |(c, d)| if corrects { a.corrected_f(c, d, correction) } else { a.f(c, d) };
         let left = self.node(start, &pairs().map(f).collect_vec());
         let g = |((c, d), &bit): (_, &u8)| a.add(d, if bit == 0 { c } else { A::negate(c) });

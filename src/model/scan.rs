@@ -63,8 +63,9 @@ impl<A: Tuning> Scan<A> {
         let left = start..start + half;
         let correction = self.rules.correct;
         let corrects = correction.applies(&self.frozen[start..start + 2 * half]);
-        let floored_f = |x, y| if corrects { a.corrected_f(x, y, correction) } else { a.f(x, y) };
-        let f = |x, y| if corrects { a.corrected_f(x, y, correction.without_floor()) } else { a.f(x, y) };
+        let f_with =
+            |correction| move |x, y| if corrects { a.corrected_f(x, y, correction) } else { a.f(x, y) };
+        let (left_f, f) = (f_with(correction.of_left_child()), f_with(correction.of_others()));
         // The β of a leaf is given, not kept from the last iteration.
         let recall = |kept| if corrects && child > 0 { A::three_quarters(kept) } else { kept };
 
@@ -75,7 +76,7 @@ impl<A: Tuning> Scan<A> {
         } else {
             for i in left.clone() {
                 let (c, d) = (self.lambda[stage][i], self.lambda[stage][i + half]);
-                self.lambda[child][i] = floored_f(c, a.add(d, recall(self.beta[child][i + half])));
+                self.lambda[child][i] = left_f(c, a.add(d, recall(self.beta[child][i + half])));
             }
             self.node(child, start);
         }

@@ -23,6 +23,13 @@ module pe_proof #(
 );
     localparam signed [Q:0] M = (1 << (Q - 1)) - 1;
 
+`ifdef OFFSET
+    localparam signed [Q:0] OFFSET = `OFFSET, NEAR = `NEAR, FLOOR = `FLOOR;
+`else
+    localparam signed [Q:0] OFFSET = 0, NEAR = 0, FLOOR = 0;
+    wire corrects = 1'b0;
+`endif
+
     function signed [Q:0] value(input [Q-1:0] message);
         value = message[Q-1] ? -{2'b00, message[Q-2:0]} : {2'b00, message[Q-2:0]};
     endfunction
@@ -35,27 +42,15 @@ module pe_proof #(
         size = x < 0 ? -x : x;
     endfunction
 
-    function signed [Q:0] f(input signed [Q:0] x, input signed [Q:0] y);
+    // In the f of a left child's lambda the correction has its floor, and its reach is less by that.
+    function signed [Q:0] f(input signed [Q:0] x, input signed [Q:0] y, input is_lambda);
+        reg signed [Q:0] floor;
         begin
             f = size(x) < size(y) ? size(x) : size(y);
-`ifdef OFFSET
-            if (corrects && size(size(x) - size(y)) < `NEAR && size(x) < M && size(y) < M)
-                f = f > `OFFSET ? f - `OFFSET : 0;
-`endif
+            floor = is_lambda ? FLOOR : 0;
+            if (corrects && size(size(x) - size(y)) < NEAR - floor && size(x) < M && size(y) < M && f > floor)
+                f = f > floor + OFFSET ? f - OFFSET : floor;
             if ((x < 0) != (y < 0)) f = -f;
-        end
-    endfunction
-
-    // The f of a left child's lambda: the correction takes it no lower than the floor.
-    function signed [Q:0] floored_f(input signed [Q:0] x, input signed [Q:0] y);
-        begin
-            floored_f = size(f(x, y));
-`ifdef FLOOR
-            if (floored_f < `FLOOR) floored_f = `FLOOR;
-            if (floored_f > size(x)) floored_f = size(x);
-            if (floored_f > size(y)) floored_f = size(y);
-`endif
-            if ((x < 0) != (y < 0)) floored_f = -floored_f;
         end
     endfunction
 
@@ -63,8 +58,8 @@ module pe_proof #(
     wire signed [Q:0] d = value(lambda_d);
     wire signed [Q:0] a = value(beta_a);
     wire signed [Q:0] b = value(beta_b);
-    wire signed [Q:0] left = backward ? f(a, add(d, b)) : floored_f(c, add(d, b));
-    wire signed [Q:0] right = backward ? add(b, f(a, c)) : add(d, f(c, a));
+    wire signed [Q:0] left = backward ? f(a, add(d, b), 1'b0) : f(c, add(d, b), 1'b1);
+    wire signed [Q:0] right = backward ? add(b, f(a, c, 1'b0)) : add(d, f(c, a, 1'b0));
 
     wire [Q-1:0] out_left;
     wire [Q-1:0] out_right;

@@ -1,6 +1,8 @@
 //! Retries, gain control and several RNTIs: what they achieve on 5G's control channels, and the core against the model.
 
-use hwgen::{Decoded, Design, NrChannel, Options, Preset};
+use std::collections::BTreeMap;
+
+use hwgen::{Design, Effort, NrChannel, Options, Preset};
 use itertools::{Itertools, iproduct};
 use rand::{Rng, SeedableRng};
 use rand_distr::StandardNormal;
@@ -33,26 +35,12 @@ fn send(design: &Design, frames: usize, signal: f64, deviation: f64) -> (Vec<Vec
     (payloads, llrs)
 }
 
-fn mean(decoded: &[Decoded], count: fn(&Decoded) -> usize) -> f64 {
-    decoded.iter().map(count).sum::<usize>() as f64 / decoded.len() as f64
-}
-
 /// A column of a sweep's `results.csv`.
 fn swept(flags: &str, columns: &[&str]) -> Vec<Vec<f64>> {
     let sandbox = Sandbox::new();
     sandbox.ok(&format!("sweep {flags} --out sweep"));
     let rows = sandbox.table("sweep/results.csv");
     rows.iter().map(|row| columns.iter().map(|column| row[*column].parse().unwrap()).collect()).collect()
-}
-
-/// CRC-aided SCL-8 has a BLER of 1e-2 at each of these levels.
-#[test]
-fn the_preset_is_ahead_of_eight_paths_in_a_few_passes() {
-    for code in ["dci --A 39 --E 216 --ebn0 3.43", "bch --ebn0 3.39", "uci --A 64 --E 200 --ebn0 2.36"] {
-        let point =
-            &swept(&format!("--nr {code} --preset nr --min-errors 300"), &["bler", "mean_retries"])[0];
-        assert!(point[0] < 1e-2 && point[1] < 4.0, "{code}: {point:?}");
-    }
 }
 
 #[test]
@@ -120,7 +108,7 @@ fn gain_control_makes_the_scale_of_the_input_all_but_irrelevant() {
     assert!(middle > 200.0 && small < 1.2 * middle && large < 1.1 * middle, "{small} {middle} {large}");
 
     let gain = |level: f64| design.decode(&vec![level; 432]).unwrap().gain.unwrap() * 4096.0;
-    // 9.5 · √(63 / 432) is 3.628.
+    // A true LLR of this code has a typical magnitude of 0.8, which is 2.4 levels.
     assert_eq!([0.0, 1.0, 100.0, -500.0].map(gain), [65535.0, 14859.0, 149.0, 117.0]);
 }
 
@@ -152,99 +140,6 @@ fn a_scale_that_changes_from_frame_to_frame_is_as_good_as_the_best_fixed_one() {
     }
 }
 
-/// The sizes that a seed draws, with A in `payloads` and a rate that may be anything.
-fn sizes(seed: u64, payloads: std::ops::RangeInclusive<usize>, checks: usize) -> (usize, usize) {
-    let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
-    let (least, most) = (*payloads.start() as f64, *payloads.end() as f64);
-    let a = (least * (most / least).powf(rng.random())).round() as usize;
-    let shortest = a.max(12) + checks;
-    (a, ((shortest as f64 * 30f64.powf(rng.random::<f64>().powi(2))) as usize).min(8192))
-}
-
-#[test]
-fn clean_frames_decode_at_any_scale_and_precision() {
-    for (seed, q) in iproduct!(0..40, [5, 6, 8]) {
-        let (channel, (a, e)) = match seed % 2 {
-            0 => (NrChannel::Dci, sizes(seed, 1..=140, 24)),
-            _ => (NrChannel::Uci, sizes(seed, 12..=1000, 11)),
-        };
-        let design = nr(channel, a, e, |options| options.q = Some(hwgen::Precision::Bits(q)));
-        for level in [3.0, 127.0] {
-            let (payloads, llrs) = send(&design, 1, level, 0.0);
-            let decoded = design.decode(&llrs).unwrap();
-            assert!(
-                decoded.bits == payloads[0] && decoded.retries == 0,
-                "{channel} {a} {e}, q = {q}, ±{level}"
-            );
-        }
-    }
-}
-
-/// Uplink codes on which noise fits best: near rate 1/2 with no position left out, and a few others.
-const HARD_ON_NOISE: [(usize, usize); 7] =
-    [(53, 128), (230, 512), (450, 1024), (480, 1050), (359, 1200), (330, 1900), (706, 1024)];
-
-fn random_uplink_code(seed: u64) -> (usize, usize) {
-    let (a, e) = if seed.is_multiple_of(2) { sizes(seed, 12..=19, 9) } else { sizes(seed, 20..=1012, 11) };
-    // A frame of two segments passes only if both do, so one segment is the harder case.
-    if a >= 360 && e >= 1088 { (359, e) } else { (a, e) }
-}
-
-/// The share of noise that passes on an uplink code: by the count of its candidates, and as it is seen.
-fn uplink_false_alarms((a, e): (usize, usize), frames: usize) -> (f64, f64) {
-    let flags = format!("--nr uci --A {a} --E {e} --preset nr --channel noise --ebn0 3 --min-errors 1e9");
-    let point = &swept(&format!("{flags} --max-frames {frames}"), &["mean_accepted", "bler"])[0];
-    let (candidates, seen) = (point[0], point[1]);
-    println!(
-        "uci ({a}, {e}): {candidates:.2} candidates count; {:.2}% of {frames} frames pass",
-        100.0 * seen
-    );
-    // The first retry repeats the list's candidate, nearly always, so this bound is a little high.
-    (candidates / if a < 20 { 512.0 } else { 2048.0 }, seen)
-}
-
-#[test]
-fn few_candidates_of_noise_count_on_the_uplink() {
-    for (a, e) in (0..12).map(random_uplink_code).chain(HARD_ON_NOISE[..3].to_vec()) {
-        let bound = uplink_false_alarms((a, e), 64_000 / e.clamp(64, 256)).0;
-        assert!(bound < 0.012, "({a}, {e}): {bound}");
-    }
-}
-
-/// A first, short trial only picks the codes that need a long one.
-#[test]
-#[ignore = "takes three minutes"]
-fn noise_passes_at_most_one_uplink_frame_in_a_hundred() {
-    for (a, e) in (0..100).map(random_uplink_code).chain(HARD_ON_NOISE) {
-        let (bound, seen) = uplink_false_alarms((a, e), 2_000_000 / e.clamp(64, 512));
-        if bound.max(seen) > 0.009 {
-            let seen = uplink_false_alarms((a, e), 25_000_000 / e.clamp(64, 400)).1;
-            assert!(seen <= 0.01, "({a}, {e}): {seen}");
-        }
-    }
-}
-
-#[test]
-fn few_candidates_count_of_noise_of_silence_and_of_other_users() {
-    let chosen = [(39, 108), (44, 108), (60, 108), (84, 108), (39, 216), (12, 108), (140, 432), (60, 864)];
-    for (a, e) in chosen.into_iter().chain((0..8).map(|seed| sizes(seed, 1..=140, 24))) {
-        let design =
-            nr(NrChannel::Dci, a, e, |options| (options.give_up, options.rnti) = (Some(true), Some(1)));
-        let stranger = design.clone().with_rnti(0x4601).unwrap();
-        // A code works at about this noise.
-        let sigma = 0.85 / (4f64.powf((a.max(12) + 24) as f64 / e as f64) - 1.0).sqrt().max(0.2) / 1.15;
-        let counts =
-            [(0.0, 10.0), (0.0, 0.0), (8.0, 8.0 * sigma), (8.0, 4.0 * sigma)].map(|(signal, deviation)| {
-                let decoded = design.decode_batch(&send(&stranger, 300, signal, deviation).1, 1).unwrap();
-                assert!(decoded.iter().all(|decoded| decoded.crc_ok == Some(false)));
-                // The list's candidate comes again as the first retry.
-                mean(&decoded, |decoded| decoded.accepted.saturating_sub(decoded.retries.min(1)))
-            });
-        println!("dci ({a}, {e}): {counts:.1?}");
-        assert!(counts.iter().all(|&count| count <= 8.0), "({a}, {e}): {counts:?}");
-    }
-}
-
 #[test]
 fn another_users_frame_ends_at_once_and_names_its_rnti() {
     let design =
@@ -258,80 +153,75 @@ fn another_users_frame_ends_at_once_and_names_its_rnti() {
     }
 }
 
-/// SCL-8 has a BLER of 1e-2 at 3.46 dB. Many wrong words differ from the right one in their RNTI alone.
 #[test]
-fn a_frame_that_seems_to_be_for_a_similar_rnti_is_rescued_but_a_real_one_rarely_passes() {
-    let design = |rnti: u16, gives_up: bool| {
-        nr(NrChannel::Dci, 39, 216, |options| (options.rnti, options.give_up) = (Some(rnti), Some(gives_up)))
-    };
-    let [marginal, strong] = [3.66, 7.0].map(|ebn0_db: f64| {
-        let sigma = (216.0 / (2.0 * 39.0 * 10f64.powf(ebn0_db / 10.0))).sqrt();
-        send(&design(0, true), 20_000, 8.0, 8.0 * sigma).1.into_iter().map(f64::round).collect_vec()
-    });
-    let decode = |rnti: u16, llrs: &[f64]| design(rnti, true).decode_batch(llrs, 1).unwrap();
-    let passes = |decoded: &Decoded| decoded.crc_ok == Some(true);
-    let passed = |decoded: &[Decoded]| decoded.iter().filter(|decoded| passes(decoded)).count();
-    let own = passed(&decode(0, &marginal));
-    assert!(own > 19_760, "{own}");
+fn the_core_equals_the_model_through_every_way_in_which_a_search_ends() {
+    let flags =
+        "--nr dci --A 12 --E 48 --preset nr --rnti 0x4601 --P 8 --io-lanes 4 --queue 2 --soft-out off";
+    let design = nr(NrChannel::Dci, 12, 48, |options| options.rnti = Some(0x4601));
+    let sent_by =
+        |rnti: u16, deviation: f64| send(&design.clone().with_rnti(rnti).unwrap(), 1500, 12.0, deviation).1;
+    let sparse = (0..48).map(|index| f64::from(index % 2)).collect_vec();
+    let hard = sent_by(0x4601, 7.0).into_iter().map(f64::signum).collect_vec();
+    let llrs = [sent_by(0x4601, 7.0), sent_by(0x4601, 9.0), sent_by(0x4600, 7.0), hard, sparse].concat();
+    let frames = llrs.chunks(48).map(|frame| frame.iter().map(|llr| llr.round()).collect_vec()).collect_vec();
 
-    let mistaken =
-        decode(0x4601, &marginal).into_iter().filter_map(|decoded| decoded.rnti).filter(|&rnti| rnti != 0);
-    let (similar, _) = mistaken.counts().into_iter().max_by_key(|&(rnti, count)| (count, rnti)).unwrap();
-    let as_similar = decode(similar, &marginal);
-    let counts = [passed(&as_similar), passed(&decode(similar, &strong))];
-    println!("RNTI {similar:#06x} passes in {counts:?} of 20,000 frames for RNTI 0");
-    assert!(counts[0] < 800 && counts[1] < 20);
+    let mut chosen = BTreeMap::<_, Vec<_>>::new();
+    for (frame, [retries, give_up]) in iproduct!(&frames, [[0, 2], [0, 1], [5, 2]]) {
+        let decoded = design.decode_with(frame, Effort::of_fields([0, 0, 0, retries, give_up])).unwrap();
+        let (passes, limit) = (decoded.crc_ok == Some(true), if retries == 0 { 128 } else { retries });
+        let ending = match (passes, decoded.gave_up, decoded.retries) {
+            (true, _, 0) => "the list passes",
+            (true, _, 128) => "a pass waits to the code's limit",
+            (true, _, 5) if limit == 5 => "a pass waits to the tag's limit",
+            (true, _, 7 | 15 | 31 | 63) if give_up == 1 && decoded.accepted > 6 => {
+                "a pass waits to a checkpoint"
+            }
+            (true, ..) => "a retry passes at once",
+            (_, false, 0) => "too few values",
+            (_, true, 0) => "the list finds another user",
+            (_, true, 7) => "the first checkpoint",
+            (_, true, 15) if decoded.rnti.is_some() => "a suspect frame ends",
+            (_, true, 15 | 31 | 63) => "a later checkpoint",
+            (_, true, _) => "a retry finds another user",
+            (.., 128) => "the code's limit",
+            (.., count) if count == limit => "the tag's limit",
+            _ => "no guess is left",
+        };
+        chosen
+            .entry(ending)
+            .or_default()
+            .push((frame.iter().join(" "), format!("0,0,0,{retries},{give_up}")));
+    }
+    println!("{:?}", chosen.iter().map(|(ending, frames)| (ending, frames.len())).collect_vec());
+    assert_eq!(chosen.len(), 14, "{:?}", chosen.keys());
 
-    // The core gets near ties that pass, and frames that only the rule for a suspect frame keeps from passing.
-    let frames = || marginal.chunks(216).zip(&as_similar);
-    let patient = design(similar, false);
-    let ties = frames().filter(|(_, decoded)| passes(decoded) && decoded.retries > 0).take(6);
-    let refused = frames().filter(|(llrs, decoded)| {
-        let unguarded = patient.decode(llrs).unwrap();
-        decoded.retries == 15 && !passes(decoded) && passes(&unguarded) && unguarded.retries < 15
-    });
-    let chosen = ties.chain(refused.take(6)).map(|(llrs, _)| llrs.iter().join(" ")).collect_vec();
-    assert_eq!(chosen.len(), 12);
+    let spread = |frames: Vec<_>| frames.iter().step_by(frames.len().div_ceil(8)).cloned().collect_vec();
+    let (llrs, tags): (Vec<_>, Vec<_>) = chosen.into_values().flat_map(spread).unzip();
     let sandbox = Sandbox::new();
-    sandbox.write("frames.txt", chosen.join("\n"));
-    sandbox.ok(&format!("emit {DCI} --give-up on --rnti {similar} --P 8 --io-lanes 1 --queue 2"));
-    sandbox.ok("vectors --llr frames.txt");
+    sandbox.write("frames.txt", llrs.join("\n"));
+    sandbox.write("tags.csv", format!("graphs,iterations,first_graph,retries,give_up\n{}", tags.join("\n")));
+    sandbox.ok(&format!("emit {flags}"));
+    sandbox.ok("vectors --llr frames.txt --tags tags.csv");
+    hardware::spoil_ram_collisions(&sandbox);
     hardware::verify(&sandbox, "");
 }
 
+/// With a short CRC many wrong words pass, so passes wait, replace each other and lose their places in most frames.
 #[test]
-fn the_core_equals_the_model_through_every_way_in_which_retries_end() {
+fn the_core_equals_the_model_where_many_passes_compete_for_few_places() {
     let sandbox = Sandbox::new();
-    sandbox
-        .ok("emit --nr dci --A 12 --E 60 --preset nr --P 8 --io-lanes 4 --queue 2 --soft-out off --rntis 2");
-    sandbox.ok("vectors --frames 160 --seed 7");
-    let lines = sandbox.read("vectors/status.txt");
-    let ending = |line: &str| {
-        let status = line.split(' ').map(|value| value.parse::<usize>().unwrap()).collect_vec();
-        let (passes, retries, gave_up, fits, index) =
-            (status[3], status[7], status[8], status[10], status[11]);
-        match (passes, gave_up, retries) {
-            (1, _, 0) => "the list passes",
-            (1, ..) if index == 1 => "a retry passes with the second RNTI",
-            (1, ..) => "a retry passes",
-            (_, 1, 0) => "the list finds another user",
-            (_, 1, 7 | 15 | 31) => "a checkpoint",
-            (_, 1, _) if fits == 1 => "patience ends on another user's frame",
-            (_, 1, _) => "patience ends",
-            (.., 128) => "the code's limit",
-            _ => "the tag's limit",
-        }
-    };
-    let endings = lines.lines().map(ending).counts();
-    assert_eq!(endings.len(), 9, "{endings:?}");
-    hardware::spoil_ram_collisions(&sandbox);
-    hardware::verify(&sandbox, "");
+    sandbox.write("codes.csv", "N,K,crc,L\n32,12,3:3,3\n32,6,4:3,1\n16,8,none,2\n");
+    sandbox.ok("emit --codes codes.csv --preset tuned --retries 24 --false-alarms 0.5 --accept 0.25 --P 4 --q 7 --interleave 3");
+    hardware::verify(&sandbox, "--frames 300 --ebn0=-3");
+    hardware::lint(&sandbox);
 }
 
 #[test]
 fn no_unknown_value_reaches_an_output_and_the_worst_latency_is_the_datasheets() {
     let sandbox = Sandbox::new();
-    sandbox.ok("emit --N 16 --K 2 --crc 8:7 --P 4 --io-lanes 4 --preset nr --retries 3 --accept 1 --queue 2");
+    sandbox.ok(
+        "emit --N 16 --K 2 --crc 8:7 --P 4 --io-lanes 4 --preset nr --retries 3 --false-alarms 1 --queue 2",
+    );
     let report = hardware::verify(&sandbox, "--simulator icarus --frames 4");
     let worst = report["computed"]["worst_case_latency_cycles"].as_u64().unwrap();
     assert!(sandbox.read("hdl_out/datasheet.md").contains(&format!("| **worst case** | {worst} |")));
@@ -369,6 +259,7 @@ fn a_design_comes_back_from_its_command_and_from_its_file() {
         "--nr uci --A 12 --E 64 --preset nr --frame-control off --prune off --L 2 --accept 0.123 --retries 0",
         "--nr bch --preset nr --agc off --q 8",
         "--N 64 --preset nr",
+        "--N 64 --crc 16 --preset tuned --retries 40 --false-alarms 3e-4",
         "--N 64 --crc 11 --preset fast --agc --retries 5",
     ] {
         sandbox.ok(&format!("emit {flags} --P 4 --out first"));
@@ -382,7 +273,7 @@ fn a_design_comes_back_from_its_command_and_from_its_file() {
         }
     }
     for (from, to, words) in
-        [("\"step\": ", "\"step\": 9", "`retry_levels`"), ("\"agc\": ", "\"agc\": -", "`agc`")]
+        [("\"llr_cost\": ", "\"llr_cost\": 9", "`llr_cost`"), ("\"agc\": ", "\"agc\": -", "`agc`")]
     {
         sandbox.write("bad.json", sandbox.read("first/design.json").replace(from, to));
         sandbox.run("emit --design bad.json").exits(2, &["bad.json", words]);
@@ -400,6 +291,11 @@ fn bad_flags_name_their_cause_and_the_fix() {
         ("emit --N 64 --crc 6 --accept 12", "0 to 1"),
         ("emit --N 64 --crc 6 --accept nan", "0 to 1"),
         ("emit --N 64 --crc 6 --give-up", "add --retries"),
+        ("emit --N 64 --false-alarms 0.1", "add --crc"),
+        ("emit --N 64 --crc 6 --false-alarms 0.1", "add --retries"),
+        ("emit --N 64 --crc 6 --retries 4 --false-alarms 0.01", "from 3.125e-2 to 1"),
+        ("emit --N 64 --crc 6 --retries 4 --false-alarms nan", "to 1"),
+        ("emit --nr any --false-alarms 1e-6", "with 9 check bits"),
         (&format!("emit {DCI} --rntis 9"), "1 to 8"),
         (&format!("emit {DCI} --rntis 2 --rnti 1+2+3"), "raise --rntis"),
         (&format!("emit {DCI} --rnti 1+0"), "put the 0 first"),

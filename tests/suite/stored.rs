@@ -46,7 +46,7 @@ fn a_stored_design_still_matches_its_vectors() {
 
 #[test]
 fn a_recorded_timing_gives_the_vectors_that_were_stored_with_it() {
-    for version in ["v5", "v5_encoder", "v6", "v7"] {
+    for version in ["v5", "v5_encoder", "v6", "v9"] {
         let sandbox = stored(version);
         sandbox.ok("vectors --hdl design --frames 2 --out again");
         assert_eq!(sandbox.files("again"), sandbox.files("vectors"));
@@ -82,6 +82,32 @@ fn a_released_core_with_new_vectors_has_its_values_checked_and_not_its_cycles() 
     sandbox
         .write("vectors/bits.txt", String::from_iter(sandbox.read("vectors/bits.txt").chars().map(flipped)));
     sandbox.run(&format!("{VERIFY} --hdl design")).exits(1, &["frame 0, bits[0]"]);
+}
+
+#[test]
+fn a_released_core_with_retries_keeps_its_vectors_and_gets_no_new_ones() {
+    let sandbox = stored("v5_core");
+    assert!(sandbox.ok(&format!("{VERIFY} --hdl design --json")).json()["cycles_left_out"].is_null());
+    let command = "hwgen emit --N 16 --K 2";
+    sandbox.run("vectors --hdl design --out new").exits(2, &["earlier hwgen", command]);
+    sandbox.run("verify --hdl design --frames 2").exits(2, &["earlier hwgen", command]);
+
+    sandbox.run("emit --design design/design.json").exits(0, &["corrected rules"]);
+    sandbox.run(VERIFY).exits(2, &["another design"]);
+    sandbox.ok("vectors --out new --frames 2");
+    sandbox.ok("verify --vectors new --simulator icarus");
+    sandbox.run("verify --vectors new --hdl design").exits(2, &["earlier hwgen", command]);
+}
+
+#[test]
+fn a_design_with_retries_opens_as_what_its_command_gives_today() {
+    for version in ["v5_core", "v5_any", "v7"] {
+        let sandbox = stored(version);
+        let command = read_json(&sandbox, DESIGN)["command"].as_str().unwrap().replacen("hwgen ", "", 1);
+        sandbox.ok(&format!("{command} --out today"));
+        sandbox.run("emit --design design/design.json").exits(0, &["corrected rules"]);
+        assert_eq!(sandbox.files("hdl_out"), sandbox.files("today"), "{version}");
+    }
 }
 
 /// The released core, as if its `design.json` had recorded its timing. The present core's may be any other.
@@ -239,13 +265,43 @@ fn a_stored_plan_resumes_with_its_spread_of_cycles() {
     assert!(!cells(&rows[0], "undetected_errors,mean_busy_cycles,median_cycles").contains(&""));
 }
 
+const NOISE: &str =
+    "sweep --design design/design.json --esn0 1,2 --channel noise --max-frames 640 --out sweep --json";
+
 #[test]
 fn a_stored_sweep_of_noise_resumes_with_its_retries() {
-    let rows = resume(
-        "v7",
-        "sweep --design design/design.json --esn0 1,2 --channel noise --max-frames 640 --out sweep --json",
+    assert_eq!(
+        cells(&resume("v9", NOISE)[0], "retries,agc,esn0_db,false_alarms"),
+        ["12", "on", "1", "9.765625e-3"]
     );
-    assert_eq!(cells(&rows[0], "retries,agc,esn0_db"), ["3", "on", "1"]);
+}
+
+#[test]
+fn a_sweep_of_the_earlier_retries_opens_whole_but_takes_no_frames_of_the_present_ones() {
+    let sandbox = stored("v7");
+    let before = sandbox.table("sweep/results.csv");
+    sandbox.run(NOISE).exits(2, &["since corrected", "another --out"]);
+    assert!(sandbox.ok("plot sweep").stdout.contains("<svg"));
+    sandbox.replace("sweep/results.json", "\"shard\": null", "\"shard\": {\"index\": 1, \"count\": 1}");
+    sandbox.ok("merge sweep --out whole");
+    for (expected, mut row) in before.into_iter().zip_eq(sandbox.table("whole/results.csv")) {
+        row.retain(|column, _| expected.contains_key(column));
+        assert_eq!(row, expected);
+    }
+}
+
+#[test]
+fn a_version_8_sweep_goes_on_with_the_correction_that_it_began_with() {
+    let (sandbox, command) =
+        (stored("v8_tuned"), "sweep --N 256 --K 8 --L 2 --preset tuned --ebn0 3,12 --max-frames 640");
+    let counts = || ["bit_errors", "mean_iterations", "correct"].map(|name| column(&sandbox, "sweep", name));
+    let whole = counts();
+    clear_point(&sandbox, 0);
+    for _ in 0..2 {
+        sandbox.run(&format!("{command} --out sweep")).exits(0, &["keeps its own"]);
+        assert_eq!(counts(), whole);
+    }
+    sandbox.run(&format!("{command} --correct off --out sweep")).exits(2, &["another sweep"]);
 }
 
 #[test]
@@ -274,7 +330,9 @@ fn a_version_3_sweep_opens_whole_as_one_without_interleaving() {
     sandbox.run(LOOP).exits(2, &["another sweep", "--interleave"]);
     sandbox.replace("sweep/results.json", "\"shard\": null", "\"shard\": {\"index\": 1, \"count\": 1}");
     let merged = sandbox.ok("merge sweep --out whole --json").json();
-    assert!(merged["curves"][0]["emit"].as_str().unwrap().ends_with("--preset tuned --interleave 1"));
+    assert!(
+        merged["curves"][0]["emit"].as_str().unwrap().contains("--preset tuned --interleave 1 --correct ")
+    );
     for (mut expected, mut row) in
         sandbox.table("sweep/results.csv").into_iter().zip_eq(sandbox.table("whole/results.csv"))
     {

@@ -86,7 +86,7 @@ impl Cancellation {
                 // A frozen child needs no λ.
                 let wanted = if flags[..size].contains(&false) { size } else { 0 };
                 for (out, &c, &d) in izip!(&mut below[size..], &own[..wanted], &own[size..]) {
-                    *out = if corrects { rules.corrected().floored_f(c, d) } else { rules.f(c, d) };
+                    *out = if corrects { rules.corrected().left_f(c, d) } else { rules.f(c, d) };
                 }
                 continue;
             }

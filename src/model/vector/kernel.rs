@@ -17,6 +17,8 @@ pub struct Rules<O, const CORRECTS: bool = false> {
     min: Row,
     offset: Row,
     near: Row,
+    /// These two are those of a left child's λ.
+    left_near: Row,
     floor: Row,
 }
 
@@ -26,16 +28,16 @@ impl<O> Rules<O> {
     where
         O: Ops<T>,
     {
-        let [offset, near, floor] =
-            [correction.offset, correction.near, correction.floor].map(|level| Row::splat(T::nearest(level)));
+        let levels = [correction.offset, correction.near, correction.of_left_child().near, correction.floor];
+        let [offset, near, left_near, floor] = levels.map(|level| Row::splat(T::nearest(level)));
         let max = Row::splat(certain);
-        Self { ops, max, min: ops.negate(max), offset, near, floor }
+        Self { ops, max, min: ops.negate(max), offset, near, left_near, floor }
     }
 
     #[inline(always)]
     pub fn corrected(self) -> Rules<O, true> {
-        let Self { ops, max, min, offset, near, floor } = self;
-        Rules { ops, max, min, offset, near, floor }
+        let Self { ops, max, min, offset, near, left_near, floor } = self;
+        Rules { ops, max, min, offset, near, left_near, floor }
     }
 }
 
@@ -45,12 +47,20 @@ impl<O, const CORRECTS: bool> Rules<O, CORRECTS> {
     where
         O: Ops<T>,
     {
-        Self { floor: Row::ZERO, ..self }.floored_f(x, y)
+        self.f_with(x, y, self.near, Row::ZERO)
     }
 
     /// The f of a left child's λ.
     #[inline(always)]
-    pub fn floored_f<T: Element>(self, x: Row, y: Row) -> Row
+    pub fn left_f<T: Element>(self, x: Row, y: Row) -> Row
+    where
+        O: Ops<T>,
+    {
+        self.f_with(x, y, self.left_near, self.floor)
+    }
+
+    #[inline(always)]
+    fn f_with<T: Element>(self, x: Row, y: Row, near: Row, floor: Row) -> Row
     where
         O: Ops<T>,
     {
@@ -60,10 +70,10 @@ impl<O, const CORRECTS: bool> Rules<O, CORRECTS> {
         }
         let larger = ops.max(ops.max(x, y), ops.negate(ops.min(x, y)));
         let size = ops.magnitude(plain);
-        let reach = ops.min(ops.plus(size, self.near), self.max);
+        let reach = ops.min(ops.plus(size, near), self.max);
         // An operand that is not near leaves the offset at zero.
         let offset = ops.keep_if_below(larger, reach, self.offset);
-        let lowered = ops.max(ops.minus(size, offset), self.floor);
+        let lowered = ops.max(ops.minus(size, offset), floor);
         ops.max(ops.min(plain, lowered), ops.negate(lowered))
     }
 
@@ -187,7 +197,7 @@ impl Scan {
         if op.kind == Kind::Left {
             for (out, &c, &d, &b) in izip!(&mut *child, c, d, b) {
                 let recalled = if CORRECTS { ops.three_quarters(b) } else { b };
-                *out = rules.floored_f(c, ops.plus(d, ops.keep(resumed, recalled)));
+                *out = rules.left_f(c, ops.plus(d, ops.keep(resumed, recalled)));
             }
             return;
         }
@@ -213,7 +223,7 @@ impl Scan {
             return beta.fill(Row::ZERO);
         }
         if leaves {
-            let llrs = [rules.floored_f(c[0], ops.plus(d[0], b[0])), child[0]];
+            let llrs = [rules.left_f(c[0], ops.plus(d[0], b[0])), child[0]];
             for (decision, llr, frozen) in izip!(decisions, llrs, [op.left_frozen, !op.right_free]) {
                 match &mut io.frozen_llrs {
                     Some(frozen_llrs) if frozen => frozen_llrs.push(llr),

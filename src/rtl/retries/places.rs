@@ -37,7 +37,8 @@ impl Places {
         let count = core.waiting_places;
         let left = m.context_register("places_left", index_bits(count + 1));
         let reserved = lookup.number(m, "reserved_places", left.width(), |own| own.retries.reserved_places());
-        let has_spare = m.next_turn("has_spare_place", reserved.less_than(&left));
+        // A lone place is always reserved.
+        let has_spare = m.next_turn("has_spare_place", reserved.less_than(&left) & Expr::from(count > 1));
         let are_open = m.next_turn("are_open", concat((1..=count).map(|place| !left.is_below(place))));
         let waiting = m.context_register("waiting", count * correlation.width());
         let is_ahead = m.each_lane("is_ahead", count, [&waiting], |[other]| !correlation.less_than(&other));

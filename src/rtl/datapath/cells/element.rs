@@ -112,7 +112,10 @@ fn corrected_min(q: usize, corrections: &[[usize; 3]], has_floor: bool, turn: us
         ""
     };
     let floor = match has_floor {
-        true => format!(" With keeps_floor it is not lowered below {}.", floors.iter().format(" or ")),
+        true => format!(
+            " With keeps_floor it is not lowered below {}, and the reach is less by that.",
+            floors.iter().format(" or ")
+        ),
         false => String::new(),
     };
     let about = format!(
@@ -134,8 +137,10 @@ fn corrected_min(q: usize, corrections: &[[usize; 3]], has_floor: bool, turn: us
     let low = difference.slice(0, index_bits(reaches.iter().copied().fold(1, usize::max)));
     let is_small = m.wire("is_small", are_equal(&difference.above(low.width())));
     let complement = m.wire("complement", !&low);
-    let is_within = reaches.iter().enumerate().map(|(bit, &near)| {
-        corrects.bit(bit) & mux(difference.msb(), complement.is_below(near - 1), low.is_below(near))
+    let within =
+        |near: usize| mux(difference.msb(), complement.is_below(near.saturating_sub(1)), low.is_below(near));
+    let is_within = corrections.iter().enumerate().map(|(bit, &[_, near, floor])| {
+        corrects.bit(bit) & mux(&keeps_floor, within(near.saturating_sub(floor)), within(near))
     });
     let is_within = m.wire("is_within", is_within.fold(Expr::from(false), |any, one| any | one));
     let (are_excluded, lowered) = match corrections
