@@ -80,7 +80,7 @@ def main() -> None:
         "preset": "nr",
         "give_up": "on",
         "rntis": len(OWN_RNTIS),
-        "correct": "1:3:8",
+        "correct": "1:4:8:1",
         "early_stop": "off",
     }
     shape: dict[str, str | int] = {"P": 16, "cores": arguments.cores, "queue": 8, "io_lanes": 4, "soft_out": "off"}

@@ -39,3 +39,24 @@ fn shared_files_are_read_or_their_fault_is_named() {
     run("emit --N 64 --frozen", "frozen_series.csv")
         .exits(0, &["32 frozen positions", "this is the 5G frozen set"]);
 }
+
+#[test]
+#[ignore = "needs ../shared"]
+fn shared_frames_of_a_receiver_decode_and_a_wrong_size_is_not_blamed_on_the_scale() {
+    let (sandbox, folder) = (Sandbox::new(), shared("inputs/receiver"));
+    let read = |name: String| fs::read_to_string(folder.join(name)).expect("../shared/inputs must hold the file");
+    let decode = |name: &str, code: &str| {
+        sandbox.write("llr.txt", read(format!("{name}.txt")));
+        sandbox.ok(&format!("decode --preset nr --nr {code} --llr llr.txt"))
+    };
+    for (name, code) in [
+        ("high_rate", "uci --A 800 --E 832"),
+        ("two_gains", "dci --A 39 --E 216 --rnti 0x4601"),
+        ("other_size", "uci --A 30 --E 256"),
+    ] {
+        let run = decode(name, code);
+        assert_eq!((run.stdout, run.stderr), (read(format!("{name}.bits")), String::new()), "{name}");
+    }
+    let warned = decode("other_size", "uci --A 31 --E 256").stderr;
+    assert!(warned.contains("check the code") && !warned.contains("scale"), "{warned}");
+}

@@ -9,6 +9,7 @@ use super::{
     air::{Air, front_end, gaussian, sign},
     decode, message, model, passes, seeded, spread,
 };
+use crate::common::Sandbox;
 
 #[derive(Clone, Copy, Debug)]
 enum Noise {
@@ -142,5 +143,21 @@ fn the_flag_sets_the_places() {
         let core = model(&format!("--nr uci --A 30 --E 64 --preset nr --false-alarms {chance}"));
         let noise = frames(Noise::Gaussian, code, &model("--nr any"), 20, 1);
         assert_eq!(decode(&core, &noise).iter().map(|own| own.accepted).max(), Some(places));
+    }
+}
+
+#[test]
+fn a_chance_pass_is_not_taken_for_a_wrong_scale() {
+    let (code, core, sandbox) = (Code(NrChannel::Uci, 12, 64), model("--nr any"), Sandbox::new());
+    // These are far too small, and one of them passes only at a larger scale.
+    let large = frames(Noise::Gaussian, code, &core, 2000, 1);
+    let small = large.iter().map(|llr| llr / 16.0).collect_vec();
+    let [of_large, of_small] = [&large, &small].map(|llrs| decode(&code.of(&core), llrs));
+    let lucky = (0..1990).filter(|&frame| passes(&of_large[frame]) && !passes(&of_small[frame])).take(3).collect_vec();
+    assert_eq!(lucky.len(), 3);
+    for (frame, scale) in iproduct!(lucky, ["1", "auto"]) {
+        sandbox.write("llr.txt", small.chunks(64).skip(frame).take(10).map(|llrs| llrs.iter().join(" ")).join("\n"));
+        let run = sandbox.ok(&format!("decode --nr uci --A 12 --E 64 --preset nr --llr llr.txt --llr-scale {scale}"));
+        assert!(run.stderr.contains("check the code") && !run.stderr.contains("scale"), "{}", run.stderr);
     }
 }
