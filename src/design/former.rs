@@ -23,22 +23,25 @@ pub fn has_former_rules(design: &Value) -> bool {
 }
 
 /// The words of the command that gave such a design. They tell the user's choices from the preset's.
-pub struct FormerFlags<'a>(Vec<&'a str>);
+pub struct FormerFlags<'a> {
+    words: Vec<&'a str>,
+    preset: Option<Preset>,
+}
 
 impl<'a> FormerFlags<'a> {
     pub fn of(design: &'a Value) -> Option<Self> {
-        let command = design["command"].as_str().unwrap_or_default();
-        has_former_rules(design).then(|| Self(command.split_whitespace().collect()))
+        let words = design["command"].as_str().unwrap_or_default().split_whitespace().collect_vec();
+        let named = words.iter().tuple_windows().find(|(flag, _)| **flag == "--preset");
+        let preset = design.get("any").map(|_| Preset::Nr).or_else(|| named?.1.parse().ok());
+        has_former_rules(design).then_some(Self { words, preset })
     }
 
     /// The design of one code, from the `stored` values.
     pub fn design(&self, stored: Options, has_agc: bool) -> Result<Design> {
-        let is_given = |flag: &str| self.0.contains(&flag);
-        let preset = self.0.iter().tuple_windows().find(|(flag, _)| **flag == "--preset");
-        let preset: Option<Preset> = preset.and_then(|(_, name)| name.parse().ok());
+        let is_given = |flag: &str| self.words.contains(&flag);
         let retries = stored.retries.map(|count| if is_given("--retries") { count } else { nr::RETRIES });
         let mut design = Design::new(&Options {
-            preset,
+            preset: self.preset,
             correct: stored.correct.filter(|_| is_given("--correct")),
             accept: stored.accept.filter(|_| is_given("--accept")),
             retries: retries.or(Some(0)),

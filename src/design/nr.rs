@@ -42,7 +42,8 @@ pub fn level_of_llr(format: Format) -> f64 {
 /// `unfrozen` and `sent` bits.
 pub fn wanted_log<'a>(unfrozen: Term<'a>, sent: Term<'a>, format: Format) -> Term<'a> {
     let log = TrueLlr::new(unfrozen, sent).log_of_typical() + libm::log2(level_of_llr(format));
-    let steps = (log * LOG_STEPS + 0.5).floor();
+    // It is rounded down, as the mean of a frame's logarithms is.
+    let steps = (log * LOG_STEPS).floor();
     let largest = |qc: usize| (LOG_STEPS as f64 * libm::log2(limit(qc).into())).floor();
     format.widths().map_or(steps, |widths| steps.min(largest(widths.qc)))
 }

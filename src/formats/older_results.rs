@@ -15,7 +15,7 @@ use crate::{
         gain,
         scale::{Quantiser, Scale},
     },
-    sim::sweep::resume::Former,
+    sim::sweep::Former,
 };
 
 /// A damaged file stays damaged, for its reader to refuse.

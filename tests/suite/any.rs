@@ -72,13 +72,13 @@ fn waits(flags: &str, sizes: impl IntoIterator<Item = usize>) -> Vec<u64> {
 /// The first code comes back after 15 others, which makes it the latest. So the second is the first to be forgotten.
 #[test]
 fn a_new_code_waits_for_its_descriptor_and_one_of_the_last_sixteen_does_not() {
-    assert_eq!(waits(SMALL, (1..=16).chain([1, 17, 1, 2]))[15..], [311, 0, 311, 0, 311]);
+    assert_eq!(waits(SMALL, (1..=16).chain([1, 17, 1, 2]))[15..], [269, 0, 269, 0, 269]);
 }
 
 #[test]
 fn each_of_several_cores_remembers_its_own_codes() {
     let flags = "--nr downlink --max-E 64 --P 4 --queue 2 --retries 0 --soft-out off --cores 2";
-    assert_eq!(waits(flags, [1, 1, 1, 1, 2, 1, 1, 2]), [271, 271, 0, 0, 271, 0, 0, 271]);
+    assert_eq!(waits(flags, [1, 1, 1, 1, 2, 1, 1, 2]), [269, 269, 0, 0, 269, 0, 0, 269]);
 }
 
 #[test]
@@ -87,8 +87,8 @@ fn a_new_code_adds_less_than_300_cycles_beyond_its_length() {
     sandbox.ok("emit --nr any");
     let design: Value = serde_json::from_str(&sandbox.read("hdl_out/design.json")).unwrap();
     let waits = design["timing"].as_array().unwrap().iter().map(|row| row["describing"].as_u64().unwrap());
-    // N is up to 128, and then 256, 512 and 1024. Every frame waits 6 cycles more.
-    assert_eq!(waits.sorted().dedup().collect_vec(), [316, 444, 700, 1212]);
+    // N is up to 64, and then 128, 256, 512 and 1024. Every frame waits 6 cycles more.
+    assert_eq!(waits.sorted().dedup().collect_vec(), [269, 316, 444, 700, 1212]);
 }
 
 /// Both ends of each channel's payloads, at rates from 1 down.
@@ -110,7 +110,7 @@ fn grid() -> impl Iterator<Item = (NrChannel, usize, usize)> {
 }
 
 #[test]
-fn the_levels_are_those_of_the_preset_but_for_rounding() {
+fn the_levels_are_those_of_the_preset() {
     let core = model("--nr any");
     let stored =
         |design: &Design| serde_json::from_str::<Value>(&Core::from(design.clone()).to_json()).unwrap();
@@ -121,22 +121,8 @@ fn the_levels_are_those_of_the_preset_but_for_rounding() {
         let own = stored(&Design::new(&options).unwrap());
         let derived =
             stored(core.select_nr(Some(channel), Some(a), Some(e), None).unwrap().design().unwrap());
-        for (field, tolerance) in [
-            ("/agc", 0.03),
-            ("/accept", 0.001),
-            ("/retries", 0.0),
-            ("/retry_levels/weak", 1.0),
-            ("/retry_levels/step", 1.0),
-            ("/retry_levels/patience/limit", 1.0),
-            ("/retry_levels/patience/bounds/0", 6.0),
-            ("/retry_levels/patience/bounds/2", 4.0),
-        ] {
-            let [own, derived] = [&own, &derived]
-                .map(|design| design.pointer(field).map_or(1.0, |value| value.as_f64().unwrap()));
-            assert!(
-                (own - derived).abs() <= tolerance,
-                "{field} of {channel} ({a}, {e}): {derived} for {own}"
-            );
+        for field in ["agc", "correct", "retries", "false_alarms", "llr_cost"] {
+            assert!(own[field] == derived[field] && !own[field].is_null(), "{channel} ({a}, {e}): {field}");
         }
     }
 }

@@ -81,18 +81,21 @@ fn the_nr_chain_gives_the_same_coded_bits() {
 }
 
 /// A design's flags, its payload bits, a decoder, and the digest of what that makes of noisy frames.
-const DECODERS: [(&str, usize, &str, &str); 23] = [
+const DECODERS: [(&str, usize, &str, &str); 25] = [
     ("--N 64 --L 4 --preset paper", 32, "scanl", "9900693451fffd70"),
     ("--N 64 --L 4 --preset fast", 32, "scanl", "136a52ba12e10d4c"),
-    ("--N 64 --L 4 --preset tuned", 32, "scanl", "8e41bfe32c911dff"),
+    ("--N 64 --L 4 --preset tuned", 32, "scanl", "0509e64611c1a28b"),
     ("--N 64 --L 4 --preset paper --q float", 32, "scanl", "eb7d21330851593b"),
     ("--N 64 --L 4 --preset fast --q float", 32, "scanl", "9be18f8bd9395edc"),
-    ("--N 64 --L 4 --preset tuned --q float", 32, "scanl", "334b0b68c52b0dd2"),
-    ("--N 256 --L 4 --preset tuned", 128, "scanl", "5aaf81e5f90ba6fa"),
-    ("--N 64 --K 24 --crc 6 --L 4 --preset tuned --systematic", 24, "scanl", "44b004b0a7c8b18c"),
+    ("--N 64 --L 4 --preset tuned --q float", 32, "scanl", "1569afcf9c848b25"),
+    ("--N 256 --L 4 --preset tuned", 128, "scanl", "f01e9307222085c5"),
+    // A correction without a floor is what stored designs have.
+    ("--N 256 --L 4 --preset tuned --correct 1:3:32", 128, "scanl", "5aaf81e5f90ba6fa"),
+    ("--N 64 --L 4 --preset tuned --q float --correct 0.5:1.5:32", 32, "scanl", "334b0b68c52b0dd2"),
+    ("--N 64 --K 24 --crc 6 --L 4 --preset tuned --systematic", 24, "scanl", "b4534c7ac6a9400b"),
     ("--N 64 --L 4 --q float --boxplus exact", 32, "scanl", "d1446b837ec0ea41"),
-    ("--nr dci --A 39 --E 108 --rnti 0x4601 --L 4 --preset tuned", 39, "scanl", "008918ad1a9ea699"),
-    ("--nr uci --A 12 --E 40 --L 4 --preset tuned", 12, "scanl", "d92acf4f0e161dae"),
+    ("--nr dci --A 39 --E 108 --rnti 0x4601 --L 4 --preset tuned", 39, "scanl", "fa8cffd35de2e89f"),
+    ("--nr uci --A 12 --E 40 --L 4 --preset tuned", 12, "scanl", "eaa77dc31f1fa2eb"),
     ("--nr uci --A 20 --E 70 --L 4 --preset fast", 20, "scanl", "87c865e78f9b2316"),
     ("--nr uci --A 361 --E 1089 --L 2 --preset fast", 361, "scanl", "7c0051c5b4cf8920"),
     ("--nr bch --L 2 --preset paper", 32, "scanl", "0f570102be507e25"),
@@ -101,7 +104,7 @@ const DECODERS: [(&str, usize, &str, &str); 23] = [
     ("--N 64 --L 4", 32, "perm-sc", "d05e470856d956f1"),
     ("--N 64 --L 4", 32, "scl", "25262044aeb581d0"),
     ("--N 64 --K 24 --crc 6 --L 4 --q float", 24, "scl", "eb67a19c79cfb790"),
-    ("--nr uci --A 12 --E 40 --L 4", 12, "scl", "f71366331366588a"),
+    ("--nr uci --A 12 --E 40 --L 4", 12, "scl", "842b1bcef2c7cba9"),
     ("--N 64 --L 4 --q float", 32, "so-scl", "22f34518548e435c"),
     ("--N 64 --L 4", 32, "bp", "5ea65d656da18a8b"),
     ("--N 64 --L 4", 32, "bpl", "4ab1880c73ab286d"),

@@ -57,6 +57,7 @@ fn a_retry_that_wins_gives_its_codeword_at_full_scale_and_one_that_fails_changes
         let mut options = Options::default();
         (options.n, options.k, options.crc) = (Some(64), Some(20), Some("11".parse().unwrap()));
         (options.preset, options.l, options.retries) = (Some(Preset::Tuned), Some(2), Some(retries));
+        options.false_alarms = (retries > 0).then_some(1.0);
         Design::new(&options).unwrap()
     };
     let (with, without) = (plain(12), plain(0));
@@ -108,8 +109,11 @@ fn gain_control_makes_the_scale_of_the_input_all_but_irrelevant() {
     assert!(middle > 200.0 && small < 1.2 * middle && large < 1.1 * middle, "{small} {middle} {large}");
 
     let gain = |level: f64| design.decode(&vec![level; 432]).unwrap().gain.unwrap() * 4096.0;
-    // A true LLR of this code has a typical magnitude of 0.8, which is 2.4 levels.
-    assert_eq!([0.0, 1.0, 100.0, -500.0].map(gain), [65535.0, 14859.0, 149.0, 117.0]);
+    // The frame is scaled to 2^(18/16) = 2.18. A logarithm has steps of a sixteenth too, and so has the gain.
+    assert_eq!([0.0, 1.0, 128.0, -500.0].map(gain), [8929.0, 8929.0, 73.0, 73.0]);
+    let mut erased = vec![0.0; 432];
+    (erased[0], erased[1]) = (2.0, -32.0);
+    assert_eq!(design.decode(&erased).unwrap().gain.unwrap() * 4096.0, gain(8.0));
 }
 
 /// Near a BLER of 1e-2, 0.1 dB is worth 1.3 times the errors or more.
@@ -184,8 +188,7 @@ fn the_core_equals_the_model_through_every_way_in_which_a_search_ends() {
             (_, true, 15 | 31 | 63) => "a later checkpoint",
             (_, true, _) => "a retry finds another user",
             (.., 128) => "the code's limit",
-            (.., count) if count == limit => "the tag's limit",
-            _ => "no guess is left",
+            _ => "the tag's limit",
         };
         chosen
             .entry(ending)
@@ -193,7 +196,7 @@ fn the_core_equals_the_model_through_every_way_in_which_a_search_ends() {
             .push((frame.iter().join(" "), format!("0,0,0,{retries},{give_up}")));
     }
     println!("{:?}", chosen.iter().map(|(ending, frames)| (ending, frames.len())).collect_vec());
-    assert_eq!(chosen.len(), 14, "{:?}", chosen.keys());
+    assert_eq!(chosen.len(), 13, "{:?}", chosen.keys());
 
     let spread = |frames: Vec<_>| frames.iter().step_by(frames.len().div_ceil(8)).cloned().collect_vec();
     let (llrs, tags): (Vec<_>, Vec<_>) = chosen.into_values().flat_map(spread).unzip();
@@ -210,9 +213,23 @@ fn the_core_equals_the_model_through_every_way_in_which_a_search_ends() {
 #[test]
 fn the_core_equals_the_model_where_many_passes_compete_for_few_places() {
     let sandbox = Sandbox::new();
-    sandbox.write("codes.csv", "N,K,crc,L\n32,12,3:3,3\n32,6,4:3,1\n16,8,none,2\n");
+    sandbox.write("codes.csv", "N,K,crc,L\n32,12,3:3,3\n32,6,4:3,1\n16,8,none,2\n16,1,3:3,1\n");
     sandbox.ok("emit --codes codes.csv --preset tuned --retries 24 --false-alarms 0.5 --accept 0.25 --P 4 --q 7 --interleave 3");
-    hardware::verify(&sandbox, "--frames 300 --ebn0=-3");
+    sandbox.ok("vectors --frames 400 --ebn0=-3");
+    // The shortest code runs out of guesses, with a pass that waits and without one.
+    let statuses = sandbox.read("vectors/status.txt");
+    let ends = sandbox
+        .read("vectors/codes.txt")
+        .lines()
+        .zip(statuses.lines())
+        .filter(|(code, _)| code.starts_with("3 "))
+        .map(|(_, status)| status.split(' ').map(|value| value.parse::<usize>().unwrap()).collect_vec())
+        .filter(|status| (8..24).contains(&status[5]))
+        .map(|status| status[3])
+        .unique()
+        .count();
+    assert_eq!(ends, 2);
+    hardware::verify(&sandbox, "");
     hardware::lint(&sandbox);
 }
 

@@ -44,7 +44,8 @@ fn shared_files_are_read_or_their_fault_is_named() {
 #[ignore = "needs ../shared"]
 fn shared_frames_of_a_receiver_decode_and_a_wrong_size_is_not_blamed_on_the_scale() {
     let (sandbox, folder) = (Sandbox::new(), shared("inputs/receiver"));
-    let read = |name: String| fs::read_to_string(folder.join(name)).expect("../shared/inputs must hold the file");
+    let read =
+        |name: String| fs::read_to_string(folder.join(name)).expect("../shared/inputs must hold the file");
     let decode = |name: &str, code: &str| {
         sandbox.write("llr.txt", read(format!("{name}.txt")));
         sandbox.ok(&format!("decode --preset nr --nr {code} --llr llr.txt"))

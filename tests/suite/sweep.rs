@@ -143,7 +143,7 @@ fn a_folder_that_holds_something_else_is_left_alone() {
     sandbox.run("sweep --N 16 --ebn0 1 --seed 2").exits(2, &["another sweep", "--seed"]);
     sandbox.run("sweep --N 16 --ebn0 1 --q 5").exits(2, &["another sweep", "designs"]);
     assert_eq!(before, sandbox.files("sweep_out"));
-    sandbox.replace("sweep_out/results.json", "\"version\": 8", "\"version\": 99");
+    sandbox.replace("sweep_out/results.json", "\"version\": 9", "\"version\": 99");
     sandbox.run("sweep --N 16 --ebn0 1").exits(2, &["newer"]);
     sandbox.write("mine/results.csv", "precious");
     sandbox.run("sweep --N 16 --ebn0 1 --out mine").exits(2, &["results.csv"]);

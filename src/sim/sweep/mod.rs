@@ -2,6 +2,7 @@
 
 pub mod advice;
 mod columns;
+mod former;
 pub mod labels;
 mod levels;
 pub mod points;
@@ -24,6 +25,7 @@ use crate::{
     error::{Result, refuse},
     rtl::Area,
 };
+pub use former::Former;
 pub use levels::Levels;
 pub use subject::{PARAMETERS, Subject};
 
@@ -85,7 +87,7 @@ pub struct Curve {
     pub timing: Option<String>,
     /// Only of a curve that began before version 9.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub former: Option<resume::Former>,
+    pub former: Option<Former>,
     /// One for each Eb/N0 of the settings.
     pub points: Vec<Point>,
 }

@@ -1,22 +1,10 @@
 //! A sweep goes on as it began, even where the default scale, or the timing of the cores, is now another.
 
-use serde::{Deserialize, Serialize};
-
 use super::{Curve, Subject, Sweep};
 use crate::{
     design::{Design, options::SoftRule, scale::Quantiser, tuned},
     sim::simulator::Trial,
 };
-
-/// What sets a curve of an earlier hwgen apart.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Former {
-    /// These levels were the preset's, which may now choose others.
-    pub has_default_correction: bool,
-    pub has_default_margin: bool,
-    /// The model no longer has its decoder, so it cannot go on.
-    pub has_corrected_rules: bool,
-}
 
 /// Takes over what an `earlier` run of `sweep` has found. Returns whether that run counted by another timing.
 pub fn restore_counts(sweep: &mut Sweep, earlier: Sweep) -> bool {

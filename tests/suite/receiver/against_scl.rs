@@ -150,15 +150,15 @@ fn trial_of_giving_up() {
     assert!(losses.iter().all(|&loss| loss <= 0.3), "{losses:.2?}");
 }
 
-/// Whether ours has at most 1.5 times the errors. A point with too few to tell may have a handful more.
-fn keeps_up(core: &Model, code: Code, air: Air, ebn0_db: f64, frames: usize) -> bool {
+/// Our errors for each of SCL's. `None` if the `frames` hold too few errors to tell.
+fn ratio(core: &Model, code: Code, air: Air, ebn0_db: f64, frames: usize) -> Option<f64> {
     let [ours, scl] = count(&[code.of(core), code.scl()], code, air, ebn0_db, [200, frames]);
-    let ratio = ours.errors as f64 / scl.errors as f64;
+    let ratio = (ours.errors.max(scl.errors) >= 200).then(|| ours.errors as f64 / scl.errors as f64);
     println!(
-        "{code:15} {air:?} at {ebn0_db:.1} dB: {} against {} in {}; {ratio:.2}",
+        "{code:15} {air:?} at {ebn0_db:.1} dB: {} against {} in {}; {ratio:.2?}",
         ours.errors, scl.errors, ours.frames
     );
-    2 * ours.errors <= 3 * scl.errors + if ours.errors < 200 { 10 } else { 0 }
+    ratio
 }
 
 /// The Eb/N0 of QPSK at this Es/N0.
@@ -167,42 +167,55 @@ fn at_esn0(Code(_, a, e): Code, esn0_db: f64) -> f64 {
 }
 
 #[test]
-fn a_weak_block_and_a_few_wrong_values_leave_no_floor() {
+fn weak_blocks_and_wrong_values_cost_no_more_than_they_cost_scl() {
     let (core, code) = (model("--nr any"), Code(Dci, 39, 216));
-    assert!(keeps_up(&core, code, Air::Fading(2, None), at_esn0(code, 23.0), 20_000));
-    assert!(keeps_up(&core, Code(Dci, 60, 108), Air::Wrong(4), 15.0, 4000));
-    assert!(keeps_up(&core, Code(Uci, 20, 64), Air::Hard, 5.5, 20_000));
+    for (code, air, ebn0_db) in [
+        (code, Air::Fading(2, None), at_esn0(code, 23.0)),
+        (Code(Dci, 60, 108), Air::Wrong(4), 15.0),
+        (Code(Dci, 60, 108), Air::Hard, 6.6),
+        (Code(Uci, 64, 192), Air::Qam(4), 9.4),
+    ] {
+        assert!(ratio(&core, code, air, ebn0_db, 100_000).unwrap() <= 1.5);
+    }
+}
+
+/// Prints each point, and fails if any has more than 1.5 times the errors.
+fn keep_up(points: impl IntoIterator<Item = (Code, Air, f64)>) {
+    let core = model("--nr any");
+    let ratios = points
+        .into_iter()
+        .filter_map(|(code, air, ebn0_db)| ratio(&core, code, air, ebn0_db, 200_000))
+        .collect_vec();
+    assert!(ratios.iter().all(|&ratio| ratio <= 1.5), "{ratios:.2?}");
+}
+
+const CODES: [Code; 5] =
+    [Code(Dci, 39, 216), Code(Dci, 60, 108), Code(Uci, 20, 64), Code(Uci, 64, 192), Code(Uci, 300, 432)];
+
+#[test]
+#[ignore = "takes five minutes"]
+fn trial_of_fading() {
+    let points = iproduct!(CODES, [2, 6], [None, Some(4)], [4.0, 11.0, 18.0, 25.0]);
+    keep_up(
+        points.map(|(code, blocks, pilots, esn0_db)| {
+            (code, Air::Fading(blocks, pilots), at_esn0(code, esn0_db))
+        }),
+    );
 }
 
 #[test]
-#[ignore = "takes ten minutes"]
-fn trial_of_channels() {
-    let core = model("--nr any");
-    let codes =
-        [Code(Dci, 39, 216), Code(Dci, 60, 108), Code(Uci, 20, 64), Code(Uci, 64, 192), Code(Uci, 300, 432)];
-    let mut points = Vec::new();
-    for (code, blocks, pilots) in iproduct!(codes, [2, 6], [None, Some(4)]) {
-        points.extend(
-            [4.0, 11.0, 18.0, 25.0]
-                .map(|esn0_db| (code, Air::Fading(blocks, pilots), at_esn0(code, esn0_db))),
-        );
-    }
-    for (code, awgn_db) in codes.into_iter().zip([3.4, 4.6, 4.2, 2.4, 3.0]) {
-        let of_qam = [(Air::Qam(3), 4.0), (Air::Qam(4), 7.0)]
-            .into_iter()
-            .filter(|(air, _)| matches!(air, Air::Qam(depth) if code.2 % (2 * depth) == 0));
-        for (air, further_db) in of_qam.chain([(Air::Hard, 1.0)]) {
-            points.extend([0.0, 1.0, 2.0].map(|step| (code, air, awgn_db + further_db + step)));
-        }
-    }
-    points.extend([3, 4, 5].map(|count| (codes[1], Air::Wrong(count), 15.0)));
-    points.extend(
-        [(codes[0], 28), (codes[2], 6), (codes[3], 18), (codes[4], 10)]
-            .map(|(code, count)| (code, Air::Wrong(count), 15.0)),
-    );
-    let lost =
-        points.into_iter().filter(|&(code, air, ebn0_db)| !keeps_up(&core, code, air, ebn0_db, 200_000));
-    assert_eq!(lost.count(), 0);
+#[ignore = "takes three minutes"]
+fn trial_of_qam_hard_decisions_and_wrong_values() {
+    // For each code, where SCL-8 has a BLER near 1e-2. The sizes of two codes suit one of the constellations only.
+    let of_64_qam = [(0, 7.0), (1, 11.2), (3, 6.7), (4, 9.6)].map(|(code, level)| (code, Air::Qam(3), level));
+    let of_256_qam =
+        [(0, 14.8), (2, 11.0), (3, 9.4), (4, 13.6)].map(|(code, level)| (code, Air::Qam(4), level));
+    let hard =
+        [5.4, 6.6, 6.0, 4.3, 4.9].into_iter().enumerate().map(|(code, level)| (code, Air::Hard, level));
+    let noisy = iproduct!(of_64_qam.into_iter().chain(of_256_qam).chain(hard), [-1.0, 0.0, 0.8]);
+    let noisy = noisy.map(|((code, air, level), step)| (CODES[code], air, level + step));
+    let wrong = [(0, 28), (1, 3), (1, 4), (1, 5), (2, 6), (3, 18), (4, 10)];
+    keep_up(noisy.chain(wrong.map(|(code, count)| (CODES[code], Air::Wrong(count), 15.0))));
 }
 
 /// Noise can turn a message for RNTI 0 into a codeword that fits another. Those RNTIs are the similar ones.

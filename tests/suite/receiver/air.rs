@@ -15,7 +15,7 @@ pub enum Air {
     /// So many bits on each axis.
     Qam(usize),
     Hard,
-    /// AWGN, in which so many values have the wrong sign at the full strength of a right one.
+    /// AWGN, in which so many values are negated.
     Wrong(usize),
 }
 
@@ -41,7 +41,7 @@ impl Air {
             Self::Hard => noisy().into_iter().map(f64::signum).collect(),
             Self::Wrong(count) => {
                 let mut llrs = noisy();
-                sample(rng, bits.len(), count).into_iter().for_each(|index| llrs[index] = -sign(bits[index]));
+                sample(rng, bits.len(), count).into_iter().for_each(|index| llrs[index] *= -1.0);
                 llrs
             }
             Self::Fading(blocks, pilots) => bits

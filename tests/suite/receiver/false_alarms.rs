@@ -153,11 +153,18 @@ fn a_chance_pass_is_not_taken_for_a_wrong_scale() {
     let large = frames(Noise::Gaussian, code, &core, 2000, 1);
     let small = large.iter().map(|llr| llr / 16.0).collect_vec();
     let [of_large, of_small] = [&large, &small].map(|llrs| decode(&code.of(&core), llrs));
-    let lucky = (0..1990).filter(|&frame| passes(&of_large[frame]) && !passes(&of_small[frame])).take(3).collect_vec();
+    let lucky = (0..1990)
+        .filter(|&frame| passes(&of_large[frame]) && !passes(&of_small[frame]))
+        .take(3)
+        .collect_vec();
     assert_eq!(lucky.len(), 3);
     for (frame, scale) in iproduct!(lucky, ["1", "auto"]) {
-        sandbox.write("llr.txt", small.chunks(64).skip(frame).take(10).map(|llrs| llrs.iter().join(" ")).join("\n"));
-        let run = sandbox.ok(&format!("decode --nr uci --A 12 --E 64 --preset nr --llr llr.txt --llr-scale {scale}"));
+        sandbox.write(
+            "llr.txt",
+            small.chunks(64).skip(frame).take(10).map(|llrs| llrs.iter().join(" ")).join("\n"),
+        );
+        let run = sandbox
+            .ok(&format!("decode --nr uci --A 12 --E 64 --preset nr --llr llr.txt --llr-scale {scale}"));
         assert!(run.stderr.contains("check the code") && !run.stderr.contains("scale"), "{}", run.stderr);
     }
 }

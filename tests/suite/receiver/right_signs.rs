@@ -115,11 +115,13 @@ fn tuned_bears_half_its_scale_and_its_floor_costs_nothing() {
     let errors = |flags: &str| {
         let sandbox = Sandbox::new();
         sandbox.ok(&format!(
-            "sweep --preset tuned --ebn0 2.25 --min-errors 1e9 --max-frames 40000 {flags} --out sweep"
+            "sweep --preset tuned --ebn0 2.25 --min-errors 1e9 --max-frames 100000 {flags} --out sweep"
         ));
         sandbox.table("sweep/results.csv")[0]["block_errors"].parse::<usize>().unwrap()
     };
     let [own, half, without_floor] = ["", "--gain 3", "--correct 1:3:32"].map(errors);
     println!("{own} errors; {half} at half the scale; {without_floor} without the floor");
-    assert!(own >= 200 && half <= 3 * own && own <= without_floor);
+    assert!(own >= 200 && half <= 3 * own);
+    // Two counts of one rate differ by chance: this is two deviations.
+    assert!(own <= without_floor + 2 * without_floor.isqrt());
 }
