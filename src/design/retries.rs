@@ -30,12 +30,14 @@ pub const LEAST_PLACES: usize = 2;
 
 /// With `--give-up on`: after so many retries, some candidate must have had this evidence, in bits above K. Each doubling
 /// of the work asks for five more.
-pub const CHECKPOINTS: [(usize, i32); 4] = [(7, HOPELESS), (15, STRONG), (31, -2), (63, 3)];
+pub const CHECKPOINTS: [(usize, i32); 4] = [(7, HOPELESS), (15, -9), (31, -4), (63, 1)];
 /// With that flag, a later candidate below this does not count at all.
-pub const HOPELESS: i32 = -12;
+pub const HOPELESS: i32 = -14;
 /// A candidate counts at once if it has this evidence, and is within the second constant of the best one so far.
 pub const STRONG: i32 = -7;
 pub const NEAR_TIE: i32 = 7;
+/// So many of the K positions that fix a word may be zero. The usual places hold every word that then fits.
+pub const ERASURES: usize = USUAL_PLACES.ilog2() as usize;
 /// A frame that may be another user's gets no more retries than this.
 pub const SUSPECT_RETRIES: usize = 15;
 /// What a true LLR of 1 may cost. Outside this range the costs of the guesses would tell nothing apart.
@@ -165,6 +167,11 @@ impl Design {
             )
         })
     }
+}
+
+/// The positions of a frame that must not be zero, if it is to fix a codeword.
+pub fn needed_positions(code: &Code) -> usize {
+    code.unfrozen.len() - ERASURES.min(code.check_bits())
 }
 
 /// That one of so many `candidates` passes so many `check_bits` by chance.

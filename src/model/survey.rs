@@ -3,6 +3,7 @@
 use crate::design::{
     Design,
     evidence::{ENTRIES, FRACTION_BITS, entry_of},
+    retries::needed_positions,
 };
 
 #[derive(Clone, Copy, Default)]
@@ -11,7 +12,7 @@ pub struct Survey {
     pub magnitude: f64,
     /// The evidence above K bits of a word that contradicts no sign.
     pub surplus: i64,
-    /// Fewer than K positions are not zero, so they cannot fix a codeword.
+    /// Too few positions are not zero to fix a codeword.
     pub is_too_sparse: bool,
 }
 
@@ -22,6 +23,7 @@ pub struct Surveyor {
     costs_of_level: f64,
     fine_bit: usize,
     unfrozen: usize,
+    needed_positions: usize,
     shortened: Vec<bool>,
 }
 
@@ -33,6 +35,7 @@ impl Surveyor {
             costs_of_level: design.limits.format.cost_unit().recip(),
             fine_bit: retries.levels.fine_bit(),
             unfrozen: design.code.unfrozen.len(),
+            needed_positions: needed_positions(&design.code),
             shortened: design.code.matching.shortened(),
         }
     }
@@ -47,6 +50,6 @@ impl Surveyor {
             heard += usize::from(size != 0.0);
         }
         let surplus = (evidence as i64 - (self.unfrozen * self.fine_bit) as i64) >> FRACTION_BITS;
-        Survey { magnitude, surplus, is_too_sparse: heard < self.unfrozen }
+        Survey { magnitude, surplus, is_too_sparse: heard < self.needed_positions }
     }
 }

@@ -11,6 +11,7 @@ use crate::{
         evidence::{Levels, entry_of},
         formula::{FRACTION_BITS, Term},
         limit,
+        retries::{ERASURES, needed_positions},
     },
 };
 
@@ -60,7 +61,7 @@ numbers! {
     GainExponent = "GAIN_EXPONENT",
     /// K bits of evidence, and what the shortened positions would add to a frame's.
     NeededEvidence = "NEEDED_EVIDENCE",
-    /// The positions that must not be zero: K, and the shortened ones.
+    /// The positions that must not be zero, with the shortened ones.
     NeededPositions = "NEEDED_POSITIONS",
 }
 
@@ -120,7 +121,7 @@ impl Number {
                     + shortened * full_entry(own.retries.levels, core)
             }
             Self::NeededPositions if own.retries.limit == 0 => 0,
-            Self::NeededPositions => code.unfrozen.len() + shortened,
+            Self::NeededPositions => needed_positions(code) + shortened,
         }
     }
 
@@ -153,7 +154,7 @@ impl Number {
                 own.unfrozen * in_fraction(levels.fine_bit())
                     + shortened * in_fraction(full_entry(levels, core))
             }
-            Self::NeededPositions => own.unfrozen + shortened,
+            Self::NeededPositions => own.unfrozen - ERASURES + shortened,
         }
     }
 }

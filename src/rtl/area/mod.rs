@@ -18,9 +18,8 @@ use memories::Mapped;
 type Parts = [f64; Logic::Register as usize + 3];
 
 /// What one of each part comes to.
-const LUTS: Parts =
-    [0.075, 0.02, 0.143, 0.61, 0.0, 0.0, 0.923, 1.715, 0.153, 0.428, 0.062, 0.024, 1.275, 0.0];
-const FLIP_FLOPS: Parts = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.593, 0.994, 0.0, 1.404];
+const LUTS: Parts = [0.136, 0.0, 0.14, 0.636, 0.0, 0.0, 0.707, 1.19, 0.244, 0.414, 0.027, 0.017, 1.214, 0.0];
+const FLIP_FLOPS: Parts = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.638, 0.959, 0.0, 1.385];
 
 /// Block RAMs count in halves of 18 kbit.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -62,7 +62,7 @@ impl Findings {
         retries: &Expr,
     ) -> Self {
         let Progress { frame_begins, deciding, .. } = Progress::inputs(m, core);
-        m.comment("The frame must have as many heard positions as its code has unfrozen bits.");
+        m.comment("The frame must have enough positions that are not zero to fix a codeword.");
         let heard = FramePositions::inputs(m, core).count;
         let heard = m.after(core.turn - 1, "heard_positions", heard);
         let needed = lookup.sized(m, core, "needed_positions", heard.width(), Number::NeededPositions);

@@ -100,8 +100,13 @@ fn standing(core: &Model, code: Code, errors: usize) -> Standing {
 /// Holds `codes` to the manual's limits, at equal false alarms.
 fn are_level_over_awgn(codes: &[Code], errors: usize) {
     let [usual, lenient] = ["", FALSE_ALARMS_OF_SCL].map(|flags| model(&format!("--nr any {flags}")));
-    let of =
-        |&code: &Code| standing(if code.has_nine_check_bits() { &lenient } else { &usual }, code, errors);
+    let of = |&code: &Code| {
+        let core = if code.has_nine_check_bits() { &lenient } else { &usual };
+        // 200 errors leave about 0.03 dB of noise, so a code near the limit is measured again with more.
+        Some(standing(core, code, errors))
+            .filter(|found| found.behind_db < 0.15)
+            .unwrap_or_else(|| standing(core, code, 4 * errors))
+    };
     let found = codes.iter().map(of).collect_vec();
     let mean = found.iter().map(|own| own.behind_db).sum::<f64>() / codes.len() as f64;
     println!("{mean:+.3} dB behind in the mean");
@@ -116,7 +121,7 @@ fn are_level_over_awgn(codes: &[Code], errors: usize) {
 #[test]
 fn the_defaults_are_level_over_awgn() {
     are_level_over_awgn(
-        &[Code(Dci, 39, 216), Code(Dci, 60, 108), Code(Uci, 64, 200), Code(Uci, 200, 230)],
+        &[Code(Dci, 39, 216), Code(Bch, 28, 53), Code(Uci, 64, 200), Code(Uci, 200, 230)],
         200,
     );
 }

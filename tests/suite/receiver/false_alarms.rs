@@ -118,10 +118,10 @@ fn trial_of_noise() {
 }
 
 #[test]
-fn fewer_values_than_unfrozen_bits_never_pass() {
+fn too_few_values_to_fix_a_codeword_never_pass() {
     let model = Code(NrChannel::Uci, 12, 64).of(&model("--nr any"));
     let mut rng = seeded(1);
-    for heard in 0..=21 {
+    for heard in 0..=18 {
         let frame = |_| {
             let mut llrs = Air::Awgn.receive(&message(model.design().unwrap(), &mut rng).1, 0.0, &mut rng);
             sample(&mut rng, 64, 64 - heard).into_iter().for_each(|index| llrs[index] = 0.0);
@@ -130,7 +130,7 @@ fn fewer_values_than_unfrozen_bits_never_pass() {
         let decoded = decode(&model, &(0..200).flat_map(frame).collect_vec());
         assert_eq!(
             decoded.iter().any(|own| passes(own) || own.accepted + own.retries > 0),
-            heard == 21,
+            heard == 18,
             "{heard}"
         );
     }
