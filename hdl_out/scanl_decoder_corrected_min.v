@@ -23,16 +23,18 @@ module scanl_decoder_corrected_min (
     wire [5:0] difference = {1'b0, a[4:0]} - {1'b0, b[4:0]};
     wire [4:0] least = difference[5] ? a[4:0] : b[4:0];
 
+    // The first operand comes early, so it is tested at once. That also gives each cell control bits of its own.
+    wire a_allows = ~((&a[4:0]) | (~(|a[4:1]) & ~a[0]));
+
     // A small difference is all sign above its low bits. If it is negative, their complement is one less than its
     // size.
     wire is_small = (&difference[5:2]) | ~(|difference[5:2]);
     wire [1:0] complement = ~difference[1:0];
-    wire is_within = corrects & (difference[5] ? ~complement[1] : ~difference[1] | ~difference[0]);
+    wire is_within = corrects & a_allows & (difference[5] ? ~complement[1] : ~difference[1] | ~difference[0]);
 
-    // Neither the floor nor full scale is corrected. Taking 1 off flips each bit up to the lowest that is set.
+    // Taking 1 off flips each bit up to the lowest that is set.
     wire [4:0] flips = {~(|least[3:0]), ~(|least[2:0]), ~(|least[1:0]), ~least[0], 1'b1};
-    wire lowers = is_small & ~((&a[4:0]) | (~(|a[4:1]) & ~a[0])) & (is_within & ~((&b[4:0]) | (~(|b[4:1]) &
-        ~b[0])));
+    wire lowers = is_small & is_within & ~((&b[4:0]) | (~(|b[4:1]) & ~b[0]));
     wire [4:0] size = lowers ? least ^ flips : least;
     assign result = {a[5] ^ b[5], size};
 

@@ -35,26 +35,28 @@ module scanl_decoder_floored_min_pipelined (
         execute_difference <= difference;
     end
     wire [4:0] least = execute_difference[5] ? execute_size_a : execute_size_b;
+
+    // The first operand comes early, so it is tested at once. That also gives each cell control bits of its own.
+    wire a_allows = ~((&a[4:0]) | (~(|a[4:1]) & (~a[0] | keeps_floor)));
+    reg execute_ignores_floor;
     reg execute_corrects;
-    reg execute_keeps_floor;
     always @(posedge aclk) begin
-        execute_corrects <= corrects;
-        execute_keeps_floor <= keeps_floor;
+        execute_ignores_floor <= a_allows & ~keeps_floor;
+        execute_corrects <= corrects & a_allows;
     end
 
     // A small difference is all sign above its low bits. If it is negative, their complement is one less than its
     // size.
     wire is_small = (&execute_difference[5:2]) | ~(|execute_difference[5:2]);
     wire [1:0] complement = ~execute_difference[1:0];
-    wire is_within = execute_corrects & (execute_keeps_floor ? (execute_difference[5] ? ~complement[1] &
+    wire is_within = execute_corrects & (~execute_ignores_floor ? (execute_difference[5] ? ~complement[1] &
         ~complement[0] : ~execute_difference[1]) : execute_difference[5] ? ~complement[1] : ~execute_difference[1] |
         ~execute_difference[0]);
 
-    // Neither the floor nor full scale is corrected. Taking 1 off flips each bit up to the lowest that is set.
+    // Taking 1 off flips each bit up to the lowest that is set.
     wire [4:0] flips = {~(|least[3:0]), ~(|least[2:0]), ~(|least[1:0]), ~least[0], 1'b1};
-    wire lowers = is_small & ~((&execute_size_a) | (~(|execute_size_a[4:1]) & (~execute_size_a[0] |
-        execute_keeps_floor))) & (is_within & ~((&execute_size_b) | (~(|execute_size_b[4:1]) & (~execute_size_b[0] |
-        execute_keeps_floor))));
+    wire lowers = is_small & is_within & ~((&execute_size_b) | (~(|execute_size_b[4:1]) & (~execute_size_b[0] |
+        ~execute_ignores_floor)));
     wire [4:0] size = lowers ? least ^ flips : least;
     assign result = {execute_sign, size};
 endmodule

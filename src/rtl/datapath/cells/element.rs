@@ -72,7 +72,7 @@ pub fn element(core: &Capacity) -> Module {
 /// What both forms of f start from, in the finish phase.
 struct Compared {
     sign: Expr,
-    sizes: [Expr; 2],
+    size_b: Expr,
     least: Expr,
     /// |a| − |b|, in two's complement.
     difference: Expr,
@@ -88,7 +88,7 @@ fn compare(m: &mut Module, a: &Expr, b: &Expr) -> Compared {
     ];
     let [sign, x, y, difference] =
         values.map(|(name, value)| m.carry(Phase::Prepare, Phase::Finish, name, value));
-    Compared { sign, least: m.wire("least", mux(difference.msb(), &x, &y)), sizes: [x, y], difference }
+    Compared { sign, least: m.wire("least", mux(difference.msb(), &x, &y)), size_b: y, difference }
 }
 
 /// f. With a `turn` above 1 the operands are those of the prepare phase, and the result comes in the next one.
@@ -129,9 +129,26 @@ fn corrected_min(q: usize, corrections: &[[usize; 3]], has_floor: bool, turn: us
     let keeps_floor =
         m.input("keeps_floor", has_floor.into(), "the result is a lambda, which must keep its sign");
     let (a, b) = operands(&mut m, q);
-    let Compared { sign, sizes, least, difference } = compare(&mut m, &a, &b);
-    let corrects = m.carry(Phase::Prepare, Phase::Finish, "corrects", corrects);
-    let keeps_floor = m.carry(Phase::Prepare, Phase::Finish, "keeps_floor", keeps_floor).any();
+    let Compared { sign, size_b, least, difference } = compare(&mut m, &a, &b);
+    let takes_one =
+        corrections.iter().all(|&[offset, _, floor]| offset == 1 && floor == floors[0] && floor <= 1);
+    // An offset of 1 is simply left out at the floor. Any other is cut short there.
+    let is_excluded = |size: &Expr, keeps_floor: &Expr| {
+        let is_at_floor = !size.above(1).any() & (!size.bit(0) | keeps_floor);
+        size.all() | (is_at_floor & Expr::from(takes_one))
+    };
+
+    m.comment("The first operand comes early, so it is tested at once. That also gives each cell control bits of its own.");
+    let allows = m.wire("a_allows", !is_excluded(&magnitude(&a), &keeps_floor.any()));
+    let ignores_floor = m.carry(
+        Phase::Prepare,
+        Phase::Finish,
+        "ignores_floor",
+        (&allows & !keeps_floor.any()).resize(keeps_floor.width()),
+    );
+    let keeps_floor = (!ignores_floor).any();
+    let corrects =
+        m.carry(Phase::Prepare, Phase::Finish, "corrects", &corrects & allows.repeat(corrects.width()));
 
     m.comment("A small difference is all sign above its low bits. If it is negative, their complement is one less than its size.");
     let low = difference.slice(0, index_bits(reaches.iter().copied().fold(1, usize::max)));
@@ -143,35 +160,20 @@ fn corrected_min(q: usize, corrections: &[[usize; 3]], has_floor: bool, turn: us
         corrects.bit(bit) & mux(&keeps_floor, within(near.saturating_sub(floor)), within(near))
     });
     let is_within = m.wire("is_within", is_within.fold(Expr::from(false), |any, one| any | one));
-    let (are_excluded, lowered) = match corrections
-        .iter()
-        .map(|&[offset, _, floor]| (offset, floor))
-        .all_equal_value()
-    {
-        Ok((1, 0 | 1)) => {
-            m.comment("Neither the floor nor full scale is corrected. Taking 1 off flips each bit up to the lowest that is set.");
-            let flips = m.wire("flips", concat((0..q - 1).map(|bit| !least.slice(0, bit).any())));
-            let is_at_floor = |size: &Expr| !size.above(1).any() & (!size.bit(0) | &keeps_floor);
-            (sizes.map(|size| size.all() | is_at_floor(&size)), &least ^ flips)
-        }
-        _ => {
-            m.comment("Full scale is not corrected.");
-            let down_to = |floor: usize, offset: usize| {
-                let at_floor = mux(least.is_below(floor), &least, constant(floor, q - 1));
-                mux(least.is_below(floor + offset), at_floor, &least - constant(offset, q - 1))
-            };
-            let less = |&[offset, _, floor]: &[usize; 3]| {
-                mux(&keeps_floor, down_to(floor, offset), down_to(0, offset))
-            };
-            let others = corrections.iter().enumerate().skip(1);
-            let lowered = others.fold(less(&corrections[0]), |rest, (bit, levels)| {
-                mux(corrects.bit(bit), less(levels), rest)
-            });
-            (sizes.map(|size| size.all()), lowered)
-        }
+    let lowered = if takes_one {
+        m.comment("Taking 1 off flips each bit up to the lowest that is set.");
+        &least ^ m.wire("flips", concat((0..q - 1).map(|bit| !least.slice(0, bit).any())))
+    } else {
+        let down_to = |floor: usize, offset: usize| {
+            let at_floor = mux(least.is_below(floor), &least, constant(floor, q - 1));
+            mux(least.is_below(floor + offset), at_floor, &least - constant(offset, q - 1))
+        };
+        let less =
+            |&[offset, _, floor]: &[usize; 3]| mux(&keeps_floor, down_to(floor, offset), down_to(0, offset));
+        let others = corrections.iter().enumerate().skip(1);
+        others.fold(less(&corrections[0]), |rest, (bit, levels)| mux(corrects.bit(bit), less(levels), rest))
     };
-    let [excludes_a, excludes_b] = are_excluded;
-    let lowers = m.wire("lowers", (is_small & !excludes_a) & (is_within & !excludes_b));
+    let lowers = m.wire("lowers", is_small & is_within & !is_excluded(&size_b, &keeps_floor));
     let size = m.wire("size", mux(lowers, lowered, least));
     m.output("result", concat([size, sign]), "f(a, b)");
     m
