@@ -38,6 +38,7 @@ CHOICES = {
     "frame_control": [False, True],
     "crc": [6, "3:0x3"],
     "retries": [0, 5],
+    "false_alarms": [0.25, 1],
     "accept": [0.125, 1],
     "give_up": [False, True],
     "agc": [False, True],

@@ -55,7 +55,8 @@ def test_python_equals_the_command_line_and_auto_undoes_the_gain():
         assert line["soft"] == out.soft[frame].tolist()
         assert line["rnti"] == (out.rnti[frame] if out.rnti[frame] >= 0 else None)
     clean = 1 - 2.0 * design.encode(np.zeros(39))
-    assert design.decode(clean, "auto").soft == pytest.approx(design.decode(20 * clean).soft / 5, rel=0.05)
+    scaled = design.decode(20 * clean)
+    assert design.decode(clean, "auto").soft == pytest.approx(scaled.soft / (20 * scaled.gain), rel=0.05)
 
 
 def test_vectors_refuse_frames_that_the_core_could_not_be_given():

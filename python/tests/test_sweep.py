@@ -74,3 +74,10 @@ def test_flip_sign_turns_the_input_and_the_soft_output():
     assert flipped.soft.tolist() == (-plain.soft).tolist()
     with pytest.raises(ValueError, match="True or False"):
         design.decode(llr, flip_sign="off")
+
+
+def test_a_sweep_takes_a_modems_channels():
+    channels = ["fading:2:4", "empty:2:4", "qam:64", "hard"]
+    table = hwgen.sweep(nr="uci", A=20, E=64, preset="nr", channel=channels, ebn0=20, max_frames=128)
+    assert list(table["channel"]) == channels
+    assert (table["mean_accepted"] > 7).tolist() == [False, True, False, False]

@@ -18,7 +18,7 @@ NOISE = RNG.normal(0, 0.6, WORDS.shape)
 @pytest.mark.parametrize(
     "llr, cause",
     [
-        (SYMBOLS, r"use --llr-scale 6\.\d, or --llr-scale auto"),
+        (SYMBOLS + 1.2 * NOISE, r"use --llr-scale 6\.\d, or --llr-scale auto"),
         (1e3 * (SYMBOLS + NOISE), "saturate"),
         (-6 * (SYMBOLS + NOISE), "the other LLR sign"),
         (WORDS, "bits, not LLRs"),
@@ -42,6 +42,7 @@ def test_signs_that_wrapped_in_uint8_are_named():
 
 def test_right_input_and_plain_noise_draw_none():
     assert (DESIGN.decode(SYMBOLS + NOISE, scale=6).bits == BITS).all()
+    assert (DESIGN.decode(SYMBOLS).bits == BITS).all()
     assert not DESIGN.decode(NOISE, scale=12).crc_ok.any()
     assert DESIGN.decode(NOISE[:0]).bits.shape == (0, DESIGN.K)
 
