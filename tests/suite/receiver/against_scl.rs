@@ -127,7 +127,7 @@ fn the_defaults_are_level_over_awgn() {
 }
 
 #[test]
-#[ignore = "takes ten minutes"]
+#[ignore = "takes twenty minutes"]
 fn trial_of_forty_rates() {
     let of_rate = |index: u64| {
         let rate = 28.8f64.powf(index as f64 / 39.0) / 30.0;
