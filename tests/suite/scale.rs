@@ -203,8 +203,11 @@ fn shared_inputs_decode_or_their_fault_is_named() {
         ("unit_llrs", "dci --A 37 --E 216 --rnti 0x2b1c --preset tuned"),
         ("bch_true_llrs", "bch --preset tuned"),
     ] {
-        decode(name, flags).exits(0, &["warning", "use --llr-scale"]);
-        assert_eq!(decode(name, &format!("{flags} --llr-scale auto")).stdout, read(&format!("{name}.bits")));
+        // These values are small, but the correction erases none of them.
+        for scale in ["", "--llr-scale auto"] {
+            let run = decode(name, &format!("{flags} {scale}"));
+            assert_eq!((run.stdout, run.stderr), (read(&format!("{name}.bits")), String::new()));
+        }
     }
     assert_eq!(decode("sidelink_bch", "bch --E 1782").stdout, read("sidelink_bch.bits"));
     decode("other_rnti", "dci --A 41 --E 216").exits(0, &["fit RNTI 0x5a17"]);
