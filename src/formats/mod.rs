@@ -17,7 +17,6 @@ pub mod hdl;
 pub mod input;
 mod integers;
 pub mod json;
-mod lock;
 mod older_results;
 mod packaging;
 pub mod perms;

@@ -12,7 +12,7 @@ use itertools::Itertools;
 use super::{
     arrays::{npy, raw},
     format::Format,
-    scratch::Draft,
+    scratch::Scratch,
 };
 use crate::{
     design::options::Precision,
@@ -24,7 +24,9 @@ pub struct SoftWriter {
     path: PathBuf,
     format: Format,
     pub encoding: Encoding,
-    draft: BufWriter<Draft>,
+    file: BufWriter<File>,
+    /// The name of `file`, unless the output is a stream.
+    draft: Option<Scratch>,
     shape: [u64; 2],
 }
 
@@ -53,8 +55,11 @@ fn is_stream(path: &Path) -> bool {
     path == Path::new("-") || path.symlink_metadata().is_ok_and(|kind| !kind.is_file())
 }
 
-fn draft_for(path: &Path) -> io::Result<Draft> {
-    if is_stream(path) { Draft::inside(&std::env::temp_dir()) } else { Draft::beside(path) }
+fn draft_for(path: &Path) -> io::Result<(File, Option<Scratch>)> {
+    if is_stream(path) {
+        return Ok((tempfile::tempfile()?, None));
+    }
+    Scratch::file_beside(path).map(|(file, draft)| (file, Some(draft)))
 }
 
 impl SoftWriter {
@@ -77,12 +82,13 @@ impl SoftWriter {
             };
             refuse!("{format} cannot hold {values}: use --soft-format {natural}");
         }
-        let draft = draft_for(path).map_err(|cause| Error::file("write", path, cause))?;
+        let (file, draft) = draft_for(path).map_err(|cause| Error::file("write", path, cause))?;
         Ok(Self {
             path: path.to_owned(),
             format,
             encoding: Encoding(if format == Format::Npy { natural } else { format }),
-            draft: BufWriter::new(draft),
+            file: BufWriter::new(file),
+            draft,
             shape: [0, length as u64],
         })
     }
@@ -90,15 +96,17 @@ impl SoftWriter {
     /// Takes the `bytes` of some frames, from [`Self::encoding`].
     pub fn write(&mut self, bytes: &[u8], frames: usize) -> Result<()> {
         self.shape[0] += frames as u64;
-        self.draft.write_all(bytes).map_err(|cause| Error::file("write", &self.path, cause))
+        self.file.write_all(bytes).map_err(|cause| Error::file("write", &self.path, cause))
     }
 
     /// `stdout` takes the frames if the path is `-`.
     pub fn finish(self, stdout: &mut impl Write) -> Result<()> {
-        let Self { path, format, encoding, draft, shape } = self;
+        let Self { path, format, encoding, file, draft, shape } = self;
         let unwritable = |cause| Error::file("write", &path, cause);
-        let mut draft = draft.into_inner().map_err(|cause| unwritable(cause.into_error()))?;
-        if format != Format::Npy && !is_stream(&path) {
+        let mut file = file.into_inner().map_err(|cause| unwritable(cause.into_error()))?;
+        if format != Format::Npy
+            && let Some(draft) = draft
+        {
             return draft.move_to(&path).map_err(unwritable);
         }
         // An array's header holds its length, so it can only be put in front now.
@@ -106,8 +114,8 @@ impl SoftWriter {
             if format == Format::Npy {
                 npy::write_header(&mut out, encoding.0, shape)?;
             }
-            draft.file.rewind()?;
-            io::copy(&mut draft.file, out).map(drop)
+            file.rewind()?;
+            io::copy(&mut file, out).map(drop)
         };
         if path == Path::new("-") {
             return Ok(copy(stdout)?);
@@ -116,9 +124,9 @@ impl SoftWriter {
             if is_stream(&path) {
                 return copy(&mut File::create(&path)?);
             }
-            let mut whole = Draft::beside(&path)?;
+            let (mut whole, draft) = Scratch::file_beside(&path)?;
             copy(&mut whole)?;
-            whole.move_to(&path)
+            draft.move_to(&path)
         };
         write().map_err(unwritable)
     }

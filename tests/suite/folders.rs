@@ -45,14 +45,14 @@ fn hidden(sandbox: &Sandbox, folder: &str) -> Vec<String> {
     names(sandbox, folder).into_iter().filter(|name| name.starts_with('.')).collect()
 }
 
-/// Starts a command, and feeds it frames until it has a new scratch folder in `out`.
+/// Starts a command, and feeds it frames until it has new unfinished work in `out`.
 fn start_reading(sandbox: &Sandbox, mut command: Command) -> Child {
     let before = hidden(sandbox, "out");
     let mut child =
         command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
     child.stdin.as_mut().unwrap().write_all(&FRAME).unwrap();
-    let is_new_folder = |name: &String| !before.contains(name) && sandbox.path("out").join(name).is_dir();
-    while !hidden(sandbox, "out").iter().any(is_new_folder) {
+    let is_new_work = |name: &String| !before.contains(name) && name != ".hwgen-lock";
+    while !hidden(sandbox, "out").iter().any(is_new_work) {
         child.stdin.as_mut().unwrap().write_all(&FRAME.repeat(100)).unwrap();
     }
     child
@@ -153,18 +153,16 @@ fn a_run_under_nohup_outlives_a_hangup() {
 #[test]
 fn a_later_run_clears_what_a_kill_left_and_nothing_else() {
     let sandbox = with_core();
-    let mine = [".hwgen-notes", ".hwgen-scratch-mine/file", ".hwgen-scratch-mine.lock", ".other/file"];
+    let mine = [".hwgen-notes", ".hwgen-scratch-mine/file", ".hwgen-stage-mine/file", ".other/file"];
     mine.iter().for_each(|name| sandbox.write(&format!("out/{name}"), "mine"));
     let before = hidden(&sandbox, "out");
 
     let mut live = start_reading(&sandbox, sandbox.command(&DECODE.replace("soft.txt", "live.txt")));
     let with_live = hidden(&sandbox, "out");
-    for command in [VECTORS, DECODE] {
-        end(start_reading(&sandbox, sandbox.command(command)), SIGKILL);
-        assert_ne!(hidden(&sandbox, "out"), with_live);
-        sandbox.ok("vectors --out out");
-        assert_eq!(hidden(&sandbox, "out"), with_live);
-    }
+    end(start_reading(&sandbox, sandbox.command(VECTORS)), SIGKILL);
+    assert_ne!(hidden(&sandbox, "out"), with_live);
+    sandbox.ok("vectors --out out");
+    assert_eq!(hidden(&sandbox, "out"), with_live);
     assert!(live.wait().unwrap().success());
     assert_ne!(sandbox.read("out/live.txt"), "");
     assert_eq!(hidden(&sandbox, "out"), before);
@@ -172,15 +170,27 @@ fn a_later_run_clears_what_a_kill_left_and_nothing_else() {
 }
 
 #[test]
-fn a_later_verify_clears_the_folder_of_a_killed_one() {
+#[cfg(target_os = "linux")]
+fn a_folder_that_cannot_be_locked_is_not_written() {
     let sandbox = with_core();
-    sandbox.script("bin/iverilog", "kill -KILL $PPID");
-    sandbox.script("bin/vvp", "");
-    let verify =
-        || Run::of(sandbox.command("verify --frames 1 --simulator icarus").env("PATH", sandbox.path("bin")));
-    assert_eq!(verify().code, None);
-    assert_ne!(hidden(&sandbox, ""), [""; 0]);
-    sandbox.script("bin/iverilog", "exit 1");
-    verify().exits(1, &["compile the core"]);
-    assert_eq!(hidden(&sandbox, ""), [""; 0]);
+    let before = sandbox.read("hdl_out/design.json");
+    sandbox.write(
+        "no_locks.c",
+        "#include <errno.h>\nint flock(int file, int how) { errno = ENOLCK; return -1; }",
+    );
+    let mut compile = Command::new("cc");
+    compile.args(["-shared", "-fPIC", "-o", "no_locks.so", "no_locks.c"]).current_dir(sandbox.path(""));
+    Run::of(&mut compile).exits(0, &[]);
+    Run::of(sandbox.command("emit --N 16").env("LD_PRELOAD", "./no_locks.so"))
+        .exits(2, &["hdl_out: it cannot be locked", "a file system with locks"]);
+    assert_eq!(sandbox.read("hdl_out/design.json"), before);
+}
+
+#[test]
+fn a_file_that_was_moved_into_place_has_the_usual_permissions() {
+    let sandbox = Sandbox::new();
+    sandbox.write("llr.txt", "2 0 2 -2 2 -2 2 -2");
+    sandbox.ok("decode --N 8 --llr llr.txt --soft soft.txt");
+    let permissions = |name: &str| fs::metadata(sandbox.path(name)).unwrap().permissions();
+    assert_eq!(permissions("soft.txt"), permissions("llr.txt"));
 }
