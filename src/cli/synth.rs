@@ -37,7 +37,7 @@ pub struct Args {
     #[arg(long, value_name = "GRADE")]
     speed: Option<String>,
     /// ecp5: the placer's seed, or a comma list of them for each clock and their median [default: 1]
-    #[arg(long, alias = "seeds")]
+    #[arg(long)]
     seed: Option<String>,
     /// asic: the cell library [default: OSU 0.18 µm]
     #[arg(long, value_name = "FILE")]

@@ -6,7 +6,6 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 use same_file::Handle;
@@ -89,14 +88,14 @@ impl Input {
 
     /// As UTF-8 without a BOM.
     pub fn text(self) -> impl Read {
-        decoded(&self.start.clone(), self.bytes())
+        decoded(self.bytes())
     }
 
     /// The whole lines among the first bytes.
     pub fn first_lines(&self) -> String {
         let mut bytes = Vec::new();
         // Bytes in memory cannot fail to be read.
-        let _ = decoded(&self.start, &self.start[..]).read_to_end(&mut bytes);
+        let _ = decoded(&self.start[..]).read_to_end(&mut bytes);
         if self.start.len() == START_BYTES {
             bytes.truncate(bytes.iter().rposition(u8::is_ascii_whitespace).unwrap_or(bytes.len()));
         }
@@ -123,14 +122,9 @@ pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
-/// UTF-16 without a BOM shows in the zeros between the first characters of `start`.
-fn decoded<R: Read>(start: &[u8], bytes: R) -> impl Read + use<R> {
-    let encoding = match start {
-        [9..=126, 0, 9..=126, 0, 9..=126, 0, ..] => Some(UTF_16LE),
-        [0, 9..=126, 0, 9..=126, 0, 9..=126, ..] => Some(UTF_16BE),
-        _ => None,
-    };
-    DecodeReaderBytesBuilder::new().encoding(encoding).utf8_passthru(true).strip_bom(true).build(bytes)
+/// A byte order mark names the encoding. Without one it is UTF-8.
+fn decoded(bytes: impl Read) -> impl Read {
+    DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(bytes)
 }
 
 fn whole(source: impl Read, limit: u64, name: &Path) -> Result<Vec<u8>> {

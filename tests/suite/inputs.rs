@@ -58,7 +58,6 @@ fn every_way_of_saving_llrs_gives_the_clean_result() {
         ("utf16.txt", format!("\u{feff}{rows}").encode_utf16().flat_map(u16::to_be_bytes).collect()),
         ("frames.F32", values().flat_map(|value| (value as f32).to_le_bytes()).collect()),
         ("array", npy(">f8", "2, 8", values().flat_map(f64::to_be_bytes))),
-        ("python2.npy", npy("<f8", "2L, 8L", values().flat_map(f64::to_le_bytes))),
         ("flat.npy", npy("<f4", "16,", values().flat_map(|value| (value as f32).to_le_bytes()))),
     ];
     for (name, bytes) in texts.map(|text| ("saved.csv", text.into_bytes())).into_iter().chain(binaries) {
@@ -91,7 +90,9 @@ fn an_array_of_three_dimensions_gives_all_its_frames() {
 
 #[test]
 fn bad_llrs_are_refused_with_their_place() {
-    let cases: [(&str, Vec<u8>, &str); 14] = [
+    let cases: [(&str, Vec<u8>, &str); 16] = [
+        ("a.npy", npy("|i1", "8L,", [0; 8]), "save it again with numpy.save"),
+        ("a.txt", plain(" ", "\n").encode_utf16().flat_map(u16::to_le_bytes).collect(), "not text in UTF-8"),
         ("a.npy", npy("<c8", "8,", [0; 64]), "the values are complex"),
         ("a.npy", npy("|i1", "8 x", [0; 8]), "its header does not state"),
         ("a.npy", npy("|i1", "5, 8, 2", [0; 80]), "the array is 5 × 8 × 2"),

@@ -49,12 +49,6 @@ pub fn header(bytes: &mut impl Read) -> Result<NpyHeader> {
     if count(|byte| b"([{".contains(byte)) > 2 || count(u8::is_ascii_digit) > 18 {
         return Err(damaged("it is not a plain array of numbers of a sane size"));
     }
-    // Python 2 wrote a long integer as 16L.
-    for at in prefix + 1..header.len() {
-        if header[at] == b'L' && header[at - 1].is_ascii_digit() {
-            header[at] = b' ';
-        }
-    }
     NpyHeader::from_reader(&header[..]).map_err(|_| {
         damaged("its header does not state a type, an order and a shape; save it again with numpy.save")
     })
