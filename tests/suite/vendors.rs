@@ -72,6 +72,20 @@ fn each_port_tells_vivado_its_interface() {
     }
 }
 
+/// An assertion for each field, whose name starts with `prefix`.
+fn vhdl_checks(sandbox: &Sandbox, prefix: &str) -> Vec<String> {
+    let check = |(word, field, lsb, width): (&str, String, u64, u64)| {
+        let name = format!("{prefix}{word}_{field}");
+        match width {
+            1 => format!("assert {name} = {lsb} severity failure;\n"),
+            _ => {
+                format!("assert {name}'low = {lsb} and {name}'high = {} severity failure;\n", lsb + width - 1)
+            }
+        }
+    };
+    fields(sandbox).into_iter().map(check).collect()
+}
+
 /// GHDL binds the component to an entity with the Verilog's ports, and checks each field as it runs.
 fn try_vhdl(sandbox: &Sandbox, component: &str, package: &str) {
     let (top, file) = (top(sandbox), format!("{}_pkg.vhd", hardware::name(sandbox)));
@@ -83,13 +97,6 @@ fn try_vhdl(sandbox: &Sandbox, component: &str, package: &str) {
         (name, port["direction"].as_str().unwrap().trim_end_matches("put"), kind)
     });
     let ports = ports.collect_vec();
-    let checks = fields(sandbox).into_iter().map(|(word, name, lsb, width)| match width {
-        1 => format!("assert {word}_{name} = {lsb} severity failure;"),
-        _ => format!(
-            "assert {word}_{name}'low = {lsb} and {word}_{name}'high = {} severity failure;",
-            lsb + width - 1
-        ),
-    });
     let libraries = "library ieee; use ieee.std_logic_1164.all;";
     let bench = format!(
         "{libraries} entity {component} is port ({}); end;\narchitecture empty of {component} is begin end;\n\
@@ -98,7 +105,7 @@ fn try_vhdl(sandbox: &Sandbox, component: &str, package: &str) {
         ports.iter().map(|(name, direction, kind)| format!("{name} : {direction} {kind}")).join("; "),
         ports.iter().map(|(name, _, kind)| format!("signal {name} : {kind};")).join(" "),
         ports.iter().map(|(name, ..)| format!("{name} => {name}")).join(", "),
-        checks.format("\n")
+        vhdl_checks(sandbox, "").concat()
     );
     sandbox.write("hdl_out/bench.vhd", bench);
     for standard in ["--std=93c", "--std=08"] {
@@ -149,5 +156,26 @@ fn a_name_that_vhdl_would_refuse_becomes_an_extended_identifier() {
         let sandbox = Sandbox::new();
         sandbox.ok(&format!("emit --N 8 --name {name}"));
         try_vhdl(&sandbox, &format!("\\{name}\\"), package);
+    }
+}
+
+#[test]
+fn one_vhdl_unit_can_use_the_packages_of_a_decoder_and_an_encoder() {
+    let sandbox = Sandbox::new();
+    let mut checks = String::new();
+    for (name, flags) in [("rx", CORES[1]), ("tx", CORES[2])] {
+        sandbox.ok(&format!("emit {flags} --name {name}"));
+        sandbox.write(&format!("{name}.vhd"), sandbox.read(&format!("hdl_out/{name}_pkg.vhd")));
+        checks.extend(vhdl_checks(&sandbox, &format!("{name}_")));
+    }
+    let bench = format!(
+        "use work.rx_pkg.all; use work.tx_pkg.all; entity bench is end;\n\
+         architecture checks of bench is signal status : bit_vector(RX_STATUS_WIDTH - 1 downto 0); begin\n\
+         status(RX_STATUS_WINNER) <= (others => status(RX_STATUS_CRC_OK));\n{checks}end;\n"
+    );
+    sandbox.write("hdl_out/bench.vhd", bench);
+    for standard in ["--std=93c", "--std=08"] {
+        let arguments = ["-c", standard, "-Werror", "../rx.vhd", "../tx.vhd", "bench.vhd", "-r", "bench"];
+        hardware::tool(&sandbox, "ghdl", &arguments).exits(0, &[]);
     }
 }

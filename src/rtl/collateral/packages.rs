@@ -48,6 +48,10 @@ impl Word {
         status::width(&self.fields)
     }
 
+    fn width_constant(&self) -> String {
+        format!("{}_WIDTH", self.name.to_uppercase())
+    }
+
     /// The name of a `field` in a language that has no records of bits.
     fn constant(&self, field: &Field) -> String {
         format!("{}_{}", self.name, field.name).to_uppercase()
@@ -83,31 +87,47 @@ fn vhdl(name: &str, words: &[Word], netlist: &Netlist) -> String {
         };
         format!("            {:18} : {:3} {kind:32} -- {}\n", port.name, port.direction(), port.doc)
     });
-    let word = |word: &Word| {
-        let field = |field: &Field| {
-            let (name, Field { lsb, width, meaning, .. }) = (word.constant(field), field);
-            let declaration = match width {
-                1 => format!("constant {name} : natural := {lsb};"),
-                _ => format!("subtype {name} is natural range {} downto {lsb};", lsb + width - 1),
-            };
-            format!("    {declaration:62} -- {meaning}\n")
-        };
-        format!(
-            "\n    -- {}\n    constant {}_WIDTH : natural := {};\n{}",
-            word.port,
-            word.name.to_uppercase(),
-            word.width(),
-            word.fields.iter().map(field).join("")
-        )
-    };
+    let example = vhdl_identifier(&format!("{name}_STATUS_WIDTH").to_uppercase(), &[]);
     format!(
-        "-- The core as a component. A field's name indexes its word, as in status(STATUS_CRC_OK).\n\n\
+        "-- The core as a component. A field's name indexes its word, as in status(STATUS_CRC_OK).\n\
+         -- Where the packages of two cores are used, a name that both have is hidden. So each name comes again\n\
+         -- with the core's in front, as in {example}.\n\n\
          library ieee;\nuse ieee.std_logic_1164.all;\n\n\
-         package {package} is\n    component {component} is\n        port (\n{}        );\n    end component;\n{}\
+         package {package} is\n    component {component} is\n        port (\n{}        );\n    end component;\n{}{}\
          end package;\n",
         ports.format(""),
-        words.iter().map(word).format("")
+        words.iter().map(vhdl_fields).format(""),
+        words.iter().map(|word| vhdl_aliases(name, word)).format("")
     )
+}
+
+fn vhdl_fields(word: &Word) -> String {
+    let field = |field: &Field| {
+        let (name, Field { lsb, width, meaning, .. }) = (word.constant(field), field);
+        let declaration = match width {
+            1 => format!("constant {name} : natural := {lsb};"),
+            _ => format!("subtype {name} is natural range {} downto {lsb};", lsb + width - 1),
+        };
+        format!("    {declaration:62} -- {meaning}\n")
+    };
+    format!(
+        "\n    -- {}\n    constant {} : natural := {};\n{}",
+        word.port,
+        word.width_constant(),
+        word.width(),
+        word.fields.iter().map(field).join("")
+    )
+}
+
+/// The names of `word`, each with that of the `core` in front.
+fn vhdl_aliases(core: &str, word: &Word) -> String {
+    let names =
+        std::iter::once(word.width_constant()).chain(word.fields.iter().map(|field| word.constant(field)));
+    let alias = |name: String| {
+        let long_name = vhdl_identifier(&format!("{core}_{name}").to_uppercase(), &[]);
+        format!("    alias {long_name} is {name};\n")
+    };
+    format!("\n    -- {}, beside another core\n{}", word.port, names.map(alias).format(""))
 }
 
 fn systemverilog(name: &str, words: &[Word]) -> String {
