@@ -13,7 +13,7 @@ pub const COLUMNS: [&str; 10] = ["N", "K", "frozen", "crc", "L", "T", "perms", "
 /// Columns that only number the rows. pandas and R leave that one without a name.
 const INDEX_COLUMNS: [&str; 4] = ["", "code", "index", "row"];
 /// Columns that are for people.
-const REMARK_COLUMNS: [&str; 8] =
+pub const REMARK_COLUMNS: [&str; 8] =
     ["name", "note", "notes", "comment", "comments", "remark", "remarks", "description"];
 /// What pandas and R can write for an empty cell.
 const EMPTY: [&str; 3] = ["", "na", "nan"];

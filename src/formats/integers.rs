@@ -1,6 +1,6 @@
 //! A small table of whole numbers, from any format. Both kinds of set are read from one, and so are tags.
 
-use std::path::PathBuf;
+use std::{collections::HashSet, path::PathBuf};
 
 use itertools::Itertools;
 
@@ -9,12 +9,20 @@ use super::{
     detect,
     format::Format,
     input::Input,
-    text::{Reader, Row, Selection, number::bit_string},
+    text::{
+        Reader, Row, Selection, literal,
+        number::{bit_string, number},
+    },
     variable::Variable,
 };
 use crate::error::{Error, Result, refuse};
 
-const MAX_VALUES: usize = 1 << 18;
+pub const MAX_VALUES: usize = 1 << 18;
+/// The way to give a mask that is packed into several words.
+pub const PACKED: &str = "if these are the packed words of a mask, write them to a .hex file with all their digits, \
+                          lowest word first, and give --mask-order highest-first if a word's lowest bit is its first position";
+/// A shorter word of bits could be a number.
+const LEAST_MASK_BITS: usize = 8;
 /// The channels that the second line of an AFF3CT `.pc` file names.
 const PC_CHANNELS: [&str; 5] = ["awgn", "bec", "bsc", "rayleigh", "*"];
 
@@ -26,8 +34,12 @@ pub struct Table {
     pub rows: Vec<(usize, Vec<usize>)>,
     /// The length that the head of a `.pc` file states. `rows` are those after that head.
     pub pc_length: Option<usize>,
-    /// The cells of the last line of text above the numbers.
-    pub headings: Vec<String>,
+    /// The lines of text above the numbers.
+    pub titles: Vec<Row>,
+    /// The numbers stand between commas or semicolons.
+    pub has_commas: bool,
+    /// The row and the column of each 0 that was written as `False`.
+    pub falses: HashSet<(usize, usize)>,
     pub bits: Bits,
     unit: &'static str,
 }
@@ -53,8 +65,9 @@ pub struct Wanted {
     pub has_stated_order: bool,
 }
 
+/// A huge number is cut down to one that is still too large for any use.
 fn whole(value: f64) -> Option<usize> {
-    (value.fract() == 0.0 && (0.0..1e9).contains(&value)).then_some(value as usize)
+    (value.fract() == 0.0 && value >= 0.0).then_some(value.min(1e9) as usize)
 }
 
 fn too_large() -> Error {
@@ -80,6 +93,23 @@ fn skip_to_indexed_rows(reader: &mut Reader, title: Option<&Row>, notes: &mut Ve
         .is_some_and(|headings| headings + 1 == reader.fields().count()))
 }
 
+/// The line and the bits of a text's one literal, if it has no other values. A declaration counts among the `titles`.
+fn lone_literal(reader: &mut Reader, titles: &[Row]) -> Result<Option<(usize, Vec<u8>)>> {
+    if reader.peek(1)?.is_some() || reader.row().len() > 1 {
+        return Ok(None);
+    }
+    let declared = |title: &Row| Some((title.line, literal::declared_bits(&title.cells().join(" "))?));
+    let literals = match reader.fields().next() {
+        Some(cell) => literal::bits(cell).map(|bits| (reader.line(), bits)).into_iter().collect_vec(),
+        None => titles.iter().filter_map(declared).collect(),
+    };
+    let mut literals = literals.into_iter().filter(|(_, bits)| bits.len() >= LEAST_MASK_BITS);
+    match (literals.next(), literals.next()) {
+        (_, Some((line, _))) => Err(reader.error_at(line, "this is a second literal: keep only the mask")),
+        (only, None) => Ok(only),
+    }
+}
+
 impl Table {
     pub fn read(input: Input, wanted: &Wanted, notes: &mut Vec<String>) -> Result<Self> {
         let (name, extension) = (input.name.clone(), input.extension());
@@ -94,7 +124,9 @@ impl Table {
             extension,
             rows: Vec::new(),
             pc_length: None,
-            headings: Vec::new(),
+            titles: Vec::new(),
+            has_commas: false,
+            falses: HashSet::new(),
             bits: Bits::Apart,
             unit: "line",
         };
@@ -171,7 +203,13 @@ impl Table {
     }
 
     fn read_text(&mut self, mut reader: Reader, notes: &mut Vec<String>) -> Result<()> {
+        let earlier_notes = notes.len();
         let titles = reader.advance_past_titles(notes)?;
+        if let Some((line, mask)) = lone_literal(&mut reader, &titles)? {
+            notes.truncate(earlier_notes);
+            (self.rows, self.bits) = (vec![(line, mask.into_iter().map(usize::from).collect())], Bits::Words);
+            return Ok(());
+        }
         if let Some(channel) = titles.iter().find(|title| names_channel(title)) {
             return Err(self.error_at(
                 channel.line,
@@ -179,8 +217,7 @@ impl Table {
             ));
         }
         let first_cell = usize::from(skip_to_indexed_rows(&mut reader, titles.last(), notes)?);
-        let headings = titles.last().into_iter().flat_map(Row::cells).filter(|cell| !cell.is_empty());
-        self.headings = headings.map(str::to_owned).collect();
+        (self.titles, self.has_commas) = (titles, reader.row().commas);
         let (mut count, mut more) = (0, !reader.row().is_empty());
         while more {
             if let [(_, first)] = &self.rows[..]
@@ -206,11 +243,19 @@ impl Table {
         Ok(())
     }
 
-    /// Strings of eight bits or more are a mask's. Shorter ones could be decimal numbers.
+    /// The values of the reader's row. A long string of bits gives one for each.
     fn row(&mut self, reader: &Reader, first_cell: usize) -> Result<Vec<usize>> {
-        let string =
-            |cell| Some(bit_string(cell)?.map(usize::from).collect_vec()).filter(|bits| bits.len() >= 8);
-        let Some(strings) = reader.fields().skip(first_cell).map(string).collect::<Option<Vec<_>>>() else {
+        let cells = reader.fields().skip(first_cell);
+        let string = |cell| {
+            Some(bit_string(cell)?.map(usize::from).collect_vec())
+                .filter(|bits| bits.len() >= LEAST_MASK_BITS)
+        };
+        let Some(strings) = cells.clone().map(string).collect::<Option<Vec<_>>>() else {
+            if cells.clone().any(|cell| number(cell).is_none() && literal::bits(cell).is_some()) {
+                return Err(reader.error(format!("its numbers are too large for indices; {PACKED}")));
+            }
+            let falses = cells.positions(|cell| cell.to_lowercase().contains("false"));
+            self.falses.extend(falses.map(|column| (self.rows.len(), column)));
             return reader.values_from(first_cell, "a whole number from 0", whole);
         };
         self.bits = if reader.fields().any(|cell| cell.contains('\'')) { Bits::Words } else { Bits::Strings };

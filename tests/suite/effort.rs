@@ -190,7 +190,7 @@ fn a_file_gives_each_frame_its_effort() {
     vectors(&"1 2 3\n".repeat(3)).exits(2, &["3 rows for 2 frames"]);
     vectors("1 2 3\n1 2\n").exits(2, &["tags.csv, line 2", "not a tag"]);
     vectors("1 2 3\n1 256 3\n").exits(2, &["line 2", "0 to 255"]);
-    vectors("id,graphs,iterations\n1,2,3\n1,2,3\n").exits(2, &["names only some columns"]);
+    vectors("id,graphs,iterations\n1,2,3\n1,2,3\n").exits(2, &["no column \"id\""]);
     vectors("").exits(2, &["tags.csv"]);
 }
 

@@ -497,3 +497,195 @@ fn a_long_file_is_finished_in_order_whatever_the_threads_and_the_reader_do() {
     let run = sandbox.run(&format!("{DECODE} --soft soft")).exits(2, &["line 60001", "soft was not written"]);
     assert_eq!(run.stdout.lines().count(), 60_000);
 }
+
+#[test]
+fn fortran_is_read_and_what_only_looks_like_llrs_is_refused_with_its_cause() {
+    let sandbox = Sandbox::new();
+    let llrs = llrs(&sandbox);
+    let decode = "decode --N 16 --preset paper --llr-scale 1 --json --llr f";
+    let decoded = |text: String| {
+        sandbox.write("f", text);
+        sandbox.ok(decode).stdout
+    };
+    let clean = decoded(plain(&llrs, 16));
+    assert_eq!(decoded(lines(&llrs, 16, |value| format!("{:.1}D+01", f64::from(value) / 10.0))), clean);
+    assert_eq!(decoded(lines(&llrs, 16, |value| format!("{value}.d0"))), clean);
+    let padded = llrs.iter().map(|value| format!("{value:03}")).join(", ");
+    assert_eq!(decoded(format!("int llr[] = {{{padded}}};")), clean);
+
+    let mif = |depth: &str, last: &str| format!("WIDTH=8; DEPTH={depth}; CONTENT BEGIN [0..{last}]: 1; END;");
+    says(
+        &sandbox,
+        decode,
+        &[
+            (format!("int llr[] = {{{padded},\n-012}};"), 2, "line 2: \"-012\" is octal in C"),
+            (format!("llr = [{}];", padded.replacen("004", "012", 1)), 0, ""),
+            (format!("llr =\n\n   1.0e-03 *\n\n{}", plain(&llrs, 16)), 2, "line 3: this is MATLAB's display"),
+            (format!("  Columns 1 through 16\n{}", plain(&llrs, 16)), 2, "line 1: this is MATLAB's display"),
+            (mif("5000000000", "f"), 2, "\"5000000000\" is too large"),
+            (mif("16", "fffffffff"), 2, "\"fffffffff\" is too large"),
+        ],
+    );
+    for header in [(0..16).join(" "), (0..16).map(|index| format!("llr{index}")).join(" ")] {
+        sandbox.write("f", format!("{header}\n{}", plain(&llrs, 16)).repeat(2));
+        sandbox.run(&format!("{decode} --header on")).exits(2, &["line 4: this line repeats the header"]);
+    }
+}
+
+/// The frozen positions that `flags` give, and what is said about them.
+fn frozen_by(sandbox: &Sandbox, flags: &str) -> (Vec<usize>, String) {
+    let run = sandbox.ok(&format!("emit --preset paper --L 1 --P 1 {flags}"));
+    let design: Value = serde_json::from_str(&sandbox.read("hdl_out/design.json")).unwrap();
+    (serde_json::from_value(design["frozen"].clone()).unwrap(), run.stderr)
+}
+
+#[test]
+fn a_literal_of_any_width_is_a_mask_whose_order_must_be_stated() {
+    let sandbox = Sandbox::new();
+    for (length, unfrozen) in [(16, 10), (128, 90)] {
+        let (frozen, _) = frozen_by(&sandbox, &format!("--N {length} --K {unfrozen} --frozen nr"));
+        let word: u128 = frozen.iter().map(|position| 1 << position).sum();
+        let hex = format!("{word:0digits$x}", digits = length / 4);
+        for text in [
+            format!("{length}'b{word:0length$b}"),
+            format!("The mask\n{length}'H{word:X}"),
+            format!("{length}'o{word:o}"),
+            format!("0x{hex}"),
+            format!("MASK = 0x{hex}"),
+            format!("`define MASK {length}'h{hex}"),
+            format!(
+                "package p;\nlocalparam N = {length};\nlocalparam [N-1:0] MASK = {length}'h{hex};\nendpackage"
+            ),
+            format!("localparam [{}:0] MASK =\n    {length}'b{word:b};", length - 1),
+            format!("constant MASK : std_logic_vector({} downto 0) := x\"{hex}\";", length - 1),
+        ] {
+            sandbox.write("f", &text);
+            sandbox.run("perms --frozen f").exits(2, &["dual code", "--mask-order"]);
+            assert_eq!(frozen_by(&sandbox, "--frozen f --mask-order highest-first").0, frozen, "{text}");
+        }
+    }
+    says(
+        &sandbox,
+        "perms --frozen f --mask-order highest-first",
+        &[
+            ("wire a = 8'h17;\nwire b = 8'he8;".into(), 2, "line 2: this is a second literal"),
+            ("wire a = ~8'h17;".into(), 2, "there are no indices"),
+            ("8'h117".into(), 2, "\"8'h117\""),
+        ],
+    );
+    // The (16, 10) code is 5G's, and so is its dual.
+    sandbox.write("f", "0000000100011111");
+    sandbox.run("perms --frozen f").exits(0, &["warning", "dual code"]);
+}
+
+#[test]
+fn packed_words_are_named_with_a_way_to_give_them() {
+    let sandbox = Sandbox::new();
+    for words in [
+        "{0x177f7fff, 0x00000117}",
+        "{255, 127, 127, 23, 23, 1, 0, 0}",
+        "{0x7fff, 0x177f, 0x117, 0}",
+        "{0x00000117177f7fffULL, 0}",
+    ] {
+        sandbox.write("f", format!("const word mask[] = {words};"));
+        sandbox
+            .run("perms --N 64 --frozen f")
+            .exits(2, &["packed words", ".hex", "--mask-order highest-first"]);
+    }
+    sandbox.write("f.hex", "177f7fff\n00000117");
+    let frozen = (0..64).filter(|position| 0x0117_177f_7fff_u64 >> position & 1 == 1).collect_vec();
+    assert_eq!(frozen_by(&sandbox, "--frozen f.hex --mask-order highest-first").0, frozen);
+}
+
+#[test]
+fn an_order_may_stand_in_pairs_of_columns_or_under_several_sizes() {
+    let order = [0, 1, 2, 4, 8, 3, 5, 9, 6, 10, 12, 7, 11, 13, 14, 15];
+    let pair = |rank: usize| format!("{rank},{}", order[rank]);
+    let down = |rows: usize| (0..rows).map(|row| (row..16).step_by(rows).map(pair).join(",")).join("\n");
+    let along = (0..4).map(|row| (4 * row..4 * row + 4).map(pair).join(",")).join("\n");
+    let sizes = ["16\n10\n", "16\n10\n4\n", "16 10 6\n1\n"].map(|sizes| sizes.to_owned() + &plain(&order, 1));
+    let sandbox = Sandbox::new();
+    for text in [format!("W,Q,W,Q\n{}", down(8)), down(4), down(6), along].into_iter().chain(sizes) {
+        sandbox.write("f", &text);
+        assert_eq!(frozen_by(&sandbox, "--frozen f --K 10").0, [0, 1, 2, 3, 4, 8], "{text}");
+    }
+}
+
+/// The best `unfrozen` positions for an erasure channel, on which each code bit is lost with its own probability.
+fn built_for(mut erasures: Vec<f64>, shortened: &[usize], unfrozen: usize) -> Vec<usize> {
+    let length = erasures.len();
+    for bit in (0..length.ilog2()).rev().map(|stage| 1 << stage) {
+        for low in (0..length).filter(|position| position & bit == 0) {
+            let (a, b) = (erasures[low], erasures[low | bit]);
+            (erasures[low], erasures[low | bit]) = (a + b - a * b, a * b);
+        }
+    }
+    let usable = (0..length).filter(|position| !shortened.contains(position));
+    let best = usable.sorted_by(|&a, &b| erasures[a].total_cmp(&erasures[b])).take(unfrozen).collect_vec();
+    (0..length).filter(|position| !best.contains(position)).collect()
+}
+
+#[test]
+fn shortened_and_punctured_sets_draw_a_warning_only_if_they_are_misread() {
+    let sandbox = Sandbox::new();
+    let is_doubted = |frozen: &[usize], flags: &str| {
+        sandbox.write("f", frozen.iter().join(" "));
+        let run = sandbox.ok(&format!("perms --preset paper --L 1 --N 256 --frozen f {flags}"));
+        run.stderr.contains("implausible")
+    };
+    let reversed = |position: usize| usize::from((position as u8).reverse_bits());
+    for (unsent, unfrozen) in itertools::iproduct!([1, 20, 56, 100], [40, 90, 140]) {
+        let (first, last) = (0..unsent, 256 - unsent..256);
+        let channel = |special: &[usize], erasure: f64| {
+            (0..256).map(|position| if special.contains(&position) { erasure } else { 0.4 }).collect_vec()
+        };
+        let mut sets = Vec::new();
+        for punctured in [first.clone().collect_vec(), first.map(reversed).collect()] {
+            sets.push(built_for(channel(&punctured, 1.0), &[], unfrozen));
+        }
+        for shortened in [last.clone().collect_vec(), last.map(reversed).collect()] {
+            sets.push(built_for(channel(&shortened, 0.0), &shortened, unfrozen));
+            let by_mother_code = built_for(vec![0.4; 256], &shortened, unfrozen);
+            assert!(is_doubted(&by_mother_code, "--bit-reversed"), "{by_mother_code:?}");
+            sets.push(by_mother_code);
+        }
+        for frozen in sets {
+            assert!(!is_doubted(&frozen, ""), "{frozen:?}");
+            assert!(is_doubted(&frozen, "--mask-sense info"), "{frozen:?}");
+            let shifted = frozen.iter().map(|position| (position + 1) % 256).collect_vec();
+            assert!(is_doubted(&shifted, "--index-base 0"), "{frozen:?}");
+        }
+    }
+}
+
+#[test]
+fn the_header_of_tags_names_any_of_their_columns_and_false_is_off() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("emit --N 16 --K 3 --crc 6 --retries 2 --frame-control on");
+    sandbox.write("llr", plain(&llrs(&sandbox), 16));
+    let command = "vectors --llr llr --tags f";
+    let codes = |tags: &str| {
+        sandbox.write("f", tags);
+        sandbox.ok(command);
+        sandbox.read("vectors/codes.txt")
+    };
+    let expected = codes("0 3 0 0 2\n0 1 0 0 1");
+    assert_ne!(expected, codes("0 3 0 0 0\n0 1 0 0 1"));
+    for tags in [
+        "[[0, 3, 0, 0, False], [0, 1, 0, 0, True]]",
+        "Tags of the second run\n0,3,0,0,FALSE\n0,1,0,0,TRUE",
+        "give_up,Iterations\n2,3\n1,1",
+        ",iterations,give_up,note\n0,3,False,first\n1,1,True,second",
+    ] {
+        assert_eq!(codes(tags), expected, "{tags}");
+    }
+    says(
+        &sandbox,
+        command,
+        &[
+            ("L T first\n1 2 0\n1 2 0".into(), 2, "line 1: there is no column \"L\""),
+            ("graphs,graphs\n1,2\n1,2".into(), 2, "graphs stands twice"),
+            ("graphs,iterations,give_up\n1,2,off\n1,2,on".into(), 2, "line 2: this is not a tag"),
+        ],
+    );
+}

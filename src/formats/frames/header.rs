@@ -14,6 +14,8 @@ pub struct Header {
     pub has_index: bool,
     /// The rows that it says there are, and its line.
     pub rows: Option<(u64, usize)>,
+    /// The cells of its last line, unless they are so few that a row of values could equal them.
+    pub headings: Option<Vec<String>>,
 }
 
 /// Moves to the first row of data, or to the end. `is_header` is what the user has said of the first row of numbers.
@@ -24,6 +26,7 @@ pub fn skip(
     notes: &mut Vec<String>,
 ) -> Result<Header> {
     let (mut header, titles) = (Header::default(), reader.advance_past_titles(notes)?);
+    header.headings = titles.last().and_then(headings);
     let mut columns = titles.last().and_then(Row::headings_beside_index);
     if let Some(title) = titles.last().filter(|title| is_header.is_none() && counts_down(title)) {
         return Err(reader.error_at(
@@ -42,12 +45,17 @@ pub fn skip(
         header.rows = sizes.as_ref().and_then(|sizes| Some((sizes.rows?, reader.line())));
         for _ in 0..sizes.map_or(usize::from(numbered || is_stated), |sizes| sizes.lines) {
             columns = reader.row().headings_beside_index();
+            header.headings = headings(reader.row());
             notes.push(reader.title_note());
             reader.advance()?;
         }
     }
     header.has_index = columns.is_some_and(|columns| reader.fields().count() == columns + 1);
     Ok(header)
+}
+
+fn headings(row: &Row) -> Option<Vec<String>> {
+    (row.len() > 2).then(|| row.cells().map(str::to_owned).collect())
 }
 
 /// Whether `title` is a header such as `llr7 llr6 … llr0`.

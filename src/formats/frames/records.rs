@@ -98,6 +98,11 @@ impl Records {
     }
 
     fn row(&self) -> Result<Vec<f64>> {
+        if self.header.headings.as_ref().is_some_and(|headings| self.reader.row().cells().eq(headings)) {
+            return Err(self
+                .reader
+                .error("this line repeats the header, as where files were joined: drop it"));
+        }
         let (content, first) = (self.content, self.header.has_index.into());
         let strings = content
             .are_bits

@@ -176,10 +176,13 @@ fn fuzz(rounds: usize, seed: u64) -> usize {
         "8'b00010111",
         "a = [0, 1, 2, 4]\nb = [3, 5, 6, 7]",
         "4 8\n0 1 2 4",
+        "8\nawgn\n*\n7 6 5 3 4 2 1 0\n",
+        "0;0;4;3\n1;1;5;5\n2;2;6;6\n3;4;7;7",
+        "0 1 2\n2 0 1",
         "@0 0 1 2 4 3 5 6 7",
     ];
     let mut samples = (0..4).flat_map(|_| saved(&random_values(&mut rng))).collect_vec();
-    samples.extend(sets.into_iter().cycle().take(20).map(|text| ("f.mem", text.into())));
+    samples.extend(sets.into_iter().cycle().take(32).map(|text| ("f.mem", text.into())));
     let gives_frames = |_: &usize| {
         let (name, mut bytes) = samples.choose(&mut rng).unwrap().clone();
         (0..rng.random_range(1..4)).for_each(|_| damage(&mut bytes, &mut rng));
@@ -190,8 +193,12 @@ fn fuzz(rounds: usize, seed: u64) -> usize {
             ..FrameFile::default()
         };
         let frames = read(name, &bytes, &file, rng.random_bool(0.2));
-        let set = input(name, &bytes)
-            .and_then(|input| frozen::read(input, &Hints::default(), &mut Remarks::default()));
+        let hints = Hints {
+            length: rng.random::<bool>().then_some(8),
+            bit_reversed: rng.random(),
+            ..Hints::default()
+        };
+        let set = input(name, &bytes).and_then(|input| frozen::read(input, &hints, &mut Remarks::default()));
         let graphs = input(name, &bytes).and_then(|input| perms::read(input, 3, None, &mut Vec::new()));
         for error in [frames.as_ref().err(), set.as_ref().err(), graphs.as_ref().err()].into_iter().flatten()
         {

@@ -2,13 +2,30 @@
 
 use itertools::Itertools;
 
-/// Each value with its line. A first column that ranks the rows is dropped.
+/// The most numbers that stand above a set as its sizes.
+const MAX_SIZES: usize = 8;
+
+/// Each value with its line. Columns that rank the values are dropped.
 pub fn values(rows: &[(usize, Vec<usize>)]) -> Vec<(usize, usize)> {
-    let ranked = |first: usize| {
-        rows.len() >= 8 && rows.iter().zip(first..).all(|((_, row), rank)| row.len() == 2 && row[0] == rank)
-    };
-    let has_ranks = ranked(0) || ranked(1);
-    rows.iter().flat_map(|(line, row)| row[has_ranks.into()..].iter().map(|&value| (*line, value))).collect()
+    let all = || rows.iter().flat_map(|(line, row)| row.iter().map(|&value| (*line, value))).collect();
+    ranked_values(rows).unwrap_or_else(all)
+}
+
+/// The values of pairs of columns, each a rank and a value. The ranks count along the rows, or down the columns as in
+/// TS 38.212.
+fn ranked_values(rows: &[(usize, Vec<usize>)]) -> Option<Vec<(usize, usize)>> {
+    let mut pairs = Vec::new();
+    for (line, row) in rows {
+        let (in_row, []) = row.as_chunks() else { return None };
+        pairs
+            .extend(in_row.iter().enumerate().map(|(column, &[rank, value])| (column, rank, (*line, value))));
+    }
+    let by_columns = pairs.iter().copied().sorted_by_key(|&(column, ..)| column).collect_vec();
+    let ranked = [pairs, by_columns].into_iter().find(|pairs| {
+        let ranks = pairs.iter().map(|&(_, rank, _)| rank);
+        pairs.len() >= 8 && (0..2).any(|first| ranks.clone().eq(first..first + pairs.len()))
+    })?;
+    Some(ranked.into_iter().map(|(.., value)| value).collect())
 }
 
 /// A mask, or an order of all positions.
@@ -38,11 +55,14 @@ pub fn rows(rows: &[(usize, Vec<usize>)], length: usize) -> usize {
         let states_count = header.len() <= 2 && count == 1 && header.contains(&rest.len());
         let counts_up = (0..2).any(|first| header.iter().copied().eq(first..first + header.len()));
         let numbers_columns = count == 1 && counts_up && (header == [0] && width == 1 || is_complete(&rest));
-        states_count && (is_set || width > 2)
+        let is_few_sizes =
+            header.len() <= MAX_SIZES && header.iter().any(|size| [rest.len(), length].contains(size));
+        is_few_sizes && is_complete(&rest)
+            || states_count && (is_set || width > 2)
             || is_set && are_sizes(&header, rest.len(), length)
             || is_set && numbers_columns && !all.iter().all_unique()
     };
-    (1..rows.len().min(3)).rfind(is_header).unwrap_or(0)
+    (1..rows.len().min(MAX_SIZES + 1)).rfind(is_header).unwrap_or(0)
 }
 
 /// Whether `header` is N, N and K, N and the `count` of values, or the two sides of their table.

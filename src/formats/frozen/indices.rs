@@ -4,10 +4,11 @@ use itertools::Itertools;
 
 use super::{
     hints::{DEFAULT_LENGTH, Direction, Sense},
+    plausibility::keeps_order,
     reading::{Reading, indices},
 };
 use crate::{
-    code::{address_map::AddressMap, partial_order::is_plausible},
+    code::address_map::AddressMap,
     design::{LENGTHS, options::Frozen},
     error::Result,
 };
@@ -91,7 +92,7 @@ impl Reading<'_> {
         };
         let fits = |base: usize, senses: &[Sense]| {
             marked(base)
-                .is_some_and(|marked| senses.iter().any(|&sense| is_plausible(&self.frozen(&marked, sense))))
+                .is_some_and(|marked| senses.iter().any(|&sense| keeps_order(&self.frozen(&marked, sense))))
         };
         let senses = self.hints.sense.map_or(vec![Sense::Frozen, Sense::Info], |sense| vec![sense]);
         let counts_from_one = least > 0 && (most == n || (fits(1, &senses) && !fits(0, &senses)));
@@ -102,9 +103,8 @@ impl Reading<'_> {
                 .iter()
                 .find(|(_, index)| !(base..n + base).contains(index))
                 .unwrap_or(&self.values[0]);
-            return Err(self
-                .table
-                .error_at(line, format!("{index} is not an index of --N {n} ({base} to {})", n - 1 + base)));
+            let cause = format!("{index} is not an index of --N {n} ({base} to {})", n - 1 + base);
+            return Err(self.or_packed(self.table.error_at(line, cause)));
         };
         let sense = self.hints.sense.or(self.sense_by_count(&marked)).unwrap_or(Sense::Frozen);
         if self.hints.length.is_none() && most < n / 2 {

@@ -7,15 +7,18 @@ use itertools::Itertools;
 
 use super::{
     hints::{MaskOrder, Sense},
+    plausibility::keeps_order,
     reading::{Reading, indices},
 };
 use crate::{
-    code::{construction::is_nr, partial_order::is_plausible},
+    code::construction::is_nr,
     design::{LENGTHS, options::Frozen},
     error::Result,
     formats::{frames::bit_reversed, integers::Bits},
 };
 
+const EITHER_END: &str =
+    "this mask is one code if it starts with position 0, and another, often the dual code, if it ends there";
 const ASK_ORDER: &str = "give --mask-order lowest-first or --mask-order highest-first";
 
 impl Reading<'_> {
@@ -37,6 +40,9 @@ impl Reading<'_> {
             return Err(self
                 .table
                 .error(format!("this mask has {n} values, but it needs one for each of {wanted}")));
+        }
+        if self.table.bits == Bits::Words && self.hints.mask_order.is_none() {
+            return Err(self.table.error(format!("{EITHER_END}: {ASK_ORDER}")));
         }
         let order = self.hints.mask_order.unwrap_or(MaskOrder::LowestFirst);
         let chosen = self.read_mask(order);
@@ -63,7 +69,7 @@ impl Reading<'_> {
             (ones.first() != ones.last()).then_some(if ones[0] { Sense::Frozen } else { Sense::Info });
         let by_shape = by_ends.filter(|&sense| {
             let frozen = self.frozen(&ones, sense);
-            is_plausible(&frozen) || is_plausible(&bit_reversed(&frozen))
+            keeps_order(&frozen) || keeps_order(&bit_reversed(&frozen))
         });
         let sense = self.hints.sense.or(self.sense_by_count(&ones)).or(by_shape)?;
         Some((sense, self.frozen(&ones, sense)))
@@ -72,24 +78,21 @@ impl Reading<'_> {
     /// Objects if the mask may start with its highest position. `lowest` is what it gives otherwise.
     fn check_order(&mut self, lowest: Option<&[bool]>) -> Result<()> {
         let other = self.read_mask(MaskOrder::HighestFirst).map(|(_, frozen)| frozen);
-        let Some(highest) = other.filter(|highest| is_plausible(highest) && Some(&highest[..]) != lowest)
+        let Some(highest) = other.filter(|highest| keeps_order(highest) && Some(&highest[..]) != lowest)
         else {
             return Ok(());
         };
-        let Some(lowest) = lowest.filter(|lowest| is_plausible(lowest)) else {
+        let Some(lowest) = lowest.filter(|lowest| keeps_order(lowest)) else {
             return Err(self.table.error(format!(
                 "with these flags the mask is a polar code's only if its highest position comes first: check --K and --mask-sense, or {ASK_ORDER}"
             )));
         };
-        let doubt = format!(
-            "this mask is one code if it starts with position 0, and the dual code if it ends there: {ASK_ORDER}"
-        );
-        match self.table.bits {
-            _ if is_nr(lowest) => {}
-            Bits::Words => return Err(self.table.error(doubt)),
-            Bits::Apart if !is_nr(&highest) => {}
-            _ => self.doubt = Some(doubt),
-        }
+        // The dual of a 5G set is often one too.
+        let is_in_doubt = match self.table.bits {
+            Bits::Apart => is_nr(&highest) && !is_nr(lowest),
+            _ => is_nr(&highest) || !is_nr(lowest),
+        };
+        self.doubt = is_in_doubt.then(|| format!("{EITHER_END}: {ASK_ORDER}"));
         Ok(())
     }
 }

@@ -4,6 +4,7 @@ mod header;
 mod hints;
 mod indices;
 mod mask;
+mod plausibility;
 mod reading;
 
 use std::collections::HashMap;
@@ -12,14 +13,14 @@ use itertools::Itertools;
 
 use super::{
     Remarks,
-    frames::bit_reversed,
     input::Input,
-    integers::{Table, Wanted},
+    integers::{MAX_VALUES, PACKED, Table, Wanted},
     variable::Variable,
 };
-use crate::{code::partial_order::is_plausible, design::options::Frozen, error::Result};
+use crate::{design::options::Frozen, error::Result};
 use hints::DEFAULT_LENGTH;
 pub use hints::Hints;
+pub use plausibility::doubt;
 use reading::Reading;
 
 /// Returns N and the set.
@@ -52,14 +53,16 @@ impl Reading<'_> {
         if most <= 1 && count > 2 {
             return self.mask();
         }
-        self.unused("--mask-order", self.hints.mask_order.is_some(), "a list of indices")?;
+        if most > MAX_VALUES {
+            return Err(self.table.error(format!("its numbers are too large for indices; {PACKED}")));
+        }
+        self.unused("--mask-order", self.hints.mask_order.is_some(), "a list of indices")
+            .map_err(|error| self.or_packed(error))?;
         let mut lines = HashMap::new();
         for &(line, index) in &self.values {
             if let Some(first) = lines.insert(index, line) {
-                return Err(self.table.error_at(
-                    line,
-                    format!("index {index} is already on line {first}; list each index once"),
-                ));
+                let cause = format!("index {index} is already on line {first}: list each index once");
+                return Err(self.or_packed(self.table.error_at(line, cause)));
             }
         }
         let is_complete = count.is_power_of_two() && least <= 1 && most - least + 1 == count;
@@ -80,86 +83,5 @@ impl Reading<'_> {
             }
             None => self.list(least, most),
         }
-    }
-}
-
-/// A warning, if a set from a file does not look like a polar code's.
-pub fn doubt(frozen: &[bool]) -> Option<String> {
-    let complement = frozen.iter().map(|frozen| !frozen).collect_vec();
-    let shifted = |by: usize| frozen.iter().copied().cycle().skip(by).take(frozen.len()).collect_vec();
-    let suspects = [
-        (bit_reversed(frozen), "its bit reversal is not: try --bit-reversed on or off"),
-        (
-            complement.clone(),
-            "its complement is not: try the other --mask-sense, or the reversed --frozen-order",
-        ),
-        (
-            bit_reversed(&complement),
-            "its bit-reversed complement is not: try --bit-reversed with the other --mask-sense",
-        ),
-        (
-            frozen.iter().copied().rev().collect(),
-            "its reversal is not: the positions seem to count from the other end, which --mask-order states for a mask",
-        ),
-        (shifted(1), "it is not when shifted by one: try --index-base 1"),
-    ];
-    let suspect = suspects
-        .into_iter()
-        .find(|(set, _)| is_plausible(set))
-        .map_or("it is used as it is", |suspect| suspect.1);
-    (!is_plausible(frozen)).then(|| format!("the frozen set is implausible for a polar code, but {suspect}"))
-}
-
-#[cfg(test)]
-mod tests {
-    use rand::{Rng, SeedableRng, seq::IndexedRandom};
-
-    use super::*;
-    use crate::{Design, Options};
-
-    #[test]
-    fn damaged_files_give_a_set_or_an_error_that_names_them() {
-        let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
-        let samples = [
-            "8\nawgn\n*\n7 6 5 3 4 2 1 0\n",
-            "1 1 1 0 1 0 0 0",
-            "0;0\n1;1\n2;2\n3;4\n4;3\n5;5\n6;6\n7;7",
-            "0 1 2\n2 0 1",
-            "1 2 3 5",
-        ];
-        let mut accepted = 0;
-        for _ in 0..20_000 {
-            let mut bytes = samples.choose(&mut rng).unwrap().as_bytes().to_vec();
-            for _ in 0..rng.random_range(0..3) {
-                let at = rng.random_range(0..bytes.len());
-                bytes[at] = *b"01289 \n;*-e".choose(&mut rng).unwrap();
-            }
-            let input = || Input::new("f".as_ref(), std::io::Cursor::new(bytes.clone())).unwrap();
-            let hints = Hints {
-                length: rng.random::<bool>().then_some(8),
-                bit_reversed: rng.random(),
-                ..Hints::default()
-            };
-            match read(input(), &hints, &mut Remarks::default()) {
-                Ok((n, frozen)) => {
-                    accepted += usize::from(
-                        Design::new(&Options {
-                            n: Some(n),
-                            l: Some(1),
-                            frozen: Some(frozen),
-                            ..Options::default()
-                        })
-                        .is_ok(),
-                    );
-                }
-                Err(error) => assert!(error.to_string().starts_with('f')),
-            }
-            assert!(
-                super::super::perms::read(input(), 3, None, &mut Vec::new())
-                    .err()
-                    .is_none_or(|e| e.to_string().starts_with('f'))
-            );
-        }
-        assert!(accepted > 3000);
     }
 }

@@ -5,8 +5,11 @@ use itertools::Itertools;
 use super::hints::{DEFAULT_LENGTH, Hints, Sense};
 use crate::{
     design::options::Frozen,
-    error::Result,
-    formats::{frames::bit_reversed, integers::Table},
+    error::{Error, Result},
+    formats::{
+        frames::bit_reversed,
+        integers::{PACKED, Table},
+    },
 };
 
 pub struct Reading<'a> {
@@ -35,6 +38,16 @@ impl Reading<'_> {
             Err(self.table.error(format!("this is {kind}, so {flag} does not apply: drop it")))
         } else {
             Ok(())
+        }
+    }
+
+    /// Adds to an `error` in the indices that they may be a mask's words, if their count allows that.
+    pub fn or_packed(&self, error: Error) -> Error {
+        let count = self.values.len();
+        if count.is_power_of_two() && count * u8::BITS as usize <= self.length() {
+            error.and(PACKED)
+        } else {
+            error
         }
     }
 

@@ -4,7 +4,7 @@ use std::{collections::HashMap, mem::take, rc::Rc};
 
 use regex::regex;
 
-use super::cells::{List, Row, reverse, split};
+use super::cells::{List, Row, excerpt, reverse, split};
 
 /// Follows the brackets of one file from line to line. A bracket ends a row, and so does a semicolon.
 #[derive(Default)]
@@ -16,6 +16,8 @@ pub struct Lists {
     /// The list that is open or was open last, and for each of its depths whether the indices descend.
     current: Option<List>,
     descends: Vec<bool>,
+    /// Its brackets are the braces of C.
+    is_c: bool,
     named: HashMap<String, List>,
     rows: Vec<Row>,
     /// Code that goes on in the next line, such as `llr =`.
@@ -85,6 +87,7 @@ impl Lists {
             let is_data = !(row.is_empty() || text.contains(['"', '\'']) && row.is_title());
             (row.indented, row.continues, row.list) = (false, self.is_wrapped, self.current.clone());
             self.is_wrapped |= is_data;
+            self.check_decimal(&row);
             self.rows.extend(is_data.then_some(row));
         } else if let Some(changed) = change.captures(text).and_then(|found| self.named.get(&found[1])) {
             self.rows.push(Row::expression(text, Some(changed.clone())));
@@ -116,6 +119,7 @@ impl Lists {
         }
         let name = Some(name.trim_matches(['"', '\'']).to_owned()).filter(|name| !name.is_empty());
         self.current = Some(Rc::new(name.clone()));
+        self.is_c = mark == "{";
         self.named.extend(name.zip(self.current.clone()));
         self.check_plain(wrapper);
 
@@ -125,6 +129,16 @@ impl Lists {
         let descends = |range: &str| range.split_once(':').is_some_and(|(from, to)| bound(from) > bound(to));
         let ranges = ranges.split(['[', ']']).skip(1).step_by(2).filter(|_| mark != "[" && !self.as_written);
         self.descends = ranges.map(descends).collect();
+    }
+
+    /// C reads `010` as 8, but whoever wrote it may have meant 10.
+    fn check_decimal(&mut self, row: &Row) {
+        let is_octal = |cell: &&str| self.is_c && regex!(r"^[-+]?0+[1-9]\d+[uUlL]*$").is_match(cell);
+        if let Some(cell) = row.cells().find(is_octal) {
+            let cause =
+                format!("{} is octal in C: write it in decimal, without zeros in front", excerpt(cell));
+            self.rows.push(Row::refusal(cause, self.current.clone()));
+        }
     }
 
     /// Beside a list may stand punctuation, the name of a type, and settings such as `dtype=int8`.

@@ -2,6 +2,7 @@
 
 mod cells;
 mod lists;
+pub mod literal;
 pub mod number;
 mod octave;
 mod selection;
@@ -261,8 +262,6 @@ impl Reader {
 
 #[cfg(test)]
 mod tests {
-    use rand::{SeedableRng, seq::IndexedRandom};
-
     use super::*;
 
     fn rows(bytes: impl Into<Vec<u8>>) -> Result<Vec<(usize, Vec<i32>)>> {
@@ -289,18 +288,5 @@ mod tests {
         assert_eq!(message("1\n2 x"), "f, line 2: value 2 is \"x\", which is not a number");
         assert!(message("1\0").contains("not text"));
         assert!(message(&"1 ".repeat(MAX_LINE)).contains("line 1: the line is over the limit"));
-    }
-
-    #[test]
-    fn random_bytes_give_rows_or_a_located_error() {
-        let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
-        let alphabet = b"0123 ,-\r\n#/;[]()\".=%\t\0\xff\xfe\xef\xbb\xbf";
-        for length in (0..24).cycle().take(50_000) {
-            let bytes: Vec<u8> = (0..length).filter_map(|_| alphabet.choose(&mut rng).copied()).collect();
-            match rows(bytes) {
-                Ok(rows) => assert!(rows.iter().all(|row| !row.1.is_empty())),
-                Err(error) => assert!(error.to_string().starts_with("f")),
-            }
-        }
     }
 }

@@ -1,4 +1,4 @@
-//! One cell as a number, in the notations of spreadsheets, Python, C and Verilog.
+//! One cell as a number, in the notations of spreadsheets, Python, C, Fortran and Verilog.
 
 /// What spreadsheets and scripts write for a value that is missing. Such a cell is bad data, never a
 /// comment or a title.
@@ -22,7 +22,10 @@ pub fn is_missing(cell: &str) -> bool {
 }
 
 pub fn is_word(cell: &str) -> bool {
-    number(cell).is_none() && cell.contains(char::is_alphabetic) && !is_missing(cell)
+    number(cell).is_none()
+        && cell.contains(char::is_alphabetic)
+        && !is_missing(cell)
+        && super::literal::bits(cell).is_none()
 }
 
 /// A cell as a number. NaN is one here, and a boolean is 0 or 1.
@@ -97,6 +100,8 @@ fn literal(cell: &str) -> Option<f64> {
         _ if cell.starts_with(['-', '+']) => None,
         _ if cell.starts_with("0x") => whole(cell[2..].trim_end_matches(['u', 'l']), 16),
         _ if cell.starts_with("0b") => whole(cell[2..].trim_end_matches(['u', 'l']), 2),
+        // Fortran's exponent needs a point or a sign, so `1d0` is no number.
+        _ if cell.contains('d') && cell.contains(['.', '+', '-']) => cell.replace('d', "e").parse().ok(),
         // C's suffix for a float needs a point or an exponent, so `1f` is no number.
         _ if cell.contains(['.', 'e']) && cell.ends_with('f') => cell[..cell.len() - 1].parse().ok(),
         _ => cell.trim_end_matches(['u', 'l']).parse().ok(),

@@ -62,6 +62,10 @@ impl Splitter {
             }
             return vec![record(&line, self.delimiter)];
         }
+        if regex!(r"^\s*([\d.]+e[-+]\d+ +\*|Columns \d+ (through|and) \d+:?)\s*$").is_match(&line) {
+            let cause = "this is MATLAB's display, which rounds, scales and wraps the values: save them with writematrix or save";
+            return vec![Row::refusal(cause.to_owned(), None)];
+        }
         // Code goes on after dots or a backslash, and a banner ends in equal signs.
         let code = regex!(r"^.*==$|(\S)\s*(\.\.\.|\\)$").replace(line.trim(), "$1");
         self.lists.rows(&code).unwrap_or_else(|| vec![self.plain(untupled(&line))])

@@ -1,6 +1,6 @@
 //! The grammar of each kind of memory file.
 
-use std::ops::RangeInclusive;
+use std::{num::IntErrorKind, ops::RangeInclusive};
 
 use itertools::Itertools;
 
@@ -74,8 +74,14 @@ impl<'a> Placed<'a> {
 }
 
 fn whole(token: Token, text: &str, radix: u32) -> Result<u64> {
-    let wrong = |_| token.error(format!("{} is not a whole number in radix {radix}", excerpt(token.text)));
-    u32::from_str_radix(&text.replace('_', ""), radix).map(u64::from).map_err(wrong)
+    u32::from_str_radix(&text.replace('_', ""), radix).map(u64::from).map_err(|cause| {
+        token.error(match cause.kind() {
+            IntErrorKind::PosOverflow => {
+                format!("{} is too large: the limit is {MAX_WORDS} words", excerpt(text))
+            }
+            _ => format!("{} is not a whole number in radix {radix}", excerpt(token.text)),
+        })
+    })
 }
 
 /// The lines of titles above the first word, and the tokens from there on.
@@ -134,7 +140,7 @@ fn value_of<'a>(key: Token, tokens: &mut impl Iterator<Item = Token<'a>>) -> Res
 }
 
 fn width(value: Token) -> Result<usize> {
-    let width = Some(whole(value, value.text, 10)? as usize).filter(|width| (1..=MAX_WIDTH).contains(width));
+    let width = value.text.parse().ok().filter(|width| (1..=MAX_WIDTH).contains(width));
     width.ok_or_else(|| value.error(format!("a word has 1 to {MAX_WIDTH} bits")))
 }
 
