@@ -35,6 +35,10 @@ enum Column {
 }
 
 impl Column {
+    fn flag(self) -> Option<&'static str> {
+        if let Self::Flag(name) = self { Some(name) } else { None }
+    }
+
     fn named(heading: &str) -> Option<Self> {
         let among = |names: &[&'static str]| {
             names.iter().copied().find(|name| name.eq_ignore_ascii_case(heading.trim_start_matches("--")))
@@ -72,26 +76,16 @@ fn header(reader: &mut Reader, notes: &mut Vec<String>) -> Result<Vec<Column>> {
             break;
         }
         let named = reader.fields().map(Column::named).collect_vec();
-        let flags = named
-            .iter()
-            .filter_map(|column| if let Some(Column::Flag(name)) = column { Some(*name) } else { None })
-            .collect_vec();
-        let unknown = reader
-            .fields()
-            .zip(&named)
-            .filter(|(_, column)| column.is_none())
-            .map(|(heading, _)| heading)
-            .collect_vec();
+        let flags = named.iter().flatten().filter_map(|column| column.flag()).collect_vec();
+        let unknown = reader.fields().filter(|heading| Column::named(heading).is_none()).collect_vec();
         if flags.is_empty() || unknown.len() > 2 * flags.len() {
             notes.push(reader.title_note());
             continue;
         }
         if let Some(heading) = unknown.first() {
             let advice = "The other flags are the same for all rows, and an RNTI comes with each frame";
-            return Err(reader.error(format!(
-                "there is no column {}: use {known}, or comment. {advice}",
-                excerpt(heading)
-            )));
+            let cause = format!("there is no column {}: use {known}, or comment. {advice}", excerpt(heading));
+            return Err(reader.error(cause));
         }
         if let Some(name) = flags.iter().duplicates().next() {
             return Err(reader.error(format!("the column {name} stands twice: keep one")));
@@ -106,33 +100,27 @@ fn record(reader: &Reader, columns: &[Column], index: usize, notes: &mut Vec<Str
     if reader.row().has_open_quote {
         return Err(reader.error("a quote is not closed in this line: keep each code on one line"));
     }
+    let place = reader.place();
     let cells = reader.fields().map(plain).collect_vec();
     if let Some(extra) = cells.iter().skip(columns.len()).find(|cell| !cell.is_empty()) {
         let advice = "put a cell that has a comma in quotes";
-        return Err(reader.error(format!(
-            "{} stands beyond the header's {} columns: {advice}",
-            excerpt(extra),
-            columns.len()
-        )));
+        let cause =
+            format!("{} stands beyond the header's {} columns: {advice}", excerpt(extra), columns.len());
+        return Err(reader.error(cause));
     }
     if columns.iter().skip(cells.len()).any(|column| matches!(column, Column::Flag(_))) {
-        notes.push(
-            reader
-                .error(format!("the row ends after {} cells, so the others count as empty", cells.len()))
-                .to_string(),
-        );
+        notes
+            .push(format!("{place}: the row ends after {} cells, so the others count as empty", cells.len()));
     }
-    let mut record = Record { place: reader.place(), cells: Vec::new() };
+    let mut record = Record { place: place.clone(), cells: Vec::new() };
     for (&column, cell) in columns.iter().zip(cells).filter(|(_, cell)| !cell.is_empty()) {
         match column {
             Column::Flag(name) => record.cells.push((name, cell)),
             // Some tools number their rows from 1.
             Column::Index if index == 0 && cell == "1" => {
-                notes.push(
-                    reader
-                        .error("the rows are numbered from 1 here, but a core counts its codes from 0")
-                        .to_string(),
-                );
+                notes.push(format!(
+                    "{place}: the rows are numbered from 1 here, but a core counts its codes from 0"
+                ));
             }
             Column::Index if ![index, index + 1].map(|number| number.to_string()).contains(&cell) => {
                 let advice =

@@ -59,12 +59,11 @@ impl Folder {
     pub fn commit(mut self, index_name: &str, mut index: Value) -> Result<Vec<String>> {
         let index_path = self.path.join(index_name);
         let is_index = head(&index_path).contains(&index["format"].to_string());
-        let earlier = is_index.then(|| json::read(&index_path).ok()).flatten().unwrap_or_default();
-        let listed = earlier["files"].as_object().cloned().unwrap_or_default();
         if !is_index && index_path.symlink_metadata().is_ok() {
             return Err(foreign(&index_path));
         }
 
+        let listed = listed(&index_path);
         let mut notes = Vec::new();
         let mut files = Map::new();
         for name in &self.names {
@@ -136,9 +135,13 @@ impl Folder {
 
 /// The files that the index at `path` lists, which the next run may replace.
 pub fn own_files(path: &Path) -> Vec<PathBuf> {
+    listed(path).keys().map(|name| path.with_file_name(name)).collect()
+}
+
+/// The hash of each file that the index at `path` lists.
+fn listed(path: &Path) -> Map<String, Value> {
     let index = path.is_file().then(|| json::read(path).ok()).flatten().unwrap_or_default();
-    let names = index["files"].as_object().into_iter().flat_map(Map::keys);
-    names.map(|name| path.with_file_name(name)).collect()
+    index["files"].as_object().cloned().unwrap_or_default()
 }
 
 /// Whether `name` stays inside its folder, and no tool can take it for a flag.

@@ -50,9 +50,8 @@ pub fn stage(folder: &Path, work: &Path) -> Result<Vec<String>> {
     while list.advance()? {
         for name in list.fields() {
             if !is_plain(name) {
-                return Err(
-                    list.error(format!("{} is not the bare name of a file in this folder", excerpt(name)))
-                );
+                let cause = format!("{} is not the bare name of a file in this folder", excerpt(name));
+                return Err(list.error(cause));
             }
             let (source, copy) = (folder.join(name), format!("hdl/{name}"));
             fs::copy(&source, work.join(&copy)).map_err(|cause| Error::file("read", &source, cause))?;

@@ -19,13 +19,15 @@ use crate::error::{Error, Result, refuse};
 
 pub const MAX_VALUES: usize = 1 << 18;
 /// The way to give a mask that is packed into several words.
-pub const PACKED: &str = "if these are the packed words of a mask, write them to a .hex file with all their digits, \
-                          lowest word first, and give --mask-order highest-first if a word's lowest bit is its first position";
+pub const PACKED: &str = "if these are the packed words of a mask, write them to a .hex file with all their \
+                          digits, lowest word first, and give --mask-order highest-first if a word's lowest bit \
+                          is its first position";
 /// A shorter word of bits could be a number.
 const LEAST_MASK_BITS: usize = 8;
 /// The channels that the second line of an AFF3CT `.pc` file names.
 const PC_CHANNELS: [&str; 5] = ["awgn", "bec", "bsc", "rayleigh", "*"];
 
+#[derive(Default)]
 pub struct Table {
     pub name: PathBuf,
     /// In lower case.
@@ -41,12 +43,13 @@ pub struct Table {
     /// The row and the column of each 0 that was written as `False`.
     pub falses: HashSet<(usize, usize)>,
     pub bits: Bits,
-    unit: &'static str,
+    is_array: bool,
 }
 
 /// How the values of a mask are written.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub enum Bits {
+    #[default]
     Apart,
     /// As strings such as 0110.
     Strings,
@@ -119,22 +122,18 @@ impl Table {
             || extension.parse().is_ok_and(Format::is_raw))
         .then_some(Format::Text);
         let format = detect::format(&input, given, "", holds_bits)?;
-        let mut table = Self {
-            name,
-            extension,
-            rows: Vec::new(),
-            pc_length: None,
-            titles: Vec::new(),
-            has_commas: false,
-            falses: HashSet::new(),
-            bits: Bits::Apart,
-            unit: "line",
-        };
+        let mut table = Self { name, extension, ..Self::default() };
         if format.is_text() {
             let mut reader = Reader::new(input)?;
             reader.selection = Some(Selection::new(&wanted.variable, wanted.allows_series));
             reader.splitter.lists.as_written = wanted.has_stated_order;
             table.read_text(reader, notes)?;
+            if let Some(title) =
+                table.titles.last().filter(|title| title.counts_down() && !wanted.has_stated_order)
+            {
+                let cause = "these columns are numbered downwards: reverse them, or state a mask's order with --mask-order";
+                return Err(table.error_at(title.line, cause));
+            }
         } else if format.is_memory() {
             let (text, mut findings) = (input.whole_text()?, Vec::new());
             let read = table.read_memory(&String::from_utf8_lossy(&text), format, wanted, &mut findings);
@@ -148,17 +147,16 @@ impl Table {
     }
 
     fn read_array(&mut self, numbers: Numbers) -> Result<()> {
-        self.unit = "row";
+        self.is_array = true;
         if numbers.shape.iter().product::<u64>() > MAX_VALUES as u64 {
             return Err(too_large());
         }
         let width = numbers.shape.last().map_or(1, |&width| width.max(1) as usize);
         for (row, values) in (1..).zip(numbers.stored(false)?.take(MAX_VALUES)?.chunks(width)) {
             let wrong = |value| Error::input(format!("row {row}: {value} is not a whole number from 0"));
-            self.rows.push((
-                row,
-                values.iter().map(|&value| whole(value).ok_or_else(|| wrong(value))).try_collect()?,
-            ));
+            let values =
+                values.iter().map(|&value| whole(value).ok_or_else(|| wrong(value))).try_collect()?;
+            self.rows.push((row, values));
         }
         Ok(())
     }
@@ -186,11 +184,8 @@ impl Table {
         let rows: Vec<Vec<usize>> = match width {
             Some(width) => {
                 self.bits = Bits::Words;
-                memory
-                    .bits(width)?
-                    .into_iter()
-                    .map(|word| word.into_iter().map(usize::from).collect())
-                    .collect()
+                let widened = |bits: Vec<u8>| bits.into_iter().map(usize::from).collect();
+                memory.bits(width)?.into_iter().map(widened).collect()
             }
             None => match values?.into_iter().map(|value| Some(vec![whole(value)?])).collect() {
                 Some(rows) => rows,
@@ -211,10 +206,8 @@ impl Table {
             return Ok(());
         }
         if let Some(channel) = titles.iter().find(|title| names_channel(title)) {
-            return Err(self.error_at(
-                channel.line,
-                "this .pc file lacks its first line, the length N: add it above the channel",
-            ));
+            let cause = "this .pc file lacks its first line, the length N: add it above the channel";
+            return Err(self.error_at(channel.line, cause));
         }
         let first_cell = usize::from(skip_to_indexed_rows(&mut reader, titles.last(), notes)?);
         (self.titles, self.has_commas) = (titles, reader.row().commas);
@@ -256,7 +249,7 @@ impl Table {
             }
             let falses = cells.positions(|cell| cell.to_lowercase().contains("false"));
             self.falses.extend(falses.map(|column| (self.rows.len(), column)));
-            return reader.values_from(first_cell, "a whole number from 0", whole);
+            return reader.values(first_cell, "a whole number from 0", whole);
         };
         self.bits = if reader.fields().any(|cell| cell.contains('\'')) { Bits::Words } else { Bits::Strings };
         Ok(strings.concat())
@@ -267,6 +260,7 @@ impl Table {
     }
 
     pub fn error_at(&self, line: usize, cause: impl Into<String>) -> Error {
-        Error::input(cause).at(format_args!("{}, {} {line}", self.name.display(), self.unit))
+        let unit = if self.is_array { "row" } else { "line" };
+        Error::input(cause).at(format_args!("{}, {unit} {line}", self.name.display()))
     }
 }

@@ -82,15 +82,27 @@ impl SoftWriter {
             };
             refuse!("{format} cannot hold {values}: use --soft-format {natural}");
         }
-        let (file, draft) = draft_for(path).map_err(|cause| Error::file("write", path, cause))?;
-        Ok(Self {
+        let unwritable = |cause| Error::file("write", path, cause);
+        let (file, draft) = draft_for(path).map_err(unwritable)?;
+        let mut writer = Self {
             path: path.to_owned(),
             format,
             encoding: Encoding(if format == Format::Npy { natural } else { format }),
             file: BufWriter::new(file),
             draft,
             shape: [0, length as u64],
-        })
+        };
+        writer.write_header().map_err(unwritable)?;
+        Ok(writer)
+    }
+
+    /// Writes an array's header, which holds the count of frames so far. Its size is the same for any count.
+    fn write_header(&mut self) -> io::Result<()> {
+        self.file.rewind()?;
+        if self.format == Format::Npy {
+            npy::write_header(&mut self.file, self.encoding.0, self.shape)?;
+        }
+        Ok(())
     }
 
     /// Takes the `bytes` of some frames, from [`Self::encoding`].
@@ -100,34 +112,17 @@ impl SoftWriter {
     }
 
     /// `stdout` takes the frames if the path is `-`.
-    pub fn finish(self, stdout: &mut impl Write) -> Result<()> {
-        let Self { path, format, encoding, file, draft, shape } = self;
-        let unwritable = |cause| Error::file("write", &path, cause);
-        let mut file = file.into_inner().map_err(|cause| unwritable(cause.into_error()))?;
-        if format != Format::Npy
-            && let Some(draft) = draft
-        {
-            return draft.move_to(&path).map_err(unwritable);
-        }
-        // An array's header holds its length, so it can only be put in front now.
-        let mut copy = |mut out: &mut dyn Write| {
-            if format == Format::Npy {
-                npy::write_header(&mut out, encoding.0, shape)?;
+    pub fn finish(mut self, stdout: &mut impl Write) -> Result<()> {
+        let completed = self.write_header().and_then(|()| self.file.rewind());
+        let (mut file, unwritable) = (self.file.get_ref(), |cause| Error::file("write", &self.path, cause));
+        completed.map_err(unwritable)?;
+        match self.draft {
+            Some(draft) => draft.move_to(&self.path).map_err(unwritable),
+            None if self.path == Path::new("-") => Ok(io::copy(&mut file, stdout).map(drop)?),
+            None => {
+                let mut stream = File::create(&self.path).map_err(unwritable)?;
+                io::copy(&mut file, &mut stream).map(drop).map_err(unwritable)
             }
-            file.rewind()?;
-            io::copy(&mut file, out).map(drop)
-        };
-        if path == Path::new("-") {
-            return Ok(copy(stdout)?);
         }
-        let mut write = || {
-            if is_stream(&path) {
-                return copy(&mut File::create(&path)?);
-            }
-            let (mut whole, draft) = Scratch::file_beside(&path)?;
-            copy(&mut whole)?;
-            draft.move_to(&path)
-        };
-        write().map_err(unwritable)
     }
 }

@@ -1,6 +1,7 @@
 //! A file with the effort of each frame: a row of `graphs`, `iterations`, `first_graph`, `retries` and `give_up`.
 
 use itertools::Itertools;
+use regex::regex;
 
 use super::{
     codes::REMARK_COLUMNS,
@@ -37,10 +38,8 @@ pub fn read(input: Input, notes: &mut Vec<String>) -> Result<Vec<Effort>> {
     let effort = |(row, (line, cells)): (usize, &(usize, Vec<usize>))| {
         if cells.len() != fields.len() || cells.iter().any(|&cell| cell > LARGEST) {
             let names = fields.iter().map(|&field| COLUMNS[field]).join(", ");
-            return Err(table.error_at(
-                *line,
-                format!("this is not a tag: give {names}, each a number from 0 to {LARGEST}"),
-            ));
+            let cause = format!("this is not a tag: give {names}, each a number from 0 to {LARGEST}");
+            return Err(table.error_at(*line, cause));
         }
         let mut values = [0; COLUMNS.len()];
         for (column, &field) in fields.iter().enumerate() {
@@ -66,7 +65,9 @@ fn header(table: &Table, columns: usize) -> Option<&Row> {
 /// The field in each column of numbers.
 fn named_fields(table: &Table, header: &Row) -> Result<Vec<usize>> {
     let mut fields = Vec::new();
-    for heading in header.cells().filter(|heading| !REMARK_COLUMNS.contains(&&*heading.to_lowercase())) {
+    let headings = header.cells().join(" ");
+    let headings = regex!(r"(?i)\b(first|give)[- ]").replace_all(&headings, "${1}_");
+    for heading in headings.split(' ').filter(|heading| !REMARK_COLUMNS.contains(&&*heading.to_lowercase())) {
         let Some(field) = field_named(heading) else {
             let cause = format!("there is no column {}: use {}", excerpt(heading), COLUMNS.join(", "));
             return Err(table.error_at(header.line, cause));

@@ -256,7 +256,7 @@ pub fn stage(folder: &Path, work: &Path, design: &DesignFile) -> Result<Extent> 
     if !manifest.exists() {
         refuse!("there is no {}: run `hwgen vectors` first, or drop --vectors", manifest.display());
     }
-    let Extent { frames, timing, later_passes, .. } =
+    let (timing, frames, later_passes) =
         check_manifest(&json::read(&manifest)?, design).map_err(|error| error.at(manifest.display()))?;
     let parts = Part::all(table);
     let mut files: Vec<_> =
@@ -287,8 +287,8 @@ pub fn stage(folder: &Path, work: &Path, design: &DesignFile) -> Result<Extent> 
     Ok(Extent { timing, frames, later_passes, cycles, payload_bits, longest })
 }
 
-/// Returns what the manifest says of the extent.
-fn check_manifest(manifest: &Value, design: &DesignFile) -> Result<Extent> {
+/// Returns the digest of the timing, the frames, and the later passes among them.
+fn check_manifest(manifest: &Value, design: &DesignFile) -> Result<(Option<String>, usize, usize)> {
     check_format(manifest, FORMAT, VERSION)?;
     let table = &design.table;
     if manifest["fingerprint"] == table.fingerprint() {
@@ -313,14 +313,7 @@ fn check_manifest(manifest: &Value, design: &DesignFile) -> Result<Extent> {
     let Some(later_passes) = later_passes.filter(|&count| count < frames) else {
         refuse!("\"{LATER_PASSES}\" is not a number below \"frames\"; run `hwgen vectors` again")
     };
-    Ok(Extent {
-        timing,
-        frames: frames as usize,
-        later_passes: later_passes as usize,
-        cycles: 0,
-        payload_bits: 0,
-        longest: 0,
-    })
+    Ok((timing, frames as usize, later_passes as usize))
 }
 
 /// A file that is checked as it is copied.
@@ -346,7 +339,7 @@ impl Copied {
         }
         let (length, range) = part.shape(table, *tag);
         let what = format!("a whole number from {} to {}", range.start(), range.end());
-        let values = reader.values(&what, |value| {
+        let values = reader.values(0, &what, |value| {
             Some(value as i32).filter(|&whole| f64::from(whole) == value && range.contains(&whole))
         })?;
         if values.len() != length {
@@ -369,9 +362,8 @@ impl Copied {
 
     fn finish(mut self) -> Result<()> {
         if self.reader.advance()? {
-            return Err(self
-                .reader
-                .error(format!("there are more than {} rows; run `hwgen vectors` again", self.rows)));
+            let cause = format!("there are more than {} rows; run `hwgen vectors` again", self.rows);
+            return Err(self.reader.error(cause));
         }
         Ok(self.copy.flush()?)
     }

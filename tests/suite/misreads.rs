@@ -603,9 +603,10 @@ fn an_order_may_stand_in_pairs_of_columns_or_under_several_sizes() {
     let pair = |rank: usize| format!("{rank},{}", order[rank]);
     let down = |rows: usize| (0..rows).map(|row| (row..16).step_by(rows).map(pair).join(",")).join("\n");
     let along = (0..4).map(|row| (4 * row..4 * row + 4).map(pair).join(",")).join("\n");
+    let swapped = (0..16).map(|rank| format!("{},{rank}", order[rank])).join("\n");
     let sizes = ["16\n10\n", "16\n10\n4\n", "16 10 6\n1\n"].map(|sizes| sizes.to_owned() + &plain(&order, 1));
     let sandbox = Sandbox::new();
-    for text in [format!("W,Q,W,Q\n{}", down(8)), down(4), down(6), along].into_iter().chain(sizes) {
+    for text in [format!("W,Q,W,Q\n{}", down(8)), down(4), down(6), along, swapped].into_iter().chain(sizes) {
         sandbox.write("f", &text);
         assert_eq!(frozen_by(&sandbox, "--frozen f --K 10").0, [0, 1, 2, 3, 4, 8], "{text}");
     }
@@ -674,8 +675,9 @@ fn the_header_of_tags_names_any_of_their_columns_and_false_is_off() {
     for tags in [
         "[[0, 3, 0, 0, False], [0, 1, 0, 0, True]]",
         "Tags of the second run\n0,3,0,0,FALSE\n0,1,0,0,TRUE",
-        "give_up,Iterations\n2,3\n1,1",
-        ",iterations,give_up,note\n0,3,False,first\n1,1,True,second",
+        "Give up,Iterations,first-graph\n2,3,0\n1,1,0",
+        ",iterations,give_up\n0,3,False\n1,1,True",
+        "iterations,give_up,note\n3,False,first\n1,True,the second",
     ] {
         assert_eq!(codes(tags), expected, "{tags}");
     }
@@ -688,4 +690,14 @@ fn the_header_of_tags_names_any_of_their_columns_and_false_is_off() {
             ("graphs,iterations,give_up\n1,2,off\n1,2,on".into(), 2, "line 2: this is not a tag"),
         ],
     );
+}
+
+#[test]
+fn columns_of_a_mask_or_a_graph_that_are_numbered_downwards_are_not_read_upwards() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", "s2,s1,s0\n2,1,0\n");
+    sandbox.run("perms --N 8 --perms f").exits(2, &["line 1: these columns are numbered downwards"]);
+    sandbox.write("f", "u7,u6,u5,u4,u3,u2,u1,u0\n0,0,0,0,0,1,1,1\n");
+    sandbox.run("perms --frozen f").exits(2, &["numbered downwards", "--mask-order"]);
+    assert_eq!(frozen_by(&sandbox, "--frozen f --mask-order highest-first").0, [0, 1, 2]);
 }

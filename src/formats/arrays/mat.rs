@@ -5,7 +5,7 @@
 
 use std::{
     fmt,
-    io::{Read, SeekFrom},
+    io::{Cursor, Read, SeekFrom},
 };
 
 use flate2::read::ZlibDecoder;
@@ -91,7 +91,7 @@ pub fn read(mut bytes: Box<dyn Seekable>, variable: &Variable) -> Result<(String
     let element = file.element(matrix.offset, 2 * HEAD_BYTES + 8 * matrix.count)?;
     let values =
         file.values(&element, matrix).ok_or_else(|| damaged(format_args!("{name:?} cannot be read")))?;
-    Ok((name.clone(), Numbers::held(matrix.shape.clone(), true, values)))
+    Ok((name.clone(), values.shaped(&matrix.shape, true)))
 }
 
 impl File {
@@ -180,7 +180,7 @@ impl File {
         })
     }
 
-    fn values(&self, element: &[u8], matrix: &Matrix) -> Option<Vec<f64>> {
+    fn values(&self, element: &[u8], matrix: &Matrix) -> Option<Numbers> {
         let field = self.field(element, matrix.values_place)?;
         let (class, size) = match field.kind {
             1 => (Class::Signed, 1),
@@ -196,6 +196,7 @@ impl File {
             _ => return None,
         };
         let stored = Element { class, size, is_big_endian: self.is_big_endian };
-        (field.bytes.len() == size * matrix.count as usize).then(|| stored.values(field.bytes))
+        (field.bytes.len() == size * matrix.count as usize)
+            .then(|| Numbers::series(Cursor::new(field.bytes.to_vec()), stored))
     }
 }

@@ -9,7 +9,6 @@ pub mod raw;
 
 use super::{format::Format, input::Input, variable::Variable};
 use crate::error::Result;
-use numbers::Source;
 pub use numbers::{MAX_HELD, Numbers};
 use raw::Element;
 
@@ -23,12 +22,8 @@ pub fn open(input: Input, format: Format, variable: &Variable, notes: &mut Vec<S
     let numbers = match format {
         Format::Npz => npz::read(input.seekable()?, variable).map(&mut chosen),
         Format::Mat => mat::read(input.seekable()?, variable).map(&mut chosen),
-        Format::Npy => variable.check_unused().and_then(|()| npy::read(Box::new(input.bytes()))),
-        raw => variable.check_unused().map(|()| {
-            let source =
-                Source::Bytes { bytes: Box::new(input.bytes()), element: Element::of(raw), left: None };
-            Numbers::new([], false, source)
-        }),
+        Format::Npy => variable.check_unused().and_then(|()| npy::read(input.bytes())),
+        raw => variable.check_unused().map(|()| Numbers::series(input.bytes(), Element::of(raw))),
     };
     numbers.map_err(|error| error.at(name.display()))
 }

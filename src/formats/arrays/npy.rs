@@ -8,7 +8,7 @@ use std::{
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar, WriterBuilder};
 
 use super::{
-    numbers::{Numbers, Source},
+    numbers::Numbers,
     raw::{Class, Element},
 };
 use crate::{
@@ -25,10 +25,10 @@ fn damaged(cause: impl fmt::Display) -> Error {
     Error::input(format!("this is not a valid .npy file: {cause}"))
 }
 
-pub fn read(mut bytes: Box<dyn BufRead>) -> Result<Numbers> {
+pub fn read(mut bytes: impl BufRead + 'static) -> Result<Numbers> {
     let header = header(&mut bytes)?;
-    let source = Source::Bytes { bytes, element: element(&header.dtype())?, left: Some(header.len()) };
-    Ok(Numbers::new(header.shape().iter().copied(), header.order() == Order::Fortran, source))
+    let numbers = Numbers::series(bytes, element(&header.dtype())?);
+    Ok(numbers.shaped(header.shape(), header.order() == Order::Fortran))
 }
 
 /// The header's parser trusts its length, its nesting and its dimensions, so they are looked at first.
@@ -85,7 +85,7 @@ mod tests {
 
     #[test]
     fn both_orders_give_rows() {
-        let rows = |bytes: &[u8]| read(Box::new(io::Cursor::new(bytes.to_vec())))?.stored(false)?.take(100);
+        let rows = |bytes: &[u8]| read(io::Cursor::new(bytes.to_vec()))?.stored(false)?.take(100);
         let mut bytes = Vec::new();
         write_header(&mut bytes, Format::I16, [2, 3]).unwrap();
         super::super::raw::write(&mut bytes, Format::I16, &[1.0, -2.0, 3.0, 4.0, 5.0, 300.0]).unwrap();

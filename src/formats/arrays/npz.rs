@@ -53,7 +53,7 @@ pub fn read(file: Box<dyn Seekable>, variable: &Variable) -> Result<(String, Num
     let chosen = variable.choose(&names, |index| counts[index] != Some(1))?;
     let member =
         OwnedMember::try_new(MutBorrow::new(archive), |archive| archive.borrow_mut().by_index(chosen));
-    Ok((names[chosen].to_owned(), npy::read(Box::new(BufReader::new(member.map_err(damaged)?)))?))
+    Ok((names[chosen].to_owned(), npy::read(BufReader::new(member.map_err(damaged)?))?))
 }
 
 fn other_archive(files: &[String]) -> Error {

@@ -1,9 +1,12 @@
-//! The numbers of an array, streamed from its bytes or held whole.
+//! The numbers of an array, streamed from its bytes.
 
-use std::io::{self, BufRead, Read};
+use std::io::{self, BufRead, Cursor, Read};
 
 use super::raw::Element;
-use crate::error::{Error, Result, refuse};
+use crate::{
+    error::{Error, Result, refuse},
+    formats::format::Format,
+};
 
 /// The most values of an array that is held whole, because it is stored in another order than it is read in.
 pub const MAX_HELD: usize = 8 << 20;
@@ -14,34 +17,33 @@ pub struct Numbers {
     pub shape: Vec<u64>,
     /// The first index runs fastest.
     pub is_column_major: bool,
-    source: Source,
-}
-
-pub enum Source {
-    /// `left` counts the values that a header has promised.
-    Bytes {
-        bytes: Box<dyn BufRead>,
-        element: Element,
-        left: Option<u64>,
-    },
-    Held(std::vec::IntoIter<f64>),
+    bytes: Box<dyn BufRead>,
+    element: Element,
+    /// The values that a header has promised, and that have not been taken.
+    left: Option<u64>,
 }
 
 impl Numbers {
-    pub fn new(shape: impl IntoIterator<Item = u64>, is_column_major: bool, source: Source) -> Self {
-        Self { shape: shape.into_iter().filter(|&length| length != 1).collect(), is_column_major, source }
+    /// One series, which ends with its `bytes`.
+    pub fn series(bytes: impl BufRead + 'static, element: Element) -> Self {
+        Self { shape: Vec::new(), is_column_major: false, bytes: Box::new(bytes), element, left: None }
     }
 
-    pub fn held(shape: impl IntoIterator<Item = u64>, is_column_major: bool, values: Vec<f64>) -> Self {
-        Self::new(shape, is_column_major, Source::Held(values.into_iter()))
+    pub fn held(values: &[f64]) -> Self {
+        let bytes: Vec<u8> = values.iter().flat_map(|value| value.to_le_bytes()).collect();
+        Self::series(Cursor::new(bytes), Element::of(Format::F64))
+    }
+
+    /// The same values as an array, which they must fill.
+    pub fn shaped(self, shape: &[u64], is_column_major: bool) -> Self {
+        let count = shape.iter().fold(1, |count: u64, &length| count.saturating_mul(length));
+        let shape = shape.iter().copied().filter(|&length| length != 1).collect();
+        Self { shape, is_column_major, left: Some(count), ..self }
     }
 
     /// The next `count` values, or all that are left.
     pub fn take(&mut self, count: usize) -> Result<Vec<f64>> {
-        let (bytes, element, left) = match &mut self.source {
-            Source::Held(values) => return Ok(values.take(count).collect()),
-            Source::Bytes { bytes, element, left } => (bytes, *element, left),
-        };
+        let Self { bytes, element, left, .. } = self;
         let wanted = left.map_or(count, |left| left.min(count as u64) as usize) * element.size;
         let mut raw = Vec::with_capacity(wanted);
         bytes.take(wanted as u64).read_to_end(&mut raw).map_err(unreadable)?;
@@ -64,7 +66,7 @@ impl Numbers {
         if self.shape.len() < 2 || self.is_column_major == by_columns {
             return Ok(self);
         }
-        let count = self.shape.iter().fold(1, |count: u64, &length| count.saturating_mul(length));
+        let count = self.left.unwrap_or_default();
         if count > MAX_HELD as u64 {
             refuse!(
                 "its frames lie across the order in which it is stored, which is limited to {MAX_HELD} values: \
@@ -82,8 +84,8 @@ impl Numbers {
             lengths.iter().fold((0, index), step).0
         };
         let all = self.take(count as usize)?;
-        let values = (0..all.len()).map(|index| all[stored_place(index)]).collect();
-        Ok(Self::held(self.shape, by_columns, values))
+        let values: Vec<_> = (0..all.len()).map(|index| all[stored_place(index)]).collect();
+        Ok(Self::held(&values).shaped(&self.shape, by_columns))
     }
 }
 

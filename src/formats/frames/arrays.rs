@@ -83,7 +83,7 @@ fn words(
         reading = format!(", each word {width} bits of two's complement");
     }
     findings.push(format!("read as {}{reading}", memory.describe()));
-    Ok(Numbers::held([], false, values))
+    Ok(Numbers::held(&values))
 }
 
 /// Whether an array of this `shape` has a frame a column.

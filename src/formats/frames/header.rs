@@ -28,7 +28,7 @@ pub fn skip(
     let (mut header, titles) = (Header::default(), reader.advance_past_titles(notes)?);
     header.headings = titles.last().and_then(headings);
     let mut columns = titles.last().and_then(Row::headings_beside_index);
-    if let Some(title) = titles.last().filter(|title| is_header.is_none() && counts_down(title)) {
+    if let Some(title) = titles.last().filter(|title| is_header.is_none() && title.counts_down()) {
         return Err(reader.error_at(
             title.line,
             "these columns are numbered downwards, but a frame starts at the left: reverse them, or give --header on \
@@ -56,15 +56,6 @@ pub fn skip(
 
 fn headings(row: &Row) -> Option<Vec<String>> {
     (row.len() > 2).then(|| row.cells().map(str::to_owned).collect())
-}
-
-/// Whether `title` is a header such as `llr7 llr6 … llr0`.
-fn counts_down(title: &Row) -> bool {
-    let index = |cell: &str| cell.trim_matches(|c: char| !c.is_ascii_digit()).parse::<usize>().ok();
-    let indices: Option<Vec<usize>> = title.cells().map(index).collect();
-    indices.is_some_and(|indices| {
-        indices.len() >= 8 && indices.is_sorted_by(|left, right| *left == right.saturating_add(1))
-    })
 }
 
 /// Whether the current row is 0, 1, 2, … or 1, 2, 3, …, and could stand above a table.

@@ -53,10 +53,8 @@ pub fn frames(
         && has_frame
         && start.tuple_windows().all(|(value, next)| next.trunc() == value.trunc() + 1.0)
     {
-        return Err(records.reader.error_at(
-            first.line,
-            "these lines are an index and a value, not a decimal comma: drop the index column",
-        ));
+        let cause = "these lines are an index and a value, not a decimal comma: drop the index column";
+        return Err(records.reader.error_at(first.line, cause));
     }
     let cut = match file.layout {
         Some(Layout::Columns) => return columns(records, first),
@@ -128,12 +126,8 @@ fn may_be_columns(records: &Records, first: Record) -> bool {
 fn no_cut(records: &Records, first: Record) -> Error {
     let (ahead, length) = (&records.ahead, records.content.size.length);
     if ahead.len() > 1 && ahead.iter().all(|record| record.width == 1) {
-        return records.misfit(
-            first,
-            &format!("a partial frame of {} values starts here", ahead.len()),
-            ahead.len(),
-            "",
-        );
+        let found = format!("a partial frame of {} values starts here", ahead.len());
+        return records.misfit(first, &found, ahead.len(), "");
     }
     let hint = if may_be_columns(records, first) {
         "for a frame a column give --layout columns, and for frames that run on from line to line --layout rows"
@@ -156,12 +150,10 @@ fn next_frame(records: &mut Records, cut: Cut, rest: &mut Record) -> Result<Opti
             return match std::mem::take(&mut rest.width) {
                 0 => Ok(None),
                 _ if count == 1 && start.width > 1 => Err(records.wrong_width(start, "")),
-                width => Err(records.misfit(
-                    start,
-                    &format!("a partial frame of {width} values starts here"),
-                    width,
-                    hint,
-                )),
+                width => {
+                    let found = format!("a partial frame of {width} values starts here");
+                    Err(records.misfit(start, &found, width, hint))
+                }
             };
         };
         if rest.width == 0 {
@@ -191,23 +183,17 @@ fn next_frame(records: &mut Records, cut: Cut, rest: &mut Record) -> Result<Opti
 fn columns(records: Records, first: Record) -> Result<Frames<f64>> {
     let (length, frames) = (records.content.size.length, first.width);
     if records.end.is_none() {
-        return Err(records
-            .reader
-            .file_error(format!("a frame a column is limited to {MAX_HELD} values: save a frame a row")));
+        let cause = format!("a frame a column is limited to {MAX_HELD} values: save a frame a row");
+        return Err(records.reader.file_error(cause));
     }
     if let Some(odd) = records.ahead.iter().find(|record| record.width != frames) {
-        return Err(records.reader.error_at(
-            odd.line,
-            format!("the line has {} values, and the first has {frames}: give whole columns", odd.width),
-        ));
+        let cause =
+            format!("the line has {} values, and the first has {frames}: give whole columns", odd.width);
+        return Err(records.reader.error_at(odd.line, cause));
     }
     if records.ahead.len() != length {
-        return Err(records.misfit(
-            first,
-            &format!("the columns have {} values", records.ahead.len()),
-            records.ahead.len(),
-            "",
-        ));
+        let found = format!("the columns have {} values", records.ahead.len());
+        return Err(records.misfit(first, &found, records.ahead.len(), ""));
     }
     Ok(Box::new(
         (0..frames).map(move |frame| Ok(records.values.range(frame..).step_by(frames).copied().collect())),

@@ -99,9 +99,8 @@ impl Records {
 
     fn row(&self) -> Result<Vec<f64>> {
         if self.header.headings.as_ref().is_some_and(|headings| self.reader.row().cells().eq(headings)) {
-            return Err(self
-                .reader
-                .error("this line repeats the header, as where files were joined: drop it"));
+            let cause = "this line repeats the header, as where files were joined: drop it";
+            return Err(self.reader.error(cause));
         }
         let (content, first) = (self.content, self.header.has_index.into());
         let strings = content
@@ -109,9 +108,9 @@ impl Records {
             .then(|| self.reader.fields().skip(first).map(bit_string).collect::<Option<Vec<_>>>());
         match strings.flatten() {
             Some(strings) => Ok(strings.into_iter().flatten().map(f64::from).collect()),
-            None => self
-                .reader
-                .values_from(first, content.what(), |value| content.accepts(value).then_some(value)),
+            None => {
+                self.reader.values(first, content.what(), |value| content.accepts(value).then_some(value))
+            }
         }
     }
 

@@ -8,24 +8,22 @@ const MAX_SIZES: usize = 8;
 /// Each value with its line. Columns that rank the values are dropped.
 pub fn values(rows: &[(usize, Vec<usize>)]) -> Vec<(usize, usize)> {
     let all = || rows.iter().flat_map(|(line, row)| row.iter().map(|&value| (*line, value))).collect();
-    ranked_values(rows).unwrap_or_else(all)
+    (0..2).find_map(|side| ranked_values(rows, side)).unwrap_or_else(all)
 }
 
-/// The values of pairs of columns, each a rank and a value. The ranks count along the rows, or down the columns as in
-/// TS 38.212.
-fn ranked_values(rows: &[(usize, Vec<usize>)]) -> Option<Vec<(usize, usize)>> {
-    let mut pairs = Vec::new();
+/// The values of pairs of columns, as TS 38.212 prints its order. Each pair has a rank on one `side`, and the
+/// first column of ranks rises.
+fn ranked_values(rows: &[(usize, Vec<usize>)], side: usize) -> Option<Vec<(usize, usize)>> {
+    let mut ranked = Vec::new();
     for (line, row) in rows {
-        let (in_row, []) = row.as_chunks() else { return None };
-        pairs
-            .extend(in_row.iter().enumerate().map(|(column, &[rank, value])| (column, rank, (*line, value))));
+        let (pairs, []) = row.as_chunks::<2>() else { return None };
+        ranked.extend(pairs.iter().map(|pair| (pair[side], (*line, pair[1 - side]))));
     }
-    let by_columns = pairs.iter().copied().sorted_by_key(|&(column, ..)| column).collect_vec();
-    let ranked = [pairs, by_columns].into_iter().find(|pairs| {
-        let ranks = pairs.iter().map(|&(_, rank, _)| rank);
-        pairs.len() >= 8 && (0..2).any(|first| ranks.clone().eq(first..first + pairs.len()))
-    })?;
-    Some(ranked.into_iter().map(|(.., value)| value).collect())
+    ranked.sort_unstable();
+    let (ranks, values): (Vec<_>, Vec<_>) = ranked.into_iter().unzip();
+    let count_up = (0..2).any(|first| ranks.iter().copied().eq(first..first + ranks.len()));
+    let rise = rows.iter().filter_map(|(_, row)| row.get(side)).is_sorted();
+    (ranks.len() >= 8 && count_up && rise).then_some(values)
 }
 
 /// A mask, or an order of all positions.

@@ -18,15 +18,13 @@ impl Reading<'_> {
         let count = self.values.len();
         self.unused("--mask-sense", self.hints.sense.is_some(), "a reliability order")?;
         if self.hints.base.is_some_and(|given| given != base) {
-            return Err(self
-                .table
-                .error(format!("its indices run from {base}, against --index-base: drop that flag")));
+            let cause = format!("its indices run from {base}, against --index-base: drop that flag");
+            return Err(self.table.error(cause));
         }
         let n = self.hints.length.unwrap_or(count.min(DEFAULT_LENGTH));
         if n > count || !LENGTHS.contains(&n) {
-            return Err(self
-                .table
-                .error(format!("it orders {count} positions, too few for --N {}", n.max(8))));
+            let cause = format!("it orders {count} positions, too few for --N {}", n.max(8));
+            return Err(self.table.error(cause));
         }
         // From 16 positions up, no code's order falls back only once.
         let falls = self.values.iter().tuple_windows().filter(|(before, after)| after.1 < before.1);
@@ -61,9 +59,8 @@ impl Reading<'_> {
             order.iter_mut().for_each(|index| *index = reversal[*index]);
         }
         let first = if direction == Direction::Ascending { "least" } else { "most" };
-        self.findings.push(format!(
-            "an order of {count} positions, {first} reliable first, {base}-based, for N = {n}"
-        ));
+        self.finding =
+            format!("an order of {count} positions, {first} reliable first, {base}-based, for N = {n}");
         order.retain(|&index| index < n);
         Ok((n, Frozen::Order(order)))
     }
@@ -113,7 +110,7 @@ impl Reading<'_> {
                 "every index is below {bound}, but N is {n} by default: give --N {bound}, or --N {n} if that is meant"
             ));
         }
-        self.findings.push(format!("a list of {} {sense} positions, {base}-based", self.values.len()));
+        self.finding = format!("a list of {} {sense} positions, {base}-based", self.values.len());
         Ok((n, indices(&self.frozen(&marked, sense))))
     }
 }

@@ -27,9 +27,8 @@ impl Reading<'_> {
         self.unused("--frozen-order", self.hints.direction.is_some(), "a mask")?;
         self.unused("--index-base", self.hints.base.is_some(), "a mask")?;
         if n > *LENGTHS.end() {
-            return Err(self
-                .table
-                .error(format!("this mask has {n} values, but the limit on N is {}", LENGTHS.end())));
+            let cause = format!("this mask has {n} values, but the limit on N is {}", LENGTHS.end());
+            return Err(self.table.error(cause));
         }
         if !n.is_power_of_two()
             || !LENGTHS.contains(&n)
@@ -37,9 +36,8 @@ impl Reading<'_> {
         {
             let wanted =
                 self.hints.length.map_or("N, a power of two from 8".to_owned(), |n| format!("N = {n}"));
-            return Err(self
-                .table
-                .error(format!("this mask has {n} values, but it needs one for each of {wanted}")));
+            let cause = format!("this mask has {n} values, but it needs one for each of {wanted}");
+            return Err(self.table.error(cause));
         }
         if self.table.bits == Bits::Words && self.hints.mask_order.is_none() {
             return Err(self.table.error(format!("{EITHER_END}: {ASK_ORDER}")));
@@ -52,7 +50,7 @@ impl Reading<'_> {
         let (sense, frozen) = chosen.ok_or_else(|| {
             self.table.error("a 1 in this mask could mean frozen or information: give --mask-sense frozen or --mask-sense info")
         })?;
-        self.findings.push(format!("a mask of N = {n} in which 1 means {sense}, {order}"));
+        self.finding = format!("a mask of N = {n} in which 1 means {sense}, {order}");
         Ok((n, indices(&frozen)))
     }
 

@@ -37,9 +37,9 @@ pub fn read(input: Input, hints: &Hints, remarks: &mut Remarks) -> Result<(usize
         header.iter().map(|(line, _)| format!("{name}, line {line}: skipped these numbers as a header")),
     );
     let mut reading =
-        Reading { table: &table, hints, values: header::values(rows), findings: Vec::new(), doubt: None };
+        Reading { table: &table, hints, values: header::values(rows), finding: String::new(), doubt: None };
     let set = reading.set()?;
-    remarks.notes.push(format!("{name}: read as {}", reading.findings.join(", ")));
+    remarks.notes.push(format!("{name}: read as {}", reading.finding));
     remarks.warnings.extend(reading.doubt.map(|doubt| format!("{name}: {doubt}")));
     Ok(set)
 }

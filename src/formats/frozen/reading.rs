@@ -18,7 +18,7 @@ pub struct Reading<'a> {
     /// Each value with its line.
     pub values: Vec<(usize, usize)>,
     /// What the file was taken for.
-    pub findings: Vec<String>,
+    pub finding: String,
     /// Why that may be wrong.
     pub doubt: Option<String>,
 }

@@ -122,6 +122,14 @@ impl Row {
         self.cells().map(str::parse).eq((first..first + self.len()).map(Ok))
     }
 
+    /// Whether it is a header such as `llr7 llr6 … llr0`.
+    pub fn counts_down(&self) -> bool {
+        let index = |cell: &str| cell.trim_matches(|c: char| !c.is_ascii_digit()).parse::<usize>().ok();
+        let falls =
+            |(left, right)| index(left).zip(index(right)).is_some_and(|(a, b)| a.checked_sub(1) == Some(b));
+        self.len() > 2 && self.cells().tuple_windows().all(falls)
+    }
+
     /// Whether it is code, such as `endpackage` or `K = 16;`, rather than values.
     pub fn is_code(&self) -> bool {
         let is_value =

@@ -89,10 +89,8 @@ impl Reader {
         while self.rows.len() <= ahead {
             let Some(line) = self.next_line()? else { return self.check_end().map(|()| None) };
             if self.line > limit {
-                return Err(self.error_at(
-                    self.line,
-                    format!("the limit is {MAX_IDLE_LINES} lines in a row without data"),
-                ));
+                let cause = format!("the limit is {MAX_IDLE_LINES} lines in a row without data");
+                return Err(self.error_at(self.line, cause));
             }
             let text = str::from_utf8(&line).map_or_else(|_| String::from_utf8_lossy(&line), Into::into);
             for row in self.splitter.rows(&text) {
@@ -178,16 +176,13 @@ impl Reader {
             self.source.consume(length + usize::from(end.is_some()));
             let is_control = |byte: &u8| matches!(byte, 0..=8 | 14..=25);
             if line[line.len() - length..].iter().fold(false, |found, byte| found | is_control(byte)) {
-                return Err(self.error_at(
-                    number,
-                    format!("this is not text in UTF-8: save it so, or for raw values give the format: {RAW_FORMATS}"),
-                ));
+                let fix = format!("save it so, or for raw values give the format: {RAW_FORMATS}");
+                return Err(self.error_at(number, format!("this is not text in UTF-8: {fix}")));
             }
             if line.len() > MAX_LINE {
-                return Err(self.error_at(
-                    number,
-                    format!("the line is over the limit of {} MiB; split it into rows", MAX_LINE >> 20),
-                ));
+                let cause =
+                    format!("the line is over the limit of {} MiB; split it into rows", MAX_LINE >> 20);
+                return Err(self.error_at(number, cause));
             }
             if end.is_some() {
                 return Ok(Some(line));
@@ -204,18 +199,8 @@ impl Reader {
         self.row().cells().take(self.columns)
     }
 
-    /// The current row as numbers that `accept` takes. `what` describes one, as in "a number".
-    pub fn values<T>(&self, what: &str, accept: impl Fn(f64) -> Option<T>) -> Result<Vec<T>> {
-        self.values_from(0, what, accept)
-    }
-
-    /// The same, from cell `first` on.
-    pub fn values_from<T>(
-        &self,
-        first: usize,
-        what: &str,
-        accept: impl Fn(f64) -> Option<T>,
-    ) -> Result<Vec<T>> {
+    /// The current row from cell `first` on, as numbers that `accept` takes. `what` describes one, as in "a number".
+    pub fn values<T>(&self, first: usize, what: &str, accept: impl Fn(f64) -> Option<T>) -> Result<Vec<T>> {
         let mut values = Vec::with_capacity(self.row().len());
         for (index, cell) in self.fields().enumerate().skip(first) {
             values.push(number(cell).and_then(&accept).ok_or_else(|| self.wrong_cell(index, cell, what))?);
@@ -268,7 +253,7 @@ mod tests {
         let mut reader = Reader::new(Input::new(Path::new("f"), std::io::Cursor::new(bytes.into()))?)?;
         let mut rows = Vec::new();
         while reader.advance()? {
-            rows.push((reader.line(), reader.values("a number", |value| Some(value as i32))?));
+            rows.push((reader.line(), reader.values(0, "a number", |value| Some(value as i32))?));
         }
         Ok(rows)
     }

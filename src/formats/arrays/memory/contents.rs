@@ -4,11 +4,13 @@ use itertools::Itertools;
 
 use super::tokens::Token;
 use crate::{
-    error::{Error, Result, refuse},
-    formats::text::excerpt,
+    error::{Result, refuse},
+    formats::text::literal,
 };
 
 pub const MAX_WORDS: usize = 4 << 20;
+/// A range of addresses repeats its words, so a short file can hold many digits.
+pub const MAX_DIGITS: usize = 64 << 20;
 /// The widest word that is one number.
 pub const MAX_WORD_BITS: usize = 32;
 /// The widest word of bits.
@@ -16,10 +18,7 @@ pub const MAX_WIDTH: usize = 1 << 16;
 
 /// The words of a memory, from its lowest address.
 pub struct Memory<'a> {
-    /// Each once, however many addresses it fills.
     pub(super) words: Vec<Token<'a>>,
-    /// For each address, the index of its word.
-    pub(super) contents: Vec<usize>,
     pub(super) radix: u32,
     /// The bits of a word, if the file states them.
     pub(super) width: Option<usize>,
@@ -36,17 +35,11 @@ pub fn is_word(text: &str, radix: u32) -> bool {
 impl Memory<'_> {
     /// As a note says it.
     pub fn describe(&self) -> String {
-        format!("a memory of depth {} in radix {}", self.contents.len(), self.radix)
+        format!("a memory of depth {} in radix {}", self.words.len(), self.radix)
     }
 
     pub fn lines(&self) -> impl Iterator<Item = usize> {
-        self.contents.iter().map(|&index| self.words[index].line)
-    }
-
-    /// What `read` makes of the word at each address. It sees each word once.
-    fn read_each<T: Clone>(&self, read: impl Fn(&Token) -> Result<T>) -> Result<Vec<T>> {
-        let results: Vec<T> = self.words.iter().map(read).try_collect()?;
-        Ok(self.contents.iter().map(|&index| results[index].clone()).collect())
+        self.words.iter().map(|word| word.line)
     }
 
     /// The stated bits of a word, or else those of the longest word's digits. Decimal digits show none.
@@ -59,18 +52,12 @@ impl Memory<'_> {
     pub fn values(&self) -> Result<Vec<f64>> {
         let value = |word: &Token| {
             let value = i64::from_str_radix(&digits(word.text).collect::<String>(), self.radix).ok();
-            let wide = || {
-                word.error(format!(
-                    "{} is wider than {MAX_WORD_BITS} bits: write one value a word",
-                    excerpt(word.text)
-                ))
-            };
-            value
-                .filter(|value| value.unsigned_abs() >> MAX_WORD_BITS == 0)
-                .map(|value| value as f64)
-                .ok_or_else(wide)
+            match value.filter(|value| value.unsigned_abs() >> MAX_WORD_BITS == 0) {
+                Some(value) => Ok(value as f64),
+                None => Err(word.too_wide(MAX_WORD_BITS).and("write one value a word")),
+            }
         };
-        self.read_each(value)
+        self.words.iter().map(value).collect()
     }
 
     /// The bits of two's complement, where the words settle them. Decimal words without a width have their own signs.
@@ -93,24 +80,15 @@ impl Memory<'_> {
 
     /// The lowest `width` bits of each word, highest first. No higher one may be set.
     pub fn bits(&self, width: usize) -> Result<Vec<Vec<u8>>> {
-        if self.radix == 10 || self.contents.len().saturating_mul(width) > 16 * MAX_WORDS {
+        if self.radix == 10 || self.words.len().saturating_mul(width) > 16 * MAX_WORDS {
             refuse!(
                 "words of several bits must be in radix 2, 8 or 16, and hold up to {} bits in all",
                 16 * MAX_WORDS
             );
         }
         let bits = |word: &Token| {
-            let values = digits(word.text).rev().filter_map(|digit| digit.to_digit(self.radix));
-            let mut bits = values
-                .flat_map(|value| (0..self.radix.ilog2()).map(move |bit| (value >> bit & 1) as u8))
-                .collect_vec();
-            if bits.iter().skip(width).any(|&bit| bit == 1) {
-                return Err(word.error(format!("{} is wider than {width} bits", excerpt(word.text))));
-            }
-            bits.resize(width, 0);
-            bits.reverse();
-            Ok::<_, Error>(bits)
+            literal::of_digits(word.text, self.radix, width).ok_or_else(|| word.too_wide(width))
         };
-        self.read_each(bits)
+        self.words.iter().map(bits).collect()
     }
 }

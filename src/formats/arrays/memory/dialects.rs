@@ -1,11 +1,11 @@
 //! The grammar of each kind of memory file.
 
-use std::{num::IntErrorKind, ops::RangeInclusive};
+use std::{collections::BTreeMap, num::IntErrorKind, ops::RangeInclusive};
 
 use itertools::Itertools;
 
 use super::{
-    contents::{MAX_WIDTH, MAX_WORDS, Memory, is_word},
+    contents::{MAX_DIGITS, MAX_WIDTH, MAX_WORDS, Memory, is_word},
     tokens::{Token, tokens},
 };
 use crate::{
@@ -25,51 +25,39 @@ pub fn by_keywords(lines: &str) -> Option<Format> {
     }
 }
 
-/// Words at their addresses.
+/// Words at their addresses. The later of two words for one address counts.
 #[derive(Default)]
 struct Placed<'a> {
-    words: Vec<Token<'a>>,
-    /// Each address that was written, with the index of its word.
-    writes: Vec<(u64, usize)>,
+    words: BTreeMap<u64, Token<'a>>,
+    /// The words that were written, and their digits.
+    writes: usize,
+    digits: usize,
 }
 
 impl<'a> Placed<'a> {
     /// Writes `words` to `addresses`, repeating them if they are fewer.
     fn place(&mut self, addresses: RangeInclusive<u64>, words: &[Token<'a>]) -> Result<()> {
-        let indices = (self.words.len()..self.words.len() + words.len()).cycle();
-        self.writes.extend(addresses.zip(indices).take(MAX_WORDS + 1));
-        self.words.extend(words);
-        if self.writes.len() > MAX_WORDS {
-            return Err(words[0].error(format!(
-                "the limit is {MAX_WORDS} words; split the file, or write signed decimal numbers"
-            )));
+        for (address, &word) in addresses.zip(words.iter().cycle()) {
+            self.words.insert(address, word);
+            self.writes += 1;
+            self.digits += word.text.len();
+            if self.writes > MAX_WORDS || self.digits > MAX_DIGITS {
+                let limit = format!("{MAX_WORDS} words or {MAX_DIGITS} digits");
+                return Err(word.error(format!("the memory is over the limit of {limit}: split the file")));
+            }
         }
         Ok(())
     }
 
-    /// The words must fill one run of addresses. The later of two words for one address counts.
-    fn into_memory(mut self, radix: u32, width: Option<usize>) -> Result<Memory<'a>> {
-        self.writes.sort_by_key(|&(address, _)| address);
-        for (&(before, _), &(address, index)) in self.writes.iter().tuple_windows() {
+    /// The words must fill one run of addresses.
+    fn into_memory(self, radix: u32, width: Option<usize>) -> Result<Memory<'a>> {
+        for ((before, _), (&address, word)) in self.words.iter().tuple_windows() {
             if address > before + 1 {
-                return Err(self.words[index].error(format!(
-                    "addresses {:#x} to {:#x} have no word: fill the gap",
-                    before + 1,
-                    address - 1
-                )));
+                let gap = format!("{:#x} to {:#x}", before + 1, address - 1);
+                return Err(word.error(format!("addresses {gap} have no word: fill the gap")));
             }
         }
-        // Words that were overwritten are dropped, so the others get new indices.
-        let (mut words, mut new_indices) = (Vec::new(), vec![None; self.words.len()]);
-        let keep = |index: usize| {
-            *new_indices[index].get_or_insert_with(|| {
-                words.push(self.words[index]);
-                words.len() - 1
-            })
-        };
-        let runs = self.writes.chunk_by(|first, second| first.0 == second.0);
-        let contents = runs.filter_map(|run| Some(run.last()?.1)).map(keep).collect();
-        Ok(Memory { words, contents, radix, width })
+        Ok(Memory { words: self.words.into_values().collect(), radix, width })
     }
 }
 
@@ -109,20 +97,17 @@ pub fn readmem<'a>(text: &'a str, radix: u32, notes: &mut Vec<String>) -> Result
         if let Some(digits) = token.text.strip_prefix('@') {
             address = whole(token, digits, 16)?;
         } else if token.is(":") {
-            return Err(
-                token.error("this looks like Intel HEX, which is not read: export the memory as .mif")
-            );
+            let cause = "this looks like Intel HEX, which is not read: export the memory as .mif";
+            return Err(token.error(cause));
         } else if !token.is(",") {
             placed.place(address..=address, &[token])?;
             address += 1;
         }
     }
-    let writes = placed.writes.len();
-    let memory = placed.into_memory(radix, None)?;
-    if writes > memory.contents.len() {
+    if placed.writes > placed.words.len() {
         notes.push("some addresses are written more than once, and the last word counts".to_owned());
     }
-    Ok(memory)
+    placed.into_memory(radix, None)
 }
 
 fn is_coe_radix(key: Token) -> bool {
@@ -203,9 +188,9 @@ pub fn mif<'a>(mut tokens: impl Iterator<Item = Token<'a>>) -> Result<Memory<'a>
     if let Some(extra) = tokens.next() {
         return Err(extra.error("more follows the END: keep one memory in a file"));
     }
-    let starts_at_zero = placed.writes.iter().any(|&(address, _)| address == 0);
+    let starts_at_zero = placed.words.contains_key(&0);
     let memory = placed.into_memory(radix, bits)?;
-    let count = memory.contents.len();
+    let count = memory.words.len();
     if count as u64 != depth || !starts_at_zero {
         refuse!("its DEPTH is {depth}, but it gives {count} words: give one for each address from 0");
     }

@@ -1,8 +1,11 @@
 //! Splits a memory file into words and punctuation.
 
-use crate::{error::Error, formats::format::Format};
+use regex::regex;
 
-const PUNCTUATION: [char; 6] = ['=', ';', ':', ',', '[', ']'];
+use crate::{
+    error::Error,
+    formats::{format::Format, text::excerpt},
+};
 
 #[derive(Clone, Copy)]
 pub struct Token<'a> {
@@ -23,55 +26,41 @@ impl Token<'_> {
         self.text.contains(['x', 'X', 'z', 'Z']) && self.text.chars().all(is_digit) && !is_c
     }
 
+    pub fn too_wide(&self, bits: usize) -> Error {
+        self.error(format!("{} is wider than {bits} bits", excerpt(self.text)))
+    }
+
     pub fn error(&self, cause: impl Into<String>) -> Error {
         Error::input(cause).at(format_args!("line {}", self.line))
     }
 }
 
-/// The tokens of `text`, without the comments of its dialect.
+/// The tokens of `text`, without the comments of its dialect. One that is never closed is a token, and is reported.
 pub fn tokens(text: &str, format: Format) -> impl Iterator<Item = Token<'_>> + Clone {
-    // What opens each kind of comment, and what closes it. An empty end is the line's.
-    let comments: &[(&str, &str)] = match format {
-        Format::Coe => &[("#", "")],
-        Format::Mif => &[("--", ""), ("%", "%"), ("#", "")],
-        _ => &[("//", ""), ("/*", "*/"), ("#", "")],
+    let (blanks_and_comments, word_or_mark) = match format {
+        Format::Coe => (regex!(r"^(\s|#[^\r\n]*)*"), regex!(r"^([^\s=;:,\[\]#]+|.)")),
+        Format::Mif => {
+            (regex!(r"^(\s|(--|#)[^\r\n]*|%[^%]*%)*"), regex!(r"^(-?[^\s=;:,\[\]#%-]+|%(?s:.*)|.)"))
+        }
+        _ => (regex!(r"^(\s|(//|#)[^\r\n]*|/\*(?s:.*?)\*/)*"), regex!(r"^([^\s=;:,\[\]#/]+|/\*(?s:.*)|.)")),
     };
     let (mut rest, mut line, mut last_token_line) = (text, 1, 0);
     std::iter::from_fn(move || {
         loop {
-            let first = rest.chars().next()?;
-            let line_end = || rest.find(['\n', '\r']).unwrap_or(rest.len());
-            let comment = comments.iter().find(|(open, _)| rest.starts_with(open));
-            let (length, is_token) = match comment {
-                Some((_, "")) => (line_end(), false),
-                Some((open, close)) => match rest[open.len()..].find(close) {
-                    Some(at) => (open.len() + at + close.len(), false),
-                    // As a token, a comment that is never closed is reported.
-                    None => (rest.len(), true),
-                },
-                None if first.is_whitespace() => (rest.len() - rest.trim_start().len(), false),
-                None if first == ';' && format == Format::Coe => {
-                    coe_semicolon(&rest[..line_end()], last_token_line == line)
+            let skipped = blanks_and_comments.find(rest)?.as_str();
+            line += skipped.matches('\n').count().max(skipped.matches('\r').count());
+            rest = &rest[skipped.len()..];
+            let text = word_or_mark.find(rest)?.as_str();
+            let (length, is_token) = match (format, text) {
+                (Format::Coe, ";") => {
+                    coe_semicolon(rest.split(['\n', '\r']).next()?, last_token_line == line)
                 }
-                None if PUNCTUATION.contains(&first) => (1, true),
-                None => {
-                    let ends = |&(at, c): &(usize, char)| {
-                        c.is_whitespace()
-                            || PUNCTUATION.contains(&c)
-                            || comments.iter().any(|(open, _)| rest[at..].starts_with(open))
-                    };
-                    (rest.char_indices().find(ends).map_or(rest.len(), |(at, _)| at), true)
-                }
+                _ => (text.len(), true),
             };
-            let (text, after) = rest.split_at(length);
-            let token = Token { text: if first == ';' { ";" } else { text }, line };
-            if !is_token {
-                line += text.matches('\n').count().max(text.matches('\r').count());
-            }
-            rest = after;
+            rest = &rest[length..];
             if is_token {
                 last_token_line = line;
-                return Some(token);
+                return Some(Token { text, line });
             }
         }
     })
