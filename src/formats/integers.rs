@@ -91,9 +91,8 @@ fn skip_to_indexed_rows(reader: &mut Reader, title: Option<&Row>, notes: &mut Ve
         notes.push(reader.title_note());
         return reader.advance();
     }
-    Ok(title
-        .and_then(Row::headings_beside_index)
-        .is_some_and(|headings| headings + 1 == reader.fields().count()))
+    let headings = title.and_then(Row::headings_beside_index);
+    Ok(headings.is_some_and(|headings| headings + 1 == reader.fields().count()))
 }
 
 /// The line and the bits of a text's one literal, if it has no other values. A declaration counts among the `titles`.
@@ -118,10 +117,9 @@ impl Table {
         let (name, extension) = (input.name.clone(), input.extension());
         let holds_bits = !["mem", "mif"].contains(&extension.as_str());
         // No flag names the format of a set, so its name never calls it raw.
-        let given = (["bin", "raw"].contains(&extension.as_str())
-            || extension.parse().is_ok_and(Format::is_raw))
-        .then_some(Format::Text);
-        let format = detect::format(&input, given, "", holds_bits)?;
+        let has_raw_name =
+            ["bin", "raw"].contains(&&*extension) || extension.parse().is_ok_and(Format::is_raw);
+        let format = detect::format(&input, has_raw_name.then_some(Format::Text), "", holds_bits)?;
         let mut table = Self { name, extension, ..Self::default() };
         if format.is_text() {
             let mut reader = Reader::new(input)?;

@@ -16,6 +16,7 @@ pub fn read(input: Input, stages: usize, variable: Option<String>, notes: &mut V
     let variable = Variable { flag: "--perms-variable", name: variable };
     let wanted = Wanted { variable, allows_series: true, largest: stages, has_stated_order: false };
     let table = Table::read(input, &wanted, notes)?;
+    let name = table.name.display();
     if table.rows.is_empty() {
         return Err(table.error("there are no permutations; `hwgen perms` prints an example"));
     }
@@ -24,7 +25,7 @@ pub fn read(input: Input, stages: usize, variable: Option<String>, notes: &mut V
     let first = table.rows.iter().map(|(_, cells)| cells).find(|cells| !is_bits(cells));
     let base = usize::from(first.is_some_and(|first| first.contains(&stages) && !first.contains(&0)));
     if base == 1 {
-        notes.push(format!("{}: the stages count from 1", table.name.display()));
+        notes.push(format!("{name}: the stages count from 1"));
     }
 
     let mut maps = Vec::new();
@@ -41,10 +42,7 @@ pub fn read(input: Input, stages: usize, variable: Option<String>, notes: &mut V
         maps.push(map.map_err(|cause| table.error_at(*line, cause))?);
     }
     if !maps.iter().all_unique() {
-        notes.push(format!(
-            "{}: a permutation is repeated, so one graph only confirms another",
-            table.name.display()
-        ));
+        notes.push(format!("{name}: a permutation is repeated, so one graph only confirms another"));
     }
     Ok(Perms::Matrices(maps.iter().map(AddressMap::rows).collect()))
 }
@@ -59,11 +57,9 @@ fn permutation(cells: &[usize], stages: usize, base: usize) -> std::result::Resu
 
 fn matrix(bits: &[usize], stages: usize) -> std::result::Result<AddressMap, String> {
     if bits.len() != stages * stages {
-        return Err(format!(
-            "this is not a permutation, and {} bits are no matrix: at --N {} one has {stages} × {stages}",
-            bits.len(),
-            1 << stages
-        ));
+        let (count, n) = (bits.len(), 1 << stages);
+        let size = format!("at --N {n} one has {stages} × {stages}");
+        return Err(format!("this is not a permutation, and {count} bits are no matrix: {size}"));
     }
     let rows = bits.chunks(stages).map(|row| row.iter().rev().fold(0, |word, bit| word << 1 | bit));
     AddressMap::from_rows(&rows.collect_vec()).ok_or_else(|| {

@@ -50,13 +50,10 @@ impl Encoding {
 
 pub const FORMATS: &str = "text, csv, npy, i8, i16, f32 or f64";
 
-/// Whether `path` is written through rather than replaced: standard output, a pipe, a device or a link.
-fn is_stream(path: &Path) -> bool {
-    path == Path::new("-") || path.symlink_metadata().is_ok_and(|kind| !kind.is_file())
-}
-
+/// The file that collects the frames. Standard output, a pipe, a device or a link is written through at the end, and
+/// anything else is replaced.
 fn draft_for(path: &Path) -> io::Result<(File, Option<Scratch>)> {
-    if is_stream(path) {
+    if path == Path::new("-") || path.symlink_metadata().is_ok_and(|kind| !kind.is_file()) {
         return Ok((tempfile::tempfile()?, None));
     }
     Scratch::file_beside(path).map(|(file, draft)| (file, Some(draft)))

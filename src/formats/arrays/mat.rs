@@ -151,9 +151,8 @@ impl File {
             let head = self.element(offset, HEAD_BYTES)?;
             if self.word(&head, FLAGS_PLACE).is_some_and(|flags| (SPARSE..=UINT64).contains(&(flags & 0xff)))
             {
-                let matrix = self
-                    .matrix(&head, offset)
-                    .ok_or_else(|| damaged("a variable's size or name is wrong"))?;
+                let matrix = self.matrix(&head, offset);
+                let matrix = matrix.ok_or_else(|| damaged("a variable's size or name is wrong"))?;
                 // MATLAB keeps the workspace of its objects in a matrix without a name.
                 matrices.extend(Some(matrix).filter(|matrix| !matrix.name.is_empty()));
             }

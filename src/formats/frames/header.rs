@@ -1,7 +1,5 @@
 //! What stands above the first frame of a text: titles, the numbers of the columns, or the sizes of the table.
 
-use itertools::Itertools;
-
 use super::description::Content;
 use crate::{
     error::Result,
@@ -91,11 +89,7 @@ fn sizes(reader: &mut Reader, content: Content) -> Result<Option<Sizes>> {
             .unwrap_or(row.len());
         if width > 2 {
             let fits = sizes.contains(&(width as u64)) || sizes.contains(&(content.size.length as u64));
-            let rows = sizes
-                .iter()
-                .collect_tuple()
-                .filter(|&(_, &columns)| columns == width as u64)
-                .map(|(&rows, _)| rows);
+            let rows = (sizes.get(1) == Some(&(width as u64))).then(|| sizes[0]);
             return Ok(fits.then_some(Sizes { lines, rows }));
         }
         match row.cells().map(str::parse::<u64>).collect::<std::result::Result<Vec<_>, _>>() {

@@ -33,10 +33,8 @@ pub fn frames(
     let header = header::skip(&mut reader, content, file.header, notes)?;
     let has_lone_pairs = reader.row().lone_pair;
     if has_lone_pairs {
-        notes.push(format!(
-            "{}: read as one number with a decimal comma, and so on for each line",
-            reader.place()
-        ));
+        let place = reader.place();
+        notes.push(format!("{place}: read as one number with a decimal comma, and so on for each line"));
     }
     let mut records = Records::new(reader, content, header);
     let limit = if file.layout == Some(Layout::Columns) { MAX_HELD } else { READ_AHEAD };

@@ -18,7 +18,7 @@ use super::{
 use crate::{
     code::address_map::AddressMap,
     design::{Design, scale::LlrScale},
-    error::{Error, Result, refuse},
+    error::{Result, refuse},
     model::diagnosis,
 };
 pub use description::{A_BIT, FrameFile, Frames};
@@ -85,10 +85,8 @@ impl FrameFile {
             Some(doubt) => remarks.warnings.push(format!("{}: {doubt}", name.display())),
             None => remarks.warnings.extend(diagnosis::warnings(design, &first.concat(), convention.scale)?),
         }
-        Ok((
-            Box::new(first.into_iter().map(Ok).chain(failure.map(Err)).chain(frames.map_ok(converted))),
-            position,
-        ))
+        let frames = first.into_iter().map(Ok).chain(failure.map(Err)).chain(frames.map_ok(converted));
+        Ok((Box::new(frames), position))
     }
 
     /// The design's payloads.
@@ -99,10 +97,8 @@ impl FrameFile {
     }
 
     fn read(&self, input: Input, content: Content, notes: &mut Vec<String>) -> Result<Frames<f64>> {
-        let (name, format) = (
-            input.name.clone(),
-            detect::format(&input, self.format, content.format_flag(), content.are_bits)?,
-        );
+        let name = input.name.clone();
+        let format = detect::format(&input, self.format, content.format_flag(), content.are_bits)?;
         if let Some(given) = self.format.filter(|&given| given != format) {
             notes.push(format!("{}: its content is {format}, so it is not read as {given}", name.display()));
         }
@@ -118,13 +114,9 @@ impl FrameFile {
         };
         let frames = std::iter::once(Ok(first)).chain(frames);
         let Some(bits) = self.word_bits else { return Ok(Box::new(frames)) };
-        let located =
-            move |error: Error, number| error.at(format_args!("{}, frame {number}", name.display()));
-        Ok(Box::new(
-            frames
-                .zip(1u64..)
-                .map(move |(frame, number)| signed(frame?, bits).map_err(|error| located(error, number))),
-        ))
+        Ok(Box::new(frames.zip(1u64..).map(move |(frame, number)| {
+            signed(frame?, bits).map_err(|error| error.at(format_args!("{}, frame {number}", name.display())))
+        })))
     }
 }
 

@@ -121,10 +121,8 @@ impl Reader {
         if let Some(what) = self.splitter.unclosed() {
             return Err(self.file_error(format!("a {what} is never closed; is the file cut short?")));
         }
-        self.selection
-            .as_ref()
-            .map_or(Ok(()), Selection::check_found)
-            .map_err(|error| error.at(self.path.display()))
+        let Some(selection) = &self.selection else { return Ok(()) };
+        selection.check_found().map_err(|error| error.at(self.path.display()))
     }
 
     /// Moves to the first row of data, or to the end. Returns the titles above it, and tells `notes` of them.

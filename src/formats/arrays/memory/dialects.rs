@@ -144,9 +144,9 @@ pub fn coe<'a>(mut tokens: impl Iterator<Item = Token<'a>>) -> Result<Memory<'a>
                 return Err(key.error("this is a second vector: keep one in a file"));
             }
             let words = std::iter::once(value).chain(tokens.by_ref()).take_while(|token| !token.is(";"));
-            (0..)
-                .zip(words.filter(|token| !token.is(",")))
-                .try_for_each(|(address, word)| placed.place(address..=address, &[word]))?;
+            for (address, word) in (0..).zip(words.filter(|token| !token.is(","))) {
+                placed.place(address..=address, &[word])?;
+            }
         }
     }
     let Some(radix) = radix else {
