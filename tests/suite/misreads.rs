@@ -634,6 +634,12 @@ fn shortened_and_punctured_sets_draw_a_warning_only_if_they_are_misread() {
         let run = sandbox.ok(&format!("perms --preset paper --L 1 --N 256 --frozen f {flags}"));
         run.stderr.contains("implausible")
     };
+    // The 5G order breaks the partial order here: it ranks position 26 below 25.
+    let (mother, _) = frozen_by(&sandbox, "--N 64 --K 34 --frozen nr");
+    assert!(mother.contains(&26) && !mother.contains(&25));
+    sandbox.write("f", mother.into_iter().chain(60..64).join(" "));
+    assert!(!frozen_by(&sandbox, "--N 64 --frozen f").1.contains("warning"));
+
     let reversed = |position: usize| usize::from((position as u8).reverse_bits());
     for (unsent, unfrozen) in itertools::iproduct!([1, 20, 56, 100], [40, 90, 140]) {
         let (first, last) = (0..unsent, 256 - unsent..256);

@@ -42,7 +42,8 @@ fn suits_unlike_channels(frozen: &[bool]) -> bool {
 
 /// A warning, if a set from a file does not look like a polar code's.
 pub fn doubt(frozen: &[bool]) -> Option<String> {
-    if keeps_order(frozen) {
+    // A bit reversal keeps the one rule of unlike channels, so that rule cannot clear a set of it.
+    if keeps_order(frozen) || suits_unlike_channels(frozen) && !keeps_order(&bit_reversed(frozen)) {
         return None;
     }
     let complement = frozen.iter().map(|frozen| !frozen).collect_vec();
@@ -62,10 +63,7 @@ pub fn doubt(frozen: &[bool]) -> Option<String> {
         ),
         ([&frozen[1..], &frozen[..1]].concat(), "it is not when shifted by one: try --index-base 1"),
     ];
-    let suspect = match suspects.into_iter().find(|(set, _)| keeps_order(set)) {
-        Some((_, suspect)) => suspect,
-        None if suits_unlike_channels(frozen) => return None,
-        None => "it is used as it is",
-    };
+    let suspect = suspects.into_iter().find(|(set, _)| keeps_order(set));
+    let suspect = suspect.map_or("it is used as it is", |(_, advice)| advice);
     Some(format!("the frozen set is implausible for a polar code, but {suspect}"))
 }
