@@ -351,7 +351,7 @@ unsafe extern "C" fn hwgen_decode_batch_with(
         let efforts = if efforts.is_null() { &[] } else { unsafe { slice::from_raw_parts(efforts, frames) } };
         let efforts: Vec<_> = efforts.iter().map(effort_of).collect();
         design.check_efforts(&efforts, frames).map_err(coded(BAD_VALUE))?;
-        let decoder = Decoder::new(Kind::Scanl, design, BpLimit::Same);
+        let decoder = Decoder::new(Kind::Scanl, design, BpLimit::DEFAULT);
         let mut batch = Batch::new(&decoder, threads as usize).map_err(coded(INTERNAL))?;
         batch.timing = Some(&model.timing);
         batch.efforts = &efforts;

@@ -26,6 +26,12 @@ def test_a_sweep_gives_the_commands_table_and_each_resumes_the_other(tmp_path, c
         hwgen.sweep(**flags, seed=2, out=tmp_path / "command")
 
 
+def test_bp_has_50_iterations_or_each_of_a_list_and_a_sweep_grows_in_its_folder(tmp_path):
+    flags = {"N": 16, "preset": "paper", "decoder": "bp", "max_frames": 64, "out": tmp_path}
+    assert hwgen.sweep(**flags, ebn0=1)["T"].tolist() == [50]
+    assert hwgen.sweep(**flags, ebn0=[0, 1], bp_iterations=[5, 50])["T"].tolist() == [5, 5, 50, 50]
+
+
 def test_an_interrupted_sweep_keeps_its_counts(tmp_path, ctrl_c):
     flags = {"N": 64, "ebn0": 20, "max_frames": 1e12, "threads": 1, "out": tmp_path}
 

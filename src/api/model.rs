@@ -58,7 +58,7 @@ struct Code {
 
 impl From<Core> for Model {
     fn from(core: Core) -> Self {
-        Self::with_decoder(core, Kind::Scanl, BpLimit::Same)
+        Self::with_decoder(core, Kind::Scanl, BpLimit::DEFAULT)
     }
 }
 

@@ -24,9 +24,11 @@ use crate::{
         receiver::Receiver,
         simulator::Trial,
         sweep::{
-            Curve, Levels, Point, Settings, Sweep, resume,
+            Curve, Levels, Point, Settings, Sweep,
+            goal::Goal,
+            resume,
             runner::{self, Progress, Work},
-            summary::{Goal, Summary},
+            summary::Summary,
         },
     },
 };
@@ -111,6 +113,7 @@ impl Measurement {
 /// Measures `designs` over AWGN, and returns a curve for each, by rising Eb/N0.
 ///
 /// `folder` gets the files of `hwgen sweep`. The same call, or the same sweep as a command, resumes from them.
+/// So does one with more designs, levels, errors or frames.
 pub fn sweep(
     designs: &[Design],
     options: &SweepOptions,
@@ -124,11 +127,15 @@ pub fn sweep(
         options.threads.map(|count| ranges::check("--threads", count, 1..=MAX_THREADS)).transpose()?;
     let isa = Isa::choose(None)?;
     let trial = |design: &Design| Trial {
-        decoder: Decoder::new(Kind::Scanl, &design.clone().with_quantiser(settings.quantiser), BpLimit::Same),
+        decoder: Decoder::new(
+            Kind::Scanl,
+            &design.clone().with_quantiser(settings.quantiser),
+            BpLimit::DEFAULT,
+        ),
         receiver: Receiver::AWGN,
     };
     let mut trials = designs.iter().map(trial).collect_vec();
-    keep_stored_scale(&mut trials, folder, &mut remarks);
+    keep_stored_designs(&mut trials, folder, &mut remarks);
 
     let run = Run::open(Sweep::new(settings, None, &trials), folder, &mut remarks)?;
     let (results, sweep, _) = run.finish(&trials, threads.unwrap_or_else(all_cores), isa, |_| Ok(()))?;
@@ -138,11 +145,11 @@ pub fn sweep(
     Ok((sweep.curves.iter().map(measured).collect(), remarks))
 }
 
-/// Gives `trials` the scale with which the sweep in `folder` began, if there is one.
-pub fn keep_stored_scale(trials: &mut [Trial], folder: &Path, remarks: &mut Remarks) {
-    if results::read(folder).is_ok_and(|stored| resume::restore_scale(trials, &stored)) {
+/// Gives `trials` the designs with which the sweep in `folder` began, if there is one.
+pub fn keep_stored_designs(trials: &mut [Trial], folder: &Path, remarks: &mut Remarks) {
+    if results::read(folder).is_ok_and(|stored| resume::restore(trials, &stored)) {
         remarks.notes.push(format!(
-            "the sweep in {} began before the default scale or levels of its designs changed, and keeps its own. Name \
+            "the sweep in {} began before the default scale or correction of its designs changed, and keeps its own. Name \
              another --out for the present ones",
             folder.display()
         ));
@@ -151,20 +158,23 @@ pub fn keep_stored_scale(trials: &mut [Trial], folder: &Path, remarks: &mut Rema
 
 /// A sweep in a folder that this process has to itself.
 pub struct Run {
-    results: Results,
-    sweep: Sweep,
+    pub results: Results,
+    pub sweep: Sweep,
     pub is_resumed: bool,
 }
 
 impl Run {
-    /// Takes over what an earlier run of `sweep` left in `folder`.
+    /// Takes over what an earlier run of `sweep`, or of a smaller one, left in `folder`.
     pub fn open(mut sweep: Sweep, folder: &Path, remarks: &mut Remarks) -> Result<Self> {
         let (results, earlier) = Results::open(folder, &sweep)?;
         let is_resumed = earlier.is_some();
-        if earlier.is_some_and(|earlier| resume::restore_counts(&mut sweep, earlier)) {
+        let timings = |sweep: &Sweep| sweep.curves.iter().map(|curve| curve.timing.clone()).collect_vec();
+        let present_timings = timings(&sweep);
+        earlier.inspect(|earlier| sweep.take_over(earlier));
+        if timings(&sweep) != present_timings {
             remarks.notes.push(format!(
-                "the sweep in {} began with the cores of another hwgen. Its finished points keep their cycles, and \
-                 the others get none. Name another --out for the cycles of the present cores",
+                "the sweep in {} began with the cores of another hwgen. Its points keep their cycles unless \
+                 they take more frames. Name another --out for the cycles of the present cores",
                 folder.display()
             ));
         }

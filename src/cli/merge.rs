@@ -42,9 +42,14 @@ impl Args {
     }
 }
 
-pub fn join(folders: &[PathBuf]) -> Result<Sweep> {
+fn join(folders: &[PathBuf]) -> Result<Sweep> {
     let read = |folder: &PathBuf| Ok((folder.display().to_string(), results::read(folder)?));
     let sweep = Sweep::merge(&folders.iter().map(read).collect::<Result<Vec<_>>>()?)?;
+    tell_of_missing_cycles(&sweep);
+    Ok(sweep)
+}
+
+pub fn tell_of_missing_cycles(sweep: &Sweep) {
     if sweep.lacks_cycles() {
         tell_notes(&[
             "some points have no cycles, since versions of hwgen whose cores differ in timing have run \
@@ -52,7 +57,6 @@ pub fn join(folders: &[PathBuf]) -> Result<Sweep> {
                 .to_owned(),
         ]);
     }
-    Ok(sweep)
 }
 
 /// The shard folders inside `folder`, or else `folder` itself.

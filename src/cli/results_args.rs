@@ -9,10 +9,7 @@ use crate::{
         json,
         results::{self, Results},
     },
-    sim::sweep::{
-        Sweep, advice, points,
-        summary::{Goal, Summary},
-    },
+    sim::sweep::{Sweep, advice, goal::Goal, points, summary::Summary},
 };
 
 #[derive(clap::Args)]
@@ -24,7 +21,7 @@ pub struct ResultsArgs {
     /// The BLER at which designs are compared
     #[arg(long, value_name = "BLER", default_value = "1e-3")]
     target_bler: String,
-    /// The loss in dB that the recommended core may have
+    /// The loss in dB against the best design that the recommended core may have, at the upper end of its interval
     #[arg(long, value_name = "DB", default_value = "0.1")]
     max_loss: String,
     /// Recommend the cheapest core that gives at least so many payload bits a cycle

@@ -8,7 +8,8 @@ use serde_json::json;
 use super::{
     decoder_args::DecoderArgs,
     design_args::DesignArgs,
-    levels, merge,
+    job_array::{self, MAX_SHARDS},
+    levels,
     messages::{tell, with_remarks},
     progress::Display,
     receiver_args::ReceiverArgs,
@@ -17,10 +18,10 @@ use super::{
     value::{count, given, switch, threads, within},
 };
 use crate::{
-    api::sweep::{Run, keep_stored_scale},
+    api::sweep::{Run, keep_stored_designs},
     error::{Error, Result, refuse},
     flow::slurm,
-    formats::{results::Results, results_csv},
+    formats::results_csv,
     model::{decoder::Decoder, threads::all_cores, vector::simd::Isa},
     sim::{
         simulator::Trial,
@@ -30,11 +31,11 @@ use crate::{
 
 const MAX_CURVES: usize = 256;
 const MAX_POINTS: usize = 4096;
-const MAX_SHARDS: usize = 1000;
 
 const EXAMPLES: &str = "\
-Design flags, --decoder and the loop's flags take comma lists, and every combination runs: at most 256
-designs and 4096 points. Results are saved as they come, and the same command resumes.
+Design flags, the decoder's and the loop's take comma lists, and every combination runs: at most 256
+designs and 4096 points. Results are saved as they come, and the same command resumes. With more
+levels, designs, errors or frames it keeps the counts in --out, and measures only what is new.
 
 Examples:
   hwgen sweep --N 1024 --L 8 --q 4,5,6,8,float --ebn0 1.5:3:0.5
@@ -133,8 +134,8 @@ impl Args {
                  --decoder scanl or --frac"
             );
         }
-        // Slurm's tasks read the whole sweep's folder too, so that all shards get the same scale.
-        with_remarks(|remarks| keep_stored_scale(&mut trials, &self.results.out, remarks));
+        // Slurm's tasks read the whole sweep's folder too, so that all shards get the same designs.
+        with_remarks(|remarks| keep_stored_designs(&mut trials, &self.results.out, remarks));
         Ok(Planned { sweep: Sweep::new(settings, shard, &trials), trials, threads, isa })
     }
 
@@ -161,7 +162,10 @@ impl Args {
         if let Some(shards) = &self.slurm {
             let shards = given(shards, |text| within("--slurm", text, 1..=MAX_SHARDS))?;
             let count = shards.unwrap_or(MAX_SHARDS).min(sweep.places().len());
-            let Some(index) = self.slurm_task else { return self.submit(&sweep, words, count, threads, out) };
+            let Some(index) = self.slurm_task else {
+                let (results, whole) = job_array::run(sweep, &folder, words, count, threads)?;
+                return self.results.report(&results, &whole, serde_json::Value::Null, out);
+            };
             sweep.shard =
                 Some(Shard { index: within("--slurm-task", &index.to_string(), 1..=count)?, count });
             folder = slurm::shard_folder(&folder, index);
@@ -200,7 +204,7 @@ impl Args {
     /// Every combination, once. SC with two values of T is one decoder.
     fn trials(&self, settings: &Settings) -> Result<Vec<Trial>> {
         let (levels, receivers) = (settings.levels.db().len(), self.receiver.resolve(settings.quantiser)?);
-        let (kinds, bp_limit) = (self.decoder.kinds()?, self.decoder.bp_limit()?);
+        let kinds = self.decoder.all()?;
         let curves = self.design.combinations()?.saturating_mul(kinds.len() * receivers.len());
         if curves > MAX_CURVES || curves * levels > MAX_POINTS {
             refuse!(
@@ -209,46 +213,13 @@ impl Args {
             );
         }
         let designs = self.design.resolve_all()?;
-        let all = iproduct!(kinds, &designs, &receivers).map(|(kind, design, receiver)| {
+        let all = iproduct!(kinds, &designs, &receivers).map(|((kind, bp_limit), design, receiver)| {
             Trial::new(
                 Decoder::new(kind, &design.clone().with_quantiser(settings.quantiser), bp_limit),
                 receiver,
             )
         });
         all.process_results(|all| all.unique_by(|trial| Subject::new(trial).parameters).collect())
-    }
-
-    fn submit(
-        &self,
-        sweep: &Sweep,
-        words: &[OsString],
-        shards: usize,
-        cpus: Option<usize>,
-        out: &mut impl Write,
-    ) -> Result<()> {
-        let folder = &self.results.out;
-        let (results, earlier) = Results::open(folder, sweep)?;
-        if earlier.is_none() {
-            results.save(sweep)?;
-        }
-        let whole = match earlier.filter(Sweep::is_complete) {
-            Some(whole) => whole,
-            None => {
-                let (job, verb) = match slurm::Job::still_running(folder)? {
-                    Some(job) => (job, "found"),
-                    None => (slurm::Job::submit(folder, words, shards, cpus)?, "submitted"),
-                };
-                tell(format_args!(
-                    "{verb} Slurm job {job} with {} shards, and waiting for it. It goes on if this command is \
-                     interrupted; `{}` ends it",
-                    job.shards,
-                    job.cancel_command()
-                ));
-                job.wait(folder)?;
-                merge::join(&(1..=job.shards).map(|index| slurm::shard_folder(folder, index)).collect_vec())?
-            }
-        };
-        self.results.report(&results, &whole, serde_json::Value::Null, out)
     }
 }
 

@@ -1,22 +1,8 @@
 //! Brings the `results.json` of an earlier version up to the present one.
 
-use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
-use crate::{
-    code::{
-        Code,
-        crc::Crc,
-        nr::{Chain, MOST_CHECKED_BITS},
-    },
-    design::{
-        LENGTHS,
-        format::Widths,
-        gain,
-        scale::{Quantiser, Scale},
-    },
-    sim::sweep::Former,
-};
+use crate::{code::nr::MOST_CHECKED_BITS, sim::sweep::Former};
 
 /// A damaged file stays damaged, for its reader to refuse.
 pub fn upgrade(value: &mut Value) {
@@ -34,8 +20,7 @@ pub fn upgrade(value: &mut Value) {
         curves(value).for_each(upgrade_version_3);
     }
     if version < Some(5) {
-        let quantiser = Quantiser::deserialize(&value["settings"]["quantiser"]).unwrap_or_default();
-        curves(value).for_each(|curve| upgrade_version_4(curve, quantiser));
+        curves(value).for_each(upgrade_version_4);
     }
     if version < Some(6) {
         curves(value).for_each(upgrade_version_5);
@@ -70,25 +55,16 @@ fn add_parameter(curve: &mut Map<String, Value>, name: &str, value: &str, like: 
     }
 }
 
-/// The levels that the curve's command does not name were its preset's. The later steps add flags to that command.
+/// A correction that the curve's command does not name was its preset's. A later step adds it to that command.
 fn note_former_defaults(curve: &mut Map<String, Value>) {
     let command = curve.get("emit").and_then(Value::as_str).unwrap_or_default();
-    let is_default = |name: &str| !command.contains(&format!(" --{name} "));
-    let former = Former {
-        has_default_correction: is_default("correct"),
-        has_default_margin: is_default("margin"),
-        has_corrected_rules: false,
-    };
+    let has_default_correction = !command.contains(" --correct ");
+    let former = Former { has_default_correction, has_corrected_rules: false, predates_version_5: false };
     curve.insert("former".to_owned(), json!(former));
 }
 
 /// The cores of version 1 were all built as with `--low-latency off`.
 fn upgrade_version_1(curve: &mut Map<String, Value>) {
-    if parameter(curve, "prune") == "on"
-        && let Some(Value::String(command)) = curve.get_mut("emit")
-    {
-        command.push_str(" --low-latency off");
-    }
     add_parameter(curve, "low_latency", "off", "P");
 }
 
@@ -109,12 +85,6 @@ fn upgrade_version_2(curve: &mut Map<String, Value>) {
 
 /// Version 3 has single cores without interleaving, and no 5G NR chain.
 fn upgrade_version_3(curve: &mut Map<String, Value>) {
-    if parameter(curve, "prune") == "on"
-        && parameter(curve, "soft_rule") == "mean"
-        && let Some(Value::String(command)) = curve.get_mut("emit")
-    {
-        command.push_str(" --interleave 1");
-    }
     add_parameter(curve, "interleave", "1", "P");
     add_parameter(curve, "queue", "2", "P");
     add_parameter(curve, "cores", "1", "P");
@@ -122,38 +92,10 @@ fn upgrade_version_3(curve: &mut Map<String, Value>) {
     add_parameter(curve, "E", "", "decoder");
 }
 
-/// Version 4 gave every code the usual gain. Where that is no longer the default, the command of a core names it.
-fn upgrade_version_4(curve: &mut Map<String, Value>, quantiser: Quantiser) {
-    let gains = usual_and_default_gain(curve);
-    let has_moved = gains.is_some_and(|(usual, default)| usual != default);
-    let is_awgn = parameter(curve, "channel") == "awgn";
-    let scale = match (quantiser, gains) {
-        _ if parameter(curve, "decoder") == "so-scl" => Scale::TrueLlr { fraction_bits: 0 },
-        (Quantiser::Gain(gain), _) | (Quantiser::Automatic, Some((gain, _))) => Scale::Fixed { gain },
-        (Quantiser::Fraction(fraction_bits), _) => Scale::TrueLlr { fraction_bits },
-        (Quantiser::Stored(scale), _) => scale,
-        (Quantiser::Automatic, None) => Scale::TrueLlr { fraction_bits: 0 },
-    };
-    curve.insert("scale".to_owned(), json!(is_awgn.then_some(scale)));
-
-    let mut flags = Vec::new();
-    let is_tuned = parameter(curve, "prune") == "on" && parameter(curve, "soft_rule") == "mean";
-    if is_tuned && (has_moved || !parameter(curve, "nr").is_empty()) {
-        flags.extend(
-            ["correct", "margin"].map(|name| [format!("--{name}"), parameter(curve, name).to_owned()]),
-        );
-    }
-    flags.extend(match scale {
-        Scale::Fixed { gain } if is_awgn && has_moved => Quantiser::Gain(gain).flag(),
-        _ => quantiser.flag(),
-    });
-    if let Some(Value::String(command)) = curve.get_mut("emit") {
-        for [flag, value] in flags {
-            if !command.contains(&format!(" {flag} ")) {
-                command.push_str(&format!(" {flag} {value}"));
-            }
-        }
-    }
+/// Version 4 records no scale, and the commands of its cores would build others today.
+fn upgrade_version_4(curve: &mut Map<String, Value>) {
+    curve.insert("emit".to_owned(), Value::Null);
+    curve["former"]["predates_version_5"] = true.into();
 }
 
 /// Version 5 gave every pass the design's L and T, kept no earlier feedback, and had the default stop rule.
@@ -192,20 +134,4 @@ fn upgrade_version_8(curve: &mut Map<String, Value>) {
     {
         command.push_str(&flag);
     }
-}
-
-/// `None` in float. The gains depend on the sizes of a code, and not on its frozen set.
-fn usual_and_default_gain(curve: &Map<String, Value>) -> Option<(f64, f64)> {
-    let size = |name: &str| parameter(curve, name).parse::<usize>().ok();
-    let width = |name: &str| size(name).filter(|bits| (3..=16).contains(bits));
-    let widths = Widths { q: width("q")?, qc: width("qc")? };
-    let code = match parameter(curve, "nr").parse() {
-        Ok(channel) => Chain::sized(channel, size("K"), size("E")).ok()?.code(0),
-        Err(_) => {
-            let unfrozen = size("K")?.saturating_add(parameter(curve, "crc").parse().map_or(0, Crc::bits));
-            let length = size("N").filter(|length| LENGTHS.contains(length))?;
-            Code::new((0..length).map(|position| position >= unfrozen).collect(), None, false)
-        }
-    };
-    Some((gain::usual(&code, widths.qc), gain::default(&code, widths, parameter(curve, "prune") == "on")))
 }

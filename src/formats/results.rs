@@ -1,6 +1,9 @@
 //! A sweep's folder: `results.json` holds its state, and everything else is derived from that.
 
-use std::path::{Path, PathBuf};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
 
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -16,7 +19,7 @@ use crate::{
     error::{Error, Result, refuse},
     sim::{
         source::GROUP,
-        sweep::{Sweep, advice, summary::Summary},
+        sweep::{Conflict, Sweep, advice, summary::Summary},
     },
 };
 
@@ -83,6 +86,17 @@ fn read_with_version(folder: &Path) -> Result<(Sweep, u64)> {
     parse().map_err(|error| error.at(file.display()))
 }
 
+/// Removes the files of a shard whose counts are safe elsewhere. Its folder goes too, unless it holds others.
+pub fn remove_shard(folder: &Path) -> Result<()> {
+    let lock = FolderLock::take(folder)?;
+    for path in [TABLE, STATE].map(|name| folder.join(name)).iter().filter(|path| path.exists()) {
+        fs::remove_file(path).map_err(|cause| Error::file("remove", path, cause))?;
+    }
+    drop(lock);
+    let _ = fs::remove_dir(folder);
+    Ok(())
+}
+
 /// A folder that this process has to itself.
 pub struct Results {
     folder: PathBuf,
@@ -90,19 +104,17 @@ pub struct Results {
 }
 
 impl Results {
-    /// Takes `folder` for `sweep`, and returns what an earlier run of that sweep left there.
+    /// Takes `folder` for `sweep`, and returns what an earlier run of that sweep, or of a smaller one, left there.
     pub fn open(folder: &Path, sweep: &Sweep) -> Result<(Self, Option<Sweep>)> {
         let lock = FolderLock::take(folder)?;
         let shown = folder.display();
         let (earlier, version) =
             folder.join(STATE).exists().then(|| read_with_version(folder)).transpose()?.unzip();
-        if let Some(earlier) = &earlier
-            && let Some(flags) =
-                earlier.difference(sweep).or((earlier.shard != sweep.shard).then_some("--shard"))
-        {
-            refuse!(
-                "{shown} holds another sweep, which differs in {flags}: name another --out, or remove it"
-            );
+        if let Some(earlier) = &earlier {
+            let of_shards = (earlier.shard != sweep.shard).then(|| Conflict::plain("--shard"));
+            if let Some(conflict) = Conflict::between(earlier, sweep).or(of_shards) {
+                return Err(conflict.refusal(folder));
+            }
         }
         let is_foreign = |(name, since, _): &Derived| version < Some(*since) && folder.join(name).exists();
         if let Some((name, ..)) = derived(sweep).find(is_foreign) {

@@ -74,7 +74,7 @@ impl Design {
 
     /// As [`Self::decode_batch`], with one of `efforts` for all frames, or one for each.
     pub fn decode_batch_with(&self, llr: &[f64], efforts: &[Effort], threads: usize) -> Result<Vec<Decoded>> {
-        let (decoder, mut soft) = (Decoder::new(Kind::Scanl, self, BpLimit::Same), vec![0.0; llr.len()]);
+        let (decoder, mut soft) = (Decoder::new(Kind::Scanl, self, BpLimit::DEFAULT), vec![0.0; llr.len()]);
         let batch = Batch { efforts, ..Batch::new(&decoder, threads)? };
         let outcomes = batch.array(llr, LlrScale::Factor(1.0), Some(&mut soft), || Ok(()))?;
         let frames = outcomes.into_iter().zip(soft.chunks(self.n()));

@@ -69,11 +69,14 @@ impl Kind {
 /// The iteration limit of BP.
 #[derive(Clone, Copy)]
 pub enum BpLimit {
-    /// The design's T.
-    Same,
     /// T·N / log2 N, which takes as long as T iterations of SCAN when each stage is one step.
     EqualLatency,
     Fixed(usize),
+}
+
+impl BpLimit {
+    /// What papers usually give BP.
+    pub const DEFAULT: Self = Self::Fixed(50);
 }
 
 /// A decoder for a design, without the parameters that it ignores.

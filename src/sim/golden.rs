@@ -250,7 +250,7 @@ impl Recipe {
     ) -> Result<Frames<'a>> {
         let (design, tag) = self.only_code(table)?;
         let decoder =
-            Decoder::new(Kind::Scanl, &design.clone().with_quantiser(self.quantiser), BpLimit::Same);
+            Decoder::new(Kind::Scanl, &design.clone().with_quantiser(self.quantiser), BpLimit::DEFAULT);
         let (trial, isa) = (Trial::new(decoder, &self.receiver)?, Isa::choose(None)?);
         let passes = (0..count).step_by(LOOP_BATCH).flat_map(move |first| {
             let frames = LOOP_BATCH.min(count - first);

@@ -34,6 +34,41 @@ fn the_recommended_core_is_the_cheapest_that_is_fast_enough_or_the_fastest_that_
 }
 
 #[test]
+fn a_design_that_is_ahead_of_all_levels_bounds_the_losses_and_names_the_levels_to_add() {
+    let sandbox = Sandbox::new();
+    let sweep = "sweep --N 128 --K 64 --crc 11 --P 16 --preset paper,nr --target-bler 2e-2 --max-frames 5e3 --ebn0 3:4:0.5";
+    let text = sandbox.ok(sweep).stdout;
+    assert!(text.contains("already below the target at 3 dB; add 1:2.5:0.5 to --ebn0"), "{text}");
+    assert!(text.contains(" or more") && text.lines().last().unwrap().contains("--preset nr"), "{text}");
+
+    let summary = sandbox.ok(&format!("{sweep},1:2.5:0.5 --json")).json()["summary"]["codes"][0].take();
+    let (paper, nr) = (&summary["rows"][0], &summary["rows"][1]);
+    let losses = ["loss_low_db", "loss_db", "loss_high_db"].map(|name| paper[name].as_f64().unwrap());
+    assert!(losses.is_sorted() && losses[0] > 0.5, "{losses:?}");
+    assert_eq!(summary["reference"], nr["design"]);
+    assert_eq!([&paper["verdict"], &nr["verdict"]], ["outside", "within"]);
+}
+
+#[test]
+fn few_errors_recommend_nothing_and_more_errors_decide() {
+    let sandbox = Sandbox::new();
+    let sweep = "sweep --N 64 --L 2 --preset paper --q 8,float --ebn0 2:5:1 --target-bler 3e-2 --min-errors";
+    let text = sandbox.ok(&format!("{sweep} 4")).stdout;
+    assert!(
+        text.contains("raise --min-errors to 16") && text.ends_with("No core is recommended yet.\n"),
+        "{text}"
+    );
+    let text = sandbox.ok(&format!("{sweep} 2000")).stdout;
+    assert!(text.contains("The cheapest core within 0.1 dB:\nhwgen emit"), "{text}");
+}
+
+#[test]
+fn too_few_frames_to_show_the_target_ask_for_more() {
+    let text = Sandbox::new().ok("sweep --N 16 --preset paper --ebn0 12 --max-frames 64").stdout;
+    assert!(text.contains("raise --max-frames to 256") && !text.contains("hwgen emit"), "{text}");
+}
+
+#[test]
 fn emit_and_the_datasheet_give_the_sweeps_estimate_and_call_it_one() {
     let sandbox = Sandbox::new();
     sandbox.ok("sweep --N 8 --L 1 --P 1 --q 3 --io-lanes 1 --ebn0 1");
@@ -71,4 +106,37 @@ fn a_plot_names_its_code_and_has_one_short_entry_for_equal_curves() {
     );
     assert_eq!(texts(&sandbox.ok("plot sweep_out --show ber --title 'a < b'").stdout)[0], "a &lt; b");
     sandbox.run("plot sweep_out --show pareto").exits(2, &["--show pareto", "bler, ber"]);
+}
+
+#[test]
+fn a_legend_gives_each_decoders_strength_and_plot_picks_and_renames_curves() {
+    let sandbox = Sandbox::new();
+    let code = "sweep --N 64 --K 20 --crc 11 --ebn0 0,1 --max-frames 256";
+    sandbox.ok(&format!("{code} --preset nr --L 1 --T 2 --retries 128 --decoder scanl,sc --out ours"));
+    sandbox.ok(&format!("{code} --preset paper --L 8 --decoder scl,bp --bp-iterations 5,50 --out theirs"));
+    sandbox.ok(&format!("{code} --preset paper --L 2 --decoder scl --out one"));
+    let legend = |svg: &str| {
+        texts(svg).into_iter().skip_while(|text| !text.contains("sc") && !text.contains("bp")).join("|")
+    };
+    let plotted = |flags: &str| legend(&sandbox.ok(&format!("plot {flags}")).stdout);
+    assert_eq!(legend(&sandbox.read("ours/bler.svg")), "scanl nr L=1 T=2 retries=128|sc");
+    assert_eq!(legend(&sandbox.read("theirs/bler.svg")), "scl L=8|bp T=5|bp T=50");
+    assert_eq!(
+        plotted("one ours --only one --only scanl"),
+        "one: scl L=2|ours: scanl nr L=1 T=2 retries=128"
+    );
+    assert_eq!(plotted("scl-2=one theirs --only bp --only scl-2"), "theirs: bp T=5|theirs: bp T=50|scl-2");
+    assert_eq!(
+        plotted(
+            r#"theirs --only 'scl q=6' --only T=5 --rename scl '<script>&' --rename bp 'stroke-width="100"'"#
+        ),
+        "&lt;script&gt;&amp;|stroke-width=&quot;100&quot;"
+    );
+    for (flags, words) in [
+        ("--only scan", ["--only \"scan\" fits no curve", "theirs: bp T=50"]),
+        ("--rename bp x", ["several curves", "theirs: bp T=50"]),
+        ("--rename scl x --rename L=8 y", ["twice", "scl L=8"]),
+    ] {
+        sandbox.run(&format!("plot theirs {flags}")).exits(2, &words);
+    }
 }

@@ -106,8 +106,8 @@ const DECODERS: [(&str, usize, &str, &str); 25] = [
     ("--N 64 --K 24 --crc 6 --L 4 --q float", 24, "scl", "eb67a19c79cfb790"),
     ("--nr uci --A 12 --E 40 --L 4", 12, "scl", "842b1bcef2c7cba9"),
     ("--N 64 --L 4 --q float", 32, "so-scl", "22f34518548e435c"),
-    ("--N 64 --L 4", 32, "bp", "5ea65d656da18a8b"),
-    ("--N 64 --L 4", 32, "bpl", "4ab1880c73ab286d"),
+    ("--N 64 --L 4", 32, "bp --bp-iterations 5", "5ea65d656da18a8b"),
+    ("--N 64 --L 4", 32, "bpl --bp-iterations 5", "4ab1880c73ab286d"),
 ];
 const FRAMES: usize = 24;
 /// The fields of `decode --json` that are pinned.

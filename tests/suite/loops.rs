@@ -29,7 +29,7 @@ fn the_results_give_each_pass_and_end_in_a_command() {
     let sandbox = Sandbox::new();
     let flags =
         "--N 128 --preset tuned --channel isi:1,1,-1,-1 --passes 4 --decoder scanl,so-scl,scl --ebn0 4,5";
-    let run = sandbox.ok(&format!("sweep {flags} --target-bler 5e-2 --max-frames 3000"));
+    let run = sandbox.ok(&format!("sweep {flags} --target-bler 5e-2 --max-loss 0.5 --max-frames 3000"));
     assert!(run.stdout.contains("over epr4") && run.stdout.contains("when it is right"), "{}", run.stdout);
     assert!(
         run.stdout.ends_with("hwgen emit --N 128 --K 64 --L 8 --T 5 --q 6 --P 64 --preset tuned\n"),
@@ -126,7 +126,10 @@ fn loops_shard_merge_and_resume_on_any_instruction_set() {
 
     assert!(sandbox.ok("plot whole --throughput-at 0.5").stdout.contains("payload bits a cycle"));
     let plot = sandbox.ok("plot 'a <b>=whole' merged").stdout;
-    assert!(plot.contains("a &lt;b&gt;: so-scl") && plot.contains("merged: scanl isi:1,-0.5 q=6"), "{plot}");
+    assert!(
+        plot.contains("a &lt;b&gt;: so-scl") && plot.contains("merged: scanl isi:1,-0.5 tuned q=6"),
+        "{plot}"
+    );
     sandbox.run("plot parts/1").exits(2, &["part of a sweep"]);
 }
 

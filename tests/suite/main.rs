@@ -12,6 +12,7 @@ mod cli;
 mod curves;
 mod digests;
 mod effort;
+mod extension;
 mod flows;
 mod folders;
 mod formal;

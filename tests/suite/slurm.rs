@@ -88,3 +88,41 @@ fn a_newer_record_is_refused() {
     sweep(&sandbox, &[]).exits(2, &["slurm-job.json", "upgrade hwgen"]);
     assert!(!sandbox.path("submissions").exists());
 }
+
+/// Runs the tasks at once, and only those in `TASKS` if that is set. `squeue` has then forgotten the job.
+const SBATCH_AT_ONCE: &str = r#"
+while [ "${1#--}" != "$1" ]; do
+    case $1 in --array=*) last=${1##*-} ;; esac
+    shift
+done
+for task in ${TASKS:-$(seq "$last")}; do
+    SLURM_ARRAY_TASK_ID=$task sh "$@" 2>>"$TMPDIR/tasks.log" >/dev/null
+done
+echo 4711
+"#;
+
+#[test]
+fn an_extended_job_keeps_the_counts_of_finished_and_unfinished_jobs() {
+    let sandbox = Sandbox::new();
+    sandbox.script("bin/sbatch", SBATCH_AT_ONCE);
+    sandbox.script("bin/squeue", "");
+    let path = format!("{}:{}", sandbox.path("bin").display(), std::env::var("PATH").unwrap());
+    let sweep = "sweep --N 16 --preset paper --min-errors 1e9 --max-frames 640 --threads 1";
+    let submit = |flags: &str, tasks: &str| {
+        sandbox.write("tasks.log", "");
+        Run::of(sandbox.command(&format!("{sweep} {flags}")).env("PATH", &path).env("TASKS", tasks))
+    };
+    let decoded_frames = || {
+        let log = sandbox.read("tasks.log");
+        log.lines().filter_map(|line| line.split_once(" frames in ")?.0.parse::<u64>().ok()).sum::<u64>()
+    };
+    submit("--ebn0 1,2,3 --slurm", "1 3").exits(1, &["some shards are unfinished"]);
+    submit("--ebn0 0:3:1 --slurm 2", "").exits(0, &[]);
+    assert_eq!(decoded_frames(), 2 * 640);
+    submit("--ebn0 0:3:1 --q 5,6 --slurm 3", "").exits(0, &[]);
+    assert_eq!(decoded_frames(), 4 * 640);
+
+    sandbox.ok(&format!("{sweep} --ebn0 0:3:1 --q 5,6 --out fresh"));
+    assert_eq!(sandbox.read("sweep_out/results.json"), sandbox.read("fresh/results.json"));
+    submit("--ebn0 0:3:1 --slurm", "").exits(2, &["--q 5"]);
+}

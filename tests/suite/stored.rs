@@ -176,16 +176,14 @@ fn column(sandbox: &Sandbox, folder: &str, name: &str) -> Vec<String> {
 
 #[test]
 fn a_sweep_that_began_with_another_timing_counts_no_more_cycles() {
-    for version in ["v1", "v2", "v5"] {
-        let sandbox = stored(version);
-        let (errors, cycles) =
-            (column(&sandbox, "sweep", "bit_errors"), column(&sandbox, "sweep", "mean_cycles"));
-        clear_point(&sandbox, 1);
-        for _ in 0..2 {
-            sandbox.run(SWEEP).exits(0, &["cores of another hwgen"]);
-            assert_eq!(column(&sandbox, "sweep", "bit_errors"), errors);
-            assert_eq!(column(&sandbox, "sweep", "mean_cycles"), [&cycles[0], ""]);
-        }
+    let sandbox = stored("v5");
+    let (errors, cycles) =
+        (column(&sandbox, "sweep", "bit_errors"), column(&sandbox, "sweep", "mean_cycles"));
+    clear_point(&sandbox, 1);
+    for _ in 0..2 {
+        sandbox.run(SWEEP).exits(0, &["cores of another hwgen"]);
+        assert_eq!(column(&sandbox, "sweep", "bit_errors"), errors);
+        assert_eq!(column(&sandbox, "sweep", "mean_cycles"), [&cycles[0], ""]);
     }
 }
 
@@ -243,26 +241,47 @@ fn cells<'a>(row: &'a BTreeMap<String, String>, columns: &str) -> Vec<&'a str> {
 
 #[test]
 fn a_stored_sweep_resumes_with_nothing_left_to_do() {
-    let added = "low_latency,correct,soft_rule,margin,interleave,queue,cores,channel,passes,nr,mean_passes,frame_control,stop";
-    for (version, low_latency) in [("v1", "off"), ("v2", "on")] {
-        for row in resume(version, SWEEP) {
-            assert_eq!(
-                cells(&row, added).join(","),
-                format!("{low_latency},off,winner,0,1,2,1,awgn,,,1,off,")
-            );
-            assert_eq!(row["bler_after_each_pass"], row["bler"]);
-        }
-    }
     // What an earlier version did not count stays empty.
     assert_eq!(cells(&resume("v5", SWEEP)[0], "undetected_errors,mean_busy_cycles,worst_cycles"), [""; 3]);
 }
 
-const LOOP: &str =
-    "sweep --N 32 --L 2 --preset tuned --channel dicode --passes 3 --ebn0 2,3 --out sweep --json";
+/// Merges a stored sweep as its own one shard, into `whole`. Its table keeps every cell.
+fn merge_alone(sandbox: &Sandbox) -> Vec<BTreeMap<String, String>> {
+    sandbox.replace("sweep/results.json", "\"shard\": null", "\"shard\": {\"index\": 1, \"count\": 1}");
+    sandbox.ok("merge sweep --out whole");
+    let rows = sandbox.table("whole/results.csv");
+    for (expected, mut row) in sandbox.table("sweep/results.csv").into_iter().zip_eq(rows.clone()) {
+        row.retain(|column, _| expected.contains_key(column));
+        assert_eq!(row, expected);
+    }
+    rows
+}
 
 #[test]
-fn a_stored_loop_keeps_the_errors_of_each_pass() {
-    assert_eq!(cells(&resume("v4", LOOP)[0], "effort,feedback_memory,stop"), ["", "0", "genie"]);
+fn a_sweep_before_version_5_is_plotted_and_merged_but_not_resumed() {
+    let added = "low_latency,correct,soft_rule,interleave,queue,cores,channel,passes,feedback_memory,stop";
+    for (version, expected) in [
+        ("v1", "off,off,winner,1,2,1,awgn,,,"),
+        ("v2", "on,off,winner,1,2,1,awgn,,,"),
+        ("v3", "on,1:3:32,mean,1,2,1,dicode,3,0,genie"),
+        ("v4", "on,1:3:32,mean,2,8,1,dicode,3,0,genie"),
+        ("v4_low_rate", "on,1:3:32,mean,2,8,1,awgn,,,"),
+    ] {
+        let sandbox = stored(version);
+        let before = sandbox.files("sweep");
+        let resume = |folder: &str| {
+            sandbox
+                .run(&format!("sweep --N 16 --ebn0 1,2 --out {folder}"))
+                .exits(2, &["before version 5", "another --out"])
+        };
+        resume("sweep");
+        assert_eq!(sandbox.files("sweep"), before);
+        assert!(sandbox.ok("plot sweep").stdout.contains("sweep: scanl"));
+
+        assert_eq!(cells(&merge_alone(&sandbox)[0], added).join(","), expected);
+        assert!(sandbox.ok("merge sweep --out whole --json").json()["curves"][0]["emit"].is_null());
+        resume("whole");
+    }
 }
 
 #[test]
@@ -286,15 +305,9 @@ fn a_stored_sweep_of_noise_resumes_with_its_retries() {
 #[test]
 fn a_sweep_of_the_earlier_retries_opens_whole_but_takes_no_frames_of_the_present_ones() {
     let sandbox = stored("v7");
-    let before = sandbox.table("sweep/results.csv");
     sandbox.run(NOISE).exits(2, &["since corrected", "another --out"]);
     assert!(sandbox.ok("plot sweep").stdout.contains("<svg"));
-    sandbox.replace("sweep/results.json", "\"shard\": null", "\"shard\": {\"index\": 1, \"count\": 1}");
-    sandbox.ok("merge sweep --out whole");
-    for (expected, mut row) in before.into_iter().zip_eq(sandbox.table("whole/results.csv")) {
-        row.retain(|column, _| expected.contains_key(column));
-        assert_eq!(row, expected);
-    }
+    assert_eq!(cells(&merge_alone(&sandbox)[0], "retries,accept"), ["3", "0.0654"]);
 }
 
 #[test]
@@ -308,7 +321,12 @@ fn a_version_8_sweep_goes_on_with_the_correction_that_it_began_with() {
         sandbox.run(&format!("{command} --out sweep")).exits(0, &["keeps its own"]);
         assert_eq!(counts(), whole);
     }
-    sandbox.run(&format!("{command} --correct off --out sweep")).exits(2, &["another sweep"]);
+    sandbox
+        .run(&format!("{command} --correct off --out sweep"))
+        .exits(2, &["another sweep", "--correct 1:3:32"]);
+
+    sandbox.run(&format!("{command} --q 5,6 --out sweep")).exits(0, &["keeps its own"]);
+    assert_eq!(counts().map(|cells| cells[2..].to_vec()), whole);
 }
 
 #[test]
@@ -323,7 +341,7 @@ fn a_stored_sweep_keeps_what_it_measured_of_the_soft_output() {
 
 #[test]
 fn an_older_sweep_gains_its_area_and_its_new_plots_but_replaces_no_file_of_the_users() {
-    let sandbox = stored("v2");
+    let sandbox = stored("v5");
     sandbox.write("sweep/ber.svg", "mine");
     sandbox.run(SWEEP).exits(2, &["ber.svg", "move it away"]);
     std::fs::rename(sandbox.path("sweep/ber.svg"), sandbox.path("sweep/mine.svg")).unwrap();
@@ -332,41 +350,11 @@ fn an_older_sweep_gains_its_area_and_its_new_plots_but_replaces_no_file_of_the_u
 }
 
 #[test]
-fn a_version_3_sweep_opens_whole_as_one_without_interleaving() {
-    let sandbox = stored("v3");
-    sandbox.run(LOOP).exits(2, &["another sweep", "--interleave"]);
-    sandbox.replace("sweep/results.json", "\"shard\": null", "\"shard\": {\"index\": 1, \"count\": 1}");
-    let merged = sandbox.ok("merge sweep --out whole --json").json();
-    assert!(
-        merged["curves"][0]["emit"].as_str().unwrap().contains("--preset tuned --interleave 1 --correct ")
-    );
-    for (mut expected, mut row) in
-        sandbox.table("sweep/results.csv").into_iter().zip_eq(sandbox.table("whole/results.csv"))
-    {
-        expected.extend(
-            [("interleave", "1"), ("queue", "2"), ("cores", "1"), ("nr", ""), ("E", "")]
-                .map(|(name, value)| (name.into(), value.into())),
-        );
-        row.retain(|column, _| expected.contains_key(column));
-        assert_eq!(row, expected);
-    }
-}
-
-#[test]
 fn version_1_means_low_latency_off() {
     let sandbox = stored("v1");
     let flags = "--N 16 --K 6 --L 2 --T 5 --q 6 --P 4 --preset fast --crc 3:0x3";
-    sandbox
-        .run(&format!("sweep {flags} --ebn0 1,2 --out sweep"))
-        .exits(2, &["another sweep", "--low-latency"]);
     sandbox.ok(&format!("emit {flags}"));
     sandbox.run("verify --vectors vectors").exits(2, &["another design"]);
-
-    // A shard's own command for its core is all that `merge` has.
-    sandbox.replace("sweep/results.json", "\"shard\": null", "\"shard\": {\"index\": 1, \"count\": 1}");
-    let merged = sandbox.ok("merge sweep --out whole --json").json();
-    assert_eq!(merged["curves"][0]["emit"], format!("hwgen emit {flags} --low-latency off"));
-    sandbox.ok(&format!("sweep {flags} --low-latency off --ebn0 1,2 --out whole"));
 }
 
 #[test]
@@ -374,34 +362,4 @@ fn a_version_2_design_must_say_whether_it_has_low_latency() {
     let sandbox = stored("v2");
     sandbox.replace("design/design.json", "\"low_latency\": true,", "");
     sandbox.run("emit --design design/design.json").exits(2, &["missing field `low_latency`"]);
-}
-
-#[test]
-fn a_version_4_sweep_goes_on_with_the_gain_and_the_margin_that_it_began_with() {
-    let sandbox = stored("v4_low_rate");
-    let (flags, whole) = (
-        "--N 256 --K 16 --L 2 --preset tuned --ebn0 2,3 --max-frames 2000",
-        sandbox.table("sweep/results.csv"),
-    );
-    let counts = |rows: &[BTreeMap<String, String>]| {
-        rows.iter()
-            .map(|row| ["frames", "bit_errors", "mean_iterations"].map(|name| row[name].clone()))
-            .collect_vec()
-    };
-    clear_point(&sandbox, 1);
-    // The second run reads what the first has stored in the present version.
-    for _ in 0..2 {
-        let sweep =
-            sandbox.run(&format!("sweep {flags} --out sweep --json")).exits(0, &["keeps its own"]).json();
-        assert_eq!(counts(&sandbox.table("sweep/results.csv")), counts(&whole));
-        assert!(sweep["curves"][0]["emit"].as_str().unwrap().ends_with("--margin 18 --gain 6"));
-    }
-    sandbox.run(&format!("sweep {flags} --margin 9 --out sweep")).exits(2, &["another sweep"]);
-    sandbox.ok(&format!("sweep {flags} --out fresh"));
-    assert_ne!(counts(&sandbox.table("fresh/results.csv")), counts(&whole));
-
-    let sandbox = stored("v4_low_rate");
-    sandbox.replace("sweep/results.json", "\"shard\": null", "\"shard\": {\"index\": 1, \"count\": 1}");
-    let merged = sandbox.ok("merge sweep --out whole --json").json();
-    assert!(merged["curves"][0]["emit"].as_str().unwrap().ends_with("--correct 1:3:32 --margin 18 --gain 6"));
 }

@@ -12,7 +12,8 @@ use serde_json::Value;
 
 use crate::common::{Run, Sandbox};
 
-const SMALL: &str = "sweep --N 64 --L 4 --q 4,6,float --ebn0 2:5:1 --min-errors 200 --max-frames 100001";
+const SMALL: &str =
+    "sweep --N 64 --L 4 --preset paper --q 4,6,float --ebn0 2:5:1 --min-errors 200 --max-frames 100001";
 
 #[test]
 fn counts_depend_on_the_seed_alone() {
@@ -45,7 +46,7 @@ fn designs_of_one_code_see_the_same_noise() {
 #[test]
 fn the_results_answer_with_a_command_that_runs() {
     let sandbox = Sandbox::new();
-    let run = sandbox.ok(&format!("{SMALL} --target-bler 1e-2 --max-loss 0.08"));
+    let run = sandbox.ok(&format!("{SMALL} --target-bler 1e-2 --max-loss 0.2"));
     let emit = run.stdout.lines().last().unwrap();
     assert!(emit.contains("--q 6"), "{}", run.stdout);
     sandbox.ok(emit.strip_prefix("hwgen ").unwrap());
@@ -75,6 +76,26 @@ fn a_point_without_errors_gets_a_bound_and_no_estimate() {
 }
 
 #[test]
+fn bp_has_50_iterations_whatever_t_is_and_a_sweep_takes_a_list() {
+    let limits = |flags: &str| {
+        let sandbox = Sandbox::new();
+        sandbox.ok(&format!(
+            "sweep --N 16 --L 2 --T 2 --preset paper --early-stop off --ebn0 1 --max-frames 64 {flags}"
+        ));
+        let rows = sandbox.table("sweep_out/results.csv");
+        rows.iter().map(|row| format!("{} {}", row["decoder"], row["mean_iterations"])).collect::<Vec<_>>()
+    };
+    assert_eq!(limits("--decoder bp,bpl"), ["bp 50", "bpl 100"]);
+    assert_eq!(limits("--decoder scan,bp --bp-iterations 3,equal,8"), ["scan 2", "bp 3", "bp 8"]);
+
+    let sandbox = Sandbox::new();
+    sandbox.write("llr.txt", "1 2 3 4 5 6 7 8");
+    let decode = "decode --N 8 --preset paper --decoder bp --early-stop off --llr llr.txt --json";
+    assert_eq!(sandbox.ok(decode).json()["iterations"], serde_json::json!([50]));
+    sandbox.run(&format!("{decode} --bp-iterations 3,4")).exits(2, &["one --bp-iterations"]);
+}
+
+#[test]
 fn a_path_stays_text_in_the_table_and_the_plots() {
     let sandbox = Sandbox::new();
     sandbox.write("=<b>&.txt", "0 1 2\n2 0 1\n");
@@ -95,6 +116,7 @@ fn bad_grids_are_refused_before_any_work() {
         ("--ebn0 0:10:1e-9", "limit of 200"),
         ("--ebn0 2 --q 4,,6", "--q \"4,,6\" is an empty list"),
         ("--ebn0 2 --decoder sc,nope", "--decoder nope"),
+        ("--ebn0 2 --decoder bp --bp-iterations 5,0", "--bp-iterations 0"),
         ("--ebn0 2 --q 6,17", "--q 17"),
         ("--ebn0 2 --q 6,float --boxplus exact", "needs --q float"),
         ("--ebn0 2 --q 3,4,5,6,7,8,9 --T 1,2,3,4,5,6,7 --L 1,2,3,4,5,6", "limit of 256"),
@@ -141,7 +163,7 @@ fn a_folder_that_holds_something_else_is_left_alone() {
     sandbox.ok("sweep --N 16 --ebn0 1");
     let before = sandbox.files("sweep_out");
     sandbox.run("sweep --N 16 --ebn0 1 --seed 2").exits(2, &["another sweep", "--seed"]);
-    sandbox.run("sweep --N 16 --ebn0 1 --q 5").exits(2, &["another sweep", "designs"]);
+    sandbox.run("sweep --N 16 --ebn0 1 --q 5").exits(2, &["another sweep", "--q 6"]);
     assert_eq!(before, sandbox.files("sweep_out"));
     sandbox.replace("sweep_out/results.json", "\"version\": 9", "\"version\": 99");
     sandbox.run("sweep --N 16 --ebn0 1").exits(2, &["newer"]);

@@ -11,7 +11,7 @@ use crate::{
     error::{Result, refuse},
     sim::{
         counts::Counts,
-        sweep::summary::{self, Row, Summary},
+        sweep::{crossing::Crossing, row::Row, summary::Summary},
     },
     words::words,
 };
@@ -74,7 +74,7 @@ fn ber(level: f64, counts: &Counts, payload_bits: f64) -> Option<Mark> {
 /// The throughput of each core, from the Eb/N0 on at which it reaches `target_bler`.
 pub fn throughput(series: &[Series], target_bler: f64) -> Result<Figure> {
     let marks = |series: &Series| {
-        let row = summary::row(series.curve, series.levels, target_bler);
+        let row = Row::new(&Crossing::new(series.curve, series.levels, target_bler), series.levels);
         let payload_bits = series.curve.subject.payload_bits();
         let beyond = series.marks(|level, counts| {
             let is_beyond = counts.bler() <= target_bler && row.level_db.is_none_or(|least| level > least);

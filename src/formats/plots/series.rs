@@ -12,9 +12,10 @@ use crate::sim::{
 const MOST_NAMED: usize = 3;
 
 /// One curve of a sweep.
+#[derive(Clone)]
 pub struct Series<'a> {
     pub label: String,
-    pub(super) curve: &'a Curve,
+    pub curve: &'a Curve,
     pub(super) levels: &'a Levels,
 }
 

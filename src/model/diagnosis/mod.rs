@@ -34,7 +34,7 @@ pub fn warnings(design: &Design, llrs: &[f64], scale: LlrScale) -> Result<Vec<St
 fn probe(design: &Design, llrs: &[f64], scale: LlrScale) -> Result<Vec<Decoded>> {
     let graphs = design.graphs.iter().take(8).cloned().collect();
     let quick = Design { graphs, max_iterations: design.max_iterations.min(5), ..design.clone() };
-    let decoder = Decoder::new(Kind::Scanl, &quick, BpLimit::Same);
+    let decoder = Decoder::new(Kind::Scanl, &quick, BpLimit::DEFAULT);
     let outcomes = Batch::new(&decoder, 1)?.array(llrs, scale, None, || Ok(()))?;
     Ok(outcomes.into_iter().map(|outcome| outcome.decoded).collect())
 }

@@ -140,7 +140,7 @@ fn belief_propagation_equals_its_definition() {
 fn successive_cancellation_equals_a_list_of_one_path() {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(3);
     for round in 0..70 {
-        let design = Decoder::new(Kind::Sc, &random_design(round, &mut rng), BpLimit::Same).design;
+        let design = Decoder::new(Kind::Sc, &random_design(round, &mut rng), BpLimit::DEFAULT).design;
         let llrs = frames(&design, &mut rng);
         for isa in Isa::available() {
             with_arithmetic!(design, a => {

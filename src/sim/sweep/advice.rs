@@ -4,23 +4,42 @@ use itertools::Itertools;
 
 use super::{
     columns,
-    summary::{Comparison, Goal, Row, Summary},
+    goal::Goal,
+    row::Row,
+    summary::{Comparison, Summary},
 };
 
-/// A heading, the figure of a row, and its decimals.
-type Column = (&'static str, fn(&Row) -> Option<f64>, usize);
+/// A heading, and the cell of a row.
+type Column = (&'static str, fn(&Row) -> Option<String>);
 
-const COLUMNS: [Column; 9] = [
-    ("loss dB", |row| row.loss_db, 2),
-    ("bits/cycle", |row| row.payload_bits_per_cycle, 4),
-    ("cycles", |row| row.mean_cycles, 0),
-    ("LUTs", |row| Some(row.estimated_area?.luts as f64), 0),
-    ("block RAMs", |row| Some(row.estimated_area?.brams as f64), 0),
-    ("information", |row| row.soft_information, 4),
-    ("% saturated: channel", |row| Some(100.0 * row.channel_saturation?), 2),
-    ("soft", |row| Some(100.0 * row.soft_saturation?), 1),
-    ("passes", |row| row.mean_passes.filter(|_| row.loops), 2),
+const COLUMNS: [Column; 10] = [
+    ("loss dB", |row| decimals(2, row.loss_db?)),
+    ("95% interval", loss_interval),
+    ("bits/cycle", |row| decimals(4, row.payload_bits_per_cycle?)),
+    ("cycles", |row| decimals(0, row.mean_cycles?)),
+    ("LUTs", |row| Some(row.estimated_area?.luts.to_string())),
+    ("block RAMs", |row| Some(row.estimated_area?.brams.to_string())),
+    ("information", |row| decimals(4, row.soft_information?)),
+    ("% saturated: channel", |row| decimals(2, 100.0 * row.channel_saturation?)),
+    ("soft", |row| decimals(1, 100.0 * row.soft_saturation?)),
+    ("passes", |row| decimals(2, row.mean_passes.filter(|_| row.loops)?)),
 ];
+/// A sentence names at most so many designs.
+const MOST_NAMED: usize = 3;
+
+fn decimals(count: usize, value: f64) -> Option<String> {
+    Some(format!("{value:.count$}"))
+}
+
+/// It is rounded outward, so that it never seems to be within a limit that it passes.
+fn loss_interval(row: &Row) -> Option<String> {
+    let low = (100.0 * row.loss_low_db).floor() / 100.0;
+    Some(match row.loss_high_db {
+        Some(0.0) => "0".to_owned(),
+        Some(high) => format!("{low:.2} to {:.2}", (100.0 * high).ceil() / 100.0),
+        None => format!("{low:.2} or more"),
+    })
+}
 
 /// Each comparison begins with a blank line.
 pub fn text(summary: &Summary) -> String {
@@ -28,48 +47,66 @@ pub fn text(summary: &Summary) -> String {
 }
 
 fn lines(summary: &Summary, comparison: &Comparison) -> Vec<String> {
-    let Comparison { code, channel, loop_exit, reference, rows, emit } = comparison;
+    let Comparison { code, channel, loop_exit, reference, rows, best, .. } = comparison;
     let over = if channel == "awgn" { String::new() } else { format!(" over {channel}") };
     let mut lines = vec![format!("\nThe {code} code{over} at a BLER of {:e}", summary.goal.target_bler)];
     lines.extend(table(summary.level_name, rows));
     lines.extend(
         loop_exit.map(|exit| format!("A frame leaves the loop {exit}. Cycles are summed over its passes.")),
     );
-    let Some(reference) = reference else {
-        lines.push(
-            "No loss is given, and no core is recommended: the reference's points do not bracket the target."
-                .into(),
-        );
-        return lines;
-    };
-    let best = rows.iter().find(|row| row.loss_db == Some(0.0) && reference.starts_with(&row.design));
-    let reference = best.map_or(reference.clone(), |row| reference.replacen(&row.design, &row.label, 1));
-    lines.push(format!("Losses are against {reference}."));
-    if rows.iter().any(|row| row.estimated_area.is_some()) {
-        lines.push("The area is an estimate for the 7-series. * No other core is better in loss, throughput and LUTs.".into());
-    }
-    let (goal, best) = (summary.goal, if summary.goal.wants_fastest() { "fastest" } else { "cheapest" });
-    lines.push(match emit {
-        Some(emit) => format!("The {best} core {}:\n{emit}", limits(goal)),
-        None => format!("No core of this sweep is {}: {}.", limits(goal), remedy(goal, rows)),
+    let best = &rows[*best].label;
+    lines.push(match reference {
+        Some(_) => format!("Losses are against {best}, the best design here."),
+        None => format!("Losses have only bounds, since the points of {best} do not bracket the target."),
     });
+    if rows.iter().any(|row| row.estimated_area.is_some()) {
+        let star = " * No other core is better in loss, throughput and LUTs.";
+        let star = if rows.iter().any(|row| row.pareto) { star } else { "" };
+        lines.push(format!("The area is an estimate for the 7-series.{star}"));
+    }
+    lines.extend(doubts(summary.goal, comparison));
+    lines.push(recommendation(summary.goal, comparison));
     lines
 }
 
 fn table(level_name: &str, rows: &[Row]) -> Vec<String> {
-    let level: Column = ("", |row| row.level_db, 2);
-    let cells = |(_, figure, decimals): Column| {
-        rows.iter().map(|row| figure(row).map(|value| format!("{value:.decimals$}"))).collect_vec()
-    };
     let heading = format!("{level_name} dB");
-    let all = std::iter::once((heading.as_str(), cells(level)))
-        .chain(COLUMNS.map(|column| (column.0, cells(column))));
+    let levels = rows.iter().map(|row| decimals(2, row.level_db?)).collect();
+    let figures = COLUMNS.map(|(heading, cell)| (heading, rows.iter().map(cell).collect()));
+    let all = std::iter::once((heading.as_str(), levels)).chain(figures);
     let mut lines = columns::lines(&rows.iter().map(|row| row.label.as_str()).collect_vec(), all);
     for (line, row) in lines.iter_mut().skip(1).zip(rows) {
         line.extend(row.pareto.then_some("  *"));
         line.extend(row.gap.as_ref().map(|gap| format!("  {gap}")));
     }
     lines
+}
+
+/// Names the cores that the counts cannot decide, and what would.
+fn doubts(goal: Goal, Comparison { rows, contenders, remedies, .. }: &Comparison) -> Option<String> {
+    let names = contenders.iter().take(MOST_NAMED).map(|&core| &rows[core].label).join(" or ");
+    let others = if contenders.len() > MOST_NAMED { " or another core" } else { "" };
+    (!contenders.is_empty()).then(|| {
+        format!(
+            "The counts cannot tell whether {names}{others} is {}.\nTo tell, {}. The same --out keeps the counts so far.",
+            limits(goal),
+            remedies.join(", and ")
+        )
+    })
+}
+
+fn recommendation(goal: Goal, Comparison { rows, emit, contenders, .. }: &Comparison) -> String {
+    let best = if goal.wants_fastest() { "fastest" } else { "cheapest" };
+    let cores = rows.iter().filter(|row| row.verdict.is_some()).collect_vec();
+    match (emit, contenders.is_empty()) {
+        (Some(emit), true) => format!("The {best} core {}:\n{emit}", limits(goal)),
+        (Some(emit), false) => format!("The {best} core that is known to be {}:\n{emit}", limits(goal)),
+        (None, false) => "No core is recommended yet.".to_owned(),
+        (None, true) if cores.is_empty() => {
+            "No core is recommended: that takes a new sweep of scanl or scan in fixed point.".to_owned()
+        }
+        (None, true) => format!("No core of this sweep is {}: {}.", limits(goal), way_out(goal, &cores)),
+    }
 }
 
 fn limits(goal: Goal) -> String {
@@ -83,12 +120,10 @@ fn limits(goal: Goal) -> String {
 }
 
 /// For the first limit that leaves no core.
-fn remedy(goal: Goal, rows: &[Row]) -> &'static str {
-    let meets = |goal: Goal| rows.iter().any(|row| goal.is_met_by(row));
-    let of_speed = Goal { max_luts: None, max_brams: None, ..goal };
-    if !meets(Goal { min_throughput: None, ..of_speed }) {
-        "add wider --q, or raise --max-loss"
-    } else if !meets(of_speed) {
+fn way_out(goal: Goal, cores: &[&Row]) -> &'static str {
+    if cores.iter().all(|core| goal.loses_too_much(core)) {
+        "add wider --q or a stronger decoder, or raise --max-loss"
+    } else if cores.iter().all(|core| goal.loses_too_much(core) || goal.is_too_slow(core)) {
         "add larger --P or --cores, or lower --min-throughput"
     } else {
         "add smaller --P or --io-lanes, or allow more area"

@@ -3,10 +3,11 @@
 use itertools::Itertools;
 
 use super::{Curve, PARAMETERS, Subject};
+use crate::model::decoder::Kind;
 
 /// The flags from whose values others follow. They are the first choice for a short name.
-const CAUSES: [&str; 13] =
-    ["channel", "nr", "E", "N", "K", "crc", "preset", "q", "L", "T", "P", "effort", "interleave"];
+const CAUSES: [&str; 14] =
+    ["channel", "nr", "E", "N", "K", "crc", "preset", "q", "L", "T", "retries", "P", "effort", "interleave"];
 
 /// Each curve's decoder, with all parameters in which the curves differ.
 pub fn full(curves: &[Curve]) -> Vec<String> {
@@ -29,20 +30,43 @@ pub fn full(curves: &[Curve]) -> Vec<String> {
     curves.iter().map(label).collect()
 }
 
-/// Each curve's decoder, with just enough parameters to tell it from the others.
-pub fn short(curves: &[Curve]) -> Vec<String> {
-    let label = |Curve { subject: own, .. }: &Curve| {
-        let subjects = curves.iter().map(|curve| &curve.subject);
-        let mut alike = subjects.filter(|other| other.get("decoder") == own.get("decoder")).collect_vec();
+/// Each curve's decoder, with enough parameters to tell it from the others.
+///
+/// A decoder's strength matters to whoever compares it. So a label names each part of that in which the curves differ, and
+/// all of it if they have several decoders.
+pub fn short<'a>(curves: impl IntoIterator<Item = &'a Curve>) -> Vec<String> {
+    let subjects = curves.into_iter().map(|curve| &curve.subject).collect_vec();
+    let varies = |name: &str| !subjects.iter().map(|subject| word(subject, name)).all_equal();
+    let label = |own: &&Subject| {
+        let mut alike =
+            subjects.iter().filter(|other| other.get("decoder") == own.get("decoder")).collect_vec();
         let mut words = vec![own.get("decoder").to_owned()];
-        for name in CAUSES.into_iter().chain(PARAMETERS) {
+        for name in CAUSES.into_iter().chain(PARAMETERS).unique() {
             let (count, own_word) = (alike.len(), word(own, name));
             alike.retain(|other| word(other, name) == own_word);
-            words.extend(own_word.filter(|_| alike.len() < count));
+            let shows_strength = is_strength(own, name) && (varies(name) || varies("decoder"));
+            words.extend(own_word.filter(|_| alike.len() < count || shows_strength));
         }
         words.join(" ").replace(char::is_control, " ")
     };
-    curves.iter().map(label).collect()
+    subjects.iter().map(label).collect()
+}
+
+/// Whether a parameter sets how hard the decoder of `subject` tries.
+fn is_strength(subject: &Subject, name: &str) -> bool {
+    subject.kind().is_some_and(|kind| match name {
+        "preset" => kind.is_core() || kind == Kind::ScanlBound,
+        "L" => kind.permutes() || matches!(kind, Kind::Scl | Kind::SoScl),
+        "T" => kind.iterates(),
+        "retries" => subject.get(name) != "0",
+        _ => false,
+    })
+}
+
+/// Every word that a label of `subject` could have.
+pub fn words(subject: &Subject) -> Vec<String> {
+    let others = CAUSES.into_iter().chain(PARAMETERS).filter_map(|name| word(subject, name));
+    others.chain([subject.get("decoder").to_owned()]).collect()
 }
 
 /// A parameter as a label has it, if it applies.

@@ -18,6 +18,11 @@ impl Levels {
         levels
     }
 
+    /// The index of a level. Its noise is seeded by its bits, so those must match.
+    pub fn position(&self, level: f64) -> Option<usize> {
+        self.db().iter().position(|own| own.to_bits() == level.to_bits())
+    }
+
     pub fn name(&self) -> &'static str {
         if let Self::Ebn0(_) = self { "Eb/N0" } else { "Es/N0" }
     }

@@ -2,16 +2,21 @@
 
 pub mod advice;
 mod columns;
+mod conflict;
+pub mod crossing;
+mod extension;
 mod former;
+pub mod goal;
 pub mod labels;
 mod levels;
+mod loss;
 pub mod points;
 pub mod resume;
+pub mod row;
 pub mod runner;
+mod shards;
 mod subject;
 pub mod summary;
-
-use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
@@ -20,13 +25,11 @@ use super::{
     exit::ExitCurve,
     simulator::Trial,
 };
-use crate::{
-    design::scale::Quantiser,
-    error::{Result, refuse},
-    rtl::Area,
-};
+use crate::{design::scale::Quantiser, rtl::Area};
+pub use conflict::Conflict;
 pub use former::Former;
 pub use levels::Levels;
+pub use shards::Shard;
 pub use subject::{PARAMETERS, Subject};
 
 /// What decides the counts, apart from the decoders.
@@ -48,24 +51,17 @@ impl Settings {
     }
 }
 
-/// Part `index` of `count`, from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Shard {
-    pub index: usize,
-    pub count: usize,
-}
-
-impl std::fmt::Display for Shard {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{}/{}", self.index, self.count)
-    }
-}
-
 /// One decoder at one Eb/N0. The counts always cover the frames from 0 up, without a gap.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Point {
     #[serde(flatten)]
     pub counts: Counts,
+    /// If `--max-frames` has cut the last group short, the counts before that group. A higher limit goes on from them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub whole_groups: Option<Counts>,
+    /// The shard that keeps this point from a smaller sweep, if it would now be dealt to another.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shard: Option<usize>,
     pub saturation: Option<Saturation>,
     /// The detector's, if the sweep measures the soft output.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -117,11 +113,9 @@ impl Sweep {
         Self { settings, shard, curves: trials.iter().map(curve).collect() }
     }
 
-    /// The points of this shard. They are dealt out by rising Eb/N0, so that the slow ones are spread.
-    pub fn places(&self) -> Vec<Place> {
-        let Shard { index, count } = self.shard.unwrap_or(Shard { index: 1, count: 1 });
-        let all = itertools::iproduct!(0..self.settings.levels.db().len(), 0..self.curves.len());
-        all.map(|(level, curve)| (curve, level)).skip(index - 1).step_by(count).collect()
+    /// The index of the curve that measures `subject`.
+    pub fn curve_of(&self, subject: &Subject) -> Option<usize> {
+        self.curves.iter().position(|curve| curve.subject.is_same(subject))
     }
 
     pub fn point(&self, (curve, level): Place) -> &Point {
@@ -136,90 +130,5 @@ impl Sweep {
     pub fn lacks_cycles(&self) -> bool {
         let cores = self.curves.iter().filter(|curve| !curve.subject.get("P").is_empty());
         cores.flat_map(|curve| &curve.points).any(|point| point.counts.frames > 0 && point.counts.cycles == 0)
-    }
-
-    /// The flags in which two sweeps differ, shards apart. `None` if they are the same sweep.
-    pub fn difference(&self, other: &Self) -> Option<&'static str> {
-        let (a, b) = (&self.settings, &other.settings);
-        let identity = |curve: &Curve| (curve.subject.parameters.clone(), curve.subject.fingerprint.clone());
-        let values = |sweep: &Self, parameter: &str| {
-            sweep.curves.iter().map(|curve| curve.subject.get(parameter).to_owned()).collect::<BTreeSet<_>>()
-        };
-        let differs = |parameter: &str| values(self, parameter) != values(other, parameter);
-        let low_latency = |sweep: &Self| values(sweep, "low_latency").contains("on");
-        let scales = |sweep: &Self| sweep.curves.iter().map(|curve| curve.subject.scale).collect::<Vec<_>>();
-        let is_superseded = |sweep: &Self| {
-            sweep.curves.iter().any(|curve| curve.former.is_some_and(|former| former.has_corrected_rules))
-        };
-        let differences = [
-            (
-                is_superseded(self) != is_superseded(other),
-                "the rules of a decoder, which hwgen has since corrected (`plot` still reads the older sweep)",
-            ),
-            (low_latency(self) != low_latency(other), "--low-latency"),
-            (!differs("decoder") && differs("interleave"), "--interleave"),
-            (differs("channel"), "--channel"),
-            (!differs("decoder") && differs("effort"), "--effort"),
-            (!differs("decoder") && differs("passes"), "--passes"),
-            (!differs("decoder") && differs("feedback_scale"), "--feedback-scale"),
-            (!differs("decoder") && differs("feedback_memory"), "--feedback-memory"),
-            (!differs("decoder") && !differs("crc") && differs("stop"), "--stop"),
-            (
-                !self.curves.iter().map(identity).eq(other.curves.iter().map(identity)),
-                "the designs or decoders",
-            ),
-            (a.levels != b.levels, b.levels.flag()),
-            (a.seed != b.seed, "--seed"),
-            (a.min_errors != b.min_errors, "--min-errors"),
-            (a.max_frames != b.max_frames, "--max-frames"),
-            (a.measure_soft != b.measure_soft, "--measure-soft"),
-            (a.quantiser != b.quantiser, "--gain or --frac"),
-            (scales(self) != scales(other), "the input's scale"),
-        ];
-        differences.into_iter().find(|difference| difference.0).map(|difference| difference.1)
-    }
-
-    /// Joins all shards of one sweep. Each comes with the name under which the user knows it.
-    ///
-    /// A curve keeps the timing of the first shard. Points that were counted by another one lose their cycles.
-    pub fn merge(parts: &[(String, Self)]) -> Result<Self> {
-        let Some((first_name, first)) = parts.first() else { refuse!("there are no shards to merge") };
-        let mut whole = Self { shard: None, ..first.clone() };
-        let mut owners = vec![None; first.shard.map_or(0, |shard| shard.count)];
-        for (name, part) in parts {
-            let Some(shard) = part.shard else {
-                refuse!("{name} is a whole sweep, not a shard: leave it out")
-            };
-            if let Some(flags) =
-                part.difference(first).or((shard.count != owners.len()).then_some("the number of shards"))
-            {
-                refuse!("{name} and {first_name} are parts of different sweeps: they differ in {flags}");
-            }
-            if let Some(twin) = owners[shard.index - 1].replace(name) {
-                refuse!("shard {shard} is duplicated, in {twin} and in {name}: name it once");
-            }
-            if !part.is_complete() {
-                refuse!("shard {shard} in {name} is unfinished: run its command again to resume it");
-            }
-            for (curve, level) in part.places() {
-                let mut point = part.point((curve, level)).clone();
-                if part.curves[curve].timing != first.curves[curve].timing {
-                    point.counts.leave_cycles_out();
-                }
-                whole.curves[curve].points[level] = point;
-                if level == 0 {
-                    whole.curves[curve].exit.clone_from(&part.curves[curve].exit);
-                }
-            }
-        }
-        let missing = (1..=owners.len()).filter(|index| owners[index - 1].is_none());
-        let missing: Vec<_> = missing.map(|index| Shard { index, count: owners.len() }.to_string()).collect();
-        if !missing.is_empty() {
-            refuse!(
-                "missing shard {}: run the sweep with that --shard, and name its folder too",
-                missing.join(", ")
-            );
-        }
-        Ok(whole)
     }
 }

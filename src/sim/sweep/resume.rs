@@ -1,52 +1,68 @@
-//! A sweep goes on as it began, even where the default scale, or the timing of the cores, is now another.
+//! A stored curve goes on with the design that it began with, even where its flags now give a slightly different one.
+
+use itertools::Itertools;
 
 use super::{Curve, Subject, Sweep};
 use crate::{
-    design::{Design, options::SoftRule, scale::Quantiser, tuned},
+    design::{options::SoftRule, scale::Quantiser, tuned},
+    model::decoder::Kind,
     sim::simulator::Trial,
 };
 
-/// Takes over what an `earlier` run of `sweep` has found. Returns whether that run counted by another timing.
-pub fn restore_counts(sweep: &mut Sweep, earlier: Sweep) -> bool {
-    let mut has_other_timing = false;
-    for (curve, earlier) in sweep.curves.iter_mut().zip(earlier.curves) {
-        has_other_timing |= curve.timing != earlier.timing;
-        curve.timing = earlier.timing;
-        curve.memory_bits = earlier.memory_bits;
-        curve.estimated_area = earlier.estimated_area;
-        curve.exit = earlier.exit;
-        curve.former = earlier.former;
-        curve.points = earlier.points;
+/// Makes each of `trials` that stands for a curve of the `stored` sweep the very design of that curve. Returns whether
+/// one of them got a former default.
+pub fn restore(trials: &mut [Trial], stored: &Sweep) -> bool {
+    let subjects = trials.iter().map(Subject::new).collect_vec();
+    let is_named = |curve: &&Curve| subjects.iter().any(|subject| subject.is_same(&curve.subject));
+    let new = subjects.iter().positions(|subject| stored.curve_of(subject).is_none()).collect_vec();
+    let mut has_former_default = false;
+    for curve in stored.curves.iter().filter(|curve| !is_named(curve)) {
+        let is_stored = |trial: &Trial| Subject::new(trial).is_same(&curve.subject);
+        let is_close =
+            |index: &usize| subjects[*index].differences(&curve.subject).all(|name| name == "correct");
+        for index in new.iter().copied().filter(is_close) {
+            let former = with_former_defaults(&trials[index], curve);
+            let variants = trials.iter().map(|other| with_ignored_flags_of(&former, other));
+            let Some(found) = std::iter::once(former.clone()).chain(variants).find(is_stored) else {
+                continue;
+            };
+            has_former_default |= !Subject::new(&former).is_same(&subjects[index]);
+            trials[index] = found;
+        }
     }
-    has_other_timing
+    has_former_default
 }
 
-/// Gives `trials` the gain and the tuned levels that they had in the `stored` sweep. Returns whether any changed.
-pub fn restore_scale(trials: &mut [Trial], stored: &Sweep) -> bool {
-    let mut has_changed = false;
-    for (trial, curve) in trials.iter_mut().zip(&stored.curves) {
-        let before = Subject::new(trial);
-        restore(&mut trial.decoder.design, curve);
-        has_changed |= Subject::new(trial) != before;
-    }
-    has_changed
-}
-
-/// Only a default gives way, and only to the former default. Any other difference makes it another sweep.
-fn restore(design: &mut Design, Curve { subject, former, .. }: &Curve) {
-    let Some(former) = former.filter(|former| !former.has_corrected_rules) else { return };
-    if design.rules.prune && design.rules.soft_rule == SoftRule::Mean {
-        let (present, rules) = (tuned::rules(design), &mut design.rules);
-        if former.has_default_correction && rules.correct == present.correct {
-            rules.correct = subject.get("correct").parse().unwrap_or(rules.correct);
-        }
-        if former.has_default_margin && rules.margin == present.margin {
-            rules.margin = subject.get("margin").parse().unwrap_or(rules.margin);
-        }
+/// Only a default gives way, and only to the former default.
+fn with_former_defaults(trial: &Trial, Curve { subject, former, .. }: &Curve) -> Trial {
+    let mut trial = trial.clone();
+    let Some(former) = former.filter(|former| former.obstacle().is_none()) else { return trial };
+    let design = &mut trial.decoder.design;
+    let is_tuned = design.rules.prune && design.rules.soft_rule == SoftRule::Mean;
+    if is_tuned && former.has_default_correction && design.rules.correct == tuned::rules(design).correct {
+        design.rules.correct = subject.get("correct").parse().unwrap_or(design.rules.correct);
     }
     if let Some(scale) =
         subject.scale.filter(|&scale| design.quantiser == Quantiser::Automatic && scale != design.scale())
     {
         design.quantiser = Quantiser::Stored(scale);
     }
+    trial
+}
+
+/// A baseline's fingerprint covers flags that it ignores. It has the first value of each one's list, so `--P 8,16` gives
+/// SC another fingerprint than `--P 16`.
+fn with_ignored_flags_of(trial: &Trial, other: &Trial) -> Trial {
+    let (mut trial, other) = (trial.clone(), &other.decoder.design);
+    let (kind, design) = (trial.decoder.kind, &mut trial.decoder.design);
+    if kind.is_core() {
+        return trial;
+    }
+    design.limits.elements = other.limits.elements;
+    design.limits.io_lanes = other.limits.io_lanes;
+    design.limits.soft_out = other.limits.soft_out;
+    if kind != Kind::ScanlBound {
+        design.max_iterations = other.max_iterations;
+    }
+    trial
 }

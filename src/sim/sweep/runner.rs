@@ -11,7 +11,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use super::{Curve, Place, Sweep};
+use super::{Curve, Place, Point, Sweep};
 use crate::{
     error::{Error, Result},
     model::vector::simd::Isa,
@@ -185,9 +185,12 @@ impl Board {
     fn count(&mut self, task: usize, first_frame: u64, groups: Vec<Counts>) {
         let Task { place: (curve, level), early, counts_cycles, .. } = &mut self.tasks[task];
         early.extend((first_frame..).step_by(GROUP).zip(groups));
-        let counts = &mut self.sweep.curves[*curve].points[*level].counts;
+        let Point { counts, whole_groups, .. } = &mut self.sweep.curves[*curve].points[*level];
         while !self.sweep.settings.is_enough(counts) {
             let Some(group) = early.remove(&counts.frames) else { return };
+            if group.frames < GROUP as u64 {
+                *whole_groups = Some(counts.clone());
+            }
             *counts += group;
             if !*counts_cycles {
                 counts.leave_cycles_out();

@@ -139,6 +139,32 @@ impl Subject {
         }
     }
 
+    /// Whether both give the same counts, by whatever flags they were asked for.
+    pub fn is_same(&self, other: &Self) -> bool {
+        self.fingerprint == other.fingerprint
+            && self.parameters == other.parameters
+            && self.scale == other.scale
+    }
+
+    /// The parameters in which they differ.
+    pub fn differences(&self, other: &Self) -> impl Iterator<Item = &'static str> {
+        PARAMETERS.into_iter().filter(|name| self.get(name) != other.get(name))
+    }
+
+    /// The flag that sets a parameter.
+    pub fn flag(&self, parameter: &str) -> String {
+        match parameter {
+            "K" if !self.get("nr").is_empty() => "--A".to_owned(),
+            "T" if matches!(self.kind(), Some(Kind::Bp | Kind::Bpl)) => "--bp-iterations".to_owned(),
+            _ => format!("--{}", parameter.replace('_', "-")),
+        }
+    }
+
+    /// `None` in a damaged file.
+    pub fn kind(&self) -> Option<Kind> {
+        self.get("decoder").parse().ok()
+    }
+
     /// Whether a frame can have more than one pass.
     pub fn loops(&self) -> bool {
         !self.get("feedback_scale").is_empty()
