@@ -24,7 +24,7 @@ Examples:
   hwgen plot ramp full --throughput-at 1e-2 > throughput.svg
   hwgen plot decoders --only scl --only 'scanl L=1' --rename scl 'CA-SCL-8' > bler.svg
 
-A CURVE is some words of the legend, or any parameter as NAME=VALUE. A curve must have them all.";
+A CURVE is some words of the legend, or design columns of results.csv, as in q=6. A curve must have them all.";
 
 /// Print one SVG plot of several sweeps
 #[derive(clap::Args)]

@@ -39,6 +39,7 @@ fn a_design_that_is_ahead_of_all_levels_bounds_the_losses_and_names_the_levels_t
     let sweep = "sweep --N 128 --K 64 --crc 11 --P 16 --preset paper,nr --target-bler 2e-2 --max-frames 5e3 --ebn0 3:4:0.5";
     let text = sandbox.ok(sweep).stdout;
     assert!(text.contains("already below the target at 3 dB; add 1:2.5:0.5 to --ebn0"), "{text}");
+    assert!(!text.contains("--min-errors"), "{text}");
     assert!(text.contains(" or more") && text.lines().last().unwrap().contains("--preset nr"), "{text}");
 
     let summary = sandbox.ok(&format!("{sweep},1:2.5:0.5 --json")).json()["summary"]["codes"][0].take();

@@ -78,8 +78,8 @@ fn a_command_that_would_lose_counts_is_refused_with_what_it_lacks() {
         ("20", "19", "its 20 errors or more"),
         ("500", "499", "its 500 frames or more"),
         ("scanl,sc", "scanl", "design with --decoder sc."),
-        ("paper", "tuned", "--metric paper"),
-        ("paper", "tuned", "--preset paper"),
+        ("paper", "paper --metric correlation", "design with --metric paper."),
+        ("paper", "tuned", "design with --preset paper."),
     ] {
         sandbox
             .run(&stored.replace(from, to))

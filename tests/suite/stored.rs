@@ -331,8 +331,7 @@ fn a_version_8_sweep_goes_on_with_the_correction_that_it_began_with() {
 
 #[test]
 fn a_stored_sweep_keeps_what_it_measured_of_the_soft_output() {
-    let command =
-        "sweep --N 16 --L 2 --channel dicode --passes 2 --ebn0 2,3 --measure-soft --out sweep --json";
+    let command = "sweep --N 16 --L 2 --preset paper --channel dicode --passes 2 --stop genie --ebn0 2,3 --measure-soft --out sweep --json";
     assert!(
         !cells(&resume("v8", command)[0], "estimated_luts,input_information,soft_information").contains(&"")
     );

@@ -61,11 +61,8 @@ impl Conflict {
             (subject.get("decoder") != lost.get("decoder"), subject.differences(lost).count())
         };
         let nearest = subjects(sweep).min_by_key(distance)?;
-        let mut names = lost.differences(nearest).collect_vec();
-        if names.contains(&"decoder") {
-            names = vec!["decoder"];
-        }
-        if names.is_empty() {
+        let flags = telling_flags(lost, nearest);
+        if flags.is_empty() {
             let cause = if lost.scale == nearest.scale {
                 "a design's frozen set or graphs"
             } else {
@@ -75,18 +72,17 @@ impl Conflict {
                        another --out";
             return Some(Self { cause: cause.to_owned(), fix: fix.to_owned() });
         }
-        let mut values = names.iter().map(|name| match lost.get(name) {
-            "" => format!("no {}", lost.flag(name)),
-            value => format!("{} {value}", lost.flag(name)),
-        });
+        let with_value = |(flag, value): &(String, String)| {
+            if value.is_empty() { format!("no {flag}") } else { format!("{flag} {value}") }
+        };
         let core =
             lost.emit.as_ref().map_or(String::new(), |emit| format!("\nThat design's core was: {emit}"));
         Some(Self {
-            cause: names.iter().map(|name| lost.flag(name)).join(", "),
+            cause: flags.iter().map(|(flag, _)| flag).join(", "),
             fix: format!(
                 "This command lacks its design with {}. Name that design too, even where it had a default that has since \
                  changed, or name another --out{core}",
-                values.join(", ")
+                flags.iter().map(with_value).join(", ")
             ),
         })
     }
@@ -109,4 +105,21 @@ impl Conflict {
 
 fn subjects(sweep: &Sweep) -> impl Iterator<Item = &Subject> {
     sweep.curves.iter().map(|curve| &curve.subject)
+}
+
+/// The flags that set `lost` apart from `other`, with its values. A decoder or a preset stands for all that follows from it.
+fn telling_flags(lost: &Subject, other: &Subject) -> Vec<(String, String)> {
+    let flag = |name: &str| (lost.flag(name), lost.get(name).to_owned());
+    let mut differences = lost.differences(other).peekable();
+    match (differences.peek(), preset(lost)) {
+        (Some(&"decoder"), _) => vec![flag("decoder")],
+        (Some(_), Some(own)) if preset(other).as_ref() != Some(&own) => vec![("--preset".to_owned(), own)],
+        _ => differences.map(flag).collect(),
+    }
+}
+
+/// A core's command names its preset even where the user did not.
+fn preset(subject: &Subject) -> Option<String> {
+    let of_command = || subject.emit.as_ref()?.split(' ').skip_while(|&word| word != "--preset").nth(1);
+    of_command().map(str::to_owned).or(subject.preset.map(|preset| preset.to_string()))
 }

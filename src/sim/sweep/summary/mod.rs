@@ -95,9 +95,13 @@ fn compare(
     let is_better =
         |&core: &usize| chosen.is_none_or(|chosen| goal.order(&rows[core], &rows[chosen]).is_lt());
     let contenders = cores(Verdict::Undecided).filter(is_better).collect_vec();
-    let in_doubt = contenders.iter().flat_map(|&core| [Some(core), losses[core].rival]).flatten();
-    let remedies =
-        in_doubt.flat_map(|design| crossings[design].remedies(settings)).sorted().dedup().collect();
+    let in_doubt = |&core: &usize| {
+        let pair = [Some(core), losses[core].rival].into_iter().flatten().map(|design| &crossings[design]);
+        // More errors are of little use until both curves bracket the target.
+        pair.min_set_by_key(|crossing| crossing.level().is_some())
+    };
+    let remedies = contenders.iter().flat_map(in_doubt).flat_map(|crossing| crossing.remedies(settings));
+    let remedies = remedies.sorted().dedup().collect();
     let best = loss::best(crossings).unwrap_or_default();
     Comparison {
         code,
