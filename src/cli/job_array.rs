@@ -17,7 +17,7 @@ use crate::{
     error::{Error, Result},
     flow::slurm::{Job, shard_folder},
     formats::results::{self, Results, STATE},
-    sim::sweep::{Conflict, Curve, Shard, Sweep},
+    sim::sweep::{Curve, Shard, Sweep, conflict::Conflict},
 };
 
 pub const MAX_SHARDS: usize = 1000;

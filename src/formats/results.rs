@@ -19,7 +19,7 @@ use crate::{
     error::{Error, Result, refuse},
     sim::{
         source::GROUP,
-        sweep::{Conflict, Sweep, advice, summary::Summary},
+        sweep::{Sweep, advice, conflict::Conflict, summary::Summary},
     },
 };
 

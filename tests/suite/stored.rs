@@ -230,7 +230,9 @@ fn resume(version: &str, command: &str) -> Vec<BTreeMap<String, String>> {
     let before = sandbox.read("sweep/results.csv");
     assert_eq!(sandbox.ok(command).json()["effort"]["frames"], 0);
     let after = sandbox.read("sweep/results.csv");
-    let keeps_cells = |(before, after): (&str, &str)| format!("{after},").starts_with(&format!("{before},"));
+    // The command may name a preset that was the default.
+    let unnamed = |line: &str| format!("{line},").replace(",paper,", ",,");
+    let keeps_cells = |(before, after): (&str, &str)| unnamed(after).starts_with(&unnamed(before));
     assert!(before.lines().zip_eq(after.lines()).all(keeps_cells), "{after}");
     sandbox.table("sweep/results.csv")
 }

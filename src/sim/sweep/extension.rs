@@ -7,7 +7,7 @@ use super::{Curve, Point, Sweep};
 use crate::sim::source::GROUP;
 
 impl Sweep {
-    /// Takes each point of `stored` that has come further than its own. There must be no [conflict](super::Conflict).
+    /// Takes each point of `stored` that has come further than its own. There must be no [conflict](super::conflict).
     pub fn take_over(&mut self, stored: &Self) {
         for curve in 0..self.curves.len() {
             let Some(stored_curve) = stored.curve_of(&self.curves[curve].subject) else { continue };

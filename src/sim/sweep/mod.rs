@@ -2,7 +2,7 @@
 
 pub mod advice;
 mod columns;
-mod conflict;
+pub mod conflict;
 pub mod crossing;
 mod extension;
 mod former;
@@ -26,10 +26,8 @@ use super::{
     simulator::Trial,
 };
 use crate::{design::scale::Quantiser, rtl::Area};
-pub use conflict::Conflict;
 pub use former::Former;
 pub use levels::Levels;
-pub use shards::Shard;
 pub use subject::{PARAMETERS, Subject};
 
 /// What decides the counts, apart from the decoders.
@@ -48,6 +46,23 @@ pub struct Settings {
 impl Settings {
     pub fn is_enough(&self, counts: &Counts) -> bool {
         counts.block_errors >= self.min_errors || counts.frames >= self.max_frames
+    }
+}
+
+/// Part `index` of `count`, from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Shard {
+    pub index: usize,
+    pub count: usize,
+}
+
+impl Shard {
+    const WHOLE: Self = Self { index: 1, count: 1 };
+}
+
+impl std::fmt::Display for Shard {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}/{}", self.index, self.count)
     }
 }
 

@@ -1,27 +1,9 @@
 //! The parts of a sweep that run apart: which points each one has, and how they are joined.
 
 use itertools::Itertools;
-use serde::{Deserialize, Serialize};
 
-use super::{Conflict, Place, Point, Sweep};
+use super::{Place, Point, Shard, Sweep, conflict::Conflict};
 use crate::error::{Result, refuse};
-
-/// Part `index` of `count`, from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Shard {
-    pub index: usize,
-    pub count: usize,
-}
-
-impl Shard {
-    const WHOLE: Self = Self { index: 1, count: 1 };
-}
-
-impl std::fmt::Display for Shard {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{}/{}", self.index, self.count)
-    }
-}
 
 impl Sweep {
     /// The points of this shard, by rising level.
