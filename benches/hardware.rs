@@ -53,7 +53,7 @@ fn ratio() {
 
 /// The LUTs of a list of `l` graphs under Yosys's own script.
 fn luts(folder: &Path, l: usize) -> f64 {
-    hwgen_in(folder, &format!("emit {CODE} --L {l} --out ."));
+    hwgen_in(folder, &format!("emit {CODE} --L {l} --preset paper --out ."));
     let script =
         "read_verilog *.v; synth_ecp5 -top scanl_decoder -run :check; tee -q -o cells.json stat -json";
     Measured::of(Command::new("yosys").args(["-q", "-p", script]).current_dir(folder));

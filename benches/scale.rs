@@ -11,10 +11,8 @@ mod grid;
 
 use std::process::ExitCode;
 
-use grid::{Code, PRESETS, Trial, WIDTHS, gain, nr_codes, number, plain_codes};
+use grid::{Code, PRESETS, Trial, WIDTHS, WorkingPoint, gain, nr_codes, number, plain_codes};
 use itertools::{Itertools, iproduct};
-
-const TARGET_BLER: f64 = 1e-2;
 
 /// Runs one part of the benchmark, and returns its misses.
 type Part = fn() -> Vec<String>;
@@ -46,34 +44,8 @@ fn cases() -> impl Iterator<Item = (Trial, String)> {
         .map(|(code, rules)| (Trial::new(&code), rules))
 }
 
-/// The Eb/N0 at which a design has about the target BLER, and the dB that a tenfold BLER is worth there.
-struct WorkingPoint {
-    ebn0_db: f64,
-    db_a_decade: f64,
-}
-
-impl WorkingPoint {
-    fn of(trial: &Trial, rules: &str) -> Self {
-        let bler = |ebn0_db: f64| {
-            let curves =
-                trial.sweep(&format!("{rules} --ebn0 {ebn0_db:.2} --min-errors 100 --max-frames 2e4"));
-            let point = &curves[0]["points"][0];
-            number(&point["block_errors"]).max(1.0) / number(&point["frames"])
-        };
-        let mut points = vec![(0.0, bler(0.0))];
-        while let Some(&(ebn0_db, found)) = points.last().filter(|point| point.1 > 1.3 * TARGET_BLER) {
-            let next = ebn0_db + (0.4 * (found / TARGET_BLER).log10()).max(0.2);
-            points.push((next, bler(next)));
-        }
-        let (ebn0_db, found) = points[points.len() - 1];
-        let earlier = points.iter().rfind(|point| point.1 > 4.0 * found).unwrap_or(&points[0]);
-        let db_a_decade = (ebn0_db - earlier.0) / (earlier.1 / found).log10();
-        Self { ebn0_db: ebn0_db + db_a_decade * (found / TARGET_BLER).log10(), db_a_decade }
-    }
-
-    fn loss_db(&self, errors: f64, fewer_errors: f64) -> f64 {
-        self.db_a_decade * (errors / fewer_errors).log10()
-    }
+fn working_point(trial: &Trial, rules: &str) -> WorkingPoint {
+    WorkingPoint::of(|flags| trial.sweep(&format!("{rules} {flags}")).remove(0))
 }
 
 /// A short code's curve is flat, so it needs more errors.
@@ -87,7 +59,7 @@ fn gains() -> Vec<String> {
     );
     let mut faults = Vec::new();
     for (trial, rules) in cases() {
-        let (point, frames) = (WorkingPoint::of(&trial, &rules), frames(&trial.code));
+        let (point, frames) = (working_point(&trial, &rules), frames(&trial.code));
         let (ebn0_db, sigma) = (point.ebn0_db, trial.sigma(point.ebn0_db));
         let sweep = |flags: &str| {
             trial
@@ -131,7 +103,7 @@ fn gains() -> Vec<String> {
 fn warnings() -> Vec<String> {
     println!("warnings: {} designs, at three noise levels and 33 scales", cases().count());
     let faults = cases().flat_map(|(trial, rules)| {
-        let ebn0_db = WorkingPoint::of(&trial, &rules).ebn0_db;
+        let ebn0_db = working_point(&trial, &rules).ebn0_db;
         trial.faults_of_warnings(&rules, &[trial.sigma(ebn0_db), trial.sigma(ebn0_db + 4.0), 0.0], 2)
     });
     faults.inspect(|fault| println!("{fault}")).collect()

@@ -8,7 +8,7 @@ mod common;
 use std::{hint::black_box, process::Command, time::Instant};
 
 use common::{Measured, hwgen, number};
-use hwgen::{Design, EarlyStop, Options, Precision};
+use hwgen::{Design, EarlyStop, Options, Precision, Preset};
 use rand::{Rng, SeedableRng};
 use rand_distr::StandardNormal;
 
@@ -44,10 +44,11 @@ fn once(flags: &str, frames: u32) -> Speed {
 fn reference() -> f64 {
     let mut options = Options::default();
     (options.l, options.q, options.early_stop) = (Some(1), Some(Precision::Bits(7)), Some(EarlyStop::Off));
+    options.preset = Some(Preset::Paper);
     let design = Design::new(&options).expect("a valid design");
     let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
     let frames: Vec<f64> =
-        (0..4096 * 1024).map(|_| 10.0 + 7.5 * rng.sample::<f64, _>(StandardNormal)).collect();
+        (0..4096 * 1024).map(|_| (10.0 + 7.5 * rng.sample::<f64, _>(StandardNormal)).round()).collect();
     let started = Instant::now();
     frames.chunks(1024).for_each(|frame| _ = black_box(design.decode(frame)));
     4096.0 / started.elapsed().as_secs_f64()

@@ -2,6 +2,8 @@
 -- hwgen emit --N 1024 --K 512 --L 8 --T 5 --q 6 --P 64 --preset tuned
 
 -- The core as a component. A field's name indexes its word, as in status(STATUS_CRC_OK).
+-- Where the packages of two cores are used, a name that both have is hidden. So each name comes again
+-- with the core's in front, as in SCANL_DECODER_STATUS_WIDTH.
 
 library ieee;
 use ieee.std_logic_1164.all;
@@ -34,4 +36,12 @@ package scanl_decoder_pkg is
     constant STATUS_CONVERGED : natural := 24;                     -- the winning graph met the stop rule
     constant STATUS_CRC_OK : natural := 25;                        -- the winner passes the CRC (0 without a CRC, and for a frame of zeros)
     constant STATUS_FRAMING_ERROR : natural := 26;                 -- the input's tlast came early or late
+
+    -- m_axis_bits_tuser, beside another core
+    alias SCANL_DECODER_STATUS_WIDTH is STATUS_WIDTH;
+    alias SCANL_DECODER_STATUS_WINNER is STATUS_WINNER;
+    alias SCANL_DECODER_STATUS_ITERATIONS is STATUS_ITERATIONS;
+    alias SCANL_DECODER_STATUS_CONVERGED is STATUS_CONVERGED;
+    alias SCANL_DECODER_STATUS_CRC_OK is STATUS_CRC_OK;
+    alias SCANL_DECODER_STATUS_FRAMING_ERROR is STATUS_FRAMING_ERROR;
 end package;

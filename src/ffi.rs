@@ -18,8 +18,8 @@ use crate::{
         Design,
         any::{CHANNELS, STAND_IN},
         effort::Effort,
+        llr_scale::LlrScale,
         name::{Name, Pick},
-        scale::LlrScale,
     },
     error::Error,
     model::{

@@ -5,11 +5,10 @@
 //! and decodes frames to exactly the bits and soft values that the generated core gives.
 //!
 //! ```
-//! use hwgen::{Design, Options, Preset};
+//! use hwgen::{Design, Options};
 //!
 //! let mut options = Options::default();
 //! options.n = Some(16);
-//! options.preset = Some(Preset::Fast);
 //! let design = Design::new(&options)?;
 //!
 //! let payload = [1, 0, 1, 1, 0, 0, 1, 0];
@@ -44,7 +43,7 @@
 //! let (curves, _remarks) = hwgen::sweep(&[stored.design(0)?], &options, folder.join("sweep"))?;
 //! assert!(curves[0][1].bler() < curves[0][0].bler());
 //!
-//! let outcomes = Model::from(stored).decode(&[6.0; 16], hwgen::LlrScale::Factor(1.0), &[], 0, None, || true)?;
+//! let outcomes = Model::from(stored).decode(&[6.0; 16], hwgen::LlrScale::default(), &[], 0, None, || true)?;
 //! assert!(outcomes[0].cycles > 0);
 //! # Ok::<(), hwgen::Error>(())
 //! ```
@@ -76,8 +75,10 @@ pub use design::{
     Design,
     correction::Correction,
     effort::Effort,
-    options::{Boxplus, EarlyStop, Frozen, Metric, Options, Perms, Precision, Preset, SoftRule},
-    scale::LlrScale,
+    llr_scale::LlrScale,
+    options::{
+        Boxplus, Construction, EarlyStop, Frozen, Metric, Options, Perms, Precision, Preset, SoftRule,
+    },
 };
 pub use error::{Error, ErrorKind, Result};
 pub use formats::Remarks;

@@ -108,7 +108,7 @@ class Design:
     def decode(
         self,
         llr: ArrayLike,
-        scale: float | Literal["auto"] = 1.0,
+        scale: float | Literal["auto"] | None = None,
         *,
         flip_sign: bool = False,
         threads: int | None = None,
@@ -124,6 +124,7 @@ class Design:
         With `flip_sign` it means bit 1, as in Sionna, and so does a positive soft value.
         Each LLR is multiplied by `scale`, and in fixed point rounded half away from zero and clamped.
         "auto" scales each frame to suit the design, and gives the soft values in the units of `llr`.
+        By default a frame of whole numbers that fit the core's lanes stays as it is, and any other gets "auto".
         A wrong scale or sign draws a warning, and so do values that are not LLRs.
         It runs on all cores, unless `threads` says otherwise. Other Python threads run meanwhile.
         `rnti` is one RNTI for all frames, or one for each, in place of those of the design.
@@ -141,7 +142,7 @@ class Design:
             raise ValueError(f"flip_sign={flip_sign!r} is not allowed: use True or False")
         if flip_sign:
             llrs = 0 - llrs
-        factor, thread_count = _numbers.factor(scale), _numbers.threads(threads)
+        factor, thread_count = _numbers.scale(scale), _numbers.threads(threads)
         counts = {"graphs": graphs, "iterations": iterations, "first_graph": first_graph, "retries": retries}
         efforts = _numbers.efforts(axes, rnti, **counts, give_up=_numbers.switch("give_up", give_up))
         fields, doubts = self._model.decode(llrs, factor, efforts, thread_count, bits.reshape(-1), soft.reshape(-1))
@@ -163,7 +164,8 @@ class Design:
     def write_vectors(self, folder: str | os.PathLike[str], frames: Iterable[tuple[Design, ArrayLike]]) -> None:
         """Writes golden vectors of your own frames, for `hwgen verify --vectors`. They may be of different codes.
 
-        Each frame's LLRs come with this design, or with what `select` made of it.
+        Each frame's LLRs come with this design, or with what `select` made of it. They are scaled as `decode` does
+        by default.
         """
         rows = [
             (design._model, row.tolist())
@@ -175,7 +177,7 @@ class Design:
             warnings.warn(message, stacklevel=2)
 
     def _frames(self, values: ArrayLike, are_bits: bool) -> NDArray[Any]:
-        frames = np.asarray(values)
+        frames = _numbers.array(values)
         if frames.dtype.kind not in "biuf":
             raise ValueError(f"its type {frames.dtype} is not read; give integers, float16, float32 or float64")
         if np.ma.is_masked(values):
@@ -188,6 +190,8 @@ class Design:
         own = {**self._decoder, **dict.fromkeys(SELECTED)}
         for selection in self._selections:
             own.update({name: value for name, value in zip(SELECTED, selection) if value is not None})
+        if own["nr"] is not None:
+            own.update(A=self.K, E=self.N)
         details = "".join(f", {name}={value}" for name, value in own.items() if value is not None)
         return f"<hwgen.Design of `{self._model.command()}`{details}>"
 

@@ -10,6 +10,8 @@ from typing import Union
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import _numbers
+
 Flag = Union[str, bool, int, float, "os.PathLike[str]", ArrayLike, None]
 
 # These take an array in place of a file.
@@ -20,7 +22,7 @@ def word(value: object) -> str:
     """One value."""
     if isinstance(value, (bool, np.bool_)):
         return "on" if value else "off"
-    return str(os.fspath(value) if isinstance(value, os.PathLike) else value)
+    return _numbers.text(os.fspath(value) if isinstance(value, os.PathLike) else value)
 
 
 def words(flags: Mapping[str, Flag]) -> tuple[list[str], list[tuple[str, bytes]]]:
@@ -32,10 +34,10 @@ def words(flags: Mapping[str, Flag]) -> tuple[list[str], list[tuple[str, bytes]]
         if isinstance(value, os.PathLike) or np.ndim(value) == 0:
             text = word(value)
         elif name == "rnti":
-            text = "+".join(map(str, np.ravel(value)))
+            text = "+".join(map(word, np.ravel(value)))
         elif name in SETS:
             text, file = f"{name}.npy", io.BytesIO()
-            np.save(file, value, allow_pickle=False)
+            np.save(file, _numbers.array(value), allow_pickle=False)
             held.append((text, file.getvalue()))
         else:
             raise ValueError(f"{name} takes one value, and not a list")

@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 from os import PathLike
-from typing import Any, final
+from typing import Any, Literal, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,7 +29,7 @@ class Model:
     def decode(
         self,
         llrs: NDArray[np.floating[Any]],
-        factor: float | None,
+        scale: float | Literal["auto"] | None,
         efforts: NDArray[np.int32],
         threads: int,
         bits: NDArray[np.uint8],

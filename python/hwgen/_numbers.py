@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from typing import Union
+from numbers import Real
+from typing import Any, Literal, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,6 +13,22 @@ from numpy.typing import ArrayLike, NDArray
 from ._native import MAX_CODES, MAX_THREADS
 
 Rntis = Union[int, str, Sequence[int], None]
+
+
+def array(values: ArrayLike) -> NDArray[Any]:
+    """`values` as an array. Numbers that NumPy holds as objects, as it does pandas' nullable ones, get their own type."""
+    found = np.asarray(values)
+    if found.dtype != object:
+        return found
+    for item in found.flat:
+        if not isinstance(item, (Real, np.bool_)):
+            raise ValueError(f"the array holds {item!r}, which is not a number: fill missing values, and convert text")
+    return np.array(found.tolist())
+
+
+def text(value: object) -> str:
+    """A whole float, such as 32 / 2, reads as the integer that it equals."""
+    return str(int(value) if isinstance(value, (float, np.floating)) and float(value).is_integer() else value)
 
 
 def code(value: int | str | None) -> int | None:
@@ -42,21 +59,23 @@ def threads(value: int | None) -> int:
     return 0 if value is None else _whole("--threads", value, range(1, MAX_THREADS + 1))
 
 
-def factor(scale: float | str) -> float | None:
-    """None stands for the automatic scale."""
-    if isinstance(scale, str) and scale == "auto":
+def scale(value: float | str | None) -> float | Literal["auto"] | None:
+    """None stands for the default."""
+    if value is None:
         return None
+    if isinstance(value, str) and value == "auto":
+        return "auto"
     try:
-        return float(scale)
-    except ValueError:
-        raise ValueError(f"--llr-scale {scale} is not allowed: use a finite number above 0, or auto") from None
+        return float(value)
+    except (TypeError, ValueError):
+        raise ValueError(f"--llr-scale {value} is not allowed: use a finite number above 0, or auto") from None
 
 
 def switch(name: str, given: ArrayLike | None) -> NDArray[np.int64] | None:
     """A tag's field for True or False: 1 turns a rule on, and 2 off."""
     if given is None:
         return None
-    values = np.asarray(given)
+    values = array(given)
     if values.dtype.kind != "b":
         raise ValueError(f"{name} takes True or False, or None for the design's own")
     return np.where(values, 1, 2)
@@ -80,7 +99,7 @@ def own_rntis(given: ArrayLike, axes: tuple[int, ...]) -> NDArray[np.int32]:
 def _for_each_frame(
     name: str, given: ArrayLike, axes: tuple[int, ...], legal: str, most: float = np.inf
 ) -> NDArray[np.float64]:
-    values = np.asarray(given)
+    values = array(given)
     are_numbers = values.dtype.kind in "iuf" and not np.ma.is_masked(given)
     if not (are_numbers and np.all((values >= 0) & (values <= most) & (values == np.floor(values)))):
         raise ValueError(f"{name} takes whole numbers {legal}")
@@ -90,6 +109,6 @@ def _for_each_frame(
 
 
 def _whole(flag: str, value: int | str, legal: range, other_forms: str = "") -> int:
-    if not re.fullmatch(r"\+?[0-9]+", str(value)) or int(value) not in legal:
+    if not re.fullmatch(r"\+?[0-9]+", text(value)) or int(value) not in legal:
         raise ValueError(f"{flag} {value} is not allowed: use {legal[0]} to {legal[-1]}{other_forms}")
     return int(value)

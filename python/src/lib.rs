@@ -7,7 +7,7 @@ use numpy::{IntoPyArray, PyArrayMethods, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::{
     exceptions::{PyOSError, PyValueError},
     prelude::*,
-    types::PyDict,
+    types::{PyDict, PyString},
 };
 
 fn raised(error: hwgen::Error) -> PyErr {
@@ -28,6 +28,13 @@ fn told(remarks: Remarks) -> Told {
 enum Llrs<'py> {
     Single(PyReadonlyArray1<'py, f32>),
     Double(PyReadonlyArray1<'py, f64>),
+}
+
+/// A factor, or the word "auto".
+#[derive(FromPyObject)]
+enum Scale<'py> {
+    Factor(f64),
+    Auto(#[expect(dead_code, reason = "the package has checked the word")] Bound<'py, PyString>),
 }
 
 #[pyclass(frozen, module = "hwgen._native")]
@@ -99,19 +106,23 @@ impl Model {
     }
 
     /// Fills `bits` and `soft`, and returns the other fields by name, and the warnings.
-    /// Without a `factor` the scale is automatic. `efforts` has six values for all frames, or six for each: the
+    /// `efforts` has six values for all frames, or six for each: the
     /// fields of the tag, then the RNTI or −1.
     fn decode<'py>(
         &self,
         llrs: Llrs<'py>,
-        factor: Option<f64>,
+        scale: Option<Scale>,
         efforts: PyReadonlyArray1<i32>,
         threads: usize,
         mut bits: PyReadwriteArray1<'py, u8>,
         mut soft: PyReadwriteArray1<f32>,
     ) -> PyResult<(Bound<'py, PyDict>, Vec<String>)> {
         let (py, design) = (bits.py(), self.0.design().map_err(raised)?);
-        let scale = factor.map_or(LlrScale::Auto, LlrScale::Factor);
+        let scale = match scale {
+            None => LlrScale::AsNeeded,
+            Some(Scale::Auto(_)) => LlrScale::Auto,
+            Some(Scale::Factor(factor)) => LlrScale::Factor(factor),
+        };
         let soft = Some(soft.as_slice_mut()?).filter(|soft| !soft.is_empty());
         let effort = |fields: &[i32]| {
             let mut effort = Effort::of_fields(std::array::from_fn(|place| fields[place] as usize));

@@ -17,6 +17,7 @@ use crate::{
     sim::{
         core_timing::CoreTiming,
         golden::{MAX_FRAMES, Recipe, Source},
+        working_point,
     },
 };
 
@@ -26,7 +27,7 @@ use crate::{
 /// Verilog that [`Self::emit`] writes.
 pub struct Core(pub(crate) DesignFile);
 
-/// How golden vectors are made. The default is a mix of noise levels and corner frames.
+/// How golden vectors are made. The default is a mix of noise levels and corner frames, then frames at the working point.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct VectorOptions {
@@ -42,6 +43,7 @@ pub struct VectorOptions {
 pub(crate) struct Emitted {
     pub design: DesignFile,
     pub verilog: rtl::Core,
+    pub performance: Option<rtl::Performance>,
 }
 
 impl From<Design> for Core {
@@ -113,11 +115,12 @@ impl Core {
         let table = &self.0.table;
         table.limits().format.core_widths()?;
         let schedule = Arc::new(Schedule::new(table));
-        let verilog = rtl::generate(table, &schedule, budgets)?;
+        let performance = working_point::performance(table, &schedule)?;
+        let verilog = rtl::generate(table, &schedule, performance.as_ref(), budgets)?;
         let design = DesignFile::new(table.clone(), Some(CoreTiming::new(table, &schedule)));
         remarks.notes.extend(hdl::write(folder, &design, &verilog)?);
         remarks.warnings.extend(names::doubt(&table.limits().name));
-        Ok(Emitted { design, verilog })
+        Ok(Emitted { design, verilog, performance })
     }
 
     /// Writes golden vectors, as `hwgen vectors` does.

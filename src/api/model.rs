@@ -11,8 +11,8 @@ use crate::{
     design::{
         Design,
         effort::Effort,
+        llr_scale::{LlrScale, Scaler},
         name::{Name, Pick},
-        scale::LlrScale,
     },
     error::{Error, Result, refuse},
     formats::{Remarks, frames::A_BIT},
@@ -202,7 +202,7 @@ impl Model {
     /// Writes golden vectors of the core for `frames` of any of its codes, as `hwgen vectors --llr` does for one.
     ///
     /// Each frame comes with the [selection](Self::select) that gives its code and its RNTIs. Its id is its number.
-    /// The frames of an encoder are payloads.
+    /// LLRs are scaled [as needed](LlrScale::AsNeeded). The frames of an encoder are payloads.
     pub fn write_vectors(&self, folder: impl AsRef<Path>, frames: &[(&Self, Vec<f64>)]) -> Result<Remarks> {
         self.check_buildable()?;
         if frames.is_empty() {
@@ -226,9 +226,10 @@ impl Model {
             refuse!("its design is not a selection of this one: make it with `select`");
         }
         selection.check_width(llrs.len(), table.is_encoder)?;
-        if table.is_encoder {
-            selection.encode(llrs)?;
-        }
+        let values = match table.is_encoder {
+            true => selection.encode(llrs).map(|_| llrs.to_vec())?,
+            false => Scaler::new(design, LlrScale::AsNeeded).scaled(llrs),
+        };
         let id = if table.has_frame_control() { id } else { 0 };
         let rntis = Tag::rntis_of(design.code.rntis().take(table.tag_rntis()));
         let tag = Tag { name: *name, rntis, id, effort: Effort::default() };
@@ -241,7 +242,7 @@ impl Model {
         {
             refuse!("the core's tag cannot name these RNTIs: give them to the design itself, or add --rntis");
         }
-        Ok(segments(table, design, llrs.to_vec()).into_iter().map(|segment| (tag, segment)).collect())
+        Ok(segments(table, design, values).into_iter().map(|segment| (tag, segment)).collect())
     }
 
     /// What looks wrong in the first frames of `llrs`, which [`Self::decode`] has turned into `outcomes`. Frames that

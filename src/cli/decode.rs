@@ -17,7 +17,7 @@ use super::{
     value::{format, threads},
 };
 use crate::{
-    design::{options::Precision, scale::LlrScale},
+    design::{llr_scale::Scaler, options::Precision},
     error::{Error, Result, refuse},
     formats::{
         frames::{Convention, bit_reversed, bit_string},
@@ -28,13 +28,14 @@ use crate::{
         Decoded,
         batch::{Batch, Outcome},
         decoder::Decoder,
+        diagnosis,
     },
 };
 
 const EXAMPLES: &str = "\
 Examples:
   hwgen decode --N 1024 --L 8 --q 6 --llr frames.txt
-  hwgen decode --design hdl_out/design.json --llr capture.csv --llr-scale auto --json
+  hwgen decode --design hdl_out/design.json --llr capture.csv --json
   hwgen decode --N 256 --q float --llr sionna.npy --flip-sign --soft extrinsic.npy";
 
 /// Decode frames of LLRs with the bit-accurate model, and print the payloads
@@ -62,22 +63,26 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self, out: &mut impl Write) -> Result<()> {
+    pub fn run(mut self, out: &mut impl Write) -> Result<()> {
         let Some(llr) = self.llr.resolve()? else { refuse!("decode needs --llr FILE; - is standard input") };
+        self.design.set_purpose(self.decoder.kind()?.purpose(false));
         let decoder = self.decoder.resolve(&self.design.resolve()?)?;
         let batch = Batch::new(&decoder, threads(&self.threads)?.unwrap_or(0))?;
         let inputs = [self.design.inputs(), vec![llr.file.path.clone()]].concat();
         check_spared(&inputs, "standard output", Path::new("-"))?;
-        let scale = llr.convention.scale;
-        // In the units of the input, soft values are no longer whole.
-        let soft_precision =
-            if scale == LlrScale::Auto { Precision::Float } else { decoder.design.limits.format.q() };
-        let mut soft = self.soft_writer(&decoder, soft_precision, &inputs)?;
+        self.check_soft(&decoder, &inputs)?;
         let soft_file = self.soft.as_deref().filter(|&path| path != Path::new("-"));
         let unfinished = |error: Error| match soft_file {
             Some(path) => error.and(format_args!("{} was not written", path.display())),
             None => error,
         };
+        let (mut frames, position) = llr.frames(&decoder.design).map_err(unfinished)?;
+        let (scale, first) = (llr.convention.scale, frames.by_ref().take(diagnosis::SAMPLE).collect_vec());
+        // In the units of the input, soft values are no longer whole.
+        let scaler = Scaler::new(&decoder.design, scale);
+        let is_scaled = first.iter().flatten().any(|frame| scaler.of(frame).is_automatic);
+        let soft_precision = if is_scaled { Precision::Float } else { decoder.design.limits.format.q() };
+        let mut soft = self.soft_writer(soft_precision, decoder.design.n())?;
         let style = Style {
             convention: llr.convention,
             prints: self.soft.is_none() || soft_file.is_some(),
@@ -89,7 +94,7 @@ impl Args {
             encoding: soft.as_ref().map(|writer| writer.encoding),
         };
 
-        let (frames, position) = llr.frames(&decoder.design).map_err(unfinished)?;
+        let frames = first.into_iter().chain(frames);
         let (mut display, mut count) = (Display::new(), 0);
         let (mut failures, mut first_failure) = (0, None);
         let deliver = |block: Option<io::Result<Block>>| {
@@ -120,22 +125,20 @@ impl Args {
         soft.map_or(Ok(()), |writer| writer.finish(out))
     }
 
-    fn soft_writer(
-        &self,
-        decoder: &Decoder,
-        precision: Precision,
-        inputs: &[PathBuf],
-    ) -> Result<Option<SoftWriter>> {
-        let Some(path) = &self.soft else { return Ok(None) };
+    fn check_soft(&self, decoder: &Decoder, inputs: &[PathBuf]) -> Result<()> {
+        let Some(path) = &self.soft else { return Ok(()) };
         if !decoder.kind.has_soft_output() {
             refuse!("--decoder {} has no soft output: drop --soft", decoder.kind);
         }
         if self.json && path == Path::new("-") {
             refuse!("--soft - and --json both print the soft values: drop one");
         }
-        check_spared(inputs, "--soft", path)?;
-        SoftWriter::create(path, format("--soft-format", &self.soft_format)?, precision, decoder.design.n())
-            .map(Some)
+        check_spared(inputs, "--soft", path)
+    }
+
+    fn soft_writer(&self, precision: Precision, length: usize) -> Result<Option<SoftWriter>> {
+        let format = format("--soft-format", &self.soft_format)?;
+        self.soft.as_ref().map(|path| SoftWriter::create(path, format, precision, length)).transpose()
     }
 }
 
@@ -147,7 +150,7 @@ struct Style {
     has_fit: bool,
     has_rnti: bool,
     has_long_status: bool,
-    /// Whether every number is a whole one.
+    /// Whether the first frames give only whole numbers.
     is_whole: bool,
     encoding: Option<Encoding>,
 }
@@ -175,7 +178,8 @@ impl Style {
                 soft.copy_from_slice(&bit_reversed(soft));
             }
             self.encoding.map(|encoding| encoding.append(soft, &mut block.soft)).transpose()?;
-            let line = match (self.is_json, self.is_whole) {
+            let is_whole = || self.is_whole && soft.iter().all(|value| value.fract() == 0.0);
+            let line = match (self.is_json, self.is_json && is_whole()) {
                 _ if !self.prints => continue,
                 (false, _) => bit_string(&decoded.bits),
                 (true, true) => self.to_json(decoded, soft, |value| value as i64)?,

@@ -1,7 +1,7 @@
 //! Where a command gets its design from: flags, a table of codes, or a `design.json`.
 
 use std::{
-    cell::RefCell,
+    cell::{OnceCell, RefCell},
     path::{Path, PathBuf},
 };
 
@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{
     api::core::{Core, NO_RECORDED_TIMING},
-    design::{Design, name::Pick, table::Table},
+    design::{Design, name::Pick, options::Purpose, table::Table},
     error::{Result, refuse},
     formats::{
         codes::{self, Record},
@@ -50,9 +50,17 @@ pub struct DesignArgs {
     /// The files that the rows of a table have named.
     #[arg(skip)]
     row_files: RefCell<Vec<PathBuf>>,
+    /// What `--design` holds. Standard input can be read only once.
+    #[arg(skip)]
+    stored: OnceCell<Result<Table>>,
 }
 
 impl DesignArgs {
+    /// Takes the defaults that suit `purpose`.
+    pub fn set_purpose(&mut self, purpose: Purpose) {
+        self.flags.purpose = purpose;
+    }
+
     /// The one design. The user hears of choices that were made for them.
     pub fn resolve(&self) -> Result<Design> {
         let design = self.row(&self.table(&self.flags)?, self.pick(&self.flags, self.code.as_deref())?)?;
@@ -109,17 +117,25 @@ impl DesignArgs {
         Ok(self.flags.combinations()?.saturating_mul(self.picked_rows()?.len()))
     }
 
-    /// Those designs.
-    pub fn resolve_all(&self) -> Result<Vec<Design>> {
+    /// Those designs, with the defaults that suit `purpose`. Their notes are still to be told.
+    pub fn resolve_all(&self, purpose: Purpose) -> Result<Vec<Design>> {
         let mut designs = Vec::new();
-        for flags in self.flags.each()? {
+        for mut flags in self.flags.each()? {
+            flags.purpose = purpose;
             let table = self.table(&flags)?;
             for index in self.picked_rows()? {
                 designs.push(self.row(&table, self.pick(&flags, index)?)?);
             }
         }
-        tell_notes(&designs.iter().flat_map(|design| design.notes.clone()).unique().collect_vec());
         Ok(designs)
+    }
+
+    /// Whether they have frame control, or may be given it.
+    pub fn allows_frame_control(&self) -> Result<bool> {
+        match self.design {
+            Some(_) => Ok(self.table(&self.flags)?.has_frame_control()),
+            None => Ok(!self.flags.forbids_frame_control()),
+        }
     }
 
     fn picked_rows(&self) -> Result<Vec<Option<&str>>> {
@@ -144,7 +160,7 @@ impl DesignArgs {
     fn table(&self, flags: &DesignFlags) -> Result<Table> {
         if let Some(file) = &self.design {
             check_beside_design(flags)?;
-            return design_file::read_table(self.held.open(file)?);
+            return self.stored.get_or_init(|| design_file::read_table(self.held.open(file)?)).clone();
         }
         let flags = &flags.with_room_for(given(&self.rnti, rntis)?.map_or(0, |rntis| rntis.len()));
         match (flags.core_for_any_code()?, &self.codes) {
@@ -161,13 +177,15 @@ impl DesignArgs {
         let mut notes = Vec::new();
         let records = codes::read(Input::open(file)?, &mut notes);
         tell_notes(&notes);
+        let records = records?;
+        let flags = flags.of_table(&records)?;
         let row = |record: &Record| {
             let flags = flags.of_row(record, file.parent().unwrap_or(Path::new("")));
             self.row_files.borrow_mut().extend(flags.files());
             let file_args = self.file.of_row(flags.frozen_file().is_some(), flags.perms_file().is_some());
             flags.resolve(&file_args, &self.held).map_err(|error| error.at(&record.place))
         };
-        let rows = records?.iter().map(row).try_collect()?;
+        let rows = records.iter().map(row).try_collect()?;
         let words = [
             vec!["--codes".to_owned(), file.display().to_string()],
             flags.words(),

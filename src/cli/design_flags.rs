@@ -12,7 +12,14 @@ use super::{
 };
 use crate::{
     code::nr::Chain,
-    design::{Design, LENGTHS, any::AnyCode, name::Pick, options::Options, table::Table},
+    design::{
+        Design, LENGTHS,
+        any::AnyCode,
+        name::Pick,
+        options::{Options, Preset, Purpose},
+        retries::DECISION_SIZE,
+        table::Table,
+    },
     error::{Result, refuse},
     formats::{
         Remarks,
@@ -44,14 +51,16 @@ pub struct DesignFlags {
     #[arg(long, value_name = "BITS")]
     q: Option<String>,
     /// paper; fast, for the correlation metric, posterior stop, list exit 2, pruning and low latency;
-    /// tuned, which adds --correct, --soft-rule mean, --margin and --interleave 2; or nr, for 5G's control channels,
-    /// which adds --agc, --frame-control and --retries, and has L = T = 1 where there is a CRC [default: paper]
+    /// tuned, which adds --correct, --soft-rule mean, --margin and --interleave 2; or nr, which adds --agc,
+    /// --frame-control and --retries, and has L = T = 1 where it retries [default: nr for a code with a CRC; tuned
+    /// without one, and for a plain code in a loop; paper for a --decoder that is a baseline]
     #[arg(long)]
     preset: Option<String>,
     #[arg(help_heading = CODE, long,
         value_name = "SET",
         help = "nr, ga[:EBN0], bhattacharyya[:EBN0], monte-carlo[:EBN0], rm, min:I,J,…, or a \
-        file: .pc, an order, a mask or a list [default: nr up to N = 1024, else ga]"
+        file: .pc, an order, a mask or a list. Without EBN0 the code is designed where it works \
+        [default: nr up to N = 1024, else ga]"
     )]
     frozen: Option<String>,
     /// The CRC after the payload: 6, 11, 16, 24a, 24b, 24c, or BITS:HEXPOLY [default: none]
@@ -81,8 +90,9 @@ pub struct DesignFlags {
     qc: Option<String>,
     #[arg(help_heading = RULES, long,
         value_name = "SET",
-        help = "hamming[:D], cyclic, random[:SEED], affine[:SEED], or a file as \
-        `hwgen perms` prints it [default: hamming]"
+        help = "hamming[:D], diverse, cyclic, random[:SEED], affine[:SEED], or a file as \
+        `hwgen perms` prints it. An @EBN0 behind it ranks the graphs there [default: the best of these for the \
+        code; hamming@2.5 with --preset paper]"
     )]
     perms: Option<String>,
     /// The check-node function: min-sum, or exact with --q float [default: min-sum]
@@ -160,6 +170,10 @@ pub struct DesignFlags {
     /// The top module, and the prefix of all others [default: scanl_decoder]
     #[arg(help_heading = CORE, long)]
     name: Option<String>,
+    #[arg(skip)]
+    pub purpose: Purpose,
+    #[arg(skip)]
+    is_row: bool,
 }
 
 impl DesignFlags {
@@ -284,11 +298,30 @@ impl DesignFlags {
         given(&self.p, |text| parse("--P", text, "a power of two from 1 to 512"))
     }
 
+    /// Whether `--frame-control off` is among the flags.
+    pub fn forbids_frame_control(&self) -> bool {
+        let mut values = self.frame_control.iter().flat_map(|list| list.split(','));
+        values.any(|text| matches!(switch("--frame-control", text.trim()), Ok(false)))
+    }
+
+    /// The flags of a table with these `records`. Its rows share one core, so they all get `nr` if any would.
+    pub fn of_table(&self, records: &[Record]) -> Result<Self> {
+        let options = records.iter().filter_map(|record| self.of_row(record, Path::new("")).options().ok());
+        let preset = options.map(|row| row.chosen_preset()).max_by_key(|&preset| preset == Preset::Nr);
+        let mut flags =
+            Self { preset: preset.map(|preset| preset.to_string()).or(self.preset.clone()), ..self.clone() };
+        // The rows do not know P, which may be too small for the preset's retries.
+        if preset == Some(Preset::Nr) && self.elements()?.is_some_and(|elements| elements < DECISION_SIZE) {
+            flags.preset = self.preset.clone().or(Some(Preset::Tuned.to_string()));
+        }
+        Ok(flags)
+    }
+
     /// The flags of a table's row, but for `--P`. What the command line says of another kind of code does not apply.
     /// A file that a cell names is looked for in the table's `folder` first.
     pub fn of_row(&self, record: &Record, folder: &Path) -> Self {
         let has = |columns: &[&str]| record.cells.iter().any(|(column, _)| columns.contains(column));
-        let mut flags = Self { p: None, ..self.clone() };
+        let mut flags = Self { p: None, is_row: true, ..self.clone() };
         if has(&["nr"]) || (self.nr.is_some() && !has(&["N", "K", "frozen", "crc"])) {
             (flags.n, flags.k, flags.frozen, flags.crc) = Default::default();
         } else {
@@ -339,11 +372,11 @@ impl DesignFlags {
                         .notes
                         .push(format!("{path}: this is the 5G frozen set, so the design says --frozen nr"));
                     design.frozen_source = "nr".to_owned();
-                } else {
+                } else if !held.holds(path) {
                     (design.frozen_source, design.file_flags) = (path.clone(), file_args.frozen_words());
                 }
             }
-            if let Some(path) = self.perms_file() {
+            if let Some(path) = self.perms_file().filter(|path| !held.holds(path)) {
                 design.perms_source.clone_from(path);
                 design.file_flags.extend(file_args.perms_words());
             }
@@ -371,7 +404,9 @@ impl DesignFlags {
         }
         let chain = options.nr.map(|channel| Chain::sized(channel, options.a, options.e)).transpose()?;
         let stages = chain.map(Chain::length).or(options.n).unwrap_or(1024).ilog2() as usize;
-        options.perms = given(&self.perms, |text| family(text, stages))?.flatten();
+        if let Some((family, level)) = given(&self.perms, |text| family(text, stages))?.flatten() {
+            (options.perms, options.perms_ebn0) = (Some(family), level);
+        }
         if let Some(path) = self.perms_file() {
             let (input, variable) =
                 (open("--perms", path, FAMILIES, held)?, file_args.perms_variable.clone());
@@ -406,6 +441,7 @@ impl DesignFlags {
             boxplus: given(&self.boxplus, str::parse)?,
             frozen: None,
             perms: None,
+            perms_ebn0: None,
             io_lanes: count(
                 "--io-lanes",
                 &self.io_lanes,
@@ -440,6 +476,8 @@ impl DesignFlags {
             a: code.a,
             e: code.e,
             rnti: None,
+            purpose: self.purpose,
+            is_row: self.is_row,
         })
     }
 }

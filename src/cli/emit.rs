@@ -15,15 +15,15 @@ use crate::{
         hdl,
         input::{Input, check_spared},
     },
-    rtl::Size,
+    rtl::{Performance, Size},
 };
 
 const EXAMPLES: &str = "\
 Examples:
   hwgen emit --N 1024 --L 8 --q 6
-  hwgen emit --N 256 --K 100 --crc 11 --preset fast --name my_decoder --out rtl
+  hwgen emit --N 256 --K 100 --crc 11 --name my_decoder --out rtl
   hwgen emit --nr any
-  hwgen emit --codes codes.csv --preset tuned
+  hwgen emit --codes codes.csv
   hwgen emit --design rtl/design.json --encoder --out encoder_rtl";
 
 /// Write the core: Verilog, a datasheet, design.json, and files for SDC, FuseSoC, VHDL and C
@@ -61,11 +61,11 @@ impl Args {
         }
         let budgets = self.budgets.resolve()?.unwrap_or_default();
         let core = Core::of_table(table);
-        let Emitted { design, verilog } =
+        let Emitted { design, verilog, performance } =
             with_remarks(|remarks| core.emit_within(budgets, &self.out, remarks))?;
         let (name, folder, files) = (&design.table.limits().name, self.out.display(), verilog.files.len());
         writeln!(out, "Wrote {name} to {folder}: {files} Verilog files and datasheet.md")?;
-        for (label, text) in summary(&design, verilog.size) {
+        for (label, text) in summary(&design, verilog.size, performance) {
             text.map_or(Ok(()), |text| writeln!(out, "  {label:13} {text}"))?;
         }
         Ok(())
@@ -73,7 +73,11 @@ impl Args {
 }
 
 /// Each line's label, and its text if the core has any for it.
-fn summary(design: &DesignFile, size: Size) -> [(&'static str, Option<String>); 7] {
+fn summary(
+    design: &DesignFile,
+    size: Size,
+    performance: Option<Performance>,
+) -> [(&'static str, Option<String>); 9] {
     let (table, timing) = (&design.table, design.timing());
     let (limits, first, contexts) = (table.limits(), &table.rows[0], table.rules().interleave);
     let (q, qc, cores) = (limits.format.q(), limits.format.qc(), limits.cores);
@@ -92,11 +96,13 @@ fn summary(design: &DesignFile, size: Size) -> [(&'static str, Option<String>); 
     let iteration = iteration.map(|first| format!("{} cycles, by graph", first.iteration.iter().format(" ")));
     [
         ("code", Some(code)),
+        ("rules", decodes.then(|| table.rules_in_brief())),
         ("datapath", decodes.then_some(datapath)),
         ("frames", (decodes && contexts * cores > 1).then_some(frames)),
         ("memory", Some(format!("{} bits", size.memory_bits))),
         ("area", Some(format!("about {} (an estimate for the 7-series)", size.area))),
         ("an iteration", iteration),
         ("latency", Some(format!("at most {} cycles", timing.worst_case(table)))),
+        ("at work", performance.as_ref().map(Performance::in_brief)),
     ]
 }

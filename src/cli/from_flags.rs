@@ -65,6 +65,7 @@ impl Model {
     ) -> Result<(Self, Remarks)> {
         let ModelFlags { mut design, decoder } = parsed(words)?;
         design.held = HeldFiles(held);
+        design.set_purpose(decoder.kind()?.purpose(false));
         let (core, remarks) = messages::collected(|| design.resolve_stored())?;
         Ok((Self::with_decoder(core, decoder.kind()?, decoder.bp_limit()?), remarks))
     }

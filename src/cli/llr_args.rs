@@ -13,7 +13,7 @@ use super::{
 use crate::{
     design::{
         Design,
-        scale::{LlrScale, scaled},
+        llr_scale::{LlrScale, Scaler},
     },
     error::Result,
     formats::{
@@ -34,7 +34,7 @@ pub struct LlrArgs {
     #[arg(long, value_name = "FORMAT", requires = "llr")]
     llr_format: Option<String>,
     /// Multiply the LLRs by this before they are rounded and clamped; auto scales each frame to suit the design
-    /// [default: 1]
+    /// [default: 1 for a frame of whole numbers that fit the core's lanes, else auto]
     #[arg(long, value_name = "SCALE|auto", requires = "llr")]
     llr_scale: Option<String>,
     /// A positive LLR means bit 1, as in Sionna; decode's soft output follows
@@ -59,7 +59,7 @@ pub struct LlrFile {
 impl LlrArgs {
     pub fn resolve(&self) -> Result<Option<LlrFile>> {
         let convention = Convention {
-            scale: given(&self.llr_scale, llr_scale)?.unwrap_or(LlrScale::Factor(1.0)),
+            scale: given(&self.llr_scale, llr_scale)?.unwrap_or_default(),
             flips_sign: self.flip_sign,
             bit_reversed: self.codeword_bit_reversed,
         };
@@ -81,12 +81,8 @@ impl LlrFile {
 
     /// The frames on the decoder's scale.
     pub fn scaled_frames(&self, design: &Design) -> Result<Frames<f64>> {
-        let (scale, wanted_magnitude) = (self.convention.scale, design.wanted_magnitude());
-        let least = if scale == LlrScale::Auto { design.least_scaled_magnitude() } else { 0.0 };
-        Ok(Box::new(self.frames(design)?.0.map_ok(move |frame| {
-            let factor = scale.factor(&frame, wanted_magnitude);
-            frame.into_iter().map(|llr| scaled(llr, factor, least)).collect()
-        })))
+        let scaler = Scaler::new(design, self.convention.scale);
+        Ok(Box::new(self.frames(design)?.0.map_ok(move |frame| scaler.scaled(&frame))))
     }
 
     /// For the manifest of vectors. A negative scale stands for `--flip-sign`.
@@ -94,6 +90,7 @@ impl LlrFile {
         let Convention { scale, flips_sign, .. } = self.convention;
         let scale = match scale {
             LlrScale::Factor(factor) => json!(if flips_sign { -factor } else { factor }),
+            LlrScale::AsNeeded => json!(if flips_sign { "-default" } else { "default" }),
             LlrScale::Auto => json!(if flips_sign { "-auto" } else { "auto" }),
         };
         json!({"source": "file", "llr": self.file.path.to_string_lossy(), "llr_scale": scale})

@@ -8,7 +8,7 @@ use super::{
     messages::tell,
     value::{given, within},
 };
-use crate::{design::DESIGN_EBN0, error::Result, sim::greedy};
+use crate::{code::perm_sets::working_level, error::Result, sim::greedy};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,7 +23,7 @@ pub struct Args {
     /// Choose the set by Monte Carlo: each next graph decodes most of the frames that the others miss
     #[arg(long)]
     greedy: bool,
-    /// The noise level of --greedy [default: 2.5]
+    /// The noise level of --greedy [default: where the code works]
     #[arg(long, value_name = "DB", requires = "greedy")]
     ebn0: Option<String>,
     /// The seed of --greedy [default: 1]
@@ -35,11 +35,11 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, out: &mut impl Write) -> Result<()> {
-        let ebn0 = given(&self.ebn0, levels::level)?.unwrap_or(DESIGN_EBN0);
+        let ebn0 = given(&self.ebn0, levels::level)?;
         let seed = given(&self.seed, |text| within("--seed", text, 0..=u64::MAX))?.unwrap_or(1);
         let design = self.design.resolve()?;
         let graphs = if self.greedy {
-            let choice = greedy::choose(&design, ebn0, seed)?;
+            let choice = greedy::choose(&design, ebn0.unwrap_or_else(|| working_level(&design.code)), seed)?;
             tell(format_args!(
                 "the set decodes {} of {} frames that the identity misses",
                 choice.rescued, choice.failures

@@ -26,24 +26,24 @@ pub struct ReceiverArgs {
     #[arg(long)]
     channel: Option<String>,
     #[arg(long, value_name = "COUNT", help = format!(
-        "The most times that detector and decoder run on a frame: 1 to {MAX_PASSES} [default: {DEFAULT_PASSES}; \
-         {RAMP_PASSES} with --effort ramp]"
+        "The most times that detector and decoder run on a frame: 1 to {MAX_PASSES} [default: {RAMP_PASSES}; \
+         {DEFAULT_PASSES} with another --effort than ramp]"
     ))]
     passes: Option<String>,
-    /// Graphs x iterations for each pass, as in 1x1/1x2/2x3, where the last entry serves all later passes; or ramp,
-    /// the recommended plan. A third count, as in 1x1x8, limits the retries. The core needs --frame-control on
-    /// [default: the design's L and T]
+    /// Graphs x iterations for each pass, as in 1x1/1x2/2x3, where the last entry serves all later passes; ramp; or
+    /// full, for the design's L and T. A third count, as in 1x1x8, limits the retries. Only full does without frame control
+    /// [default: ramp in a loop of 5 passes or more, else full]
     #[arg(long, value_name = "PLAN")]
     effort: Option<String>,
     /// Multiplies the decoder's soft output on its way back to the detector [default: 1]
     #[arg(long, value_name = "FACTOR")]
     feedback_scale: Option<String>,
     #[arg(long, value_name = "SHARE", help = format!(
-        "The share of the earlier feedback that is kept: 0 to 0.99 [default: 0; {RAMP_MEMORY} with --effort ramp]"
+        "The share of the earlier feedback that is kept: 0 to 0.99 [default: {RAMP_MEMORY} with the ramp, else 0]"
     ))]
     feedback_memory: Option<String>,
-    /// When a frame leaves the loop: crc, converged, or genie, which knows the payload [default: crc if there is
-    /// one, else genie]
+    /// When a frame leaves the loop: crc; stable, when two passes agree; converged; or genie, which knows the payload
+    /// [default: crc if there is one, else stable]
     #[arg(long, value_name = "RULE")]
     stop: Option<String>,
 }
@@ -55,8 +55,8 @@ fn each<T>(flag: &str, text: &Option<String>, parse: impl Fn(&str) -> Result<T>)
 }
 
 impl ReceiverArgs {
-    /// Every combination.
-    pub fn resolve(&self, quantiser: Quantiser) -> Result<Vec<Receiver>> {
+    /// Every combination. Only a core that `has_frame_control` gets the ramp without asking.
+    pub fn resolve(&self, quantiser: Quantiser, has_frame_control: bool) -> Result<Vec<Receiver>> {
         let channel = self.channel.as_deref().unwrap_or("awgn");
         let media: Vec<Medium> =
             list_with_numbers("--channel", channel, "isi:")?.iter().map(|text| text.parse()).try_collect()?;
@@ -80,7 +80,10 @@ impl ReceiverArgs {
         }
         let all = iproduct!(media, plans, passes, scales, memories, stops);
         let receivers = all.map(|(medium, plan, passes, scale, memory, stop)| {
-            let (plan, is_ramp) = plan.unwrap_or_default();
+            let ramp = Plan::ramp_within(passes.unwrap_or(RAMP_PASSES));
+            let usual =
+                ramp.filter(|_| has_frame_control && medium.takes_feedback()).map(|ramp| (ramp, true));
+            let (plan, is_ramp) = plan.or(usual).unwrap_or_default();
             let (usual_passes, usual_memory) =
                 if is_ramp { (RAMP_PASSES, RAMP_MEMORY) } else { (DEFAULT_PASSES, 0.0) };
             Receiver {
@@ -96,8 +99,8 @@ impl ReceiverArgs {
     }
 
     /// The one receiver of a command that takes no lists.
-    pub fn resolve_one(&self, quantiser: Quantiser) -> Result<Receiver> {
-        match self.resolve(quantiser)?.into_iter().exactly_one() {
+    pub fn resolve_one(&self, quantiser: Quantiser, has_frame_control: bool) -> Result<Receiver> {
+        match self.resolve(quantiser, has_frame_control)?.into_iter().exactly_one() {
             Ok(receiver) => Ok(receiver),
             Err(_) => refuse!("only a sweep takes lists for the loop's flags: give each of them one value"),
         }

@@ -12,7 +12,7 @@ use super::{
     value::{given, pick, rntis, within},
 };
 use crate::{
-    design::scale::Quantiser,
+    design::{scale::Quantiser, table::Table},
     error::{Result, refuse},
     formats::{frames::FrameFile, input::Input, tags},
     sim::golden::{MAX_FRAMES, Recipe, Source},
@@ -21,10 +21,11 @@ use crate::{
 #[derive(Default, PartialEq, clap::Args)]
 #[command(next_help_heading = "Frames")]
 pub struct RecipeArgs {
-    /// The number of frames, or of the codewords of a loop [default: 12, two for each row of a table, or 48 for any code; all of a file]
+    /// The number of frames, or of the codewords of a loop [default: all of a file; else 12 for the corners, or more for many codes,
+    /// and up to 128 at the working point]
     #[arg(long, value_name = "COUNT")]
     frames: Option<String>,
-    /// One noise level, as Eb/N0 in dB [default: mixed levels and corner frames]
+    /// One noise level, as Eb/N0 in dB [default: mixed levels and corner frames, then frames at the working point]
     #[arg(long, value_name = "DB", conflicts_with = "llr")]
     ebn0: Option<String>,
     /// The seed of payloads and noise [default: 1]
@@ -69,7 +70,8 @@ impl RecipeArgs {
         self.file.llr.iter().chain(&self.bits).chain(&self.tags).cloned().collect()
     }
 
-    pub fn resolve(&self) -> Result<Recipe> {
+    /// For the core of `table`.
+    pub fn resolve(&self, table: &Table) -> Result<Recipe> {
         let file = self.file.resolve()?.map(|llr| {
             let description = llr.describe();
             Source::File(
@@ -96,7 +98,7 @@ impl RecipeArgs {
             quantiser,
             code: pick(self.code.as_deref(), [&self.nr, &self.a, &self.e])?,
             rntis: given(&self.rnti, rntis)?,
-            receiver: self.receiver.resolve_one(quantiser)?,
+            receiver: self.receiver.resolve_one(quantiser, table.has_frame_control())?,
             efforts: self.tags.as_ref().map(efforts).transpose()?.unwrap_or_default(),
         })
     }

@@ -1,6 +1,6 @@
 //! `hwgen sweep`.
 
-use std::{ffi::OsString, io::Write, time::Instant};
+use std::{collections::BTreeMap, ffi::OsString, io::Write, time::Instant};
 
 use itertools::{Itertools, iproduct};
 use serde_json::json;
@@ -10,7 +10,7 @@ use super::{
     design_args::DesignArgs,
     job_array::{self, MAX_SHARDS},
     levels,
-    messages::{tell, with_remarks},
+    messages::{tell, tell_notes, with_remarks},
     progress::Display,
     receiver_args::ReceiverArgs,
     recipe_args::quantiser,
@@ -39,12 +39,12 @@ levels, designs, errors or frames it keeps the counts in --out, and measures onl
 
 Examples:
   hwgen sweep --N 1024 --L 8 --q 4,5,6,8,float --ebn0 1.5:3:0.5
-  hwgen sweep --preset tuned --P 8,16,32,64 --ebn0 2,2.5 --target-bler 1e-2 --min-throughput 0.5 --out sizes
+  hwgen sweep --P 8,16,32,64 --ebn0 2,2.5 --target-bler 1e-2 --min-throughput 0.5 --out sizes
   hwgen sweep --preset paper,tuned --ebn0 1,2 --measure-soft --out soft
   hwgen sweep --N 256 --decoder sc,scan,scanl,scl --q float --ebn0 2,3,4 --out decoders
-  hwgen sweep --preset tuned --q 5,6,7,float --channel epr4 --ebn0 4:4.6:0.2 --target-bler 1e-2 --out loop
-  hwgen sweep --preset tuned --crc 16 --channel epr4 --effort ramp,8x5 --ebn0 4.4,4.6 --target-bler 1e-2 --out plans
-  hwgen sweep --nr uci --A 20 --E 64 --preset nr --channel noise --esn0 0 --out false_alarms
+  hwgen sweep --q 5,6,7,float --channel epr4 --ebn0 4:4.6:0.2 --target-bler 1e-2 --out loop
+  hwgen sweep --crc 16 --channel epr4 --effort ramp,full --ebn0 4.4,4.6 --target-bler 1e-2 --out plans
+  hwgen sweep --nr uci --A 20 --E 64 --channel noise --esn0 0 --out false_alarms
   hwgen sweep --preset paper,fast --ebn0 2:4:0.25 --max-frames 1e8 --slurm 16 --out long";
 
 /// Measure error rates, throughput and soft output, and find the best core within limits
@@ -203,8 +203,8 @@ impl Args {
 
     /// Every combination, once. SC with two values of T is one decoder.
     fn trials(&self, settings: &Settings) -> Result<Vec<Trial>> {
-        let (levels, receivers) = (settings.levels.db().len(), self.receiver.resolve(settings.quantiser)?);
-        let kinds = self.decoder.all()?;
+        let receivers = self.receiver.resolve(settings.quantiser, self.design.allows_frame_control()?)?;
+        let (levels, kinds) = (settings.levels.db().len(), self.decoder.all()?);
         let curves = self.design.combinations()?.saturating_mul(kinds.len() * receivers.len());
         if curves > MAX_CURVES || curves * levels > MAX_POINTS {
             refuse!(
@@ -212,12 +212,17 @@ impl Args {
                  {MAX_POINTS} points: shorten a list, or split the sweep"
             );
         }
-        let designs = self.design.resolve_all()?;
-        let all = iproduct!(kinds, &designs, &receivers).map(|((kind, bp_limit), design, receiver)| {
-            Trial::new(
-                Decoder::new(kind, &design.clone().with_quantiser(settings.quantiser), bp_limit),
-                receiver,
-            )
+        let purposes =
+            iproduct!(&kinds, &receivers).map(|((kind, _), receiver)| kind.purpose(receiver.loops()));
+        let resolved = |purpose| self.design.resolve_all(purpose).map(|designs| (purpose, designs));
+        let designs: BTreeMap<_, _> = purposes.unique().map(resolved).try_collect()?;
+        tell_notes(
+            &designs.values().flatten().flat_map(|design| design.notes.clone()).unique().collect_vec(),
+        );
+        let grid = iproduct!(kinds, 0..self.design.combinations()?, &receivers);
+        let all = grid.map(|((kind, bp_limit), index, receiver)| {
+            let design = designs[&kind.purpose(receiver.loops())][index].clone();
+            Trial::new(Decoder::new(kind, &design.with_quantiser(settings.quantiser), bp_limit), receiver)
         });
         all.process_results(|all| all.unique_by(|trial| Subject::new(trial).parameters).collect())
     }

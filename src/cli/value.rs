@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use crate::{
     api::ranges::COUNTS,
-    design::{limits::MAX_RNTIS, name::Pick, scale::LlrScale, table::MAX_ROWS},
+    design::{limits::MAX_RNTIS, llr_scale::LlrScale, name::Pick, table::MAX_ROWS},
     error::{Error, Result, refuse},
     formats::format::Format,
     model::threads::MAX_THREADS,

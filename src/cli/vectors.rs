@@ -19,8 +19,8 @@ const EXAMPLES: &str = "\
 Examples:
   hwgen vectors
   hwgen vectors --frames 1000 --ebn0 2.5 --seed 7
-  hwgen vectors --channel epr4 --ebn0 4.4 --effort ramp --frames 1000
-  hwgen vectors --hdl rtl --llr capture.txt --llr-scale 4 --out capture_vectors";
+  hwgen vectors --channel epr4 --ebn0 4.4 --frames 1000
+  hwgen vectors --hdl rtl --llr capture.txt --out capture_vectors";
 
 /// Write golden vectors for a core: inputs, outputs and cycle counts
 #[derive(clap::Args)]
@@ -41,12 +41,12 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, out: &mut impl Write) -> Result<()> {
-        let recipe = self.recipe.resolve()?;
         let memories = self.format.as_deref().map_or(Ok(Vec::new()), memories)?;
         for file in own_files(&self.out.join(vectors::MANIFEST)) {
             check_spared(&self.recipe.inputs(), "--out", &file)?;
         }
         let core = Core(hdl::design_in(&self.hdl)?);
+        let recipe = self.recipe.resolve(&core.0.table)?;
         let frames = with_remarks(|remarks| core.write_recipe(&recipe, &memories, &self.out, remarks))?;
         if !core.has_recorded_timing() {
             tell_notes(&[NO_RECORDED_TIMING.to_owned()]);

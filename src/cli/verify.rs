@@ -6,7 +6,7 @@ use super::{messages::tell, recipe_args::RecipeArgs, value::within};
 use crate::{
     error::{Error, Result},
     flow::verify::{Job, Vectors},
-    formats::{json, vectors::MANIFEST},
+    formats::{hdl, json, vectors::MANIFEST},
 };
 
 const EXAMPLES: &str = "\
@@ -50,12 +50,13 @@ impl Args {
     pub fn run(self, out: &mut impl Write) -> Result<()> {
         let usual = PathBuf::from("vectors");
         let found = self.recipe == RecipeArgs::default() && usual.join(MANIFEST).exists();
+        let vectors = match self.vectors.or(found.then_some(usual)) {
+            Some(folder) => Vectors::Folder(folder),
+            None => Vectors::Fresh(Box::new(self.recipe.resolve(&hdl::design_in(&self.hdl)?.table)?)),
+        };
         let job = Job {
             hdl: self.hdl,
-            vectors: match self.vectors.or(found.then_some(usual)) {
-                Some(folder) => Vectors::Folder(folder),
-                None => Vectors::Fresh(Box::new(self.recipe.resolve()?)),
-            },
+            vectors,
             simulator: self.simulator.parse()?,
             stall: within("--stall", &self.stall, 0..=95)?,
             trace: self.trace,

@@ -12,6 +12,9 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::nr::tables::SEQUENCE;
 
+/// A construction for a length and a noise deviation.
+pub type Order = fn(usize, f64) -> Vec<usize>;
+
 /// The longest code that the 5G sequence covers.
 pub const NR_MAX_LENGTH: usize = SEQUENCE.len();
 

@@ -12,13 +12,7 @@ pub fn estimates(
     low_stages: usize,
     sampled: Vec<AddressMap>,
 ) -> Vec<(f64, AddressMap)> {
-    let of_position = |(copies, is_shortened): (usize, bool)| match is_shortened {
-        true => 0.0,
-        false => libm::exp(-(copies as f64) / (2.0 * sigma * sigma)),
-    };
-    let channel: Vec<f64> =
-        code.matching.copies().into_iter().zip(code.matching.shortened()).map(of_position).collect();
-    let stages = code.stages();
+    let (channel, stages) = (channel(code, sigma), code.stages());
 
     let mut found = Vec::new();
     let below_top = (low_stages..stages).rev().fold(channel.clone(), |erasures, bit| split(&erasures, bit));
@@ -29,11 +23,27 @@ pub fn estimates(
         &(0..low_stages).collect::<Vec<_>>(),
         &mut found,
     );
-    for map in sampled {
-        let bits = map.columns().iter().rev().map(|column| column.ilog2() as usize);
-        found.push((estimate(code, &bits.fold(channel.clone(), |erasures, bit| split(&erasures, bit))), map));
-    }
+    found.extend(sampled.into_iter().map(|map| (on_graph(code, &channel, &map), map)));
     found
+}
+
+/// The estimate of the natural graph.
+pub fn natural(code: &Code, sigma: f64) -> f64 {
+    on_graph(code, &channel(code, sigma), &AddressMap::identity(code.stages()))
+}
+
+/// The chance that each position is erased.
+fn channel(code: &Code, sigma: f64) -> Vec<f64> {
+    let of_position = |(copies, is_shortened): (usize, bool)| match is_shortened {
+        true => 0.0,
+        false => libm::exp(-(copies as f64) / (2.0 * sigma * sigma)),
+    };
+    code.matching.copies().into_iter().zip(code.matching.shortened()).map(of_position).collect()
+}
+
+fn on_graph(code: &Code, channel: &[f64], map: &AddressMap) -> f64 {
+    let bits = map.columns().iter().rev().map(|column| column.ilog2() as usize);
+    estimate(code, &bits.fold(channel.to_vec(), |erasures, bit| split(&erasures, bit)))
 }
 
 /// Tries each of the `open` index bits as the next stage down. Orders that begin alike share that work.

@@ -3,20 +3,20 @@
 use itertools::Itertools;
 
 use super::{
-    Design, Rules, limits, nr, on_off,
-    options::{Boxplus, Preset, SoftRule},
+    Design, graphs, limits, on_off,
+    options::{Boxplus, Preset},
 };
+
+/// The value of `--frozen` or `--perms` for a set that a program gave in memory.
+pub const NO_FILE: &str = "FILE";
 
 impl Design {
     /// The flags that give this design, without those that only repeat a default.
     pub(crate) fn flags(&self) -> Vec<String> {
         let (n, q, qc) = (self.code.length(), self.limits.format.q(), self.limits.format.qc());
-        let preset = self.nearest_preset();
-        let (rules, mut usual) = (self.rules, Rules::of(preset, self));
-        let is_nr_preset = preset == Preset::Nr;
-        if is_nr_preset && rules.agc.is_some() {
-            usual.correct = nr::correction(self.limits.format);
-        }
+        let (preset, rules) = (self.preset, self.rules);
+        let (usual, is_nr_preset) = (self.preset_rules(rules.agc.is_some()), preset == Preset::Nr);
+        let usual_graphs = graphs::source(&graphs::default_family(preset, &self.code, self.l()), None);
         let (retries, rntis) = (rules.retries, self.code.rntis().join("+"));
         let (is_nr, crc) = (self.chain.is_some(), self.code.crc);
         let channel = self.chain.iter().map(|chain| chain.channel).join("");
@@ -59,7 +59,7 @@ impl Design {
             ),
             ("--crc", crc.is_some() && !is_nr, &crc.iter().join("")),
             ("--frozen", self.frozen_source != "nr", &self.frozen_source),
-            ("--perms", self.perms_source != "hamming", &self.perms_source),
+            ("--perms", self.perms_source != usual_graphs, &self.perms_source),
             ("--io-lanes", self.limits.io_lanes != limits::default_io_lanes(n), &self.limits.io_lanes),
             ("--soft-out", !self.limits.soft_out, &"off"),
             ("--name", self.limits.name != limits::DEFAULT_NAME, &self.limits.name),
@@ -70,17 +70,6 @@ impl Design {
             .flat_map(|(flag, _, value)| [flag.to_string(), value.to_string()]);
         let systematic = self.code.systematic.then(|| "--systematic".to_owned());
         pairs.chain(systematic).chain(self.file_flags.iter().cloned()).collect()
-    }
-
-    /// Only `nr` gives its scale, or lowers L. Among the others, the one that leaves the fewest flags is meant.
-    fn nearest_preset(&self) -> Preset {
-        match (self.rules.prune, self.rules.soft_rule) {
-            _ if self.paths.is_some() => Preset::Nr,
-            _ if self.code.crc.is_some() && self.rules.agc == Some(nr::magnitude(self)) => Preset::Nr,
-            (false, _) => Preset::Paper,
-            (true, SoftRule::Winner) => Preset::Fast,
-            (true, SoftRule::Mean) => Preset::Tuned,
-        }
     }
 }
 

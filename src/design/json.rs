@@ -9,7 +9,7 @@ use super::{
     any::AnyCode,
     evidence::Levels,
     former::{self, FormerFlags},
-    options::{Boxplus, EarlyStop, Frozen, Metric, Options, Perms, Precision, SoftRule},
+    options::{Boxplus, EarlyStop, Frozen, Metric, Options, Perms, Precision, Preset, SoftRule},
     retries::{LLR_COSTS, Retries, Share},
     scale::Quantiser,
     status::{self, Field},
@@ -137,6 +137,8 @@ struct Stored {
 #[derive(Serialize, Deserialize)]
 struct Labels {
     name: String,
+    /// It came with version 6.
+    preset: Option<Preset>,
     frozen_source: String,
     perms_source: String,
     file_flags: Vec<String>,
@@ -216,6 +218,7 @@ impl Design {
     fn fields(&self) -> Fields {
         let labels = Labels {
             name: self.limits.name.clone(),
+            preset: Some(self.preset),
             frozen_source: self.frozen_source.clone(),
             perms_source: self.perms_source.clone(),
             file_flags: self.file_flags.clone(),
@@ -267,6 +270,8 @@ impl Design {
             io_lanes: Some(stored.io_lanes),
             soft_out: Some(stored.soft_out),
             name: Some(labels.name),
+            // It adds no rule to the stored ones.
+            preset: Some(Preset::Paper),
             metric: Some(stored.metric),
             early_stop: Some(stored.early_stop),
             list_exit: Some(stored.list_exit),
@@ -304,12 +309,16 @@ impl Design {
         {
             return Err(damaged("N, K, the CRC or the frozen set is not what 5G NR gives for A and E"));
         }
-        let Labels { paths, frozen_source, perms_source, file_flags, .. } = labels;
+        let Labels { preset, paths, frozen_source, perms_source, file_flags, .. } = labels;
         let quantiser = labels.quantiser.unwrap_or_default().checked().map_err(damaged)?;
         if paths.is_some_and(|paths| !(1..=MAX_GRAPHS).contains(&paths)) {
             return Err(damaged(format!("`paths` is not from 1 to {MAX_GRAPHS}")));
         }
-        Ok(Self { paths, quantiser, frozen_source, perms_source, file_flags, ..design })
+        let design = Self { paths, quantiser, frozen_source, perms_source, file_flags, ..design };
+        Ok(match preset {
+            Some(preset) => Self { preset, ..design },
+            None => former::labelled(design),
+        })
     }
 
     /// Stored levels are taken as they are, so that a design outlives the formulas that gave them.
@@ -341,7 +350,7 @@ impl Table {
 
     /// The content of `design.json`, without the timing of a core.
     pub fn to_value(&self) -> Value {
-        let head = json!({"format": FORMAT, "version": VERSION, "command": self.command()});
+        let head = json!({"format": FORMAT, "version": VERSION, "command": self.stamp()});
         let role = if self.is_encoder { json!({"encoder": true}) } else { json!({}) };
         let words = joined([
             layout("input_tuser", &self.tag_fields()),
@@ -385,6 +394,8 @@ impl Table {
             design.map_err(|error| error.at(format_args!("code {index}")))
         };
         let rows: Vec<_> = codes.into_iter().enumerate().map(row).collect::<Result<_>>()?;
+        let is_labelled = any.is_some() || value.get("preset").is_some();
+        let table_flags = if is_labelled { table_flags } else { former::table_flags(table_flags, &rows) };
         let table = match (any, &rows[..]) {
             (None, _) => Self::new(rows, Some(p), table_flags)?,
             (Some(any), [first]) => Self::of_any(any, first, Some(p), table_flags)?,

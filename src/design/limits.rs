@@ -1,5 +1,7 @@
 //! What a core is built with, whatever code it decodes.
 
+use std::ops::RangeInclusive;
+
 use super::{
     format::{Format, Widths},
     names,
@@ -74,9 +76,15 @@ impl Limits {
             soft_out: options.soft_out.unwrap_or(true),
             queue: default_queue(1),
             cores: within("--cores", options.cores.unwrap_or(1), 1..=16, "")?,
-            frame_control: options.frame_control.unwrap_or(options.preset == Some(Preset::Nr)),
+            frame_control: options.frame_control.unwrap_or(options.chosen_preset() == Preset::Nr),
             rntis: options.rntis.map_or(Ok(0), |count| within("--rntis", count, 1..=MAX_RNTIS, ""))?,
         })
+    }
+
+    /// The values that fit a lane of the LLR stream.
+    pub fn lane_range(&self) -> RangeInclusive<i32> {
+        let half = 1 << (self.stream_bits() - 1);
+        -half..=half - 1
     }
 
     /// The bits that one value takes on a stream.

@@ -14,10 +14,12 @@ pub mod gain;
 mod graphs;
 mod json;
 pub mod limits;
+pub mod llr_scale;
 pub mod name;
 pub mod names;
 pub mod nr;
 pub mod options;
+mod plain_code;
 mod ranges;
 mod resolve;
 pub mod retries;
@@ -35,11 +37,11 @@ use crate::{
 };
 use correction::Correction;
 
-pub use former::has_former_rules;
+pub use former::{has_former_rules, with_former_graphs};
 pub use json::{check_format, digest};
 use limits::Limits;
 use options::{EarlyStop, Metric, Options, Preset, SoftRule};
-pub use resolve::{DESIGN_EBN0, LENGTHS, MAX_GRAPHS};
+pub use resolve::{LENGTHS, MAX_GRAPHS};
 use retries::Retries;
 use scale::Quantiser;
 
@@ -99,16 +101,6 @@ impl Rules {
         low_latency: true,
         ..Self::PAPER
     };
-
-    /// The rules that `preset` gives to a design with this code, these graphs and this arithmetic.
-    fn of(preset: Preset, design: &Design) -> Self {
-        match preset {
-            Preset::Paper => Self::PAPER,
-            Preset::Fast => Self::FAST,
-            Preset::Tuned => tuned::rules(design),
-            Preset::Nr => nr::rules(design),
-        }
-    }
 }
 
 /// A complete and valid decoder: the code, the graphs, the arithmetic and the shape of the core.
@@ -126,8 +118,8 @@ pub struct Design {
     pub(crate) rules: Rules,
     /// The scale that the user has chosen for the input. No decoded value depends on it.
     pub(crate) quantiser: Quantiser,
-    /// The value of `--preset`, if the design came from that flag.
-    pub(crate) preset: Option<Preset>,
+    /// The preset that gave the defaults of the rules and the graphs.
+    pub(crate) preset: Preset,
     /// The values of `--frozen` and `--perms` that gave the sets.
     pub(crate) frozen_source: String,
     pub(crate) perms_source: String,
@@ -217,6 +209,22 @@ impl Design {
             Some(chain) => chain.encode(&self.code, payload),
             None => self.code.encode(payload),
         }
+    }
+
+    /// The rules that its preset gives to this code, these graphs and this arithmetic.
+    fn preset_rules(&self, has_agc: bool) -> Rules {
+        match self.preset {
+            Preset::Paper => Rules::PAPER,
+            Preset::Fast => Rules::FAST,
+            Preset::Tuned => tuned::rules(self),
+            Preset::Nr => nr::rules(self, has_agc),
+        }
+    }
+
+    /// The same with a short list and few iterations, for a trial that must not take long.
+    pub(crate) fn quick(&self) -> Self {
+        let graphs = self.graphs.iter().take(graphs::DEFAULT_GRAPHS).cloned().collect();
+        Self { graphs, max_iterations: self.max_iterations.min(5), ..self.clone() }
     }
 
     /// The design whose frame is one segment.

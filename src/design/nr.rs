@@ -10,11 +10,12 @@ use super::{
     format::Format,
     formula::{Term, Trace},
     limit,
-    options::{Boxplus, Precision},
+    options::{Boxplus, Precision, Preset},
     retries::{self, Retries},
     true_llr::TrueLlr,
     tuned,
 };
+use crate::code::Code;
 
 /// More retries than this find little, because the stacks of guesses overflow.
 pub const RETRIES: usize = 128;
@@ -26,10 +27,24 @@ const CORRECTION: Correction = Correction { offset: 1.0, near: 4.0, size: 32, fl
 /// With fewer bits, one level is too large an offset.
 const FEWEST_CORRECTED_BITS: usize = 5;
 
-/// A code gets no retries if its checks are too few to allow a second candidate.
-pub fn rules(design: &Design) -> Rules {
-    let limit = if retries::usual_places(&design.code) >= retries::LEAST_PLACES { RETRIES } else { 0 };
-    Rules { retries: Retries { limit, ..Retries::NONE }, ..tuned::rules(design) }
+/// Retries need checks enough to allow a second candidate, and `elements` enough for a decision.
+pub fn has_retries(code: &Code, elements: usize) -> bool {
+    retries::usual_places(code) >= retries::LEAST_PLACES && elements >= retries::DECISION_SIZE
+}
+
+pub fn rules(design: &Design, has_agc: bool) -> Rules {
+    let limit = if has_retries(&design.code, design.limits.elements) { RETRIES } else { 0 };
+    let tuned = tuned::rules(design);
+    let correct =
+        if has_agc && design.suits_nr_scale() { correction(design.limits.format) } else { tuned.correct };
+    Rules { retries: Retries { limit, ..Retries::NONE }, correct, ..tuned }
+}
+
+impl Design {
+    /// Whether gain control aims at the magnitude below, which is chosen for retries.
+    pub(super) fn suits_nr_scale(&self) -> bool {
+        self.preset == Preset::Nr && self.code.crc.is_some()
+    }
 }
 
 /// What a true LLR of 1 is in a scaled frame. Below 6 bits, the range and the step share the loss of each bit.
@@ -56,7 +71,7 @@ pub fn magnitude(design: &Design) -> f32 {
 }
 
 /// The correction that suits that scale.
-pub fn correction(format: Format) -> Correction {
+fn correction(format: Format) -> Correction {
     let unit = format.cost_unit() as f32;
     if format.qc() < Precision::Bits(FEWEST_CORRECTED_BITS) || format.boxplus() == Boxplus::Exact {
         return Correction::OFF;

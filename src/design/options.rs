@@ -40,7 +40,7 @@ words! {
         Fast = "fast",
         /// `Fast` with corrected min-sum, the mean soft output, a margin and two interleaved frames.
         Tuned = "tuned",
-        /// `Tuned` for 5G's control channels: gain control, frame control, and retries in place of the list.
+        /// `Tuned` for codes with a CRC, such as 5G's: gain control, frame control, and retries in place of the list.
         Nr = "nr",
     }
 }
@@ -96,6 +96,18 @@ impl fmt::Display for Precision {
     }
 }
 
+words! {
+    /// A way to rank the positions that needs a design Eb/N0.
+    Construction for "--frozen" {
+        /// The Gaussian approximation.
+        Ga = "ga",
+        /// The Bhattacharyya bound.
+        Bhattacharyya = "bhattacharyya",
+        /// A seeded genie-aided simulation.
+        MonteCarlo = "monte-carlo",
+    }
+}
+
 /// Where the frozen set comes from. The `f64` values are the design Eb/N0 in dB.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -108,6 +120,8 @@ pub enum Frozen {
     Bhattacharyya(f64),
     /// A seeded genie-aided simulation.
     MonteCarlo(f64),
+    /// One of those three, designed where this code works.
+    Designed(Construction),
     /// The Reed–Muller rule.
     Rm,
     /// These positions are frozen. K follows from their number.
@@ -124,6 +138,8 @@ pub enum Frozen {
 pub enum Perms {
     /// The best graphs that differ in this many places; `None` tries 5 and lowers it until there are L.
     Hamming(Option<usize>),
+    /// Half as `Hamming`, and half as unlike those as good graphs can be.
+    Diverse,
     /// Cyclic shifts.
     Cyclic,
     /// Random permutations from this seed.
@@ -161,6 +177,8 @@ pub struct Options {
     pub frozen: Option<Frozen>,
     /// `--perms`.
     pub perms: Option<Perms>,
+    /// The Eb/N0 in dB at which they are ranked, as in `--perms hamming@2.5`.
+    pub perms_ebn0: Option<f64>,
     /// `--io-lanes`: the LLRs in a stream beat.
     pub io_lanes: Option<usize>,
     /// `--soft-out`.
@@ -217,4 +235,35 @@ pub struct Options {
     pub e: Option<usize>,
     /// `--rnti`: the mask on a downlink code's CRC.
     pub rnti: Option<u16>,
+    pub(crate) purpose: Purpose,
+    /// The design is a row of a table, whose flags may be meant for other rows.
+    pub(crate) is_row: bool,
+}
+
+/// What a design is for. It decides the default preset.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Purpose {
+    /// Each frame is decoded once.
+    #[default]
+    OnePass,
+    /// A detector takes the soft output.
+    Loop,
+    /// Another decoder is to be compared with the core.
+    Baseline,
+}
+
+impl Options {
+    /// The preset that is named, or else the best one for the job.
+    ///
+    /// A CRC lets retries search for the right word. In a loop the passes do that for less, unless the code is 5G's.
+    pub(crate) fn chosen_preset(&self) -> Preset {
+        let is_textbook = (self.purpose == Purpose::Baseline && self.prune != Some(true))
+            || self.metric == Some(Metric::Paper);
+        let suits_retries = self.nr.is_some() || (self.crc.is_some() && self.purpose != Purpose::Loop);
+        self.preset.unwrap_or(match () {
+            () if is_textbook => Preset::Paper,
+            () if suits_retries => Preset::Nr,
+            () => Preset::Tuned,
+        })
+    }
 }

@@ -1,11 +1,16 @@
 //! Range checks whose errors name the flag.
 
-use std::ops::RangeInclusive;
+use std::{fmt::Display, ops::RangeInclusive};
 
 use crate::error::{Result, refuse};
 
 /// `why` explains the upper limit, where it depends on another flag.
-pub fn within(flag: &str, value: usize, range: RangeInclusive<usize>, why: &str) -> Result<usize> {
+pub fn within<T: PartialOrd + Display>(
+    flag: &str,
+    value: T,
+    range: RangeInclusive<T>,
+    why: &str,
+) -> Result<T> {
     if !range.contains(&value) {
         refuse!("{flag} {value} is out of range: use {} to {}{why}", range.start(), range.end());
     }

@@ -2,15 +2,14 @@
 
 use std::ops::RangeInclusive;
 
-use itertools::Itertools;
-
 use super::{
     Design, Rules,
     correction::Correction,
     graphs, limit,
     limits::{self, Limits},
     nr,
-    options::{Boxplus, EarlyStop, Frozen, Metric, Options, Precision, Preset},
+    options::{Boxplus, EarlyStop, Metric, Options, Precision, Preset},
+    plain_code,
     ranges::{power_of_two, within},
     retries::Retries,
     scale::Quantiser,
@@ -18,35 +17,32 @@ use super::{
 };
 use crate::{
     code::{
-        Code, construction, noise_sigma,
+        Code,
         nr::{Chain, NrChannel},
-        partial_order,
     },
     error::{Result, refuse},
 };
 
 pub const LENGTHS: RangeInclusive<usize> = 8..=16384;
 pub const MAX_GRAPHS: usize = 128;
-/// The Eb/N0 in dB at which frozen sets are built by default, and at which graphs are ranked.
-pub const DESIGN_EBN0: f64 = 2.5;
 
 pub fn resolve(options: &Options) -> Result<Design> {
-    // Where retries can follow, `nr` leaves the search to them. Its list only gives the soft output.
-    let has_short_list =
-        options.preset == Some(Preset::Nr) && (options.nr.is_some() || options.crc.is_some());
-    let max_iterations = within("--T", options.t.unwrap_or(if has_short_list { 1 } else { 5 }), 1..=64, "")?;
+    let preset = options.chosen_preset();
     let chain = chain(options)?;
     let n = chain.as_ref().map_or(options.n.unwrap_or(1024), |(_, code)| code.length());
     let limits = Limits::new(options, power_of_two("--N", n, LENGTHS, "")?)?;
     let (chain, (code, frozen_source)) = match chain {
         Some((chain, code)) => (Some(chain), (code, "nr".to_owned())),
-        None => (None, code(options, n)?),
+        None => (None, plain_code::resolve(options, n)?),
     };
 
+    // Where retries follow, `nr` leaves the search to them. Its list only gives the soft output.
+    let has_short_list = preset == Preset::Nr && nr::has_retries(&code, limits.elements);
+    let max_iterations = within("--T", options.t.unwrap_or(if has_short_list { 1 } else { 5 }), 1..=64, "")?;
     let mut notes = Vec::new();
     let has_one_graph = has_short_list && options.l.is_none() && options.perms.is_none();
     let count = if has_one_graph { Some(1) } else { options.l };
-    let (graphs, perms_source) = graphs::resolve(options.perms.as_ref(), count, &code, &mut notes)?;
+    let (graphs, perms_source) = graphs::resolve(options, count, &code, &mut notes)?;
     let mut design = Design {
         limits,
         code,
@@ -56,7 +52,7 @@ pub fn resolve(options: &Options) -> Result<Design> {
         max_iterations,
         rules: Rules::PAPER,
         quantiser: Quantiser::Automatic,
-        preset: options.preset,
+        preset,
         frozen_source,
         perms_source,
         file_flags: Vec::new(),
@@ -101,10 +97,7 @@ fn chain(options: &Options) -> Result<Option<(Chain, Code)>> {
 
 /// `design` is complete but for its rules.
 fn rules(options: &Options, design: &Design) -> Result<Rules> {
-    let mut preset = Rules::of(options.preset.unwrap_or(Preset::Paper), design);
-    if has_nr_scale(options, design) {
-        preset.correct = nr::correction(design.limits.format);
-    }
+    let preset = design.preset_rules(has_agc(options));
     let rules = Rules {
         metric: options.metric.unwrap_or(preset.metric),
         early_stop: options.early_stop.unwrap_or(preset.early_stop),
@@ -126,15 +119,14 @@ fn rules(options: &Options, design: &Design) -> Result<Rules> {
     Ok(rules)
 }
 
-/// Whether the frames are scaled to the magnitude of `--preset nr`, which is chosen for retries.
-fn has_nr_scale(options: &Options, design: &Design) -> bool {
-    options.preset == Some(Preset::Nr) && options.agc != Some(false) && design.code.crc.is_some()
+fn has_agc(options: &Options) -> bool {
+    options.agc.unwrap_or(options.chosen_preset() == Preset::Nr)
 }
 
 /// The typical magnitude that gain control aims at. `design` has its other rules.
 fn agc(options: &Options, design: &Design) -> Option<f32> {
-    match options.agc.unwrap_or(options.preset == Some(Preset::Nr)) {
-        true if has_nr_scale(options, design) => Some(nr::magnitude(design)),
+    match has_agc(options) {
+        true if design.suits_nr_scale() => Some(nr::magnitude(design)),
         true => {
             let true_llr = TrueLlr::of(&design.code);
             let typical =
@@ -180,88 +172,6 @@ fn check_levels(rules: Rules, design: &Design) -> Result<()> {
     }
     if design.limits.format.boxplus() == Boxplus::Exact && rules.correct != Correction::OFF {
         refuse!("--correct mends min-sum, which --boxplus exact replaces: drop one of them");
-    }
-    Ok(())
-}
-
-fn code(options: &Options, n: usize) -> Result<(Code, String)> {
-    let parity = options.crc.map_or(0, |crc| crc.bits());
-    if parity >= n {
-        refuse!(
-            "--crc has {parity} bits, which leaves no payload at --N {n}: use at most {} CRC bits",
-            n - 1
-        );
-    }
-    let given = given_set(options, n)?;
-    let frozen_count = given.as_ref().map(|frozen| frozen.iter().filter(|&&frozen| frozen).count());
-    if let Some(count) = frozen_count.filter(|count| count + parity >= n) {
-        refuse!("--frozen freezes {count} of {n} positions, which leaves no payload bit");
-    }
-    let implied = frozen_count.map(|count| n - count - parity);
-    let why = if parity > 0 { " (N less the CRC bits)" } else { " (at most N)" };
-    let k = within("--K", options.k.or(implied).unwrap_or(n / 2), 1..=n - parity, why)?;
-    if let Some(implied) = implied.filter(|&implied| implied != k) {
-        refuse!(
-            "--K {k} does not fit --frozen, which leaves {implied} payload bits: drop --K, or use another set"
-        );
-    }
-
-    let rate = k as f64 / n as f64;
-    let built = |name: &str, ebn0: f64, construct: fn(usize, f64) -> Vec<usize>| {
-        if !(-10.0..=20.0).contains(&ebn0) {
-            refuse!("--frozen {name}:{ebn0} is out of range: use a design Eb/N0 from -10 to 20 dB");
-        }
-        Ok((construct(n, noise_sigma(ebn0, rate)), format!("{name}:{ebn0}")))
-    };
-    let given_order = || (0..n).sorted_by_key(|&i| given.as_ref().map(|frozen| !frozen[i])).collect();
-    let default = if n <= construction::NR_MAX_LENGTH { Frozen::Nr } else { Frozen::Ga(DESIGN_EBN0) };
-    let (order, source) = match options.frozen.as_ref().unwrap_or(&default) {
-        Frozen::Nr if n > construction::NR_MAX_LENGTH => {
-            refuse!("--frozen nr covers --N from 8 to 1024: use --frozen ga for N = {n}")
-        }
-        Frozen::Nr => (construction::nr(n), "nr".to_owned()),
-        Frozen::Ga(ebn0) => built("ga", *ebn0, construction::gaussian)?,
-        Frozen::Bhattacharyya(ebn0) => built("bhattacharyya", *ebn0, construction::bhattacharyya)?,
-        Frozen::MonteCarlo(ebn0) => built("monte-carlo", *ebn0, construction::monte_carlo)?,
-        Frozen::Rm => (construction::reed_muller(n, noise_sigma(DESIGN_EBN0, rate)), "rm".to_owned()),
-        Frozen::Order(order) => {
-            check_positions(order, n)?;
-            if order.len() != n {
-                refuse!("--frozen orders {} positions, but --N is {n}", order.len());
-            }
-            (order.clone(), "FILE".to_owned())
-        }
-        Frozen::Indices(_) => (given_order(), "FILE".to_owned()),
-        Frozen::Minimal(least) => (given_order(), format!("min:{}", least.iter().format(","))),
-    };
-    Ok((Code::new(construction::freeze(&order, k + parity), options.crc, options.systematic), source))
-}
-
-/// The frozen flags, where `--frozen` gives a set and so decides K.
-fn given_set(options: &Options, n: usize) -> Result<Option<Vec<bool>>> {
-    Ok(match &options.frozen {
-        Some(Frozen::Indices(indices)) => {
-            check_positions(indices, n)?;
-            let mut frozen = vec![false; n];
-            indices.iter().for_each(|&index| frozen[index] = true);
-            Some(frozen)
-        }
-        Some(Frozen::Minimal(least)) => {
-            check_positions(least, n)?;
-            Some(partial_order::frozen_below(n, least))
-        }
-        _ => None,
-    })
-}
-
-fn check_positions(positions: &[usize], n: usize) -> Result<()> {
-    let mut seen = vec![false; n];
-    for &position in positions {
-        match seen.get_mut(position) {
-            None => refuse!("--frozen holds index {position}, but the indices of --N {n} are 0 to {}", n - 1),
-            Some(true) => refuse!("--frozen holds index {position} twice"),
-            Some(slot) => *slot = true,
-        }
     }
     Ok(())
 }

@@ -5,7 +5,13 @@ use std::{fmt, ops::RangeInclusive};
 use libm::ldexp;
 
 use super::{
-    Design, evidence::Levels, format::Format, nr, options::Options, ranges::within, true_llr::TrueLlr,
+    Design,
+    evidence::Levels,
+    format::Format,
+    nr,
+    options::{Options, Purpose},
+    ranges::within,
+    true_llr::TrueLlr,
 };
 use crate::{
     code::Code,
@@ -114,7 +120,10 @@ impl Retries {
             );
         }
         if limit == 0 {
-            if let Some(flag) = first(&of_search) {
+            // A table or a sweep gives the same flags to designs with retries and without.
+            let is_for_others =
+                (options.is_row || options.purpose == Purpose::Baseline) && options.retries.is_none();
+            if let Some(flag) = first(&of_search).filter(|_| !is_for_others) {
                 refuse!("{flag} is a rule of the retries, but there are none: add --retries, or drop {flag}");
             }
             return Ok(Self { accept, ..Self::NONE });

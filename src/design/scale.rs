@@ -18,14 +18,8 @@ use crate::{
     error::{Result, refuse},
 };
 
-/// A magnitude of more than this many medians marks a known bit, and says nothing of the frame's scale.
-const KNOWN_BIT: f64 = 32.0;
-
 /// The magnitude at which sweeps and vectors give frames to a core with gain control, where the input has 8 bits.
 const AGC_INPUT_MAGNITUDE: f64 = 24.0;
-
-/// From this magnitude on, it adds under 1% to a frame's noise to round no value to zero.
-const FINE_MAGNITUDE: f64 = 4.0;
 
 /// What the user asks for with `--gain` or `--frac`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -156,55 +150,10 @@ impl Design {
         if quantiser == Quantiser::Automatic { self } else { Self { quantiser, ..self } }
     }
 
-    /// The least magnitude that `--llr-scale auto` leaves to a value that is not zero. It is a level for the designs that
-    /// erase no sign themselves, if their levels are fine enough.
-    pub(crate) fn least_scaled_magnitude(&self) -> f64 {
-        let keeps_signs = self.rules.agc.is_some() || self.rules.correct.floor > 0.0;
-        let is_fine = self.limits.format.widths().is_some() && self.wanted_magnitude() >= FINE_MAGNITUDE;
-        f64::from(keeps_signs && is_fine)
-    }
-
     /// The magnitude that a frame should have.
     pub(crate) fn wanted_magnitude(&self) -> f64 {
         self.scale().working_magnitude(&self.code)
     }
-}
-
-/// The value of `--llr-scale`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum LlrScale {
-    /// Every LLR is multiplied by this.
-    Factor(f64),
-    /// Each frame is brought to the magnitude that suits the design.
-    Auto,
-}
-
-impl LlrScale {
-    /// What `frame` is multiplied by, for a design that has this `wanted_magnitude`.
-    pub fn factor(self, frame: &[impl Copy + Into<f64>], wanted_magnitude: f64) -> f64 {
-        match self {
-            Self::Factor(factor) => factor,
-            Self::Auto => magnitude(frame).map_or(1.0, |own| (wanted_magnitude / own).min(f64::MAX)),
-        }
-    }
-}
-
-/// `llr` times `factor`, but no smaller than `least` unless it is zero.
-#[inline(always)]
-pub fn scaled(llr: f64, factor: f64, least: f64) -> f64 {
-    let product = llr * factor;
-    if product.abs() < least && llr != 0.0 { least.copysign(llr) } else { product }
-}
-
-/// The magnitude of `frame`, without its known bits. `None` if it has only those and zeros.
-pub fn magnitude(frame: &[impl Copy + Into<f64>]) -> Option<f64> {
-    let all = frame.iter().map(|&llr| llr.into().abs());
-    let mut present: Vec<f64> = all.clone().filter(|size| size.is_normal()).collect();
-    let middle = present.len().checked_sub(1)? / 2;
-    let median = *present.select_nth_unstable_by(middle, f64::total_cmp).1;
-    let ordinary = all.map(|size| size / median).filter(|&medians| medians <= KNOWN_BIT);
-    let (sum, count) = ordinary.fold((0.0, 0.0), |(sum, count), medians| (sum + medians, count + 1.0));
-    Some(median * (sum / count))
 }
 
 /// A long code has a BLER of about 1e-2 at this share of the noise deviation of Shannon's limit. That is 2 dB from it.

@@ -148,6 +148,16 @@ impl Table {
         }
     }
 
+    /// How a user calls the code of this `name`. `None` if the core has no other.
+    pub fn code_in_words(&self, name: Name) -> Option<String> {
+        self.is_indexed().then(|| match self.any.and_then(|any| any.named(name)) {
+            Some(chain) => {
+                format!("{} with A = {} and E = {}", chain.channel, chain.payload_bits, chain.coded_bits)
+            }
+            None => format!("code {}", name.index),
+        })
+    }
+
     /// A code as a design of its own.
     pub fn design(&self, pick: Pick) -> Result<Design> {
         let mut design = self.code(self.name(pick)?).into_owned();
@@ -309,6 +319,32 @@ impl Table {
             }
             [only] => format!("a ({}, {}) polar code", only.n(), only.k()),
             rows => format!("a table of {} polar codes", rows.len()),
+        }
+    }
+
+    /// The preset, and the rules that are in force, in one line.
+    pub fn rules_in_brief(&self) -> String {
+        let (rules, retries) = (self.rules(), self.most(|row| row.rules.retries.limit));
+        let parts = [
+            (true, format!("{} metric", rules.metric)),
+            (rules.list_exit > 0 && self.most(Design::l) > 1, "list exit".to_owned()),
+            (rules.prune, "pruning".to_owned()),
+            (self.any(Design::is_corrected), "corrected min-sum".to_owned()),
+            (self.averages(), "mean soft output".to_owned()),
+            (retries > 0, format!("up to {retries} retries")),
+            (self.has_agc(), "gain control".to_owned()),
+        ];
+        let in_force = parts.into_iter().filter_map(|(is_on, part)| is_on.then_some(part)).join(", ");
+        format!("preset {}, with {in_force}", self.rows[0].preset)
+    }
+
+    /// A command that builds the core again. Only its `design.json` has a set that no file holds.
+    pub fn stamp(&self) -> String {
+        match self.any(|row| {
+            [&row.frozen_source, &row.perms_source].iter().any(|source| *source == command::NO_FILE)
+        }) {
+            true => command::emit(&["--design", "design.json"].map(str::to_owned)),
+            false => self.command(),
         }
     }
 

@@ -9,7 +9,10 @@ use super::{
     options::{Boxplus, Precision, SoftRule},
     scale::Quantiser,
 };
-use crate::code::{Code, estimates::sc_over_ml};
+use crate::code::{
+    Code,
+    estimates::{WIDE_GAP, sc_over_ml},
+};
 
 /// The correction that suits true LLRs.
 const FOR_TRUE_LLRS: Correction = Correction { offset: 0.5, near: 1.5, size: 16, floor: 0.5 };
@@ -21,9 +24,6 @@ const MARGIN_SIGNALS: f64 = 4.0 / 3.0;
 /// From this length a wrong word has so many chances of a weak position that a smaller margin will do.
 const LONG_CODE: usize = 1024;
 const LONG_CODE_SIGNALS: f64 = 5.0 / 6.0;
-/// Where SC errs more often than this many times maximum likelihood, a graph is often sure of a word that
-/// another graph would beat. No margin is both safe and of use there.
-const MARGIN_NEEDS_SC_WITHIN: f64 = 16.0;
 
 pub fn rules(design: &Design) -> Rules {
     let code = &design.code;
@@ -58,9 +58,10 @@ fn correction(code: &Code, widths: Widths, gain: f64) -> Correction {
     Correction { offset: offset as f32, near: near as f32, floor: offset as f32, ..FOR_TRUE_LLRS }
 }
 
-/// A CRC ends the list by itself.
+/// A CRC ends the list by itself. And where SC is far from maximum likelihood, a graph is often sure of a word that another
+/// graph would beat.
 fn suits_margin(code: &Code) -> bool {
-    code.crc.is_none() && sc_over_ml(&code.frozen) <= MARGIN_NEEDS_SC_WITHIN
+    code.crc.is_none() && sc_over_ml(&code.frozen) <= WIDE_GAP
 }
 
 /// A low rate has larger posteriors, for wrong words too.

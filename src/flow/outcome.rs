@@ -1,23 +1,34 @@
 //! What one pass of a bench found, gathered from the lines that it prints.
 
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, ops::Range};
 
 use itertools::Itertools;
 
 /// The most messages that are kept.
 pub const MAX_MESSAGES: usize = 10;
 
-/// Running statistics of cycle counts.
-#[derive(Clone, Copy, Default)]
+/// Running statistics of some of the cycle counts that a bench prints.
+#[derive(Clone, Default)]
 pub struct Cycles {
-    pub count: usize,
+    /// The places of those counts among all.
+    wanted: Range<usize>,
+    pub printed: usize,
+    count: usize,
     pub min: u64,
     pub max: u64,
     sum: u64,
 }
 
 impl Cycles {
+    pub fn of(wanted: Range<usize>) -> Self {
+        Self { wanted, ..Self::default() }
+    }
+
     fn add(&mut self, cycles: u64) {
+        self.printed += 1;
+        if !self.wanted.contains(&(self.printed - 1)) {
+            return;
+        }
         self.min = if self.count == 0 { cycles } else { self.min.min(cycles) };
         self.max = self.max.max(cycles);
         self.sum += cycles;
@@ -53,6 +64,10 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    pub fn new(latency: Cycles, interval: Cycles) -> Self {
+        Self { latency, interval, ..Self::default() }
+    }
+
     pub fn read(&mut self, line: &str) {
         let mut keep = Some(&mut self.other);
         match line.split([' ', ',', ':']).filter(|word| !word.is_empty()).take(4).collect_vec()[..] {

@@ -9,13 +9,22 @@ use super::{
     outcome::{Cycles, MAX_MESSAGES, Outcome},
     simulator::Simulator,
 };
-use crate::{design::Design, formats::design_file::DesignFile, schedule::Timing};
+use crate::{
+    design::Design,
+    formats::{design_file::DesignFile, measured::Measured},
+    schedule::Timing,
+};
+
+/// With fewer frames than this, a mean may be several percent off.
+const TRUSTED_FRAMES: usize = 1000;
 
 pub struct Report {
     pub(super) design: DesignFile,
     /// Why no latency was compared, if none was.
     pub(super) cycles_left_out: Option<&'static str>,
-    /// The payload bits of the frames, on average.
+    /// The frames that give the throughput and the latency.
+    pub(super) measured: Measured,
+    /// Their payload bits, on average.
     pub(super) payload_bits: f64,
     pub(super) simulator: Simulator,
     pub(super) stall: u8,
@@ -29,7 +38,7 @@ pub struct Report {
 impl Report {
     pub fn passed(&self) -> bool {
         self.outcomes.iter().all(|outcome| outcome.passed == Some(true) && !outcome.complained)
-            && self.latency().count == self.frames
+            && self.latency().printed == self.frames
     }
 
     /// What went wrong, in a few words.
@@ -64,8 +73,8 @@ impl Report {
     fn latency(&self) -> Cycles {
         self.outcomes
             .iter()
-            .map(|outcome| outcome.latency)
-            .find(|cycles| cycles.count > 0)
+            .map(|outcome| outcome.latency.clone())
+            .find(|cycles| cycles.printed > 0)
             .unwrap_or_default()
     }
 
@@ -102,6 +111,8 @@ impl Report {
             "mismatches": self.mismatches(),
             "cycle_mismatches": self.cycle_mismatches(),
             "cycles_left_out": self.cycles_left_out,
+            "measured_frames": self.measured.frames.len(),
+            "measured_on": self.measured.kind,
             "latency_cycles": latency.mean().map(|mean| json!({"min": latency.min, "mean": mean, "max": latency.max})),
             "mean_frame_interval_cycles": self.interval(),
             "mean_passes": self.passes,
@@ -143,7 +154,7 @@ impl fmt::Display for Report {
             None => writeln!(f, "{} cycle mismatches", self.cycle_mismatches())?,
             Some(cause) => writeln!(f, "cycles left out\nAll values were compared, but no cycles: {cause}.")?,
         }
-        writeln!(f, "\nMeasured")?;
+        writeln!(f, "\nMeasured on {} {}", self.measured.frames.len(), self.measured.kind)?;
         let latency = self.latency();
         if let Some(mean) = latency.mean() {
             writeln!(
@@ -164,6 +175,15 @@ impl fmt::Display for Report {
                 String::new()
             };
             writeln!(f, "  throughput        {rate:.4} payload bits a clock{passes}")?;
+        }
+        if self.measured.frames.len() < TRUSTED_FRAMES {
+            let level = self.measured.working_ebn0_db.map_or("DB".to_owned(), |level| level.to_string());
+            let flag = if self.design.table.is_encoder { String::new() } else { format!(" --ebn0 {level}") };
+            writeln!(
+                f,
+                "  So few frames give rough figures. For more, give verify --frames {}{flag}.",
+                2 * TRUSTED_FRAMES
+            )?;
         }
         if let Some(worst_case) = self.worst_case() {
             let role =

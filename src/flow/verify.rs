@@ -8,7 +8,7 @@ use std::{
 
 use super::{
     icarus,
-    outcome::Outcome,
+    outcome::{Cycles, Outcome},
     report::Report,
     simulator::Simulator,
     tools::{self, Program},
@@ -66,14 +66,19 @@ impl Job {
         bench.arguments.push(format!("+cycles={}", u8::from(cycles_left_out.is_none())));
 
         progress(&format!("replaying {} frames", extent.frames));
-        let outcomes = tools::in_parallel(PASSES, |pass| self.replay(work, &bench, pass, None))?;
+        // The frames that have waited behind a corner frame leave in a burst, so their intervals do not count.
+        let frames = extent.measured.frames.clone();
+        let waiting = if frames.start > 0 { table.capacity().min(frames.len() / 4) } else { 0 };
+        let intervals = frames.start + waiting..frames.end - 1;
+        let blank = || Outcome::new(Cycles::of(frames.clone()), Cycles::of(intervals.clone()));
+        let outcomes = tools::in_parallel(PASSES, |pass| self.replay(work, &bench, pass, None, blank()))?;
         if let Some(path) = &self.trace {
             let failure = PASSES
                 .iter()
                 .zip(&outcomes)
                 .find_map(|(pass, found)| Some((*pass, found.first_wrong_frame()?)));
             let (pass, frame) = failure.unwrap_or((PASSES[0], 0));
-            self.replay(work, &bench, pass, Some(frame.max(0)))?;
+            self.replay(work, &bench, pass, Some(frame.max(0)), blank())?;
             uninterrupted(|| fs::copy(work.join("trace.vcd"), path))
                 .map_err(|cause| Error::file("write", path, cause))?;
             let part = if pass == "robust" { String::new() } else { format!("frame {frame} of ") };
@@ -86,7 +91,8 @@ impl Job {
             stall: self.stall,
             frames: extent.frames,
             passes: extent.frames as f64 / (extent.frames - extent.later_passes) as f64,
-            payload_bits: extent.payload_bits as f64 / extent.frames as f64,
+            payload_bits: extent.payload_bits as f64 / frames.len() as f64,
+            measured: extent.measured,
             outcomes,
         })
     }
@@ -102,10 +108,16 @@ impl Job {
         }
     }
 
-    fn replay(&self, work: &Path, bench: &Program, pass: &str, trace: Option<i64>) -> Result<Outcome> {
+    fn replay(
+        &self,
+        work: &Path,
+        bench: &Program,
+        pass: &str,
+        trace: Option<i64>,
+        mut outcome: Outcome,
+    ) -> Result<Outcome> {
         let mut command = bench.command(work);
         command.arg(format!("+pass={pass}")).args(trace.map(|frame| format!("+trace={frame}")));
-        let mut outcome = Outcome::default();
         let Some(status) = tools::watch(command, self.patience, |line| {
             outcome.read(line);
             true

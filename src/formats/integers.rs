@@ -86,6 +86,11 @@ fn names_channel(row: &Row) -> bool {
 fn skip_to_indexed_rows(reader: &mut Reader, title: Option<&Row>, notes: &mut Vec<String>) -> Result<bool> {
     let row = reader.row();
     let numbered = row.headings_beside_index().filter(|_| row.counts_from(0) || row.counts_from(1));
+    if numbered.is_some() && reader.peek(1)?.is_none() {
+        return Err(reader.error(
+            "this is the header of a series or a table, and no row follows: save it with its values",
+        ));
+    }
     let below = reader.peek(1)?.filter(|below| !below.indented).map(|below| below.len() - 1);
     if numbered.is_some() && numbered == below {
         notes.push(reader.title_note());

@@ -117,7 +117,7 @@ fn upgrade_version_6(curve: &mut Map<String, Value>) {
 }
 
 /// Version 8 has no floor in its correction. Its retries and its gain control have other rules, and its SCL leaves the
-/// uplink's parity-check bits free.
+/// uplink's parity-check bits free. It ranks all graphs at 2.5 dB.
 fn upgrade_version_8(curve: &mut Map<String, Value>) {
     add_parameter(curve, "false_alarms", "", "decoder");
     let is_short_uplink = parameter(curve, "nr") == "uci"
@@ -127,11 +127,13 @@ fn upgrade_version_8(curve: &mut Map<String, Value>) {
         || (is_short_uplink && ["scl", "so-scl"].contains(&parameter(curve, "decoder")));
     curve["former"]["has_corrected_rules"] = has_corrected_rules.into();
 
-    let flag = format!(" --correct {}", parameter(curve, "correct"));
-    if let Some(Value::String(command)) = curve.get_mut("emit")
-        && command.contains(" --preset tuned")
-        && !command.contains(" --correct ")
-    {
-        command.push_str(&flag);
+    let [correct, perms, graphs] = ["correct", "perms", "L"].map(|name| parameter(curve, name).to_owned());
+    let Some(Value::String(command)) = curve.get_mut("emit") else { return };
+    if command.contains(" --preset tuned") && !command.contains(" --correct ") {
+        *command += &format!(" --correct {correct}");
+    }
+    let is_ranked = graphs != "1" && matches!(perms.split(':').next(), Some("hamming" | "affine"));
+    if is_ranked && !command.contains(" --preset paper") {
+        *command = format!("{} --perms {perms}@2.5", command.replace(&format!(" --perms {perms}"), ""));
     }
 }

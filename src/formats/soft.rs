@@ -43,6 +43,11 @@ impl Encoding {
         match self.0 {
             Format::Text => writeln!(bytes, "{}", soft.iter().format_with(" ", show)),
             Format::Csv => writeln!(bytes, "{}", soft.iter().format_with(",", show)),
+            Format::I8 | Format::I16 if soft.iter().any(|value| value.fract() != 0.0) => {
+                Err(io::Error::other(
+                    "a later frame is scaled, so its soft values are not whole like the first frames': give --llr-scale auto, or 1",
+                ))
+            }
             format => raw::write(bytes, format, soft),
         }
     }
@@ -75,7 +80,9 @@ impl SoftWriter {
         if matches!((format, natural), (Format::I8, Format::I16 | Format::F32) | (Format::I16, Format::F32)) {
             let values = match precision {
                 Precision::Bits(q) => format!("the soft values of --q {q}"),
-                Precision::Float => "the soft values of --q float or --llr-scale auto".to_owned(),
+                Precision::Float => {
+                    "the soft values of --q float, or of frames that are scaled automatically".to_owned()
+                }
             };
             refuse!("{format} cannot hold {values}: use --soft-format {natural}");
         }

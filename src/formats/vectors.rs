@@ -17,6 +17,7 @@ use super::{
     folder::{Folder, MARK},
     format::Format,
     json,
+    measured::{self, Measured, WorkingFrames},
     text::Reader,
 };
 use crate::{
@@ -200,10 +201,13 @@ pub fn write(
     let (mut folder, parts) = (Folder::stage(path)?, Part::all(table));
     let mut files: Vec<_> = parts.iter().map(|part| folder.create(part.file())).try_collect()?;
     let (mut count, mut words) = (0, vec![Vec::new(); if memories.is_empty() { 0 } else { parts.len() }]);
-    let mut repeats = 0;
+    let (mut repeats, mut working) = (0, None);
     for frame in frames {
         let frame = frame?;
         repeats += usize::from(frame.repeats_codeword);
+        if let Some(ebn0_db) = frame.working_ebn0_db {
+            working.get_or_insert(WorkingFrames { first_frame: count, frames: 0, ebn0_db }).frames += 1;
+        }
         for (file, part) in files.iter_mut().zip(&parts) {
             file.write_all(part.line(table, &frame).as_bytes()).map_err(unwritable)?;
         }
@@ -232,6 +236,7 @@ pub fn write(
     if repeats > 0 {
         manifest[LATER_PASSES] = repeats.into();
     }
+    working.as_ref().inspect(|working| manifest[measured::FIELD] = json!(working));
     Ok((count, folder.commit(MANIFEST, manifest)?))
 }
 
@@ -242,8 +247,10 @@ pub struct Extent {
     pub frames: usize,
     /// Those that are a further pass of a codeword, and so carry no new payload.
     pub later_passes: usize,
-    /// The predicted cycles of all frames, and their payload.
+    pub measured: Measured,
+    /// The predicted cycles of all frames.
     pub cycles: u64,
+    /// The payload of the measured frames.
     pub payload_bits: usize,
     /// The longest latency that a bench must allow. It waits as long as this to see that the core is full.
     pub longest: u64,
@@ -256,20 +263,28 @@ pub fn stage(folder: &Path, work: &Path, design: &DesignFile) -> Result<Extent> 
     if !manifest.exists() {
         refuse!("there is no {}: run `hwgen vectors` first, or drop --vectors", manifest.display());
     }
-    let (timing, frames, later_passes) =
-        check_manifest(&json::read(&manifest)?, design).map_err(|error| error.at(manifest.display()))?;
+    let made = json::read(&manifest)?;
+    let located = |error: Error| error.at(manifest.display());
+    let [frames, later_passes] = check_manifest(&made, design).map_err(located)?;
+    let mut measured = Measured::of(&made, frames, table.is_encoder).map_err(located)?;
+    let timing = made["timing"].as_str().map(str::to_owned);
     let parts = Part::all(table);
     let mut files: Vec<_> =
         parts.iter().map(|part| Copied::open(folder, work, part.file(), frames)).try_collect()?;
     let (mut cycles, mut longest, mut payload_bits) = (0, 0, 0);
     let latency = |part: Part, values: &[i32]| if part == Part::Status { values[4] as u64 } else { 0 };
-    for _ in 0..frames {
+    for frame in 0..frames {
         let mut tag = Tag::default();
         for (file, &part) in files.iter_mut().zip(&parts) {
             let latency = latency(part, &file.line(table, part, &mut tag)?);
             (cycles, longest) = (cycles + latency, longest.max(latency));
         }
-        payload_bits += table.code(tag.name).code.payload_bits;
+        if measured.frames.contains(&frame) {
+            payload_bits += table.code(tag.name).code.payload_bits;
+        }
+        if frame == measured.frames.start && measured.working_ebn0_db.is_some() {
+            measured.kind.extend(table.code_in_words(tag.name).map(|code| format!(", of {code}")));
+        }
     }
     files.into_iter().try_for_each(Copied::finish)?;
     let (mut spare, mut tag) = (Copied::open(folder, work, SPARE, parts.len())?, Tag::default());
@@ -284,11 +299,11 @@ pub fn stage(folder: &Path, work: &Path, design: &DesignFile) -> Result<Extent> 
         false => worst_case(design),
     };
     fs::write(work.join(PARAMS), params_vh(table, frames, longest))?;
-    Ok(Extent { timing, frames, later_passes, cycles, payload_bits, longest })
+    Ok(Extent { timing, frames, later_passes, measured, cycles, payload_bits, longest })
 }
 
-/// Returns the digest of the timing, the frames, and the later passes among them.
-fn check_manifest(manifest: &Value, design: &DesignFile) -> Result<(Option<String>, usize, usize)> {
+/// Returns the frames, and the later passes among them.
+fn check_manifest(manifest: &Value, design: &DesignFile) -> Result<[usize; 2]> {
     check_format(manifest, FORMAT, VERSION)?;
     let table = &design.table;
     if manifest["fingerprint"] == table.fingerprint() {
@@ -300,11 +315,9 @@ fn check_manifest(manifest: &Value, design: &DesignFile) -> Result<(Option<Strin
             table.command()
         );
     }
-    let timing = match &manifest["timing"] {
-        Value::Null => None,
-        Value::String(digest) => Some(digest.clone()),
-        _ => refuse!("\"timing\" is not a text; run `hwgen vectors` again"),
-    };
+    if !matches!(manifest["timing"], Value::Null | Value::String(_)) {
+        refuse!("\"timing\" is not a text; run `hwgen vectors` again");
+    }
     let Some(frames) = manifest["frames"].as_u64().filter(|frames| (1..=MAX_FRAMES as u64).contains(frames))
     else {
         refuse!("\"frames\" is not a number from 1 to {MAX_FRAMES}; run `hwgen vectors` again")
@@ -313,7 +326,7 @@ fn check_manifest(manifest: &Value, design: &DesignFile) -> Result<(Option<Strin
     let Some(later_passes) = later_passes.filter(|&count| count < frames) else {
         refuse!("\"{LATER_PASSES}\" is not a number below \"frames\"; run `hwgen vectors` again")
     };
-    Ok((timing, frames as usize, later_passes as usize))
+    Ok([frames, later_passes].map(|count| count as usize))
 }
 
 /// A file that is checked as it is copied.

@@ -1,8 +1,6 @@
 //! Many frames through any decoder, on several threads. A thread takes a block of frames at a time.
 
-use std::sync::OnceLock;
-
-use itertools::Itertools;
+use itertools::{Itertools, izip};
 
 use super::{
     Decoded,
@@ -19,7 +17,7 @@ use crate::{
     design::{
         Design,
         effort::Effort,
-        scale::{LlrScale, scaled},
+        llr_scale::{LlrScale, Scaler, Scaling},
     },
     error::{Error, Result},
     schedule::Timing,
@@ -47,8 +45,8 @@ pub struct Outcome {
 #[derive(Default)]
 struct Stored<T> {
     llrs: Vec<T>,
-    /// With `--llr-scale auto`, what each frame was multiplied by. Its soft values are divided by that again.
-    factors: Vec<f64>,
+    /// How each frame was scaled.
+    scalings: Vec<Scaling>,
     /// The first frame's number in the batch.
     first_frame: usize,
 }
@@ -61,7 +59,6 @@ pub struct Batch<'a> {
     pub efforts: &'a [Effort],
     threads: usize,
     isa: Isa,
-    automatic_scale: OnceLock<(f64, f64)>,
 }
 
 impl Design {
@@ -76,7 +73,7 @@ impl Design {
     pub fn decode_batch_with(&self, llr: &[f64], efforts: &[Effort], threads: usize) -> Result<Vec<Decoded>> {
         let (decoder, mut soft) = (Decoder::new(Kind::Scanl, self, BpLimit::DEFAULT), vec![0.0; llr.len()]);
         let batch = Batch { efforts, ..Batch::new(&decoder, threads)? };
-        let outcomes = batch.array(llr, LlrScale::Factor(1.0), Some(&mut soft), || Ok(()))?;
+        let outcomes = batch.array(llr, LlrScale::AsNeeded, Some(&mut soft), || Ok(()))?;
         let frames = outcomes.into_iter().zip(soft.chunks(self.n()));
         Ok(frames.map(|(outcome, soft)| outcome.decoded.with_soft(soft)).collect())
     }
@@ -86,14 +83,7 @@ impl<'a> Batch<'a> {
     /// 0 `threads` means one for each core.
     pub fn new(decoder: &'a Decoder, threads: usize) -> Result<Self> {
         let threads = if threads == 0 { threads::all_cores() } else { threads.min(MAX_THREADS) };
-        Ok(Self {
-            decoder,
-            timing: None,
-            efforts: &[],
-            threads,
-            isa: Isa::choose(None)?,
-            automatic_scale: OnceLock::new(),
-        })
+        Ok(Self { decoder, timing: None, efforts: &[], threads, isa: Isa::choose(None)? })
     }
 
     /// Decodes frames in memory. `soft` gets a value for each LLR.
@@ -111,7 +101,7 @@ impl<'a> Batch<'a> {
                 design.llr_size().misfit(&format!("there are {} LLRs", llrs.len()), llrs.len()),
             ));
         }
-        let frames = llrs.len() / n;
+        let (frames, scaler) = (llrs.len() / n, &Scaler::new(design, scale));
         design.check_efforts(self.efforts, frames)?;
         // Each thread gets the same number of blocks.
         let blocks = frames.div_ceil(self.block_frames(ARRAY_BLOCK)).max(1).next_multiple_of(self.threads);
@@ -135,8 +125,8 @@ impl<'a> Batch<'a> {
                 move |(first_frame, llrs, soft): (usize, &[_], Option<&mut [f32]>)| {
                     stored.first_frame = first_frame;
                     stored.llrs.clear();
-                    stored.factors.clear();
-                    self.store(llrs, scale, &mut stored).then(|| worker.decode(&stored, soft))
+                    stored.scalings.clear();
+                    self.store(llrs, scaler, &mut stored).then(|| worker.decode(&stored, soft))
                 }
             };
             threads::in_order(jobs, self.threads, worker, collect)
@@ -157,12 +147,13 @@ impl<'a> Batch<'a> {
         deliver: impl FnMut(Option<Rendered>) -> Result<()>,
     ) -> Result<()> {
         let (with_soft, render) = (with_soft && self.decoder.kind.has_soft_output(), &render);
+        let scaler = &Scaler::new(&self.decoder.design, scale);
         let (mut frames, mut read) = (frames.fuse(), Ok(()));
         with_element!(self.decoder.design, T => {
             let blocks = std::iter::from_fn(|| {
                 let mut stored = Stored::<T>::default();
                 if read.is_ok() {
-                    read = self.read_block(&mut frames, scale, &mut stored);
+                    read = self.read_block(&mut frames, scaler, &mut stored);
                 }
                 (!stored.llrs.is_empty()).then_some(stored)
             });
@@ -181,11 +172,11 @@ impl<'a> Batch<'a> {
     fn read_block<T: Element>(
         &self,
         frames: impl Iterator<Item = Result<Vec<f64>>>,
-        scale: LlrScale,
+        scaler: &Scaler,
         stored: &mut Stored<T>,
     ) -> Result<()> {
         for frame in frames.take(self.block_frames(STREAM_BLOCK)) {
-            self.store(&frame?, scale, stored);
+            self.store(&frame?, scaler, stored);
         }
         Ok(())
     }
@@ -195,32 +186,22 @@ impl<'a> Batch<'a> {
     }
 
     /// Scales the frames in `llrs`, and appends them as the decoder stores them. Returns false if an LLR is NaN.
-    fn store<T: Element>(&self, llrs: &[impl Llr], scale: LlrScale, stored: &mut Stored<T>) -> bool {
-        if let LlrScale::Factor(factor) = scale {
-            return self.append(llrs, factor, 0.0, &mut stored.llrs);
-        }
-        let design = &self.decoder.design;
-        let (wanted_magnitude, least) = *self
-            .automatic_scale
-            .get_or_init(|| (design.wanted_magnitude(), design.least_scaled_magnitude()));
-        llrs.chunks(design.n()).all(|frame| {
-            let factor = scale.factor(frame, wanted_magnitude);
-            stored.factors.push(factor);
-            self.append(frame, factor, least, &mut stored.llrs)
-        })
-    }
-
-    fn append<T: Element>(&self, llrs: &[impl Llr], scale: f64, least: f64, stored: &mut Vec<T>) -> bool {
+    fn store<T: Element>(&self, llrs: &[impl Llr], scaler: &Scaler, stored: &mut Stored<T>) -> bool {
         let design = &self.decoder.design;
         let (largest, rounds) = (f64::from(largest_input(design)), design.limits.format.widths().is_some());
-        let start = stored.len();
-        stored.resize(start + llrs.len(), T::default());
-        let room = &mut stored[start..];
-        vectorised(
-            self.isa,
-            #[inline(always)]
-            || quantise(llrs, scale, [least, largest], rounds, room),
-        )
+        let start = stored.llrs.len();
+        stored.llrs.resize(start + llrs.len(), T::default());
+        llrs.chunks(design.n()).zip(stored.llrs[start..].chunks_mut(design.n())).all(|(frame, room)| {
+            vectorised(
+                self.isa,
+                #[inline(always)]
+                || {
+                    let scaling = scaler.of(frame);
+                    stored.scalings.push(scaling);
+                    quantise(frame, scaling, largest, rounds, room)
+                },
+            )
+        })
     }
 }
 
@@ -228,14 +209,14 @@ impl<'a> Batch<'a> {
 #[inline(always)]
 fn quantise<T: Element>(
     llrs: &[impl Llr],
-    scale: f64,
-    [least, largest]: [f64; 2],
+    scaling: Scaling,
+    largest: f64,
     rounds: bool,
     room: &mut [T],
 ) -> bool {
     let mut has_nan = false;
     for (stored, &llr) in room.iter_mut().zip(llrs) {
-        let value = scaled(llr.into(), scale, least);
+        let value = scaling.apply(llr.into());
         has_nan |= value.is_nan();
         let below = if value < largest { value } else { largest };
         let within = if below > -largest { below } else { -largest };
@@ -281,8 +262,10 @@ impl<'a, T: Element> Worker<'a, T> {
                 if let (Some(recovery), Some(beta), Some(soft)) = (&self.recovery, beta, &mut soft) {
                     recovery.match_soft(frames, &gains, &beta, soft);
                     // The automatic scale gives soft values in the units of the input.
-                    if !stored.factors.is_empty() {
-                        recovery.undo_gains(&gains, soft);
+                    let frames =
+                        izip!(&stored.scalings, gains.chunks(design.segments()), soft.chunks_mut(design.n()));
+                    for (_, gains, soft) in frames.filter(|(scaling, ..)| scaling.is_automatic) {
+                        recovery.undo_gains(gains, soft);
                     }
                 }
                 segments
@@ -292,10 +275,9 @@ impl<'a, T: Element> Worker<'a, T> {
             return Vec::new();
         }
         design.fail_silent_segments(frames, &mut segments);
-        for (soft, factor) in
-            soft.into_iter().flat_map(|soft| soft.chunks_mut(design.n())).zip(&stored.factors)
-        {
-            soft.iter_mut().for_each(|value| *value = (f64::from(*value) / factor) as f32);
+        let rooms = soft.into_iter().flat_map(|soft| soft.chunks_mut(design.n()));
+        for (soft, scaling) in rooms.zip(&stored.scalings).filter(|(_, scaling)| scaling.is_automatic) {
+            soft.iter_mut().for_each(|value| *value = (f64::from(*value) / scaling.factor) as f32);
         }
         let outcome = |frame: itertools::Chunk<_>| {
             let mut cycles = 0;
@@ -332,7 +314,8 @@ impl<'a, T: Element> Worker<'a, T> {
 mod tests {
     use rand::{Rng, SeedableRng};
 
-    use crate::{Design, NrChannel, Options, Precision, Preset};
+    use super::*;
+    use crate::{NrChannel, Options, Precision, Preset};
 
     #[test]
     fn a_batch_equals_its_frames_one_by_one() {
@@ -357,9 +340,17 @@ mod tests {
             let mut llr =
                 |_| corners.get(rng.random_range(0..100)).copied().unwrap_or(rng.random_range(-3.0..9.0));
             let llrs: Vec<f64> = (0..150 * design.n()).map(&mut llr).collect();
-            let expected: Vec<_> =
-                llrs.chunks(design.n()).map(|frame| design.decode(frame).unwrap()).collect();
-            assert!(design.decode_batch(&llrs, 3).unwrap() == expected, "{}", design.flags().join(" "));
+            let expected: Vec<_> = llrs
+                .chunks(design.n())
+                .map(|frame| design.decode_unscaled(frame, Effort::default()).unwrap())
+                .collect();
+            let (decoder, mut soft) =
+                (Decoder::new(Kind::Scanl, &design, BpLimit::DEFAULT), vec![0.0; llrs.len()]);
+            let batch = Batch::new(&decoder, 3).unwrap();
+            let outcomes = batch.array(&llrs, LlrScale::Factor(1.0), Some(&mut soft), || Ok(())).unwrap();
+            let found =
+                izip!(outcomes, soft.chunks(design.n())).map(|(one, soft)| one.decoded.with_soft(soft));
+            assert!(found.eq(expected), "{}", design.flags().join(" "));
             assert!(design.decode_batch(&llrs[1..], 0).unwrap_err().to_string().contains("whole frames"));
         }
     }

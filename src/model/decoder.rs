@@ -16,7 +16,7 @@ use crate::{
         Design, Rules,
         correction::Correction,
         format::Format,
-        options::{Boxplus, EarlyStop, Metric, SoftRule},
+        options::{Boxplus, EarlyStop, Metric, Purpose, SoftRule},
         retries::Retries,
         scale::Quantiser,
     },
@@ -51,6 +51,15 @@ impl Kind {
     /// Whether `emit` can build it.
     pub fn is_core(self) -> bool {
         matches!(self, Self::Scanl | Self::Scan)
+    }
+
+    /// What its design is for. The bound belongs to the core that it bounds.
+    pub fn purpose(self, is_in_loop: bool) -> Purpose {
+        match self {
+            Self::Scanl | Self::ScanlBound if is_in_loop => Purpose::Loop,
+            Self::Scanl | Self::ScanlBound => Purpose::OnePass,
+            _ => Purpose::Baseline,
+        }
     }
 
     pub fn permutes(self) -> bool {
@@ -127,6 +136,8 @@ impl Decoder {
         }
         if !kind.is_core() {
             design.drop_hardware_options();
+        }
+        if !kind.is_core() && kind != Kind::ScanlBound {
             design.rules = Rules { retries: Retries::NONE, agc: None, ..design.rules };
         }
         let plain = Rules {

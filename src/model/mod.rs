@@ -21,7 +21,12 @@ pub mod vector;
 
 use crate::{
     code::Code,
-    design::{Design, agc::GAIN_FRACTION_BITS, effort::Effort},
+    design::{
+        Design,
+        agc::GAIN_FRACTION_BITS,
+        effort::Effort,
+        llr_scale::{LlrScale, Scaler},
+    },
     error::{Error, Result, refuse},
     schedule::{Retried, Run, Timing},
 };
@@ -32,7 +37,7 @@ use recovery::Recovery;
 /// What an LLR must be, as an error says it.
 pub const AN_LLR: &str = "a number; use 0 for an erased position";
 
-/// What the decoder gives for one frame. In fixed point every number is a whole one, equal to the core's.
+/// What the decoder gives for one frame. In fixed point every number equals the core's, but for the soft values of a frame that was scaled.
 ///
 /// Of a 5G NR code with two segments, `iterations` and `metrics` list the first one's graphs and then the second's.
 /// `winner` and `gain` are the second's, the other numbers are sums, and `converged` and `crc_ok` hold if they do for both.
@@ -78,18 +83,26 @@ pub struct Decoded {
 impl Design {
     /// Decodes one frame of [`Self::n`] LLRs, where a positive value means bit 0.
     ///
-    /// In fixed point each LLR is rounded half away from zero and clamped to `qc` bits. Infinities
-    /// saturate. A NaN or a wrong length is an error.
+    /// Whole numbers that fit the stream's lanes give exactly what the core gives. Any other frame is scaled to suit the
+    /// design, and its soft values return in its own units. A NaN or a wrong length is an error.
     pub fn decode(&self, llr: &[f64]) -> Result<Decoded> {
         self.decode_with(llr, Effort::default())
     }
 
     /// As [`Self::decode`], for a frame with its own `effort`. The design needs `--frame-control on`.
     pub fn decode_with(&self, llr: &[f64], effort: Effort) -> Result<Decoded> {
+        if llr.len() == self.n() && Scaler::new(self, LlrScale::AsNeeded).of(llr).is_automatic {
+            return Ok(self.decode_batch_with(llr, &[effort], 1)?.remove(0));
+        }
+        self.decode_unscaled(llr, effort)
+    }
+
+    /// The reference decoder. In fixed point it rounds each LLR half away from zero, and clamps it.
+    pub(crate) fn decode_unscaled(&self, llr: &[f64], effort: Effort) -> Result<Decoded> {
         Ok(self.joined(self.decode_segments(llr, effort)?))
     }
 
-    /// As [`Self::decode_with`], with a result for each segment.
+    /// The same, with a result for each segment.
     pub(crate) fn decode_segments(&self, llr: &[f64], effort: Effort) -> Result<Vec<Decoded>> {
         self.check_efforts(&[effort], 1)?;
         if llr.len() != self.n() {

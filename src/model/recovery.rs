@@ -5,7 +5,7 @@ use itertools::izip;
 use super::{Decoded, arithmetic::largest_llr, vector::simd::Element};
 use crate::{
     code::nr::Chain,
-    design::{Design, agc::GainControl, scale::scaled},
+    design::{Design, agc::GainControl, llr_scale::scaled},
 };
 
 /// The way between frames of E values and the N positions of each of their segments.

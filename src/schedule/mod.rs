@@ -17,7 +17,7 @@ pub mod timing;
 
 use itertools::{Itertools, izip};
 
-use crate::design::{Design, any, table::Table};
+use crate::design::{Design, any, name::Name, table::Table};
 use banking::Banking;
 use capacity::Capacity;
 use describing::Calculation;
@@ -60,6 +60,14 @@ impl Schedule {
 
     pub fn timing(&self, own: &Descriptor) -> Timing {
         Timing { describing: self.describing(own.code.length()), ..Timing::new(&self.capacity, own) }
+    }
+
+    /// The queues of the core, for the code of this `name`.
+    pub fn throughput(&self, table: &Table, name: Name) -> Throughput {
+        match table.any {
+            Some(_) => Throughput::new(&self.capacity, &self.describe(table, &table.code(name))),
+            None => Throughput::new(&self.capacity, &self.descriptors[name.index]),
+        }
     }
 
     /// What a new code of this `length` adds to a frame's latency.

@@ -93,7 +93,7 @@ pub fn of_detector(Trial { decoder, receiver }: &Trial, batch: &Batch, isa: Isa)
         }
         counter.claims().information()
     };
-    let open: Vec<_> = (0..frames).map(|frame| Open { frame, last_place: frame, cycles: 0 }).collect();
+    let open: Vec<_> = (0..frames).map(Open::new).collect();
     let (mut priors, mut llrs) = (vec![0.0; frames * n], vec![0.0; frames * n]);
     let point = |deviation: f64| {
         noise::fill(&mut frame_rng(!batch.seed, 0), &mut priors);

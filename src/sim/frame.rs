@@ -21,6 +21,8 @@ pub struct Frame {
     pub status: Vec<i32>,
     /// The frame is a further pass of the codeword before it.
     pub repeats_codeword: bool,
+    /// The Eb/N0 in dB, if the frame is one of those at the working point.
+    pub working_ebn0_db: Option<f64>,
 }
 
 /// What a frame tells a core that has a tag.
@@ -66,8 +68,7 @@ impl Tag {
 
 /// The values that fit a lane of the input stream.
 pub fn lane_range(table: &Table) -> RangeInclusive<i32> {
-    let half = 1 << (table.limits().stream_bits() - 1);
-    if table.is_encoder { 0..=1 } else { -half..=half - 1 }
+    if table.is_encoder { 0..=1 } else { table.limits().lane_range() }
 }
 
 /// A user's frame, as the frames that it is on the ports.
@@ -90,14 +91,30 @@ pub fn predict(table: &Table, timing: &CoreTiming, tag: Tag, values: &[f64]) -> 
         CodeTiming::Encoder { latency } => {
             let bits = numbers(design.encode(&input.iter().map(|&bit| bit as u8).collect_vec())?);
             let status = vec![0, 0, 0, 0, latency as i32];
-            return Ok(Frame { tag, input, bits, soft: Vec::new(), status, repeats_codeword: false });
+            return Ok(Frame {
+                tag,
+                input,
+                bits,
+                soft: Vec::new(),
+                status,
+                repeats_codeword: false,
+                working_ebn0_db: None,
+            });
         }
     };
-    let mut decoded = design.decode_with(values, tag.effort)?;
+    let mut decoded = design.decode_unscaled(values, tag.effort)?;
     decoded.crc_ok = decoded.crc_ok.filter(|_| table.knows(tag.name));
     let mut status = decoded.status(decoded.latency(&timing, tag.effort)).to_vec();
     status.extend(table.has_frame_control().then(|| decoded.fit()).into_iter().flatten());
     status.extend(table.has_long_status().then(|| decoded.long_status()).into_iter().flatten());
     let soft = decoded.soft.into_iter().map(|value| value as i32).collect();
-    Ok(Frame { tag, input, bits: numbers(decoded.bits), soft, status, repeats_codeword: false })
+    Ok(Frame {
+        tag,
+        input,
+        bits: numbers(decoded.bits),
+        soft,
+        status,
+        repeats_codeword: false,
+        working_ebn0_db: None,
+    })
 }

@@ -16,6 +16,7 @@ use super::{
     simulator::{Input, Trial},
     source::{Batch, GROUP},
     variety::{random_effort, random_rntis, vary_sender},
+    working_point::{WorkingPoint, typical_code},
 };
 use crate::{
     design::{
@@ -31,6 +32,7 @@ use crate::{
         decoder::{BpLimit, Decoder, Kind},
         vector::simd::Isa,
     },
+    schedule::Schedule,
 };
 
 pub const MAX_FRAMES: usize = 100_000_000;
@@ -84,7 +86,7 @@ type Opener = Box<dyn Fn(&Design, bool) -> Result<Inputs<'static>> + Sync>;
 
 /// Where the input frames come from.
 pub enum Source {
-    /// Several noise levels, and corner frames.
+    /// Several noise levels and corner frames, then frames at the working point.
     Mixed,
     /// One noise level, as Eb/N0 in dB. Behind a detector, each pass of a codeword is a frame.
     Noise(f64),
@@ -97,7 +99,8 @@ pub enum Source {
 /// How a set of vectors is made.
 pub struct Recipe {
     pub source: Source,
-    /// `None` is all of a file. Otherwise it is one round of the mix, and at least two frames for each row.
+    /// `None` is all of a file. Otherwise it is one round of the mix, at least two frames for each row, and some
+    /// frames at the working point.
     pub frames: Option<usize>,
     pub seed: u64,
     pub quantiser: Quantiser,
@@ -140,23 +143,41 @@ impl Recipe {
     fn frames_of_known_codes<'a>(&'a self, table: &'a Table, timing: &'a CoreTiming) -> Result<Frames<'a>> {
         self.check(table)?;
         let names = Names::new(table, self.picked(table)?, matches!(self.source, Source::Mixed), self.seed);
-        let count = self.frames.unwrap_or(MIX.len().max(names.enough()));
+        let enough = MIX.len().max(names.enough());
+        let count = self.frames.unwrap_or(enough);
         let pattern = match &self.source {
             Source::File(_, open) => return self.file_frames(table, timing, open),
             Source::Tagged(frames) => {
                 return Ok(Box::new(frames.iter().map(|(tag, values)| predict(table, timing, *tag, values))));
             }
-            &Source::Noise(ebn0) if self.has_detector() => {
-                return self.loop_frames(table, timing, ebn0, count);
+            &Source::Noise(ebn0_db) if self.has_detector() => {
+                let batch = Batch { ebn0_db, seed: self.seed, first_frame: 0, frames: count };
+                return self.swept_frames(table, timing, self.code, batch);
             }
             &Source::Noise(ebn0) => vec![Stimulus::Noisy(ebn0)],
             Source::Mixed => MIX.to_vec(),
         };
-        let stimuli = pattern.into_iter().cycle().take(count).zip(0..);
-        Ok(Box::new(stimuli.map(move |(stimulus, number)| {
+        let frame = move |number: usize| {
+            let (stimulus, number) = (pattern[number % pattern.len()], number as u64);
             let tag = self.tag(table, number, |rng| names.of_frame(number, rng));
             predict(table, timing, tag, &self.input(table, tag, stimulus, number))
-        })))
+        };
+        let has_room = self.frames.is_none_or(|frames| frames > enough);
+        if !matches!(self.source, Source::Mixed) || table.is_encoder || !has_room {
+            return Ok(Box::new((0..count).map(frame)));
+        }
+        // A longer set goes on with the mix, so that it starts with the shorter one.
+        let usual = (0..enough).map(frame.clone()).chain(self.working_frames(table, timing)?);
+        Ok(Box::new(usual.chain((enough..count).map(frame)).take(self.frames.unwrap_or(MAX_FRAMES))))
+    }
+
+    /// Typical frames of one code at its working point.
+    fn working_frames<'a>(&'a self, table: &'a Table, timing: &'a CoreTiming) -> Result<Frames<'a>> {
+        let code = if self.code.is_given() { self.code } else { typical_code(table) };
+        let point = WorkingPoint::of(table, &Schedule::new(table), table.name(code)?, self.seed)?;
+        let (ebn0_db, batch) = (point.ebn0_db, point.typical_run());
+        let frames = self.swept_frames(table, timing, code, batch)?;
+        Ok(Box::new(frames.map_ok(move |frame| Frame { working_ebn0_db: Some(ebn0_db), ..frame })))
     }
 
     fn has_detector(&self) -> bool {
@@ -200,14 +221,16 @@ impl Recipe {
     }
 
     /// The one code of a file's frames, or of a loop's, and a tag that names it.
-    fn only_code(&self, table: &Table) -> Result<(Design, Tag)> {
-        let design = table.design(self.code)?;
-        let tag = Tag {
-            name: table.name(self.code)?,
-            rntis: self.given_rntis().unwrap_or_default(),
-            ..Tag::default()
-        };
-        Ok((self.rntis.as_ref().map_or(Ok(design.clone()), |rntis| design.with_rntis(rntis))?, tag))
+    fn only_code(&self, table: &Table, code: Pick) -> Result<(Design, Tag)> {
+        let design = table.design(code)?;
+        let tag =
+            Tag { name: table.name(code)?, rntis: self.given_rntis().unwrap_or_default(), ..Tag::default() };
+        // A mix gives its RNTIs to all rows, and those without a mask ignore them.
+        let rntis = self
+            .rntis
+            .as_ref()
+            .filter(|_| design.code.rnti.is_some() || !matches!(self.source, Source::Mixed));
+        Ok((rntis.map_or(Ok(design.clone()), |rntis| design.with_rntis(rntis))?, tag))
     }
 
     fn given_rntis(&self) -> Option<[u16; MAX_RNTIS]> {
@@ -220,7 +243,7 @@ impl Recipe {
         timing: &'a CoreTiming,
         open: &Opener,
     ) -> Result<Frames<'a>> {
-        let (design, tag) = self.only_code(table)?;
+        let (design, tag) = self.only_code(table, self.code)?;
         let planned = self.planned_effort(&design);
         let inputs = open(&design, table.is_encoder)?.take(self.frames.unwrap_or(MAX_FRAMES));
         // Tags that are left over are an error too, unless `--frames` has cut the file short.
@@ -240,26 +263,22 @@ impl Recipe {
         Ok(frames_of_passes(table, timing, design, tag, passes))
     }
 
-    /// The passes of `count` codewords. They are the first ones of a sweep with the same seed.
-    fn loop_frames<'a>(
+    /// Each pass of the codewords that a sweep of `code` sends in `batch`.
+    fn swept_frames<'a>(
         &'a self,
         table: &'a Table,
         timing: &'a CoreTiming,
-        ebn0_db: f64,
-        count: usize,
+        code: Pick,
+        batch: Batch,
     ) -> Result<Frames<'a>> {
-        let (design, tag) = self.only_code(table)?;
+        let (design, tag) = self.only_code(table, code)?;
         let decoder =
             Decoder::new(Kind::Scanl, &design.clone().with_quantiser(self.quantiser), BpLimit::DEFAULT);
         let (trial, isa) = (Trial::new(decoder, &self.receiver)?, Isa::choose(None)?);
-        let passes = (0..count).step_by(LOOP_BATCH).flat_map(move |first| {
-            let frames = LOOP_BATCH.min(count - first);
-            trial.simulator(isa).inputs(&Batch {
-                ebn0_db,
-                seed: self.seed,
-                first_frame: first as u64,
-                frames,
-            })
+        let passes = (0..batch.frames).step_by(LOOP_BATCH).flat_map(move |done| {
+            let (first_frame, frames) =
+                (batch.first_frame + done as u64, LOOP_BATCH.min(batch.frames - done));
+            trial.simulator(isa).inputs(&Batch { first_frame, frames, ..batch })
         });
         Ok(frames_of_passes(table, timing, design, tag, passes.map(Ok)))
     }

@@ -18,3 +18,4 @@ pub mod source;
 pub mod sweep;
 mod tally;
 mod variety;
+pub mod working_point;

@@ -12,6 +12,7 @@ use crate::design::{
 /// In a mix for any code, a frame may name the code of one of so many frames before it. That is more than a core keeps.
 const LOOK_BACK: u64 = 24;
 
+#[derive(Clone)]
 pub struct Names<'a> {
     table: &'a Table,
     picked: Option<Name>,

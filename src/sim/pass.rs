@@ -1,5 +1,7 @@
 //! One pass of some frames through a decoder: what comes out, and what it costs.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
 use crate::{
     code::bits::{distance, pack},
     design::effort::Effort,
@@ -22,6 +24,8 @@ pub struct Outcome {
     pub accepted: u64,
     pub cycles: u64,
     pub bit_errors: u64,
+    /// A hash of the payload that was found.
+    pub payload: u64,
     pub converged: bool,
     pub crc_ok: Option<bool>,
 }
@@ -35,11 +39,16 @@ impl Outcome {
             accepted: self.accepted + other.accepted,
             cycles: self.cycles + other.cycles,
             bit_errors: self.bit_errors + other.bit_errors,
+            payload: hash(&[self.payload, other.payload]),
             converged: self.converged && other.converged,
             crc_ok: self.crc_ok.zip(other.crc_ok).map(|(first, second)| first && second),
             ..other
         }
     }
+}
+
+fn hash(words: &[u64]) -> u64 {
+    BuildHasherDefault::<DefaultHasher>::new().hash_one(words)
 }
 
 /// A decoder at work, with the cycle model of its core.
@@ -102,11 +111,12 @@ impl<'a, T: Element> Decoding<'a, T> {
                     let decoded = decode(llr);
                     let room = soft.iter_mut().flat_map(|soft| &mut soft[frame * n..][..n]);
                     room.zip(decoded.soft).for_each(|(room, value)| *room = value as f32);
-                    let bit_errors = errors(frame, &pack(&decoded.bits));
+                    let payload = pack(&decoded.bits);
                     Outcome {
                         iterations: 1,
                         accepted: decoded.accepted as u64,
-                        bit_errors,
+                        bit_errors: errors(frame, &payload),
+                        payload: hash(&payload),
                         crc_ok: decoded.crc_ok,
                         ..Outcome::default()
                     }
@@ -126,7 +136,7 @@ impl<'a, T: Element> Decoding<'a, T> {
             }
             outcome.any_right |= errors == 0;
             if end.wins {
-                outcome.bit_errors = errors;
+                (outcome.bit_errors, outcome.payload) = (errors, hash(end.payload));
             }
         });
         self.visits.clear();
@@ -144,7 +154,7 @@ impl<'a, T: Element> Decoding<'a, T> {
                 self.visits.push(throughput.visit(&run));
             }
             if self.decoder.kind == Kind::ScanlBound && outcome.any_right {
-                (outcome.bit_errors, outcome.converged) = (0, true);
+                (outcome.bit_errors, outcome.payload, outcome.converged) = (0, 0, true);
                 outcome.crc_ok = outcome.crc_ok.and(Some(true));
             }
         }

@@ -73,10 +73,15 @@ impl Trial {
     }
 
     pub fn simulator(&self, isa: Isa) -> Box<dyn Simulator + '_> {
+        self.simulator_in(self.throughput(), isa)
+    }
+
+    /// The same in a `core` that has other codes too.
+    pub fn simulator_in(&self, core: Option<Throughput>, isa: Isa) -> Box<dyn Simulator + '_> {
         with_element!(self.decoder.design, T => Box::new(Typed::<T> {
             trial: self,
             isa,
-            decoding: Decoding::new(&self.decoder, self.throughput(), isa),
+            decoding: Decoding::new(&self.decoder, core, isa),
             received: Received::default(),
             llrs: Vec::new(),
             soft: Vec::new(),
@@ -204,9 +209,8 @@ impl<T: Element> Typed<'_, T> {
             None => source.fill(batch.first_group(), self.isa, &mut self.llrs),
         };
 
-        let mut tally = Tally::new(payloads.len(), receiver.passes, receiver.stop_for(decoder));
-        let mut open: Vec<_> =
-            (0..batch.frames).map(|frame| Open { frame, last_place: frame, cycles: 0 }).collect();
+        let mut tally = Tally::new(payloads.len(), receiver, decoder);
+        let mut open: Vec<_> = (0..batch.frames).map(Open::new).collect();
         let mut elapsed = Duration::ZERO;
         for (pass, effort) in (0..receiver.passes).zip(receiver.plan.efforts(design)) {
             let llrs = &mut self.llrs[..open.len() * design.n()];
@@ -240,8 +244,9 @@ impl<T: Element> Typed<'_, T> {
             tally.note_visits(&open, &self.decoding.visits);
             let stays = |(place, (open, outcome)): (usize, (&Open, Outcome))| {
                 let cycles = open.cycles + outcome.cycles;
-                let open = Open { frame: open.frame, last_place: place, cycles };
-                (!tally.count(&open, &outcome, pass)).then_some(open)
+                let open = Open { last_place: place, cycles, ..*open };
+                (!tally.count(&open, &outcome, pass))
+                    .then_some(Open { last_payload: Some(outcome.payload), ..open })
             };
             open = open.iter().zip(outcomes).enumerate().filter_map(stays).collect();
         }

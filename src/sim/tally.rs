@@ -3,10 +3,14 @@
 use super::{
     counts::Counts,
     pass::Outcome,
-    receiver::{Stop, exchange::Open},
+    receiver::{Receiver, Stop, exchange::Open},
     source::GROUP,
 };
-use crate::schedule::{Throughput, throughput::Visit};
+use crate::{
+    design::options::EarlyStop,
+    model::decoder::Decoder,
+    schedule::{Throughput, throughput::Visit},
+};
 
 /// The counts of a batch so far.
 pub struct Tally {
@@ -15,12 +19,16 @@ pub struct Tally {
     visits: Vec<Vec<(usize, Visit)>>,
     passes: usize,
     stop: Stop,
+    /// Whether the decoder has a rule by which a frame converges.
+    can_converge: bool,
 }
 
 impl Tally {
-    pub fn new(groups: usize, passes: usize, stop: Stop) -> Self {
+    pub fn new(groups: usize, receiver: &Receiver, decoder: &Decoder) -> Self {
+        let (passes, stop) = (receiver.passes, receiver.stop_for(decoder));
+        let can_converge = decoder.design.rules.early_stop != EarlyStop::Off;
         let empty = Counts { errors_before_last_pass: vec![0; passes - 1], ..Counts::default() };
-        Self { groups: vec![empty; groups], visits: vec![Vec::new(); groups], passes, stop }
+        Self { groups: vec![empty; groups], visits: vec![Vec::new(); groups], passes, stop, can_converge }
     }
 
     /// There is one of `visits` for each segment of the `open` frames, if the decoder has a core.
@@ -37,6 +45,9 @@ impl Tally {
         let is_accepted = match self.stop {
             Stop::Crc => outcome.crc_ok == Some(true),
             Stop::Converged => outcome.converged,
+            Stop::Stable => {
+                open.last_payload == Some(outcome.payload) && (outcome.converged || !self.can_converge)
+            }
             Stop::Genie => outcome.bit_errors == 0,
         };
         let leaves = is_accepted || pass + 1 == self.passes;

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::common::Sandbox;
 
-const SIZES: &str = "sweep --N 256 --preset tuned --P 4,16,64,128 --ebn0 2,3.5 --target-bler 1e-2";
+const SIZES: &str = "sweep --N 256 --perms hamming@2.5 --P 4,16,64,128 --ebn0 2,3.5 --target-bler 1e-2";
 
 #[test]
 fn the_recommended_core_is_the_cheapest_that_is_fast_enough_or_the_fastest_that_fits() {

@@ -26,7 +26,7 @@ fn impossible_designs_name_the_flag_and_its_range() {
         ("--frozen ga:loud", ["--frozen", "-10 to 20"]),
         ("--frozen 5g", ["--frozen 5g", "nr, ga"]),
         ("--perms random:-1", ["--perms", "whole number"]),
-        ("--prune", ["--prune", "--metric correlation"]),
+        ("--preset paper --prune", ["--prune", "--metric correlation"]),
         ("--systematic yes", ["--systematic yes", "on or off"]),
         ("--design design.json --N 8", ["--design", "--N"]),
     ] {

@@ -38,7 +38,8 @@ fn scanl_rows(least: f64, min_errors: usize) {
         if errors / frames < least || row["perms"] == "random" {
             continue;
         }
-        let mut flags = format!("--ebn0 {} --min-errors {min_errors} --max-frames 1e7", row["ebn0_db"]);
+        let mut flags =
+            format!("--preset paper --ebn0 {} --min-errors {min_errors} --max-frames 1e7", row["ebn0_db"]);
         for column in ["decoder", "N", "K", "L", "T", "q", "perms"]
             .into_iter()
             .filter(|column| !row[*column].is_empty())

@@ -93,7 +93,7 @@ const DECODERS: [(&str, usize, &str, &str); 25] = [
     ("--N 256 --L 4 --preset tuned --correct 1:3:32", 128, "scanl", "5aaf81e5f90ba6fa"),
     ("--N 64 --L 4 --preset tuned --q float --correct 0.5:1.5:32", 32, "scanl", "334b0b68c52b0dd2"),
     ("--N 64 --K 24 --crc 6 --L 4 --preset tuned --systematic", 24, "scanl", "b4534c7ac6a9400b"),
-    ("--N 64 --L 4 --q float --boxplus exact", 32, "scanl", "d1446b837ec0ea41"),
+    ("--N 64 --L 4 --q float --boxplus exact --preset paper", 32, "scanl", "d1446b837ec0ea41"),
     ("--nr dci --A 39 --E 108 --rnti 0x4601 --L 4 --preset tuned", 39, "scanl", "fa8cffd35de2e89f"),
     ("--nr uci --A 12 --E 40 --L 4 --preset tuned", 12, "scanl", "eaa77dc31f1fa2eb"),
     ("--nr uci --A 20 --E 70 --L 4 --preset fast", 20, "scanl", "87c865e78f9b2316"),
@@ -123,7 +123,7 @@ fn each_preset_and_decoder_gives_the_same_values() {
         let noisy = |codeword: &str| codeword.chars().map(|bit| seeded.llr(bit)).join(" ");
         sandbox.write("llr.txt", codewords.lines().map(noisy).join("\n"));
 
-        let flags = format!("{design} --decoder {decoder}");
+        let flags = format!("{design} --perms hamming@2.5 --decoder {decoder}");
         let frames = sandbox.ok(&format!("decode {flags} --llr llr.txt --json")).json_lines();
         assert_eq!(frames.len(), FRAMES);
         let values = frames.iter().flat_map(|frame| FIELDS.map(|field| &frame[field])).join("\n");

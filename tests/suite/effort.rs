@@ -110,7 +110,7 @@ fn the_datasheets_formula_is_the_worst_latency_of_each_tag() {
     sandbox.ok(
         "emit --N 64 --P 8 --L 4 --T 3 --crc 6 --preset fast --early-stop off --list-exit 0 --frame-control",
     );
-    sandbox.ok("vectors --frames 300");
+    sandbox.ok("vectors --frames 428");
     let datasheet = sandbox.read("hdl_out/datasheet.md");
     let numbers = |marker: &str| {
         let line = datasheet.lines().find(|line| line.contains(marker)).unwrap();

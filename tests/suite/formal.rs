@@ -52,7 +52,7 @@ fn holds_with(sandbox: &Sandbox, top: &str, parameters: &str, defines: &str) -> 
 #[test]
 fn the_processing_element_equals_its_definition_for_all_inputs() {
     for q in [4, 6, 8] {
-        let sandbox = core(&format!("--N 8 --q {q}"));
+        let sandbox = core(&format!("--N 8 --q {q} --preset paper"));
         let lint = ["--lint-only", "-Wall", &format!("-GQ={q}"), "-y", ".", "pe_proof.v"];
         hardware::tool(&sandbox, "verilator", &lint).exits(0, &[]);
         assert!(holds(&sandbox, "pe_proof", &format!("-chparam Q {q}")));
@@ -97,7 +97,7 @@ fn the_margin_and_the_recall_equal_their_definitions_for_all_inputs() {
 
 #[test]
 fn the_output_streams_obey_the_axi_rules_for_ever() {
-    let small = "--N 8 --K 4 --L 2 --T 2 --q 3 --P 2 --io-lanes 2";
+    let small = "--N 8 --K 4 --L 2 --T 2 --q 3 --P 2 --io-lanes 2 --preset paper";
     let sandbox = core(small);
     let lint = ["--lint-only", "-Wall", "-f", "files.f", "stream_rules.v", "stream_proof.v"];
     hardware::tool(&sandbox, "verilator", &lint).exits(0, &[]);

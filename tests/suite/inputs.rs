@@ -70,7 +70,7 @@ fn every_way_of_saving_llrs_gives_the_clean_result() {
         );
     }
     sandbox.write("doubled", values().flat_map(|value| ((value * 2.0) as i16).to_le_bytes()).collect_vec());
-    let mut piped = sandbox.command("decode --N 8 --json --llr - --llr-format i16");
+    let mut piped = sandbox.command("decode --N 8 --json --llr - --llr-format i16 --llr-scale 1");
     assert_eq!(Run::of(piped.stdin(fs::File::open(sandbox.path("doubled")).unwrap())).stdout, clean);
 }
 
@@ -156,7 +156,7 @@ fn a_wrong_sign_or_scale_draws_a_warning() {
     sandbox.write("theirs.txt", words.replace('0', "-6 ").replace('1', "6 "));
     let decode = |flags: &str| sandbox.ok(&format!("decode {code} --llr theirs.txt {flags}"));
     assert!(decode("").stderr.contains("8 of the first 8 frames decode with the other LLR sign"));
-    assert!(decode("--flip-sign --llr-scale 9").stderr.contains("saturate"));
+    assert!(decode("--flip-sign --llr-scale 30").stderr.contains("saturate"));
     let right = decode("--flip-sign");
     assert_eq!((right.stderr.as_str(), right.stdout), ("", sandbox.read("bits.txt")));
 }

@@ -16,7 +16,9 @@ fn by_pass(row: &BTreeMap<String, String>) -> Vec<f64> {
 fn the_tuned_soft_output_wins_the_turbo_equaliser() {
     let sandbox = Sandbox::new();
     let bler = |name: &str, flags: &str| {
-        sandbox.ok(&format!("sweep --channel epr4 --ebn0 4.3 --min-errors 200 {flags} --out {name}"));
+        sandbox.ok(&format!(
+            "sweep --channel epr4 --effort full --stop genie --ebn0 4.3 --min-errors 200 {flags} --out {name}"
+        ));
         number(&sandbox.table(&format!("{name}/results.csv"))[0], "bler")
     };
     assert!(bler("tuned", "--preset tuned") < 1e-2);
@@ -27,8 +29,7 @@ fn the_tuned_soft_output_wins_the_turbo_equaliser() {
 #[test]
 fn the_results_give_each_pass_and_end_in_a_command() {
     let sandbox = Sandbox::new();
-    let flags =
-        "--N 128 --preset tuned --channel isi:1,1,-1,-1 --passes 4 --decoder scanl,so-scl,scl --ebn0 4,5";
+    let flags = "--N 128 --preset tuned --channel isi:1,1,-1,-1 --passes 4 --stop genie --decoder scanl,so-scl,scl --ebn0 4,5";
     let run = sandbox.ok(&format!("sweep {flags} --target-bler 5e-2 --max-loss 0.5 --max-frames 3000"));
     assert!(run.stdout.contains("over epr4") && run.stdout.contains("when it is right"), "{}", run.stdout);
     assert!(
@@ -38,7 +39,7 @@ fn the_results_give_each_pass_and_end_in_a_command() {
     );
     let rows = sandbox.table("sweep_out/results.csv");
     for (row, passes) in rows.iter().step_by(2).zip([4, 4, 1]) {
-        // Without a CRC, exactly the wrong frames go on to the next pass.
+        // With the genie, exactly the wrong frames go on to the next pass.
         let rates = by_pass(row);
         assert_eq!((rates.len(), rates[passes - 1]), (passes, number(row, "bler")));
         assert!((number(row, "mean_passes") - 1.0 - rates[..passes - 1].iter().sum::<f64>()).abs() < 1e-9);
@@ -91,7 +92,7 @@ fn each_stop_rule_has_its_own_undetected_errors() {
 #[test]
 fn a_single_tap_is_awgn() {
     let sandbox = Sandbox::new();
-    sandbox.ok("sweep --N 64 --frac 1 --preset fast --channel awgn,isi:2 --ebn0 2 --min-errors 4000");
+    sandbox.ok("sweep --N 64 --frac 1 --preset fast --channel awgn,isi:2 --effort full --stop genie --ebn0 2 --min-errors 4000");
     let rows = sandbox.table("sweep_out/results.csv");
     assert!((number(&rows[0], "bler") / number(&rows[1], "bler") - 1.0).abs() < 0.07, "{rows:?}");
     assert_eq!(by_pass(&rows[1])[0], number(&rows[1], "bler"));
@@ -154,7 +155,7 @@ fn bad_loops_name_their_cause() {
         ("--channel epr4 --feedback-memory 1", "0 to 0.99"),
         ("--channel epr4 --stop crc", "add --crc"),
         ("--channel epr4 --stop converged --decoder so-scl", "this so-scl has none"),
-        ("--channel epr4 --stop never", "crc, converged, genie"),
+        ("--channel epr4 --stop never", "crc, converged, stable, genie"),
         ("--channel epr4 --gain 4", "use --frac"),
     ];
     let sandbox = Sandbox::new();

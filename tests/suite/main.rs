@@ -10,6 +10,7 @@ mod advice;
 mod any;
 mod cli;
 mod curves;
+mod defaults;
 mod digests;
 mod effort;
 mod extension;

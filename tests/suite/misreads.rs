@@ -189,7 +189,7 @@ fn octaves_text_files_give_their_matrix_or_the_way_to_export_it() {
 fn vectors_for_a_board_hold_the_values_of_the_text_files() {
     let sandbox = Sandbox::new();
     sandbox.ok("emit --N 16 --q 10");
-    sandbox.ok("vectors --format coe,mif");
+    sandbox.ok("vectors --frames 12 --format coe,mif");
     let expected = sandbox.read("vectors/llr.txt");
     for format in ["coe", "mif"] {
         sandbox.ok(&format!("vectors --llr vectors/llr.{format} --out again"));

@@ -22,11 +22,24 @@ fn commands(text: &str) -> impl Iterator<Item = &str> {
     text.lines().filter_map(|line| Some(line.strip_prefix("    ")?.split('#').next()?.trim()))
 }
 
-const WAYS: [&str; 3] = ["Reproduce the paper", "Build a loop", "Build a 5G receiver"];
+const WAYS: [&str; 4] = ["Reproduce the paper", "Build a loop", "Build a 5G receiver", "Build a core"];
+
+#[test]
+fn the_readme_builds_the_core_of_its_table() {
+    let printed = follow(WAYS[3]);
+    let before = |text: &str, words: &str| -> f64 {
+        text.rsplit_once(words).unwrap().0.rsplit(' ').next().unwrap().parse().unwrap()
+    };
+    let promised = before(
+        &fs::read_to_string(project("README.md")).unwrap(),
+        " payload bits a cycle, at a BLER of 2.6e-3",
+    );
+    assert!((before(&printed, " payload bits a clock") / promised - 1.0).abs() < 0.1, "{printed}");
+}
 
 #[test]
 fn the_readme_reproduces_the_paper() {
-    assert!(follow(WAYS[0]).contains("Losses are against scanl."));
+    assert!(follow(WAYS[0]).contains("Losses are against scanl "));
 }
 
 #[test]

@@ -22,7 +22,8 @@ fn shared_vectors_equal_what_decode_gives() {
         let folder = vectors.join(name);
         let read = |file| fs::read_to_string(folder.join(file)).unwrap();
         let sandbox = Sandbox::new();
-        let mut decode = sandbox.command(&format!("decode --llr llr.txt --json {}", read("args.txt")));
+        let mut decode =
+            sandbox.command(&format!("decode --preset paper --llr llr.txt --json {}", read("args.txt")));
         let frames = Run::of(decode.current_dir(&folder)).exits(0, &[]).json_lines();
         let expected = read("expected.jsonl");
         assert_eq!(frames.len(), expected.lines().count(), "{name}");

@@ -61,7 +61,7 @@ fn a_retry_that_wins_gives_its_codeword_at_full_scale_and_one_that_fails_changes
         Design::new(&options).unwrap()
     };
     let (with, without) = (plain(12), plain(0));
-    let llrs = send(&with, 400, 5.0, 5.0).1;
+    let llrs = send(&with, 400, 5.0, 5.0).1.into_iter().map(f64::round).collect_vec();
     let mut kinds = [0; 3];
     for (retried, listed) in
         with.decode_batch(&llrs, 1).unwrap().into_iter().zip(without.decode_batch(&llrs, 1).unwrap())
@@ -100,8 +100,8 @@ fn gain_control_makes_the_scale_of_the_input_all_but_irrelevant() {
     let design = nr(NrChannel::Dci, 39, 432, |_| ());
     let (payloads, received) = send(&design, 6000, 1.0, 1.85);
     let errors = |scale: f64| {
-        let decoded =
-            design.decode_batch(&received.iter().map(|value| scale * value).collect_vec(), 0).unwrap();
+        let llrs = received.iter().map(|value| (scale * value).round().clamp(-128.0, 127.0));
+        let decoded = design.decode_batch(&llrs.collect_vec(), 0).unwrap();
         decoded.iter().zip(&payloads).filter(|(decoded, payload)| decoded.bits != **payload).count() as f64
     };
     // These are mean magnitudes of 3, 12 and 40.
@@ -110,7 +110,7 @@ fn gain_control_makes_the_scale_of_the_input_all_but_irrelevant() {
 
     let gain = |level: f64| design.decode(&vec![level; 432]).unwrap().gain.unwrap() * 4096.0;
     // The frame is scaled to 2^(18/16) = 2.18. A logarithm has steps of a sixteenth too, and so has the gain.
-    assert_eq!([0.0, 1.0, 128.0, -500.0].map(gain), [8929.0, 8929.0, 73.0, 73.0]);
+    assert_eq!([0.0, 1.0, 127.0, -128.0].map(gain), [8929.0, 8929.0, 73.0, 73.0]);
     let mut erased = vec![0.0; 432];
     (erased[0], erased[1]) = (2.0, -32.0);
     assert_eq!(design.decode(&erased).unwrap().gain.unwrap() * 4096.0, gain(8.0));

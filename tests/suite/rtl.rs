@@ -70,9 +70,9 @@ fn mean_latency(sandbox: &Sandbox, frames: u32) -> f64 {
 }
 
 #[test]
-fn the_headline_core_replays_its_frames_within_its_cycle_budget() {
+fn the_papers_core_replays_its_frames_within_its_cycle_budget() {
     let sandbox = Sandbox::new();
-    sandbox.ok(HEADLINE);
+    sandbox.ok(&format!("{HEADLINE} --preset paper"));
     hardware::lint(&sandbox);
     hardware::check_structure(&sandbox);
     let report = hardware::verify(&sandbox, "--frames 6 --ebn0 2.5 --stall 50");
@@ -160,7 +160,9 @@ fn one_slow_frame_among_fast_ones_loses_and_reorders_nothing() {
 #[test]
 fn a_change_of_graph_takes_as_long_after_a_loser_as_after_a_winner() {
     let sandbox = Sandbox::new();
-    sandbox.ok("emit --N 16 --K 10 --P 8 --io-lanes 2 --L 4 --T 3 --q 4 --interleave 4 --queue 4");
+    sandbox.ok(
+        "emit --N 16 --K 10 --P 8 --io-lanes 2 --L 4 --T 3 --q 4 --interleave 4 --queue 4 --preset paper",
+    );
     assert_eq!(hardware::verify(&sandbox, "")["computed"]["graph_change_cycles"], 28);
 }
 

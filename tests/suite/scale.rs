@@ -83,7 +83,7 @@ fn auto_ignores_the_scale_and_known_bits_and_gives_soft_values_in_the_units_of_t
         (line["bits"].clone(), line["soft"].as_array().unwrap().iter().map(number).collect_vec())
     };
     for last in [-2.0, -1e9, f64::NEG_INFINITY] {
-        let (bits, soft) = decode(3.0, last, "");
+        let (bits, soft) = decode(3.0, last, "--llr-scale 1");
         for unit in [1e-3, 1.0, 1e4] {
             let (auto_bits, auto_soft) = decode(unit, last, "--llr-scale auto");
             assert_eq!(auto_bits, bits);
@@ -115,9 +115,9 @@ fn the_command_that_a_sweep_recommends_builds_a_core_for_the_scale_that_was_swep
             sandbox.read("hdl_out/datasheet.md").contains(&format!("over AWGN, multiply {sentence}")),
             "{scale}"
         );
-        sandbox.ok("vectors --out own");
+        sandbox.ok("vectors --frames 12 --out own");
         sandbox.ok("emit --N 32 --preset tuned");
-        sandbox.ok(&format!("vectors {scale}"));
+        sandbox.ok(&format!("vectors --frames 12 {scale}"));
         assert_eq!(sandbox.read("own/llr.txt"), sandbox.read("vectors/llr.txt"), "{scale}");
     }
 }
@@ -157,11 +157,11 @@ fn silence_fails_the_crc_in_the_model_and_in_the_core_but_the_same_word_passes_w
             .replace('1', "-6 ");
         sandbox.write("llr.txt", [&word, &"0 ".repeat(n), "\n", &word, &"0.4 ".repeat(n), "\n"].concat());
         let design = format!("{code} --L 2 --P 4 --io-lanes 4 --preset tuned");
-        let lines = sandbox.ok(&format!("decode {design} --llr llr.txt --json")).json_lines();
+        let lines = sandbox.ok(&format!("decode {design} --llr llr.txt --llr-scale 1 --json")).json_lines();
         assert!(lines.iter().all(|line| line["bits"] == "1".repeat(ones)));
         assert_eq!(lines.iter().map(|line| line["crc_ok"] == true).collect_vec(), [true, false, true, false]);
         sandbox.ok(&format!("emit {design}"));
-        sandbox.ok("vectors --llr llr.txt");
+        sandbox.ok("vectors --llr llr.txt --llr-scale 1");
         assert_eq!(
             sandbox.read("vectors/status.txt").lines().map(|line| line.split(' ').nth(3).unwrap()).join(""),
             "1010"

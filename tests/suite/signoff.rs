@@ -102,7 +102,7 @@ fn a_strict_ram_model_with_a_delay_runs_and_its_errors_fail_the_run() {
 #[test]
 fn the_rams_contract_is_stated_and_needed() {
     let sandbox = Sandbox::new();
-    sandbox.ok("emit --N 64 --P 8 --L 2 --T 3");
+    sandbox.ok("emit --N 64 --P 8 --L 2 --T 3 --preset paper");
     let ram = sandbox.read("hdl_out/scanl_decoder_ram.v");
     let docs = fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/ports.md")).unwrap();
     assert!([&ram, &docs].iter().all(|text| text.contains("A write must land") && text.contains("ramstyle")));

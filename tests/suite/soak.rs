@@ -36,7 +36,7 @@ fn designs() {
 fn frames() {
     let (count, first) = (setting("SOAK_COUNT", 100_000), setting("SOAK_SEED", 1));
     let sandbox = Sandbox::new();
-    sandbox.ok("emit --N 1024 --L 8 --q 6 --preset tuned");
+    sandbox.ok("emit --N 1024 --L 8 --q 6");
     for (batch, done) in (0..count).step_by(BATCH).enumerate() {
         let (frames, seed) = (BATCH.min(count - done), first + batch);
         let report = hardware::verify(&sandbox, &format!("--frames {frames} --ebn0 2.5 --seed {seed}"));

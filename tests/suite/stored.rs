@@ -227,14 +227,17 @@ fn a_merged_curve_has_the_cycles_of_one_timing_and_still_recommends_a_core() {
 /// Runs a stored sweep again. It has nothing left to do, and each line of its table keeps its cells in their places.
 fn resume(version: &str, command: &str) -> Vec<BTreeMap<String, String>> {
     let sandbox = stored(version);
-    let before = sandbox.read("sweep/results.csv");
+    let header = || sandbox.read("sweep/results.csv").lines().next().unwrap().to_owned();
+    let (columns, before) = (header(), sandbox.table("sweep/results.csv"));
     assert_eq!(sandbox.ok(command).json()["effort"]["frames"], 0);
-    let after = sandbox.read("sweep/results.csv");
-    // The command may name a preset that was the default.
-    let unnamed = |line: &str| format!("{line},").replace(",paper,", ",,");
-    let keeps_cells = |(before, after): (&str, &str)| unnamed(after).starts_with(&unnamed(before));
-    assert!(before.lines().zip_eq(after.lines()).all(keeps_cells), "{after}");
-    sandbox.table("sweep/results.csv")
+    let after = sandbox.table("sweep/results.csv");
+    assert!(header().starts_with(&columns));
+    for (before, after) in before.iter().zip_eq(&after) {
+        // A preset that was not named gets its name.
+        let kept = before.iter().filter(|(column, cell)| *column != "preset" || !cell.is_empty());
+        kept.for_each(|(column, cell)| assert_eq!(&after[column], cell, "{column}"));
+    }
+    after
 }
 
 fn cells<'a>(row: &'a BTreeMap<String, String>, columns: &str) -> Vec<&'a str> {

@@ -258,11 +258,11 @@ fn an_interrupted_command_waits_for_its_job_and_a_cancelled_job_shows_why(config
 #[test]
 fn a_greedy_set_beats_the_random_set_that_it_starts_from() {
     let sandbox = Sandbox::new();
-    let greedy = sandbox.ok("perms --N 128 --L 3 --perms random --greedy --ebn0 3").stdout;
+    let greedy = sandbox.ok("perms --N 128 --preset paper --L 3 --perms random --greedy --ebn0 3").stdout;
     assert!(greedy.starts_with("0 1 2 3 4 5 6\n") && greedy.lines().count() == 3, "{greedy}");
     sandbox.write("greedy.txt", greedy);
     sandbox.ok(
-        "sweep --N 128 --L 3 --perms greedy.txt,random --ebn0 3 --seed 7 --min-errors 1e9 --max-frames 50000",
+        "sweep --N 128 --preset paper --L 3 --perms greedy.txt,random --ebn0 3 --seed 7 --min-errors 1e9 --max-frames 50000",
     );
     let rows = sandbox.table("sweep_out/results.csv");
     assert!(rows[0]["bler_high"].parse::<f64>().unwrap() < rows[1]["bler_low"].parse().unwrap(), "{rows:?}");

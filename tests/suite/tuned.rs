@@ -116,7 +116,8 @@ fn design_json_keeps_each_tuned_rule_and_hardware_option() {
         "--cores 2",
     ];
     let fingerprints = each.map(|flags| {
-        sandbox.ok(&format!("emit --N 32 --P 4 {flags}"));
+        let preset = if flags.contains("--preset") { "" } else { "--preset paper" };
+        sandbox.ok(&format!("emit --N 32 --P 4 {preset} {flags}"));
         sandbox.ok("emit --design hdl_out/design.json --out loaded");
         assert_eq!(sandbox.files("loaded"), sandbox.files("hdl_out"), "{flags}");
         sandbox.ok("vectors --frames 1");
@@ -199,7 +200,6 @@ fn automorphisms_reach_the_published_error_rate() {
 
 #[test]
 fn the_released_decoders_keep_their_counts() {
-    let flags =
-        "--N 128 --q 4,float --crc 6 --decoder sc,perm-sc,scl,scanl --preset fast --ebn0 2 --max-frames 3000";
+    let flags = "--N 128 --q 4,float --crc 6 --decoder sc,perm-sc,scl,scanl --preset fast --perms hamming@2.5 --ebn0 2 --max-frames 3000";
     assert_eq!(errors(&Sandbox::new(), flags), [1089, 901, 518, 376, 164, 111, 662, 427]);
 }

@@ -7,8 +7,8 @@ const SIMULATORS: [&str; 2] = ["verilator", "icarus"];
 /// A small core named `dut`, whose streams are all 32 bits wide, and its vectors.
 fn small_core() -> Sandbox {
     let sandbox = Sandbox::new();
-    sandbox.ok("emit --N 16 --L 2 --T 2 --P 2 --io-lanes 4 --name dut");
-    sandbox.ok("vectors");
+    sandbox.ok("emit --N 16 --L 2 --T 2 --P 2 --io-lanes 4 --name dut --preset paper");
+    sandbox.ok("vectors --frames 12");
     sandbox
 }
 
@@ -80,7 +80,7 @@ fn both_simulators_pass_a_good_core_with_the_same_figures() {
 fn verify_makes_its_own_vectors_for_a_core_with_one_beat_and_no_soft_output() {
     let sandbox = Sandbox::new();
     sandbox.ok("emit --N 8 --q 12 --soft-out off");
-    assert_eq!(sandbox.ok("verify --json").json()["frames"], 12);
+    assert_eq!(sandbox.ok("verify --json").json()["frames"], 140);
     assert_eq!(sandbox.ok("verify --simulator icarus --frames 1 --ebn0 -1 --json").json()["frames"], 1);
     assert!(!sandbox.path("vectors").exists());
 }

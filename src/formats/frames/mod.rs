@@ -17,7 +17,7 @@ use super::{
 };
 use crate::{
     code::address_map::AddressMap,
-    design::{Design, scale::LlrScale},
+    design::{Design, llr_scale::LlrScale},
     error::{Result, refuse},
     model::diagnosis,
 };

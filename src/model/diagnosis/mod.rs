@@ -10,7 +10,7 @@ use super::{
     decoder::{BpLimit, Decoder, Kind},
 };
 use crate::{
-    design::{Design, scale::LlrScale},
+    design::{Design, llr_scale::LlrScale},
     error::Result,
 };
 use reading::none_passes;
@@ -32,9 +32,7 @@ pub fn warnings(design: &Design, llrs: &[f64], scale: LlrScale) -> Result<Vec<St
 
 /// Decodes `llrs` with a short list and few iterations, since the design's own limits may take long.
 fn probe(design: &Design, llrs: &[f64], scale: LlrScale) -> Result<Vec<Decoded>> {
-    let graphs = design.graphs.iter().take(8).cloned().collect();
-    let quick = Design { graphs, max_iterations: design.max_iterations.min(5), ..design.clone() };
-    let decoder = Decoder::new(Kind::Scanl, &quick, BpLimit::DEFAULT);
+    let decoder = Decoder::new(Kind::Scanl, &design.quick(), BpLimit::DEFAULT);
     let outcomes = Batch::new(&decoder, 1)?.array(llrs, scale, None, || Ok(()))?;
     Ok(outcomes.into_iter().map(|outcome| outcome.decoded).collect())
 }

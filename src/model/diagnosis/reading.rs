@@ -5,12 +5,7 @@ use itertools::Itertools;
 use super::{are_beyond_chance, passes, probe, share};
 use crate::{
     code::address_map::AddressMap,
-    design::{
-        Design, Rules,
-        format::Format,
-        options::Boxplus,
-        scale::{LlrScale, Quantiser},
-    },
+    design::{Design, Rules, format::Format, llr_scale::LlrScale, options::Boxplus, scale::Quantiser},
     error::Result,
     model::Decoded,
 };

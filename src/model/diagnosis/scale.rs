@@ -8,7 +8,7 @@ use crate::{
         Design,
         gain::two_digits,
         limit,
-        scale::{LlrScale, magnitude},
+        llr_scale::{LlrScale, Scaler, magnitude},
     },
     error::Result,
     model::Decoded,
@@ -16,12 +16,14 @@ use crate::{
 
 /// A warning with the scale to use, if `scale` costs frames that `--llr-scale auto` decodes, or wastes most values.
 pub fn wrong_scale(design: &Design, llrs: &[f64], scale: LlrScale) -> Result<Option<String>> {
-    let LlrScale::Factor(factor) = scale else { return Ok(None) };
+    let (scaler, factor) =
+        (Scaler::new(design, scale), if let LlrScale::Factor(factor) = scale { factor } else { 1.0 });
     // A smaller magnitude may do for a clean frame and not for a noisy one. Only a trial can tell.
     let wanted = design.wanted_magnitude();
     let suitable = 0.85 * wanted..=1.3 * wanted;
     let is_off = |frame: &&[f64]| magnitude(frame).is_some_and(|own| !suitable.contains(&(factor * own)));
-    let off = llrs.chunks(design.n()).filter(is_off).collect_vec().concat();
+    let unscaled = llrs.chunks(design.n()).filter(|frame| !scaler.of(frame).is_automatic);
+    let off = unscaled.filter(is_off).collect_vec().concat();
     let Some(own) = magnitude(&off) else { return Ok(None) };
 
     let harm = match wasted_values(design, &off, factor).filter(|_| 2 * off.len() > llrs.len()) {

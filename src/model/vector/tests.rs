@@ -3,7 +3,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::*;
 use crate::{
-    EarlyStop, Frozen, Options, Perms, Precision,
+    EarlyStop, Frozen, Options, Perms, Precision, Preset,
     design::limit,
     model::{
         Decoded,
@@ -26,6 +26,7 @@ fn random_design(round: u64, rng: &mut impl Rng) -> Design {
     let has_crc = rng.random_bool(0.5);
     let retries = if has_crc { rng.random_range(0..40) } else { 0 };
     Design::new(&Options {
+        preset: Some(Preset::Paper),
         correct: (!is_exact && rng.random()).then(|| correction.parse().unwrap()),
         soft_rule: [SoftRule::Winner, SoftRule::Mean].choose(rng).copied(),
         margin: rng.random_bool(0.5).then_some(margin),
@@ -86,7 +87,7 @@ fn every_instruction_set_equals_the_reference_with_every_option() {
             llrs.chunks(design.n()).map(|_| Effort::of_fields([(); 5].map(|()| field()))).collect();
         let frames = llrs.chunks(design.n()).zip(&efforts);
         let expected: Vec<_> =
-            frames.map(|(frame, &effort)| design.decode_with(frame, effort).unwrap()).collect();
+            frames.map(|(frame, &effort)| design.decode_unscaled(frame, effort).unwrap()).collect();
         for isa in Isa::available() {
             for (found, expected) in
                 decode(&design, Algorithm::Scan, isa, &llrs, &efforts).iter().zip(&expected)

@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::{
     cycles::{cycles, encoder_cycles},
     grids::{Column, by_code, grid},
+    performance::Performance,
 };
 use crate::{
     design::{
@@ -43,11 +44,18 @@ pub fn about(table: &Table) -> String {
     )
 }
 
-pub fn markdown(table: &Table, schedule: &Schedule, command: &str, netlist: &Netlist) -> String {
+pub fn markdown(
+    table: &Table,
+    schedule: &Schedule,
+    performance: Option<&Performance>,
+    command: &str,
+    netlist: &Netlist,
+) -> String {
     let core = &schedule.capacity;
     let decodes = !table.is_encoder;
     let sections = [
         ("Code and rules", Some(rules(table, core))),
+        ("At the working point", performance.map(Performance::markdown)),
         ("The codes", table.any.map(|any| any_code(any, core))),
         (
             if table.any.is_some() { "The codes that size the core" } else { "The table" },
@@ -141,8 +149,13 @@ fn rules(table: &Table, core: &Capacity) -> String {
     ];
     let rows = of_code.into_iter().chain(of_decoder.into_iter().filter(|_| !table.is_encoder));
     let frozen_set = if table.any.is_some() { "" } else { " `design.json` lists the frozen set." };
+    let brief = if table.is_encoder {
+        String::new()
+    } else {
+        format!("The core has the rules of {}.\n\n", table.rules_in_brief())
+    };
     format!(
-        "{}\nThe codeword is x = u·G in natural order.{frozen_set}\n",
+        "{brief}{}\nThe codeword is x = u·G in natural order.{frozen_set}\n",
         grid("parameter | value", rows.flatten())
     )
 }

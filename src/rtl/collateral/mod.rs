@@ -6,6 +6,7 @@ mod cycles;
 pub mod datasheet;
 mod grids;
 pub mod packages;
+pub mod performance;
 pub mod template;
 
 /// `text` as comment lines. A blank line follows, so that a backslash at its end continues nothing.

@@ -29,6 +29,15 @@ pub struct Open {
     pub last_place: usize,
     /// Its latencies in the earlier passes, summed.
     pub cycles: u64,
+    /// The hash of the payload of its last pass.
+    pub last_payload: Option<u64>,
+}
+
+impl Open {
+    /// Before its first pass.
+    pub fn new(frame: usize) -> Self {
+        Self { frame, last_place: frame, cycles: 0, last_payload: None }
+    }
 }
 
 /// Mixes the new `soft` output of each `open` frame with its `earlier` feedback, of which the share `memory` is kept.

@@ -125,6 +125,8 @@ words! {
         Crc = "crc",
         /// When the winner met the decoder's stop rule.
         Converged = "converged",
+        /// When two passes in a row give the same payload, and the second has converged.
+        Stable = "stable",
         /// When its payload is right.
         Genie = "genie",
     }
@@ -141,7 +143,7 @@ pub struct Receiver {
     pub feedback_scale: f32,
     /// The feedback is this share of the last feedback, and the rest of the new soft output.
     pub feedback_memory: f32,
-    /// `None` is the CRC where there is one, and else the genie.
+    /// `None` is the CRC where there is one, and else a stable payload.
     pub stop: Option<Stop>,
 }
 
@@ -155,10 +157,15 @@ impl Receiver {
         stop: None,
     };
 
+    /// Whether a decoder's soft output would go back to the detector.
+    pub fn loops(&self) -> bool {
+        self.medium.takes_feedback() && self.passes > 1
+    }
+
     /// There is one pass where nothing can be fed back, or nothing would come of it. Only a core has a plan.
     pub fn around(&self, decoder: &Decoder) -> Result<Self> {
         let Decoder { kind, design, .. } = decoder;
-        let loops = self.medium.takes_feedback() && kind.has_soft_output() && self.passes > 1;
+        let loops = self.loops() && kind.has_soft_output();
         let receiver = if loops { self.clone() } else { Self { medium: self.medium.clone(), ..Self::AWGN } };
         match receiver.stop {
             _ if !self.medium.has_signal() && design.code.crc.is_none() => {
@@ -168,11 +175,11 @@ impl Receiver {
                 )
             }
             Some(Stop::Crc) if design.code.crc.is_none() => {
-                refuse!("--stop crc needs a CRC: add --crc, or use --stop converged or genie")
+                refuse!("--stop crc needs a CRC: add --crc, or use --stop stable")
             }
             Some(Stop::Converged) if design.rules.early_stop == EarlyStop::Off => refuse!(
                 "--stop converged needs a decoder that iterates with an --early-stop, and this {kind} has none: use \
-                 --stop crc or genie"
+                 --stop crc or stable"
             ),
             _ => {}
         }
@@ -181,6 +188,6 @@ impl Receiver {
     }
 
     pub fn stop_for(&self, decoder: &Decoder) -> Stop {
-        self.stop.unwrap_or(if decoder.design.code.crc.is_some() { Stop::Crc } else { Stop::Genie })
+        self.stop.unwrap_or(if decoder.design.code.crc.is_some() { Stop::Crc } else { Stop::Stable })
     }
 }

@@ -23,6 +23,11 @@ pub struct Plan(Vec<Effort>);
 impl Plan {
     pub const FULL: Self = Self(Vec::new());
 
+    /// The ramp, unless so few `passes` would never reach its top.
+    pub fn ramp_within(passes: usize) -> Option<Self> {
+        RAMP.parse().ok().filter(|ramp: &Self| ramp.0.len() <= passes)
+    }
+
     /// The entries that so many `passes` use.
     pub fn cut_to(&self, passes: usize) -> Self {
         Self(self.0.iter().copied().take(passes).collect())
@@ -57,10 +62,13 @@ impl FromStr for Plan {
                 _ => None,
             }
         };
+        if text == "full" {
+            return Ok(Self::FULL);
+        }
         match if text == "ramp" { RAMP } else { text }.split('/').map(entry).collect() {
             Some(entries) => Ok(Self(entries)),
             None => refuse!(
-                "--effort {text} is not allowed: use ramp, or GRAPHSxITERATIONS for each pass as in 1x1/1x2/2x3, \
+                "--effort {text} is not allowed: use ramp, full, or GRAPHSxITERATIONS for each pass as in 1x1/1x2/2x3, \
                  with counts from 1 to 255. A third count limits the retries"
             ),
         }

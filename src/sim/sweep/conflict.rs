@@ -72,8 +72,10 @@ impl Conflict {
                        another --out";
             return Some(Self { cause: cause.to_owned(), fix: fix.to_owned() });
         }
-        let with_value = |(flag, value): &(String, String)| {
-            if value.is_empty() { format!("no {flag}") } else { format!("{flag} {value}") }
+        let with_value = |(flag, value): &(String, String)| match (flag.as_str(), value.as_str()) {
+            ("--effort", "") => "--effort full".to_owned(),
+            (_, "") => format!("no {flag}"),
+            _ => format!("{flag} {value}"),
         };
         let core =
             lost.emit.as_ref().map_or(String::new(), |emit| format!("\nThat design's core was: {emit}"));

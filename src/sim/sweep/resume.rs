@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::{Curve, Subject, Sweep};
 use crate::{
-    design::{options::SoftRule, scale::Quantiser, tuned},
+    design::{options::SoftRule, scale::Quantiser, tuned, with_former_graphs},
     model::decoder::Kind,
     sim::simulator::Trial,
 };
@@ -18,8 +18,9 @@ pub fn restore(trials: &mut [Trial], stored: &Sweep) -> bool {
     let mut has_former_default = false;
     for curve in stored.curves.iter().filter(|curve| !is_named(curve)) {
         let is_stored = |trial: &Trial| Subject::new(trial).is_same(&curve.subject);
-        let is_close =
-            |index: &usize| subjects[*index].differences(&curve.subject).all(|name| name == "correct");
+        let is_close = |index: &usize| {
+            subjects[*index].differences(&curve.subject).all(|name| ["correct", "perms"].contains(&name))
+        };
         for index in new.iter().copied().filter(is_close) {
             let former = with_former_defaults(&trials[index], curve);
             let variants = trials.iter().map(|other| with_ignored_flags_of(&former, other));
@@ -38,6 +39,9 @@ fn with_former_defaults(trial: &Trial, Curve { subject, former, .. }: &Curve) ->
     let mut trial = trial.clone();
     let Some(former) = former.filter(|former| former.obstacle().is_none()) else { return trial };
     let design = &mut trial.decoder.design;
+    if let Some(former) = with_former_graphs(design, subject.get("perms")) {
+        *design = former;
+    }
     let is_tuned = design.rules.prune && design.rules.soft_rule == SoftRule::Mean;
     if is_tuned && former.has_default_correction && design.rules.correct == tuned::rules(design).correct {
         design.rules.correct = subject.get("correct").parse().unwrap_or(design.rules.correct);

@@ -117,7 +117,7 @@ impl Subject {
             (true, &receiver.plan),
             (receiver.passes > 1, &receiver.feedback_memory),
             (receiver.passes > 1, &receiver.stop_for(decoder)),
-            (kind.is_core(), &rules.retries.limit),
+            (kind.is_core() || rules.retries.limit > 0, &rules.retries.limit),
             (kind.is_core(), &rules.retries.accept),
             (kind.is_core(), &on_off(rules.retries.gives_up)),
             (kind.is_core(), &on_off(rules.agc.is_some())),
@@ -133,7 +133,7 @@ impl Subject {
                 .map(|(name, value)| (name.to_owned(), value.into()))
                 .collect(),
             fingerprint: design.fingerprint(),
-            preset: design.preset,
+            preset: Some(design.preset),
             scale: (!receiver.medium.has_detector()).then(|| design.scale()),
             emit: buildable.then(|| Table::from(design.clone()).command()),
         }

@@ -12,6 +12,7 @@ use serde_json::Value;
 use crate::common::Sandbox;
 
 pub const PRESETS: [&str; 3] = ["paper", "fast", "tuned"];
+const TARGET_BLER: f64 = 1e-2;
 pub const WIDTHS: [usize; 4] = [5, 6, 7, 8];
 
 #[derive(Clone)]
@@ -68,6 +69,36 @@ pub fn nr_codes(count: usize) -> Vec<Code> {
         (channel, a, between(a + 32, (64 * a).min(8192)))
     });
     extremes.into_iter().chain(drawn).take(count).map(|(channel, a, e)| Code::nr(channel, a, e)).collect()
+}
+
+/// The Eb/N0 at which a design has about the target BLER, and the dB that a tenfold BLER is worth there.
+pub struct WorkingPoint {
+    pub ebn0_db: f64,
+    db_a_decade: f64,
+}
+
+impl WorkingPoint {
+    /// `curve` sweeps the design with some more flags.
+    pub fn of(curve: impl Fn(&str) -> Value) -> Self {
+        let bler = |ebn0_db: f64| {
+            let point =
+                &curve(&format!("--ebn0={ebn0_db:.2} --min-errors 200 --max-frames 4e4"))["points"][0];
+            number(&point["block_errors"]).max(1.0) / number(&point["frames"])
+        };
+        let mut points = vec![(-1.0, bler(-1.0))];
+        while let Some(&(ebn0_db, found)) = points.last().filter(|point| point.1 > 1.3 * TARGET_BLER) {
+            let next = ebn0_db + (0.4 * (found / TARGET_BLER).log10()).max(0.2);
+            points.push((next, bler(next)));
+        }
+        let (ebn0_db, found) = points[points.len() - 1];
+        let earlier = points.iter().rfind(|point| point.1 > 4.0 * found).unwrap_or(&points[0]);
+        let db_a_decade = (ebn0_db - earlier.0) / (earlier.1 / found).log10();
+        Self { ebn0_db: ebn0_db + db_a_decade * (found / TARGET_BLER).log10(), db_a_decade }
+    }
+
+    pub fn loss_db(&self, errors: f64, fewer_errors: f64) -> f64 {
+        self.db_a_decade * (errors / fewer_errors).log10()
+    }
 }
 
 /// One code in a folder of its own. Its graphs are chosen once.

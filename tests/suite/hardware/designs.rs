@@ -22,7 +22,7 @@ pub fn random_design(seed: u64, sandbox: &Sandbox) -> String {
     let crc = if seed % 5 >= 2 { 5 } else { 0 };
     let k = rng.random_range(1..n - crc);
     let mut flags = format!(
-        "--N {n} --K {k} --q {q} --qc {} --P {} --io-lanes {} --L {} --T {} --perms random:{seed} --list-exit {}",
+        "--preset paper --N {n} --K {k} --q {q} --qc {} --P {} --io-lanes {} --L {} --T {} --perms random:{seed} --list-exit {}",
         rng.random_range(3..=q),
         1 << rng.random_range(0..stages.min(5)),
         1 << rng.random_range(0..=stages.min(5)),
@@ -123,7 +123,7 @@ pub fn random_table(seed: u64, sandbox: &Sandbox) -> String {
     }
     let low_latency = ["on", "off"].choose(&mut rng).unwrap();
     flags += &format!(
-        " --list-exit {} --low-latency {low_latency}{}",
+        " --preset paper --list-exit {} --low-latency {low_latency}{}",
         rng.random_range(0..=2),
         rule_flags(&mut rng)
     );

@@ -69,11 +69,12 @@ pub fn spoil_ram_collisions(sandbox: &Sandbox) {
     sandbox.write(&file, spoilt);
 }
 
-/// Runs `verify`, which must find nothing wrong, and returns its report.
+/// Runs `verify`, which must compare the cycles and find nothing wrong, and returns its report.
 #[track_caller]
 pub fn verify(sandbox: &Sandbox, arguments: &str) -> Value {
     let report = sandbox.ok(&format!("verify --json {arguments}")).json();
     assert_eq!((&report["mismatches"], &report["cycle_mismatches"]), (&0.into(), &0.into()));
+    assert_eq!(report["cycles_left_out"], Value::Null);
     report
 }
 
