@@ -22,7 +22,7 @@ def array(values: ArrayLike) -> NDArray[Any]:
         return found
     for item in found.flat:
         if not isinstance(item, (Real, np.bool_)):
-            raise ValueError(f"the array holds {item!r}, which is not a number: fill missing values, and convert text")
+            raise ValueError(f"{item!r} in the array is not read as a number: fill missing values, and convert text")
     return np.array(found.tolist())
 
 

@@ -9,6 +9,7 @@ import threading
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import hwgen
@@ -32,7 +33,7 @@ def flag_words(flags):
 
 
 CORES = [{"N": 64, "preset": preset} for preset in ("paper", "fast", "tuned")] + [
-    {"N": 64, "K": 20, "crc": 11, "q": 10, "systematic": "on", "early_stop": "off", "T": 2},
+    {"N": 64, "K": 20, "crc": 11, "q": 10, "systematic": "on", "early_stop": "off", "T": 2, "preset": "paper"},
     {"nr": "dci", "A": 20, "E": 108, "rnti": 0x4601, "preset": "tuned"},
 ]
 OTHERS = [
@@ -214,3 +215,47 @@ def test_a_bad_effort_names_its_cause(effort, cause):
 def test_an_effort_needs_frame_control():
     with pytest.raises(ValueError, match="--frame-control on"):
         hwgen.Design(N=8).decode(np.full(8, 6.0), graphs=1)
+
+
+def test_the_defaults_are_the_command_lines_and_take_real_llrs_at_any_scale():
+    design = hwgen.Design(N=64, K=64 / 2)
+    assert "--K 32" in repr(design) and "--preset tuned" in repr(design)
+    assert "--preset nr" in repr(hwgen.Design(N=64, crc=11))
+    assert "--preset paper" in repr(hwgen.Design(N=64, crc=11, decoder="scl"))
+    rng = np.random.default_rng(1)
+    received = 1 - 2.0 * design.encode(rng.integers(0, 2, (200, 32))) + rng.normal(0, 0.6, (200, 64))
+    expected = design.decode(received, scale="auto")
+    for unit in (1e-3, 1e4):
+        out = design.decode(unit * received, scale=None)
+        assert np.array_equal(out.bits, expected.bits) and np.allclose(out.soft / unit, expected.soft)
+    whole = np.round(6 * received)
+    assert np.array_equal(design.decode(whole).soft, design.decode(whole, scale=1).soft)
+    with pytest.raises(ValueError, match="use a finite number above 0, or auto"):
+        design.decode(received, scale=[1])
+
+
+def test_small_llrs_reach_the_vectors(tmp_path):
+    design = hwgen.Design(N=8)
+    design.write_vectors(tmp_path, [(design, [0.3, -0.3] * 4)])
+    assert (tmp_path / "llr.txt").read_text() == "6 -6 6 -6 6 -6 6 -6\n"
+
+
+def test_nullable_columns_are_numbers_unless_one_is_missing():
+    design = hwgen.Design(N=8, frozen=pd.Series([0, 1, 2, 3], dtype="Int64"), frame_control=True)
+    table = pd.DataFrame([[6.0, -6.0] * 4] * 2, dtype="Float64")
+    out = design.decode(table, graphs=pd.Series([1, 2], dtype="Int64"))
+    assert np.array_equal(out.soft, design.decode(table.to_numpy(float), graphs=[1, 2]).soft)
+    table.iloc[1, 3] = pd.NA
+    with pytest.raises(ValueError, match="<NA>.*fill missing values"):
+        design.decode(table)
+
+
+def test_repr_shows_the_sizes_of_the_code_that_is_selected():
+    broadcast = hwgen.Design(nr="any").select(nr="dci", A=39.0, E=216).select(nr="bch")
+    assert repr(broadcast).endswith("nr=bch, A=32, E=864>")
+
+
+def test_a_core_from_an_array_names_no_file_that_is_not_there(tmp_path):
+    hwgen.Design(N=16, frozen=[0, 1, 2, 3, 4, 5, 6, 7]).emit(tmp_path)
+    text = (tmp_path / "scanl_decoder.v").read_text()
+    assert "hwgen emit --design design.json" in text and ".npy" not in text

@@ -18,8 +18,8 @@ NOISE = RNG.normal(0, 0.6, WORDS.shape)
 @pytest.mark.parametrize(
     "llr, cause",
     [
-        (SYMBOLS + 1.2 * NOISE, r"use --llr-scale 6\.\d, or --llr-scale auto"),
-        (1e3 * (SYMBOLS + NOISE), "saturate"),
+        (np.round(SYMBOLS + 1.2 * NOISE), r"use --llr-scale \d\.\d, or --llr-scale auto"),
+        (np.round(1e3 * (SYMBOLS + NOISE)).clip(-127, 127), "saturate"),
         (-6 * (SYMBOLS + NOISE), "the other LLR sign"),
         (WORDS, "bits, not LLRs"),
         (6.0 * (1 - 2 * WORDS), "uint8"),

@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     design::Design,
-    formats::{design_file::DesignFile, measured::Measured},
+    formats::{design_file::DesignFile, vectors::Extent},
     schedule::Timing,
 };
 
@@ -22,15 +22,9 @@ pub struct Report {
     pub(super) design: DesignFile,
     /// Why no latency was compared, if none was.
     pub(super) cycles_left_out: Option<&'static str>,
-    /// The frames that give the throughput and the latency.
-    pub(super) measured: Measured,
-    /// Their payload bits, on average.
-    pub(super) payload_bits: f64,
+    pub(super) extent: Extent,
     pub(super) simulator: Simulator,
     pub(super) stall: u8,
-    pub(super) frames: usize,
-    /// The frames of a codeword, on average. It is above 1 for the vectors of a receiver's loop.
-    pub(super) passes: f64,
     /// One for each pass.
     pub(super) outcomes: Vec<Outcome>,
 }
@@ -38,7 +32,7 @@ pub struct Report {
 impl Report {
     pub fn passed(&self) -> bool {
         self.outcomes.iter().all(|outcome| outcome.passed == Some(true) && !outcome.complained)
-            && self.latency().printed == self.frames
+            && self.latency().printed == self.extent.manifest.frames
     }
 
     /// What went wrong, in a few words.
@@ -70,6 +64,40 @@ impl Report {
         self.outcomes.iter().map(|outcome| outcome.wrong_cycles.len()).sum()
     }
 
+    fn measured_frames(&self) -> usize {
+        self.extent.manifest.measured().len()
+    }
+
+    /// What those frames are, in words.
+    fn measured_kind(&self) -> String {
+        let (table, Extent { manifest, code, .. }) = (&self.design.table, &self.extent);
+        let made_by = &manifest.made_by;
+        let code = table.code_in_words(*code).map_or(String::new(), |code| format!(", of {code}"));
+        let channel = made_by["channel"].as_str().map_or(String::new(), |channel| format!(" over {channel}"));
+        match (manifest.working_point, made_by["ebn0_db"].as_f64()) {
+            _ if table.is_encoder => "frames".to_owned(),
+            (Some(own), _) => {
+                format!("typical frames at the working point, Eb/N0 = {} dB{code}", own.ebn0_db)
+            }
+            (_, Some(level)) => format!("frames at Eb/N0 = {level} dB{channel}"),
+            _ if made_by["source"] == "mixed" => {
+                "corner frames and frames of mixed noise, which are not typical".to_owned()
+            }
+            _ => "frames of your own".to_owned(),
+        }
+    }
+
+    /// Their payload, on average.
+    fn payload_bits(&self) -> f64 {
+        self.extent.payload_bits as f64 / self.measured_frames() as f64
+    }
+
+    /// The frames of a codeword, on average. It is above 1 for the vectors of a receiver's loop.
+    fn passes(&self) -> f64 {
+        let manifest = &self.extent.manifest;
+        manifest.frames as f64 / (manifest.frames - manifest.later_passes.unwrap_or(0)) as f64
+    }
+
     fn latency(&self) -> Cycles {
         self.outcomes
             .iter()
@@ -83,7 +111,7 @@ impl Report {
     }
 
     fn bits_per_cycle(&self) -> Option<f64> {
-        self.interval().map(|cycles| self.payload_bits / (cycles * self.passes))
+        self.interval().map(|cycles| self.payload_bits() / (cycles * self.passes()))
     }
 
     /// The code, if the core is the decoder of a single one. A table's figures are in its datasheet.
@@ -107,15 +135,15 @@ impl Report {
             "passed": self.passed(),
             "simulator": self.simulator,
             "stall_percent": self.stall,
-            "frames": self.frames,
+            "frames": self.extent.manifest.frames,
             "mismatches": self.mismatches(),
             "cycle_mismatches": self.cycle_mismatches(),
             "cycles_left_out": self.cycles_left_out,
-            "measured_frames": self.measured.frames.len(),
-            "measured_on": self.measured.kind,
+            "measured_frames": self.measured_frames(),
+            "measured_on": self.measured_kind(),
             "latency_cycles": latency.mean().map(|mean| json!({"min": latency.min, "mean": mean, "max": latency.max})),
             "mean_frame_interval_cycles": self.interval(),
-            "mean_passes": self.passes,
+            "mean_passes": self.passes(),
             "payload_bits_per_cycle": self.bits_per_cycle(),
             "cycles_per_iteration": timing.map(|timing| &timing.iteration),
             "computed": {
@@ -147,14 +175,14 @@ fn scan_cycles(design: &Design) -> usize {
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { simulator, frames, .. } = self;
+        let (simulator, frames) = (self.simulator, self.extent.manifest.frames);
         let verdict = if self.passed() { "PASS" } else { "FAIL" };
         write!(f, "{verdict}: {frames} frames under {simulator}, {} mismatches, ", self.mismatches())?;
         match self.cycles_left_out {
             None => writeln!(f, "{} cycle mismatches", self.cycle_mismatches())?,
             Some(cause) => writeln!(f, "cycles left out\nAll values were compared, but no cycles: {cause}.")?,
         }
-        writeln!(f, "\nMeasured on {} {}", self.measured.frames.len(), self.measured.kind)?;
+        writeln!(f, "\nMeasured on {} {}", self.measured_frames(), self.measured_kind())?;
         let latency = self.latency();
         if let Some(mean) = latency.mean() {
             writeln!(
@@ -169,15 +197,16 @@ impl fmt::Display for Report {
                 "  frame interval    {interval:.1} cycles, back to back with {}% stalls",
                 self.stall
             )?;
-            let passes = if self.passes > 1.0 {
-                format!(", with {:.2} passes a codeword", self.passes)
+            let passes = if self.passes() > 1.0 {
+                format!(", with {:.2} passes a codeword", self.passes())
             } else {
                 String::new()
             };
             writeln!(f, "  throughput        {rate:.4} payload bits a clock{passes}")?;
         }
-        if self.measured.frames.len() < TRUSTED_FRAMES {
-            let level = self.measured.working_ebn0_db.map_or("DB".to_owned(), |level| level.to_string());
+        if self.measured_frames() < TRUSTED_FRAMES {
+            let level =
+                self.extent.manifest.working_point.map_or("DB".to_owned(), |own| own.ebn0_db.to_string());
             let flag = if self.design.table.is_encoder { String::new() } else { format!(" --ebn0 {level}") };
             writeln!(
                 f,

@@ -60,14 +60,14 @@ impl Job {
             Simulator::Verilator => verilator::build(work, table, &sources, &extent, self.trace.is_some())?,
             Simulator::Icarus => icarus::build(work, &sources)?,
         };
-        let parameters = vectors::parameters(table, extent.frames, extent.longest);
+        let parameters = vectors::parameters(table, extent.manifest.frames, extent.longest);
         bench.arguments.extend(parameters.map(|(name, value)| format!("+{name}={value}")));
         bench.arguments.extend([format!("+CAPACITY={}", table.capacity()), format!("+stall={}", self.stall)]);
         bench.arguments.push(format!("+cycles={}", u8::from(cycles_left_out.is_none())));
 
-        progress(&format!("replaying {} frames", extent.frames));
+        progress(&format!("replaying {} frames", extent.manifest.frames));
         // The frames that have waited behind a corner frame leave in a burst, so their intervals do not count.
-        let frames = extent.measured.frames.clone();
+        let frames = extent.manifest.measured();
         let waiting = if frames.start > 0 { table.capacity().min(frames.len() / 4) } else { 0 };
         let intervals = frames.start + waiting..frames.end - 1;
         let blank = || Outcome::new(Cycles::of(frames.clone()), Cycles::of(intervals.clone()));
@@ -84,17 +84,7 @@ impl Job {
             let part = if pass == "robust" { String::new() } else { format!("frame {frame} of ") };
             progress(&format!("wrote the waveform of {part}the {pass} pass to {}", path.display()));
         }
-        Ok(Report {
-            design,
-            cycles_left_out,
-            simulator: self.simulator,
-            stall: self.stall,
-            frames: extent.frames,
-            passes: extent.frames as f64 / (extent.frames - extent.later_passes) as f64,
-            payload_bits: extent.payload_bits as f64 / frames.len() as f64,
-            measured: extent.measured,
-            outcomes,
-        })
+        Ok(Report { design, cycles_left_out, simulator: self.simulator, stall: self.stall, extent, outcomes })
     }
 
     fn stage_vectors(&self, work: &Path, design: &DesignFile) -> Result<vectors::Extent> {
@@ -143,7 +133,7 @@ impl Job {
 
 /// Why the vectors' cycles may not be the core's, and what mends that. `None` if they are.
 fn why_cycles_differ(design: &DesignFile, vectors: &vectors::Extent) -> Option<&'static str> {
-    match (design.timing_digest(), &vectors.timing) {
+    match (design.timing_digest(), &vectors.manifest.timing) {
         // All versions of hwgen that recorded no timing gave a design the same cycles.
         (None, None) => None,
         (Some(core), Some(vectors)) if core == *vectors => None,

@@ -17,7 +17,7 @@ pub mod hdl;
 pub mod input;
 mod integers;
 pub mod json;
-pub mod measured;
+pub mod manifest;
 mod older_results;
 mod packaging;
 pub mod perms;

@@ -4,32 +4,25 @@ use serde_json::{Map, Value, json};
 
 use crate::{code::nr::MOST_CHECKED_BITS, sim::sweep::Former};
 
+type Step = fn(&mut Map<String, Value>);
+
+/// What each curve goes through, in this order. Each step has the first version that does not need it.
+const STEPS: [(u64, Step); 8] = [
+    (9, note_former_defaults),
+    (2, upgrade_version_1),
+    (3, upgrade_version_2),
+    (4, upgrade_version_3),
+    (5, upgrade_version_4),
+    (6, upgrade_version_5),
+    (7, upgrade_version_6),
+    (9, upgrade_version_8),
+];
+
 /// A damaged file stays damaged, for its reader to refuse.
 pub fn upgrade(value: &mut Value) {
     let version = value["version"].as_u64();
-    if version < Some(9) {
-        curves(value).for_each(note_former_defaults);
-    }
-    if version < Some(2) {
-        curves(value).for_each(upgrade_version_1);
-    }
-    if version < Some(3) {
-        curves(value).for_each(upgrade_version_2);
-    }
-    if version < Some(4) {
-        curves(value).for_each(upgrade_version_3);
-    }
-    if version < Some(5) {
-        curves(value).for_each(upgrade_version_4);
-    }
-    if version < Some(6) {
-        curves(value).for_each(upgrade_version_5);
-    }
-    if version < Some(7) {
-        curves(value).for_each(upgrade_version_6);
-    }
-    if version < Some(9) {
-        curves(value).for_each(upgrade_version_8);
+    for (_, step) in STEPS.into_iter().filter(|&(first_without, _)| version < Some(first_without)) {
+        curves(value).for_each(step);
     }
 }
 

@@ -8,7 +8,7 @@ use std::{
 };
 
 use itertools::Itertools;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::{
     arrays::memory::{self, MAX_WORDS},
@@ -17,27 +17,22 @@ use super::{
     folder::{Folder, MARK},
     format::Format,
     json,
-    measured::{self, Measured, WorkingFrames},
+    manifest::{self, Manifest, WorkingFrames},
     text::Reader,
 };
 use crate::{
-    design::{check_format, status, table::Table},
+    design::{name::Name, status, table::Table},
     error::{Error, Result, refuse},
     sim::{
         frame::{Frame, Tag, lane_range},
-        golden::{MAX_FRAMES, Recipe, short_beats},
+        golden::{Recipe, short_beats},
     },
 };
 
 pub const VERILOG_BENCH: &str = include_str!("../../testbench/hwgen_bench.v");
 pub const MANIFEST: &str = "manifest.json";
-const FORMAT: &str = "hwgen-vectors";
-/// The newest version. Vectors are written in the first one that can hold them.
-const VERSION: u64 = 4;
 /// How many times slower than the present core an older one is allowed to be, before a bench gives up on it.
 const UNKNOWN_TIMING_ALLOWANCE: u64 = 4;
-/// The field of the manifest that counts the frames which are a further pass of a codeword.
-const LATER_PASSES: &str = "later_passes";
 const SPARE: &str = "spare.txt";
 const PARAMS: &str = "params.vh";
 
@@ -224,34 +219,28 @@ pub fn write(
     }
     folder.write(SPARE, &spare_text(table, spare))?;
     folder.write(PARAMS, &params_vh(table, count, worst_case(design)))?;
-    let mut manifest = json!({
-        "format": FORMAT,
-        "version": version(table),
-        "fingerprint": table.fingerprint(),
-        "timing": timing.digest(),
-        "design": table.command(),
-        "frames": count,
-        "made_by": recipe.describe(),
-    });
-    if repeats > 0 {
-        manifest[LATER_PASSES] = repeats.into();
-    }
-    working.as_ref().inspect(|working| manifest[measured::FIELD] = json!(working));
-    Ok((count, folder.commit(MANIFEST, manifest)?))
+    let manifest = Manifest {
+        format: manifest::FORMAT.to_owned(),
+        version: version(table),
+        fingerprint: table.fingerprint(),
+        timing: Some(timing.digest()),
+        design: table.command(),
+        frames: count,
+        made_by: recipe.describe(),
+        later_passes: (repeats > 0).then_some(repeats),
+        working_point: working,
+    };
+    Ok((count, folder.commit(MANIFEST, json!(manifest))?))
 }
 
 /// What a replay covers.
 pub struct Extent {
-    /// The digest of the timing that predicted the cycles. Older vectors have none.
-    pub timing: Option<String>,
-    pub frames: usize,
-    /// Those that are a further pass of a codeword, and so carry no new payload.
-    pub later_passes: usize,
-    pub measured: Measured,
+    pub manifest: Manifest,
     /// The predicted cycles of all frames.
     pub cycles: u64,
-    /// The payload of the measured frames.
+    /// The payload of the measured frames, and the code of the last one.
     pub payload_bits: usize,
+    pub code: Name,
     /// The longest latency that a bench must allow. It waits as long as this to see that the core is full.
     pub longest: u64,
 }
@@ -259,19 +248,17 @@ pub struct Extent {
 /// Checks the vectors in `folder`, and copies them to `work` in the plain form that the benches read.
 pub fn stage(folder: &Path, work: &Path, design: &DesignFile) -> Result<Extent> {
     let table = &design.table;
-    let manifest = folder.join(MANIFEST);
-    if !manifest.exists() {
-        refuse!("there is no {}: run `hwgen vectors` first, or drop --vectors", manifest.display());
+    let path = folder.join(MANIFEST);
+    if !path.exists() {
+        refuse!("there is no {}: run `hwgen vectors` first, or drop --vectors", path.display());
     }
-    let made = json::read(&manifest)?;
-    let located = |error: Error| error.at(manifest.display());
-    let [frames, later_passes] = check_manifest(&made, design).map_err(located)?;
-    let mut measured = Measured::of(&made, frames, table.is_encoder).map_err(located)?;
-    let timing = made["timing"].as_str().map(str::to_owned);
+    let manifest =
+        Manifest::checked(&json::read(&path)?, design).map_err(|error| error.at(path.display()))?;
+    let Manifest { frames, ref timing, .. } = manifest;
     let parts = Part::all(table);
     let mut files: Vec<_> =
         parts.iter().map(|part| Copied::open(folder, work, part.file(), frames)).try_collect()?;
-    let (mut cycles, mut longest, mut payload_bits) = (0, 0, 0);
+    let (mut cycles, mut longest, mut payload_bits, mut code) = (0, 0, 0, Name::default());
     let latency = |part: Part, values: &[i32]| if part == Part::Status { values[4] as u64 } else { 0 };
     for frame in 0..frames {
         let mut tag = Tag::default();
@@ -279,11 +266,9 @@ pub fn stage(folder: &Path, work: &Path, design: &DesignFile) -> Result<Extent> 
             let latency = latency(part, &file.line(table, part, &mut tag)?);
             (cycles, longest) = (cycles + latency, longest.max(latency));
         }
-        if measured.frames.contains(&frame) {
+        if manifest.measured().contains(&frame) {
             payload_bits += table.code(tag.name).code.payload_bits;
-        }
-        if frame == measured.frames.start && measured.working_ebn0_db.is_some() {
-            measured.kind.extend(table.code_in_words(tag.name).map(|code| format!(", of {code}")));
+            code = tag.name;
         }
     }
     files.into_iter().try_for_each(Copied::finish)?;
@@ -293,40 +278,13 @@ pub fn stage(folder: &Path, work: &Path, design: &DesignFile) -> Result<Extent> 
     }
     spare.finish()?;
     // With retries the worst case is far above most frames. Only vectors of the core's own timing can tell.
-    let has_own_timing = table.has_retries() && timing.is_some() && design.timing_digest() == timing;
+    let has_own_timing = table.has_retries() && timing.is_some() && design.timing_digest() == *timing;
     let longest = match has_own_timing {
         true => worst_case(design).min(longest + design.timing().longest_wait()),
         false => worst_case(design),
     };
     fs::write(work.join(PARAMS), params_vh(table, frames, longest))?;
-    Ok(Extent { timing, frames, later_passes, measured, cycles, payload_bits, longest })
-}
-
-/// Returns the frames, and the later passes among them.
-fn check_manifest(manifest: &Value, design: &DesignFile) -> Result<[usize; 2]> {
-    check_format(manifest, FORMAT, VERSION)?;
-    let table = &design.table;
-    if manifest["fingerprint"] == table.fingerprint() {
-        design.check_present_rules()?;
-    } else if design.former.as_ref().is_none_or(|former| manifest["design"] != former.command) {
-        refuse!(
-            "these vectors were made for another design; run `hwgen vectors` again\n  vectors: {}\n  core:    {}",
-            manifest["design"].as_str().unwrap_or("unknown"),
-            table.command()
-        );
-    }
-    if !matches!(manifest["timing"], Value::Null | Value::String(_)) {
-        refuse!("\"timing\" is not a text; run `hwgen vectors` again");
-    }
-    let Some(frames) = manifest["frames"].as_u64().filter(|frames| (1..=MAX_FRAMES as u64).contains(frames))
-    else {
-        refuse!("\"frames\" is not a number from 1 to {MAX_FRAMES}; run `hwgen vectors` again")
-    };
-    let later_passes = manifest.get(LATER_PASSES).map_or(Some(0), Value::as_u64);
-    let Some(later_passes) = later_passes.filter(|&count| count < frames) else {
-        refuse!("\"{LATER_PASSES}\" is not a number below \"frames\"; run `hwgen vectors` again")
-    };
-    Ok([frames, later_passes].map(|count| count as usize))
+    Ok(Extent { manifest, cycles, payload_bits, code, longest })
 }
 
 /// A file that is checked as it is copied.
