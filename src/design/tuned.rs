@@ -64,12 +64,12 @@ fn suits_margin(code: &Code) -> bool {
     code.crc.is_none() && sc_over_ml(&code.frozen) <= WIDE_GAP
 }
 
-/// A low rate has larger posteriors, for wrong words too.
+/// Posteriors grow as the rate falls, for wrong words too. So the margin grows alike.
 fn margin(code: &Code, widths: Widths, gain: f64) -> f32 {
     if !suits_margin(code) {
         return 0.0;
     }
     let at_half_rate = if code.length() < LONG_CODE { MARGIN_SIGNALS } else { LONG_CODE_SIGNALS };
-    let signals = (at_half_rate * 0.5 / code.gross_rate()).clamp(at_half_rate.min(1.0), 3.0);
+    let signals = (at_half_rate * 0.5 / code.gross_rate()).max(at_half_rate.min(1.0));
     (signals * gain).round().clamp(1.0, limit(widths.q).into()) as f32
 }

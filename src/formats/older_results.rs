@@ -48,11 +48,17 @@ fn add_parameter(curve: &mut Map<String, Value>, name: &str, value: &str, like: 
     }
 }
 
-/// A correction that the curve's command does not name was its preset's. A later step adds it to that command.
+/// A level that the curve's command does not name was its preset's. A later step adds it to that command.
 fn note_former_defaults(curve: &mut Map<String, Value>) {
     let command = curve.get("emit").and_then(Value::as_str).unwrap_or_default();
-    let has_default_correction = !command.contains(" --correct ");
-    let former = Former { has_default_correction, has_corrected_rules: false, predates_version_5: false };
+    let [has_default_correction, has_default_margin] =
+        [" --correct ", " --margin "].map(|flag| !command.contains(flag));
+    let former = Former {
+        has_default_correction,
+        has_default_margin,
+        has_corrected_rules: false,
+        predates_version_5: false,
+    };
     curve.insert("former".to_owned(), json!(former));
 }
 
@@ -120,10 +126,13 @@ fn upgrade_version_8(curve: &mut Map<String, Value>) {
         || (is_short_uplink && ["scl", "so-scl"].contains(&parameter(curve, "decoder")));
     curve["former"]["has_corrected_rules"] = has_corrected_rules.into();
 
-    let [correct, perms, graphs] = ["correct", "perms", "L"].map(|name| parameter(curve, name).to_owned());
+    let [correct, margin, perms, graphs] =
+        ["correct", "margin", "perms", "L"].map(|name| parameter(curve, name).to_owned());
     let Some(Value::String(command)) = curve.get_mut("emit") else { return };
-    if command.contains(" --preset tuned") && !command.contains(" --correct ") {
-        *command += &format!(" --correct {correct}");
+    for (flag, level) in [(" --correct ", correct), (" --margin ", margin)] {
+        if command.contains(" --preset tuned") && !command.contains(flag) {
+            *command += &format!("{flag}{level}");
+        }
     }
     let is_ranked = graphs != "1" && matches!(perms.split(':').next(), Some("hamming" | "affine"));
     if is_ranked && !command.contains(" --preset paper") {

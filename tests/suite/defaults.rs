@@ -106,6 +106,13 @@ fn the_default_graphs_are_the_best_family_for_the_code() {
 }
 
 #[test]
+fn the_default_margin_costs_a_low_rate_next_to_nothing() {
+    let [usual, none] =
+        ["", "--margin 0"].map(|margin| errors(&format!("--N 256 --K 8 --ebn0 3.5 {margin}"), 50_000)[0]);
+    assert!(usual < 1.05 * none, "{usual} {none}");
+}
+
+#[test]
 fn the_command_of_a_design_builds_it_again() {
     for flags in [
         "--preset paper --prune on --metric correlation",

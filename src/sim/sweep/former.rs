@@ -5,8 +5,9 @@ use serde::{Deserialize, Serialize};
 /// What sets a curve of an earlier hwgen apart.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Former {
-    /// Its correction was the preset's, which may now choose another.
+    /// These levels were the preset's, which may now choose others.
     pub has_default_correction: bool,
+    pub has_default_margin: bool,
     /// The model no longer has its decoder.
     pub has_corrected_rules: bool,
     /// It records neither its scale nor its timing.

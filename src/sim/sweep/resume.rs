@@ -19,7 +19,9 @@ pub fn restore(trials: &mut [Trial], stored: &Sweep) -> bool {
     for curve in stored.curves.iter().filter(|curve| !is_named(curve)) {
         let is_stored = |trial: &Trial| Subject::new(trial).is_same(&curve.subject);
         let is_close = |index: &usize| {
-            subjects[*index].differences(&curve.subject).all(|name| ["correct", "perms"].contains(&name))
+            subjects[*index]
+                .differences(&curve.subject)
+                .all(|name| ["correct", "margin", "perms"].contains(&name))
         };
         for index in new.iter().copied().filter(is_close) {
             let former = with_former_defaults(&trials[index], curve);
@@ -42,9 +44,14 @@ fn with_former_defaults(trial: &Trial, Curve { subject, former, .. }: &Curve) ->
     if let Some(former) = with_former_graphs(design, subject.get("perms")) {
         *design = former;
     }
-    let is_tuned = design.rules.prune && design.rules.soft_rule == SoftRule::Mean;
-    if is_tuned && former.has_default_correction && design.rules.correct == tuned::rules(design).correct {
-        design.rules.correct = subject.get("correct").parse().unwrap_or(design.rules.correct);
+    if design.rules.prune && design.rules.soft_rule == SoftRule::Mean {
+        let (present, rules) = (tuned::rules(design), &mut design.rules);
+        if former.has_default_correction && rules.correct == present.correct {
+            rules.correct = subject.get("correct").parse().unwrap_or(rules.correct);
+        }
+        if former.has_default_margin && rules.margin == present.margin {
+            rules.margin = subject.get("margin").parse().unwrap_or(rules.margin);
+        }
     }
     if let Some(scale) =
         subject.scale.filter(|&scale| design.quantiser == Quantiser::Automatic && scale != design.scale())
