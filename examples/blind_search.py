@@ -48,7 +48,8 @@ def receive_slot(core: hwgen.Design, rng: np.random.Generator) -> NDArray[np.flo
         payload = rng.integers(0, 2, size)
         sent[place_of(level, candidate)] = 1 - 2.0 * code_of(core, size, level, [rnti]).encode(payload)
         print(f"sent  {rnti:#06x} at level {level}, candidate {candidate}: {''.join(map(str, payload))}")
-    return np.round(rng.uniform(5, 30) * (sent + rng.normal(0, 10 ** (-SNR_DB / 20), len(sent))))
+    received = rng.uniform(5, 30) * (sent + rng.normal(0, 10 ** (-SNR_DB / 20), len(sent)))
+    return np.round(received).clip(-127, 127)
 
 
 def search(core: hwgen.Design, region: NDArray[np.float64]) -> list[tuple[hwgen.Design, NDArray[np.float64]]]:
