@@ -1,6 +1,6 @@
 //! Pruning changes nothing where nothing saturates.
 
-use hwgen::{Design, EarlyStop, Frozen, Metric, Options, Perms, Precision};
+use hwgen::{Design, EarlyStop, Frozen, Metric, Options, Perms, Precision, Preset};
 use rand::{Rng, SeedableRng, seq::IndexedRandom};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -22,6 +22,7 @@ fn pruned_and_unpruned_decoders_agree_on_random_frozen_sets() {
             (0..n - 1).filter(|i| score(i) + rng.random::<f64>() * (1.0 - 0.8 * lean) < threshold).collect();
 
         let mut options = Options::default();
+        options.preset = Some(Preset::Paper);
         (options.n, options.l, options.t) = (Some(n), Some(3), Some(rng.random_range(1..=4)));
         (options.frozen, options.perms) = (Some(Frozen::Indices(frozen)), Some(Perms::Random(round)));
         options.q = [Precision::Float, Precision::Bits(16)].choose(&mut rng).copied();

@@ -128,10 +128,9 @@ fn a_scale_that_changes_from_frame_to_frame_is_as_good_as_the_best_fixed_one() {
         let (payloads, received) = send(&designs[0], 40_000, 1.0, sigma);
         let own_magnitude = received.iter().map(|value| value.abs()).sum::<f64>() / received.len() as f64;
         let errors = |design: &Design, magnitude: &dyn Fn(usize) -> f64| {
-            let scaled = received
-                .iter()
-                .enumerate()
-                .map(|(index, value)| value * magnitude(index / e) / own_magnitude);
+            let scaled = received.iter().enumerate().map(|(index, value)| {
+                (value * magnitude(index / e) / own_magnitude).round().clamp(-127.0, 127.0)
+            });
             let decoded = design.decode_batch(&scaled.collect_vec(), 0).unwrap();
             decoded.iter().zip(&payloads).filter(|(decoded, payload)| decoded.bits != **payload).count()
         };

@@ -202,7 +202,7 @@ fn no_unknown_bit_reaches_an_output_beat() {
         "--N 16 --P 1 --L 2 --T 2 --preset fast --systematic --soft-out off",
         "--N 32 --P 8 --L 2 --T 2 --preset tuned --correct 1:3:8 --io-lanes 4 --queue 2",
         "--N 32 --K 10 --P 4 --L 2 --T 2 --preset tuned --interleave 3 --queue 4 --crc 6 --perms affine --q 4 --frame-control",
-        "--N 16 --P 2 --L 2 --T 2 --interleave 2 --queue 2 --cores 2 --io-lanes 2 --q 4",
+        "--N 16 --P 2 --L 2 --T 2 --interleave 2 --queue 2 --cores 2 --io-lanes 2 --q 4 --preset paper",
     ];
     for flags in designs {
         let sandbox = Sandbox::new();
@@ -223,7 +223,7 @@ fn shared_vectors_equal_what_the_core_gives() {
     for case in cases {
         let sandbox = Sandbox::new();
         files(&case).iter().for_each(|(name, text)| sandbox.write(name, text));
-        sandbox.ok(&format!("emit --P 8 {}", sandbox.read("args.txt").trim()));
+        sandbox.ok(&format!("emit --preset paper --P 8 {}", sandbox.read("args.txt").trim()));
         sandbox.ok("vectors --llr llr.txt");
         hardware::verify(&sandbox, "--vectors vectors");
 
