@@ -16,7 +16,7 @@ Rntis = Union[int, str, Sequence[int], None]
 
 
 def array(values: ArrayLike) -> NDArray[Any]:
-    """`values` as an array. Numbers that NumPy holds as objects, as it does pandas' nullable ones, get their own type."""
+    """`values` as an array. Numbers that NumPy holds as objects, such as nullable ones, get their own type."""
     found = np.asarray(values)
     if found.dtype != object:
         return found

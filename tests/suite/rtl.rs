@@ -196,7 +196,7 @@ fn low_latency_changes_the_cycles_and_nothing_else() {
 #[test]
 fn no_unknown_bit_reaches_an_output_beat() {
     let designs = [
-        "--N 32 --P 4 --L 3 --T 2 --perms cyclic",
+        "--N 32 --P 4 --L 3 --T 2 --perms cyclic --preset paper",
         "--N 64 --K 20 --P 8 --L 2 --T 2 --preset fast --crc 6 --list-exit 0",
         "--N 64 --P 16 --L 2 --T 2 --q 4 --preset fast --list-exit 0",
         "--N 16 --P 1 --L 2 --T 2 --preset fast --systematic --soft-out off",
