@@ -22,6 +22,7 @@ mod layers;
 mod library;
 mod loops;
 mod matrix;
+mod misread_sets;
 mod misreads;
 mod mutation;
 mod names;
