@@ -28,7 +28,6 @@ CHOICES = {
     "early_stop": ["off", "extrinsic", "posterior"],
     "list_exit": [0, 1, 3],
     "prune": [False, True],
-    "low_latency": [False, True],
     "correct": ["off", "1:2:8"],
     "soft_rule": ["winner", "mean"],
     "margin": [0, 3],

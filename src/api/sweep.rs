@@ -133,6 +133,7 @@ pub fn sweep(
             BpLimit::DEFAULT,
         ),
         receiver: Receiver::AWGN,
+        low_latency: None,
     };
     let mut trials = designs.iter().map(trial).collect_vec();
     keep_stored_designs(&mut trials, folder, &mut remarks);
@@ -142,11 +143,11 @@ pub fn sweep(
     results.finish(&sweep, &Summary::new(&sweep, Goal::DEFAULT))?;
     let measured =
         |curve: &Curve| curve.points.iter().zip(sweep.settings.levels.db()).map(Measurement::new).collect();
-    Ok((sweep.curves.iter().map(measured).collect(), remarks))
+    Ok((sweep.curves.iter().take(designs.len()).map(measured).collect(), remarks))
 }
 
 /// Gives `trials` the designs with which the sweep in `folder` began, if there is one.
-pub fn keep_stored_designs(trials: &mut [Trial], folder: &Path, remarks: &mut Remarks) {
+pub fn keep_stored_designs(trials: &mut Vec<Trial>, folder: &Path, remarks: &mut Remarks) {
     if results::read(folder).is_ok_and(|stored| resume::restore(trials, &stored)) {
         remarks.notes.push(format!(
             "the sweep in {} began before the default scale or correction of its designs changed, and keeps its own. Name \

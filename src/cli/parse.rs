@@ -18,14 +18,25 @@ pub fn command<T: Parser>(arguments: &[OsString]) -> Result<T, clap::Error> {
     let words = [OsString::from("hwgen")].into_iter().chain(arguments.iter().cloned());
     let matches = parser.try_get_matches_from_mut(words).map_err(|error| {
         let command = arguments.first().and_then(|name| parser.find_subcommand(name));
-        suggest_case(error, command.unwrap_or(&parser))
+        explained(error, command.unwrap_or(&parser))
     })?;
     T::from_arg_matches(&matches)
 }
 
 /// Parses flags that follow no command.
 pub fn flags<T: Parser>(words: &[String]) -> Result<T, clap::Error> {
-    T::try_parse_from(words).map_err(|error| suggest_case(error, &T::command()))
+    T::try_parse_from(words).map_err(|error| explained(error, &T::command()))
+}
+
+/// The `error` in `command`, with the best advice on an unknown flag.
+fn explained(error: clap::Error, command: &Command) -> clap::Error {
+    match error.get(ContextKind::InvalidArg) {
+        Some(ContextValue::String(flag)) if flag == "--low-latency" => clap::Error::raw(
+            ErrorKind::UnknownArgument,
+            "--low-latency is gone, and no decoded value depended on it: drop it\n",
+        ),
+        _ => suggest_case(error, command),
+    }
 }
 
 /// If an unknown flag is one of `command`'s in another case, suggests that one. Clap takes `n` and `N` for

@@ -21,7 +21,7 @@ impl Design {
         let (is_nr, crc) = (self.chain.is_some(), self.code.crc);
         let channel = self.chain.iter().map(|chain| chain.channel).join("");
         let boxplus = self.limits.format.boxplus();
-        let shown: [(&str, bool, &dyn std::fmt::Display); 37] = [
+        let shown: [(&str, bool, &dyn std::fmt::Display); 36] = [
             ("--N", !is_nr, &n),
             ("--K", !is_nr, &self.k()),
             ("--nr", is_nr, &channel),
@@ -40,7 +40,6 @@ impl Design {
             ("--early-stop", rules.early_stop != usual.early_stop, &rules.early_stop),
             ("--list-exit", rules.list_exit != usual.list_exit, &rules.list_exit),
             ("--prune", rules.prune != usual.prune, &on_off(rules.prune)),
-            ("--low-latency", rules.low_latency != usual.low_latency, &on_off(rules.low_latency)),
             ("--correct", rules.correct != usual.correct, &rules.correct),
             ("--soft-rule", rules.soft_rule != usual.soft_rule, &rules.soft_rule),
             ("--margin", rules.margin != usual.margin, &rules.margin),

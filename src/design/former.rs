@@ -1,7 +1,8 @@
-//! Designs that were stored before version 6 of `design.json`.
+//! Designs that an earlier hwgen has stored.
 //!
-//! They do not name their preset, and their flags relied on other defaults. Those with retries or gain control let noise
-//! pass, and erased weak frames. So they open with today's rules in place of their preset's.
+//! Those before version 6 of `design.json` do not name their preset, and their flags relied on other defaults. Those of
+//! them with retries or gain control let noise pass, and erased weak frames. So they open with today's rules in place of
+//! their preset's.
 
 use itertools::Itertools;
 use serde_json::Value;
@@ -52,6 +53,14 @@ pub fn table_flags(mut flags: Vec<String>, rows: &[Design]) -> Vec<String> {
         flags.extend(["--perms".to_owned(), source.clone()]);
     }
     flags
+}
+
+/// The `words` of a stored command, without `--low-latency` and its value. That flag is gone.
+pub fn without_low_latency<T: AsRef<str>>(mut words: Vec<T>) -> Vec<T> {
+    if let Some(place) = words.iter().position(|word| word.as_ref() == "--low-latency") {
+        words.drain(place..words.len().min(place + 2));
+    }
+    words
 }
 
 /// Only `nr` gives its scale, or lowers L. Among the others, the one that leaves the fewest flags is meant.

@@ -24,9 +24,8 @@ const FORMAT: &str = "hwgen-design";
 const VERSION: u64 = 6;
 
 /// The fields that came after version 1: each with its version, and the value that earlier designs had.
-fn later_fields() -> [(&'static str, u64, Value); 8] {
+fn later_fields() -> [(&'static str, u64, Value); 7] {
     [
-        ("low_latency", 2, json!(false)),
         ("correct", 3, json!("off")),
         ("soft_rule", 3, json!("winner")),
         ("margin", 3, json!(0.0)),
@@ -88,6 +87,8 @@ struct Stored {
     early_stop: EarlyStop,
     list_exit: usize,
     prune: bool,
+    /// No design has this any more. It has its place here for [`Design::fingerprint_with`].
+    #[serde(skip_deserializing, skip_serializing_if = "std::ops::Not::not")]
     low_latency: bool,
     correct: String,
     soft_rule: SoftRule,
@@ -172,7 +173,7 @@ impl Design {
             early_stop: self.rules.early_stop,
             list_exit: self.rules.list_exit,
             prune: self.rules.prune,
-            low_latency: self.rules.low_latency,
+            low_latency: false,
             correct: self.rules.correct.to_string(),
             soft_rule: self.rules.soft_rule,
             margin: self.rules.margin,
@@ -201,8 +202,10 @@ impl Design {
     }
 
     /// Equal for two designs exactly when they behave alike; the name does not count.
-    pub(crate) fn fingerprint(&self) -> String {
-        let mut fields = json!(self.stored());
+    ///
+    /// Stored vectors and sweeps may be of a core that had `--low-latency on`, which was part of its fingerprint.
+    pub(crate) fn fingerprint_with(&self, low_latency: bool) -> String {
+        let mut fields = json!(Stored { low_latency, ..self.stored() });
         // A design that an earlier version can describe keeps the fingerprint that its stored vectors carry.
         if let Some(fields) = fields.as_object_mut() {
             let later = later_fields();
@@ -276,7 +279,6 @@ impl Design {
             early_stop: Some(stored.early_stop),
             list_exit: Some(stored.list_exit),
             prune: Some(stored.prune),
-            low_latency: Some(stored.low_latency),
             correct: Some(stored.correct.parse()?),
             soft_rule: Some(stored.soft_rule),
             margin: Some(stored.margin),
@@ -340,10 +342,19 @@ impl Design {
 impl Table {
     /// Equal for two cores exactly when they behave alike.
     pub fn fingerprint(&self) -> String {
+        self.fingerprint_with(false)
+    }
+
+    /// Whether vectors with this `fingerprint` have the values of this core. No value depended on `--low-latency`.
+    pub fn has_fingerprint(&self, fingerprint: &str) -> bool {
+        [false, true].into_iter().any(|low_latency| self.fingerprint_with(low_latency) == fingerprint)
+    }
+
+    fn fingerprint_with(&self, low_latency: bool) -> String {
         if !self.is_indexed() && !self.is_encoder {
-            return self.rows[0].fingerprint();
+            return self.rows[0].fingerprint_with(low_latency);
         }
-        let rows: Vec<_> = self.rows.iter().map(Design::fingerprint).collect();
+        let rows: Vec<_> = self.rows.iter().map(|row| row.fingerprint_with(low_latency)).collect();
         let parts = [json!(rows), self.is_indexed().into(), self.is_encoder.into()];
         digest(&parts.into_iter().chain(self.any.map(|any| json!(any))).collect())
     }
@@ -394,6 +405,7 @@ impl Table {
             design.map_err(|error| error.at(format_args!("code {index}")))
         };
         let rows: Vec<_> = codes.into_iter().enumerate().map(row).collect::<Result<_>>()?;
+        let table_flags = former::without_low_latency(table_flags);
         let is_labelled = any.is_some() || value.get("preset").is_some();
         let table_flags = if is_labelled { table_flags } else { former::table_flags(table_flags, &rows) };
         let table = match (any, &rows[..]) {

@@ -37,7 +37,7 @@ use crate::{
 };
 use correction::Correction;
 
-pub use former::{has_former_rules, with_former_graphs};
+pub use former::{has_former_rules, with_former_graphs, without_low_latency};
 pub use json::{check_format, digest};
 use limits::Limits;
 use options::{EarlyStop, Metric, Options, Preset, SoftRule};
@@ -65,8 +65,6 @@ pub struct Rules {
     pub early_stop: EarlyStop,
     pub list_exit: usize,
     pub prune: bool,
-    /// Spend logic on fewer cycles. No decoded value depends on it.
-    pub low_latency: bool,
     pub correct: Correction,
     pub soft_rule: SoftRule,
     /// The least |λ + β| with which a converged leader ends the list; 0 is off.
@@ -84,7 +82,6 @@ impl Rules {
         early_stop: EarlyStop::Extrinsic,
         list_exit: 0,
         prune: false,
-        low_latency: false,
         correct: Correction::OFF,
         soft_rule: SoftRule::Winner,
         margin: 0.0,
@@ -98,7 +95,6 @@ impl Rules {
         early_stop: EarlyStop::Posterior,
         list_exit: 2,
         prune: true,
-        low_latency: true,
         ..Self::PAPER
     };
 }
@@ -266,7 +262,7 @@ impl Design {
 
     /// Resets the options that only shape a core, so that they do not tell two software decoders apart.
     pub(crate) fn drop_hardware_options(&mut self) {
-        self.rules = Rules { low_latency: false, interleave: 1, ..self.rules };
+        self.rules = Rules { interleave: 1, ..self.rules };
         (self.limits.queue, self.limits.cores) = (limits::default_queue(1), 1);
         self.limits.frame_control = false;
     }

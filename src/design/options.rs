@@ -36,7 +36,7 @@ words! {
     Preset for "--preset" {
         /// The rules of the SCANL paper.
         Paper = "paper",
-        /// Correlation metric, posterior stop, list exit at 2, pruning, low latency.
+        /// Correlation metric, posterior stop, list exit at 2, pruning.
         Fast = "fast",
         /// `Fast` with corrected min-sum, the mean soft output, a margin and two interleaved frames.
         Tuned = "tuned",
@@ -195,8 +195,6 @@ pub struct Options {
     pub list_exit: Option<usize>,
     /// `--prune`.
     pub prune: Option<bool>,
-    /// `--low-latency`.
-    pub low_latency: Option<bool>,
     /// `--correct`.
     pub correct: Option<Correction>,
     /// `--soft-rule`.

@@ -103,7 +103,6 @@ fn rules(options: &Options, design: &Design) -> Result<Rules> {
         early_stop: options.early_stop.unwrap_or(preset.early_stop),
         list_exit: within("--list-exit", options.list_exit.unwrap_or(preset.list_exit), 0..=MAX_GRAPHS, "")?,
         prune: options.prune.unwrap_or(preset.prune),
-        low_latency: options.low_latency.unwrap_or(preset.low_latency),
         correct: options.correct.unwrap_or(preset.correct),
         soft_rule: options.soft_rule.unwrap_or(preset.soft_rule),
         margin: options.margin.unwrap_or(preset.margin) + 0.0, // −0 is 0

@@ -50,7 +50,7 @@ impl Manifest {
         check_format(value, FORMAT, VERSION)?;
         let damaged = |cause: &str| Error::input(format!("{cause}; run `hwgen vectors` again"));
         let own = Self::deserialize(value).map_err(|cause| damaged(&cause.to_string()))?;
-        if own.fingerprint == design.table.fingerprint() {
+        if design.table.has_fingerprint(&own.fingerprint) {
             design.check_present_rules()?;
         } else if design.former.as_ref().is_none_or(|former| own.design != former.command) {
             let (vectors, core) = (own.design, design.table.command());

@@ -1,13 +1,18 @@
 //! Brings the `results.json` of an earlier version up to the present one.
 
+use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
-use crate::{code::nr::MOST_CHECKED_BITS, sim::sweep::Former};
+use crate::{
+    code::nr::MOST_CHECKED_BITS,
+    design::without_low_latency,
+    sim::sweep::{Former, LOW_LATENCY},
+};
 
 type Step = fn(&mut Map<String, Value>);
 
 /// What each curve goes through, in this order. Each step has the first version that does not need it.
-const STEPS: [(u64, Step); 8] = [
+const STEPS: [(u64, Step); 9] = [
     (9, note_former_defaults),
     (2, upgrade_version_1),
     (3, upgrade_version_2),
@@ -16,6 +21,7 @@ const STEPS: [(u64, Step); 8] = [
     (6, upgrade_version_5),
     (7, upgrade_version_6),
     (9, upgrade_version_8),
+    (10, retire_low_latency),
 ];
 
 /// A damaged file stays damaged, for its reader to refuse.
@@ -64,7 +70,7 @@ fn note_former_defaults(curve: &mut Map<String, Value>) {
 
 /// The cores of version 1 were all built as with `--low-latency off`.
 fn upgrade_version_1(curve: &mut Map<String, Value>) {
-    add_parameter(curve, "low_latency", "off", "P");
+    add_parameter(curve, LOW_LATENCY, "off", "P");
 }
 
 /// Version 2 has none of the tuned rules, and one pass over AWGN.
@@ -138,4 +144,17 @@ fn upgrade_version_8(curve: &mut Map<String, Value>) {
     if is_ranked && !command.contains(" --preset paper") {
         *command = format!("{} --perms {perms}@2.5", command.replace(&format!(" --perms {perms}"), ""));
     }
+}
+
+/// Up to version 9, a curve may be from a hwgen that had `--low-latency`. Only a core keeps that parameter, and its
+/// command loses the flag.
+fn retire_low_latency(curve: &mut Map<String, Value>) {
+    if parameter(curve, LOW_LATENCY).is_empty() {
+        if let Some(Value::Object(parameters)) = curve.get_mut("parameters") {
+            parameters.shift_remove(LOW_LATENCY);
+        }
+        return;
+    }
+    let Some(Value::String(command)) = curve.get_mut("emit") else { return };
+    *command = without_low_latency(command.split(' ').collect_vec()).join(" ");
 }

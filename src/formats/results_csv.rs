@@ -6,7 +6,7 @@ use crate::{
     error::{Error, Result},
     sim::{
         counts::Counts,
-        sweep::{Curve, PARAMETERS, Point, Sweep, labels},
+        sweep::{Curve, LOW_LATENCY, PARAMETERS, Point, Sweep, labels},
     },
 };
 
@@ -74,14 +74,16 @@ const AREA_AND_SOFT_OUTPUT: &[Measure] = &[
 ];
 
 /// The columns: some parameters, then some measures, and so on.
-fn blocks() -> [(&'static [&'static str], &'static [Measure]); 6] {
+fn blocks() -> [(&'static [&'static str], &'static [Measure]); 8] {
     [
         (&PARAMETERS[..6], RATES),
-        (&PARAMETERS[6..31], PASSES),
-        (&PARAMETERS[31..35], SIZING),
-        (&PARAMETERS[35..40], SEARCH),
+        (&PARAMETERS[6..19], &[]),
+        (&[LOW_LATENCY], &[]),
+        (&PARAMETERS[19..30], PASSES),
+        (&PARAMETERS[30..34], SIZING),
+        (&PARAMETERS[34..39], SEARCH),
         (&[], AREA_AND_SOFT_OUTPUT),
-        (&PARAMETERS[40..], &[]),
+        (&PARAMETERS[39..], &[]),
     ]
 }
 

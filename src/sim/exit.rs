@@ -62,7 +62,7 @@ pub fn of_decoder(trial: &Trial, seed: u64, isa: Isa) -> ExitCurve {
         decoder.design.quantiser = Quantiser::Fraction(libm::log2(decoder.design.detector_scale()) as u8);
     }
     let (frames, rate) = (sample_frames(&decoder.design), decoder.design.code.rate());
-    let alone = Trial { decoder, receiver: Receiver::AWGN };
+    let alone = Trial { decoder, receiver: Receiver::AWGN, low_latency: None };
     let mut simulator = alone.simulator(isa);
     let point = |deviation: f64| {
         // Over AWGN the variance of a true LLR is 8·R·Eb/N0.
@@ -76,7 +76,7 @@ pub fn of_decoder(trial: &Trial, seed: u64, isa: Isa) -> ExitCurve {
 }
 
 /// At the noise level of `batch`. `None` over AWGN, which has no detector.
-pub fn of_detector(Trial { decoder, receiver }: &Trial, batch: &Batch, isa: Isa) -> Option<ExitCurve> {
+pub fn of_detector(Trial { decoder, receiver, .. }: &Trial, batch: &Batch, isa: Isa) -> Option<ExitCurve> {
     let (design, mut received) = (&decoder.design, Received::default());
     let (n, scale, frames) = (design.n(), design.detector_scale(), sample_frames(design));
     let batch = &Batch { first_frame: 0, frames, ..*batch };

@@ -44,6 +44,8 @@ const INPUT_SAMPLE: usize = 1 << 22;
 pub struct Trial {
     pub decoder: Decoder,
     pub receiver: Receiver,
+    /// Only where it goes on with a stored curve whose core had `--low-latency`. It names that curve, and changes no count.
+    pub low_latency: Option<bool>,
 }
 
 pub trait Simulator {
@@ -69,7 +71,7 @@ impl Trial {
     pub fn new(mut decoder: Decoder, receiver: &Receiver) -> Result<Self> {
         let receiver = receiver.around(&decoder)?;
         decoder.design.limits.frame_control |= receiver.plan != Plan::FULL;
-        Ok(Self { decoder, receiver })
+        Ok(Self { decoder, receiver, low_latency: None })
     }
 
     pub fn simulator(&self, isa: Isa) -> Box<dyn Simulator + '_> {
@@ -198,7 +200,7 @@ type Watcher<'a, T> = &'a mut dyn FnMut(Pass<T>);
 
 impl<T: Element> Typed<'_, T> {
     fn simulate(&mut self, batch: &Batch, mut watcher: Option<Watcher<T>>) -> (Vec<Counts>, Duration) {
-        let Trial { decoder, receiver } = self.trial;
+        let Trial { decoder, receiver, .. } = self.trial;
         let design = &decoder.design;
         let mut source = Source::new(design, batch.ebn0_db, batch.seed);
         source.has_signal = receiver.medium.has_signal();

@@ -41,7 +41,7 @@ fn the_decoder_and_the_encoder_equal_the_model_on_random_codes_and_bad_tags() {
     designs::check(
         &Sandbox::new(),
         "--nr downlink --max-E 130 --P 32 --T 2 --io-lanes 1 --interleave 3 --retries 0 --soft-out off --correct 1:3:4 \
-         --frame-control off --low-latency off",
+         --frame-control off",
     );
 }
 

@@ -30,15 +30,15 @@ const RANDOM_DESIGNS: usize = 3;
 /// Designs with the bypass: with a full list, with a root of one beat, and without pruning.
 const BYPASSING: &[&str] = &[
     "--N 128 --K 36 --P 16 --L 3 --preset fast --q 4 --list-exit 0",
-    "--N 32 --K 10 --P 16 --L 3 --T 1 --low-latency on --crc 6 --q 4 --preset paper",
-    "--N 64 --P 8 --L 4 --T 2 --low-latency on --perms cyclic --early-stop off --soft-out off --preset paper",
+    "--N 32 --K 10 --P 16 --L 3 --T 1 --crc 6 --q 4 --preset paper",
+    "--N 64 --P 8 --L 4 --T 2 --perms cyclic --early-stop off --soft-out off --preset paper",
 ];
 
 /// The tuned rules and the shared array, at the ends of their ranges.
 const TUNED: &[&str] = &[
     "--N 8 --K 3 --P 1 --L 3 --q 3 --io-lanes 1 --interleave 4 --queue 4 --correct 1:2:2 --soft-rule mean --preset paper",
     "--N 16 --P 8 --preset tuned --interleave 3 --correct 3:3:4 --q 3 --margin 3 --cores 2 --io-lanes 16 --frame-control",
-    "--N 32 --K 10 --crc 6 --P 2 --L 4 --preset tuned --queue 2 --perms affine --low-latency off --frame-control",
+    "--N 32 --K 10 --crc 6 --P 2 --L 4 --preset tuned --queue 2 --perms affine --frame-control",
     "--N 64 --P 4 --L 128 --T 1 --preset tuned --list-exit 0 --perms random:5 --q 16 --io-lanes 4 --queue 2 --frame-control",
     "--N 128 --frozen min:27 --P 16 --preset tuned --perms affine --q 5 --margin 6",
     "--N 128 --K 36 --P 16 --L 3 --preset tuned --interleave 1 --perms affine --crc 6 --list-exit 0 --q 5",
@@ -64,8 +64,8 @@ const LARGE: &[&str] = &[
     "--N 2048 --K 1723 --P 16 --L 2 --T 2 --systematic --crc 16 --preset fast",
     "--N 4096 --P 16 --L 2 --T 2 --perms cyclic --q 7 --preset paper",
     "--N 4096 --K 1000 --P 32 --L 2 --T 2 --preset fast --q 8 --qc 6",
-    "--N 256 --P 32 --L 3 --T 3 --preset fast --low-latency off --q 5",
-    "--N 128 --K 40 --P 64 --L 3 --T 1 --low-latency on --crc 6 --q 4 --preset paper",
+    "--N 256 --P 32 --L 3 --T 3 --preset fast --q 5",
+    "--N 128 --K 40 --P 64 --L 3 --T 1 --crc 6 --q 4 --preset paper",
     "--N 256 --P 32 --L 5 --T 2 --preset tuned --interleave 1 --queue 4 --early-stop extrinsic --q 7",
     "--N 512 --P 64 --L 2 --T 2 --preset tuned --q 5 --io-lanes 64 --soft-rule winner",
 ];

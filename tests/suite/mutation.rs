@@ -13,7 +13,7 @@ use crate::common::Sandbox;
 /// The paper's rules; pruning with a CRC; the bypass; retries with gain control; and any code.
 const CORES: [&str; 5] = [
     "--N 32 --P 4 --L 3 --T 3 --q 5 --io-lanes 4 --preset paper",
-    "--N 64 --K 34 --crc 6 --P 8 --L 3 --T 2 --q 5 --io-lanes 8 --preset fast --low-latency off --perms hamming@2.5",
+    "--N 64 --K 34 --crc 6 --P 8 --L 3 --T 2 --q 5 --io-lanes 8 --preset fast --perms hamming@2.5",
     "--N 128 --K 36 --P 16 --L 3 --T 3 --q 4 --preset fast --perms hamming@2.5",
     "--nr dci --A 12 --E 70 --preset nr --P 4 --io-lanes 2 --queue 2 --interleave 1 --rntis 2 --retries 40",
     "--nr any --max-E 300 --P 4 --io-lanes 2 --queue 2 --retries 8",

@@ -112,9 +112,7 @@ fn the_tuned_core_has_its_exact_cycle_counts_and_keeps_its_array_busy() {
 #[test]
 fn a_lone_context_averages_its_graphs_too() {
     let sandbox = Sandbox::new();
-    for flags in
-        ["--P 4 --io-lanes 1", "--P 8 --io-lanes 32 --perms cyclic", "--P 16 --crc 6 --low-latency off"]
-    {
+    for flags in ["--P 4 --io-lanes 1", "--P 8 --io-lanes 32 --perms cyclic", "--P 16 --crc 6"] {
         sandbox.ok(&format!("emit --N 128 --L 4 --T 2 --preset fast --soft-rule mean {flags}"));
         hardware::verify(&sandbox, "--frames 20 --ebn0 1");
     }
@@ -175,22 +173,6 @@ fn the_presets_take_their_exact_cycles_on_seeded_frames() {
         .json();
     let [paper, fast] = [0, 1].map(|curve| sweep["curves"][curve]["points"][0]["cycles"].as_u64().unwrap());
     assert_eq!((paper, fast), (434_891_563, 23_018_708));
-}
-
-#[test]
-fn low_latency_changes_the_cycles_and_nothing_else() {
-    let [off, on] = ["off", "on"].map(|switch| {
-        let sandbox = Sandbox::new();
-        sandbox.ok(&format!("emit --N 256 --P 32 --preset fast --low-latency {switch}"));
-        sandbox.ok("vectors");
-        let status = sandbox.read("vectors/status.txt");
-        let rows = status.lines().map(|row| row.rsplit_once(' ').unwrap());
-        let (status, cycles): (String, Vec<u64>) =
-            rows.map(|(status, cycles)| (status, cycles.parse::<u64>().unwrap())).unzip();
-        ([status, sandbox.read("vectors/bits.txt"), sandbox.read("vectors/soft.txt")], cycles)
-    });
-    assert_eq!(on.0, off.0);
-    assert!(on.1.iter().zip_eq(&off.1).all(|(on, off)| on < off));
 }
 
 #[test]

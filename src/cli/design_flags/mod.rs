@@ -50,7 +50,7 @@ pub struct DesignFlags {
     /// Bits of a message: 3 to 16, or float in the model [default: 6]
     #[arg(long, value_name = "BITS")]
     q: Option<String>,
-    /// paper; fast, for the correlation metric, posterior stop, list exit 2, pruning and low latency;
+    /// paper; fast, for the correlation metric, posterior stop, list exit 2 and pruning;
     /// tuned, which adds --correct, --soft-rule mean, --margin and --interleave 2; or nr, which adds --agc,
     /// --frame-control and --retries, and has L = T = 1 where it retries [default: nr for a code with a CRC; tuned
     /// without one, and for a plain code in a loop; paper for a --decoder that is a baseline]
@@ -158,9 +158,6 @@ pub struct DesignFlags {
     /// [default: from the preset]
     #[arg(help_heading = CORE, long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
     frame_control: Option<String>,
-    /// Spend logic on fewer cycles; no decoded value changes [default: from the preset]
-    #[arg(help_heading = CORE, long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
-    low_latency: Option<String>,
     /// LLRs in a stream beat: a power of two, 1 to min(64, N) [default: min(16, N)]
     #[arg(help_heading = CORE, long, value_name = "LANES")]
     io_lanes: Option<String>,
@@ -177,7 +174,7 @@ pub struct DesignFlags {
 }
 
 impl DesignFlags {
-    fn listable(&mut self) -> [(&'static str, &mut Option<String>); 37] {
+    fn listable(&mut self) -> [(&'static str, &mut Option<String>); 36] {
         [
             ("--N", &mut self.n),
             ("--K", &mut self.k),
@@ -198,7 +195,6 @@ impl DesignFlags {
             ("--early-stop", &mut self.early_stop),
             ("--list-exit", &mut self.list_exit),
             ("--prune", &mut self.prune),
-            ("--low-latency", &mut self.low_latency),
             ("--correct", &mut self.correct),
             ("--soft-rule", &mut self.soft_rule),
             ("--margin", &mut self.margin),
@@ -414,7 +410,6 @@ impl DesignFlags {
             early_stop: given(&self.early_stop, str::parse)?,
             list_exit: count("--list-exit", &self.list_exit, "0 to 128")?,
             prune: given(&self.prune, |text| switch("--prune", text))?,
-            low_latency: given(&self.low_latency, |text| switch("--low-latency", text))?,
             correct: given(&self.correct, str::parse)?,
             soft_rule: given(&self.soft_rule, str::parse)?,
             margin: given(&self.margin, |text| parse("--margin", text, "a number from 0, which is off"))?,

@@ -63,10 +63,10 @@ impl Conflict {
         let nearest = subjects(sweep).min_by_key(distance)?;
         let flags = telling_flags(lost, nearest);
         if flags.is_empty() {
-            let cause = if lost.scale == nearest.scale {
-                "a design's frozen set or graphs"
-            } else {
-                "the input's scale"
+            let cause = match (lost.scale == nearest.scale, lost.low_latency() == nearest.low_latency()) {
+                (false, _) => "the input's scale",
+                (true, true) => "a design's frozen set or graphs",
+                (true, false) => "the hwgen that began it, or in a design's frozen set or graphs",
             };
             let fix = "The flags are the same, so a file or a default has changed. Give what the sweep began with, or name \
                        another --out";

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Curve, PARAMETERS, Subject};
+use super::{Curve, LOW_LATENCY, PARAMETERS, Subject};
 use crate::model::decoder::Kind;
 
 /// The flags from whose values others follow. They are the first choice for a short name.
@@ -22,7 +22,7 @@ pub fn full(curves: &[Curve]) -> Vec<String> {
         let values = curves.iter().map(|curve| curve.subject.get(name));
         !values.filter(|value| !value.is_empty()).all_equal()
     };
-    let varying = PARAMETERS[1..].iter().copied().filter(varies).collect_vec();
+    let varying = PARAMETERS[1..].iter().copied().chain([LOW_LATENCY]).filter(varies).collect_vec();
     let label = |curve: &Curve| {
         let parts = varying.iter().filter_map(|name| Some(format!(" {name}={}", shown(curve, name)?)));
         format!("{}{}", curve.subject.get("decoder"), parts.format("")).replace(char::is_control, " ")
@@ -41,7 +41,7 @@ pub fn short<'a>(curves: impl IntoIterator<Item = &'a Curve>) -> Vec<String> {
         let mut alike =
             subjects.iter().filter(|other| other.get("decoder") == own.get("decoder")).collect_vec();
         let mut words = vec![own.get("decoder").to_owned()];
-        for name in CAUSES.into_iter().chain(PARAMETERS).unique() {
+        for name in CAUSES.into_iter().chain(PARAMETERS).chain([LOW_LATENCY]).unique() {
             let (count, own_word) = (alike.len(), word(own, name));
             alike.retain(|other| word(other, name) == own_word);
             let shows_strength = is_strength(own, name) && (varies(name) || varies("decoder"));
@@ -65,7 +65,8 @@ fn is_strength(subject: &Subject, name: &str) -> bool {
 
 /// Every word that a label of `subject` could have.
 pub fn words(subject: &Subject) -> Vec<String> {
-    let others = CAUSES.into_iter().chain(PARAMETERS).filter_map(|name| word(subject, name));
+    let others =
+        CAUSES.into_iter().chain(PARAMETERS).chain([LOW_LATENCY]).filter_map(|name| word(subject, name));
     others.chain([subject.get("decoder").to_owned()]).collect()
 }
 

@@ -12,8 +12,7 @@ use super::{
 };
 
 /// The parameters that shape a core, and leave its decisions as they are.
-const SHAPE: [&str; 8] =
-    ["P", "io_lanes", "soft_out", "low_latency", "interleave", "queue", "cores", "frame_control"];
+const SHAPE: [&str; 7] = ["P", "io_lanes", "soft_out", "interleave", "queue", "cores", "frame_control"];
 
 pub struct Loss {
     /// `None` unless this design and the best one have a level at the target.

@@ -28,7 +28,7 @@ use super::{
 use crate::{design::scale::Quantiser, rtl::Area};
 pub use former::Former;
 pub use levels::Levels;
-pub use subject::{PARAMETERS, Subject};
+pub use subject::{LOW_LATENCY, PARAMETERS, Subject};
 
 /// What decides the counts, apart from the decoders.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -1,5 +1,7 @@
 //! A stored curve goes on with the design that it began with, even where its flags now give a slightly different one.
 
+use std::collections::BTreeSet;
+
 use itertools::Itertools;
 
 use super::{Curve, Subject, Sweep};
@@ -9,31 +11,45 @@ use crate::{
     sim::simulator::Trial,
 };
 
+/// The parameters whose defaults have changed.
+const CHANGED: [&str; 3] = ["correct", "margin", "perms"];
+
 /// Makes each of `trials` that stands for a curve of the `stored` sweep the very design of that curve. Returns whether
 /// one of them got a former default.
-pub fn restore(trials: &mut [Trial], stored: &Sweep) -> bool {
-    let subjects = trials.iter().map(Subject::new).collect_vec();
+///
+/// One trial stands for two curves that differ only in `--low-latency`. The second then gets a trial behind all others.
+pub fn restore(trials: &mut Vec<Trial>, stored: &Sweep) -> bool {
+    let given = trials.clone();
+    let subjects = given.iter().map(Subject::new).collect_vec();
     let is_named = |curve: &&Curve| subjects.iter().any(|subject| subject.is_same(&curve.subject));
     let new = subjects.iter().positions(|subject| stored.curve_of(subject).is_none()).collect_vec();
-    let mut has_former_default = false;
+    let (mut has_former_default, mut replaced) = (false, BTreeSet::new());
     for curve in stored.curves.iter().filter(|curve| !is_named(curve)) {
-        let is_stored = |trial: &Trial| Subject::new(trial).is_same(&curve.subject);
-        let is_close = |index: &usize| {
-            subjects[*index]
-                .differences(&curve.subject)
-                .all(|name| ["correct", "margin", "perms"].contains(&name))
-        };
-        for index in new.iter().copied().filter(is_close) {
-            let former = with_former_defaults(&trials[index], curve);
-            let variants = trials.iter().map(|other| with_ignored_flags_of(&former, other));
-            let Some(found) = std::iter::once(former.clone()).chain(variants).find(is_stored) else {
-                continue;
-            };
-            has_former_default |= !Subject::new(&former).is_same(&subjects[index]);
-            trials[index] = found;
+        let differences = |index: usize| subjects[index].differences(&curve.subject);
+        let close =
+            new.iter().copied().filter(|&index| differences(index).all(|name| CHANGED.contains(&name)));
+        let mut nearest_first = close.sorted_by_key(|&index| differences(index).count());
+        let found = nearest_first.find_map(|index| Some((index, restored(&given[index], &given, curve)?)));
+        let Some((index, (trial, is_former))) = found else { continue };
+        has_former_default |= is_former;
+        if replaced.insert(index) {
+            trials[index] = trial;
+        } else {
+            trials.push(trial);
         }
     }
     has_former_default
+}
+
+/// `trial`, which is one of `all`, as the design of `curve`, and whether that takes a former default. `None` if the trial
+/// does not stand for that curve.
+fn restored(trial: &Trial, all: &[Trial], curve: &Curve) -> Option<(Trial, bool)> {
+    let present = Trial { low_latency: curve.subject.low_latency(), ..trial.clone() };
+    let former = with_former_defaults(&present, curve);
+    let variants = all.iter().map(|other| with_ignored_flags_of(&former, other));
+    let is_stored = |trial: &Trial| Subject::new(trial).is_same(&curve.subject);
+    let found = std::iter::once(former.clone()).chain(variants).find(is_stored)?;
+    Some((found, !Subject::new(&former).is_same(&Subject::new(&present))))
 }
 
 /// Only a default gives way, and only to the former default.

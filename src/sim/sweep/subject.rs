@@ -9,7 +9,7 @@ use crate::{
 };
 
 /// The names of a curve's parameters. The first six are the first columns of `results.csv`.
-pub const PARAMETERS: [&str; 41] = [
+pub const PARAMETERS: [&str; 40] = [
     "decoder",
     "N",
     "K",
@@ -29,7 +29,6 @@ pub const PARAMETERS: [&str; 41] = [
     "systematic",
     "io_lanes",
     "soft_out",
-    "low_latency",
     "correct",
     "soft_rule",
     "margin",
@@ -52,6 +51,9 @@ pub const PARAMETERS: [&str; 41] = [
     "rntis",
     "false_alarms",
 ];
+
+/// A further parameter, which only the stored cores of an earlier hwgen have. It may be all that tells two curves apart.
+pub const LOW_LATENCY: &str = "low_latency";
 
 /// One decoder in its receiver, described well enough to report it without building it again.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -77,7 +79,7 @@ impl Subject {
         10.0 * libm::log10(symbol_bits * self.payload_bits() / sent)
     }
 
-    pub fn new(Trial { decoder, receiver }: &Trial) -> Self {
+    pub fn new(Trial { decoder, receiver, low_latency }: &Trial) -> Self {
         let (kind, design, rules) = (decoder.kind, &decoder.design, decoder.design.rules);
         let scans = kind.is_core() || kind == Kind::ScanlBound;
         let crc = design.code.crc.map_or("none".to_owned(), |crc| crc.to_string());
@@ -101,7 +103,6 @@ impl Subject {
             (true, &on_off(design.code.systematic)),
             (kind.is_core(), &design.limits.io_lanes),
             (kind.is_core(), &on_off(design.limits.soft_out)),
-            (kind.is_core(), &on_off(rules.low_latency)),
             (scans, &rules.correct),
             (kind.iterates(), &rules.soft_rule),
             (kind.is_core(), &rules.margin),
@@ -130,9 +131,10 @@ impl Subject {
             parameters: PARAMETERS
                 .into_iter()
                 .zip(values)
+                .chain(low_latency.map(|switch| (LOW_LATENCY, on_off(switch).to_owned())))
                 .map(|(name, value)| (name.to_owned(), value.into()))
                 .collect(),
-            fingerprint: design.fingerprint(),
+            fingerprint: design.fingerprint_with(*low_latency == Some(true)),
             preset: Some(design.preset),
             scale: (!receiver.medium.has_detector()).then(|| design.scale()),
             emit: buildable.then(|| Table::from(design.clone()).command()),
@@ -163,6 +165,11 @@ impl Subject {
     /// `None` in a damaged file.
     pub fn kind(&self) -> Option<Kind> {
         self.get("decoder").parse().ok()
+    }
+
+    /// The value of [`LOW_LATENCY`], if it has one.
+    pub fn low_latency(&self) -> Option<bool> {
+        self.parameters.get(LOW_LATENCY).map(|switch| switch == on_off(true))
     }
 
     /// Whether a frame can have more than one pass.

@@ -31,9 +31,6 @@ pub fn random_design(seed: u64, sandbox: &Sandbox) -> String {
         rng.random_range(0..=3),
     );
     flags += &rule_flags(&mut rng);
-    if seed % 7 < 4 {
-        flags += " --low-latency on";
-    }
     if crc > 0 {
         flags += " --crc 5:15";
     }
@@ -121,19 +118,14 @@ pub fn random_table(seed: u64, sandbox: &Sandbox) -> String {
         return flags
             + &format!(" --preset {preset} --queue 2 --interleave {interleave} --frame-control {control}");
     }
-    let low_latency = ["on", "off"].choose(&mut rng).unwrap();
-    flags += &format!(
-        " --preset paper --list-exit {} --low-latency {low_latency}{}",
-        rng.random_range(0..=2),
-        rule_flags(&mut rng)
-    );
+    flags += &format!(" --preset paper --list-exit {}{}", rng.random_range(0..=2), rule_flags(&mut rng));
     let flags = flags.replace(if has_nr { "--systematic" } else { "" }, "") + &tuned_flags(&mut rng, q);
     with_retry_flags(flags, true, &mut rng)
 }
 
 pub fn random_core_for_any_code(seed: u64) -> String {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
-    let choices: [(&str, &[&str]); 14] = [
+    let choices: [(&str, &[&str]); 13] = [
         ("nr", &["any", "any", "downlink"]),
         ("max-E", &["64", "100", "257", "600", "1200"]),
         ("q", &["3", "5", "6", "6", "8"]),
@@ -145,7 +137,6 @@ pub fn random_core_for_any_code(seed: u64) -> String {
         ("cores", &["1", "1", "1", "2"]),
         ("retries", &["0", "2", "9 --give-up", "5 --accept 0.15"]),
         ("early-stop", &["off", "extrinsic", "posterior --correct 1:2:4"]),
-        ("low-latency", &["on", "off"]),
         ("frame-control", &["on", "on --rntis 3", "off"]),
         ("soft-out", &["on", "on", "off"]),
     ];

@@ -23,7 +23,7 @@ fn sweep(table: &[(usize, [u64; 2])]) -> Sweep {
         let q = Some(if q == 0 { Precision::Float } else { Precision::Bits(q) });
         let options = Options { n: Some(8), q, preset: Some(Preset::Paper), ..Options::default() };
         let decoder = Decoder::new(Kind::Scanl, &Design::new(&options).unwrap(), BpLimit::DEFAULT);
-        Trial { decoder, receiver: Receiver::AWGN }
+        Trial { decoder, receiver: Receiver::AWGN, low_latency: None }
     };
     let settings = Settings {
         levels: Levels::Ebn0(vec![2.0, 3.0]),
