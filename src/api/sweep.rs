@@ -150,7 +150,7 @@ pub fn sweep(
 pub fn keep_stored_designs(trials: &mut Vec<Trial>, folder: &Path, remarks: &mut Remarks) {
     if results::read(folder).is_ok_and(|stored| resume::restore(trials, &stored)) {
         remarks.notes.push(format!(
-            "the sweep in {} began before the default scale or correction of its designs changed, and keeps its own. Name \
+            "the sweep in {} began before some defaults of its designs changed, and keeps its own. Name \
              another --out for the present ones",
             folder.display()
         ));

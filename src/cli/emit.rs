@@ -79,7 +79,7 @@ fn summary(
     performance: Option<Performance>,
 ) -> [(&'static str, Option<String>); 9] {
     let (table, timing) = (&design.table, design.timing());
-    let (limits, first, contexts) = (table.limits(), &table.rows[0], table.rules().interleave);
+    let (limits, first) = (table.limits(), &table.rows[0]);
     let (q, qc, cores) = (limits.format.q(), limits.format.qc(), limits.cores);
     let (decodes, is_single) = (!table.is_encoder, !table.is_indexed());
     let mut code = if is_single && first.chain.is_none() {
@@ -90,15 +90,22 @@ fn summary(
     if decodes && is_single {
         code += &format!(", {} graphs of at most {} iterations", first.l(), first.max_iterations);
     }
-    let datapath = format!("{} elements, {q}-bit messages, {qc}-bit channel LLRs", limits.elements);
-    let frames = format!("{} decode at once: --interleave {contexts}, --cores {cores}", contexts * cores);
+    let datapath =
+        format!("a wide row of {} elements, {q}-bit messages, {qc}-bit channel LLRs", limits.elements);
+    let (contexts, queue) = (limits.contexts, limits.queue);
+    let at_once = contexts.min(queue) * cores;
+    let mut frames =
+        format!("{at_once} decode at once: --interleave {contexts}, --queue {queue}, --cores {cores}");
+    if queue < contexts {
+        frames += &format!("; --queue {} would feed every context", contexts.next_power_of_two());
+    }
     let iteration = timing.of_decoder(0).filter(|_| is_single);
     let iteration = iteration.map(|first| format!("{} cycles, by graph", first.iteration.iter().format(" ")));
     [
         ("code", Some(code)),
         ("rules", decodes.then(|| table.rules_in_brief())),
         ("datapath", decodes.then_some(datapath)),
-        ("frames", (decodes && contexts * cores > 1).then_some(frames)),
+        ("frames", (decodes && at_once > 1).then_some(frames)),
         ("memory", Some(format!("{} bits", size.memory_bits))),
         ("area", Some(format!("about {} (an estimate for the 7-series)", size.area))),
         ("an iteration", iteration),

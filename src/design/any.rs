@@ -108,8 +108,6 @@ impl AnyCode {
             a: Some(STAND_IN.sizes[0]),
             e: Some(STAND_IN.sizes[1]),
             preset: Some(Preset::Nr),
-            // Each slot has room for the longest frame, so there are few.
-            queue: options.queue.or(Some(4)),
             ..options
         })?;
         Ok((any, stand_in))
@@ -124,7 +122,6 @@ impl AnyCode {
             (is_natural, "has one graph, and leaves the search to its retries: drop --L and --perms"),
             (rules.agc.is_some(), "always scales its frames: drop --agc"),
             (rules.prune, "always prunes: drop --prune"),
-            (rules.interleave > 1, "needs two cycles to find each operation: use --interleave 2 to 4"),
             (
                 limits.format.q() <= Precision::Bits(MOST_BITS),
                 "derives its levels for --q 3 to 8: use one of those",

@@ -21,6 +21,7 @@ impl Design {
         let (is_nr, crc) = (self.chain.is_some(), self.code.crc);
         let channel = self.chain.iter().map(|chain| chain.channel).join("");
         let boxplus = self.limits.format.boxplus();
+        let [interleave, queue] = self.limits.frame_flags(std::slice::from_ref(self));
         let shown: [(&str, bool, &dyn std::fmt::Display); 36] = [
             ("--N", !is_nr, &n),
             ("--K", !is_nr, &self.k()),
@@ -48,8 +49,8 @@ impl Design {
             ("--accept", retries.accept != usual.retries.accept, &retries.accept),
             ("--give-up", retries.gives_up, &"on"),
             ("--agc", rules.agc.is_some() != is_nr_preset, &on_off(rules.agc.is_some())),
-            ("--interleave", rules.interleave != usual.interleave, &rules.interleave),
-            ("--queue", self.limits.queue != limits::default_queue(rules.interleave), &self.limits.queue),
+            interleave,
+            queue,
             ("--cores", self.limits.cores > 1, &self.limits.cores),
             (
                 "--frame-control",

@@ -177,7 +177,7 @@ impl Design {
             correct: self.rules.correct.to_string(),
             soft_rule: self.rules.soft_rule,
             margin: self.rules.margin,
-            interleave: self.rules.interleave,
+            interleave: self.limits.contexts,
             queue: self.limits.queue,
             cores: self.limits.cores,
             frame_control: self.limits.frame_control,

@@ -1,8 +1,9 @@
 //! What a core is built with, whatever code it decodes.
 
-use std::ops::RangeInclusive;
+use std::{fmt::Display, ops::RangeInclusive};
 
 use super::{
+    Design,
     format::{Format, Widths},
     names,
     options::{Boxplus, Options, Precision, Preset},
@@ -12,6 +13,11 @@ use crate::error::{Result, refuse};
 
 pub const DEFAULT_NAME: &str = "scanl_decoder";
 pub const MAX_RNTIS: usize = 8;
+pub const MAX_CONTEXTS: usize = 32;
+/// One frame can arrive while another is at work.
+pub const LEAST_QUEUE: usize = 2;
+const MAX_QUEUE: usize = 64;
+const MAX_DEFAULT_QUEUE: usize = 32;
 
 #[derive(Clone, Debug)]
 pub struct Limits {
@@ -21,6 +27,8 @@ pub struct Limits {
     pub elements: usize,
     pub io_lanes: usize,
     pub soft_out: bool,
+    /// C, the value of `--interleave`: the frames that share the array. No decoded value depends on it.
+    pub contexts: usize,
     /// The frames that a decoder holds on its input side, and again on its output side.
     pub queue: usize,
     /// The decoders behind the one set of streams.
@@ -31,13 +39,32 @@ pub struct Limits {
     pub rntis: usize,
 }
 
+/// The values of `--interleave` and `--queue`, where they are given. Their defaults follow from all codes of a core.
+#[derive(Clone, Copy, Debug)]
+pub struct WantedFrames {
+    pub contexts: Option<usize>,
+    pub queue: Option<usize>,
+}
+
 pub fn default_io_lanes(n: usize) -> usize {
     n.min(16)
 }
 
-/// While one context works on a slow frame, the others need room for the results that must wait for it.
-pub fn default_queue(interleave: usize) -> usize {
-    if interleave > 1 { 4 * interleave.next_power_of_two() } else { 2 }
+/// A large core can keep more frames at work, unless the rate recovery holds up its input.
+pub fn default_contexts(elements: usize, longest_code_length: usize, is_rate_matched: bool) -> usize {
+    if elements >= 32 && longest_code_length >= 256 && !is_rate_matched { 16 } else { 8 }
+}
+
+/// While one context works on a slow frame, the others need room for the results that must wait for it. A rate-matched
+/// core has fewer slots, because each must hold its longest frame.
+pub fn default_queue(contexts: usize, is_rate_matched: bool) -> usize {
+    let frames = if is_rate_matched { contexts } else { 2 * contexts };
+    frames.next_power_of_two().clamp(LEAST_QUEUE, MAX_DEFAULT_QUEUE)
+}
+
+/// Whether the frames of a decoder for `rows` take the way through the rate recovery. Gain control lies on that way too.
+fn is_rate_matched(rows: &[Design]) -> bool {
+    rows.iter().any(|row| row.rules.agc.is_some() || !row.code.matching.is_none())
 }
 
 /// P, for codes of up to `n` positions.
@@ -46,19 +73,8 @@ pub fn elements(wanted: Option<usize>, n: usize) -> Result<usize> {
     power_of_two("--P", wanted.unwrap_or((n / 2).min(64)), 1..=(n / 2).min(512), &why)
 }
 
-/// The value of `--queue`.
-pub fn queue(wanted: Option<usize>, interleave: usize) -> Result<usize> {
-    let least = interleave.next_power_of_two().max(2);
-    power_of_two(
-        "--queue",
-        wanted.unwrap_or(default_queue(interleave)),
-        least..=32,
-        " (at least --interleave)",
-    )
-}
-
 impl Limits {
-    /// For a code of `n` positions. The queue is the least until the rules are known.
+    /// For a code of `n` positions. The contexts and the queue are the least until [`Self::with_frames`] sets them.
     pub(super) fn new(options: &Options, n: usize) -> Result<Self> {
         let name = options.name.clone().unwrap_or_else(|| DEFAULT_NAME.to_owned());
         names::check(&name)?;
@@ -74,11 +90,34 @@ impl Limits {
                 &format!(" (at most 64, and N = {n})"),
             )?,
             soft_out: options.soft_out.unwrap_or(true),
-            queue: default_queue(1),
+            contexts: 1,
+            queue: LEAST_QUEUE,
             cores: within("--cores", options.cores.unwrap_or(1), 1..=16, "")?,
             frame_control: options.frame_control.unwrap_or(options.chosen_preset() == Preset::Nr),
             rntis: options.rntis.map_or(Ok(0), |count| within("--rntis", count, 1..=MAX_RNTIS, ""))?,
         })
+    }
+
+    /// The same with the contexts and the queue of a core for `rows`.
+    pub(super) fn with_frames(self, wanted: WantedFrames, rows: &[Design]) -> Result<Self> {
+        let contexts = wanted.contexts.unwrap_or(self.usual_contexts(rows));
+        let contexts = within("--interleave", contexts, 1..=MAX_CONTEXTS, "")?;
+        let queue = wanted.queue.unwrap_or(default_queue(contexts, is_rate_matched(rows)));
+        let queue = power_of_two("--queue", queue, LEAST_QUEUE..=MAX_QUEUE, "")?;
+        Ok(Self { contexts, queue, ..self })
+    }
+
+    /// `--interleave` and `--queue`, each with its value, and whether a core for `rows` has another by default.
+    pub(super) fn frame_flags(&self, rows: &[Design]) -> [(&'static str, bool, &dyn Display); 2] {
+        [
+            ("--interleave", self.contexts != self.usual_contexts(rows), &self.contexts),
+            ("--queue", self.queue != default_queue(self.contexts, is_rate_matched(rows)), &self.queue),
+        ]
+    }
+
+    fn usual_contexts(&self, rows: &[Design]) -> usize {
+        let longest = rows.iter().map(|row| row.code.length()).fold(0, usize::max);
+        default_contexts(self.elements, longest, is_rate_matched(rows))
     }
 
     /// The values that fit a lane of the LLR stream.

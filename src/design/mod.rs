@@ -39,7 +39,7 @@ use correction::Correction;
 
 pub use former::{has_former_rules, with_former_graphs, without_low_latency};
 pub use json::{check_format, digest};
-use limits::Limits;
+use limits::{Limits, WantedFrames};
 use options::{EarlyStop, Metric, Options, Preset, SoftRule};
 pub use resolve::{LENGTHS, MAX_GRAPHS};
 use retries::Retries;
@@ -69,8 +69,6 @@ pub struct Rules {
     pub soft_rule: SoftRule,
     /// The least |λ + β| with which a converged leader ends the list; 0 is off.
     pub margin: f32,
-    /// C: the frames that take turns in the array. No decoded value depends on it.
-    pub interleave: usize,
     pub retries: Retries,
     /// The typical magnitude to which the decoder scales each frame.
     pub agc: Option<f32>,
@@ -85,7 +83,6 @@ impl Rules {
         correct: Correction::OFF,
         soft_rule: SoftRule::Winner,
         margin: 0.0,
-        interleave: 1,
         retries: Retries::NONE,
         agc: None,
     };
@@ -103,6 +100,8 @@ impl Rules {
 #[derive(Clone, Debug)]
 pub struct Design {
     pub(crate) limits: Limits,
+    /// What gave the contexts and the queue of those limits.
+    pub(crate) wanted_frames: WantedFrames,
     /// The code of one segment, if the 5G NR `chain` has two.
     pub(crate) code: Code,
     pub(crate) chain: Option<Chain>,
@@ -262,8 +261,7 @@ impl Design {
 
     /// Resets the options that only shape a core, so that they do not tell two software decoders apart.
     pub(crate) fn drop_hardware_options(&mut self) {
-        self.rules = Rules { interleave: 1, ..self.rules };
-        (self.limits.queue, self.limits.cores) = (limits::default_queue(1), 1);
+        (self.limits.contexts, self.limits.queue, self.limits.cores) = (1, limits::LEAST_QUEUE, 1);
         self.limits.frame_control = false;
     }
 }

@@ -38,7 +38,7 @@ words! {
         Paper = "paper",
         /// Correlation metric, posterior stop, list exit at 2, pruning.
         Fast = "fast",
-        /// `Fast` with corrected min-sum, the mean soft output, a margin and two interleaved frames.
+        /// `Fast` with corrected min-sum, the mean soft output and a margin.
         Tuned = "tuned",
         /// `Tuned` for codes with a CRC, such as 5G's: gain control, frame control, and retries in place of the list.
         Nr = "nr",

@@ -1,12 +1,12 @@
 //! Turns options into a design: defaults, range checks, and the construction of the code.
 
-use std::ops::RangeInclusive;
+use std::{ops::RangeInclusive, slice};
 
 use super::{
     Design, Rules,
     correction::Correction,
     graphs, limit,
-    limits::{self, Limits},
+    limits::{Limits, WantedFrames},
     nr,
     options::{Boxplus, EarlyStop, Metric, Options, Precision, Preset},
     plain_code,
@@ -45,6 +45,7 @@ pub fn resolve(options: &Options) -> Result<Design> {
     let (graphs, perms_source) = graphs::resolve(options, count, &code, &mut notes)?;
     let mut design = Design {
         limits,
+        wanted_frames: WantedFrames { contexts: options.interleave, queue: options.queue },
         code,
         chain,
         paths: has_one_graph.then_some(graphs::DEFAULT_GRAPHS),
@@ -61,7 +62,7 @@ pub fn resolve(options: &Options) -> Result<Design> {
     design.rules = rules(options, &design)?;
     design.rules.agc = agc(options, &design);
     design.rules.retries = Retries::new(options, design.rules.retries, &design)?;
-    design.limits.queue = limits::queue(options.queue, design.rules.interleave)?;
+    design.limits = design.limits.clone().with_frames(design.wanted_frames, slice::from_ref(&design))?;
     design.notes.extend(idle_flags(options, &design));
     design.notes.extend(design.note_on_false_alarms());
     Ok(design)
@@ -106,7 +107,6 @@ fn rules(options: &Options, design: &Design) -> Result<Rules> {
         correct: options.correct.unwrap_or(preset.correct),
         soft_rule: options.soft_rule.unwrap_or(preset.soft_rule),
         margin: options.margin.unwrap_or(preset.margin) + 0.0, // −0 is 0
-        interleave: within("--interleave", options.interleave.unwrap_or(preset.interleave), 1..=4, "")?,
         ..preset
     };
     check_levels(rules, design)?;

@@ -47,7 +47,7 @@ impl From<Design> for Table {
 
 impl Table {
     /// Joins designs that come from the same `flags`, each with a row's own. `elements` is the value of `--P`.
-    pub fn new(mut rows: Vec<Design>, elements: Option<usize>, flags: Vec<String>) -> Result<Self> {
+    pub fn new(mut rows: Vec<Design>, elements: Option<usize>, mut flags: Vec<String>) -> Result<Self> {
         if !(1..=MAX_ROWS).contains(&rows.len()) {
             refuse!("the table has {} codes: give it 1 to {MAX_ROWS}", rows.len());
         }
@@ -58,6 +58,13 @@ impl Table {
             rntis: rows.iter().map(|row| row.limits.rntis).fold(0, usize::max),
             ..rows[0].limits.clone()
         };
+        let limits = limits.with_frames(rows[0].wanted_frames, &rows)?;
+        // The flags of a stored table may have relied on other defaults.
+        for (flag, is_unusual, value) in limits.frame_flags(&rows) {
+            if is_unusual && !flags.iter().any(|word| word == flag) {
+                flags.extend([flag.to_owned(), value.to_string()]);
+            }
+        }
         if rows.iter().any(|row| row.rules.retries.limit > 0) {
             retries::check_elements(limits.elements)?;
         }
@@ -298,7 +305,7 @@ impl Table {
     pub fn capacity(&self) -> usize {
         let Limits { cores, queue, .. } = *self.limits();
         match (self.is_encoder, cores) {
-            (true, _) => limits::default_queue(1),
+            (true, _) => limits::LEAST_QUEUE,
             (false, 1) => 2 * queue,
             (false, _) => cores * (2 * queue + 4),
         }

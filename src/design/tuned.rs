@@ -37,7 +37,7 @@ pub fn rules(design: &Design) -> Rules {
 }
 
 fn with_levels(correct: Correction, margin: f32) -> Rules {
-    Rules { correct, soft_rule: SoftRule::Mean, margin, interleave: 2, ..Rules::FAST }
+    Rules { correct, soft_rule: SoftRule::Mean, margin, ..Rules::FAST }
 }
 
 /// Too small a correction loses a little, and too large a one flattens the frame to its floor. So it is sized for the

@@ -147,7 +147,7 @@ fn upgrade_version_8(curve: &mut Map<String, Value>) {
 }
 
 /// Up to version 9, a curve may be from a hwgen that had `--low-latency`. Only a core keeps that parameter, and its
-/// command loses the flag.
+/// command loses the flag. That command also gains `--interleave` and `--queue`, which had other defaults.
 fn retire_low_latency(curve: &mut Map<String, Value>) {
     if parameter(curve, LOW_LATENCY).is_empty() {
         if let Some(Value::Object(parameters)) = curve.get_mut("parameters") {
@@ -155,6 +155,13 @@ fn retire_low_latency(curve: &mut Map<String, Value>) {
         }
         return;
     }
+    let frames =
+        ["interleave", "queue"].map(|name| (format!(" --{name} "), parameter(curve, name).to_owned()));
     let Some(Value::String(command)) = curve.get_mut("emit") else { return };
     *command = without_low_latency(command.split(' ').collect_vec()).join(" ");
+    for (flag, value) in frames {
+        if !command.contains(&flag) {
+            *command += &format!("{flag}{value}");
+        }
+    }
 }

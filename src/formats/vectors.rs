@@ -136,7 +136,7 @@ pub fn parameters(table: &Table, frames: usize, worst_case: u64) -> [(&'static s
         ("FRAMES", frames as u64),
         ("SHORT_BEATS", short_beats(table) as u64),
         // A context may also have to wait for the transfers of all others.
-        ("TIMEOUT", 2 * table.rules().interleave as u64 * worst_case + 1000),
+        ("TIMEOUT", 2 * table.limits().contexts as u64 * worst_case + 1000),
     ]
 }
 

@@ -51,7 +51,7 @@ pub struct DesignFlags {
     #[arg(long, value_name = "BITS")]
     q: Option<String>,
     /// paper; fast, for the correlation metric, posterior stop, list exit 2 and pruning;
-    /// tuned, which adds --correct, --soft-rule mean, --margin and --interleave 2; or nr, which adds --agc,
+    /// tuned, which adds --correct, --soft-rule mean and --margin; or nr, which adds --agc,
     /// --frame-control and --retries, and has L = T = 1 where it retries [default: nr for a code with a CRC; tuned
     /// without one, and for a plain code in a loop; paper for a --decoder that is a baseline]
     #[arg(long)]
@@ -141,14 +141,15 @@ pub struct DesignFlags {
     /// A frame's tag holds this many RNTIs, and one decoding tests them all: 1 to 8
     #[arg(help_heading = CORE, long, value_name = "M")]
     rntis: Option<String>,
-    /// Processing elements: a power of two, 1 to min(512, N/2) [default: min(64, N/2)]
+    /// The width of the wide row: each engine has at most P/4 elements. A power of two, 1 to min(512, N/2)
+    /// [default: min(64, N/2)]
     #[arg(help_heading = CORE, long = "P")]
     p: Option<String>,
-    /// Frames that take turns in the one array, for a faster clock: 1 to 4 [default: from the preset]
+    /// Frames that share the array, for more throughput: 1 to 32 [default: what suits P and the codes]
     #[arg(help_heading = CORE, long, value_name = "C")]
     interleave: Option<String>,
-    /// Frames held before the array, and again behind it: a power of two, 2 to 32 [default: 2, 8, 16 or 16
-    /// for --interleave 1 to 4]
+    /// Frames held before the array, and again behind it: a power of two, 2 to 64 [default: room for 2C frames, or
+    /// for C with rate matching or --agc; at most 32]
     #[arg(help_heading = CORE, long, value_name = "FRAMES")]
     queue: Option<String>,
     /// Decoders behind the one set of streams: 1 to 16 [default: 1]
@@ -413,8 +414,8 @@ impl DesignFlags {
             correct: given(&self.correct, str::parse)?,
             soft_rule: given(&self.soft_rule, str::parse)?,
             margin: given(&self.margin, |text| parse("--margin", text, "a number from 0, which is off"))?,
-            interleave: count("--interleave", &self.interleave, "1 to 4")?,
-            queue: count("--queue", &self.queue, "a power of two from 2 to 32")?,
+            interleave: count("--interleave", &self.interleave, "1 to 32")?,
+            queue: count("--queue", &self.queue, "a power of two from 2 to 64")?,
             cores: count("--cores", &self.cores, "1 to 16")?,
             frame_control: given(&self.frame_control, |text| switch("--frame-control", text))?,
             retries: count("--retries", &self.retries, "0 to 255")?,

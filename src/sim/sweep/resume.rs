@@ -6,13 +6,17 @@ use itertools::Itertools;
 
 use super::{Curve, Subject, Sweep};
 use crate::{
-    design::{options::SoftRule, scale::Quantiser, tuned, with_former_graphs},
+    design::{
+        options::{Preset, SoftRule},
+        scale::Quantiser,
+        tuned, with_former_graphs,
+    },
     model::decoder::Kind,
     sim::simulator::Trial,
 };
 
 /// The parameters whose defaults have changed.
-const CHANGED: [&str; 3] = ["correct", "margin", "perms"];
+const CHANGED: [&str; 5] = ["correct", "margin", "perms", "interleave", "queue"];
 
 /// Makes each of `trials` that stands for a curve of the `stored` sweep the very design of that curve. Returns whether
 /// one of them got a former default.
@@ -45,11 +49,25 @@ pub fn restore(trials: &mut Vec<Trial>, stored: &Sweep) -> bool {
 /// does not stand for that curve.
 fn restored(trial: &Trial, all: &[Trial], curve: &Curve) -> Option<(Trial, bool)> {
     let present = Trial { low_latency: curve.subject.low_latency(), ..trial.clone() };
-    let former = with_former_defaults(&present, curve);
+    let former = with_former_defaults(&with_former_frames(&present, &curve.subject), curve);
     let variants = all.iter().map(|other| with_ignored_flags_of(&former, other));
     let is_stored = |trial: &Trial| Subject::new(trial).is_same(&curve.subject);
     let found = std::iter::once(former.clone()).chain(variants).find(is_stored)?;
     Some((found, !Subject::new(&former).is_same(&Subject::new(&present))))
+}
+
+/// A core that had `--low-latency` also had other defaults of `--interleave` and `--queue`.
+fn with_former_frames(trial: &Trial, stored: &Subject) -> Trial {
+    let mut trial = trial.clone();
+    let design = &mut trial.decoder.design;
+    if stored.low_latency().is_some() {
+        let of_preset = if matches!(design.preset, Preset::Paper | Preset::Fast) { 1 } else { 2 };
+        let contexts = design.wanted_frames.contexts.unwrap_or(of_preset);
+        let usual_queue = if contexts > 1 { 4 * contexts.next_power_of_two() } else { 2 };
+        design.limits.contexts = contexts;
+        design.limits.queue = design.wanted_frames.queue.unwrap_or(usual_queue);
+    }
+    trial
 }
 
 /// Only a default gives way, and only to the former default.

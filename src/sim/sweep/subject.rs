@@ -106,7 +106,7 @@ impl Subject {
             (scans, &rules.correct),
             (kind.iterates(), &rules.soft_rule),
             (kind.is_core(), &rules.margin),
-            (kind.is_core(), &rules.interleave),
+            (kind.is_core(), &design.limits.contexts),
             (kind.is_core(), &design.limits.queue),
             (kind.is_core(), &design.limits.cores),
             (true, &receiver.medium),
