@@ -29,7 +29,7 @@ typedef struct {
     int32_t iterations; /* summed over all graphs */
     int32_t converged;
     int32_t crc_ok; /* 0 without a CRC */
-    int32_t cycles; /* on an idle core with no stalls; saturates at INT32_MAX */
+    int32_t cycles; /* on an idle core with no stalls; saturates at INT32_MAX. See hwgen_has_recorded_timing */
 } hwgen_status;
 
 /* What a frame's tag asks of a core with --frame-control on. All zero asks for the design's own behaviour. A value
@@ -78,8 +78,9 @@ void hwgen_close(hwgen_model *model);
 /* The rows of the table; 0 for null, and for a core for any code. */
 uint32_t hwgen_codes(const hwgen_model *model);
 
-/* 1 if design.json records the core's timing, so that `cycles` are that core's own. 0 for null, and for a file before
- * version 4: `cycles` are then those of the core that `hwgen emit --design` builds from it now. */
+/* 1 if design.json records the timing that this library predicts, so that `cycles` are that core's own. 0 for null,
+ * and for a core that another version of hwgen built with other cycles, or without a record: `cycles` are then those
+ * of the core that `hwgen emit --design` builds from it now. */
 uint32_t hwgen_has_recorded_timing(const hwgen_model *model);
 
 /* The frames that one frame is on the core's ports: 2 for a long 5G NR uplink code, or else 1; 0 for null.

@@ -51,7 +51,8 @@ pub struct Model {
 impl Model {
     /// As in the core, only a downlink code heeds the `rntis`. Without any it keeps its own.
     fn select(core: Arc<Core>, name: Name, rntis: &[u16]) -> Box<Self> {
-        let (mut design, timing) = (core.0.table.code(name).into_owned(), core.0.decoder_timing(name));
+        let table = &core.0.table;
+        let (mut design, timing) = (table.code(name).into_owned(), core.0.timing().of_decoder(table, name));
         if let (Some(_), [first, others @ ..]) = (design.code.rnti, rntis) {
             (design.code.rnti, design.code.other_rntis) = (Some(*first), others.to_vec());
         }

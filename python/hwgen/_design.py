@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import json
 import os
 import warnings
 from collections.abc import Iterable
@@ -45,7 +46,8 @@ class Design:
     def load(cls, path: str | os.PathLike[str], **flags: Flag) -> Design:
         """Reads a design.json. The keywords may be those of `select`, `decoder` and `bp_iterations`.
 
-        The cycles are those that the file records for its core. `code` makes a new core of one row; `select` does not.
+        The cycles are those of the core that `emit` writes, and `notes` says if the file's own core may take others.
+        `code` makes a new core of one row; `select` does not.
         """
         return cls(design=path, **flags)
 
@@ -202,7 +204,10 @@ class Design:
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
         flags, _ = words({"design": "design.json", **self._decoder})
-        self._model, _ = Model.open(flags, [("design.json", state["_model"].encode())])
+        self._model, (notes, _) = Model.open(flags, [("design.json", state["_model"].encode())])
+        # A design that was loaded with its core may have been pickled by a version with another timing.
+        if "timing" in json.loads(state["_model"]):
+            self.notes = list(dict.fromkeys([*self.notes, *notes]))
         for selection in self._selections:
             self._model = _select(self._model, selection)
 

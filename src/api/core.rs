@@ -23,8 +23,8 @@ use crate::{
 
 /// The decoder or the encoder for one code, for a table of codes, or for any 5G NR code.
 ///
-/// A core that was loaded predicts the cycles that its `design.json` records. Any other predicts those of the
-/// Verilog that [`Self::emit`] writes.
+/// It predicts the cycles of the Verilog that [`Self::emit`] writes. [`Self::has_recorded_timing`] tells whether those
+/// are also the cycles of the stored core from which it was loaded.
 pub struct Core(pub(crate) DesignFile);
 
 /// How golden vectors are made. The default is a mix of noise levels and corner frames, then frames at the working point.
@@ -57,7 +57,7 @@ impl Core {
     pub const MAX_CODES: usize = MAX_ROWS;
 
     pub(crate) fn of_table(table: Table) -> Self {
-        Self(DesignFile::new(table, None))
+        Self(DesignFile::new(table))
     }
 
     /// Reads a `design.json` of any version.
@@ -80,9 +80,10 @@ impl Core {
         self.0.table.clone().into_encoder(false).map(Self::of_table)
     }
 
-    /// Whether the core was loaded with its own cycle counts. A `design.json` before version 4 has none.
+    /// Whether it was loaded from a `design.json` that records the timing which this version predicts. That of another
+    /// version of hwgen may record another, and one before version 4 records none.
     pub fn has_recorded_timing(&self) -> bool {
-        self.0.recorded.is_some()
+        self.0.has_present_timing()
     }
 
     /// The `hwgen emit` command that builds the core.
@@ -97,8 +98,7 @@ impl Core {
 
     /// Writes the Verilog and all that goes with it, as `hwgen emit` does.
     ///
-    /// The Verilog is this version's, so its cycles may differ from those of a loaded core. Load the new
-    /// `design.json` to get them.
+    /// The Verilog is this version's, so its cycles may differ from those of the stored core.
     pub fn emit(&self, folder: impl AsRef<Path>) -> Result<Remarks> {
         let mut remarks = Remarks::default();
         self.emit_within(Budgets::default(), folder.as_ref(), &mut remarks)?;
@@ -117,7 +117,7 @@ impl Core {
         let schedule = Arc::new(Schedule::new(table));
         let performance = working_point::performance(table, &schedule)?;
         let verilog = rtl::generate(table, &schedule, performance.as_ref(), budgets)?;
-        let design = DesignFile::new(table.clone(), Some(CoreTiming::new(table, &schedule)));
+        let design = DesignFile::of_core(table.clone(), CoreTiming::new(schedule));
         remarks.notes.extend(hdl::write(folder, &design, &verilog)?);
         remarks.warnings.extend(names::doubt(&table.limits().name));
         Ok(Emitted { design, verilog, performance })
@@ -155,6 +155,6 @@ impl Core {
     }
 }
 
-/// What a user of cycle counts must hear about a stored core that has no record of its own.
+/// What a user of cycle counts must hear about a stored core whose record is missing, or is of another timing.
 pub const NO_RECORDED_TIMING: &str = "this design.json records no timing that this hwgen can follow, so the cycles are those of the core that \
-    `hwgen emit --design` builds from it now. A core from an earlier hwgen may take others";
+    `hwgen emit --design` builds from it now. The stored core may take others";

@@ -193,8 +193,11 @@ impl Model {
         }
         let mut batch = Batch::new(decoder, threads)?;
         batch.efforts = efforts;
-        batch.timing =
-            decoder.kind.is_core().then(|| timing.get_or_init(|| self.core().0.decoder_timing(*name)));
+        let file = &self.core().0;
+        batch.timing = decoder
+            .kind
+            .is_core()
+            .then(|| timing.get_or_init(|| file.timing().of_decoder(&file.table, *name)));
         let on_tick = || if goes_on() { Ok(()) } else { Err(Error::failure("interrupted")) };
         batch.array(llrs, checked(scale)?, soft, on_tick)
     }

@@ -73,22 +73,20 @@ impl DesignArgs {
         self.picked(self.table(&self.flags)?, is_encoder)
     }
 
-    /// As [`Self::resolve_core`], but the core of a `design.json` keeps the timing that is recorded there.
+    /// As [`Self::resolve_core`], but the core of a `design.json` keeps the record of its timing.
     pub fn resolve_stored(&self) -> Result<Core> {
         let Some(file) = &self.design else { return self.resolve_core(false).map(Core::of_table) };
         check_beside_design(&self.flags)?;
-        let DesignFile { table, recorded, former, .. } = DesignFile::read(self.held.open(file)?)?;
-        let was_indexed = table.is_indexed();
-        let table = self.picked(table, false)?;
+        let stored = DesignFile::read(self.held.open(file)?)?;
+        let table = self.picked(stored.table.clone(), false)?;
         // A row that is taken out of its table makes another core.
-        if was_indexed && !table.is_indexed() {
+        if stored.table.is_indexed() && !table.is_indexed() {
             return Ok(Core::of_table(table));
         }
-        if recorded.is_none() && former.is_none() {
+        let stored = stored.with_table(table);
+        if !stored.has_present_timing() {
             tell_notes(&[NO_RECORDED_TIMING.to_owned()]);
         }
-        let mut stored = DesignFile::new(table, recorded);
-        stored.former = former;
         Ok(Core(stored))
     }
 

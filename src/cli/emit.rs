@@ -9,6 +9,7 @@ use super::{
 };
 use crate::{
     api::core::{Core, Emitted},
+    design::name::Name,
     error::Result,
     formats::{
         design_file::{self, DesignFile},
@@ -99,7 +100,7 @@ fn summary(
     if queue < contexts {
         frames += &format!("; --queue {} would feed every context", contexts.next_power_of_two());
     }
-    let iteration = timing.of_decoder(0).filter(|_| is_single);
+    let iteration = (decodes && is_single).then(|| timing.of_decoder(table, Name::default()));
     let iteration = iteration.map(|first| format!("{} cycles, by graph", first.iteration.iter().format(" ")));
     [
         ("code", Some(code)),

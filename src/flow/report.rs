@@ -10,9 +10,10 @@ use super::{
     simulator::Simulator,
 };
 use crate::{
-    design::Design,
+    design::{Design, name::Name},
     formats::{design_file::DesignFile, vectors::Extent},
     schedule::Timing,
+    sim::core_timing::CoreTiming,
 };
 
 /// With fewer frames than this, a mean may be several percent off.
@@ -120,13 +121,18 @@ impl Report {
         (!table.is_indexed() && !table.is_encoder).then(|| &table.rows[0])
     }
 
-    /// The recorded timing of that code.
-    fn single_timing(&self) -> Option<&Timing> {
-        self.single().and(self.design.recorded.as_ref())?.of_decoder(0)
+    /// The cycle model, if it is that of the core.
+    fn timing(&self) -> Option<&CoreTiming> {
+        self.design.has_present_timing().then(|| self.design.timing())
+    }
+
+    /// The same for the single code.
+    fn single_timing(&self) -> Option<Timing> {
+        self.single().and(self.timing()).map(|timing| timing.of_decoder(&self.design.table, Name::default()))
     }
 
     fn worst_case(&self) -> Option<u64> {
-        self.design.recorded.as_ref().map(|timing| timing.worst_case(&self.design.table))
+        self.timing().map(|timing| timing.worst_case(&self.design.table))
     }
 
     pub fn to_value(&self) -> Value {
@@ -145,9 +151,9 @@ impl Report {
             "mean_frame_interval_cycles": self.interval(),
             "mean_passes": self.passes(),
             "payload_bits_per_cycle": self.bits_per_cycle(),
-            "cycles_per_iteration": timing.map(|timing| &timing.iteration),
+            "cycles_per_iteration": timing.as_ref().map(|timing| &timing.iteration),
             "computed": {
-                "graph_change_cycles": timing.map(|timing| timing.graph_change),
+                "graph_change_cycles": timing.as_ref().map(|timing| timing.graph_change),
                 "worst_case_latency_cycles": self.worst_case(),
                 "sc_cycles": single.map(sc_cycles),
                 "parallel_scan_cycles_per_iteration": single.map(scan_cycles),

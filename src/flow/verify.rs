@@ -133,18 +133,19 @@ impl Job {
 
 /// Why the vectors' cycles may not be the core's, and what mends that. `None` if they are.
 fn why_cycles_differ(design: &DesignFile, vectors: &vectors::Extent) -> Option<&'static str> {
-    match (design.timing_digest(), &vectors.manifest.timing) {
+    match (design.recorded_digest(), &vectors.manifest.timing) {
         // All versions of hwgen that recorded no timing gave a design the same cycles.
-        (None, None) => None,
-        (Some(core), Some(vectors)) if core == *vectors => None,
-        (None, Some(_)) => Some(
+        (core, vectors) if core == *vectors => None,
+        (None, _) => Some(
             "the core is from an earlier hwgen, which did not record its timing; `hwgen emit --design` builds one \
              that does",
         ),
-        (Some(_), None) => {
-            Some("the vectors are from an earlier hwgen; `hwgen vectors` makes them for this core")
-        }
-        (Some(_), Some(_)) => {
+        _ if !design.has_present_timing() => Some(
+            "the core is from another hwgen, whose timing this one does not predict; use the vectors that came with \
+             it, or build it again with `hwgen emit --design`",
+        ),
+        (_, None) => Some("the vectors are from an earlier hwgen; `hwgen vectors` makes them for this core"),
+        (_, Some(_)) => {
             Some("the vectors were made for another timing; `hwgen vectors` makes them for this core")
         }
     }

@@ -1,14 +1,17 @@
-//! `design.json`: a design, and the timing of the core that was built from it.
+//! `design.json`: a design, and a record of the timing of the core that was built from it.
+//!
+//! Another version of hwgen may build the same design with other cycles. No cycles are read from the record. It only
+//! tells whether the stored core takes those that this version predicts, or those of some stored vectors.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::{input::Input, json};
 use crate::{
-    design::{digest, has_former_rules, name::Name, table::Table},
+    design::{digest, has_former_rules, table::Table},
     error::{Result, refuse},
-    schedule::{Schedule, Timing},
+    schedule::Schedule,
     sim::core_timing::CoreTiming,
 };
 
@@ -17,40 +20,41 @@ const TIMING: &str = "timing";
 /// What a `design.json` holds.
 pub struct DesignFile {
     pub table: Table,
-    /// `None` before version 4, where no core has been built, and where the record cannot be followed.
-    pub recorded: Option<CoreTiming>,
-    /// The core beside the file has other rules than `table`.
-    pub former: Option<FormerCore>,
-    schedule: OnceLock<Arc<Schedule>>,
-}
-
-/// What tells the vectors of a core whose rules the model no longer has.
-pub struct FormerCore {
-    pub command: String,
-    /// The digest of its record.
-    pub timing: Option<String>,
+    /// `None` before version 4, and where no core has been built.
+    record: Option<Value>,
+    /// The command of the core beside the file, if that core has other rules than `table`. It tells the core's vectors.
+    pub former_command: Option<String>,
+    timing: OnceLock<CoreTiming>,
 }
 
 impl DesignFile {
-    pub fn new(table: Table, recorded: Option<CoreTiming>) -> Self {
-        Self { table, recorded, former: None, schedule: OnceLock::new() }
+    /// Of a design from which no core has been built.
+    pub fn new(table: Table) -> Self {
+        Self { table, record: None, former_command: None, timing: OnceLock::new() }
+    }
+
+    /// Of the core that has been built with `timing`.
+    pub fn of_core(table: Table, timing: CoreTiming) -> Self {
+        Self { record: Some(timing.record(&table)), timing: timing.into(), ..Self::new(table) }
     }
 
     pub fn read(input: Input) -> Result<Self> {
-        read_with(input, |table, value| {
-            if has_former_rules(value) {
-                let command = value["command"].as_str().unwrap_or_default().to_owned();
-                let former = Some(FormerCore { command, timing: value.get(TIMING).map(digest) });
-                return Ok(Self { former, ..Self::new(table, None) });
-            }
-            let recorded = value.get(TIMING).map(|record| CoreTiming::from_value(record, &table));
-            Ok(Self::new(table, recorded.transpose()?.flatten()))
-        })
+        let name = input.name.clone();
+        let value = json::parse(input)?;
+        let table = Table::from_value(&value).map_err(|error| error.at(name.display()))?;
+        let command = value["command"].as_str().unwrap_or_default();
+        let former_command = has_former_rules(&value).then(|| command.to_owned());
+        Ok(Self { record: value.get(TIMING).cloned(), former_command, ..Self::new(table) })
+    }
+
+    /// The same core, with a `table` that differs only in its RNTIs.
+    pub fn with_table(self, table: Table) -> Self {
+        Self { table, timing: OnceLock::new(), ..self }
     }
 
     /// Refuses to predict the frames of a decoder whose rules the model no longer has.
     pub fn check_present_rules(&self) -> Result<()> {
-        if self.former.is_some() && !self.table.is_encoder {
+        if self.former_command.is_some() && !self.table.is_encoder {
             refuse!(
                 "this core is from an earlier hwgen, whose retries and gain control have since been corrected, so new \
                  vectors would not fit it. Its stored vectors still verify. Emit it again:\n  {}",
@@ -60,49 +64,37 @@ impl DesignFile {
         Ok(())
     }
 
-    /// The digest of the core's own timing, if that is known.
-    pub fn timing_digest(&self) -> Option<String> {
-        self.recorded.as_ref().map(CoreTiming::digest).or_else(|| self.former.as_ref()?.timing.clone())
-    }
-
     pub fn to_value(&self) -> Value {
         let mut value = self.table.to_value();
-        if let Some(recorded) = &self.recorded {
-            value[TIMING] = json!(recorded);
+        if let Some(record) = &self.record {
+            value[TIMING] = record.clone();
         }
         value
     }
 
-    /// The recorded timing, or else that of the core that this version of hwgen builds.
-    pub fn timing(&self) -> CoreTiming {
-        self.recorded.clone().unwrap_or_else(|| CoreTiming::new(&self.table, self.schedule()))
+    /// That of the core that this version of hwgen builds, which may not be the stored one.
+    pub fn timing(&self) -> &CoreTiming {
+        self.timing.get_or_init(|| CoreTiming::new(Schedule::new(&self.table).into()))
     }
 
-    /// The same for the decoder of one code. An encoder's record says nothing of that.
-    pub fn decoder_timing(&self, name: Name) -> Timing {
-        let (table, recorded) = (&self.table, self.recorded.as_ref());
-        if table.any.is_some() {
-            return self.schedule().timing(&self.schedule().describe(table, &table.code(name)));
-        }
-        let recorded = recorded.and_then(|recorded| recorded.of_decoder(name.index));
-        recorded.unwrap_or_else(|| &self.schedule().timings[name.index]).clone()
+    /// Whether the record shows that the stored core has that timing.
+    pub fn has_present_timing(&self) -> bool {
+        self.record.as_ref().is_some_and(|record| *record == self.timing().record(&self.table))
     }
 
-    fn schedule(&self) -> &Arc<Schedule> {
-        self.schedule.get_or_init(|| Schedule::new(&self.table).into())
+    /// The name by which vectors know [`Self::timing`].
+    pub fn present_digest(&self) -> String {
+        digest(&self.timing().record(&self.table))
+    }
+
+    /// The same for the stored core's own timing, if that is recorded.
+    pub fn recorded_digest(&self) -> Option<String> {
+        // A digest depends on the order of the fields, which a user's tool may have changed.
+        if self.has_present_timing() { Some(self.present_digest()) } else { self.record.as_ref().map(digest) }
     }
 }
 
-/// The design alone, for work that builds a new core or needs no cycles. The record may then be out of date.
+/// The design alone, for work that builds a new core or needs no cycles.
 pub fn read_table(input: Input) -> Result<Table> {
-    read_with(input, |table, _| Ok(table))
-}
-
-/// Every error names the file, those of `finish` too.
-fn read_with<T>(input: Input, finish: impl FnOnce(Table, &Value) -> Result<T>) -> Result<T> {
-    let name = input.name.clone();
-    let value = json::parse(input)?;
-    Table::from_value(&value)
-        .and_then(|table| finish(table, &value))
-        .map_err(|error| error.at(name.display()))
+    DesignFile::read(input).map(|file| file.table)
 }

@@ -21,7 +21,7 @@ const FILE_LIST: &str = "files.f";
 /// Writes a core, with golden frames for its own simulation. Returns notes for the user.
 pub fn write(path: &Path, design: &DesignFile, core: &Core) -> Result<Vec<String>> {
     let table = &design.table;
-    let (frames, spare) = golden::sample(table, &design.timing())?;
+    let (frames, spare) = golden::sample(table, design.timing())?;
     let mut folder = Folder::stage(path)?;
     for (name, text) in core.files.iter().chain(&core.collateral) {
         folder.write(name, text)?;

@@ -52,7 +52,7 @@ impl Manifest {
         let own = Self::deserialize(value).map_err(|cause| damaged(&cause.to_string()))?;
         if design.table.has_fingerprint(&own.fingerprint) {
             design.check_present_rules()?;
-        } else if design.former.as_ref().is_none_or(|former| own.design != former.command) {
+        } else if design.former_command.as_ref() != Some(&own.design) {
             let (vectors, core) = (own.design, design.table.command());
             refuse!(
                 "these vectors were made for another design; run `hwgen vectors` again\n  vectors: {vectors}\n  core:    {core}"

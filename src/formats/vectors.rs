@@ -31,8 +31,8 @@ use crate::{
 
 pub const VERILOG_BENCH: &str = include_str!("../../testbench/hwgen_bench.v");
 pub const MANIFEST: &str = "manifest.json";
-/// How many times slower than the present core an older one is allowed to be, before a bench gives up on it.
-const UNKNOWN_TIMING_ALLOWANCE: u64 = 4;
+/// How many times the present core's worst latency that of another hwgen's core may be.
+const OTHER_TIMING_ALLOWANCE: u64 = 4;
 const SPARE: &str = "spare.txt";
 const PARAMS: &str = "params.vh";
 
@@ -121,7 +121,7 @@ fn version(table: &Table) -> u64 {
 
 /// The longest latency that a bench must allow any frame.
 fn worst_case(design: &DesignFile) -> u64 {
-    let allowance = if design.recorded.is_some() { 1 } else { UNKNOWN_TIMING_ALLOWANCE };
+    let allowance = if design.has_present_timing() { 1 } else { OTHER_TIMING_ALLOWANCE };
     allowance * design.timing().worst_case(&design.table)
 }
 
@@ -135,7 +135,7 @@ pub fn parameters(table: &Table, frames: usize, worst_case: u64) -> [(&'static s
         ("LANE_BITS", lane_bits as u64),
         ("FRAMES", frames as u64),
         ("SHORT_BEATS", short_beats(table) as u64),
-        // A context may also have to wait for the transfers of all others.
+        // The oldest frame is slowed by at most as many others as there are contexts.
         ("TIMEOUT", 2 * table.limits().contexts as u64 * worst_case + 1000),
     ]
 }
@@ -190,7 +190,7 @@ pub fn write(
     memories: &[Format],
 ) -> Result<(usize, Vec<String>)> {
     design.check_present_rules()?;
-    let (table, timing) = (&design.table, &design.timing());
+    let (table, timing) = (&design.table, design.timing());
     let (frames, spare) = (recipe.frames(table, timing)?, &recipe.spare(table, timing)?);
     let unwritable = |cause| Error::file("write to the folder", path, cause);
     let (mut folder, parts) = (Folder::stage(path)?, Part::all(table));
@@ -223,7 +223,7 @@ pub fn write(
         format: manifest::FORMAT.to_owned(),
         version: version(table),
         fingerprint: table.fingerprint(),
-        timing: Some(timing.digest()),
+        timing: Some(design.present_digest()),
         design: table.command(),
         frames: count,
         made_by: recipe.describe(),
@@ -278,9 +278,9 @@ pub fn stage(folder: &Path, work: &Path, design: &DesignFile) -> Result<Extent> 
     }
     spare.finish()?;
     // With retries the worst case is far above most frames. Only vectors of the core's own timing can tell.
-    let has_own_timing = table.has_retries() && timing.is_some() && design.timing_digest() == *timing;
+    let has_own_timing = table.has_retries() && timing.is_some() && design.recorded_digest() == *timing;
     let longest = match has_own_timing {
-        true => worst_case(design).min(longest + design.timing().longest_wait()),
+        true => worst_case(design).min(longest + design.timing().longest_wait(table)),
         false => worst_case(design),
     };
     fs::write(work.join(PARAMS), params_vh(table, frames, longest))?;
