@@ -12,23 +12,32 @@ import hwgen
 STORED = Path(__file__).parents[2] / "tests" / "stored"
 
 
-def test_a_loaded_design_and_its_pickle_give_the_recorded_cycles(cli):
+def test_a_loaded_design_gives_the_present_cycles_and_says_if_its_core_has_others(cli):
     Path("codes.csv").write_text("N\n16\n32\n")
     cli.ok("emit --codes codes.csv --L 2")
     stored = json.loads(Path("hdl_out/design.json").read_text())
-    stored["timing"][1]["output"] += 1000
+    stored["timing"][1]["graph_change"] += 1000
     Path("slow.json").write_text(json.dumps(stored))
 
     def cycles(design):
         return design.decode(np.tile([6, -6], 16)).cycles
 
-    slow = hwgen.Design.load("slow.json").select(1)
-    usual = hwgen.Design(codes="codes.csv", L=2).select(1)
-    assert cycles(slow) == cycles(pickle.loads(pickle.dumps(slow))) == cycles(usual) + 1000
-    assert cycles(hwgen.Design.load("slow.json", code=1)) == cycles(hwgen.Design(codes="codes.csv", L=2, code=1))
-    assert slow.notes == []
+    slow, usual = (hwgen.Design.load(path).select(1) for path in ("slow.json", "hdl_out/design.json"))
+    assert cycles(slow) == cycles(usual)
+    assert usual.notes == pickle.loads(pickle.dumps(usual)).notes == []
+    assert len(slow.notes) == 1 and "records no timing" in slow.notes[0]
+    assert pickle.loads(pickle.dumps(slow)).notes == slow.notes
     slow.emit("again")
     assert Path("again/design.json").read_text() == Path("hdl_out/design.json").read_text()
+
+    # The version that built the core had nothing to note.
+    slow.notes = []
+    assert "records no timing" in pickle.loads(pickle.dumps(slow)).notes[0]
+
+
+def test_low_latency_is_refused_as_gone():
+    with pytest.raises(ValueError, match="--low-latency is gone.*drop it"):
+        hwgen.Design(N=16, low_latency=True)
 
 
 def test_a_design_without_a_record_says_whose_cycles_it_gives():

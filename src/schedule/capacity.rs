@@ -204,7 +204,7 @@ impl Capacity {
             root_beats: length / (2 * limits.elements),
             roots_vary: !codes.iter().map(|code| code.root).all_equal(),
             pads: codes.iter().any(|code| code.padding > 0),
-            turn: rules.interleave,
+            turn: limits.contexts.min(4).min(queue),
             queue,
             cores: limits.cores,
             frames: table.capacity(),
@@ -251,7 +251,7 @@ impl Capacity {
             kept_words: (0..=top.max(1)).map(kept_words).collect(),
             bypass: bypasses(&table.rows[0]),
             root_returns: root_returns(table),
-            adders_in_series: match (rules.low_latency, rules.interleave) {
+            adders_in_series: match (rules.prune, limits.contexts) {
                 (false, _) => 1,
                 (true, 1) => 3,
                 (true, _) => 2,

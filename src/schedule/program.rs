@@ -160,7 +160,7 @@ impl Program {
             prune: design.rules.prune,
             is_retry: false,
             rate1: top,
-            repetition: REPETITION_STAGES + usize::from(design.rules.low_latency),
+            repetition: REPETITION_STAGES + usize::from(design.rules.prune),
             parity: PARITY_STAGES,
             bypass: bypasses(design),
             corrected: design.rules.correct.size,
@@ -300,7 +300,7 @@ pub fn root_length(design: &Design) -> usize {
 /// Whether results go straight to the wide operands, so that nothing [`waits`]. A lone element has no
 /// narrow stage, and gains nothing from that.
 pub fn bypasses(design: &Design) -> bool {
-    design.rules.low_latency && design.limits.elements > 1
+    design.rules.prune && design.limits.elements > 1
 }
 
 /// The passes in which the root returns. The correlation's check is large and seldom works, so it is built half as

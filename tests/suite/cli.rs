@@ -20,6 +20,12 @@ fn impossible_designs_name_the_flag_and_its_range() {
         ("--N 16 --q float", ["--q float", "3 to 16"]),
         ("--q 5 --qc 6", ["--qc 6", "3 to 5"]),
         ("--io-lanes 3", ["--io-lanes 3", "1 to 64"]),
+        ("--interleave 0", ["--interleave 0", "1 to 32"]),
+        ("--interleave 33", ["--interleave 33", "1 to 32"]),
+        ("--queue 1", ["--queue 1", "2 to 64"]),
+        ("--queue 128", ["--queue 128", "2 to 64"]),
+        ("--low-latency", ["--low-latency is gone", "drop it"]),
+        ("--low-latency off", ["--low-latency is gone", "drop it"]),
         ("--name 2fast", ["--name", "2fast"]),
         ("--name module", ["--name", "keyword"]),
         ("--name logic", ["--name", "keyword"]),
@@ -33,6 +39,14 @@ fn impossible_designs_name_the_flag_and_its_range() {
         sandbox.run(&format!("emit {flags}")).exits(2, &words);
         assert!(!sandbox.path("hdl_out").exists());
     }
+}
+
+#[test]
+fn emit_says_when_the_queue_cannot_feed_the_contexts() {
+    let sandbox = Sandbox::new();
+    let summary = |queue| sandbox.ok(&format!("emit --N 16 --L 2 --interleave 3 --queue {queue}")).stdout;
+    assert!(summary(2).contains("2 decode at once: --interleave 3, --queue 2, --cores 1; --queue 4 would"));
+    assert!(summary(4).contains("3 decode at once: --interleave 3, --queue 4, --cores 1\n"));
 }
 
 #[test]

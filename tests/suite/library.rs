@@ -46,19 +46,72 @@ fn a_sweep_gets_the_files_of_the_command() {
 }
 
 #[test]
-fn a_loaded_model_gives_the_recorded_cycles() {
+fn a_loaded_model_gives_the_present_cycles_and_says_if_its_core_has_others() {
     let sandbox = Sandbox::new();
     small_core().emit(sandbox.path("hdl")).unwrap();
-    sandbox.replace("hdl/design.json", "\"input\": ", "\"input\": 1000");
+    sandbox.replace("hdl/design.json", "\"graph_change\": ", "\"graph_change\": 1000");
+    let stored = Core::load(sandbox.path("hdl/design.json")).unwrap();
+    sandbox.write("copy.json", stored.to_json());
+    let (copy, remarks) =
+        Core::from_flags(["--design".to_owned(), sandbox.path("copy.json").display().to_string()]).unwrap();
+    assert!(!stored.has_recorded_timing() && !copy.has_recorded_timing());
+    assert!(remarks.notes.iter().any(|note| note.contains("records no timing")));
+
     let cycles = |core: Core| {
         Model::from(core).decode(&[6.0; 16], LlrScale::Factor(1.0), &[], 1, None, || true).unwrap()[0].cycles
     };
-    let stored = Core::load(sandbox.path("hdl/design.json")).unwrap();
-    sandbox.write("copy.json", stored.to_json());
-    let copy = Core::from_flags(["--design".to_owned(), sandbox.path("copy.json").display().to_string()]);
-    let recorded = cycles(stored);
-    assert!(recorded >= cycles(small_core()) + 10_000);
-    assert_eq!(cycles(copy.unwrap().0), recorded);
+    assert_eq!(cycles(stored), cycles(small_core()));
+}
+
+/// The contexts and the queue of the core that these `words` give. Its command must give the same core.
+fn frames<'a>(words: impl IntoIterator<Item = &'a str>) -> [u64; 2] {
+    let (core, _) = Core::from_flags(words).unwrap();
+    let (again, _) = Core::from_flags(shlex::split(&core.command()).unwrap().split_off(2)).unwrap();
+    assert_eq!(again.to_json(), core.to_json());
+    let design: serde_json::Value = serde_json::from_str(&core.to_json()).unwrap();
+    ["interleave", "queue"].map(|name| design[name].as_u64().unwrap())
+}
+
+#[test]
+fn the_contexts_and_the_queue_suit_the_core_unless_they_are_given() {
+    for (flags, expected) in [
+        ("--N 256 --P 32", [16, 32]),
+        ("--N 256 --P 32 --preset paper", [16, 32]),
+        ("--N 256 --P 16", [8, 16]),
+        ("--N 128 --P 32", [8, 16]),
+        ("--N 256 --P 32 --agc", [8, 8]),
+        ("--nr uci --A 100 --E 300 --preset tuned", [8, 8]),
+        ("--nr any", [8, 8]),
+        ("--nr any --interleave 1", [1, 2]),
+        ("--N 16 --interleave 1", [1, 2]),
+        ("--N 16 --interleave 3", [3, 8]),
+        ("--N 16 --interleave 32", [32, 32]),
+        ("--N 16 --interleave 32 --queue 2", [32, 2]),
+        ("--N 16 --interleave 1 --queue 64", [1, 64]),
+    ] {
+        assert_eq!(frames(flags.split(' ')), expected, "{flags}");
+    }
+}
+
+#[test]
+fn the_contexts_and_the_queue_of_a_table_suit_all_its_rows() {
+    let sandbox = Sandbox::new();
+    let codes = sandbox.path("codes.csv").display().to_string();
+    for (table, flags, expected) in [
+        ("N\n16\n256\n", "--L 1", [16, 32]),
+        ("N\n16\n256\n", "--L 1 --code 0", [16, 32]),
+        ("N\n256\n16\n", "--L 1 --P 16", [8, 16]),
+        ("N\n256\n", "--L 1 --P 16", [8, 16]),
+        ("N\n16\n256\n", "--L 1 --interleave 2", [2, 4]),
+        ("N,nr,A,E\n256,,,\n,uci,12,40\n", "--L 1 --preset tuned", [8, 8]),
+    ] {
+        sandbox.write("codes.csv", table);
+        assert_eq!(
+            frames(["--codes", &codes].into_iter().chain(flags.split(' '))),
+            expected,
+            "{table}{flags}"
+        );
+    }
 }
 
 #[track_caller]
@@ -73,6 +126,7 @@ fn bad_input_is_refused_before_a_file_is_written() {
     let (core, out) = (small_core(), sandbox.path("out"));
     assert_refused(Core::load(sandbox.path("absent.json")), "absent.json");
     assert_refused(Core::from_flags(["--n", "16"]), "--N");
+    assert_refused(Core::from_flags(["--low-latency=on"]), "--low-latency is gone");
     assert_refused(core.design(1), "past the table");
 
     let (float, _) = Core::from_flags(["--N", "16", "--q", "float"]).unwrap();

@@ -5,6 +5,7 @@ use std::{collections::BTreeMap, path::Path};
 
 use itertools::Itertools;
 use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
 
 use crate::common::{Sandbox, files};
 
@@ -44,22 +45,54 @@ fn a_stored_design_still_matches_its_vectors() {
     }
 }
 
+/// The files of some vectors that hold frames, without the cycles.
+fn values(sandbox: &Sandbox, folder: &str) -> BTreeMap<String, String> {
+    let without_cycles = |status: &str| {
+        status.split(' ').enumerate().filter(|(place, _)| *place != 4).map(|(_, word)| word).join(" ")
+    };
+    let mut files = sandbox.files(folder);
+    files.retain(|name, _| !["manifest.json", "params.vh", "spare.txt"].contains(&name.as_str()));
+    files.insert("status.txt".to_owned(), files["status.txt"].lines().map(without_cycles).join("\n"));
+    files
+}
+
 #[test]
-fn a_recorded_timing_gives_the_vectors_that_were_stored_with_it() {
+fn a_stored_design_gives_the_values_that_were_stored_with_it() {
     for version in ["v5", "v5_encoder", "v6", "v9"] {
         let sandbox = stored(version);
         sandbox.ok("vectors --hdl design --frames 2 --out again");
-        // The command of a design names each level that is not today's default.
-        let command = read_json(&sandbox, "again/manifest.json")["design"].to_string();
-        sandbox.replace(
-            "again/manifest.json",
-            &command,
-            &read_json(&sandbox, "vectors/manifest.json")["design"].to_string(),
-        );
-        assert_eq!(sandbox.files("again"), sandbox.files("vectors"));
+        assert_eq!(values(&sandbox, "again"), values(&sandbox, "vectors"));
         sandbox.ok("emit --design design/design.json");
         sandbox.ok(VERIFY);
     }
+}
+
+#[test]
+fn a_stored_design_keeps_its_contexts_and_its_queue_and_its_command_names_them() {
+    for version in ["v3", "v5", "v6", "v9", "v5_any"] {
+        let sandbox = stored(version);
+        sandbox.ok("emit --design design/design.json");
+        let [old, new] = [DESIGN, "hdl_out/design.json"].map(|name| read_json(&sandbox, name));
+        assert_eq!([&new["interleave"], &new["queue"]], [&old["interleave"], &old["queue"]], "{version}");
+        assert!(new.get("low_latency").is_none());
+
+        sandbox.ok(&format!("{} --out again", new["command"].as_str().unwrap().replacen("hwgen ", "", 1)));
+        let again = read_json(&sandbox, "again/design.json");
+        assert_eq!([&again["interleave"], &again["queue"]], [&old["interleave"], &old["queue"]], "{version}");
+    }
+}
+
+#[test]
+fn the_flags_of_a_stored_table_lose_low_latency() {
+    let sandbox = stored("table");
+    let command = || {
+        sandbox.ok("emit --design design/design.json");
+        read_json(&sandbox, "hdl_out/design.json")["command"].as_str().unwrap().to_owned()
+    };
+    let plain = command();
+    assert!(plain.contains("--interleave 1"), "{plain}");
+    sandbox.replace(DESIGN, "\"--L\",", "\"--low-latency\", \"on\", \"--L\",");
+    assert_eq!(command(), plain);
 }
 
 #[test]
@@ -110,54 +143,92 @@ fn a_released_core_with_retries_keeps_its_vectors_and_gets_no_new_ones() {
 fn a_design_with_retries_opens_as_what_its_command_gives_today() {
     for version in ["v5_core", "v5_any", "v7"] {
         let sandbox = stored(version);
-        let command = read_json(&sandbox, DESIGN)["command"].as_str().unwrap().replacen("hwgen ", "", 1);
+        let design = read_json(&sandbox, DESIGN);
+        let mut command = design["command"].as_str().unwrap().replacen("hwgen ", "", 1);
+        for name in ["interleave", "queue"] {
+            if !command.contains(name) {
+                command += &format!(" --{name} {}", design[name]);
+            }
+        }
         sandbox.ok(&format!("{command} --out today"));
         sandbox.run("emit --design design/design.json").exits(0, &["corrected rules"]);
-        assert_eq!(sandbox.read("hdl_out/design.json"), sandbox.read("today/design.json"), "{version}");
+        // A table's flags may stand in another order.
+        let [opened, today] = ["hdl_out", "today"].map(|folder| {
+            let mut design = read_json(&sandbox, &format!("{folder}/design.json"));
+            (design["command"], design["table_flags"]) = Default::default();
+            design
+        });
+        assert_eq!(opened, today, "{version}");
     }
 }
 
-/// The released core, as if its `design.json` had recorded its timing. The present core's may be any other.
+/// The released core and its vectors, as if they had recorded a timing, which is not the present one.
 fn core_with_record() -> Sandbox {
     let sandbox = stored("v3_core");
-    let record: Value = serde_json::from_str(include_str!("../stored/v3_core/timing.json")).unwrap();
+    let mut record: Value = serde_json::from_str(include_str!("../stored/v3_core/timing.json")).unwrap();
+    record[0]["input"] = 1010.into();
+    let digest = format!("{:x}", Sha256::digest(record.to_string()));
+    edit_json(&sandbox, "vectors/manifest.json", |manifest| manifest["timing"] = digest[..16].into());
     edit_json(&sandbox, DESIGN, |design| (design["version"], design["timing"]) = (4.into(), record));
     sandbox
 }
 
-#[test]
-fn a_stored_core_is_checked_against_its_record() {
-    let sandbox = core_with_record();
-    sandbox.ok("vectors --hdl design --frames 2");
-    let report = sandbox.ok(&format!("{VERIFY} --hdl design --json")).json();
-    assert!(report["cycles_left_out"].is_null());
-    assert_eq!(report["cycles_per_iteration"], json!([49, 49]));
-    assert_eq!(report["computed"]["worst_case_latency_cycles"], 239);
-
-    edit_json(&sandbox, DESIGN, |design| design["timing"][0]["input"] = 1010.into());
-    assert!(sandbox.ok(&format!("{VERIFY} --hdl design")).stdout.contains("made for another timing"));
-    sandbox.ok("vectors --hdl design --frames 2");
-    sandbox.run(&format!("{VERIFY} --hdl design")).exits(1, &["cycles: expected 1129, got 129"]);
-
-    sandbox.ok("emit --design design/design.json");
-    assert_ne!(read_json(&sandbox, "hdl_out/design.json")["timing"][0]["input"], 1010);
+/// What a report of `verify` says of the cycle model.
+fn modelled(report: &Value) -> [&Value; 3] {
+    let computed = &report["computed"];
+    [
+        &report["cycles_per_iteration"],
+        &computed["graph_change_cycles"],
+        &computed["worst_case_latency_cycles"],
+    ]
 }
 
 #[test]
-fn a_damaged_record_is_refused_and_emit_replaces_it() {
-    let damages: [fn(&mut Value); 6] = [
-        |record| *record = json!([]),
-        |record| *record = json!("fast"),
-        |record| record[0] = json!({"latency": 20}),
-        |record| record[0]["iteration"] = json!([49]),
-        |record| record[0]["output"] = u64::MAX.into(),
-        |record| record[0]["input"] = Value::Null,
-    ];
-    for damage in damages {
-        let sandbox = core_with_record();
-        edit_json(&sandbox, DESIGN, |design| damage(&mut design["timing"]));
-        sandbox.run("vectors --hdl design").exits(2, &["design.json", "`timing`", "hwgen emit --design"]);
+fn a_core_of_another_timing_is_checked_to_the_cycle_against_its_own_vectors() {
+    let sandbox = core_with_record();
+    let report = sandbox.ok(&format!("{VERIFY} --hdl design --json")).json();
+    assert!(report["cycles_left_out"].is_null());
+    assert_eq!(modelled(&report), [&Value::Null; 3]);
+    sandbox.replace("vectors/status.txt", " 129\n", " 130\n");
+    sandbox.run(&format!("{VERIFY} --hdl design")).exits(1, &["cycles: expected 130, got 129"]);
+}
+
+#[test]
+fn a_core_of_another_timing_gets_new_vectors_without_a_check_of_cycles() {
+    let sandbox = core_with_record();
+    sandbox
+        .run("vectors --hdl design --frames 2")
+        .exits(0, &["records no timing that this hwgen can follow"]);
+    let text = sandbox.ok(&format!("{VERIFY} --hdl design")).stdout;
+    assert!(text.contains("cycles left out") && text.contains("core is from another hwgen"), "{text}");
+    assert!(!text.contains("The cycle model"), "{text}");
+
+    // Those vectors have the cycles of the present core.
+    sandbox.ok("emit --design design/design.json");
+    let report = sandbox.ok(&format!("{VERIFY} --json")).json();
+    assert!(report["cycles_left_out"].is_null() && !modelled(&report).contains(&&Value::Null));
+}
+
+#[test]
+fn a_bench_waits_four_times_as_long_for_a_core_of_another_timing() {
+    let sandbox = core_with_record();
+    sandbox.ok("emit --design design/design.json");
+    let [other, present] = ["design", "hdl_out"].map(|core| {
+        sandbox.ok(&format!("vectors --hdl {core} --frames 1"));
+        let text = sandbox.read("vectors/params.vh");
+        text.split("TIMEOUT = ").nth(1).unwrap().trim_end().trim_end_matches(';').parse::<u64>().unwrap()
+    });
+    assert_eq!(other - 1000, 4 * (present - 1000));
+}
+
+#[test]
+fn a_damaged_record_counts_as_another_timing_and_emit_replaces_it() {
+    for record in [json!([]), json!("fast"), json!([{"latency": u64::MAX}])] {
+        let sandbox = stored("v5");
+        edit_json(&sandbox, DESIGN, |design| design["timing"] = record);
+        sandbox.run("vectors --hdl design --frames 1").exits(0, &["records no timing"]);
         sandbox.ok("emit --design design/design.json");
+        assert!(!sandbox.ok("vectors --frames 1").stderr.contains("records no timing"));
     }
 }
 
@@ -353,17 +424,60 @@ fn an_older_sweep_gains_its_area_and_its_new_plots_but_replaces_no_file_of_the_u
     assert!(sandbox.read("sweep/ber.svg").contains("BER"));
 }
 
+/// The command of the sweep in `v9_low_latency`, which also had `--low-latency on,off`.
+const BOTH_LATENCIES: &str = "sweep --N 16 --L 2 --decoder scanl,sc --ebn0 1,2";
+
 #[test]
-fn version_1_means_low_latency_off() {
-    let sandbox = stored("v1");
-    let flags = "--N 16 --K 6 --L 2 --T 5 --q 6 --P 4 --preset fast --crc 3:0x3";
-    sandbox.ok(&format!("emit {flags}"));
-    sandbox.run("verify --vectors vectors").exits(2, &["another design"]);
+fn curves_that_differ_in_low_latency_stay_apart() {
+    let rows = resume("v9_low_latency", &format!("{BOTH_LATENCIES} --max-frames 128 --out sweep --json"));
+    let shapes = rows.iter().map(|row| cells(row, "low_latency,interleave,queue").join(",")).dedup();
+    assert_eq!(shapes.collect_vec(), ["on,2,8", ",,", "off,2,8"]);
+
+    let sandbox = stored("v9_low_latency");
+    let plot = sandbox.ok("plot sweep").stdout;
+    assert!(plot.contains("low_latency=on") && plot.contains("low_latency=off"));
+    merge_alone(&sandbox);
+    for curve in &read_json(&sandbox, "whole/results.json")["curves"].as_array().unwrap()[..2] {
+        let command = curve["emit"].as_str().unwrap();
+        assert!(command.ends_with("--preset tuned --interleave 2 --queue 8"), "{command}");
+    }
 }
 
 #[test]
-fn a_version_2_design_must_say_whether_it_has_low_latency() {
-    let sandbox = stored("v2");
-    sandbox.replace("design/design.json", "\"low_latency\": true,", "");
-    sandbox.run("emit --design design/design.json").exits(2, &["missing field `low_latency`"]);
+fn a_stored_sweep_goes_on_with_its_former_contexts_and_counts_no_frame_twice() {
+    let sandbox = stored("v9_low_latency");
+    edit_json(&sandbox, "sweep/results.json", |state| {
+        (0..2).for_each(|curve| state["curves"][curve]["timing"] = "another".into());
+    });
+    let longer = format!("{BOTH_LATENCIES} --max-frames 256 --min-errors 1000");
+    sandbox.ok(&format!("{longer} --out fresh"));
+    let fresh = sandbox.table("fresh/results.csv");
+    assert_eq!(cells(&fresh[0], "low_latency,interleave,queue"), ["", "8", "16"]);
+    for new_frames in [6 * 128, 0] {
+        let run = sandbox.run(&format!("{longer} --out sweep --json"));
+        assert_eq!(
+            run.exits(0, &["keeps its own", "cores of another hwgen"]).json()["effort"]["frames"],
+            new_frames
+        );
+        // The second core follows the other curves.
+        for (row, fresh) in sandbox.table("sweep/results.csv").iter().zip_eq(fresh.iter().chain(&fresh[..2]))
+        {
+            assert_eq!(cells(row, "frames,bit_errors"), cells(fresh, "frames,bit_errors"));
+            assert_eq!(row["mean_cycles"], "");
+        }
+    }
+}
+
+#[test]
+fn only_a_default_of_the_contexts_gives_way_to_a_stored_sweep() {
+    let sandbox = stored("v9_low_latency");
+    let command = format!("{BOTH_LATENCIES} --max-frames 128 --out sweep");
+    sandbox.run(&format!("{command} --interleave 8")).exits(2, &["another sweep", "--interleave 2"]);
+    sandbox.run(&format!("{command} --queue 4")).exits(2, &["another sweep", "--queue 8"]);
+    for _ in 0..2 {
+        sandbox.ok(&format!("{command} --interleave 2,8"));
+        let rows = sandbox.table("sweep/results.csv");
+        let shapes = rows.iter().map(|row| cells(row, "low_latency,interleave,queue").join(",")).dedup();
+        assert_eq!(shapes.collect_vec(), ["on,2,8", ",8,16", ",,", "off,2,8"]);
+    }
 }

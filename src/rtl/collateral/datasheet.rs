@@ -135,7 +135,6 @@ fn rules(table: &Table, core: &Capacity) -> String {
         Some(format!("early stop | {}", rules.early_stop)),
         Some(format!("list exit | {}", rules.list_exit)),
         Some(format!("pruning | {}", on_off(rules.prune))),
-        Some(format!("low latency | {}", on_off(rules.low_latency))),
         own(CORRECTION),
         Some(format!("soft rule | {}", rules.soft_rule)),
         own(MARGIN),
@@ -143,7 +142,7 @@ fn rules(table: &Table, core: &Capacity) -> String {
         own(ACCEPT),
         own(GIVE_UP),
         core.agc.then(|| "gain control | on".to_owned()),
-        Some(format!("interleaved frames C, queue | {}, {}", rules.interleave, table.limits().queue)),
+        Some(format!("interleaved frames C, queue | {}, {}", table.limits().contexts, table.limits().queue)),
         Some(format!("cores | {}", table.limits().cores)),
         table.has_frame_control().then(|| "frame control | on".to_owned()),
     ];
