@@ -10,7 +10,7 @@ use common::{Measured, hwgen, hwgen_in, number};
 use serde_json::Value;
 
 const CODE: &str = "--N 1024 --q 6";
-const HEADER: &str = "| preset | P | mean cycles | worst cycles | frame interval | MHz | mean µs | Mb/s | TRELLIS_COMB | flip-flops | block RAMs |";
+const HEADER: &str = "| preset | P | mean cycles | bound on the cycles | frame interval | MHz | mean µs | Mb/s | TRELLIS_COMB | flip-flops | block RAMs |";
 
 fn row(preset: &str, p: &str) {
     let folder = tempfile::tempdir().expect("a temporary folder");
@@ -21,7 +21,7 @@ fn row(preset: &str, p: &str) {
     let (cycles, interval) =
         (number(&replay["latency_cycles"]["mean"]), number(&replay["mean_frame_interval_cycles"]));
     let worst = &replay["computed"]["worst_case_latency_cycles"];
-    eprintln!("{preset}:{p}: latency {cycles:.1}, at worst {worst}; a frame every {interval:.1} cycles");
+    eprintln!("{preset}:{p}: latency {cycles:.1}, at most {worst}; a frame every {interval:.1} cycles");
     let chip = run("synth --target ecp5 --seed 1,2,3 --json").json();
     let clock = number(&chip["fmax_mhz"]);
     eprintln!("{}: {}", chip["technology"], chip["critical_path"]);

@@ -25,50 +25,65 @@ module scanl_decoder_bits_out (
     output wire [31:0] m_axis_bits_tuser,     // winner, iterations, converged, crc_ok, framing_error
 
     // The frames in the core
-    input  wire [3:0]  frames_decoded,        // the count of frames whose results may be sent
+    input  wire [5:0]  frames_decoded,        // the count of frames whose results may be sent
 
     // A step of the write-back, at the banks of the result memories
-    input  wire [2:0]  bank_slot,             // the slot of the step's frame
+    input  wire [4:0]  bank_slot,             // the slot of the step's frame
     input  wire        bank_stores_bits,      // write the bit stream's memory
     input  wire [23:0] bank_rows,             // the row to write, for each class of banks
     input  wire [15:0] bank_bits,             // a bit for each bank
 
-    // The state of the bit stream's memory
-    output wire [3:0]  bits_frames_sent,      // the count of frames that have left on the bit stream
-
-    // The controller's progress, for the context whose turn it is
-    input  wire [2:0]  slot,                  // the slot of the frame being decoded
-    input  wire        frame_ends,            // the context is done with its frame
-
-    // The status of the frame being decoded
-    input  wire [2:0]  status_winner,         // the best graph so far
+    // The status of a frame that ends
+    input  wire        status_valid,          // there is a status to keep
+    input  wire [4:0]  status_slot,           // the frame's slot
+    input  wire [2:0]  status_winner,         // the best graph
     input  wire [5:0]  status_iterations,     // the iterations of all graphs
     input  wire        status_converged,      // the best graph met the stop rule
-    input  wire        status_framing_error   // the input's tlast came early or late
+    input  wire        status_framing_error,  // the input's tlast came early or late
+
+    // The state of the bit stream's memory
+    output wire [5:0]  bits_frames_sent       // the count of frames that have left on the bit stream
 );
     genvar i;
 
-    reg [3:0] frames_ready;
+    reg [5:0] frames_ready;
     always @(posedge aclk)
-        if (!aresetn) frames_ready <= 4'd0;
+        if (!aresetn) frames_ready <= 6'd0;
         else frames_ready <= frames_decoded;
 
     // One frame is sent at a time. Its slot is free once its last beat is taken.
     reg sending;
-    reg [3:0] frames_sent;
+    reg [5:0] frames_sent;
     wire starts = ~sending & (frames_sent != frames_ready);
     wire ends = m_axis_bits_tvalid & m_axis_bits_tready & m_axis_bits_tlast;
+    always @(posedge aclk) begin
+        if (!aresetn) sending <= 1'b0;
+        else sending <= starts | (sending & ~ends);
+        if (!aresetn) frames_sent <= 6'd0;
+        else if (ends) frames_sent <= frames_sent + 6'd1;
+    end
+
+    // The code of each frame that has ended.
+    reg frame_has_ended;
+    reg [4:0] ended_slot;
+    reg [2:0] ended_winner;
+    reg [5:0] ended_iterations;
+    reg ended_converged;
+    reg ended_framing_error;
     reg [1:0] code_is_known_shift;
     always @(posedge aclk) begin
         if (!aresetn) begin
-            sending <= 1'b0;
+            frame_has_ended <= 1'b0;
             code_is_known_shift <= 2'd0;
         end else begin
-            sending <= starts | (sending & ~ends);
+            frame_has_ended <= status_valid;
             code_is_known_shift <= {code_is_known_shift[0], starts};
         end
-        if (!aresetn) frames_sent <= 4'd0;
-        else if (ends) frames_sent <= frames_sent + 4'd1;
+        ended_slot <= status_slot;
+        ended_winner <= status_winner;
+        ended_iterations <= status_iterations;
+        ended_converged <= status_converged;
+        ended_framing_error <= status_framing_error;
     end
     wire code_is_known = code_is_known_shift[1];
     assign bits_frames_sent = frames_sent;
@@ -85,46 +100,46 @@ module scanl_decoder_bits_out (
         else if (runs) chunk <= chunk + 6'd1;
     end
     wire [3:0] banks0;
-    scanl_decoder_ram #(.WIDTH(4), .DEPTH(512), .ADDR_WIDTH(9)) u_banks0 (
+    scanl_decoder_ram #(.WIDTH(4), .DEPTH(2048), .ADDR_WIDTH(11)) u_banks0 (
         .clk(aclk),
         .write(bank_stores_bits),
         .write_addr({bank_slot, bank_rows[5:0]}),
         .write_data(bank_bits[3:0]),
         .read(reading & runs),
-        .read_addr({frames_sent[2:0], chunk}),
+        .read_addr({frames_sent[4:0], chunk}),
         .read_data(banks0)
     );
 
     wire [3:0] banks1;
-    scanl_decoder_ram #(.WIDTH(4), .DEPTH(512), .ADDR_WIDTH(9)) u_banks1 (
+    scanl_decoder_ram #(.WIDTH(4), .DEPTH(2048), .ADDR_WIDTH(11)) u_banks1 (
         .clk(aclk),
         .write(bank_stores_bits),
         .write_addr({bank_slot, bank_rows[11:6]}),
         .write_data(bank_bits[7:4]),
         .read(reading & runs),
-        .read_addr({frames_sent[2:0], chunk}),
+        .read_addr({frames_sent[4:0], chunk}),
         .read_data(banks1)
     );
 
     wire [3:0] banks2;
-    scanl_decoder_ram #(.WIDTH(4), .DEPTH(512), .ADDR_WIDTH(9)) u_banks2 (
+    scanl_decoder_ram #(.WIDTH(4), .DEPTH(2048), .ADDR_WIDTH(11)) u_banks2 (
         .clk(aclk),
         .write(bank_stores_bits),
         .write_addr({bank_slot, bank_rows[17:12]}),
         .write_data(bank_bits[11:8]),
         .read(reading & runs),
-        .read_addr({frames_sent[2:0], chunk}),
+        .read_addr({frames_sent[4:0], chunk}),
         .read_data(banks2)
     );
 
     wire [3:0] banks3;
-    scanl_decoder_ram #(.WIDTH(4), .DEPTH(512), .ADDR_WIDTH(9)) u_banks3 (
+    scanl_decoder_ram #(.WIDTH(4), .DEPTH(2048), .ADDR_WIDTH(11)) u_banks3 (
         .clk(aclk),
         .write(bank_stores_bits),
         .write_addr({bank_slot, bank_rows[23:18]}),
         .write_data(bank_bits[15:12]),
         .read(reading & runs),
-        .read_addr({frames_sent[2:0], chunk}),
+        .read_addr({frames_sent[4:0], chunk}),
         .read_data(banks3)
     );
 
@@ -513,157 +528,23 @@ module scanl_decoder_bits_out (
     assign m_axis_bits_tdata = out_data;
 
     // A frame's status waits in its slot, then stands beside every beat.
-    reg frame_has_ended;
-    reg [2:0] ended_slot;
-    reg [2:0] ended_status_winner;
-    reg [2:0] status_winner0;
-    reg [2:0] status_winner1;
-    reg [2:0] status_winner2;
-    reg [2:0] status_winner3;
-    reg [2:0] status_winner4;
-    reg [2:0] status_winner5;
-    reg [2:0] status_winner6;
-    reg [2:0] status_winner7;
-    reg [2:0] shown_status_winner;
-    reg [5:0] ended_status_iterations;
-    reg [5:0] status_iterations0;
-    reg [5:0] status_iterations1;
-    reg [5:0] status_iterations2;
-    reg [5:0] status_iterations3;
-    reg [5:0] status_iterations4;
-    reg [5:0] status_iterations5;
-    reg [5:0] status_iterations6;
-    reg [5:0] status_iterations7;
-    reg [5:0] shown_status_iterations;
-    reg ended_status_converged;
-    reg status_converged0;
-    reg status_converged1;
-    reg status_converged2;
-    reg status_converged3;
-    reg status_converged4;
-    reg status_converged5;
-    reg status_converged6;
-    reg status_converged7;
-    reg shown_status_converged;
-    reg ended_status_framing_error;
-    reg status_framing_error0;
-    reg status_framing_error1;
-    reg status_framing_error2;
-    reg status_framing_error3;
-    reg status_framing_error4;
-    reg status_framing_error5;
-    reg status_framing_error6;
-    reg status_framing_error7;
-    reg shown_status_framing_error;
-    always @(posedge aclk) begin
-        if (!aresetn) begin
-            frame_has_ended <= 1'b0;
-            ended_slot <= 3'd0;
-            ended_status_winner <= 3'd0;
-            ended_status_iterations <= 6'd0;
-            ended_status_converged <= 1'b0;
-            ended_status_framing_error <= 1'b0;
-        end else begin
-            frame_has_ended <= frame_ends;
-            ended_slot <= slot;
-            ended_status_winner <= status_winner;
-            ended_status_iterations <= status_iterations;
-            ended_status_converged <= status_converged;
-            ended_status_framing_error <= status_framing_error;
-        end
-        if (frame_has_ended & (ended_slot == 3'd0)) begin
-            status_winner0 <= ended_status_winner;
-            status_iterations0 <= ended_status_iterations;
-            status_converged0 <= ended_status_converged;
-            status_framing_error0 <= ended_status_framing_error;
-        end
-        if (frame_has_ended & (ended_slot == 3'd1)) begin
-            status_winner1 <= ended_status_winner;
-            status_iterations1 <= ended_status_iterations;
-            status_converged1 <= ended_status_converged;
-            status_framing_error1 <= ended_status_framing_error;
-        end
-        if (frame_has_ended & (ended_slot == 3'd2)) begin
-            status_winner2 <= ended_status_winner;
-            status_iterations2 <= ended_status_iterations;
-            status_converged2 <= ended_status_converged;
-            status_framing_error2 <= ended_status_framing_error;
-        end
-        if (frame_has_ended & (ended_slot == 3'd3)) begin
-            status_winner3 <= ended_status_winner;
-            status_iterations3 <= ended_status_iterations;
-            status_converged3 <= ended_status_converged;
-            status_framing_error3 <= ended_status_framing_error;
-        end
-        if (frame_has_ended & (ended_slot == 3'd4)) begin
-            status_winner4 <= ended_status_winner;
-            status_iterations4 <= ended_status_iterations;
-            status_converged4 <= ended_status_converged;
-            status_framing_error4 <= ended_status_framing_error;
-        end
-        if (frame_has_ended & (ended_slot == 3'd5)) begin
-            status_winner5 <= ended_status_winner;
-            status_iterations5 <= ended_status_iterations;
-            status_converged5 <= ended_status_converged;
-            status_framing_error5 <= ended_status_framing_error;
-        end
-        if (frame_has_ended & (ended_slot == 3'd6)) begin
-            status_winner6 <= ended_status_winner;
-            status_iterations6 <= ended_status_iterations;
-            status_converged6 <= ended_status_converged;
-            status_framing_error6 <= ended_status_framing_error;
-        end
-        if (frame_has_ended & (ended_slot == 3'd7)) begin
-            status_winner7 <= ended_status_winner;
-            status_iterations7 <= ended_status_iterations;
-            status_converged7 <= ended_status_converged;
-            status_framing_error7 <= ended_status_framing_error;
-        end
-        if (starts) begin
-            case (frames_sent[2:0])
-                3'd7: shown_status_winner <= status_winner7;
-                3'd6: shown_status_winner <= status_winner6;
-                3'd5: shown_status_winner <= status_winner5;
-                3'd4: shown_status_winner <= status_winner4;
-                3'd3: shown_status_winner <= status_winner3;
-                3'd2: shown_status_winner <= status_winner2;
-                3'd1: shown_status_winner <= status_winner1;
-                default: shown_status_winner <= status_winner0;
-            endcase
-            case (frames_sent[2:0])
-                3'd7: shown_status_iterations <= status_iterations7;
-                3'd6: shown_status_iterations <= status_iterations6;
-                3'd5: shown_status_iterations <= status_iterations5;
-                3'd4: shown_status_iterations <= status_iterations4;
-                3'd3: shown_status_iterations <= status_iterations3;
-                3'd2: shown_status_iterations <= status_iterations2;
-                3'd1: shown_status_iterations <= status_iterations1;
-                default: shown_status_iterations <= status_iterations0;
-            endcase
-            case (frames_sent[2:0])
-                3'd7: shown_status_converged <= status_converged7;
-                3'd6: shown_status_converged <= status_converged6;
-                3'd5: shown_status_converged <= status_converged5;
-                3'd4: shown_status_converged <= status_converged4;
-                3'd3: shown_status_converged <= status_converged3;
-                3'd2: shown_status_converged <= status_converged2;
-                3'd1: shown_status_converged <= status_converged1;
-                default: shown_status_converged <= status_converged0;
-            endcase
-            case (frames_sent[2:0])
-                3'd7: shown_status_framing_error <= status_framing_error7;
-                3'd6: shown_status_framing_error <= status_framing_error6;
-                3'd5: shown_status_framing_error <= status_framing_error5;
-                3'd4: shown_status_framing_error <= status_framing_error4;
-                3'd3: shown_status_framing_error <= status_framing_error3;
-                3'd2: shown_status_framing_error <= status_framing_error2;
-                3'd1: shown_status_framing_error <= status_framing_error1;
-                default: shown_status_framing_error <= status_framing_error0;
-            endcase
-        end
-    end
-    assign m_axis_bits_tuser = {5'd0, shown_status_framing_error, 1'b0, shown_status_converged, 10'd0,
-        shown_status_iterations, 5'd0, shown_status_winner};
+    wire [10:0] shown_status;
+    scanl_decoder_ram #(.WIDTH(11), .DEPTH(32), .ADDR_WIDTH(5)) u_shown_status (
+        .clk(aclk),
+        .write(frame_has_ended),
+        .write_addr(ended_slot),
+        .write_data({ended_framing_error, ended_converged, ended_iterations, ended_winner}),
+        .read(starts),
+        .read_addr(frames_sent[4:0]),
+        .read_data(shown_status)
+    );
+
+    wire [2:0] shown_winner = shown_status[2:0];
+    wire [5:0] shown_iterations = shown_status[8:3];
+    wire shown_converged = shown_status[9];
+    wire shown_framing_error = shown_status[10];
+    assign m_axis_bits_tuser = {5'd0, shown_framing_error, 1'b0, shown_converged, 10'd0, shown_iterations, 5'd0,
+        shown_winner};
 endmodule
 
 `ifdef VERILATOR

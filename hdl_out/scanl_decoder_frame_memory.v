@@ -15,42 +15,33 @@
 `endif
 
 module scanl_decoder_frame_memory (
-    input  wire        aclk,               // clock
-    input  wire        aresetn,            // synchronous reset, active low
+    input  wire        aclk,                          // clock
+    input  wire        aresetn,                       // synchronous reset, active low
 
     // An input beat on its way to the frame memory
-    input  wire        input_valid,        // there is a beat to write
-    input  wire [8:0]  input_index,        // the beat's index in its frame, with the frame's slot on top
-    input  wire [95:0] input_llrs,         // the beat's LLRs, in sign and magnitude
+    input  wire        input_valid,                   // there is a beat to write
+    input  wire [10:0] input_index,                   // the beat's index in its frame, with the frame's slot on top
+    input  wire [95:0] input_llrs,                    // the beat's LLRs, in sign and magnitude
 
     // The load under way
-    input  wire [2:0]  loader_slot,        // the slot of the frame being loaded
-    input  wire [2:0]  loader_graph,       // the graph being loaded
-    input  wire        loader_steps,       // a step goes from the frame memory to the root
-    input  wire [5:0]  loader_step,        // the load's step, in the graph's order
+    input  wire [3:0]  loader_context_index,          // the context being loaded
+    input  wire [4:0]  loader_slot,                   // the slot of the frame being loaded
+    input  wire [2:0]  loader_graph,                  // the graph being loaded
+    input  wire        loader_steps,                  // a step goes from the frame memory to the root
+    input  wire [5:0]  loader_step,                   // the load's step, in the graph's order
 
-    // The register between the array and the message RAMs
-    input  wire        result_is_claimed,  // the beat that executes next needs the result register, so a load must wait then
-
-    // A step of channel LLRs on its way to the root
-    output wire        loaded_valid,       // a step arrives
-    output wire [5:0]  loaded_step,        // the step's place in the graph's order
-    output wire [2:0]  loaded_page,        // the slot of the step's frame, which has its own copy of the root
-    output wire [95:0] loaded_llrs         // the step's LLRs, in the graph's order
+    // A word of a node's lambda
+    output wire        stage10_lambda_valid,          // there is a word to keep
+    output wire [3:0]  stage10_lambda_context_index,  // its context
+    output wire [5:0]  stage10_lambda_index,          // its place in the node
+    output wire [95:0] stage10_lambda_values          // its values, in sign and magnitude
 );
     genvar i;
 
-    reg result_is_taken;
-    reg [2:0] load_slot;
-    always @(posedge aclk) begin
-        if (!aresetn) begin
-            result_is_taken <= 1'b0;
-            load_slot <= 3'd0;
-        end else begin
-            result_is_taken <= result_is_claimed;
-            load_slot <= loader_slot;
-        end
-    end
+    reg [4:0] load_slot;
+    always @(posedge aclk)
+        if (!aresetn) load_slot <= 5'd0;
+        else load_slot <= loader_slot;
 
     // An input beat goes to one block of banks, rotated within it.
     wire [95:0] placed_0;
@@ -76,7 +67,6 @@ module scanl_decoder_frame_memory (
         .aclk(aclk),
         .map_graph(loader_graph),
         .map_step(loader_step),
-        .map_waits(result_is_taken),
         .mapped_rows(mapped_rows),
         .mapped_rotation(mapped_rotation)
     );
@@ -84,48 +74,48 @@ module scanl_decoder_frame_memory (
     reg [1:0] read_valid_shift;
     always @(posedge aclk)
         if (!aresetn) read_valid_shift <= 2'd0;
-        else if (~result_is_taken) read_valid_shift <= {read_valid_shift[0], loader_steps};
+        else read_valid_shift <= {read_valid_shift[0], loader_steps};
     wire read_valid = read_valid_shift[1];
     wire [23:0] banks0;
-    scanl_decoder_ram #(.WIDTH(24), .DEPTH(512), .ADDR_WIDTH(9)) u_banks0 (
+    scanl_decoder_ram #(.WIDTH(24), .DEPTH(2048), .ADDR_WIDTH(11)) u_banks0 (
         .clk(aclk),
         .write(input_valid),
         .write_addr(input_index),
         .write_data(placed_3[23:0]),
-        .read(read_valid & ~result_is_taken),
+        .read(read_valid),
         .read_addr({load_slot, mapped_rows[5:0]}),
         .read_data(banks0)
     );
 
     wire [23:0] banks1;
-    scanl_decoder_ram #(.WIDTH(24), .DEPTH(512), .ADDR_WIDTH(9)) u_banks1 (
+    scanl_decoder_ram #(.WIDTH(24), .DEPTH(2048), .ADDR_WIDTH(11)) u_banks1 (
         .clk(aclk),
         .write(input_valid),
         .write_addr(input_index),
         .write_data(placed_3[47:24]),
-        .read(read_valid & ~result_is_taken),
+        .read(read_valid),
         .read_addr({load_slot, mapped_rows[11:6]}),
         .read_data(banks1)
     );
 
     wire [23:0] banks2;
-    scanl_decoder_ram #(.WIDTH(24), .DEPTH(512), .ADDR_WIDTH(9)) u_banks2 (
+    scanl_decoder_ram #(.WIDTH(24), .DEPTH(2048), .ADDR_WIDTH(11)) u_banks2 (
         .clk(aclk),
         .write(input_valid),
         .write_addr(input_index),
         .write_data(placed_3[71:48]),
-        .read(read_valid & ~result_is_taken),
+        .read(read_valid),
         .read_addr({load_slot, mapped_rows[17:12]}),
         .read_data(banks2)
     );
 
     wire [23:0] banks3;
-    scanl_decoder_ram #(.WIDTH(24), .DEPTH(512), .ADDR_WIDTH(9)) u_banks3 (
+    scanl_decoder_ram #(.WIDTH(24), .DEPTH(2048), .ADDR_WIDTH(11)) u_banks3 (
         .clk(aclk),
         .write(input_valid),
         .write_addr(input_index),
         .write_data(placed_3[95:72]),
-        .read(read_valid & ~result_is_taken),
+        .read(read_valid),
         .read_addr({load_slot, mapped_rows[23:18]}),
         .read_data(banks3)
     );
@@ -135,11 +125,9 @@ module scanl_decoder_frame_memory (
     reg [3:0] data_rotation;
     reg [3:0] rotate_rotation;
     always @(posedge aclk) begin
-        if (~result_is_taken) begin
-            rotate_words <= {banks3, banks2, banks1, banks0};
-            data_rotation <= mapped_rotation;
-            rotate_rotation <= data_rotation;
-        end
+        rotate_words <= {banks3, banks2, banks1, banks0};
+        data_rotation <= mapped_rotation;
+        rotate_rotation <= data_rotation;
     end
     wire [95:0] rotating_0;
     generate for (i = 0; i < 8; i = i + 1) begin : each_rotating_0
@@ -162,27 +150,25 @@ module scanl_decoder_frame_memory (
     wire [95:0] rotating_3 = rotate_rotation[3] ? {rotating_2[47:0], rotating_2[95:48]} : rotating_2;
     reg [95:0] pattern_words;
     always @(posedge aclk)
-        if (~result_is_taken) pattern_words <= rotating_3;
+        pattern_words <= rotating_3;
 
     // Undo the graph's pattern of banks.
     reg [2:0] pattern_graph;
     reg [39:0] sources_in1;
     reg [39:0] sources;
     always @(posedge aclk) begin
-        if (~result_is_taken) begin
-            pattern_graph <= loader_graph;
-            case (pattern_graph)
-                3'd0: sources_in1 <= 40'hac8aa94904;
-                3'd1: sources_in1 <= 40'h4ea5ed2029;
-                3'd2: sources_in1 <= 40'ha580967581;
-                3'd3: sources_in1 <= 40'h17de9184;
-                3'd4: sources_in1 <= 40'h9d6e490c92;
-                3'd5: sources_in1 <= 40'h31c830a633;
-                3'd6: sources_in1 <= 40'ha23316604d;
-                default: sources_in1 <= 40'h534107da04;
-            endcase
-            sources <= sources_in1;
-        end
+        pattern_graph <= loader_graph;
+        case (pattern_graph)
+            3'd0: sources_in1 <= 40'hac8aa94904;
+            3'd1: sources_in1 <= 40'h4ea5ed2029;
+            3'd2: sources_in1 <= 40'ha580967581;
+            3'd3: sources_in1 <= 40'h17de9184;
+            3'd4: sources_in1 <= 40'h9d6e490c92;
+            3'd5: sources_in1 <= 40'h31c830a633;
+            3'd6: sources_in1 <= 40'ha23316604d;
+            default: sources_in1 <= 40'h534107da04;
+        endcase
+        sources <= sources_in1;
     end
     reg [5:0] arrive_llrs_table;
     always @(*)
@@ -330,7 +316,12 @@ module scanl_decoder_frame_memory (
             default: arrive_llrs_table15 = pattern_words[95:90];
         endcase
     reg [95:0] arrive_llrs;
-    reg [2:0] arrive_page;
+    reg [3:0] map_context_index;
+    reg [3:0] read_context_index;
+    reg [3:0] data_context_index;
+    reg [3:0] rotate_context_index;
+    reg [3:0] pattern_context_index;
+    reg [3:0] arrive_context_index;
     reg [5:0] map_step;
     reg [5:0] read_step;
     reg [5:0] data_step;
@@ -339,27 +330,30 @@ module scanl_decoder_frame_memory (
     reg [5:0] arrive_step;
     reg [3:0] arrive_valid_shift;
     always @(posedge aclk) begin
-        if (~result_is_taken) begin
-            arrive_llrs <= {arrive_llrs_table15, arrive_llrs_table14, arrive_llrs_table13, arrive_llrs_table12,
-                arrive_llrs_table11, arrive_llrs_table10, arrive_llrs_table9, arrive_llrs_table8,
-                arrive_llrs_table7, arrive_llrs_table6, arrive_llrs_table5, arrive_llrs_table4, arrive_llrs_table3,
-                arrive_llrs_table2, arrive_llrs_table, pattern_words[5:0]};
-            arrive_page <= load_slot;
-            map_step <= loader_step;
-            read_step <= map_step;
-            data_step <= read_step;
-            rotate_step <= data_step;
-            pattern_step <= rotate_step;
-            arrive_step <= pattern_step;
-        end
+        arrive_llrs <= {arrive_llrs_table15, arrive_llrs_table14, arrive_llrs_table13, arrive_llrs_table12,
+            arrive_llrs_table11, arrive_llrs_table10, arrive_llrs_table9, arrive_llrs_table8, arrive_llrs_table7,
+            arrive_llrs_table6, arrive_llrs_table5, arrive_llrs_table4, arrive_llrs_table3, arrive_llrs_table2,
+            arrive_llrs_table, pattern_words[5:0]};
+        map_context_index <= loader_context_index;
+        read_context_index <= map_context_index;
+        data_context_index <= read_context_index;
+        rotate_context_index <= data_context_index;
+        pattern_context_index <= rotate_context_index;
+        arrive_context_index <= pattern_context_index;
+        map_step <= loader_step;
+        read_step <= map_step;
+        data_step <= read_step;
+        rotate_step <= data_step;
+        pattern_step <= rotate_step;
+        arrive_step <= pattern_step;
         if (!aresetn) arrive_valid_shift <= 4'd0;
-        else if (~result_is_taken) arrive_valid_shift <= {arrive_valid_shift[2:0], read_valid};
+        else arrive_valid_shift <= {arrive_valid_shift[2:0], read_valid};
     end
     wire arrive_valid = arrive_valid_shift[3];
-    assign loaded_valid = arrive_valid;
-    assign loaded_step = arrive_step;
-    assign loaded_page = arrive_page;
-    assign loaded_llrs = arrive_llrs;
+    assign stage10_lambda_valid = arrive_valid;
+    assign stage10_lambda_context_index = arrive_context_index;
+    assign stage10_lambda_index = arrive_step;
+    assign stage10_lambda_values = arrive_llrs;
 endmodule
 
 `ifdef VERILATOR

@@ -3,7 +3,7 @@
 // hwgen emit --N 1024 --K 512 --L 8 --T 5 --q 6 --P 64 --preset tuned
 //
 // Counts the frames into the contexts, and out of them in the same order. A frame's slot, in the frame memory and in
-// the output memories, is its number modulo 8.
+// the output memories, is its number modulo 32.
 
 `default_nettype none
 // The core has no delays, so any time scale suits it.
@@ -15,71 +15,110 @@
 `endif
 
 module scanl_decoder_frame_queue (
-    input  wire       aclk,              // clock
-    input  wire       aresetn,           // synchronous reset, active low
+    input  wire       aclk,                  // clock
+    input  wire       aresetn,               // synchronous reset, active low
 
-    // The controller's progress, for the context whose turn it is
-    input  wire [2:0] slot,              // the slot of the frame being decoded
-    input  wire       frame_begins,      // the context takes the next frame
-    input  wire       frame_ends,        // the context is done with its frame
-
-    // The state of the bit stream's memory
-    input  wire [3:0] bits_frames_sent,  // the count of frames that have left on the bit stream
-
-    // The state of the soft stream's memory
-    input  wire [3:0] soft_frames_sent,  // the count of frames that have left on the soft stream
-
-    // The load under way
-    input  wire [3:0] loader_frames,     // the count of frames whose first graph is loaded
+    // The launcher's choice of a context
+    input  wire       claim_valid,           // it takes a context
+    input  wire [3:0] claim_context_index,   // that context
+    input  wire       claim_is_new_frame,    // the context becomes the home of the next frame
 
     // The frames in the core
-    output reg  [3:0] frames_decoded,    // the count of frames whose results may be sent
-    output wire       frame_may_begin,   // the next frame may go to an idle context
-    output wire [2:0] next_slot,         // the slot of the frame that begins next
-    output wire       frame_is_decoded,  // the oldest frame is decoded, and gives up its slot in the frame memory
+    output reg  [5:0] frames_decoded,        // the count of frames whose results may be sent
+    output wire       frame_is_decoded,      // the oldest frame is decoded, and gives up its slot in the frame memory
 
-    // The write-back under way
-    input  wire       storer_is_busy,    // a write-back, or the CRC check behind it, is under way
-    input  wire [2:0] storer_slot        // the slot of the frame being written back
+    // The state of the bit stream's memory
+    input  wire [5:0] bits_frames_sent,      // the count of frames that have left on the bit stream
+
+    // The state of the soft stream's memory
+    input  wire [5:0] soft_frames_sent,      // the count of frames that have left on the soft stream
+
+    // The frames that have arrived
+    input  wire [5:0] arrival_frames,        // the count of whole frames
+
+    // The tag of a frame whose first beat has come
+    input  wire [5:0] opening_frames,        // the count of frames whose first beat has come
+
+    // The frame that begins next
+    output reg        next_frame_may_begin,  // it may go to a free context
+    output wire [5:0] next_frame_number,     // the count of frames before it
+
+    // The graph or retry that the list has taken
+    input  wire [4:0] list_slot,             // the slot of its frame
+    input  wire       list_releases_frame,   // the frame has ended, and the outputs may start on it
+
+    // The oldest frame that is not decoded
+    output reg        oldest_valid,          // there is such a frame
+    output reg  [3:0] oldest_home            // its home
 );
+    wire frame_begins = claim_valid & claim_is_new_frame;
+    reg [5:0] frames_begun;
+    always @(posedge aclk)
+        if (!aresetn) frames_begun <= 6'd0;
+        else if (frame_begins) frames_begun <= frames_begun + 6'd1;
+    wire is_empty = frames_begun == frames_decoded;
+
     // A frame needs a free slot in each output.
-    reg [3:0] frames_begun;
-    reg [3:0] bits_sent;
-    reg [3:0] soft_sent;
+    reg [5:0] bits_sent;
+    reg [5:0] soft_sent;
     always @(posedge aclk) begin
-        if (!aresetn) frames_begun <= 4'd0;
-        else if (frame_begins) frames_begun <= frames_begun + 4'd1;
         if (!aresetn) begin
-            bits_sent <= 4'd0;
-            soft_sent <= 4'd0;
+            bits_sent <= 6'd0;
+            soft_sent <= 6'd0;
         end else begin
             bits_sent <= bits_frames_sent;
             soft_sent <= soft_frames_sent;
         end
     end
-    wire has_room = (frames_begun != {~bits_sent[3], bits_sent[2:0]}) & (frames_begun != {~soft_sent[3],
-        soft_sent[2:0]});
+    wire has_room = (frames_begun != {~bits_sent[5], bits_sent[4:0]}) & (frames_begun != {~soft_sent[5],
+        soft_sent[4:0]});
 
-    // Frames end in any order. The oldest is decoded once it has ended, and its last write-back is over.
-    wire is_being_stored = storer_is_busy & (storer_slot == frames_decoded[2:0]);
-    reg [7:0] has_ended;
-    wire oldest_is_done = has_ended[frames_decoded[2:0]] & ~is_being_stored;
-    wire [7:0] ending = {frame_ends & (slot == 3'd7), frame_ends & (slot == 3'd6), frame_ends & (slot == 3'd5),
-        frame_ends & (slot == 3'd4), frame_ends & (slot == 3'd3), frame_ends & (slot == 3'd2), frame_ends & (slot ==
-        3'd1), frame_ends & (slot == 3'd0)};
-    wire [7:0] leaving = {oldest_is_done & (frames_decoded[2:0] == 3'd7), oldest_is_done & (frames_decoded[2:0] ==
-        3'd6), oldest_is_done & (frames_decoded[2:0] == 3'd5), oldest_is_done & (frames_decoded[2:0] == 3'd4),
-        oldest_is_done & (frames_decoded[2:0] == 3'd3), oldest_is_done & (frames_decoded[2:0] == 3'd2),
-        oldest_is_done & (frames_decoded[2:0] == 3'd1), oldest_is_done & (frames_decoded[2:0] == 3'd0)};
+    // The input may pause for any time, so a frame must be whole, unless the core is empty.
+    reg [5:0] frames_arrived;
+    reg [5:0] frames_opened;
     always @(posedge aclk) begin
-        if (!aresetn) has_ended <= 8'd0;
-        else has_ended <= ending | (has_ended & ~leaving);
-        if (!aresetn) frames_decoded <= 4'd0;
-        else if (oldest_is_done) frames_decoded <= frames_decoded + 4'd1;
+        if (!aresetn) begin
+            frames_arrived <= 6'd0;
+            frames_opened <= 6'd0;
+            next_frame_may_begin <= 1'b0;
+        end else begin
+            frames_arrived <= arrival_frames;
+            frames_opened <= opening_frames;
+            next_frame_may_begin <= has_room & ((frames_arrived != frames_begun) | (is_empty & (frames_opened !=
+                frames_begun)));
+        end
     end
-    assign frame_may_begin = has_room & (frames_begun != loader_frames);
-    assign next_slot = frames_begun[2:0];
-    assign frame_is_decoded = oldest_is_done;
+    assign next_frame_number = frames_begun;
+
+    // Frames end in any order. The oldest is decoded once it has ended.
+    reg [31:0] has_ended;
+    wire oldest_has_ended = has_ended[frames_decoded[4:0]];
+    wire [31:0] ending = list_releases_frame ? 32'd1 << list_slot : 32'd0;
+    wire [31:0] leaving = 32'd1 << frames_decoded[4:0];
+    always @(posedge aclk) begin
+        if (!aresetn) has_ended <= 32'd0;
+        else has_ended <= ending | (has_ended & ~leaving);
+        if (!aresetn) frames_decoded <= 6'd0;
+        else if (oldest_has_ended) frames_decoded <= frames_decoded + 6'd1;
+    end
+
+    // The home of the oldest frame.
+    wire [3:0] home_of_oldest;
+    scanl_decoder_register_file #(.WIDTH(4), .DEPTH(32), .ADDR_WIDTH(5)) u_home_of_oldest (
+        .clk(aclk),
+        .write(frame_begins),
+        .write_addr(frames_begun[4:0]),
+        .write_data(claim_context_index),
+        .read_addr(frames_decoded[4:0]),
+        .read_data(home_of_oldest)
+    );
+
+    always @(posedge aclk) begin
+        if (!aresetn) oldest_valid <= 1'b0;
+        else oldest_valid <= ~is_empty;
+        oldest_home <= home_of_oldest;
+    end
+    assign frame_is_decoded = oldest_has_ended;
 endmodule
 
 `ifdef VERILATOR

@@ -26,26 +26,26 @@ module scanl_decoder_ingest (
 
     // The frames in the core
     input  wire         frame_is_decoded,   // the oldest frame is decoded, and gives up its slot in the frame memory
-    input  wire [3:0]   frames_decoded,     // the count of frames whose results may be sent
+    input  wire [5:0]   frames_decoded,     // the count of frames whose results may be sent
 
-    // The tag of the frame in each slot
-    output reg  [3:0]   tag_frames,         // the count of frames whose first beat has come
+    // The tag of a frame whose first beat has come
+    output reg  [5:0]   opening_frames,     // the count of frames whose first beat has come
 
     // An input beat on its way to the frame memory
     output reg          input_valid,        // there is a beat to write
-    output reg  [8:0]   input_index,        // the beat's index in its frame, with the frame's slot on top
+    output reg  [10:0]  input_index,        // the beat's index in its frame, with the frame's slot on top
     output reg  [95:0]  input_llrs,         // the beat's LLRs, in sign and magnitude
 
     // The frames that have arrived
-    output wire [3:0]   arrival_frames,     // the count of whole frames
+    output wire [5:0]   arrival_frames,     // the count of whole frames
     output wire [5:0]   arrival_steps,      // the steps of a load that the beats of the next frame allow so far
-    output wire [7:0]   arrival_misframed   // for each slot: its frame's tlast came early or late
+    output wire [31:0]  arrival_misframed   // for each slot: its frame's tlast came early or late
 );
-    reg [3:0] frames_freed;
+    reg [5:0] frames_freed;
     reg frees_slot;
     always @(posedge aclk) begin
         if (!aresetn) begin
-            frames_freed <= 4'd0;
+            frames_freed <= 6'd0;
             frees_slot <= 1'b0;
         end else begin
             frames_freed <= frames_decoded;
@@ -68,21 +68,21 @@ module scanl_decoder_ingest (
 
     // The frames that have begun to arrive.
     always @(posedge aclk)
-        if (!aresetn) tag_frames <= 4'd0;
-        else if (opens) tag_frames <= tag_frames + 4'd1;
+        if (!aresetn) opening_frames <= 6'd0;
+        else if (opens) opening_frames <= opening_frames + 6'd1;
 
     // The place in the frame.
     wire advances = takes | padding;
     wire completes = advances & (beat == 6'd63);
-    reg [3:0] frames_received;
+    reg [5:0] frames_received;
     always @(posedge aclk) begin
         if (!aresetn) beat <= 6'd0;
         else if (completes) beat <= 6'd0;
         else if (advances) beat <= beat + 6'd1;
-        if (!aresetn) frames_received <= 4'd0;
-        else if (completes) frames_received <= frames_received + 4'd1;
+        if (!aresetn) frames_received <= 6'd0;
+        else if (completes) frames_received <= frames_received + 6'd1;
     end
-    wire is_last_slot = (frames_received + 4'd1) == {~frames_freed[3], frames_freed[2:0]};
+    wire is_last_slot = (frames_received + 6'd1) == {~frames_freed[5], frames_freed[4:0]};
     always @(posedge aclk)
         if (!aresetn) has_room <= 1'b1;
         else has_room <= frees_slot | (has_room & ~(completes & is_last_slot));
@@ -98,20 +98,68 @@ module scanl_decoder_ingest (
     reg misframed5;
     reg misframed6;
     reg misframed7;
+    reg misframed8;
+    reg misframed9;
+    reg misframed10;
+    reg misframed11;
+    reg misframed12;
+    reg misframed13;
+    reg misframed14;
+    reg misframed15;
+    reg misframed16;
+    reg misframed17;
+    reg misframed18;
+    reg misframed19;
+    reg misframed20;
+    reg misframed21;
+    reg misframed22;
+    reg misframed23;
+    reg misframed24;
+    reg misframed25;
+    reg misframed26;
+    reg misframed27;
+    reg misframed28;
+    reg misframed29;
+    reg misframed30;
+    reg misframed31;
     always @(posedge aclk) begin
         if (!aresetn) padding <= 1'b0;
         else padding <= (padding | tlast_is_early) & ~completes;
         if (!aresetn) dropping <= 1'b0;
         else if (dropping) dropping <= ~(s_axis_llr_tvalid & s_axis_llr_tlast);
         else dropping <= tlast_is_late;
-        if (has_room & (frames_received[2:0] == 3'd0)) misframed0 <= padding | ~s_axis_llr_tlast;
-        if (has_room & (frames_received[2:0] == 3'd1)) misframed1 <= padding | ~s_axis_llr_tlast;
-        if (has_room & (frames_received[2:0] == 3'd2)) misframed2 <= padding | ~s_axis_llr_tlast;
-        if (has_room & (frames_received[2:0] == 3'd3)) misframed3 <= padding | ~s_axis_llr_tlast;
-        if (has_room & (frames_received[2:0] == 3'd4)) misframed4 <= padding | ~s_axis_llr_tlast;
-        if (has_room & (frames_received[2:0] == 3'd5)) misframed5 <= padding | ~s_axis_llr_tlast;
-        if (has_room & (frames_received[2:0] == 3'd6)) misframed6 <= padding | ~s_axis_llr_tlast;
-        if (has_room & (frames_received[2:0] == 3'd7)) misframed7 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd0)) misframed0 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd1)) misframed1 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd2)) misframed2 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd3)) misframed3 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd4)) misframed4 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd5)) misframed5 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd6)) misframed6 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd7)) misframed7 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd8)) misframed8 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd9)) misframed9 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd10)) misframed10 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd11)) misframed11 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd12)) misframed12 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd13)) misframed13 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd14)) misframed14 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd15)) misframed15 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd16)) misframed16 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd17)) misframed17 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd18)) misframed18 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd19)) misframed19 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd20)) misframed20 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd21)) misframed21 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd22)) misframed22 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd23)) misframed23 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd24)) misframed24 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd25)) misframed25 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd26)) misframed26 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd27)) misframed27 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd28)) misframed28 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd29)) misframed29 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd30)) misframed30 <= padding | ~s_axis_llr_tlast;
+        if (has_room & (frames_received[4:0] == 5'd31)) misframed31 <= padding | ~s_axis_llr_tlast;
     end
 
     // The beat.
@@ -124,12 +172,15 @@ module scanl_decoder_ingest (
     always @(posedge aclk) begin
         if (!aresetn) input_valid <= 1'b0;
         else input_valid <= advances;
-        input_index <= {frames_received[2:0], beat};
+        input_index <= {frames_received[4:0], beat};
         if (advances) input_llrs <= padding ? 96'd0 : clamped;
     end
     assign arrival_frames = frames_received;
     assign arrival_steps = beat;
-    assign arrival_misframed = {misframed7, misframed6, misframed5, misframed4, misframed3, misframed2, misframed1,
+    assign arrival_misframed = {misframed31, misframed30, misframed29, misframed28, misframed27, misframed26,
+        misframed25, misframed24, misframed23, misframed22, misframed21, misframed20, misframed19, misframed18,
+        misframed17, misframed16, misframed15, misframed14, misframed13, misframed12, misframed11, misframed10,
+        misframed9, misframed8, misframed7, misframed6, misframed5, misframed4, misframed3, misframed2, misframed1,
         misframed0};
 endmodule
 

@@ -15,35 +15,30 @@
 `endif
 
 module scanl_decoder_mean (
-    input  wire        aclk,                  // clock
-    input  wire        aresetn,               // synchronous reset, active low
+    input  wire        aclk,              // clock
+    input  wire        aresetn,           // synchronous reset, active low
 
     // A step of the write-back, at the banks of the result memories
-    input  wire        bank_stores_soft,      // take the step's soft values
-    input  wire [23:0] bank_rows,             // the row to write, for each class of banks
-    input  wire [95:0] bank_beta,             // a soft value for each bank
+    input  wire        bank_stores_soft,  // take the step's soft values
+    input  wire [23:0] bank_rows,         // the row to write, for each class of banks
+    input  wire [95:0] bank_beta,         // a soft value for each bank
 
-    // The write-back under way
-    input  wire [2:0]  storer_graph,          // the graph being written back
-    input  wire        storer_context_index,  // the context that ordered the write-back
+    // The graph or retry that the list has taken
+    input  wire [3:0]  list_home,         // the home of its frame
+    input  wire [2:0]  list_place,        // how many graphs come before it in the frame's list
 
     // A step of the mean over the graphs so far, at the banks of the soft stream's memory
-    output wire        mean_stores,           // write the soft stream's memory
-    output wire [23:0] mean_rows,             // the row to write, for each class of banks
-    output wire [95:0] mean_numbers           // a mean for each bank, in two's complement
+    output wire        mean_stores,       // write the soft stream's memory
+    output wire [23:0] mean_rows,         // the row to write, for each class of banks
+    output wire [95:0] mean_numbers       // a mean for each bank, in two's complement
 );
     genvar i;
 
-    reg [2:0] own_graph;
-    reg own_context;
+    reg [2:0] own_place;
+    reg [3:0] own_home;
     always @(posedge aclk) begin
-        if (!aresetn) begin
-            own_graph <= 3'd0;
-            own_context <= 1'b0;
-        end else begin
-            own_graph <= storer_graph;
-            own_context <= storer_context_index;
-        end
+        own_place <= list_place;
+        own_home <= list_home;
     end
 
     // The step, as its sums are written.
@@ -61,49 +56,49 @@ module scanl_decoder_mean (
         scale_rows <= add_rows;
     end
 
-    // The sums of each context. A frame's first graph starts from 0.
+    // The sums of each frame lie at its home. Its first graph starts from 0.
     reg [143:0] scale_sums;
     wire [35:0] banks0;
-    scanl_decoder_ram #(.WIDTH(36), .DEPTH(128), .ADDR_WIDTH(7)) u_banks0 (
+    scanl_decoder_ram #(.WIDTH(36), .DEPTH(1024), .ADDR_WIDTH(10)) u_banks0 (
         .clk(aclk),
         .write(scale_stores),
-        .write_addr({own_context, scale_rows[5:0]}),
+        .write_addr({own_home, scale_rows[5:0]}),
         .write_data(scale_sums[35:0]),
         .read(bank_stores_soft),
-        .read_addr({own_context, bank_rows[5:0]}),
+        .read_addr({own_home, bank_rows[5:0]}),
         .read_data(banks0)
     );
 
     wire [35:0] banks1;
-    scanl_decoder_ram #(.WIDTH(36), .DEPTH(128), .ADDR_WIDTH(7)) u_banks1 (
+    scanl_decoder_ram #(.WIDTH(36), .DEPTH(1024), .ADDR_WIDTH(10)) u_banks1 (
         .clk(aclk),
         .write(scale_stores),
-        .write_addr({own_context, scale_rows[11:6]}),
+        .write_addr({own_home, scale_rows[11:6]}),
         .write_data(scale_sums[71:36]),
         .read(bank_stores_soft),
-        .read_addr({own_context, bank_rows[11:6]}),
+        .read_addr({own_home, bank_rows[11:6]}),
         .read_data(banks1)
     );
 
     wire [35:0] banks2;
-    scanl_decoder_ram #(.WIDTH(36), .DEPTH(128), .ADDR_WIDTH(7)) u_banks2 (
+    scanl_decoder_ram #(.WIDTH(36), .DEPTH(1024), .ADDR_WIDTH(10)) u_banks2 (
         .clk(aclk),
         .write(scale_stores),
-        .write_addr({own_context, scale_rows[17:12]}),
+        .write_addr({own_home, scale_rows[17:12]}),
         .write_data(scale_sums[107:72]),
         .read(bank_stores_soft),
-        .read_addr({own_context, bank_rows[17:12]}),
+        .read_addr({own_home, bank_rows[17:12]}),
         .read_data(banks2)
     );
 
     wire [35:0] banks3;
-    scanl_decoder_ram #(.WIDTH(36), .DEPTH(128), .ADDR_WIDTH(7)) u_banks3 (
+    scanl_decoder_ram #(.WIDTH(36), .DEPTH(1024), .ADDR_WIDTH(10)) u_banks3 (
         .clk(aclk),
         .write(scale_stores),
-        .write_addr({own_context, scale_rows[23:18]}),
+        .write_addr({own_home, scale_rows[23:18]}),
         .write_data(scale_sums[143:108]),
         .read(bank_stores_soft),
-        .read_addr({own_context, bank_rows[23:18]}),
+        .read_addr({own_home, bank_rows[23:18]}),
         .read_data(banks3)
     );
 
@@ -111,7 +106,7 @@ module scanl_decoder_mean (
     reg [143:0] add_earlier;
     reg [95:0] recall_beta;
     always @(posedge aclk) begin
-        is_first_graph <= own_graph == 3'd0;
+        is_first_graph <= own_place == 3'd0;
         recall_beta <= bank_beta;
         if (is_first_graph) add_earlier <= 144'd0;
         else add_earlier <= {banks3, banks2, banks1, banks0};
@@ -135,7 +130,7 @@ module scanl_decoder_mean (
     // The 5 leading bits of 1 / graphs, as a binary fraction.
     reg [7:0] reciprocal;
     always @(posedge aclk)
-        case (own_graph)
+        case (own_place)
             3'd0: reciprocal <= 8'h80;
             3'd1: reciprocal <= 8'h40;
             3'd2: reciprocal <= 8'h2a;

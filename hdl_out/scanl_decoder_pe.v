@@ -19,7 +19,6 @@
 module scanl_decoder_pe (
     input  wire       aclk,       // clock
     input  wire       backward,   // 0: the children's lambda; 1: the node's beta
-    input  wire       corrects,   // both f are corrected
     input  wire [5:0] lambda_c,   // lambda from the node's first half
     input  wire [5:0] lambda_d,   // lambda from its second half
     input  wire [5:0] beta_a,     // beta of the left child
@@ -36,12 +35,9 @@ module scanl_decoder_pe (
     );
 
     wire [5:0] partner = backward ? beta_a : lambda_c;
-    wire keeps_floor = ~backward;
     wire [5:0] left;
-    scanl_decoder_floored_min_pipelined u_left (
+    scanl_decoder_min_pipelined u_left (
         .aclk(aclk),
-        .corrects(corrects),
-        .keeps_floor(keeps_floor),
         .a(partner),
         .b(belief),
         .result(left)
@@ -51,8 +47,7 @@ module scanl_decoder_pe (
 
     // The right output: f, then a sum.
     wire [5:0] checked;
-    scanl_decoder_corrected_min u_checked (
-        .corrects(corrects),
+    scanl_decoder_min u_checked (
         .a(lambda_c),
         .b(beta_a),
         .result(checked)

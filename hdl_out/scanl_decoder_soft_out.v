@@ -24,13 +24,13 @@ module scanl_decoder_soft_out (
     output wire         m_axis_soft_tlast,   // the frame's last beat
 
     // The frames in the core
-    input  wire [3:0]   frames_decoded,      // the count of frames whose results may be sent
+    input  wire [5:0]   frames_decoded,      // the count of frames whose results may be sent
 
     // A step of the write-back, at the banks of the result memories
-    input  wire [2:0]   bank_slot,           // the slot of the step's frame
+    input  wire [4:0]   bank_slot,           // the slot of the step's frame
 
     // The state of the soft stream's memory
-    output wire [3:0]   soft_frames_sent,    // the count of frames that have left on the soft stream
+    output wire [5:0]   soft_frames_sent,    // the count of frames that have left on the soft stream
 
     // A step of the mean over the graphs so far, at the banks of the soft stream's memory
     input  wire         mean_stores,         // write the soft stream's memory
@@ -39,28 +39,28 @@ module scanl_decoder_soft_out (
 );
     genvar i;
 
-    reg [3:0] frames_ready;
+    reg [5:0] frames_ready;
     always @(posedge aclk)
-        if (!aresetn) frames_ready <= 4'd0;
+        if (!aresetn) frames_ready <= 6'd0;
         else frames_ready <= frames_decoded;
 
     // One frame is sent at a time. Its slot is free once its last beat is taken.
     reg sending;
-    reg [3:0] frames_sent;
+    reg [5:0] frames_sent;
     wire starts = ~sending & (frames_sent != frames_ready);
     wire ends = m_axis_soft_tvalid & m_axis_soft_tready & m_axis_soft_tlast;
-    reg [1:0] code_is_known_shift;
     always @(posedge aclk) begin
-        if (!aresetn) begin
-            sending <= 1'b0;
-            code_is_known_shift <= 2'd0;
-        end else begin
-            sending <= starts | (sending & ~ends);
-            code_is_known_shift <= {code_is_known_shift[0], starts};
-        end
-        if (!aresetn) frames_sent <= 4'd0;
-        else if (ends) frames_sent <= frames_sent + 4'd1;
+        if (!aresetn) sending <= 1'b0;
+        else sending <= starts | (sending & ~ends);
+        if (!aresetn) frames_sent <= 6'd0;
+        else if (ends) frames_sent <= frames_sent + 6'd1;
     end
+
+    // The code of each frame that has ended.
+    reg [1:0] code_is_known_shift;
+    always @(posedge aclk)
+        if (!aresetn) code_is_known_shift <= 2'd0;
+        else code_is_known_shift <= {code_is_known_shift[0], starts};
     wire code_is_known = code_is_known_shift[1];
     assign soft_frames_sent = frames_sent;
 
@@ -76,46 +76,46 @@ module scanl_decoder_soft_out (
         else if (runs) chunk <= chunk + 6'd1;
     end
     wire [23:0] banks0;
-    scanl_decoder_ram #(.WIDTH(24), .DEPTH(512), .ADDR_WIDTH(9)) u_banks0 (
+    scanl_decoder_ram #(.WIDTH(24), .DEPTH(2048), .ADDR_WIDTH(11)) u_banks0 (
         .clk(aclk),
         .write(mean_stores),
         .write_addr({bank_slot, mean_rows[5:0]}),
         .write_data(mean_numbers[23:0]),
         .read(reading & runs),
-        .read_addr({frames_sent[2:0], chunk}),
+        .read_addr({frames_sent[4:0], chunk}),
         .read_data(banks0)
     );
 
     wire [23:0] banks1;
-    scanl_decoder_ram #(.WIDTH(24), .DEPTH(512), .ADDR_WIDTH(9)) u_banks1 (
+    scanl_decoder_ram #(.WIDTH(24), .DEPTH(2048), .ADDR_WIDTH(11)) u_banks1 (
         .clk(aclk),
         .write(mean_stores),
         .write_addr({bank_slot, mean_rows[11:6]}),
         .write_data(mean_numbers[47:24]),
         .read(reading & runs),
-        .read_addr({frames_sent[2:0], chunk}),
+        .read_addr({frames_sent[4:0], chunk}),
         .read_data(banks1)
     );
 
     wire [23:0] banks2;
-    scanl_decoder_ram #(.WIDTH(24), .DEPTH(512), .ADDR_WIDTH(9)) u_banks2 (
+    scanl_decoder_ram #(.WIDTH(24), .DEPTH(2048), .ADDR_WIDTH(11)) u_banks2 (
         .clk(aclk),
         .write(mean_stores),
         .write_addr({bank_slot, mean_rows[17:12]}),
         .write_data(mean_numbers[71:48]),
         .read(reading & runs),
-        .read_addr({frames_sent[2:0], chunk}),
+        .read_addr({frames_sent[4:0], chunk}),
         .read_data(banks2)
     );
 
     wire [23:0] banks3;
-    scanl_decoder_ram #(.WIDTH(24), .DEPTH(512), .ADDR_WIDTH(9)) u_banks3 (
+    scanl_decoder_ram #(.WIDTH(24), .DEPTH(2048), .ADDR_WIDTH(11)) u_banks3 (
         .clk(aclk),
         .write(mean_stores),
         .write_addr({bank_slot, mean_rows[23:18]}),
         .write_data(mean_numbers[95:72]),
         .read(reading & runs),
-        .read_addr({frames_sent[2:0], chunk}),
+        .read_addr({frames_sent[4:0], chunk}),
         .read_data(banks3)
     );
 

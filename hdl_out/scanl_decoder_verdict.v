@@ -14,81 +14,83 @@
 `endif
 
 module scanl_decoder_verdict (
-    input  wire        aclk,                     // clock
+    input  wire        aclk,                   // clock
 
-    // The controller's progress, for the context whose turn it is
-    input  wire        deciding,                 // the graph that has ended meets the best so far
-    input  wire [2:0]  graph,                    // the graph being decoded
+    // The graph or retry that the list has taken
+    input  wire [3:0]  list_home,              // the home of its frame
+    input  wire [2:0]  list_graph,             // its graph
+    input  wire        list_is_first,          // it is its frame's first graph
+    input  wire        list_is_last,           // no further graph follows it
+    input  wire        list_deciding,          // the verdict is taken
 
-    // The end of an iteration
-    input  wire        iteration_converged,      // the iteration's candidate meets the stop rule
-    input  wire        iteration_clears_margin,  // every posterior at the root is as large as the margin
-
-    // The score of the graph being decoded
-    input  wire [14:0] graph_metric,             // the graph's metric, offset so that it is never negative
+    // The last iteration of the list's graph
+    input  wire        outcome_converged,      // its candidate meets the stop rule
+    input  wire        outcome_clears_margin,  // every posterior at the root is as large as the margin
+    input  wire [14:0] outcome_correlation,    // how much of the channel its candidate contradicts
 
     // The best graph so far
-    output reg  [2:0]  leader_graph,             // the best graph's index
-    output reg         leader_converged,         // the best graph met the stop rule
+    output wire [2:0]  leader_graph,           // the best graph's index
+    output wire        leader_converged,       // the best graph met the stop rule
 
     // The list's verdict on the graph that has ended
-    output wire        verdict_wins,             // the graph is the best so far
-    output wire        verdict_ends_list         // no further graph is to run
+    output wire        verdict_wins,           // the graph is the best so far
+    output wire        verdict_ends_list       // no further graph is to run
 );
-    // The comparisons take the turn before the decision.
-    reg [14:0] best_metric;
-    reg [1:0] is_lower_shift;
-    always @(posedge aclk)
-        is_lower_shift <= {is_lower_shift[0], graph_metric < best_metric};
-    wire is_lower = is_lower_shift[1];
-    reg [1:0] is_level_shift;
-    always @(posedge aclk)
-        is_level_shift <= {is_level_shift[0], graph_metric == best_metric};
-    wire is_level = is_level_shift[1];
-    reg [1:0] is_first_shift;
-    always @(posedge aclk)
-        is_first_shift <= {is_first_shift[0], graph == 3'd0};
-    wire is_first = is_first_shift[1];
-    reg [1:0] is_last_shift;
-    always @(posedge aclk)
-        is_last_shift <= {is_last_shift[0], graph == 3'd7};
-    wire is_last = is_last_shift[1];
+    // The comparisons take the cycle before the decision.
+    wire [14:0] best_metric;
+    reg is_lower;
+    reg is_level;
+    always @(posedge aclk) begin
+        is_lower <= outcome_correlation < best_metric;
+        is_level <= outcome_correlation == best_metric;
+    end
 
     // The lower metric wins, unless only one of the two passes the CRC.
-    wire wins = is_first | is_lower;
-    wire takes_lead = deciding & wins;
-    reg [14:0] best_metric_in1;
-    reg [2:0] leader_graph_in1;
-    reg leader_converged_in1;
-    always @(posedge aclk) begin
-        if (takes_lead) begin
-            best_metric_in1 <= graph_metric;
-            leader_graph_in1 <= graph;
-            leader_converged_in1 <= iteration_converged;
-        end else begin
-            best_metric_in1 <= best_metric;
-            leader_graph_in1 <= leader_graph;
-            leader_converged_in1 <= leader_converged;
-        end
-        best_metric <= best_metric_in1;
-        leader_graph <= leader_graph_in1;
-        leader_converged <= leader_converged_in1;
-    end
+    wire wins = list_is_first | is_lower;
+    wire takes_lead = list_deciding & wins;
+    scanl_decoder_register_file #(.WIDTH(15), .DEPTH(16), .ADDR_WIDTH(4)) u_best_metric (
+        .clk(aclk),
+        .write(takes_lead),
+        .write_addr(list_home),
+        .write_data(outcome_correlation),
+        .read_addr(list_home),
+        .read_data(best_metric)
+    );
+
+    scanl_decoder_register_file #(.WIDTH(3), .DEPTH(16), .ADDR_WIDTH(4)) u_leader_graph (
+        .clk(aclk),
+        .write(takes_lead),
+        .write_addr(list_home),
+        .write_data(list_graph),
+        .read_addr(list_home),
+        .read_data(leader_graph)
+    );
+
+    scanl_decoder_register_file #(.WIDTH(1), .DEPTH(16), .ADDR_WIDTH(4)) u_leader_converged (
+        .clk(aclk),
+        .write(takes_lead),
+        .write_addr(list_home),
+        .write_data(outcome_converged),
+        .read_addr(list_home),
+        .read_data(leader_converged)
+    );
 
     // The list ends when enough converged graphs have reported the best metric. A new best restarts the count.
-    wire agrees = iteration_converged & (wins | is_level);
-    reg agreeing;
+    wire agrees = outcome_converged & (wins | is_level);
+    wire agreeing;
     wire agreed_before = ~wins & agreeing;
-    reg agreeing_in1;
-    always @(posedge aclk) begin
-        if (deciding) agreeing_in1 <= agrees ? ~agreed_before : agreed_before;
-        else agreeing_in1 <= agreeing;
-        agreeing <= agreeing_in1;
-    end
+    scanl_decoder_register_file #(.WIDTH(1), .DEPTH(16), .ADDR_WIDTH(4)) u_agreeing (
+        .clk(aclk),
+        .write(list_deciding),
+        .write_addr(list_home),
+        .write_data(agrees ? ~agreed_before : agreed_before),
+        .read_addr(list_home),
+        .read_data(agreeing)
+    );
 
     // A converged graph that takes the lead and clears the margin needs no other to agree.
-    wire is_sure = iteration_clears_margin & iteration_converged & wins;
-    wire ends_list = is_last | ((agrees & agreed_before) | is_sure);
+    wire is_sure = outcome_clears_margin & outcome_converged & wins;
+    wire ends_list = list_is_last | ((agrees & agreed_before) | is_sure);
     assign verdict_wins = wins;
     assign verdict_ends_list = ends_list;
 endmodule

@@ -15,64 +15,64 @@
 `endif
 
 module scanl_decoder_write_back (
-    input  wire         aclk,              // clock
-    input  wire         aresetn,           // synchronous reset, active low
+    input  wire        aclk,                       // clock
+    input  wire        aresetn,                    // synchronous reset, active low
 
     // The write-back under way
-    input  wire [2:0]   storer_slot,       // the slot of the frame being written back
-    input  wire [2:0]   storer_graph,      // the graph being written back
-    input  wire         storer_loses,      // the graph being written back is not the best, so its bits are dropped
-    input  wire         storer_steps,      // a step leaves the root
-    input  wire [5:0]   storer_step,       // the write-back's step, in the graph's order
+    input  wire        storer_keeps_bits,          // it goes to the bit stream's memory
+    input  wire        storer_keeps_soft,          // it goes to the soft stream's memory, or into the mean
+    input  wire        storer_steps,               // a step leaves the root
+    input  wire [5:0]  storer_step,                // the write-back's step, in the graph's order
 
-    // The root's soft values, a cycle after their read
-    input  wire [767:0] root_beta,         // a row of the root's beta
+    // The graph or retry that the list has taken
+    input  wire [3:0]  list_context_index,         // its context; all else that describes it comes a cycle later
+    input  wire [4:0]  list_slot,                  // the slot of its frame
+    input  wire [2:0]  list_graph,                 // its graph
 
-    // The root's bits, a cycle after their read
-    input  wire [127:0] root_bits,         // a row of the decisions, or of the codeword if the code is systematic or a graph affine
+    // The write-back's read of the results
+    output wire        result_read_valid,          // a word is read
+    output wire [3:0]  result_read_context_index,  // its context
+    output wire [5:0]  result_read_word,           // its place in the frame
 
-    // The write-back's read of the root
-    output wire         root_read,         // the write-back reads a row of the root
-    output wire [2:0]   root_row,          // the row that the write-back reads
-    output wire [2:0]   root_page,         // the copy of the root that the write-back reads
+    // That word, a cycle later
+    input  wire [95:0] result_beta,                // the root's beta
+    input  wire [15:0] result_bits,                // the decisions, or the codeword if the code is systematic or a graph affine
 
     // A step of the write-back, at the banks of the result memories
-    output wire [2:0]   bank_slot,         // the slot of the step's frame
-    output wire         bank_stores_soft,  // take the step's soft values
-    output wire         bank_stores_bits,  // write the bit stream's memory
-    output wire [23:0]  bank_rows,         // the row to write, for each class of banks
-    output wire [95:0]  bank_beta,         // a soft value for each bank
-    output wire [15:0]  bank_bits          // a bit for each bank
+    output wire [4:0]  bank_slot,                  // the slot of the step's frame
+    output wire        bank_stores_soft,           // take the step's soft values
+    output wire        bank_stores_bits,           // write the bit stream's memory
+    output wire [23:0] bank_rows,                  // the row to write, for each class of banks
+    output wire [95:0] bank_beta,                  // a soft value for each bank
+    output wire [15:0] bank_bits                   // a bit for each bank
 );
     genvar i;
 
     // The order stands from the first step until the last one is written, so a copy of it may come late.
     reg [2:0] own_graph;
-    reg [2:0] own_slot;
-    reg own_loses;
+    reg [4:0] own_slot;
+    reg [3:0] own_context;
+    reg own_keeps_bits;
+    reg own_keeps_soft;
     always @(posedge aclk) begin
-        if (!aresetn) begin
-            own_graph <= 3'd0;
-            own_slot <= 3'd0;
-            own_loses <= 1'b0;
-        end else begin
-            own_graph <= storer_graph;
-            own_slot <= storer_slot;
-            own_loses <= storer_loses;
-        end
+        own_graph <= list_graph;
+        own_slot <= list_slot;
+        own_context <= list_context_index;
+        own_keeps_bits <= storer_keeps_bits;
+        own_keeps_soft <= storer_keeps_soft;
     end
 
-    // A row of the root holds a word of each half of the frame, and a word holds one step or more.
+    // A word of the results holds one step or more.
     reg [5:0] read_index;
     reg read_enable;
     always @(posedge aclk) begin
-        if (storer_steps) read_index <= storer_step;
+        read_index <= storer_step;
         if (!aresetn) read_enable <= 1'b0;
         else read_enable <= storer_steps;
     end
-    assign root_read = read_enable;
-    assign root_row = read_index[4:2];
-    assign root_page = own_slot;
+    assign result_read_valid = read_enable;
+    assign result_read_context_index = own_context;
+    assign result_read_word = read_index;
     reg [5:0] fetch_index;
     reg [5:0] pick_index;
     reg [1:0] pick_enable_shift;
@@ -83,16 +83,11 @@ module scanl_decoder_write_back (
         else pick_enable_shift <= {pick_enable_shift[0], read_enable};
     end
     wire pick_enable = pick_enable_shift[1];
-    reg [383:0] pick_beta;
-    reg [63:0] pick_bits;
+    reg [95:0] pick_beta;
+    reg [15:0] pick_bits;
     always @(posedge aclk) begin
-        if (fetch_index[5]) begin
-            pick_beta <= root_beta[767:384];
-            pick_bits <= root_bits[127:64];
-        end else begin
-            pick_beta <= root_beta[383:0];
-            pick_bits <= root_bits[63:0];
-        end
+        pick_beta <= result_beta;
+        pick_bits <= result_bits;
     end
 
     // The map answers as the step is written.
@@ -102,7 +97,6 @@ module scanl_decoder_write_back (
         .aclk(aclk),
         .map_graph(own_graph),
         .map_step(pick_index),
-        .map_waits(1'b0),
         .mapped_rows(mapped_rows),
         .mapped_rotation(mapped_rotation)
     );
@@ -127,13 +121,7 @@ module scanl_decoder_write_back (
     // The step's beta: the graph's pattern of banks, then the step's rotation.
     reg [95:0] pattern_beta;
     always @(posedge aclk)
-        if (pick_enable)
-            case (pick_index[1:0])
-                2'd3: pattern_beta <= pick_beta[383:288];
-                2'd2: pattern_beta <= pick_beta[287:192];
-                2'd1: pattern_beta <= pick_beta[191:96];
-                default: pattern_beta <= pick_beta[95:0];
-            endcase
+        if (pick_enable) pattern_beta <= pick_beta;
     reg [5:0] write_beta_table;
     always @(*)
         case (sources[1:0])
@@ -310,13 +298,7 @@ module scanl_decoder_write_back (
     // The step's bits: the graph's pattern of banks, then the step's rotation.
     reg [15:0] pattern_bits;
     always @(posedge aclk)
-        if (pick_enable)
-            case (pick_index[1:0])
-                2'd3: pattern_bits <= pick_bits[63:48];
-                2'd2: pattern_bits <= pick_bits[47:32];
-                2'd1: pattern_bits <= pick_bits[31:16];
-                default: pattern_bits <= pick_bits[15:0];
-            endcase
+        if (pick_enable) pattern_bits <= pick_bits;
     reg write_bits_table;
     always @(*)
         case (sources[1:0])
@@ -497,8 +479,8 @@ module scanl_decoder_write_back (
         else write_enable_shift <= {write_enable_shift[0], pick_enable};
     wire write_enable = write_enable_shift[1];
     assign bank_slot = own_slot;
-    assign bank_stores_soft = write_enable;
-    assign bank_stores_bits = write_enable & ~own_loses;
+    assign bank_stores_soft = write_enable & own_keeps_soft;
+    assign bank_stores_bits = write_enable & own_keeps_bits;
     assign bank_rows = mapped_rows;
     assign bank_beta = beta_rotating_3;
     assign bank_bits = bits_rotating_3;

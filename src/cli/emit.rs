@@ -91,8 +91,8 @@ fn summary(
     if decodes && is_single {
         code += &format!(", {} graphs of at most {} iterations", first.l(), first.max_iterations);
     }
-    let datapath =
-        format!("a wide row of {} elements, {q}-bit messages, {qc}-bit channel LLRs", limits.elements);
+    let widest = timing.schedule().capacity.engines.widest;
+    let datapath = format!("engines of up to {widest} elements, {q}-bit messages, {qc}-bit channel LLRs");
     let (contexts, queue) = (limits.contexts, limits.queue);
     let at_once = contexts.min(queue) * cores;
     let mut frames =
@@ -100,8 +100,9 @@ fn summary(
     if queue < contexts {
         frames += &format!("; --queue {} would feed every context", contexts.next_power_of_two());
     }
-    let iteration = (decodes && is_single).then(|| timing.of_decoder(table, Name::default()));
-    let iteration = iteration.map(|first| format!("{} cycles, by graph", first.iteration.iter().format(" ")));
+    let single = (decodes && is_single).then(|| timing.of_decoder(table, Name::default()));
+    let at_full_effort = single.iter().map(|own| format!("; {} at full effort", own.full_effort())).join("");
+    let iteration = single.map(|first| format!("{} cycles, by graph", first.iteration.iter().format(" ")));
     [
         ("code", Some(code)),
         ("rules", decodes.then(|| table.rules_in_brief())),
@@ -110,7 +111,7 @@ fn summary(
         ("memory", Some(format!("{} bits", size.memory_bits))),
         ("area", Some(format!("about {} (an estimate for the 7-series)", size.area))),
         ("an iteration", iteration),
-        ("latency", Some(format!("at most {} cycles", timing.worst_case(table)))),
+        ("latency", Some(format!("at most {} cycles{at_full_effort}", timing.worst_case(table)))),
         ("at work", performance.as_ref().map(Performance::in_brief)),
     ]
 }

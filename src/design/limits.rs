@@ -27,7 +27,7 @@ pub struct Limits {
     pub elements: usize,
     pub io_lanes: usize,
     pub soft_out: bool,
-    /// C, the value of `--interleave`: the frames that share the array. No decoded value depends on it.
+    /// C, the value of `--interleave`: the graphs that can be in the array at once. No decoded value depends on it.
     pub contexts: usize,
     /// The frames that a decoder holds on its input side, and again on its output side.
     pub queue: usize,
@@ -52,7 +52,7 @@ pub fn default_io_lanes(n: usize) -> usize {
 
 /// A large core can keep more frames at work, unless the rate recovery holds up its input.
 pub fn default_contexts(elements: usize, longest_code_length: usize, is_rate_matched: bool) -> usize {
-    if elements >= 32 && longest_code_length >= 256 && !is_rate_matched { 16 } else { 8 }
+    if elements >= 16 && longest_code_length >= 256 && !is_rate_matched { 16 } else { 8 }
 }
 
 /// While one context works on a slow frame, the others need room for the results that must wait for it. A rate-matched

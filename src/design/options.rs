@@ -171,7 +171,7 @@ pub struct Options {
     pub qc: Option<usize>,
     /// `--boxplus`.
     pub boxplus: Option<Boxplus>,
-    /// `--P`: the processing elements.
+    /// `--P`: the elements of the wide row.
     pub p: Option<usize>,
     /// `--frozen`.
     pub frozen: Option<Frozen>,
@@ -201,7 +201,7 @@ pub struct Options {
     pub soft_rule: Option<SoftRule>,
     /// `--margin`; 0 turns it off.
     pub margin: Option<f32>,
-    /// `--interleave`: the frames that share the array.
+    /// `--interleave`: the contexts, which share the array.
     pub interleave: Option<usize>,
     /// `--queue`: the frames that wait on each side of it.
     pub queue: Option<usize>,

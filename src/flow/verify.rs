@@ -66,10 +66,10 @@ impl Job {
         bench.arguments.push(format!("+cycles={}", u8::from(cycles_left_out.is_none())));
 
         progress(&format!("replaying {} frames", extent.manifest.frames));
-        // The frames that have waited behind a corner frame leave in a burst, so their intervals do not count.
+        // The first half of a run at the working point only fills the core. The intervals of the second half count.
         let frames = extent.manifest.measured();
-        let waiting = if frames.start > 0 { table.capacity().min(frames.len() / 4) } else { 0 };
-        let intervals = frames.start + waiting..frames.end - 1;
+        let filling = if frames.start > 0 { frames.len() / 2 } else { 0 };
+        let intervals = frames.start + filling.saturating_sub(1)..frames.end - 1;
         let blank = || Outcome::new(Cycles::of(frames.clone()), Cycles::of(intervals.clone()));
         let outcomes = tools::in_parallel(PASSES, |pass| self.replay(work, &bench, pass, None, blank()))?;
         if let Some(path) = &self.trace {

@@ -27,6 +27,8 @@ pub struct Guesses {
     cost_so_far: usize,
     stacks: [[Guess; STACK_DEPTH]; COSTS],
     heights: [usize; COSTS],
+    /// The decision nodes that have made an offer for this frame.
+    pub offers: usize,
 }
 
 impl Guesses {
@@ -42,12 +44,13 @@ impl Guesses {
             cost_so_far: 0,
             stacks: [[Guess::default(); STACK_DEPTH]; COSTS],
             heights: [0; COSTS],
+            offers: 0,
         }
     }
 
     /// Goes to the first retry of another frame.
     pub fn restart(&mut self) {
-        (self.present, self.cost_so_far, self.heights) = (Guess::default(), 0, [0; COSTS]);
+        (self.present, self.cost_so_far, self.heights, self.offers) = (Guess::default(), 0, [0; COSTS], 0);
     }
 
     pub fn flips(&self) -> impl DoubleEndedIterator<Item = usize> {
@@ -64,6 +67,7 @@ impl Guesses {
     /// offers its weakest, and the weaker of those two goes first. Among equals the first is the weaker.
     #[inline]
     pub fn offer(&mut self, start: usize, magnitudes: &[f64]) {
+        self.offers += 1;
         let half = magnitudes.len().div_ceil(2);
         let is_weaker = |place: usize, other: usize| magnitudes[place] < magnitudes[other];
         let weakest_from =

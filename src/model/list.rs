@@ -99,6 +99,7 @@ impl List {
         let (report, standing) = self.judge.examine(report, origin);
         self.retried.count += usize::from(origin != Origin::Replay);
         self.retried.checked += usize::from(standing != Standing::Out);
+        self.retried.offers = guesses.offers;
         if standing == Standing::Held {
             guesses.hold();
         }

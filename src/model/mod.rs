@@ -28,7 +28,7 @@ use crate::{
         llr_scale::{LlrScale, Scaler},
     },
     error::{Error, Result, refuse},
-    schedule::{Retried, Run, Timing},
+    schedule::{Retried, Timing, Visit},
 };
 use arithmetic::{Arithmetic, largest_input, with_arithmetic};
 use list::List;
@@ -151,12 +151,7 @@ impl Decoded {
 
     /// The latency of a segment that was decoded with this `effort`.
     pub(crate) fn latency(&self, timing: &Timing, effort: Effort) -> u64 {
-        timing.latency(&Run {
-            effort,
-            iterations: &self.iterations,
-            winner: self.winner,
-            retried: self.retried,
-        })
+        timing.latency(&Visit::new(effort, &self.iterations, self.retried))
     }
 
     /// What the core reports: the winner, the iterations, converged, the CRC pass, and the latency.

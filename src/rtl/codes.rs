@@ -3,6 +3,8 @@
 //! Whatever is the same in all descriptors is a constant, so a core of one code has no logic for it. In a core for any
 //! code, what differs among the codes of one shape comes from RAM, which the describer fills.
 
+use std::sync::Arc;
+
 use super::{
     builder::{Expr, Module, RamPorts, concat, named},
     links::{Built, BuiltNumber},
@@ -11,8 +13,10 @@ use super::{
 use crate::schedule::{
     Schedule,
     capacity::Capacity,
-    descriptor::{Descriptor, GraphDescriptor, Opcodes},
+    descriptor::{Descriptor, GraphDescriptor},
     numbers::Number,
+    pipeline::LOOKUP,
+    program::Program,
 };
 
 /// The descriptors of a core's codes.
@@ -20,11 +24,17 @@ use crate::schedule::{
 pub struct Codes<'a> {
     descriptors: &'a [Descriptor],
     label_bits: usize,
+    /// A token names its program by an index into these.
+    pub programs: &'a [Arc<Program>],
 }
 
 impl<'a> Codes<'a> {
     pub fn of(schedule: &'a Schedule) -> Self {
-        Self { descriptors: &schedule.descriptors, label_bits: schedule.capacity.label_bits() }
+        Self {
+            descriptors: &schedule.descriptors,
+            label_bits: schedule.capacity.label_bits(),
+            programs: &schedule.programs,
+        }
     }
 
     pub fn count(self) -> usize {
@@ -45,14 +55,20 @@ impl<'a> Codes<'a> {
         Lookup::new(concat([graph, &code.slice(0, self.label_bits)]), graphs, cycles)
     }
 
-    /// The program of that graph, or the code's retry. `is_retry` has no bits in a core without retries.
-    pub fn by_program(self, code: &Expr, graph: &Expr, is_retry: &Expr) -> Lookup<&'a Opcodes> {
+    /// The index of that graph's program, or of the code's retry.
+    pub fn by_program(self, code: &Expr, graph: &Expr, is_retry: &Expr) -> Lookup<usize> {
         let graphs = self.by_graph(code, graph, 0);
         let retries = self.descriptors.iter().filter_map(|code| {
             Some((1 << graphs.selector.width() | code.label << graph.width(), code.retry_program.as_ref()?))
         });
         let programs = graphs.keys(|own| &own.program).into_iter().chain(retries);
-        Lookup::new(concat([&graphs.selector, is_retry]), programs, 0)
+        let index =
+            |program: &Arc<Program>| self.programs.iter().take_while(|other| *other != program).count();
+        Lookup::new(
+            concat([&graphs.selector, is_retry]),
+            programs.map(|(label, own)| (label, index(own))),
+            LOOKUP,
+        )
     }
 }
 
@@ -66,7 +82,7 @@ impl Lookup<&Descriptor> {
         let (entry, numbers) = (Built::inputs(m, core).entry, BuiltNumber::inputs(m, core));
         let later = self.cycles.saturating_sub(1);
         let stored_name = if later > 0 { format!("stored_{name}") } else { name.to_owned() };
-        let stored = numbers.stored(m, &stored_name, width, number, [&entry, &self.entry]);
+        let stored = numbers.by_entry(m, &stored_name, width, number, [&entry, &self.entry]);
         m.after(later, name, stored)
     }
 }
@@ -87,7 +103,7 @@ impl BuiltNumber {
     }
 
     /// A RAM that keeps it for each entry. The first entry is the one being built, and the second the one that is read.
-    pub fn stored(
+    pub fn by_entry(
         &self,
         m: &mut Module,
         name: &str,

@@ -3,9 +3,9 @@
 use super::{
     builder::Module,
     codes::Codes,
-    control::{check, list, loader, queue, sequencer, storer, verdict},
+    control::{check, contexts, iterations, launcher, list, queue, storer, verdict},
     cores,
-    datapath::{array, leaf_unit, wide_hard, wide_soft},
+    datapath::{engine, results, stage::Stage},
     io::{crc_check, egress, frame_memory, ingest, magnitude, mean, recovery, streams::Stream, write_back},
     retries::{guesses, judge, offers, survey},
 };
@@ -30,13 +30,11 @@ fn one_core(mut m: Module, core: &Capacity, codes: Codes, describer: Option<Modu
     input.extend(core.is_matched.then(|| recovery::module(core, codes)));
     input.push(frame_memory::module(core, codes));
     input.extend((core.frame_control || core.bounds_share).then(|| magnitude::module(core, codes)));
-    let mut control = vec![queue::module(core)];
-    let blocks = [list::module, verdict::module, loader::module, storer::module, sequencer::module];
-    control.extend(blocks.map(|block| block(core, codes)));
-    let mut datapath = Vec::from(
-        [array::module, leaf_unit::module, wide_soft::module, wide_hard::module].map(|block| block(core)),
-    );
-    datapath.push(check::module(core, codes));
+    let mut control = vec![queue::module(core), contexts::module(core), launcher::module(core, codes)];
+    control.extend([list::module, verdict::module, storer::module].map(|block| block(core, codes)));
+    let mut array: Vec<_> =
+        (core.bottom..=core.root).rev().map(|index| engine::module(Stage { core, index }, codes)).collect();
+    array.extend([results::module(core), check::module(core, codes), iterations::module(core)]);
     let mut retries = Vec::from_iter(core.weighs_candidates.then(|| judge::module(core, codes)));
     if core.has_retries() {
         retries.extend([survey::evidence(core, codes), survey::positions(core)]);
@@ -49,7 +47,7 @@ fn one_core(mut m: Module, core: &Capacity, codes: Codes, describer: Option<Modu
     for (heading, blocks) in [
         ("Input.", input),
         ("Control.", control),
-        ("The datapath.", datapath),
+        ("The engines, from the root down, and what the root returns.", array),
         ("Weighing and retrying.", retries),
         ("Output.", output),
     ] {

@@ -7,7 +7,7 @@
 
 use itertools::Itertools;
 
-use super::program::root_length;
+use super::engines::Engines;
 use crate::{
     code::address_map::{AddressMap, basis, image},
     design::{Design, table::Table},
@@ -28,18 +28,18 @@ pub struct Banking {
     pub columns: Vec<usize>,
 }
 
-/// The bits that count the steps of a frame, and those that count the steps of the root that holds it. They differ
-/// for a code of no more than P positions, which lies at the end of a larger root.
+/// The bits that count the steps of a frame, and those that count the steps of its load. They differ for a code that
+/// is loaded behind zeros.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Steps {
     pub frame_bits: usize,
-    pub root_bits: usize,
+    pub load_bits: usize,
 }
 
 impl Banking {
     /// Each row has a bank function of its own. All have the same banks and lanes.
     pub fn of_rows(table: &Table) -> Vec<Self> {
-        let widest = table.limits().elements.min(MAX_LANES).min(table.least(|row| row.code.length()));
+        let widest = Engines::of(table).widest.min(MAX_LANES).min(table.least(|row| row.code.length()));
         let bank_bits = widest.max(table.limits().io_lanes).ilog2() as usize;
         let mut lane_bits = widest.ilog2() as usize;
         loop {
@@ -65,9 +65,12 @@ impl Banking {
         banking.extend(design.code.stages(), &strides, &mut { SEARCH_BUDGET }).then_some(banking)
     }
 
-    pub fn steps(&self, design: &Design) -> Steps {
-        let bits = |length: usize| length.ilog2() as usize - self.lane_bits;
-        Steps { frame_bits: bits(design.code.length()), root_bits: bits(root_length(design)) }
+    pub fn steps(&self, design: &Design, engines: Engines) -> Steps {
+        let stages = design.code.stages();
+        Steps {
+            frame_bits: stages - self.lane_bits,
+            load_bits: engines.loaded_stage(stages) - self.lane_bits,
+        }
     }
 
     /// Chooses the remaining columns by backtracking. `strides` has an entry for each graph.

@@ -1,6 +1,6 @@
 //! What the hardware can hold and do, whichever code it works on. Each size is what the most demanding code needs.
 
-use std::collections::HashSet;
+use std::sync::Arc;
 
 use itertools::Itertools;
 
@@ -8,9 +8,10 @@ use super::{
     banking::Banking,
     descriptor::Descriptor,
     encoding,
+    engines::Engines,
     listing::PART_BITS,
     matching::Runs,
-    program::{Kind, Op, Program, Programs, Shortcuts, bypasses, root_returns},
+    program::{Program, Pruning},
 };
 use crate::{
     code::address_map::image,
@@ -39,17 +40,14 @@ pub struct Capacity {
     /// The bits of a message, and of a channel LLR.
     pub q: usize,
     pub qc: usize,
-    /// P, and log2 P: the highest narrow stage.
-    pub elements: usize,
-    pub top: usize,
-    /// The stage of the largest root, and the beats of an operation there.
+    pub engines: Engines,
+    /// The stages of the longest code, and of the shortest.
     pub root: usize,
-    pub root_beats: usize,
-    /// Some codes have a smaller root. Some are shorter than the smallest root, and lie behind padding.
-    pub roots_vary: bool,
-    pub pads: bool,
-    /// C: the contexts that take turns, a cycle each.
-    pub turn: usize,
+    pub least_stages: usize,
+    /// The lowest stage that has an engine. Pruning can spare those below.
+    pub bottom: usize,
+    /// C: the graphs and retries that can be in the array at once.
+    pub contexts: usize,
     /// The slots for frames, and the cores behind the streams.
     pub queue: usize,
     pub cores: usize,
@@ -116,23 +114,15 @@ pub struct Capacity {
     /// The distinct patterns of banks that the lanes of a step can have.
     pub bank_patterns: Vec<Vec<usize>>,
 
-    /// The operations that the array can execute. Each stands for all of its kind, stage and side.
-    operations: HashSet<Op>,
-    /// For each stage, what the first code's iteration may do there, and then what its retry may.
-    pub shortcuts: Vec<Vec<Shortcuts>>,
-    /// For each stage, the most right children whose β is kept for the next iteration.
-    pub kept_words: Vec<usize>,
-    /// Results go straight to the wide operands.
-    pub bypass: bool,
-    /// The passes in which the root returns.
-    pub root_returns: usize,
-    /// The levels of the correlation's adder tree from one register to the next.
-    pub adders_in_series: usize,
-    /// The offsets, reaches and floors that the elements know.
+    /// The bits that tell the programs apart. In a core for any code, each entry has one tree for both its programs.
+    pub program_bits: usize,
+    /// How such a core prunes that tree for an iteration, and for a retry.
+    pub prunings: [Pruning; 2],
+    /// The most decision nodes of a retry.
+    pub decision_nodes: usize,
+    /// The offsets, reaches and floors that the elements know, and whether the codes differ in them.
     pub corrections: Vec<[usize; 3]>,
-    /// The stages from which some code is corrected, and from which all are corrected alike.
-    pub corrected_from: usize,
-    pub always_corrected_from: usize,
+    pub corrections_vary: bool,
     /// The least and the largest margin.
     pub margins: Option<(usize, usize)>,
 
@@ -152,37 +142,21 @@ pub struct Capacity {
 }
 
 impl Capacity {
-    pub fn new(table: &Table, banking: &Banking, codes: &[Descriptor], programs: &[Programs]) -> Self {
+    pub fn new(table: &Table, banking: &Banking, codes: &[Descriptor], programs: &[Arc<Program>]) -> Self {
         let (limits, rules, takes_any_code) = (table.limits(), table.rules(), table.any.is_some());
         // Float has no core, but its cycles are counted like a core's.
         let (q, qc) = limits.format.widths().map_or((16, 16), |widths| (widths.q, widths.qc));
-        let (length, top) = (table.most(|row| row.code.length()), index_bits(limits.elements));
+        let (length, engines) = (table.most(|row| row.code.length()), Engines::of(table));
         let graphs = || codes.iter().flat_map(|code| &code.graphs);
         let runs = Runs::new(table, if table.is_encoder { WORD_BITS } else { limits.io_lanes });
 
         let row_maps = graphs().map(|graph| &graph.row_columns).unique().collect_vec();
         let row_offsets = |&bank: &usize| row_maps.iter().map(|columns| image(columns, bank)).collect_vec();
-        let kept_words = |stage: usize| {
-            let keeps = |op: &&Op| op.stage == stage && op.kind == Kind::Left && !op.right_free;
-            let iterations = programs.iter().flat_map(|programs| &programs.of_graphs);
-            let most = iterations.map(|program| program.ops.iter().filter(keeps).count()).fold(0, usize::max);
-            if takes_any_code && stage > 1 { length >> stage } else { most }
-        };
-        let (root, queue) =
-            (index_bits(length), if table.is_encoder { table.capacity() } else { limits.queue });
-        let operations = match takes_any_code {
-            true => programs[0].all().flat_map(|program| program.possible_ops(root)).collect(),
-            false => {
-                programs.iter().flat_map(Programs::all).flat_map(|own| &own.ops).map(Op::anywhere).collect()
-            }
-        };
-        let shortcuts = |program: &Program| (0..=root).map(|stage| program.shortcuts(stage)).collect();
+        let queue = if table.is_encoder { table.capacity() } else { limits.queue };
+        let stages = programs.iter().flat_map(|program| &program.ops).map(|op| op.stage);
+        let retry_programs = codes.iter().flat_map(|code| &code.retry_program);
+        let decision_nodes = retry_programs.map(|program| program.decision_nodes()).fold(0, usize::max);
         let entry_bits = if takes_any_code { index_bits(entries(queue)) } else { 0 };
-        let corrections = codes.iter().filter_map(|code| Some(code.correction?.0)).unique().collect_vec();
-        let corrected_stages =
-            codes.iter().map(|code| code.correction.map_or(usize::MAX, |(_, stage)| stage));
-        let (corrected_from, all_corrected_from) =
-            corrected_stages.minmax().into_option().unwrap_or_default();
         let metric_is_signed = rules.metric == Metric::Paper && rules.early_stop == EarlyStop::Off;
         let largest_magnitude = length * limit(qc) as usize;
         let largest_metric = table.most(|row| match rules.metric {
@@ -198,13 +172,11 @@ impl Capacity {
         Self {
             q,
             qc,
-            elements: limits.elements,
-            top,
-            root,
-            root_beats: length / (2 * limits.elements),
-            roots_vary: !codes.iter().map(|code| code.root).all_equal(),
-            pads: codes.iter().any(|code| code.padding > 0),
-            turn: limits.contexts.min(4).min(queue),
+            engines,
+            root: engines.root,
+            least_stages: table.least(|row| row.code.stages()),
+            bottom: if takes_any_code { 1 } else { stages.fold(engines.root, usize::min) },
+            contexts: limits.contexts,
             queue,
             cores: limits.cores,
             frames: table.capacity(),
@@ -246,19 +218,11 @@ impl Capacity {
             lane_bits: banking.lane_bits,
             row_classes: (0..banking.banks()).into_group_map_by(row_offsets).into_values().sorted().collect(),
             bank_patterns: graphs().map(|graph| &graph.lane_banks).unique().cloned().collect(),
-            operations,
-            shortcuts: programs[0].all().map(shortcuts).collect(),
-            kept_words: (0..=top.max(1)).map(kept_words).collect(),
-            bypass: bypasses(&table.rows[0]),
-            root_returns: root_returns(table),
-            adders_in_series: match (rules.prune, limits.contexts) {
-                (false, _) => 1,
-                (true, 1) => 3,
-                (true, _) => 2,
-            },
-            corrected_from,
-            always_corrected_from: if corrections.len() == 1 { all_corrected_from } else { usize::MAX },
-            corrections,
+            program_bits: if takes_any_code { entry_bits } else { index_bits(programs.len()) },
+            prunings: [Pruning::of_iteration, Pruning::of_retry].map(|of| of(&table.rows[0], engines)),
+            decision_nodes: if takes_any_code { length / 2 } else { decision_nodes },
+            corrections: codes.iter().filter_map(|code| code.correction).unique().collect(),
+            corrections_vary: !codes.iter().map(|code| code.correction).all_equal(),
             margins: codes.iter().filter_map(|code| code.margin).minmax().into_option(),
             metric: rules.metric,
             metric_bits: index_bits(largest_metric + 1) + usize::from(metric_is_signed),
@@ -270,21 +234,6 @@ impl Capacity {
             averages: table.averages(),
             returns_codeword: table.any(|row| row.code.systematic || row.has_affine_graphs()),
         }
-    }
-
-    /// Whether the array can execute an operation that passes `test`.
-    pub fn executes(&self, test: impl Fn(&Op) -> bool) -> bool {
-        self.operations.iter().any(test)
-    }
-
-    /// Whether a frozen left child can be skipped above the leaves.
-    pub fn skips_frozen_nodes(&self) -> bool {
-        self.executes(|op| op.left_frozen && op.stage > 1)
-    }
-
-    /// The same, as seen by a group of so many `elements`.
-    pub fn of_group(&self, elements: usize) -> Self {
-        Self { elements, ..self.clone() }
     }
 
     /// Whether the core builds its descriptors itself.
@@ -301,8 +250,9 @@ impl Capacity {
         self.root + PART_BITS + self.parity_checks
     }
 
-    pub fn is_interleaved(&self) -> bool {
-        self.turn > 1
+    /// Whether a frame's graphs can run side by side.
+    pub fn has_helpers(&self) -> bool {
+        self.graphs > 1 && self.contexts > 1
     }
 
     pub fn can_converge(&self) -> bool {
@@ -314,9 +264,17 @@ impl Capacity {
         self.metric == Metric::Correlation || self.magnitude_bits > 0
     }
 
-    /// Whether a tag has an id or an RNTI. Those are kept in RAM.
-    pub fn keeps_tags(&self) -> bool {
-        self.frame_control || self.tag_rntis > 0
+    pub fn correlation_bits(&self) -> usize {
+        if self.metric == Metric::Correlation { self.metric_bits } else { self.magnitude_bits }
+    }
+
+    /// The bits by which a token tells its code's correction, and its code's length. Each is 0 if the codes agree.
+    pub fn correction_bits(&self) -> usize {
+        if self.corrections_vary { self.corrections.len() } else { 0 }
+    }
+
+    pub fn stage_bits(&self) -> usize {
+        if self.least_stages < self.root { index_bits(self.root + 1) } else { 0 }
     }
 
     pub fn has_retries(&self) -> bool {
@@ -326,6 +284,11 @@ impl Capacity {
     /// The bits of a count of retries.
     pub fn retry_bits(&self) -> usize {
         index_bits(self.retries + 1)
+    }
+
+    /// The bits of a count of a retry's offers.
+    pub fn offer_bits(&self) -> usize {
+        self.retried(index_bits(self.decision_nodes + 1))
     }
 
     /// So many `bits`, for a signal that only retries need.
@@ -338,12 +301,6 @@ impl Capacity {
         if self.reports_rnti { bits } else { 0 }
     }
 
-    /// Whether a list of one graph moves on without waiting for its CRC. It must wait if more than `crc_ok` follows
-    /// from the check.
-    pub fn defers_lone_check(&self) -> bool {
-        !self.weighs_candidates && !self.reports_rnti
-    }
-
     /// So many `bits`, for a signal that only frame control needs.
     pub fn controlled(&self, bits: usize) -> usize {
         if self.frame_control { bits } else { 0 }
@@ -354,7 +311,7 @@ impl Capacity {
     }
 
     pub fn context_bits(&self) -> usize {
-        index_bits(self.turn)
+        index_bits(self.contexts)
     }
 
     pub fn slot_bits(&self) -> usize {
@@ -368,32 +325,6 @@ impl Capacity {
 
     pub fn graph_bits(&self) -> usize {
         index_bits(self.graphs)
-    }
-
-    /// The bits of one message for each element.
-    pub fn word_bits(&self) -> usize {
-        self.elements * self.q
-    }
-
-    /// The number of wide stages. A row of the wide stacks has as many bits: a stage of b beats has rows b to 2b − 1.
-    pub fn wide_stages(&self) -> usize {
-        self.root - self.top
-    }
-
-    /// The first β row that is kept for the right children of a wide `stage`. These rows follow the left
-    /// children's stack. Each stage has N/4P, from the root down; the lowest has half rows, so twice as many.
-    pub fn keep_base(&self, stage: usize) -> usize {
-        self.root_beats + (self.root - stage) * self.root_beats / 2
-    }
-
-    /// The β rows of one context.
-    pub fn beta_rows(&self) -> usize {
-        self.keep_base(self.top + 1) + self.root_beats
-    }
-
-    /// The positions of the root that the check takes in a beat.
-    pub fn check_lanes(&self) -> usize {
-        2 * self.elements / self.root_returns
     }
 
     pub fn banks(&self) -> usize {

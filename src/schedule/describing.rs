@@ -89,23 +89,23 @@ impl Calculation {
     ///
     /// A decoder lays the positions out while the frame arrives and is recovered, which takes longer. An encoder waits.
     pub fn cycles(&self, core: &Capacity, length: usize) -> usize {
-        let chosen = CHOICE_DELAY + length + Choosing::Choose.since(Choosing::Count, 1);
-        let ordered = 1 + INPUT_INTERLEAVER.len() + Choosing::Place.since(Choosing::Count, 1);
+        let chosen = CHOICE_DELAY + length + Choosing::Choose.since(Choosing::Count);
+        let ordered = 1 + INPUT_INTERLEAVER.len() + Choosing::Place.since(Choosing::Count);
         let ends = [
             self.instructions.len() - 1,
             self.cycle_of(self.last_of_choice()) + chosen,
             self.cycle_of(Number::LastMessage) + ordered,
         ];
-        let laid_out = if core.is_encoder { length + Lay::Write.since(Lay::Count, 1) } else { 0 };
+        let laid_out = if core.is_encoder { length + Lay::Write.since(Lay::Count) } else { 0 };
         // It takes a cycle to note that a job has ended, and one to see that all have.
-        ends.into_iter().fold(0, usize::max) + Calculate::Second.since(Calculate::Count, 1) + 2 + laid_out
+        ends.into_iter().fold(0, usize::max) + Calculate::Second.since(Calculate::Count) + 2 + laid_out
     }
 }
 
 /// Puts the instructions that lead to a number into cycles. Of those whose operands are there, the one with the longest
 /// way ahead of it goes first.
 fn scheduled(all: &[Instruction]) -> Vec<Instruction> {
-    let latency = 1 + Calculate::Write.since(Calculate::Read, 1);
+    let latency = 1 + Calculate::Write.since(Calculate::Read);
     let mut ahead = vec![None; all.len()];
     for (index, &instruction) in all.iter().enumerate().rev() {
         if let Instruction::Send(number, _) = instruction {
@@ -132,7 +132,7 @@ fn scheduled(all: &[Instruction]) -> Vec<Instruction> {
 
 /// The cycles for which the first beat of a frame waits if its code is known.
 pub fn recalling(core: &Capacity) -> usize {
-    if core.takes_any_code() { Recall::Release.since(Recall::Catch, 1) } else { 0 }
+    if core.takes_any_code() { Recall::Release.since(Recall::Catch) } else { 0 }
 }
 
 /// The codes that a core knows, the latest first.

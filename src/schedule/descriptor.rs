@@ -1,10 +1,13 @@
 //! A code as data: all that a core must know to decode or encode it. A core holds a table of these.
 
+use std::{ops::Range, sync::Arc};
+
 use super::{
     banking::{Banking, Steps},
     encoding,
+    engines::Engines,
     packing::Packing,
-    program::{Program, Programs, root_length},
+    program::{Program, Programs},
 };
 use crate::{
     code::{Code, address_map::AddressMap, nr::Chain},
@@ -18,9 +21,6 @@ pub struct Descriptor {
     pub chain: Option<Chain>,
     /// The frozen set, the checks and the rate matching.
     pub code: Code,
-    /// The stage of the root that holds the code, and the positions of that root in front of the code.
-    pub root: usize,
-    pub padding: usize,
     /// The beats of a frame on the input stream, and the steps of its transfers.
     pub input_beats: usize,
     pub steps: Steps,
@@ -29,9 +29,11 @@ pub struct Descriptor {
     pub graphs: Vec<GraphDescriptor>,
     /// The first graph takes the LLRs in the order in which they arrive, so its load can follow them.
     pub follows_input: bool,
+    /// The cycles by which the outputs may start before that graph's write-back has ended.
+    pub head_start: usize,
     pub max_iterations: usize,
-    /// The correction's offset, reach and floor, and the lowest stage that it covers.
-    pub correction: Option<([usize; 3], usize)>,
+    /// The correction's offset, reach and floor.
+    pub correction: Option<[usize; 3]>,
     pub margin: Option<usize>,
     /// Where the bits of the output lie, and those that the CRC check reads.
     pub payload: Packing,
@@ -41,21 +43,9 @@ pub struct Descriptor {
     /// The RNTIs, where no tag brings any.
     pub own_rntis: Vec<u16>,
     pub retries: Retries,
-    pub retry_program: Option<Opcodes>,
+    pub retry_program: Option<Arc<Program>>,
     /// See [`agc::gain_exponent`]. It is 0 without gain control.
     pub gain_exponent: usize,
-}
-
-/// The operations of an iteration or of a retry, and the turns that they take.
-pub struct Opcodes {
-    pub list: Vec<u8>,
-    pub turns: usize,
-}
-
-impl From<&Program> for Opcodes {
-    fn from(program: &Program) -> Self {
-        Self { list: program.ops.iter().map(|op| op.opcode()).collect(), turns: program.turns() }
-    }
 }
 
 /// Picks one of a descriptor's packings.
@@ -68,52 +58,69 @@ pub struct GraphDescriptor {
     /// The bank of each lane in the first step, and what each bit of that bank does to the lane's row.
     pub lane_banks: Vec<usize>,
     pub row_columns: Vec<usize>,
-    pub program: Opcodes,
+    pub program: Arc<Program>,
 }
 
 impl Descriptor {
     /// `design` is a code of `table`.
-    pub fn new(table: &Table, label: usize, design: &Design, banking: &Banking, programs: &Programs) -> Self {
-        let (length, steps, correct) = (design.code.length(), banking.steps(design), design.rules.correct);
-        let step_bits = table.most(|row| banking.steps(row).root_bits);
-        let graph = |(map, program): (&AddressMap, &Program)| GraphDescriptor {
-            step_columns: (0..step_bits)
-                .map(|bit| step_column(map, banking, steps, bit, step_bits))
+    pub fn new(table: &Table, label: usize, design: &Design, banking: &Banking) -> Self {
+        let (engines, programs, correct) =
+            (Engines::of(table), Programs::new(design, table), design.rules.correct);
+        let (steps, payload) = (banking.steps(design, engines), Packing::payload(table, design, banking));
+        let is_natural = design.graphs[0].map.is_identity();
+        let graph = |(map, program): (&AddressMap, Arc<Program>)| GraphDescriptor {
+            step_columns: (banking.lane_bits..engines.root)
+                .map(|bit| step_column(map, banking, bit))
                 .collect(),
             lane_banks: banking.lane_banks(map),
             row_columns: banking.row_columns(map),
-            program: program.into(),
+            program,
         };
         let levels = [correct.offset, correct.near, correct.floor].map(|level| level as usize);
         Self {
             label,
             chain: design.chain,
             code: design.code.clone(),
-            root: root_length(design).ilog2() as usize,
-            padding: root_length(design) - length,
             input_beats: table.input_beats(design),
             steps,
             bank_columns: banking.columns.clone(),
-            graphs: design.maps().zip(&programs.of_graphs).map(graph).collect(),
-            follows_input: design.graphs[0].map.is_identity() && root_length(design) == length,
+            graphs: design.maps().zip(programs.of_graphs).map(graph).collect(),
+            follows_input: is_natural && steps.load_bits == steps.frame_bits,
+            head_start: if is_natural && !table.is_matched() {
+                head_start(design, banking, &payload)
+            } else {
+                0
+            },
             max_iterations: design.max_iterations,
-            correction: design.is_corrected().then(|| (levels, correct.size.ilog2() as usize)),
+            correction: design.is_corrected().then_some(levels),
             margin: design.has_margin().then_some(design.rules.margin as usize),
-            payload: Packing::payload(table, design, banking),
+            payload,
             message: Packing::message(table, design, banking),
             transform: encoding::pass(&design.code, encoding::lanes(table)),
             own_rntis: design.code.rntis().filter(|_| !table.is_indexed()).collect(),
             retries: design.rules.retries,
-            retry_program: programs.of_retry.as_ref().map(Opcodes::from),
+            retry_program: programs.of_retry,
             gain_exponent: design.rules.agc.map_or(0, agc::gain_exponent),
         }
     }
+
+    pub fn programs(&self) -> impl Iterator<Item = &Arc<Program>> {
+        self.graphs.iter().map(|graph| &graph.program).chain(&self.retry_program)
+    }
 }
 
-/// Steps are numbered as in the largest root, with `step_bits`: the top bit tells the halves apart, whatever the size.
-fn step_column(map: &AddressMap, banking: &Banking, steps: Steps, bit: usize, step_bits: usize) -> usize {
-    let half = steps.root_bits - 1;
-    let own_bit = if bit + 1 == step_bits { Some(half) } else { (bit < half).then_some(bit) };
-    let address = own_bit.and_then(|bit| map.columns().get(banking.lane_bits + bit)).copied().unwrap_or(0);
+/// What a `bit` of a position does to its bank and its row. A bit that the code lacks does nothing.
+fn step_column(map: &AddressMap, banking: &Banking, bit: usize) -> usize {
+    let address = map.columns().get(bit).copied().unwrap_or(0);
     address >> banking.bank_bits << banking.bank_bits | banking.bank(address)
+}
+
+/// A write-back in natural order never pauses. So a reader may start early, as long as no chunk overtakes it.
+fn head_start(design: &Design, banking: &Banking, payload: &Packing) -> usize {
+    let (length, io_lanes) = (design.code.length(), design.limits.io_lanes);
+    let of_reader = |lanes: usize, chunks: Range<usize>| {
+        let later_steps = |chunk: usize| length.saturating_sub((chunk + 1) * lanes) / banking.lanes();
+        chunks.enumerate().map(|(cycle, chunk)| cycle + later_steps(chunk)).fold(usize::MAX, usize::min)
+    };
+    of_reader(io_lanes, 0..length / io_lanes).min(of_reader(payload.lanes, payload.read_chunks()))
 }

@@ -48,9 +48,8 @@ pub fn passes(code: &Code) -> usize {
 /// The cycles from the first input beat to the last output beat, on an idle encoder with no stalls. A core for any code
 /// adds the time to find its descriptor.
 pub fn latency(table: &Table, design: &Design) -> usize {
-    let message = Message::Write.since(Message::Start, 1) + design.code.unfrozen.len() - 1;
-    let pass =
-        pass(&design.code, lanes(table)).read_chunks().len() + Transform::Write.since(Transform::Read, 1);
+    let message = Message::Write.since(Message::Start) + design.code.unfrozen.len() - 1;
+    let pass = pass(&design.code, lanes(table)).read_chunks().len() + Transform::Write.since(Transform::Read);
     table.input_beats(design)
         + message
         + passes(&design.code) * pass

@@ -49,13 +49,13 @@ impl Runs {
 
     /// From the first input beat until so many `beats` of recovered LLRs are counted.
     pub fn recovered(self, code: &Code, beats: usize) -> usize {
-        let scattered = self.streamed(code) + Scatter::Whole.since(Scatter::Pick, 1);
-        let gathered = self.division + Gather::Beat.since(Gather::Start, 1) + self.scaling;
+        let scattered = self.streamed(code) + Scatter::Whole.since(Scatter::Pick);
+        let gathered = self.division + Gather::Beat.since(Gather::Start) + self.scaling;
         scattered + gathered + beats * self.pace * code.matching.laps() - 1
     }
 
     /// From the start of a frame's walk until its last beat is offered.
     pub fn transmitted(self, code: &Code) -> usize {
-        Transmit::Offer.since(Transmit::Start, 1) + self.soft_scaling + self.streamed(code) - 1
+        Transmit::Offer.since(Transmit::Start) + self.soft_scaling + self.streamed(code) - 1
     }
 }

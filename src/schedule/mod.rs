@@ -1,19 +1,27 @@
-//! All that is decided before any Verilog is built: the core's capacity, a descriptor of each code, and exact cycle
-//! counts.
+//! All that is decided before any Verilog is built: the core's capacity, a descriptor of each code, and the
+//! simulator of its cycles.
 
+mod array;
 pub mod banking;
 pub mod capacity;
+pub mod control;
 pub mod describing;
 pub mod descriptor;
 pub mod encoding;
+pub mod engines;
+mod latency;
 pub mod listing;
 pub mod matching;
 pub mod numbers;
 pub mod packing;
 pub mod pipeline;
 pub mod program;
-pub mod throughput;
-pub mod timing;
+mod simulator;
+mod throughput;
+mod timing;
+mod visit;
+
+use std::sync::Arc;
 
 use itertools::{Itertools, izip};
 
@@ -22,15 +30,19 @@ use banking::Banking;
 use capacity::Capacity;
 use describing::Calculation;
 use descriptor::Descriptor;
-use program::{Program, Programs};
+pub use latency::Bound;
+use program::Program;
 pub use throughput::Throughput;
-pub use timing::{Retried, Run, Timing};
+pub use timing::Timing;
+pub use visit::{Retried, Visit};
 
 pub struct Schedule {
     pub capacity: Capacity,
     /// These have one for each row of the table.
     pub descriptors: Vec<Descriptor>,
     pub timings: Vec<Timing>,
+    /// Their programs. Graphs that see the same frozen set share one.
+    pub programs: Vec<Arc<Program>>,
     /// Only in a core for any code.
     pub calculation: Option<Calculation>,
 }
@@ -38,15 +50,13 @@ pub struct Schedule {
 impl Schedule {
     pub fn new(table: &Table) -> Self {
         let bankings = Banking::of_rows(table);
-        let programs = table.rows.iter().map(|design| Programs::new(design, table)).collect_vec();
-        let descriptors = izip!(table.labels(), &table.rows, &bankings, &programs)
-            .map(|(label, design, banking, programs)| {
-                Descriptor::new(table, label, design, banking, programs)
-            })
+        let descriptors = izip!(table.labels(), &table.rows, &bankings)
+            .map(|(label, design, banking)| Descriptor::new(table, label, design, banking))
             .collect_vec();
+        let programs = descriptors.iter().flat_map(Descriptor::programs).unique().cloned().collect_vec();
         let capacity = Capacity::new(table, &bankings[0], &descriptors, &programs);
         let calculation = table.any.map(|any| Calculation::new(any, &table.rows[0], &capacity));
-        let mut schedule = Self { capacity, descriptors, timings: Vec::new(), calculation };
+        let mut schedule = Self { capacity, descriptors, timings: Vec::new(), programs, calculation };
         schedule.timings = schedule.descriptors.iter().map(|own| schedule.timing(own)).collect();
         schedule
     }
@@ -55,18 +65,18 @@ impl Schedule {
     pub fn describe(&self, table: &Table, design: &Design) -> Descriptor {
         let banking = Banking::natural(design, self.capacity.bank_bits, self.capacity.lane_bits);
         let label = design.chain.map_or(0, any::shape);
-        Descriptor::new(table, label, design, &banking, &Programs::new(design, table))
+        Descriptor::new(table, label, design, &banking)
     }
 
     pub fn timing(&self, own: &Descriptor) -> Timing {
-        Timing { describing: self.describing(own.code.length()), ..Timing::new(&self.capacity, own) }
+        Timing::new(&self.capacity, own, self.describing(own.code.length()))
     }
 
-    /// The queues of the core, for the code of this `name`.
+    /// The core under load, for the code of this `name`.
     pub fn throughput(&self, table: &Table, name: Name) -> Throughput {
         match table.any {
-            Some(_) => Throughput::new(&self.capacity, &self.describe(table, &table.code(name))),
-            None => Throughput::new(&self.capacity, &self.descriptors[name.index]),
+            Some(_) => Throughput::new(self.timing(&self.describe(table, &table.code(name)))),
+            None => Throughput::new(self.timings[name.index].clone()),
         }
     }
 
@@ -90,9 +100,9 @@ impl Schedule {
                 return self.encoder_latency(table, design) + longer_list + self.describing(length);
             }
             let mut own = self.describe(table, design);
-            for program in own.retry_program.iter_mut().chain([&mut own.graphs[0].program]) {
-                program.turns = Program::most_turns(design) + self.capacity.root_beats;
-            }
+            let longest = Arc::new(Program::longest(design.code.length(), self.capacity.engines));
+            own.retry_program.iter_mut().for_each(|program| *program = longest.clone());
+            own.graphs[0].program = longest;
             (own.code.unfrozen, own.code.payload_bits) =
                 ((0..own.code.length()).collect(), own.code.length());
             self.timing(&own).worst_case()
@@ -104,7 +114,6 @@ impl Schedule {
 impl Throughput {
     /// Of one segment, in a core of its own.
     pub fn of(design: &Design) -> Self {
-        let schedule = Schedule::new(&design.clone().into());
-        Self::new(&schedule.capacity, &schedule.descriptors[0])
+        Self::new(Schedule::new(&design.clone().into()).timings.swap_remove(0))
     }
 }

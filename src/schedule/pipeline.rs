@@ -1,38 +1,35 @@
 //! The core's pipelines. The RTL places its registers by these tables, and the cycle model adds up the same ones.
 //!
-//! With `--interleave C`, C contexts take turns, a cycle each, so a *turn* is C cycles. Each loop through the
-//! array then has C times the registers. A phase lasts one cycle unless its table says otherwise. A phase
-//! that lasts no cycle falls together with the next one.
+//! A phase lasts one cycle unless its table says otherwise.
 
 /// The phases of one pipeline.
 pub trait Pipeline: Copy + 'static {
     /// The phase in which the pipeline's control signals are given.
     const ORIGIN: Self;
-
     /// Each phase's name and its cycles, in order.
-    fn phases(turn: usize) -> Vec<(&'static str, usize)>;
+    const PHASES: &[(&str, usize)];
 
     fn index(self) -> usize;
 
+    fn name(self) -> &'static str {
+        Self::PHASES[self.index()].0
+    }
+
     /// The cycles from `earlier` to this phase.
-    fn since(self, earlier: Self, turn: usize) -> usize {
-        Self::phases(turn)[earlier.index()..self.index()].iter().map(|(_, cycles)| cycles).sum()
+    fn since(self, earlier: Self) -> usize {
+        Self::PHASES[earlier.index()..self.index()].iter().map(|(_, cycles)| cycles).sum()
     }
 }
 
-/// The cycles that a signal gets to travel from one end of the core to the other. At the clock of an interleaved
-/// core that leaves no time for logic, so such signals have a register of their own.
-pub fn crossing(turn: usize) -> usize {
-    usize::from(turn > 1)
-}
-
+/// The cycles that a signal gets to travel from one end of the core to the other. That leaves no time for logic.
+pub const CROSSING: usize = 1;
 /// The cycles from a code's index until a field of its descriptor stands in a register.
 pub const LOOKUP: usize = 1;
 /// The cycles from the choice of a frame's slot until the sizes of its code stand in registers.
 pub const CODE_LOOKUP: usize = 1 + LOOKUP;
 
 macro_rules! pipelines {
-    ($turn:ident; $($(#[$doc:meta])* $name:ident from $origin:ident {
+    ($($(#[$doc:meta])* $name:ident from $origin:ident {
         $($(#[$phase_doc:meta])* $phase:ident = $word:literal $(for $cycles:expr)?,)*
     })*) => {$(
         $(#[$doc])*
@@ -43,12 +40,7 @@ macro_rules! pipelines {
 
         impl Pipeline for $name {
             const ORIGIN: Self = Self::$origin;
-
-            #[allow(unused_variables)] // not every pipeline grows with the turn
-            fn phases($turn: usize) -> Vec<(&'static str, usize)> {
-                let phases = [$((Self::$phase, $word, [$($cycles,)? 1][0])),*];
-                phases.map(|(_, word, cycles)| (word, cycles)).into()
-            }
+            const PHASES: &[(&str, usize)] = &[$(($word, [$($cycles,)? 1][0])),*];
 
             fn index(self) -> usize {
                 self as usize
@@ -58,48 +50,53 @@ macro_rules! pipelines {
 }
 
 pipelines! {
-    turn;
+    /// A token on its way through one engine.
+    Hop from Lookup {
+        /// The engine picks the oldest of its tokens for a beat.
+        Pick = "pick",
+        /// It looks the token's node up, and so finds the operation.
+        Lookup = "lookup",
+        /// After the operation's last beat, the token leaves for the engine above or below.
+        Leave = "leave",
+        /// That engine may pick it.
+        Arrive = "arrive",
+    }
 
     /// One beat of an operation. Decisions never feed back into the messages, so they trail them.
-    ///
-    /// A beat selects its operands as its context's last beat executes, and fetches as the beat before that
-    /// one is written. `program::waits` and the sequencer's forwarding rest on these two distances.
-    Phase from Issue {
-        /// The controller starts an iteration. Only its first beat has this phase.
-        Start = "start" for turn,
-        /// The sequencer stands at the beat's node.
-        Walk = "walk",
-        /// It derives the control word.
-        Decode = "decode",
-        /// The control word is issued, and crosses the core.
-        Issue = "issue" for crossing(turn),
-        /// The message RAMs take their addresses.
+    Phase from Read {
+        /// The RAMs with a clocked output take their addresses.
         Read = "read",
-        /// They give their words.
-        Fetch = "fetch" for turn - 1,
-        /// The operand registers choose their next values.
+        /// All RAMs give their words, and the operands are selected.
         Select = "select",
         /// The operands stand in their registers, and the elements' first halves compute.
-        Prepare = "prepare" for usize::from(turn > 1),
-        /// The second halves compute.
-        Finish = "finish" for turn.saturating_sub(2),
-        /// The results go to the registers that want them.
+        Prepare = "prepare",
+        /// The second halves compute. The results go to the RAMs of the next engine.
         Execute = "execute",
-        /// The result register goes to the message RAMs.
-        Write = "write",
-        /// The decisions wait for what the idle elements give in the next turn.
-        Wait = "wait" for turn - 1,
-        /// A narrow node's decisions are formed, and the decision RAMs give a wide node's.
-        Decide = "decide" for (turn - 1).max(1),
-        /// A wide node joins its children's decisions.
+        /// The signs and the zeros of a free child's λ are found.
+        Compare = "compare",
+        /// They give that child's decisions.
+        Decide = "decide",
+        /// The children's partial sums are joined, and go to the parent's RAMs.
         Join = "join",
-        /// They go to the decision RAMs.
-        Commit = "commit",
+    }
+
+    /// A graph or a retry on its way into a context.
+    Launching from Choose {
+        /// The launcher chooses a context, and the kind of its work.
+        Choose = "choose",
+        /// It finds the slot of that work's frame.
+        Find = "find",
+        /// It reads what it knows of the frame.
+        Recall = "recall",
+        /// The frame's code is looked up.
+        Lookup = "lookup",
+        /// The load may take its first step.
+        Load = "load",
     }
 
     /// One decision node of a retry, on its way to a guess.
     Offering from Take {
-        /// Its λ stands at the elements, as its beat is prepared.
+        /// Its λ is known, as a beat of the engine for four positions executes.
         Take = "take",
         /// Four values become two.
         Fold = "fold",
@@ -123,7 +120,7 @@ pipelines! {
         Rotate = "rotate",
         /// The graph's pattern is undone.
         Pattern = "pattern",
-        /// The LLRs stand before the result register, as a beat's results do when it executes.
+        /// The LLRs are written to the root.
         Arrive = "arrive",
     }
 
@@ -134,7 +131,7 @@ pipelines! {
         /// The root's RAMs take its row.
         Read = "read",
         /// They give their words.
-        Fetch = "fetch" for turn - 1,
+        Fetch = "fetch",
         /// The step's values are picked from that row.
         Pick = "pick",
         /// They take the graph's pattern.
@@ -325,19 +322,5 @@ pipelines! {
         Between = "between",
         /// A finished chunk is written.
         Write = "write",
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_loops_through_the_array_are_whole_turns() {
-        for turn in 1..=4 {
-            assert_eq!(Phase::Execute.since(Phase::Select, turn), turn);
-            assert_eq!(Phase::Write.since(Phase::Fetch, turn), 2 * turn);
-            assert_eq!(Phase::Decide.since(Phase::Fetch, turn), 3 * turn);
-        }
     }
 }

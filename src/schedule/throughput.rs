@@ -1,158 +1,105 @@
-//! An estimate of how long frames occupy a core that gets them back to back.
+//! How long frames occupy cores that get them back to back.
 //!
-//! The latency of `timing` is exact, because an idle core has nothing to wait for. Under load a frame also waits for
-//! its slots, for a context, and for the transfers of other frames. This model follows frames through those queues. It
-//! leaves out that a transfer gives way to the array's wide beats.
+//! The simulator follows them through every queue. Only the array is not exact here, because a sweep has too many frames
+//! to follow each beat.
 
-use std::collections::VecDeque;
+use std::sync::OnceLock;
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
+use serde::Serialize;
 
 use super::{
-    capacity::Capacity,
-    descriptor::Descriptor,
-    timing::{PROGRAM_LOOKUP, Retried, Run, Timing, Transfers, load_tail},
+    array::{Flow, Speeds},
+    control::Case,
+    simulator::Core,
+    timing::Timing,
+    visit::{Retried, Visit},
 };
 
-/// The cycles for which one frame holds each part of the core.
-#[derive(Clone, Copy, Default)]
-pub struct Visit {
-    context: u64,
-    loader: u64,
-    storer: u64,
-    /// From the end of the context's work until the frame is decoded.
-    last_store: u64,
-}
+/// The latencies that are remembered. Most frames of a sweep share a few patterns.
+const REMEMBERED: usize = 1 << 14;
 
-/// The queues of a core, for one code.
-#[derive(serde::Serialize)]
+/// The cores of one code under load.
+#[derive(Serialize)]
 pub struct Throughput {
     timing: Timing,
-    transfers: Transfers,
-    cores: usize,
-    /// These two count those of one core.
-    contexts: usize,
-    slots: usize,
-    /// The cycles for which a frame holds the input, and those until it has arrived.
-    input: u64,
-    arrival: u64,
-    /// The cycles by which a load that follows the input outlasts it.
-    load_tail: Option<u64>,
-    /// From the decision on a frame's last graph to the next frame's first iteration.
-    turnover: u64,
-    stores_each_graph: bool,
+    #[serde(skip)]
+    speeds: OnceLock<[Speeds; 2]>,
+    #[serde(skip)]
+    latencies: FxHashMap<Visit, u64>,
 }
 
 impl Throughput {
-    pub fn new(core: &Capacity, own: &Descriptor) -> Self {
-        let (input, arrival) = if core.is_matched {
-            let scattered = core.runs.streamed(&own.code);
-            let recovered = core.runs.recovered(&own.code, own.code.length() / core.io_lanes);
-            (scattered.max(recovered - scattered), recovered)
-        } else {
-            (own.input_beats, own.input_beats)
-        };
-        Self {
-            timing: Timing::new(core, own),
-            transfers: Transfers::new(core, own),
-            cores: core.cores,
-            contexts: core.turn,
-            slots: core.queue,
-            input: input as u64,
-            arrival: arrival as u64,
-            load_tail: own.follows_input.then_some(load_tail(core) as u64),
-            // A turn each to decide, to hand the frame on, and to take the next.
-            turnover: ((3 + PROGRAM_LOOKUP) * core.turn) as u64,
-            stores_each_graph: core.averages,
+    pub fn new(timing: Timing) -> Self {
+        Self { timing, speeds: OnceLock::new(), latencies: FxHashMap::default() }
+    }
+
+    /// As [`Timing::latency`], but quicker for many frames.
+    pub fn latency(&mut self, visit: &Visit) -> u64 {
+        // A retry's offers and its check only add to the time of its verdict, so the patterns do without them.
+        let Retried { offers, checked, .. } = visit.retried;
+        let verdict =
+            |offers, is_checked| self.timing.jobs.verdict(Case { offers, is_checked, is_stored: false });
+        let extra = verdict(offers, false) - verdict(0, false)
+            + checked as u64 * (verdict(0, true) - verdict(0, false));
+        let pattern = Visit { retried: Retried { offers: 0, checked: 0, ..visit.retried }, ..visit.clone() };
+        if self.latencies.len() == REMEMBERED {
+            self.latencies.clear();
         }
+        extra + *self.latencies.entry(pattern).or_insert_with_key(|pattern| self.timing.latency(pattern))
     }
 
-    pub fn timing(&self) -> &Timing {
-        &self.timing
-    }
-
-    pub fn visit(&self, run: &Run) -> Visit {
-        let Transfers { load, store, check, awaited_check, .. } = self.transfers;
-        let (graphs, Retried { count, checked, wins, .. }) = (run.iterations.len(), run.retried);
-        let stores = usize::from(wins) + if self.stores_each_graph { graphs } else { 1 };
-        let (wait, checks, last_store) = match (check, self.timing.is_lone(run)) {
-            (0, _) => (0, 0, store),
-            (_, true) => (0, check, store + check),
-            (_, false) => {
-                (if count > 0 { 0 } else { awaited_check }, (graphs + checked) * (store + check), store)
-            }
-        };
-        Visit {
-            context: self.timing.decoding(run) + wait as u64 + self.turnover,
-            loader: ((graphs + count.min(1)) * load) as u64,
-            storer: (stores * store + checks) as u64,
-            last_store: last_store as u64,
-        }
-    }
-
-    /// The cycles that `visits` take in all, in a core that gets the same ones over and over.
+    /// The cycles that `visits` take in all, in cores that get the same ones over and over.
     pub fn busy_cycles(&self, visits: &[Visit]) -> u64 {
-        // The first laps fill the queues, and as many again are measured.
-        let laps = (2 * self.cores * self.slots).div_ceil(visits.len());
-        let measured = laps * visits.len();
-        let sent = self.departures(visits.iter().cycle().take(2 * measured));
-        (sent[2 * measured - 1] - sent[measured - 1]) / laps as u64
-    }
+        let Timing { routes, retry, cores, contexts, slots, .. } = &self.timing;
+        let measure = || {
+            [&routes[0], retry.as_ref().unwrap_or(&routes[0])].map(|route| Speeds::measure(route, *contexts))
+        };
+        let speeds = self.speeds.get_or_init(measure);
 
-    /// The cycle in which each frame has left.
-    fn departures<'a>(&self, visits: impl Iterator<Item = &'a Visit>) -> Vec<u64> {
-        let mut cores = VecDeque::from(vec![
-            Queues { contexts: vec![0; self.contexts], ..Queues::default() };
-            self.cores
-        ]);
-        let (mut input_is_free, mut sent) = (0, Vec::new());
-        for visit in visits {
-            // The dispatcher goes round until a core has a free slot.
-            let opens = |core: &Queues| earlier(&core.decoded, self.slots).max(input_is_free);
-            cores.rotate_left(cores.iter().map(opens).position_min().unwrap_or(0));
-            let opens = opens(&cores[0]);
-            input_is_free = opens + self.input;
-            let decoded = self.decode(&mut cores[0], visit, opens);
-            sent.push(decoded.max(earlier(&sent, 1)) + self.transfers.streams as u64 + 1);
-            cores[0].sent.push(earlier(&sent, 1));
-            cores.rotate_left(1);
+        // The end of a lap fills the queues, and whole laps are measured behind it.
+        let filling = cores * slots;
+        let laps = filling.div_ceil(visits.len());
+        let endless = visits.iter().cycle().skip(laps * visits.len() - filling);
+        let sent = departures(&self.timing, speeds, endless, filling + laps * visits.len());
+        (sent[sent.len() - 1] - sent[filling - 1]) / laps as u64
+    }
+}
+
+/// The cycle in which each of the first `count` of some `endless` visits has left.
+fn departures<'a>(
+    timing: &'a Timing,
+    speeds: &'a [Speeds; 2],
+    mut endless: impl Iterator<Item = &'a Visit>,
+    count: usize,
+) -> Vec<u64> {
+    let jobs = &timing.jobs;
+    let mut cores = (0..timing.cores).map(|_| Core::busy(timing, Flow::new(speeds), count)).collect_vec();
+    let (mut input_is_free, mut owners, mut sent) =
+        (0, Vec::with_capacity(2 * count), Vec::with_capacity(count));
+    while sent.len() < count {
+        // The dispatcher goes round until a core has a free slot.
+        let last = owners.last().copied().unwrap_or(0);
+        let opens = |&core: &usize| cores[core].has_slot_from().max(input_is_free);
+        let target = (last + 1..cores.len()).chain(0..=last).min_by_key(opens).unwrap_or(0);
+        let opens = opens(&target);
+        let earliest =
+            if cores.len() == 1 { 0 } else { cores.iter().map(Core::next_cycle).position_min().unwrap_or(0) };
+        if !cores[earliest].advance(opens) {
+            let Some(visit) = endless.next() else { break };
+            cores[target].take(visit, opens);
+            owners.push(target);
+            input_is_free = opens + jobs.input;
         }
-        sent
+        while let Some(core) =
+            owners.get(sent.len()).filter(|_| sent.len() < count).map(|&owner| &mut cores[owner])
+        {
+            let Some(&decoded) = core.decoded.get(core.sent.len()) else { break };
+            let alone = decoded.max(core.sent.last().map_or(0, |last| last + 1)) + jobs.output;
+            core.sent.push(alone.max(sent.last().map_or(0, |last| last + jobs.streaming)));
+            sent.extend(core.sent.last());
+        }
     }
-
-    /// Takes a frame through one `core`, from the cycle in which it `opens`. Returns the cycle in which it is decoded.
-    fn decode(&self, core: &mut Queues, visit: &Visit, opens: u64) -> u64 {
-        let (arrived, is_empty) = (opens + self.arrival, earlier(&core.decoded, 1));
-        // A load follows the input only into an empty core.
-        let may_load = self.load_tail.map_or(arrived, |_| is_empty.clamp(opens, arrived));
-        let loads = may_load.max(core.loader_is_free);
-        core.loader_is_free = loads + visit.loader;
-        let loaded = (loads + self.transfers.load as u64).max(arrived + self.load_tail.unwrap_or(0));
-
-        let context = core.contexts.iter().position_min().unwrap_or(0);
-        let has_room = earlier(&core.sent, self.slots);
-        core.last_begin = loaded.max(core.last_begin).max(core.contexts[context]).max(has_room);
-        core.contexts[context] = core.last_begin + visit.context;
-
-        let decoded = (core.contexts[context] + visit.last_store).max(is_empty + visit.storer);
-        core.decoded.push(decoded);
-        decoded
-    }
-}
-
-/// The state of one core, in cycles from the start.
-#[derive(Clone, Default)]
-struct Queues {
-    /// When each context is free.
-    contexts: Vec<u64>,
-    loader_is_free: u64,
-    last_begin: u64,
-    /// These two have an entry for each frame so far.
-    decoded: Vec<u64>,
-    sent: Vec<u64>,
-}
-
-/// The entry of `cycles` that lies so many `frames` before the next.
-fn earlier(cycles: &[u64], frames: usize) -> u64 {
-    cycles.len().checked_sub(frames).map_or(0, |frame| cycles[frame])
+    sent
 }

@@ -26,6 +26,10 @@ impl CoreTiming {
         Self(schedule)
     }
 
+    pub fn schedule(&self) -> &Schedule {
+        &self.0
+    }
+
     /// What `design.json` records. It is equal for two cores of one design exactly when they take the same cycles.
     pub fn record(&self, table: &Table) -> Value {
         self.rows(table).map(|row| json!(row)).collect()

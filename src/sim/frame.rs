@@ -10,6 +10,7 @@ use crate::{
     error::Result,
 };
 
+#[derive(Clone)]
 pub struct Frame {
     pub tag: Tag,
     /// LLRs, or an encoder's payload.

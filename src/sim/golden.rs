@@ -32,7 +32,6 @@ use crate::{
         decoder::{BpLimit, Decoder, Kind},
         vector::simd::Isa,
     },
-    schedule::Schedule,
 };
 
 pub const MAX_FRAMES: usize = 100_000_000;
@@ -171,13 +170,14 @@ impl Recipe {
         Ok(Box::new(usual.chain((enough..count).map(frame)).take(self.frames.unwrap_or(MAX_FRAMES))))
     }
 
-    /// Typical frames of one code at its working point.
+    /// A typical run of one code at its working point, twice. The first time fills the core for the second.
     fn working_frames<'a>(&'a self, table: &'a Table, timing: &'a CoreTiming) -> Result<Frames<'a>> {
         let code = if self.code.is_given() { self.code } else { typical_code(table) };
-        let point = WorkingPoint::of(table, &Schedule::new(table), table.name(code)?, self.seed)?;
+        let point = WorkingPoint::of(table, timing.schedule(), table.name(code)?, self.seed)?;
         let (ebn0_db, batch) = (point.ebn0_db, point.typical_run());
-        let frames = self.swept_frames(table, timing, code, batch)?;
-        Ok(Box::new(frames.map_ok(move |frame| Frame { working_ebn0_db: Some(ebn0_db), ..frame })))
+        let run: Vec<_> = self.swept_frames(table, timing, code, batch)?.try_collect()?;
+        let twice = run.clone().into_iter().chain(run);
+        Ok(Box::new(twice.map(move |frame| Ok(Frame { working_ebn0_db: Some(ebn0_db), ..frame }))))
     }
 
     fn has_detector(&self) -> bool {

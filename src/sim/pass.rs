@@ -10,7 +10,7 @@ use crate::{
         recovery::{Recovered, Recovery},
         vector::simd::{Element, Isa},
     },
-    schedule::{Run, Throughput, throughput::Visit},
+    schedule::{Throughput, Visit},
 };
 
 /// One frame's way through the decoder.
@@ -147,11 +147,10 @@ impl<'a, T: Element> Decoding<'a, T> {
             if self.decoder.design.rules.retries.weighs_candidates() && outcome.crc_ok == Some(false) {
                 outcome.bit_errors = outcome.bit_errors.max(1);
             }
-            if let Some(throughput) = &self.throughput {
-                let iterations = &iterations[..outcome.graphs];
-                let run = Run { effort, iterations, winner: list.best.graph, retried: list.retried };
-                outcome.cycles = throughput.timing().latency(&run);
-                self.visits.push(throughput.visit(&run));
+            if let Some(throughput) = &mut self.throughput {
+                let visit = Visit::new(effort, &iterations[..outcome.graphs], list.retried);
+                outcome.cycles = throughput.latency(&visit);
+                self.visits.push(visit);
             }
             if self.decoder.kind == Kind::ScanlBound && outcome.any_right {
                 (outcome.bit_errors, outcome.payload, outcome.converged) = (0, 0, true);

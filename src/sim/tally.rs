@@ -9,7 +9,7 @@ use super::{
 use crate::{
     design::options::EarlyStop,
     model::decoder::Decoder,
-    schedule::{Throughput, throughput::Visit},
+    schedule::{Throughput, Visit},
 };
 
 /// The counts of a batch so far.
@@ -35,7 +35,7 @@ impl Tally {
     pub fn note_visits(&mut self, open: &[Open], visits: &[Visit]) {
         let segments = visits.len() / open.len().max(1);
         for (open, visits) in open.iter().zip(visits.chunks(segments.max(1))) {
-            self.visits[open.frame / GROUP].extend(visits.iter().map(|&visit| (open.frame, visit)));
+            self.visits[open.frame / GROUP].extend(visits.iter().map(|visit| (open.frame, visit.clone())));
         }
     }
 

@@ -41,8 +41,8 @@ const MOST_WORK: u64 = 1 << 28;
 /// The search spends this part of that on a level.
 const SEARCH_SHARE: usize = 4;
 /// A typical run has as many frames as take so many cycles, within these limits.
-const RUN_CYCLES: f64 = 200_000.0;
-const RUN_FRAMES: RangeInclusive<usize> = 16..=128;
+const RUN_CYCLES: f64 = 125_000.0;
+const RUN_FRAMES: RangeInclusive<usize> = 8..=GROUP;
 
 /// Random frames of one code at its working point.
 pub struct WorkingPoint {
@@ -81,11 +81,8 @@ impl WorkingPoint {
         let counts = self.counts();
         let affordable = (RUN_CYCLES / counts.mean(counts.cycles)) as usize;
         let frames = affordable.clamp(*RUN_FRAMES.start(), *RUN_FRAMES.end());
-        let busy = self.groups.iter().map(|group| group.busy_cycles).collect_vec();
-        let length = frames.div_ceil(GROUP);
-        let typical = counts.busy_cycles * length as u64 / busy.len() as u64;
-        let nearest =
-            busy.windows(length).position_min_by_key(|run| run.iter().sum::<u64>().abs_diff(typical));
+        let typical = counts.busy_cycles / self.groups.len() as u64;
+        let nearest = self.groups.iter().position_min_by_key(|group| group.busy_cycles.abs_diff(typical));
         Batch {
             ebn0_db: self.ebn0_db,
             seed: self.seed,

@@ -1,16 +1,14 @@
 // The processing element against its arithmetic definition, which is written here in plain integers.
 // `wrong` is 0 for every input exactly when the two agree.
 //
-// For a core with --correct, define OFFSET, NEAR and FLOOR. For one with --interleave C above 1, define DELAY as C - 1.
+// For a core with --correct, define OFFSET, NEAR and FLOOR.
 
 `default_nettype none
 
 module pe_proof #(
     parameter Q = 6
 ) (
-`ifdef DELAY
     input  wire         aclk,
-`endif
 `ifdef OFFSET
     input  wire         corrects,
 `endif
@@ -63,30 +61,21 @@ module pe_proof #(
 
     wire [Q-1:0] out_left;
     wire [Q-1:0] out_right;
-    scanl_decoder_pe pe (
-`ifdef DELAY
-        .aclk(aclk),
-`endif
 `ifdef OFFSET
+    scanl_decoder_corrected_pe pe (
         .corrects(corrects),
+`else
+    scanl_decoder_pe pe (
 `endif
-        .backward(backward), .lambda_c(lambda_c), .lambda_d(lambda_d), .beta_a(beta_a), .beta_b(beta_b),
+        .aclk(aclk), .backward(backward), .lambda_c(lambda_c), .lambda_d(lambda_d), .beta_a(beta_a), .beta_b(beta_b),
         .out_left(out_left), .out_right(out_right)
     );
 
-    // The right outputs, under a bit that says that they are known.
+    // The right outputs of the last cycle, under a bit that says that they are known.
     localparam WIDTH = 2 * Q + 3;
-    wire [WIDTH-1:0] now = {1'b1, left, right};
-`ifdef DELAY
-    reg [`DELAY*WIDTH-1:0] on_the_way;
-    wire [WIDTH-1:0] expected;
-    wire [`DELAY*WIDTH-1:0] moved_on;
-    assign {expected, moved_on} = {on_the_way, now};
-    initial on_the_way = 0;
-    always @(posedge aclk) on_the_way <= moved_on;
-`else
-    wire [WIDTH-1:0] expected = now;
-`endif
+    reg [WIDTH-1:0] expected;
+    initial expected = 0;
+    always @(posedge aclk) expected <= {1'b1, left, right};
     assign wrong = expected[WIDTH-1] && {value(out_left), value(out_right)} != expected[WIDTH-2:0];
 endmodule
 

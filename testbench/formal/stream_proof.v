@@ -1,7 +1,7 @@
 // Both output streams of a small core against the AXI4-Stream rules. The inputs and the initial state
 // are free; the one assumption is a reset in the first cycle. `wrong` can never rise if the rules hold.
 //
-// The core: hwgen emit --N 8 --K 4 --L 2 --T 2 --q 3 --P 2 --io-lanes 2
+// The core: hwgen emit --N 8 --K 4 --L 2 --T 2 --q 3 --P 2 --io-lanes 2 --interleave 1 --preset paper
 
 `default_nettype none
 

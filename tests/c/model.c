@@ -33,14 +33,14 @@ static void try_table(void) {
     hwgen_close(stranger);
 }
 
-/* The design in slow is that of hdl_out, with 1,000 more cycles in its record. */
+/* The design in slow is that of hdl_out, with another timing in its record. The model gives the present one. */
 static void try_record(const int32_t *llr, int32_t usual_cycles) {
     uint8_t bits[4];
     hwgen_status one, batch;
     hwgen_model *slow;
 
     assert(hwgen_open("slow/design.json", &slow) == HWGEN_OK);
-    assert(hwgen_decode(slow, llr, 8, bits, 4, NULL, &one) == HWGEN_OK && one.cycles == usual_cycles + 1000);
+    assert(hwgen_decode(slow, llr, 8, bits, 4, NULL, &one) == HWGEN_OK && one.cycles == usual_cycles);
     assert(hwgen_decode_batch(slow, 1, llr, 8, bits, 4, NULL, &batch, 1) == HWGEN_OK && batch.cycles == one.cycles);
     hwgen_close(slow);
 }

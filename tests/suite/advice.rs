@@ -72,12 +72,13 @@ fn too_few_frames_to_show_the_target_ask_for_more() {
 #[test]
 fn emit_and_the_datasheet_give_the_sweeps_estimate_and_call_it_one() {
     let sandbox = Sandbox::new();
-    sandbox.ok("sweep --N 8 --L 1 --P 1 --q 3 --io-lanes 1 --ebn0 1");
+    sandbox.ok("sweep --N 8 --L 1 --P 1 --q 3 --io-lanes 1 --interleave 1 --ebn0 1");
     let row = &sandbox.table("sweep_out/results.csv")[0];
     let area = format!("{} LUTs, {} flip-flops", row["estimated_luts"], row["estimated_ffs"]);
-    for text in
-        [sandbox.ok("emit --N 8 --L 1 --P 1 --q 3 --io-lanes 1").stdout, sandbox.read("hdl_out/datasheet.md")]
-    {
+    for text in [
+        sandbox.ok("emit --N 8 --L 1 --P 1 --q 3 --io-lanes 1 --interleave 1").stdout,
+        sandbox.read("hdl_out/datasheet.md"),
+    ] {
         assert!(text.lines().any(|line| line.contains(&area) && line.contains("estimate")), "{area}: {text}");
     }
 }
@@ -90,12 +91,12 @@ fn texts(svg: &str) -> Vec<&str> {
 #[test]
 fn a_plot_names_its_code_and_has_one_short_entry_for_equal_curves() {
     let sandbox = Sandbox::new();
-    sandbox.ok("sweep --N 64 --crc 6 --preset paper,tuned --P 4,8 --channel epr4 --passes 2 --ebn0 3,6,20 --max-frames 5000 --target-bler 0.1");
+    sandbox.ok("sweep --N 64 --crc 6 --preset paper,tuned --P 8,16 --channel epr4 --passes 2 --ebn0 3,6,20 --max-frames 5000 --target-bler 0.1");
     let svg = |name: &str| sandbox.read(&format!("sweep_out/{name}.svg"));
     for (plot, legend) in [
-        ("bler", &["scanl paper P=4,8", "scanl tuned P=4,8"][..]),
-        ("ber", &["scanl paper P=4,8", "scanl tuned P=4,8"]),
-        ("cycles", &["scanl paper P=4", "scanl tuned P=4", "scanl paper P=8", "scanl tuned P=8"]),
+        ("bler", &["scanl paper P=8,16", "scanl tuned P=8,16"][..]),
+        ("ber", &["scanl paper P=8,16", "scanl tuned P=8,16"]),
+        ("cycles", &["scanl paper P=8", "scanl tuned P=8", "scanl paper P=16", "scanl tuned P=16"]),
     ] {
         let svg = svg(plot);
         assert_eq!(texts(&svg)[0], "(64, 32) polar code with CRC 6 over EPR4");
@@ -103,7 +104,7 @@ fn a_plot_names_its_code_and_has_one_short_entry_for_equal_curves() {
         assert_eq!(svg.contains("10⁻²"), plot != "cycles");
     }
     assert!(
-        ["P=4", "P=8", "scanl tuned: loses 0.00 dB"].iter().all(|text| texts(&svg("pareto")).contains(text))
+        ["P=8", "P=16", "scanl tuned: loses 0.00 dB"].iter().all(|text| texts(&svg("pareto")).contains(text))
     );
     assert_eq!(texts(&sandbox.ok("plot sweep_out --show ber --title 'a < b'").stdout)[0], "a &lt; b");
     sandbox.run("plot sweep_out --show pareto").exits(2, &["--show pareto", "bler, ber"]);

@@ -187,7 +187,6 @@ fn bad_flags_name_their_cause_and_the_fix() {
         ("emit --nr any --max-E 63", &["--max-E 63", "64 to 8192"]),
         ("emit --nr any --q 9", &["--q 3 to 8"]),
         ("emit --nr any --q float", &["--q 3 to 8"]),
-        ("emit --nr any --interleave 1", &["--interleave 2 to 4"]),
         ("emit --nr any --agc off", &["drop --agc"]),
         ("emit --nr any --P 2", &["--P 2", "4 or more"]),
         ("emit --nr any --io-lanes 64", &["--io-lanes 32"]),

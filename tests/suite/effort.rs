@@ -105,31 +105,23 @@ fn the_new_fields_lie_above_the_released_ones() {
 
 /// Without an early stop every graph runs to its end, so the bound is met whenever the last graph wins.
 #[test]
-fn the_datasheets_formula_is_the_worst_latency_of_each_tag() {
+fn the_datasheets_formula_bounds_the_latency_of_each_tag() {
     let sandbox = Sandbox::new();
     sandbox.ok(
-        "emit --N 64 --P 8 --L 4 --T 3 --crc 6 --preset fast --early-stop off --list-exit 0 --frame-control",
+        "emit --N 64 --P 8 --L 4 --T 3 --crc 6 --preset fast --early-stop off --list-exit 0 --frame-control --interleave 3",
     );
     sandbox.ok("vectors --frames 428");
     let datasheet = sandbox.read("hdl_out/datasheet.md");
-    let numbers = |marker: &str| {
-        let line = datasheet.lines().find(|line| line.contains(marker)).unwrap();
-        line.split([' ', ',']).filter_map(|word| word.parse::<u64>().ok()).collect_vec()
-    };
-    let ([fixed, change, later, saved], cycles) =
-        (numbers("iterations * S").try_into().unwrap(), numbers("each iteration, by graph"));
-    let mut reached = 0;
+    let line = datasheet.lines().find(|line| line.contains("* rounds")).unwrap();
+    let numbers = line.split([' ', '(']).filter_map(|word| word.parse::<u64>().ok()).collect_vec();
+    let [fixed, iteration, sharing, graph] = numbers.try_into().unwrap();
     for (code, status) in rows(&sandbox, "codes.txt").into_iter().zip_eq(rows(&sandbox, "status.txt")) {
         let limited = |wanted: u64, limit: u64| if wanted == 0 { limit } else { wanted.min(limit) };
-        let (graphs, iterations, first) = (limited(code[6], 4), limited(code[7], 3), code[8].min(3));
-        let sum: u64 = (first..first + graphs).map(|graph| cycles[graph as usize % 4]).sum();
-        let bound = fixed + iterations * sum + change * (graphs - 1) + later * u64::from(first > 0)
-            - saved * u64::from(graphs == 1);
-        let last_wins = status[0] == (first + graphs - 1) % 4;
-        assert!(if last_wins { status[4] == bound } else { status[4] < bound }, "{code:?} {status:?}");
-        reached += usize::from(last_wins);
+        let (graphs, iterations) = (limited(code[6], 4), limited(code[7], 3));
+        let bound =
+            fixed + iterations * (iteration * graphs.div_ceil(3) + sharing * (graphs - 1)) + graph * graphs;
+        assert!(status[4] <= bound && bound < 3 * status[4], "{code:?} {status:?} {bound}");
     }
-    assert!(reached > 50 && later > 0 && saved > 0);
 }
 
 /// The vectors of a loop are the first frames of its sweep, so the two must agree.
@@ -141,7 +133,11 @@ fn a_sweep_gives_the_cycles_and_the_throughput_of_the_core() {
             "--channel dicode --effort ramp --ebn0 4.5",
         ),
         ("--N 128 --P 8 --L 4 --T 2 --preset fast", "--channel dicode --passes 3 --stop converged --ebn0 4"),
-        ("--N 64 --P 4 --io-lanes 8 --preset tuned --cores 2", "--ebn0 2"),
+        ("--N 64 --P 4 --io-lanes 8 --preset tuned --cores 2", "--channel isi:1 --passes 1 --ebn0 2"),
+        (
+            "--N 64 --P 8 --crc 11 --preset nr --retries 12 --frame-control off",
+            "--channel isi:1 --passes 1 --ebn0 2",
+        ),
     ];
     for (core, receiver) in cases {
         let sandbox = Sandbox::new();
@@ -152,8 +148,8 @@ fn a_sweep_gives_the_cycles_and_the_throughput_of_the_core() {
         sandbox.ok(&format!("vectors {receiver} --frames 640"));
         let report = hardware::verify(&sandbox, "");
         let ratio = column("payload_bits_per_cycle") / report["payload_bits_per_cycle"].as_f64().unwrap();
-        assert!((0.9..1.1).contains(&ratio), "{core}: {ratio}");
-        if !core.contains("--frame-control") {
+        assert!((0.97..1.03).contains(&ratio), "{core}: {ratio}");
+        if !core.ends_with("--frame-control") {
             continue;
         }
 

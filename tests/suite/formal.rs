@@ -25,17 +25,20 @@ fn holds(sandbox: &Sandbox, top: &str, parameters: &str) -> bool {
 
 /// As [`holds`], with `defines` for the preprocessor.
 fn holds_with(sandbox: &Sandbox, top: &str, parameters: &str, defines: &str) -> bool {
-    // The streams must obey the rules whatever the decoder behind them does. Leaving its signals free makes
-    // the claim stronger, and the proof far easier.
-    let cut = if top == "stream_proof" { "cutpoint */u_control */u_write_back;" } else { "" };
+    // A claim that holds whatever these signals do is stronger, and far easier to prove.
+    let cut = match top {
+        "stream_proof" => "cutpoint */u_list */u_write_back;",
+        "chain_proof" => "cutpoint */u_launcher */u_contexts scanl_decoder_check/w:checked_converged;",
+        _ => "",
+    };
     let script = format!(
-        "read_verilog {defines} stream_rules.v {top}.v; hierarchy -top {top} {parameters}; proc; {cut} flatten; opt_clean; expose -evert t:$anyseq; \
+        "read_verilog {defines} stream_rules.v token_rules.v {top}.v; hierarchy -top {top} {parameters}; proc; {cut} flatten; opt_clean; expose -evert t:$anyseq; \
          delete -output o:* o:wrong %d; memory; opt_clean; techmap; setundef -undriven -zero; dffunmap; aigmap; \
          opt_clean; write_aiger -zinit proof.aig"
     );
     hardware::yosys(sandbox, &script).exits(0, &[]);
-    let engine = match (parameters.is_empty(), defines.contains("DELAY")) {
-        (true, _) => "pdr -T 60",
+    let engine = match (parameters.is_empty(), top == "pe_proof") {
+        (true, _) => "scorr; pdr -T 120",
         (false, true) => "dprove",
         (false, false) => "iprove",
     };
@@ -62,19 +65,12 @@ fn the_processing_element_equals_its_definition_for_all_inputs() {
 }
 
 #[test]
-fn the_corrected_element_equals_its_definition_for_all_inputs_at_every_depth() {
-    for (q, offset, near, floor, interleave) in [
-        (6, 1, 3, 1, 2),
-        (6, 1, 3, 0, 1),
-        (5, 1, 1, 2, 3),
-        (7, 2, 4, 0, 2),
-        (8, 3, 11, 3, 1),
-        (4, 7, 7, 2, 4),
-    ] {
-        let sandbox =
-            core(&format!("--N 8 --q {q} --correct {offset}:{near}:4:{floor} --interleave {interleave}"));
-        let delay = if interleave > 1 { format!("-DDELAY={}", interleave - 1) } else { String::new() };
-        let defines = format!("-DOFFSET={offset} -DNEAR={near} -DFLOOR={floor} {delay}");
+fn the_corrected_element_equals_its_definition_for_all_inputs() {
+    for (q, offset, near, floor) in
+        [(6, 1, 3, 1), (6, 1, 3, 0), (5, 1, 1, 2), (7, 2, 4, 0), (8, 3, 11, 3), (4, 7, 7, 2)]
+    {
+        let sandbox = core(&format!("--N 8 --q {q} --correct {offset}:{near}:4:{floor}"));
+        let defines = format!("-DOFFSET={offset} -DNEAR={near} -DFLOOR={floor}");
         let lint = format!("--lint-only -Wall -GQ={q} {defines} -y . pe_proof.v");
         hardware::tool(&sandbox, "verilator", &lint.split_whitespace().collect::<Vec<_>>()).exits(0, &[]);
         assert!(holds_with(&sandbox, "pe_proof", &format!("-chparam Q {q}"), &defines));
@@ -97,7 +93,7 @@ fn the_margin_and_the_recall_equal_their_definitions_for_all_inputs() {
 
 #[test]
 fn the_output_streams_obey_the_axi_rules_for_ever() {
-    let small = "--N 8 --K 4 --L 2 --T 2 --q 3 --P 2 --io-lanes 2 --preset paper";
+    let small = "--N 8 --K 4 --L 2 --T 2 --q 3 --P 2 --io-lanes 2 --interleave 1 --preset paper";
     let sandbox = core(small);
     let lint = ["--lint-only", "-Wall", "-f", "files.f", "stream_rules.v", "stream_proof.v"];
     hardware::tool(&sandbox, "verilator", &lint).exits(0, &[]);
@@ -113,6 +109,27 @@ fn the_output_streams_obey_the_axi_rules_for_ever() {
         let sandbox = core(small);
         sandbox.replace(&format!("hdl_out/scanl_decoder_{stream}_register.v"), good, bad);
         assert!(!holds(&sandbox, "stream_proof", ""), "{stream}: {bad}");
+    }
+}
+
+#[test]
+fn no_token_is_lost_or_doubled_and_none_waits_for_ever() {
+    let small = "--N 8 --K 4 --L 3 --T 2 --q 3 --P 2 --io-lanes 2 --interleave 2 --queue 2 --soft-out off --preset paper";
+    let sandbox = core(small);
+    let lint = ["--lint-only", "-Wall", "-f", "files.f", "token_rules.v", "chain_proof.v"];
+    hardware::tool(&sandbox, "verilator", &lint).exits(0, &[]);
+    assert!(holds(&sandbox, "chain_proof", ""));
+    for (module, good, bad) in [
+        // A token that is not picked is lost.
+        ("picker", "is_waiting & ~picks", "2'd0"),
+        // The youngest token goes first.
+        ("wide_picker", "contexts_elders[2*i +: 2] &", "~contexts_elders[2*i +: 2] & ~(2'd1 << i) &"),
+        // A token that has been dropped goes on.
+        ("picker", "contexts_is_running & (", "("),
+    ] {
+        let sandbox = core(small);
+        sandbox.replace(&format!("hdl_out/scanl_decoder_{module}.v"), good, bad);
+        assert!(!holds(&sandbox, "chain_proof", ""), "{module}: {bad}");
     }
 }
 

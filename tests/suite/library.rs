@@ -77,7 +77,7 @@ fn the_contexts_and_the_queue_suit_the_core_unless_they_are_given() {
     for (flags, expected) in [
         ("--N 256 --P 32", [16, 32]),
         ("--N 256 --P 32 --preset paper", [16, 32]),
-        ("--N 256 --P 16", [8, 16]),
+        ("--N 256 --P 8", [8, 16]),
         ("--N 128 --P 32", [8, 16]),
         ("--N 256 --P 32 --agc", [8, 8]),
         ("--nr uci --A 100 --E 300 --preset tuned", [8, 8]),
@@ -100,8 +100,8 @@ fn the_contexts_and_the_queue_of_a_table_suit_all_its_rows() {
     for (table, flags, expected) in [
         ("N\n16\n256\n", "--L 1", [16, 32]),
         ("N\n16\n256\n", "--L 1 --code 0", [16, 32]),
-        ("N\n256\n16\n", "--L 1 --P 16", [8, 16]),
-        ("N\n256\n", "--L 1 --P 16", [8, 16]),
+        ("N\n256\n16\n", "--L 1 --P 8", [8, 16]),
+        ("N\n256\n", "--L 1 --P 8", [8, 16]),
         ("N\n16\n256\n", "--L 1 --interleave 2", [2, 4]),
         ("N,nr,A,E\n256,,,\n,uci,12,40\n", "--L 1 --preset tuned", [8, 8]),
     ] {

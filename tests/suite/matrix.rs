@@ -27,11 +27,11 @@ const DEFAULTS: &[&str] = &[
 
 /// `scripts/soak designs` tries any number of further ones.
 const RANDOM_DESIGNS: usize = 3;
-/// Designs with the bypass: with a full list, with a root of one beat, and without pruning.
-const BYPASSING: &[&str] = &[
-    "--N 128 --K 36 --P 16 --L 3 --preset fast --q 4 --list-exit 0",
-    "--N 32 --K 10 --P 16 --L 3 --T 1 --crc 6 --q 4 --preset paper",
-    "--N 64 --P 8 --L 4 --T 2 --perms cyclic --early-stop off --soft-out off --preset paper",
+/// Helpers: for a full list on the most contexts, on fewer contexts than graphs, and on more contexts than slots.
+const HELPED: &[&str] = &[
+    "--N 128 --K 36 --P 16 --L 3 --preset fast --q 4 --list-exit 0 --interleave 32",
+    "--N 32 --K 10 --P 16 --L 5 --T 1 --crc 6 --q 4 --preset paper --interleave 2",
+    "--N 64 --P 8 --L 4 --T 2 --perms cyclic --early-stop off --soft-out off --preset paper --interleave 7 --queue 2",
 ];
 
 /// The tuned rules and the shared array, at the ends of their ranges.
@@ -68,6 +68,8 @@ const LARGE: &[&str] = &[
     "--N 128 --K 40 --P 64 --L 3 --T 1 --crc 6 --q 4 --preset paper",
     "--N 256 --P 32 --L 5 --T 2 --preset tuned --interleave 1 --queue 4 --early-stop extrinsic --q 7",
     "--N 512 --P 64 --L 2 --T 2 --preset tuned --q 5 --io-lanes 64 --soft-rule winner",
+    "--N 1024 --P 512 --L 2 --T 2 --q 3 --interleave 2",
+    "--N 16384 --P 64 --L 2 --T 2 --q 4 --interleave 2",
 ];
 
 #[test]
@@ -78,7 +80,7 @@ fn every_large_design_equals_the_model() {
 
 #[test]
 fn every_design_of_the_matrix_equals_the_model() {
-    let chosen = [EDGES, BYPASSING, TUNED, RETRYING, DEFAULTS].concat();
+    let chosen = [EDGES, HELPED, TUNED, RETRYING, DEFAULTS].concat();
     designs::for_each_index(chosen.len() + RANDOM_DESIGNS, |index| {
         let sandbox = Sandbox::new();
         let flags = match chosen.get(index) {

@@ -10,7 +10,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::common::Sandbox;
 
-/// The paper's rules; pruning with a CRC; the bypass; retries with gain control; and any code.
+/// The paper's rules; pruning with a CRC; pruning without one; retries with gain control; and any code.
 const CORES: [&str; 5] = [
     "--N 32 --P 4 --L 3 --T 3 --q 5 --io-lanes 4 --preset paper",
     "--N 64 --K 34 --crc 6 --P 8 --L 3 --T 2 --q 5 --io-lanes 8 --preset fast --perms hamming@2.5",
@@ -37,38 +37,13 @@ const CHANGES: [(&str, &str); 14] = [
 ];
 
 /// Altered lines that no stimulus can tell from the original at the ports: a part of the line, and why.
-const EQUIVALENT: [(&str, &str); 10] = [
-    (
-        "rams_are_free = ~next_beat_is_wide | ",
-        "this core's write-back is over before the next frame uses a word of those RAMs, so it only ends sooner",
-    ),
-    (
-        "wire wide = op_valid | op_wide",
-        "a pair of leaves is used in the cycle after its parent sets it, and its parent comes first",
-    ),
+const EQUIVALENT: &[(&str, &str)] = &[
     (".read(reading | runs)", "a payload of one word is read in full before the stream can stall"),
     (
         "origin = map_base[4:2] | ",
         "under a stage permutation the columns flip only bits that are 0 in the base",
     ),
     ("{map_base[2] | map_base[3]", "in each graph one of the two is a lane's bit, and so 0 in the base"),
-    ("iteration <= iteration - 2'd1", "counting down from 0 also reaches 2 in the third iteration"),
-    (
-        "narrow_returns = op_valid | ",
-        "the further writes go to rows that are written again before they are read",
-    ),
-    (
-        "== OP_CLOSED) | (decode_detail == FORM_REP",
-        "this code's other nodes of four are parity checks, which take priority",
-    ),
-    (
-        ".read(read_valid | ~result_is_taken)",
-        "a step moves only two cycles before a free one, so its read never waits",
-    ),
-    (
-        "~(op_wide & (op_returns",
-        "loads wait for the result register anyway, and in this core the earlier steps meet no beat that reads a beta",
-    ),
 ];
 
 /// Longer vectors, for the survivors.

@@ -233,20 +233,19 @@ fn the_core_equals_the_model_where_many_passes_compete_for_few_places() {
 }
 
 #[test]
-fn no_unknown_value_reaches_an_output_and_the_worst_latency_is_the_datasheets() {
+fn no_unknown_value_reaches_an_output_and_the_datasheets_bound_is_close() {
     let sandbox = Sandbox::new();
     sandbox.ok(
         "emit --N 16 --K 2 --crc 8:7 --P 4 --io-lanes 4 --preset nr --retries 3 --false-alarms 1 --queue 2",
     );
     let report = hardware::verify(&sandbox, "--simulator icarus --frames 4");
     let worst = report["computed"]["worst_case_latency_cycles"].as_u64().unwrap();
-    assert!(sandbox.read("hdl_out/datasheet.md").contains(&format!("| **worst case** | {worst} |")));
-    // A frame that passes with its last retry is also written back.
-    let record: Value = serde_json::from_str(&sandbox.read("hdl_out/design.json")).unwrap();
-    let store = record["timing"][0]["retry"]["store"].as_u64().unwrap();
+    assert!(
+        sandbox.read("hdl_out/datasheet.md").contains(&format!("| **bound on any latency** | {worst} |"))
+    );
     let longest =
         hardware::verify(&sandbox, "--frames 40 --ebn0=-5")["latency_cycles"]["max"].as_u64().unwrap();
-    assert!([worst, worst - store].contains(&longest), "{longest} of {worst}");
+    assert!(longest <= worst && 4 * worst < 5 * longest, "{longest} of {worst}");
 }
 
 #[test]

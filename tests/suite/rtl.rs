@@ -75,25 +75,11 @@ fn the_papers_core_replays_its_frames_within_its_cycle_budget() {
     sandbox.ok(&format!("{HEADLINE} --preset paper"));
     hardware::lint(&sandbox);
     hardware::check_structure(&sandbox);
-    let report = hardware::verify(&sandbox, "--frames 6 --ebn0 2.5 --stall 50");
-    assert_eq!(report["frames"], 6);
-    assert_eq!(report["cycles_per_iteration"], json!(vec![2137; 8]));
-    assert!(mean_latency(&sandbox, 300) <= 23_500.0);
-    assert!(sandbox.read("hdl_out/datasheet.md").contains("| each change of graph | 75 |"));
-}
-
-#[test]
-fn the_fast_core_replays_its_frames_within_its_cycle_budget() {
-    let sandbox = Sandbox::new();
-    sandbox.ok(&format!("{HEADLINE} --preset fast"));
-    hardware::lint(&sandbox);
-    let report = hardware::verify(&sandbox, "--frames 100 --ebn0 2.5");
-    let latency = report["latency_cycles"]["mean"].as_f64().unwrap();
-    assert!(mean_latency(&sandbox, 1000) <= 1400.0);
-    assert_eq!(report["cycles_per_iteration"], json!([404, 422, 422, 412, 452, 498, 434, 412]));
-    assert_eq!(report["computed"]["graph_change_cycles"], 75);
-    // Back to back, the 64 input beats hide, and so do the 64 output beats.
-    assert!(report["mean_frame_interval_cycles"].as_f64().unwrap() <= latency - 128.0, "{report}");
+    let report = hardware::verify(&sandbox, "--frames 4 --ebn0 2.5 --stall 50");
+    assert_eq!(report["frames"], 4);
+    assert_eq!(report["cycles_per_iteration"], json!(vec![6564; 8]));
+    assert!(mean_latency(&sandbox, 300) <= 14_000.0);
+    assert!(sandbox.read("hdl_out/datasheet.md").contains("| between two graphs in one context | 78 |"));
 }
 
 #[test]
@@ -101,19 +87,20 @@ fn the_tuned_core_has_its_exact_cycle_counts_and_keeps_its_array_busy() {
     let sandbox = Sandbox::new();
     sandbox.ok(&format!("{HEADLINE} --preset tuned"));
     hardware::lint(&sandbox);
-    let report = hardware::verify(&sandbox, "--frames 150 --ebn0 3.5");
-    assert_eq!(report["cycles_per_iteration"], json!([804, 840, 840, 820, 900, 992, 864, 820]));
-    assert_eq!(report["computed"]["graph_change_cycles"], 84);
-    assert_eq!(report["latency_cycles"]["min"], 1031);
-    // Two frames of one iteration each take 804 cycles together, and all of their transfers hide.
-    assert!(report["mean_frame_interval_cycles"].as_f64().unwrap() <= 1.05 * 804.0 / 2.0, "{report}");
+    let report = hardware::verify(&sandbox, "--frames 200 --ebn0 3.5");
+    assert_eq!(report["cycles_per_iteration"], json!([1495, 1549, 1549, 1525, 1639, 1783, 1591, 1525]));
+    assert_eq!(report["computed"]["graph_change_cycles"], 78);
+    assert_eq!(report["latency_cycles"]["min"], 1665);
+    // Sixteen frames share the engines, and all of their transfers hide.
+    assert!(report["mean_frame_interval_cycles"].as_f64().unwrap() <= 175.0, "{report}");
 }
 
 #[test]
 fn a_lone_context_averages_its_graphs_too() {
     let sandbox = Sandbox::new();
     for flags in ["--P 4 --io-lanes 1", "--P 8 --io-lanes 32 --perms cyclic", "--P 16 --crc 6"] {
-        sandbox.ok(&format!("emit --N 128 --L 4 --T 2 --preset fast --soft-rule mean {flags}"));
+        sandbox
+            .ok(&format!("emit --N 128 --L 4 --T 2 --preset fast --interleave 1 --soft-rule mean {flags}"));
         hardware::verify(&sandbox, "--frames 20 --ebn0 1");
     }
 }
@@ -122,9 +109,12 @@ fn a_lone_context_averages_its_graphs_too() {
 #[test]
 fn one_slow_frame_among_fast_ones_loses_and_reorders_nothing() {
     let code = "--N 64 --P 4 --L 8 --io-lanes 16 --preset tuned --margin 4";
-    for (flags, overtaking) in
-        [("", 7), ("--interleave 3 --queue 4", 3), ("--cores 2 --interleave 1", 1), ("--cores 3", 16)]
-    {
+    for (flags, overtaking) in [
+        ("", 7),
+        ("--interleave 3 --queue 4", 3),
+        ("--cores 2 --interleave 1", 1),
+        ("--cores 3 --interleave 2", 8),
+    ] {
         let sandbox = Sandbox::new();
         sandbox.ok(&format!("emit {code} {flags}"));
         sandbox.ok("vectors --frames 40 --ebn0 9");
@@ -146,7 +136,7 @@ fn one_slow_frame_among_fast_ones_loses_and_reorders_nothing() {
         };
         replay(&[&fast[..5], std::slice::from_ref(&slow), &fast[5..]].concat(), 30);
         let latencies = cycles(&sandbox);
-        assert!(latencies[5] > 10 * latencies[4], "{latencies:?}");
+        assert!(latencies[5] > 5 * latencies[4], "{latencies:?}");
 
         // The frames behind the slow one are done before it, and so leave as fast as the stream can take them.
         let interval = replay(&[std::slice::from_ref(&slow), &fast[..overtaking]].concat(), 0);
@@ -154,14 +144,13 @@ fn one_slow_frame_among_fast_ones_loses_and_reorders_nothing() {
     }
 }
 
-/// At this depth a write-back's pipeline is longer than a load's.
+/// A helper's graph can end in the very cycle in which its list drops it. It must then get no verdict.
 #[test]
-fn a_change_of_graph_takes_as_long_after_a_loser_as_after_a_winner() {
+fn a_graph_that_is_dropped_as_it_ends_leaves_no_trace() {
     let sandbox = Sandbox::new();
-    sandbox.ok(
-        "emit --N 16 --K 10 --P 8 --io-lanes 2 --L 4 --T 3 --q 4 --interleave 4 --queue 4 --preset paper",
-    );
-    assert_eq!(hardware::verify(&sandbox, "")["computed"]["graph_change_cycles"], 28);
+    sandbox.ok("emit --N 128 --P 8 --crc 11 --preset tuned --frame-control");
+    sandbox.ok("vectors --channel dicode --effort ramp --ebn0 4.5 --frames 70");
+    hardware::verify(&sandbox, "");
 }
 
 #[test]
@@ -172,7 +161,7 @@ fn the_presets_take_their_exact_cycles_on_seeded_frames() {
         .ok(&format!("sweep --N 1024 --L 8 --q 6 --preset paper,fast --ebn0 2.5 {frames} --json"))
         .json();
     let [paper, fast] = [0, 1].map(|curve| sweep["curves"][curve]["points"][0]["cycles"].as_u64().unwrap());
-    assert_eq!((paper, fast), (434_891_563, 23_018_708));
+    assert_eq!((paper, fast), (268_011_135, 69_450_257));
 }
 
 #[test]

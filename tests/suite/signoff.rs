@@ -100,9 +100,26 @@ fn a_strict_ram_model_with_a_delay_runs_and_its_errors_fail_the_run() {
 }
 
 #[test]
+fn a_strict_model_of_the_register_file_runs_and_its_errors_fail_the_run() {
+    let file = "hdl_out/scanl_decoder_register_file.v";
+    let strict = "if (write === 1'bx || (write && ^write_addr === 1'bx)) $error(\"unknown\"); \
+                  if (write && write_addr >= DEPTH) $error(\"beyond the depth\");";
+    let sandbox = Sandbox::new();
+    sandbox.ok(&format!("{SMALL} --interleave 3"));
+    let text = sandbox.read(file).replace("<= write_data", "<= #1 write_data");
+    let with = |checks: &str| {
+        text.replace("endmodule", &format!("always @(posedge clk) begin {checks} end\nendmodule"))
+    };
+    sandbox.write(file, with(strict));
+    hardware::verify(&sandbox, "--simulator icarus --frames 3");
+    sandbox.write(file, with("if (write && write_addr == 1) $error(\"word 1 is spoilt\");"));
+    sandbox.run("verify --simulator icarus --frames 3").exits(1, &["word 1 is spoilt", "reported errors"]);
+}
+
+#[test]
 fn the_rams_contract_is_stated_and_needed() {
     let sandbox = Sandbox::new();
-    sandbox.ok("emit --N 64 --P 8 --L 2 --T 3 --preset paper");
+    sandbox.ok("emit --N 32 --P 4 --crc 11 --retries 4 --queue 2");
     let ram = sandbox.read("hdl_out/scanl_decoder_ram.v");
     let docs = fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/ports.md")).unwrap();
     assert!([&ram, &docs].iter().all(|text| text.contains("A write must land") && text.contains("ramstyle")));
@@ -117,21 +134,22 @@ fn the_headline_core_has_clocked_blocks_named_constants_and_merged_banks() {
     sandbox.ok("emit --preset fast");
     let files = sandbox.files("hdl_out");
     let text = files.iter().filter(|(name, _)| name.ends_with(".v")).map(|(_, text)| text).join("");
-    for wanted in ["always @(posedge aclk)", "if (!aresetn)", "localparam [2:0] STATE_IDLE", "== OP_CLOSED"] {
+    for wanted in ["always @(posedge aclk)", "if (!aresetn)", "localparam [2:0] STATE_IDLE", "{16{CERTAIN}}"]
+    {
         assert!(text.contains(wanted), "{wanted}");
     }
-    for wanted in ["generate for (i = 0;", "join_is_last_shift", "default: next_state = STATE_IDLE;"] {
+    for wanted in ["generate for (i = 0;", "beat_is_last_shift", "default: next_state = STATE_IDLE;"] {
         assert!(text.contains(wanted), "{wanted}");
     }
-    assert!(files.contains_key("scanl_decoder_program_rom.v"));
-    assert!(files["datasheet.md"].contains("| program, read only | 1 |"));
+    assert!(files.contains_key("scanl_decoder_plan3_rom.v"));
+    assert!(files["datasheet.md"].contains("| plan3, read only | 1 |"));
     // Only a table needs a combinational block.
     assert!(text.split("always @(*)").skip(1).all(|block| block.trim_start().starts_with("case (")));
     assert!(!text.contains("? 1'b1 : 1'b0") && !text.contains("nested__"));
     let element = &files["scanl_decoder_pe.v"];
     assert_eq!((element.matches(" u_").count(), element.matches(" ? ").count()), (4, 2));
     for memory in ["channel LLRs", "soft output", "output bits"] {
-        assert!(files["datasheet.md"].contains(&format!("| {memory}, 2 frames | 4 | 128 |")), "{memory}");
+        assert!(files["datasheet.md"].contains(&format!("| {memory}, 32 frames | 4 | 2048 |")), "{memory}");
     }
 }
 

@@ -152,10 +152,10 @@ fn a_design_with_retries_opens_as_what_its_command_gives_today() {
         }
         sandbox.ok(&format!("{command} --out today"));
         sandbox.run("emit --design design/design.json").exits(0, &["corrected rules"]);
-        // A table's flags may stand in another order.
+        // A table's flags may stand in another order, and each file names them.
         let [opened, today] = ["hdl_out", "today"].map(|folder| {
             let mut design = read_json(&sandbox, &format!("{folder}/design.json"));
-            (design["command"], design["table_flags"]) = Default::default();
+            (design["command"], design["table_flags"], design["files"]) = Default::default();
             design
         });
         assert_eq!(opened, today, "{version}");
@@ -303,7 +303,9 @@ fn resume(version: &str, command: &str) -> Vec<BTreeMap<String, String>> {
     assert_eq!(sandbox.ok(command).json()["effort"]["frames"], 0);
     let after = sandbox.table("sweep/results.csv");
     assert!(header().starts_with(&columns));
-    for (before, after) in before.iter().zip_eq(&after) {
+    let by_decoder =
+        |rows: &[BTreeMap<String, String>]| rows.iter().cloned().sorted_by_key(|row| row["decoder"].clone());
+    for (before, after) in by_decoder(&before).zip_eq(by_decoder(&after)) {
         // A preset that was not named gets its name.
         let kept = before.iter().filter(|(column, cell)| *column != "preset" || !cell.is_empty());
         kept.for_each(|(column, cell)| assert_eq!(&after[column], cell, "{column}"));
@@ -435,7 +437,7 @@ fn curves_that_differ_in_low_latency_stay_apart() {
 
     let sandbox = stored("v9_low_latency");
     let plot = sandbox.ok("plot sweep").stdout;
-    assert!(plot.contains("low_latency=on") && plot.contains("low_latency=off"));
+    assert!(plot.contains("low_latency=on,off"));
     merge_alone(&sandbox);
     for curve in &read_json(&sandbox, "whole/results.json")["curves"].as_array().unwrap()[..2] {
         let command = curve["emit"].as_str().unwrap();

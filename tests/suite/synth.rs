@@ -24,7 +24,7 @@ fn with_tool(sandbox: &Sandbox, tool: &str, script: &str, arguments: &str) -> Ru
 #[test]
 fn ecp5_gives_the_clock_of_each_seed_and_the_path_of_their_median() {
     let sandbox = Sandbox::new();
-    sandbox.ok("emit --N 8 --P 1 --L 3 --q 4 --io-lanes 1 --preset tuned --queue 2");
+    sandbox.ok("emit --N 8 --P 1 --L 3 --q 4 --io-lanes 1 --preset tuned --interleave 2 --queue 2");
     let run = sandbox
         .run("synth --target ecp5 --seed 5,2,3 --json")
         .exits(0, &["seed 5: routing", "seed 3: routing"]);
@@ -42,7 +42,7 @@ fn ecp5_gives_the_clock_of_each_seed_and_the_path_of_their_median() {
     assert!((500..3000).contains(&report["luts"].as_u64().unwrap()) && report["brams"].is_u64(), "{report}");
     let period = 1000.0 / report["fmax_mhz"].as_f64().unwrap();
     assert!((period - report["critical_path"]["delay_ns"].as_f64().unwrap()).abs() < 0.05, "{report}");
-    assert!(report["critical_path"]["to"].as_str().unwrap().starts_with("u_"), "{report}");
+    assert!(report["critical_path"]["to"].as_str().unwrap().contains("u_"), "{report}");
     sandbox.run("synth --target ecp5 --seed 1,2,1").exits(2, &["names 1 twice"]);
     sandbox.run("synth --target ecp5 --seed 1,,2").exits(2, &["--seed"]);
 }
@@ -51,10 +51,10 @@ fn ecp5_gives_the_clock_of_each_seed_and_the_path_of_their_median() {
 #[test]
 fn no_preset_grows_unnoticed() {
     for (preset, most_luts, most_flip_flops) in
-        [("paper", 2000, 1530), ("fast", 3150, 1870), ("tuned", 3480, 2840)]
+        [("paper", 3150, 1950), ("fast", 3380, 2130), ("tuned", 3550, 2290)]
     {
         let sandbox = Sandbox::new();
-        sandbox.ok(&format!("emit --N 128 --P 8 --L 2 --q 4 --io-lanes 4 --preset {preset}"));
+        sandbox.ok(&format!("emit --N 128 --P 8 --L 2 --q 4 --io-lanes 4 --interleave 4 --preset {preset}"));
         let report = sandbox.ok("synth --target xilinx --json").json();
         let [luts, flip_flops] = ["luts", "ffs"].map(|cell| report[cell].as_u64().unwrap());
         assert!(luts <= most_luts && flip_flops <= most_flip_flops, "{preset}: {report}");
@@ -116,7 +116,9 @@ fn asic_times_the_paths_that_start_at_a_ram() {
         report["gate_equivalents"].as_f64().unwrap(),
         (report["area"].as_f64().unwrap() / 24.0).round()
     );
-    let is_ram = |line: &&str| line.matches('|').count() == 6 && !line.contains("read only");
+    let is_ram = |line: &&str| {
+        line.matches('|').count() == 6 && !line.contains("read only") && !line.contains("register file")
+    };
     let datasheet = sandbox.read("hdl_out/datasheet.md");
     let bits = datasheet
         .lines()

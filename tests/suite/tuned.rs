@@ -125,13 +125,9 @@ fn design_json_keeps_each_tuned_rule_and_hardware_option() {
             .to_string()
     });
     assert!(fingerprints.iter().all_unique());
-    for (flags, cause) in [
-        ("--interleave 5", "use 1 to 4"),
-        ("--interleave 0", "use 1 to 4"),
-        ("--interleave 3 --queue 2", "from 4 to 32"),
-        ("--queue 3", "a power of two"),
-        ("--cores 0", "use 1 to 16"),
-    ] {
+    for (flags, cause) in
+        [("--interleave 0", "use 1 to 32"), ("--queue 3", "a power of two"), ("--cores 0", "use 1 to 16")]
+    {
         sandbox.run(&format!("emit --N 32 {flags}")).exits(2, &[cause]);
     }
 }

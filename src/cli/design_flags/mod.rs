@@ -141,11 +141,11 @@ pub struct DesignFlags {
     /// A frame's tag holds this many RNTIs, and one decoding tests them all: 1 to 8
     #[arg(help_heading = CORE, long, value_name = "M")]
     rntis: Option<String>,
-    /// The width of the wide row: each engine has at most P/4 elements. A power of two, 1 to min(512, N/2)
+    /// The width of the wide row: each wide engine has P/4 elements, or 2 at least. A power of two, 1 to min(512, N/2)
     /// [default: min(64, N/2)]
     #[arg(help_heading = CORE, long = "P")]
     p: Option<String>,
-    /// Frames that share the array, for more throughput: 1 to 32 [default: what suits P and the codes]
+    /// The contexts: graphs that share the engines, for more throughput: 1 to 32 [default: what suits P and the codes]
     #[arg(help_heading = CORE, long, value_name = "C")]
     interleave: Option<String>,
     /// Frames held before the array, and again behind it: a power of two, 2 to 64 [default: room for 2C frames, or

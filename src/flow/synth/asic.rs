@@ -51,9 +51,11 @@ pub fn run(work: &Workspace, settings: &Settings, hdl: &Path, ports: &PortLists)
     fs::write(work.path.join("abc.constr"), format!("set_driving_cell {driver}\nset_load 0\n"))?;
     let here = here();
     let rams = format!("$paramod*\\{}_ram*", work.top);
+    let files = format!("$paramod*\\{}_register_file*", work.top);
     fs::write(work.path.join("gate.v"), GATE)?;
     work.yosys(&[
-        // Before `proc`, no ROM counts as a memory.
+        // Only the RAMs count as memories: the register files become flip-flops, and before `proc` no ROM is one.
+        &format!("proc {files}; memory {files}"),
         "tee -q -o memories.txt stat",
         "proc",
         &format!("blackbox {rams}"),

@@ -29,13 +29,13 @@ const MAPPED_APART: [&str; 21] = [
     "add*",
     "min*",
     "corrected_min*",
-    "late_choice",
     "posterior",
     "three_quarters",
     "scale",
-    "group*",
+    "engine*",
+    "*picker",
     "check",
-    "wide_hard",
+    "contexts",
     "write_back",
     "frame_memory",
     "mean",
@@ -45,8 +45,8 @@ const MAPPED_APART: [&str; 21] = [
     "calculator",
     "rate_recovery",
     "crc_check",
-    "sequencer",
-    "loader",
+    "list",
+    "launcher",
 ];
 
 words! {

@@ -1,6 +1,6 @@
 //! Where Yosys puts each memory on a 7-series FPGA: in block RAM, in LUTs, or in flip-flops.
 
-use crate::rtl::builder::Memory;
+use crate::rtl::builder::{Memory, Storage};
 
 /// The widths of a block RAM of 18 kbit. Each is half as deep as the one before it. Two such halves make a whole block,
 /// which has one more.
@@ -24,7 +24,11 @@ impl Mapped {
     /// Each of the `memories` comes with its count.
     pub fn of(memories: &[(usize, &Memory)]) -> Self {
         memories.iter().fold(Self::default(), |all, &(count, memory)| {
-            let own = memory.rom_bits.map_or_else(|| ram(memory), |bits| rom(bits, memory.depth));
+            let own = match memory.kind {
+                Storage::Ram => ram(memory, memory.width),
+                Storage::RegisterFile => ram(memory, 0),
+                Storage::Rom { varying_bits } => rom(varying_bits, memory.depth),
+            };
             Self {
                 brams: all.brams + count * own.brams,
                 luts: all.luts + count * own.luts,
@@ -34,7 +38,8 @@ impl Mapped {
     }
 }
 
-fn ram(memory: &Memory) -> Mapped {
+/// Outside a block, its output takes so many `flip_flops`.
+fn ram(memory: &Memory, flip_flops: usize) -> Mapped {
     let Memory { width, depth, .. } = *memory;
     if memory.asks_for_block_ram() {
         return in_blocks(width, depth, BYTE);
@@ -42,10 +47,10 @@ fn ram(memory: &Memory) -> Mapped {
     // Four LUTs hold 32 words of 6 bits, or 64 words of 3.
     let (slices, cell_width) = if depth <= 32 { (1, 6) } else { (depth.div_ceil(64), 3) };
     match width * depth <= 4 {
-        true => Mapped { brams: 0, luts: width, flip_flops: width * (depth + 1) },
+        true => Mapped { brams: 0, luts: width, flip_flops: width * depth + flip_flops },
         false => {
             let luts = 4 * slices * width.div_ceil(cell_width) + joining_luts(width, slices);
-            Mapped { brams: 0, luts, flip_flops: width }
+            Mapped { brams: 0, luts, flip_flops }
         }
     }
 }

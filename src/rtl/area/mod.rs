@@ -18,8 +18,9 @@ use memories::Mapped;
 type Parts = [f64; Logic::Register as usize + 3];
 
 /// What one of each part comes to.
-const LUTS: Parts = [0.136, 0.0, 0.14, 0.636, 0.0, 0.0, 0.707, 1.19, 0.244, 0.414, 0.027, 0.017, 1.214, 0.0];
-const FLIP_FLOPS: Parts = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.638, 0.959, 0.0, 1.385];
+const LUTS: Parts =
+    [0.463, 0.062, 0.682, 0.47, 0.033, 0.178, 0.416, 0.622, 0.104, 0.0, 0.061, 0.054, 1.204, 0.0];
+const FLIP_FLOPS: Parts = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.916, 0.577, 0.0, 0.815];
 
 /// Block RAMs count in halves of 18 kbit.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -5,6 +5,8 @@ use std::{borrow::Borrow, ops, rc::Rc};
 use itertools::Itertools;
 use rust_hdl::core::ast::{VerilogOp, VerilogOpUnary};
 
+use crate::schedule::capacity::index_bits;
+
 /// A value of a known width.
 #[derive(Clone, Debug)]
 pub struct Expr {
@@ -137,12 +139,6 @@ impl Expr {
         self.base_name().filter(|_| matches!(*self.node, Node::Signal { full, .. } if full == self.width))
     }
 
-    /// The same bits of another signal of the same width.
-    pub(super) fn renamed(&self, name: &str) -> Self {
-        let Node::Signal { full, offset, .. } = *self.node else { unreachable!("{self:?} is no signal") };
-        Self::new(Node::Signal { name: name.into(), full, offset }, self.width)
-    }
-
     /// Whether the two are plainly equal, whatever the signals hold.
     pub(super) fn is_same(&self, other: &Self) -> bool {
         match (&*self.node, &*other.node) {
@@ -223,6 +219,11 @@ impl Expr {
         self.slice(index, 1)
     }
 
+    /// Whether the value is plainly 0, whatever the signals hold.
+    pub fn is_never_set(&self) -> bool {
+        self.value() == Some(0)
+    }
+
     pub fn msb(&self) -> Self {
         self.bit(self.width - 1)
     }
@@ -242,6 +243,12 @@ impl Expr {
         [self.slice(0, self.width / 2), self.above(self.width / 2)]
     }
 
+    /// The halves, exchanged.
+    pub fn swapped(&self) -> Self {
+        let [low, high] = self.halves();
+        concat([high, low])
+    }
+
     /// Drops high bits, or adds zeros above.
     pub fn resize(&self, width: usize) -> Self {
         concat([self.slice(0, width.min(self.width)), zeros(width.saturating_sub(self.width))])
@@ -253,7 +260,7 @@ impl Expr {
 
     /// The bit that `index` names.
     pub fn pick(&self, index: &Self) -> Self {
-        assert_eq!(self.width, 1 << index.width, "width of a bit index");
+        assert_eq!(index_bits(self.width), index.width, "width of a bit index");
         if self.width == 1 { self.clone() } else { Self::new(Node::Pick(self.clone(), index.clone()), 1) }
     }
 

@@ -9,7 +9,7 @@ use super::{
     checks,
     expr::Expr,
     lower::{self, LANE},
-    memory,
+    memory::Primitive,
     module::{CLOCK, Definition, Instance, Item, Memory, Module, Role, Signal},
     statements::{INDENT, Writer, line, wrapped},
 };
@@ -46,8 +46,8 @@ fn file(name: &str, origin: &str, about: &str, body: &str) -> (String, String) {
     (format!("{name}.v"), format!("{header}\n\n{OPENING}\nmodule {name} {body}\n{CLOSING}"))
 }
 
-pub fn ram(core: &str, origin: &str) -> (String, String) {
-    file(&full_name(core, memory::NAME), origin, memory::ABOUT, memory::BODY)
+pub fn primitive(own: &Primitive, core: &str, origin: &str) -> (String, String) {
+    file(&full_name(core, own.name), origin, own.about, own.body)
 }
 
 pub fn module(module: &Module, core: &str, origin: &str) -> (String, String) {
@@ -224,8 +224,9 @@ impl<'a> Body<'a> {
 
     fn instance(&self, instance: &Instance) -> String {
         let (module, order) = match &instance.of {
-            Definition::Ram(Memory { width, depth, .. }) => {
-                let (name, address) = (full_name(self.core, memory::NAME), index_bits(*depth));
+            Definition::Ram(memory @ Memory { width, depth, .. }) => {
+                let name = full_name(self.core, memory.primitive().map_or("", |own| own.name));
+                let address = index_bits(*depth);
                 (format!("{name} #(.WIDTH({width}), .DEPTH({depth}), .ADDR_WIDTH({address}))"), &[][..])
             }
             Definition::Module(child) => (full_name(self.core, &child.name), &child.signals[..]),

@@ -1,6 +1,25 @@
 //! Typed bundles of signals between two modules. Both ends get their ports from one declaration.
 
-use super::{expr::Expr, module::Module};
+use super::{
+    expr::{Expr, concat},
+    module::Module,
+};
+use crate::schedule::capacity::Capacity;
+
+/// What a link's sizes follow from. If a core has several links of one type, it also tells their ports apart.
+pub trait Owner {
+    fn prefix(&self) -> String {
+        String::new()
+    }
+}
+
+impl Owner for Capacity {}
+impl Owner for usize {}
+impl<T: Owner> Owner for &T {
+    fn prefix(&self) -> String {
+        T::prefix(self)
+    }
+}
 
 /// What one signal of a link is in a given design.
 pub enum Field {
@@ -22,6 +41,11 @@ impl From<bool> for Field {
 }
 
 impl Field {
+    /// What the ports of a link of this `owner` start with.
+    pub fn owner(owner: &impl Owner) -> String {
+        owner.prefix()
+    }
+
     /// The signal that `declare` makes of the width.
     pub fn declared(self, declare: impl FnOnce(usize) -> Expr) -> Expr {
         match self {
@@ -40,6 +64,27 @@ impl Field {
     }
 }
 
+impl Module {
+    /// Passes the named `fields` through `store` as one word. A constant stays one, and takes no bits.
+    pub fn as_one_word<const N: usize>(
+        &mut self,
+        prefix: &str,
+        fields: [(&str, &Expr); N],
+        store: impl FnOnce(&mut Self, &Expr) -> Expr,
+    ) -> [Expr; N] {
+        let word = concat(fields.iter().map(|(_, field)| *field).filter(|field| field.value().is_none()));
+        let mut rest = if word.width() > 0 { store(self, &word) } else { word };
+        fields.map(|(name, field)| {
+            if field.value().is_some() {
+                return field.clone();
+            }
+            let own = rest.slice(0, field.width());
+            rest = rest.above(field.width());
+            self.wire(&format!("{prefix}{name}"), own)
+        })
+    }
+}
+
 /// Declares links. A signal's port is its link's prefix and its own name. Its size is a number of bits, or
 /// for a flag whether the design has it; both may use the context.
 macro_rules! links {
@@ -55,23 +100,24 @@ macro_rules! links {
         impl $name {
             /// Declares the input ports. Those that the module leaves unread vanish.
             pub fn inputs(m: &mut Module, $context: $type) -> Self {
+                let owner = Field::owner(&$context);
                 m.ports($heading, |m| Self {
-                    $($field: Field::from($size).declared(|width| m.input(concat!($prefix, stringify!($field)), width, $doc)),)*
+                    $($field: Field::from($size).declared(|width| m.input(&(owner.clone() + concat!($prefix, stringify!($field))), width, $doc)),)*
                 })
             }
 
             /// Drives the output ports.
             pub fn outputs(&self, m: &mut Module, $context: $type) {
+                let owner = Field::owner(&$context);
                 m.ports($heading, |m| {
-                    $(Field::from($size).output(m, concat!($prefix, stringify!($field)), &self.$field, $doc);)*
+                    $(Field::from($size).output(m, &(owner.clone() + concat!($prefix, stringify!($field))), &self.$field, $doc);)*
                 });
             }
 
-            /// Declares wires for a child's outputs. Their names start with `owner`.
-            pub fn nets(m: &mut Module, $context: $type, owner: &str) -> Self {
-                let name = |port: &str| format!("{owner}{port}");
+            /// Declares wires for a child's outputs.
+            pub fn nets(m: &mut Module, $context: $type) -> Self {
                 Self {
-                    $($field: Field::from($size).declared(|width| m.net(&name(concat!($prefix, stringify!($field))), width)),)*
+                    $($field: Field::from($size).declared(|width| m.net(concat!($prefix, stringify!($field)), width)),)*
                 }
             }
 
@@ -85,9 +131,15 @@ macro_rules! links {
                 vec![$((concat!($prefix, stringify!($field)), self.$field.clone()),)*]
             }
 
-            /// Passes each signal, with its port's name, through `change`.
+            /// Passes each signal, with its own name, through `change`.
             pub fn map(&self, mut change: impl FnMut(&str, &Expr) -> Expr) -> Self {
-                Self { $($field: change(concat!($prefix, stringify!($field)), &self.$field),)* }
+                Self { $($field: change(stringify!($field), &self.$field),)* }
+            }
+
+            /// Passes all signals through `store` as one word. Their names then start with `prefix`.
+            pub fn stored(&self, m: &mut Module, prefix: &str, store: impl FnOnce(&mut Module, &Expr) -> Expr) -> Self {
+                let [$($field),*] = m.as_one_word(prefix, [$((stringify!($field), &self.$field)),*], store);
+                Self { $($field,)* }
             }
         }
     )*};

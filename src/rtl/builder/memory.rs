@@ -1,23 +1,28 @@
-//! RAMs and ROMs. rust_hdl's AST has no arrays, so the one RAM module is written as Verilog, as the crate's own
-//! memories are.
+//! Memories. rust_hdl's AST has no arrays, so the RAM and the register file are written as Verilog, as the
+//! crate's own memories are.
 
 use super::{
-    choice::table,
+    choice::{Priority, table},
     expr::{Expr, constant},
-    module::{CLOCK, Definition, Instance, Item, Memory, Module},
+    module::{CLOCK, Definition, Instance, Item, Memory, Module, Storage},
 };
 use crate::schedule::capacity::index_bits;
 
-pub const NAME: &str = "ram";
+/// A module that is written as Verilog.
+pub struct Primitive {
+    pub name: &'static str,
+    pub about: &'static str,
+    /// What follows the module's name.
+    pub body: &'static str,
+}
 
-pub const ABOUT: &str = "\
+const ABOUT_RAM: &str = "\
 A synchronous RAM with one write port and one read port. Every RAM of the core is one of these, so this is the \
 file to replace with macros.
 A write must land even while the same address is read. The core never uses the result of that read, of a word that \
 was never written, or of an address beyond DEPTH. After one cycle of reset both enables are known.";
 
-/// What follows the module's name.
-pub const BODY: &str = r#"#(
+const RAM: &str = r#"#(
     parameter WIDTH = 1,
     parameter DEPTH = 2,
     parameter ADDR_WIDTH = 1
@@ -58,10 +63,52 @@ pub const BODY: &str = r#"#(
 endmodule
 "#;
 
+const ABOUT_REGISTER_FILE: &str = "\
+A small RAM whose read port has no clock. Every such RAM of the core is one of these, so this is the file to replace \
+with macros. An FPGA builds it from LUTs.
+A word that is being written still reads as its old value. The core never uses a word that was never written, or an \
+address beyond DEPTH. After one cycle of reset the write enable is known.";
+
+const REGISTER_FILE: &str = r#"#(
+    parameter WIDTH = 1,
+    parameter DEPTH = 2,
+    parameter ADDR_WIDTH = 1
+) (
+    input  wire                  clk,
+
+    // The write port
+    input  wire                  write,       // write enable
+    input  wire [ADDR_WIDTH-1:0] write_addr,  // the word to write
+    input  wire [WIDTH-1:0]      write_data,  // its new value
+
+    // The read port
+    input  wire [ADDR_WIDTH-1:0] read_addr,   // the word to read
+    output wire [WIDTH-1:0]      read_data    // its value, in the same cycle
+);
+    reg [WIDTH-1:0] words [0:DEPTH-1];
+
+    always @(posedge clk)
+        if (write) words[write_addr] <= write_data;
+
+    assign read_data = words[read_addr];
+endmodule
+"#;
+
 impl Memory {
-    /// Whether a RAM takes the first branch of [`BODY`].
+    /// The module of a memory that can be written.
+    pub(super) fn primitive(&self) -> Option<Primitive> {
+        match self.kind {
+            Storage::Ram => Some(Primitive { name: "ram", about: ABOUT_RAM, body: RAM }),
+            Storage::RegisterFile => {
+                Some(Primitive { name: "register_file", about: ABOUT_REGISTER_FILE, body: REGISTER_FILE })
+            }
+            Storage::Rom { .. } => None,
+        }
+    }
+
+    /// Whether a RAM takes the first branch of its module.
     pub fn asks_for_block_ram(&self) -> bool {
-        self.depth > 16 && self.depth * self.width >= 2048
+        self.kind == Storage::Ram && self.depth > 16 && self.depth * self.width >= 2048
     }
 }
 
@@ -74,10 +121,57 @@ pub struct RamPorts<'a> {
     pub read_addr: &'a Expr,
 }
 
+/// State that exists once for each of several things, such as the contexts. Each has a copy.
+pub struct RegisterFiles {
+    holds: String,
+    count: usize,
+    index: Expr,
+}
+
+impl RegisterFiles {
+    /// `holds` labels them in the datasheet, and `index` names the copy that is read.
+    pub fn new(holds: &str, count: usize, index: &Expr) -> Self {
+        Self { holds: format!("{holds}, in a register file"), count, index: index.clone() }
+    }
+
+    /// As [`Module::sample`], into the copy `at` some index. A lone copy is a plain register, and a constant needs none.
+    pub fn sample_at(&self, m: &mut Module, name: &str, at: &Expr, enable: &Expr, value: &Expr) -> Expr {
+        if self.count == 1 || value.value().is_some() || enable.is_never_set() {
+            return m.sample(name, enable, value);
+        }
+        self.file(m, name, at, enable, value)
+    }
+
+    /// The same into the copy that is read.
+    pub fn sample(&self, m: &mut Module, name: &str, enable: &Expr, value: &Expr) -> Expr {
+        self.sample_at(m, name, &self.index, enable, value)
+    }
+
+    /// As [`Module::update`], for the copy that is read.
+    pub fn update(&self, m: &mut Module, register: &Expr, update: Priority) {
+        let Some(name) = register.name().filter(|_| self.count > 1) else {
+            return m.update(register, update);
+        };
+        let Priority(mut arms) = update;
+        let enable = arms.iter().fold(Expr::from(false), |any, (condition, _)| any | condition);
+        let (_, last_value) = arms.pop().expect("an update has an arm");
+        self.file(m, name, &self.index, &enable, &Priority(arms).otherwise(last_value));
+    }
+
+    fn file(&self, m: &mut Module, name: &str, write_addr: &Expr, write: &Expr, write_data: &Expr) -> Expr {
+        let ports = RamPorts { write, write_addr, write_data, read: &true.into(), read_addr: &self.index };
+        m.memory(name, &self.holds, self.count, Storage::RegisterFile, &ports)
+    }
+}
+
 impl Module {
     /// A RAM of `depth` words; `holds` labels it in the datasheet. Returns the read data, called `name`.
     pub fn ram(&mut self, name: &str, holds: &str, depth: usize, ports: &RamPorts) -> Expr {
-        let (width, depth) = (ports.write_data.width(), depth.max(2));
+        self.memory(name, holds, depth.max(2), Storage::Ram, ports)
+    }
+
+    fn memory(&mut self, name: &str, holds: &str, depth: usize, kind: Storage, ports: &RamPorts) -> Expr {
+        let memory = Memory { holds: holds.to_owned(), width: ports.write_data.width(), depth, kind };
         let inputs = [
             ("clk", Expr::signal(CLOCK, 1)),
             ("write", ports.write.clone()),
@@ -86,13 +180,14 @@ impl Module {
             ("read", ports.read.clone()),
             ("read_addr", ports.read_addr.resize(index_bits(depth))),
         ];
-        let inputs = inputs.map(|(port, value)| (port.to_owned(), self.connection(name, &value)));
-        let data = self.net(name, width);
+        let inputs = inputs.iter().filter(|(port, _)| *port != "read" || memory.kind == Storage::Ram);
+        let inputs = inputs.map(|(port, value)| (port.to_string(), self.connection(name, value))).collect();
+        let data = self.net(name, memory.width);
         self.items.push(Item::Instance(Instance {
             name: format!("u_{name}"),
-            of: Definition::Ram(Memory { holds: holds.to_owned(), width, depth, rom_bits: None }),
+            of: Definition::Ram(memory),
             count: 1,
-            inputs: inputs.into(),
+            inputs,
             outputs: vec![("read_data".to_owned(), data.clone())],
         }));
         data
@@ -111,8 +206,8 @@ impl Module {
             format!("{about}\nThis is a synchronous ROM and nothing else, so a macro can replace it.");
         let mut rom = Self::new(&format!("{holds}_rom"), &about);
         let varying = contents.iter().fold(0, |bits, word| bits | word ^ contents[0]);
-        let (depth, rom_bits) = (contents.len(), Some(varying.count_ones() as usize));
-        rom.read_only = Some(Memory { holds: format!("{holds}, read only"), width, depth, rom_bits });
+        let (depth, kind) = (contents.len(), Storage::Rom { varying_bits: varying.count_ones() as usize });
+        rom.read_only = Some(Memory { holds: format!("{holds}, read only"), width, depth, kind });
         let own_address = rom.input("address", address.width(), "the word to read");
         // One branch a word is the form that synthesis tools recognise as a ROM.
         let words = contents.iter().enumerate().map(|(index, &word)| (vec![index], constant(word, width)));

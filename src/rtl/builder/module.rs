@@ -1,10 +1,6 @@
 //! A module under construction: its ports and wires. `registers` and `instances` add the rest.
 
-use std::{
-    borrow::Borrow,
-    collections::{HashMap, HashSet},
-    rc::Rc,
-};
+use std::{borrow::Borrow, collections::HashMap, rc::Rc};
 
 use super::{
     choice::Priority,
@@ -62,14 +58,23 @@ pub(super) enum Item {
     Instance(Instance),
 }
 
-/// The purpose and the shape of a RAM or a ROM.
+/// The purpose and the shape of a memory.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Memory {
     pub holds: String,
     pub width: usize,
     pub depth: usize,
-    /// Of a ROM: the bits that are not the same in all its words.
-    pub rom_bits: Option<usize>,
+    pub kind: Storage,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Storage {
+    /// It gives a word a cycle after its address.
+    Ram,
+    /// It gives a word at once.
+    RegisterFile,
+    /// So many bits are not the same in all its words.
+    Rom { varying_bits: usize },
 }
 
 #[derive(Clone)]
@@ -125,10 +130,6 @@ pub struct Module {
     pub(super) items: Vec<Item>,
     /// While this is low, the registers of a pipeline hold.
     pub(super) runs: Expr,
-    /// The cycles of a turn: the contexts that share the module's logic.
-    pub(super) turn: usize,
-    /// The registers that have a copy for each context.
-    pub(super) rings: HashSet<String>,
     /// A name that an attached block must not give to a signal or an instance.
     pub(super) avoided: String,
     /// What it holds, if it is a ROM.
@@ -145,8 +146,6 @@ impl Module {
             signals: Vec::new(),
             items: Vec::new(),
             runs: true.into(),
-            turn: 1,
-            rings: HashSet::new(),
             avoided: String::new(),
             read_only: None,
             known: HashMap::new(),

@@ -39,7 +39,9 @@ impl Netlist {
     /// The file name and the text of each module. `origin` is the header's first paragraph.
     pub fn files(&self, core: &str, origin: &str) -> Vec<(String, String)> {
         let modules = self.modules.iter().map(|module| layout::module(module, core, origin));
-        std::iter::once(layout::ram(core, origin)).chain(modules).collect()
+        let primitives = self.memories().into_iter().filter_map(|(_, memory)| memory.primitive());
+        let primitives = primitives.unique_by(|own| own.name).sorted_by_key(|own| own.name);
+        primitives.map(|own| layout::primitive(&own, core, origin)).chain(modules).collect()
     }
 
     /// Those of the top module.
@@ -47,7 +49,7 @@ impl Netlist {
         self.modules.last().into_iter().flat_map(|top| &top.signals).filter(|s| s.is_port()).collect()
     }
 
-    /// Each kind of RAM and ROM, with the number of its instances.
+    /// Each kind of memory, with the number of its instances.
     pub fn memories(&self) -> Vec<(usize, &Memory)> {
         let mut counts = BTreeMap::new();
         for (module, copies) in self.copies() {

@@ -32,26 +32,14 @@ impl Module {
         self.carry_strobe(P::ORIGIN, phase, name, value)
     }
 
-    /// As [`Self::at`], to the cycle before `phase`.
-    pub fn before<P: Pipeline>(&mut self, phase: P, name: &str, value: impl Borrow<Expr>) -> Expr {
-        let names = self.names(P::ORIGIN, phase, name);
-        self.delay(&names[..names.len() - 1], value.borrow(), false)
-    }
-
-    /// As [`Self::before`], for a pulse that must not survive a reset.
-    pub fn strobe_before<P: Pipeline>(&mut self, phase: P, name: &str, value: impl Borrow<Expr>) -> Expr {
-        let names = self.names(P::ORIGIN, phase, name);
-        self.delay(&names[..names.len() - 1], value.borrow(), true)
-    }
-
     /// The later cycles of a long phase are numbered: `wait_x`, `wait2_x`.
     fn names<P: Pipeline>(&self, from: P, to: P, name: &str) -> Vec<String> {
-        let cycles = P::phases(self.turn).into_iter().skip(from.index()).flat_map(|(phase, cycles)| {
+        let cycles = P::PHASES[from.index()..].iter().flat_map(|&(phase, cycles)| {
             (1..=cycles).map(move |cycle| match cycle {
                 1 => format!("{phase}_{name}"),
                 _ => format!("{phase}{cycle}_{name}"),
             })
         });
-        cycles.skip(1).take(to.since(from, self.turn)).collect()
+        cycles.skip(1).take(to.since(from)).collect()
     }
 }

@@ -7,7 +7,7 @@ use super::{
     expr::{Expr, concat, zeros},
     module::{Item, Module, RESET, Role},
 };
-use crate::schedule::capacity::index_bits;
+use crate::schedule::{capacity::index_bits, pipeline::CROSSING};
 
 impl Module {
     /// A register whose update is given later.
@@ -17,28 +17,9 @@ impl Module {
 
     /// Gives a register, or some of its bits, a value for every cycle or a [`when`].
     pub fn update(&mut self, register: &Expr, update: impl Into<Priority>) {
-        for (copy, update) in self.copies(register, update.into()) {
-            self.clock(&copy, update);
-        }
-    }
-
-    /// As [`Self::update`], for a register that a reset sets to `initial`.
-    pub fn update_from(&mut self, register: &Expr, initial: &Expr, update: impl Into<Priority>) {
-        for (copy, update) in self.copies(register, update.into()) {
-            let reset = when(!Expr::signal(RESET, 1), initial);
-            self.clock(&copy, Priority([reset.0, update.0].concat()));
-        }
-    }
-
-    /// As [`Self::update`], for a register that a reset clears.
-    pub fn update_from_zero(&mut self, register: &Expr, update: impl Into<Priority>) {
-        self.update_from(register, &zeros(register.width()), update);
-    }
-
-    fn clock(&mut self, register: &Expr, update: Priority) {
         let Some(name) = register.base_name() else { return };
         let mut arms = Vec::new();
-        for (condition, value) in update.0.iter().filter(|arm| arm.0.value() != Some(0)) {
+        for (condition, value) in update.into().0.iter().filter(|arm| arm.0.value() != Some(0)) {
             assert_eq!((condition.width(), value.width()), (1, register.width()), "update of {name}");
             arms.push((self.operand(name, condition), self.statement(name, value)));
             if condition.value().is_some() {
@@ -48,6 +29,17 @@ impl Module {
         // A register that nothing ever loads holds no value that matters.
         let update = if arms.is_empty() { zeros(register.width()).into() } else { Priority(arms) };
         self.items.push(Item::Register { target: register.clone(), update });
+    }
+
+    /// As [`Self::update`], for a register that a reset sets to `initial`.
+    pub fn update_from(&mut self, register: &Expr, initial: &Expr, update: impl Into<Priority>) {
+        let reset = when(!Expr::signal(RESET, 1), initial);
+        self.update(register, Priority([reset.0, update.into().0].concat()));
+    }
+
+    /// As [`Self::update`], for a register that a reset clears.
+    pub fn update_from_zero(&mut self, register: &Expr, update: impl Into<Priority>) {
+        self.update_from(register, &zeros(register.width()), update);
     }
 
     /// Makes a register count from a reset, wrapping round.
@@ -65,20 +57,11 @@ impl Module {
 
     /// `value` as it was in the last cycle in which `enable` was set. A constant stays one.
     pub fn sample(&mut self, name: &str, enable: &Expr, value: impl Borrow<Expr>) -> Expr {
-        self.sample_into(Self::register, name, enable, value.borrow())
-    }
-
-    pub(super) fn sample_into(
-        &mut self,
-        declare: fn(&mut Self, &str, usize) -> Expr,
-        name: &str,
-        enable: &Expr,
-        value: &Expr,
-    ) -> Expr {
+        let value = value.borrow();
         if value.value().is_some() || enable.value() == Some(0) {
             return if value.value().is_some() { value.clone() } else { zeros(value.width()) };
         }
-        let register = declare(self, name, value.width());
+        let register = self.register(name, value.width());
         self.update(&register, when(enable, value));
         register
     }
@@ -117,6 +100,11 @@ impl Module {
         self.delay(&countdown(cycles, name).collect::<Vec<_>>(), value.borrow(), true)
     }
 
+    /// `value` from a distant block, after its [`CROSSING`]. A reset clears it.
+    pub fn across(&mut self, name: &str, value: impl Borrow<Expr>) -> Expr {
+        self.strobe_after(CROSSING, name, value)
+    }
+
     /// `value`, after a cycle for each of `names`. A reset clears the way of a strobe.
     ///
     /// A word has a register of each name. A flag has one shift register, whose top bit gets the last name.
@@ -137,6 +125,6 @@ impl Module {
 }
 
 /// The names of a chain of registers that ends in `name`. Each says in how many cycles its value gets there.
-pub(super) fn countdown(cycles: usize, name: &str) -> impl Iterator<Item = String> {
+fn countdown(cycles: usize, name: &str) -> impl Iterator<Item = String> {
     (0..cycles).rev().map(move |left| if left == 0 { name.to_owned() } else { format!("{name}_in{left}") })
 }

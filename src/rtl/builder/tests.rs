@@ -56,22 +56,26 @@ fn a_pipeline_names_its_registers_after_their_phases() {
         m.output("execute_word", late, "");
     });
     assert!(
-        text.contains("if (flag) begin\nselect_word <= word;\nexecute_word <= select_word;\nend"),
+        text.contains("if (flag) begin\nselect_word <= word;\nprepare_word <= select_word;\nexecute_word <= prepare_word;\nend"),
         "{text}"
     );
 }
 
 #[test]
-fn a_context_register_is_a_ring_that_one_cycle_of_reset_clears() {
-    let text = body(|m, flag, word| {
-        m.turn = 2;
-        let held = m.context_register("held", 4);
-        m.update_from_zero(&held, when(flag, word));
-        m.output("held", held, "");
-    });
-    let expected = "if (!aresetn) held_in1 <= 4'd0;\nelse if (flag) held_in1 <= word;\nelse held_in1 <= held;\n\
-                    if (!aresetn) held <= 4'd0;\nelse held <= held_in1;";
-    assert!(text.contains(expected), "{text}");
+fn a_register_with_copies_is_a_register_file_unless_it_has_one() {
+    let text = |copies: usize| {
+        body(|m, flag, word| {
+            let held = m.register("held", 4);
+            RegisterFiles::new("a test", copies, &word.slice(0, index_bits(copies))).update(
+                m,
+                &held,
+                when(flag, word),
+            );
+            m.output("held", held, "");
+        })
+    };
+    assert!(text(1).contains("if (flag) held <= word;"), "{}", text(1));
+    assert!(text(3).contains("register_file #(.WIDTH(4), .DEPTH(3), .ADDR_WIDTH(2)) u_held"), "{}", text(3));
 }
 
 #[test]

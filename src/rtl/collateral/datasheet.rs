@@ -33,13 +33,11 @@ pub fn about(table: &Table) -> String {
     } else {
         String::new()
     };
-    let up_to = if table.least(Design::l) < table.most(Design::l) { "Up to " } else { "" };
     format!(
-        "A SCAN List decoder for {codes}.{several} {up_to}{} graphs of at most {} iterations run on {} shared \
-         processing elements of {} bits. A positive LLR means bit 0. datasheet.md has the details.",
+        "A SCAN List decoder for {codes}.{several} Its graphs (up to L = {}) and their iterations (up to T = {}) share \
+         one chain of engines, with messages of {} bits. A positive LLR means bit 0. datasheet.md has the details.",
         table.most(Design::l),
         table.most(|row| row.max_iterations),
-        limits.elements,
         limits.format.q()
     )
 }
@@ -115,6 +113,7 @@ fn chain(design: &Design) -> String {
 }
 
 fn rules(table: &Table, core: &Capacity) -> String {
+    let elements = (core.bottom..=core.root).map(|stage| core.engines.elements(stage));
     let (rules, first) = (table.rules(), &table.rows[0]);
     let only = Some(first).filter(|_| !table.is_indexed());
     let own = |(name, value): Column| {
@@ -130,7 +129,8 @@ fn rules(table: &Table, core: &Capacity) -> String {
     ];
     let of_decoder = [
         own(LIST),
-        Some(format!("processing elements P | {}", core.elements)),
+        Some(format!("the wide row P | {}", table.limits().elements)),
+        Some(format!("elements of each engine, from stage {} | {}", core.bottom, elements.format(", "))),
         Some(format!("metric | {}", rules.metric)),
         Some(format!("early stop | {}", rules.early_stop)),
         Some(format!("list exit | {}", rules.list_exit)),
@@ -142,7 +142,7 @@ fn rules(table: &Table, core: &Capacity) -> String {
         own(ACCEPT),
         own(GIVE_UP),
         core.agc.then(|| "gain control | on".to_owned()),
-        Some(format!("interleaved frames C, queue | {}, {}", table.limits().contexts, table.limits().queue)),
+        Some(format!("contexts C, queue | {}, {}", table.limits().contexts, table.limits().queue)),
         Some(format!("cores | {}", table.limits().cores)),
         table.has_frame_control().then(|| "frame control | on".to_owned()),
     ];
@@ -319,11 +319,11 @@ fn memories(table: &Table, netlist: &Netlist) -> String {
     });
     format!(
         "{}\nIn all {} bits of memory, and {} register bits before synthesis. Every RAM is an instance of \
-         `{}_ram`, and a ROM is a module whose name ends in `_rom`.\n",
+         `{name}_ram` or of `{name}_register_file`, and a ROM is a module whose name ends in `_rom`.\n",
         grid("holds | memories | words | width | bits", rows),
         netlist.memory_bits(),
         netlist.census().register_bits(),
-        table.limits().name
+        name = table.limits().name
     )
 }
 

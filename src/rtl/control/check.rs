@@ -3,18 +3,20 @@
 use itertools::Itertools;
 
 use crate::{
-    design::options::{EarlyStop, Metric},
+    design::options::EarlyStop,
     rtl::{
-        builder::{Expr, Module, concat, index_bits, when, zeros},
+        builder::{Expr, Module, RegisterFiles, index_bits, mux, when, zeros},
         codes::Codes,
-        datapath::cells,
-        links::{Candidate, ControlWord, Executed, Fit, IterationEnd, Progress, ResultRegister, Score},
+        datapath::{
+            cells,
+            stage::{Returned, Stage},
+        },
+        links::{Checked, Contexts, Launch, RootBeat},
     },
     schedule::{
         capacity::Capacity,
-        descriptor::Descriptor,
+        control::{ADDERS_IN_SERIES, summing},
         pipeline::{Phase, Pipeline},
-        timing::{check_delay, findings_delay},
     },
 };
 
@@ -22,86 +24,79 @@ use crate::{
 const GATHERED: usize = 8;
 
 /// A beat of the root's return.
-struct RootBeat {
-    /// These two come `lead` cycles before the join phase.
-    channel: Expr,
+struct Watched {
+    /// These two come in the compare phase.
+    llrs: Expr,
     beta: Expr,
-    lead: usize,
-    /// In the join phase.
+    /// This comes so many cycles later.
     codeword: Expr,
-    /// The cycles from there until the beat's findings join those of the other beats.
+    lead: usize,
+    /// The cycles from there until the beat's findings join those of its other beats.
     delay: usize,
-    /// They do so now.
+    /// These three come then.
     counts: Expr,
-    /// An iteration has just begun.
-    restarts: Expr,
+    context_index: Expr,
+    is_first: Expr,
+    contexts: usize,
 }
 
 pub fn module(core: &Capacity, codes: Codes) -> Module {
-    let mut m = Module::of(
-        core,
+    let mut m = Module::new(
         "check",
-        "Watches the root return, and gives the verdict on the iteration: whether the candidate codeword meets \
-         the stop rule and, for the correlation metric, how much of the channel it contradicts.",
+        "Watches the root return. It finds whether the iteration's candidate codeword meets the stop rule and, for the \
+         correlation metric, how much of the channel it contradicts. The beats of several contexts may alternate.",
     );
-    let op = ControlWord::inputs(&mut m, core);
-    let start = Progress::inputs(&mut m, core).start;
-    let Executed { lambda_c, lambda_d, .. } = Executed::inputs(&mut m, core);
+    let root = Stage::root(core);
+    let (beta, sums) =
+        (Returned::inputs(&mut m, &root.beta()), Returned::inputs(&mut m, &root.partial_sums()));
+    let RootBeat { is_first, is_last, has_history, llrs } = RootBeat::inputs(&mut m, core);
+    let is_running = Contexts::inputs(&mut m, core).is_running;
 
-    m.comment("The root's lambda is the channel. It is taken only as the root returns, so all that follows rests meanwhile.");
-    let enters = m.strobe_at(Phase::Prepare, "root_returns", &op.valid & op.is_root(core) & &op.returns);
-    let half = m.at(Phase::Prepare, "half", op.is_right.resize(index_bits(core.root_returns)));
-    let channel = m.sample("channel", &enters, concat([lambda_c, lambda_d]).part(&half));
-    let channel = m.after(Phase::Write.since(Phase::Prepare, core.turn) - 1, "root_lambda", channel);
+    m.comment("The beat. One whose graph has been dropped is ignored.");
+    let (lead, delay) = (Phase::Join.since(Phase::Compare) + 1, 1 + summing(core));
+    let until_counted = Phase::Compare.since(Phase::Execute) + lead + delay;
+    let counts = &beta.valid & is_running.pick(&beta.context_index);
+    let beat = Watched {
+        llrs: m.carry(Phase::Execute, Phase::Compare, "llrs", llrs),
+        beta: m.sample("compare_beta", &beta.valid, &beta.words),
+        codeword: m.sample("codeword", &sums.valid, &sums.words),
+        lead,
+        delay,
+        counts: m.strobe_after(until_counted, "beat_counts", counts),
+        context_index: m.after(until_counted, "beat_context", &beta.context_index),
+        is_first: m.after(until_counted, "beat_is_first", is_first),
+        contexts: core.contexts,
+    };
+    let [converged, clears_margin] = tests(&mut m, core, codes, &beta.context_index, &beat);
+    let correlation = if core.correlates() { correlation(&mut m, core, &beat) } else { zeros(0) };
 
     m.comment("The root's last beat ends the iteration.");
-    let delay = check_delay(core) - core.turn;
-    let joins = m.carry_strobe(Phase::Prepare, Phase::Join, "root_returns", enters);
-    let beta = ResultRegister::inputs(&mut m, core).beta;
-    let half = m.carry(Phase::Prepare, Phase::Join, "half", half);
-    let candidate = Candidate::inputs(&mut m, core).bits;
-    let beat = RootBeat {
-        channel,
-        beta,
-        lead: Phase::Join.since(Phase::Write, core.turn),
-        codeword: m.wire("codeword", candidate.part(&half)),
-        delay,
-        counts: m.strobe_after(delay, "beat_counts", joins),
-        restarts: m.carry(Phase::Start, Phase::Walk, "restarts", start),
-    };
-    let is_last = m.strobe_at(Phase::Join, "is_last", &op.valid & &op.last);
-    let ends = m.strobe_after(check_delay(core), "iteration_ends", is_last);
-    let [converged, clears_margin] = tests(&mut m, core, codes, &op.code, &beat);
-    IterationEnd { ends, converged, clears_margin }.outputs(&mut m, core);
-    if core.correlates() {
-        let is_metric = core.metric == Metric::Correlation;
-        let sum =
-            correlation(&mut m, core, &beat, if is_metric { core.metric_bits } else { core.magnitude_bits });
-        Fit { correlation: sum.resize(core.magnitude_bits) }.outputs(&mut m, core);
-        if is_metric {
-            Score { metric: sum }.outputs(&mut m, core);
-        }
+    let is_last = m.after(until_counted, "beat_is_last", is_last);
+    Checked {
+        valid: m.strobe("checked_valid", &beat.counts & is_last),
+        context_index: m.flop("checked_context_index", &beat.context_index),
+        has_history: m.after(until_counted + 1, "checked_has_history", has_history),
+        converged: m.flop("checked_converged", converged),
+        clears_margin: m.flop("checked_clears_margin", clears_margin),
+        correlation: m.flop("checked_correlation", correlation),
     }
+    .outputs(&mut m, core);
     m
 }
 
-/// Whether the iteration has converged, and whether it clears the margin. `code` comes as the beat is issued.
-fn tests(m: &mut Module, core: &Capacity, codes: Codes, code: &Expr, beat: &RootBeat) -> [Expr; 2] {
+/// Whether the beats so far have converged, and whether they clear the margin. `context` comes in the execute phase.
+fn tests(m: &mut Module, core: &Capacity, codes: Codes, context: &Expr, beat: &Watched) -> [Expr; 2] {
     if !core.can_converge() {
         return [false.into(), false.into()];
     }
-    let (beta, count) = (&beat.beta, core.check_lanes());
+    let (beta, count) = (&beat.beta, beat.codeword.width());
     m.comment("The posteriors.");
+    let channel = cells::rescaled(m, "channel", count, &beat.llrs, core.q);
     let [votes, is_weak] = match core.margins {
-        None => [m.apply(cells::vote(core.q), "votes", &[&beat.channel, beta]), zeros(count)],
+        None => [m.apply(cells::vote(core.q), "votes", &[&channel, beta]), zeros(count)],
         Some((least, most)) => {
-            let lookup = codes.by_code(code, Phase::Join.since(Phase::Issue, core.turn) - beat.lead);
-            let lookup = lookup.only(|own| own.margin.is_some());
-            let bound = lookup.number(m, "bound", index_bits(most) + 1, |own| {
-                own.margin.map_or(0, |margin| 2 * margin - 1)
-            });
-            let inputs =
-                [&beat.channel, beta].into_iter().chain((least < most).then_some(&bound)).collect_vec();
+            let bound = bound(m, core, codes, context, most);
+            let inputs = [&channel, beta].into_iter().chain((least < most).then_some(&bound)).collect_vec();
             m.cells(cells::posterior(core.q, most, least < most), count, &inputs, ["votes", "is_weak"])
         }
     };
@@ -113,51 +108,59 @@ fn tests(m: &mut Module, core: &Capacity, codes: Codes, code: &Expr, beat: &Root
         EarlyStop::Posterior => votes,
         _ => m.each_lane("signs", count, [beta], |[beta]| cells::hard(&beta)),
     };
-    let signs = m.after(beat.lead, "join_signs", signs);
+    let signs = m.after(beat.lead, "late_signs", signs);
     let differs = m.wire("differs", signs ^ &beat.codeword);
-    // In front of a short code the root's β repeats the code's posteriors. Only the extrinsic test must ignore that.
-    let ignored = |own: &Descriptor| if core.early_stop == EarlyStop::Extrinsic { own.padding } else { 0 };
-    let padding =
-        codes.by_code(code, Phase::Join.since(Phase::Issue, core.turn)).choice(m, "padding", ignored);
-    let differs =
-        m.wire("code_differs", padding.select(|&count| concat([zeros(count), differs.above(count)])));
-    let converged = never(m, "iteration_converged", "differing", &differs, beat.delay, beat);
+    let converged = never(m, "differing", &differs, beat.delay, beat);
 
     m.comment("The iteration clears the margin unless some posterior is weak.");
-    let delay = beat.lead - 1 + beat.delay;
     let is_weak = m.flop("was_weak", is_weak);
-    [converged, never(m, "iteration_clears_margin", "weak", &is_weak, delay, beat)]
+    let is_clear = never(m, "weak", &is_weak, beat.lead - 1 + beat.delay, beat);
+    [converged, is_clear & Expr::from(core.margins.is_some())]
 }
 
-/// The register `name`: no position of any beat of the iteration has had a fault. `faults` come `delay`
-/// cycles before their beat counts.
-fn never(m: &mut Module, name: &str, fault: &str, faults: &Expr, delay: usize, beat: &RootBeat) -> Expr {
+/// Twice the margin of the code in `context`, less one. It comes a cycle later.
+fn bound(m: &mut Module, core: &Capacity, codes: Codes, context: &Expr, most: usize) -> Expr {
+    let launch = Launch::inputs(m, core);
+    let lookup = codes.by_code(&launch.code, 0).only(|own| own.margin.is_some());
+    let bound = lookup.number(m, "launched_bound", index_bits(most) + 1, |own| {
+        own.margin.map_or(0, |margin| 2 * margin - 1)
+    });
+    let margins = RegisterFiles::new("margins of the graphs", core.contexts, context);
+    let bound = margins.sample_at(m, "stored_bound", &launch.context_index, &launch.valid, &bound);
+    m.carry(Phase::Execute, Phase::Compare, "bound", bound)
+}
+
+impl Watched {
+    /// What `join` makes of the beats so far, this one included. It starts from 0.
+    fn total(&self, m: &mut Module, name: &str, width: usize, join: impl FnOnce(Expr) -> Expr) -> Expr {
+        let stored = m.register(&format!("stored_{name}"), width);
+        let total = m.wire(&format!("total_{name}"), join(mux(&self.is_first, zeros(width), &stored)));
+        let findings = RegisterFiles::new("findings of the check", self.contexts, &self.context_index);
+        findings.update(m, &stored, when(&self.counts, &total));
+        total
+    }
+}
+
+/// No position of the beats so far has had a fault. `faults` come `delay` cycles before their beat counts.
+fn never(m: &mut Module, fault: &str, faults: &Expr, delay: usize, beat: &Watched) -> Expr {
     let groups =
         m.each_lane(&format!("{fault}_found"), faults.width().div_ceil(GATHERED), [faults], |[all]| {
             all.any()
         });
     let groups = m.flop(&format!("{fault}_groups"), groups);
     let has_fault = m.after(delay - 1, &format!("has_{fault}"), groups.any());
-    let is_clean = m.context_register(name, 1);
-    m.update(&is_clean, &beat.restarts | (&is_clean & !(&beat.counts & has_fault)));
-    is_clean
+    !beat.total(m, fault, 1, |earlier| earlier | has_fault)
 }
 
-fn correlation(m: &mut Module, core: &Capacity, beat: &RootBeat, bits: usize) -> Expr {
-    let count = core.check_lanes();
+fn correlation(m: &mut Module, core: &Capacity, beat: &Watched) -> Expr {
+    let (count, bits) = (beat.codeword.width(), core.correlation_bits());
     m.comment("The correlation: first the magnitudes that the candidate contradicts.");
-    let llrs = cells::rescaled(m, "llrs", count, &beat.channel, core.qc);
-    let llrs = m.after(beat.lead, "join_llrs", llrs);
+    let llrs = m.after(beat.lead, "late_llrs", &beat.llrs);
     let costs = m.apply(cells::cost(core.qc), "contradicted", &[&beat.codeword, &llrs]);
     let costs = m.flop("costs", costs);
 
     m.comment("Then a pipelined adder tree, and the sum over the root's beats.");
-    let sums = cells::adder_tree(m, &costs, count, core.adders_in_series);
-    let sum = m.after(beat.delay - findings_delay(core), "beat_sum", sums);
-    let metric = m.context_register("graph_metric", bits);
-    m.update(
-        &metric,
-        when(&beat.restarts, zeros(metric.width())).when(&beat.counts, &metric + sum.resize(metric.width())),
-    );
-    metric
+    let sums = cells::adder_tree(m, &costs, count, ADDERS_IN_SERIES);
+    let sum = m.after(summing(core) - index_bits(count) / ADDERS_IN_SERIES, "beat_sum", sums);
+    beat.total(m, "correlation", bits, |earlier| earlier + sum.resize(bits))
 }

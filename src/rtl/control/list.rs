@@ -1,48 +1,37 @@
-//! The controller: the states of a frame, and the counts of graphs and iterations.
+//! Takes each graph or retry that has ended through its verdict and its write-back, one at a time.
 
-use super::{effort::Effort, orders::Orders};
 use crate::{
     rtl::{
-        builder::{Expr, Module, case, index_bits, mux, named, when, zeros},
+        builder::{Expr, Module, RegisterFiles, case, index_bits, mux, named, when, zeros},
         codes::Codes,
-        io::tags,
         links::{
-            Arrival, IterationEnd, Judgement, Leader, LoadOrder, LongStatus, Progress, Queue, Status,
-            StoreOrder, Tags, Verdict,
+            Arrival, CrcResult, Finished, Judgement, Launch, Leader, Offer, Opening, Outcome, Progress,
+            Settlement, Status, StoreOrder, Storing, Verdict,
         },
-        lookup::Lookup,
     },
-    schedule::{
-        capacity::Capacity,
-        descriptor::Descriptor,
-        timing::{PROGRAM_LOOKUP, WEIGHING},
-    },
+    schedule::{capacity::Capacity, control::weighing, pipeline::LOOKUP},
 };
 
 #[derive(Clone, Copy, PartialEq)]
 enum State {
     Idle,
-    Iterate,
+    Open,
+    Weigh,
     Check,
     Decide,
-    Load,
+    Settle,
     Store,
-    Weigh,
 }
 
 /// Each state with its name and its meaning.
 const STATES: [(State, &str, &str); 7] = [
-    (State::Idle, "STATE_IDLE", "wait for a frame whose first graph is loaded"),
-    (State::Iterate, "STATE_ITERATE", "iterate until the graph converges, or reaches the limit"),
-    (State::Check, "STATE_CHECK", "wait for the CRC check of the candidate"),
-    (
-        State::Decide,
-        "STATE_DECIDE",
-        "compare the graph with the best so far, and order what follows from that",
-    ),
-    (State::Load, "STATE_LOAD", "wait for the next graph's load, and for the write-back beside it"),
-    (State::Store, "STATE_STORE", "wait until the storer has taken the last write-back"),
-    (State::Weigh, "STATE_WEIGH", "weigh a retry's candidate; only one that may count is checked"),
+    (State::Idle, "STATE_IDLE", "wait for a context that has ended, and whose turn it is"),
+    (State::Open, "STATE_OPEN", "read what is known of its graph"),
+    (State::Weigh, "STATE_WEIGH", "compare its candidate with the frame, and with the best so far"),
+    (State::Check, "STATE_CHECK", "write the candidate back to the CRC check, and wait for that"),
+    (State::Decide, "STATE_DECIDE", "take the verdict"),
+    (State::Settle, "STATE_SETTLE", "tell the contexts what follows"),
+    (State::Store, "STATE_STORE", "write the results back to the outputs"),
 ];
 
 impl State {
@@ -52,104 +41,69 @@ impl State {
 }
 
 pub fn module(core: &Capacity, codes: Codes) -> Module {
-    let states = STATES.iter().filter(|(state, ..)| match state {
-        State::Weigh => core.has_retries(),
-        State::Check => core.has_crc,
-        _ => true,
-    });
+    let states = STATES.iter().filter(|(state, ..)| core.has_crc || *state != State::Check);
     let meanings: String =
         states.clone().map(|(_, name, meaning)| format!("\n  {name}: {meaning}.")).collect();
-    let rings = match core.turn {
-        1 => "",
-        _ => {
-            " Each context has its own state: a register x is a ring, and x_in1 is the copy whose turn comes next."
-        }
-    };
-    let mut m = Module::of(core, "control", &format!("Runs the list of graphs on a frame.{rings}{meanings}"));
-    let queue = Queue::inputs(&mut m, core);
-    let iteration_end = IterationEnd::inputs(&mut m, core);
-    let verdict = Verdict::inputs(&mut m, core);
-    let tags = Tags::inputs(&mut m, core);
-    let judged = Judgement::inputs(&mut m, core);
-
-    let state = m.context_register("state", State::Idle.code().width());
+    let about = "Takes each graph or retry that has ended through its verdict and its write-back. The graphs of one frame come \
+                 in the order of its list.";
+    let mut m = Module::new("list", &format!("{about}{meanings}"));
+    let (finished, verdict) = (Finished::inputs(&mut m, core), Verdict::inputs(&mut m, core));
+    let (judged, storing) = (Judgement::inputs(&mut m, core), Storing::inputs(&mut m, core));
+    let state = m.register("state", State::Idle.code().width());
     let is = |wanted: State| state.equals(&wanted.code());
-    let idle = m.wire("idle", is(State::Idle));
-    let deciding = m.wire("deciding", is(State::Decide));
 
-    m.comment("A frame begins when the queue allows it.");
-    let frame_begins = m.wire("frame_begins", &idle & &queue.frame_may_begin);
-    let slot = m.context_sample("slot", &frame_begins, &queue.next_slot);
-    let context_index = m.counter("context_index", core.turn, &true.into());
-    let code = m.context_sample("code", &frame_begins, tags.codes.part(&queue.next_slot));
+    m.comment("The context, and what was launched in it.");
+    let context_index =
+        m.sample("list_context_index", &(is(State::Idle) & &finished.valid), &finished.context_index);
+    let job = launched(&mut m, core, &context_index, &is(State::Open));
+    let is_first = m.wire("list_is_first", job.place.is(0) & !&job.is_retry);
 
-    m.comment("What depends on the frame's code.");
-    let lookup = codes.by_code(&code, core.turn);
-    let has_crc = lookup.flag(&mut m, "has_crc", |own| own.code.crc.is_some());
-    let Effort { last_place, last_iteration } = Effort::new(&mut m, core, &lookup, &tags, &slot);
-    // A lone graph wins whatever its CRC says, so its check can follow its write-back while the context moves on.
-    let is_lone = last_place.is(0) & Expr::from(core.defers_lone_check());
-    let awaits_crc = m.wire("awaits_crc", &has_crc & !&is_lone);
+    m.comment("The weighing takes a fixed time, after a retry has made its offers.");
+    let opens = m.strobe("list_opens", is(State::Open));
+    let has_offered = if core.has_retries() { Offer::inputs(&mut m, core).ends } else { opens.clone() };
+    let is_weighed = m.strobe_after(weighing(core) - 1, "list_is_weighed", has_offered);
+    let has_crc = codes.by_code(&job.code, LOOKUP).flag(&mut m, "has_crc", |own| own.code.crc.is_some());
+    let is_checked = m.wire("is_checked", mux(&job.is_retry, &judged.is_checked, &has_crc));
 
-    let is_retry = retrying(&mut m, core, &idle, &(&deciding & &verdict.retries));
-
-    m.comment("A graph ends when it converges, or with its last iteration.");
-    let iteration = m.context_register("iteration", core.iteration_bits());
-    m.update(&iteration, iteration.counts(!is(State::Iterate), &iteration_end.ends));
-    let may_end = &iteration_end.converged | iteration.equals(&last_iteration) | &is_retry;
-    let graph_ends = m.wire("graph_ends", &iteration_end.ends & may_end);
-    let is_weighed = m.strobe_after(WEIGHING * core.turn, "is_weighed", &graph_ends & &is_retry);
-
-    m.comment("The verdict says whether the list goes on.");
-    let goes_on = m.wire("goes_on", !&verdict.ends_list | &verdict.retries);
-    let needs_load = m.wire("needs_load", &deciding & &goes_on & !&is_retry);
-    let is_averaged = Expr::from(core.averages) & !&is_retry;
-    let graph_is_kept = m.wire("graph_is_kept", &deciding & (&verdict.wins | is_averaged));
-    let place =
-        m.context_register(if core.frame_control { "graphs_before" } else { "graph" }, core.graph_bits());
-    let next_place = mux(&verdict.ends_list, zeros(place.width()), place.incremented());
-    m.update_from_zero(&place, when(&deciding, next_place));
-    let (graph, next_graph) = match core.frame_control {
-        true => {
-            let first_graph = tags.first_graphs.part(&queue.next_slot);
-            wrapping_graph(&mut m, &lookup, &first_graph, &frame_begins, &deciding, &verdict.retries)
-        }
-        false => (place.clone(), mux(&verdict.retries, zeros(place.width()), place.incremented())),
+    m.comment("The verdict.");
+    let deciding = m.wire("list_deciding", is(State::Decide));
+    let settlement = Settlement {
+        valid: m.strobe("settlement_valid", &deciding),
+        ends_list: m.strobe("settlement_ends_list", &deciding & &verdict.ends_list),
+        retries: m.strobe("settlement_retries", &deciding & &verdict.retries),
     };
-    let graphs_before = place.resize(core.controlled(place.width()));
+    let wins = m.sample("wins", &deciding, &verdict.wins);
+    let ends_frame = m.sample("ends_frame", &deciding, &verdict.ends_list & !&verdict.retries);
 
-    let only_checks = (&graph_ends & &awaits_crc & !&is_retry) | (&is_weighed & &judged.is_checked);
-    let load = LoadOrder { valid: needs_load, graph: next_graph };
-    let store = StoreOrder {
-        valid: graph_is_kept | &only_checks,
-        checks: &only_checks | (has_crc & is_lone),
-        only_checks,
-        wins: verdict.wins.clone(),
-        graph: graph.clone(),
-        graphs_before: graphs_before.clone(),
-    };
-    let orders = Orders::give(&mut m, core, &context_index, load, store);
-
-    m.comment("A graph begins once it is loaded, and its program is found.");
-    let is_loaded = m.wire("is_loaded", is(State::Load) & !&orders.awaits_load & !&orders.awaits_store);
-    let graph_begins = m.strobe_after(PROGRAM_LOOKUP * core.turn, "new_graph", &frame_begins | &is_loaded);
-    let frame_ends = m.wire("frame_ends", is(State::Store) & !&orders.store_is_refused);
+    m.comment(
+        "Every graph is written back, so the cycles do not depend on the winner. The write-back for the check of a list's \
+         first graph serves the outputs too.",
+    );
+    let is_stored =
+        m.sample("is_stored", &deciding, mux(&job.is_retry, &verdict.wins, !(&is_first & has_crc)));
+    let keeps_bits = m.wire("keeps_bits", mux(&settlement.valid, wins, &is_first));
+    StoreOrder {
+        valid: (&is_weighed & &is_checked) | (&settlement.valid & &is_stored),
+        checks: !&settlement.valid,
+        keeps_soft: &keeps_bits | (&settlement.valid & Expr::from(core.averages)),
+        keeps_bits,
+    }
+    .outputs(&mut m, core);
+    let is_over = m.wire("is_over", &storing.ends | !&is_stored);
 
     m.comment("The next state. A code that is no state leads back to idle.");
+    let crc_done = CrcResult::inputs(&mut m, core).done;
     let following = |state: &Option<State>| {
         let (leaves, next) = match state {
-            Some(State::Idle) => (frame_begins.clone(), State::Iterate.code()),
-            Some(State::Iterate) => {
-                let after_graph = mux(&awaits_crc, State::Check.code(), State::Decide.code());
-                (graph_ends.clone(), mux(&is_retry, State::Weigh.code(), after_graph))
-            }
+            Some(State::Idle) => (finished.valid.clone(), State::Open.code()),
+            Some(State::Open) => (true.into(), State::Weigh.code()),
             Some(State::Weigh) => {
-                (is_weighed.clone(), mux(&judged.is_checked, State::Check.code(), State::Decide.code()))
+                (is_weighed.clone(), mux(&is_checked, State::Check.code(), State::Decide.code()))
             }
-            Some(State::Check) => (!&orders.awaits_store, State::Decide.code()),
-            Some(State::Decide) => (true.into(), mux(&goes_on, State::Load.code(), State::Store.code())),
-            Some(State::Load) => (is_loaded.clone(), State::Iterate.code()),
-            Some(State::Store) => (frame_ends.clone(), State::Idle.code()),
+            Some(State::Check) => (crc_done.clone(), State::Decide.code()),
+            Some(State::Decide) => (true.into(), State::Settle.code()),
+            Some(State::Settle) => (true.into(), State::Store.code()),
+            Some(State::Store) => (is_over.clone(), State::Idle.code()),
             None => (true.into(), State::Idle.code()),
         };
         mux(leaves, next, state.unwrap_or(State::Idle).code())
@@ -158,87 +112,76 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let next_state = m.wire("next_state", case(&state, labels, following));
     m.update_from(&state, &State::Idle.code(), next_state);
 
-    status(&mut m, core, &idle, &(&iteration_end.ends & !&is_retry), &slot, &tags, judged.retries);
-    Progress {
-        start: &graph_begins | (&iteration_end.ends & !graph_ends),
-        new_graph: graph_begins,
-        first_iteration: iteration.is(0),
-        deciding,
-        graph,
-        graphs_before,
+    let Launch { home, slot, code, graph, place, is_retry, is_last, .. } = job;
+    let progress = Progress {
+        keeps_context: &settlement.valid | (is(State::Store) & !is_over),
+        releases_frame: is(State::Store) & &ends_frame & (storing.releases | !is_stored),
         context_index,
+        home,
         slot,
         code,
-        frame_begins,
+        graph,
+        place,
+        is_first,
+        is_last,
         is_retry,
+        opens,
         is_weighed,
-        frame_ends,
-    }
-    .outputs(&mut m, core);
+        deciding,
+    };
+    status(&mut m, core, &progress, &(&settlement.valid & ends_frame), judged.retries);
+    progress.outputs(&mut m, core);
+    settlement.outputs(&mut m, core);
     m
 }
 
-/// Whether the frame has left its list for the retries.
-fn retrying(m: &mut Module, core: &Capacity, idle: &Expr, retry_follows: &Expr) -> Expr {
-    if !core.has_retries() {
-        return false.into();
-    }
-    m.comment(
-        "The retries follow the list like one more graph. The first one loads graph 0, and all run on that.",
-    );
-    let is_retry = m.context_register("is_retry", 1);
-    m.update_from_zero(&is_retry, retry_follows | (&is_retry & !idle));
-    is_retry
+/// The last launch in `context`, from the cycle after the list `opens` it.
+fn launched(m: &mut Module, core: &Capacity, context: &Expr, opens: &Expr) -> Launch {
+    let launch = Launch::inputs(m, core);
+    let home = if core.has_helpers() { launch.home.clone() } else { zeros(0) };
+    let job = Launch {
+        valid: true.into(),
+        context_index: zeros(0),
+        last_iteration: zeros(0),
+        home,
+        ..launch.clone()
+    };
+    let jobs = RegisterFiles::new("jobs of the contexts", core.contexts, context);
+    let job = job.stored(m, "list_", |m, word| {
+        let stored = jobs.sample_at(m, "stored_job", &launch.context_index, &launch.valid, word);
+        m.sample("job", opens, stored)
+    });
+    if core.has_helpers() { job } else { Launch { home: context.clone(), ..job } }
 }
 
-/// The graph being decoded in a list that begins with any graph, and the one that follows it.
-fn wrapping_graph(
-    m: &mut Module,
-    lookup: &Lookup<&Descriptor>,
-    first_graph: &Expr,
-    frame_begins: &Expr,
-    deciding: &Expr,
-    retry_follows: &Expr,
-) -> (Expr, Expr) {
-    m.comment("The list starts with the graph that the tag names, and wraps around.");
-    let bits = first_graph.width();
-    let graph = m.context_register("graph", bits);
-    let last_graph = lookup.number(m, "last_graph", bits, |own| own.graphs.len() - 1);
-    let next_graph = m
-        .wire("next_graph", mux(graph.equals(&last_graph) | retry_follows, zeros(bits), graph.incremented()));
-    m.update_from_zero(&graph, when(frame_begins, first_graph).when(deciding, &next_graph));
-    (graph, next_graph)
-}
-
-fn status(
-    m: &mut Module,
-    core: &Capacity,
-    idle: &Expr,
-    iteration_ends: &Expr,
-    slot: &Expr,
-    tags: &Tags,
-    retries: Expr,
-) {
-    let Leader {
-        graph: winner,
-        converged,
-        correlation: metric,
-        passes,
-        gave_up,
-        rnti,
-        rnti_fits,
-        rnti_index,
-    } = Leader::inputs(m, core);
-    let Arrival { misframed, heard, .. } = Arrival::inputs(m, core);
+/// Gives the status of the frame when that `ends`.
+fn status(m: &mut Module, core: &Capacity, progress: &Progress, ends: &Expr, retries: Expr) {
+    let leader = Leader::inputs(m, core);
+    let (Arrival { misframed, heard, .. }, slot) = (Arrival::inputs(m, core), &progress.slot);
     m.comment("The status.");
-    let iterations = m.context_register("status_iterations", index_bits(core.graphs * core.iterations + 1));
-    m.update(&iterations, iterations.counts(idle, iteration_ends));
-    let code_error = m.wire("status_code_error", tags.errors.part(slot));
-    let may_pass =
-        heard.part(slot).any() & !code_error.any() & (passes | Expr::from(core.defers_lone_check()));
-    let crc_ok = may_pass.resize(core.has_crc.into());
-    let (framing_error, code) = (misframed.pick(slot), tags::index(core, tags, slot));
-    Status { winner, iterations, converged, crc_ok, framing_error, code_error, code, metric }
-        .outputs(m, core);
-    LongStatus { retries, gave_up, rnti, rnti_fits, rnti_index }.outputs(m, core);
+    let iterations = m.register("iterations", index_bits(core.graphs * core.iterations + 1));
+    let own = Outcome::inputs(m, core).last_iteration.resize(iterations.width()).incremented();
+    let total = mux(&progress.is_first, zeros(own.width()), &iterations) + own;
+    progress.frame_state(core).update(m, &iterations, when(&progress.deciding & !&progress.is_retry, total));
+    let tag = Opening::of_slot(m, core, slot);
+    let is_heard = if core.has_crc { heard.pick(slot) } else { false.into() };
+    Status {
+        valid: ends.clone(),
+        slot: slot.clone(),
+        known_code: progress.code.clone(),
+        winner: leader.graph,
+        iterations,
+        converged: leader.converged,
+        crc_ok: (is_heard & !tag.code_error.any() & leader.passes).resize(core.has_crc.into()),
+        framing_error: misframed.pick(slot),
+        code_error: tag.code_error,
+        code: tag.index,
+        metric: leader.correlation,
+        retries,
+        gave_up: leader.gave_up,
+        rnti: leader.rnti,
+        rnti_fits: leader.rnti_fits,
+        rnti_index: leader.rnti_index,
+    }
+    .outputs(m, core);
 }

@@ -1,15 +1,16 @@
-//! The blocks that decide what happens when: the queue, the list, the transfers of a frame, and the walk of the tree.
+//! The blocks that decide what happens when.
+//!
+//! `queue` keeps the frames in order, and `contexts` knows what each context is doing. The `launcher` loads a graph into
+//! a context, and sends its token to the root. After each iteration, `check` tests the candidate, and `iterations` sends
+//! the token round again or stops it. The `list` then takes the graph, gets its `verdict`, and has the `storer` write it
+//! back.
 
 pub mod check;
-mod effort;
-mod fetch;
-mod follow;
+pub mod contexts;
+pub mod graph_sum;
+pub mod iterations;
+pub mod launcher;
 pub mod list;
-pub mod loader;
-mod orders;
 pub mod queue;
-pub mod sequencer;
 pub mod storer;
-mod transfer;
 pub mod verdict;
-mod walk;

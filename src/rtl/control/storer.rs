@@ -1,77 +1,42 @@
 //! Counts the steps of a write-back.
 
-use super::transfer::{Transfer, in_largest_root};
 use crate::{
     rtl::{
-        builder::{Expr, Module, concat},
+        builder::{Module, mux},
         codes::Codes,
-        links::{ControlWord, CrcOrder, CrcResult, NextBeat, Progress, StoreOrder, Storing},
+        links::{CrcOrder, Progress, StoreOrder, Storing},
     },
-    schedule::{
-        capacity::Capacity,
-        pipeline::{LOOKUP, Phase, Pipeline},
-        timing::store_tail,
-    },
+    schedule::{capacity::Capacity, control::store_tail, descriptor::Descriptor, pipeline::LOOKUP},
 };
 
 pub fn module(core: &Capacity, codes: Codes) -> Module {
-    let mut m = Module::of(core, "storer", "Counts the steps of a write-back, on the controller's order.");
+    let mut m =
+        Module::new("storer", "Counts the steps of a write-back, on the list's order. It never pauses.");
     let order = StoreOrder::inputs(&mut m, core);
-    let progress = Progress::inputs(&mut m, core);
-    let crc = CrcResult::inputs(&mut m, core);
-    let transfer = Transfer::new(&mut m, core, store_tail(core));
-    let has_crc = Expr::from(core.has_crc);
-    let awaits_crc = m.register("awaits_crc", 1);
+    let Progress { code, graph, .. } = Progress::inputs(&mut m, core);
 
-    m.comment("What is written back.");
-    let is_busy = m.wire("storer_is_busy", &transfer.is_counting | (&has_crc & &awaits_crc & !&crc.done));
-    let begins = m.wire("begins", &order.valid & !&is_busy);
-    let slot = m.sample("storer_slot", &begins, &progress.slot);
-    let code = m.sample("storer_code", &begins, &progress.code);
-    let graph = m.sample("storer_graph", &begins, &order.graph);
-    let graphs_before = m.sample("storer_graphs_before", &begins, &order.graphs_before);
-    let context_index = m.sample("storer_context_index", &begins, &progress.context_index);
-    let checks = m.sample("storer_checks", &begins, &order.checks);
-    let only_checks = m.sample("storer_only_checks", &begins, &order.only_checks);
-    let loses = m.sample("storer_loses", &begins, !&order.wins & Expr::from(core.averages));
+    m.comment("Where the results go.");
+    let checks = m.sample("storer_checks", &order.valid, &order.checks);
+    let keeps_bits = m.sample("storer_keeps_bits", &order.valid, &order.keeps_bits);
+    let keeps_soft = m.sample("storer_keeps_soft", &order.valid, &order.keeps_soft);
 
-    let rams_are_free = rams_are_free(&mut m, core);
-    let lookup = codes.by_code(&code, LOOKUP);
-    let movement = transfer.run(&mut m, &begins, &lookup, |steps| steps.frame_bits, &rams_are_free);
-    // A short code lies at the end of its root.
-    let step = movement.sizes.select(|size| {
-        let behind_padding = Expr::from(true).repeat(size.root_bits - size.frame_bits);
-        in_largest_root(&concat([transfer.step.slice(0, size.frame_bits), behind_padding]), core.step_bits())
-    });
+    m.comment("The count. A short code lies at the end of the root.");
+    let (steps, count) = (m.register("storer_steps", 1), m.register("count", core.step_bits()));
+    let (lookup, last) = (codes.by_code(&code, LOOKUP), |own: &Descriptor| (1 << own.steps.frame_bits) - 1);
+    let last_count = lookup.number(&mut m, "last_count", count.width(), last);
+    let is_last = m.wire("is_last_step", &steps & count.equals(&last_count));
+    m.update_from_zero(&steps, &order.valid | (&steps & !&is_last));
+    m.update(&count, count.counts(&order.valid, &steps));
+    let ends = m.strobe_after(store_tail(core), "storer_ends", is_last);
+    CrcOrder { start: &ends & &checks }.outputs(&mut m, core);
 
-    m.comment("The CRC check follows its write-back. It has room for one candidate, so the next order waits for it.");
-    m.update_from_zero(&awaits_crc, (&begins & &order.checks) | (&awaits_crc & !&crc.done));
-    CrcOrder { start: m.strobe("crc_start", movement.finishes & &checks) }.outputs(&mut m, core);
-    Storing {
-        is_busy,
-        slot,
-        code,
-        graph,
-        graphs_before,
-        context_index,
-        checks,
-        only_checks,
-        loses,
-        steps: movement.steps,
-        step,
-    }
-    .outputs(&mut m, core);
-    m
-}
-
-fn rams_are_free(m: &mut Module, core: &Capacity) -> Expr {
-    let op = ControlWord::inputs(m, core);
-    let next_reads_messages = NextBeat::inputs(m, core).is_wide;
     m.comment(
-        "A step reads the root in the next cycle. No wide beat may read the messages or the decisions then.",
+        "Graph 0 may be written in natural order. The outputs can then start behind it, before it has ended.",
     );
-    let until_decisions_are_read = Phase::Decide.since(Phase::Issue, core.turn) - 1;
-    let next_reads_decisions =
-        m.strobe_after(until_decisions_are_read - 1, "next_reads_decisions", op.wide_beat());
-    m.wire("rams_are_free", !next_reads_messages & !next_reads_decisions)
+    let early_count = lookup.number(&mut m, "early_count", count.width(), |own| last(own) - own.head_start);
+    let is_far_enough = &steps & count.equals(&mux(graph.is(0), early_count, &last_count));
+    let releases = m.strobe_after(store_tail(core), "storer_releases", is_far_enough);
+    Storing { checks, keeps_bits, keeps_soft, steps, step: count | !last_count, releases, ends }
+        .outputs(&mut m, core);
+    m
 }

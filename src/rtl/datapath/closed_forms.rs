@@ -1,66 +1,78 @@
-//! Small repetition and single-parity nodes in one step.
+//! Small repetition and single-parity nodes in one beat.
 //!
-//! Both are the recursion with its constant β put in, so they give the same values and the same
-//! decisions as walking the subtree would, saturation and ties included. Like the element, they take their λ in
-//! the prepare phase, and have a register in the middle in an interleaved core.
+//! Both are the recursion with its constant β put in, so they give the same values and the same decisions as walking the
+//! subtree would, saturation and ties included. Like the element, they take their λ in the prepare phase.
 
 use itertools::Itertools;
 
-use super::{bitwise::rate1_decisions, cells};
+use super::{
+    beat::Beats,
+    bitwise::rate1_decisions,
+    cells::{self, Form},
+    stage::Stage,
+};
 use crate::{
-    rtl::builder::{Expr, Module, concat, zeros},
-    schedule::{
-        capacity::Capacity,
-        pipeline::{Phase, Pipeline},
-        program::REPETITION_STAGES,
-    },
+    rtl::builder::{Expr, Module, concat, mux, zeros},
+    schedule::pipeline::Phase,
 };
 
-/// A node's β in the execute phase, and its û in the decide phase.
-pub struct Outcome {
-    pub beta: Expr,
+/// Each is `None` at a stage that never meets such a node.
+pub struct ClosedForms {
+    pub repetition: Option<Solved>,
+    pub parity: Option<Solved>,
+}
+
+pub struct Solved {
+    /// In the execute phase.
+    beta: Expr,
+    /// In the decide phase: û of a repetition's right child, or of a parity check's left one. The plan covers the other.
     pub decisions: Expr,
 }
 
-/// Swaps the halves of a word.
-fn swapped(word: &Expr) -> Expr {
-    let [low, high] = word.halves();
-    concat([high, low])
-}
+impl ClosedForms {
+    pub fn new(m: &mut Module, stage: Stage, beats: &Beats, lambda: &Expr) -> Self {
+        let (q, beat) = (stage.core.q, &beats[Phase::Execute]);
+        Self {
+            repetition: (!beat.repetition.is_never_set()).then(|| repetition(m, q, lambda)),
+            parity: (!beat.parity.is_never_set()).then(|| parity(m, q, lambda)),
+        }
+    }
 
-/// Only the last bit is unfrozen: each position's β is the sum of all other λ. A node too large for one
-/// turn folds its λ in the idle turn before its beat.
-pub fn repetition(m: &mut Module, core: &Capacity, lambda: &Expr) -> Outcome {
-    let (q, turn) = (core.q, core.turn);
-    let [c, d] = lambda.halves();
-    let fold = m.apply(cells::add(q, 1), "repetition_fold1", &[&c, &d]);
-    let (pair, below) = if lambda.width() > q << REPETITION_STAGES {
-        let [c, d] = fold.halves();
-        let pair = m.apply(cells::add(q, turn), "repetition_fold2", &[&c, &d]);
-        let pair = m.after(turn - Phase::Finish.since(Phase::Prepare, turn), "repetition_held2", pair);
-        let fold = m.next_turn("repetition_held1", fold);
-        let below =
-            m.apply(cells::add(q, 1), "repetition_beta1", &[&swapped(&fold), &swapped(&pair).repeat(2)]);
-        (pair, below)
-    } else {
-        (fold.clone(), swapped(&fold))
-    };
-    let beta = m.apply(cells::add(q, turn), "repetition_beta0", &[&below.repeat(2), &swapped(lambda)]);
-    let [a, b] = m.carry(Phase::Prepare, Phase::Write, "repetition_pair", pair).halves();
-    let vote = m.apply(cells::vote(q), "repetition_vote", &[&a, &b]);
-    Outcome {
-        beta: m.carry(Phase::Finish, Phase::Execute, "repetition_beta", beta),
-        decisions: concat([
-            zeros(lambda.width() / q - 1),
-            m.carry(Phase::Write, Phase::Decide, "repetition_bit", vote),
-        ]),
+    /// The β of the beat's closed form, or else the `outputs` of the elements.
+    pub fn beta_or(&self, beats: &Beats, outputs: Expr) -> Expr {
+        let beat = &beats[Phase::Execute];
+        let forms = [(&beat.parity, &self.parity), (&beat.repetition, &self.repetition)];
+        forms.into_iter().fold(outputs, |other, (applies, form)| match form {
+            Some(Solved { beta, .. }) => mux(applies, beta, other),
+            None => other,
+        })
     }
 }
 
-/// Only the first bit is frozen: each position's β is f of all other λ.
-pub fn parity(m: &mut Module, core: &Capacity, lambda: &Expr) -> Outcome {
-    let q = core.q;
-    let f = |m: &mut Module, name: String, a: &Expr, b: &Expr| m.apply(cells::min(q, 1), &name, &[a, b]);
+/// Four positions, of which only the last is unfrozen.
+fn repetition(m: &mut Module, q: usize, lambda: &Expr) -> Solved {
+    m.comment("A repetition node: each position's beta is the sum of all other lambda.");
+    let [c, d] = lambda.halves();
+    let pair = m.apply(cells::add(q, Form::Plain), "repetition_pair", &[&c, &d]);
+    let beta = m.apply(
+        cells::add(q, Form::Pipelined),
+        "repetition_beta",
+        &[&pair.swapped().repeat(2), &lambda.swapped()],
+    );
+    let [a, b] = m.carry(Phase::Prepare, Phase::Execute, "repetition_pair", pair).halves();
+    let vote = m.apply(cells::vote(q), "repetition_vote", &[&a, &b]);
+    Solved {
+        beta,
+        decisions: concat([zeros(1), m.carry(Phase::Execute, Phase::Decide, "repetition_bit", vote)]),
+    }
+}
+
+/// Only the first bit is frozen.
+fn parity(m: &mut Module, q: usize, lambda: &Expr) -> Solved {
+    m.comment("A single-parity node: each position's beta is f of all other lambda.");
+    let f = |m: &mut Module, name: String, a: &Expr, b: &Expr| {
+        m.apply(cells::min(q, Form::Plain), &name, &[a, b])
+    };
     // `lambda`, then each of its folds in half, down to two values.
     let mut levels = vec![lambda.clone()];
     while let Some([c, d]) = levels.last().filter(|level| level.width() > 2 * q).map(Expr::halves) {
@@ -69,43 +81,40 @@ pub fn parity(m: &mut Module, core: &Capacity, lambda: &Expr) -> Outcome {
 
     // f is associative, so the deepest fold, which is ready last, can join last: behind the register.
     let deepest = levels.len() - 1;
-    let pair = m.carry(Phase::Prepare, Phase::Finish, "parity_pair", &levels[deepest]);
+    let pair = m.carry(Phase::Prepare, Phase::Execute, "parity_pair", &levels[deepest]);
     let mut betas = Vec::new();
     for (depth, level) in levels[..deepest].iter().enumerate() {
         let join = |m: &mut Module, deeper: usize, so_far: &Expr, fold: &Expr| {
-            let others = swapped(fold).repeat(so_far.width() / fold.width());
+            let others = fold.swapped().repeat(so_far.width() / fold.width());
             f(m, format!("parity_beta{depth}_{deeper}"), so_far, &others)
         };
-        let wanted = if depth == 0 { swapped(level) } else { level.halves()[0].clone() };
+        let wanted = if depth == 0 { level.swapped() } else { level.halves()[0].clone() };
         let so_far =
             (depth + 1..deepest).fold(wanted, |so_far, deeper| join(m, deeper, &so_far, &levels[deeper]));
-        let so_far = m.carry(Phase::Prepare, Phase::Finish, &format!("parity_so_far{depth}"), so_far);
+        let so_far = m.carry(Phase::Prepare, Phase::Execute, &format!("parity_so_far{depth}"), so_far);
         betas.push(join(m, deepest, &so_far, &pair));
     }
     betas.push(pair.halves()[0].clone());
-    for (depth, beta) in betas.iter_mut().enumerate() {
-        *beta = m.carry(Phase::Finish, Phase::Execute, &format!("parity_beta{depth}"), &*beta);
-    }
-    let beta = betas[0].clone();
-    betas[0] = beta.halves()[1].clone();
 
-    // At each level the right child has no frozen bit.
-    let rights =
-        levels.iter().zip(&betas).enumerate().map(|(depth, (level, beta))| {
-            free_child(m, q, &format!("parity{depth}"), &level.halves()[1], beta)
-        });
-    Outcome { beta, decisions: concat(rights.collect_vec().into_iter().chain([zeros(1)]).rev()) }
+    m.comment(
+        "Its left child is a single-parity node too. At each level below, the right child has no frozen bit.",
+    );
+    let rights = levels.iter().zip(&betas).enumerate().skip(1);
+    let rights = rights
+        .map(|(depth, (level, beta))| free_child(m, q, &format!("parity{depth}"), &level.halves()[1], beta));
+    let decisions = concat(rights.collect_vec().into_iter().chain([zeros(1)]).rev());
+    Solved { beta: betas.swap_remove(0), decisions }
 }
 
 /// û of a right child without frozen bits, in the decide phase. `lambda` and `beta` are the second half of
 /// its parent's, in the prepare and the execute phase, and the child's λ is their sum.
 pub fn free_child(m: &mut Module, q: usize, name: &str, lambda: &Expr, beta: &Expr) -> Expr {
     let name = |part: &str| format!("{name}_{part}");
-    let lambda = m.carry(Phase::Prepare, Phase::Write, &name("lambda"), lambda);
-    let beta = m.carry(Phase::Execute, Phase::Write, &name("beta"), beta);
+    let lambda = m.carry(Phase::Prepare, Phase::Compare, &name("lambda"), lambda);
+    let beta = m.carry(Phase::Execute, Phase::Compare, &name("beta"), beta);
     let flags =
         m.cells(cells::sum_flags(q), beta.width() / q, &[&lambda, &beta], [&name("sign"), &name("tie")]);
-    let negative = m.carry(Phase::Write, Phase::Decide, &name("negative"), &flags[0]);
-    let zero = m.carry(Phase::Write, Phase::Decide, &name("zero"), &flags[1]);
+    let negative = m.carry(Phase::Compare, Phase::Decide, &name("negative"), &flags[0]);
+    let zero = m.carry(Phase::Compare, Phase::Decide, &name("zero"), &flags[1]);
     rate1_decisions(m, &name("u"), &negative, &zero)
 }

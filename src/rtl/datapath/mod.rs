@@ -1,13 +1,20 @@
-//! The blocks that compute: the array of processing elements, and the memories around it.
+//! The array: a chain with one engine for each stage of the decoding tree.
+//!
+//! `stage` has the signals between two engines, and `engine` puts one together. In it, `picker` chooses among the tokens,
+//! `walk` finds the chosen one's next beat from the node's `plan`, and `operands` feeds the elements. `partial_sums`
+//! follows with the decisions. `results` keeps what the root returns.
 
-pub mod array;
-mod beta_banks;
+pub mod beat;
 pub mod bitwise;
 pub mod cells;
 mod closed_forms;
-mod group;
-mod late_choice;
-pub mod leaf_unit;
-mod pages;
-pub mod wide_hard;
-pub mod wide_soft;
+pub mod engine;
+mod leaves;
+mod memories;
+mod operands;
+mod partial_sums;
+pub mod picker;
+mod plan;
+pub mod results;
+pub mod stage;
+mod walk;

@@ -32,7 +32,7 @@ pub fn module(core: &Capacity, codes: Codes, calculation: &Calculation) -> Modul
     Built { entry: entry.clone() }.outputs(&mut m, core);
 
     m.comment("The numbers of a new code.");
-    let numbers = BuiltNumber::nets(&mut m, core, "");
+    let numbers = BuiltNumber::nets(&mut m, core);
     let has_calculated = m.net("calculation_ends", 1);
     let joins = [("starts", is_new.clone()), ("key", key), ("ends", has_calculated.clone())];
     m.attach_with(calculator::module(core, calculation), &joins);
@@ -53,7 +53,7 @@ pub fn module(core: &Capacity, codes: Codes, calculation: &Calculation) -> Modul
         }
     });
     let mut stored =
-        |name: &str, width: usize, number: Number| numbers.stored(&mut m, name, width, number, [&entry; 2]);
+        |name: &str, width: usize, number: Number| numbers.by_entry(&mut m, name, width, number, [&entry; 2]);
     Answer {
         code: concat([&stored("known_shape", core.label_bits(), Number::Shape), &entry]),
         is_error: stored("known_error", 1, Number::IsError),

@@ -3,16 +3,15 @@
 use super::links::{CodeRead, Codeword, Job};
 use crate::{
     rtl::{
-        builder::{Module, index_bits, zeros},
+        builder::{Module, index_bits},
         codes::Codes,
         io::{
             slots::{Sender, slot_of},
             stream_register,
             streams::{Stream, status_word},
-            tags,
             transmission::Transmitter,
         },
-        links::{Queue, RawBeat, Status, Tags},
+        links::{Opening, Queue, RawBeat, Status},
     },
     schedule::{
         capacity::Capacity,
@@ -26,22 +25,14 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
         "Begins each whole frame once the one before it has left, and streams its codeword in the order of transmission.",
     );
     let ports = Stream::Code.ports(&mut m, core);
-    let (raw, tags) = (RawBeat::inputs(&mut m, core), Tags::inputs(&mut m, core));
+    let raw = RawBeat::inputs(&mut m, core);
     let codeword = Codeword::inputs(&mut m, core);
     let ends = &ports.valid & &ports.ready & &ports.last;
     let Sender { frames_sent, starts, .. } = Sender::new(&mut m, &raw.frames, &ends);
     let slot = slot_of(&frames_sent);
-    let code = m.sample("job_code", &starts, tags.codes.part(&slot));
+    let Opening { code, code_error, index, .. } = Opening::of_slot(&mut m, core, &slot);
     Job { begins: starts, slot: slot.clone(), code: code.clone() }.outputs(&mut m, core);
-    Queue {
-        frame_is_decoded: ends,
-        frames_decoded: frames_sent,
-        frame_may_begin: false.into(),
-        next_slot: slot.clone(),
-        result_codes: tags.codes.clone(),
-        passed_slots: zeros(0),
-    }
-    .outputs(&mut m, core);
+    Queue { frame_is_decoded: ends, frames_decoded: frames_sent }.outputs(&mut m, core);
 
     let (runs, moves) = (core.runs, m.net("runs", 1));
     let transmitter =
@@ -58,12 +49,8 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     m.comment("The stream. A frame keeps its slot until it has left, so its status stands there.");
     let data = stream_register::attach(&mut m, Stream::Code.word(), &beat, &moves, &ports);
     m.drive(&Stream::Code.port("tdata"), &data);
-    let status = Status {
-        framing_error: raw.misframed.pick(&slot),
-        code_error: tags.errors.part(&slot),
-        code: tags::index(core, &tags, &slot),
-        ..Status::absent()
-    };
+    let status =
+        Status { framing_error: raw.misframed.pick(&slot), code_error, code: index, ..Status::absent() };
     m.drive(&Stream::Code.port("tuser"), &status_word(core, &status.joins()));
     m
 }

@@ -9,18 +9,18 @@ use super::{
 use crate::{
     code::RNTI_BITS,
     rtl::{
-        builder::{Expr, Module, concat, constant, index_bits, mux, when, zeros},
+        builder::{Expr, Module, concat, index_bits, mux, when, zeros},
         codes::Codes,
-        links::{BankWrite, CrcOrder, CrcResult, Storing},
+        links::{BankWrite, CrcOrder, CrcResult, Progress},
         lookup::Lookup,
     },
     schedule::{
         capacity::Capacity,
+        control::RNTI_LOOKUP,
         descriptor::Descriptor,
         listing::Part,
         numbers::Number,
         pipeline::{LOOKUP, Message},
-        timing::RNTI_LOOKUP,
     },
 };
 
@@ -31,8 +31,8 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     );
     let start = CrcOrder::inputs(&mut m, core).start;
     let step = BankWrite::inputs(&mut m, core);
-    let storing = Storing::inputs(&mut m, core);
-    let code = m.flop("code", &storing.code);
+    let progress = Progress::inputs(&mut m, core);
+    let code = m.flop("code", &progress.code);
     let lookup = codes.by_code(&code, LOOKUP).only(|own| own.code.crc.is_some());
     let runs = Expr::from(true);
     let memory = ResultMemory {
@@ -50,7 +50,7 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let done = m.strobe_after(1 + core.reported(RNTI_LOOKUP), "crc_done", ends);
     let result = match core.rntis {
         0 => CrcResult { passes: !mask.any(), ..CrcResult::absent() },
-        _ => unmask(&mut m, core, &lookup, &mask, &start, &storing.slot),
+        _ => unmask(&mut m, core, &lookup, &mask, &start, &progress.slot),
     };
     CrcResult { done, passes: &result.passes & !parity_is_wrong, ..result }.outputs(&mut m, core);
     m
@@ -110,14 +110,11 @@ fn unmask(
     let matches = m.after(step, "rnti_matches", matches);
     let is_rnti = m.after(step, "mask_is_an_rnti", !mask.above(RNTI_BITS).any());
     let fits = m.wire("fits", &is_rnti & has_rnti);
-    let index = |place: usize| constant(place, core.reported(index_bits(core.rntis)));
     CrcResult {
         passes: is_rnti & matches.any(),
         rnti: mux(&fits, fitted, zeros(RNTI_BITS)).resize(core.reported(RNTI_BITS)),
         rnti_fits: fits.resize(core.reported(1)),
-        rnti_index: (0..core.rntis)
-            .rev()
-            .fold(index(0), |later, place| mux(matches.bit(place), index(place), later)),
+        rnti_index: matches.index_of_lowest().resize(core.reported(index_bits(core.rntis))),
         ..CrcResult::absent()
     }
 }

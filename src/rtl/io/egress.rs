@@ -7,7 +7,7 @@ use super::{
     packer::pack,
     reorder::Gathered,
     result_memory::{ResultMemory, Written},
-    slots::{Sender, slot_of, slot_registers},
+    slots::{Sender, slot_of},
     soft_matching,
     stream_register::{self, Beat},
     streams::{Stream, StreamPorts, status_word},
@@ -15,17 +15,17 @@ use super::{
 };
 use crate::{
     rtl::{
-        builder::{Expr, Module, RamPorts, concat, zeros},
+        builder::{Expr, Module, RamPorts, RegisterFiles, zeros},
         codes::Codes,
         datapath::cells,
-        links::{BankWrite, BitsRoom, LongStatus, Magnitude, MeanWrite, Progress, Queue, SoftRoom, Status},
+        links::{BankWrite, BitsRoom, Magnitude, MeanWrite, Queue, SoftRoom, Status},
         lookup::Lookup,
     },
     schedule::{
         capacity::Capacity,
         descriptor::{Descriptor, Packed},
         numbers::Number,
-        pipeline::{CODE_LOOKUP, LOOKUP},
+        pipeline::{CODE_LOOKUP, CROSSING, LOOKUP},
     },
 };
 
@@ -42,8 +42,8 @@ struct Egress<'a> {
     slot: Expr,
     /// The reader may start.
     start: Expr,
-    /// See [`Queue`].
-    passed_slots: Expr,
+    /// The status of a frame that ends, after its crossing.
+    ended: Status,
 }
 
 impl<'a> Egress<'a> {
@@ -53,20 +53,17 @@ impl<'a> Egress<'a> {
         let frames_decoded = m.across("frames_ready", queue.frames_decoded);
         let sender = Sender::new(m, &frames_decoded, &(&ports.valid & &ports.ready & &ports.last));
         let slot = slot_of(&sender.frames_sent);
-        let code = m.sample("sent_code", &sender.starts, queue.result_codes.part(&slot));
+        m.comment("The code of each frame that has ended.");
+        let ended = Status::inputs(m, core).map(|field, value| match field {
+            "valid" => m.across("frame_has_ended", value),
+            _ => m.after(CROSSING, &format!("ended_{field}"), value),
+        });
+        let codes_ended = RegisterFiles::new("codes of the results", core.queue, &slot);
+        let code = codes_ended.sample_at(m, "next_code", &ended.slot, &ended.valid, &ended.known_code);
+        let code = m.sample("sent_code", &sender.starts, code);
         let start = m.strobe_after(CODE_LOOKUP, "code_is_known", &sender.starts);
         let lookup = codes.by_code(&code, LOOKUP);
-        Self {
-            stream,
-            ports,
-            step,
-            sender,
-            runs: m.net("runs", 1),
-            lookup,
-            slot,
-            start,
-            passed_slots: queue.passed_slots,
-        }
+        Self { stream, ports, step, sender, runs: m.net("runs", 1), lookup, slot, start, ended }
     }
 
     fn memory<'m>(&'m self, holds: &'m str, step: &'m Written, lanes: usize) -> ResultMemory<'m> {
@@ -85,11 +82,8 @@ impl<'a> Egress<'a> {
 
 pub fn soft(core: &Capacity, codes: Codes) -> Module {
     let order = if core.is_matched { "the order of transmission" } else { "natural order" };
-    let mut m = Module::of(
-        core,
-        "soft_out",
-        &format!("Holds the soft values of each slot, and streams them in {order}."),
-    );
+    let mut m =
+        Module::new("soft_out", &format!("Holds the soft values of each slot, and streams them in {order}."));
     let (lanes, lane_bits) = (core.io_lanes, core.stream_bits);
     let egress = Egress::new(&mut m, core, codes, Stream::Soft);
     SoftRoom { frames_sent: egress.sender.frames_sent.clone() }.outputs(&mut m, core);
@@ -124,7 +118,7 @@ pub fn soft(core: &Capacity, codes: Codes) -> Module {
 
 pub fn bits(core: &Capacity, codes: Codes) -> Module {
     let mut m =
-        Module::of(core, "bits_out", "Holds the bits and the status of each slot, and streams the payload.");
+        Module::new("bits_out", "Holds the bits and the status of each slot, and streams the payload.");
     let egress = Egress::new(&mut m, core, codes, Stream::Bits);
     let Sender { frames_sent, starts, .. } = &egress.sender;
     BitsRoom { frames_sent: frames_sent.clone(), starts: starts.clone() }.outputs(&mut m, core);
@@ -144,26 +138,18 @@ pub fn bits(core: &Capacity, codes: Codes) -> Module {
     egress.send(&mut m, &word, |_, data| data.clone());
 
     m.comment("A frame's status waits in its slot, then stands beside every beat.");
-    let progress = Progress::inputs(&mut m, core);
-    let (has_ended, slot) =
-        (m.across("frame_has_ended", progress.frame_ends), m.across("ended_slot", progress.slot));
-    let shown = Status::inputs(&mut m, core).map(|name, field| {
-        let field = m.across(&format!("ended_{name}"), field);
-        let next = slot_registers(&mut m, name, core.queue, &has_ended, &slot, &field).part(&egress.slot);
-        m.sample(&format!("shown_{name}"), starts, next)
+    let Status { valid: write, slot: write_addr, .. } = &egress.ended;
+    let status = Status { valid: true.into(), slot: zeros(0), known_code: zeros(0), ..egress.ended.clone() };
+    let shown = status.stored(&mut m, "shown_", |m, write_data| {
+        let ports = RamPorts { write, write_addr, write_data, read: starts, read_addr: &egress.slot };
+        m.ram("shown_status", "statuses of the frames", core.queue, &ports)
     });
-    let has_passed = m.sample("shown_pass", starts, egress.passed_slots.part(&egress.slot));
-    let shown = Status {
-        crc_ok: if core.defers_lone_check() { &shown.crc_ok & has_passed } else { shown.crc_ok.clone() },
-        ..shown
-    };
     let others = [
         ("id", tags::id(&mut m, core, &egress.sender)),
         ("magnitude", Magnitude::inputs(&mut m, core).sum),
         ("gain", gain::of_output(&mut m, core, &egress.sender)),
     ];
-    let long = long_status(&mut m, core, [&has_ended, &slot], [starts, &egress.slot]);
-    let fields = [shown.joins(), long.joins(), others.into()].concat();
+    let fields = [shown.joins(), others.into()].concat();
     m.drive(&Stream::Bits.port("tuser"), &status_word(core, &fields));
     m
 }
@@ -180,26 +166,4 @@ fn packed_payload(m: &mut Module, core: &Capacity, memory: &ResultMemory, start:
     let orders = lookup.choice(m, "order", |own| packing(own).order.clone());
     let payload = m.wire("payload", orders.select(|order| in_order(order).resize(gathered.width())));
     gathered.send(m, &payload, &word, runs)
-}
-
-/// The long status has many bits, so it waits in RAM. Each port has an enable, and a slot.
-fn long_status(
-    m: &mut Module,
-    core: &Capacity,
-    [write, write_addr]: [&Expr; 2],
-    [read, read_addr]: [&Expr; 2],
-) -> LongStatus {
-    let fields = LongStatus::inputs(m, core);
-    let word = concat(fields.joins().into_iter().map(|(_, field)| field));
-    if word.width() == 0 {
-        return fields;
-    }
-    let write_data = &m.across("ended_long_status", word);
-    let ports = RamPorts { write, write_addr, write_data, read, read_addr };
-    let mut rest = m.ram("long_status", "long statuses of the frames", core.queue, &ports);
-    fields.map(|_, field| {
-        let own = rest.slice(0, field.width());
-        rest = rest.above(field.width());
-        own
-    })
 }

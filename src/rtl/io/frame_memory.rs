@@ -8,7 +8,8 @@ use crate::{
     rtl::{
         builder::{Module, concat, index_bits, mux, zeros},
         codes::Codes,
-        links::{InputBeat, Loaded, Loading, ResultRegister},
+        datapath::stage::{Lambda, Stage},
+        links::{InputBeat, Loading},
     },
     schedule::{
         capacity::Capacity,
@@ -17,8 +18,7 @@ use crate::{
 };
 
 pub fn module(core: &Capacity, codes: Codes) -> Module {
-    let mut m = Module::of(
-        core,
+    let mut m = Module::new(
         "frame_memory",
         "Holds each frame in its slot, once and in natural order. Each graph reads the same banks through its own \
          address map.",
@@ -26,11 +26,8 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let io_lanes = core.io_lanes;
     let io_bits = index_bits(io_lanes);
     let beat = InputBeat::inputs(&mut m, core);
-    let Loading { code, graph, slot, steps, step, pads, .. } = Loading::inputs(&mut m, core);
-    let is_claimed = ResultRegister::inputs(&mut m, core).is_claimed;
-    let waits = m.strobe("result_is_taken", is_claimed);
+    let Loading { code, graph, slot, steps, step, pads, context_index } = Loading::inputs(&mut m, core);
     let slot = m.across("load_slot", slot);
-    let runs = !&waits;
 
     m.comment("An input beat goes to one block of banks, rotated within it.");
     let address = concat([&zeros(io_bits), &beat.index]);
@@ -40,41 +37,39 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let placed = rotate(&mut m, "placed", &beat.llrs, &first_bank.slice(0, io_bits));
 
     m.comment("A step reads every bank, each in the row that the graph's map gives.");
-    let mapped = MapRequest { code: code.clone(), graph: graph.clone(), step: step.clone(), waits }
+    let mapped = MapRequest { code: code.clone(), graph: graph.clone(), step: step.clone() }
         .attach(&mut m, core, codes);
-    let reads = m.stalled_by(&runs, |m| m.strobe_at(Load::Read, "valid", &steps));
+    let reads = m.strobe_at(Load::Read, "valid", &steps);
     let data = placed.repeat(core.banks() / io_lanes).split(core.banks());
     let access = |bank: usize, row: &_| BankAccess {
         write: &beat.valid & block.is(bank / io_lanes),
         write_addr: address.above(core.bank_bits),
-        read: &reads & &runs,
+        read: reads.clone(),
         read_addr: concat([row, &slot]),
     };
     let holds = &format!("channel LLRs, {} frames", core.queue);
     let banks = Banks { holds, data: &data, rows: &mapped.rows };
     let words = banks.build(&mut m, core, |bank| bank / io_lanes, access);
 
-    let loaded = m.stalled_by(&runs, |m| {
-        m.comment("Undo the step's rotation.");
-        let words = m.carry(Load::Data, Load::Rotate, "words", words);
-        let rotation = m.carry(Load::Read, Load::Rotate, "rotation", &mapped.rotation);
-        let words = rotate(m, "rotating", &words, &rotation);
-        let words = m.carry(Load::Rotate, Load::Pattern, "words", words).split(core.banks());
+    m.comment("Undo the step's rotation.");
+    let words = m.carry(Load::Data, Load::Rotate, "words", words);
+    let rotation = m.carry(Load::Read, Load::Rotate, "rotation", &mapped.rotation);
+    let words = rotate(&mut m, "rotating", &words, &rotation);
+    let words = m.carry(Load::Rotate, Load::Pattern, "words", words).split(core.banks());
 
-        m.comment("Undo the graph's pattern of banks.");
-        let graph = m.flop("pattern_graph", graph);
-        let graphs = codes.by_graph(&m.flop("pattern_code", code), &graph, 2 * LOOKUP);
-        let llrs = graphs
-            .network(m, "sources", |graph| graph.lane_banks.iter().copied().map(Some).collect())
-            .apply(&words);
-        let llrs = mux(m.at(Load::Pattern, "pads", pads), zeros(llrs.width()), &llrs);
-        Loaded {
-            llrs: m.carry(Load::Pattern, Load::Arrive, "llrs", llrs),
-            page: m.carry(Load::Pattern, Load::Arrive, "page", &slot),
-            step: m.at(Load::Arrive, "step", &step),
-            valid: m.carry_strobe(Load::Read, Load::Arrive, "valid", &reads),
-        }
-    });
-    loaded.outputs(&mut m, core);
+    m.comment("Undo the graph's pattern of banks.");
+    let graph = m.flop("pattern_graph", graph);
+    let graphs = codes.by_graph(&m.flop("pattern_code", code), &graph, 2 * LOOKUP);
+    let llrs = graphs
+        .network(&mut m, "sources", |graph| graph.lane_banks.iter().copied().map(Some).collect())
+        .apply(&words);
+    let llrs = mux(m.at(Load::Pattern, "pads", pads), zeros(llrs.width()), &llrs);
+    Lambda {
+        values: m.carry(Load::Pattern, Load::Arrive, "llrs", llrs),
+        context_index: m.at(Load::Arrive, "context_index", context_index),
+        index: m.at(Load::Arrive, "step", &step),
+        valid: m.carry_strobe(Load::Read, Load::Arrive, "valid", &reads),
+    }
+    .outputs(&mut m, &Stage::root(core));
     m
 }

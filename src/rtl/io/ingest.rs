@@ -21,8 +21,7 @@ use crate::{
 };
 
 pub fn module(core: &Capacity, codes: Codes) -> Module {
-    let mut m = Module::of(
-        core,
+    let mut m = Module::new(
         "ingest",
         "Takes frames from the input stream into the free slots of the frame memory, while the others are decoded. \
          After an early tlast it fills the frame with zeros. After a late one it drops the extra beats. Both \
@@ -59,7 +58,7 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
 
     let is_first_beat = beat.is(0);
     let opens = m.wire("opens", &takes & &is_first_beat);
-    let named_code = tags::keep(&mut m, core, codes, &stream.user, &opens);
+    let named_code = tags::announce(&mut m, core, codes, &stream.user, &opens);
     let code = m.sample("frame_code", &opens, &named_code);
 
     m.comment("The place in the frame.");

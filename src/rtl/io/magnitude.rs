@@ -47,7 +47,7 @@ impl RunningSum {
         Self { sum, is_new: m.strobe("sum_is_new", counts) }
     }
 
-    /// Keeps the sum in the slot of its `frame`. Returns that of the frame being decoded, a cycle after its context's turn.
+    /// Keeps the sum in the slot of its `frame`. Returns that of the list's frame, a cycle later.
     pub fn of_decoded_frame(&self, m: &mut Module, core: &Capacity, frame: &Expr, holds: &str) -> Expr {
         let ports = RamPorts {
             write: &self.is_new,

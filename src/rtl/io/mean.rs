@@ -8,22 +8,20 @@ use crate::{
     rtl::{
         builder::{Expr, Module, case, concat, constant, index_bits, mux, zeros},
         datapath::cells,
-        links::{BankWrite, MeanWrite, Storing, place_of},
+        links::{BankWrite, MeanWrite, Progress},
     },
     schedule::{capacity::Capacity, pipeline::Store},
 };
 
 pub fn module(core: &Capacity) -> Module {
-    let mut m = Module::of(
-        core,
+    let mut m = Module::new(
         "mean",
         "Adds each graph's soft values to those of the graphs before it, and passes the mean so far on to the soft \
          stream's memory. The last graph's mean stays there.",
     );
     let step = BankWrite::inputs(&mut m, core);
-    let storing = Storing::inputs(&mut m, core);
-    let place = m.across("own_graph", place_of(core, storing.graph, storing.graphs_before));
-    let context = m.across("own_context", storing.context_index);
+    let progress = Progress::inputs(&mut m, core);
+    let (place, home) = (m.flop("own_place", progress.place), m.flop("own_home", progress.home));
     let (banks, classes) = (core.banks(), core.row_classes.len());
     let sum_bits = core.q + core.graph_bits();
 
@@ -32,16 +30,16 @@ pub fn module(core: &Capacity) -> Module {
     let rows = m.carry(Store::Write, Store::Scale, "rows", &step.rows);
     let used = m.carry(Store::Write, Store::Scale, "used", &step.used);
 
-    m.comment("The sums of each context. A frame's first graph starts from 0.");
+    m.comment("The sums of each frame lie at its home. Its first graph starts from 0.");
     let sums = m.register("scale_sums", banks * sum_bits);
     let row_pairs = concat(step.rows.split(classes).into_iter().interleave(rows.split(classes)));
     let access = |pair: &Expr| {
         let [read_row, write_row] = pair.halves();
         BankAccess {
             write: stores.clone(),
-            write_addr: concat([&write_row, &context]),
+            write_addr: concat([&write_row, &home]),
             read: step.stores_soft.clone(),
-            read_addr: concat([&read_row, &context]),
+            read_addr: concat([&read_row, &home]),
         }
     };
     let memory =
@@ -92,7 +90,7 @@ fn scale(core: &Capacity, sum_bits: usize, fraction_bits: usize) -> Module {
     let (first, cycles) = if copies_operands(core) { (Store::Add, "three") } else { (Store::Scale, "two") };
     let about =
         format!("Multiplies a sum by a fraction, and rounds half away from zero, in {cycles} cycles.");
-    let mut m = Module::of(core, "scale", &about);
+    let mut m = Module::new("scale", &about);
     let fraction = m.input("fraction", fraction_bits + 1, "at most 1, which is the top bit");
     let sum = m.input("sum", sum_bits, "two's complement");
     let fraction = m.carry(first, Store::Scale, "fraction", fraction);

@@ -13,7 +13,7 @@ use crate::{
         builder::{Expr, Module, RamPorts, concat, index_bits, mux, zeros},
         codes::Codes,
         datapath::cells,
-        links::{Arrival, Copies, InputBeat, RawBeat, Sums, Tags},
+        links::{Arrival, Copies, InputBeat, Opening, RawBeat, Sums},
         lookup::Lookup,
     },
     schedule::{
@@ -26,8 +26,7 @@ use crate::{
 
 pub fn module(core: &Capacity, codes: Codes) -> Module {
     let runs = core.runs;
-    let mut m = Module::of(
-        core,
+    let mut m = Module::new(
         "rate_recovery",
         &format!(
             "Undoes the rate matching, in runs of {}, one a cycle. It first scatters a frame into a memory, which undoes the \
@@ -37,7 +36,6 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
         ),
     );
     let raw = RawBeat::inputs(&mut m, core);
-    let slot_codes = Tags::inputs(&mut m, core).codes;
     let (copies, received) = scatter(&mut m, core, codes, &raw);
     copies.outputs(&mut m, core);
     let heard = heard(&mut m, core, &received, &slot_of(&copies.frame));
@@ -45,7 +43,8 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let ends = m.net("frame_is_recovered", 1);
     let sender = Sender::new(&mut m, &copies.frame, &ends);
     let slot = slot_of(&sender.frames_sent);
-    let code = m.sample("input_code", &sender.starts, slot_codes.part(&slot));
+    let tag = Opening::of_slot(&mut m, core, &slot);
+    let code = m.sample("input_code", &sender.starts, tag.code);
     let lookup = codes.by_code(&code, LOOKUP);
     let gain = core.agc.then(|| gain::find(&mut m, core, &lookup, (&received, &copies.frame), &sender));
     let start = m.strobe_after(CODE_LOOKUP + runs.division, "may_gather", &sender.starts);

@@ -25,7 +25,7 @@ pub fn beats(
     as_numbers: impl Fn(&mut Module, Expr) -> Expr,
 ) -> Beat {
     let transmitter = Transmitter::new(m, core, memory.lookup, start, memory.runs);
-    assert_eq!(Drain::Rotate.since(Drain::Read, 1), Transmit::Rotate.since(Transmit::Read, 1));
+    assert_eq!(Drain::Rotate.since(Drain::Read), Transmit::Rotate.since(Transmit::Read));
     let beta = memory.read(m, core, &transmitter.reader).values;
     let beta = as_numbers(m, beta);
     let gain = gain::of_output(m, core, sender);

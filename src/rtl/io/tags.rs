@@ -1,6 +1,6 @@
 //! The tag of a frame: what its first beat says about it in `tuser`.
 
-use super::slots::{Sender, slot_of, slot_registers};
+use super::slots::{Sender, slot_of};
 use crate::{
     code::RNTI_BITS,
     design::{
@@ -8,9 +8,9 @@ use crate::{
         status::{self, Field},
     },
     rtl::{
-        builder::{Expr, Module, RamPorts, concat, constant, mux, zeros},
+        builder::{Expr, Module, RamPorts, RegisterFiles, concat, constant, mux, zeros},
         codes::Codes,
-        links::{Answer, Opening, Tags},
+        links::{Answer, Opening},
         lookup::Lookup,
     },
     schedule::{capacity::Capacity, descriptor::Descriptor},
@@ -21,10 +21,15 @@ pub fn of_word(word: &Expr, fields: &[Field], name: &str) -> Expr {
     status::find(fields, name).map_or(zeros(0), |field| word.slice(field.lsb, field.width))
 }
 
-/// The index or the channel in the tag of the frame in `slot`. A tag that has one begins with it.
-pub fn index(core: &Capacity, tags: &Tags, slot: &Expr) -> Expr {
-    let bits = status::bits(&core.status, "code");
-    concat(tags.words.split(core.queue).iter().map(|word| word.slice(0, bits))).part(slot)
+impl Opening {
+    /// The tag of the frame in `slot`. Each field that the module reads gets a register file.
+    pub fn of_slot(m: &mut Module, core: &Capacity, slot: &Expr) -> Self {
+        let opening = Self::inputs(m, core);
+        let (tags, own_slot) =
+            (RegisterFiles::new("tags of the frames", core.queue, slot), slot_of(&opening.frame));
+        opening
+            .map(|field, value| tags.sample_at(m, &format!("tag_{field}"), &own_slot, &opening.valid, value))
+    }
 }
 
 /// The code that a `tag` names, and whether another stands in for it.
@@ -40,53 +45,46 @@ fn named(m: &mut Module, core: &Capacity, codes: Codes, tag: &Expr) -> (Expr, Ex
     (code, (!is_known).resize(status::bits(&core.status, "code_error")))
 }
 
-/// Keeps the `tag` of each frame in its slot, from the beat that `opens` the frame. Returns the code that it names.
-pub fn keep(m: &mut Module, core: &Capacity, codes: Codes, tag: &Expr, opens: &Expr) -> Expr {
+/// Gives the other blocks the `tag` of each frame, a cycle after the beat that `opens` it. Returns the code that it names.
+pub fn announce(m: &mut Module, core: &Capacity, codes: Codes, tag: &Expr, opens: &Expr) -> Expr {
     m.comment("The frames that have begun to arrive.");
-    let frames = m.register("tag_frames", core.frame_count_bits());
+    let frames = m.register("opening_frames", core.frame_count_bits());
     m.count_up(&frames, opens);
 
-    let (code, error) = named(m, core, codes, tag);
-    let effort = effort(m, core, codes, tag, &code);
-    let [words, errors, codes] = [("tag", tag), ("error", &error), ("code", &code)]
-        .map(|(name, field)| slot_registers(m, name, core.queue, opens, &slot_of(&frames), field));
-    let [first_graphs, last_places, last_iterations] =
-        effort.map(|(name, field)| slot_registers(m, name, core.queue, opens, &slot_of(&frames), &field));
-    let [retries, give_up_switches] = retry_effort(m, core, tag)
-        .map(|(name, field)| slot_registers(m, name, core.queue, opens, &slot_of(&frames), &field));
+    let (code, code_error) = named(m, core, codes, tag);
+    let [first_graph, last_place, last_iteration] = effort(m, core, codes, tag, &code);
+    let [retries, give_up_switch] = retry_effort(m, core, tag);
     let rnti_fields = status::FIRST_RNTI.iter().chain(status::OTHER_RNTIS);
-    Opening {
-        valid: m.strobe("opening_valid", opens & Expr::from(core.keeps_tags())),
-        frame: m.flop("opening_frame", if core.keeps_tags() { frames.clone() } else { zeros(0) }),
-        id: m.flop("opening_id", of_word(tag, &core.tag, "id")),
-        rntis: m.flop("opening_rntis", concat(rnti_fields.map(|field| of_word(tag, &core.tag, field.name)))),
-    }
-    .outputs(m, core);
-    Tags {
-        frames,
-        words,
-        errors,
-        codes,
-        first_graphs,
-        last_places,
-        last_iterations,
+    let opening = Opening {
+        valid: opens.clone(),
+        frames: frames.clone(),
+        frame: frames,
+        // A tag that has an index or a channel begins with it.
+        index: tag.slice(0, status::bits(&core.status, "code")),
+        code_error,
+        code: code.clone(),
+        first_graph,
+        last_place,
+        last_iteration,
         retries,
-        give_up_switches,
-    }
-    .outputs(m, core);
+        give_up_switch,
+        id: of_word(tag, &core.tag, "id"),
+        rntis: concat(rnti_fields.map(|field| of_word(tag, &core.tag, field.name))),
+    };
+    m.comment("The tag, for the other blocks.");
+    let opening = opening.map(|field, value| match field {
+        "valid" => m.strobe("opening_valid", value),
+        "frames" => value.clone(),
+        _ => m.flop(&format!("opening_{field}"), value),
+    });
+    opening.outputs(m, core);
     code
 }
 
-/// The effort in a `tag`, within the limits of its `code`.
-fn effort(
-    m: &mut Module,
-    core: &Capacity,
-    codes: Codes,
-    tag: &Expr,
-    code: &Expr,
-) -> [(&'static str, Expr); 3] {
+/// The first graph, the last place and the last iteration of a `tag`, within the limits of its `code`.
+fn effort(m: &mut Module, core: &Capacity, codes: Codes, tag: &Expr, code: &Expr) -> [Expr; 3] {
     if !core.frame_control {
-        return ["first_graph", "last_place", "last_iteration"].map(|name| (name, zeros(0)));
+        return std::array::from_fn(|_| zeros(0));
     }
     m.comment(
         "The frame's effort, within the limits of its code. Less one, a count of 0 is above every limit.",
@@ -104,25 +102,22 @@ fn effort(
     parts.map(|(name, wanted, bits, limit)| {
         let wanted = m.wire(&format!("wanted_{name}"), wanted);
         let limit = codes.by_code(code, 0).number(m, &format!("most_{name}"), wanted.width(), limit);
-        (
-            name,
-            m.wire(
-                &format!("named_{name}"),
-                mux(wanted.less_than(&limit), wanted.resize(bits), limit.resize(bits)),
-            ),
+        m.wire(
+            &format!("named_{name}"),
+            mux(wanted.less_than(&limit), wanted.resize(bits), limit.resize(bits)),
         )
     })
 }
 
 /// What a `tag` asks of the retries. More than any code has count as 0, which leaves the limit to the code.
-fn retry_effort(m: &mut Module, core: &Capacity, tag: &Expr) -> [(&'static str, Expr); 2] {
+fn retry_effort(m: &mut Module, core: &Capacity, tag: &Expr) -> [Expr; 2] {
     let (retries, give_up) = (of_word(tag, &core.tag, "retries"), of_word(tag, &core.tag, "give_up"));
     let bits = core.controlled(core.retry_bits());
     let retries =
         m.wire("named_retries", mux(retries.above(bits).any(), zeros(bits), retries.slice(0, bits)));
     let switch =
         concat([give_up.is(GIVE_UP_ON), give_up.is(GIVE_UP_OFF)]).resize(core.controlled(core.retried(2)));
-    [("retries", retries), ("give_up_switch", m.wire("named_give_up_switch", switch))]
+    [retries, m.wire("named_give_up_switch", switch)]
 }
 
 /// The id of the frame that `sender` sends.

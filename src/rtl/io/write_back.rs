@@ -5,57 +5,52 @@ use crate::{
     rtl::{
         builder::{Expr, Module, index_bits, zeros},
         codes::Codes,
-        links::{BankWrite, RootBits, RootRead, RootSoft, Storing},
+        links::{BankWrite, Progress, ResultRead, ResultWords, Storing},
     },
     schedule::{
         capacity::Capacity,
-        pipeline::{LOOKUP, Load, Pipeline, Store},
+        pipeline::{CROSSING, LOOKUP, Load, Pipeline, Store},
     },
 };
 
 pub fn module(core: &Capacity, codes: Codes) -> Module {
-    let mut m = Module::of(
-        core,
+    let mut m = Module::new(
         "write_back",
         "Reads the root's results in the graph's order, and steers them to the banks of the result memories \
          through the same address map that loaded the graph.",
     );
-    let storing = Storing::inputs(&mut m, core);
+    let (storing, progress) = (Storing::inputs(&mut m, core), Progress::inputs(&mut m, core));
 
     m.comment(
         "The order stands from the first step until the last one is written, so a copy of it may come late.",
     );
-    let [code, graph, slot, checks, only_checks, loses] = [
-        ("code", &storing.code),
-        ("graph", &storing.graph),
-        ("slot", &storing.slot),
+    let [code, graph, slot, context_index, checks, keeps_bits, keeps_soft] = [
+        ("code", &progress.code),
+        ("graph", &progress.graph),
+        ("slot", &progress.slot),
+        ("context", &progress.context_index),
         ("checks", &storing.checks),
-        ("only_checks", &storing.only_checks),
-        ("loses", &storing.loses),
+        ("keeps_bits", &storing.keeps_bits),
+        ("keeps_soft", &storing.keeps_soft),
     ]
-    .map(|(name, field)| m.across(&format!("own_{name}"), field));
+    .map(|(name, field)| m.after(CROSSING, &format!("own_{name}"), field));
 
-    let beta = RootSoft::inputs(&mut m, core).beta;
-    let bits = RootBits::inputs(&mut m, core).bits;
-
-    m.comment("A row of the root holds a word of each half of the frame, and a word holds one step or more.");
-    let part_bits = index_bits(core.elements / core.lanes());
-    let index = m.stalled_by(&storing.steps, |m| m.at(Store::Read, "index", &storing.step));
+    m.comment("A word of the results holds one step or more.");
+    let part_bits = index_bits(core.engines.widest / core.lanes());
+    let index = m.at(Store::Read, "index", &storing.step);
     let read = m.strobe_at(Store::Read, "enable", &storing.steps);
-    let (row, page) = (index.slice(part_bits, index_bits(core.root_beats)), slot.clone());
-    RootRead { read: read.clone(), row, page }.outputs(&mut m, core);
-    let fetched_index = m.carry(Store::Read, Store::Fetch, "index", index);
-    let index = m.carry(Store::Fetch, Store::Pick, "index", &fetched_index);
+    ResultRead { valid: read.clone(), context_index, word: index.above(part_bits) }.outputs(&mut m, core);
+    let ResultWords { beta, bits } = ResultWords::inputs(&mut m, core);
+    let index = m.carry(Store::Read, Store::Pick, "index", index);
     let picks = m.carry_strobe(Store::Read, Store::Pick, "enable", &read);
     let part = index.slice(0, part_bits);
-    let [beta, bits] = [("beta", beta), ("bits", bits)].map(|(name, row)| {
-        m.carry(Store::Fetch, Store::Pick, name, row.part(&fetched_index.msb())).part(&part)
-    });
+    let [beta, bits] = [("beta", beta), ("bits", bits)]
+        .map(|(name, word)| m.carry(Store::Fetch, Store::Pick, name, word).part(&part));
 
     m.comment("The map answers as the step is written.");
-    assert_eq!(Store::Write.since(Store::Pick, core.turn), Load::Read.since(Load::Step, core.turn));
-    let mapped = MapRequest { code: code.clone(), graph: graph.clone(), step: index, waits: false.into() }
-        .attach(&mut m, core, codes);
+    assert_eq!(Store::Write.since(Store::Pick), Load::Read.since(Load::Step));
+    let mapped =
+        MapRequest { code: code.clone(), graph: graph.clone(), step: index }.attach(&mut m, core, codes);
 
     m.comment("The lane that each bank takes.");
     let pattern = codes.by_graph(&code, &graph, 2 * LOOKUP).network(&mut m, "sources", |graph| {
@@ -78,8 +73,7 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
 
     m.comment("The step reaches the banks.");
     let writes = m.carry_strobe(Store::Pick, Store::Write, "enable", picks);
-    let stores_soft = m.wire("bank_stores_soft", &writes & !only_checks);
-    let (stores_bits, checks) = (&stores_soft & !loses, writes & checks);
+    let [stores_soft, stores_bits, checks] = [keeps_soft, keeps_bits, checks].map(|wanted| &writes & wanted);
     BankWrite { slot, stores_soft, stores_bits, checks, rows: mapped.rows, used, beta, bits }
         .outputs(&mut m, core);
     m

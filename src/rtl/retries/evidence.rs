@@ -14,11 +14,9 @@ use crate::{
     schedule::{capacity::Capacity, descriptor::Descriptor, numbers::Number},
 };
 
-/// What is found of a candidate. Each flag stands from the third turn after its correlation, at the latest, until the
+/// What is found of a candidate. Each flag stands from the fourth cycle after its correlation, at the latest, until the
 /// candidate is decided.
 pub struct Findings {
-    /// It is the frame's first.
-    pub is_first: Expr,
     /// Too few positions of the frame are heard to fix a codeword.
     pub is_too_sparse: Expr,
     /// Its correlation equals the least one so far, or is near that.
@@ -45,37 +43,36 @@ impl Scale<'_> {
         self.lookup.number(m, name, self.width, in_costs)
     }
 
-    /// The flag `name`, a turn later.
+    /// The flag `name`, a cycle later.
     fn is_below(m: &mut Module, name: &str, evidence: &Expr, level: &Expr) -> Expr {
         let margin = m.wire(&format!("{name}_margin"), evidence - level);
-        m.next_turn(name, margin.msb())
+        m.flop(name, margin.msb())
     }
 }
 
 impl Findings {
-    /// `lookup` is that of the frame's code, and `retries` counts those that have begun.
+    /// `lookup` is that of the frame's code, and `retries` counts those that have run.
     pub fn new(
         m: &mut Module,
         core: &Capacity,
         lookup: Lookup<&Descriptor>,
         correlation: &Expr,
         retries: &Expr,
+        frame_begins: &Expr,
     ) -> Self {
-        let Progress { frame_begins, deciding, .. } = Progress::inputs(m, core);
+        let progress = Progress::inputs(m, core);
         m.comment("The frame must have enough positions that are not zero to fix a codeword.");
         let heard = FramePositions::inputs(m, core).count;
-        let heard = m.after(core.turn - 1, "heard_positions", heard);
         let needed = lookup.sized(m, core, "needed_positions", heard.width(), Number::NeededPositions);
-        let is_too_sparse = m.next_turn("is_too_sparse", heard.less_than(&needed));
+        let is_too_sparse = m.flop("is_too_sparse", heard.less_than(&needed));
 
         m.comment("The surplus is the evidence above K bits of a word that contradicts nothing.");
         let lookup = lookup.only(|own| own.retries.limit > 0);
         let sum = FrameEvidence::inputs(m, core).sum;
-        let sum = m.after(core.turn - 1, "frame_evidence", sum);
         let needed = lookup.sized(m, core, "needed_evidence", sum.width(), Number::NeededEvidence);
         let fine_surplus =
             m.wire("fine_surplus", sum.resize(sum.width() + 1) - needed.resize(sum.width() + 1));
-        let surplus = m.next_turn("surplus", fine_surplus.above(FRACTION_BITS));
+        let surplus = m.flop("surplus", fine_surplus.above(FRACTION_BITS));
         let largest_level = lookup.most(|own| own.retries.levels.bits(-HOPELESS) as usize);
         let loss = |correlation: &Expr| correlation.above(core.cost_shift);
         let width = 2 + (surplus.width().max(loss(correlation).width())).max(index_bits(largest_level + 1));
@@ -83,7 +80,7 @@ impl Findings {
         let loss = |correlation: &Expr| loss(correlation).resize(width);
 
         m.comment("A candidate's evidence is that surplus, less its correlation.");
-        let evidence = m.next_turn("evidence", &surplus - loss(correlation));
+        let evidence = m.flop("evidence", &surplus - loss(correlation));
         let [strong, hopeless, near_tie] =
             [("strong_level", STRONG), ("hopeless_level", HOPELESS), ("near_tie", NEAR_TIE)]
                 .map(|(name, bits)| scale.level(m, name, bits));
@@ -93,38 +90,28 @@ impl Findings {
         let is_clear = !Scale::is_below(m, "is_unclear", &surplus, &doubled_loss);
 
         m.comment("The least correlation of the frame's earlier candidates.");
-        let is_first = m.context_register("is_first", 1);
-        m.update(&is_first, &frame_begins | (&is_first & !&deciding));
-        let least = m.context_register("least_correlation", correlation.width());
-        let closest = m.next_turn("closest", mux(correlation.less_than(&least), correlation, &least));
+        let least = m.register("least_correlation", correlation.width());
+        let closest = m.flop("closest", mux(correlation.less_than(&least), correlation, &least));
         let none_yet = constant((1 << least.width()) - 1, least.width());
-        m.update(&least, when(frame_begins, none_yet).when(deciding, &closest));
-        let ties = m.next_turn("ties", correlation.equals(&least));
-        let reach = m.next_turn("reach", loss(&least) + near_tie);
+        let update = when(frame_begins, none_yet).when(&progress.deciding, &closest);
+        progress.frame_state(core).update(m, &least, update);
+        let ties = m.flop("ties", correlation.equals(&least));
+        let reach = m.flop("reach", loss(&least) + near_tie);
         let is_near_best = !Scale::is_below(m, "is_far", &reach, &loss(correlation));
 
         m.comment(
             "The last checkpoint that the retries have reached asks for its evidence of the best candidate.",
         );
-        let best_evidence = m.next_turn("best_evidence", &surplus - loss(&closest));
+        let best_evidence = m.flop("best_evidence", &surplus - loss(&closest));
         let levels =
             CHECKPOINTS.map(|(count, bits)| (count, scale.level(m, &format!("level_after_{count}"), bits)));
         let later = levels[1..].iter();
         let due = later.fold(levels[0].1.clone(), |earlier, (count, level)| {
             mux(retries.is_below(*count), earlier, level)
         });
-        let due = m.next_turn("due_level", due);
+        let due = m.flop("due_level", due);
         let falls_short = Scale::is_below(m, "falls_short", &best_evidence, &due);
         let looks_like_noise = falls_short & !retries.is_below(CHECKPOINTS[0].0);
-        Self {
-            is_first,
-            is_too_sparse,
-            ties,
-            is_near_best,
-            is_strong,
-            is_hopeless,
-            is_clear,
-            looks_like_noise,
-        }
+        Self { is_too_sparse, ties, is_near_best, is_strong, is_hopeless, is_clear, looks_like_noise }
     }
 }

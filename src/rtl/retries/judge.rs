@@ -2,7 +2,7 @@
 
 use super::{
     evidence::Findings,
-    places::{Outcome, Places},
+    places::{Fate, Places},
     share,
 };
 use crate::{
@@ -10,21 +10,20 @@ use crate::{
     rtl::{
         builder::{Expr, Module, when, zeros},
         codes::Codes,
-        links::{CrcResult, Fit, Guess, Holding, Judgement, Progress, Tags},
+        links::{CrcResult, Guess, Holding, Judgement, Opening, Outcome, Progress},
         lookup::Lookup,
     },
-    schedule::{capacity::Capacity, descriptor::Descriptor},
+    schedule::{capacity::Capacity, descriptor::Descriptor, pipeline::LOOKUP},
 };
 
 pub fn module(core: &Capacity, codes: Codes) -> Module {
-    let mut m = Module::of(
-        core,
+    let mut m = Module::new(
         "judge",
         "Weighs how much of its frame a candidate contradicts. That says whether a pass of the CRC counts at once, \
          waits for the end of the search, or is dropped. It also says whether the frame is worth another retry.",
     );
     let progress = Progress::inputs(&mut m, core);
-    let correlation = Fit::inputs(&mut m, core).correlation;
+    let correlation = Outcome::inputs(&mut m, core).correlation;
     let fits_share = share::fits(&mut m, core, codes, &progress.code, &correlation);
     let judgement = match core.has_retries() {
         true => search(&mut m, core, codes, &correlation, &fits_share),
@@ -36,22 +35,25 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
 
 /// The judgement in a core with retries.
 fn search(m: &mut Module, core: &Capacity, codes: Codes, correlation: &Expr, fits_share: &Expr) -> Judgement {
-    let Progress { code, slot, frame_begins, deciding, new_graph, is_retry, .. } = Progress::inputs(m, core);
-    let (lookup, tags, crc) =
-        (codes.by_code(&code, core.turn), Tags::inputs(m, core), CrcResult::inputs(m, core));
+    let progress = Progress::inputs(m, core);
+    let state = progress.frame_state(core);
+    let Progress { code, slot, opens, deciding, is_first, is_retry, .. } = progress;
+    let frame_begins = m.wire("frame_begins", &opens & &is_first);
+    let (lookup, tag, crc) =
+        (codes.by_code(&code, LOOKUP), Opening::of_slot(m, core, &slot), CrcResult::inputs(m, core));
     let may_replay = core.waiting_places > 0;
 
-    m.comment("The retries that have begun, and whether the code and the tag allow another.");
-    let is_replay = m.context_register("is_replay", may_replay.into());
-    let retries = m.context_register("retries", core.retry_bits());
-    m.update(&retries, retries.counts(&frame_begins, new_graph & &is_retry & !is_replay.any()));
+    m.comment("The retries that have run, and whether the code and the tag allow another.");
+    let is_replay = m.register("is_replay", may_replay.into());
+    let retries = m.register("retries", core.retry_bits());
+    state.update(m, &retries, retries.counts(&frame_begins, opens & &is_retry & !is_replay.any()));
     let limit = lookup.number(m, "retry_limit", retries.width(), |own| own.retries.limit);
-    let wanted = m.next_turn("wanted_retries", tags.retries.part(&slot)).resize(retries.width());
-    let is_spent = m.next_turn("is_spent", retries.equals(&limit) | (wanted.any() & retries.equals(&wanted)));
+    let wanted = m.flop("wanted_retries", &tag.retries).resize(retries.width());
+    let is_spent = m.flop("is_spent", retries.equals(&limit) | (wanted.any() & retries.equals(&wanted)));
     let has_guess = !&is_retry | Guess::inputs(m, core).is_left;
-    let may_give_up = gives_up_by_choice(m, core, &lookup, &tags, &slot);
+    let may_give_up = gives_up_by_choice(m, core, &lookup, &tag);
 
-    let found = Findings::new(m, core, codes.by_code(&code, core.turn), correlation, &retries);
+    let found = Findings::new(m, core, codes.by_code(&code, LOOKUP), correlation, &retries, &frame_begins);
     let places = may_replay.then(|| Places::new(m, core, &lookup, correlation));
     let (has_spare, admits) = places
         .as_ref()
@@ -61,17 +63,17 @@ fn search(m: &mut Module, core: &Capacity, codes: Codes, correlation: &Expr, fit
         "The first candidate counts at once. So does a strong one near the best, while a place is to spare.",
     );
     let has_places = lookup.flag(m, "has_places", |own| own.retries.places.is_some());
-    let is_given_up = &may_give_up & &found.is_hopeless & !&found.is_first;
+    let is_given_up = &may_give_up & &found.is_hopeless & !&is_first;
     let may_count = m.wire("may_count", fits_share & !&found.is_too_sparse & !is_given_up);
-    let needs_place = m.wire("needs_place", has_places & !&found.is_first & !is_replay.any());
+    let needs_place = m.wire("needs_place", has_places & !&is_first & !is_replay.any());
     let is_repeat = m.wire("is_repeat", &found.ties & !&is_retry);
     let competes = m.wire("competes", &may_count & &needs_place & !is_repeat);
     let is_leading = m.wire("is_leading", &found.is_strong & &found.is_near_best & has_spare);
-    let takes_place = m.next_turn("takes_place", &competes & &is_leading);
-    let counts = m.next_turn("counts_freely", may_count & !needs_place) | &takes_place;
+    let takes_place = m.flop("takes_place", &competes & &is_leading);
+    let counts = m.flop("counts_freely", may_count & !needs_place) | &takes_place;
 
     m.comment("Any other retry waits, if it is among the best.");
-    let waits = m.next_turn("waits", competes & !is_leading & &is_retry & admits);
+    let waits = m.flop("waits", competes & !is_leading & &is_retry & admits);
     let is_checked = m.wire("is_checked", &counts | &waits);
 
     m.comment("A strong candidate whose CRC fits another RNTI makes the frame suspect. A clear one is another user's frame.");
@@ -79,23 +81,22 @@ fn search(m: &mut Module, core: &Capacity, codes: Codes, correlation: &Expr, fit
         "fits_another",
         &may_give_up & &is_checked & found.is_strong & crc.rnti_fits.any() & !&crc.passes,
     );
-    let is_foreign = m.next_turn("is_foreign", &fits_another & found.is_clear);
-    let was_suspect = m.context_register("was_suspect", 1);
+    let is_foreign = m.flop("is_foreign", &fits_another & found.is_clear);
+    let was_suspect = m.register("was_suspect", 1);
     let suspects = m.wire("suspects", &was_suspect | fits_another);
-    let is_suspect = m.next_turn("is_suspect", &suspects);
-    m.update(&was_suspect, when(&frame_begins, zeros(1)).when(&deciding, &is_suspect));
+    let is_suspect = m.flop("is_suspect", &suspects);
+    state.update(m, &was_suspect, when(&frame_begins, zeros(1)).when(&deciding, &is_suspect));
     let is_late = suspects & !retries.is_below(SUSPECT_RETRIES);
-    let gives_up =
-        &is_foreign | m.next_turn("loses_patience", may_give_up & (found.looks_like_noise | is_late));
+    let gives_up = &is_foreign | m.flop("loses_patience", may_give_up & (found.looks_like_noise | is_late));
     let searches = m.wire("searches", !is_spent & has_guess & !found.is_too_sparse & !&gives_up);
 
     let mut allows_retry = searches.clone();
     if let Some(places) = places {
-        let outcome = Outcome { takes_place: &takes_place, waits: &waits, passes: &crc.passes };
-        let [is_new, holds_pass] = places.decide(m, core, &lookup, [correlation, &found.is_first], outcome);
+        let fate = Fate { takes_place: &takes_place, waits: &waits, passes: &crc.passes };
+        let [is_new, holds_pass] = places.decide(m, core, &lookup, correlation, &frame_begins, fate);
         m.comment("When the search is over, a pass that still has a place is decoded again. A suspect frame drops it.");
         let replays = m.wire("replays", !searches & holds_pass & !is_suspect);
-        m.update(&is_replay, when(&frame_begins, zeros(1)).when(&deciding, &replays));
+        state.update(m, &is_replay, when(&frame_begins, zeros(1)).when(&deciding, &replays));
         Holding { is_new, is_replayed: is_replay }.outputs(m, core);
         allows_retry = allows_retry | replays;
     }
@@ -103,20 +104,13 @@ fn search(m: &mut Module, core: &Capacity, codes: Codes, correlation: &Expr, fit
 }
 
 /// Whether the frame has `--give-up on`: by its tag, or else by its code.
-fn gives_up_by_choice(
-    m: &mut Module,
-    core: &Capacity,
-    lookup: &Lookup<&Descriptor>,
-    tags: &Tags,
-    slot: &Expr,
-) -> Expr {
+fn gives_up_by_choice(m: &mut Module, core: &Capacity, lookup: &Lookup<&Descriptor>, tag: &Opening) -> Expr {
     if !core.may_give_up {
         return false.into();
     }
     m.comment("A tag can turn giving up on or off, if its code has retries.");
     let has_retries = lookup.flag(m, "has_retries", |own| own.retries.limit > 0);
     let by_code = lookup.flag(m, "gives_up_by_code", |own| own.retries.gives_up);
-    let [turns_on, turns_off] =
-        m.next_turn("give_up_switch", tags.give_up_switches.part(slot)).resize(2).halves();
+    let [turns_on, turns_off] = m.flop("give_up_switch", &tag.give_up_switch).resize(2).halves();
     m.wire("may_give_up", (by_code & !turns_off) | (has_retries & turns_on))
 }

@@ -1,14 +1,16 @@
-//! The blocks that only a core with `--retries` or `--accept` has. The array runs a retry like any other program.
+//! The blocks that only a core with `--retries` or `--accept` has. A retry is a token like any other.
 //!
-//! `flips` marks the decisions that a retry inverts. `offers` finds the weakest λ of each decision, and `guesses` keeps
-//! what may be tried next. `survey` measures each frame as it comes in. The `judge` weighs each candidate against that,
-//! with the help of `share`, `evidence` and `places`.
+//! `decision` lets the two lowest engines decide, with the inversions that `flips` finds. `weakest` watches those decisions,
+//! `offers` keeps them until the retry's verdict, and `guesses` keeps what may be tried next. `survey` measures each frame
+//! as it comes in. The `judge` weighs each candidate against that, with the help of `share`, `evidence` and `places`.
 
+pub mod decision;
 mod evidence;
-pub mod flips;
+mod flips;
 pub mod guesses;
 pub mod judge;
 pub mod offers;
 mod places;
 mod share;
 pub mod survey;
+mod weakest;

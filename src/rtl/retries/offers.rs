@@ -1,127 +1,137 @@
-//! Finds the weakest λ in each half of a decision node, and what it costs to flip them.
+//! Keeps the decisions that a retry offers for a flip, and hands them to the guesses at its verdict.
 
+use super::{flips, weakest::Node};
 use crate::{
     design::retries::COSTS,
     rtl::{
-        builder::{Expr, Module, concat, index_bits, mux, zeros},
+        builder::{Expr, Field, Module, RamPorts, concat, constant, index_bits, links, mux, zeros},
         codes::Codes,
-        datapath::cells,
-        links::{ControlWord, Executed, Offer},
+        control::graph_sum::GraphSum,
+        links::{Block, Offer, PairPlan, Progress},
     },
     schedule::{
         capacity::Capacity,
-        pipeline::{Offering, Phase, Pipeline},
-        timing::wait_for_turn,
+        pipeline::{LOOKUP, Offering, Phase, Pipeline},
     },
 };
 
-pub fn module(core: &Capacity, codes: Codes) -> Module {
-    let mut m = Module::of(
-        core,
-        "offers",
-        "Watches the decision nodes of a retry. In each half of one it finds the weakest lambda, which a later retry may \
-         flip, and the cost of that. Nothing here feeds back into the retry under way.",
-    );
-    let op = ControlWord::inputs(&mut m, core);
-    let (weakest, other, has_other) = weakest_two(&mut m, core, &op);
+links! {
+    core: &Capacity;
 
-    m.comment("The magnitudes become costs. The top bit of one stands for all that are too high to keep.");
-    let bits = index_bits(COSTS);
-    let cost = |magnitude: &Expr| {
-        let units = magnitude.above(core.cost_shift);
-        concat([units.resize(bits), units.resize(bits + core.q).above(bits).any()])
-    };
-    let own_cost = m.wire("own_cost", cost(&weakest.magnitude));
-    let until_priced =
-        Phase::Prepare.since(Phase::Issue, core.turn) + Offering::Price.since(Offering::Take, 1);
-    let lookup = codes.by_code(&op.code, until_priced).only(|own| own.retries.limit > 0);
-    let weak = lookup.number(&mut m, "weak_cost", bits + 1, |own| own.retries.levels.weak());
-    let step = lookup.number(&mut m, "weak_step", bits, |own| own.retries.levels.step());
-    let step = m.wire("step", mux(weak.less_than(&own_cost), zeros(bits), step));
-    let node = m.after(until_priced, "price_node", &op.position);
-    let position = |place: &Expr| &node | place.resize(node.width());
-    let is_priced = m.strobe_after(until_priced, "is_priced", &op.offers);
-
-    m.comment("The other half's offer follows in the next turn, in which no node decides.");
-    let other_follows = m.strobe_after(core.turn, "other_follows", &is_priced & has_other);
-    let other_position = m.next_turn("other_position", position(&other.place));
-    let other_cost = m.next_turn("other_cost", cost(&other.magnitude));
-
-    m.comment("An offer waits for the turn of its context.");
-    let wait = 1 + wait_for_turn(Phase::Prepare, Offering::Price.since(Offering::Take, 1) + 1, core.turn);
-    Offer {
-        valid: m.strobe_after(wait, "offer_valid", is_priced | &other_follows),
-        position: m.after(
-            wait,
-            "offer_position",
-            mux(&other_follows, other_position, position(&weakest.place)),
-        ),
-        cost: m.after(wait, "offer_cost", mux(&other_follows, other_cost, own_cost)),
-        step: m.after(wait, "offer_step", mux(&other_follows, zeros(bits), step)),
+    Noted "" "What one decision node offers" {
+        pair: core.root - 1, "its first position, halved";
+        own_place: 2, "the place of its weakest lambda";
+        own_cost: index_bits(COSTS) + 1, "the magnitude of that, as a cost";
+        other_place: 2, "the place of the weakest in its other half";
+        other_cost: index_bits(COSTS) + 1, "the magnitude of that, as a cost";
+        has_other: 1, "there is such a half";
     }
-    .outputs(&mut m, core);
+}
+
+pub fn module(core: &Capacity, codes: Codes) -> Module {
+    let mut m = Module::new(
+        "offers",
+        "Watches the decision nodes of the retries, and gives them their flips. In each half of one it finds the weakest \
+         lambda, which a later retry may flip. It notes those for each context, and offers them when the list takes it.",
+    );
+    let block = Block::inputs(&mut m, core);
+    let may_offer = flips::find(&mut m, core, &block);
+    let (offers, noted) = watch(&mut m, core, &block, &may_offer);
+    let until_priced = Phase::Execute.since(Phase::Select) + Offering::Price.since(Offering::Take);
+    let context_index = &m.after(until_priced, "price_context", &block.context_index);
+    let bits = core.offer_bits();
+    let sum = GraphSum {
+        holds: "counts of the offers",
+        initial: zeros(bits),
+        context_index,
+        counts: &offers,
+        term: constant(1, bits),
+    };
+    let count = sum.build(&mut m, core);
+
+    m.comment("The list's context gives each of its nodes two cycles.");
+    let progress = Progress::inputs(&mut m, core);
+    let (was_reading, step) = (m.register("was_reading", 1), m.register("step", bits + 1));
+    let is_active = m.wire("is_active", &progress.opens | &was_reading);
+    let ends = m.wire("offer_ends", &is_active & step.above(1).equals(&count.of_listed));
+    let reads = m.wire("reads", is_active & !&ends);
+    m.update_from_zero(&was_reading, &reads);
+    m.update_from_zero(&step, step.counts(&ends, &reads));
+    let noted = noted.stored(&mut m, "noted_", |m, write_data| {
+        let row_bits = index_bits(core.decision_nodes);
+        let ports = RamPorts {
+            write: &offers,
+            write_addr: &concat([&count.so_far.resize(row_bits), context_index]),
+            write_data,
+            read: &reads,
+            read_addr: &concat([&step.above(1).resize(row_bits), &progress.context_index]),
+        };
+        m.ram("noted", "offers of the retries", core.contexts << row_bits, &ports)
+    });
+    let [is_read, is_other] = [m.strobe("is_read", reads), m.flop("is_other", step.bit(0))];
+    offer(&mut m, core, codes, &noted, [&is_read, &is_other], ends);
     m
 }
 
-/// A λ of a node, in the price phase.
-struct Choice {
-    magnitude: Expr,
-    place: Expr,
+/// Whether the beat in `block` offers a guess, and what is to be noted of it. Both come in the price phase.
+fn watch(m: &mut Module, core: &Capacity, block: &Block, may_offer: &Expr) -> (Expr, Noted) {
+    m.comment("A beat decides its own node, or computes the lambda of a pair. That decides unless it is all frozen.");
+    let PairPlan { left_frozen, right_free } = PairPlan::inputs(m, core);
+    let mut prepared = |name: &str, value: &Expr| m.carry(Phase::Select, Phase::Prepare, name, value);
+    let (is_pair, is_closed) =
+        (prepared("is_pair", &!&block.returns), prepared("is_closed", &block.is_closed));
+    let repetition = prepared("repetition", &block.repetition);
+    let valid = m.carry_strobe(Phase::Select, Phase::Prepare, "valid", &block.valid);
+    let decides = mux(&is_pair, !&left_frozen | &right_free, is_closed);
+    let offers = m.carry_strobe(Phase::Prepare, Phase::Execute, "offers", valid & decides & may_offer);
+    let mut taken = |name: &str, value: Expr| m.carry(Phase::Prepare, Phase::Execute, name, value);
+    let node = Node {
+        block: block.lambda.clone(),
+        pair: block.pair_lambda.clone(),
+        sums: taken("sums", mux(&is_pair, left_frozen, repetition)),
+        takes_first: taken("takes_first", &is_pair & !right_free),
+        is_pair: taken("is_pair", is_pair),
+    };
+    let pair = m.carry(Phase::Select, Phase::Execute, "position", concat([&block.to_right, &block.node]));
+    let (own, other, has_other) = node.weakest_two(m, core.q);
+
+    m.comment("The magnitudes become costs. The top bit of one stands for all that are too high to keep.");
+    let cost = |magnitude: &Expr| {
+        let (units, bits) = (magnitude.above(core.cost_shift), index_bits(COSTS));
+        concat([units.resize(bits), units.resize(bits + core.q).above(bits).any()])
+    };
+    let noted = Noted {
+        pair: m.at(Offering::Price, "position", pair),
+        own_cost: cost(&own.magnitude),
+        own_place: own.place,
+        other_cost: cost(&other.magnitude),
+        other_place: other.place,
+        has_other,
+    };
+    (m.strobe_at(Offering::Price, "offers", offers), noted)
 }
 
-/// The node's weakest λ, the weakest of its other half, and whether it has that one.
-///
-/// A node with one unfrozen bit has one λ: the sum of all, or the first if the second leaf is the frozen one.
-fn weakest_two(m: &mut Module, core: &Capacity, op: &ControlWord) -> (Choice, Choice, Expr) {
-    let Executed { lambda_c, lambda_d, .. } = Executed::inputs(m, core);
-    let (firsts, seconds, q) = (lambda_c.split(core.elements), lambda_d.split(core.elements), core.q);
-    let flag = |m: &mut Module, phase: Offering, name: &str, value: Expr| {
-        let taken = m.at(Phase::Prepare, name, value);
-        m.at(phase, name, taken)
-    };
-
-    m.comment("Element 1 holds a node of two positions, and elements 2 and 3 hold one of four.");
-    let pair = m.at(Offering::Fold, "pair", concat([&firsts[1], &seconds[1]]));
-    let block = m.at(Offering::Fold, "block", concat([&firsts[2], &firsts[3], &seconds[2], &seconds[3]]));
-    let is_pair = flag(m, Offering::Fold, "is_pair", op.stage.is(1));
-    let sums = flag(m, Offering::Fold, "sums", &op.repetition | &op.left_frozen);
-    let takes_first = flag(m, Offering::Pick, "takes_first", op.stage.is(1) & !&op.right_free);
-
-    m.comment("Four values fold into two: by their sums, or by the weaker of each half.");
-    let [first_half, second_half] = block.halves();
-    let folded = m.apply(cells::add(q, 1), "folded", &[&first_half, &second_half]);
-    let is_weaker = |values: Expr| {
-        let [first, second] = values.halves();
-        cells::magnitude(&second).less_than(&cells::magnitude(&first))
-    };
-    let places = m.each_lane("second_is_weaker", 2, [&block], |[half]| is_weaker(half));
-    let weaker = m.each_lane("weaker", 2, [&block, &places], |[half, place]| {
-        let [first, second] = half.halves();
-        mux(place, second, first)
-    });
-    let two = m.carry(Offering::Fold, Offering::Pick, "two", mux(&is_pair, pair, mux(&sums, folded, weaker)));
-    let [places, is_pair, sums] = [("places", places), ("is_pair", is_pair), ("sums", sums)]
-        .map(|(name, value)| m.carry(Offering::Fold, Offering::Pick, name, value));
-
-    m.comment("Two values fold into one in the same way.");
-    let [first, second] = two.halves();
-    let sum = m.apply(cells::add(q, 1), "sum", &[&first, &second]);
-    let takes_second = m.wire("takes_second", is_weaker(two) & !&takes_first);
-    let one = m.wire("weakest", mux(&sums, sum, mux(&takes_second, &second, &first)));
-    let other = m.wire("other", mux(&takes_second, first, second));
-    let mut choice = |name: &str, value: Expr, half: Expr| {
-        let place = mux(&is_pair, half.resize(2), concat([places.pick(&half), half]));
-        Choice {
-            magnitude: m.carry(
-                Offering::Pick,
-                Offering::Price,
-                &format!("{name}_magnitude"),
-                cells::magnitude(&value),
-            ),
-            place: m.carry(Offering::Pick, Offering::Price, &format!("{name}_place"), place),
-        }
-    };
-    let (weakest, other) =
-        (choice("weakest", one, takes_second.clone()), choice("other", other, !&takes_second));
-    (weakest, other, m.carry(Offering::Pick, Offering::Price, "has_other", !sums & !takes_first))
+/// Offers one half of the `noted` node.
+fn offer(
+    m: &mut Module,
+    core: &Capacity,
+    codes: Codes,
+    noted: &Noted,
+    [is_read, is_other]: [&Expr; 2],
+    ends: Expr,
+) {
+    m.comment("The offer. A node whose weakest lambda is weak adds a step to its own guesses, and to all later ones.");
+    let (code, bits) = (Progress::inputs(m, core).code, index_bits(COSTS));
+    let lookup = codes.by_code(&code, LOOKUP).only(|own| own.retries.limit > 0);
+    let weak = lookup.number(m, "weak_cost", bits + 1, |own| own.retries.levels.weak());
+    let step = lookup.number(m, "weak_step", bits, |own| own.retries.levels.step());
+    let place = mux(is_other, &noted.other_place, &noted.own_place);
+    Offer {
+        valid: m.strobe("offer_valid", is_read & (!is_other | &noted.has_other)),
+        position: m.flop("offer_position", concat([&zeros(1), &noted.pair]) | place.resize(core.root)),
+        cost: m.flop("offer_cost", mux(is_other, &noted.other_cost, &noted.own_cost)),
+        step: m.flop("offer_step", mux(is_other | weak.less_than(&noted.own_cost), zeros(bits), step)),
+        ends,
+    }
+    .outputs(m, core);
 }

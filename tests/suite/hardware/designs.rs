@@ -24,7 +24,7 @@ pub fn random_design(seed: u64, sandbox: &Sandbox) -> String {
     let mut flags = format!(
         "--preset paper --N {n} --K {k} --q {q} --qc {} --P {} --io-lanes {} --L {} --T {} --perms random:{seed} --list-exit {}",
         rng.random_range(3..=q),
-        1 << rng.random_range(0..stages.min(5)),
+        1 << rng.random_range(0..stages),
         1 << rng.random_range(0..=stages.min(5)),
         rng.random_range(1..=5),
         rng.random_range(1..=4),
@@ -104,12 +104,12 @@ pub fn random_table(seed: u64, sandbox: &Sandbox) -> String {
     let mut flags = format!(
         "--codes codes.csv --q {q} --qc {} --P {} --io-lanes {}",
         rng.random_range(3..=q),
-        1 << rng.random_range(most.saturating_sub(6)..most.min(6)),
+        1 << rng.random_range(most.saturating_sub(6)..most.min(7)),
         1 << rng.random_range(0..=least.min(5)),
     );
     // The preset gives each row a correction and a margin of its own.
     if rng.random_bool(0.35) {
-        let (interleave, control) = (rng.random_range(1..=2), ["on", "off"].choose(&mut rng).unwrap());
+        let (interleave, control) = (rng.random_range(1..=4), ["on", "off"].choose(&mut rng).unwrap());
         let preset = if flags.contains("--P 1 ") || flags.contains("--P 2 ") || rng.random() {
             "tuned"
         } else {
@@ -132,8 +132,8 @@ pub fn random_core_for_any_code(seed: u64) -> String {
         ("P", &["4", "8", "16", "32"]),
         ("T", &["1", "1", "3"]),
         ("io-lanes", &["1", "2", "8", "32"]),
-        ("interleave", &["2", "2", "3", "4"]),
-        ("queue", &["4", "8", "16"]),
+        ("interleave", &["1", "2", "3", "8"]),
+        ("queue", &["2", "4", "8"]),
         ("cores", &["1", "1", "1", "2"]),
         ("retries", &["0", "2", "9 --give-up", "5 --accept 0.15"]),
         ("early-stop", &["off", "extrinsic", "posterior --correct 1:2:4"]),
@@ -173,13 +173,13 @@ fn random_plain_code(rng: &mut Xoshiro256PlusPlus, frozen_file: &str, sandbox: &
 fn tuned_flags(rng: &mut Xoshiro256PlusPlus, q: u64) -> String {
     let level =
         |rng: &mut Xoshiro256PlusPlus, share: u64| rng.random_range(1..=((1 << (q - 1)) / share).max(2));
-    let interleave = *[1usize, 1, 2, 2, 3, 4].choose(rng).unwrap();
+    let interleave = *[1usize, 2, 2, 3, 4, 5, 8, 16].choose(rng).unwrap();
     let options = [
         (0.5, format!("--correct {}:{}:{}", level(rng, 16), level(rng, 4), 2 << rng.random_range(0..5))),
         (0.5, "--soft-rule mean".to_owned()),
         (0.5, format!("--margin {}", level(rng, 3))),
         (1.0, format!("--interleave {interleave}")),
-        (0.6, format!("--queue {}", interleave.next_power_of_two().max(2) << rng.random_range(0..2))),
+        (0.6, format!("--queue {}", 2 << rng.random_range(0..4))),
         (0.2, format!("--cores {}", rng.random_range(2..=3))),
         (0.5, "--frame-control on".to_owned()),
     ];

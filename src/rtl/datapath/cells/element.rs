@@ -3,73 +3,64 @@
 use itertools::Itertools;
 
 use super::{
-    message::{magnitude, operands, pipelined},
+    message::{Form, magnitude, operands},
     sums::add,
 };
 use crate::{
     rtl::builder::{Expr, Module, concat, constant, index_bits, mux, zeros},
-    schedule::{capacity::Capacity, pipeline::Phase},
+    schedule::pipeline::Phase,
 };
 
 /// The processing element. Its inputs are those of the prepare phase, and its outputs those of the execute phase.
-pub fn element(core: &Capacity) -> Module {
-    let (q, turn) = (core.q, core.turn);
-    let delay = match turn {
-        1 => String::new(),
-        2 => "\nThe outputs come one clock edge after the inputs.".to_owned(),
-        _ => format!("\nThe outputs come {} clock edges after the inputs.", turn - 1),
-    };
-    let mut m = Module::of(
-        core,
-        "pe",
-        &format!(
-            "The processing element: one polar kernel of SCAN, in sign and magnitude. Sums saturate, and f is min-sum.\n\
+///
+/// It knows these `corrections`, if any. One that `may_harden` can return the decisions of a retry.
+pub fn element(q: usize, corrections: &[[usize; 3]], may_harden: bool) -> Module {
+    let mut m = Module::new(
+        if corrections.is_empty() { "pe" } else { "corrected_pe" },
+        "The processing element: one polar kernel of SCAN, in sign and magnitude. Sums saturate, and f is min-sum.\n\
              Forward:  out_left = f(lambda_c, lambda_d + beta_b), out_right = lambda_d + f(lambda_c, beta_a).\n\
-             Backward: out_left = f(beta_a, lambda_d + beta_b), out_right = beta_b + f(lambda_c, beta_a).{delay}"
-        ),
+             Backward: out_left = f(beta_a, lambda_d + beta_b), out_right = beta_b + f(lambda_c, beta_a).\n\
+             The outputs come one clock edge after the inputs.",
     );
     let backward = m.input("backward", 1, "0: the children's lambda; 1: the node's beta");
     let hardens = m.input(
         "hardens",
-        core.retried(1),
+        may_harden.into(),
         "both outputs are decisions: they keep their signs, at full scale",
     );
-    let corrections = &core.corrections;
-    let corrects = m.input("corrects", corrections.len().max(1), "both f are corrected");
+    let corrects = m.input("corrects", corrections.len(), "both f are corrected");
     let lambda_c = m.input("lambda_c", q, "lambda from the node's first half");
     let lambda_d = m.input("lambda_d", q, "lambda from its second half");
     let beta_a = m.input("beta_a", q, "beta of the left child");
     let beta_b = m.input("beta_b", q, "beta of the right child");
     let has_floor = corrections.iter().any(|&[_, _, floor]| floor > 0);
-    let f = |m: &mut Module, name: &str, turn: usize, keeps_floor: Option<&Expr>, [a, b]: [&Expr; 2]| {
+    let f = |m: &mut Module, name: &str, form: Form, keeps_floor: Option<&Expr>, [a, b]: [&Expr; 2]| {
         if corrections.is_empty() {
-            return m.apply(min(q, turn), name, &[a, b]);
+            return m.apply(min(q, form), name, &[a, b]);
         }
         let inputs = [&corrects].into_iter().chain(keeps_floor).chain([a, b]).collect_vec();
-        m.apply(corrected_min(q, corrections, keeps_floor.is_some(), turn), name, &inputs)
+        m.apply(corrected_min(q, corrections, keeps_floor.is_some(), form), name, &inputs)
     };
 
-    let hardens = m.carry(Phase::Prepare, Phase::Finish, "hardens", hardens).any();
+    let hardens = m.carry(Phase::Prepare, Phase::Execute, "hardens", hardens).any();
     let hardened = |value: Expr| value | concat([hardens.repeat(q - 1), zeros(1)]);
 
     m.comment("The left output: a sum, then f.");
-    let belief = m.apply(add(q, 1), "belief", &[&lambda_d, &beta_b]);
+    let belief = m.apply(add(q, Form::Plain), "belief", &[&lambda_d, &beta_b]);
     let partner = m.wire("partner", mux(&backward, &beta_a, &lambda_c));
     let keeps_floor = has_floor.then(|| m.wire("keeps_floor", !&backward));
-    let left = f(&mut m, "left", turn, keeps_floor.as_ref(), [&partner, &belief]);
-    let left = m.carry(Phase::Finish, Phase::Execute, "left", hardened(left));
-    m.output("out_left", left, "the left child's lambda, or the first half of beta");
+    let left = f(&mut m, "left", Form::Pipelined, keeps_floor.as_ref(), [&partner, &belief]);
+    m.output("out_left", hardened(left), "the left child's lambda, or the first half of beta");
 
     m.comment("The right output: f, then a sum.");
-    let checked = f(&mut m, "checked", 1, None, [&lambda_c, &beta_a]);
+    let checked = f(&mut m, "checked", Form::Plain, None, [&lambda_c, &beta_a]);
     let base = m.wire("base", mux(&backward, &beta_b, &lambda_d));
-    let right = m.apply(add(q, turn), "right", &[&checked, &base]);
-    let right = m.carry(Phase::Finish, Phase::Execute, "right", hardened(right));
-    m.output("out_right", right, "the right child's lambda, or the second half of beta");
+    let right = m.apply(add(q, Form::Pipelined), "right", &[&checked, &base]);
+    m.output("out_right", hardened(right), "the right child's lambda, or the second half of beta");
     m
 }
 
-/// What both forms of f start from, in the finish phase.
+/// What both forms of f start from, in their second half.
 struct Compared {
     sign: Expr,
     size_b: Expr,
@@ -78,7 +69,7 @@ struct Compared {
     difference: Expr,
 }
 
-fn compare(m: &mut Module, a: &Expr, b: &Expr) -> Compared {
+fn compare(m: &mut Module, form: Form, a: &Expr, b: &Expr) -> Compared {
     let difference = m.wire("difference", magnitude(a).resize(a.width()) - magnitude(b).resize(b.width()));
     let values = [
         ("sign", a.msb() ^ b.msb()),
@@ -86,24 +77,23 @@ fn compare(m: &mut Module, a: &Expr, b: &Expr) -> Compared {
         ("size_b", magnitude(b)),
         ("difference", difference),
     ];
-    let [sign, x, y, difference] =
-        values.map(|(name, value)| m.carry(Phase::Prepare, Phase::Finish, name, value));
+    let [sign, x, y, difference] = values.map(|(name, value)| form.middle(m, name, value));
     Compared { sign, least: m.wire("least", mux(difference.msb(), &x, &y)), size_b: y, difference }
 }
 
-/// f. With a `turn` above 1 the operands are those of the prepare phase, and the result comes in the next one.
-pub fn min(q: usize, turn: usize) -> Module {
+/// f.
+pub fn min(q: usize, form: Form) -> Module {
     let about = "The min-sum check function f(a, b): the product of the signs, and the lesser magnitude.";
-    let mut m = pipelined("min", about, turn);
+    let mut m = form.cell("min", about);
     let (a, b) = operands(&mut m, q);
-    let Compared { sign, least, .. } = compare(&mut m, &a, &b);
+    let Compared { sign, least, .. } = compare(&mut m, form, &a, &b);
     m.output("result", concat([least, sign]), "f(a, b)");
     m
 }
 
 /// As [`min`], with one of the `corrections`: each an offset, a reach and a floor. Only a cell that `has_floor` knows
 /// the last.
-fn corrected_min(q: usize, corrections: &[[usize; 3]], has_floor: bool, turn: usize) -> Module {
+fn corrected_min(q: usize, corrections: &[[usize; 3]], has_floor: bool, form: Form) -> Module {
     let [offsets, reaches, floors] =
         [0, 1, 2].map(|level| corrections.iter().map(|levels| levels[level]).collect_vec());
     let choice = if corrections.len() > 1 {
@@ -124,12 +114,12 @@ fn corrected_min(q: usize, corrections: &[[usize; 3]], has_floor: bool, turn: us
         offsets.iter().format(" or "),
         reaches.iter().format(" or ")
     );
-    let mut m = pipelined(if has_floor { "floored_min" } else { "corrected_min" }, &about, turn);
+    let mut m = form.cell(if has_floor { "floored_min" } else { "corrected_min" }, &about);
     let corrects = m.input("corrects", corrections.len(), "0: plain min-sum");
     let keeps_floor =
         m.input("keeps_floor", has_floor.into(), "the result is a lambda, which must keep its sign");
     let (a, b) = operands(&mut m, q);
-    let Compared { sign, size_b, least, difference } = compare(&mut m, &a, &b);
+    let Compared { sign, size_b, least, difference } = compare(&mut m, form, &a, &b);
     let takes_one =
         corrections.iter().all(|&[offset, _, floor]| offset == 1 && floor == floors[0] && floor <= 1);
     // An offset of 1 is simply left out at the floor. Any other is cut short there.
@@ -140,15 +130,10 @@ fn corrected_min(q: usize, corrections: &[[usize; 3]], has_floor: bool, turn: us
 
     m.comment("The first operand comes early, so it is tested at once. That also gives each cell control bits of its own.");
     let allows = m.wire("a_allows", !is_excluded(&magnitude(&a), &keeps_floor.any()));
-    let ignores_floor = m.carry(
-        Phase::Prepare,
-        Phase::Finish,
-        "ignores_floor",
-        (&allows & !keeps_floor.any()).resize(keeps_floor.width()),
-    );
+    let ignores_floor =
+        form.middle(&mut m, "ignores_floor", (&allows & !keeps_floor.any()).resize(keeps_floor.width()));
     let keeps_floor = (!ignores_floor).any();
-    let corrects =
-        m.carry(Phase::Prepare, Phase::Finish, "corrects", &corrects & allows.repeat(corrects.width()));
+    let corrects = form.middle(&mut m, "corrects", &corrects & allows.repeat(corrects.width()));
 
     m.comment("A small difference is all sign above its low bits. If it is negative, their complement is one less than its size.");
     let low = difference.slice(0, index_bits(reaches.iter().copied().fold(1, usize::max)));

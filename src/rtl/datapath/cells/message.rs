@@ -16,13 +16,29 @@ pub fn hard(value: &Expr) -> Expr {
     value.msb() | !magnitude(value).any()
 }
 
-/// A cell that takes a whole `turn`. Where that is longer than a cycle the cell has a register in its middle,
-/// and a name of its own.
-pub fn pipelined(name: &str, about: &str, turn: usize) -> Module {
-    match turn {
-        1 => Module::new(name, about),
-        _ => Module::new(&format!("{name}_pipelined"), &format!("{about} It has a register in its middle."))
-            .interleaved(turn),
+/// Whether a cell has a register in its middle. Its operands are then those of the prepare phase, and its result that
+/// of the execute phase.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Form {
+    Plain,
+    Pipelined,
+}
+
+impl Form {
+    /// A new cell. Each form has a name of its own.
+    pub(super) fn cell(self, name: &str, about: &str) -> Module {
+        match self {
+            Self::Plain => Module::new(name, about),
+            Self::Pipelined => Module::new(
+                &format!("{name}_pipelined"),
+                &format!("{about} It has a register in its middle."),
+            ),
+        }
+    }
+
+    /// Takes `value` to the cell's second half.
+    pub(super) fn middle(self, m: &mut Module, name: &str, value: Expr) -> Expr {
+        m.after((self == Self::Pipelined).into(), &format!("execute_{name}"), value)
     }
 }
 

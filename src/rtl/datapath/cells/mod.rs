@@ -10,5 +10,5 @@ mod sums;
 
 pub use element::{element, min, three_quarters};
 pub use formats::{clamp, negated, rescaled, sign_extended, twos, twos_of};
-pub use message::{certain, hard, magnitude};
+pub use message::{Form, certain, hard, magnitude};
 pub use sums::{add, adder_tree, cost, posterior, sum_flags, vote};

@@ -1,23 +1,20 @@
 //! Sums of two messages, and what a decision needs of them.
 
-use super::message::{certain, hard, magnitude, operands, pipelined};
-use crate::{
-    rtl::builder::{Expr, Module, concat, index_bits, mux, zeros},
-    schedule::pipeline::Phase,
-};
+use super::message::{Form, certain, hard, magnitude, operands};
+use crate::rtl::builder::{Expr, Module, concat, index_bits, mux, zeros};
 
 const ONE_ADDER: &str =
     "With unlike signs the adder forms |a| + ~|b|, the complement of |b| - |a|, and carries if |a| > |b|.";
 
-/// a + b. With a `turn` above 1 the operands are those of the prepare phase, and the sum comes in the next one.
-pub fn add(q: usize, turn: usize) -> Module {
-    let mut m = pipelined("add", "a + b in sign and magnitude, saturated, with one adder.", turn);
+/// a + b.
+pub fn add(q: usize, form: Form) -> Module {
+    let mut m = form.cell("add", "a + b in sign and magnitude, saturated, with one adder.");
     let (a, b) = operands(&mut m, q);
     m.comment(ONE_ADDER);
     let unlike = m.wire("unlike", a.msb() ^ b.msb());
     let addend = m.wire("addend", mux(&unlike, !magnitude(&b), magnitude(&b)));
     let [a, addend, unlike] = [("a", a), ("addend", addend), ("unlike", unlike)]
-        .map(|(name, value)| m.carry(Phase::Prepare, Phase::Finish, name, value));
+        .map(|(name, value)| form.middle(&mut m, name, value));
     let total = m.wire("total", magnitude(&a).resize(q) + addend.resize(q));
     let (carries, low) = (total.msb(), magnitude(&total));
 
