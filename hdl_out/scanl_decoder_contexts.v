@@ -3,8 +3,8 @@
 // hwgen emit --N 1024 --K 512 --L 8 --T 5 --q 6 --P 64 --preset tuned
 //
 // Keeps a few flags for each context. A frame begins in a free context, its home, which runs its graphs and retries
-// one after another. If the oldest frame is slow, free contexts run its further graphs as helpers. When its list ends,
-// the graphs that are still under way are dropped.
+// one after another. If the oldest frame is slow, free contexts run some of them as helpers. When its list or its
+// search ends, those that are still under way are dropped.
 
 `default_nettype none
 // The core has no delays, so any time scale suits it.
@@ -33,7 +33,7 @@ module scanl_decoder_contexts (
 
     // What the list has settled
     input  wire         settlement_valid,         // its context has had its verdict
-    input  wire         settlement_ends_list,     // no further graph of the frame is needed
+    input  wire         settlement_ends_list,     // the frame's list is over, or its search
 
     // The graph or retry that the list has taken
     input  wire [3:0]   list_context_index,       // its context; all else that describes it comes a cycle later
@@ -49,7 +49,7 @@ module scanl_decoder_contexts (
     input  wire         launch_valid,             // the token starts in the next cycle
     input  wire [3:0]   launch_context_index,     // its context
     input  wire [3:0]   launch_home,              // the home of its frame
-    input  wire         launch_is_last,           // no further graph follows it
+    input  wire         launch_is_last,           // none follows it there
 
     // What follows an iteration
     input  wire         iteration_repeats,        // the token starts another one

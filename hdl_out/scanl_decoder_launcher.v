@@ -31,19 +31,19 @@ module scanl_decoder_launcher (
     input  wire [5:0] next_frame_number,            // the count of frames before it
 
     // What the list has settled
-    input  wire       settlement_ends_list,         // no further graph of the frame is needed
+    input  wire       settlement_ends_list,         // the frame's list is over, or its search
 
     // The graph or retry that the list has taken
     input  wire [3:0] list_home,                    // the home of its frame
 
     // The graph or retry whose token is about to start
     output wire       launch_valid,                 // the token starts in the next cycle
-    output reg        launch_is_last,               // no further graph follows it
+    output reg        launch_is_last,               // none follows it there
     output wire [3:0] launch_context_index,         // its context
     output wire [3:0] launch_home,                  // the home of its frame
     output wire [4:0] launch_slot,                  // the slot of its frame
     output wire [2:0] launch_graph,                 // its graph
-    output wire [2:0] launch_place,                 // how many graphs come before it in the frame's list
+    output wire [2:0] launch_place,                 // how many come before it in the frame's list, or in its search
     output wire [2:0] launch_last_iteration,        // its most iterations, less one
 
     // The launcher's choice of a context
@@ -121,7 +121,7 @@ module scanl_decoder_launcher (
     wire [2:0] noted_place = note[7:5];
     wire [2:0] noted_graph = note[10:8];
 
-    // The frame, and the graph's place in its list. A retry has the first place.
+    // The frame, and the place in its list or in its search.
     reg [5:0] frame;
     always @(posedge aclk) begin
         if (in_find_phase) begin

@@ -30,7 +30,7 @@ module scanl_decoder_list (
 
     // The list's verdict on the graph that has ended
     input  wire        verdict_wins,            // the graph is the best so far
-    input  wire        verdict_ends_list,       // no further graph is to run
+    input  wire        verdict_ends_list,       // the frame's list is over, or its search
 
     // The write-back under way
     input  wire        storer_releases,         // it is so far ahead that the outputs cannot overtake it
@@ -41,8 +41,8 @@ module scanl_decoder_list (
     output wire [3:0]  list_home,               // the home of its frame
     output wire [4:0]  list_slot,               // the slot of its frame
     output wire [2:0]  list_graph,              // its graph
-    output wire [2:0]  list_place,              // how many graphs come before it in the frame's list
-    output wire        list_is_last,            // no further graph follows it
+    output wire [2:0]  list_place,              // how many come before it in the frame's list, or in its search
+    output wire        list_is_last,            // none follows it in the list, or in the search
     output wire        list_is_first,           // it is its frame's first graph
     output wire        list_deciding,           // the verdict is taken
     output wire        list_keeps_context,      // the context's results are still needed in the next cycle
@@ -54,12 +54,12 @@ module scanl_decoder_list (
     input  wire [3:0]  launch_home,             // the home of its frame
     input  wire [4:0]  launch_slot,             // the slot of its frame
     input  wire [2:0]  launch_graph,            // its graph
-    input  wire [2:0]  launch_place,            // how many graphs come before it in the frame's list
-    input  wire        launch_is_last,          // no further graph follows it
+    input  wire [2:0]  launch_place,            // how many come before it in the frame's list, or in its search
+    input  wire        launch_is_last,          // none follows it there
 
     // What the list has settled
     output reg         settlement_valid,        // its context has had its verdict
-    output reg         settlement_ends_list,    // no further graph of the frame is needed
+    output reg         settlement_ends_list,    // the frame's list is over, or its search
 
     // The list's order to write its context's results back
     output wire        store_order_valid,       // the write-back begins in the next cycle

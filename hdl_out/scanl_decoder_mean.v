@@ -25,7 +25,7 @@ module scanl_decoder_mean (
 
     // The graph or retry that the list has taken
     input  wire [3:0]  list_home,         // the home of its frame
-    input  wire [2:0]  list_place,        // how many graphs come before it in the frame's list
+    input  wire [2:0]  list_place,        // how many come before it in the frame's list, or in its search
 
     // A step of the mean over the graphs so far, at the banks of the soft stream's memory
     output wire        mean_stores,       // write the soft stream's memory

@@ -20,7 +20,7 @@ module scanl_decoder_verdict (
     input  wire [3:0]  list_home,              // the home of its frame
     input  wire [2:0]  list_graph,             // its graph
     input  wire        list_is_first,          // it is its frame's first graph
-    input  wire        list_is_last,           // no further graph follows it
+    input  wire        list_is_last,           // none follows it in the list, or in the search
     input  wire        list_deciding,          // the verdict is taken
 
     // The last iteration of the list's graph
@@ -34,7 +34,7 @@ module scanl_decoder_verdict (
 
     // The list's verdict on the graph that has ended
     output wire        verdict_wins,           // the graph is the best so far
-    output wire        verdict_ends_list       // no further graph is to run
+    output wire        verdict_ends_list       // the frame's list is over, or its search
 );
     // The comparisons take the cycle before the decision.
     wire [14:0] best_metric;

@@ -93,6 +93,10 @@ uint32_t hwgen_segments(const hwgen_model *model);
 uint32_t hwgen_n(const hwgen_model *model);
 uint32_t hwgen_k(const hwgen_model *model);
 
+/* The most cycles that a frame of the model's code takes in an idle core, if its tag has this effort, which may be null.
+ * It includes the wait for a code that is new to a core for any code, and sums a frame's segments. */
+int32_t hwgen_worst_latency(const hwgen_model *model, const hwgen_effort *effort, uint64_t *cycles);
+
 /* Encodes k payload bits, one a byte, into n code bits. */
 int32_t hwgen_encode(const hwgen_model *model, const uint8_t *bits, uint32_t k, uint8_t *codeword, uint32_t n);
 

@@ -226,6 +226,23 @@ extern "C" fn hwgen_k(model: Option<&Model>) -> u32 {
 }
 
 #[unsafe(no_mangle)]
+unsafe extern "C" fn hwgen_worst_latency(
+    model: Option<&Model>,
+    effort: Option<&[u32; 5]>,
+    cycles: *mut u64,
+) -> i32 {
+    let effort = effort.map(effort_of).unwrap_or_default();
+    guarded(|| {
+        let Model { design, timing, .. } = present("model", model)?;
+        checked("cycles", cycles, 1, 1)?;
+        design.check_efforts(&[effort], 1).map_err(coded(BAD_VALUE))?;
+        // SAFETY: `cycles` is not null, so it has room for a `uint64_t`.
+        unsafe { cycles.write(design.segments() as u64 * timing.worst_case(effort)) };
+        Ok(())
+    })
+}
+
+#[unsafe(no_mangle)]
 unsafe extern "C" fn hwgen_encode(
     model: Option<&Model>,
     bits: *const u8,

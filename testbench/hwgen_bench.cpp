@@ -207,6 +207,10 @@ public:
 
 private:
     void disturb() {
+        for (long frame = 0; frame < frames_; ++frame) {
+            status_.load(frame);
+            longest_ = std::max<long>(longest_, status_[4]);
+        }
         status_.load(SPARE);
         const long middle = (status_[4] + beats_) / 2;
         const Scenario resets[] = {{"reset while loading", 0, beats_, (beats_ + 1) / 2},
@@ -217,7 +221,7 @@ private:
             play({scenario.name, 1});
         }
         if (short_beats_ < beats_) play({"early tlast", 1, short_beats_});
-        play({"late tlast", 0, beats_ + 3});
+        for (long slot = 0; slot < capacity_ / 2; ++slot) play({"late tlast", 0, beats_ + 3});
         play({"late tlast", 1, beats_ + 3});
         play({"stalls", 2, 0, NEVER, Taking::Stalled});
         play({"bits blocked", capacity_ + 1, 0, NEVER, Taking::BitsBlocked});
@@ -228,17 +232,18 @@ private:
         scenario_ = scenario;
         released_ = 0;
         in_ = bits_ = soft_ = Stream{scenario.spare_beats ? SPARE : 0};
-        long quiet = 0, rest = 0, last_end = 0;
+        long quiet = 0, rest = 0, last_end = 0, burst_start = 0;
         for (cycle_ = 0; in_.frame < scenario.frames || done() < scenario.frames || rest > 0; ++cycle_) {
             const long before = done();
-            drive(!timed_ || (rest == 0 && in_.frame == before));
+            const bool waits_for_burst = spaced_ && in_.frame / burst_ != before / burst_;
+            drive(timed_ ? rest == 0 && in_.frame == before : !waits_for_burst);
             settle();
             const bool output = OUTPUT(tvalid) || soft_valid();
             quiet = sample() ? 0 : quiet + 1;
             edge();
-            // A core that is silent for longer than its worst latency is full.
+            // A core that is silent for twice the longest latency is taken to be full.
             const Stream& blocked = scenario.taking == Taking::BitsBlocked ? bits_ : soft_;
-            if (scenario.taking >= Taking::BitsBlocked && is_held(blocked) && quiet > timeout_ / 2 - 450) {
+            if (scenario.taking >= Taking::BitsBlocked && is_held(blocked) && quiet > 2 * longest_) {
                 ++released_;
                 quiet = 0;
             }
@@ -246,6 +251,10 @@ private:
             if (done() > before) {
                 if (timed_) check_latency(before);
                 if (spaced_ && before > 0) std::printf("interval %ld\n", cycle_ - last_end);
+                if (spaced_ && done() % burst_ == 0) {
+                    std::printf("burst %ld\n", cycle_ - burst_start);
+                    burst_start = cycle_ + 1;
+                }
                 if ((timed_ || spaced_) && before == trace_) finish();
                 last_end = cycle_;
                 rest = IDLE_GAP;
@@ -489,6 +498,7 @@ private:
     const long frames_ = number("FRAMES"), timeout_ = number("TIMEOUT");
     const long capacity_ = number("CAPACITY", 4);  // the frames that fill the core
     const long stall_ = number("stall", 0), trace_ = number("trace", NEVER);
+    const long burst_ = number("burst", NEVER);  // the frames that go back to back, before the core may empty
     const bool compares_cycles_ = number("cycles", 1);  // 0 for vectors that were made for another timing
 
     FILE* spare_ = open("spare.txt");
@@ -506,6 +516,7 @@ private:
     bool timed_ = false;         // frames go one at a time, and their latency is compared
     bool spaced_ = false;        // the intervals between frames are reported
     long released_ = 0;          // the frames that a blocked stream has been allowed to take
+    long longest_ = 0;           // the longest latency in the vectors
     bool passed_ = true;
     long cycle_ = 0, start_ = 0, ticks_ = 0;
     uint32_t state_ = 0x2545f491;

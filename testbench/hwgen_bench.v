@@ -56,7 +56,6 @@ module hwgen_bench;
     localparam NEVER = -2;
     localparam AT_OUTPUT = -1; // as a reset time: once an output beat is offered
     localparam IDLE_GAP = 16;  // cycles between frames that must not overlap
-    localparam FULL = TIMEOUT / 2 - 450; // a core that is silent for longer than its worst latency is full
     localparam BUSY_STALL = 50; // the least percentage of stalls in the scenario that always has them
     // The streams, and the files that hold their values.
     localparam [1:0] LLR = 0, BITS = 1, SOFT = 2, STATUS = 3;
@@ -138,11 +137,13 @@ module hwgen_bench;
     integer spare_beats;           // if not 0, the spare frame goes first, with tlast on this beat
     reg [1:0] taking;              // how the outputs are taken
     integer released;              // the frames that a blocked stream has been allowed to take
+    integer longest = 0;           // the longest latency in the vectors
     reg timed = 0;                 // frames go one at a time, and their latency is compared
     reg spaced = 0;                // the intervals between frames are reported
 
     reg [8*6-1:0] pass;
     integer stall, trace;
+    integer burst;                 // the frames that go back to back, before the core may empty
     integer compares_cycles;       // 0 for vectors that were made for another timing
     integer cycle, start, done, ticks = 0;
     reg passed = 1, moved, tracing = 0;
@@ -432,7 +433,7 @@ module hwgen_bench;
     endtask
 
     task play(input [8*20-1:0] name, input integer count, lead_beats, reset_at, input [1:0] how);
-        integer stream, quiet, rest, last_end;
+        integer stream, quiet, rest, last_end, burst_start;
         reg stop;
         begin
             scenario = name;
@@ -445,20 +446,21 @@ module hwgen_bench;
                 frame[stream] = done;
                 beat[stream] = 0;
             end
-            {wrong, waiting, stop, quiet, rest, last_end} = 0;
+            {wrong, waiting, stop, quiet, rest, last_end, burst_start} = 0;
             for (cycle = 0; !stop && (frame[LLR] < frames || done < frames || rest > 0); cycle = cycle + 1) begin
                 if (!tracing && trace != NEVER && (frame[LLR] >= trace || pass == "robust")) begin
                     $dumpfile("trace.vcd");
                     $dumpvars(0, core);
                     tracing = 1;
                 end
-                drive(!timed || (rest == 0 && frame[LLR] == done));
+                drive(timed ? rest == 0 && frame[LLR] == done : !spaced || frame[LLR] / burst == done / burst);
                 #4 if (is_silent && rest == 0 && reset_at < 0 && !may_stall(!timed)) coast(quiet);
                 sample;
                 stop = cycle + 1 == reset_at || (reset_at == AT_OUTPUT && (bits_tvalid || soft_tvalid));
                 clock_edge;
                 quiet = moved ? 0 : quiet + 1;
-                if (taking >= BITS_BLOCKED && is_held(taking == BITS_BLOCKED ? BITS : SOFT) && quiet > FULL) begin
+                // A core that is silent for twice the longest latency is taken to be full.
+                if (taking >= BITS_BLOCKED && is_held(taking == BITS_BLOCKED ? BITS : SOFT) && quiet > 2 * longest) begin
                     released = released + 1;
                     quiet = 0;
                 end
@@ -466,12 +468,16 @@ module hwgen_bench;
                 if (frame[BITS] > done && (HAS_SOFT == 0 || frame[SOFT] > done)) begin
                     if (timed) check_latency;
                     if (spaced && done > 0) $display("interval %0d", cycle - last_end);
+                    if (spaced && (done + 1) % burst == 0) begin
+                        $display("burst %0d", cycle - burst_start);
+                        burst_start = cycle + 1;
+                    end
                     if ((timed || spaced) && done == trace) finish;
                     done = done + 1;
                     last_end = cycle;
                     rest = IDLE_GAP;
                 end
-                if (quiet > TIMEOUT) fail("timed out:", "no beat moved for twice the worst latency");
+                if (quiet > TIMEOUT) fail("timed out:", "no beat moved for far longer than any latency");
             end
             if (stop) reset;
         end
@@ -492,6 +498,14 @@ module hwgen_bench;
         begin
             play(name, 0, BEATS, reset_at, FREELY);
             play(name, 1, 0, NEVER, FREELY);
+        end
+    endtask
+
+    task find_longest;
+        integer number;
+        for (number = 0; number < FRAMES; number = number + 1) begin
+            load(STATUS, number);
+            if (at(STATUS, 4) > longest) longest = at(STATUS, 4);
         end
     endtask
 
@@ -519,6 +533,7 @@ module hwgen_bench;
         if (!$value$plusargs("pass=%s", pass)) pass = "all";
         if (!$value$plusargs("stall=%d", stall)) stall = 0;
         if (!$value$plusargs("trace=%d", trace)) trace = NEVER;
+        if (!$value$plusargs("burst=%d", burst)) burst = 32'h7fffffff;
         if (!$value$plusargs("cycles=%d", compares_cycles)) compares_cycles = 1;
         open_vectors;
         reset;
@@ -534,11 +549,12 @@ module hwgen_bench;
             spaced = 0;
         end
         if (pass == "all" || pass == "robust") begin
+            find_longest;
             interrupt("reset while loading", (BEATS + 1) / 2);
             interrupt("reset while decoding", (spare[ROW * STATUS + 4] + BEATS) / 2);
             interrupt("reset while draining", AT_OUTPUT);
             if (SHORT_BEATS < BEATS) play("early tlast", 1, SHORT_BEATS, NEVER, FREELY);
-            play("late tlast", 0, BEATS + 3, NEVER, FREELY);
+            repeat (CAPACITY / 2) play("late tlast", 0, BEATS + 3, NEVER, FREELY);
             play("late tlast", 1, BEATS + 3, NEVER, FREELY);
             play("stalls", 2, 0, NEVER, STALLED);
             play("bits blocked", CAPACITY + 1, 0, NEVER, BITS_BLOCKED);

@@ -6,6 +6,6 @@ localparam N = 1024;
 localparam K = 512;
 localparam LANES = 16;
 localparam LANE_BITS = 8;
-localparam FRAMES = 140;
+localparam FRAMES = 176;
 localparam SHORT_BEATS = 56;
 localparam TIMEOUT = 1321608;

@@ -156,6 +156,14 @@ class Design:
         used = np.asarray(shaped["graph_iterations"].sum(axis=-1))
         return Decoded(bits=bits, soft=soft, iterations=used, **shaped)
 
+    def worst_latency(self, *, graphs: int = 0, iterations: int = 0, retries: int = 0) -> int:
+        """The most cycles that a frame of this code takes in an idle core. The keywords are its tag, as in `decode`.
+
+        It includes the wait for a code that is new to a core with nr="any", and sums a frame's segments.
+        """
+        fields = _numbers.efforts((), None, graphs=graphs, iterations=iterations, first_graph=0, retries=retries)
+        return self._model.worst_latency([*fields[:4].tolist(), 0])
+
     def emit(self, folder: str | os.PathLike[str] = "hdl_out", *, encoder: bool = False) -> None:
         """Writes the core, or its encoder, as `hwgen emit` does. A table's core has all its rows."""
         notes, doubts = self._model.emit(folder, encoder)

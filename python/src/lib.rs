@@ -88,6 +88,11 @@ impl Model {
         self.0.design().map(Design::graphs).map_err(raised)
     }
 
+    /// `effort` has the fields of a tag.
+    fn worst_latency(&self, effort: [usize; 5]) -> PyResult<u64> {
+        self.0.worst_latency(Effort::of_fields(effort)).map_err(raised)
+    }
+
     fn has_soft_output(&self) -> bool {
         self.0.has_soft_output()
     }

@@ -12,7 +12,7 @@ use crate::{
     },
     error::Result,
     formats::{Remarks, design_file::DesignFile, format::Format, hdl, input::Input, vectors},
-    rtl::{self, Budgets},
+    rtl::{self, Extras},
     schedule::Schedule,
     sim::{
         core_timing::CoreTiming,
@@ -39,7 +39,7 @@ pub struct VectorOptions {
     pub seed: Option<u64>,
 }
 
-/// What [`Core::emit_within`] has written.
+/// What [`Core::emit_with`] has written.
 pub(crate) struct Emitted {
     pub design: DesignFile,
     pub verilog: rtl::Core,
@@ -101,22 +101,17 @@ impl Core {
     /// The Verilog is this version's, so its cycles may differ from those of the stored core.
     pub fn emit(&self, folder: impl AsRef<Path>) -> Result<Remarks> {
         let mut remarks = Remarks::default();
-        self.emit_within(Budgets::default(), folder.as_ref(), &mut remarks)?;
+        self.emit_with(Extras::default(), folder.as_ref(), &mut remarks)?;
         Ok(remarks)
     }
 
-    /// As [`Self::emit`], with these timing constraints.
-    pub(crate) fn emit_within(
-        &self,
-        budgets: Budgets,
-        folder: &Path,
-        remarks: &mut Remarks,
-    ) -> Result<Emitted> {
+    /// As [`Self::emit`], with these `extras`.
+    pub(crate) fn emit_with(&self, extras: Extras, folder: &Path, remarks: &mut Remarks) -> Result<Emitted> {
         let table = &self.0.table;
         table.limits().format.core_widths()?;
         let schedule = Arc::new(Schedule::new(table));
         let performance = working_point::performance(table, &schedule)?;
-        let verilog = rtl::generate(table, &schedule, performance.as_ref(), budgets)?;
+        let verilog = rtl::generate(table, &schedule, performance.as_ref(), extras)?;
         let design = DesignFile::of_core(table.clone(), CoreTiming::new(schedule));
         remarks.notes.extend(hdl::write(folder, &design, &verilog)?);
         remarks.warnings.extend(names::doubt(&table.limits().name));

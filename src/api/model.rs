@@ -178,7 +178,7 @@ impl Model {
         soft: Option<&mut [f32]>,
         mut goes_on: impl FnMut() -> bool,
     ) -> Result<Vec<Outcome>> {
-        let Code { name, decoder, timing, .. } = self.code()?;
+        let decoder = &self.code()?.decoder;
         if let Some(room) = soft.as_deref().map(<[f32]>::len).filter(|&room| room != llrs.len()) {
             refuse!(
                 "there is room for {room} soft values, but there are {} LLRs: make them equal",
@@ -193,13 +193,24 @@ impl Model {
         }
         let mut batch = Batch::new(decoder, threads)?;
         batch.efforts = efforts;
-        let file = &self.core().0;
-        batch.timing = decoder
-            .kind
-            .is_core()
-            .then(|| timing.get_or_init(|| file.timing().of_decoder(&file.table, *name)));
+        batch.timing = decoder.kind.is_core().then(|| self.timing()).transpose()?;
         let on_tick = || if goes_on() { Ok(()) } else { Err(Error::failure("interrupted")) };
         batch.array(llrs, checked(scale)?, soft, on_tick)
+    }
+
+    /// The most cycles that a frame of this code takes in an idle core, if its tag has this `effort`.
+    ///
+    /// It includes the wait for a code that is new to a core for any code, and sums a frame's segments.
+    pub fn worst_latency(&self, effort: Effort) -> Result<u64> {
+        let design = self.design()?;
+        self.check_buildable()?;
+        design.check_efforts(&[effort], 1)?;
+        Ok(design.segments() as u64 * self.timing()?.worst_case(effort))
+    }
+
+    fn timing(&self) -> Result<&Timing> {
+        let (Code { name, timing, .. }, file) = (self.code()?, &self.core().0);
+        Ok(timing.get_or_init(|| file.timing().of_decoder(&file.table, *name)))
     }
 
     /// Writes golden vectors of the core for `frames` of any of its codes, as `hwgen vectors --llr` does for one.

@@ -16,7 +16,7 @@ use crate::{
         hdl,
         input::{Input, check_spared},
     },
-    rtl::{Performance, Size},
+    rtl::{Extras, Performance, Size},
 };
 
 const EXAMPLES: &str = "\
@@ -37,6 +37,9 @@ pub struct Args {
     /// Write the matching encoder, and not the decoder
     #[arg(long)]
     encoder: bool,
+    /// Also write NAME_dma.v, a wrapper with tkeep, and with the tag and the status as streams of their own
+    #[arg(long)]
+    dma: bool,
     /// The core's input will be round(GAIN * y), for a received value y. This changes its datasheet and its vectors,
     /// and no logic [default: the scale that suits the design]
     #[arg(long)]
@@ -63,7 +66,7 @@ impl Args {
         let budgets = self.budgets.resolve()?.unwrap_or_default();
         let core = Core::of_table(table);
         let Emitted { design, verilog, performance } =
-            with_remarks(|remarks| core.emit_within(budgets, &self.out, remarks))?;
+            with_remarks(|remarks| core.emit_with(Extras { budgets, dma: self.dma }, &self.out, remarks))?;
         let (name, folder, files) = (&design.table.limits().name, self.out.display(), verilog.files.len());
         writeln!(out, "Wrote {name} to {folder}: {files} Verilog files and datasheet.md")?;
         for (label, text) in summary(&design, verilog.size, performance) {

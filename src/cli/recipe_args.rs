@@ -25,7 +25,7 @@ pub struct RecipeArgs {
     /// and up to 128 at the working point]
     #[arg(long, value_name = "COUNT")]
     frames: Option<String>,
-    /// One noise level, as Eb/N0 in dB [default: mixed levels and corner frames, then frames at the working point]
+    /// One noise level, as Eb/N0 in dB [default: mixed levels, corner frames, and frames at the working point]
     #[arg(long, value_name = "DB", conflicts_with = "llr")]
     ebn0: Option<String>,
     /// The seed of payloads and noise [default: 1]

@@ -33,6 +33,9 @@ pub struct Args {
     /// Stall every stream in this share of the cycles: 0 to 95
     #[arg(long, value_name = "PERCENT", default_value = "0")]
     stall: String,
+    /// Send the frames in bursts of this many, each to an idle core, and time the bursts
+    #[arg(long, value_name = "FRAMES")]
+    burst: Option<String>,
     /// Write a waveform of the first frame that fails, or else of frame 0 [default: trace.vcd]
     #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "trace.vcd")]
     trace: Option<PathBuf>,
@@ -59,6 +62,7 @@ impl Args {
             vectors,
             simulator: self.simulator.parse()?,
             stall: within("--stall", &self.stall, 0..=95)?,
+            burst: self.burst.map(|frames| within("--burst", &frames, 1..=1_000_000)).transpose()?,
             trace: self.trace,
             patience: Duration::from_secs(within("--timeout", &self.timeout, 1..=86_400)?),
         };

@@ -37,6 +37,11 @@ impl Crc {
         (register << 1 & ((1 << self.bits) - 1)) ^ if feedback { self.poly } else { 0 }
     }
 
+    /// The remainders of 1, x, x² and so on. Each is what a 1 adds to a word's syndrome, if so many bits follow it.
+    pub(crate) fn powers(self) -> impl Iterator<Item = u64> {
+        std::iter::successors(Some(1), move |&power| Some(self.step(power, false)))
+    }
+
     /// The parity bits in the order they are sent, by long division.
     pub(crate) fn parity<T: Copy + Default + BitXorAssign>(self, payload: &[T]) -> Vec<T> {
         let taps: Vec<usize> = (1..=self.bits).filter(|t| self.poly >> (self.bits - t) & 1 == 1).collect();

@@ -67,7 +67,8 @@ impl Effort {
     }
 }
 
-fn limited(wanted: usize, limit: usize) -> usize {
+/// What a count in a tag comes to, under this `limit`.
+pub(crate) fn limited(wanted: usize, limit: usize) -> usize {
     if wanted == 0 { limit } else { wanted.min(limit) }
 }
 

@@ -8,6 +8,7 @@ use super::{
     names,
     options::{Boxplus, Options, Precision, Preset},
     ranges::{power_of_two, within},
+    retries::WINDOW,
 };
 use crate::error::{Result, refuse};
 
@@ -18,6 +19,8 @@ pub const MAX_CONTEXTS: usize = 32;
 pub const LEAST_QUEUE: usize = 2;
 const MAX_QUEUE: usize = 64;
 const MAX_DEFAULT_QUEUE: usize = 32;
+/// The most values that the default queue of a rate-matched core holds.
+const QUEUED_VALUES: usize = 1 << 15;
 
 #[derive(Clone, Debug)]
 pub struct Limits {
@@ -50,16 +53,22 @@ pub fn default_io_lanes(n: usize) -> usize {
     n.min(16)
 }
 
-/// A large core can keep more frames at work, unless the rate recovery holds up its input.
-pub fn default_contexts(elements: usize, longest_code_length: usize, is_rate_matched: bool) -> usize {
-    if elements >= 16 && longest_code_length >= 256 && !is_rate_matched { 16 } else { 8 }
+/// A large core can keep more graphs at work. If the rate recovery holds up its input, only retries can use that.
+fn default_contexts(elements: usize, rows: &[Design]) -> usize {
+    let is_large = elements >= 16 && rows.iter().any(|row| row.code.length() >= 256);
+    if is_large && (has_retries(rows) || !is_rate_matched(rows)) { 16 } else { 8 }
 }
 
 /// While one context works on a slow frame, the others need room for the results that must wait for it. A rate-matched
 /// core has fewer slots, because each must hold its longest frame.
-pub fn default_queue(contexts: usize, is_rate_matched: bool) -> usize {
-    let frames = if is_rate_matched { contexts } else { 2 * contexts };
+fn default_queue(contexts: usize, rows: &[Design]) -> usize {
+    let longest = rows.iter().map(|row| row.code.matching.sent.next_power_of_two()).fold(1, usize::max);
+    let frames = if is_rate_matched(rows) { contexts.min(QUEUED_VALUES / longest) } else { 2 * contexts };
     frames.next_power_of_two().clamp(LEAST_QUEUE, MAX_DEFAULT_QUEUE)
+}
+
+fn has_retries(rows: &[Design]) -> bool {
+    rows.iter().any(|row| row.rules.retries.limit > 0)
 }
 
 /// Whether the frames of a decoder for `rows` take the way through the rate recovery. Gain control lies on that way too.
@@ -100,9 +109,13 @@ impl Limits {
 
     /// The same with the contexts and the queue of a core for `rows`.
     pub(super) fn with_frames(self, wanted: WantedFrames, rows: &[Design]) -> Result<Self> {
-        let contexts = wanted.contexts.unwrap_or(self.usual_contexts(rows));
-        let contexts = within("--interleave", contexts, 1..=MAX_CONTEXTS, "")?;
-        let queue = wanted.queue.unwrap_or(default_queue(contexts, is_rate_matched(rows)));
+        let contexts = wanted.contexts.unwrap_or(default_contexts(self.elements, rows));
+        let (most, why) = match has_retries(rows) {
+            true => (WINDOW, " in a core with retries; for more throughput, add --cores"),
+            false => (MAX_CONTEXTS, ""),
+        };
+        let contexts = within("--interleave", contexts, 1..=most, why)?;
+        let queue = wanted.queue.unwrap_or(default_queue(contexts, rows));
         let queue = power_of_two("--queue", queue, LEAST_QUEUE..=MAX_QUEUE, "")?;
         Ok(Self { contexts, queue, ..self })
     }
@@ -110,14 +123,9 @@ impl Limits {
     /// `--interleave` and `--queue`, each with its value, and whether a core for `rows` has another by default.
     pub(super) fn frame_flags(&self, rows: &[Design]) -> [(&'static str, bool, &dyn Display); 2] {
         [
-            ("--interleave", self.contexts != self.usual_contexts(rows), &self.contexts),
-            ("--queue", self.queue != default_queue(self.contexts, is_rate_matched(rows)), &self.queue),
+            ("--interleave", self.contexts != default_contexts(self.elements, rows), &self.contexts),
+            ("--queue", self.queue != default_queue(self.contexts, rows), &self.queue),
         ]
-    }
-
-    fn usual_contexts(&self, rows: &[Design]) -> usize {
-        let longest = rows.iter().map(|row| row.code.length()).fold(0, usize::max);
-        default_contexts(self.elements, longest, is_rate_matched(rows))
     }
 
     /// The values that fit a lane of the LLR stream.

@@ -23,9 +23,13 @@ pub const MAX_RETRIES: usize = u8::MAX as usize;
 pub const DECISION_SIZE: usize = 4;
 /// The most flips of one retry.
 pub const MAX_FLIPS: usize = 3;
-/// A guess that costs this much or more is dropped. Each lower cost has a stack of so many guesses.
+/// A guess that costs this much or more is dropped. Each lower cost has two stacks of so many guesses.
 pub const COSTS: usize = 64;
 pub const STACK_DEPTH: usize = 16;
+/// A guess is drawn up to so many retries before it is tried. So that many retries of a frame can run side by side.
+pub const WINDOW: usize = 16;
+/// A search pauses after so many retries, until all their offers are in. Most searches end by the second pause.
+pub const PAUSES: [usize; 2] = [1, CHECKPOINTS[0].0];
 
 /// So many candidates of a frame count by default, as in SCL with 8 paths. They are fewer where noise would otherwise
 /// pass more often than the second constant.
@@ -176,6 +180,11 @@ impl Design {
             )
         })
     }
+}
+
+/// The retries of a frame that have their guess, once so many have had their verdict.
+pub fn drawn(judged: usize) -> usize {
+    PAUSES.into_iter().find(|&pause| judged < pause).unwrap_or(judged + WINDOW)
 }
 
 /// The positions of a frame that must not be zero, if it is to fix a codeword.

@@ -3,6 +3,7 @@
 use std::{collections::BTreeSet, ops::Range};
 
 use itertools::Itertools;
+use serde_json::{Value, json};
 
 /// The most messages that are kept.
 pub const MAX_MESSAGES: usize = 10;
@@ -14,8 +15,8 @@ pub struct Cycles {
     wanted: Range<usize>,
     pub printed: usize,
     count: usize,
-    pub min: u64,
-    pub max: u64,
+    min: u64,
+    max: u64,
     sum: u64,
 }
 
@@ -38,6 +39,16 @@ impl Cycles {
     pub fn mean(&self) -> Option<f64> {
         (self.count > 0).then(|| self.sum as f64 / self.count as f64)
     }
+
+    /// The least, the mean and the most, if there is any count.
+    pub fn to_value(&self) -> Option<Value> {
+        self.mean().map(|mean| json!({"min": self.min, "mean": mean, "max": self.max}))
+    }
+
+    /// The same in words.
+    pub fn in_words(&self) -> Option<String> {
+        self.mean().map(|mean| format!("min {}, mean {mean:.1}, max {} cycles", self.min, self.max))
+    }
 }
 
 /// Whether this is how Icarus or Verilator shows an `$error`, a `$fatal` or a failed assertion.
@@ -52,6 +63,7 @@ pub struct Outcome {
     pub passed: Option<bool>,
     pub latency: Cycles,
     pub interval: Cycles,
+    pub burst: Cycles,
     /// The frames with a wrong or missing output. The spare frame is −1.
     pub wrong_values: BTreeSet<i64>,
     pub wrong_cycles: BTreeSet<i64>,
@@ -65,7 +77,7 @@ pub struct Outcome {
 
 impl Outcome {
     pub fn new(latency: Cycles, interval: Cycles) -> Self {
-        Self { latency, interval, ..Self::default() }
+        Self { latency, interval, burst: Cycles::of(0..usize::MAX), ..Self::default() }
     }
 
     pub fn read(&mut self, line: &str) {
@@ -77,9 +89,13 @@ impl Outcome {
                 (self.complained, keep) = (true, Some(&mut self.messages))
             }
             [verdict @ ("PASS" | "FAIL")] => (self.passed, keep) = (Some(verdict == "PASS"), None),
-            [kind @ ("latency" | "interval"), cycles] => {
+            [kind @ ("latency" | "interval" | "burst"), cycles] => {
                 if let Ok(cycles) = cycles.parse() {
-                    if kind == "latency" { &mut self.latency } else { &mut self.interval }.add(cycles);
+                    match kind {
+                        "latency" => self.latency.add(cycles),
+                        "interval" => self.interval.add(cycles),
+                        _ => self.burst.add(cycles),
+                    }
                     keep = None;
                 }
             }

@@ -26,6 +26,7 @@ pub struct Report {
     pub(super) extent: Extent,
     pub(super) simulator: Simulator,
     pub(super) stall: u8,
+    pub(super) burst: Option<usize>,
     /// One for each pass.
     pub(super) outcomes: Vec<Outcome>,
 }
@@ -99,12 +100,17 @@ impl Report {
         manifest.frames as f64 / (manifest.frames - manifest.later_passes.unwrap_or(0)) as f64
     }
 
+    /// The counts of one kind, from the pass that has printed them.
+    fn cycles(&self, kind: impl Fn(&Outcome) -> &Cycles) -> Cycles {
+        self.outcomes.iter().map(kind).find(|cycles| cycles.printed > 0).cloned().unwrap_or_default()
+    }
+
     fn latency(&self) -> Cycles {
-        self.outcomes
-            .iter()
-            .map(|outcome| outcome.latency.clone())
-            .find(|cycles| cycles.printed > 0)
-            .unwrap_or_default()
+        self.cycles(|outcome| &outcome.latency)
+    }
+
+    fn bursts(&self) -> Cycles {
+        self.cycles(|outcome| &outcome.burst)
     }
 
     fn interval(&self) -> Option<f64> {
@@ -136,7 +142,7 @@ impl Report {
     }
 
     pub fn to_value(&self) -> Value {
-        let (latency, single, timing) = (self.latency(), self.single(), self.single_timing());
+        let (single, timing) = (self.single(), self.single_timing());
         json!({
             "passed": self.passed(),
             "simulator": self.simulator,
@@ -147,7 +153,8 @@ impl Report {
             "cycles_left_out": self.cycles_left_out,
             "measured_frames": self.measured_frames(),
             "measured_on": self.measured_kind(),
-            "latency_cycles": latency.mean().map(|mean| json!({"min": latency.min, "mean": mean, "max": latency.max})),
+            "latency_cycles": self.latency().to_value(),
+            "burst_cycles": self.bursts().to_value(),
             "mean_frame_interval_cycles": self.interval(),
             "mean_passes": self.passes(),
             "payload_bits_per_cycle": self.bits_per_cycle(),
@@ -189,20 +196,16 @@ impl fmt::Display for Report {
             Some(cause) => writeln!(f, "cycles left out\nAll values were compared, but no cycles: {cause}.")?,
         }
         writeln!(f, "\nMeasured on {} {}", self.measured_frames(), self.measured_kind())?;
-        let latency = self.latency();
-        if let Some(mean) = latency.mean() {
-            writeln!(
-                f,
-                "  latency           min {}, mean {mean:.1}, max {} cycles",
-                latency.min, latency.max
-            )?;
+        if let Some(latency) = self.latency().in_words() {
+            writeln!(f, "  latency           {latency}")?;
+        }
+        if let Some(bursts) = self.bursts().in_words() {
+            writeln!(f, "  a burst           {bursts}")?;
         }
         if let Some((interval, rate)) = self.interval().zip(self.bits_per_cycle()) {
-            writeln!(
-                f,
-                "  frame interval    {interval:.1} cycles, back to back with {}% stalls",
-                self.stall
-            )?;
+            let pace =
+                self.burst.map_or("back to back".to_owned(), |frames| format!("in bursts of {frames}"));
+            writeln!(f, "  frame interval    {interval:.1} cycles, {pace} with {}% stalls", self.stall)?;
             let passes = if self.passes() > 1.0 {
                 format!(", with {:.2} passes a codeword", self.passes())
             } else {
@@ -228,7 +231,7 @@ impl fmt::Display for Report {
                 writeln!(f, "  an iteration      {} cycles, by graph", timing.iteration.iter().format(" "))?;
                 writeln!(f, "  change of graph   {} cycles", timing.graph_change)?;
             }
-            writeln!(f, "  worst case        {worst_case} cycles")?;
+            writeln!(f, "  latency bound     {worst_case} cycles")?;
         }
         let Some(design) = self.single() else { return Ok(()) };
         writeln!(

@@ -10,6 +10,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::{
     Core,
+    code::Code,
     design::{
         any::{CHANNELS, key},
         name::Name,
@@ -79,6 +80,19 @@ fn nodes(frozen: &[bool], root: usize) -> Vec<(usize, usize)> {
     places.map(node).collect()
 }
 
+/// Each position of the code in the root, and the checks that a 1 there inverts. The parity checks are the top three of 24.
+fn columns(code: &Code, root: usize) -> Vec<(usize, usize)> {
+    let mut columns = vec![0; code.length()];
+    for (&position, power) in code.message.iter().rev().zip(code.crc.unwrap().powers()) {
+        columns[position] = power as usize;
+    }
+    for (check, &own) in code.parity_checks.iter().enumerate() {
+        let positions = code.summed_by(own).map(|bit| code.message[bit]).chain([own]);
+        positions.for_each(|position| columns[position] |= 1 << (21 + check));
+    }
+    ((1 << root) - code.length()..).zip(columns).collect()
+}
+
 /// Compares a line of the bench with the model.
 fn check(table: &Table, schedule: &Schedule, name: Name, line: &str) {
     let found = line.split(' ').skip(1).map(|word| word.parse::<u64>().unwrap()).collect_vec();
@@ -98,11 +112,13 @@ fn check(table: &Table, schedule: &Schedule, name: Name, line: &str) {
         "the list of {name:?}"
     );
     assert_eq!(found[5], digest(set.into_iter()), "the frozen set of {name:?}");
+    let columns = (!core.is_encoder).then(|| columns(&own.code, core.root)).into_iter().flatten();
+    assert_eq!(found[6], digest(columns), "the checks of {name:?}");
     for &number in Number::calculated(core) {
         let expected = if number == Number::IsError { is_error.into() } else { number.of(&own, core) };
         let expected = (expected << number.lowest_bit()) as u32 >> number.lowest_bit();
         assert_eq!(
-            found[6 + number as usize] >> number.lowest_bit(),
+            found[7 + number as usize] >> number.lowest_bit(),
             u64::from(expected),
             "{number:?} of {name:?}"
         );

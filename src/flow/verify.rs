@@ -37,6 +37,8 @@ pub struct Job {
     pub simulator: Simulator,
     /// The chance in percent that a stream stalls in a cycle.
     pub stall: u8,
+    /// The frames that go back to back, before the core is left to empty. `None` stands for all.
+    pub burst: Option<usize>,
     /// Where the waveform goes.
     pub trace: Option<PathBuf>,
     /// How long the simulator may go without a sign of life.
@@ -53,6 +55,12 @@ impl Job {
         let work = scratch.path();
         let sources = hdl::stage(&self.hdl, work)?;
         let extent = self.stage_vectors(work, &design)?;
+        if let Some(burst) = self.burst.filter(|&burst| burst > extent.manifest.frames) {
+            refuse!(
+                "--burst {burst} is more than the {} frames of the vectors: lower it, or give more frames",
+                extent.manifest.frames
+            );
+        }
         let cycles_left_out = why_cycles_differ(&design, &extent);
 
         progress(&format!("building the bench with {}", self.simulator));
@@ -64,6 +72,7 @@ impl Job {
         bench.arguments.extend(parameters.map(|(name, value)| format!("+{name}={value}")));
         bench.arguments.extend([format!("+CAPACITY={}", table.capacity()), format!("+stall={}", self.stall)]);
         bench.arguments.push(format!("+cycles={}", u8::from(cycles_left_out.is_none())));
+        bench.arguments.extend(self.burst.map(|frames| format!("+burst={frames}")));
 
         progress(&format!("replaying {} frames", extent.manifest.frames));
         // The first half of a run at the working point only fills the core. The intervals of the second half count.
@@ -84,7 +93,8 @@ impl Job {
             let part = if pass == "robust" { String::new() } else { format!("frame {frame} of ") };
             progress(&format!("wrote the waveform of {part}the {pass} pass to {}", path.display()));
         }
-        Ok(Report { design, cycles_left_out, simulator: self.simulator, stall: self.stall, extent, outcomes })
+        let &Self { simulator, stall, burst, .. } = self;
+        Ok(Report { design, cycles_left_out, simulator, stall, burst, extent, outcomes })
     }
 
     fn stage_vectors(&self, work: &Path, design: &DesignFile) -> Result<vectors::Extent> {

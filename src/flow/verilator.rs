@@ -56,7 +56,10 @@ pub fn build(
     fs::write(work.join("model.cpp"), switches.concat() + &unity(model))?;
     fs::write(work.join("runtime.cpp"), unity(runtime))?;
 
-    let level = if extent.cycles >= LONG_REPLAY { "-O1" } else { "-O0" };
+    // The pass that blocks the outputs fills the core, however few frames the vectors have.
+    let frames = extent.manifest.frames as u64;
+    let cycles = extent.cycles / frames * (frames + table.capacity() as u64);
+    let level = if cycles >= LONG_REPLAY { "-O1" } else { "-O0" };
     tools::in_parallel([("model.cpp", level), ("runtime.cpp", "-O0")], |(unit, level)| {
         let mut compile = cache.as_ref().unwrap_or(&cxx).command(work);
         if cache.is_some() {

@@ -241,7 +241,7 @@ pub struct Extent {
     /// The payload of the measured frames, and the code of the last one.
     pub payload_bits: usize,
     pub code: Name,
-    /// The longest latency that a bench must allow. It waits as long as this to see that the core is full.
+    /// The longest latency that a bench must allow.
     pub longest: u64,
 }
 

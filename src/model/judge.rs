@@ -15,6 +15,8 @@ use crate::{
 pub enum Origin {
     Graph,
     Retry,
+    /// A retry for which no guess was left. It repeats the first one.
+    Blank,
     /// A pass that has waited to the end of the search is decoded again.
     Replay,
 }
@@ -44,7 +46,7 @@ pub struct Judge {
     places: Places,
     /// The candidates that have counted at once.
     pub counted: usize,
-    /// A strong candidate has fitted another RNTI.
+    /// A strong candidate has fitted another RNTI. Unless the frame may be given up, only a clear one has this effect.
     is_suspect: bool,
     /// The last candidate is clearly another user's frame.
     pub has_met_foreign: bool,
@@ -85,9 +87,10 @@ impl Judge {
 
         let fits_another_rnti =
             standing != Standing::Out && check.is_some_and(|check| check.rnti.is_some() && !check.passes);
-        let may_be_foreign = self.rules.gives_up && fits_another_rnti && self.reaches(correlation, STRONG);
-        self.is_suspect |= may_be_foreign;
-        self.has_met_foreign = may_be_foreign && 2 * self.loss(correlation) <= self.frame.surplus;
+        let may_be_foreign = fits_another_rnti && self.reaches(correlation, STRONG);
+        let is_clear = 2 * self.loss(correlation) <= self.frame.surplus;
+        self.is_suspect |= may_be_foreign && (is_clear || self.rules.gives_up);
+        self.has_met_foreign = may_be_foreign && is_clear && self.rules.gives_up;
         let check =
             check.map(|check| Check { passes: check.passes && standing == Standing::Counts, ..check });
         (Report { check, ..report }, standing)
@@ -97,7 +100,7 @@ impl Judge {
     fn standing(&self, correlation: f64, origin: Origin) -> Standing {
         let Retries { accept, places, gives_up, levels, .. } = self.rules;
         let fits = accept == Share::WHOLE || correlation <= accept.of(self.frame.magnitude);
-        if !fits || self.frame.is_too_sparse {
+        if !fits || self.frame.is_too_sparse || origin == Origin::Blank {
             return Standing::Out;
         }
         let Some(least) = self.least_correlation else { return Standing::Counts };

@@ -70,7 +70,7 @@ impl List {
         (list_exit > 0 && self.graphs > 0 && settles) || self.judge.has_met_foreign
     }
 
-    /// Whether the search goes on, if a guess is left.
+    /// Whether the search goes on.
     pub fn wants_retry(&self) -> bool {
         self.has_failed() && self.judge.allows_retry(self.retried.count)
     }
@@ -82,7 +82,10 @@ impl List {
     /// Sets `guesses` to the next retry's, or to that of a pass that has waited to the end. Returns false if the frame is
     /// over.
     pub fn prepare_retry(&mut self, guesses: &mut Guesses) -> bool {
-        if self.wants_retry() && (self.retried.count == 0 || guesses.advance()) {
+        if self.wants_retry() {
+            if self.retried.count > 0 {
+                guesses.advance(self.retried.count);
+            }
             return true;
         }
         let replays = self.has_failed() && !self.retried.replays && self.judge.holds_pass();
@@ -95,11 +98,13 @@ impl List {
 
     /// Takes that retry's report, and tells whether it is the winner. Only one that ends the frame is.
     pub fn offer_retry(&mut self, report: Report, guesses: &mut Guesses) -> bool {
-        let origin = if self.retried.replays { Origin::Replay } else { Origin::Retry };
+        let origin = match () {
+            () if self.retried.replays => Origin::Replay,
+            () if guesses.is_blank() => Origin::Blank,
+            () => Origin::Retry,
+        };
         let (report, standing) = self.judge.examine(report, origin);
         self.retried.count += usize::from(origin != Origin::Replay);
-        self.retried.checked += usize::from(standing != Standing::Out);
-        self.retried.offers = guesses.offers;
         if standing == Standing::Held {
             guesses.hold();
         }

@@ -58,6 +58,12 @@ links! {
         word: core.listed_bits(), "the bit's position, its part of the list, and the parity checks that sum it";
     }
 
+    BuiltColumn "built_column_" "A column of its parity-check matrix" {
+        valid: 1, "there is a column to keep";
+        position: core.root, "its position in the root";
+        checks: core.syndrome_bits, "the checks that a 1 at that position inverts";
+    }
+
     BuiltNode "built_node_" "A node of its tree" {
         valid: 1, "there is a node to keep";
         index: core.root, "the node's number; the children of n are 2n and 2n + 1";
@@ -80,7 +86,7 @@ links! {
         first_graph: core.controlled(core.graph_bits()), "the graph with which its list starts";
         last_place: core.controlled(core.graph_bits()), "the graphs of its list, less one";
         last_iteration: core.controlled(core.iteration_bits()), "the most iterations of a graph, less one";
-        retries: core.controlled(core.retry_bits()), "its most retries, or 0 for those of its code";
+        last_retry: core.controlled(index_bits(core.retries)), "its most retries, less one";
         give_up_switch: core.controlled(core.retried(2)), "a bit that turns giving up on, and one that turns it off";
         id: status::bits(&core.tag, "id"), "the id in the tag";
         rntis: core.tag_rntis * RNTI_BITS, "the RNTIs in the tag";
@@ -164,6 +170,7 @@ links! {
         wants_help: core.has_helpers(), "a slow frame has a graph left for a helper";
         helped: if core.has_helpers() { core.context_bits() } else { 0 }, "the home of that frame";
         is_retrying: core.retried(core.contexts), "for each home: its frame's list is over, and the frame is being retried";
+        begins_search: core.retried(core.contexts), "for each home: its next retry is the first, or a replay";
     }
 
     Claim "claim_" "The launcher's choice of a context" {
@@ -189,9 +196,10 @@ links! {
         slot: core.slot_bits(), "the slot of its frame";
         code: core.code_bits, "the code of its frame";
         graph: core.graph_bits(), "its graph";
-        place: core.graph_bits(), "how many graphs come before it in the frame's list";
+        place: core.place_bits(), "how many come before it in the frame's list, or in its search";
         is_retry: core.has_retries(), "it is a retry";
-        is_last: 1, "no further graph follows it";
+        is_last: 1, "none follows it there";
+        pauses: core.has_retries(), "the next retry must wait for its verdict";
         last_iteration: core.iteration_bits(), "its most iterations, less one";
     }
 
@@ -235,12 +243,12 @@ links! {
         slot: core.slot_bits(), "the slot of its frame";
         code: core.code_bits, "the code of its frame";
         graph: core.graph_bits(), "its graph";
-        place: core.graph_bits(), "how many graphs come before it in the frame's list";
+        place: core.place_bits(), "how many come before it in the frame's list, or in its search";
         is_first: 1, "it is its frame's first graph";
-        is_last: 1, "no further graph follows it";
+        is_last: 1, "none follows it in the list, or in the search";
+        pauses: core.has_retries(), "the next retry waits for its verdict";
         is_retry: core.has_retries(), "it is a retry";
         opens: 1, "the weighing begins";
-        is_weighed: 1, "the weighing ends";
         deciding: 1, "the verdict is taken";
         keeps_context: 1, "the context's results are still needed in the next cycle";
         releases_frame: 1, "the frame has ended, and the outputs may start on it";
@@ -255,8 +263,8 @@ links! {
 
     Settlement "settlement_" "What the list has settled" {
         valid: 1, "its context has had its verdict";
-        ends_list: 1, "no further graph of the frame is needed";
-        retries: core.has_retries(), "a retry follows";
+        ends_list: 1, "the frame's list is over, or its search";
+        retries: core.has_retries(), "a search follows, or a replay";
     }
 
     Status "status_" "The status of a frame that ends" {
@@ -280,22 +288,21 @@ links! {
 
     Verdict "verdict_" "The list's verdict on the graph that has ended" {
         wins: 1, "the graph is the best so far";
-        ends_list: 1, "no further graph is to run";
-        retries: core.has_retries(), "a retry follows";
+        ends_list: 1, "the frame's list is over, or its search";
+        retries: core.has_retries(), "a search follows, or a replay";
     }
 
     Judgement "judged_" "How the candidate that has ended fits its frame" {
         counts: core.weighs_candidates, "if it passes the CRC, it wins";
-        is_checked: core.has_retries(), "it counts or waits for a place, so its CRC is checked";
         is_foreign: core.may_give_up, "it is clearly another user's frame";
         gives_up: core.may_give_up, "the frame is given up, unless it has passed";
-        allows_retry: core.has_retries(), "a retry may follow, or the replay of a pass";
+        searches: core.has_retries(), "a retry may follow";
+        replays: core.waiting_places > 0, "none may, and a pass that has waited is to be decoded again";
         retries: core.retry_bits(), "the retries that have run, without a replay";
     }
 
     Holding "holding_" "The pass that waits for the end of the search" {
         is_new: core.waiting_places > 0, "the candidate that has ended becomes that pass";
-        is_replayed: core.waiting_places > 0, "the search is over, and that pass is decoded again";
     }
 
     Block "block_" "A beat of the engine for four positions, in the select phase" {
@@ -320,18 +327,23 @@ links! {
         mask: DECISION_SIZE, "the decisions of its node, or of its pair, that are inverted";
     }
 
-    Offer "offer_" "A decision of the list's retry that a later one may flip" {
-        valid: 1, "there is such a decision";
-        position: core.root, "where its lambda lies";
-        cost: index_bits(COSTS) + 1, "the magnitude of that lambda, as a cost";
-        step: index_bits(COSTS), "what this guess and all later ones pay for a weak node, or 0";
-        ends: 1, "the last offer, if any, comes in the next cycle";
+    Offer "offer_" "A decision node of the list's retry, with two lambda that a later retry may flip" {
+        valid: 1, "there is such a node";
+        first_position: core.root, "where its weakest lambda lies";
+        first_cost: index_bits(COSTS) + 1, "the magnitude of that as a cost; the top bit says that it is not on offer";
+        second_position: core.root, "where the weakest lambda of its other half lies";
+        second_cost: index_bits(COSTS) + 1, "the same for that";
+        step: index_bits(COSTS), "what these guesses and all later ones pay for a weak node, or 0";
+        ends: 1, "the last node, if any, comes in the next cycle";
     }
 
-    Guess "guess_" "The next guess of the list's frame" {
-        valid: 1, "there is a guess to keep";
+    Draw "draw_" "The guesses that are drawn at the verdict of the list's retry" {
+        ends: 1, "the last one is drawn";
+        was_blank: 1, "no guess was left for that retry itself";
+    }
+
+    Guess "guess_" "The guess of the retry that is being launched" {
         flips: MAX_FLIPS * (core.root + 1), "its flips, the latest first: each a position, and on top whether it is there";
-        is_left: 1, "another guess was left when the last retry was weighed";
     }
 
     Leader "leader_" "The best graph so far" {
@@ -393,6 +405,12 @@ links! {
         rows: core.row_classes.len() * core.bank_row_bits(), "the row to write, for each class of banks";
         used: if core.lanes() < core.banks() { core.banks() } else { 0 }, "the banks that the step reaches";
         numbers: core.banks() * core.q, "a mean for each bank, in two's complement";
+    }
+
+    Candidate "candidate_" "A step of the write-back, in the graph's order" {
+        valid: 1, "the step goes to the CRC check";
+        step: core.step_bits(), "its place in the root";
+        bits: core.lanes(), "its decisions";
     }
 
     CrcOrder "crc_" "The storer's order to the CRC check" {

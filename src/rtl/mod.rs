@@ -3,7 +3,7 @@
 //! `top` lists the blocks, and `links` the signals between them. The blocks are in `io`, `control`, `datapath` and `retries`.
 //! Each is built from the core's capacity, and looks its frame's code up through `codes`. In a core for any code,
 //! `describer` builds what they find there. `cores` puts several cores
-//! behind one set of streams. `encoder` is the matching encoder. `builder` turns all into Verilog, `collateral`
+//! behind one set of streams. `encoder` is the matching encoder, and `dma` a wrapper for either. `builder` turns all into Verilog, `collateral`
 //! writes what goes beside it, and `area` estimates what it costs.
 
 mod area;
@@ -14,6 +14,7 @@ mod control;
 mod cores;
 mod datapath;
 mod describer;
+mod dma;
 mod encoder;
 mod io;
 mod links;
@@ -40,6 +41,14 @@ pub struct Core {
     pub size: Size,
 }
 
+/// What shapes the files beside a core, and not the core itself.
+#[derive(Clone, Copy, Default)]
+pub struct Extras {
+    pub budgets: Budgets,
+    /// The wrapper for a DMA engine is among them.
+    pub dma: bool,
+}
+
 /// What a core costs.
 #[derive(Clone, Copy)]
 pub struct Size {
@@ -63,7 +72,7 @@ pub fn generate(
     table: &Table,
     schedule: &Schedule,
     performance: Option<&Performance>,
-    budgets: Budgets,
+    Extras { budgets, dma }: Extras,
 ) -> Result<Core> {
     let netlist = netlist(table, schedule)?;
     let (name, command) = (&table.limits().name, table.stamp());
@@ -74,7 +83,20 @@ pub fn generate(
         ("datasheet.md".to_owned(), datasheet::markdown(table, schedule, performance, &command, &netlist)),
     ];
     collateral.extend(packages::files(table, &origin, &netlist));
-    Ok(Core { files: netlist.files(name, &origin), collateral, size: Size::of_netlist(&netlist) })
+    let files = netlist.files(name, &origin);
+    if dma {
+        let wrapper = dma_wrapper(&netlist, schedule).files(name, &format!("{origin} --dma"));
+        collateral.extend(wrapper.into_iter().filter(|(file, _)| files.iter().all(|(own, _)| own != file)));
+    }
+    Ok(Core { files, collateral, size: Size::of_netlist(&netlist) })
+}
+
+fn dma_wrapper(netlist: &Netlist, schedule: &Schedule) -> Netlist {
+    netlist.wrapped(|top| {
+        let mut wrapper = dma::module(&schedule.capacity, Codes::of(schedule), top);
+        block_design::annotate(&mut wrapper);
+        wrapper
+    })
 }
 
 fn netlist(table: &Table, schedule: &Schedule) -> Result<Netlist> {

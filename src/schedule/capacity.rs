@@ -14,7 +14,7 @@ use super::{
     program::{Program, Pruning},
 };
 use crate::{
-    code::address_map::image,
+    code::{address_map::image, crc::Crc},
     design::{
         Design, limit,
         options::{EarlyStop, Metric},
@@ -60,6 +60,8 @@ pub struct Capacity {
     /// The most unfrozen bits of a code, and the most parity checks.
     pub unfrozen: usize,
     pub parity_checks: usize,
+    /// The bits of the longest CRC.
+    pub syndrome_bits: usize,
     /// The most graphs and iterations of a code.
     pub graphs: usize,
     pub iterations: usize,
@@ -184,6 +186,7 @@ impl Capacity {
             entry_bits,
             unfrozen: table.most(|row| row.code.unfrozen.len()),
             parity_checks: table.most(|row| row.code.parity_checks.len()),
+            syndrome_bits: table.most(|row| row.code.crc.map_or(0, Crc::bits)),
             graphs: table.most(Design::l),
             iterations: table.most(|row| row.max_iterations),
             is_encoder: table.is_encoder,
@@ -250,9 +253,9 @@ impl Capacity {
         self.root + PART_BITS + self.parity_checks
     }
 
-    /// Whether a frame's graphs can run side by side.
+    /// Whether a frame's graphs or retries can run side by side.
     pub fn has_helpers(&self) -> bool {
-        self.graphs > 1 && self.contexts > 1
+        (self.graphs > 1 || self.retries > 1) && self.contexts > 1
     }
 
     pub fn can_converge(&self) -> bool {
@@ -279,6 +282,11 @@ impl Capacity {
 
     pub fn has_retries(&self) -> bool {
         self.retries > 0
+    }
+
+    /// The frames that can be retried at once. Each has a home and a slot.
+    pub fn searches(&self) -> usize {
+        self.contexts.min(self.queue)
     }
 
     /// The bits of a count of retries.
@@ -325,6 +333,11 @@ impl Capacity {
 
     pub fn graph_bits(&self) -> usize {
         index_bits(self.graphs)
+    }
+
+    /// The bits that number a frame's graphs, or its retries.
+    pub fn place_bits(&self) -> usize {
+        index_bits(self.graphs.max(self.retries))
     }
 
     pub fn banks(&self) -> usize {

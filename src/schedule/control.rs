@@ -9,17 +9,22 @@ use super::{
     packing::Packing,
     pipeline::{CODE_LOOKUP, CROSSING, Drain, Hop, LOOKUP, Launching, Load, Message, Phase, Pipeline, Store},
 };
+use crate::design::retries::drawn;
 
 /// The levels of the correlation's adder tree from one register to the next.
 pub const ADDERS_IN_SERIES: usize = 2;
+/// The cycles that a core for any code needs for a candidate's syndrome, after its write-back.
+const SUMMING: usize = 1;
 /// The cycles that the CRC check adds where it names the RNTI: one to find it, and one to compare it.
 pub const RNTI_LOOKUP: usize = 2;
-/// The cycles in which the guesses take the offers of one decision node.
-const PUSHES: usize = 2;
+/// From a push or a pop until the stacks of the guesses know their cheapest one again.
+pub const DRAW: usize = 5;
+/// From the cycle in which the list opens a context until its candidate may be written back to the CRC check.
+pub const CHECK_ORDER: usize = LOOKUP;
 
-/// The cycles for which the list weighs a graph. Most of them are the judge's.
+/// The cycles for which the list weighs a graph. Most of them are the judge's. A retry draws a guess in the last.
 pub fn weighing(core: &Capacity) -> usize {
-    if core.weighs_candidates { 7 } else { 2 }
+    if core.weighs_candidates { 2 + DRAW } else { 2 }
 }
 
 /// From the last step of a load until its token enters the root. The root then reads just after that step has arrived.
@@ -49,9 +54,8 @@ pub fn checking(core: &Capacity) -> usize {
 /// What the list has to do for one graph or retry.
 #[derive(Clone, Copy)]
 pub struct Case {
-    /// The decision nodes that offer a guess. Only a retry has any.
-    pub offers: usize,
-    pub is_checked: bool,
+    /// The cycles that its offers and its draws add to the weighing.
+    guessing: u64,
     pub is_stored: bool,
 }
 
@@ -70,6 +74,8 @@ pub struct Jobs {
     pub load: u64,
     pub start: u64,
     pub weighing: u64,
+    /// A retry offers guesses for a cycle at each decision node.
+    pub offering: u64,
     /// A write-back, and the CRC check behind one.
     pub store: u64,
     pub check: Option<u64>,
@@ -102,7 +108,7 @@ impl Jobs {
         };
 
         let (message, payload) = match core.takes_any_code() {
-            true => (listed(own.code.unfrozen.len()), listed(own.code.payload_bits) + 1),
+            true => (SUMMING, listed(own.code.payload_bits) + 1),
             false => (packed(&own.message), packed(&own.payload)),
         };
         let soft = match (core.soft_out, core.is_matched) {
@@ -125,6 +131,7 @@ impl Jobs {
             load: (Launching::Load.since(Launching::Choose) + steps - 1) as u64,
             start: (load_tail(core) + Hop::Arrive.since(Hop::Leave)) as u64,
             weighing: weighing(core) as u64,
+            offering: own.retry_program.as_ref().map_or(0, |program| program.decision_nodes() as u64),
             store: ((1 << own.steps.frame_bits) + store_tail(core)) as u64,
             check: own.code.crc.map(|_| (message + 1 + core.reported(RNTI_LOOKUP)) as u64),
             head_start: own.head_start as u64,
@@ -137,16 +144,20 @@ impl Jobs {
 
     /// A CRC needs a write-back before the verdict. That of a list's first graph serves the outputs too.
     pub fn of_graph(&self, is_first: bool) -> Case {
-        let is_checked = self.check.is_some();
-        Case { offers: 0, is_checked, is_stored: !(is_first && is_checked) }
+        Case { guessing: 0, is_stored: !(is_first && self.check.is_some()) }
     }
 
-    /// From the cycle in which the list takes a context until it settles what follows.
+    /// For the retry that so many come `before` in its search. A replay is like a first one. Only a winner is stored.
+    pub fn of_retry(&self, before: usize, wins: bool) -> Case {
+        let further_draws = (drawn(before + 1) - drawn(before)).saturating_sub(1);
+        Case { guessing: self.offering + (further_draws * DRAW) as u64, is_stored: wins }
+    }
+
+    /// From the cycle in which the list takes a context until it settles what follows. The check runs beside the weighing.
     pub fn verdict(&self, case: Case) -> u64 {
-        let weighing = self.weighing + (PUSHES * case.offers) as u64;
-        let checking = self.check.filter(|_| case.is_checked).map_or(0, |check| self.store + check);
+        let checking = self.check.map_or(0, |check| 1 + CHECK_ORDER as u64 + self.store + check);
         // The list takes a cycle each to take the context, to open its records, and to decide.
-        3 + weighing + checking
+        3 + checking.max(self.weighing + case.guessing)
     }
 
     /// From there until the context's results have been stored.

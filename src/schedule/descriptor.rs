@@ -104,6 +104,11 @@ impl Descriptor {
         }
     }
 
+    /// The number of the last retry that a frame may have. The first is 0.
+    pub fn last_retry(&self) -> usize {
+        self.retries.limit.saturating_sub(1)
+    }
+
     pub fn programs(&self) -> impl Iterator<Item = &Arc<Program>> {
         self.graphs.iter().map(|graph| &graph.program).chain(&self.retry_program)
     }

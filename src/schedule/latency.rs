@@ -1,32 +1,53 @@
 //! The latency of an idle core: that of one frame to the cycle, and a bound on that of any.
 
+use itertools::Itertools;
+
 use super::{
     array::Beats,
-    control::Case,
     simulator::{Core, UNKNOWN},
     timing::Timing,
     visit::{Retried, Visit},
 };
-use crate::design::effort::Effort;
+use crate::design::effort::{Effort, limited};
 
-/// A bound on a frame's latency, in parts. See [`Timing::worst_case`].
+/// A bound on a frame's latency without its retries, in parts. See [`Timing::worst_case`].
 pub struct Bound {
     pub fixed: u64,
     /// For each iteration that a graph may have: what each round of graphs adds, and each graph after the first.
     pub iteration: u64,
     pub sharing: u64,
-    /// For each graph, and for each retry.
+    /// For each graph.
     pub graph: u64,
-    pub retry: u64,
 }
 
 impl Timing {
     /// The cycles from the first input beat to the last output beat, on an idle core with no stalls.
     pub fn latency(&self, visit: &Visit) -> u64 {
+        let count = visit.retried.count;
+        let shortened = Visit { retried: Retried { count: count.min(1), ..visit.retried }, ..visit.clone() };
         let mut core = Core::idle(self, Beats::default());
-        core.take(visit, 0);
+        core.take(&shortened, 0);
         while core.advance(UNKNOWN) {}
-        core.decoded[0] + self.jobs.output
+        core.decoded[0] + self.jobs.output + if count > 1 { self.since_first_retry()[count - 1] } else { 0 }
+    }
+
+    /// From the verdict on a frame's first retry to that on each of its retries.
+    ///
+    /// No value changes the cycles of a retry, and no retry delays an earlier one. So all frames share these.
+    fn since_first_retry(&self) -> &[u64] {
+        self.search.get_or_init(|| {
+            let visit = Visit::new(
+                Effort::default(),
+                &[1],
+                Retried { count: self.max_retries, ..Retried::default() },
+            );
+            let mut core = Core::idle(self, Beats::default());
+            core.take(&visit, 0);
+            let verdicts = std::iter::from_fn(|| core.advance(UNKNOWN).then_some(core.settled));
+            // The list's verdict comes before them, and before that there is none.
+            let verdicts = verdicts.dedup().skip(2).collect_vec();
+            verdicts.iter().map(|cycle| cycle - verdicts[0]).collect()
+        })
     }
 
     /// The latency of a frame that passes in its first iteration.
@@ -35,17 +56,32 @@ impl Timing {
         self.latency(&Visit::new(Effort::default(), &vec![1; graphs], Retried::default()))
     }
 
-    /// That of a frame that needs every iteration of every graph, and all that its retries can ask.
+    /// That of a frame that needs every iteration of every graph, and every retry.
     pub fn full_effort(&self) -> u64 {
         let iterations = vec![self.max_iterations; self.routes.len()];
-        self.latency(&Visit::new(Effort::default(), &iterations, self.most_retried))
+        self.latency(&Visit::new(Effort::default(), &iterations, self.slowest_search(self.max_retries)))
     }
 
-    /// The cycles of one retry that has the array to itself, from its launch to its verdict. It makes no offer, and is not
-    /// checked.
-    pub fn retry(&self) -> Option<u64> {
-        let (jobs, case) = (&self.jobs, Case { offers: 0, is_checked: false, is_stored: false });
-        self.retry.as_ref().map(|route| jobs.load + jobs.start + route.cycles + jobs.verdict(case) + 1)
+    /// A search that finds its winner only when all its `retries` have run.
+    fn slowest_search(&self, retries: usize) -> Retried {
+        Retried { count: retries, replays: retries > 0 && self.may_replay, wins: retries > 0 }
+    }
+
+    /// The most that so many `retries` add to a frame's latency.
+    pub fn searching(&self, retries: usize) -> u64 {
+        let latency =
+            |retries| self.latency(&Visit::new(Effort::default(), &[1], self.slowest_search(retries)));
+        latency(retries.min(self.max_retries)) - latency(0)
+    }
+
+    /// A line that lies above that, from two retries on: its start, and its slope. `None` for fewer retries.
+    pub fn searching_line(&self) -> Option<[u64; 2]> {
+        let later = (self.max_retries > 1).then(|| &self.since_first_retry()[1..])?;
+        let slope = (later[later.len() - 1] - later[0]).div_ceil((later.len() as u64 - 1).max(1));
+        let once = self.searching(1);
+        let start =
+            later.iter().zip(2..).map(|(cycles, retries)| (once + cycles).saturating_sub(slope * retries));
+        Some([start.max()?, slope])
     }
 
     /// The graphs run in rounds of as many as there are contexts, after one iteration alone. A token waits only for a beat
@@ -57,43 +93,30 @@ impl Timing {
             .iter()
             .fold((0, 0), |(cycles, beats), route| (route.cycles.max(cycles), route.beats.max(beats)));
         let has_helpers = u64::from(self.contexts > 1 && self.routes.len() > 1);
-        let Retried { checked: runs, offers, replays, .. } = self.most_retried;
-        let [plain, dearest] = [(0, false), (offers / runs.max(1), true)]
-            .map(|(offers, is_checked)| jobs.verdict(Case { offers, is_checked, is_stored: false }));
-        let retry = self.retry().map_or(0, |cycles| cycles + dearest - plain);
-        let last_retry = if retry > 0 { u64::from(replays) * retry + jobs.storing(case) } else { 0 };
         Bound {
-            fixed: self.describing
-                + jobs.last_step[1]
-                + has_helpers * iteration
-                + last_retry
-                + jobs.release
-                + jobs.output,
+            fixed: self.describing + jobs.last_step[1] + has_helpers * iteration + jobs.release + jobs.output,
             iteration,
             sharing: has_helpers * beats,
             graph: jobs.load + jobs.start + jobs.verdict(case) + jobs.storing(case) + 1,
-            retry,
         }
     }
 
-    /// No frame takes longer in an idle core, with any tag. Even one of [full effort](Self::full_effort) stays well below.
-    pub fn worst_case(&self) -> u64 {
-        let Bound { fixed, iteration, sharing, graph, retry } = self.bound();
-        let (graphs, rounds) = (self.routes.len() as u64, self.routes.len().div_ceil(self.contexts) as u64);
-        let iterating = self.max_iterations as u64 * (rounds * iteration + (graphs - 1) * sharing);
-        fixed + iterating + graphs * graph + self.most_retried.count as u64 * retry
+    /// No frame with this `effort` takes longer in an idle core.
+    pub fn worst_case(&self, effort: Effort) -> u64 {
+        let Bound { fixed, iteration, sharing, graph } = self.bound();
+        let Effort { graphs, iterations, .. } = effort.within(self.routes.len(), self.max_iterations);
+        let rounds = graphs.div_ceil(self.contexts) as u64;
+        let iterating = iterations as u64 * (rounds * iteration + (graphs as u64 - 1) * sharing);
+        fixed + iterating + graphs as u64 * graph + self.searching(limited(effort.retries, self.max_retries))
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use itertools::{Itertools, iproduct};
+    use itertools::iproduct;
 
     use super::*;
-    use crate::{
-        Core,
-        schedule::{Schedule, Throughput},
-    };
+    use crate::{Core, schedule::Schedule};
 
     fn timing(flags: &str) -> Timing {
         Schedule::new(&Core::from_flags(flags.split(' ')).unwrap().0.0.table).timings.swap_remove(0)
@@ -111,20 +134,35 @@ mod tests {
             };
             let longest = iproduct!(lists, 0..4).map(latency).max().unwrap();
             assert!(
-                longest <= timing.worst_case() && 10 * longest < 11 * timing.full_effort(),
+                longest <= timing.worst_case(Effort::default()) && 10 * longest < 11 * timing.full_effort(),
                 "{contexts} {exit}"
             );
         }
     }
 
     #[test]
-    fn a_remembered_pattern_gives_the_simulators_latency() {
-        let timing = timing("--N 64 --crc 11 --P 8 --L 2 --T 2");
-        let mut remembering = Throughput::new(timing.clone());
-        for (count, checked, offers) in [(0, 0, 0), (5, 0, 3), (5, 4, 61), (5, 5, 0)] {
-            let retried = Retried { count, checked, offers, wins: checked > 0, replays: false };
-            let visit = Visit::new(Effort::default(), &[2, 1], retried);
-            assert_eq!(remembering.latency(&visit), timing.latency(&visit));
+    fn no_search_exceeds_the_bound_of_its_tag_and_the_slowest_is_within_a_quarter_of_it() {
+        for flags in
+            ["--N 64 --crc 11 --P 8 --interleave 3", "--nr dci --A 39 --E 216", "--nr uci --A 20 --E 900"]
+        {
+            let timing = timing(&format!("{flags} --retries 40"));
+            let mut longest = 0;
+            for count in 1..=40 {
+                let effort = Effort { retries: count, ..Effort::default() };
+                for (replays, wins) in [(false, false), (false, true), (true, true)] {
+                    longest = timing
+                        .latency(&Visit::new(effort, &[1], Retried { count, replays, wins }))
+                        .max(longest);
+                }
+                let bound = timing.worst_case(effort);
+                let [start, slope] = timing.searching_line().unwrap();
+                let above =
+                    if count > 1 { start + slope * count as u64 - timing.searching(count) } else { 0 };
+                assert!(
+                    longest <= bound && 4 * (bound + above) < 5 * longest,
+                    "{flags}, {count}: {longest} {bound} {above}"
+                );
+            }
         }
     }
 }

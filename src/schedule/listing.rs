@@ -1,6 +1,6 @@
 //! The list of a code's unfrozen bits: the payload, any zeros that fill it up, the CRC, then any parity-check bits.
 //!
-//! An encoder goes through it a bit a cycle. So do the CRC check and the output of a decoder for any code.
+//! An encoder goes through it a bit a cycle. So does the output of a decoder for any code.
 
 use crate::code::Code;
 

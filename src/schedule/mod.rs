@@ -25,7 +25,7 @@ use std::sync::Arc;
 
 use itertools::{Itertools, izip};
 
-use crate::design::{Design, any, name::Name, table::Table};
+use crate::design::{Design, any, effort::Effort, name::Name, table::Table};
 use banking::Banking;
 use capacity::Capacity;
 use describing::Calculation;
@@ -105,7 +105,7 @@ impl Schedule {
             own.graphs[0].program = longest;
             (own.code.unfrozen, own.code.payload_bits) =
                 ((0..own.code.length()).collect(), own.code.length());
-            self.timing(&own).worst_case()
+            self.timing(&own).worst_case(Effort::default())
         };
         table.rows.iter().map(bound).fold(0, u64::max)
     }

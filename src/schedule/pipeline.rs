@@ -240,7 +240,7 @@ pipelines! {
         Write = "write",
         /// The bit is picked from those.
         Pick = "pick",
-        /// It goes into the checks, or has joined its word of the output.
+        /// It has joined its word of the output.
         Use = "use",
     }
 
@@ -306,8 +306,12 @@ pipelines! {
         Order = "order",
         /// The index tells the bit's part.
         Sort = "sort",
-        /// Its word is written.
+        /// Its word of the list is written.
         Write = "write",
+        /// A ROM gives its column of the CRC.
+        Column = "column",
+        /// A decoder keeps its column.
+        Keep = "keep",
     }
 
     /// One chunk of the encoder's transform.

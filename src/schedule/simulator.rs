@@ -1,6 +1,6 @@
 //! Follows frames through the queue, the launcher, the array and the list of one core, from one event to the next.
 //!
-//! With the exact model of the array it gives the latency of an idle core to the cycle. Graphs that are launched but never
+//! With the exact model of the array it gives the latency of an idle core to the cycle. Runs that are launched but never
 //! needed are younger than all that are, so they do not change that latency.
 
 use std::{
@@ -10,10 +10,10 @@ use std::{
 
 use super::{
     array::{Array, Token},
-    control::Case,
     timing::Timing,
     visit::Visit,
 };
+use crate::design::{effort::limited, retries::PAUSES};
 
 /// A cycle that is not known yet. It lies after every event that is.
 pub const UNKNOWN: u64 = u64::MAX / 2;
@@ -27,23 +27,58 @@ struct Launched {
     is_at_home: bool,
 }
 
+/// A frame goes through these in turn. The *runs* of one, its graphs or its retries, may be side by side.
+#[derive(Clone, Copy, PartialEq)]
+enum Series {
+    List,
+    Search,
+    Replay,
+}
+
 struct Frame<'a> {
     visit: &'a Visit,
     /// The cycle of its first input beat.
     opens: u64,
-    /// It may launch so many graphs. That falls to those that were needed when its list ends.
-    graphs: usize,
-    /// These count its graphs, and then its retries.
+    series: Series,
+    /// These count the runs of that series: those that it may launch for now, that it has launched, and that have their verdict.
+    most: usize,
     launched: usize,
     judged: usize,
     /// Those that wait for the verdict on an earlier one.
     behind: VecDeque<Launched>,
     /// It may have helpers from this cycle on.
     is_slow_from: u64,
-    /// When the graphs that are needed have all ended, as far as they have been launched.
+    /// When the runs that are needed have all ended, as far as they have been launched.
     needed_end: u64,
     /// When the outputs may start on it, if no frame is before it.
     released: u64,
+}
+
+impl Frame<'_> {
+    /// The runs of a `series` that turn out to be needed.
+    fn needed(&self, series: Series) -> usize {
+        match series {
+            Series::List => self.visit.iterations.len(),
+            Series::Search => self.visit.retried.count,
+            Series::Replay => self.visit.retried.replays.into(),
+        }
+    }
+
+    /// Lets it launch the retries up to the next pause. Unless the core `speculates`, it launches only the needed ones.
+    fn allow(&mut self, speculates: bool, timing: &Timing) {
+        let limit = limited(self.visit.most_retries, timing.max_retries);
+        let pause = PAUSES.into_iter().find(|&pause| self.judged < pause).unwrap_or(limit);
+        self.most = pause.min(if speculates { limit } else { self.needed(self.series) });
+    }
+
+    fn next_series(&self) -> Option<Series> {
+        let next = match self.series {
+            Series::List => Series::Search,
+            Series::Search => Series::Replay,
+            Series::Replay => return None,
+        };
+        (self.needed(next) > 0).then_some(next)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -59,7 +94,7 @@ enum Event {
 pub struct Core<'a, A> {
     timing: &'a Timing,
     array: A,
-    /// Whether it launches graphs that turn out not to be needed.
+    /// Whether it launches runs that turn out not to be needed.
     speculates: bool,
     frames: Vec<Frame<'a>>,
     begun: usize,
@@ -74,10 +109,12 @@ pub struct Core<'a, A> {
     /// The launcher is free from this cycle on, after a job for this frame.
     launcher: (u64, usize),
     list_is_free: u64,
+    /// When the list has settled its latest run.
+    pub settled: u64,
 }
 
 impl<'a, A: Array<'a>> Core<'a, A> {
-    /// For one frame. It leaves out the graphs that turn out not to be needed.
+    /// For one frame. It leaves out the runs that turn out not to be needed.
     pub fn idle(timing: &'a Timing, array: A) -> Self {
         Self { speculates: false, ..Self::busy(timing, array, 1) }
     }
@@ -98,6 +135,7 @@ impl<'a, A: Array<'a>> Core<'a, A> {
             due: BinaryHeap::with_capacity(timing.contexts),
             launcher: (0, 0),
             list_is_free: 0,
+            settled: 0,
         }
     }
 
@@ -112,7 +150,8 @@ impl<'a, A: Array<'a>> Core<'a, A> {
         self.frames.push(Frame {
             visit,
             opens,
-            graphs: if self.speculates { most_graphs } else { visit.iterations.len() },
+            series: Series::List,
+            most: if self.speculates { most_graphs } else { visit.iterations.len() },
             launched: 0,
             judged: 0,
             behind: VecDeque::new(),
@@ -161,7 +200,7 @@ impl<'a, A: Array<'a>> Core<'a, A> {
             next = next.min((launcher.max(is_free).max(is_there).max(has_room), Event::Begin(self.begun)));
         }
         let oldest = self.decoded.len();
-        if let Some(frame) = self.frames.get(oldest).filter(|frame| frame.launched < frame.graphs) {
+        if let Some(frame) = self.frames.get(oldest).filter(|frame| frame.launched < frame.most) {
             let is_oldest = earlier(&self.decoded, oldest, 1);
             next =
                 next.min((launcher.max(is_free).max(frame.is_slow_from).max(is_oldest), Event::Help(oldest)));
@@ -171,24 +210,24 @@ impl<'a, A: Array<'a>> Core<'a, A> {
 
     fn launch(&mut self, now: u64, number: usize, is_at_home: bool) {
         let (timing, jobs, frame) = (self.timing, &self.timing.jobs, &mut self.frames[number]);
-        let (place, needed) = (frame.launched, &frame.visit.iterations);
-        let graph = timing.graph(frame.visit, place);
+        let (place, iterations) = (frame.launched, &frame.visit.iterations);
+        let retry = timing.retry.as_ref().filter(|_| frame.series != Series::List);
+        let graph = if retry.is_some() { 0 } else { timing.graph(frame.visit, place) };
         let last_step = (now + jobs.load).max(frame.opens + jobs.last_step[usize::from(graph > 0)]);
         self.launcher = (last_step + jobs.start - 1, number);
 
-        let retry = timing.retry.as_ref().filter(|_| place >= frame.graphs);
-        let is_needed = place < needed.len() || retry.is_some();
+        let is_needed = place < frame.needed(frame.series);
         let [first_end, ends] = self.array.run(Token {
             route: retry.unwrap_or(&timing.routes[graph]),
             is_retry: retry.is_some(),
             start: last_step + jobs.start,
-            iterations: if retry.is_some() { 1 } else { needed[place.min(needed.len() - 1)].into() },
+            iterations: if retry.is_some() { 1 } else { iterations[place.min(iterations.len() - 1)].into() },
             dropped: if is_needed { UNKNOWN } else { frame.needed_end + jobs.verdict(jobs.of_graph(false)) },
         });
         if is_needed {
             frame.needed_end = frame.needed_end.max(ends);
         }
-        if place == 0 && (timing.needs_all_graphs || first_end < ends) {
+        if place == 0 && retry.is_none() && (timing.needs_all_graphs || first_end < ends) {
             frame.is_slow_from = if timing.needs_all_graphs { 0 } else { first_end };
         }
         let launched = Launched { ends, frame: number, is_at_home };
@@ -198,7 +237,7 @@ impl<'a, A: Array<'a>> Core<'a, A> {
             frame.behind.push_back(launched)
         }
         frame.launched += 1;
-        if frame.launched == frame.graphs {
+        if frame.launched == frame.most {
             self.empty_homes.retain(|&(_, other)| other != number);
         }
     }
@@ -206,52 +245,49 @@ impl<'a, A: Array<'a>> Core<'a, A> {
     fn judge(&mut self, now: u64) {
         let Some(Reverse(Launched { frame: number, is_at_home, .. })) = self.due.pop() else { return };
         let (timing, jobs, frame) = (self.timing, &self.timing.jobs, &mut self.frames[number]);
-        let (place, needed) = (frame.judged, frame.visit.iterations.len());
-        let case =
-            place.checked_sub(needed).map_or(jobs.of_graph(place == 0), |run| retry_case(frame.visit, run));
+        let (place, next_series) = (frame.judged, frame.next_series());
+        let ends_series = place + 1 == frame.needed(frame.series);
+        let case = match frame.series {
+            Series::List => jobs.of_graph(place == 0),
+            _ => jobs.of_retry(place, ends_series && next_series.is_none() && frame.visit.retried.wins),
+        };
         let settles = now + jobs.verdict(case);
         let stored = settles + jobs.storing(case);
-        self.list_is_free = stored + 1;
+        (self.settled, self.list_is_free) = (settles, stored + 1);
         frame.judged += 1;
         self.free_contexts.extend((!is_at_home).then_some(Reverse(stored + 1)));
 
-        if frame.judged < needed {
+        if !ends_series {
             self.due.extend(frame.behind.pop_front().map(Reverse));
-            frame.is_slow_from = frame.is_slow_from.min(settles + 1);
-            self.empty_homes
-                .extend((is_at_home && frame.launched < frame.graphs).then_some((settles + 1, number)));
-            return;
+            let ends_pause = frame.series == Series::Search && PAUSES.contains(&frame.judged);
+            if ends_pause {
+                frame.allow(self.speculates, timing);
+            }
+            frame.is_slow_from = if ends_pause { settles + 1 } else { frame.is_slow_from.min(settles + 1) };
+            let home_reloads = (is_at_home || ends_pause) && frame.launched < frame.most;
+            return self.empty_homes.extend(home_reloads.then_some((settles + 1, number)));
         }
-        // The list is over, so all else that the frame has under way is dropped.
-        (frame.graphs, frame.launched) = (needed, frame.judged);
+        // The series is over, so all else that the frame has under way is dropped.
+        (frame.most, frame.launched, frame.judged, frame.is_slow_from) = (0, 0, 0, UNKNOWN);
         let helpers = frame.behind.drain(..).filter(|other| !other.is_at_home);
         self.free_contexts.extend(helpers.map(|_| Reverse(settles + 1)));
         self.empty_homes.retain(|&(_, other)| other != number);
         if self.launcher.1 == number {
             self.launcher.0 = self.launcher.0.min(settles + 1);
         }
-        if frame.judged < needed + frame.visit.retried.runs() {
+        if let Some(series) = next_series {
+            frame.series = series;
+            frame.allow(self.speculates, timing);
             return self.empty_homes.push((settles + 1, number));
         }
         self.free_contexts.push(Reverse(if is_at_home { stored } else { settles } + 1));
-        let is_natural = case.is_stored && (place >= needed || timing.graph(frame.visit, place) == 0);
-        frame.released = stored - if is_natural { jobs.head_start } else { 0 };
+        let is_natural = frame.series != Series::List || timing.graph(frame.visit, place) == 0;
+        frame.released = stored - if case.is_stored && is_natural { jobs.head_start } else { 0 };
         while let Some(oldest) = self.frames.get(self.decoded.len()).filter(|frame| frame.released < UNKNOWN)
         {
             let after_last = self.decoded.last().map_or(0, |last| last + 1);
             self.decoded.push(after_last.max(oldest.released + jobs.release));
         }
-    }
-}
-
-/// What the list has to do for one `run` of a frame's retries. A visit knows only their totals, so those are spread evenly.
-fn retry_case(visit: &Visit, run: usize) -> Case {
-    let (retried, runs) = (visit.retried, visit.retried.runs());
-    let share = |total: usize| (run + 1) * total / runs - run * total / runs;
-    Case {
-        offers: share(retried.offers),
-        is_checked: share(retried.checked) > 0,
-        is_stored: retried.wins && run + 1 == runs,
     }
 }
 

@@ -11,10 +11,9 @@ use serde::Serialize;
 
 use super::{
     array::{Flow, Speeds},
-    control::Case,
     simulator::Core,
     timing::Timing,
-    visit::{Retried, Visit},
+    visit::Visit,
 };
 
 /// The latencies that are remembered. Most frames of a sweep share a few patterns.
@@ -37,17 +36,10 @@ impl Throughput {
 
     /// As [`Timing::latency`], but quicker for many frames.
     pub fn latency(&mut self, visit: &Visit) -> u64 {
-        // A retry's offers and its check only add to the time of its verdict, so the patterns do without them.
-        let Retried { offers, checked, .. } = visit.retried;
-        let verdict =
-            |offers, is_checked| self.timing.jobs.verdict(Case { offers, is_checked, is_stored: false });
-        let extra = verdict(offers, false) - verdict(0, false)
-            + checked as u64 * (verdict(0, true) - verdict(0, false));
-        let pattern = Visit { retried: Retried { offers: 0, checked: 0, ..visit.retried }, ..visit.clone() };
         if self.latencies.len() == REMEMBERED {
             self.latencies.clear();
         }
-        extra + *self.latencies.entry(pattern).or_insert_with_key(|pattern| self.timing.latency(pattern))
+        *self.latencies.entry(visit.clone()).or_insert_with(|| self.timing.latency(visit))
     }
 
     /// The cycles that `visits` take in all, in cores that get the same ones over and over.

@@ -1,16 +1,10 @@
 //! What the simulator knows of one code in its core.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use serde::Serialize;
 
-use super::{
-    array::Route,
-    capacity::Capacity,
-    control::Jobs,
-    descriptor::Descriptor,
-    visit::{Retried, Visit},
-};
+use super::{array::Route, capacity::Capacity, control::Jobs, descriptor::Descriptor, visit::Visit};
 use crate::design::effort::Effort;
 
 /// All that the cycles of one code depend on, but for what a frame asks of the core.
@@ -35,20 +29,20 @@ pub struct Timing {
     pub(super) needs_all_graphs: bool,
     #[serde(skip)]
     pub(super) max_iterations: usize,
-    /// The most that a frame's retries can ask.
     #[serde(skip)]
-    pub(super) most_retried: Retried,
+    pub(super) max_retries: usize,
+    /// A pass may have to wait for the end of the search, and is then decoded again.
+    #[serde(skip)]
+    pub(super) may_replay: bool,
+    /// The course of the longest search, once it has been simulated.
+    #[serde(skip)]
+    pub(super) search: Arc<OnceLock<Vec<u64>>>,
 }
 
 impl Timing {
     pub fn new(core: &Capacity, own: &Descriptor, describing: u64) -> Self {
         let (jobs, route) = (Jobs::new(core, own), |program| Route::new(core, program, own.code.stages()));
         let routes: Arc<[Route]> = own.graphs.iter().map(|graph| route(&graph.program)).collect();
-        let most_retried = own.retry_program.as_ref().map(|program| {
-            let (count, replays) = (own.retries.limit, own.retries.places.is_some());
-            let runs = count + usize::from(replays);
-            Retried { count, replays, checked: runs, offers: runs * program.decision_nodes(), wins: true }
-        });
         Self {
             iteration: routes.iter().map(|route| route.cycles).collect(),
             graph_change: jobs.verdict(jobs.of_graph(true)) + 1 + jobs.load + jobs.start,
@@ -61,8 +55,14 @@ impl Timing {
             slots: core.queue,
             needs_all_graphs: core.list_exit == 0,
             max_iterations: own.max_iterations,
-            most_retried: most_retried.unwrap_or_default(),
+            max_retries: own.retry_program.as_ref().map_or(0, |_| own.retries.limit),
+            may_replay: own.retries.places.is_some(),
+            search: Arc::default(),
         }
+    }
+
+    pub fn has_retries(&self) -> bool {
+        self.max_retries > 0
     }
 
     /// The graphs of a visit's list, within the limits of the code.

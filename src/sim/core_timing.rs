@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use crate::{
-    design::{Design, name::Name, table::Table},
+    design::{Design, effort::Effort, name::Name, table::Table},
     schedule::{Schedule, Timing, describing::Recent},
 };
 
@@ -16,7 +16,7 @@ pub struct CoreTiming(Arc<Schedule>);
 #[derive(Serialize)]
 #[serde(untagged)]
 pub enum CodeTiming {
-    Decoder(Timing),
+    Decoder(Box<Timing>),
     Encoder { latency: u64 },
 }
 
@@ -41,7 +41,7 @@ impl CoreTiming {
             true => {
                 CodeTiming::Encoder { latency: self.0.encoder_latency(table, design) + timing.describing }
             }
-            false => CodeTiming::Decoder(timing.clone()),
+            false => CodeTiming::Decoder(timing.clone().into()),
         };
         table.rows.iter().zip(&self.0.timings).map(row)
     }
@@ -50,7 +50,7 @@ impl CoreTiming {
     pub fn of(&self, table: &Table, name: Name) -> CodeTiming {
         match table.is_encoder {
             true => CodeTiming::Encoder { latency: self.0.encoder_latency(table, &table.code(name)) },
-            false => CodeTiming::Decoder(self.of_decoder(table, name)),
+            false => CodeTiming::Decoder(self.of_decoder(table, name).into()),
         }
     }
 
@@ -84,7 +84,7 @@ impl CoreTiming {
     /// The longest latency of any frame. For a core for any code it is a bound.
     pub fn worst_case(&self, table: &Table) -> u64 {
         let worst_case = |code| match code {
-            CodeTiming::Decoder(timing) => timing.worst_case(),
+            CodeTiming::Decoder(timing) => timing.worst_case(Effort::default()),
             CodeTiming::Encoder { latency } => latency,
         };
         match table.any {

@@ -77,6 +77,8 @@ const MIX: [Stimulus; 12] = {
         Noisy(4.0),
     ]
 };
+/// The frames of the mix that a default set has behind those at the working point.
+const FURTHER_MIX: usize = 3 * MIX.len();
 const SPARE_EBN0: f64 = 8.0;
 
 /// Frames of LLRs, or of payload bits.
@@ -98,8 +100,8 @@ pub enum Source {
 /// How a set of vectors is made.
 pub struct Recipe {
     pub source: Source,
-    /// `None` is all of a file. Otherwise it is one round of the mix, at least two frames for each row, and some
-    /// frames at the working point.
+    /// `None` is all of a file. Otherwise it is one round of the mix, at least two frames for each row, some
+    /// frames at the working point, and further rounds of the mix.
     pub frames: Option<usize>,
     pub seed: u64,
     pub quantiser: Quantiser,
@@ -157,7 +159,9 @@ impl Recipe {
             Source::Mixed => MIX.to_vec(),
         };
         let frame = move |number: usize| {
-            let (stimulus, number) = (pattern[number % pattern.len()], number as u64);
+            // Each round begins one place later, so that every kind of frame meets every slot of the queue.
+            let round = number / pattern.len();
+            let (stimulus, number) = (pattern[(number + round) % pattern.len()], number as u64);
             let tag = self.tag(table, number, |rng| names.of_frame(number, rng));
             predict(table, timing, tag, &self.input(table, tag, stimulus, number))
         };
@@ -167,7 +171,8 @@ impl Recipe {
         }
         // A longer set goes on with the mix, so that it starts with the shorter one.
         let usual = (0..enough).map(frame.clone()).chain(self.working_frames(table, timing)?);
-        Ok(Box::new(usual.chain((enough..count).map(frame)).take(self.frames.unwrap_or(MAX_FRAMES))))
+        let further = (enough..self.frames.unwrap_or(enough + FURTHER_MIX)).map(frame);
+        Ok(Box::new(usual.chain(further).take(self.frames.unwrap_or(MAX_FRAMES))))
     }
 
     /// A typical run of one code at its working point, twice. The first time fills the core for the second.

@@ -21,6 +21,10 @@ static void try_table(void) {
     assert(hwgen_decode(uplink, llr, 544, bits, 181, NULL, &first) == HWGEN_OK && memcmp(bits + 1, payload, 180) == 0);
     assert(whole.crc_ok == 1 && whole.cycles == first.cycles + second.cycles);
 
+    uint64_t worst = 0;
+    assert(hwgen_worst_latency(uplink, NULL, &worst) == HWGEN_OK && worst >= (uint64_t)whole.cycles);
+    assert(hwgen_worst_latency(uplink, NULL, NULL) == HWGEN_NULL_POINTER);
+
     assert(hwgen_select(uplink, 2, 0, &downlink) == HWGEN_BAD_VALUE && downlink == NULL);
     assert(hwgen_select(uplink, 1, 65536, &downlink) == HWGEN_BAD_VALUE);
     assert(hwgen_select(uplink, 1, 0x4601, &downlink) == HWGEN_OK && hwgen_select(uplink, 1, 7, &stranger) == HWGEN_OK);

@@ -22,6 +22,7 @@ fn impossible_designs_name_the_flag_and_its_range() {
         ("--io-lanes 3", ["--io-lanes 3", "1 to 64"]),
         ("--interleave 0", ["--interleave 0", "1 to 32"]),
         ("--interleave 33", ["--interleave 33", "1 to 32"]),
+        ("--crc 16 --interleave 17", ["--interleave 17", "1 to 16 in a core with retries"]),
         ("--queue 1", ["--queue 1", "2 to 64"]),
         ("--queue 128", ["--queue 128", "2 to 64"]),
         ("--low-latency", ["--low-latency is gone", "drop it"]),

@@ -189,7 +189,7 @@ fn verify_measures_at_the_working_point_that_the_datasheet_gives() {
     assert!(printed.contains(&format!("{} of 16384 frames lost", points[1]["block_errors"])));
 
     let report = hardware::verify(&sandbox, "");
-    assert_eq!((&report["frames"], &report["measured_frames"]), (&140.into(), &128.into()));
+    assert_eq!((&report["frames"], &report["measured_frames"]), (&176.into(), &128.into()));
     assert_eq!(report["measured_on"], "typical frames at the working point, Eb/N0 = 3.5 dB");
     let long_run = number(&hardware::verify(&sandbox, "--frames 4000 --ebn0 3.5")["payload_bits_per_cycle"]);
     assert!((number(&report["payload_bits_per_cycle"]) / long_run - 1.0).abs() < 0.1, "{report} {long_run}");

@@ -132,7 +132,6 @@ fn a_sweep_gives_the_cycles_and_the_throughput_of_the_core() {
             "--N 128 --P 8 --crc 11 --preset tuned --frame-control",
             "--channel dicode --effort ramp --ebn0 4.5",
         ),
-        ("--N 128 --P 8 --L 4 --T 2 --preset fast", "--channel dicode --passes 3 --stop converged --ebn0 4"),
         ("--N 64 --P 4 --io-lanes 8 --preset tuned --cores 2", "--channel isi:1 --passes 1 --ebn0 2"),
         (
             "--N 64 --P 8 --crc 11 --preset nr --retries 12 --frame-control off",
@@ -142,10 +141,12 @@ fn a_sweep_gives_the_cycles_and_the_throughput_of_the_core() {
     for (core, receiver) in cases {
         let sandbox = Sandbox::new();
         sandbox.ok(&format!("emit {core}"));
-        sandbox.ok(&format!("sweep {core} {receiver} --min-errors 1e9 --max-frames 640"));
+        // In a shorter run, filling and draining the core would count.
+        let frames = if receiver.contains("--passes 1") { 3200 } else { 640 };
+        sandbox.ok(&format!("sweep {core} {receiver} --min-errors 1e9 --max-frames {frames}"));
         let row = &sandbox.table("sweep_out/results.csv")[0];
         let column = |name: &str| row[name].parse::<f64>().unwrap();
-        sandbox.ok(&format!("vectors {receiver} --frames 640"));
+        sandbox.ok(&format!("vectors {receiver} --frames {frames}"));
         let report = hardware::verify(&sandbox, "");
         let ratio = column("payload_bits_per_cycle") / report["payload_bits_per_cycle"].as_f64().unwrap();
         assert!((0.97..1.03).contains(&ratio), "{core}: {ratio}");

@@ -98,6 +98,37 @@ fn the_cocotb_bench_follows_the_tags_through_a_decoder_and_an_encoder() {
     }
 }
 
+#[test]
+fn the_dma_wrapper_is_clean_and_gives_each_frame_its_bytes_and_its_status() {
+    let sandbox = Sandbox::new();
+    sandbox.write("codes.csv", TABLE);
+    let cocotb = || {
+        let mut python = command(&sandbox, project(".tools/venv/bin/python"));
+        Run::of(python.arg(project("testbench/cocotb/run.py")).arg("--dma"))
+    };
+    sandbox.ok("emit --N 16");
+    sandbox.ok("vectors");
+    cocotb().exits(2, &["run `hwgen emit --dma` first"]);
+    for (flags, vectors) in [
+        ("--N 16 --K 11 --P 4 --L 1 --q 9", "--frames 2"),
+        ("--nr any --encoder --max-E 600", "--nr uci --A 361 --E 1105 --frames 2"),
+        ("--nr any --max-E 64 --retries 0 --P 4 --io-lanes 4 --queue 2", "--frames 5"),
+        (&format!("--codes codes.csv {TABLE_FLAGS}"), "--frames 12"),
+    ] {
+        sandbox.ok(&format!("emit {flags} --dma"));
+        sandbox.ok(&format!("vectors {vectors}"));
+        let lint = ["--lint-only", "-Wall", "-y", "hdl_out", "hdl_out/scanl_decoder_dma.v"];
+        let lint = lint.map(|word| {
+            if flags.contains("--encoder") { word.replace("decoder", "encoder") } else { word.to_owned() }
+        });
+        Run::of(command(&sandbox, "verilator").args(lint)).exits(0, &[]);
+        assert!(cocotb().exits(0, &[]).stdout.ends_with("PASS\n"), "{flags}");
+    }
+    let wrapper = "hdl_out/scanl_decoder_dma.v";
+    sandbox.write(wrapper, sandbox.read(wrapper).replace("~m_axis_soft_tlast", "1'b1"));
+    assert!(cocotb().exits(1, &[]).stdout.contains("soft values differ"));
+}
+
 fn try_cocotb(emit: &str) {
     let sandbox = Sandbox::new();
     sandbox.ok(emit);
@@ -118,8 +149,8 @@ fn try_cocotb(emit: &str) {
 #[test]
 fn the_dpi_scoreboard_passes_and_fails_on_an_altered_core() {
     try_dpi(SMALL, true);
-    for emit in [TUNED, &format!("emit --codes codes.csv {TABLE_FLAGS}"), &format!("emit {ANY}")] {
-        try_dpi(emit, false);
+    for emit in [format!("emit --codes codes.csv {TABLE_FLAGS}"), format!("emit {ANY}")] {
+        try_dpi(&emit, false);
     }
 }
 

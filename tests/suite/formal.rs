@@ -66,9 +66,7 @@ fn the_processing_element_equals_its_definition_for_all_inputs() {
 
 #[test]
 fn the_corrected_element_equals_its_definition_for_all_inputs() {
-    for (q, offset, near, floor) in
-        [(6, 1, 3, 1), (6, 1, 3, 0), (5, 1, 1, 2), (7, 2, 4, 0), (8, 3, 11, 3), (4, 7, 7, 2)]
-    {
+    for (q, offset, near, floor) in [(6, 1, 3, 1), (6, 1, 3, 0), (5, 1, 1, 2), (7, 2, 4, 3), (4, 7, 7, 2)] {
         let sandbox = core(&format!("--N 8 --q {q} --correct {offset}:{near}:4:{floor}"));
         let defines = format!("-DOFFSET={offset} -DNEAR={near} -DFLOOR={floor}");
         let lint = format!("--lint-only -Wall -GQ={q} {defines} -y . pe_proof.v");

@@ -215,7 +215,7 @@ fn the_core_equals_the_model_where_many_passes_compete_for_few_places() {
     sandbox.write("codes.csv", "N,K,crc,L\n32,12,3:3,3\n32,6,4:3,1\n16,8,none,2\n16,1,3:3,1\n");
     sandbox.ok("emit --codes codes.csv --preset tuned --retries 24 --false-alarms 0.5 --accept 0.25 --P 4 --q 7 --interleave 3");
     sandbox.ok("vectors --frames 400 --ebn0=-3");
-    // The shortest code runs out of guesses, with a pass that waits and without one.
+    // The shortest code runs out of guesses. Its search ends with a pass that waits and without one.
     let statuses = sandbox.read("vectors/status.txt");
     let ends = sandbox
         .read("vectors/codes.txt")
@@ -223,7 +223,7 @@ fn the_core_equals_the_model_where_many_passes_compete_for_few_places() {
         .zip(statuses.lines())
         .filter(|(code, _)| code.starts_with("3 "))
         .map(|(_, status)| status.split(' ').map(|value| value.parse::<usize>().unwrap()).collect_vec())
-        .filter(|status| (8..24).contains(&status[5]))
+        .filter(|status| status[5] == 24)
         .map(|status| status[3])
         .unique()
         .count();
@@ -246,6 +246,28 @@ fn no_unknown_value_reaches_an_output_and_the_datasheets_bound_is_close() {
     let longest =
         hardware::verify(&sandbox, "--frames 40 --ebn0=-5")["latency_cycles"]["max"].as_u64().unwrap();
     assert!(longest <= worst && 4 * worst < 5 * longest, "{longest} of {worst}");
+}
+
+#[test]
+fn noise_takes_these_cycles_in_the_core_for_any_code_and_its_bound_is_close() {
+    let core = hwgen::Model::from(hwgen::Core::from_flags(["--nr", "any"]).unwrap().0);
+    for (channel, a, e, cycles) in
+        [(hwgen::NrChannel::Dci, 39, 216, 12_115), (hwgen::NrChannel::Uci, 512, 1024, 52_898)]
+    {
+        let code = core.select_nr(Some(channel), Some(a), Some(e), None).unwrap();
+        let noise = (0..e).map(|index| (index * index * 37 % 101) as f64 - 50.0).collect_vec();
+        for retries in [1, 7, 20, 0] {
+            let effort = hwgen::Effort::of_fields([0, 0, 0, retries, 0]);
+            let taken = code.decode(&noise, hwgen::LlrScale::AsNeeded, &[effort], 1, None, || true).unwrap()
+                [0]
+            .cycles;
+            let bound = code.worst_latency(effort).unwrap();
+            assert!(
+                taken <= bound && (retries > 0 || (taken == cycles && 4 * bound < 5 * taken)),
+                "{taken} of {bound}"
+            );
+        }
+    }
 }
 
 #[test]

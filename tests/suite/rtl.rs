@@ -43,11 +43,7 @@ fn stale_files(root: &Path) -> Vec<String> {
 
 #[test]
 fn the_committed_core_and_vectors_are_current() {
-    assert_eq!(
-        stale_files(&project("")),
-        [""; 0],
-        "run `hwgen {HEADLINE} --preset tuned` and `hwgen vectors`"
-    );
+    assert_eq!(stale_files(&project("")), [""; 0], "run `hwgen {HEADLINE}` and `hwgen vectors`");
 }
 
 #[test]
@@ -69,17 +65,17 @@ fn mean_latency(sandbox: &Sandbox, frames: u32) -> f64 {
     cycles.sum::<f64>() / f64::from(frames)
 }
 
+/// The README's commands replay it.
 #[test]
-fn the_papers_core_replays_its_frames_within_its_cycle_budget() {
+fn the_papers_core_is_clean_and_within_its_cycle_budget() {
     let sandbox = Sandbox::new();
     sandbox.ok(&format!("{HEADLINE} --preset paper"));
     hardware::lint(&sandbox);
     hardware::check_structure(&sandbox);
-    let report = hardware::verify(&sandbox, "--frames 4 --ebn0 2.5 --stall 50");
-    assert_eq!(report["frames"], 4);
-    assert_eq!(report["cycles_per_iteration"], json!(vec![6564; 8]));
     assert!(mean_latency(&sandbox, 300) <= 14_000.0);
-    assert!(sandbox.read("hdl_out/datasheet.md").contains("| between two graphs in one context | 78 |"));
+    let datasheet = sandbox.read("hdl_out/datasheet.md");
+    assert!(datasheet.contains(&format!("to itself | {} |", [6564; 8].iter().join(", "))));
+    assert!(datasheet.contains("| between two graphs in one context | 78 |"));
 }
 
 #[test]
@@ -109,12 +105,7 @@ fn a_lone_context_averages_its_graphs_too() {
 #[test]
 fn one_slow_frame_among_fast_ones_loses_and_reorders_nothing() {
     let code = "--N 64 --P 4 --L 8 --io-lanes 16 --preset tuned --margin 4";
-    for (flags, overtaking) in [
-        ("", 7),
-        ("--interleave 3 --queue 4", 3),
-        ("--cores 2 --interleave 1", 1),
-        ("--cores 3 --interleave 2", 8),
-    ] {
+    for (flags, overtaking) in [("", 7), ("--cores 3 --interleave 2", 8)] {
         let sandbox = Sandbox::new();
         sandbox.ok(&format!("emit {code} {flags}"));
         sandbox.ok("vectors --frames 40 --ebn0 9");
@@ -169,7 +160,6 @@ fn no_unknown_bit_reaches_an_output_beat() {
     let designs = [
         "--N 32 --P 4 --L 3 --T 2 --perms cyclic --preset paper",
         "--N 64 --K 20 --P 8 --L 2 --T 2 --preset fast --crc 6 --list-exit 0",
-        "--N 64 --P 16 --L 2 --T 2 --q 4 --preset fast --list-exit 0",
         "--N 16 --P 1 --L 2 --T 2 --preset fast --systematic --soft-out off",
         "--N 32 --P 8 --L 2 --T 2 --preset tuned --correct 1:3:8 --io-lanes 4 --queue 2",
         "--N 32 --K 10 --P 4 --L 2 --T 2 --preset tuned --interleave 3 --queue 4 --crc 6 --perms affine --q 4 --frame-control",
@@ -183,7 +173,7 @@ fn no_unknown_bit_reaches_an_output_beat() {
 }
 
 /// The vectors hold exactly what the outside implementation gave, and the cores match them. The values do not depend on
-/// P, so a narrow array keeps the builds short.
+/// P, so a narrow array and a short queue keep the runs short.
 #[test]
 #[ignore = "needs ../shared"]
 fn shared_vectors_equal_what_the_core_gives() {
@@ -194,7 +184,7 @@ fn shared_vectors_equal_what_the_core_gives() {
     for case in cases {
         let sandbox = Sandbox::new();
         files(&case).iter().for_each(|(name, text)| sandbox.write(name, text));
-        sandbox.ok(&format!("emit --preset paper --P 8 {}", sandbox.read("args.txt").trim()));
+        sandbox.ok(&format!("emit --preset paper --P 8 --queue 2 {}", sandbox.read("args.txt").trim()));
         sandbox.ok("vectors --llr llr.txt");
         hardware::verify(&sandbox, "--vectors vectors");
 

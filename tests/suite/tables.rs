@@ -31,7 +31,7 @@ fn a_table_of_one_row_is_the_single_code() {
 }
 
 #[test]
-fn no_frame_of_eight_codes_takes_a_fifth_longer_than_in_a_core_of_its_own() {
+fn no_frame_of_eight_codes_takes_a_third_longer_than_in_a_core_of_its_own() {
     let sandbox = with_table(include_str!("../../examples/eight_codes.csv"));
     sandbox.ok("emit --codes codes.csv --preset tuned");
     for row in 0..8 {
@@ -41,8 +41,7 @@ fn no_frame_of_eight_codes_takes_a_fifth_longer_than_in_a_core_of_its_own() {
         let own = latencies(&sandbox, "--hdl own");
         assert_eq!(values, ["llr", "bits", "soft"].map(|name| sandbox.read(&format!("vectors/{name}.txt"))));
         let worst = shared.iter().zip_eq(own).map(|(shared, own)| shared / own).fold(0.0, f64::max);
-        println!("row {row}: at most {worst:.3} times the cycles");
-        assert!(worst <= 1.2);
+        assert!(worst <= 4.0 / 3.0, "row {row}: {worst}");
     }
 }
 

@@ -80,7 +80,7 @@ fn both_simulators_pass_a_good_core_with_the_same_figures() {
 fn verify_makes_its_own_vectors_for_a_core_with_one_beat_and_no_soft_output() {
     let sandbox = Sandbox::new();
     sandbox.ok("emit --N 8 --q 12 --soft-out off");
-    assert_eq!(sandbox.ok("verify --json").json()["frames"], 140);
+    assert_eq!(sandbox.ok("verify --json").json()["frames"], 176);
     assert_eq!(sandbox.ok("verify --simulator icarus --frames 1 --ebn0 -1 --json").json()["frames"], 1);
     assert!(!sandbox.path("vectors").exists());
 }
@@ -194,6 +194,24 @@ fn a_missing_tool_is_named_with_its_package() {
         Run::of(verify.env("PATH", sandbox.path("nothing"))).exits(1, &[advice]);
     }
     Run::of(sandbox.command("verify").env("CXX", "no-such-compiler")).exits(1, &["$CXX", "no-such-compiler"]);
+}
+
+#[test]
+fn a_burst_begins_on_an_idle_core_and_ends_with_its_last_output() {
+    let sandbox = small_core();
+    let report = |flags: &str| sandbox.ok(&format!("verify --json {flags}")).json();
+    let single = report("--burst 1 --simulator icarus");
+    for end in ["min", "max"] {
+        assert_eq!(single["burst_cycles"][end], single["latency_cycles"][end]);
+    }
+
+    let [verilator, icarus] =
+        SIMULATORS.map(|simulator| report(&format!("--burst 4 --simulator {simulator}")));
+    assert_eq!(verilator["burst_cycles"], icarus["burst_cycles"]);
+    let [burst, latency] =
+        ["burst_cycles", "latency_cycles"].map(|field| icarus[field]["mean"].as_f64().unwrap());
+    assert!(latency < burst && burst < 4.0 * latency, "{burst} against {latency}");
+    sandbox.run("verify --burst 13").exits(2, &["--burst 13", "12 frames"]);
 }
 
 #[test]

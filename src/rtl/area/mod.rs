@@ -19,8 +19,8 @@ type Parts = [f64; Logic::Register as usize + 3];
 
 /// What one of each part comes to.
 const LUTS: Parts =
-    [0.463, 0.062, 0.682, 0.47, 0.033, 0.178, 0.416, 0.622, 0.104, 0.0, 0.061, 0.054, 1.204, 0.0];
-const FLIP_FLOPS: Parts = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.916, 0.577, 0.0, 0.815];
+    [0.549, 0.07, 0.685, 0.222, 0.05, 0.316, 0.161, 0.074, 0.025, 0.0, 0.085, 0.062, 1.268, 0.0];
+const FLIP_FLOPS: Parts = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.926, 0.556, 0.0, 0.853];
 
 /// Block RAMs count in halves of 18 kbit.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -135,7 +135,7 @@ impl Expr {
     }
 
     /// The signal of which this is all bits.
-    pub(super) fn name(&self) -> Option<&str> {
+    pub fn name(&self) -> Option<&str> {
         self.base_name().filter(|_| matches!(*self.node, Node::Signal { full, .. } if full == self.width))
     }
 

@@ -23,13 +23,17 @@ fn exported(port: &str) -> String {
     format!(".{port}")
 }
 
+/// What is live in a module whose every port matters.
+fn ports_of(module: &Module) -> HashSet<String> {
+    module.port_names().flat_map(|port| [exported(port), port.to_owned()]).collect()
+}
+
 impl Netlist {
     pub fn new(top: Module) -> Self {
         let mut modules = Vec::new();
         collect(&top, &mut modules);
         let mut live: Live = modules.iter().map(|module| (module.name.clone(), HashSet::new())).collect();
-        let ports = top.signals.into_iter().filter(Signal::is_port);
-        live.insert(top.name, ports.flat_map(|port| [exported(&port.name), port.name]).collect());
+        live.insert(top.name.clone(), ports_of(&top));
         while modules.iter().rev().filter(|module| spread(module, &mut live)).count() > 0 {}
         modules.retain(|module| !live[&module.name].is_empty());
         modules.iter_mut().for_each(|module| sweep(module, &live));
@@ -42,6 +46,16 @@ impl Netlist {
         let primitives = self.memories().into_iter().filter_map(|(_, memory)| memory.primitive());
         let primitives = primitives.unique_by(|own| own.name).sorted_by_key(|own| own.name);
         primitives.map(|own| layout::primitive(&own, core, origin)).chain(modules).collect()
+    }
+
+    /// A design of one module, which `wrap` builds around the top module of this one.
+    pub fn wrapped(&self, wrap: impl FnOnce(Module) -> Module) -> Self {
+        let top = self.modules.last().expect("a design has a top module");
+        let mut wrapper = wrap(top.clone());
+        let mut live = Live::from([top, &wrapper].map(|module| (module.name.clone(), ports_of(module))));
+        while spread(&wrapper, &mut live) {}
+        sweep(&mut wrapper, &live);
+        Self { modules: vec![wrapper] }
     }
 
     /// Those of the top module.

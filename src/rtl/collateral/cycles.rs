@@ -4,21 +4,21 @@ use itertools::Itertools;
 
 use super::grids::{Column, by_code, grid};
 use crate::{
-    design::{Design, table::Table},
+    design::{Design, effort::Effort, table::Table},
     schedule::{Bound, Schedule, Timing},
 };
 
 /// The figures that some code of the core has.
 fn figures(timings: &[Timing]) -> Vec<Column<Timing>> {
     let has_crc = timings.iter().any(|row| row.jobs.check.is_some());
-    let has_retries = timings.iter().any(|row| row.retry().is_some());
+    let has_retries = timings.iter().any(|row| row.has_retries());
     let figures: [(bool, Column<Timing>); 9] = [
         (timings[0].describing > 0, ("extra if the code is new", |row| row.describing.to_string())),
         (true, ("each iteration, by graph, with the array to itself", |row| row.iteration.iter().join(", "))),
         (true, ("between two graphs in one context", |row| row.graph_change.to_string())),
         (true, ("a write-back", |row| row.jobs.store.to_string())),
         (has_crc, ("the CRC check behind one", |row| row.jobs.check.iter().join(""))),
-        (has_retries, ("each retry, without its offers and its check", |row| row.retry().iter().join(""))),
+        (has_retries, ("the most that a single retry adds", |row| row.searching(1).to_string())),
         (
             true,
             ("latency with one iteration for each graph that must run", |row| row.best_case().to_string()),
@@ -27,7 +27,7 @@ fn figures(timings: &[Timing]) -> Vec<Column<Timing>> {
             true,
             ("latency at full effort: every iteration and every retry", |row| row.full_effort().to_string()),
         ),
-        (true, ("**bound on any latency**", |row| row.worst_case().to_string())),
+        (true, ("**bound on any latency**", |row| row.worst_case(Effort::default()).to_string())),
     ];
     figures.into_iter().filter_map(|(is_present, column)| is_present.then_some(column)).collect()
 }
@@ -36,16 +36,29 @@ fn figures(timings: &[Timing]) -> Vec<Column<Timing>> {
 fn bound_by_tag(table: &Table, timings: &[Timing]) -> String {
     let formula = |(code, timing): (usize, &Timing)| {
         let of_code = if table.is_indexed() { format!("code {code}:  ") } else { String::new() };
-        let Bound { fixed, iteration, sharing, graph, retry } = timing.bound();
-        let of_retries = if retry > 0 { format!(" + {retry} * retries") } else { String::new() };
-        format!(
-            "    {of_code}{fixed} + iterations * ({iteration} * rounds + {sharing} * (graphs - 1)) + {graph} * graphs{of_retries}\n"
-        )
+        let Bound { fixed, iteration, sharing, graph } = timing.bound();
+        let of_retries = match (timing.searching(1), timing.searching_line()) {
+            (0, _) => String::new(),
+            (once, None) => format!(" + {once}"),
+            (once, Some([start, slope])) => {
+                format!(" + (retries == 1 ? {once} : {start} + {slope} * retries)")
+            }
+        };
+        let of_list = match timing.iteration.len() {
+            1 => format!("{} + {iteration} * iterations", fixed + graph),
+            _ => format!(
+                "{fixed} + iterations * ({iteration} * rounds + {sharing} * (graphs - 1)) + {graph} * graphs"
+            ),
+        };
+        format!("    {of_code}{of_list}{of_retries}\n")
+    };
+    let rounds = match timings.iter().any(|timing| timing.iteration.len() > 1) {
+        true => format!("`rounds` is `graphs` divided by {}, rounded up.\n", table.limits().contexts),
+        false => String::new(),
     };
     format!(
         "\nA tag bounds its frame's latency. First put the design's limit for a count of 0, and for any field above its \
-         limit.\n`rounds` is `graphs` divided by {}, rounded up.\n\n{}",
-        table.limits().contexts,
+         limit.\n{rounds}\n{}",
         timings.iter().enumerate().map(formula).join("")
     )
 }

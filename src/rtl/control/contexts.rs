@@ -1,7 +1,7 @@
 //! What each context is doing, and what it may do next.
 //!
 //! A frame begins in a free context, its *home*. That runs its graphs and retries one after another. If the oldest frame
-//! is slow, free contexts run some of its further graphs as *helpers*.
+//! is slow, free contexts run some of them as *helpers*.
 
 use itertools::Itertools;
 
@@ -18,8 +18,8 @@ pub fn module(core: &Capacity) -> Module {
     let mut m = Module::new(
         "contexts",
         "Keeps a few flags for each context. A frame begins in a free context, its home, which runs its graphs and retries \
-         one after another. If the oldest frame is slow, free contexts run its further graphs as helpers. When its list \
-         ends, the graphs that are still under way are dropped.",
+         one after another. If the oldest frame is slow, free contexts run some of them as helpers. When its list \
+         or its search ends, those that are still under way are dropped.",
     );
     let count = core.contexts;
     let [is_home, holds_graph, is_running, is_done] =
@@ -55,11 +55,16 @@ pub fn module(core: &Capacity) -> Module {
 
     m.comment("A home has work while its frame has a graph or a retry to launch.");
     let has_work = m.register("has_work", count);
-    let is_retrying = if core.has_retries() { m.register("work_is_retrying", count) } else { zeros(count) };
     let updated = m.wire("is_updated", one_hot(count, &launch.home, &launch.valid));
-    let after_launch = (&has_work & !&updated) | mux(&launch.is_last, zeros(count), &updated);
-    m.update_from_zero(&has_work, (after_launch & !&list_ends) | &retries);
-    m.update_from_zero(&is_retrying, (&is_retrying & !&list_ends) | &retries);
+    let after_launch = (&has_work & !&updated) | mux(launch.is_last | launch.pauses, zeros(count), &updated);
+    let resumes = mux(&progress.pauses, &list_goes_on, zeros(count));
+    m.update_from_zero(&has_work, (after_launch & !&list_ends) | &retries | resumes);
+    let [is_retrying, begins_search] = [("work_is_retrying", &list_ends), ("work_begins_search", &updated)]
+        .map(|(name, clears)| {
+            let flags = if core.has_retries() { m.register(name, count) } else { zeros(count) };
+            m.update_from_zero(&flags, (&flags & !clears) | &retries);
+            flags
+        });
 
     m.comment("The launcher's next context: a home that has more to do, or else a free one. Results that are being written back keep theirs.");
     let is_stored =
@@ -69,7 +74,7 @@ pub fn module(core: &Capacity) -> Module {
     let reloads = m.wire("work_reloads", may_reload.any());
     let (wants_help, must_wait) = match core.has_helpers() {
         true => {
-            let needs_help = has_work & !&is_retrying & is_slow(&mut m, core, &becomes_home, &list_goes_on);
+            let needs_help = has_work & (&is_retrying | is_slow(&mut m, core, &becomes_home, &list_goes_on));
             let wants_help = help(&mut m, core, &helped, &needs_help, &is_helper);
             let siblings = &is_helper | (one_hot(count, &helped, &true.into()) & &holds_graph);
             (wants_help, must_wait(&mut m, &elders, siblings))
@@ -84,6 +89,7 @@ pub fn module(core: &Capacity) -> Module {
         wants_help,
         helped,
         is_retrying: is_retrying.resize(core.retried(count)),
+        begins_search: begins_search.resize(core.retried(count)),
     }
     .outputs(&mut m, core);
 
@@ -112,8 +118,11 @@ fn elders(m: &mut Module, claimed: &Expr) -> Expr {
     m.wire("contexts_elders", elders)
 }
 
-/// For each context: it is the home of a frame that may have helpers.
+/// For each context: it is the home of a frame whose graphs may run side by side.
 fn is_slow(m: &mut Module, core: &Capacity, becomes_home: &Expr, list_goes_on: &Expr) -> Expr {
+    if core.graphs == 1 {
+        return zeros(core.contexts);
+    }
     if core.list_exit == 0 {
         return Expr::from(true).repeat(core.contexts);
     }

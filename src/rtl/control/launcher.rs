@@ -1,8 +1,9 @@
 //! Loads a graph or a retry into a context, and sends its token to the root.
 
 use crate::{
+    design::retries::PAUSES,
     rtl::{
-        builder::{Expr, Module, RegisterFiles, concat, mux, when, zeros},
+        builder::{Expr, Module, RegisterFiles, concat, index_bits, mux, when, zeros},
         codes::Codes,
         datapath::stage::{Stage, Token},
         io::slots::slot_of,
@@ -11,6 +12,7 @@ use crate::{
     schedule::{
         capacity::Capacity,
         control::load_tail,
+        descriptor::Descriptor,
         pipeline::{LOOKUP, Launching, Pipeline},
     },
 };
@@ -84,7 +86,7 @@ impl Job {
         let is_new_frame = m.sample("is_new_frame", is_idle, !&work.reloads & &next.may_begin);
 
         m.comment("Each launch leaves a note at its home, for the frame's next one.");
-        let [slot, place] = [("slot", core.slot_bits()), ("place", core.graph_bits())]
+        let [slot, place] = [("slot", core.slot_bits()), ("place", core.place_bits())]
             .map(|(name, bits)| m.register(name, bits));
         let next_graph = m.register("next_graph", core.graph_bits());
         let note = [("slot", &slot), ("place", &place.incremented()), ("graph", &next_graph)];
@@ -92,20 +94,20 @@ impl Job {
         let [noted_slot, noted_place, noted_graph] =
             m.as_one_word("noted_", note, |m, word| notes.sample(m, "note", launches, word));
 
-        m.comment("The frame, and the graph's place in its list. A retry has the first place.");
-        let retries =
-            m.wire("retries", if core.has_retries() { work.is_retrying.pick(&home) } else { false.into() });
+        m.comment("The frame, and the place in its list or in its search.");
+        let of_home = |flags: &Expr| if core.has_retries() { flags.pick(&home) } else { false.into() };
+        let retries = m.wire("retries", of_home(&work.is_retrying));
         let frame = m.sample("frame", finds, &next.number);
-        let is_retry = m.sample("is_retry", finds, &retries);
+        let is_retry = m.sample("is_retry", finds, retries);
         m.update(&slot, when(finds, mux(&is_new_frame, slot_of(&next.number), noted_slot)));
-        let is_first_place = &is_new_frame | retries;
+        let is_first_place = &is_new_frame | of_home(&work.begins_search);
         m.update(&place, when(finds, mux(is_first_place, zeros(place.width()), noted_place)));
 
         m.comment("The code, and the graph. The list starts with the graph that the tag names, and a retry runs on graph 0.");
         let tag = Opening::of_slot(m, core, &slot);
         let code = m.sample("code", recalls, &tag.code);
-        let graph =
-            when(&is_retry, zeros(place.width())).when(&is_new_frame, tag.first_graph.resize(place.width()));
+        let bits = core.graph_bits();
+        let graph = when(&is_retry, zeros(bits)).when(&is_new_frame, tag.first_graph.resize(bits));
         let graph = m.sample("graph", recalls, graph.otherwise(noted_graph));
         Self { context_index, home, is_new_frame, frame, slot, place, is_retry, tag, code, graph }
     }
@@ -151,6 +153,13 @@ fn launch(m: &mut Module, core: &Capacity, codes: Codes, job: &Job, launches: &E
             lookup.number(m, "last_iteration", core.iteration_bits(), |own| own.max_iterations - 1),
         ),
     };
+    let last_retry = match core.frame_control {
+        true => job.tag.last_retry.clone(),
+        false => lookup.number(m, "last_retry", index_bits(core.retries), Descriptor::last_retry),
+    };
+    let [last_retry, last_place] = [last_retry, last_place].map(|last| last.resize(core.place_bits()));
+    let is_before_pause = PAUSES.iter().fold(false.into(), |any: Expr, pause| any | job.place.is(pause - 1));
+    let last_place = mux(&job.is_retry, last_retry, last_place);
     let last_iteration = mux(&job.is_retry, zeros(last_iteration.width()), &last_iteration);
     Launch {
         valid: launches.clone(),
@@ -161,7 +170,8 @@ fn launch(m: &mut Module, core: &Capacity, codes: Codes, job: &Job, launches: &E
         graph: job.graph.clone(),
         place: job.place.clone(),
         is_retry: job.is_retry.clone(),
-        is_last: m.flop("launch_is_last", &job.is_retry | job.place.equals(&last_place)),
+        is_last: m.flop("launch_is_last", job.place.equals(&last_place)),
+        pauses: m.flop("launch_pauses", &job.is_retry & is_before_pause),
         last_iteration: m.flop("launch_last_iteration", last_iteration),
     }
     .outputs(m, core);

@@ -5,11 +5,15 @@ use crate::{
         builder::{Expr, Module, RegisterFiles, case, index_bits, mux, named, when, zeros},
         codes::Codes,
         links::{
-            Arrival, CrcResult, Finished, Judgement, Launch, Leader, Offer, Opening, Outcome, Progress,
+            Arrival, CrcResult, Draw, Finished, Judgement, Launch, Leader, Opening, Outcome, Progress,
             Settlement, Status, StoreOrder, Storing, Verdict,
         },
     },
-    schedule::{capacity::Capacity, control::weighing, pipeline::LOOKUP},
+    schedule::{
+        capacity::Capacity,
+        control::{CHECK_ORDER, weighing},
+        pipeline::LOOKUP,
+    },
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -28,7 +32,7 @@ const STATES: [(State, &str, &str); 7] = [
     (State::Idle, "STATE_IDLE", "wait for a context that has ended, and whose turn it is"),
     (State::Open, "STATE_OPEN", "read what is known of its graph"),
     (State::Weigh, "STATE_WEIGH", "compare its candidate with the frame, and with the best so far"),
-    (State::Check, "STATE_CHECK", "write the candidate back to the CRC check, and wait for that"),
+    (State::Check, "STATE_CHECK", "wait for the CRC check, which began with the weighing"),
     (State::Decide, "STATE_DECIDE", "take the verdict"),
     (State::Settle, "STATE_SETTLE", "tell the contexts what follows"),
     (State::Store, "STATE_STORE", "write the results back to the outputs"),
@@ -60,10 +64,13 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
 
     m.comment("The weighing takes a fixed time, after a retry has made its offers.");
     let opens = m.strobe("list_opens", is(State::Open));
-    let has_offered = if core.has_retries() { Offer::inputs(&mut m, core).ends } else { opens.clone() };
-    let is_weighed = m.strobe_after(weighing(core) - 1, "list_is_weighed", has_offered);
+    let is_weighed = match core.has_retries() {
+        true => Draw::inputs(&mut m, core).ends,
+        false => m.strobe_after(weighing(core) - 1, "list_is_weighed", &opens),
+    };
     let has_crc = codes.by_code(&job.code, LOOKUP).flag(&mut m, "has_crc", |own| own.code.crc.is_some());
-    let is_checked = m.wire("is_checked", mux(&job.is_retry, &judged.is_checked, &has_crc));
+    let crc_done = CrcResult::inputs(&mut m, core).done;
+    let [starts_check, awaits_check] = check(&mut m, core, &opens, &has_crc, &crc_done);
 
     m.comment("The verdict.");
     let deciding = m.wire("list_deciding", is(State::Decide));
@@ -83,7 +90,7 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
         m.sample("is_stored", &deciding, mux(&job.is_retry, &verdict.wins, !(&is_first & has_crc)));
     let keeps_bits = m.wire("keeps_bits", mux(&settlement.valid, wins, &is_first));
     StoreOrder {
-        valid: (&is_weighed & &is_checked) | (&settlement.valid & &is_stored),
+        valid: starts_check | (&settlement.valid & &is_stored),
         checks: !&settlement.valid,
         keeps_soft: &keeps_bits | (&settlement.valid & Expr::from(core.averages)),
         keeps_bits,
@@ -92,13 +99,12 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let is_over = m.wire("is_over", &storing.ends | !&is_stored);
 
     m.comment("The next state. A code that is no state leads back to idle.");
-    let crc_done = CrcResult::inputs(&mut m, core).done;
     let following = |state: &Option<State>| {
         let (leaves, next) = match state {
             Some(State::Idle) => (finished.valid.clone(), State::Open.code()),
             Some(State::Open) => (true.into(), State::Weigh.code()),
             Some(State::Weigh) => {
-                (is_weighed.clone(), mux(&is_checked, State::Check.code(), State::Decide.code()))
+                (is_weighed.clone(), mux(&awaits_check, State::Check.code(), State::Decide.code()))
             }
             Some(State::Check) => (crc_done.clone(), State::Decide.code()),
             Some(State::Decide) => (true.into(), State::Settle.code()),
@@ -112,7 +118,7 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let next_state = m.wire("next_state", case(&state, labels, following));
     m.update_from(&state, &State::Idle.code(), next_state);
 
-    let Launch { home, slot, code, graph, place, is_retry, is_last, .. } = job;
+    let Launch { home, slot, code, graph, place, is_retry, is_last, pauses, .. } = job;
     let progress = Progress {
         keeps_context: &settlement.valid | (is(State::Store) & !is_over),
         releases_frame: is(State::Store) & &ends_frame & (storing.releases | !is_stored),
@@ -124,15 +130,27 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
         place,
         is_first,
         is_last,
+        pauses,
         is_retry,
         opens,
-        is_weighed,
         deciding,
     };
     status(&mut m, core, &progress, &(&settlement.valid & ends_frame), judged.retries);
     progress.outputs(&mut m, core);
     settlement.outputs(&mut m, core);
     m
+}
+
+/// The pulse that writes the candidate back to the CRC check, and whether that check is still to end.
+fn check(m: &mut Module, core: &Capacity, opens: &Expr, has_crc: &Expr, crc_done: &Expr) -> [Expr; 2] {
+    if !core.has_crc {
+        return [false.into(), false.into()];
+    }
+    m.comment("The CRC check runs beside the weighing.");
+    let starts = m.strobe_after(CHECK_ORDER, "may_check", opens) & has_crc;
+    let has_ended = m.register("check_has_ended", 1);
+    m.update(&has_ended, !opens & (&has_ended | crc_done));
+    [m.wire("starts_check", starts), m.wire("awaits_check", has_crc & !has_ended & !crc_done)]
 }
 
 /// The last launch in `context`, from the cycle after the list `opens` it.

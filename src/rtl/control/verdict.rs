@@ -74,7 +74,7 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
 
     let is_settled = match core.list_exit {
         0 => false.into(),
-        _ if core.always_has_crc => passes,
+        _ if core.always_has_crc => passes.clone(),
         needed => {
             let agreed = enough_agree(&mut m, core, needed, &wins, &(&converged & (&wins | is_level)));
             m.comment("A converged graph that takes the lead and clears the margin needs no other to agree.");
@@ -82,8 +82,9 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
             mux(has_crc, passes.any(), agreed | is_sure)
         }
     };
-    let ends_list = m.wire("ends_list", is_last | is_settled | judged.is_foreign);
-    Verdict { retries: &ends_list & !has_passed & judged.allows_retry, ends_list, wins }
+    let ends_search = passes.any() | !&judged.searches;
+    let ends_list = m.wire("ends_list", mux(is_retry, ends_search, is_last | is_settled | judged.is_foreign));
+    Verdict { retries: &ends_list & !has_passed & (judged.searches | judged.replays), ends_list, wins }
         .outputs(&mut m, core);
     m
 }

@@ -4,10 +4,14 @@ use itertools::Itertools;
 
 use super::{choice::Choice, order::Order, tree::Climb};
 use crate::{
-    code::{PARITY_CHECK_PERIOD, nr::NrChannel},
+    code::{
+        PARITY_CHECK_PERIOD,
+        crc::Crc,
+        nr::{MOST_CHECKED_BITS, NrChannel, tables::INPUT_INTERLEAVER},
+    },
     rtl::{
         builder::{Expr, Module, RamPorts, case, concat, constant, index_bits, mux, when, zeros},
-        links::{BuiltBit, BuiltNumber, BuiltRow},
+        links::{BuiltBit, BuiltColumn, BuiltNumber, BuiltRow},
         lookup::Lookup,
     },
     schedule::{
@@ -57,13 +61,16 @@ pub fn lay_out(
     };
 
     let index = index(m, lookup, choice, order, start, &leaf);
-    list(m, core, numbers, choice, &has_checks, &leaf, &index);
+    let sums = list(m, core, numbers, choice, &has_checks, &leaf, &index);
+    if !core.is_encoder {
+        column(m, core, lookup, &leaf, [&(&choice.last_message - index), &sums, &last_position]);
+    }
     let ends = match climb {
         Some(climb) => climb.build(
             m,
             core,
             [start, &steps],
-            &(position | !last_position),
+            &(position | !&last_position),
             [&leaf.valid, &leaf.is_unfrozen],
         ),
         None => {
@@ -111,6 +118,7 @@ fn index(
     m.carry(Lay::Order, Lay::Sort, "index", index)
 }
 
+/// Writes the bit's word. Returns the parity checks that sum it, in the sort phase.
 fn list(
     m: &mut Module,
     core: &Capacity,
@@ -119,7 +127,7 @@ fn list(
     has_checks: &Expr,
     leaf: &Leaf,
     index: &Expr,
-) {
+) -> Expr {
     m.comment("A parity-check bit sums the earlier bits of the message that lie a multiple of 5 away.");
     let position = m.carry(Lay::Rank, Lay::Sort, "own_position", &leaf.position);
     let check_bits = choice.checks.first().map_or(0, Expr::width);
@@ -144,9 +152,64 @@ fn list(
     BuiltBit {
         valid: m.carry_strobe(Lay::Rank, Lay::Write, "has_bit", &leaf.valid & &leaf.is_unfrozen),
         index: m.flop("built_bit_index", index),
-        word: m.flop("built_bit_word", concat([position, part, sums])),
+        word: m.flop("built_bit_word", concat([&position, &part, &sums])),
     }
     .outputs(m, core);
+    sums
+}
+
+/// Writes the position's column of the parity-check matrix. So many bits of the message `follow` its own.
+fn column(
+    m: &mut Module,
+    core: &Capacity,
+    lookup: &Lookup<&Descriptor>,
+    leaf: &Leaf,
+    [follow, sums, last_position]: [&Expr; 3],
+) {
+    m.comment(
+        "A bit of the message inverts the bits of the CRC that a ROM gives for its distance from the end.",
+    );
+    let (mut powers, mut starts) = (Vec::new(), Vec::new());
+    for crc in lookup
+        .keys(|own| own.code.crc)
+        .into_iter()
+        .filter_map(|(_, crc)| crc)
+        .sorted_by_key(|crc| crc.bits())
+        .dedup()
+    {
+        starts.push((Some(crc), powers.len()));
+        powers.extend(crc.powers().take(longest_message(crc).min(core.unfrozen)).map(|power| power as usize));
+    }
+    let start_of =
+        |own: &Descriptor| starts.iter().find(|(crc, _)| *crc == own.code.crc).map_or(0, |found| found.1);
+    let start = lookup.number(m, "first_power", index_bits(powers.len()), start_of);
+    let address = m.flop("power_address", follow.resize(start.width()) + start);
+    let about = "For each CRC of 5G NR, the remainders of 1, x, x^2 and so on.";
+    let power = m.rom("remainders", about, &powers, core.syndrome_bits, &address);
+
+    m.comment("The parity checks have the top bits of a column, which their short CRC leaves free.");
+    let own_check = m.carry(Lay::Rank, Lay::Sort, "own_check", &leaf.is_check);
+    let is_unfrozen = m.carry(Lay::Rank, Lay::Column, "is_unfrozen", &leaf.is_unfrozen);
+    let is_message = m.carry(Lay::Sort, Lay::Column, "is_in_message", !own_check.any());
+    let parity_checks = m.carry(Lay::Sort, Lay::Column, "parity_checks", sums | own_check);
+    let of_parity = concat([zeros(core.syndrome_bits - core.parity_checks), parity_checks]);
+    let none = zeros(core.syndrome_bits);
+    BuiltColumn {
+        valid: m.carry_strobe(Lay::Rank, Lay::Keep, "has_column", &leaf.valid),
+        position: m.carry(Lay::Rank, Lay::Keep, "place_in_root", &leaf.position | !last_position),
+        checks: m
+            .flop("built_column_checks", mux(is_unfrozen, mux(is_message, power, &none) | of_parity, &none)),
+    }
+    .outputs(m, core);
+}
+
+/// The most bits that a `crc` of 5G guards, with its own.
+fn longest_message(crc: Crc) -> usize {
+    match crc {
+        Crc::DOWNLINK => INPUT_INTERLEAVER.len(),
+        Crc::SHORT_UPLINK => MOST_CHECKED_BITS + crc.bits(),
+        _ => usize::MAX,
+    }
 }
 
 /// A position of up to 8 bits, modulo 5, two cycles later.

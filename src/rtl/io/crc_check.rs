@@ -1,27 +1,19 @@
 //! The CRC check of each graph's candidate.
 
 use super::{
+    columns,
     division::{Syndrome, divide},
-    listed::{Checks, Listed},
-    result_memory::{ResultMemory, Written},
     tags,
 };
 use crate::{
     code::RNTI_BITS,
     rtl::{
-        builder::{Expr, Module, concat, index_bits, mux, when, zeros},
+        builder::{Expr, Module, concat, index_bits, mux, zeros},
         codes::Codes,
-        links::{BankWrite, CrcOrder, CrcResult, Progress},
+        links::{CrcOrder, CrcResult, Progress},
         lookup::Lookup,
     },
-    schedule::{
-        capacity::Capacity,
-        control::RNTI_LOOKUP,
-        descriptor::Descriptor,
-        listing::Part,
-        numbers::Number,
-        pipeline::{LOOKUP, Message},
-    },
+    schedule::{capacity::Capacity, control::RNTI_LOOKUP, descriptor::Descriptor, pipeline::LOOKUP},
 };
 
 pub fn module(core: &Capacity, codes: Codes) -> Module {
@@ -30,23 +22,14 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
         "Checks a candidate against its code's CRC, and any parity checks. The write-back puts its bits in natural order.",
     );
     let start = CrcOrder::inputs(&mut m, core).start;
-    let step = BankWrite::inputs(&mut m, core);
     let progress = Progress::inputs(&mut m, core);
     let code = m.flop("code", &progress.code);
     let lookup = codes.by_code(&code, LOOKUP).only(|own| own.code.crc.is_some());
-    let runs = Expr::from(true);
-    let memory = ResultMemory {
-        holds: "the candidate under the CRC check",
-        step: &Written::new(&step, &step.checks, &step.bits),
-        write_slot: &zeros(0),
-        read_slot: &zeros(0),
-        lookup: &lookup,
-        lanes: if core.takes_any_code() { 1 } else { lookup.most(|own| own.message.lanes) },
-        runs: &runs,
-    };
     let starts = m.strobe("starts", &start);
-    let check = if core.takes_any_code() { follow_list } else { divide };
-    let Syndrome { ends, mask, parity_is_wrong } = check(&mut m, core, &memory, [&start, &starts]);
+    let Syndrome { ends, mask, parity_is_wrong } = match core.takes_any_code() {
+        true => columns::add_up(&mut m, core, &lookup, &starts),
+        false => divide(&mut m, core, &lookup, [&start, &starts]),
+    };
     let done = m.strobe_after(1 + core.reported(RNTI_LOOKUP), "crc_done", ends);
     let result = match core.rntis {
         0 => CrcResult { passes: !mask.any(), ..CrcResult::absent() },
@@ -54,31 +37,6 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     };
     CrcResult { done, passes: &result.passes & !parity_is_wrong, ..result }.outputs(&mut m, core);
     m
-}
-
-/// The checks of a core for any code, which follow its list. `starts` comes a cycle after `start`.
-fn follow_list(
-    m: &mut Module,
-    core: &Capacity,
-    memory: &ResultMemory,
-    [start, starts]: [&Expr; 2],
-) -> Syndrome {
-    let listed = Listed::new(m, core, memory.lookup, Number::LastUnfrozen, starts, memory.runs);
-    let picked = listed.read(m, core, memory);
-    let valid = m.carry_strobe(Message::Pick, Message::Use, "valid", picked.valid);
-    let [bit, is_last] = [("bit", picked.values), ("is_last", picked.last)]
-        .map(|(name, value)| m.carry(Message::Pick, Message::Use, name, value));
-    let (role, checks) = (listed.used_role(m), Checks::new(m, core, memory.lookup));
-    checks.follow(m, memory.lookup, [starts, &valid], &role, &bit);
-
-    m.comment("Each check bit is compared with the one that the message gives.");
-    let (mask, parity_is_wrong) =
-        (m.register("crc_difference", checks.crc_bits()), m.register("parity_is_wrong", 1));
-    let shifted = concat([&(&bit ^ checks.crc_bit()), &mask]).resize(mask.width());
-    m.update(&mask, when(start, zeros(mask.width())).when(&valid & role.is(Part::Crc), shifted));
-    let differs = &valid & role.is(Part::ParityCheck) & (bit ^ checks.parity_bit());
-    m.update(&parity_is_wrong, !start & (&parity_is_wrong | differs));
-    Syndrome { ends: valid & is_last, mask, parity_is_wrong }
 }
 
 /// The result, but for `done`. `mask` is what the sent CRC differs by from that of the message. Only an RNTI may be left.

@@ -3,13 +3,18 @@
 use itertools::Itertools;
 
 use super::{
-    chunks::Reader, packer::pack, reorder::Gathered, result_memory::ResultMemory, stream_register::Beat,
+    chunks::Reader,
+    packer::pack,
+    reorder::Gathered,
+    result_memory::{ResultMemory, Written},
+    stream_register::Beat,
 };
 use crate::{
     code::crc::Crc,
     design::table::WORD_BITS,
     rtl::{
         builder::{Expr, Module, concat, constant, when, zeros},
+        links::BankWrite,
         lookup::Lookup,
     },
     schedule::{
@@ -33,14 +38,24 @@ pub struct Syndrome {
 pub fn divide(
     m: &mut Module,
     core: &Capacity,
-    memory: &ResultMemory,
+    lookup: &Lookup<&Descriptor>,
     [start, starts]: [&Expr; 2],
 ) -> Syndrome {
-    let (packing, lookup, runs): (Packed, _, _) = (|own| &own.message, memory.lookup, Expr::from(true));
+    let (packing, runs): (Packed, _) = (|own| &own.message, Expr::from(true));
+    let step = BankWrite::inputs(m, core);
+    let memory = ResultMemory {
+        holds: "the candidate under the CRC check",
+        step: &Written::new(&step, &step.checks, &step.bits),
+        write_slot: &zeros(0),
+        read_slot: &zeros(0),
+        lookup,
+        lanes: lookup.most(|own| own.message.lanes),
+        runs: &runs,
+    };
     let reader = Reader::new(m, lookup, |own| packing(own).read_chunks(), starts, &runs);
     let chunk = memory.read(m, core, &reader);
     let packed = pack(m, lookup, packing, &chunk, &runs);
-    let width = lookup.most(|own| own.code.crc.map_or(0, Crc::bits));
+    let width = core.syndrome_bits;
     let (packed, parity_is_wrong, expected) = match Gathered::new(m, lookup, packing, &packed, &runs) {
         Some(gathered) => {
             let [message, wrong_checks, sent_crc] = in_order(m, lookup, packing, &gathered, width);

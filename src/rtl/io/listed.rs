@@ -74,11 +74,6 @@ impl Listed {
         let last = m.stalled_by(memory.runs, |m| m.at(Message::Form, "is_last_listed", &self.count.last));
         memory.read(m, core, &Reader { reading: self.valid.clone(), index: self.position.clone(), last })
     }
-
-    /// The role, in the use phase.
-    pub fn used_role(&self, m: &mut Module) -> Role {
-        Role(m.carry(Message::Form, Message::Use, "role", &self.role.0))
-    }
 }
 
 fn built_word(

@@ -3,6 +3,7 @@
 mod address_map;
 mod banks;
 pub mod chunks;
+mod columns;
 pub mod crc_check;
 mod division;
 pub mod egress;

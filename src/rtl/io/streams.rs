@@ -59,7 +59,28 @@ impl Stream {
         format!("{side}_axis_{}_{signal}", self.word())
     }
 
+    /// What its `tuser` carries.
+    fn fields(self, core: &Capacity) -> &[status::Field] {
+        match self {
+            Self::Llr | Self::Payload => &core.tag,
+            Self::Bits | Self::Code => &core.status,
+            Self::Soft => &core.soft_user,
+        }
+    }
+
+    pub fn user_bits(self, core: &Capacity) -> usize {
+        status::width(self.fields(core))
+    }
+
     pub fn ports(self, m: &mut Module, core: &Capacity) -> StreamPorts {
+        self.ports_with(m, core, self.fields(core))
+    }
+
+    pub fn ports_without_user(self, m: &mut Module, core: &Capacity) -> StreamPorts {
+        self.ports_with(m, core, &[])
+    }
+
+    fn ports_with(self, m: &mut Module, core: &Capacity, fields: &[status::Field]) -> StreamPorts {
         let (lanes, lane_bits) = (core.io_lanes, core.stream_bits);
         let packing = format!("{lanes} signed values of {lane_bits} bits, lowest index lowest");
         let bits = "bits, first bit lowest, zero padded";
@@ -69,11 +90,6 @@ impl Stream {
             Self::Payload => ("The input stream", WORD_BITS, format!("payload {bits}")),
             Self::Code => ("The output stream", WORD_BITS, format!("coded {bits}")),
             Self::Soft => ("The soft stream", lanes * lane_bits, format!("extrinsic LLRs: {packing}")),
-        };
-        let fields = match self {
-            Self::Llr | Self::Payload => &core.tag,
-            Self::Bits | Self::Code => &core.status,
-            Self::Soft => &core.soft_user,
         };
         let (user_width, fields) = (status::width(fields), fields.iter().map(|field| field.name).join(", "));
         m.ports(heading, |m| {

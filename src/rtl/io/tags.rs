@@ -8,7 +8,7 @@ use crate::{
         status::{self, Field},
     },
     rtl::{
-        builder::{Expr, Module, RamPorts, RegisterFiles, concat, constant, mux, zeros},
+        builder::{Expr, Module, RamPorts, RegisterFiles, concat, index_bits, mux, zeros},
         codes::Codes,
         links::{Answer, Opening},
         lookup::Lookup,
@@ -33,7 +33,7 @@ impl Opening {
 }
 
 /// The code that a `tag` names, and whether another stands in for it.
-fn named(m: &mut Module, core: &Capacity, codes: Codes, tag: &Expr) -> (Expr, Expr) {
+pub fn named(m: &mut Module, core: &Capacity, codes: Codes, tag: &Expr) -> (Expr, Expr) {
     if core.takes_any_code() {
         let Answer { code, is_error, .. } = Answer::inputs(m, core);
         return (code, is_error);
@@ -52,8 +52,8 @@ pub fn announce(m: &mut Module, core: &Capacity, codes: Codes, tag: &Expr, opens
     m.count_up(&frames, opens);
 
     let (code, code_error) = named(m, core, codes, tag);
-    let [first_graph, last_place, last_iteration] = effort(m, core, codes, tag, &code);
-    let [retries, give_up_switch] = retry_effort(m, core, tag);
+    let [first_graph, last_place, last_iteration, last_retry] = effort(m, core, codes, tag, &code);
+    let give_up_switch = give_up_switch(m, core, tag);
     let rnti_fields = status::FIRST_RNTI.iter().chain(status::OTHER_RNTIS);
     let opening = Opening {
         valid: opens.clone(),
@@ -66,7 +66,7 @@ pub fn announce(m: &mut Module, core: &Capacity, codes: Codes, tag: &Expr, opens
         first_graph,
         last_place,
         last_iteration,
-        retries,
+        last_retry,
         give_up_switch,
         id: of_word(tag, &core.tag, "id"),
         rntis: concat(rnti_fields.map(|field| of_word(tag, &core.tag, field.name))),
@@ -81,8 +81,8 @@ pub fn announce(m: &mut Module, core: &Capacity, codes: Codes, tag: &Expr, opens
     code
 }
 
-/// The first graph, the last place and the last iteration of a `tag`, within the limits of its `code`.
-fn effort(m: &mut Module, core: &Capacity, codes: Codes, tag: &Expr, code: &Expr) -> [Expr; 3] {
+/// The first graph, the last place, the last iteration and the last retry of a `tag`, within the limits of its `code`.
+fn effort(m: &mut Module, core: &Capacity, codes: Codes, tag: &Expr, code: &Expr) -> [Expr; 4] {
     if !core.frame_control {
         return std::array::from_fn(|_| zeros(0));
     }
@@ -90,7 +90,7 @@ fn effort(m: &mut Module, core: &Capacity, codes: Codes, tag: &Expr, code: &Expr
         "The frame's effort, within the limits of its code. Less one, a count of 0 is above every limit.",
     );
     let last_graph: fn(&Descriptor) -> usize = |own| own.graphs.len() - 1;
-    let less_one = |count: Expr| &count - constant(1, count.width());
+    let less_one = |count: Expr| &count - Expr::from(true).resize(count.width());
     let field = |name: &str| of_word(tag, &core.tag, name);
     let parts = [
         ("first_graph", field("first_graph"), core.graph_bits(), last_graph),
@@ -98,8 +98,12 @@ fn effort(m: &mut Module, core: &Capacity, codes: Codes, tag: &Expr, code: &Expr
         ("last_iteration", less_one(field("iterations")), core.iteration_bits(), |own| {
             own.max_iterations - 1
         }),
+        ("last_retry", less_one(field("retries")), index_bits(core.retries), Descriptor::last_retry),
     ];
     parts.map(|(name, wanted, bits, limit)| {
+        if wanted.width() == 0 {
+            return zeros(bits);
+        }
         let wanted = m.wire(&format!("wanted_{name}"), wanted);
         let limit = codes.by_code(code, 0).number(m, &format!("most_{name}"), wanted.width(), limit);
         m.wire(
@@ -109,15 +113,12 @@ fn effort(m: &mut Module, core: &Capacity, codes: Codes, tag: &Expr, code: &Expr
     })
 }
 
-/// What a `tag` asks of the retries. More than any code has count as 0, which leaves the limit to the code.
-fn retry_effort(m: &mut Module, core: &Capacity, tag: &Expr) -> [Expr; 2] {
-    let (retries, give_up) = (of_word(tag, &core.tag, "retries"), of_word(tag, &core.tag, "give_up"));
-    let bits = core.controlled(core.retry_bits());
-    let retries =
-        m.wire("named_retries", mux(retries.above(bits).any(), zeros(bits), retries.slice(0, bits)));
+/// Whether a `tag` turns giving up on, and whether it turns it off.
+fn give_up_switch(m: &mut Module, core: &Capacity, tag: &Expr) -> Expr {
+    let give_up = of_word(tag, &core.tag, "give_up");
     let switch =
         concat([give_up.is(GIVE_UP_ON), give_up.is(GIVE_UP_OFF)]).resize(core.controlled(core.retried(2)));
-    [retries, m.wire("named_give_up_switch", switch)]
+    m.wire("named_give_up_switch", switch)
 }
 
 /// The id of the frame that `sender` sends.

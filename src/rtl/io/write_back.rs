@@ -5,7 +5,7 @@ use crate::{
     rtl::{
         builder::{Expr, Module, index_bits, zeros},
         codes::Codes,
-        links::{BankWrite, Progress, ResultRead, ResultWords, Storing},
+        links::{BankWrite, Candidate, Progress, ResultRead, ResultWords, Storing},
     },
     schedule::{
         capacity::Capacity,
@@ -46,6 +46,10 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let part = index.slice(0, part_bits);
     let [beta, bits] = [("beta", beta), ("bits", bits)]
         .map(|(name, word)| m.carry(Store::Fetch, Store::Pick, name, word).part(&part));
+
+    if core.takes_any_code() {
+        Candidate { valid: &picks & &checks, step: index.clone(), bits: bits.clone() }.outputs(&mut m, core);
+    }
 
     m.comment("The map answers as the step is written.");
     assert_eq!(Store::Write.since(Store::Pick), Load::Read.since(Load::Step));

@@ -4,7 +4,7 @@ use crate::{
     design::retries::{DECISION_SIZE, MAX_FLIPS},
     rtl::{
         builder::{Expr, Module, RegisterFiles, concat, index_bits, mux, one_hot, zeros},
-        links::{Block, Flips, Guess, Progress},
+        links::{Block, Flips, Guess, Launch},
     },
     schedule::{capacity::Capacity, pipeline::Phase},
 };
@@ -12,9 +12,9 @@ use crate::{
 /// Gives the engines the flips of the beat in `block`. Returns whether its decision may offer a guess, in the prepare phase.
 pub fn find(m: &mut Module, core: &Capacity, block: &Block) -> Expr {
     m.comment("The guess of each context's retry.");
-    let (guess, home) = (Guess::inputs(m, core), Progress::inputs(m, core).home);
+    let (guess, launch) = (Guess::inputs(m, core), Launch::inputs(m, core));
     let guesses = RegisterFiles::new("guesses under way", core.contexts, &block.next_context);
-    let flips = guesses.sample_at(m, "stored_flips", &home, &guess.valid, &guess.flips);
+    let flips = guesses.sample_at(m, "stored_flips", &launch.context_index, &launch.valid, &guess.flips);
     let flips = m.carry(Phase::Read, Phase::Select, "flips", flips).split(MAX_FLIPS);
 
     m.comment("Its flips in this block of four positions. A pair of leaves gets those of its own half.");

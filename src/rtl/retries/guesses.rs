@@ -1,153 +1,168 @@
-//! The guesses that wait to be tried: a stack for each cost, so that nothing is ever sorted.
+//! Draws each frame's next guesses, and hands one to each retry that is launched.
 
+use super::stacks::{self, Cheapest, POPPING, Request};
 use crate::{
-    design::retries::{COSTS, MAX_FLIPS, STACK_DEPTH},
+    design::retries::{COSTS, MAX_FLIPS, PAUSES, WINDOW},
     rtl::{
-        builder::{Expr, Module, RamPorts, concat, constant, index_bits, mux, when, zeros},
-        links::{Guess, Holding, Offer, Progress},
+        builder::{Expr, Module, RamPorts, RegisterFiles, concat, index_bits, mux, when, zeros},
+        links::{Draw, Guess, Holding, Launch, Loading, Offer, Progress, Settlement},
     },
-    schedule::capacity::Capacity,
+    schedule::{capacity::Capacity, control::DRAW},
 };
 
-/// The stacks are searched in groups of so many.
-const GROUP: usize = 8;
-/// The cycles from a verdict until the popped guess is surely there. The list still has the frame's home then.
-const ARRIVAL: usize = 3;
+/// From the settlement that begins a search or a replay until its first guess is given. The last draw has arrived by then.
+const RESTART: usize = POPPING - 1;
 
-/// One push or pop on its way through the block. Each of its steps takes a cycle.
-struct Access {
-    pushes: Expr,
-    pops: Expr,
+/// A guess that has been drawn. The top bit of its cost says that none was left.
+struct Drawn {
+    flips: Expr,
     cost: Expr,
-    /// The flip that a push adds to the present guess.
-    position: Expr,
 }
 
-impl Access {
-    fn delayed(&self, m: &mut Module, step: &str) -> Self {
-        Self {
-            pushes: m.strobe(&format!("{step}_pushes"), &self.pushes),
-            pops: m.strobe(&format!("{step}_pops"), &self.pops),
-            cost: m.flop(&format!("{step}_cost"), &self.cost),
-            position: m.flop(&format!("{step}_position"), &self.position),
-        }
-    }
+/// The draws of one verdict.
+struct Draws {
+    happens: Expr,
+    ends: Expr,
+    /// The place in the window for the guess of the latest.
+    place: Expr,
 }
 
 pub fn module(core: &Capacity) -> Module {
     let about = format!(
-        "Keeps the guesses of each frame at its home. A guess is up to {MAX_FLIPS} flips. Each of the {COSTS} costs has a \
-         stack of {STACK_DEPTH} guesses, and a guess that finds no room is dropped. A retry pushes a guess for each \
-         decision that it offers. When it has been weighed, the top of the cheapest stack becomes the present guess. \
-         The guess of a pass that waits is kept apart, for its replay."
+        "A guess is up to {MAX_FLIPS} flips. At its verdict a retry pushes the guesses that it offers. The cheapest one is \
+         then drawn into its frame's window, for the retry that comes {WINDOW} later. Where the search pauses, one verdict draws for several."
     );
     let mut m = Module::new("guesses", &about);
-    let progress = Progress::inputs(&mut m, core);
-    let (state, offer) = (progress.frame_state(core), Offer::inputs(&mut m, core));
-    let (cost_bits, flip_bits) = (index_bits(COSTS), core.root + 1);
-    let flips = m.register("flips", MAX_FLIPS * flip_bits);
-    let is_filled = m.register("is_filled", COSTS);
+    let (progress, launch) = (Progress::inputs(&mut m, core), Launch::inputs(&mut m, core));
+    let frame = m.wire("frame", search_of(core, &progress.home, &progress.slot));
+    let launched = m.register("launched_guess", MAX_FLIPS * (core.root + 1) + index_bits(COSTS) + 1);
 
-    m.comment(
-        "Each graph's verdict clears the guesses. A retry's last offer has reached them when it is weighed.",
-    );
+    m.comment("The guess of the list's retry.");
+    let guesses = RegisterFiles::new("guesses under way", core.contexts, &progress.context_index);
+    let present = guesses.sample_at(&mut m, "stored_guess", &launch.context_index, &launch.valid, &launched);
+    let present = Drawn::of_word(core, &m.flop("present_guess", present));
+
+    m.comment("Each graph's verdict clears the guesses.");
     let clears = m.wire("clears", &progress.deciding & !&progress.is_retry);
-    let is_weighed = m.wire("is_weighed", &progress.is_weighed & &progress.is_retry);
-    let (is_left, cheapest) = cheapest(&mut m, &is_filled);
+    let draws = Draws::new(&mut m, core, &progress);
+    let drawn = push_and_pop(&mut m, core, [&frame, &clears, &draws.happens], &present, &progress.opens);
+    let arrives = m.strobe_after(POPPING, "draw_arrives", &draws.happens);
 
-    m.comment("The cost so far starts at the present guess's. Each weak decision adds a step, until no guess can be kept.");
-    let so_far = m.register("cost_so_far", cost_bits + 1);
-    let stepped = m.wire("stepped", &so_far + offer.step.resize(so_far.width()));
-    let update = when(&clears, zeros(so_far.width())).when(&is_weighed, cheapest.resize(so_far.width()));
-    state.update(&mut m, &so_far, update.when(&offer.valid & !so_far.msb(), &stepped));
-    let wide = |value: &Expr| value.resize(cost_bits + 3);
-    let cost = m.wire("offered_cost", wide(&so_far) + wide(&offer.step) + wide(&offer.cost));
-    let asked = Access {
-        pushes: &offer.valid & !cost.above(cost_bits).any(),
-        pops: &is_weighed & &is_left,
-        cost: mux(&is_weighed, cheapest, cost.slice(0, cost_bits)),
-        position: offer.position,
-    };
+    m.comment("A search begins with no flip. A replay has those of the pass that waits.");
+    let holds = &progress.deciding & Holding::inputs(&mut m, core).is_new;
+    let held = m.register("held_flips", present.flips.width());
+    let update = when(&clears, zeros(held.width())).when(holds, &present.flips);
+    progress.frame_state(core).update(&mut m, &held, update);
+    let settlement = Settlement::inputs(&mut m, core);
+    let restarts = m.strobe_after(RESTART, "restarts", settlement.retries);
+    let first = Drawn { flips: held, cost: zeros(drawn.cost.width()) };
 
-    let looking = asked.delayed(&mut m, "look");
-    let moving = looking.delayed(&mut m, "move");
-    let (top, has_room) = move_top(&mut m, core, [&looking, &moving], &is_filled, &clears, &progress);
-
-    m.comment("The guesses. Each has its latest flip first. That one is always there, and the others have a bit on top for that.");
-    let keeping = Access { pushes: &moving.pushes & has_room, ..moving }.delayed(&mut m, "keep");
-    let top = m.flop("keep_top", top);
-    let address = m.wire("guess_address", concat([&top, &keeping.cost, &progress.home]));
+    m.comment("The windows. A retry's number tells its place, and it takes its guess from there while it is loaded.");
+    let place = mux(&restarts, zeros(index_bits(WINDOW)), &draws.place);
+    let launched_frame = search_of(core, &launch.home, &launch.slot);
     let ports = RamPorts {
-        write: &keeping.pushes,
-        write_addr: &address,
-        write_data: &concat([keeping.position, flips.slice(0, (MAX_FLIPS - 1) * flip_bits)]),
-        read: &keeping.pops,
-        read_addr: &address,
+        write: &m.strobe("writes_window", arrives | &restarts),
+        write_addr: &m.flop("window_address", concat([place, frame])),
+        write_data: &m.flop("window_guess", mux(restarts, first.word(), drawn.word())),
+        read: &(Loading::inputs(&mut m, core).steps & &launch.is_retry),
+        read_addr: &concat([launch.place.resize(index_bits(WINDOW)), launched_frame]),
     };
-    let word = m.ram("stored_guess", "guesses of the retries", core.contexts * COSTS * STACK_DEPTH, &ports);
-    let popped = concat([word.slice(0, core.root), true.into(), word.above(core.root)]);
+    let word = m.ram("drawn_guess", "windows of the guesses", core.searches() * WINDOW, &ports);
+    m.update(&launched, word);
 
-    m.comment(
-        "The next guess arrives after the verdict. That of a pass which waits is kept, for its replay.",
-    );
-    let holding = Holding::inputs(&mut m, core);
-    let held = state.sample(&mut m, "held_flips", &(&progress.deciding & holding.is_new), &flips);
-    let arrives = m.strobe_after(ARRIVAL, "guess_arrives", &progress.deciding & &progress.is_retry);
-    let next = when(&clears, zeros(flips.width())).when(holding.is_replayed, held).otherwise(popped);
-    let (valid, next) = (m.wire("guess_valid", clears | arrives), m.wire("guess_flips", next));
-    state.update(&mut m, &flips, when(&valid, &next));
-
-    let is_left = m.sample("guess_is_left", &is_weighed, is_left);
-    Guess { valid, flips: next, is_left }.outputs(&mut m, core);
+    Guess { flips: Drawn::of_word(core, &launched).flips }.outputs(&mut m, core);
+    Draw { ends: draws.ends, was_blank: present.cost.msb() }.outputs(&mut m, core);
     m
 }
 
-/// Whether any stack is filled, and the cost of the first that is. Both come two cycles later.
-fn cheapest(m: &mut Module, is_filled: &Expr) -> (Expr, Expr) {
-    m.comment("The cheapest filled stack: first within each group of stacks, and then among the groups.");
-    let groups = m.each_lane("filled_groups", COSTS / GROUP, [is_filled], |[group]| group.any());
-    let firsts = m.each_lane("group_firsts", COSTS / GROUP, [is_filled], |[group]| group.index_of_lowest());
-    let (groups, firsts) = (m.flop("group_is_filled", groups), m.flop("first_in_group", firsts));
-    let group = m.wire("first_group", groups.index_of_lowest());
-    (m.flop("any_is_filled", groups.any()), m.flop("cheapest", concat([firsts.part(&group), group])))
+/// Tells apart the frames that are searched at once: by their homes, or by their slots if those are fewer.
+fn search_of(core: &Capacity, home: &Expr, slot: &Expr) -> Expr {
+    if core.queue < core.contexts { slot } else { home }.clone()
 }
 
-/// Looks up the top of a stack, and moves it a cycle later. Returns the place of the guess that is pushed or popped,
-/// and whether a push has room.
-fn move_top(
+impl Drawn {
+    fn word(&self) -> Expr {
+        concat([&self.flips, &self.cost])
+    }
+
+    fn of_word(core: &Capacity, word: &Expr) -> Self {
+        let flip_bits = MAX_FLIPS * (core.root + 1);
+        Self { flips: word.slice(0, flip_bits), cost: word.above(flip_bits) }
+    }
+}
+
+impl Draws {
+    fn new(m: &mut Module, core: &Capacity, progress: &Progress) -> Self {
+        m.comment("A draw waits until the stacks have taken the last offer, or the last draw. A graph takes that time too.");
+        let repeats = m.net("draws_again", 1);
+        let offers_end = Offer::inputs(m, core).ends;
+        let is_due = m.strobe_after(DRAW, "draw_is_due", offers_end | &repeats);
+
+        m.comment("A retry before a pause draws for those that follow it. A late one draws for its own place in the window.");
+        let (place, last_pause) = (m.register("drawn_place", index_bits(WINDOW)), PAUSES[PAUSES.len() - 1]);
+        let fills = m.wire("fills_window", &is_due & &progress.pauses);
+        m.update(
+            &place,
+            when(&progress.opens, progress.place.resize(place.width())).when(&fills, place.incremented()),
+        );
+        m.drive("draws_again", &(&fills & !place.is(last_pause - 2)));
+        let is_late = m.flop("is_late", &progress.is_retry & !progress.place.is_below(last_pause));
+        Self {
+            happens: m.strobe("is_drawing", fills | (&is_due & is_late)),
+            ends: m.strobe("draw_ends", is_due & !repeats),
+            place,
+        }
+    }
+}
+
+/// Pushes the offers of the `present` retry, from when the list `opens` it. Returns the guess of a draw, as that arrives.
+fn push_and_pop(
     m: &mut Module,
     core: &Capacity,
-    [looking, moving]: [&Access; 2],
-    is_filled: &Expr,
-    clears: &Expr,
-    progress: &Progress,
-) -> (Expr, Expr) {
-    m.comment("The top of each filled stack. Nothing needs clearing but the flags.");
-    let meets_push = m.wire("meets_push", &moving.pushes & moving.cost.equals(&looking.cost));
-    let was_filled = m.flop("was_filled", is_filled.pick(&looking.cost) | &meets_push);
-    let (new_top, writes) = (m.net("new_top", index_bits(STACK_DEPTH)), m.net("writes_top", 1));
-    let ports = RamPorts {
-        write: &writes,
-        write_addr: &concat([&moving.cost, &progress.home]),
-        write_data: &new_top,
-        read: &((&looking.pushes | &looking.pops) & !&meets_push),
-        read_addr: &concat([&looking.cost, &progress.home]),
-    };
-    let top = m.ram("stored_top", "tops of the stacks of guesses", COSTS * core.contexts, &ports);
+    [frame, clears, draws]: [&Expr; 3],
+    present: &Drawn,
+    opens: &Expr,
+) -> Drawn {
+    let (offer, bits) = (Offer::inputs(m, core), index_bits(COSTS));
+    m.comment("The cost so far starts at the present guess's. Each weak decision adds a step, until no guess can be kept.");
+    let so_far = m.register("cost_so_far", bits + 1);
+    let stepped = m.wire("stepped", &so_far + offer.step.resize(so_far.width()));
+    m.update(&so_far, when(opens, &present.cost).when(&offer.valid & !so_far.msb(), stepped));
 
-    m.comment("A push that directly follows another on its stack takes the top from that one.");
-    let (follows_push, pushed_top) = (m.flop("follows_push", meets_push), m.net("pushed_top", top.width()));
-    let last_top = m.flop("last_top", pushed_top);
-    let top = m.wire("top", mux(follows_push, last_top, top));
+    m.comment(
+        "A node's two offers have stacks of their own, so both are pushed at once. A first offer wins a tie.",
+    );
+    let [first, second] = ["first", "second"].map(|kind| Cheapest {
+        least_cost: m.net(&format!("{kind}_least_cost"), bits + 1),
+        popped: m.net(&format!("{kind}_popped"), present.flips.width() - 1),
+    });
+    let takes_second = m.wire("takes_second", second.least_cost.less_than(&first.least_cost));
+    for (kind, cheapest, position, own_cost, is_taken) in [
+        ("first", &first, &offer.first_position, &offer.first_cost, !&takes_second),
+        ("second", &second, &offer.second_position, &offer.second_cost, takes_second.clone()),
+    ] {
+        let wide = |value: &Expr| value.resize(bits + 3);
+        let cost = m.wire(&format!("{kind}_cost"), wide(&so_far) + wide(&offer.step) + wide(own_cost));
+        let request = Request {
+            frame: frame.clone(),
+            clears: clears.clone(),
+            pushes: m.wire(&format!("pushes_{kind}"), &offer.valid & !cost.above(bits).any()),
+            cost: mux(draws, cheapest.least_cost.slice(0, bits), cost.slice(0, bits)),
+            position: position.clone(),
+            earlier_flips: present.flips.slice(0, (MAX_FLIPS - 1) * (core.root + 1)),
+            pops: m.wire(&format!("pops_{kind}"), draws & is_taken & !cheapest.least_cost.msb()),
+        };
+        m.attach_as(
+            &format!("u_{kind}_stacks"),
+            stacks::module(core),
+            &[request.joins(), cheapest.joins()].concat(),
+        );
+    }
 
-    let has_room = m.wire("has_room", !&was_filled | !top.all());
-    let raised = m.wire("raised", mux(&was_filled, top.incremented(), zeros(top.width())));
-    m.drive("pushed_top", &mux(&has_room, &raised, &top));
-    m.drive("new_top", &mux(&moving.pops, &top - constant(1, top.width()), &raised));
-    m.drive("writes_top", &(&moving.pops | (&moving.pushes & &has_room)));
-    let empties = m.wire("empties", &moving.pops & !top.any());
-    let chosen = m.wire("chosen_stack", constant(1, COSTS).shifted_left(&moving.cost));
-    let update = when(clears, zeros(COSTS)).when(&moving.pushes, is_filled | &chosen);
-    progress.frame_state(core).update(m, is_filled, update.when(empties, is_filled & !&chosen));
-    (mux(&moving.pops, top, raised), has_room)
+    m.comment("The guess that is drawn. If none was left, it has no flip.");
+    let took_second = m.sample("took_second", draws, &takes_second);
+    let cost = m.sample("drawn_cost", draws, mux(takes_second, second.least_cost, first.least_cost));
+    let word = m.wire("popped", mux(took_second, second.popped, first.popped));
+    let flips = concat([word.slice(0, core.root), true.into(), word.above(core.root)]);
+    Drawn { flips: m.wire("drawn_flips", mux(cost.msb(), zeros(flips.width()), &flips)), cost }
 }

@@ -8,9 +8,9 @@ use super::{
 use crate::{
     design::retries::SUSPECT_RETRIES,
     rtl::{
-        builder::{Expr, Module, when, zeros},
+        builder::{Expr, Module, mux, when, zeros},
         codes::Codes,
-        links::{CrcResult, Guess, Holding, Judgement, Opening, Outcome, Progress},
+        links::{CrcResult, Draw, Holding, Judgement, Opening, Outcome, Progress},
         lookup::Lookup,
     },
     schedule::{capacity::Capacity, descriptor::Descriptor, pipeline::LOOKUP},
@@ -37,7 +37,7 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
 fn search(m: &mut Module, core: &Capacity, codes: Codes, correlation: &Expr, fits_share: &Expr) -> Judgement {
     let progress = Progress::inputs(m, core);
     let state = progress.frame_state(core);
-    let Progress { code, slot, opens, deciding, is_first, is_retry, .. } = progress;
+    let Progress { code, slot, opens, deciding, is_first, is_last, is_retry, .. } = progress;
     let frame_begins = m.wire("frame_begins", &opens & &is_first);
     let (lookup, tag, crc) =
         (codes.by_code(&code, LOOKUP), Opening::of_slot(m, core, &slot), CrcResult::inputs(m, core));
@@ -47,11 +47,11 @@ fn search(m: &mut Module, core: &Capacity, codes: Codes, correlation: &Expr, fit
     let is_replay = m.register("is_replay", may_replay.into());
     let retries = m.register("retries", core.retry_bits());
     state.update(m, &retries, retries.counts(&frame_begins, opens & &is_retry & !is_replay.any()));
-    let limit = lookup.number(m, "retry_limit", retries.width(), |own| own.retries.limit);
-    let wanted = m.flop("wanted_retries", &tag.retries).resize(retries.width());
-    let is_spent = m.flop("is_spent", retries.equals(&limit) | (wanted.any() & retries.equals(&wanted)));
-    let has_guess = !&is_retry | Guess::inputs(m, core).is_left;
-    let may_give_up = gives_up_by_choice(m, core, &lookup, &tag);
+    let has_retries = lookup.flag(m, "has_retries", |own| own.retries.limit > 0);
+    let is_spent = m.flop("is_spent", mux(&is_retry, is_last, !&has_retries));
+    let was_blank = Draw::inputs(m, core).was_blank;
+    let is_blank = m.flop("is_blank", &is_retry & was_blank);
+    let may_give_up = gives_up_by_choice(m, core, &lookup, &tag, has_retries);
 
     let found = Findings::new(m, core, codes.by_code(&code, LOOKUP), correlation, &retries, &frame_begins);
     let places = may_replay.then(|| Places::new(m, core, &lookup, correlation));
@@ -64,7 +64,7 @@ fn search(m: &mut Module, core: &Capacity, codes: Codes, correlation: &Expr, fit
     );
     let has_places = lookup.flag(m, "has_places", |own| own.retries.places.is_some());
     let is_given_up = &may_give_up & &found.is_hopeless & !&is_first;
-    let may_count = m.wire("may_count", fits_share & !&found.is_too_sparse & !is_given_up);
+    let may_count = m.wire("may_count", fits_share & !&found.is_too_sparse & !is_given_up & !is_blank);
     let needs_place = m.wire("needs_place", has_places & !&is_first & !is_replay.any());
     let is_repeat = m.wire("is_repeat", &found.ties & !&is_retry);
     let competes = m.wire("competes", &may_count & &needs_place & !is_repeat);
@@ -74,42 +74,47 @@ fn search(m: &mut Module, core: &Capacity, codes: Codes, correlation: &Expr, fit
 
     m.comment("Any other retry waits, if it is among the best.");
     let waits = m.flop("waits", competes & !is_leading & &is_retry & admits);
-    let is_checked = m.wire("is_checked", &counts | &waits);
+    let has_standing = m.wire("has_standing", &counts | &waits);
 
-    m.comment("A strong candidate whose CRC fits another RNTI makes the frame suspect. A clear one is another user's frame.");
-    let fits_another = m.wire(
-        "fits_another",
-        &may_give_up & &is_checked & found.is_strong & crc.rnti_fits.any() & !&crc.passes,
+    m.comment("A clear candidate whose CRC fits another RNTI makes the frame suspect.");
+    m.comment(
+        "Where the frame may be given up, a strong one does that too, and a clear one ends the search.",
     );
-    let is_foreign = m.flop("is_foreign", &fits_another & found.is_clear);
+    let fits_another =
+        m.wire("fits_another", has_standing & found.is_strong & crc.rnti_fits.any() & !&crc.passes);
+    let is_foreign = m.flop("is_foreign", &fits_another & &found.is_clear & &may_give_up);
     let was_suspect = m.register("was_suspect", 1);
-    let suspects = m.wire("suspects", &was_suspect | fits_another);
+    let suspects = m.wire("suspects", &was_suspect | (fits_another & (found.is_clear | &may_give_up)));
     let is_suspect = m.flop("is_suspect", &suspects);
     state.update(m, &was_suspect, when(&frame_begins, zeros(1)).when(&deciding, &is_suspect));
     let is_late = suspects & !retries.is_below(SUSPECT_RETRIES);
     let gives_up = &is_foreign | m.flop("loses_patience", may_give_up & (found.looks_like_noise | is_late));
-    let searches = m.wire("searches", !is_spent & has_guess & !found.is_too_sparse & !&gives_up);
+    let searches = m.wire("searches", !is_spent & !found.is_too_sparse & !&gives_up);
 
-    let mut allows_retry = searches.clone();
+    let mut replays = false.into();
     if let Some(places) = places {
         let fate = Fate { takes_place: &takes_place, waits: &waits, passes: &crc.passes };
         let [is_new, holds_pass] = places.decide(m, core, &lookup, correlation, &frame_begins, fate);
         m.comment("When the search is over, a pass that still has a place is decoded again. A suspect frame drops it.");
-        let replays = m.wire("replays", !searches & holds_pass & !is_suspect);
+        replays = m.wire("replays", !&searches & holds_pass & !is_suspect);
         state.update(m, &is_replay, when(&frame_begins, zeros(1)).when(&deciding, &replays));
-        Holding { is_new, is_replayed: is_replay }.outputs(m, core);
-        allows_retry = allows_retry | replays;
+        Holding { is_new }.outputs(m, core);
     }
-    Judgement { counts, is_checked, is_foreign, gives_up, allows_retry, retries }
+    Judgement { counts, is_foreign, gives_up, searches, replays, retries }
 }
 
 /// Whether the frame has `--give-up on`: by its tag, or else by its code.
-fn gives_up_by_choice(m: &mut Module, core: &Capacity, lookup: &Lookup<&Descriptor>, tag: &Opening) -> Expr {
+fn gives_up_by_choice(
+    m: &mut Module,
+    core: &Capacity,
+    lookup: &Lookup<&Descriptor>,
+    tag: &Opening,
+    has_retries: Expr,
+) -> Expr {
     if !core.may_give_up {
         return false.into();
     }
     m.comment("A tag can turn giving up on or off, if its code has retries.");
-    let has_retries = lookup.flag(m, "has_retries", |own| own.retries.limit > 0);
     let by_code = lookup.flag(m, "gives_up_by_code", |own| own.retries.gives_up);
     let [turns_on, turns_off] = m.flop("give_up_switch", &tag.give_up_switch).resize(2).halves();
     m.wire("may_give_up", (by_code & !turns_off) | (has_retries & turns_on))

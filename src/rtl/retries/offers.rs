@@ -24,7 +24,8 @@ links! {
         own_cost: index_bits(COSTS) + 1, "the magnitude of that, as a cost";
         other_place: 2, "the place of the weakest in its other half";
         other_cost: index_bits(COSTS) + 1, "the magnitude of that, as a cost";
-        has_other: 1, "there is such a half";
+        has_own: 1, "the node follows the retry's last flip, and the guess has room for another";
+        has_other: 1, "the same, and there is such a half";
     }
 }
 
@@ -36,7 +37,7 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     );
     let block = Block::inputs(&mut m, core);
     let may_offer = flips::find(&mut m, core, &block);
-    let (offers, noted) = watch(&mut m, core, &block, &may_offer);
+    let (decides, noted) = watch(&mut m, core, &block, &may_offer);
     let until_priced = Phase::Execute.since(Phase::Select) + Offering::Price.since(Offering::Take);
     let context_index = &m.after(until_priced, "price_context", &block.context_index);
     let bits = core.offer_bits();
@@ -44,36 +45,36 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
         holds: "counts of the offers",
         initial: zeros(bits),
         context_index,
-        counts: &offers,
+        counts: &decides,
         term: constant(1, bits),
     };
     let count = sum.build(&mut m, core);
 
-    m.comment("The list's context gives each of its nodes two cycles.");
+    m.comment("The list's context gives each of its nodes a cycle, so no value changes how long that takes.");
     let progress = Progress::inputs(&mut m, core);
-    let (was_reading, step) = (m.register("was_reading", 1), m.register("step", bits + 1));
+    let (was_reading, step) = (m.register("was_reading", 1), m.register("step", bits));
     let is_active = m.wire("is_active", &progress.opens | &was_reading);
-    let ends = m.wire("offer_ends", &is_active & step.above(1).equals(&count.of_listed));
+    let ends = m.wire("offer_ends", &is_active & step.equals(&count.of_listed));
     let reads = m.wire("reads", is_active & !&ends);
     m.update_from_zero(&was_reading, &reads);
     m.update_from_zero(&step, step.counts(&ends, &reads));
     let noted = noted.stored(&mut m, "noted_", |m, write_data| {
         let row_bits = index_bits(core.decision_nodes);
         let ports = RamPorts {
-            write: &offers,
+            write: &decides,
             write_addr: &concat([&count.so_far.resize(row_bits), context_index]),
             write_data,
             read: &reads,
-            read_addr: &concat([&step.above(1).resize(row_bits), &progress.context_index]),
+            read_addr: &concat([&step.resize(row_bits), &progress.context_index]),
         };
         m.ram("noted", "offers of the retries", core.contexts << row_bits, &ports)
     });
-    let [is_read, is_other] = [m.strobe("is_read", reads), m.flop("is_other", step.bit(0))];
-    offer(&mut m, core, codes, &noted, [&is_read, &is_other], ends);
+    let is_read = m.strobe("is_read", reads);
+    offer(&mut m, core, codes, &noted, &is_read, ends);
     m
 }
 
-/// Whether the beat in `block` offers a guess, and what is to be noted of it. Both come in the price phase.
+/// Whether the beat in `block` is a decision node, and what is to be noted of it. Both come in the price phase.
 fn watch(m: &mut Module, core: &Capacity, block: &Block, may_offer: &Expr) -> (Expr, Noted) {
     m.comment("A beat decides its own node, or computes the lambda of a pair. That decides unless it is all frozen.");
     let PairPlan { left_frozen, right_free } = PairPlan::inputs(m, core);
@@ -83,7 +84,8 @@ fn watch(m: &mut Module, core: &Capacity, block: &Block, may_offer: &Expr) -> (E
     let repetition = prepared("repetition", &block.repetition);
     let valid = m.carry_strobe(Phase::Select, Phase::Prepare, "valid", &block.valid);
     let decides = mux(&is_pair, !&left_frozen | &right_free, is_closed);
-    let offers = m.carry_strobe(Phase::Prepare, Phase::Execute, "offers", valid & decides & may_offer);
+    let decides = m.carry_strobe(Phase::Prepare, Phase::Execute, "decides", valid & decides);
+    let may_offer = m.carry(Phase::Prepare, Phase::Execute, "may_offer", may_offer);
     let mut taken = |name: &str, value: Expr| m.carry(Phase::Prepare, Phase::Execute, name, value);
     let node = Node {
         block: block.lambda.clone(),
@@ -100,37 +102,36 @@ fn watch(m: &mut Module, core: &Capacity, block: &Block, may_offer: &Expr) -> (E
         let (units, bits) = (magnitude.above(core.cost_shift), index_bits(COSTS));
         concat([units.resize(bits), units.resize(bits + core.q).above(bits).any()])
     };
+    let has_own = m.at(Offering::Price, "may_offer", may_offer);
     let noted = Noted {
         pair: m.at(Offering::Price, "position", pair),
         own_cost: cost(&own.magnitude),
         own_place: own.place,
         other_cost: cost(&other.magnitude),
         other_place: other.place,
-        has_other,
+        has_other: &has_own & has_other,
+        has_own,
     };
-    (m.strobe_at(Offering::Price, "offers", offers), noted)
+    (m.strobe_at(Offering::Price, "decides", decides), noted)
 }
 
-/// Offers one half of the `noted` node.
-fn offer(
-    m: &mut Module,
-    core: &Capacity,
-    codes: Codes,
-    noted: &Noted,
-    [is_read, is_other]: [&Expr; 2],
-    ends: Expr,
-) {
+/// Offers the `noted` node.
+fn offer(m: &mut Module, core: &Capacity, codes: Codes, noted: &Noted, is_read: &Expr, ends: Expr) {
     m.comment("The offer. A node whose weakest lambda is weak adds a step to its own guesses, and to all later ones.");
     let (code, bits) = (Progress::inputs(m, core).code, index_bits(COSTS));
     let lookup = codes.by_code(&code, LOOKUP).only(|own| own.retries.limit > 0);
     let weak = lookup.number(m, "weak_cost", bits + 1, |own| own.retries.levels.weak());
     let step = lookup.number(m, "weak_step", bits, |own| own.retries.levels.step());
-    let place = mux(is_other, &noted.other_place, &noted.own_place);
+    let position = |place: &Expr| concat([&zeros(1), &noted.pair]) | place.resize(core.root);
+    let offered = |cost: &Expr, is_there: &Expr| cost | concat([zeros(bits), !is_there]);
+    let is_weak = m.wire("is_weak", &noted.has_own & !weak.less_than(&noted.own_cost));
     Offer {
-        valid: m.strobe("offer_valid", is_read & (!is_other | &noted.has_other)),
-        position: m.flop("offer_position", concat([&zeros(1), &noted.pair]) | place.resize(core.root)),
-        cost: m.flop("offer_cost", mux(is_other, &noted.other_cost, &noted.own_cost)),
-        step: m.flop("offer_step", mux(is_other | weak.less_than(&noted.own_cost), zeros(bits), step)),
+        valid: m.strobe("offer_valid", is_read),
+        first_position: m.flop("offer_first_position", position(&noted.own_place)),
+        first_cost: m.flop("offer_first_cost", offered(&noted.own_cost, &noted.has_own)),
+        second_position: m.flop("offer_second_position", position(&noted.other_place)),
+        second_cost: m.flop("offer_second_cost", offered(&noted.other_cost, &noted.has_other)),
+        step: m.flop("offer_step", mux(is_weak, step, zeros(bits))),
         ends,
     }
     .outputs(m, core);

@@ -241,7 +241,7 @@ fn the_worst_similar_rnti_passes_no_more_often() {
         decode(&for_rnti(&impatient, 0x4601), &frames(3.5, 20_000)).into_iter().filter_map(|own| own.rnti);
     let similar = mistaken.filter(|&rnti| rnti != 0).counts().into_iter().map(|(rnti, count)| (count, rnti));
     let similar = similar.sorted().rev().take(4).map(|(_, rnti)| rnti).collect_vec();
-    for ebn0_db in [3.5, 7.0] {
+    for ebn0_db in [3.5, 4.5, 7.0] {
         let llrs = frames(ebn0_db, 1000);
         let worst = |model: &Model| {
             let passed =
