@@ -42,6 +42,19 @@ def test_each_frame_has_its_own_limit_and_its_own_patience():
         design.decode(noise, give_up=2)
 
 
+def test_the_worst_latency_of_a_tag_bounds_every_frame_and_some_frame_comes_near_it():
+    code = hwgen.Design(nr="any").select(nr="uci", A=20, E=100)
+    noise = np.random.default_rng(1).normal(0, 20, (3000, 100)).round()
+    for retries in (1, 10, 0):
+        longest, bound = code.decode(noise, retries=retries).cycles.max(), code.worst_latency(retries=retries)
+        assert longest <= bound
+        assert retries == 1 or bound < 1.25 * longest
+    with pytest.raises(ValueError, match="whole numbers"):
+        code.worst_latency(retries=-1)
+    with pytest.raises(ValueError, match="frame.control"):
+        hwgen.Design(N=64).worst_latency(graphs=1)
+
+
 def test_python_equals_the_command_line_and_auto_undoes_the_gain():
     design = hwgen.Design(**DCI)
     llr = received(design, 40, 1.25)[1]
@@ -75,8 +88,8 @@ def test_vectors_refuse_frames_that_the_core_could_not_be_given():
 
 def test_the_blind_search_finds_its_message_and_verifies_the_core():
     example = Path(__file__).parents[2] / "examples/blind_search.py"
-    run = subprocess.run([sys.executable, example, "--cores", "1"], check=True, capture_output=True, text=True)
-    own, other, *found, verdict = run.stdout.splitlines()
-    assert found == [own.replace("sent ", "found"), other.replace("sent ", "left ").split(":")[0] + ": another user's"]
-    assert "equals the model on 44 candidates" in verdict
+    flags = ["--cores", "1", "--P", "4", "--region", "busy"]
+    run = subprocess.run([sys.executable, example, *flags], check=True, capture_output=True, text=True)
+    assert "found in 1 of 1 slots, with 0 false alarms" in run.stdout
+    assert "equals the model on 44 candidates" in run.stdout
     assert run.stderr.count("Warning") == 0
