@@ -144,7 +144,10 @@ module scanl_decoder (
     wire settlement_ends_list;
     wire [3:0] list_context_index;
     wire [3:0] list_home;
+    wire list_deciding;
     wire list_keeps_context;
+    wire claim_is_void;
+    wire [3:0] claim_home;
     wire launch_valid;
     wire [3:0] launch_context_index;
     wire [3:0] launch_home;
@@ -153,9 +156,9 @@ module scanl_decoder (
     wire iteration_finishes;
     wire [3:0] iteration_context_index;
     wire [15:0] contexts_is_running;
-    wire [3:0] work_helped;
     wire [255:0] contexts_elders;
     wire work_reloads;
+    wire [3:0] work_helped;
     wire work_wants_help;
     wire [3:0] work_empty_home;
     wire work_has_free_context;
@@ -166,14 +169,16 @@ module scanl_decoder (
         .aclk(aclk),
         .aresetn(aresetn),
         .contexts_is_running(contexts_is_running),
-        .work_helped(work_helped),
         .settlement_valid(settlement_valid),
         .settlement_ends_list(settlement_ends_list),
         .list_context_index(list_context_index),
         .list_home(list_home),
+        .list_deciding(list_deciding),
         .list_keeps_context(list_keeps_context),
         .claim_valid(claim_valid),
+        .claim_is_void(claim_is_void),
         .claim_context_index(claim_context_index),
+        .claim_home(claim_home),
         .claim_is_new_frame(claim_is_new_frame),
         .launch_valid(launch_valid),
         .launch_context_index(launch_context_index),
@@ -184,9 +189,10 @@ module scanl_decoder (
         .iteration_context_index(iteration_context_index),
         .contexts_elders(contexts_elders),
         .work_reloads(work_reloads),
-        .work_wants_help(work_wants_help),
         .oldest_valid(oldest_valid),
         .oldest_home(oldest_home),
+        .work_helped(work_helped),
+        .work_wants_help(work_wants_help),
         .work_empty_home(work_empty_home),
         .work_has_free_context(work_has_free_context),
         .work_free_context(work_free_context),
@@ -216,7 +222,9 @@ module scanl_decoder (
         .list_home(list_home),
         .launch_valid(launch_valid),
         .claim_valid(claim_valid),
+        .claim_is_void(claim_is_void),
         .claim_context_index(claim_context_index),
+        .claim_home(claim_home),
         .claim_is_new_frame(claim_is_new_frame),
         .arrival_frames(arrival_frames),
         .arrival_steps(arrival_steps),
@@ -248,7 +256,6 @@ module scanl_decoder (
     wire [2:0] list_place;
     wire list_is_last;
     wire list_is_first;
-    wire list_deciding;
     wire store_order_valid;
     wire store_order_keeps_bits;
     wire store_order_keeps_soft;

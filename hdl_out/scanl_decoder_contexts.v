@@ -3,8 +3,8 @@
 // hwgen emit --N 1024 --K 512 --L 8 --T 5 --q 6 --P 64 --preset tuned
 //
 // Keeps a few flags for each context. A frame begins in a free context, its home, which runs its graphs and retries
-// one after another. If the oldest frame is slow, free contexts run some of them as helpers. When its list or its
-// search ends, those that are still under way are dropped.
+// one after another. Free contexts run some of them as helpers. When the frame's list or its search ends, those that
+// are still under way are dropped.
 
 `default_nettype none
 // The core has no delays, so any time scale suits it.
@@ -23,14 +23,6 @@ module scanl_decoder_contexts (
     output reg  [15:0]  contexts_is_running,      // for each context: its token is in the array, and is still needed
     output wire [255:0] contexts_elders,          // for each context, a flag for each other one: that is older
 
-    // What the launcher can do next
-    output reg  [3:0]   work_helped,              // the home of that frame
-    output wire         work_reloads,             // a home is empty, and has another graph or retry to run
-    output wire         work_wants_help,          // a slow frame has a graph left for a helper
-    output wire [3:0]   work_empty_home,          // that home
-    output wire         work_has_free_context,    // a context is free
-    output wire [3:0]   work_free_context,        // that context
-
     // What the list has settled
     input  wire         settlement_valid,         // its context has had its verdict
     input  wire         settlement_ends_list,     // the frame's list is over, or its search
@@ -38,11 +30,14 @@ module scanl_decoder_contexts (
     // The graph or retry that the list has taken
     input  wire [3:0]   list_context_index,       // its context; all else that describes it comes a cycle later
     input  wire [3:0]   list_home,                // the home of its frame
+    input  wire         list_deciding,            // the verdict is taken
     input  wire         list_keeps_context,       // the context's results are still needed in the next cycle
 
     // The launcher's choice of a context
     input  wire         claim_valid,              // it takes a context
+    input  wire         claim_is_void,            // the frame's list or search ends just now, so the context stays empty
     input  wire [3:0]   claim_context_index,      // that context
+    input  wire [3:0]   claim_home,               // the home of the frame for which it is taken; it stands until the launch
     input  wire         claim_is_new_frame,       // the context becomes the home of the next frame
 
     // The graph or retry whose token is about to start
@@ -55,6 +50,14 @@ module scanl_decoder_contexts (
     input  wire         iteration_repeats,        // the token starts another one
     input  wire         iteration_finishes,       // the graph or the retry has ended
     input  wire [3:0]   iteration_context_index,  // the iteration's context
+
+    // What the launcher can do next
+    output wire         work_reloads,             // a home is empty, and has another graph or retry to run
+    output reg  [3:0]   work_helped,              // the home of that frame
+    output wire         work_wants_help,          // a frame has a graph or a retry left for a helper
+    output wire [3:0]   work_empty_home,          // that home
+    output wire         work_has_free_context,    // a context is free
+    output wire [3:0]   work_free_context,        // that context
 
     // The oldest frame that is not decoded
     input  wire         oldest_valid,             // there is such a frame
@@ -159,23 +162,79 @@ module scanl_decoder_contexts (
         elders_of9, elders_of8, elders_of7, elders_of6, elders_of5, elders_of4, elders_of3, elders_of2, elders_of1,
         elders_of0};
 
+    // The home of each context's frame.
+    reg [3:0] home_of0;
+    reg [3:0] home_of1;
+    reg [3:0] home_of2;
+    reg [3:0] home_of3;
+    reg [3:0] home_of4;
+    reg [3:0] home_of5;
+    reg [3:0] home_of6;
+    reg [3:0] home_of7;
+    reg [3:0] home_of8;
+    reg [3:0] home_of9;
+    reg [3:0] home_of10;
+    reg [3:0] home_of11;
+    reg [3:0] home_of12;
+    reg [3:0] home_of13;
+    reg [3:0] home_of14;
+    reg [3:0] home_of15;
+    always @(posedge aclk) begin
+        if (claimed[0]) home_of0 <= claim_home;
+        if (claimed[1]) home_of1 <= claim_home;
+        if (claimed[2]) home_of2 <= claim_home;
+        if (claimed[3]) home_of3 <= claim_home;
+        if (claimed[4]) home_of4 <= claim_home;
+        if (claimed[5]) home_of5 <= claim_home;
+        if (claimed[6]) home_of6 <= claim_home;
+        if (claimed[7]) home_of7 <= claim_home;
+        if (claimed[8]) home_of8 <= claim_home;
+        if (claimed[9]) home_of9 <= claim_home;
+        if (claimed[10]) home_of10 <= claim_home;
+        if (claimed[11]) home_of11 <= claim_home;
+        if (claimed[12]) home_of12 <= claim_home;
+        if (claimed[13]) home_of13 <= claim_home;
+        if (claimed[14]) home_of14 <= claim_home;
+        if (claimed[15]) home_of15 <= claim_home;
+    end
+    wire [63:0] claim_siblings_input = {home_of15, home_of14, home_of13, home_of12, home_of11, home_of10, home_of9,
+        home_of8, home_of7, home_of6, home_of5, home_of4, home_of3, home_of2, home_of1, home_of0};
+    wire [15:0] claim_siblings;
+    generate for (i = 0; i < 16; i = i + 1) begin : each_claim_siblings
+        assign claim_siblings[i] = claim_siblings_input[4*i +: 4] == claim_home;
+    end endgenerate
+    wire [63:0] list_siblings_input = {home_of15, home_of14, home_of13, home_of12, home_of11, home_of10, home_of9,
+        home_of8, home_of7, home_of6, home_of5, home_of4, home_of3, home_of2, home_of1, home_of0};
+    wire [15:0] list_siblings;
+    generate for (i = 0; i < 16; i = i + 1) begin : each_list_siblings
+        assign list_siblings[i] = list_siblings_input[4*i +: 4] == list_home;
+    end endgenerate
+
+    // The contexts of the frame that is being settled. One that is claimed just then goes by its new home.
+    wire claim_is_for_listed = claim_home == list_home;
+    reg [15:0] settled_siblings;
+    always @(posedge aclk)
+        if (list_deciding | settlement_valid)
+            settled_siblings <= (list_siblings & ~claimed) | (claim_is_for_listed ? claimed : 16'd0);
+        else settled_siblings <= 16'd0;
+
     // A context gives its graph up when the list has settled it, or has ended without it.
     reg [15:0] holds_graph;
+    wire [15:0] emptied = (settlement_valid ? 16'd1 << list_context_index : 16'd0) | (settlement_ends_list ?
+        holds_graph & settled_siblings : 16'd0);
     reg [15:0] is_home;
-    wire [15:0] is_helper = holds_graph & ~is_home;
-    wire drops_helpers = settlement_ends_list & (list_home == work_helped);
-    wire [15:0] emptied = (settlement_valid ? 16'd1 << list_context_index : 16'd0) | list_ends | (drops_helpers ?
-        is_helper : 16'd0);
+    always @(posedge aclk)
+        if (!aresetn) is_home <= 16'd0;
+        else is_home <= becomes_home | (is_home & ~list_ends);
+    wire [15:0] filled = claim_is_void ? 16'd0 : claimed;
     reg [15:0] is_done;
     always @(posedge aclk) begin
         if (!aresetn) begin
-            is_home <= 16'd0;
             holds_graph <= 16'd0;
             contexts_is_running <= 16'd0;
             is_done <= 16'd0;
         end else begin
-            is_home <= becomes_home | (is_home & ~list_ends);
-            holds_graph <= (holds_graph | claimed) & ~emptied;
+            holds_graph <= (holds_graph | filled) & ~emptied;
             contexts_is_running <= (contexts_is_running | launched) & ~finished & ~emptied;
             is_done <= (is_done | (finished & contexts_is_running)) & ~emptied;
         end
@@ -205,23 +264,12 @@ module scanl_decoder_contexts (
     always @(posedge aclk)
         is_slow <= (is_slow | slows) & ~becomes_home;
 
-    // One frame has helpers at a time. They turn to the oldest frame once the last one has no more use for any.
+    // The oldest frame gets the helpers. While it has no use for them, they serve any frame that has a retry left.
     wire [15:0] needs_help = has_work & is_slow;
-    assign work_wants_help = needs_help[work_helped];
     always @(posedge aclk)
         if (!aresetn) work_helped <= 4'd0;
-        else if (oldest_valid & ~work_wants_help & ~(|is_helper)) work_helped <= oldest_home;
-
-    // The graphs of one frame are launched in the order of its list, so the oldest of them has the next verdict.
-    wire [15:0] siblings = is_helper | ((16'd1 << work_helped) & holds_graph);
-    wire [15:0] first_sibling;
-    generate for (i = 0; i < 16; i = i + 1) begin : each_first_sibling
-        assign first_sibling[i] = siblings[i] & ~(|(contexts_elders[16*i +: 16] & siblings));
-    end endgenerate
-    reg [15:0] must_wait;
-    always @(posedge aclk)
-        if (!aresetn) must_wait <= 16'd0;
-        else must_wait <= siblings & ~first_sibling;
+        else if (oldest_valid) work_helped <= oldest_home;
+    assign work_wants_help = needs_help[work_helped];
     assign work_empty_home =
         |may_reload[7:0] ? (|may_reload[3:0] ? (|may_reload[1:0] ? (may_reload[0] ? 4'd0 : 4'd1) : may_reload[2] ?
             4'd2 : 4'd3) : |may_reload[5:4] ? (may_reload[4] ? 4'd4 : 4'd5) : may_reload[6] ? 4'd6 : 4'd7) :
@@ -237,6 +285,18 @@ module scanl_decoder_contexts (
         |is_free[13:12] ? (is_free[12] ? 4'd12 : 4'd13) :
         is_free[14] ? 4'd14 :
         4'd15;
+
+    // Siblings are launched in the order of their verdicts. So after one verdict, the oldest has the next.
+    wire [15:0] unsettled = holds_graph & settled_siblings;
+    wire [15:0] is_next_sibling;
+    generate for (i = 0; i < 16; i = i + 1) begin : each_is_next_sibling
+        assign is_next_sibling[i] = unsettled[i] & ~(|(contexts_elders[16*i +: 16] & unsettled));
+    end endgenerate
+    wire claim_follows_sibling = |(holds_graph & claim_siblings);
+    reg [15:0] must_wait;
+    always @(posedge aclk)
+        if (!aresetn) must_wait <= 16'd0;
+        else must_wait <= (must_wait & ~is_next_sibling & ~claimed) | (claim_follows_sibling ? claimed : 16'd0);
 
     // The list's next context is the oldest that may have its verdict.
     wire [15:0] may_be_listed = is_done & ~must_wait;

@@ -108,19 +108,21 @@ module scanl_decoder_engine10 (
     );
 
     // How far the picked token has come at its node.
-    wire [7:0] progress;
-    wire [7:0] own_progress = picked_is_new ? 8'd0 : progress;
+    wire [8:0] progress;
+    wire [8:0] own_progress = picked_is_new ? 9'd0 : progress;
     wire [4:0] beat = own_progress[4:0];
+    assign next_is_last = own_progress[5];
 
     // Its operation.
-    wire to_left = ~own_progress[5];
-    wire to_right = ~to_left & ~own_progress[6];
+    wire to_left = ~own_progress[6];
+    wire to_right = ~to_left & ~own_progress[7];
     wire returns = ~to_left & ~to_right;
     wire is_last_beat = &beat;
-    wire [7:0] next_progress =
-        is_last_beat ? {own_progress[7] | returns, to_right, ~returns, 5'd0} :
-        {own_progress[7:5], beat + 5'd1};
-    scanl_decoder_register_file #(.WIDTH(8), .DEPTH(16), .ADDR_WIDTH(4)) u_progress (
+    wire [4:0] following_beat = beat + 5'd1;
+    wire [8:0] next_progress =
+        is_last_beat ? {own_progress[8] | returns, to_right, ~returns, 6'd0} :
+        {own_progress[8:6], following_beat == 5'd30, following_beat};
+    scanl_decoder_register_file #(.WIDTH(9), .DEPTH(16), .ADDR_WIDTH(4)) u_progress (
         .clk(aclk),
         .write(picked_valid),
         .write_addr(picked_context_index),
@@ -129,8 +131,7 @@ module scanl_decoder_engine10 (
         .read_data(progress)
     );
 
-    wire has_history = own_progress[7];
-    assign next_is_last = beat == 5'd30;
+    wire has_history = own_progress[8];
 
     // After its last beat, the token leaves for the engine above or below.
     wire leaves = picked_valid & is_last_beat;

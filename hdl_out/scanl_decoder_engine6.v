@@ -137,16 +137,20 @@ module scanl_decoder_engine6 (
     wire plan_corrects = plan[1];
 
     // How far the picked token has come at its node.
-    wire [2:0] progress;
-    wire [2:0] own_progress = picked_is_new ? 3'd0 : progress;
+    wire [3:0] progress;
+    wire [3:0] own_progress = picked_is_new ? 4'd2 : progress;
     wire beat = own_progress[0];
+    assign next_is_last = own_progress[1];
 
     // Its operation.
-    wire to_left = ~own_progress[1] & ~plan_left_frozen;
-    wire to_right = ~to_left & ~own_progress[2];
+    wire to_left = ~own_progress[2] & ~plan_left_frozen;
+    wire to_right = ~to_left & ~own_progress[3];
     wire returns = ~to_left & ~to_right;
-    wire [2:0] next_progress = beat ? {to_right, ~returns, 1'b0} : {own_progress[2:1], ~beat};
-    scanl_decoder_register_file #(.WIDTH(3), .DEPTH(16), .ADDR_WIDTH(4)) u_progress (
+    wire following_beat = ~beat;
+    wire [3:0] next_progress =
+        beat ? {to_right, ~returns, 2'd2} :
+        {own_progress[3:2], ~following_beat, following_beat};
+    scanl_decoder_register_file #(.WIDTH(4), .DEPTH(16), .ADDR_WIDTH(4)) u_progress (
         .clk(aclk),
         .write(picked_valid),
         .write_addr(picked_context_index),
@@ -154,8 +158,6 @@ module scanl_decoder_engine6 (
         .read_addr(picked_context_index),
         .read_data(progress)
     );
-
-    assign next_is_last = ~beat;
 
     // After its last beat, the token leaves for the engine above or below.
     wire leaves = picked_valid & beat;

@@ -136,17 +136,21 @@ module scanl_decoder_engine7 (
     );
 
     // How far the picked token has come at its node.
-    wire [3:0] progress;
-    wire [3:0] own_progress = picked_is_new ? 4'd0 : progress;
+    wire [4:0] progress;
+    wire [4:0] own_progress = picked_is_new ? 5'd0 : progress;
     wire [1:0] beat = own_progress[1:0];
+    assign next_is_last = own_progress[2];
 
     // Its operation.
-    wire to_left = ~own_progress[2] & ~plan;
-    wire to_right = ~to_left & ~own_progress[3];
+    wire to_left = ~own_progress[3] & ~plan;
+    wire to_right = ~to_left & ~own_progress[4];
     wire returns = ~to_left & ~to_right;
     wire is_last_beat = &beat;
-    wire [3:0] next_progress = is_last_beat ? {to_right, ~returns, 2'd0} : {own_progress[3:2], beat + 2'd1};
-    scanl_decoder_register_file #(.WIDTH(4), .DEPTH(16), .ADDR_WIDTH(4)) u_progress (
+    wire [1:0] following_beat = beat + 2'd1;
+    wire [4:0] next_progress =
+        is_last_beat ? {to_right, ~returns, 3'd0} :
+        {own_progress[4:3], following_beat == 2'd2, following_beat};
+    scanl_decoder_register_file #(.WIDTH(5), .DEPTH(16), .ADDR_WIDTH(4)) u_progress (
         .clk(aclk),
         .write(picked_valid),
         .write_addr(picked_context_index),
@@ -154,8 +158,6 @@ module scanl_decoder_engine7 (
         .read_addr(picked_context_index),
         .read_data(progress)
     );
-
-    assign next_is_last = beat == 2'd2;
 
     // After its last beat, the token leaves for the engine above or below.
     wire leaves = picked_valid & is_last_beat;

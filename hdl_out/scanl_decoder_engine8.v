@@ -109,17 +109,21 @@ module scanl_decoder_engine8 (
     wire token_has_history = token[5];
 
     // How far the picked token has come at its node.
-    wire [4:0] progress;
-    wire [4:0] own_progress = picked_is_new ? 5'd0 : progress;
+    wire [5:0] progress;
+    wire [5:0] own_progress = picked_is_new ? 6'd0 : progress;
     wire [2:0] beat = own_progress[2:0];
+    assign next_is_last = own_progress[3];
 
     // Its operation.
-    wire to_left = ~own_progress[3];
-    wire to_right = ~to_left & ~own_progress[4];
+    wire to_left = ~own_progress[4];
+    wire to_right = ~to_left & ~own_progress[5];
     wire returns = ~to_left & ~to_right;
     wire is_last_beat = &beat;
-    wire [4:0] next_progress = is_last_beat ? {to_right, ~returns, 3'd0} : {own_progress[4:3], beat + 3'd1};
-    scanl_decoder_register_file #(.WIDTH(5), .DEPTH(16), .ADDR_WIDTH(4)) u_progress (
+    wire [2:0] following_beat = beat + 3'd1;
+    wire [5:0] next_progress =
+        is_last_beat ? {to_right, ~returns, 4'd0} :
+        {own_progress[5:4], following_beat == 3'd6, following_beat};
+    scanl_decoder_register_file #(.WIDTH(6), .DEPTH(16), .ADDR_WIDTH(4)) u_progress (
         .clk(aclk),
         .write(picked_valid),
         .write_addr(picked_context_index),
@@ -127,8 +131,6 @@ module scanl_decoder_engine8 (
         .read_addr(picked_context_index),
         .read_data(progress)
     );
-
-    assign next_is_last = beat == 3'd6;
 
     // After its last beat, the token leaves for the engine above or below.
     wire leaves = picked_valid & is_last_beat;

@@ -109,17 +109,21 @@ module scanl_decoder_engine9 (
     wire token_has_history = token[4];
 
     // How far the picked token has come at its node.
-    wire [5:0] progress;
-    wire [5:0] own_progress = picked_is_new ? 6'd0 : progress;
+    wire [6:0] progress;
+    wire [6:0] own_progress = picked_is_new ? 7'd0 : progress;
     wire [3:0] beat = own_progress[3:0];
+    assign next_is_last = own_progress[4];
 
     // Its operation.
-    wire to_left = ~own_progress[4];
-    wire to_right = ~to_left & ~own_progress[5];
+    wire to_left = ~own_progress[5];
+    wire to_right = ~to_left & ~own_progress[6];
     wire returns = ~to_left & ~to_right;
     wire is_last_beat = &beat;
-    wire [5:0] next_progress = is_last_beat ? {to_right, ~returns, 4'd0} : {own_progress[5:4], beat + 4'd1};
-    scanl_decoder_register_file #(.WIDTH(6), .DEPTH(16), .ADDR_WIDTH(4)) u_progress (
+    wire [3:0] following_beat = beat + 4'd1;
+    wire [6:0] next_progress =
+        is_last_beat ? {to_right, ~returns, 5'd0} :
+        {own_progress[6:5], following_beat == 4'd14, following_beat};
+    scanl_decoder_register_file #(.WIDTH(7), .DEPTH(16), .ADDR_WIDTH(4)) u_progress (
         .clk(aclk),
         .write(picked_valid),
         .write_addr(picked_context_index),
@@ -127,8 +131,6 @@ module scanl_decoder_engine9 (
         .read_addr(picked_context_index),
         .read_data(progress)
     );
-
-    assign next_is_last = beat == 4'd14;
 
     // After its last beat, the token leaves for the engine above or below.
     wire leaves = picked_valid & is_last_beat;

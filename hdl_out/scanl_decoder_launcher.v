@@ -23,7 +23,7 @@ module scanl_decoder_launcher (
     input  wire [3:0] work_empty_home,              // that home
     input  wire       work_has_free_context,        // a context is free
     input  wire [3:0] work_free_context,            // that context
-    input  wire       work_wants_help,              // a slow frame has a graph left for a helper
+    input  wire       work_wants_help,              // a frame has a graph or a retry left for a helper
     input  wire [3:0] work_helped,                  // the home of that frame
 
     // The frame that begins next
@@ -48,7 +48,9 @@ module scanl_decoder_launcher (
 
     // The launcher's choice of a context
     output wire       claim_valid,                  // it takes a context
+    output wire       claim_is_void,                // the frame's list or search ends just now, so the context stays empty
     output wire [3:0] claim_context_index,          // that context
+    output wire [3:0] claim_home,                   // the home of the frame for which it is taken; it stands until the launch
     output wire       claim_is_new_frame,           // the context becomes the home of the next frame
 
     // The frames that have arrived
@@ -135,9 +137,12 @@ module scanl_decoder_launcher (
     reg [2:0] graph;
     always @(posedge aclk)
         if (in_recall_phase) graph <= is_new_frame ? 3'd0 : noted_graph;
-    assign goes_on = ~(settlement_ends_list & (list_home == home));
-    assign claim_valid = in_find_phase & goes_on;
+    wire frame_is_listed = list_home == home;
+    assign goes_on = ~(settlement_ends_list & frame_is_listed);
+    assign claim_valid = in_find_phase;
+    assign claim_is_void = ~goes_on;
     assign claim_context_index = context_index;
+    assign claim_home = home;
     assign claim_is_new_frame = is_new_frame;
 
     // A step needs its LLRs. The identity takes them in the order in which they arrive, so it can follow the input.
@@ -186,7 +191,12 @@ module scanl_decoder_launcher (
             is_loaded3 <= is_loaded2 & goes_on;
         end
     end
-    assign launch_valid = is_loaded3 & goes_on;
+
+    // Both homes have stood for some cycles by now, so their comparison may come from a register.
+    reg frame_was_listed;
+    always @(posedge aclk)
+        frame_was_listed <= frame_is_listed;
+    assign launch_valid = is_loaded3 & ~(settlement_ends_list & frame_was_listed);
 
     // The frame's effort, and the graph that follows. A retry has one iteration.
     always @(posedge aclk) begin

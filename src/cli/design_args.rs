@@ -190,7 +190,12 @@ impl DesignArgs {
             self.file.frozen_words(),
             self.file.perms_words(),
         ];
-        Table::new(rows, flags.elements()?, words.concat())
+        let table = Table::new(rows, flags.elements()?, words.concat())?;
+        let is_of_retries = |word: &String| ["--give-up", "--false-alarms"].contains(&word.as_str());
+        if let Some(flag) = flags.words().into_iter().find(is_of_retries).filter(|_| !table.has_retries()) {
+            tell_notes(&[format!("{flag} changes nothing, since no code of the table has retries")]);
+        }
+        Ok(table)
     }
 }
 

@@ -21,7 +21,7 @@ use crate::{
 #[derive(Default, PartialEq, clap::Args)]
 #[command(next_help_heading = "Frames")]
 pub struct RecipeArgs {
-    /// The number of frames, or of the codewords of a loop [default: all of a file; else 12 for the corners, or more for many codes,
+    /// The number of frames, or of the codewords of a loop [default: all of a file; else four rounds of mixed frames,
     /// and up to 128 at the working point]
     #[arg(long, value_name = "COUNT")]
     frames: Option<String>,

@@ -67,7 +67,7 @@ fn default_queue(contexts: usize, rows: &[Design]) -> usize {
     frames.next_power_of_two().clamp(LEAST_QUEUE, MAX_DEFAULT_QUEUE)
 }
 
-fn has_retries(rows: &[Design]) -> bool {
+pub(super) fn has_retries(rows: &[Design]) -> bool {
     rows.iter().any(|row| row.rules.retries.limit > 0)
 }
 

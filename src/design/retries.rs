@@ -38,9 +38,12 @@ const MOST_USUAL_FALSE_ALARMS: f64 = 0.01;
 /// The list's candidate takes one place, and the retries need another.
 pub const LEAST_PLACES: usize = 2;
 
-/// With `--give-up on`: after so many retries, some candidate must have had this evidence, in bits above K. Each doubling
-/// of the work asks for five more.
-pub const CHECKPOINTS: [(usize, i32); 4] = [(7, HOPELESS), (15, -9), (31, -4), (63, 1)];
+/// With `--give-up on`: after so many retries, some candidate must have had this evidence, in bits above K. The test
+/// `trial_of_giving_up` holds these levels to a loss of 0.3 dB on each code of a blind search.
+pub const CHECKPOINTS: [(usize, i32); 4] = [(7, -6), (15, 3), (31, 6), (63, 9)];
+/// At a checkpoint a frame is credited with its surplus, shifted down by so many bits. The larger the surplus is, the
+/// further a wrong word can lie below the right one.
+pub const CREDIT_SHIFT: usize = 4;
 /// With that flag, a later candidate below this does not count at all.
 pub const HOPELESS: i32 = -14;
 /// A candidate counts at once if it has this evidence, and is within the second constant of the best one so far.
@@ -48,7 +51,7 @@ pub const STRONG: i32 = -7;
 pub const NEAR_TIE: i32 = 7;
 /// So many of the K positions that fix a word may be zero. The usual places hold every word that then fits.
 pub const ERASURES: usize = USUAL_PLACES.ilog2() as usize;
-/// A frame that may be another user's gets no more retries than this.
+/// A frame that may be another user's, or of another size, gets no more retries than this.
 pub const SUSPECT_RETRIES: usize = 15;
 /// What a true LLR of 1 may cost. Outside this range the costs of the guesses would tell nothing apart.
 pub const LLR_COSTS: RangeInclusive<f32> = 0.25..=32.0;

@@ -65,7 +65,7 @@ impl Table {
                 flags.extend([flag.to_owned(), value.to_string()]);
             }
         }
-        if rows.iter().any(|row| row.rules.retries.limit > 0) {
+        if limits::has_retries(&rows) {
             retries::check_elements(limits.elements)?;
         }
         if !rows.iter().map(|row| row.rules.agc.is_some()).all_equal() {
@@ -266,7 +266,7 @@ impl Table {
 
     /// Whether the decoder retries the frames of any row.
     pub fn has_retries(&self) -> bool {
-        !self.is_encoder && self.any(|row| row.rules.retries.limit > 0)
+        !self.is_encoder && limits::has_retries(&self.rows)
     }
 
     /// Whether the decoder scales each frame.

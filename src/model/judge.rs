@@ -6,7 +6,7 @@ use crate::{
     design::{
         Design,
         effort::Effort,
-        retries::{CHECKPOINTS, HOPELESS, NEAR_TIE, Retries, STRONG, SUSPECT_RETRIES, Share},
+        retries::{CHECKPOINTS, CREDIT_SHIFT, HOPELESS, NEAR_TIE, Retries, STRONG, SUSPECT_RETRIES, Share},
     },
 };
 
@@ -88,7 +88,7 @@ impl Judge {
         let fits_another_rnti =
             standing != Standing::Out && check.is_some_and(|check| check.rnti.is_some() && !check.passes);
         let may_be_foreign = fits_another_rnti && self.reaches(correlation, STRONG);
-        let is_clear = 2 * self.loss(correlation) <= self.frame.surplus;
+        let is_clear = self.is_clear(correlation);
         self.is_suspect |= may_be_foreign && (is_clear || self.rules.gives_up);
         self.has_met_foreign = may_be_foreign && is_clear && self.rules.gives_up;
         let check =
@@ -132,6 +132,11 @@ impl Judge {
         self.frame.surplus - self.loss(correlation) >= self.rules.levels.bits(bits)
     }
 
+    /// Whether it has half of the evidence above K bits that a word could have.
+    fn is_clear(&self, correlation: f64) -> bool {
+        2 * self.loss(correlation) <= self.frame.surplus
+    }
+
     /// The candidates that count if the search ends now. In a suspect frame none does: the right word is likely known, and
     /// its neighbours fit similar RNTIs.
     pub fn waiting(&self) -> usize {
@@ -145,10 +150,11 @@ impl Judge {
 
     /// Whether a frame that has not passed is given up after so many `retries`.
     pub fn gives_up(&self, retries: usize) -> bool {
+        let Some(least) = self.least_correlation else { return false };
+        let credited = self.frame.surplus + (self.frame.surplus >> CREDIT_SHIFT) - self.loss(least);
         let due = CHECKPOINTS.into_iter().rfind(|&(checkpoint, _)| retries >= checkpoint);
-        let looks_like_noise =
-            due.zip(self.least_correlation).is_some_and(|((_, bits), least)| !self.reaches(least, bits));
-        let is_late = self.is_suspect && retries >= SUSPECT_RETRIES;
+        let looks_like_noise = due.is_some_and(|(_, bits)| credited < self.rules.levels.bits(bits));
+        let is_late = (self.is_suspect || self.is_clear(least)) && retries >= SUSPECT_RETRIES;
         self.has_met_foreign || (self.rules.gives_up && (looks_like_noise || is_late))
     }
 

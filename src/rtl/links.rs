@@ -167,15 +167,19 @@ links! {
         empty_home: core.context_bits(), "that home";
         has_free_context: 1, "a context is free";
         free_context: core.context_bits(), "that context";
-        wants_help: core.has_helpers(), "a slow frame has a graph left for a helper";
+        wants_help: core.has_helpers(), "a frame has a graph or a retry left for a helper";
         helped: if core.has_helpers() { core.context_bits() } else { 0 }, "the home of that frame";
         is_retrying: core.retried(core.contexts), "for each home: its frame's list is over, and the frame is being retried";
         begins_search: core.retried(core.contexts), "for each home: its next retry is the first, or a replay";
+        has_llrs: core.has_retries(), "the context that was claimed last still holds the LLRs of its frame";
+        is_shared: core.has_retries(), "another frame than that one is being decoded";
     }
 
     Claim "claim_" "The launcher's choice of a context" {
         valid: 1, "it takes a context";
+        is_void: 1, "the frame's list or search ends just now, so the context stays empty";
         context_index: core.context_bits(), "that context";
+        home: core.context_bits(), "the home of the frame for which it is taken; it stands until the launch";
         is_new_frame: 1, "the context becomes the home of the next frame";
     }
 

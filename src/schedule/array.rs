@@ -33,8 +33,8 @@ pub struct Route {
 }
 
 impl Route {
-    /// For a code of so many `stages`.
-    pub fn new(core: &Capacity, program: &Program, stages: usize) -> Self {
+    /// For a code of so many `stages`. If the context `has_llrs`, the nodes above the code need not pass them down.
+    pub fn new(core: &Capacity, program: &Program, stages: usize, has_llrs: bool) -> Self {
         let (engines, hop) = (core.engines, Hop::Arrive.since(Hop::Pick));
         let stop = |op: &Op| {
             let until_next_pick = match op.returns() {
@@ -42,7 +42,9 @@ impl Route {
                 true => hop,
                 false => hop + engines.holding(op.stage),
             };
-            let beats = engines.beats_for(op.stage, stages);
+            let is_brief = has_llrs && op.stage > stages && !op.returns();
+            let beats =
+                if is_brief { engines.least_beats(op.stage) } else { engines.beats_for(op.stage, stages) };
             Stop { engine: 1 << op.stage, beats: beats as u16, gap: until_next_pick as u16 - 1 }
         };
         let stops: Vec<_> = program.ops.iter().map(stop).collect();

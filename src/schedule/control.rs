@@ -142,6 +142,11 @@ impl Jobs {
         }
     }
 
+    /// From the launcher's choice to the last step of its load. A context that `has_llrs` gets only one step.
+    pub fn loading(&self, has_llrs: bool) -> u64 {
+        if has_llrs { Launching::Load.since(Launching::Choose) as u64 } else { self.load }
+    }
+
     /// A CRC needs a write-back before the verdict. That of a list's first graph serves the outputs too.
     pub fn of_graph(&self, is_first: bool) -> Case {
         Case { guessing: 0, is_stored: !(is_first && self.check.is_some()) }

@@ -53,6 +53,11 @@ impl Engines {
         self.beats(stage.min(self.loaded_stage(stages) + 1))
     }
 
+    /// The fewest beats that an operation can have. A wide engine announces the last one during the one before it.
+    pub fn least_beats(self, stage: usize) -> usize {
+        1 + usize::from(self.is_wide(stage))
+    }
+
     /// The cycles from a beat's lookup to its read phase. The RAMs of a wide engine need their addresses from registers.
     pub fn addressing(self, stage: usize) -> usize {
         self.is_wide(stage).into()

@@ -13,7 +13,10 @@ use super::{
     timing::Timing,
     visit::Visit,
 };
-use crate::design::{effort::limited, retries::PAUSES};
+use crate::design::{
+    effort::limited,
+    retries::{CHECKPOINTS, PAUSES},
+};
 
 /// A cycle that is not known yet. It lies after every event that is.
 pub const UNKNOWN: u64 = u64::MAX / 2;
@@ -64,11 +67,12 @@ impl Frame<'_> {
         }
     }
 
-    /// Lets it launch the retries up to the next pause. Unless the core `speculates`, it launches only the needed ones.
-    fn allow(&mut self, speculates: bool, timing: &Timing) {
-        let limit = limited(self.visit.most_retries, timing.max_retries);
-        let pause = PAUSES.into_iter().find(|&pause| self.judged < pause).unwrap_or(limit);
-        self.most = pause.min(if speculates { limit } else { self.needed(self.series) });
+    /// All retries that it may launch in its present series. Unless the core `speculates`, those are the needed ones.
+    fn most_retries(&self, speculates: bool, timing: &Timing) -> usize {
+        match self.series {
+            Series::Search if speculates => limited(self.visit.most_retries, timing.max_retries),
+            _ => self.needed(self.series),
+        }
     }
 
     fn next_series(&self) -> Option<Series> {
@@ -98,12 +102,17 @@ pub struct Core<'a, A> {
     speculates: bool,
     frames: Vec<Frame<'a>>,
     begun: usize,
+    /// The frames that have begun and not ended, and those of them that are being searched.
+    homes: usize,
+    searched: Vec<usize>,
     /// When each frame is decoded, and when it has left, as far as that is known.
     pub decoded: Vec<u64>,
     pub sent: Vec<u64>,
     /// When each free context is free, and when each empty home that has work is empty.
     free_contexts: BinaryHeap<Reverse<u64>>,
     empty_homes: Vec<(u64, usize)>,
+    /// The free contexts that still hold the LLRs of a search: when each is free, and its frame.
+    loaded: VecDeque<(u64, usize)>,
     /// The next of each frame that the list is to take.
     due: BinaryHeap<Reverse<Launched>>,
     /// The launcher is free from this cycle on, after a job for this frame.
@@ -128,10 +137,13 @@ impl<'a, A: Array<'a>> Core<'a, A> {
             speculates: true,
             frames: Vec::with_capacity(room),
             begun: 0,
+            homes: 0,
+            searched: Vec::new(),
             decoded: Vec::with_capacity(room),
             sent: Vec::with_capacity(room),
             free_contexts: vec![Reverse(0); timing.contexts].into(),
             empty_homes: Vec::new(),
+            loaded: VecDeque::new(),
             due: BinaryHeap::with_capacity(timing.contexts),
             launcher: (0, 0),
             list_is_free: 0,
@@ -169,12 +181,18 @@ impl<'a, A: Array<'a>> Core<'a, A> {
             Event::Verdict => self.judge(now),
             Event::Reload(frame) => {
                 self.empty_homes.retain(|&(_, other)| other != frame);
-                self.launch(now, frame, true);
+                let Frame { series, launched, .. } = self.frames[frame];
+                self.launch(now, frame, true, series == Series::Search && launched > 0);
             }
             Event::Begin(frame) | Event::Help(frame) => {
                 self.free_contexts.pop();
-                self.begun = self.begun.max(frame + 1);
-                self.launch(now, frame, event == Event::Begin(frame));
+                let begins = event == Event::Begin(frame);
+                self.begun += usize::from(begins);
+                self.homes += usize::from(begins);
+                // The launcher takes the lowest free context. In an idle core that is a loaded one, if any is.
+                let is_free = self.loaded.front().is_some_and(|&(from, _)| from <= now);
+                let has_llrs = is_free && self.loaded.pop_front().is_some_and(|(_, owner)| owner == frame);
+                self.launch(now, frame, begins, has_llrs);
             }
         }
         true
@@ -200,20 +218,26 @@ impl<'a, A: Array<'a>> Core<'a, A> {
             next = next.min((launcher.max(is_free).max(is_there).max(has_room), Event::Begin(self.begun)));
         }
         let oldest = self.decoded.len();
-        if let Some(frame) = self.frames.get(oldest).filter(|frame| frame.launched < frame.most) {
-            let is_oldest = earlier(&self.decoded, oldest, 1);
-            next =
-                next.min((launcher.max(is_free).max(frame.is_slow_from).max(is_oldest), Event::Help(oldest)));
+        let searched = self.searched.iter().map(|&number| (number, 0));
+        for (number, is_its_turn) in searched.chain([(oldest, earlier(&self.decoded, oldest, 1))]) {
+            if let Some(frame) = self.frames.get(number).filter(|frame| frame.launched < frame.most) {
+                next = next.min((
+                    launcher.max(is_free).max(frame.is_slow_from).max(is_its_turn),
+                    Event::Help(number),
+                ));
+            }
         }
         next
     }
 
-    fn launch(&mut self, now: u64, number: usize, is_at_home: bool) {
+    fn launch(&mut self, now: u64, number: usize, is_at_home: bool, has_llrs: bool) {
         let (timing, jobs, frame) = (self.timing, &self.timing.jobs, &mut self.frames[number]);
         let (place, iterations) = (frame.launched, &frame.visit.iterations);
         let retry = timing.retry.as_ref().filter(|_| frame.series != Series::List);
+        let retry = retry.map(|routes| &routes[usize::from(has_llrs)]);
         let graph = if retry.is_some() { 0 } else { timing.graph(frame.visit, place) };
-        let last_step = (now + jobs.load).max(frame.opens + jobs.last_step[usize::from(graph > 0)]);
+        let last_step =
+            (now + jobs.loading(has_llrs)).max(frame.opens + jobs.last_step[usize::from(graph > 0)]);
         self.launcher = (last_step + jobs.start - 1, number);
 
         let is_needed = place < frame.needed(frame.series);
@@ -237,6 +261,10 @@ impl<'a, A: Array<'a>> Core<'a, A> {
             frame.behind.push_back(launched)
         }
         frame.launched += 1;
+        let yields = self.homes > 1 && CHECKPOINTS.iter().any(|&(count, _)| count == frame.launched);
+        if retry.is_some() && (PAUSES.contains(&frame.launched) || yields) {
+            frame.most = frame.launched;
+        }
         if frame.launched == frame.most {
             self.empty_homes.retain(|&(_, other)| other != number);
         }
@@ -259,9 +287,11 @@ impl<'a, A: Array<'a>> Core<'a, A> {
 
         if !ends_series {
             self.due.extend(frame.behind.pop_front().map(Reverse));
-            let ends_pause = frame.series == Series::Search && PAUSES.contains(&frame.judged);
+            let is_searched = frame.series == Series::Search;
+            self.loaded.extend((is_searched && !is_at_home).then_some((stored + 1, number)));
+            let ends_pause = is_searched && frame.judged == frame.most;
             if ends_pause {
-                frame.allow(self.speculates, timing);
+                frame.most = frame.most_retries(self.speculates, timing);
             }
             frame.is_slow_from = if ends_pause { settles + 1 } else { frame.is_slow_from.min(settles + 1) };
             let home_reloads = (is_at_home || ends_pause) && frame.launched < frame.most;
@@ -272,14 +302,18 @@ impl<'a, A: Array<'a>> Core<'a, A> {
         let helpers = frame.behind.drain(..).filter(|other| !other.is_at_home);
         self.free_contexts.extend(helpers.map(|_| Reverse(settles + 1)));
         self.empty_homes.retain(|&(_, other)| other != number);
+        self.loaded.retain(|&(_, other)| other != number);
+        self.searched.retain(|&other| other != number);
         if self.launcher.1 == number {
             self.launcher.0 = self.launcher.0.min(settles + 1);
         }
         if let Some(series) = next_series {
             frame.series = series;
-            frame.allow(self.speculates, timing);
+            frame.most = frame.most_retries(self.speculates, timing);
+            self.searched.extend((series == Series::Search).then_some(number));
             return self.empty_homes.push((settles + 1, number));
         }
+        self.homes -= 1;
         self.free_contexts.push(Reverse(if is_at_home { stored } else { settles } + 1));
         let is_natural = frame.series != Series::List || timing.graph(frame.visit, place) == 0;
         frame.released = stored - if case.is_stored && is_natural { jobs.head_start } else { 0 };

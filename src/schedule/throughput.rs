@@ -36,6 +36,9 @@ impl Throughput {
 
     /// As [`Timing::latency`], but quicker for many frames.
     pub fn latency(&mut self, visit: &Visit) -> u64 {
+        if let Some(&known) = self.latencies.get(visit) {
+            return known;
+        }
         if self.latencies.len() == REMEMBERED {
             self.latencies.clear();
         }
@@ -46,7 +49,8 @@ impl Throughput {
     pub fn busy_cycles(&self, visits: &[Visit]) -> u64 {
         let Timing { routes, retry, cores, contexts, slots, .. } = &self.timing;
         let measure = || {
-            [&routes[0], retry.as_ref().unwrap_or(&routes[0])].map(|route| Speeds::measure(route, *contexts))
+            [&routes[0], retry.as_ref().map_or(&routes[0], |routes| &routes[1])]
+                .map(|route| Speeds::measure(route, *contexts))
         };
         let speeds = self.speeds.get_or_init(measure);
 

@@ -17,10 +17,10 @@ pub struct Timing {
     /// What is added if the core has to build the code's descriptor first. Only the worst case includes it.
     pub describing: u64,
     pub jobs: Jobs,
-    /// The route of each graph, and that of a retry.
+    /// The route of each graph. A retry has two: the second is for a context that has the LLRs already.
     #[serde(skip)]
     pub(super) routes: Arc<[Route]>,
-    pub(super) retry: Option<Route>,
+    pub(super) retry: Option<[Route; 2]>,
     pub(super) cores: usize,
     /// These two count those of one core.
     pub(super) contexts: usize,
@@ -41,15 +41,19 @@ pub struct Timing {
 
 impl Timing {
     pub fn new(core: &Capacity, own: &Descriptor, describing: u64) -> Self {
-        let (jobs, route) = (Jobs::new(core, own), |program| Route::new(core, program, own.code.stages()));
-        let routes: Arc<[Route]> = own.graphs.iter().map(|graph| route(&graph.program)).collect();
+        let jobs = Jobs::new(core, own);
+        let route = |program, has_llrs| Route::new(core, program, own.code.stages(), has_llrs);
+        let routes: Arc<[Route]> = own.graphs.iter().map(|graph| route(&graph.program, false)).collect();
         Self {
             iteration: routes.iter().map(|route| route.cycles).collect(),
             graph_change: jobs.verdict(jobs.of_graph(true)) + 1 + jobs.load + jobs.start,
             describing,
             jobs,
             routes,
-            retry: own.retry_program.as_deref().map(route),
+            retry: own
+                .retry_program
+                .as_deref()
+                .map(|program| [false, true].map(|has_llrs| route(program, has_llrs))),
             cores: core.cores,
             contexts: core.contexts,
             slots: core.queue,

@@ -149,7 +149,7 @@ fn try_cocotb(emit: &str) {
 #[test]
 fn the_dpi_scoreboard_passes_and_fails_on_an_altered_core() {
     try_dpi(SMALL, true);
-    for emit in [format!("emit --codes codes.csv {TABLE_FLAGS}"), format!("emit {ANY}")] {
+    for emit in [TUNED.to_owned(), format!("emit --codes codes.csv {TABLE_FLAGS}"), format!("emit {ANY}")] {
         try_dpi(&emit, false);
     }
 }

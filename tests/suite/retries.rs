@@ -233,6 +233,47 @@ fn the_core_equals_the_model_where_many_passes_compete_for_few_places() {
 }
 
 #[test]
+fn a_late_retry_that_wins_replaces_the_mean_of_the_graphs() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("emit --N 32 --crc 6 --P 4 --L 3 --T 2 --preset tuned --retries 20 --false-alarms 1");
+    sandbox.ok("vectors --frames 60 --ebn0=-3");
+    let (statuses, soft) = (sandbox.read("vectors/status.txt"), sandbox.read("vectors/soft.txt"));
+    let wins_late = |status: &str| {
+        let status = status.split(' ').map(|value| value.parse::<usize>().unwrap()).collect_vec();
+        status[3] == 1 && status[5] > 1
+    };
+    let winners = statuses.lines().zip(soft.lines()).filter(|(status, _)| wins_late(status)).collect_vec();
+    assert!(winners.len() > 4, "{statuses}");
+    assert!(winners.iter().flat_map(|(_, soft)| soft.split(' ')).all(|value| ["31", "-31"].contains(&value)));
+    hardware::verify(&sandbox, "");
+}
+
+/// The code is shorter than the root, and its searches pass two checkpoints.
+#[test]
+fn several_searches_share_the_helpers_in_these_cycles() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("emit --nr downlink --max-E 130 --P 8 --io-lanes 4 --retries 40 --interleave 12 --queue 4 --soft-out off");
+    hardware::spoil_ram_collisions(&sandbox);
+    let report = hardware::verify(&sandbox, "--nr dci --A 12 --E 48 --frames 8 --ebn0=-9 --burst 4");
+    assert_eq!([&report["latency_cycles"]["min"], &report["burst_cycles"]["min"]], [4352, 12_650]);
+}
+
+#[test]
+fn a_frame_of_another_size_is_given_up_early() {
+    // A short message is a codeword of a longer one's code too, but fails its CRC.
+    let [sent, tried] = [39, 60].map(|a| nr(NrChannel::Dci, a, 432, |options| options.give_up = Some(true)));
+    let decoded = tried.decode_batch(&send(&sent, 20, 10.0, 5.0).1, 1).unwrap();
+    assert!(decoded.iter().all(|frame| frame.gave_up && frame.retries == 15));
+}
+
+#[test]
+fn a_table_without_retries_says_that_their_flags_change_nothing() {
+    let sandbox = Sandbox::new();
+    sandbox.write("codes.csv", "N\n16\n8\n");
+    sandbox.run("emit --codes codes.csv --give-up on").exits(0, &["--give-up changes nothing"]);
+}
+
+#[test]
 fn no_unknown_value_reaches_an_output_and_the_datasheets_bound_is_close() {
     let sandbox = Sandbox::new();
     sandbox.ok(
@@ -252,7 +293,7 @@ fn no_unknown_value_reaches_an_output_and_the_datasheets_bound_is_close() {
 fn noise_takes_these_cycles_in_the_core_for_any_code_and_its_bound_is_close() {
     let core = hwgen::Model::from(hwgen::Core::from_flags(["--nr", "any"]).unwrap().0);
     for (channel, a, e, cycles) in
-        [(hwgen::NrChannel::Dci, 39, 216, 12_115), (hwgen::NrChannel::Uci, 512, 1024, 52_898)]
+        [(hwgen::NrChannel::Dci, 39, 216, 10_645), (hwgen::NrChannel::Uci, 512, 1024, 51_075)]
     {
         let code = core.select_nr(Some(channel), Some(a), Some(e), None).unwrap();
         let noise = (0..e).map(|index| (index * index * 37 % 101) as f64 - 50.0).collect_vec();

@@ -105,7 +105,12 @@ fn a_lone_context_averages_its_graphs_too() {
 #[test]
 fn one_slow_frame_among_fast_ones_loses_and_reorders_nothing() {
     let code = "--N 64 --P 4 --L 8 --io-lanes 16 --preset tuned --margin 4";
-    for (flags, overtaking) in [("", 7), ("--cores 3 --interleave 2", 8)] {
+    for (flags, overtaking) in [
+        ("", 7),
+        ("--interleave 3 --queue 4", 3),
+        ("--cores 2 --interleave 1", 1),
+        ("--cores 3 --interleave 2", 8),
+    ] {
         let sandbox = Sandbox::new();
         sandbox.ok(&format!("emit {code} {flags}"));
         sandbox.ok("vectors --frames 40 --ebn0 9");
@@ -160,6 +165,7 @@ fn no_unknown_bit_reaches_an_output_beat() {
     let designs = [
         "--N 32 --P 4 --L 3 --T 2 --perms cyclic --preset paper",
         "--N 64 --K 20 --P 8 --L 2 --T 2 --preset fast --crc 6 --list-exit 0",
+        "--N 64 --P 16 --L 2 --T 2 --q 4 --preset fast --list-exit 0",
         "--N 16 --P 1 --L 2 --T 2 --preset fast --systematic --soft-out off",
         "--N 32 --P 8 --L 2 --T 2 --preset tuned --correct 1:3:8 --io-lanes 4 --queue 2",
         "--N 32 --K 10 --P 4 --L 2 --T 2 --preset tuned --interleave 3 --queue 4 --crc 6 --perms affine --q 4 --frame-control",

@@ -145,7 +145,8 @@ pub struct DesignFlags {
     /// [default: min(64, N/2)]
     #[arg(help_heading = CORE, long = "P")]
     p: Option<String>,
-    /// The contexts: graphs that share the engines, for more throughput: 1 to 32 [default: what suits P and the codes]
+    /// The contexts: graphs that share the engines, for more throughput: 1 to 32, or to 16 with retries [default: what
+    /// suits P and the codes]
     #[arg(help_heading = CORE, long, value_name = "C")]
     interleave: Option<String>,
     /// Frames held before the array, and again behind it: a power of two, 2 to 64 [default: room for 2C frames, or

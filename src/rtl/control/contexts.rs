@@ -1,10 +1,11 @@
 //! What each context is doing, and what it may do next.
 //!
-//! A frame begins in a free context, its *home*. That runs its graphs and retries one after another. If the oldest frame
-//! is slow, free contexts run some of them as *helpers*.
+//! A frame begins in a free context, its *home*. That runs its graphs and retries one after another. Free contexts run
+//! some of them as *helpers*: the graphs of the oldest frame if that is slow, and the retries of any frame.
 
 use itertools::Itertools;
 
+use super::siblings::Siblings;
 use crate::{
     rtl::{
         builder::{Expr, Module, concat, mux, one_hot, when, zeros},
@@ -18,13 +19,12 @@ pub fn module(core: &Capacity) -> Module {
     let mut m = Module::new(
         "contexts",
         "Keeps a few flags for each context. A frame begins in a free context, its home, which runs its graphs and retries \
-         one after another. If the oldest frame is slow, free contexts run some of them as helpers. When its list \
-         or its search ends, those that are still under way are dropped.",
+         one after another. Free contexts run some of them as helpers. When the frame's list or its search \
+         ends, those that are still under way are dropped.",
     );
     let count = core.contexts;
     let [is_home, holds_graph, is_running, is_done] =
         ["is_home", "holds_graph", "contexts_is_running", "is_done"].map(|name| m.register(name, count));
-    let helped = m.register("work_helped", if core.has_helpers() { core.context_bits() } else { 0 });
     let (settlement, progress) = (Settlement::inputs(&mut m, core), Progress::inputs(&mut m, core));
     let claim = Claim::inputs(&mut m, core);
     let (launch, end) = (Launch::inputs(&mut m, core), IterationEnd::inputs(&mut m, core));
@@ -40,16 +40,14 @@ pub fn module(core: &Capacity) -> Module {
     let retries = event("retries", &progress.home, &settlement.retries);
     let elders = elders(&mut m, &claimed);
     Contexts { is_running: is_running.clone(), elders: elders.clone() }.outputs(&mut m, core);
+    let siblings = Siblings::new(&mut m, core, &claimed);
 
     m.comment("A context gives its graph up when the list has settled it, or has ended without it.");
-    let is_helper =
-        m.wire("is_helper", if core.has_helpers() { &holds_graph & !&is_home } else { zeros(count) });
-    let drops_helpers =
-        m.wire("drops_helpers", &settlement.ends_list & progress.home.resize(helped.width()).equals(&helped));
-    let settled = one_hot(count, &progress.context_index, &settlement.valid);
-    let emptied = m.wire("emptied", settled | &list_ends | mux(drops_helpers, &is_helper, zeros(count)));
+    let dropped = if core.has_helpers() { siblings.ending(&mut m, core, &holds_graph) } else { zeros(count) };
+    let emptied = m.wire("emptied", one_hot(count, &progress.context_index, &settlement.valid) | dropped);
     m.update_from_zero(&is_home, &becomes_home | (&is_home & (!&list_ends | &retries)));
-    m.update_from_zero(&holds_graph, (&holds_graph | &claimed) & !&emptied);
+    let filled = m.wire("filled", mux(&claim.is_void, zeros(count), &claimed));
+    m.update_from_zero(&holds_graph, (&holds_graph | filled) & !&emptied);
     m.update_from_zero(&is_running, (&is_running | &launched) & !&finished & !&emptied);
     m.update_from_zero(&is_done, (&is_done | (&finished & &is_running)) & !emptied);
 
@@ -72,15 +70,15 @@ pub fn module(core: &Capacity) -> Module {
     let may_reload = m.wire("may_reload", &has_work & !&holds_graph);
     let is_free = m.wire("is_free", !&is_home & !&holds_graph & !is_stored);
     let reloads = m.wire("work_reloads", may_reload.any());
-    let (wants_help, must_wait) = match core.has_helpers() {
+    let (wants_help, helped) = match core.has_helpers() {
         true => {
-            let needs_help = has_work & (&is_retrying | is_slow(&mut m, core, &becomes_home, &list_goes_on));
-            let wants_help = help(&mut m, core, &helped, &needs_help, &is_helper);
-            let siblings = &is_helper | (one_hot(count, &helped, &true.into()) & &holds_graph);
-            (wants_help, must_wait(&mut m, &elders, siblings))
+            let is_slow = is_slow(&mut m, core, &becomes_home, &list_goes_on);
+            help(&mut m, core, &(&has_work & is_slow), &(&has_work & &is_retrying))
         }
-        false => (false.into(), zeros(count)),
+        false => (false.into(), zeros(0)),
     };
+    let has_llrs = siblings.has_llrs(&mut m, core, &mux(&launch.is_retry, &launched, zeros(count)));
+    let other_homes = &is_home & !one_hot(count, &claim.home, &true.into());
     Work {
         reloads,
         has_free_context: is_free.any(),
@@ -88,11 +86,14 @@ pub fn module(core: &Capacity) -> Module {
         free_context: is_free.index_of_lowest(),
         wants_help,
         helped,
+        has_llrs,
+        is_shared: m.strobe("work_is_shared", other_homes.any()),
         is_retrying: is_retrying.resize(core.retried(count)),
         begins_search: begins_search.resize(core.retried(count)),
     }
     .outputs(&mut m, core);
 
+    let must_wait = siblings.must_wait(&mut m, core, &elders, &holds_graph);
     m.comment("The list's next context is the oldest that may have its verdict.");
     let may_be_listed = m.wire("may_be_listed", is_done & !must_wait);
     let context_index = oldest(&mut m, "is_listed_next", &elders, &may_be_listed).index_of_only();
@@ -134,20 +135,14 @@ fn is_slow(m: &mut Module, core: &Capacity, becomes_home: &Expr, list_goes_on: &
     is_slow
 }
 
-/// Moves `helped` to the oldest frame's home, and tells whether that wants a helper.
-fn help(m: &mut Module, core: &Capacity, helped: &Expr, needs_help: &Expr, is_helper: &Expr) -> Expr {
-    m.comment("One frame has helpers at a time. They turn to the oldest frame once the last one has no more use for any.");
-    let needs_help = m.wire("needs_help", needs_help);
-    let wants_help = m.wire("work_wants_help", needs_help.pick(helped));
+/// Whether a frame wants a helper, and its home. The flags mark the homes that have a graph or a retry left for one.
+fn help(m: &mut Module, core: &Capacity, has_graph: &Expr, has_retry: &Expr) -> (Expr, Expr) {
+    m.comment("The oldest frame gets the helpers. While it has no use for them, they serve any frame that has a retry left.");
+    let has_retry = m.wire("has_retry_left", has_retry);
+    let needs_help = m.wire("needs_help", has_graph | &has_retry);
     let OldestFrame { valid, home } = OldestFrame::inputs(m, core);
-    m.update_from_zero(helped, when(valid & !&wants_help & !is_helper.any(), home));
-    wants_help
-}
-
-/// For each context: an earlier graph of its frame still lacks its verdict. Only `siblings` share a frame.
-fn must_wait(m: &mut Module, elders: &Expr, siblings: Expr) -> Expr {
-    m.comment("The graphs of one frame are launched in the order of its list, so the oldest of them has the next verdict.");
-    let siblings = m.wire("siblings", siblings);
-    let first = oldest(m, "first_sibling", elders, &siblings);
-    m.strobe("must_wait", siblings & !first)
+    let helped = m.register("work_helped", core.context_bits());
+    let needy = mux(needs_help.pick(&home) | !has_retry.any(), &home, has_retry.index_of_lowest());
+    m.update_from_zero(&helped, when(valid, needy));
+    (m.wire("work_wants_help", needs_help.pick(&helped)), helped)
 }

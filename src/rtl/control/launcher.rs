@@ -1,7 +1,7 @@
 //! Loads a graph or a retry into a context, and sends its token to the root.
 
 use crate::{
-    design::retries::PAUSES,
+    design::retries::{CHECKPOINTS, PAUSES},
     rtl::{
         builder::{Expr, Module, RegisterFiles, concat, index_bits, mux, when, zeros},
         codes::Codes,
@@ -58,16 +58,21 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     });
 
     let job = Job::new(&mut m, core, [&!is_busy, &finds, &recalls], &launches);
-    m.drive("goes_on", &!(ends_list & listed_home.equals(&job.home)));
-    let (context_index, is_new_frame) = (job.context_index.clone(), job.is_new_frame.clone());
-    Claim { valid: &finds & &goes_on, context_index, is_new_frame }.outputs(&mut m, core);
+    let is_listed = m.wire("frame_is_listed", listed_home.equals(&job.home));
+    m.drive("goes_on", &!(&ends_list & &is_listed));
+    let [context_index, home, is_new_frame] =
+        [&job.context_index, &job.home, &job.is_new_frame].map(Expr::clone);
+    Claim { valid: finds.clone(), is_void: !&goes_on, context_index, home, is_new_frame }
+        .outputs(&mut m, core);
 
     let mut is_loaded = load(&mut m, core, codes, &job, &looks_up, &goes_on);
     m.comment("The token waits until the last step has nearly arrived.");
     for cycle in 1..load_tail(core) {
         is_loaded = m.strobe(&format!("is_loaded{cycle}"), is_loaded & &goes_on);
     }
-    m.drive("launch_valid", &(is_loaded & goes_on));
+    m.comment("Both homes have stood for some cycles by now, so their comparison may come from a register.");
+    let is_dropped = ends_list & m.flop("frame_was_listed", is_listed);
+    m.drive("launch_valid", &(is_loaded & !is_dropped));
     launch(&mut m, core, codes, &job, &launches);
     send_token(&mut m, core, codes, &job, &launches);
     m
@@ -126,7 +131,11 @@ fn load(m: &mut Module, core: &Capacity, codes: Codes, job: &Job, begins: &Expr,
 
     m.comment("The load. A short code lies at the end of the root, and a very short one behind some zeros.");
     let last_count = lookup.number(m, "last_count", count.width(), |own| (1 << own.steps.load_bits) - 1);
-    let is_loaded = m.wire("is_loaded", &steps & count.equals(&last_count));
+    if core.has_retries() {
+        m.comment("If the context has the LLRs already, the load ends with its first step.");
+    }
+    let has_llrs = Work::inputs(m, core).has_llrs;
+    let is_loaded = m.wire("is_loaded", &steps & (count.equals(&last_count) | has_llrs));
     m.update_from_zero(&is_loading, (begins | (&is_loading & !&is_loaded)) & goes_on);
     m.update(&count, count.counts(begins, &steps));
     let step = m.wire("step", count | !last_count);
@@ -142,6 +151,9 @@ fn load(m: &mut Module, core: &Capacity, codes: Codes, job: &Job, begins: &Expr,
 fn launch(m: &mut Module, core: &Capacity, codes: Codes, job: &Job, launches: &Expr) {
     let lookup = codes.by_code(&job.code, LOOKUP);
     m.comment("The frame's effort, and the graph that follows. A retry has one iteration.");
+    if core.has_retries() {
+        m.comment("While other frames are being decoded, a search also pauses at each checkpoint.");
+    }
     let last_graph = lookup.number(m, "last_graph", core.graph_bits(), |own| own.graphs.len() - 1);
     let next_graph = m.net("next_graph", job.graph.width());
     let wraps = job.graph.equals(&last_graph);
@@ -158,7 +170,9 @@ fn launch(m: &mut Module, core: &Capacity, codes: Codes, job: &Job, launches: &E
         false => lookup.number(m, "last_retry", index_bits(core.retries), Descriptor::last_retry),
     };
     let [last_retry, last_place] = [last_retry, last_place].map(|last| last.resize(core.place_bits()));
-    let is_before_pause = PAUSES.iter().fold(false.into(), |any: Expr, pause| any | job.place.is(pause - 1));
+    let completes = |counts: &[usize]| concat(counts.iter().map(|count| job.place.is(count - 1))).any();
+    let yields = Work::inputs(m, core).is_shared & completes(&CHECKPOINTS.map(|(count, _)| count));
+    let is_before_pause = completes(&PAUSES) | yields;
     let last_place = mux(&job.is_retry, last_retry, last_place);
     let last_iteration = mux(&job.is_retry, zeros(last_iteration.width()), &last_iteration);
     Launch {
@@ -201,6 +215,7 @@ fn send_token(m: &mut Module, core: &Capacity, codes: Codes, job: &Job, launches
         program,
         has_history: false.into(),
         is_retry: job.is_retry.clone(),
+        has_llrs: Work::inputs(m, core).has_llrs,
         corrections,
         code_stages: lookup.number(m, "code_stages", stage_bits, |own| own.code.stages() % (1 << stage_bits)),
     }

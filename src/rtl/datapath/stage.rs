@@ -30,6 +30,11 @@ impl<'a> Stage<'a> {
         self.core.engines.is_wide(self.index)
     }
 
+    /// Whether its nodes are larger than some code of the core.
+    pub fn may_be_outer(self) -> bool {
+        self.core.least_stages < self.index
+    }
+
     pub fn has_wide_parent(self) -> bool {
         !self.is_root() && self.core.engines.is_wide(self.index + 1)
     }
@@ -94,6 +99,7 @@ links! {
         program: stage.core.program_bits, "the plans that it follows";
         has_history: stage.core.iterations > 1 && !stage.is_root(), "its graph has had an iteration before";
         is_retry: stage.core.has_retries(), "it is a retry, so each beta is a decision at full scale";
+        has_llrs: stage.core.has_retries() && stage.is_wide() && stage.may_be_outer(), "an earlier retry has passed the same LLRs down to its code";
         corrections: stage.core.correction_bits(), "for each of the core's corrections: the code uses it";
         code_stages: stage.core.stage_bits(), "log2 of the code's length";
     }

@@ -20,10 +20,8 @@ pub fn walk(m: &mut Module, stage: Stage, codes: Codes) -> Beat {
     m.comment("The tokens that wait here.");
     let picked = arriving(m, stage, &entering).pick(m, stage, &next_is_last);
     let (token, plan) = recall(m, stage, codes, &entering, &picked);
-    let beat = next_beat(m, stage, &token, &plan, picked);
-    if stage.is_wide() {
-        m.drive("next_is_last", &beat.beat.is((1 << stage.beat_bits()) - 2));
-    }
+    let start = Start::recall(m, stage, &entering, &picked);
+    let beat = next_beat(m, stage, &token, &plan, &start, picked);
     send_on(m, stage, &token, &beat);
     beat
 }
@@ -66,17 +64,27 @@ fn recall(m: &mut Module, stage: Stage, codes: Codes, entering: &Token, picked: 
     (token, plan)
 }
 
-fn next_beat(m: &mut Module, stage: Stage, token: &Token, plan: &Plan, picked: Picked) -> Beat {
+/// Also drives `next_is_last`.
+fn next_beat(
+    m: &mut Module,
+    stage: Stage,
+    token: &Token,
+    plan: &Plan,
+    start: &Start,
+    picked: Picked,
+) -> Beat {
     let (core, Picked { valid, context_index, is_new }) = (stage.core, picked);
-    let first_beat = first_beat(m, stage, token);
-
     m.comment("How far the picked token has come at its node.");
     let has_child = usize::from(stage.child().is_some());
     let repeats = usize::from(stage.is_root() && core.iterations > 1);
-    let stored = m.register("progress", stage.beat_bits() + 2 * has_child + repeats);
-    let progress = m.wire("own_progress", mux(is_new, first_beat.resize(stored.width()), &stored));
+    let count_bits = start.usual.width();
+    let stored = m.register("progress", count_bits + 2 * has_child + repeats);
+    let progress = m.wire("own_progress", mux(is_new, start.first.resize(stored.width()), &stored));
     let beat = m.wire("beat", progress.slice(0, stage.beat_bits()));
-    let flags = progress.above(stage.beat_bits());
+    if stage.is_wide() {
+        m.drive("next_is_last", &progress.bit(stage.beat_bits()));
+    }
+    let flags = progress.above(count_bits);
     let [is_past_left, is_past_right] = flags.slice(0, 2 * has_child).halves().map(|flag| flag.all());
     let has_returned = flags.above(2 * has_child).any();
 
@@ -90,7 +98,8 @@ fn next_beat(m: &mut Module, stage: Stage, token: &Token, plan: &Plan, picked: P
         to_right.resize(has_child),
         (&has_returned | &returns).resize(repeats),
     ]);
-    let next = mux(&is_last, concat([&first_beat, &next_flags]), concat([&beat.incremented(), &flags]));
+    let following = count_of(stage, &m.wire("following_beat", beat.incremented()));
+    let next = mux(&is_last, concat([&start.usual, &next_flags]), concat([&following, &flags]));
     let next = m.wire("next_progress", next);
     RegisterFiles::new("progress of the tokens", core.contexts, &context_index).update(
         m,
@@ -107,7 +116,7 @@ fn next_beat(m: &mut Module, stage: Stage, token: &Token, plan: &Plan, picked: P
         valid,
         context_index,
         node: token.node.clone(),
-        is_first: beat.equals(&first_beat),
+        is_first: beat.equals(&start.usual.slice(0, stage.beat_bits())),
         beat,
         is_last,
         swaps: &to_right | (&returns & &is_right & Expr::from(stage.has_wide_parent())),
@@ -125,22 +134,54 @@ fn next_beat(m: &mut Module, stage: Stage, token: &Token, plan: &Plan, picked: P
         has_history,
         is_retry: token.is_retry.clone(),
         flips: plan.flips.clone(),
-        is_outer: token.code_stages.is_below(stage.index) & Expr::from(core.least_stages < stage.index),
+        is_outer: is_outer(stage, token),
     }
 }
 
-/// An operation ends with the node's last beat. It starts later if the token's code is much shorter than the node.
-fn first_beat(m: &mut Module, stage: Stage, token: &Token) -> Expr {
-    let (core, engines) = (stage.core, stage.core.engines);
-    let skipped =
-        |stages: usize| (stages, engines.beats(stage.index) - engines.beats_for(stage.index, stages));
-    let first = match token.code_stages.width() {
-        0 => zeros(stage.beat_bits()),
-        _ => case(&token.code_stages, (core.least_stages..=core.root).map(skipped), |&beat| {
-            constant(beat, stage.beat_bits())
-        }),
-    };
-    m.wire("first_beat", first)
+/// Whether the node is larger than the code of `token`.
+fn is_outer(stage: Stage, token: &Token) -> Expr {
+    token.code_stages.is_below(stage.index) & Expr::from(stage.may_be_outer())
+}
+
+/// The *count* of a beat is its place in the operation. In a wide engine a flag on top says that the next beat is the
+/// last, because the picker has no time to compare.
+fn count_of(stage: Stage, beat: &Expr) -> Expr {
+    let last_but_one = (1usize << stage.beat_bits()).saturating_sub(2);
+    concat([beat, &beat.is(last_but_one).resize(stage.is_wide().into())])
+}
+
+/// The counts at which a token's operations begin. Each ends with the node's last beat.
+struct Start {
+    /// That of its first operation at the node, and that of the others.
+    first: Expr,
+    usual: Expr,
+}
+
+impl Start {
+    /// Works them out as a token is `entering`. Returns those of the `picked` one.
+    fn recall(m: &mut Module, stage: Stage, entering: &Token, picked: &Picked) -> Self {
+        let (core, engines) = (stage.core, stage.core.engines);
+        m.comment("An operation skips the beats in front of a short code. If the child has its LLRs already, it skips nearly all.");
+        let all = engines.beats(stage.index);
+        let taking = |beats: usize| count_of(stage, &constant(all - beats, stage.beat_bits()));
+        let usual = match entering.code_stages.width() {
+            0 => taking(all),
+            _ => {
+                let beats = (core.least_stages..=core.root)
+                    .map(|stages| (stages, engines.beats_for(stage.index, stages)));
+                case(&entering.code_stages, beats, |&beats| taking(beats))
+            }
+        };
+        let fields = [
+            ("count", &m.wire("entering_count", usual)),
+            ("is_brief", &(&entering.has_llrs & is_outer(stage, entering))),
+        ];
+        let open = RegisterFiles::new("tokens and their plans", core.contexts, &picked.context_index);
+        let [usual, is_brief] = m.as_one_word("start_", fields, |m, word| {
+            open.sample_at(m, "start", &entering.context_index, &entering.valid, word)
+        });
+        Self { first: mux(is_brief, taking(engines.least_beats(stage.index)), &usual), usual }
+    }
 }
 
 fn send_on(m: &mut Module, stage: Stage, token: &Token, beat: &Beat) {

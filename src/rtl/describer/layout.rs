@@ -108,14 +108,14 @@ fn index(
     let is_downlink = |own: &Descriptor| own.chain.is_some_and(|chain| chain.channel != NrChannel::Uci);
     let is_interleaved = lookup.flag(m, "is_interleaved", is_downlink);
     let interleaved = order.bit_at(m, &leaf.valid, &rank).resize(bits);
-    let mut index = mux(is_interleaved, interleaved, m.carry(Lay::Rank, Lay::Order, "rank", rank));
+    let mut index = m.carry(Lay::Rank, Lay::Order, "rank", rank);
 
     let is_check = m.carry(Lay::Rank, Lay::Order, "is_check", &leaf.is_check);
     for check in 0..is_check.width() {
         let own = m.flop(&format!("index_of_check{check}"), &choice.last_message + constant(1 + check, bits));
         index = mux(is_check.bit(check), own, index);
     }
-    m.carry(Lay::Order, Lay::Sort, "index", index)
+    m.carry(Lay::Order, Lay::Sort, "index", mux(is_interleaved, interleaved, index))
 }
 
 /// Writes the bit's word. Returns the parity checks that sum it, in the sort phase.

@@ -21,7 +21,11 @@ pub fn module(core: &Capacity) -> Module {
     );
     let step = BankWrite::inputs(&mut m, core);
     let progress = Progress::inputs(&mut m, core);
-    let (place, home) = (m.flop("own_place", progress.place), m.flop("own_home", progress.home));
+    if core.has_retries() {
+        m.comment("A retry that wins replaces the mean, as a first graph does.");
+    }
+    let place = mux(progress.is_retry, zeros(core.graph_bits()), progress.place.resize(core.graph_bits()));
+    let (place, home) = (m.flop("own_place", place), m.flop("own_home", progress.home));
     let (banks, classes) = (core.banks(), core.row_classes.len());
     let sum_bits = core.q + core.graph_bits();
 

@@ -3,7 +3,7 @@
 use crate::{
     design::{
         evidence::FRACTION_BITS,
-        retries::{CHECKPOINTS, HOPELESS, NEAR_TIE, STRONG},
+        retries::{CHECKPOINTS, CREDIT_SHIFT, HOPELESS, NEAR_TIE, STRONG},
     },
     rtl::{
         builder::{Expr, Module, concat, constant, index_bits, mux, when, zeros},
@@ -24,8 +24,9 @@ pub struct Findings {
     pub is_near_best: Expr,
     pub is_strong: Expr,
     pub is_hopeless: Expr,
-    /// It has half of the evidence above K bits that a word could have.
+    /// It has half of the evidence above K bits that a word could have. The second says that of the best candidate so far.
     pub is_clear: Expr,
+    pub best_is_clear: Expr,
     /// A checkpoint is reached, and no candidate has had the evidence that it asks for.
     pub looks_like_noise: Expr,
 }
@@ -75,7 +76,10 @@ impl Findings {
         let surplus = m.flop("surplus", fine_surplus.above(FRACTION_BITS));
         let largest_level = lookup.most(|own| own.retries.levels.bits(-HOPELESS) as usize);
         let loss = |correlation: &Expr| correlation.above(core.cost_shift);
-        let width = 2 + (surplus.width().max(loss(correlation).width())).max(index_bits(largest_level + 1));
+        let width = 2
+            + (surplus.width().max(loss(correlation).width()))
+                .max(index_bits(largest_level + 1))
+                .max(CREDIT_SHIFT);
         let (scale, surplus) = (Scale { lookup, width }, cells::sign_extended(&surplus, width));
         let loss = |correlation: &Expr| loss(correlation).resize(width);
 
@@ -86,8 +90,8 @@ impl Findings {
                 .map(|(name, bits)| scale.level(m, name, bits));
         let is_strong = !Scale::is_below(m, "is_weak", &evidence, &strong);
         let is_hopeless = Scale::is_below(m, "is_hopeless", &evidence, &hopeless);
-        let doubled_loss = concat([zeros(1), loss(correlation).slice(0, width - 1)]);
-        let is_clear = !Scale::is_below(m, "is_unclear", &surplus, &doubled_loss);
+        let doubled_loss = |correlation: &Expr| concat([zeros(1), loss(correlation).slice(0, width - 1)]);
+        let is_clear = !Scale::is_below(m, "is_unclear", &surplus, &doubled_loss(correlation));
 
         m.comment("The least correlation of the frame's earlier candidates.");
         let least = m.register("least_correlation", correlation.width());
@@ -95,6 +99,7 @@ impl Findings {
         let none_yet = constant((1 << least.width()) - 1, least.width());
         let update = when(frame_begins, none_yet).when(&progress.deciding, &closest);
         progress.frame_state(core).update(m, &least, update);
+        let best_is_clear = !Scale::is_below(m, "best_is_unclear", &surplus, &doubled_loss(&closest));
         let ties = m.flop("ties", correlation.equals(&least));
         let reach = m.flop("reach", loss(&least) + near_tie);
         let is_near_best = !Scale::is_below(m, "is_far", &reach, &loss(correlation));
@@ -110,8 +115,19 @@ impl Findings {
             mux(retries.is_below(*count), earlier, level)
         });
         let due = m.flop("due_level", due);
-        let falls_short = Scale::is_below(m, "falls_short", &best_evidence, &due);
+        m.comment("The frame is credited with a share of its surplus.");
+        let asked = m.flop("asked_level", due - cells::sign_extended(&surplus.above(CREDIT_SHIFT), width));
+        let falls_short = Scale::is_below(m, "falls_short", &best_evidence, &asked);
         let looks_like_noise = falls_short & !retries.is_below(CHECKPOINTS[0].0);
-        Self { is_too_sparse, ties, is_near_best, is_strong, is_hopeless, is_clear, looks_like_noise }
+        Self {
+            is_too_sparse,
+            ties,
+            is_near_best,
+            is_strong,
+            is_hopeless,
+            is_clear,
+            best_is_clear,
+            looks_like_noise,
+        }
     }
 }

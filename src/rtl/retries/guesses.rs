@@ -100,13 +100,13 @@ impl Draws {
 
         m.comment("A retry before a pause draws for those that follow it. A late one draws for its own place in the window.");
         let (place, last_pause) = (m.register("drawn_place", index_bits(WINDOW)), PAUSES[PAUSES.len() - 1]);
-        let fills = m.wire("fills_window", &is_due & &progress.pauses);
+        let is_late = m.flop("is_late", &progress.is_retry & !progress.place.is_below(last_pause));
+        let fills = m.wire("fills_window", &is_due & &progress.pauses & !&is_late);
         m.update(
             &place,
             when(&progress.opens, progress.place.resize(place.width())).when(&fills, place.incremented()),
         );
         m.drive("draws_again", &(&fills & !place.is(last_pause - 2)));
-        let is_late = m.flop("is_late", &progress.is_retry & !progress.place.is_below(last_pause));
         Self {
             happens: m.strobe("is_drawing", fills | (&is_due & is_late)),
             ends: m.strobe("draw_ends", is_due & !repeats),

@@ -87,7 +87,9 @@ fn search(m: &mut Module, core: &Capacity, codes: Codes, correlation: &Expr, fit
     let suspects = m.wire("suspects", &was_suspect | (fits_another & (found.is_clear | &may_give_up)));
     let is_suspect = m.flop("is_suspect", &suspects);
     state.update(m, &was_suspect, when(&frame_begins, zeros(1)).when(&deciding, &is_suspect));
-    let is_late = suspects & !retries.is_below(SUSPECT_RETRIES);
+
+    m.comment("A frame that is suspect, or has had a clear candidate, is given up early.");
+    let is_late = (suspects | found.best_is_clear) & !retries.is_below(SUSPECT_RETRIES);
     let gives_up = &is_foreign | m.flop("loses_patience", may_give_up & (found.looks_like_noise | is_late));
     let searches = m.wire("searches", !is_spent & !found.is_too_sparse & !&gives_up);
 

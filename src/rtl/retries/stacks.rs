@@ -106,23 +106,17 @@ fn move_top(
     clears: &Expr,
     frame: &Expr,
 ) -> (Expr, Expr) {
-    m.comment("The top of each filled stack. Nothing needs clearing but the flags.");
+    m.comment("The top of each filled stack. Nothing needs clearing but the flags. A block RAM would answer too late.");
     let meets_push = m.wire("meets_push", &moving.pushes & moving.cost.equals(&looking.cost));
     let was_filled = m.flop("was_filled", is_filled.pick(&looking.cost) | &meets_push);
     let (new_top, writes) = (m.net("new_top", index_bits(STACK_DEPTH)), m.net("writes_top", 1));
-    let ports = RamPorts {
-        write: &writes,
-        write_addr: &concat([&moving.cost, frame]),
-        write_data: &new_top,
-        read: &((&looking.pushes | &looking.pops) & !&meets_push),
-        read_addr: &concat([&looking.cost, frame]),
-    };
-    let top = m.ram("stored_top", "tops of the stacks of guesses", COSTS * frames, &ports);
+    let tops =
+        RegisterFiles::new("tops of the stacks of guesses", COSTS * frames, &concat([&looking.cost, frame]));
+    let stored = tops.sample_at(m, "stored_top", &concat([&moving.cost, frame]), &writes, &new_top);
 
     m.comment("A push that directly follows another on its stack takes the top from that one.");
-    let (follows_push, pushed_top) = (m.flop("follows_push", meets_push), m.net("pushed_top", top.width()));
-    let last_top = m.flop("last_top", pushed_top);
-    let top = m.wire("top", mux(follows_push, last_top, top));
+    let pushed_top = m.net("pushed_top", stored.width());
+    let top = m.flop("top", mux(meets_push, pushed_top, stored));
 
     let has_room = m.wire("has_room", !&was_filled | !top.all());
     let raised = m.wire("raised", mux(&was_filled, top.incremented(), zeros(top.width())));

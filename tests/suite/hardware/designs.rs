@@ -63,6 +63,8 @@ fn with_retry_flags(flags: String, may_have_crc: bool, rng: &mut Xoshiro256PlusP
         (may_have_crc && rng.random(), format!(" --accept {:.3}", rng.random_range(0.0..0.3))),
         (rng.random_bool(0.4), " --agc on".to_owned()),
         (flags.contains("--codes") && rng.random(), format!(" --rntis {}", rng.random_range(1..=8))),
+        // With more places, late retries often win.
+        (retries && rng.random_bool(0.7), format!(" --false-alarms {}", [0.3, 1.0].choose(rng).unwrap())),
     ];
     options.into_iter().filter(|option| option.0).fold(flags, |flags, option| flags + &option.1)
 }
@@ -132,10 +134,10 @@ pub fn random_core_for_any_code(seed: u64) -> String {
         ("P", &["4", "8", "16", "32"]),
         ("T", &["1", "1", "3"]),
         ("io-lanes", &["1", "2", "8", "32"]),
-        ("interleave", &["1", "2", "3", "8"]),
+        ("interleave", &["1", "2", "3", "8", "16"]),
         ("queue", &["2", "4", "8"]),
         ("cores", &["1", "1", "1", "2"]),
-        ("retries", &["0", "2", "9 --give-up", "5 --accept 0.15"]),
+        ("retries", &["0", "2", "9 --give-up", "20 --give-up", "5 --accept 0.15"]),
         ("early-stop", &["off", "extrinsic", "posterior --correct 1:2:4"]),
         ("frame-control", &["on", "on --rntis 3", "off"]),
         ("soft-out", &["on", "on", "off"]),
