@@ -197,17 +197,15 @@ module scanl_decoder_contexts (
         if (claimed[14]) home_of14 <= claim_home;
         if (claimed[15]) home_of15 <= claim_home;
     end
-    wire [63:0] claim_siblings_input = {home_of15, home_of14, home_of13, home_of12, home_of11, home_of10, home_of9,
-        home_of8, home_of7, home_of6, home_of5, home_of4, home_of3, home_of2, home_of1, home_of0};
+    wire [63:0] homes = {home_of15, home_of14, home_of13, home_of12, home_of11, home_of10, home_of9, home_of8,
+        home_of7, home_of6, home_of5, home_of4, home_of3, home_of2, home_of1, home_of0};
     wire [15:0] claim_siblings;
     generate for (i = 0; i < 16; i = i + 1) begin : each_claim_siblings
-        assign claim_siblings[i] = claim_siblings_input[4*i +: 4] == claim_home;
+        assign claim_siblings[i] = homes[4*i +: 4] == claim_home;
     end endgenerate
-    wire [63:0] list_siblings_input = {home_of15, home_of14, home_of13, home_of12, home_of11, home_of10, home_of9,
-        home_of8, home_of7, home_of6, home_of5, home_of4, home_of3, home_of2, home_of1, home_of0};
     wire [15:0] list_siblings;
     generate for (i = 0; i < 16; i = i + 1) begin : each_list_siblings
-        assign list_siblings[i] = list_siblings_input[4*i +: 4] == list_home;
+        assign list_siblings[i] = homes[4*i +: 4] == list_home;
     end endgenerate
 
     // The contexts of the frame that is being settled. One that is claimed just then goes by its new home.

@@ -2,11 +2,14 @@
 //! crate's own memories are.
 
 use super::{
-    choice::{Priority, table},
+    choice::{Priority, case, table},
     expr::{Expr, constant},
     module::{CLOCK, Definition, Instance, Item, Memory, Module, Storage},
 };
 use crate::schedule::capacity::index_bits;
+
+/// The most words that one block RAM holds.
+const BLOCK_DEPTH: usize = 1 << 14;
 
 /// A module that is written as Verilog.
 pub struct Primitive {
@@ -168,6 +171,34 @@ impl Module {
     /// A RAM of `depth` words; `holds` labels it in the datasheet. Returns the read data, called `name`.
     pub fn ram(&mut self, name: &str, holds: &str, depth: usize, ports: &RamPorts) -> Expr {
         self.memory(name, holds, depth.max(2), Storage::Ram, ports)
+    }
+
+    /// The same with a register behind it, so that the word comes two cycles after its address.
+    ///
+    /// The blocks of a deep RAM lie far apart. So it is built in pieces, and the choice among them follows their registers.
+    pub fn registered_ram(&mut self, name: &str, holds: &str, depth: usize, ports: &RamPorts) -> Expr {
+        if depth <= BLOCK_DEPTH {
+            let word = self.ram(&format!("{name}_read"), holds, depth, ports);
+            return self.flop(name, word);
+        }
+        let piece_of = |address: &Expr| address.resize(index_bits(depth)).above(index_bits(BLOCK_DEPTH));
+        let piece = |index: usize| {
+            let write = &(ports.write & piece_of(ports.write_addr).is(index));
+            let read = &(ports.read & piece_of(ports.read_addr).is(index));
+            self.registered_ram(
+                &format!("{name}{index}"),
+                holds,
+                BLOCK_DEPTH,
+                &RamPorts { write, read, ..*ports },
+            )
+        };
+        let words: Vec<_> = (0..depth.div_ceil(BLOCK_DEPTH)).map(piece).collect();
+        let chosen = self.sample(&format!("{name}_read_piece"), ports.read, piece_of(ports.read_addr));
+        let chosen = self.flop(&format!("{name}_piece"), chosen);
+        self.wire(
+            name,
+            case(&chosen, (0..words.len()).map(|index| (index, index)), |&index| words[index].clone()),
+        )
     }
 
     fn memory(&mut self, name: &str, holds: &str, depth: usize, kind: Storage, ports: &RamPorts) -> Expr {

@@ -25,6 +25,7 @@ impl Siblings {
         m.comment("The home of each context's frame.");
         let home_of = |index: usize| m.sample(&format!("home_of{index}"), &claimed.bit(index), &claim.home);
         let homes = core.has_helpers().then(|| concat((0..count).map(home_of)));
+        let homes = homes.map(|homes| m.wire("homes", homes));
         let mut with_home = |name: &str, home: &Expr| match &homes {
             Some(homes) => m.each_lane(name, count, [homes], |[own]| own.equals(home)),
             None => m.wire(name, one_hot(count, home, &true.into())),

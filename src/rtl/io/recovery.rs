@@ -20,7 +20,7 @@ use crate::{
         capacity::Capacity,
         descriptor::Descriptor,
         numbers::Number,
-        pipeline::{CODE_LOOKUP, Gather, LOOKUP, Scatter},
+        pipeline::{CODE_LOOKUP, Gather, LOOKUP, Pipeline, Scatter},
     },
 };
 
@@ -164,7 +164,7 @@ fn sums(
     let (place, offset) = (m.at(Gather::Place, "run", place), m.at(Gather::Place, "offset", &count.offset));
     let index = m.carry(Gather::Place, Gather::Read, "index", place.resize(offset.width()) + &offset);
     let sent = lookup.sized(m, core, "index_limit", index.width(), Number::Sent);
-    let was_sent = m.carry(Gather::Read, Gather::Data, "was_sent", index.less_than(&sent));
+    let was_sent = m.carry(Gather::Read, Gather::Add, "was_sent", index.less_than(&sent));
 
     m.comment("The LLRs of each slot, by index.");
     let ports = RamPorts {
@@ -175,12 +175,13 @@ fn sums(
         read_addr: &concat([slot, &index]),
     };
     let depth = lookup.most(|own| runs.sent(&own.code)) * core.queue;
-    let copy = m.ram("copy", &format!("received LLRs, {} frames", core.queue), depth, &ports);
+    assert_eq!([Gather::Data.since(Gather::Read), Gather::Add.since(Gather::Data)], [1, 1]);
+    let copy = m.registered_ram("add_copy", &format!("received LLRs, {} frames", core.queue), depth, &ports);
 
     m.comment("The sums. A copy that was not sent adds nothing.");
     let shortens = lookup.sized(m, core, "shortens", 1, Number::Shortens);
-    let is_shortened = m.carry(Gather::Data, Gather::Clamp, "is_shortened", shortens & !&was_sent);
-    let terms = m.carry(Gather::Data, Gather::Add, "terms", mux(was_sent, &copy, zeros(copy.width())));
+    let is_shortened = m.carry(Gather::Add, Gather::Clamp, "is_shortened", shortens & !&was_sent);
+    let terms = m.wire("terms", mux(was_sent, &copy, zeros(copy.width())));
     let sums = m.register("sum_llrs", runs.lanes * bits);
     let earlier = mux(m.at(Gather::Add, "is_first_lap", &count.is_first_lap), zeros(sums.width()), &sums);
     let earlier = m.wire("earlier", earlier);

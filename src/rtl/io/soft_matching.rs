@@ -64,7 +64,7 @@ fn other_copies(
         read_addr: &concat([frames, &transmitter.index]),
     };
     let depth = slots * core.sent_runs;
-    let own = m.ram("own", &format!("received LLRs, {slots} frames"), depth, &ports);
+    let own = m.registered_ram("rotate_own", &format!("received LLRs, {slots} frames"), depth, &ports);
     let ports = RamPorts {
         write: &sums.valid,
         write_addr: &concat([&sums.frame, &sums.position]),
@@ -72,16 +72,14 @@ fn other_copies(
         read,
         read_addr: &concat([frames, &transmitter.reader.index]),
     };
-    let all = m.ram(
-        "all",
+    let all = m.registered_ram(
+        "rotate_all",
         &format!("sums of repeated LLRs, {slots} frames"),
         slots << sums.position.width(),
         &ports,
     );
 
     m.comment("All copies, less the run's own.");
-    let [own, all] = [("own", own), ("all", all)]
-        .map(|(name, word)| m.carry(Transmit::Pick, Transmit::Rotate, name, word));
     let others = m.each_lane("others", lanes, [&all, &own], |[all, own]| {
         all - cells::sign_extended(&own, core.sum_bits())
     });

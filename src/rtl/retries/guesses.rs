@@ -10,8 +10,8 @@ use crate::{
     schedule::{capacity::Capacity, control::DRAW},
 };
 
-/// From the settlement that begins a search or a replay until its first guess is given. The last draw has arrived by then.
-const RESTART: usize = POPPING - 1;
+/// From the settlement that begins a search or a replay until its first guess is given. The last draw arrives no later.
+const RESTART: usize = POPPING - 2;
 
 /// A guess that has been drawn. The top bit of its cost says that none was left.
 struct Drawn {
@@ -23,7 +23,7 @@ struct Drawn {
 struct Draws {
     happens: Expr,
     ends: Expr,
-    /// The place in the window for the guess of the latest.
+    /// The place in the window for the guess of one, as that arrives.
     place: Expr,
 }
 
@@ -110,7 +110,7 @@ impl Draws {
         Self {
             happens: m.strobe("is_drawing", fills | (&is_due & is_late)),
             ends: m.strobe("draw_ends", is_due & !repeats),
-            place,
+            place: m.flop("arriving_place", place),
         }
     }
 }

@@ -21,11 +21,9 @@ links! {
     Noted "" "What one decision node offers" {
         pair: core.root - 1, "its first position, halved";
         own_place: 2, "the place of its weakest lambda";
-        own_cost: index_bits(COSTS) + 1, "the magnitude of that, as a cost";
         other_place: 2, "the place of the weakest in its other half";
-        other_cost: index_bits(COSTS) + 1, "the magnitude of that, as a cost";
-        has_own: 1, "the node follows the retry's last flip, and the guess has room for another";
-        has_other: 1, "the same, and there is such a half";
+        own_cost: index_bits(COSTS) + 1, "the magnitude of the weakest as a cost; the top bit says that it is not on offer";
+        other_cost: index_bits(COSTS) + 1, "the same for the other";
     }
 }
 
@@ -58,18 +56,21 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let reads = m.wire("reads", is_active & !&ends);
     m.update_from_zero(&was_reading, &reads);
     m.update_from_zero(&step, step.counts(&ends, &reads));
-    let noted = noted.stored(&mut m, "noted_", |m, write_data| {
-        let row_bits = index_bits(core.decision_nodes);
-        let ports = RamPorts {
-            write: &decides,
-            write_addr: &concat([&count.so_far.resize(row_bits), context_index]),
-            write_data,
-            read: &reads,
-            read_addr: &concat([&step.resize(row_bits), &progress.context_index]),
-        };
-        m.ram("noted", "offers of the retries", core.contexts << row_bits, &ports)
+
+    m.comment("The places and the costs have a RAM each. One wider RAM would be built from shallow blocks, behind a slow multiplexer.");
+    let row_bits = index_bits(core.decision_nodes);
+    let write_addr = &m.wire("noted_address", concat([&count.so_far.resize(row_bits), context_index]));
+    let read_addr = &m.wire("offered_address", concat([&step.resize(row_bits), &progress.context_index]));
+    let noted = noted.stored(&mut m, "noted_", |m, word| {
+        let place_bits = word.width() - 2 * noted.own_cost.width();
+        let parts = [("noted_places", word.slice(0, place_bits)), ("noted_costs", word.above(place_bits))];
+        concat(parts.map(|(name, write_data)| {
+            let ports =
+                RamPorts { write: &decides, write_addr, write_data: &write_data, read: &reads, read_addr };
+            m.registered_ram(name, "offers of the retries", core.contexts << row_bits, &ports)
+        }))
     });
-    let is_read = m.strobe("is_read", reads);
+    let is_read = m.strobe_after(2, "offer_valid", reads);
     offer(&mut m, core, codes, &noted, &is_read, ends);
     m
 }
@@ -97,20 +98,20 @@ fn watch(m: &mut Module, core: &Capacity, block: &Block, may_offer: &Expr) -> (E
     let pair = m.carry(Phase::Select, Phase::Execute, "position", concat([&block.to_right, &block.node]));
     let (own, other, has_other) = node.weakest_two(m, core.q);
 
-    m.comment("The magnitudes become costs. The top bit of one stands for all that are too high to keep.");
-    let cost = |magnitude: &Expr| {
+    m.comment(
+        "The magnitudes become costs. The top bit marks one that is too high to keep, or is not on offer.",
+    );
+    let cost = |magnitude: &Expr, is_offered: &Expr| {
         let (units, bits) = (magnitude.above(core.cost_shift), index_bits(COSTS));
-        concat([units.resize(bits), units.resize(bits + core.q).above(bits).any()])
+        concat([units.resize(bits), units.resize(bits + core.q).above(bits).any() | !is_offered])
     };
     let has_own = m.at(Offering::Price, "may_offer", may_offer);
     let noted = Noted {
         pair: m.at(Offering::Price, "position", pair),
-        own_cost: cost(&own.magnitude),
+        own_cost: cost(&own.magnitude, &has_own),
         own_place: own.place,
-        other_cost: cost(&other.magnitude),
+        other_cost: cost(&other.magnitude, &(&has_own & has_other)),
         other_place: other.place,
-        has_other: &has_own & has_other,
-        has_own,
     };
     (m.strobe_at(Offering::Price, "decides", decides), noted)
 }
@@ -123,15 +124,14 @@ fn offer(m: &mut Module, core: &Capacity, codes: Codes, noted: &Noted, is_read: 
     let weak = lookup.number(m, "weak_cost", bits + 1, |own| own.retries.levels.weak());
     let step = lookup.number(m, "weak_step", bits, |own| own.retries.levels.step());
     let position = |place: &Expr| concat([&zeros(1), &noted.pair]) | place.resize(core.root);
-    let offered = |cost: &Expr, is_there: &Expr| cost | concat([zeros(bits), !is_there]);
-    let is_weak = m.wire("is_weak", &noted.has_own & !weak.less_than(&noted.own_cost));
+    let is_weak = m.wire("is_weak", !weak.less_than(&noted.own_cost));
     Offer {
-        valid: m.strobe("offer_valid", is_read),
-        first_position: m.flop("offer_first_position", position(&noted.own_place)),
-        first_cost: m.flop("offer_first_cost", offered(&noted.own_cost, &noted.has_own)),
-        second_position: m.flop("offer_second_position", position(&noted.other_place)),
-        second_cost: m.flop("offer_second_cost", offered(&noted.other_cost, &noted.has_other)),
-        step: m.flop("offer_step", mux(is_weak, step, zeros(bits))),
+        valid: is_read.clone(),
+        first_position: position(&noted.own_place),
+        first_cost: noted.own_cost.clone(),
+        second_position: position(&noted.other_place),
+        second_cost: noted.other_cost.clone(),
+        step: mux(is_weak, step, zeros(bits)),
         ends,
     }
     .outputs(m, core);

@@ -11,7 +11,7 @@ use crate::{
 /// The stacks are searched in groups of so many.
 const GROUP: usize = 8;
 /// The cycles from a pop until its guess is there.
-pub const POPPING: usize = 4;
+pub const POPPING: usize = 5;
 
 links! {
     core: &Capacity;
@@ -80,8 +80,12 @@ pub fn module(core: &Capacity) -> Module {
         read: &keeping.pops,
         read_addr: &address,
     };
-    let popped =
-        m.ram("stored_guess", "guesses of the retries", core.searches() * COSTS * STACK_DEPTH, &ports);
+    let popped = m.registered_ram(
+        "stored_guess",
+        "guesses of the retries",
+        core.searches() * COSTS * STACK_DEPTH,
+        &ports,
+    );
     Cheapest { least_cost: concat([cheapest, !is_left]), popped }.outputs(&mut m, core);
     m
 }
