@@ -60,20 +60,20 @@ module scanl_decoder_address_map (
     reg [5:0] map_column2;
     reg [5:0] map_column3;
     always @(posedge aclk) begin
-        map_base <= {(map_step[0] & step_column0[9]) ^ (map_step[1] & step_column1[9]) ^ (map_step[2] &
-            step_column2[9]) ^ (map_step[3] & step_column3[9]) ^ map_step[5], (map_step[0] & step_column0[8]) ^
-            (map_step[1] & step_column1[8]) ^ (map_step[2] & step_column2[8]) ^ (map_step[3] & step_column3[8]) ^
-            map_step[4], (map_step[0] & step_column0[7]) ^ (map_step[1] & step_column1[7]) ^ (map_step[2] &
-            step_column2[7]) ^ (map_step[3] & step_column3[7]), (map_step[0] & step_column0[6]) ^ (map_step[1] &
-            step_column1[6]) ^ (map_step[2] & step_column2[6]) ^ (map_step[3] & step_column3[6]), (map_step[0] &
-            step_column0[5]) ^ (map_step[1] & step_column1[5]) ^ (map_step[2] & step_column2[5]) ^ (map_step[3] &
-            step_column3[5]), (map_step[0] & step_column0[4]) ^ (map_step[1] & step_column1[4]) ^ (map_step[2] &
-            step_column2[4]) ^ (map_step[3] & step_column3[4]), (map_step[0] & step_column0[3]) ^ (map_step[1] &
-            step_column1[3]) ^ (map_step[2] & step_column2[3]) ^ (map_step[3] & step_column3[3]), (map_step[0] &
-            step_column0[2]) ^ (map_step[1] & step_column1[2]) ^ (map_step[2] & step_column2[2]) ^ (map_step[3] &
-            step_column3[2]), (map_step[0] & step_column0[1]) ^ (map_step[1] & step_column1[1]) ^ (map_step[2] &
-            step_column2[1]) ^ (map_step[3] & step_column3[1]), (map_step[0] & step_column0[0]) ^ (map_step[1] &
-            step_column1[0]) ^ (map_step[2] & step_column2[0]) ^ (map_step[3] & step_column3[0])};
+        map_base <= {(map_step[0] & step_column0[9]) | (map_step[1] & step_column1[9]) | (map_step[2] &
+            step_column2[9]) | (map_step[3] & step_column3[9]) | map_step[5], (map_step[0] & step_column0[8]) |
+            (map_step[1] & step_column1[8]) | (map_step[2] & step_column2[8]) | (map_step[3] & step_column3[8]) |
+            map_step[4], (map_step[0] & step_column0[7]) | (map_step[1] & step_column1[7]) | (map_step[2] &
+            step_column2[7]) | (map_step[3] & step_column3[7]), (map_step[0] & step_column0[6]) | (map_step[1] &
+            step_column1[6]) | (map_step[2] & step_column2[6]) | (map_step[3] & step_column3[6]), (map_step[0] &
+            step_column0[5]) | (map_step[1] & step_column1[5]) | (map_step[2] & step_column2[5]) | (map_step[3] &
+            step_column3[5]), (map_step[0] & step_column0[4]) | (map_step[1] & step_column1[4]) | (map_step[2] &
+            step_column2[4]) | (map_step[3] & step_column3[4]), (map_step[0] & step_column0[3]) | (map_step[1] &
+            step_column1[3]) | (map_step[2] & step_column2[3]) | (map_step[3] & step_column3[3]), (map_step[0] &
+            step_column0[2]) | (map_step[1] & step_column1[2]) | (map_step[2] & step_column2[2]) | (map_step[3] &
+            step_column3[2]), (map_step[0] & step_column0[1]) | (map_step[1] & step_column1[1]) | (map_step[2] &
+            step_column2[1]) | (map_step[3] & step_column3[1]), (map_step[0] & step_column0[0]) | (map_step[1] &
+            step_column1[0]) | (map_step[2] & step_column2[0]) | (map_step[3] & step_column3[0])};
         case (map_graph)
             3'd0, 3'd1, 3'd2, 3'd4, 3'd6, 3'd7: map_column2 <= 6'd0;
             default: map_column2 <= 6'd1;

@@ -30,7 +30,7 @@ module scanl_decoder_corrected_min (
     // size.
     wire is_small = (&difference[5:2]) | ~(|difference[5:2]);
     wire [1:0] complement = ~difference[1:0];
-    wire is_within = corrects & a_allows & (difference[5] ? ~complement[1] : ~difference[1] | ~difference[0]);
+    wire is_within = corrects & a_allows & (difference[5] ? ~complement[1] : ~(&difference[1:0]));
 
     // Taking 1 off flips each bit up to the lowest that is set.
     wire [4:0] flips = {~(|least[3:0]), ~(|least[2:0]), ~(|least[1:0]), ~least[0], 1'b1};

@@ -49,9 +49,8 @@ module scanl_decoder_floored_min_pipelined (
     // size.
     wire is_small = (&execute_difference[5:2]) | ~(|execute_difference[5:2]);
     wire [1:0] complement = ~execute_difference[1:0];
-    wire is_within = execute_corrects & (~execute_ignores_floor ? (execute_difference[5] ? ~complement[1] &
-        ~complement[0] : ~execute_difference[1]) : execute_difference[5] ? ~complement[1] : ~execute_difference[1] |
-        ~execute_difference[0]);
+    wire is_within = execute_corrects & (~execute_ignores_floor ? (execute_difference[5] ? ~(|complement) :
+        ~execute_difference[1]) : execute_difference[5] ? ~complement[1] : ~(&execute_difference[1:0]));
 
     // Taking 1 off flips each bit up to the lowest that is set.
     wire [4:0] flips = {~(|least[3:0]), ~(|least[2:0]), ~(|least[1:0]), ~least[0], 1'b1};

@@ -43,6 +43,11 @@ impl<T: Copy> Lookup<T> {
         self.entries.iter().map(|&(_, entry)| size(entry)).fold(0, usize::max)
     }
 
+    /// The `bits` that any entry has.
+    pub fn bits_of_any(&self, bits: impl Fn(T) -> usize) -> usize {
+        self.entries.iter().fold(0, |all, &(_, entry)| all | bits(entry))
+    }
+
     pub fn number(&self, m: &mut Module, name: &str, width: usize, number: impl Fn(T) -> usize) -> Expr {
         m.after(self.cycles, name, case(&self.selector, self.keys(number), |&number| constant(number, width)))
     }

@@ -38,7 +38,6 @@ const CHANGES: [(&str, &str); 14] = [
 
 const ONLY_SPEED: &str = "it changes only which contexts a busy core uses, and so its speed";
 const ONLY_ENERGY: &str = "a register is loaded more often than it need be, which costs only energy";
-const ONE_COLUMN: &str = "under a stage permutation only one column has this bit";
 const OVERWRITTEN: &str = "the right word is written to that place later, before it is read";
 const REPEATED: &str = "an idle write-back holds its last step, so the further writes repeat it";
 const NO_FREE_PAIR: &str = "an iteration prunes each pair of leaves whose first is not frozen";
@@ -46,7 +45,6 @@ const NO_FREE_PAIR: &str = "an iteration prunes each pair of leaves whose first 
 /// Altered lines that leave the values and the idle cycles of these cores as they are: a part of the line, and why.
 const EQUIVALENT: &[(&str, &str)] = &[
     (".read(reading | runs)", "a payload of one word is read in full before the stream can stall"),
-    (") | (map_step[", ONE_COLUMN),
     ("if (aresetn) work_helped", ONLY_SPEED),
     ("(has_retry_left[oldest_home] ", ONLY_SPEED),
     ("list_keeps_context = ", ONLY_SPEED),

@@ -335,10 +335,18 @@ impl Expr {
         if limit as u64 > mask(self.width) {
             return true.into();
         }
-        (0..self.width).fold(false.into(), |lower_bits: Self, bit| match limit >> bit & 1 {
-            1 => !self.bit(bit) | lower_bits,
-            _ => !self.bit(bit) & lower_bits,
-        })
+        if limit.is_power_of_two() {
+            return !self.above(index_bits(limit)).any();
+        }
+        // Each run of equal bits in the limit is tested at once.
+        let runs = (0..self.width).chunk_by(|bit| limit >> bit & 1 == 1);
+        let (mut is_below, mut first) = (Self::from(false), 0);
+        for (are_ones, run) in &runs {
+            let bits = self.slice(first, run.count());
+            is_below = if are_ones { !bits.all() | is_below } else { !bits.any() & is_below };
+            first += bits.width;
+        }
+        is_below
     }
 
     /// The next number, wrapping round.

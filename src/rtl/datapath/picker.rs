@@ -26,6 +26,9 @@ links! {
 
 /// The flag of the oldest context among some `candidates`. It is 0 if there is none.
 pub fn oldest(m: &mut Module, name: &str, elders: &Expr, candidates: &Expr) -> Expr {
+    if candidates.width() == 1 {
+        return candidates.clone();
+    }
     m.each_lane(name, candidates.width(), [candidates, elders], |[own, elders]| {
         own & !(elders & candidates).any()
     })

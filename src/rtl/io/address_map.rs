@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::banks::linear;
+use super::banks::{linear, shared_bits};
 use crate::{
     rtl::{
         builder::{Expr, Field, Module, concat, links, mux, zeros},
@@ -58,7 +58,8 @@ fn module(core: &Capacity, codes: Codes) -> Module {
     let column = |bit: usize| {
         graphs.number(&mut m, &format!("step_column{bit}"), core.root, |own| own.step_columns[bit])
     };
-    let base = linear(&(0..core.step_bits()).map(column).collect_vec(), &step);
+    let shared = graphs.bits_of_any(|own| shared_bits(&own.step_columns));
+    let base = linear(&(0..core.step_bits()).map(column).collect_vec(), &step, shared);
     m.comment("The address of the step's first lane, and what each bit of a lane's bank does to its row.");
     let base = m.at(Load::Map, "base", base);
     let (graphs, mut columns) = (codes.by_graph(&code, &graph, 0), Vec::new());

@@ -10,12 +10,18 @@ use crate::{
     schedule::{capacity::Capacity, descriptor::Descriptor},
 };
 
-/// The XOR of one of `columns` for each bit that is set in `vector`. The result has `width` bits.
-pub fn linear(columns: &[Expr], vector: &Expr) -> Expr {
+/// The XOR of one of `columns` for each bit that is set in `vector`. `shared` has the bits that two columns can have at
+/// once. For the others an OR will do.
+pub fn linear(columns: &[Expr], vector: &Expr, shared: usize) -> Expr {
     concat((0..columns[0].width()).map(|bit| {
         let terms = columns.iter().enumerate().map(|(source, column)| vector.bit(source) & column.bit(bit));
-        terms.fold(zeros(1), |sum, term| sum ^ term)
+        terms.fold(zeros(1), |sum, term| if shared >> bit & 1 == 1 { sum ^ term } else { sum | term })
     }))
+}
+
+/// The bits that two or more of the `columns` have.
+pub fn shared_bits(columns: &[usize]) -> usize {
+    columns.iter().array_combinations().fold(0, |shared, [one, other]| shared | one & other)
 }
 
 /// The bank that holds `address`, in a frame of the code that `lookup` names.
@@ -24,7 +30,8 @@ pub fn bank_of(m: &mut Module, core: &Capacity, lookup: &Lookup<&Descriptor>, ad
         let column = |own: &Descriptor| own.bank_columns.get(bit).copied().unwrap_or(0);
         lookup.number(m, &format!("bank_column{bit}"), core.bank_bits, column)
     };
-    linear(&(0..core.root).map(column).collect_vec(), address)
+    let columns = (0..core.root).map(column).collect_vec();
+    linear(&columns, address, lookup.bits_of_any(|own| shared_bits(&own.bank_columns)))
 }
 
 /// Part i of the result is part i ^ `rotation` of `word`. The network is its own inverse.
