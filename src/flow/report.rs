@@ -13,7 +13,7 @@ use crate::{
     design::{Design, name::Name},
     formats::{design_file::DesignFile, vectors::Extent},
     schedule::Timing,
-    sim::core_timing::CoreTiming,
+    sim::{core_timing::CoreTiming, sweep::computed},
 };
 
 /// With fewer frames than this, a mean may be several percent off.
@@ -164,20 +164,16 @@ impl Report {
     }
 }
 
-/// The cycles of one pass of P elements over all nodes of size 2h, for each h from `smallest`.
-fn tree_cycles(design: &Design, smallest: usize) -> usize {
-    let (n, p) = (design.code.length(), design.limits.elements);
-    (smallest.ilog2()..n.ilog2()).map(|stage| (n >> (stage + 1)) * (1usize << stage).div_ceil(p)).sum()
-}
-
-/// A frame of semi-parallel SC: two passes over each node.
+/// A frame of semi-parallel SC.
 fn sc_cycles(design: &Design) -> usize {
-    2 * tree_cycles(design, 1)
+    computed::sc(&design.graphs[0].frozen, design.limits.elements)
 }
 
-/// An iteration of unpruned SCAN: three passes over each node, but one over a node of size 2.
+/// An iteration of unpruned SCAN: three passes of P elements over each node, but one over a node of size 2.
 fn scan_cycles(design: &Design) -> usize {
-    3 * tree_cycles(design, 2) + design.code.length() / 2
+    let (n, p) = (design.code.length(), design.limits.elements);
+    let pass: usize = (1..n.ilog2()).map(|stage| (n >> (stage + 1)) * (1usize << stage).div_ceil(p)).sum();
+    3 * pass + n / 2
 }
 
 impl fmt::Display for Report {

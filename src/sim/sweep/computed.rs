@@ -67,7 +67,7 @@ fn formulas(kind: Kind) -> &'static [Formula] {
 }
 
 /// 2N + (N/P)·log2(N/4P): equation (16) of \[1\], without the sorting.
-fn sc(frozen: &[bool], elements: usize) -> usize {
+pub fn sc(frozen: &[bool], elements: usize) -> usize {
     let passes = frozen.len() / elements;
     2 * frozen.len() + passes * passes.ilog2() as usize - 2 * passes
 }
