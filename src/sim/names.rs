@@ -11,6 +11,8 @@ use crate::design::{
 
 /// In a mix for any code, a frame may name the code of one of so many frames before it. That is more than a core keeps.
 const LOOK_BACK: u64 = 24;
+/// The code of such a mix's second frame. The benches block that frame's output, and only a long payload then stalls its reader.
+const LONG_PAYLOAD: Name = Name { index: 1, sizes: [128, 160] };
 
 #[derive(Clone)]
 pub struct Names<'a> {
@@ -64,6 +66,7 @@ impl<'a> Names<'a> {
     fn of_any(&self, any: AnyCode, number: u64) -> Name {
         let mut rng = frame_rng(!self.seed, number);
         match rng.random_range(0..10) {
+            _ if self.is_mixed && number == 1 && any.named(LONG_PAYLOAD).is_some() => LONG_PAYLOAD,
             0 if self.is_mixed && number > 0 => bad_code(any, &mut rng),
             1 | 2 if self.is_mixed && number > 0 => {
                 self.of_any(any, number - rng.random_range(1..=number.min(LOOK_BACK)))
