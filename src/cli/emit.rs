@@ -97,11 +97,12 @@ fn summary(
     let widest = timing.schedule().capacity.engines.widest;
     let datapath = format!("engines of up to {widest} elements, {q}-bit messages, {qc}-bit channel LLRs");
     let (contexts, queue) = (limits.contexts, limits.queue);
-    let at_once = contexts.min(queue) * cores;
+    let seats = timing.schedule().capacity.queueing.seats;
+    let at_once = seats * cores;
     let mut frames =
         format!("{at_once} decode at once: --interleave {contexts}, --queue {queue}, --cores {cores}");
     if queue < contexts {
-        frames += &format!("; --queue {} would feed every context", contexts.next_power_of_two());
+        frames += &format!("; --queue {} lets more frames pass a slow one", contexts.next_power_of_two());
     }
     let single = (decodes && is_single).then(|| timing.of_decoder(table, Name::default()));
     let at_full_effort = single.iter().map(|own| format!("; {} at full effort", own.full_effort())).join("");

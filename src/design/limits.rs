@@ -60,10 +60,11 @@ fn default_contexts(elements: usize, rows: &[Design]) -> usize {
 }
 
 /// While one context works on a slow frame, the others need room for the results that must wait for it. A rate-matched
-/// core has fewer slots, because each must hold its longest frame.
+/// core has fewer slots, and fewer still if all its frames are long.
 fn default_queue(contexts: usize, rows: &[Design]) -> usize {
-    let longest = rows.iter().map(|row| row.code.matching.sent.next_power_of_two()).fold(1, usize::max);
-    let frames = if is_rate_matched(rows) { contexts.min(QUEUED_VALUES / longest) } else { 2 * contexts };
+    let shortest_frame = rows.iter().map(|row| row.code.matching.sent.next_power_of_two()).min();
+    let values = rows.iter().map(|row| row.code.length()).chain(shortest_frame).fold(1, usize::max);
+    let frames = if is_rate_matched(rows) { contexts.min(QUEUED_VALUES / values) } else { 2 * contexts };
     frames.next_power_of_two().clamp(LEAST_QUEUE, MAX_DEFAULT_QUEUE)
 }
 

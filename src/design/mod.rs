@@ -20,6 +20,7 @@ pub mod names;
 pub mod nr;
 pub mod options;
 mod plain_code;
+pub mod queueing;
 mod ranges;
 mod resolve;
 pub mod retries;

@@ -133,6 +133,7 @@ links! {
         frame: core.frame_count_bits(), "the count of frames before that of the sums";
         position: core.root - index_bits(core.runs.lanes), "the run's index in the codeword";
         llrs: core.runs.lanes * core.sum_bits(), "the run's exact sums, in two's complement";
+        are_repeated: 1, "some positions of the frame have several copies";
     }
 
     Arrival "arrival_" "The frames that have arrived" {
@@ -150,6 +151,7 @@ links! {
     NextFrame "next_frame_" "The frame that begins next" {
         may_begin: 1, "it may go to a free context";
         number: core.frame_count_bits(), "the count of frames before it";
+        seat: core.seat_bits(), "the seat that it will take";
     }
 
     OldestFrame "oldest_" "The oldest frame that is not decoded" {
@@ -198,6 +200,7 @@ links! {
         context_index: core.context_bits(), "its context";
         home: core.context_bits(), "the home of its frame";
         slot: core.slot_bits(), "the slot of its frame";
+        seat: core.seat_bits(), "the seat of its frame";
         code: core.code_bits, "the code of its frame";
         graph: core.graph_bits(), "its graph";
         place: core.place_bits(), "how many come before it in the frame's list, or in its search";
@@ -245,6 +248,7 @@ links! {
         context_index: core.context_bits(), "its context; all else that describes it comes a cycle later";
         home: core.context_bits(), "the home of its frame";
         slot: core.slot_bits(), "the slot of its frame";
+        seat: core.seat_bits(), "the seat of its frame";
         code: core.code_bits, "the code of its frame";
         graph: core.graph_bits(), "its graph";
         place: core.place_bits(), "how many come before it in the frame's list, or in its search";

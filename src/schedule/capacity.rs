@@ -18,6 +18,7 @@ use crate::{
     design::{
         Design, limit,
         options::{EarlyStop, Metric},
+        queueing::{LEAST_ENTRIES, Queueing},
         retries::Share,
         status::Field,
         table::{Table, WORD_BITS},
@@ -27,11 +28,6 @@ use crate::{
 /// The bits that tell `count` things apart.
 pub fn index_bits(count: usize) -> usize {
     count.next_power_of_two().ilog2() as usize
-}
-
-/// The codes whose descriptors a core for any code keeps. No frame that is still in the core may lose its own.
-fn entries(queue: usize) -> usize {
-    (2 * queue).max(16)
 }
 
 /// The capacity of a core.
@@ -51,6 +47,7 @@ pub struct Capacity {
     /// The slots for frames, and the cores behind the streams.
     pub queue: usize,
     pub cores: usize,
+    pub queueing: Queueing,
     /// The most frames between the input stream and the outputs.
     pub frames: usize,
     /// The bits by which the blocks know a code: its label, and above that its entry among the recent codes. Only a core
@@ -155,10 +152,12 @@ impl Capacity {
         let row_maps = graphs().map(|graph| &graph.row_columns).unique().collect_vec();
         let row_offsets = |&bank: &usize| row_maps.iter().map(|columns| image(columns, bank)).collect_vec();
         let queue = if table.is_encoder { table.capacity() } else { limits.queue };
+        let queueing = Queueing::of(table);
         let stages = programs.iter().flat_map(|program| &program.ops).map(|op| op.stage);
         let retry_programs = codes.iter().flat_map(|code| &code.retry_program);
         let decision_nodes = retry_programs.map(|program| program.decision_nodes()).fold(0, usize::max);
-        let entry_bits = if takes_any_code { index_bits(entries(queue)) } else { 0 };
+        let entries = if table.is_encoder { LEAST_ENTRIES } else { queueing.held.max(LEAST_ENTRIES) };
+        let entry_bits = if takes_any_code { index_bits(entries) } else { 0 };
         let metric_is_signed = rules.metric == Metric::Paper && rules.early_stop == EarlyStop::Off;
         let largest_magnitude = length * limit(qc) as usize;
         let largest_metric = table.most(|row| match rules.metric {
@@ -180,6 +179,7 @@ impl Capacity {
             bottom: if takes_any_code { 1 } else { stages.fold(engines.root, usize::min) },
             contexts: limits.contexts,
             queue,
+            queueing,
             cores: limits.cores,
             frames: table.capacity(),
             code_bits: index_bits(codes.iter().map(|code| code.label + 1).fold(0, usize::max)) + entry_bits,
@@ -284,9 +284,9 @@ impl Capacity {
         self.retries > 0
     }
 
-    /// The frames that can be retried at once. Each has a home and a slot.
-    pub fn searches(&self) -> usize {
-        self.contexts.min(self.queue)
+    /// The bits that name a frame's seat. If each context has one, the frame's home names it.
+    pub fn seat_bits(&self) -> usize {
+        if self.queueing.seats < self.contexts { self.retried(index_bits(self.queueing.seats)) } else { 0 }
     }
 
     /// The bits of a count of retries.

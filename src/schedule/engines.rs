@@ -3,7 +3,7 @@
 //! A node at stage s has 2^s positions, and so 2^(s − 1) pairs. A *narrow* engine has an element for each pair, and
 //! takes one beat for an operation. A *wide* engine has fewer, and takes a beat for each row of pairs.
 
-use super::pipeline::{Hop, Phase, Pipeline};
+use super::pipeline::{CROSSING, Hop, Phase, Pipeline};
 use crate::design::table::Table;
 
 /// The engines that share the P elements of the wide row.
@@ -15,6 +15,8 @@ pub struct Engines {
     pub root: usize,
     /// The elements of a wide engine.
     pub widest: usize,
+    /// The RAMs of the large engines may lie far from the elements that write them.
+    is_spread: bool,
 }
 
 impl Engines {
@@ -22,7 +24,11 @@ impl Engines {
         let row = table.limits().elements;
         // A retry decides four positions in one beat, which takes two elements.
         let widest = (row / ENGINES_IN_ROW).max(row.min(2));
-        Self { root: table.most(|design| design.code.stages()), widest }
+        let engines = Self { root: table.most(|design| design.code.stages()), widest, is_spread: false };
+        // A core for any code takes nearly every block RAM of its chip. A code that fits a narrow engine has too few beats
+        // to hide a crossing.
+        let has_time = table.least(|design| design.code.stages()) > engines.top();
+        Self { is_spread: table.any.is_some() && has_time, ..engines }
     }
 
     /// The highest narrow stage. The root is always wide.
@@ -55,7 +61,12 @@ impl Engines {
 
     /// The fewest beats that an operation can have. A wide engine announces the last one during the one before it.
     pub fn least_beats(self, stage: usize) -> usize {
-        1 + usize::from(self.is_wide(stage))
+        1 + usize::from(self.is_wide(stage)) + self.crossing(stage)
+    }
+
+    /// The cycles that messages get to travel between an engine and its parent. They hide behind the engine's earlier beats.
+    pub fn crossing(self, stage: usize) -> usize {
+        if self.is_spread && (self.top() + 2..self.root).contains(&stage) { CROSSING } else { 0 }
     }
 
     /// The cycles from a beat's lookup to its read phase. The RAMs of a wide engine need their addresses from registers.
@@ -81,17 +92,18 @@ mod tests {
 
     #[test]
     fn a_result_is_written_before_the_next_engine_reads_it() {
-        let engines = Engines { root: 10, widest: 16 };
+        let engines = Engines { root: 10, widest: 16, is_spread: true };
         // A narrow engine reads as it selects, and a wide one a cycle before that.
         let reads = |stage| engines.until(Phase::Select, stage) - engines.addressing(stage);
         for stage in 2..=engines.root {
-            let (hop, written) = (Hop::Arrive.since(Hop::Pick), engines.until(Phase::Execute, stage));
-            let earlier_beats = engines.beats(stage - 1) - 1;
+            let (hop, crossing) = (Hop::Arrive.since(Hop::Pick), engines.crossing(stage - 1));
+            let earlier_beats = engines.least_beats(stage - 1) - 1;
+            let written = engines.until(Phase::Execute, stage) + crossing;
             assert!(
                 written < earlier_beats + hop + engines.holding(stage) + reads(stage - 1),
                 "down from {stage}"
             );
-            let returned = engines.until(Phase::Execute, stage - 1);
+            let returned = engines.until(Phase::Execute, stage - 1) + crossing;
             assert!(returned < earlier_beats + hop + reads(stage), "up to {stage}");
         }
     }

@@ -102,14 +102,14 @@ pub struct Core<'a, A> {
     speculates: bool,
     frames: Vec<Frame<'a>>,
     begun: usize,
-    /// The frames that have begun and not ended, and those of them that are being searched.
-    homes: usize,
+    /// The frames that are being searched.
     searched: Vec<usize>,
     /// When each frame is decoded, and when it has left, as far as that is known.
     pub decoded: Vec<u64>,
     pub sent: Vec<u64>,
-    /// When each free context is free, and when each empty home that has work is empty.
+    /// When each free context and each free seat is free, and when each empty home that has work is empty.
     free_contexts: BinaryHeap<Reverse<u64>>,
+    free_seats: BinaryHeap<Reverse<u64>>,
     empty_homes: Vec<(u64, usize)>,
     /// The free contexts that still hold the LLRs of a search: when each is free, and its frame.
     loaded: VecDeque<(u64, usize)>,
@@ -137,11 +137,11 @@ impl<'a, A: Array<'a>> Core<'a, A> {
             speculates: true,
             frames: Vec::with_capacity(room),
             begun: 0,
-            homes: 0,
             searched: Vec::new(),
             decoded: Vec::with_capacity(room),
             sent: Vec::with_capacity(room),
             free_contexts: vec![Reverse(0); timing.contexts].into(),
+            free_seats: vec![Reverse(0); timing.seats].into(),
             empty_homes: Vec::new(),
             loaded: VecDeque::new(),
             due: BinaryHeap::with_capacity(timing.contexts),
@@ -151,9 +151,10 @@ impl<'a, A: Array<'a>> Core<'a, A> {
         }
     }
 
-    /// The first cycle in which the next frame has a slot.
+    /// The first cycle in which the core has room for the next frame.
     pub fn has_slot_from(&self) -> u64 {
-        earlier(&self.decoded, self.frames.len(), self.timing.slots)
+        let (number, Timing { slots, held, .. }) = (self.frames.len(), self.timing);
+        earlier(&self.decoded, number, *slots).max(earlier(&self.sent, number, *held))
     }
 
     /// Gives it a frame, whose first beat it takes when that `opens`.
@@ -187,8 +188,10 @@ impl<'a, A: Array<'a>> Core<'a, A> {
             Event::Begin(frame) | Event::Help(frame) => {
                 self.free_contexts.pop();
                 let begins = event == Event::Begin(frame);
-                self.begun += usize::from(begins);
-                self.homes += usize::from(begins);
+                if begins {
+                    self.begun += 1;
+                    self.free_seats.pop();
+                }
                 // The launcher takes the lowest free context. In an idle core that is a loaded one, if any is.
                 let is_free = self.loaded.front().is_some_and(|&(from, _)| from <= now);
                 let has_llrs = is_free && self.loaded.pop_front().is_some_and(|(_, owner)| owner == frame);
@@ -209,12 +212,12 @@ impl<'a, A: Array<'a>> Core<'a, A> {
             self.empty_homes.iter().map(|&(from, frame)| (from.max(launcher), Event::Reload(frame)));
         let mut next = reloads.fold((verdict, Event::Verdict), Ord::min);
         let Some(&Reverse(is_free)) = self.free_contexts.peek() else { return next };
-        if let Some(frame) = self.frames.get(self.begun) {
+        if let Some((frame, &Reverse(has_seat))) = self.frames.get(self.begun).zip(self.free_seats.peek()) {
             let jobs = &self.timing.jobs;
             // A load follows the input only into an empty core.
             let is_empty = earlier(&self.decoded, self.begun, 1);
             let is_there = is_empty.clamp(frame.opens + jobs.opening, frame.opens + jobs.arrival);
-            let has_room = earlier(&self.sent, self.begun, self.timing.slots);
+            let has_room = earlier(&self.sent, self.begun, self.timing.slots).max(has_seat);
             next = next.min((launcher.max(is_free).max(is_there).max(has_room), Event::Begin(self.begun)));
         }
         let oldest = self.decoded.len();
@@ -261,7 +264,10 @@ impl<'a, A: Array<'a>> Core<'a, A> {
             frame.behind.push_back(launched)
         }
         frame.launched += 1;
-        let yields = self.homes > 1 && CHECKPOINTS.iter().any(|&(count, _)| count == frame.launched);
+        let is_shared = timing.seats - self.free_seats.len() > 1;
+        let may_give_up = frame.visit.give_up.unwrap_or(timing.gives_up);
+        let yields =
+            is_shared && may_give_up && CHECKPOINTS.iter().any(|&(count, _)| count == frame.launched);
         if retry.is_some() && (PAUSES.contains(&frame.launched) || yields) {
             frame.most = frame.launched;
         }
@@ -313,8 +319,9 @@ impl<'a, A: Array<'a>> Core<'a, A> {
             self.searched.extend((series == Series::Search).then_some(number));
             return self.empty_homes.push((settles + 1, number));
         }
-        self.homes -= 1;
-        self.free_contexts.push(Reverse(if is_at_home { stored } else { settles } + 1));
+        let home_is_free = Reverse(if is_at_home { stored } else { settles } + 1);
+        self.free_contexts.push(home_is_free);
+        self.free_seats.push(home_is_free);
         let is_natural = frame.series != Series::List || timing.graph(frame.visit, place) == 0;
         frame.released = stored - if case.is_stored && is_natural { jobs.head_start } else { 0 };
         while let Some(oldest) = self.frames.get(self.decoded.len()).filter(|frame| frame.released < UNKNOWN)

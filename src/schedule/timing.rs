@@ -25,6 +25,11 @@ pub struct Timing {
     /// These two count those of one core.
     pub(super) contexts: usize,
     pub(super) slots: usize,
+    /// The frames of this code that one core decodes at once, and those that it holds in all.
+    #[serde(skip)]
+    pub(super) seats: usize,
+    #[serde(skip)]
+    pub(super) held: usize,
     /// No list ends early, so helpers need not wait until a frame has proved slow.
     pub(super) needs_all_graphs: bool,
     #[serde(skip)]
@@ -34,6 +39,9 @@ pub struct Timing {
     /// A pass may have to wait for the end of the search, and is then decoded again.
     #[serde(skip)]
     pub(super) may_replay: bool,
+    /// A frame may be given up, unless its tag says otherwise.
+    #[serde(skip)]
+    pub(super) gives_up: bool,
     /// The course of the longest search, once it has been simulated.
     #[serde(skip)]
     pub(super) search: Arc<OnceLock<Vec<u64>>>,
@@ -57,10 +65,13 @@ impl Timing {
             cores: core.cores,
             contexts: core.contexts,
             slots: core.queue,
+            seats: core.queueing.seats,
+            held: if own.code.matching.laps() > 1 { core.queueing.copied } else { core.queueing.held },
             needs_all_graphs: core.list_exit == 0,
             max_iterations: own.max_iterations,
             max_retries: own.retry_program.as_ref().map_or(0, |_| own.retries.limit),
             may_replay: own.retries.places.is_some(),
+            gives_up: own.retries.gives_up,
             search: Arc::default(),
         }
     }

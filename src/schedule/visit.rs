@@ -21,6 +21,8 @@ pub struct Visit {
     pub first_graph: usize,
     pub most_graphs: usize,
     pub most_retries: usize,
+    /// What its tag says of giving up.
+    pub give_up: Option<bool>,
     /// Those of each graph that was needed, in the order of the list.
     pub iterations: SmallVec<[u8; 16]>,
     pub retried: Retried,
@@ -29,7 +31,7 @@ pub struct Visit {
 impl Visit {
     pub fn new(effort: Effort, iterations: &[usize], retried: Retried) -> Self {
         let iterations = iterations.iter().map(|&count| count as u8).collect();
-        let Effort { first_graph, graphs: most_graphs, retries: most_retries, .. } = effort;
-        Self { first_graph, most_graphs, most_retries, iterations, retried }
+        let Effort { first_graph, graphs: most_graphs, retries: most_retries, give_up, .. } = effort;
+        Self { first_graph, most_graphs, most_retries, give_up, iterations, retried }
     }
 }

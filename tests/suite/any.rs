@@ -21,13 +21,13 @@ fn columns(sandbox: &Sandbox, file: &str) -> Vec<Vec<usize>> {
     text.lines().map(|line| line.split(' ').map(|value| value.parse().unwrap()).collect()).collect()
 }
 
-/// The first has every kind of code. The second has codes that lie behind padding, and keeps β.
+/// The first has every kind of code, and fewer descriptors, copies and seats than its queue could use. The second has codes that lie behind padding, and keeps β.
 #[test]
 fn the_decoder_and_the_encoder_equal_the_model_on_random_codes_and_bad_tags() {
     let sandbox = Sandbox::new();
     designs::check_with_encoder(
         &sandbox,
-        "--nr any --max-E 600 --P 4 --io-lanes 4 --retries 4 --rntis 2 --q 5",
+        "--nr any --max-E 600 --P 4 --io-lanes 4 --retries 4 --rntis 2 --q 5 --queue 16",
     );
     let codes = {
         sandbox.ok("vectors");
@@ -43,6 +43,19 @@ fn the_decoder_and_the_encoder_equal_the_model_on_random_codes_and_bad_tags() {
         "--nr downlink --max-E 130 --P 32 --T 2 --io-lanes 1 --interleave 3 --retries 0 --soft-out off --correct 1:3:4 \
          --frame-control off",
     );
+}
+
+/// The blocked outputs of the bench fill the core. It has two raw frames, eight copies and four seats.
+#[test]
+fn long_frames_wait_for_their_places_though_the_queue_has_room() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("emit --nr bch --A 4 --E 4608 --P 4 --retries 2 --queue 8");
+    let datasheet = sandbox.read("hdl_out/datasheet.md");
+    assert!(
+        ["2 frames", "8 frames"].iter().all(|frames| datasheet.contains(&format!("received LLRs, {frames}")))
+    );
+    hardware::spoil_ram_collisions(&sandbox);
+    hardware::verify(&sandbox, "--frames 12");
 }
 
 #[test]

@@ -248,14 +248,14 @@ fn a_late_retry_that_wins_replaces_the_mean_of_the_graphs() {
     hardware::verify(&sandbox, "");
 }
 
-/// The code is shorter than the root, and its searches pass two checkpoints.
+/// The code is shorter than the root, and its searches are longer than the window.
 #[test]
 fn several_searches_share_the_helpers_in_these_cycles() {
     let sandbox = Sandbox::new();
     sandbox.ok("emit --nr downlink --max-E 130 --P 8 --io-lanes 4 --retries 40 --interleave 12 --queue 4 --soft-out off");
     hardware::spoil_ram_collisions(&sandbox);
     let report = hardware::verify(&sandbox, "--nr dci --A 12 --E 48 --frames 8 --ebn0=-9 --burst 4");
-    assert_eq!([&report["latency_cycles"]["min"], &report["burst_cycles"]["min"]], [4352, 12_650]);
+    assert_eq!([&report["latency_cycles"]["min"], &report["burst_cycles"]["min"]], [4362, 11_343]);
 }
 
 #[test]

@@ -26,6 +26,7 @@ struct Job {
     /// From the recall phase. The `frame` is the number of a new one.
     frame: Expr,
     slot: Expr,
+    seat: Expr,
     place: Expr,
     is_retry: Expr,
     tag: Opening,
@@ -91,12 +92,14 @@ impl Job {
         let is_new_frame = m.sample("is_new_frame", is_idle, !&work.reloads & &next.may_begin);
 
         m.comment("Each launch leaves a note at its home, for the frame's next one.");
-        let [slot, place] = [("slot", core.slot_bits()), ("place", core.place_bits())]
-            .map(|(name, bits)| m.register(name, bits));
+        let [slot, seat, place] =
+            [("slot", core.slot_bits()), ("seat", core.seat_bits()), ("place", core.place_bits())]
+                .map(|(name, bits)| m.register(name, bits));
         let next_graph = m.register("next_graph", core.graph_bits());
-        let note = [("slot", &slot), ("place", &place.incremented()), ("graph", &next_graph)];
+        let note =
+            [("slot", &slot), ("seat", &seat), ("place", &place.incremented()), ("graph", &next_graph)];
         let notes = RegisterFiles::new("next graphs of the frames", core.contexts, &home);
-        let [noted_slot, noted_place, noted_graph] =
+        let [noted_slot, noted_seat, noted_place, noted_graph] =
             m.as_one_word("noted_", note, |m, word| notes.sample(m, "note", launches, word));
 
         m.comment("The frame, and the place in its list or in its search.");
@@ -105,6 +108,7 @@ impl Job {
         let frame = m.sample("frame", finds, &next.number);
         let is_retry = m.sample("is_retry", finds, retries);
         m.update(&slot, when(finds, mux(&is_new_frame, slot_of(&next.number), noted_slot)));
+        m.update(&seat, when(finds, mux(&is_new_frame, &next.seat, noted_seat)));
         let is_first_place = &is_new_frame | of_home(&work.begins_search);
         m.update(&place, when(finds, mux(is_first_place, zeros(place.width()), noted_place)));
 
@@ -114,7 +118,7 @@ impl Job {
         let bits = core.graph_bits();
         let graph = when(&is_retry, zeros(bits)).when(&is_new_frame, tag.first_graph.resize(bits));
         let graph = m.sample("graph", recalls, graph.otherwise(noted_graph));
-        Self { context_index, home, is_new_frame, frame, slot, place, is_retry, tag, code, graph }
+        Self { context_index, home, is_new_frame, frame, slot, seat, place, is_retry, tag, code, graph }
     }
 }
 
@@ -150,9 +154,10 @@ fn load(m: &mut Module, core: &Capacity, codes: Codes, job: &Job, begins: &Expr,
 /// Tells the other blocks of the job, as it `launches`.
 fn launch(m: &mut Module, core: &Capacity, codes: Codes, job: &Job, launches: &Expr) {
     let lookup = codes.by_code(&job.code, LOOKUP);
+    let may_give_up = job.tag.may_give_up(m, core, &lookup, &job.is_retry);
     m.comment("The frame's effort, and the graph that follows. A retry has one iteration.");
-    if core.has_retries() {
-        m.comment("While other frames are being decoded, a search also pauses at each checkpoint.");
+    if core.may_give_up {
+        m.comment("While other frames are being decoded, a search that may be given up also pauses at each checkpoint.");
     }
     let last_graph = lookup.number(m, "last_graph", core.graph_bits(), |own| own.graphs.len() - 1);
     let next_graph = m.net("next_graph", job.graph.width());
@@ -171,7 +176,8 @@ fn launch(m: &mut Module, core: &Capacity, codes: Codes, job: &Job, launches: &E
     };
     let [last_retry, last_place] = [last_retry, last_place].map(|last| last.resize(core.place_bits()));
     let completes = |counts: &[usize]| concat(counts.iter().map(|count| job.place.is(count - 1))).any();
-    let yields = Work::inputs(m, core).is_shared & completes(&CHECKPOINTS.map(|(count, _)| count));
+    let yields =
+        Work::inputs(m, core).is_shared & may_give_up & completes(&CHECKPOINTS.map(|(count, _)| count));
     let is_before_pause = completes(&PAUSES) | yields;
     let last_place = mux(&job.is_retry, last_retry, last_place);
     let last_iteration = mux(&job.is_retry, zeros(last_iteration.width()), &last_iteration);
@@ -180,6 +186,7 @@ fn launch(m: &mut Module, core: &Capacity, codes: Codes, job: &Job, launches: &E
         context_index: job.context_index.clone(),
         home: job.home.clone(),
         slot: job.slot.clone(),
+        seat: job.seat.clone(),
         code: job.code.clone(),
         graph: job.graph.clone(),
         place: job.place.clone(),

@@ -118,13 +118,14 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let next_state = m.wire("next_state", case(&state, labels, following));
     m.update_from(&state, &State::Idle.code(), next_state);
 
-    let Launch { home, slot, code, graph, place, is_retry, is_last, pauses, .. } = job;
+    let Launch { home, slot, seat, code, graph, place, is_retry, is_last, pauses, .. } = job;
     let progress = Progress {
         keeps_context: &settlement.valid | (is(State::Store) & !is_over),
         releases_frame: is(State::Store) & &ends_frame & (storing.releases | !is_stored),
         context_index,
         home,
         slot,
+        seat,
         code,
         graph,
         place,

@@ -2,7 +2,7 @@
 
 use crate::{
     rtl::{
-        builder::{Expr, Module, RegisterFiles, one_hot},
+        builder::{Expr, Module, RegisterFiles, one_hot, zeros},
         io::slots::{is_full, slot_of},
         links::{Arrival, BitsRoom, Claim, NextFrame, OldestFrame, Opening, Progress, Queue, SoftRoom},
     },
@@ -24,8 +24,9 @@ pub fn module(core: &Capacity) -> Module {
     let begins = m.wire("frame_begins", &claim.valid & &claim.is_new_frame);
     m.count_up(&frames_begun, &begins);
     let is_empty = m.wire("is_empty", frames_begun.equals(&frames_decoded));
-    let may_begin = may_begin(&mut m, core, &frames_begun, &is_empty);
-    NextFrame { may_begin, number: frames_begun.clone() }.outputs(&mut m, core);
+    let (has_seat, seat) = free_seat(&mut m, core, &begins);
+    let may_begin = may_begin(&mut m, core, &frames_begun, &is_empty, &has_seat);
+    NextFrame { may_begin, number: frames_begun.clone(), seat }.outputs(&mut m, core);
 
     m.comment("Frames end in any order. The oldest is decoded once it has ended.");
     let Progress { releases_frame, slot, .. } = Progress::inputs(&mut m, core);
@@ -46,8 +47,22 @@ pub fn module(core: &Capacity) -> Module {
     m
 }
 
+/// Whether a seat is free for the frame that `begins` next, and which.
+fn free_seat(m: &mut Module, core: &Capacity, begins: &Expr) -> (Expr, Expr) {
+    if core.seat_bits() == 0 {
+        return (true.into(), zeros(0));
+    }
+    m.comment("While a frame is decoded it has a seat, where its guesses are kept.");
+    let (count, progress) = (core.queueing.seats, Progress::inputs(m, core));
+    let is_taken = m.register("seat_is_taken", count);
+    let seat = m.wire("next_frame_seat", (!&is_taken).index_of_lowest());
+    let vacated = m.wire("vacated", one_hot(count, &progress.seat, &progress.releases_frame));
+    m.update_from_zero(&is_taken, one_hot(count, &seat, begins) | (&is_taken & !vacated));
+    (!is_taken.all(), seat)
+}
+
 /// The answer comes a cycle late. That does no harm, since the launcher is busy for longer with each frame.
-fn may_begin(m: &mut Module, core: &Capacity, frames_begun: &Expr, is_empty: &Expr) -> Expr {
+fn may_begin(m: &mut Module, core: &Capacity, frames_begun: &Expr, is_empty: &Expr, has_seat: &Expr) -> Expr {
     m.comment("A frame needs a free slot in each output.");
     let (bits, soft) = (BitsRoom::inputs(m, core), SoftRoom::inputs(m, core));
     let bits_are_full = is_full(frames_begun, &m.across("bits_sent", bits.frames_sent));
@@ -58,5 +73,5 @@ fn may_begin(m: &mut Module, core: &Capacity, frames_begun: &Expr, is_empty: &Ex
     let (arrived, opened) = (Arrival::inputs(m, core).frames, Opening::inputs(m, core).frames);
     let is_whole = m.across("frames_arrived", arrived).differs(frames_begun);
     let has_opened = m.across("frames_opened", opened).differs(frames_begun);
-    m.strobe("next_frame_may_begin", has_room & (is_whole | (is_empty & has_opened)))
+    m.strobe("next_frame_may_begin", has_room & has_seat & (is_whole | (is_empty & has_opened)))
 }

@@ -88,12 +88,20 @@ fn send(m: &mut Module, stage: Stage, beats: &Beats, results: &Expr) -> Expr {
     if let Some(child) = stage.child() {
         let valid = &beat.valid & !&beat.returns;
         Lambda { valid, context_index: context_index.clone(), index: index.clone(), values: chosen.clone() }
+            .map(|field, value| crossed(m, child, "down", field, value))
             .outputs(m, &child);
     }
     let (valid, words) = (&beat.valid & &beat.returns, concat([&chosen, &other]));
     Returned { valid, context_index, is_right: beat.is_right.clone(), beat: index, words }
+        .map(|field, value| crossed(m, stage, "up", field, value))
         .outputs(m, &stage.beta());
     chosen
+}
+
+/// A `field` of a link between the `lower` engine and its parent, after its crossing in that `direction`.
+fn crossed(m: &mut Module, lower: Stage, direction: &str, field: &str, value: &Expr) -> Expr {
+    let (cycles, name) = (lower.core.engines.crossing(lower.index), format!("{direction}_{field}"));
+    if field == "valid" { m.strobe_after(cycles, &name, value) } else { m.after(cycles, &name, value) }
 }
 
 /// Gives the check what it needs beside the root's results.

@@ -108,7 +108,7 @@ fn sums(
         read,
         read_addr: &slot_of(&sender.frames_sent),
     };
-    let word = m.ram("frame_sums", "counts and logarithms of the received LLRs", core.queue, &ports);
+    let word = m.ram("frame_sums", "counts and logarithms of the received LLRs", core.queueing.raw, &ports);
     [word.slice(0, count_bits), word.above(count_bits)]
 }
 
@@ -135,7 +135,7 @@ fn logarithm(bits: usize) -> Module {
 /// The gain of the frame that an output's `sender` sends. It has no bits without gain control.
 pub fn of_output(m: &mut Module, core: &Capacity, sender: &Sender) -> Expr {
     let Gains { valid, frame, factor } = Gains::inputs(m, core);
-    sender.record(m, "gain", [&valid, &frame, &factor])
+    sender.record(m, core, "gain", [&valid, &frame, &factor])
 }
 
 /// The multiplier. It gives a message of `width` bits. Each such width in a core needs its own `name`.

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::{
+    admission::admits,
     gate,
     heard::heard,
     magnitude::Terms,
@@ -42,10 +43,13 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let pause = m.register("pause", index_bits(pace));
     let is_due = pause.is(0);
 
+    let completes = m.net("completes", 1);
+    let is_admitted = admits(&mut m, core, &received, &completes);
+
     m.comment("The handshake. Nothing is taken in the cycle after a reset.");
     let awake = m.strobe("awake", Expr::from(true));
     let has_room = m.register("has_room", 1);
-    let is_ready = awake & (&dropping | (&has_room & !&padding & &is_due));
+    let is_ready = awake & (&dropping | (&has_room & is_admitted & !&padding & &is_due));
     let (stream, port_is_ready) = match core.takes_any_code() {
         true => {
             let is_ready = m.wire("is_ready", is_ready);
@@ -64,7 +68,7 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     m.comment("The place in the frame.");
     let advances = m.wire("advances", &takes | (&padding & &is_due));
     let is_last_beat = is_last_beat(&mut m, core, codes, &beat, &opens, &named_code);
-    let completes = m.wire("completes", &advances & &is_last_beat);
+    m.drive("completes", &(&advances & &is_last_beat));
     m.update_from_zero(&beat, beat.counts(&completes, &advances));
     m.count_up(&pause, &(&advances | !is_due));
     m.count_up(&received, &completes);

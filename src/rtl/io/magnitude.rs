@@ -85,7 +85,7 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
         read: &room.starts,
         read_addr: &room.frames_sent,
     };
-    Magnitude { sum: m.ram("sent_sum", holds, 1 << frame.width(), &ports) }.outputs(&mut m, core);
+    Magnitude { sum: m.ram("sent_sum", holds, core.queueing.held, &ports) }.outputs(&mut m, core);
     if core.bounds_share {
         FrameMagnitude { sum: running.of_decoded_frame(&mut m, core, &frame, holds) }.outputs(&mut m, core);
     }

@@ -1,6 +1,7 @@
 //! The blocks between the streams and the root of the decoding tree.
 
 mod address_map;
+mod admission;
 mod banks;
 pub mod chunks;
 mod columns;

@@ -53,8 +53,15 @@ pub fn module(core: &Capacity, codes: Codes) -> Module {
     let has_sums = m.strobe_at(Gather::Clamp, "has_sums", &count.is_counting & &count.is_last_lap);
     let position = m.at(Gather::Clamp, "position", &count.position);
     let frames = sender.frames_sent;
-    Sums { valid: has_sums.clone(), frame: frames.clone(), position: position.clone(), llrs: llrs.clone() }
-        .outputs(&mut m, core);
+    let are_repeated = count.repeats;
+    Sums {
+        valid: has_sums.clone(),
+        frame: frames.clone(),
+        position: position.clone(),
+        llrs: llrs.clone(),
+        are_repeated,
+    }
+    .outputs(&mut m, core);
 
     let verb = if core.agc { "scaled" } else { "clamped" };
     m.comment(&format!("After their last copy the sums are {verb}, and fill a beat of the frame memory."));
@@ -122,6 +129,8 @@ struct Count {
     is_first_lap: Expr,
     is_last_lap: Expr,
     is_last: Expr,
+    /// The frame has more than one lap.
+    repeats: Expr,
 }
 
 impl Count {
@@ -145,7 +154,15 @@ impl Count {
         m.update(&position, position.counts(!&is_counting, &is_last_lap));
         m.update(&lap, mux(&restarts_laps, zeros(lap.width()), lap.incremented()));
         m.update(&offset, mux(&restarts_laps, first_offset, &offset + lap_length));
-        Self { is_counting, position, offset, is_first_lap: lap.is(0), is_last_lap, is_last }
+        Self {
+            is_counting,
+            position,
+            offset,
+            is_first_lap: lap.is(0),
+            is_last_lap,
+            is_last,
+            repeats: last_lap.any(),
+        }
     }
 }
 
@@ -166,17 +183,19 @@ fn sums(
     let sent = lookup.sized(m, core, "index_limit", index.width(), Number::Sent);
     let was_sent = m.carry(Gather::Read, Gather::Add, "was_sent", index.less_than(&sent));
 
-    m.comment("The LLRs of each slot, by index.");
+    m.comment("The LLRs of the last few frames, by index.");
+    let frames = core.queueing.raw;
+    let [written, read] = [&copies.frame, slot].map(|frame| frame.resize(index_bits(frames)));
     let ports = RamPorts {
         write: &copies.valid,
-        write_addr: &concat([slot_of(&copies.frame), copies.index.clone()]),
+        write_addr: &concat([&written, &copies.index]),
         write_data: &copies.llrs,
         read: &m.strobe_at(Gather::Read, "is_counting", &count.is_counting),
-        read_addr: &concat([slot, &index]),
+        read_addr: &concat([&read, &index]),
     };
-    let depth = lookup.most(|own| runs.sent(&own.code)) * core.queue;
+    let depth = lookup.most(|own| runs.sent(&own.code)) * frames;
     assert_eq!([Gather::Data.since(Gather::Read), Gather::Add.since(Gather::Data)], [1, 1]);
-    let copy = m.registered_ram("add_copy", &format!("received LLRs, {} frames", core.queue), depth, &ports);
+    let copy = m.registered_ram("add_copy", &format!("received LLRs, {frames} frames"), depth, &ports);
 
     m.comment("The sums. A copy that was not sent adds nothing.");
     let shortens = lookup.sized(m, core, "shortens", 1, Number::Shortens);

@@ -1,6 +1,9 @@
 //! Counts of frames in a queue. The low bits of a count are a slot, and the top bit tells one lap from the next.
 
-use crate::rtl::builder::{Expr, Module, RamPorts, concat};
+use crate::{
+    rtl::builder::{Expr, Module, RamPorts, concat},
+    schedule::capacity::Capacity,
+};
 
 pub fn slot_of(frames: &Expr) -> Expr {
     frames.slice(0, frames.width() - 1)
@@ -45,8 +48,14 @@ impl Sender {
     }
 
     /// The `value` that was `given` for the frame being sent. It comes with the count of frames before its own.
-    /// A frame keeps its word until it has left, so there are two for each slot.
-    pub fn record(&self, m: &mut Module, name: &str, [given, frame, value]: [&Expr; 3]) -> Expr {
+    /// A frame keeps its word until it has left.
+    pub fn record(
+        &self,
+        m: &mut Module,
+        core: &Capacity,
+        name: &str,
+        [given, frame, value]: [&Expr; 3],
+    ) -> Expr {
         if value.width() == 0 {
             return value.clone();
         }
@@ -58,6 +67,6 @@ impl Sender {
             read: &self.starts,
             read_addr: &self.frames_sent,
         };
-        m.ram(name, &format!("{name}s of the frames"), 1 << frame.width(), &ports)
+        m.ram(name, &format!("{name}s of the frames"), core.queueing.held, &ports)
     }
 }

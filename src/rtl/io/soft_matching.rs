@@ -5,12 +5,13 @@ use super::{
 };
 use crate::{
     rtl::{
-        builder::{Expr, Module, RamPorts, concat},
+        builder::{Expr, Module, RamPorts, concat, index_bits, mux, zeros},
         datapath::cells,
         links::{Copies, Sums},
     },
     schedule::{
         capacity::Capacity,
+        numbers::Number,
         pipeline::{CROSSING, Drain, Pipeline, Transmit},
     },
 };
@@ -33,7 +34,7 @@ pub fn beats(
     let values = m.stalled_by(memory.runs, |m| match received {
         None => m.carry(Transmit::Rotate, Transmit::Fill, "beta", beta),
         Some(received) => {
-            let others = other_copies(m, core, received, &transmitter, &sender.frames_sent, memory.runs);
+            let others = other_copies(m, core, received, &transmitter, &sender.frames_sent, memory);
             let others = if core.agc { scaled(m, core, &others, &gain, memory.runs) } else { others };
             with_others(m, core, &beta, &others)
         }
@@ -60,30 +61,32 @@ fn other_copies(
     (copies, sums): (Copies, Sums),
     transmitter: &Transmitter,
     frames: &Expr,
-    runs: &Expr,
+    memory: &ResultMemory,
 ) -> Expr {
-    let (lanes, slots) = (core.runs.lanes, 1 << frames.width());
-    let read = &m.wire("reads_copies", &transmitter.reader.reading & runs);
-
+    let (lanes, slots) = (core.runs.lanes, core.queueing.copied);
+    let [copy_slot, sum_slot, slot] =
+        [&copies.frame, &sums.frame, frames].map(|frame| frame.resize(index_bits(slots)));
     m.comment(
-        "A frame's LLRs and their sums stay here until it has left. That takes a slot for each frame on either side of \
-         the decoder.",
+        "The LLRs of a frame with repeated positions stay here until it has left, and so do their sums.",
     );
+    let last_lap = memory.lookup.sized(m, core, "last_lap", index_bits(core.laps), Number::LastLap);
+    let repeats = m.wire("repeats", last_lap.any());
+    let read = &m.wire("reads_copies", &transmitter.reader.reading & memory.runs & &repeats);
     let ports = RamPorts {
         write: &copies.valid,
-        write_addr: &concat([&copies.frame, &copies.index]),
+        write_addr: &concat([&copy_slot, &copies.index]),
         write_data: &copies.llrs,
         read,
-        read_addr: &concat([frames, &transmitter.index]),
+        read_addr: &concat([&slot, &transmitter.index]),
     };
     let depth = slots * core.sent_runs;
     let own = m.registered_ram("rotate_own", &format!("received LLRs, {slots} frames"), depth, &ports);
     let ports = RamPorts {
         write: &sums.valid,
-        write_addr: &concat([&sums.frame, &sums.position]),
+        write_addr: &concat([&sum_slot, &sums.position]),
         write_data: &sums.llrs,
         read,
-        read_addr: &concat([frames, &transmitter.reader.index]),
+        read_addr: &concat([&slot, &transmitter.reader.index]),
     };
     let all = m.registered_ram(
         "rotate_all",
@@ -96,7 +99,7 @@ fn other_copies(
     let others = m.each_lane("others", lanes, [&all, &own], |[all, own]| {
         all - cells::sign_extended(&own, core.sum_bits())
     });
-    m.carry(Transmit::Rotate, Transmit::Add, "others", others)
+    m.carry(Transmit::Rotate, Transmit::Add, "others", mux(repeats, &others, zeros(others.width())))
 }
 
 /// `others` on the scale of the decoder's values. Twice a message's range is all that can show beside β.

@@ -30,6 +30,23 @@ impl Opening {
         opening
             .map(|field, value| tags.sample_at(m, &format!("tag_{field}"), &own_slot, &opening.valid, value))
     }
+
+    /// Whether the frame has `--give-up on`: by this tag, or else by its code. The answer comes a cycle later.
+    pub fn may_give_up(
+        &self,
+        m: &mut Module,
+        core: &Capacity,
+        lookup: &Lookup<&Descriptor>,
+        has_retries: &Expr,
+    ) -> Expr {
+        if !core.may_give_up {
+            return false.into();
+        }
+        m.comment("A tag can turn giving up on or off, if its code has retries.");
+        let by_code = lookup.flag(m, "gives_up_by_code", |own| own.retries.gives_up);
+        let [turns_on, turns_off] = m.flop("give_up_switch", &self.give_up_switch).resize(2).halves();
+        m.wire("may_give_up", (by_code & !turns_off) | (has_retries & turns_on))
+    }
 }
 
 /// The code that a `tag` names, and whether another stands in for it.
@@ -124,7 +141,7 @@ fn give_up_switch(m: &mut Module, core: &Capacity, tag: &Expr) -> Expr {
 /// The id of the frame that `sender` sends.
 pub fn id(m: &mut Module, core: &Capacity, sender: &Sender) -> Expr {
     let Opening { valid, frame, id, .. } = Opening::inputs(m, core);
-    sender.record(m, "id", [&valid, &frame, &id])
+    sender.record(m, core, "id", [&valid, &frame, &id])
 }
 
 /// The RNTIs of the frame in `slot`: those of its tag, or its code's own if the tag has only zeros. They come a cycle

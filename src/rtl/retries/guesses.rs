@@ -34,7 +34,7 @@ pub fn module(core: &Capacity) -> Module {
     );
     let mut m = Module::new("guesses", &about);
     let (progress, launch) = (Progress::inputs(&mut m, core), Launch::inputs(&mut m, core));
-    let frame = m.wire("frame", search_of(core, &progress.home, &progress.slot));
+    let frame = m.wire("frame", seat_of(&progress.home, &progress.seat));
     let launched = m.register("launched_guess", MAX_FLIPS * (core.root + 1) + index_bits(COSTS) + 1);
 
     m.comment("The guess of the list's retry.");
@@ -59,7 +59,7 @@ pub fn module(core: &Capacity) -> Module {
 
     m.comment("The windows. A retry's number tells its place, and it takes its guess from there while it is loaded.");
     let place = mux(&restarts, zeros(index_bits(WINDOW)), &draws.place);
-    let launched_frame = search_of(core, &launch.home, &launch.slot);
+    let launched_frame = seat_of(&launch.home, &launch.seat);
     let ports = RamPorts {
         write: &m.strobe("writes_window", arrives | &restarts),
         write_addr: &m.flop("window_address", concat([place, frame])),
@@ -67,7 +67,7 @@ pub fn module(core: &Capacity) -> Module {
         read: &(Loading::inputs(&mut m, core).steps & &launch.is_retry),
         read_addr: &concat([launch.place.resize(index_bits(WINDOW)), launched_frame]),
     };
-    let word = m.ram("drawn_guess", "windows of the guesses", core.searches() * WINDOW, &ports);
+    let word = m.ram("drawn_guess", "windows of the guesses", core.queueing.seats * WINDOW, &ports);
     m.update(&launched, word);
 
     Guess { flips: Drawn::of_word(core, &launched).flips }.outputs(&mut m, core);
@@ -75,9 +75,9 @@ pub fn module(core: &Capacity) -> Module {
     m
 }
 
-/// Tells apart the frames that are searched at once: by their homes, or by their slots if those are fewer.
-fn search_of(core: &Capacity, home: &Expr, slot: &Expr) -> Expr {
-    if core.queue < core.contexts { slot } else { home }.clone()
+/// A frame's seat. If each context has one, it is that of the frame's home.
+fn seat_of(home: &Expr, seat: &Expr) -> Expr {
+    if seat.width() == 0 { home } else { seat }.clone()
 }
 
 impl Drawn {

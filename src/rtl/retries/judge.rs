@@ -11,9 +11,8 @@ use crate::{
         builder::{Expr, Module, mux, when, zeros},
         codes::Codes,
         links::{CrcResult, Draw, Holding, Judgement, Opening, Outcome, Progress},
-        lookup::Lookup,
     },
-    schedule::{capacity::Capacity, descriptor::Descriptor, pipeline::LOOKUP},
+    schedule::{capacity::Capacity, pipeline::LOOKUP},
 };
 
 pub fn module(core: &Capacity, codes: Codes) -> Module {
@@ -51,7 +50,7 @@ fn search(m: &mut Module, core: &Capacity, codes: Codes, correlation: &Expr, fit
     let is_spent = m.flop("is_spent", mux(&is_retry, is_last, !&has_retries));
     let was_blank = Draw::inputs(m, core).was_blank;
     let is_blank = m.flop("is_blank", &is_retry & was_blank);
-    let may_give_up = gives_up_by_choice(m, core, &lookup, &tag, has_retries);
+    let may_give_up = tag.may_give_up(m, core, &lookup, &has_retries);
 
     let found = Findings::new(m, core, codes.by_code(&code, LOOKUP), correlation, &retries, &frame_begins);
     let places = may_replay.then(|| Places::new(m, core, &lookup, correlation));
@@ -103,21 +102,4 @@ fn search(m: &mut Module, core: &Capacity, codes: Codes, correlation: &Expr, fit
         Holding { is_new }.outputs(m, core);
     }
     Judgement { counts, is_foreign, gives_up, searches, replays, retries }
-}
-
-/// Whether the frame has `--give-up on`: by its tag, or else by its code.
-fn gives_up_by_choice(
-    m: &mut Module,
-    core: &Capacity,
-    lookup: &Lookup<&Descriptor>,
-    tag: &Opening,
-    has_retries: Expr,
-) -> Expr {
-    if !core.may_give_up {
-        return false.into();
-    }
-    m.comment("A tag can turn giving up on or off, if its code has retries.");
-    let by_code = lookup.flag(m, "gives_up_by_code", |own| own.retries.gives_up);
-    let [turns_on, turns_off] = m.flop("give_up_switch", &tag.give_up_switch).resize(2).halves();
-    m.wire("may_give_up", (by_code & !turns_off) | (has_retries & turns_on))
 }

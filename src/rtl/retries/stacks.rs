@@ -17,7 +17,7 @@ links! {
     core: &Capacity;
 
     Request "" "What is asked of the stacks" {
-        frame: index_bits(core.searches()), "the frame whose stacks these are; it stands until a pop has been answered";
+        frame: index_bits(core.queueing.seats), "the frame whose stacks these are; it stands until a pop has been answered";
         clears: 1, "empty them all";
         pushes: 1, "push a guess";
         pops: 1, "pop one";
@@ -65,7 +65,8 @@ pub fn module(core: &Capacity) -> Module {
     let asked = Access { cost, pushes, pops, position };
     let looking = asked.delayed(&mut m, "look");
     let moving = looking.delayed(&mut m, "move");
-    let (top, has_room) = move_top(&mut m, core.searches(), [&looking, &moving], &is_filled, &clears, &frame);
+    let (top, has_room) =
+        move_top(&mut m, core.queueing.seats, [&looking, &moving], &is_filled, &clears, &frame);
 
     m.comment(
         "The guesses. The latest flip of one is always there, and the others have a bit on top for that.",
@@ -83,7 +84,7 @@ pub fn module(core: &Capacity) -> Module {
     let popped = m.registered_ram(
         "stored_guess",
         "guesses of the retries",
-        core.searches() * COSTS * STACK_DEPTH,
+        core.queueing.seats * COSTS * STACK_DEPTH,
         &ports,
     );
     Cheapest { least_cost: concat([cheapest, !is_left]), popped }.outputs(&mut m, core);

@@ -132,13 +132,13 @@ pub fn random_core_for_any_code(seed: u64) -> String {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
     let choices: [(&str, &[&str]); 13] = [
         ("nr", &["any", "any", "downlink"]),
-        ("max-E", &["64", "100", "257", "600", "1200"]),
+        ("max-E", &["64", "100", "257", "600", "1200", "2100"]),
         ("q", &["3", "5", "6", "6", "8"]),
         ("P", &["4", "8", "16", "32"]),
         ("T", &["1", "1", "3"]),
         ("io-lanes", &["1", "2", "8", "32"]),
         ("interleave", &["1", "2", "3", "8", "16"]),
-        ("queue", &["2", "4", "8"]),
+        ("queue", &["2", "4", "8", "16"]),
         ("cores", &["1", "1", "1", "2"]),
         ("retries", &["0", "2", "9 --give-up", "20 --give-up", "5 --accept 0.15"]),
         ("early-stop", &["off", "extrinsic", "posterior --correct 1:2:4"]),
