@@ -46,7 +46,7 @@ fn impossible_designs_name_the_flag_and_its_range() {
 fn emit_says_when_the_queue_cannot_feed_the_contexts() {
     let sandbox = Sandbox::new();
     let summary = |queue| sandbox.ok(&format!("emit --N 16 --L 2 --interleave 3 --queue {queue}")).stdout;
-    assert!(summary(2).contains("2 decode at once: --interleave 3, --queue 2, --cores 1; --queue 4 would"));
+    assert!(summary(2).contains("2 decode at once: --interleave 3, --queue 2, --cores 1; --queue 4 lets"));
     assert!(summary(4).contains("3 decode at once: --interleave 3, --queue 4, --cores 1\n"));
 }
 

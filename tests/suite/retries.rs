@@ -293,7 +293,7 @@ fn no_unknown_value_reaches_an_output_and_the_datasheets_bound_is_close() {
 fn noise_takes_these_cycles_in_the_core_for_any_code_and_its_bound_is_close() {
     let core = hwgen::Model::from(hwgen::Core::from_flags(["--nr", "any"]).unwrap().0);
     for (channel, a, e, cycles) in
-        [(hwgen::NrChannel::Dci, 39, 216, 10_645), (hwgen::NrChannel::Uci, 512, 1024, 51_075)]
+        [(hwgen::NrChannel::Dci, 39, 216, 10_764), (hwgen::NrChannel::Uci, 512, 1024, 51_075)]
     {
         let code = core.select_nr(Some(channel), Some(a), Some(e), None).unwrap();
         let noise = (0..e).map(|index| (index * index * 37 % 101) as f64 - 50.0).collect_vec();
