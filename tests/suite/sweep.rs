@@ -134,26 +134,31 @@ fn bad_grids_are_refused_before_any_work() {
 #[test]
 fn a_killed_sweep_resumes_with_the_same_counts() {
     let sandbox = Sandbox::new();
-    // The portable path keeps the first run busy until it is killed.
-    let long = "sweep --N 256 --q 5,6 --ebn0 3 --min-errors 1e9 --max-frames 150000";
-    let mut child = sandbox
-        .command(&format!("{long} --simd portable --threads 1"))
-        .stderr(Stdio::null())
-        .spawn()
-        .unwrap();
+    let sweep =
+        |frames: u64| format!("sweep --N 256 --q 5,6 --ebn0 3 --min-errors 1e9 --max-frames {frames}");
+    let endless = 1_000_000_000_000;
+    let mut command = sandbox.command(&format!("{} --simd portable --threads 1", sweep(endless)));
+    let mut child = command.stderr(Stdio::null()).spawn().unwrap();
     while !sandbox.path("sweep_out/results.csv").exists() || sandbox.table("sweep_out/results.csv").is_empty()
     {
         assert_eq!(child.try_wait().unwrap(), None);
         sleep(Duration::from_millis(20));
     }
-    sandbox.run(long).exits(2, &["another hwgen is running"]);
+    let rival = sandbox.run(&sweep(1));
     child.kill().unwrap();
     child.wait().unwrap();
+    rival.exits(2, &["another hwgen is running"]);
     assert!(sandbox.read("sweep_out/results.csv").contains("false"));
 
-    let resumed = sandbox.run(&format!("{long} --json")).exits(0, &["resuming"]).json();
-    assert!(resumed["effort"]["frames"].as_u64().unwrap() < 300_000);
-    sandbox.ok(&format!("{long} --out whole"));
+    // The sweep gets an end only now, so that no machine can reach it before the kill.
+    let saved: Value = serde_json::from_str(&sandbox.read("sweep_out/results.json")).unwrap();
+    let done = [0, 1].map(|curve| saved["curves"][curve]["points"][0]["frames"].as_u64().unwrap());
+    let frames = done[0].max(done[1]) + 1000;
+    sandbox.replace("sweep_out/results.json", &endless.to_string(), &frames.to_string());
+
+    let resumed = sandbox.run(&format!("{} --json", sweep(frames))).exits(0, &["resuming"]).json();
+    assert!(resumed["effort"]["frames"].as_u64().unwrap() < 2 * frames);
+    sandbox.ok(&format!("{} --out whole", sweep(frames)));
     assert_eq!(sandbox.files("sweep_out"), sandbox.files("whole"));
 }
 
