@@ -256,6 +256,13 @@ fn several_searches_share_the_helpers_in_these_cycles() {
     hardware::spoil_ram_collisions(&sandbox);
     let report = hardware::verify(&sandbox, "--nr dci --A 12 --E 48 --frames 8 --ebn0=-9 --burst 4");
     assert_eq!([&report["latency_cycles"]["min"], &report["burst_cycles"]["min"]], [4362, 11_343]);
+
+    // Searches that may be given up wait at their checkpoints, which leaves the helpers to the others.
+    sandbox.write("noise.txt", (0..8 * 108).map(|index: i32| index.pow(3) % 101 - 50).join(" "));
+    sandbox.write("tags.csv", format!("give_up\n{}", "1\n".repeat(8)));
+    let report =
+        hardware::verify(&sandbox, "--nr dci --A 12 --E 108 --llr noise.txt --tags tags.csv --burst 8");
+    assert_eq!(report["burst_cycles"]["min"], 13_570);
 }
 
 #[test]
