@@ -98,7 +98,7 @@ fn each_of_several_cores_remembers_its_own_codes() {
 fn a_new_code_adds_less_than_300_cycles_beyond_its_length() {
     let sandbox = Sandbox::new();
     sandbox.ok("emit --nr any");
-    let design: Value = serde_json::from_str(&sandbox.read("hdl_out/design.json")).unwrap();
+    let design = sandbox.read_json("hdl_out/design.json");
     let waits = design["timing"].as_array().unwrap().iter().map(|row| row["describing"].as_u64().unwrap());
     // N is up to 64, and then 128, 256, 512 and 1024. Every frame waits 6 cycles more.
     assert_eq!(waits.sorted().dedup().collect_vec(), [269, 316, 444, 700, 1212]);

@@ -95,9 +95,7 @@ fn sets_from_files_give_the_same_design_and_stand_in_its_command() {
     sandbox.write("frozen.txt", "4, 2\r\n1, 0\r\n");
     sandbox.ok("emit --N 8 --perms random:3 --L 3 --out a");
     sandbox.ok("emit --N 8 --perms 'my perms.txt' --frozen frozen.txt --out b");
-    let [a, b] = ["a", "b"].map(|folder| {
-        serde_json::from_str::<serde_json::Value>(&sandbox.read(&format!("{folder}/design.json"))).unwrap()
-    });
+    let [a, b] = ["a", "b"].map(|folder| sandbox.read_json(&format!("{folder}/design.json")));
     assert_eq!((&a["frozen"], &a["perms"]), (&b["frozen"], &b["perms"]));
     sandbox.ok(&format!("{} --out c", b["command"].as_str().unwrap().strip_prefix("hwgen ").unwrap()));
     assert_eq!(sandbox.files("b"), sandbox.files("c"));

@@ -47,7 +47,7 @@ fn a_table_has_one_preset_and_gives_the_flags_of_retries_to_the_rows_that_have_t
     let sandbox = Sandbox::new();
     sandbox.write("codes.csv", "N,K,crc\n32,8,\n32,8,11\n16,3,6\n");
     assert!(sandbox.ok("emit --codes codes.csv --give-up on").stdout.contains("preset nr, with"));
-    let design: Value = serde_json::from_str(&sandbox.read("hdl_out/design.json")).unwrap();
+    let design = sandbox.read_json("hdl_out/design.json");
     let gives_up = design["codes"].as_array().unwrap().iter().map(|row| row["give_up"] == true).collect_vec();
     assert_eq!(gives_up, [false, true, false]);
     assert!(sandbox.ok("emit --codes codes.csv --P 2").stdout.contains("preset tuned, with"));

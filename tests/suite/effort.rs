@@ -4,7 +4,7 @@ use hwgen::{Design, Effort, Options, Perms, Preset};
 use itertools::Itertools;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::{common::Sandbox, hardware};
 
@@ -93,7 +93,7 @@ fn the_new_fields_lie_above_the_released_ones() {
     sandbox.write("codes.csv", "nr,A,E\ndci,12,108\n");
     let places = |flags: &str| {
         sandbox.ok(&format!("emit --L 2 --frame-control on {flags}"));
-        let design: Value = serde_json::from_str(&sandbox.read("hdl_out/design.json")).unwrap();
+        let design = sandbox.read_json("hdl_out/design.json");
         let fields =
             ["input_tuser/id", "input_tuser/first_graph", "tuser/id", "tuser/magnitude", "soft_tuser/id"];
         json!(fields.map(|field| design.pointer(&format!("/{field}/lsb"))))

@@ -1,7 +1,5 @@
 //! A sweep that grows in its folder.
 
-use serde_json::Value;
-
 use crate::common::Sandbox;
 
 const CODE: &str = "sweep --N 32 --preset paper --threads 1";
@@ -47,9 +45,9 @@ fn a_point_that_cannot_tell_its_last_group_apart_begins_anew() {
     let sandbox = Sandbox::new();
     let flags = "--ebn0 2 --min-errors 1e9 --max-frames";
     decoded(&sandbox, &format!("{flags} 100"));
-    let mut state: Value = serde_json::from_str(&sandbox.read("sweep_out/results.json")).unwrap();
-    state["curves"][0]["points"][0].as_object_mut().unwrap().remove("whole_groups").unwrap();
-    sandbox.write("sweep_out/results.json", state.to_string());
+    sandbox.edit_json("sweep_out/results.json", |state| {
+        state["curves"][0]["points"][0].as_object_mut().unwrap().remove("whole_groups").unwrap();
+    });
     assert_eq!(decoded(&sandbox, &format!("{flags} 100")), 0);
     assert_eq!(decoded(&sandbox, &format!("{flags} 200")), 200);
     decoded(&sandbox, &format!("{flags} 200 --out fresh"));

@@ -191,7 +191,7 @@ fn try_dpi(emit: &str, alters: bool) {
 fn the_c_library_decodes_and_gives_errors_as_codes() {
     let sandbox = Sandbox::new();
     sandbox.ok("emit --N 8 --preset paper");
-    let mut slow: serde_json::Value = serde_json::from_str(&sandbox.read("hdl_out/design.json")).unwrap();
+    let mut slow = sandbox.read_json("hdl_out/design.json");
     slow["timing"][0]["graph_change"] = 1000.into();
     sandbox.write("slow/design.json", slow.to_string());
     sandbox.write("codes.csv", "nr,A,E\nuci,361,1089\ndci,4,108\n");

@@ -163,7 +163,7 @@ fn a_wrong_sign_or_scale_draws_a_warning() {
 
 fn frozen_set(sandbox: &Sandbox, flags: &str, says: &[&str]) -> Value {
     sandbox.run(&format!("emit --L 1 --P 1 {flags}")).exits(0, says);
-    serde_json::from_str::<Value>(&sandbox.read("hdl_out/design.json")).unwrap()["frozen"].take()
+    sandbox.read_json("hdl_out/design.json")["frozen"].take()
 }
 
 #[test]

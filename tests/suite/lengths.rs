@@ -2,7 +2,6 @@
 
 use hwgen::{Design, NrChannel, Options};
 use itertools::Itertools;
-use serde_json::Value;
 
 use crate::{common::Sandbox, hardware::designs};
 
@@ -57,7 +56,7 @@ fn each_kind_of_length_equals_the_model_in_the_rtl() {
 fn the_length_is_kept_by_the_design_file_the_command_a_table_and_a_sweep() {
     let sandbox = Sandbox::new();
     sandbox.ok("emit --E 100 --L 2");
-    let design: Value = serde_json::from_str(&sandbox.read("hdl_out/design.json")).unwrap();
+    let design = sandbox.read_json("hdl_out/design.json");
     assert_eq!([&design["E"], &design["N"], &design["K"]], [100, 128, 50]);
     sandbox.ok("emit --design hdl_out/design.json --out stored");
     sandbox.ok(&format!("{} --out again", design["command"].as_str().unwrap().replacen("hwgen ", "", 1)));

@@ -1,7 +1,7 @@
 //! Frozen sets and graphs that could be misread: each gives the right set, or says what is wrong and names the flag.
 
 use itertools::Itertools;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::{
     common::Sandbox,
@@ -62,7 +62,7 @@ fn frozen_sets_in_source_text_and_memories_give_the_same_code() {
             !sandbox.ok(&format!("emit --N 16 --L 1 --frozen {name} {flags}")).stderr.contains("warning"),
             "{text}"
         );
-        let design: Value = serde_json::from_str(&sandbox.read("hdl_out/design.json")).unwrap();
+        let design = sandbox.read_json("hdl_out/design.json");
         assert_eq!(design["frozen"], json!(frozen), "{text}");
     }
 
@@ -82,7 +82,7 @@ fn frozen_sets_in_source_text_and_memories_give_the_same_code() {
 
     // The 5G code of this size is not its own dual.
     sandbox.ok("emit --N 256 --L 1");
-    let design: Value = serde_json::from_str(&sandbox.read("hdl_out/design.json")).unwrap();
+    let design = sandbox.read_json("hdl_out/design.json");
     let vector = (0..256)
         .rev()
         .map(|index| u8::from(design["frozen"].as_array().unwrap().contains(&json!(index))))
@@ -99,7 +99,7 @@ fn frozen_sets_in_source_text_and_memories_give_the_same_code() {
 /// The frozen positions that `flags` give, and what is said about them.
 fn frozen_by(sandbox: &Sandbox, flags: &str) -> (Vec<usize>, String) {
     let run = sandbox.ok(&format!("emit --preset paper --L 1 --P 1 {flags}"));
-    let design: Value = serde_json::from_str(&sandbox.read("hdl_out/design.json")).unwrap();
+    let design = sandbox.read_json("hdl_out/design.json");
     (serde_json::from_value(design["frozen"].clone()).unwrap(), run.stderr)
 }
 

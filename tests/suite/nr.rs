@@ -12,7 +12,6 @@ use rand::{Rng, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde::Deserialize;
-use serde_json::Value;
 
 use crate::{
     common::{Run, Sandbox, reference},
@@ -189,7 +188,7 @@ fn the_soft_value_of_a_repeated_bit_leaves_out_its_own_llr_and_nothing_else() {
 
         // The same polar code without a chain gives what the code says of each position.
         sandbox.ok(&format!("emit --nr {channel} --A {a} --E {e} --L 1 --encoder"));
-        let stored: Value = serde_json::from_str(&sandbox.read("hdl_out/design.json")).unwrap();
+        let stored = sandbox.read_json("hdl_out/design.json");
         let n = stored["N"].as_u64().unwrap() as usize;
         (options.nr, options.a, options.e, options.n) = (None, None, None, Some(n));
         options.frozen = Some(Frozen::Indices(serde_json::from_value(stored["frozen"].clone()).unwrap()));

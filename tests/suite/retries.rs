@@ -348,7 +348,7 @@ fn a_design_comes_back_from_its_command_and_from_its_file() {
         "--N 64 --crc 11 --preset fast --agc --retries 5",
     ] {
         sandbox.ok(&format!("emit {flags} --P 4 --out first"));
-        let first: Value = serde_json::from_str(&sandbox.read("first/design.json")).unwrap();
+        let first = sandbox.read_json("first/design.json");
         for again in [
             first["command"].as_str().unwrap().trim_start_matches("hwgen "),
             "emit --design first/design.json",

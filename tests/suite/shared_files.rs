@@ -3,7 +3,6 @@
 use std::fs;
 
 use itertools::Itertools;
-use serde_json::Value;
 
 use crate::common::{Sandbox, shared};
 
@@ -74,7 +73,7 @@ fn shared_forms_are_read_or_their_fault_is_named() {
     }
     let frozen = |flags: &str| {
         assert!(!sandbox.ok(&format!("emit --L 1 {flags}")).stderr.contains("warning"), "{flags}");
-        let design: Value = serde_json::from_str(&sandbox.read("hdl_out/design.json")).unwrap();
+        let design = sandbox.read_json("hdl_out/design.json");
         design["frozen"].as_array().unwrap().iter().join(" ")
     };
     for (name, code) in [

@@ -51,7 +51,7 @@ fn a_job_is_looked_for_on_the_cluster_that_took_it() {
     sweep(&sandbox, &[("JOB_CLUSTER", "far")]).exits(1, &["found Slurm job 4711 on cluster far"]);
     assert_eq!(sandbox.read("submissions"), "submitted\n");
 
-    let mut record: Value = serde_json::from_str(&sandbox.read(RECORD)).unwrap();
+    let mut record = sandbox.read_json(RECORD);
     let sample: Value = serde_json::from_str(&stored(2)).unwrap();
     record["name"] = sample["name"].clone();
     assert_eq!(record, sample);

@@ -20,16 +20,6 @@ fn stored(version: &str) -> Sandbox {
     sandbox
 }
 
-fn read_json(sandbox: &Sandbox, name: &str) -> Value {
-    serde_json::from_str(&sandbox.read(name)).unwrap()
-}
-
-fn edit_json(sandbox: &Sandbox, name: &str, edit: impl FnOnce(&mut Value)) {
-    let mut value = read_json(sandbox, name);
-    edit(&mut value);
-    sandbox.write(name, value.to_string());
-}
-
 const DESIGN: &str = "design/design.json";
 const VERIFY: &str = "verify --vectors vectors --simulator icarus";
 const SWEEP: &str = "sweep --design design/design.json --ebn0 1,2 --out sweep --json";
@@ -72,12 +62,12 @@ fn a_stored_design_keeps_its_contexts_and_its_queue_and_its_command_names_them()
     for version in ["v3", "v5", "v6", "v9", "v5_any"] {
         let sandbox = stored(version);
         sandbox.ok("emit --design design/design.json");
-        let [old, new] = [DESIGN, "hdl_out/design.json"].map(|name| read_json(&sandbox, name));
+        let [old, new] = [DESIGN, "hdl_out/design.json"].map(|name| sandbox.read_json(name));
         assert_eq!([&new["interleave"], &new["queue"]], [&old["interleave"], &old["queue"]], "{version}");
         assert!(new.get("low_latency").is_none());
 
         sandbox.ok(&format!("{} --out again", new["command"].as_str().unwrap().replacen("hwgen ", "", 1)));
-        let again = read_json(&sandbox, "again/design.json");
+        let again = sandbox.read_json("again/design.json");
         assert_eq!([&again["interleave"], &again["queue"]], [&old["interleave"], &old["queue"]], "{version}");
     }
 }
@@ -87,7 +77,7 @@ fn the_flags_of_a_stored_table_lose_low_latency() {
     let sandbox = stored("table");
     let command = || {
         sandbox.ok("emit --design design/design.json");
-        read_json(&sandbox, "hdl_out/design.json")["command"].as_str().unwrap().to_owned()
+        sandbox.read_json("hdl_out/design.json")["command"].as_str().unwrap().to_owned()
     };
     let plain = command();
     assert!(plain.contains("--interleave 1"), "{plain}");
@@ -143,7 +133,7 @@ fn a_released_core_with_retries_keeps_its_vectors_and_gets_no_new_ones() {
 fn a_design_with_retries_opens_as_what_its_command_gives_today() {
     for version in ["v5_core", "v5_any", "v7"] {
         let sandbox = stored(version);
-        let design = read_json(&sandbox, DESIGN);
+        let design = sandbox.read_json(DESIGN);
         let mut command = design["command"].as_str().unwrap().replacen("hwgen ", "", 1);
         for name in ["interleave", "queue"] {
             if !command.contains(name) {
@@ -154,7 +144,7 @@ fn a_design_with_retries_opens_as_what_its_command_gives_today() {
         sandbox.run("emit --design design/design.json").exits(0, &["corrected rules"]);
         // A table's flags may stand in another order, and each file names them.
         let [opened, today] = ["hdl_out", "today"].map(|folder| {
-            let mut design = read_json(&sandbox, &format!("{folder}/design.json"));
+            let mut design = sandbox.read_json(&format!("{folder}/design.json"));
             (design["command"], design["table_flags"], design["files"]) = Default::default();
             design
         });
@@ -168,8 +158,8 @@ fn core_with_record() -> Sandbox {
     let mut record: Value = serde_json::from_str(include_str!("../stored/v3_core/timing.json")).unwrap();
     record[0]["input"] = 1010.into();
     let digest = format!("{:x}", Sha256::digest(record.to_string()));
-    edit_json(&sandbox, "vectors/manifest.json", |manifest| manifest["timing"] = digest[..16].into());
-    edit_json(&sandbox, DESIGN, |design| (design["version"], design["timing"]) = (4.into(), record));
+    sandbox.edit_json("vectors/manifest.json", |manifest| manifest["timing"] = digest[..16].into());
+    sandbox.edit_json(DESIGN, |design| (design["version"], design["timing"]) = (4.into(), record));
     sandbox
 }
 
@@ -225,7 +215,7 @@ fn a_bench_waits_four_times_as_long_for_a_core_of_another_timing() {
 fn a_damaged_record_counts_as_another_timing_and_emit_replaces_it() {
     for record in [json!([]), json!("fast"), json!([{"latency": u64::MAX}])] {
         let sandbox = stored("v5");
-        edit_json(&sandbox, DESIGN, |design| design["timing"] = record);
+        sandbox.edit_json(DESIGN, |design| design["timing"] = record);
         sandbox.run("vectors --hdl design --frames 1").exits(0, &["records no timing"]);
         sandbox.ok("emit --design design/design.json");
         assert!(!sandbox.ok("vectors --frames 1").stderr.contains("records no timing"));
@@ -234,7 +224,7 @@ fn a_damaged_record_counts_as_another_timing_and_emit_replaces_it() {
 
 /// As if the run had been interrupted before this point of its first curve.
 fn clear_point(sandbox: &Sandbox, level: usize) {
-    edit_json(sandbox, "sweep/results.json", |state| {
+    sandbox.edit_json("sweep/results.json", |state| {
         for count in ["frames", "block_errors", "bit_errors", "iterations", "cycles", "passes"] {
             state["curves"][0]["points"][level][count] = 0.into();
         }
@@ -269,7 +259,7 @@ fn a_point_that_was_begun_with_another_timing_loses_its_cycles() {
     for folder in ["same", "other"] {
         sandbox.write(&format!("{folder}/results.json"), &begun);
     }
-    edit_json(&sandbox, "other/results.json", |state| state["curves"][0]["timing"] = "another".into());
+    sandbox.edit_json("other/results.json", |state| state["curves"][0]["timing"] = "another".into());
     for folder in ["same", "other", "fresh"] {
         sandbox.ok(&format!("{longer} {folder}"));
     }
@@ -289,7 +279,7 @@ fn a_merged_curve_has_the_cycles_of_one_timing_and_still_recommends_a_core() {
         ));
     }
     assert!(!sandbox.ok("merge part1 part2 --out same").stderr.contains("no cycles"));
-    edit_json(&sandbox, "part2/results.json", |state| state["curves"][0]["timing"] = Value::Null);
+    sandbox.edit_json("part2/results.json", |state| state["curves"][0]["timing"] = Value::Null);
     let merged =
         sandbox.run("merge part1 part2 --target-bler 0.15 --out mixed").exits(0, &["have no cycles"]);
     assert!(merged.stdout.contains("The cheapest core"), "{}", merged.stdout);
@@ -445,7 +435,7 @@ fn curves_that_differ_in_low_latency_stay_apart() {
     let plot = sandbox.ok("plot sweep").stdout;
     assert!(plot.contains("low_latency=on,off"));
     merge_alone(&sandbox);
-    for curve in &read_json(&sandbox, "whole/results.json")["curves"].as_array().unwrap()[..2] {
+    for curve in &sandbox.read_json("whole/results.json")["curves"].as_array().unwrap()[..2] {
         let command = curve["emit"].as_str().unwrap();
         assert!(command.ends_with("--preset tuned --interleave 2 --queue 8"), "{command}");
     }
@@ -454,7 +444,7 @@ fn curves_that_differ_in_low_latency_stay_apart() {
 #[test]
 fn a_stored_sweep_goes_on_with_its_former_contexts_and_counts_no_frame_twice() {
     let sandbox = stored("v9_low_latency");
-    edit_json(&sandbox, "sweep/results.json", |state| {
+    sandbox.edit_json("sweep/results.json", |state| {
         (0..2).for_each(|curve| state["curves"][curve]["timing"] = "another".into());
     });
     let longer = format!("{BOTH_LATENCIES} --max-frames 256 --min-errors 1000");

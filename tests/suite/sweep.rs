@@ -8,8 +8,6 @@ use std::{
     time::Duration,
 };
 
-use serde_json::Value;
-
 use crate::common::{Run, Sandbox};
 
 const SMALL: &str =
@@ -136,8 +134,7 @@ fn a_killed_sweep_resumes_with_the_same_counts() {
     let sandbox = Sandbox::new();
     let sweep =
         |frames: u64| format!("sweep --N 256 --q 5,6 --ebn0 3 --min-errors 1e9 --max-frames {frames}");
-    let endless = 1_000_000_000_000;
-    let mut command = sandbox.command(&format!("{} --simd portable --threads 1", sweep(endless)));
+    let mut command = sandbox.command(&format!("{} --simd portable --threads 1", sweep(1_000_000_000_000)));
     let mut child = command.stderr(Stdio::null()).spawn().unwrap();
     while !sandbox.path("sweep_out/results.csv").exists() || sandbox.table("sweep_out/results.csv").is_empty()
     {
@@ -151,10 +148,10 @@ fn a_killed_sweep_resumes_with_the_same_counts() {
     assert!(sandbox.read("sweep_out/results.csv").contains("false"));
 
     // The sweep gets an end only now, so that no machine can reach it before the kill.
-    let saved: Value = serde_json::from_str(&sandbox.read("sweep_out/results.json")).unwrap();
+    let saved = sandbox.read_json("sweep_out/results.json");
     let done = [0, 1].map(|curve| saved["curves"][curve]["points"][0]["frames"].as_u64().unwrap());
     let frames = done[0].max(done[1]) + 1000;
-    sandbox.replace("sweep_out/results.json", &endless.to_string(), &frames.to_string());
+    sandbox.edit_json("sweep_out/results.json", |state| state["settings"]["max_frames"] = frames.into());
 
     let resumed = sandbox.run(&format!("{} --json", sweep(frames))).exits(0, &["resuming"]).json();
     assert!(resumed["effort"]["frames"].as_u64().unwrap() < 2 * frames);
@@ -220,7 +217,7 @@ fn a_slurm_job_array_gives_the_counts_of_one_run() {
     let mut submit = sandbox.command(&format!("{SMALL} --slurm 3 --out '100% $HOME; x'"));
     Run::of(submit.env("SLURM_CONF", configuration.trim())).exits(0, &["3 shards"]);
     assert_eq!(sandbox.read("100% $HOME; x/results.csv"), sandbox.read("whole/results.csv"));
-    let shard: Value = serde_json::from_str(&sandbox.read("100% $HOME; x/shard-2/results.json")).unwrap();
+    let shard = sandbox.read_json("100% $HOME; x/shard-2/results.json");
     assert_eq!(shard["shard"]["count"], 3);
     an_interrupted_command_waits_for_its_job_and_a_cancelled_job_shows_why(configuration.trim());
 }
@@ -241,8 +238,7 @@ fn an_interrupted_command_waits_for_its_job_and_a_cancelled_job_shows_why(config
         Run::of(Command::new(program).args(arguments).env("SLURM_CONF", configuration)).exits(0, &[]).stdout
     };
     let (mut first, announcement, _) = start();
-    let job = serde_json::from_str::<Value>(&sandbox.read("sweep_out/slurm-job.json")).unwrap()["number"]
-        .to_string();
+    let job = sandbox.read_json("sweep_out/slurm-job.json")["number"].to_string();
     assert!(announcement.starts_with(&format!("submitted Slurm job {job} ")), "{announcement}");
     first.kill().unwrap();
     first.wait().unwrap();

@@ -50,7 +50,7 @@ fn an_empty_cell_takes_the_flag_and_other_commands_pick_a_row() {
     let sandbox = with_table(MIXED);
     let flags = "--codes codes.csv --L 2 --T 3 --preset fast";
     sandbox.ok(&format!("emit {flags}"));
-    let stored: serde_json::Value = serde_json::from_str(&sandbox.read("hdl_out/design.json")).unwrap();
+    let stored = sandbox.read_json("hdl_out/design.json");
     let rows = stored["codes"]
         .as_array()
         .unwrap()

@@ -121,8 +121,7 @@ fn design_json_keeps_each_tuned_rule_and_hardware_option() {
         sandbox.ok("emit --design hdl_out/design.json --out loaded");
         assert_eq!(sandbox.files("loaded"), sandbox.files("hdl_out"), "{flags}");
         sandbox.ok("vectors --frames 1");
-        serde_json::from_str::<Value>(&sandbox.read("vectors/manifest.json")).unwrap()["fingerprint"]
-            .to_string()
+        sandbox.read_json("vectors/manifest.json")["fingerprint"].to_string()
     });
     assert!(fingerprints.iter().all_unique());
     for (flags, cause) in

@@ -14,7 +14,7 @@ const CORES: [&str; 3] = [
 
 /// A word's name, a field's name, and its lowest bit and its width as `design.json` has them.
 fn fields(sandbox: &Sandbox) -> Vec<(&'static str, String, u64, u64)> {
-    let design: Value = serde_json::from_str(&sandbox.read("hdl_out/design.json")).unwrap();
+    let design = sandbox.read_json("hdl_out/design.json");
     let of_word = |(word, key): (&'static str, &str)| {
         let fields = design[key].as_object().into_iter().flatten();
         let number = |place: &Value, name: &str| place[name].as_u64().unwrap();
@@ -35,7 +35,7 @@ fn top(sandbox: &Sandbox) -> Value {
         &["-q", "-p", &format!("read_verilog -lib {name}.v; write_json top.json")],
     )
     .exits(0, &[]);
-    serde_json::from_str::<Value>(&sandbox.read("hdl_out/top.json")).unwrap()["modules"][&name].take()
+    sandbox.read_json("hdl_out/top.json")["modules"][&name].take()
 }
 
 #[test]

@@ -73,6 +73,16 @@ impl Sandbox {
         fs::write(self.path(name), content).unwrap();
     }
 
+    pub fn read_json(&self, name: &str) -> Value {
+        serde_json::from_str(&self.read(name)).unwrap()
+    }
+
+    pub fn edit_json(&self, name: &str, edit: impl FnOnce(&mut Value)) {
+        let mut value = self.read_json(name);
+        edit(&mut value);
+        self.write(name, value.to_string());
+    }
+
     /// Writes a shell script that stands in for a tool.
     #[cfg(unix)]
     pub fn script(&self, name: &str, body: &str) {

@@ -9,7 +9,7 @@ use serde_json::Value;
 use crate::common::{Run, Sandbox};
 
 pub fn name(sandbox: &Sandbox) -> String {
-    let design: Value = serde_json::from_str(&sandbox.read("hdl_out/design.json")).unwrap();
+    let design = sandbox.read_json("hdl_out/design.json");
     design["name"].as_str().unwrap().to_owned()
 }
 
